@@ -1,0 +1,247 @@
+package frame
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+)
+
+// Kind is the type of a column's values.
+type Kind string
+
+// The kinds of column.
+const (
+	Numeric Kind = "numeric"
+	Text    Kind = "text"
+	// Mixed is text that was probably meant as numbers: a stray "<0.1" among
+	// them, or an ambiguous "1,234". [Column.Floats] says which cell is at fault.
+	Mixed Kind = "mixed"
+)
+
+// goType is the type that a column had in gota, and takes again on its way back.
+type goType int
+
+const (
+	inferredType goType = iota
+	floatType
+	boolType
+)
+
+// A Column is a named run of numbers or texts, any of which may be missing.
+type Column struct {
+	name, label string
+	kind        Kind
+	goType      goType
+	places      *places
+
+	// numbers holds a Numeric column, with NaN for missing.
+	numbers []float64
+	// spellings holds, where set, what a number cannot: leading zeros, long
+	// identifiers, dates, and the codes of special missing values.
+	spellings []string
+
+	// codes holds any other column, as indexes into levels or -1 for missing.
+	codes  []int32
+	levels []string
+	// unreadable overrides the search for a stray cell as the error of Floats.
+	unreadable error
+	decimal    byte
+}
+
+// Numbers makes a numeric column from a copy of values, in which NaN is missing.
+func Numbers(name string, values []float64) *Column {
+	return &Column{name: name, kind: Numeric, numbers: slices.Clone(values)}
+}
+
+// Texts makes a text column, in which "" is missing.
+func Texts(name string, values []string) *Column {
+	b := newTextBuilder(name, len(values))
+	for _, v := range values {
+		b.add([]byte(v))
+	}
+	return b.column
+}
+
+type textBuilder struct {
+	column *Column
+	index  map[string]int32
+}
+
+func newTextBuilder(name string, rows int) *textBuilder {
+	return &textBuilder{&Column{name: name, kind: Text, codes: make([]int32, 0, rows)}, map[string]int32{"": -1}}
+}
+
+func (b *textBuilder) add(value []byte) {
+	c := b.column
+	code, known := b.index[string(value)]
+	if !known {
+		code = int32(len(c.levels))
+		c.levels = append(c.levels, string(value))
+		b.index[c.levels[code]] = code
+	}
+	c.codes = append(c.codes, code)
+}
+
+// Name is the column's name.
+func (c *Column) Name() string { return c.name }
+
+// Label is the description that a SAS transport file gave the column, or "".
+func (c *Column) Label() string { return c.label }
+
+// Kind is the type of the column's values.
+func (c *Column) Kind() Kind { return c.kind }
+
+// Len is the number of rows.
+func (c *Column) Len() int { return len(c.numbers) + len(c.codes) }
+
+// Missing reports whether a row, counted from 0, has no value.
+func (c *Column) Missing(row int) bool {
+	if c.kind == Numeric {
+		return math.IsNaN(c.numbers[row])
+	}
+	return c.codes[row] < 0
+}
+
+// MissingCode is the code of a special missing value, such as SAS's ".A", or "".
+func (c *Column) MissingCode(row int) string {
+	if c.spellings == nil || !c.Missing(row) {
+		return ""
+	}
+	return c.spellings[row]
+}
+
+// Text is a row's value as text, or "" if it is missing. SAS dates and times
+// are written in ISO 8601.
+func (c *Column) Text(row int) string {
+	switch {
+	case c.Missing(row):
+		return ""
+	case c.kind != Numeric:
+		return c.levels[c.codes[row]]
+	case c.spellings != nil && c.spellings[row] != "":
+		return c.spellings[row]
+	}
+	return words.Exact(c.numbers[row])
+}
+
+// Float is a row's value as a number, or NaN if it is missing. The error names
+// a cell that is not a number.
+func (c *Column) Float(row int) (float64, error) {
+	switch {
+	case c.kind == Numeric:
+		return c.numbers[row], nil
+	case c.Missing(row):
+		return math.NaN(), nil
+	case c.unreadable != nil:
+		return 0, c.unreadable
+	}
+	x, ok := parseNumber([]byte(c.Text(row)), c.decimal)
+	if !ok {
+		return 0, fmt.Errorf("%s: column %s holds %s, which is not a number; correct the cell or list the value as missing (ReadOptions.Missing, --na)",
+			c.Where(row), words.Quote(c.name), words.Quote(c.Text(row)))
+	}
+	return x, nil
+}
+
+// Floats returns every row as [Column.Float] does, in a new slice.
+func (c *Column) Floats() ([]float64, error) {
+	if c.kind == Numeric {
+		return slices.Clone(c.numbers), nil
+	}
+	values := make([]float64, c.Len())
+	for i := range values {
+		var err error
+		if values[i], err = c.Float(i); err != nil {
+			return nil, err
+		}
+	}
+	return values, nil
+}
+
+// Levels lists the distinct values in order of appearance, and gives for each
+// row the index of its value, or -1 if it is missing. Values that differ only in
+// case or padding are one level, under their first spelling.
+func (c *Column) Levels() (levels []string, codes []int32) {
+	codes = make([]int32, c.Len())
+	folded := map[string]int32{}
+	lookUp := func(row int) int32 {
+		text := c.Text(row)
+		key := words.FoldValue(text)
+		if _, known := folded[key]; !known {
+			folded[key] = int32(len(levels))
+			levels = append(levels, text)
+		}
+		return folded[key]
+	}
+	// Folding is slow, so each stored value is folded once.
+	stored := map[float64]int32{}
+	for i := range codes {
+		var key float64
+		switch {
+		case c.Missing(i):
+			codes[i] = -1
+			continue
+		case c.kind != Numeric:
+			key = float64(c.codes[i])
+		case c.spellings != nil:
+			codes[i] = lookUp(i)
+			continue
+		default:
+			key = c.numbers[i]
+		}
+		code, known := stored[key]
+		if !known {
+			code = lookUp(i)
+			stored[key] = code
+		}
+		codes[i] = code
+	}
+	return levels, codes
+}
+
+// Where says where a row came from, such as "trial.csv line 17".
+func (c *Column) Where(row int) string { return c.places.describe(row) }
+
+func (c *Column) renamed(name string) *Column {
+	other := *c
+	other.name = name
+	return &other
+}
+
+func (c *Column) spell(row int, spelling string) {
+	if c.spellings == nil {
+		c.spellings = make([]string, len(c.numbers))
+	}
+	c.spellings[row] = spelling
+}
+
+// takeRows picks rows from every column; row -1 is missing.
+func takeRows(columns []*Column, rows []int) []*Column {
+	taken := make([]*Column, len(columns))
+	shared := map[*places]*places{}
+	for j, c := range columns {
+		if shared[c.places] == nil {
+			shared[c.places] = c.places.take(rows)
+		}
+		t := *c
+		t.places = shared[c.places]
+		t.numbers, t.spellings, t.codes = pick(c.numbers, rows, math.NaN()), pick(c.spellings, rows, ""), pick(c.codes, rows, -1)
+		taken[j] = &t
+	}
+	return taken
+}
+
+func pick[T any](values []T, rows []int, missing T) []T {
+	if values == nil {
+		return nil
+	}
+	picked := make([]T, len(rows))
+	for i, row := range rows {
+		if picked[i] = missing; row >= 0 {
+			picked[i] = values[row]
+		}
+	}
+	return picked
+}

@@ -1,0 +1,150 @@
+package frame
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+)
+
+// A Row is one row of a frame, as seen by the function given to [Frame.Filter]
+// or [Frame.Derive]. An unknown name or a cell that is not a number becomes the
+// error of that call.
+type Row struct{ cursor *cursor }
+
+type cursor struct {
+	frame   *Frame
+	row     int
+	columns map[string]*Column
+	// unchecked holds this row's missing cells that were read, and checked those asked about.
+	unchecked, checked []*Column
+	err                error
+}
+
+func (r Row) column(name string) *Column {
+	c, known := r.cursor.columns[name]
+	if !known {
+		var err error
+		if c, err = r.cursor.frame.Column(name); err != nil {
+			r.cursor.err = err
+		}
+		r.cursor.columns[name] = c
+	}
+	return c
+}
+
+func (r Row) read(name string) *Column {
+	c := r.column(name)
+	if c != nil && c.Missing(r.cursor.row) && !slices.Contains(r.cursor.checked, c) {
+		r.cursor.unchecked = append(r.cursor.unchecked, c)
+	}
+	return c
+}
+
+// Float is the named cell as a number, or NaN if it is missing.
+func (r Row) Float(name string) float64 {
+	c := r.read(name)
+	if c == nil {
+		return math.NaN()
+	}
+	x, err := c.Float(r.cursor.row)
+	if err != nil {
+		r.cursor.err = err
+	}
+	return x
+}
+
+// Text is the named cell as text, or "" if it is missing.
+func (r Row) Text(name string) string {
+	if c := r.read(name); c != nil {
+		return c.Text(r.cursor.row)
+	}
+	return ""
+}
+
+// Is reports whether the named cell is one of values, ignoring case and padding.
+func (r Row) Is(name string, values ...string) bool {
+	cell := words.FoldValue(r.Text(name))
+	return slices.ContainsFunc(values, func(v string) bool { return words.FoldValue(v) == cell })
+}
+
+// Missing reports whether the named cell is missing.
+func (r Row) Missing(name string) bool {
+	c := r.column(name)
+	r.cursor.checked = append(r.cursor.checked, c)
+	r.cursor.unchecked = slices.DeleteFunc(r.cursor.unchecked, func(other *Column) bool { return other == c })
+	return c != nil && c.Missing(r.cursor.row)
+}
+
+func (f *Frame) eachRow(visit func(Row)) error {
+	c := &cursor{frame: f, columns: map[string]*Column{}}
+	for c.row = 0; c.row < f.Len() && c.err == nil; c.row++ {
+		c.unchecked, c.checked = c.unchecked[:0], c.checked[:0]
+		visit(Row{c})
+	}
+	return c.err
+}
+
+// Filter keeps the rows for which keep is true, and adds a note that counts the
+// rest. A comparison with a missing number is false.
+func (f *Frame) Filter(keep func(Row) bool) (*Frame, error) {
+	var rows []int
+	incomplete := 0
+	err := f.eachRow(func(r Row) {
+		if keep(r) {
+			rows = append(rows, r.cursor.row)
+		} else if len(r.cursor.unchecked) > 0 {
+			incomplete++
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	note := fmt.Sprintf("A filter kept %d of %s.", len(rows), words.Count(f.Len(), "row"))
+	if incomplete > 0 {
+		note += fmt.Sprintf(" Of those it removed, %d lacked a value that it read.", incomplete)
+	}
+	return &Frame{name: f.name, columns: takeRows(f.columns, rows), notes: f.notesWith(note)}, nil
+}
+
+// Derive adds a numeric column, or replaces the one of that name. Where value
+// reads a missing cell without asking [Row.Missing] about it, the result is missing.
+func (f *Frame) Derive(name string, value func(Row) float64) (*Frame, error) {
+	values, err := derive(f, value, math.NaN())
+	if err != nil {
+		return nil, err
+	}
+	return f.with(&Column{name: name, kind: Numeric, numbers: values})
+}
+
+// DeriveText is [Frame.Derive] for a text column.
+func (f *Frame) DeriveText(name string, value func(Row) string) (*Frame, error) {
+	values, err := derive(f, value, "")
+	if err != nil {
+		return nil, err
+	}
+	return f.with(Texts(name, values))
+}
+
+func derive[T any](f *Frame, value func(Row) T, missing T) ([]T, error) {
+	values := make([]T, f.Len())
+	return values, f.eachRow(func(r Row) {
+		if values[r.cursor.row] = value(r); len(r.cursor.unchecked) > 0 {
+			values[r.cursor.row] = missing
+		}
+	})
+}
+
+func (f *Frame) with(c *Column) (*Frame, error) {
+	columns := f.Columns()
+	if len(columns) > 0 {
+		c.places = columns[0].places
+	}
+	if old, err := f.Column(c.name); err == nil {
+		columns[slices.Index(columns, old)] = c
+	} else {
+		columns = append(columns, c)
+	}
+	return newFrame(f.name, columns, f.notes)
+}

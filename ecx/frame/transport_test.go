@@ -1,0 +1,96 @@
+package frame
+
+import (
+	"encoding/binary"
+	"fmt"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+
+	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
+)
+
+const longLabel = "A label that does not fit in the forty bytes of a descriptor"
+
+// sampleTransport lays out a synthetic file by the format's definition: a
+// numeric DOSE of four bytes and a text ARM of four, in five rows.
+func sampleTransport(version8 bool) string {
+	cards := func(s string) string { return s + strings.Repeat(" ", (80-len(s)%80)%80) }
+	header := func(v5, v8, numbers string) string {
+		if version8 {
+			v5 = v8
+		}
+		return cards(fmt.Sprintf("HEADER RECORD*******%-8sHEADER RECORD!!!!!!!%s", v5, numbers))
+	}
+	descriptor := func(kind uint16, name, label string) string {
+		d := make([]byte, 140)
+		binary.BigEndian.PutUint16(d, kind)
+		binary.BigEndian.PutUint16(d[4:], 4)
+		copy(d[8:], fmt.Sprintf("%-8s%-40s%-8s", name, label, ""))
+		return string(d)
+	}
+	zeros := strings.Repeat("0", 30)
+	file := header("LIBRARY", "LIBV8", zeros) + cards("SAS") + cards("date") +
+		header("MEMBER", "MEMBV8", "000000000000000001600000000140") + header("DSCRPTR", "DSCPTV8", zeros) + cards("SAS") + cards("date") +
+		header("NAMESTR", "NAMSTV8", "0000000002"+zeros[10:]) + cards(descriptor(1, "DOSE", "Dose")+descriptor(2, "ARM", "Arm"))
+	if version8 {
+		file += header("", "LABELV8", "1") + cards("\x00\x01\x00\x04\x00"+string(rune(len(longLabel)))+"DOSE"+longLabel)
+	}
+	// As IBM floats, 1 is 41100000 and -118.625 is C276A000.
+	return file + header("OBS", "OBSV8", zeros) + cards("\x41\x10\x00\x00NA  "+"\xc2\x76\xa0\x00caf\xe9"+".\x00\x00\x00    "+"R\x00\x00\x00b   "+"\x00\x00\x00\x00b   ")
+}
+
+func TestTransport(t *testing.T) {
+	for version8, label := range map[bool]string{false: "Dose", true: longLabel} {
+		f := kit.Must(read(sampleTransport(version8)))
+		want := [][]string{{"DOSE", "ARM"}, {"1", "NA"}, {"-118.625", "café"}, {"NaN", "NaN"}, {"NaN", "b"}, {"0", "b"}}
+		if diff := cmp.Diff(want, f.Records()); diff != "" {
+			t.Error(diff)
+		}
+		if dose := f.Columns()[0]; dose.Label() != label || dose.MissingCode(3) != ".R" || dose.MissingCode(2) != "" {
+			t.Errorf("label %q, missing codes %q and %q", dose.Label(), dose.MissingCode(3), dose.MissingCode(2))
+		}
+	}
+}
+
+func TestDamagedTransportIsRefused(t *testing.T) {
+	whole := sampleTransport(false)
+	for size := 30; size < len(whole); size++ {
+		if f, err := read(whole[:size]); err == nil {
+			t.Fatalf("cut to %d bytes, it read as %d rows", size, f.Len())
+		}
+	}
+	_, err := read(whole + whole[240:])
+	kit.Fails(t, err, "more than one data set")
+}
+
+// The expected contents are those that R's haven 2.5.1 reads.
+func TestTransportMatchesHaven(t *testing.T) {
+	paths := kit.Must(filepath.Glob(kit.Shared(t, "formats/*/*.expected.csv")))
+	if len(paths) < 7 {
+		t.Fatalf("found %d files", len(paths))
+	}
+	for _, expected := range paths {
+		path := strings.TrimSuffix(expected, ".expected.csv")
+		f := kit.Must(ReadFile(path))
+		rows, columns := kit.Records(t, expected), kit.Records(t, path+".columns.csv")
+		if f.Len() != len(rows) || len(f.Names()) != len(columns) {
+			t.Fatalf("%s: %d by %d, want %d by %d", path, f.Len(), len(f.Names()), len(rows), len(columns))
+		}
+		for j, c := range f.Columns() {
+			want := columns[j]
+			if c.Name() != want["name"] || c.Label() != want["label"] || (c.Kind() == Text) != (want["r_class"] == "character") {
+				t.Errorf("%s: column %q (%s, %s), want %v", path, c.Name(), c.Label(), c.Kind(), want)
+			}
+			for i, row := range rows {
+				if want["r_class"] == "numeric" && row[c.Name()] != "" {
+					kit.Near(t, c.Where(i)+" "+c.Name(), kit.Must(c.Float(i)), row.Float(c.Name()), 1e-14)
+				} else if c.Text(i) != row[c.Name()] {
+					t.Errorf("%s %s: %q, want %q", c.Where(i), c.Name(), c.Text(i), row[c.Name()])
+				}
+			}
+		}
+	}
+}
