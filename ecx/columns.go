@@ -1,0 +1,62 @@
+package ecx
+
+import "slices"
+
+// Columns says which columns of a frame play which part in a study.
+type Columns struct {
+	// Source marks the trial's rows. The other rows are external.
+	Source Coding
+	// Arm marks the treated rows. If it is missing in every external row, they
+	// are taken as untreated. A single-arm trial may give Source again.
+	Arm Coding
+	// Outcome is a numeric or two-valued column.
+	Outcome string
+	// Event is the value of a two-valued outcome that counts as 1. It may be left
+	// out for 0/1, yes/no and true/false.
+	Event string
+	// Covariates enter every model as main effects, unless [Options] narrow
+	// them. Text columns become categories.
+	Covariates []string
+	// Categorical names the covariates that are categories though they look like numbers.
+	Categorical []string
+	// Missing says what to do about missing values. The default is [DropMissing].
+	Missing MissingPolicy
+	// DropExternalTreated leaves out treated external rows, which are otherwise an error.
+	DropExternalTreated bool
+}
+
+// A Coding turns a column into 1 and 0. Values match whatever their case and padding.
+type Coding struct {
+	Column string
+	// One lists the values that mean 1: in the trial, or treated.
+	One []string
+	// Zero, if given, lists the values that mean 0. Rows with any other value
+	// are then left out and counted.
+	Zero []string
+}
+
+// Level is the coding in which the given values of column mean 1.
+func Level(column string, values ...string) Coding {
+	return Coding{Column: column, One: slices.Clone(values)}
+}
+
+// Versus also names the values that mean 0, as when two of three arms are compared.
+func (c Coding) Versus(values ...string) Coding {
+	c.Zero = slices.Clone(values)
+	return c
+}
+
+// A MissingPolicy says what a study does about missing values.
+type MissingPolicy string
+
+// The policies for missing values.
+const (
+	// DropMissing analyses the complete cases and counts the rest.
+	DropMissing MissingPolicy = "drop"
+	// RefuseMissing makes any missing value an error.
+	RefuseMissing MissingPolicy = "refuse"
+	// IndicateMissing fills a numeric covariate with its mean and adds an
+	// indicator, and gives a category a level for missing. Rows that lack the
+	// source, arm or outcome are still dropped.
+	IndicateMissing MissingPolicy = "indicator"
+)

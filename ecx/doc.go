@@ -1,0 +1,20 @@
+// Package ecx estimates a treatment effect from a trial with external controls,
+// by the method of Liu, Thomas, Holman and Li, "Leveraging External Controls in
+// Clinical Trials: Estimands, Estimation, Assumptions".
+//
+// Rows fall in three groups: the trial's treated (Z=1, A=1), the trial's
+// controls (Z=1, A=0) and the external controls (Z=0). With μza(X) the mean
+// outcome of group (z, a) at covariates X, the systematic difference is
+//
+//	b(X) = μ10(X) − μ00(X)
+//
+// and a [Bias] states what is assumed of it. Mean exchangeability (ME) is b(X) = 0.
+//
+// [NewStudy] checks and encodes the data once. [Study.Estimate] gives one
+// estimate, [Study.Compare] several, and [CrossAugment] augments each of two
+// trials with the other's controls. [Study.Diagnose], [Study.Sensitivity] and
+// [Study.Borrowing] help to decide how much to borrow.
+//
+// The zero [Options] are the safe analysis: the effect in the trial's
+// population, a constant b that is estimated, and a corrected 95% interval.
+package ecx

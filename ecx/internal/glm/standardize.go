@@ -1,0 +1,41 @@
+package glm
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// Scaling is the centre and spread of a column in its original units.
+type Scaling struct{ Center, Spread float64 }
+
+// Standardize gives x mean 0 and variance 1 in place. A constant becomes zeros, with Spread 0.
+func Standardize(x []float64) Scaling {
+	low, high := floats.Min(x), floats.Max(x)
+	// Differences this small are rounding, such as 0.1+0.2 against 0.3.
+	if high/2-low/2 <= 1e-15*max(math.Abs(low), math.Abs(high)) {
+		clear(x)
+		return Scaling{Center: low}
+	}
+	// Mapping to [-1, 1] first keeps the squares from overflowing.
+	middle, half := low/2+high/2, high/2-low/2
+	for i, v := range x {
+		x[i] = (v - middle) / half
+	}
+	mean := floats.Sum(x) / float64(len(x))
+	floats.AddConst(-mean, x)
+	spread := math.Sqrt(floats.Dot(x, x) / float64(len(x)))
+	floats.Scale(1/spread, x)
+	return Scaling{Center: middle + mean*half, Spread: spread * half}
+}
+
+// Apply standardizes one value.
+func (s Scaling) Apply(x float64) float64 {
+	if s.Spread == 0 {
+		return 0
+	}
+	return (x - s.Center) / s.Spread
+}
+
+// Restore returns a standardized value to its original units.
+func (s Scaling) Restore(x float64) float64 { return s.Center + s.Spread*x }

@@ -1,0 +1,48 @@
+package ecx
+
+import "fmt"
+
+const (
+	// A patient has few counterparts in a source whose odds, given the covariates,
+	// are below its overall odds by this factor.
+	rareOdds = 20
+	// poorOverlap is the share of the target population that may have few counterparts.
+	poorOverlap = 0.1
+)
+
+// unmatched returns the shares of the target population with few counterparts in each source.
+func (e *engine) unmatched(tilt Tilt, eZ []float64) (inTrial, inExternal float64) {
+	odds := float64(e.trial) / float64(e.n-e.trial)
+	low, high := odds/(odds+rareOdds), odds*rareOdds/(odds*rareOdds+1)
+	total := 0.0
+	for _, p := range eZ {
+		h := tilt.Weight(p)
+		if total += h; p < low {
+			inTrial += h
+		} else if p > high {
+			inExternal += h
+		}
+	}
+	return inTrial / total, inExternal / total
+}
+
+func (e *engine) overlapWarnings(p *plan, eZ []float64) []string {
+	// With its own controls, a trial does not rely on finding external counterparts.
+	needsExternal := e.singleArm() || p.Comparator == PS
+	if p.Estimand == ATT && !needsExternal {
+		return nil
+	}
+	inTrial, inExternal := e.unmatched(p.tilt, eZ)
+	var warnings []string
+	if inTrial > poorOverlap && p.Estimand != ATT {
+		remedy := "use the ATT or ATO"
+		if p.Estimand == ATO {
+			remedy = "use the ATT"
+		}
+		warnings = append(warnings, fmt.Sprintf("Poor overlap for the %s: %.0f%% of its target population has few or no counterparts in the trial, so it rests on extrapolation; %s.", p.Estimand.label(), 100*inTrial, remedy))
+	}
+	if inExternal > poorOverlap && needsExternal && p.Estimand != ATO {
+		warnings = append(warnings, fmt.Sprintf("Poor overlap for the %s of %s: %.0f%% of its target population has few or no counterparts among the external controls, so it rests on extrapolation; use the ATO, or apply common entry criteria.", p.Estimand.label(), p.Estimator().Name(), 100*inExternal))
+	}
+	return warnings
+}

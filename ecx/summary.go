@@ -1,0 +1,92 @@
+package ecx
+
+import (
+	"fmt"
+	"slices"
+)
+
+// Sizes counts something in each of the three groups.
+type Sizes struct {
+	Treated  int `json:"treated"`
+	Control  int `json:"control"`
+	External int `json:"external"`
+}
+
+// Total is the sum over the groups.
+func (s Sizes) Total() int { return s.Treated + s.Control + s.External }
+
+// A Count is a number of rows that lack a column's value, or were left out for one reason.
+type Count struct {
+	// What is the column or the reason.
+	What string `json:"what"`
+	Sizes
+	// Ungrouped counts rows that are in none of the three groups.
+	Ungrouped int `json:"ungrouped"`
+}
+
+// Total is the number of rows counted.
+func (c Count) Total() int { return c.Sizes.Total() + c.Ungrouped }
+
+func (c *Count) add(g group) {
+	switch g {
+	case treatedGroup:
+		c.Treated++
+	case controlGroup:
+		c.Control++
+	case externalGroup:
+		c.External++
+	default:
+		c.Ungrouped++
+	}
+}
+
+func (c Count) byGroup() string {
+	text := fmt.Sprintf("%d treated, %d trial control, %d external", c.Treated, c.Control, c.External)
+	if c.Ungrouped > 0 {
+		text += fmt.Sprintf(", %d in no group", c.Ungrouped)
+	}
+	return text
+}
+
+// A Summary accounts for a study's rows, and says how its columns were read.
+type Summary struct {
+	// Name is the frame's file or data set, or "".
+	Name string `json:"name"`
+	// Rows is the number of rows in the frame, and N the number analysed.
+	Rows int   `json:"rows"`
+	N    Sizes `json:"n"`
+	// Outcome is the outcome's column. If it is Binary, Events counts its events.
+	Outcome string `json:"outcome"`
+	Binary  bool   `json:"binary"`
+	Events  Sizes  `json:"events"`
+	// Covariates are those that the models can use.
+	Covariates []string `json:"covariates"`
+	// Coding says which values became 1 and 0, and which covariates are categories.
+	Coding []string `json:"coding"`
+	// Dropped counts the rows left out, by reason.
+	Dropped []Count `json:"dropped"`
+	// Missing counts missing values by column.
+	Missing []Count `json:"missing"`
+	// Notes are the frame's: how its file was read, filtered and joined.
+	Notes    []string `json:"notes"`
+	Warnings []string `json:"warnings"`
+}
+
+func (s Summary) clone() Summary {
+	s.Covariates, s.Coding, s.Notes, s.Warnings = cloneList(s.Covariates), cloneList(s.Coding), cloneList(s.Notes), cloneList(s.Warnings)
+	s.Dropped, s.Missing = cloneList(s.Dropped), cloneList(s.Missing)
+	return s
+}
+
+// cloneList never returns nil, which JSON would write as null.
+func cloneList[T any](list []T) []T { return append([]T{}, list...) }
+
+// appendNew appends the items that list does not yet hold.
+func appendNew[T comparable](list []T, items ...T) []T {
+	for _, item := range items {
+		if !slices.Contains(list, item) {
+			list = append(list, item)
+		}
+	}
+	return list
+}
