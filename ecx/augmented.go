@@ -50,7 +50,7 @@ func (e *engine) augment(p *plan) (*estimate, error) {
 	a.fitted = fittedValues{eZ: a.eZ, eA: a.eA, mu11: a.treatedModel.mean, mu10: a.controls.mu10, mu00: a.controls.mu00}
 	a.influence = a.back
 	if a.source == nil {
-		a.fitted.eZ, a.fitted.mu00 = nil, nil
+		a.fitted.eZ, a.fitted.mu00, a.weightingModel = nil, nil, a.arm
 	} else {
 		a.varianceRatio = a.ratio
 		a.describeBias(p)

@@ -85,7 +85,7 @@ func (m *mixture) spread(w float64) spread {
 	}
 	a, b, ca, cb := m.errors[0], m.errors[1], m.corrections[0], m.corrections[1]
 	c := correction{engine: m.engine, on: ca.on, room: mix(ca.room, cb.room), unseen: mix(ca.unseen, cb.unseen), variance: mix(ca.variance, cb.variance)}
-	return c.spread(rowErrors{total: mix(a.total, b.total), outcome: mix(a.outcome, b.outcome), slope: mix(a.slope, b.slope)})
+	return c.spread(rowErrors{total: mix(a.total, b.total), outcome: mix(a.outcome, b.outcome), slope: mix(a.slope, b.slope)}).on(m.plan.Scale)
 }
 
 // beyond is the chance that an estimate with this bias misses by more than distance.

@@ -61,7 +61,7 @@ func (e *engine) shiftedControls(p *plan, name string, b []float64, theta *theta
 	}
 	c := &controlFit{mu10: m.mean, mu00: floats.SubTo(e.keep(), m.mean, b), models: []*model{m}, theta: theta, back: e.backThroughShift(m, theta)}
 	if theta != nil {
-		c.models, c.helpers = append(c.models, theta.model), []*model{theta.u, theta.v}
+		c.helpers = []*model{theta.u, theta.v, theta.model}
 	}
 	return c, nil
 }

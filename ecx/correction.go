@@ -6,18 +6,16 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-var Knob [8]float64
-
 // A correction adapts the sandwich to small groups and few events; docs/method.md gives its reasons.
 type correction struct {
 	*engine
-	// on is false for the plain sandwich, and then the rest is nil.
+	// on is false for the plain sandwich, and then the vectors are nil.
 	on bool
 	// room is 1 minus each row's leverage: the share of its variance that its residual keeps.
 	room []float64
 	// unseen is variance that a row's residual cannot show.
 	unseen []float64
-	// variance is each outcome's under the model, up to a factor within each group.
+	// variance is each outcome's under the model, up to a common factor.
 	variance []float64
 }
 
@@ -31,41 +29,78 @@ func (e *engine) newCorrection(est *estimate, on bool) *correction {
 	}
 	c.room, c.unseen, c.variance = fill(e.temp(), 1), e.temp(), fill(e.temp(), 1)
 	for _, m := range est.models {
-		room := m.span.of(c.room)
-		for k, h := range m.hat() {
-			room[k] *= 1 - h
-		}
+		c.addLeverage(m)
+	}
+	if t := est.theta; t != nil && t.u != nil {
+		c.addLeverage(t.model)
+	}
+	if est.weightingModel != nil {
+		c.addWeightingLeverage(est.weightingModel)
 	}
 	for _, m := range est.models {
-		if est.theta == nil || est.theta.u == nil || m != est.theta.model {
-			c.describeRows(m)
+		if e.study.summary.Binary {
+			c.describeRisks(m)
 		}
+		c.coverExactFits(m)
 	}
 	return c
 }
 
-func (c *correction) describeRows(m *model) {
-	room, unseen, variance := m.span.of(c.room), m.span.of(c.unseen), m.span.of(c.variance)
-	pooled := -1.0
-	for k := range room {
-		if c.study.summary.Binary {
-			i := m.span.lo + k
-			risk := min(max(m.fitted[k]-(m.y[i]-c.y[i]), 0.01), 0.99)
-			variance[k] = risk * (1 - risk)
-			if Knob[0] > 0 || (m.glm != nil && m.glm.Separation != nil) {
-				unseen[k] = (1 - room[k]) * (0.5 - variance[k]) * max(Knob[0], indicate(Knob[0] == 0))
-			}
+func (c *correction) addLeverage(m *model) {
+	room := m.span.of(c.room)
+	for k, h := range m.hat() {
+		room[k] *= 1 - h
+	}
+}
+
+// addWeightingLeverage allows for the arm model, whose slopes shrink the
+// weighted residuals of the smaller arm as a regression on that arm would.
+func (c *correction) addWeightingLeverage(arm *model) {
+	smaller := c.rows(trialControls)
+	if c.treated < smaller.size() {
+		smaller = c.rows(theTreated)
+	}
+	if arm.glm != nil {
+		floats.Scale(max(1-float64(arm.glm.Rank()-1)/float64(smaller.size()), 0.25), smaller.of(c.room))
+	}
+}
+
+// describeRisks gives each group half an event that it did not see, since few
+// events make the variance look small just when the estimate is low. A group
+// with none gets two, which is near the rule of three.
+func (c *correction) describeRisks(m *model) {
+	for _, g := range threeGroups {
+		rows := c.rows(g)
+		if rows.size() == 0 || rows.lo < m.span.lo || rows.hi > m.span.hi {
+			continue
 		}
-		if room[k] < leastRoom {
-			if pooled < 0 {
-				pooled = math.Pow(floats.Distance(m.span.of(m.y), m.fitted, 2), 2) / floats.Sum(room)
-			}
-			unseen[k], room[k] = pooled, 1
+		events := 0.5
+		if !varies(rows.of(c.y)) {
+			events = 2
+		}
+		for i := rows.lo; i < rows.hi; i++ {
+			risk := min(max(m.fitted[i-m.span.lo]-(m.y[i]-c.y[i]), 0.01), 0.99)
+			c.variance[i] = risk * (1 - risk)
+			c.unseen[i] = events * (1 - 4*c.variance[i]) / float64(rows.size())
 		}
 	}
 }
 
-// A rowErrors is an influence ready to be squared.
+// coverExactFits gives a row without a residual of its own the model's mean square.
+func (c *correction) coverExactFits(m *model) {
+	room, unseen := m.span.of(c.room), m.span.of(c.unseen)
+	if floats.Min(room) >= leastRoom {
+		return
+	}
+	pooled := math.Pow(floats.Distance(m.span.of(m.y), m.fitted, 2), 2) / floats.Sum(room)
+	for k := range room {
+		if room[k] < leastRoom {
+			unseen[k], room[k] = pooled, leastRoom
+		}
+	}
+}
+
+// rowErrors is an influence ready to be squared.
 type rowErrors struct {
 	// total is each row's corrected share of the error, and outcome the residual's part of it.
 	total, outcome []float64
@@ -74,8 +109,8 @@ type rowErrors struct {
 
 // apply reuses inf's memory.
 func (c *correction) apply(inf *influence) rowErrors {
-	if c.on {
-		for i, room := range c.room {
+	for i, room := range c.room {
+		if room > leastRoom {
 			inf.outcome[i] /= math.Sqrt(room)
 		}
 	}
@@ -97,19 +132,35 @@ func (c *correction) spread(r rowErrors) spread {
 	if !c.on || variance == 0 {
 		return spread{se: math.Sqrt(variance)}
 	}
-	inverseDF := 1 / float64(c.n)
-	for _, g := range threeGroups {
-		var observed, expected, squares float64
-		for rows, i := c.rows(g), c.rows(g).lo; i < rows.hi; i++ {
+	var observed, expected [3]float64
+	for g := range threeGroups {
+		for rows, i := c.rows(threeGroups[g]), c.rows(threeGroups[g]).lo; i < rows.hi; i++ {
 			weight := r.slope[i] * r.slope[i]
-			observed += r.outcome[i]*r.outcome[i] + weight*c.unseen[i]
-			share := weight * c.variance[i]
-			expected += share
-			squares += share * share / c.room[i]
-		}
-		if share := observed / variance; expected > 0 {
-			inverseDF += share * share * squares / (expected * expected)
+			observed[g] += r.outcome[i]*r.outcome[i] + weight*c.unseen[i]
+			expected[g] += weight * c.variance[i]
 		}
 	}
-	return spread{math.Sqrt(variance), max(1/inverseDF, 1)}
+	inverseDF, accounted := 0.0, 0.0
+	for g, arm := range [3]float64{expected[0], expected[1] + expected[2], expected[1] + expected[2]} {
+		if share := observed[g] / variance; expected[g] > 0 {
+			inverseDF += share * share * c.concentration(r.slope, c.rows(threeGroups[g]), expected[g], arm)
+			accounted += share
+		}
+	}
+	rest := max(1-accounted, 0)
+	return spread{math.Sqrt(variance), min(max(1/(inverseDF+rest*rest/float64(c.n)), 1), float64(c.n))}
+}
+
+// concentration is the inverse of one group's degrees of freedom: large when a
+// few rows carry its variance. A row counts only as far as its leverage goes,
+// since beyond that its error is in the estimate and the variance alike, and cancels.
+func (c *correction) concentration(slope []float64, rows span, groupTotal, armTotal float64) float64 {
+	sum, evenLeverage := 0.0, 1/float64(rows.size())
+	for i := rows.lo; i < rows.hi; i++ {
+		share, room := slope[i]*slope[i]*c.variance[i]/groupTotal, c.room[i]
+		if room > leastRoom {
+			sum += share * min(share, max(1-room, evenLeverage)*armTotal/groupTotal) / room
+		}
+	}
+	return sum
 }

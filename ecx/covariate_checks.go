@@ -58,11 +58,11 @@ func (b *studyBuilder) checkLevels(c *frame.Column, levels []level, declared boo
 
 // wholeNumbers returns the distinct values if all are whole and at most limit differ.
 func wholeNumbers(values []float64, limit int) map[float64]bool {
-	if len(values) == 0 || values[0] != math.Round(values[0]) {
-		return nil
-	}
 	seen := map[float64]bool{}
 	for _, v := range values {
+		if math.IsNaN(v) {
+			continue
+		}
 		if seen[v] = true; v != math.Round(v) || len(seen) > limit {
 			return nil
 		}
@@ -97,16 +97,15 @@ func (b *studyBuilder) refuseIdentifier(name string, values []float64) error {
 
 // disjoint reports whether no value of a could be taken for one of b.
 func disjoint(a, b []float64, category bool) bool {
-	if slices.ContainsFunc(a, math.IsNaN) || slices.ContainsFunc(b, math.IsNaN) {
-		a, b = slices.DeleteFunc(slices.Clone(a), math.IsNaN), slices.DeleteFunc(slices.Clone(b), math.IsNaN)
-	}
 	if len(a) < 3 || len(b) < 3 {
 		return false
 	}
-	if floats.Max(a) < floats.Min(b) || floats.Max(b) < floats.Min(a) {
+	lowA, highA := glm.Range(a)
+	lowB, highB := glm.Range(b)
+	if highA < lowB || highB < lowA {
 		return true
 	}
-	if slices.Contains(b, a[0]) {
+	if a[0] == math.Round(a[0]) && slices.Contains(b, a[0]) {
 		return false
 	}
 	// Numbers are codes, such as sites, if they are whole and much repeated.

@@ -21,8 +21,10 @@ type estimate struct {
 
 	// models gave the outcome's residuals. helpers are the other fits, or nil.
 	models, helpers []*model
-	fitted          fittedValues
-	varianceRatio   float64
+	// weightingModel is the arm model, if it alone weights the residuals.
+	weightingModel *model
+	fitted         fittedValues
+	varianceRatio  float64
 }
 
 func (e *engine) evaluate(p *plan) (est *estimate, err error) {

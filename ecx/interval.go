@@ -23,8 +23,18 @@ func (s spread) distribution() distribution {
 	return distuv.StudentsT{Sigma: 1, Nu: s.df}
 }
 
+// on drops the t quantile for a ratio. The logarithm already widens the interval
+// when events are few, and both together cover too often.
+func (s spread) on(scale Scale) spread {
+	if scale != Difference {
+		s.df = 0
+	}
+	return s
+}
+
 // interval is the Wald interval around a contrast, reported on scale.
 func (s spread) interval(contrast, level float64, scale Scale) Interval {
+	s = s.on(scale)
 	d := s.distribution()
 	half := s.se * d.Quantile((1+level)/2)
 	return Interval{

@@ -108,6 +108,14 @@ func Combine(dst []float64, x [][]float64, coef []float64) {
 
 func combineBlock(dst []float64, lo int, x [][]float64, coef []float64) {
 	clear(dst)
+	// Four columns at a time make a quarter of the passes over dst.
+	for ; len(x) >= 4; x, coef = x[4:], coef[4:] {
+		x0, x1, x2, x3 := x[0][lo:][:len(dst)], x[1][lo:][:len(dst)], x[2][lo:][:len(dst)], x[3][lo:][:len(dst)]
+		c0, c1, c2, c3 := coef[0], coef[1], coef[2], coef[3]
+		for i := range dst {
+			dst[i] += (c0*x0[i] + c1*x1[i]) + (c2*x2[i] + c3*x3[i])
+		}
+	}
 	for j, column := range x {
 		floats.AddScaled(dst, coef[j], column[lo:lo+len(dst)])
 	}

@@ -15,8 +15,8 @@ const (
 	newtonColumns = 8
 	// A step that moves no log odds by more than this ends the search. Newton's
 	// error is then about the square of it.
-	newtonTolerance = 1e-5
-	secantTolerance = 1e-8
+	newtonTolerance = 5e-5
+	secantTolerance = 1e-7
 	// replicateTolerance leaves an error far below a bootstrap's own noise.
 	replicateTolerance = 1e-4
 	// Along a separating direction the gain from a step vanishes while the step does not.
@@ -69,6 +69,8 @@ type search struct {
 	eta, score, step []float64
 	tolerance        float64
 	secants          []secant
+	// flatShare and flatTotal are the mean response and the total weight, after a flat start.
+	flatShare, flatTotal float64
 }
 
 // A secant is a past step and the fall in the score along it.
@@ -85,11 +87,12 @@ func newSearch(p Problem, mean, eta []float64) *search {
 // startFlat starts from the overall share, where rank does not depend on the response.
 func (s *search) startFlat() {
 	p := s.problem
-	share := floats.Sum(p.Y) / float64(len(p.Y))
+	events, total := floats.Sum(p.Y), float64(len(p.Y))
 	if p.W != nil {
-		share = floats.Dot(p.W, p.Y) / floats.Sum(p.W)
+		events, total = floats.Dot(p.W, p.Y), floats.Sum(p.W)
 	}
-	share = min(max(share, 0.001), 0.999)
+	share := min(max(events/total, 0.001), 0.999)
+	s.flatShare, s.flatTotal = share, total
 	s.Coef[0] = Logit(share)
 	s.score = make([]float64, len(p.X))
 	for i := range s.mean {
@@ -147,6 +150,9 @@ func (s *search) run() (converged bool) {
 			return false
 		}
 		exact := !s.stale
+		if iteration == 0 && s.flatTotal > 0 {
+			gain = s.stretchToDiscriminant(step, gain)
+		}
 		moved, whole := s.climb(step, gain)
 		switch {
 		case whole && (moved < s.tolerance || (exact && moved < newtonTolerance)):
@@ -157,6 +163,18 @@ func (s *search) run() (converged bool) {
 		lastGain = gain
 	}
 	return false
+}
+
+// stretchToDiscriminant turns the first step from a flat start, which falls short
+// when covariates matter, into the linear discriminant. That saves about two iterations.
+func (s *search) stretchToDiscriminant(step []float64, gain float64) float64 {
+	explained := gain / s.flatTotal
+	if explained > 0.5 {
+		return gain
+	}
+	step[0] -= explained / 2 * (1/s.flatShare - 1/(1-s.flatShare))
+	floats.Scale(1/(1-explained), step)
+	return floats.Dot(step, s.score)
 }
 
 // direction is the BFGS step, which is Newton's when there are no secants.

@@ -11,7 +11,7 @@ type Scaling struct{ Center, Spread float64 }
 
 // Standardize gives x mean 0 and variance 1 in place. A constant becomes zeros, with Spread 0.
 func Standardize(x []float64) Scaling {
-	low, high := floats.Min(x), floats.Max(x)
+	low, high := Range(x)
 	// Differences this small are rounding, such as 0.1+0.2 against 0.3.
 	if high/2-low/2 <= 1e-15*max(math.Abs(low), math.Abs(high)) {
 		clear(x)
@@ -27,6 +27,20 @@ func Standardize(x []float64) Scaling {
 	spread := math.Sqrt(floats.Dot(x, x) / float64(len(x)))
 	floats.Scale(1/spread, x)
 	return Scaling{Center: middle + mean*half, Spread: spread * half}
+}
+
+// Range returns the least and the greatest of x, ignoring NaN.
+func Range(x []float64) (low, high float64) {
+	low, high = math.Inf(1), math.Inf(-1)
+	for _, v := range x {
+		if v < low {
+			low = v
+		}
+		if v > high {
+			high = v
+		}
+	}
+	return low, high
 }
 
 // Apply standardizes one value.

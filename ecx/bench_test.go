@@ -1,0 +1,84 @@
+package ecx_test
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"runtime"
+	"testing"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/glm"
+	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
+)
+
+// synthetic makes data as docs/bench/baseline.R does, a column at a time so
+// that making them does not set the peak memory.
+func synthetic(rows, covariates int, binary bool) (*frame.Frame, ecx.Columns) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	spec := ecx.Columns{Source: ecx.Level("z", "1"), Arm: ecx.Level("a", "1"), Outcome: "y"}
+	x, z, a, y := make([]float64, rows), make([]float64, rows), make([]float64, rows), make([]float64, rows)
+	var columns []*frame.Column
+	for j := range covariates {
+		for i := range x {
+			if x[i] = rng.NormFloat64(); j < 4 {
+				z[i] += []float64{-0.35, 0.3, 1.2, 0.5}[j] * x[i]
+				y[i] += []float64{-0.4, 0.3, -0.7, -0.4}[j] * x[i]
+			}
+		}
+		spec.Covariates = append(spec.Covariates, fmt.Sprint("x", j+1))
+		columns = append(columns, frame.Numbers(spec.Covariates[j], x))
+	}
+	toss := func(logOdds float64) float64 {
+		if rng.Float64() < glm.Expit(logOdds) {
+			return 1
+		}
+		return 0
+	}
+	for i := range rows {
+		if binary {
+			z[i] = toss(2.1 + z[i])
+			a[i] = z[i] * toss(0)
+			y[i] = toss(-2.5 + 0.2*z[i] - 0.1*a[i] + y[i])
+		} else {
+			z[i] = toss(z[i])
+			a[i] = z[i] * toss(0)
+			y[i] += 0.3 + 0.2*z[i] + 0.4*a[i] + rng.NormFloat64()
+		}
+	}
+	return kit.Must(frame.New(append(columns, frame.Numbers("z", z), frame.Numbers("a", a), frame.Numbers("y", y))...)), spec
+}
+
+// A study keeps no fits, so every iteration does all the work.
+func benchmarkEstimate(b *testing.B, rows, covariates int, binary bool, options ecx.Options) {
+	study := kit.Must(ecx.NewStudy(synthetic(rows, covariates, binary)))
+	for b.Loop() {
+		kit.Must(study.Estimate(options))
+	}
+}
+
+func BenchmarkSmall(b *testing.B) { benchmarkEstimate(b, 1000, 4, false, ecx.Options{SE: ecx.NoSE}) }
+
+func BenchmarkSmallWithSE(b *testing.B) { benchmarkEstimate(b, 1000, 4, false, ecx.Options{}) }
+
+func BenchmarkTrial(b *testing.B) { benchmarkEstimate(b, 10_580, 30, true, ecx.Options{SE: ecx.NoSE}) }
+
+func BenchmarkTrialWithSE(b *testing.B) { benchmarkEstimate(b, 10_580, 30, true, ecx.Options{}) }
+
+func BenchmarkBootstrap(b *testing.B) {
+	benchmarkEstimate(b, 10_580, 30, true, ecx.Options{SE: ecx.Bootstrap, Replicates: 2000})
+}
+
+// BenchmarkLarge includes making the study. Run each size alone to read its peak memory.
+func BenchmarkLarge(b *testing.B) {
+	for _, rows := range []int{250_000, 500_000, 1_000_000} {
+		b.Run(fmt.Sprint(rows), func(b *testing.B) {
+			data, columns := synthetic(rows, 20, true)
+			for b.Loop() {
+				runtime.GC()
+				kit.Must(kit.Must(ecx.NewStudy(data, columns)).Estimate(ecx.Options{}))
+			}
+			kit.ReportPeakMemory(b)
+		})
+	}
+}

@@ -1,0 +1,221 @@
+package sim
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/parallel"
+)
+
+// Config says how a simulation is run.
+type Config struct {
+	// Replicates is the number of data sets for each scenario. Zero means 1,000.
+	Replicates int
+	// Seed and a replicate's number fix that replicate.
+	Seed uint64
+	// Progress, if set, is told of each finished replicate, one call at a time.
+	Progress func(done, total int)
+}
+
+func (c Config) replicates() int { return cmp.Or(c.Replicates, 1000) }
+
+// Part is the config for run k, from 0, of n equal runs that report their progress as one.
+func (c Config) Part(k, n int) Config {
+	if whole := c.Progress; whole != nil {
+		c.Progress = func(done, total int) { whole(k*total+done, n*total) }
+	}
+	return c
+}
+
+// A Measure is a simulated quantity with its Monte Carlo standard error.
+type Measure struct {
+	Value float64 `json:"value"`
+	MCSE  float64 `json:"mcse"`
+}
+
+// Performance is how one analysis did over the replicates that gave an estimate.
+// For a ratio, its errors and lengths are those of the logarithm.
+type Performance struct {
+	Label     string       `json:"label"`
+	Estimator string       `json:"estimator"`
+	Estimand  ecx.Estimand `json:"estimand"`
+	Scale     ecx.Scale    `json:"scale"`
+	Fit       ecx.Fit      `json:"fit,omitempty"`
+	SEMethod  ecx.SEMethod `json:"se_method"`
+
+	// Truth is the population's value, against which Bias, RMSE and Coverage are measured.
+	Truth float64 `json:"truth"`
+	Bias  Measure `json:"bias"`
+	// SD is the sampling standard deviation.
+	SD   Measure `json:"sd"`
+	RMSE Measure `json:"rmse"`
+	// PaperBias and PaperSD are measured as in the paper's tables, against each
+	// replicate's own mean of Y¹(1) − Y¹(0). PaperSD is not a sampling SD.
+	PaperBias Measure `json:"paper_bias"`
+	PaperSD   Measure `json:"paper_sd"`
+	// Coverage and Rejection, of no effect, are shares from 0 to 1. With
+	// [ecx.NoSE] they and Length are left at zero.
+	Coverage  Measure `json:"coverage,omitzero"`
+	Length    Measure `json:"length,omitzero"`
+	Rejection Measure `json:"rejection,omitzero"`
+
+	// Failed counts the replicates without an estimate, and FirstFailure is the first one's error.
+	Failed       int    `json:"failed"`
+	FirstFailure string `json:"first_failure,omitempty"`
+	// Intervals has the result of each replicate that did not fail, in order.
+	Intervals []ecx.Interval `json:"-"`
+}
+
+// A Simulation is the performance of some analyses in one scenario.
+type Simulation struct {
+	Scenario   string        `json:"scenario"`
+	Replicates int           `json:"replicates"`
+	Seed       uint64        `json:"seed"`
+	Analyses   []Performance `json:"analyses"`
+}
+
+// A trial is one analysis of one replicate.
+type trial struct {
+	interval ecx.Interval
+	realized float64
+	fit      ecx.Fit
+	err      error
+}
+
+// Run applies each analysis, or the default one, to every replicate of a
+// scenario. It fails if an analysis gives fewer than two estimates.
+func Run(ctx context.Context, scenario Scenario, config Config, analyses ...ecx.Options) (*Simulation, error) {
+	n := config.replicates()
+	if n < 2 || n > maxRows {
+		return nil, fmt.Errorf("%w: %d replicates; use 2 to %d", ecx.ErrOptions, n, maxRows)
+	}
+	if len(analyses) == 0 {
+		analyses = []ecx.Options{{}}
+	}
+	if err := scenario.check(); err != nil {
+		return nil, err
+	}
+	m, err := scenario.mix()
+	if err != nil {
+		return nil, err
+	}
+	truths, err := scenario.truths(m, analyses)
+	if err != nil {
+		return nil, err
+	}
+	trials := make([][]trial, n)
+	err = parallel.Each(ctx, n, config.Progress, func(i int) (err error) {
+		trials[i], err = replicate(ctx, scenario, m, rand.New(rand.NewPCG(config.Seed, uint64(i))), analyses)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	simulation := &Simulation{Scenario: scenario.Name, Replicates: n, Seed: config.Seed}
+	for k, o := range analyses {
+		p, err := summarize(trials, k, o, truths[k])
+		if err != nil {
+			return nil, fmt.Errorf("scenario %q: %w", scenario.Name, err)
+		}
+		simulation.Analyses = append(simulation.Analyses, p)
+	}
+	return simulation, nil
+}
+
+func replicate(ctx context.Context, scenario Scenario, m mix, rng *rand.Rand, analyses []ecx.Options) ([]trial, error) {
+	d, err := scenario.draw(m, rng)
+	if err != nil {
+		return nil, err
+	}
+	study, err := d.Study()
+	if err != nil {
+		return slices.Repeat([]trial{{err: err}}, len(analyses)), nil
+	}
+	analyses = slices.Clone(analyses)
+	seed := rng.Uint64()
+	for k := range analyses {
+		analyses[k].Seed += seed
+		analyses[k].Progress = nil
+	}
+	trials := make([]trial, len(analyses))
+	results, errs := study.EstimateEach(ctx, analyses...)
+	for k, r := range results {
+		if errors.Is(errs[k], ecx.ErrOptions) {
+			return nil, errs[k]
+		}
+		if trials[k].err = errs[k]; r != nil {
+			trials[k] = trial{interval: r.Interval, realized: d.realized(analyses[k]), fit: r.Fit}
+		}
+	}
+	return trials, nil
+}
+
+func summarize(trials [][]trial, k int, o ecx.Options, truth float64) (Performance, error) {
+	p := Performance{
+		Label: cmp.Or(o.Label, o.Estimator().Name()), Estimator: o.Estimator().Name(), Estimand: cmp.Or(o.Estimand, ecx.ATT),
+		Scale: cmp.Or(o.Scale, ecx.Difference), SEMethod: cmp.Or(o.SE, ecx.Corrected), Truth: truth,
+	}
+	if o.Tilt != nil {
+		p.Estimand = ecx.Tilted
+	}
+	link := math.Log
+	if p.Scale == ecx.Difference {
+		link = func(x float64) float64 { return x }
+	}
+	var errs, paperErrs, covered, lengths, rejected []float64
+	for _, all := range trials {
+		t := all[k]
+		if t.err != nil {
+			p.Failed++
+			p.FirstFailure = cmp.Or(p.FirstFailure, t.err.Error())
+			continue
+		}
+		i, null := t.interval, p.Scale.Null()
+		p.Fit, p.Intervals = t.fit, append(p.Intervals, i)
+		errs, lengths = append(errs, link(i.Estimate)-link(truth)), append(lengths, link(i.Upper)-link(i.Lower))
+		covered = append(covered, indicate(i.Lower <= truth && truth <= i.Upper))
+		rejected = append(rejected, indicate(i.Lower > null || i.Upper < null))
+		// A draw with no events under one treatment has no ratio of its own.
+		if miss := link(i.Estimate) - link(t.realized); !math.IsNaN(miss) && !math.IsInf(miss, 0) {
+			paperErrs = append(paperErrs, miss)
+		}
+	}
+	if len(paperErrs) < 2 {
+		return p, fmt.Errorf("%s failed in %d of %d replicates, first with: %s", p.Label, p.Failed, len(trials), p.FirstFailure)
+	}
+	p.Bias, p.SD, p.RMSE = mean(errs), spread(errs), rootMeanSquare(errs)
+	p.PaperBias, p.PaperSD = mean(paperErrs), spread(paperErrs)
+	if p.SEMethod != ecx.NoSE {
+		p.Coverage, p.Length, p.Rejection = mean(covered), mean(lengths), mean(rejected)
+	}
+	return p, nil
+}
+
+func mean(values []float64) Measure {
+	m, sd := stat.MeanStdDev(values, nil)
+	return Measure{m, sd / math.Sqrt(float64(len(values)))}
+}
+
+func rootMeanSquare(values []float64) Measure {
+	squares := mean(floats.MulTo(make([]float64, len(values)), values, values))
+	if squares.Value == 0 {
+		return Measure{}
+	}
+	root := math.Sqrt(squares.Value)
+	return Measure{root, squares.MCSE / (2 * root)}
+}
+
+func spread(values []float64) Measure {
+	centred := slices.Clone(values)
+	floats.AddConst(-stat.Mean(values, nil), centred)
+	return Measure{stat.StdDev(values, nil), rootMeanSquare(centred).MCSE}
+}

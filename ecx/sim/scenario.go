@@ -1,0 +1,149 @@
+// Package sim simulates trials with external controls: the paper's scenarios and
+// your own. It measures how estimators perform in them, and sizes a hybrid trial.
+// All its data are synthetic.
+//
+// Results depend on the seed alone, not on the number of cores.
+package sim
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/ecxstats/go-ecx/ecx"
+)
+
+// A Func is a function of one patient's covariates. It may be called from several goroutines.
+type Func func(x []float64) float64
+
+// Constant is the function that is c everywhere.
+func Constant(c float64) Func { return func([]float64) float64 { return c } }
+
+// A Scenario says how patients and their three potential outcomes arise.
+type Scenario struct {
+	Name       string
+	Covariates Covariates
+	// Source is e_Z, the probability of being in the trial.
+	Source Func
+	// Treated is the mean of Y¹(1) and Control the mean of Y¹(0), both as the trial measures them.
+	Treated, Control Func
+	// B is Control minus the mean of Y⁰(0), as the external source measures it. Nil means 0.
+	B Func
+	// Binary makes the three means risks. Otherwise each outcome has its own
+	// normal error, with standard deviation NoiseSD.
+	Binary  bool
+	NoiseSD float64
+
+	// N patients are drawn, and those in the trial are treated with probability Arm.
+	N   int
+	Arm Func
+	// Sizes, if set, fixes the three groups' sizes in place of N and Arm.
+	Sizes ecx.Sizes
+}
+
+// Covariates is a distribution of covariates. The zero value has none.
+type Covariates struct {
+	names []string
+	width int
+	draw  func(rng *rand.Rand, x []float64)
+	// integrate, if set, visits weighted points that give exact means.
+	integrate func(visit func(x []float64, weight float64))
+}
+
+// NewCovariates makes a distribution from a function that fills x with one
+// patient's values: the named ones, and then hidden more. Hidden covariates
+// reach the scenario's functions but not the data, as unmeasured confounders do.
+func NewCovariates(names []string, hidden int, draw func(rng *rand.Rand, x []float64)) Covariates {
+	return Covariates{names: slices.Clone(names), width: len(names) + max(hidden, 0), draw: draw}
+}
+
+func (c Covariates) next(rng *rand.Rand, x []float64) {
+	if c.draw != nil {
+		c.draw(rng, x)
+	}
+}
+
+// each visits weighted points of the distribution, a million random ones if no exact rule is known.
+func (c Covariates) each(visit func(x []float64, weight float64)) {
+	if c.integrate != nil {
+		c.integrate(visit)
+		return
+	}
+	const points = 1 << 20
+	rng, x := rand.New(rand.NewPCG(0, 0x7207)), make([]float64, c.width)
+	for range points {
+		c.next(rng, x)
+		visit(x, 1.0/points)
+	}
+}
+
+const maxRows = 10_000_000
+
+func (s Scenario) fixed() bool { return s.Sizes != ecx.Sizes{} }
+
+func (s Scenario) check() error {
+	switch n := s.Sizes; {
+	case s.Source == nil || s.Treated == nil || s.Control == nil:
+		return fmt.Errorf("scenario %q lacks Source, Treated or Control; set all three", s.Name)
+	case s.Covariates.width > 0 && s.Covariates.draw == nil:
+		return errors.New("the covariates have no function that draws them; give one to NewCovariates")
+	case !s.Binary && !(s.NoiseSD > 0 && s.NoiseSD < math.MaxFloat64):
+		return fmt.Errorf("scenario %q has NoiseSD %g; make it positive, or set Binary", s.Name, s.NoiseSD)
+	case s.fixed() && (n.Treated < 1 || n.Control < 0 || n.External < 0 || max(n.Treated, n.Control, n.External) > maxRows):
+		return fmt.Errorf("scenario %q has the sizes %+v; use at least one treated patient, and 0 to %d in each group", s.Name, n, maxRows)
+	case !s.fixed() && (s.N < 1 || s.N > maxRows || s.Arm == nil):
+		return fmt.Errorf("scenario %q has no size; set Sizes, or N (up to %d) and Arm", s.Name, maxRows)
+	}
+	return nil
+}
+
+// A patient holds the scenario's functions at one x.
+type patient struct{ eZ, treated, control, external float64 }
+
+func (s Scenario) at(x []float64) (patient, error) {
+	p := patient{eZ: s.Source(x), treated: s.Treated(x), control: s.Control(x)}
+	if p.external = p.control; s.B != nil {
+		p.external -= s.B(x)
+	}
+	low, high := min(p.treated, p.control, p.external), max(p.treated, p.control, p.external)
+	switch {
+	case !(p.eZ >= 0 && p.eZ <= 1):
+		return p, fmt.Errorf("scenario %q: Source is %g at x = %.3g; make it a probability", s.Name, p.eZ, x)
+	case math.IsNaN(high-low) || math.IsInf(high-low, 0) || (s.Binary && (low < -1e-12 || high > 1+1e-12)):
+		return p, fmt.Errorf("scenario %q: the means are %g, %g and %g at x = %.3g; make them finite and, for a binary outcome, 0 to 1", s.Name, p.treated, p.control, p.external, x)
+	}
+	return p, nil
+}
+
+// trialShare is the probability of being in the trial before any sizes are fixed.
+func (s Scenario) trialShare() float64 {
+	share := 0.0
+	s.Covariates.each(func(x []float64, weight float64) { share += weight * s.Source(x) })
+	return share
+}
+
+// A mix turns the scenario's e_Z into that of the data, which differs if the sizes are fixed.
+type mix struct{ trial, external float64 }
+
+func (s Scenario) mix() (mix, error) {
+	if !s.fixed() {
+		return mix{1, 1}, nil
+	}
+	// Rarer than this, filling a group would take too long.
+	const rarest = 1e-4
+	share := s.trialShare()
+	if !(share > rarest && share < 1-rarest) {
+		return mix{}, fmt.Errorf("scenario %q puts a share %.3g of patients in the trial, so both sources cannot be filled; change Source", s.Name, share)
+	}
+	return mix{float64(s.Sizes.Treated+s.Sizes.Control) / share, float64(s.Sizes.External) / (1 - share)}, nil
+}
+
+// apply returns the data's e_Z, and the factor by which the density of x changes.
+func (m mix) apply(eZ float64) (mixed, density float64) {
+	if density = m.trial*eZ + m.external*(1-eZ); density == 0 {
+		return 0, 0
+	}
+	return m.trial * eZ / density, density
+}
