@@ -6,6 +6,8 @@ import (
 	"strings"
 )
 
+const singleArmWarning = "This trial has no concurrent controls, so the assumed b(X) cannot be checked; report a sensitivity analysis (Study.Sensitivity, --sensitivity)."
+
 // warnings are the study's, the models', and those that the analysis itself calls for.
 func (e *engine) warnings(p *plan, est *estimate) []string {
 	warnings := cloneList(e.study.summary.Warnings)
@@ -27,7 +29,7 @@ func (e *engine) warnings(p *plan, est *estimate) []string {
 		add(true, "The plugin interval of %s treats the estimated b as known and is too narrow, by half when trial controls are few; report the corrected one.", name)
 	}
 	if e.singleArm() {
-		add(true, "This trial has no concurrent controls, so the assumed b(X) cannot be checked; report a sensitivity analysis (Study.Sensitivity, --sensitivity).")
+		add(true, singleArmWarning)
 	}
 	if e.study.summary.Binary && (min(est.psi1, est.psi0) < 0 || max(est.psi1, est.psi0) > 1) {
 		add(true, "%s puts the risks at %.3g with treatment and %.3g without, outside 0 to 1; there are too few events or too little overlap to trust it.", name, est.psi1, est.psi0)

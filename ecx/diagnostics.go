@@ -1,0 +1,93 @@
+package ecx
+
+import (
+	"context"
+	"errors"
+	"fmt"
+)
+
+// Diagnostics say whether an analysis can be trusted, and what the external
+// controls add to it. Parts that need trial controls are empty without them.
+type Diagnostics struct {
+	Estimand Estimand `json:"estimand"`
+	// Tests are those of mean exchangeability and of a constant b.
+	Tests []Test `json:"tests"`
+	// B is the estimate of a constant b, on the outcome's scale.
+	B *Interval `json:"b"`
+	// FWL holds the regression of U on V for a constant b.
+	FWL *FWLResiduals `json:"-"`
+
+	Balance []Balance      `json:"balance"`
+	Overlap Overlap        `json:"overlap"`
+	Weights []GroupWeights `json:"weights"`
+	// Gains compares the ATT's precision with that of the trial alone.
+	Gains []Gain `json:"gains"`
+
+	Study    *Study   `json:"-"`
+	Warnings []string `json:"warnings"`
+}
+
+// FWLResiduals are U = Y − E[Y|X] and V = Z − E[Z|X] for each control.
+type FWLResiduals struct {
+	U, V    []float64
+	InTrial []bool
+	// Theta is the slope of U on V, without an intercept.
+	Theta float64
+}
+
+// Diagnose checks the analysis that the options describe. Its intervals and
+// tests are by formula, never by bootstrap. A part that cannot be computed for
+// these data is left empty, with a warning.
+func (s *Study) Diagnose(ctx context.Context, options Options) (*Diagnostics, error) {
+	session, err := s.newSession(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer session.close()
+	options = options.analytic()
+	p, err := session.plan(options.With(ZeroBias()))
+	if err != nil {
+		return nil, err
+	}
+	est, err := session.evaluate(p)
+	if err != nil {
+		return nil, err
+	}
+	d := &Diagnostics{Estimand: p.Estimand, Tests: []Test{}, Gains: []Gain{}, Study: s, Warnings: session.warnings(p, est)}
+	d.Balance, d.Overlap, d.Weights = session.balance(p, est.fitted.eZ), session.overlap(p, est.fitted.eZ), session.groupWeights(est)
+	if session.singleArm() {
+		return d, nil
+	}
+	for _, part := range []struct {
+		name string
+		add  func(*Diagnostics, Options) error
+	}{
+		{"test of mean exchangeability", session.testExchangeability}, {"test of a constant b", session.testConstancy},
+		{"FWL residuals", session.addResiduals}, {"gain over the trial alone", session.addGains},
+	} {
+		if err := part.add(d, options); errors.Is(err, ErrOptions) || ctx.Err() != nil {
+			return nil, errors.Join(err, ctx.Err())
+		} else if err != nil {
+			d.Warnings = append(d.Warnings, fmt.Sprintf("The diagnostics leave out the %s: %v.", part.name, err))
+		}
+	}
+	return d, nil
+}
+
+func (s *session) addResiduals(d *Diagnostics, options Options) error {
+	options.Fit = FWL
+	p, err := s.plan(options.With(ConstantBias()))
+	if err != nil {
+		return err
+	}
+	t, err := s.fitFWL(p)
+	if err != nil {
+		return err
+	}
+	d.FWL = &FWLResiduals{Theta: t.coef[0]}
+	for i := s.treated; i < s.n; i++ {
+		d.FWL.U, d.FWL.V = append(d.FWL.U, s.y[i]-t.u.mean[i]), append(d.FWL.V, s.z[i]-t.v.mean[i])
+		d.FWL.InTrial = append(d.FWL.InTrial, i < s.trial)
+	}
+	return nil
+}

@@ -1,0 +1,110 @@
+package validation
+
+import (
+	"context"
+	"math"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/parallel"
+	"github.com/ecxstats/go-ecx/ecx/learn"
+	"github.com/ecxstats/go-ecx/ecx/sim"
+)
+
+// Learners runs aug-const with each outcome learner in Simulation 3, at b = 0 and 1:5.
+func Learners(ctx context.Context, config sim.Config) ([]*sim.Simulation, error) {
+	with := func(label string, l learn.Learner) ecx.Options {
+		return ecx.Options{Label: label, OutcomeModel: ecx.Model{Learner: l}}
+	}
+	everywhere := with("boost, every model", learn.Boost{})
+	everywhere.SourceModel, everywhere.ArmModel = everywhere.OutcomeModel, everywhere.OutcomeModel
+	return run(ctx, config, []cell{{sim.Sim3, 0, 5, []ecx.Options{
+		with("linear", learn.Linear{}), with("spline", learn.Spline{}), with("lasso", learn.Lasso{}),
+		with("elastic net", learn.ElasticNet{}), with("boost", learn.Boost{}), everywhere,
+	}}})
+}
+
+// Bounded runs aug-bounded with delta = 0.1 in Simulation 1, at b = -delta, 0 and delta, beside mdp.
+func Bounded(ctx context.Context, config sim.Config) ([]*sim.Simulation, error) {
+	const delta = 0.1
+	var cells []cell
+	for _, m := range []float64{1, 5, 10, 20} {
+		for _, b := range []float64{-delta, 0, delta} {
+			cells = append(cells, cell{sim.Sim1, b, m, []ecx.Options{{Comparator: ecx.MDP}, {Bias: ecx.BoundedBias(delta)}}})
+		}
+	}
+	return run(ctx, config, cells)
+}
+
+// Intervals sets the methods for standard errors side by side, for aug-const with few controls.
+func Intervals(ctx context.Context, config sim.Config) ([]*sim.Simulation, error) {
+	const resamples = 500
+	analyses := []ecx.Options{
+		{Label: "plugin", SE: ecx.Plugin}, {Label: "sandwich", SE: ecx.Sandwich}, {Label: "corrected"},
+		{Label: "percentile", SE: ecx.Bootstrap, Replicates: resamples},
+		{Label: "BCa", SE: ecx.Bootstrap, Replicates: resamples, BCa: true},
+		{Label: "fractional", SE: ecx.Bootstrap, Replicates: resamples, Fractional: true},
+	}
+	return run(ctx, config, []cell{{sim.Sim1, 0, 5, analyses}, {sim.Sim1, 0, 20, analyses}})
+}
+
+// A Size is how often a test rejected a true hypothesis at the 5% level.
+type Size struct {
+	Scenario   string      `json:"scenario"`
+	Hypothesis string      `json:"hypothesis"`
+	Rejected   sim.Measure `json:"rejected"`
+	// Replicates counts those in which the test could be computed.
+	Replicates int `json:"replicates"`
+}
+
+// Tests measures the size of the two Wald tests at b = 0, in Simulation 1 and with a binary outcome.
+func Tests(ctx context.Context, config sim.Config) ([]Size, error) {
+	var sizes []Size
+	for i, setting := range []sim.Setting{sim.Sim1, sim.BinaryOutcome} {
+		for j, m := range Allocations {
+			scenario, err := setting.Scenario(0, m)
+			if err != nil {
+				return nil, err
+			}
+			found, err := testSizes(ctx, scenario, config.Part(i*len(Allocations)+j, 2*len(Allocations)))
+			if err != nil {
+				return nil, err
+			}
+			sizes = append(sizes, found...)
+		}
+	}
+	return sizes, nil
+}
+
+func testSizes(ctx context.Context, scenario sim.Scenario, config sim.Config) ([]Size, error) {
+	tests := make([][]ecx.Test, config.Replicates)
+	err := parallel.Each(ctx, config.Replicates, config.Progress, func(i int) error {
+		draw, err := scenario.Draw(config.Seed<<32 + uint64(i))
+		if err != nil {
+			return err
+		}
+		study, err := draw.Study()
+		if err != nil {
+			return err
+		}
+		d, err := study.Diagnose(ctx, ecx.Options{})
+		if err == nil {
+			tests[i] = d.Tests
+		}
+		return err
+	})
+	sizes := make([]Size, 2)
+	for _, replicate := range tests {
+		for k, t := range replicate {
+			sizes[k].Scenario, sizes[k].Hypothesis = scenario.Name, t.Hypothesis
+			if sizes[k].Replicates++; t.P < 0.05 {
+				sizes[k].Rejected.Value++
+			}
+		}
+	}
+	for k, s := range sizes {
+		n := float64(max(s.Replicates, 1))
+		share := s.Rejected.Value / n
+		sizes[k].Rejected = sim.Measure{Value: share, MCSE: math.Sqrt(share * (1 - share) / n)}
+	}
+	return sizes, err
+}
