@@ -58,6 +58,11 @@ func (f *Frame) subject() string {
 // Name is the file or data set that the frame came from, or "".
 func (f *Frame) Name() string { return f.name }
 
+// Named returns the frame under another name, which tables and figures show.
+func (f *Frame) Named(name string) *Frame {
+	return &Frame{name: name, columns: f.columns, notes: f.notes}
+}
+
 // Len is the number of rows.
 func (f *Frame) Len() int {
 	if len(f.columns) == 0 {

@@ -36,6 +36,8 @@ type DesignPoint struct {
 	// B is the mean of b(X) over the trial's population, and Effect the true effect.
 	B      float64 `json:"b"`
 	Effect float64 `json:"effect"`
+	// Level is the intervals' confidence level.
+	Level float64 `json:"level"`
 	// Power is the share of trials whose interval excludes no effect on the true
 	// effect's side. TypeI is the share that exclude it when treatment does
 	// nothing. A trial whose analysis fails excludes nothing.
@@ -162,7 +164,7 @@ func (s Scenario) designPoints(ctx context.Context, config Config, analyses []ec
 	for k, p := range withEffect.Analyses {
 		null := without.Analyses[k]
 		points[k] = DesignPoint{
-			Label: p.Label, N: s.Sizes, B: b, Effect: p.Truth, Length: p.Length, Failed: p.Failed + null.Failed,
+			Label: p.Label, N: s.Sizes, B: b, Effect: p.Truth, Level: cmp.Or(analyses[k].Level, 0.95), Length: p.Length, Failed: p.Failed + null.Failed,
 			Power: p.power(), TypeI: null.excluding(0),
 		}
 	}

@@ -110,7 +110,11 @@ func (d *Draw) frame(first ...[]float64) (*frame.Frame, error) {
 	for j, name := range d.Names {
 		columns = append(columns, frame.Numbers(name, d.X[j]))
 	}
-	return frame.New(columns...)
+	data, err := frame.New(columns...)
+	if err != nil {
+		return nil, err
+	}
+	return data.Named("synthetic draw"), nil
 }
 
 // Study is the study of what can be observed: z, a, y and the covariates.

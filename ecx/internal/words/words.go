@@ -3,7 +3,6 @@ package words
 
 import (
 	"fmt"
-	"math"
 	"strconv"
 	"strings"
 	"unicode"
@@ -38,22 +37,6 @@ func FoldValue(value string) string {
 		}
 	}
 	return norm.NFC.String(strings.ToLower(value))
-}
-
-// Exact writes x with the fewest digits that read back as x.
-func Exact(x float64) string {
-	if size := math.Abs(x); size != 0 && (size < 1e-6 || size >= 1e21) {
-		return strconv.FormatFloat(x, 'g', -1, 64)
-	}
-	return strconv.FormatFloat(x, 'f', -1, 64)
-}
-
-// Short writes x to about three significant digits, for a sentence.
-func Short(x float64) string {
-	if size := math.Abs(x); size >= 100 && size < 1e9 {
-		return strconv.FormatFloat(x, 'f', 0, 64)
-	}
-	return strconv.FormatFloat(x, 'g', 3, 64)
 }
 
 // Quote quotes a user's text, shortened if it is long.
@@ -120,4 +103,14 @@ func LooksLikeID(name string) bool {
 		return true
 	}
 	return false
+}
+
+// OneLine keeps a user's text from moving the cursor or breaking a row.
+func OneLine(text string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) {
+			return ' '
+		}
+		return r
+	}, text)
 }

@@ -1,0 +1,102 @@
+// Package datasets embeds the example data. README.md in this folder gives
+// every column, and each data set's origin and terms.
+package datasets
+
+//go:generate go run ./internal/generate
+
+import (
+	"bytes"
+	_ "embed"
+	"math"
+	"slices"
+
+	"github.com/ecxstats/go-ecx/datasets/internal/synthetic"
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/frame"
+)
+
+var (
+	//go:embed pbc_2y.csv
+	pbc []byte
+	//go:embed synthetic_pair.csv
+	eligible []byte
+	//go:embed synthetic_ineligible.csv
+	ineligible []byte
+	//go:embed published_application.csv
+	published []byte
+)
+
+func read(data []byte, name string) (*frame.Frame, error) {
+	return frame.ReadOptions{}.Read(bytes.NewReader(data), name)
+}
+
+// PBC is the Mayo Clinic trial of D-penicillamine in primary biliary cirrhosis
+// (312 patients), with 106 eligible patients who were not randomized and are
+// assumed untreated. It is real data, from Terry Therneau's R package survival,
+// under the LGPL, version 2 or later.
+//
+// Its columns are randomized, arm, death_2y, age, sex, bili, albumin and edema.
+func PBC() (*frame.Frame, error) { return read(pbc, "PBC") }
+
+// PBCColumns analyses death by two years in [PBC], adjusting for age, bilirubin and albumin.
+func PBCColumns() ecx.Columns {
+	return ecx.Columns{Source: ecx.Level("randomized", "1"), Arm: ecx.Level("arm", "1"), Outcome: "death_2y", Covariates: []string{"age", "bili", "albumin"}}
+}
+
+// SyntheticB is the true b of [SyntheticPair] when synthetic-EXSCEL is the trial:
+// at any covariates, its controls' risk is higher by this much.
+const SyntheticB = synthetic.B
+
+// SyntheticPair is two synthetic trials in the style of TECOS and EXSCEL, whose
+// patient data are not public. They have the arm sizes that the paper analysed,
+// and a number of events in each arm fixed by design. They say nothing about the
+// real trials or their drugs.
+func SyntheticPair() (*frame.Frame, error) {
+	return read(eligible, "synthetic TECOS/EXSCEL-style pair")
+}
+
+// SyntheticColumns analyses [SyntheticPair] with synthetic-TECOS as the trial, adjusting for 20 covariates.
+func SyntheticColumns() ecx.Columns {
+	return ecx.Columns{
+		Source: ecx.Level("study", "synthetic-TECOS"), Arm: ecx.Level("arm", "active"), Outcome: "mace",
+		Covariates: []string{
+			"age", "sex", "region", "bmi", "hba1c", "diabetes_years", "egfr", "sbp", "dbp", "ldl", "hdl",
+			"prior_mi", "prior_stroke", "heart_failure", "pad", "smoker", "statin", "insulin", "metformin", "aspirin",
+		},
+	}
+}
+
+// SyntheticTrials is [SyntheticPair] as it might arrive: in two frames, with
+// patients who fail the common entry criteria (prior_cvd is 1, HbA1c below 8%),
+// and with the second trial's HbA1c in mmol/mol and its sex spelled out.
+func SyntheticTrials() (tecos, exscel *frame.Frame, err error) {
+	_, rows, _ := bytes.Cut(ineligible, []byte("\n"))
+	header, kept, _ := bytes.Cut(eligible, []byte("\n"))
+	trial := func(prefix, name string) (*frame.Frame, error) {
+		file := slices.Concat(header, []byte("\n"))
+		for line := range bytes.Lines(slices.Concat(kept, rows)) {
+			if bytes.HasPrefix(line, []byte(prefix)) {
+				file = append(file, line...)
+			}
+		}
+		return read(file, name)
+	}
+	if tecos, err = trial("T", "synthetic-TECOS"); err != nil {
+		return nil, nil, err
+	}
+	if exscel, err = trial("E", "synthetic-EXSCEL"); err != nil {
+		return nil, nil, err
+	}
+	if exscel, err = exscel.Derive("hba1c", func(r frame.Row) float64 { return math.Round((r.Float("hba1c")-2.15)*109.29) / 10 }); err != nil {
+		return nil, nil, err
+	}
+	exscel, err = exscel.DeriveText("sex", func(r frame.Row) string { return map[string]string{"F": "female", "M": "male"}[r.Text("sex")] })
+	return tecos, exscel, err
+}
+
+// PublishedApplication is the table of the paper's section 7, from the real TECOS
+// and EXSCEL trials. Its columns are trial, estimator, estimate, lower and upper,
+// the last three in percentage points of one-year risk.
+func PublishedApplication() (*frame.Frame, error) {
+	return read(published, "Liu, Thomas, Holman and Li, section 7")
+}

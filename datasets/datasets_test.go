@@ -1,0 +1,59 @@
+package datasets
+
+import (
+	"bytes"
+	"math"
+	"testing"
+
+	"github.com/ecxstats/go-ecx/datasets/internal/synthetic"
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/frame"
+)
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func TestEmbeddedFilesComeFromTheGenerator(t *testing.T) {
+	trials := must(synthetic.Generate(synthetic.Seed))
+	if !bytes.Equal(trials.Eligible, eligible) || !bytes.Equal(trials.Ineligible, ineligible) {
+		t.Error("the embedded files are stale; run go generate ./datasets")
+	}
+	// Fixing a count far from its expectation would change the true b.
+	for _, arm := range trials.Arms {
+		if math.Abs(arm.ExpectedEvents/float64(arm.Events)-1) > 0.03 {
+			t.Errorf("an arm with %d events expects %.1f", arm.Events, arm.ExpectedEvents)
+		}
+	}
+}
+
+// The sizes and the randomized differences are those of the paper's section 7.
+func TestSyntheticPairFollowsThePaper(t *testing.T) {
+	cross := must(ecx.CrossAugment(t.Context(), must(SyntheticPair()), SyntheticColumns(), ecx.Options{}, ecx.MD, ecx.ConstantBias()))
+	for k, want := range []struct {
+		n     ecx.Sizes
+		md, b float64
+	}{{ecx.Sizes{Treated: 4381, Control: 4404, External: 1795}, -0.008, -SyntheticB}, {ecx.Sizes{Treated: 1748, Control: 1795, External: 4404}, -0.012, SyntheticB}} {
+		d := cross.Directions[k]
+		md, constant := d.Results[0], d.Results[1]
+		if d.Data.N != want.n || math.Abs(md.Estimate-want.md) > 0.0005 || math.Abs(constant.BMean-want.b) > constant.BMeanSE {
+			t.Errorf("%s: sizes %+v, md %g, b %g; want %+v", d.Trial, d.Data.N, md.Estimate, constant.BMean, want)
+		}
+	}
+}
+
+func TestEntryCriteriaGiveThePair(t *testing.T) {
+	tecos, exscel, err := SyntheticTrials()
+	if err != nil {
+		t.Fatal(err)
+	}
+	for f, want := range map[*frame.Frame][2]float64{tecos: {8, 4381 + 4404}, exscel: {63.5, 1748 + 1795}} {
+		kept := must(f.Filter(func(r frame.Row) bool { return r.Is("prior_cvd", "1") && r.Float("hba1c") < want[0] }))
+		if kept.Len() != int(want[1]) || kept.Len() == f.Len() {
+			t.Errorf("%s: kept %d of %d, want %g", f.Name(), kept.Len(), f.Len(), want[1])
+		}
+	}
+}

@@ -1,0 +1,167 @@
+package chart
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+)
+
+// Love draws each covariate's standardized difference between the sources, before and after weighting.
+func Love(d *ecx.Diagnostics) *plot.Plot {
+	if d == nil || len(d.Balance) == 0 {
+		return notice("There are no covariates to draw")
+	}
+	p := newPlot("Covariate balance for the "+words.Estimand(string(d.Estimand)), describe(d.Study).source, "Trial minus external mean (pooled SDs)", "")
+	var labels []string
+	before, after := &plotter.Scatter{GlyphStyle: glyphStyle(1)}, &plotter.Scatter{GlyphStyle: glyphStyle(0)}
+	balanced := stripe{-0.1, 0.1, tint(6, 22)}
+	p.Add(balanced, rule{0, true, guideLine})
+	for row, b := range d.Balance {
+		labels = append(labels, b.Term)
+		y := []float64{rowY(row), rowY(row)}
+		before.XYs, after.XYs = append(before.XYs, points([]float64{b.Before}, y)...), append(after.XYs, points([]float64{b.After}, y)...)
+		p.Add(&plotter.Line{XYs: points([]float64{b.Before, b.After}, y), LineStyle: draw.LineStyle{Color: tint(6, 60), Width: 0.7}})
+	}
+	p.Add(before, after)
+	legend := addKey(p)
+	legend.add("before weighting", before)
+	legend.add("after", after)
+	legend.add("within 0.1", balanced)
+	setRows(p, labels)
+	cover(&p.X, -0.15, 0.15)
+	loosen(&p.X)
+	return p
+}
+
+// Overlap draws the distribution of the fitted probability of being in the trial, in each source.
+func Overlap(d *ecx.Diagnostics) *plot.Plot {
+	if d == nil || len(d.Overlap.Trial) == 0 {
+		return notice("There are no propensities to draw")
+	}
+	p := newPlot("Overlap of the two sources", describe(d.Study).source, "Fitted probability of being in the trial", "Share of the source's patients (%)")
+	addHistograms(p, []Series{{Name: "trial", X: d.Overlap.Trial}, {Name: "external", X: d.Overlap.External}})
+	return p
+}
+
+// Weights draws each group's size beside its effective size after weighting.
+func Weights(d *ecx.Diagnostics) *plot.Plot {
+	if d == nil || len(d.Weights) == 0 {
+		return notice("There are no weights to draw")
+	}
+	p := newPlot("Effective sample size for the "+words.Estimand(string(d.Estimand)), describe(d.Study).source, "Patients", "")
+	legend := addKey(p)
+	var labels, figures []string
+	for row, g := range d.Weights {
+		if all, effective := addBar(p, row, float64(g.N), 60), addBar(p, row, g.Effective, 255); row == 0 {
+			legend.add("effective", effective)
+			legend.add("analysed", all)
+		}
+		labels, figures = append(labels, g.Group), append(figures, fmt.Sprintf("%.0f of %d", g.Effective, g.N))
+	}
+	p.Add(margin{figures, p.Y.Tick.Label})
+	setRows(p, labels)
+	return p
+}
+
+func addBar(p *plot.Plot, row int, length float64, alpha uint8) *plotter.Polygon {
+	top, bottom := rowY(row)+0.3, rowY(row)-0.3
+	bar := shade(points([]float64{0, length, length, 0}, []float64{top, top, bottom, bottom}), tint(0, alpha))
+	p.Add(bar)
+	return bar
+}
+
+// Gain draws each estimator's standard error as a share of the trial-only one,
+// with the number of extra randomized controls that it is worth.
+func Gain(d *ecx.Diagnostics) *plot.Plot {
+	if d == nil || len(d.Gains) == 0 {
+		return notice("Without trial controls there is no gain to draw")
+	}
+	p := newPlot("What the external controls are worth for the ATT", describe(d.Study).source, "Standard error (% of the trial-only mdp's)", "")
+	var labels, figures []string
+	for row, g := range d.Gains {
+		addBar(p, row, 100*g.SE/g.TrialOnlySE, 255)
+		worth := fmt.Sprintf("%+d controls", int(math.Round(g.ExtraControls)))
+		if g.Unmatched {
+			worth = "more than any number"
+		}
+		labels, figures = append(labels, g.Estimator), append(figures, worth)
+	}
+	p.Add(rule{100, true, guideLine}, margin{figures, p.Y.Tick.Label})
+	setRows(p, labels)
+	cover(&p.X, 105)
+	return p
+}
+
+// mostPoints bounds a scatter plot, beyond which an even sample of each source is drawn.
+const mostPoints = 4000
+
+// FWL draws the controls' outcome residuals U against their source residuals V. The slope is b.
+func FWL(d *ecx.Diagnostics) *plot.Plot {
+	if d == nil || d.FWL == nil {
+		return notice("Without trial controls there are no FWL residuals")
+	}
+	a, r := describe(d.Study), d.FWL
+	p := newPlot("Frisch-Waugh-Lovell regression among the controls", a.source, "V: source minus its prediction (probability)", "U: residual "+a.units())
+	p.Add(rule{0, false, guideLine})
+	legend := addKey(p)
+	for k, name := range []string{"trial controls", "external controls"} {
+		var v, u []float64
+		for i, inTrial := range r.InTrial {
+			if inTrial == (k == 0) {
+				v, u = append(v, r.V[i]), append(u, r.U[i])
+			}
+		}
+		dots := &plotter.Scatter{GlyphStyle: glyphStyle(k)}
+		stride := 1 + len(v)/mostPoints
+		for i := 0; i < len(v); i += stride {
+			dots.XYs = append(dots.XYs, plotter.XY{X: v[i], Y: u[i]})
+		}
+		if stride > 1 {
+			name += fmt.Sprintf(" (1 in %d)", stride)
+		}
+		dots.Radius, dots.Color = 2, tint(k, 110)
+		p.Add(dots)
+		legend.add(name, &plotter.Scatter{GlyphStyle: glyphStyle(k)})
+	}
+	slope := &plotter.Line{XYs: points([]float64{p.X.Min, p.X.Max}, []float64{r.Theta * p.X.Min, r.Theta * p.X.Max}), LineStyle: draw.LineStyle{Color: tint(6, 255), Width: 1.5}}
+	p.Add(slope)
+	legend.add("slope "+words.Short(r.Theta), slope)
+	return p
+}
+
+// BiasCurve draws b(X) against a covariate, with a pointwise band.
+func BiasCurve(c *ecx.BiasCurve) *plot.Plot {
+	if c == nil || len(c.Points) == 0 {
+		return notice("There is no curve to draw")
+	}
+	a := describe(c.Study)
+	title := fmt.Sprintf("Systematic difference by %s, with %s intervals", shorten(c.Covariate, 24), words.Level(c.Level))
+	if c.Points[0].Category != "" {
+		p := newPlot(title, a.source, "b "+a.units(), "")
+		p.Add(rule{0, true, guideLine})
+		var labels []string
+		for row, point := range c.Points {
+			addWhisker(p, row, point.Interval, 0)
+			labels = append(labels, point.Category)
+		}
+		setRows(p, labels)
+		effectAxis(&p.X, ecx.Difference)
+		return p
+	}
+	p := newPlot(title, a.source, c.Covariate, "b "+a.units())
+	var x []float64
+	var intervals []ecx.Interval
+	for _, point := range c.Points {
+		x, intervals = append(x, point.X), append(intervals, point.Interval)
+	}
+	p.Add(rule{0, false, guideLine})
+	addBand(p, x, intervals)
+	effectAxis(&p.Y, ecx.Difference)
+	return p
+}

@@ -1,0 +1,87 @@
+package chart
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/plot"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+)
+
+// Forest draws each result's estimate and interval in a row.
+func Forest(results ...*ecx.Result) *plot.Plot {
+	return forest([]string{""}, [][]*ecx.Result{results})
+}
+
+// CrossForest is [Forest] for both directions of a cross-augmentation.
+func CrossForest(cross *ecx.Cross) *plot.Plot {
+	if cross == nil || cross.Directions[0].Comparison == nil || cross.Directions[1].Comparison == nil {
+		return notice("There is no cross-augmentation to draw")
+	}
+	var names []string
+	var groups [][]*ecx.Result
+	for _, d := range cross.Directions {
+		names, groups = append(names, "Trial "+d.Trial), append(groups, d.Results)
+	}
+	return forest(names, groups)
+}
+
+func forest(names []string, groups [][]*ecx.Result) *plot.Plot {
+	all := slices.Concat(groups...)
+	if len(all) == 0 || slices.Contains(all, nil) {
+		return notice("There are no results to draw")
+	}
+	first, leastSE := all[0], math.Inf(1)
+	differ := func(of func(*ecx.Result) string) bool {
+		return slices.ContainsFunc(all, func(r *ecx.Result) bool { return of(r) != of(first) })
+	}
+	if differ(func(r *ecx.Result) string { return string(r.Scale) }) {
+		return notice("Results on different scales cannot share a figure")
+	}
+	estimand := func(r *ecx.Result) string { return words.Estimand(string(r.Estimand)) }
+	a, title, mixed := describe(first.Study), "Treatment effect", differ(estimand)
+	if !mixed {
+		title += " (" + estimand(first) + ")"
+	}
+	if !differ(func(r *ecx.Result) string { return words.Level(r.Level) }) && first.SEMethod != ecx.NoSE {
+		title += " with " + words.Level(first.Level) + " intervals"
+	}
+	for _, r := range all {
+		if r.SE < leastSE {
+			leastSE = r.SE
+		}
+	}
+	p := newPlot(title, a.source, a.contrast(first.Scale), "")
+	p.Add(rule{first.Scale.Null(), true, guideLine})
+	legend := addKey(p)
+	var labels, figures []string
+	for g, results := range groups {
+		if g > 0 {
+			labels, figures = append(labels, ""), append(figures, "")
+		}
+		for i, r := range results {
+			if dot := addWhisker(p, len(labels), r.Interval, g); i == 0 && names[g] != "" {
+				legend.add(names[g], dot)
+			}
+			label := r.Label
+			if mixed {
+				label += ", " + estimand(r)
+			}
+			labels, figures = append(labels, label), append(figures, inFigures(r.Interval, words.Decimals(leastSE)))
+		}
+	}
+	p.Add(margin{figures, p.Y.Tick.Label})
+	setRows(p, labels)
+	effectAxis(&p.X, first.Scale)
+	return p
+}
+
+func inFigures(i ecx.Interval, decimals int) string {
+	if math.IsNaN(i.Lower) {
+		return words.Fixed(i.Estimate, decimals)
+	}
+	return fmt.Sprintf("%s (%s to %s)", words.Fixed(i.Estimate, decimals), words.Fixed(i.Lower, decimals), words.Fixed(i.Upper, decimals))
+}

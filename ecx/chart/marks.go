@@ -1,0 +1,191 @@
+package chart
+
+import (
+	"image/color"
+	"math"
+	"slices"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/ecxstats/go-ecx/ecx"
+)
+
+// A rule is a line across the whole figure, at an x if upright and otherwise at a y.
+type rule struct {
+	at      float64
+	upright bool
+	draw.LineStyle
+}
+
+func (r rule) Plot(c draw.Canvas, p *plot.Plot) {
+	if toX, toY := p.Transforms(&c); r.upright {
+		c.StrokeLine2(r.LineStyle, toX(r.at), c.Min.Y, toX(r.at), c.Max.Y)
+	} else {
+		c.StrokeLine2(r.LineStyle, c.Min.X, toY(r.at), c.Max.X, toY(r.at))
+	}
+}
+
+func (r rule) Thumbnail(c *draw.Canvas) {
+	c.StrokeLine2(r.LineStyle, c.Min.X, c.Center().Y, c.Max.X, c.Center().Y)
+}
+
+// A stripe shades the whole height between two values of x.
+type stripe struct {
+	from, to float64
+	color    color.Color
+}
+
+func (s stripe) Plot(c draw.Canvas, p *plot.Plot) {
+	toX, _ := p.Transforms(&c)
+	c.Min.X, c.Max.X = max(toX(s.from), c.Min.X), min(toX(s.to), c.Max.X)
+	if c.Min.X < c.Max.X {
+		s.Thumbnail(&c)
+	}
+}
+
+func (s stripe) Thumbnail(c *draw.Canvas) {
+	c.SetColor(s.color)
+	c.Fill(c.Rectangle.Path())
+}
+
+// addBand draws estimates as a line within their shaded intervals.
+func addBand(p *plot.Plot, x []float64, intervals []ecx.Interval) (*plotter.Line, *plotter.Polygon) {
+	var middle, lower, upper plotter.XYs
+	for i, interval := range intervals {
+		middle = append(middle, plotter.XY{X: x[i], Y: interval.Estimate})
+		lower, upper = append(lower, plotter.XY{X: x[i], Y: interval.Lower}), append(upper, plotter.XY{X: x[i], Y: interval.Upper})
+	}
+	slices.Reverse(upper)
+	line, band := &plotter.Line{XYs: middle, LineStyle: lineStyle(0)}, shade(append(lower, upper...), tint(0, 55))
+	p.Add(band, line)
+	return line, band
+}
+
+func shade(outline plotter.XYs, fill color.Color) *plotter.Polygon {
+	return &plotter.Polygon{XYs: []plotter.XYs{outline}, Color: fill, LineStyle: draw.LineStyle{Color: color.Transparent}}
+}
+
+// rowLabels marks a figure with one labelled row for each entry, first at the
+// top. Such a figure's height follows its number of rows.
+type rowLabels []string
+
+func (r rowLabels) Ticks(_, _ float64) []plot.Tick {
+	var ticks []plot.Tick
+	for i, label := range r {
+		if label != "" {
+			ticks = append(ticks, plot.Tick{Value: rowY(i), Label: shorten(label, 36) + " "})
+		}
+	}
+	return ticks
+}
+
+func rowY(row int) float64 { return -float64(row) }
+
+func setRows(p *plot.Plot, labels []string) {
+	p.Y.Min, p.Y.Max = rowY(len(labels)-1)-0.6, 0.6
+	p.Y.Tick.Marker, p.Y.Tick.Length, p.Y.Width, p.Y.Color = rowLabels(labels), 0, 0, color.Transparent
+}
+
+// addWhisker draws a point with its interval, if it has one, in a row.
+func addWhisker(p *plot.Plot, row int, i ecx.Interval, style int) *plotter.Scatter {
+	y := rowY(row)
+	if !math.IsNaN(i.Lower) {
+		p.Add(&plotter.Line{XYs: points([]float64{i.Lower, i.Upper}, []float64{y, y}), LineStyle: draw.LineStyle{Color: tint(style, 255), Width: 1.5}})
+	}
+	dot := &plotter.Scatter{XYs: points([]float64{i.Estimate}, []float64{y}), GlyphStyle: glyphStyle(style)}
+	p.Add(dot)
+	return dot
+}
+
+// A margin is a column of text to the right of the rows.
+type margin struct {
+	texts []string
+	style text.Style
+}
+
+const marginGap = 10
+
+func (m margin) width() vg.Length {
+	width := vg.Length(0)
+	for _, t := range m.texts {
+		width = max(width, m.style.Width(t))
+	}
+	return width + marginGap
+}
+
+func (m margin) GlyphBoxes(*plot.Plot) []plot.GlyphBox {
+	return []plot.GlyphBox{{X: 1, Y: 0.5, Rectangle: vg.Rectangle{Max: vg.Point{X: m.width(), Y: 1}}}}
+}
+
+func (m margin) Plot(c draw.Canvas, p *plot.Plot) {
+	_, toY := p.Transforms(&c)
+	m.style.XAlign, m.style.YAlign = draw.XRight, draw.YCenter
+	for row, t := range m.texts {
+		c.FillText(m.style, vg.Point{X: c.Max.X + m.width(), Y: toY(rowY(row))}, t)
+	}
+}
+
+// A key is a legend above the data, where it can hide nothing.
+type key struct {
+	style   text.Style
+	entries []keyEntry
+}
+
+type keyEntry struct {
+	label  string
+	thumbs []plot.Thumbnailer
+}
+
+const (
+	keyLine, keyThumb, keyGap = 14, 22, 12
+	// keyWidth fits the narrowest figure that is drawn by default.
+	keyWidth = 330
+)
+
+func addKey(p *plot.Plot) *key {
+	k := &key{style: p.Legend.TextStyle}
+	p.Add(k)
+	return k
+}
+
+func (k *key) add(label string, thumbs ...plot.Thumbnailer) {
+	k.entries = append(k.entries, keyEntry{shorten(label, 50), thumbs})
+}
+
+// layout gives each entry's offset from the key's top left corner, and the key's size.
+func (k *key) layout() (offsets []vg.Point, size vg.Point) {
+	var at vg.Point
+	for _, e := range k.entries {
+		width := keyThumb + 4 + k.style.Width(e.label)
+		if at.X > 0 && at.X+width > keyWidth {
+			at = vg.Point{Y: at.Y + keyLine}
+		}
+		offsets, size = append(offsets, at), vg.Point{X: max(size.X, at.X+width), Y: at.Y + keyLine + 6}
+		at.X += width + keyGap
+	}
+	return offsets, size
+}
+
+func (k *key) GlyphBoxes(*plot.Plot) []plot.GlyphBox {
+	_, size := k.layout()
+	return []plot.GlyphBox{{X: 0.5, Y: 1, Rectangle: vg.Rectangle{Max: vg.Point{X: 1, Y: size.Y}}}}
+}
+
+func (k *key) Plot(c draw.Canvas, _ *plot.Plot) {
+	offsets, size := k.layout()
+	left := min(c.Center().X-size.X/2, c.Max.X-size.X)
+	style := k.style
+	style.XAlign, style.YAlign = draw.XLeft, draw.YCenter
+	for i, e := range k.entries {
+		corner := vg.Point{X: left + offsets[i].X, Y: c.Max.Y + size.Y - offsets[i].Y - keyLine}
+		thumb := draw.Canvas{Canvas: c.Canvas, Rectangle: vg.Rectangle{Min: corner.Add(vg.Point{Y: 3}), Max: corner.Add(vg.Point{X: keyThumb, Y: keyLine - 3})}}
+		for _, t := range e.thumbs {
+			t.Thumbnail(&thumb)
+		}
+		c.FillText(style, corner.Add(vg.Point{X: keyThumb + 4, Y: keyLine / 2}), e.label)
+	}
+}

@@ -1,0 +1,162 @@
+package chart
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/sim"
+)
+
+func simulated(replicates int) string {
+	return fmt.Sprintf("synthetic data, %d replicates", replicates)
+}
+
+// Sampling draws the middle 95% of each analysis's estimates around their median, against the truth.
+func Sampling(s *sim.Simulation) *plot.Plot {
+	if s == nil || len(s.Analyses) == 0 || len(s.Analyses[0].Intervals) == 0 {
+		return notice("There is no simulation to draw")
+	}
+	p := newPlot("Sampling distributions: "+s.Scenario, simulated(s.Replicates), "Estimate: median and middle 95% (outcome's units, or ratio)", "")
+	var labels, figures []string
+	truths := &plotter.Scatter{GlyphStyle: glyphStyle(1)}
+	for row, a := range s.Analyses {
+		estimates := make([]float64, len(a.Intervals))
+		for i, interval := range a.Intervals {
+			estimates[i] = interval.Estimate
+		}
+		slices.Sort(estimates)
+		at := func(share float64) float64 { return estimates[int(share*float64(len(estimates)))] }
+		addWhisker(p, row, ecx.Interval{Estimate: at(0.5), Lower: at(0.025), Upper: at(0.975)}, 0)
+		truths.XYs = append(truths.XYs, plotter.XY{X: a.Truth, Y: rowY(row) - 0.3})
+		labels, figures = append(labels, a.Label), append(figures, "SD "+words.Fixed(a.SD.Value, words.Decimals(a.SD.Value)))
+	}
+	p.Add(truths, margin{figures, p.Y.Tick.Label})
+	addKey(p).add("truth", truths)
+	setRows(p, labels)
+	loosen(&p.X)
+	return p
+}
+
+// Agreement draws each recomputed bias and SD of one or more of the paper's tables against the published one.
+func Agreement(tables ...*sim.PaperTable) *plot.Plot {
+	if len(tables) == 0 || slices.Contains(tables, nil) {
+		return notice("There is no table to draw")
+	}
+	p := newPlot("The paper's simulation tables, recomputed", simulated(tables[0].Replicates), "Published (outcome's units x 100)", "Recomputed (outcome's units x 100)")
+	biases, spreads := &plotter.Scatter{GlyphStyle: glyphStyle(0)}, &plotter.Scatter{GlyphStyle: glyphStyle(1)}
+	for _, table := range tables {
+		for _, c := range table.Cells {
+			biases.XYs, spreads.XYs = append(biases.XYs, plotter.XY{X: c.PublishedBias, Y: c.Bias}), append(spreads.XYs, plotter.XY{X: c.PublishedSD, Y: c.SD})
+		}
+	}
+	biases.Radius, spreads.Radius = 2, 2.2
+	p.Add(biases, spreads)
+	ends := []float64{min(p.X.Min, p.Y.Min), max(p.X.Max, p.Y.Max)}
+	equal := &plotter.Line{XYs: points(ends, ends), LineStyle: guideLine}
+	p.Add(equal)
+	legend := addKey(p)
+	legend.add("bias", biases)
+	legend.add("SD", spreads)
+	legend.add("equal", equal)
+	return p
+}
+
+// Power draws each analysis's power across a design.
+func Power(d *sim.Design) *plot.Plot {
+	return designLines(d, "Power", "Power (%)", func(p sim.DesignPoint) float64 { return 100 * p.Power.Value })
+}
+
+// TypeIError draws each analysis's type I error across a design, with its nominal level.
+func TypeIError(d *sim.Design) *plot.Plot {
+	p := designLines(d, "Type I error", "Two-sided type I error (%)", func(p sim.DesignPoint) float64 { return 100 * p.TypeI.Value })
+	if d != nil && len(d.Points) > 0 {
+		nominal := 100 * (1 - d.Points[0].Level)
+		p.Add(rule{nominal, false, guideLine})
+		cover(&p.Y, 2*nominal)
+	}
+	return p
+}
+
+// IntervalLength draws each analysis's mean interval length across a design.
+func IntervalLength(d *sim.Design) *plot.Plot {
+	return designLines(d, "Interval length", "Mean length (outcome's units, or log ratio)", func(p sim.DesignPoint) float64 { return p.Length.Value })
+}
+
+// A designAxis is something that a design can vary.
+type designAxis struct {
+	label, format string
+	of            func(sim.DesignPoint) float64
+}
+
+var designAxes = []designAxis{
+	{"Trial controls (patients)", ", %g controls", func(p sim.DesignPoint) float64 { return float64(p.N.Control) }},
+	{"True b (outcome's units)", ", b = %g", func(p sim.DesignPoint) float64 { return p.B }},
+	{"External controls (patients)", ", %g external", func(p sim.DesignPoint) float64 { return float64(p.N.External) }},
+}
+
+func varying(points []sim.DesignPoint, axes []designAxis) []designAxis {
+	return slices.DeleteFunc(slices.Clone(axes), func(a designAxis) bool {
+		return !slices.ContainsFunc(points, func(p sim.DesignPoint) bool { return a.of(p) != a.of(points[0]) })
+	})
+}
+
+func pointName(p sim.DesignPoint, axes []designAxis) string {
+	name := p.Label
+	for _, a := range axes {
+		name += fmt.Sprintf(a.format, a.of(p))
+	}
+	return name
+}
+
+// designLines runs along the first thing that varies, with a line for each combination of the rest.
+func designLines(d *sim.Design, title, yLabel string, y func(sim.DesignPoint) float64) *plot.Plot {
+	if d == nil || len(d.Points) == 0 {
+		return notice("There is no design to draw")
+	}
+	axes := varying(d.Points, designAxes)
+	if len(axes) == 0 {
+		axes = designAxes[:1]
+	}
+	var series []Series
+	for _, point := range slices.SortedStableFunc(slices.Values(d.Points), func(p, q sim.DesignPoint) int { return cmp.Compare(axes[0].of(p), axes[0].of(q)) }) {
+		name := pointName(point, axes[1:])
+		k := slices.IndexFunc(series, func(s Series) bool { return s.Name == name })
+		if k < 0 {
+			k, series = len(series), append(series, Series{Name: name})
+		}
+		series[k].X, series[k].Y = append(series[k].X, axes[0].of(point)), append(series[k].Y, y(point))
+	}
+	p := lines(newPlot(fmt.Sprintf("%s with %d treated patients", title, d.Points[0].N.Treated), simulated(d.Replicates), axes[0].label, yLabel), series)
+	p.Y.Min = 0
+	return p
+}
+
+// Sizing draws the fewest trial controls that each analysis needs, with its type I error there.
+func Sizing(s *sim.Sizing) *plot.Plot {
+	if s == nil || len(s.Needs) == 0 {
+		return notice("There is no sizing to draw")
+	}
+	p := newPlot("Fewest trial controls for "+words.Level(s.Power)+" power", simulated(s.Replicates), "Trial controls (patients)", "")
+	var all []sim.DesignPoint
+	for _, need := range s.Needs {
+		all = append(all, need.DesignPoint)
+	}
+	var labels, figures []string
+	for row, need := range s.Needs {
+		figure, alpha := fmt.Sprintf("%d; type I error %.1f%%", need.N.Control, 100*need.TypeI.Value), uint8(255)
+		if !need.Reached {
+			figure, alpha = fmt.Sprintf("more than %d", need.N.Control), 60
+		}
+		addBar(p, row, float64(need.N.Control), alpha)
+		labels, figures = append(labels, pointName(need.DesignPoint, varying(all, designAxes[1:]))), append(figures, figure)
+	}
+	p.Add(margin{figures, p.Y.Tick.Label})
+	setRows(p, labels)
+	return p
+}

@@ -1,0 +1,176 @@
+// Package chart draws figures in one colour-blind-safe style. Each is a
+// *plot.Plot from gonum.org/v1/plot, which can be restyled before [Save] writes
+// it as PNG, SVG or PDF, or show.Display shows it.
+//
+// Given nothing to draw, a function returns a figure that says why.
+package chart
+
+import (
+	"image/color"
+	"math"
+	"path/filepath"
+	"strconv"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/search"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+)
+
+// palette is Okabe and Ito's. Shapes and dashes repeat what the colours say, for print in grey.
+var (
+	palette = []color.NRGBA{{0, 114, 178, 255}, {213, 94, 0, 255}, {0, 158, 115, 255}, {204, 121, 167, 255}, {230, 159, 0, 255}, {86, 180, 233, 255}, {0, 0, 0, 255}}
+	shapes  = []draw.GlyphDrawer{draw.CircleGlyph{}, draw.PyramidGlyph{}, draw.BoxGlyph{}, draw.RingGlyph{}, draw.CrossGlyph{}, draw.TriangleGlyph{}}
+	dashes  = [][]vg.Length{nil, {6, 3}, {2, 2}, {7, 2, 2, 2}, {10, 3}}
+
+	guideLine = draw.LineStyle{Color: color.Gray{Y: 110}, Width: 0.7, Dashes: []vg.Length{3, 3}}
+)
+
+func lineStyle(k int) draw.LineStyle {
+	return draw.LineStyle{Color: palette[k%len(palette)], Width: 1.5, Dashes: dashes[k%len(dashes)]}
+}
+
+func glyphStyle(k int) draw.GlyphStyle {
+	return draw.GlyphStyle{Color: palette[k%len(palette)], Radius: 3, Shape: shapes[k%len(shapes)]}
+}
+
+func tint(k int, alpha uint8) color.NRGBA {
+	c := palette[k%len(palette)]
+	c.A = alpha
+	return c
+}
+
+func sans(size vg.Length) font.Font {
+	return font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}
+}
+
+// shorten keeps a user's name from running off the figure.
+func shorten(text string, limit int) string {
+	runes := []rune(words.OneLine(text))
+	if len(runes) > limit {
+		return string(runes[:limit-3]) + "..."
+	}
+	return string(runes)
+}
+
+// newPlot puts the data's name, if any, under the title.
+func newPlot(title, source, xLabel, yLabel string) *plot.Plot {
+	p := plot.New()
+	if p.Title.Text = shorten(title, 72); source != "" {
+		p.Title.Text += "\n" + shorten(source, 72)
+	}
+	p.Title.TextStyle.Font, p.Title.Padding, p.Legend.TextStyle.Font = sans(11), 8, sans(10)
+	p.X.Label.Text, p.Y.Label.Text = shorten(xLabel, 80), shorten(yLabel, 46)
+	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
+		axis.Label.TextStyle.Font, axis.Label.Padding = sans(10), 5
+		axis.Tick.Label.Font, axis.Tick.Length, axis.Tick.Marker = sans(10), 4, plot.TickerFunc(roundTicks)
+	}
+	return p
+}
+
+func notice(text string) *plot.Plot {
+	p := newPlot(text, "", "", "")
+	p.HideAxes()
+	return p
+}
+
+func roundTicks(low, high float64) []plot.Tick {
+	var ticks []plot.Tick
+	for _, x := range search.Grid(low, high, 7) {
+		if x >= low && x <= high {
+			ticks = append(ticks, plot.Tick{Value: x, Label: words.Exact(x)})
+		}
+	}
+	return ticks
+}
+
+// ratioTicks labels a logarithmic axis.
+func ratioTicks(low, high float64) []plot.Tick {
+	if high/low < 4 {
+		return roundTicks(low, high)
+	}
+	multiples, stride := []float64{1, 2, 5}, math.Ceil(math.Log10(high/low)/6)
+	if high/low > 500 {
+		multiples = multiples[:1]
+	}
+	var ticks []plot.Tick
+	for power := stride * math.Floor(math.Log10(low)/stride); math.Pow(10, power) <= high; power += stride {
+		for _, multiple := range multiples {
+			if x := multiple * math.Pow(10, power); x >= low && x <= high {
+				ticks = append(ticks, plot.Tick{Value: x, Label: strconv.FormatFloat(x, 'g', 3, 64)})
+			}
+		}
+	}
+	return ticks
+}
+
+// cover widens an axis to take in the values.
+func cover(axis *plot.Axis, values ...float64) {
+	for _, v := range values {
+		if !math.IsNaN(v) {
+			axis.Min, axis.Max = min(axis.Min, v), max(axis.Max, v)
+		}
+	}
+}
+
+// loosen leaves a little room at both ends of an axis.
+func loosen(axis *plot.Axis) {
+	room := 0.04 * (axis.Max - axis.Min)
+	axis.Min, axis.Max = axis.Min-room, axis.Max+room
+}
+
+// effectAxis takes in no effect, and is logarithmic for a ratio.
+func effectAxis(axis *plot.Axis, scale ecx.Scale) {
+	if cover(axis, scale.Null()); scale == ecx.Difference {
+		loosen(axis)
+		return
+	}
+	room := math.Pow(axis.Max/axis.Min, 0.04)
+	axis.Min, axis.Max, axis.Scale, axis.Tick.Marker = axis.Min/room, axis.Max*room, plot.LogScale{}, plot.TickerFunc(ratioTicks)
+}
+
+// about holds the words that a study lends its figures.
+type about struct {
+	source, outcome string
+	binary          bool
+}
+
+func describe(study *ecx.Study) about {
+	if study == nil {
+		return about{outcome: "outcome"}
+	}
+	s := study.Summary()
+	a := about{source: s.Name, outcome: shorten(s.Outcome, 22), binary: s.Binary}
+	if len(a.source) > 72 {
+		a.source = filepath.Base(a.source)
+	}
+	return a
+}
+
+func (a about) contrast(scale ecx.Scale) string {
+	return words.Contrast(string(scale), a.outcome, a.binary)
+}
+
+// units is what b and residuals are measured in.
+func (a about) units() string {
+	if a.binary {
+		return "(risk of " + a.outcome + ")"
+	}
+	return "(units of " + a.outcome + ")"
+}
+
+// points pairs x and y, leaving out any pair that is not finite.
+func points(x, y []float64) plotter.XYs {
+	var xys plotter.XYs
+	for i := range min(len(x), len(y)) {
+		if plotter.CheckFloats(x[i], y[i]) == nil {
+			xys = append(xys, plotter.XY{X: x[i], Y: y[i]})
+		}
+	}
+	return xys
+}

@@ -1,0 +1,32 @@
+package words
+
+import (
+	"fmt"
+	"strings"
+)
+
+// Contrast names an effect's scale, such as "Risk ratio of death".
+func Contrast(scale, outcome string, binary bool) string {
+	switch {
+	case outcome == "":
+		return "Effect (" + scale + ")"
+	case scale == "ratio":
+		return "Risk ratio of " + outcome
+	case scale == "odds-ratio":
+		return "Odds ratio of " + outcome
+	case binary:
+		return "Difference in risk of " + outcome
+	}
+	return "Difference in mean " + outcome
+}
+
+// Estimand writes an estimand's short name as tables do.
+func Estimand(name string) string {
+	if len(name) == 3 {
+		return strings.ToUpper(name)
+	}
+	return name
+}
+
+// Level writes a confidence level, such as "95%".
+func Level(level float64) string { return fmt.Sprintf("%.4g%%", 100*level) }

@@ -1,0 +1,47 @@
+package words
+
+import (
+	"math"
+	"strconv"
+)
+
+// Exact writes x with the fewest digits that read back as x.
+func Exact(x float64) string {
+	if size := math.Abs(x); size != 0 && (size < 1e-6 || size >= 1e21) {
+		return strconv.FormatFloat(x, 'g', -1, 64)
+	}
+	return strconv.FormatFloat(x, 'f', -1, 64)
+}
+
+// Short writes x to about three significant digits, for a sentence.
+func Short(x float64) string {
+	if size := math.Abs(x); size >= 100 && size < 1e9 {
+		return strconv.FormatFloat(x, 'f', 0, 64)
+	}
+	return strconv.FormatFloat(x, 'g', 3, 64)
+}
+
+// Fixed writes x with a number of decimals, or with an exponent if that would be long.
+func Fixed(x float64, decimals int) string {
+	if decimals > 8 || math.Abs(x) >= 1e12 {
+		return strconv.FormatFloat(x, 'e', 3, 64)
+	}
+	if math.Abs(x) < math.Pow10(-decimals)/2 {
+		x = 0 // never -0.00
+	}
+	return strconv.FormatFloat(x, 'f', decimals, 64)
+}
+
+// Decimals is the number that shows the smallest of some standard errors to two significant digits.
+func Decimals(spreads ...float64) int {
+	least := math.Inf(1)
+	for _, s := range spreads {
+		if s > 0 && s < least {
+			least = s
+		}
+	}
+	if math.IsInf(least, 1) {
+		return 4
+	}
+	return max(0, 1-int(math.Floor(math.Log10(least))))
+}

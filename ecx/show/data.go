@@ -1,0 +1,80 @@
+package show
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+)
+
+// shownRows is how much of a frame is shown to people. CSV has all of it.
+const shownRows = 30
+
+func frameTable(f *frame.Frame) *Table {
+	t := frameRows(f, min(f.Len(), shownRows))
+	if t.Notes = f.Notes(); f.Len() > shownRows {
+		t.Notes = append(t.Notes, fmt.Sprintf("The first %d of %d rows.", shownRows, f.Len()))
+	}
+	t.tidy = func() *Table { return frameRows(f, f.Len()) }
+	return t
+}
+
+func frameRows(f *frame.Frame, n int) *Table {
+	t, columns := NewTable(f.Name(), f.Names()...), f.Columns()
+	for i := range n {
+		row := make([]cell, len(columns))
+		for j, c := range columns {
+			row[j] = cell{text: c.Text(i), exact: c.Text(i), number: c.Kind() == frame.Numeric}
+			if x, _ := c.Float(i); row[j].number && len(row[j].text) > 8 && x != float64(int64(x)) {
+				row[j].text = fmt.Sprintf("%.5g", x)
+			}
+		}
+		t.rows = append(t.rows, row)
+	}
+	return t
+}
+
+func mismatchTable(mismatches []frame.Mismatch) *Table {
+	if len(mismatches) == 0 {
+		return &Table{Notes: []string{"No mismatch of column, type, level or range was found between the two sources."}}
+	}
+	t := NewTable("Mismatches between the two sources", "Column", "Kind", "Detail")
+	for _, m := range mismatches {
+		t.Add(m.Column, m.Kind, m.Detail)
+	}
+	return t
+}
+
+func withSource(title, source string) string {
+	if source == "" {
+		return title
+	}
+	return title + " (" + source + ")"
+}
+
+func summaryOf(study *ecx.Study) ecx.Summary {
+	if study == nil {
+		return ecx.Summary{}
+	}
+	return study.Summary()
+}
+
+func summaryTable(s ecx.Summary) *Table {
+	t := NewTable(withSource("Rows", s.Name), "Rows", "Treated", "Trial controls", "External", "In no group", "Total")
+	add := func(what string, c ecx.Count) { t.Add(what, c.Treated, c.Control, c.External, c.Ungrouped, c.Total()) }
+	if add("Analysed", ecx.Count{Sizes: s.N}); s.Binary {
+		add("Events", ecx.Count{Sizes: s.Events})
+	}
+	for _, c := range s.Dropped {
+		add("Dropped: "+c.What, c)
+	}
+	for _, c := range s.Missing {
+		add("Missing: "+c.What, c)
+	}
+	t.dropUniform("In no group")
+	t.Notes = slices.Concat(s.Coding, []string{"Covariates: " + words.ListUpTo(s.Covariates, 100) + "."}, s.Notes)
+	t.Warnings, t.prose = slices.Clone(s.Warnings), true
+	return t
+}

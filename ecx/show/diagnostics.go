@@ -1,0 +1,172 @@
+package show
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/glm"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+)
+
+func diagnosticTables(d *ecx.Diagnostics) []*Table {
+	tables := []*Table{balanceTable(d.Balance), overlapTable(d), weightTable(d.Weights)}
+	if len(d.Tests) > 0 {
+		tables = append(tables, testTable(d.Tests))
+	}
+	if len(d.Gains) > 0 {
+		tables = append(tables, gainTable(d.Gains))
+	}
+	for _, t := range tables {
+		t.Title = withSource(t.Title, summaryOf(d.Study).Name)
+	}
+	tables[len(tables)-1].Warnings = slices.Clone(d.Warnings)
+	return tables
+}
+
+func testTable(tests []ecx.Test) *Table {
+	t := NewTable("Tests of the assumptions about b(X)", "Hypothesis", "F", "df", "p")
+	for _, test := range tests {
+		t.Add(test.Hypothesis, fixed(test.F, 2), test.DF, pValue(test.P))
+		t.Notes = append(t.Notes, test.Hypothesis+". "+test.Reading)
+	}
+	return t
+}
+
+func balanceTable(balances []ecx.Balance) *Table {
+	t := NewTable("Baseline covariates", "Covariate", "Treated", "Trial controls", "External", "SMD before", "SMD after")
+	tidy := NewTable("", "covariate", "treated_mean", "treated_sd", "control_mean", "control_sd", "external_mean", "external_sd", "smd_before", "smd_after")
+	noControls := !slices.ContainsFunc(balances, func(b ecx.Balance) bool { return b.Control != ecx.Moments{} })
+	for _, b := range balances {
+		d := words.Decimals(max(b.Treated.SD, b.External.SD))
+		describe := func(m ecx.Moments) cell {
+			if b.Share {
+				return figures("%s%%", percent(m.Mean))
+			}
+			return figures("%s (%s)", fixed(m.Mean, d), fixed(m.SD, d))
+		}
+		control := describe(b.Control)
+		if noControls {
+			control = cell{}
+		}
+		t.Add(b.Term, describe(b.Treated), control, describe(b.External), fixed(b.Before, 2), fixed(b.After, 2))
+		tidy.Add(b.Term, b.Treated.Mean, b.Treated.SD, b.Control.Mean, b.Control.SD, b.External.Mean, b.External.SD, b.Before, b.After)
+	}
+	t.Notes = []string{"Mean (SD), or per cent. SMD is the trial's mean minus the external one in pooled SDs, before and after weighting to the target population; under 0.1 in size is usually called balanced."}
+	t.tidy = func() *Table { return tidy }
+	return t
+}
+
+func overlapTable(d *ecx.Diagnostics) *Table {
+	t := NewTable("Overlap: the fitted probability of being in the trial", "Source", "Least", "Median", "Greatest", "Target with few counterparts here, %")
+	add := func(source string, eZ []float64, few float64) {
+		if len(eZ) > 0 {
+			low, high := glm.Range(eZ)
+			t.Add(source, low, slices.Sorted(slices.Values(eZ))[len(eZ)/2], high, percent(few))
+		}
+	}
+	add("trial", d.Overlap.Trial, d.Overlap.FewInTrial)
+	add("external", d.Overlap.External, d.Overlap.FewExternal)
+	t.Notes = []string{fmt.Sprintf("The target is the population of the %s. A patient has few counterparts in a source whose odds are under a twentieth of its overall odds.", words.Estimand(string(d.Estimand)))}
+	return t
+}
+
+func weightTable(groups []ecx.GroupWeights) *Table {
+	t := NewTable("Weights", "Group", "Patients", "Effective size", "Largest weight, %")
+	for _, g := range groups {
+		if len(g.Largest) == 0 {
+			continue
+		}
+		t.Add(g.Group, g.N, fixed(g.Effective, 0), fixed(100*g.Largest[0].Share, 2))
+		// Only rows far above an even share are worth looking up.
+		var heavy []string
+		for _, row := range g.Largest {
+			if row.Share*float64(g.N) > 5 {
+				heavy = append(heavy, fmt.Sprintf("%s (%.1f%%)", row.Where, 100*row.Share))
+			}
+		}
+		if heavy != nil {
+			t.Notes = append(t.Notes, fmt.Sprintf("Heaviest among the %s: %s.", g.Group, strings.Join(heavy, ", ")))
+		}
+	}
+	return t
+}
+
+func gainTable(gains []ecx.Gain) *Table {
+	t := NewTable("What the external controls are worth for the ATT", "Estimator", "Assumes", "SE", "Trial-only SE", "Extra randomized controls")
+	for _, g := range gains {
+		d, extra := words.Decimals(g.SE)+1, fixed(g.ExtraControls, 0)
+		if g.Unmatched {
+			extra = figures("more than any number")
+		}
+		t.Add(g.Estimator, g.Assumption, fixed(g.SE, d), fixed(g.TrialOnlySE, d), extra)
+	}
+	t.Notes = []string{"The last column is how many more controls the trial-only mdp would need to be as precise. A gain is real only if its assumption holds."}
+	return t
+}
+
+// intervalColumns adds an interval's four cells to a row, at the given decimals.
+func intervalColumns(i ecx.Interval, decimals int, first ...any) []any {
+	return append(first, fixed(i.Estimate, decimals), fixed(i.SE, decimals), fixed(i.Lower, decimals), fixed(i.Upper, decimals))
+}
+
+func curveTable(c *ecx.BiasCurve) *Table {
+	t := NewTable(withSource(fmt.Sprintf("b(X) along %s, with %s intervals", c.Covariate, words.Level(c.Level)), summaryOf(c.Study).Name), c.Covariate, "b", "SE", "Lower", "Upper")
+	for i, p := range c.Points {
+		if d := words.Decimals(c.Points[len(c.Points)/2].SE); p.Category != "" {
+			t.Add(intervalColumns(p.Interval, d, p.Category)...)
+		} else if len(c.Points) <= 5 || i%5 == 0 {
+			t.Add(intervalColumns(p.Interval, d, p.X)...)
+		}
+	}
+	t.Warnings = slices.Clone(c.Warnings)
+	return t
+}
+
+func describeB(b ecx.Interval) string {
+	d := words.Decimals(b.SE)
+	return fmt.Sprintf("The trial's controls put b at %s (%s).", fixed(b.Estimate, d), limits(b, d))
+}
+
+func sensitivityTable(s *ecx.Sensitivity) *Table {
+	title := fmt.Sprintf("%s, %s, at each assumed b, with %s intervals", contrast(s.Study, s.Scale), words.Estimand(string(s.Estimand)), words.Level(s.Level))
+	t := NewTable(withSource(title, summaryOf(s.Study).Name), "Assumed b", "Estimate", "SE", "Lower", "Upper", "p")
+	for _, p := range s.Points {
+		t.Add(append(intervalColumns(p.Interval, words.Decimals(s.Points[0].SE), numberCell(p.B, words.Exact(p.B))), pValue(p.P))...)
+	}
+	for _, tip := range s.Tipping {
+		t.Notes = append(t.Notes, fmt.Sprintf("Tipping point: at b = %s the %s limit meets no effect.", words.Short(tip.B), tip.Limit))
+	}
+	if len(s.Tipping) == 0 {
+		t.Notes = append(t.Notes, "The conclusion is the same at every b in this range.")
+	}
+	if s.EstimatedB != nil {
+		t.Notes = append(t.Notes, describeB(*s.EstimatedB))
+	}
+	t.Warnings = slices.Clone(s.Warnings)
+	return t
+}
+
+func borrowingTable(b *ecx.Borrowing) *Table {
+	if b.Constant == nil {
+		return &Table{}
+	}
+	yardstick := cmp.Or(b.TrialOnly, b.Constant)
+	length := func(r *ecx.Result) float64 {
+		if r.Scale != ecx.Difference {
+			return math.Log(r.Upper / r.Lower)
+		}
+		return r.Upper - r.Lower
+	}
+	title := fmt.Sprintf("%s, %s, under each bound on b, with %s intervals", contrast(yardstick.Study, yardstick.Scale), words.Estimand(string(yardstick.Estimand)), words.Level(yardstick.Level))
+	t := NewTable(withSource(title, summaryOf(yardstick.Study).Name), "Bound", "Weight on ME", "Estimate", "SE", "Lower", "Upper", "Length over "+yardstick.Estimator+"'s", "Contradicted")
+	for _, r := range b.Results {
+		row := intervalColumns(r.Interval, words.Decimals(b.Results[0].SE), numberCell(r.Bound.Delta, words.Exact(r.Bound.Delta)), fixed(r.Bound.Weight, 2))
+		t.Add(append(row, fixed(length(r)/length(yardstick), 2), map[bool]string{true: "yes", false: "no"}[r.Bound.Contradicted])...)
+	}
+	t.Notes, t.Warnings = []string{describeB(b.B), "Choose the bound from outside knowledge, before seeing the outcomes."}, slices.Clone(b.Warnings)
+	return t
+}

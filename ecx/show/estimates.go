@@ -1,0 +1,154 @@
+package show
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+)
+
+const bNote = "b is the mean outcome of trial controls minus that of like external controls, averaged over the trial's patients."
+
+func contrast(study *ecx.Study, scale ecx.Scale) string {
+	s := summaryOf(study)
+	return words.Contrast(string(scale), s.Outcome, s.Binary)
+}
+
+func limits(i ecx.Interval, decimals int) cell {
+	if fixed(i.Lower, decimals).text == "" {
+		return cell{}
+	}
+	return figures("%s to %s", fixed(i.Lower, decimals), fixed(i.Upper, decimals))
+}
+
+func seMethod(r *ecx.Result) string {
+	if r.SEMethod != ecx.Bootstrap || r.Bootstrap == nil {
+		return string(r.SEMethod)
+	}
+	kind := "percentile"
+	if r.Options.BCa {
+		kind = "BCa"
+	}
+	if r.Options.Fractional {
+		kind += " fractional-weight"
+	}
+	return fmt.Sprintf("%s bootstrap (%d replicates, %d failed)", kind, r.Bootstrap.Replicates, r.Bootstrap.Failed)
+}
+
+// meanB is empty for an estimator that has no b.
+func meanB(r *ecx.Result, decimals int) cell {
+	switch {
+	case r.BMeanSE > 0:
+		return figures("%s (%s)", fixed(r.BMean, decimals), fixed(r.BMeanSE, decimals))
+	case r.Estimator == ecx.MD.Name() || r.Estimator == ecx.MDP.Name() || r.Estimator == ecx.DR.Name():
+		return cell{}
+	case r.BMeanSE == 0:
+		return figures("%s assumed", words.Short(r.BMean))
+	}
+	return fixed(r.BMean, decimals)
+}
+
+func estimatesTable(results []*ecx.Result) *Table {
+	t := estimateRows(results, make([]string, len(results)))
+	t.dropUniform("Trial")
+	if len(results) > 0 && !slices.ContainsFunc(results, func(r *ecx.Result) bool { return r.Study != results[0].Study }) {
+		n := summaryOf(results[0].Study).N
+		t.Notes = slices.Insert(t.Notes, 0, fmt.Sprintf("%d treated, %d trial controls, %d external controls.", n.Treated, n.Control, n.External))
+	}
+	return t
+}
+
+func estimateRows(results []*ecx.Result, trials []string) *Table {
+	t := NewTable("Estimates", "Trial", "Estimator", "Estimand", "Scale", "Level", "Estimate", "SE", "Interval", "p", "b (SE)", "SE method")
+	if len(results) == 0 {
+		return t
+	}
+	spreads, bSpreads := map[ecx.Scale][]float64{}, []float64{}
+	for _, r := range results {
+		spreads[r.Scale], bSpreads = append(spreads[r.Scale], r.SE), append(bSpreads, r.BMeanSE)
+	}
+	for i, r := range results {
+		d := words.Decimals(spreads[r.Scale]...)
+		t.Add(trials[i], r.Label, words.Estimand(string(r.Estimand)), r.Scale, words.Level(r.Level), fixed(r.Estimate, d), fixed(r.SE, d),
+			limits(r.Interval, d), pValue(r.P), meanB(r, words.Decimals(bSpreads...)), seMethod(r))
+		for _, warning := range r.Warnings {
+			if !slices.Contains(t.Warnings, warning) {
+				t.Warnings = append(t.Warnings, warning)
+			}
+		}
+		if r.Bound != nil {
+			t.Notes = append(t.Notes, fmt.Sprintf("%s assumes |b| <= %s, puts weight %.2f on aug-me, and allows for a bias of up to %s.",
+				strings.TrimSpace(trials[i]+" "+r.Label), words.Short(r.Bound.Delta), r.Bound.Weight, fixed(r.Bound.WorstBias, d)))
+		}
+	}
+	t.dropUniform("Estimand", "Scale", "Level", "SE method")
+	first, has := results[0], func(name string) bool { return slices.Contains(t.Header, name) }
+	if !has("Scale") {
+		t.Title = contrast(first.Study, first.Scale)
+	}
+	if !has("Estimand") {
+		t.Title += ", " + words.Estimand(string(first.Estimand))
+	}
+	if !has("Level") {
+		t.Header[slices.Index(t.Header, "Interval")] = words.Level(first.Level) + " interval"
+	}
+	note := bNote
+	if !has("SE method") {
+		note = "Intervals: " + seMethod(first) + ". " + note
+	}
+	if len(spreads[ecx.Difference]) < len(results) {
+		note += " A ratio's SE is that of its logarithm."
+	}
+	t.Title, t.Notes = withSource(t.Title, summaryOf(first.Study).Name), append(t.Notes, note)
+	t.tidy = func() *Table { return tidyEstimates(results, trials) }
+	return t
+}
+
+func tidyEstimates(results []*ecx.Result, trials []string) *Table {
+	t := NewTable("", "trial", "estimator", "estimand", "scale", "estimate", "se", "lower", "upper", "p", "b_mean", "b_mean_se",
+		"level", "se_method", "label", "n_treated", "n_control", "n_external", "n_dropped", "missing", "data")
+	for i, r := range results {
+		s := summaryOf(r.Study)
+		missing := make([]string, len(s.Missing))
+		for j, c := range s.Missing {
+			missing[j] = fmt.Sprintf("%s: %d treated, %d control, %d external, %d in no group", c.What, c.Treated, c.Control, c.External, c.Ungrouped)
+		}
+		t.Add(trials[i], r.Estimator, r.Estimand, r.Scale, r.Estimate, r.SE, r.Lower, r.Upper, r.P, r.BMean, r.BMeanSE,
+			r.Level, r.SEMethod, r.Label, s.N.Treated, s.N.Control, s.N.External, s.Rows-s.N.Total(), strings.Join(missing, "; "), s.Name)
+	}
+	t.dropUniform("trial")
+	return t
+}
+
+func resultTables(r *ecx.Result) []*Table {
+	tables := []*Table{estimatesTable([]*ecx.Result{r})}
+	if len(r.Theta) == 0 {
+		return tables
+	}
+	scale := "on the outcome's scale"
+	if r.ThetaLogOdds {
+		scale = "in log odds"
+	}
+	t := NewTable(fmt.Sprintf("Theta, the parameters of b(X), %s (%s fit)", scale, r.Fit), "Term", "Estimate", "SE", words.Level(r.Level)+" interval", "p")
+	for _, c := range r.Theta {
+		d := words.Decimals(c.SE)
+		t.Add(c.Term, fixed(c.Estimate, d), fixed(c.SE, d), limits(c.Interval, d), pValue(c.P))
+	}
+	return append(tables, t)
+}
+
+func crossTable(cross *ecx.Cross) *Table {
+	var results []*ecx.Result
+	var trials, sizes []string
+	for _, d := range cross.Directions {
+		c := cmp.Or(d.Comparison, new(ecx.Comparison))
+		results, trials = append(results, c.Results...), append(trials, slices.Repeat([]string{d.Trial}, len(c.Results))...)
+		sizes = append(sizes, fmt.Sprintf("Trial %s: %d treated, %d trial controls, %d external controls from %s.", d.Trial, c.Data.N.Treated, c.Data.N.Control, c.Data.N.External, d.External))
+	}
+	t := estimateRows(results, trials)
+	t.Notes, t.Warnings = append(sizes, t.Notes...), slices.Clone(cross.Warnings)
+	return t
+}

@@ -1,0 +1,200 @@
+// Package show turns results into tables, and displays tables and figures: as
+// HTML and PNG in a GoNB notebook, and as aligned text in a terminal. Tables also
+// export to Markdown, LaTeX and CSV.
+//
+// An item is a [*Table], a string, a frame or its mismatches, or any study,
+// result or simulation from packages ecx and sim. [Display] also takes a *plot.Plot.
+package show
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"reflect"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/plot"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/chart"
+	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/atomicfile"
+	"github.com/ecxstats/go-ecx/ecx/internal/gonb"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/sim"
+)
+
+// A Format is a way to write tables.
+type Format string
+
+// The formats. LaTeX needs the booktabs package. CSV has numbers at full
+// precision and no notes, and puts an apostrophe before text that a spreadsheet would run.
+const (
+	Text     Format = "text"
+	HTML     Format = "html"
+	Markdown Format = "markdown"
+	LaTeX    Format = "latex"
+	CSV      Format = "csv"
+)
+
+// Tables returns an item's tables, for a caller that wants only some, or another title.
+func Tables(item any) ([]*Table, error) {
+	if v := reflect.ValueOf(item); item == nil || (v.Kind() == reflect.Pointer && v.IsNil()) {
+		return nil, fmt.Errorf("cannot show a nil %T; check the error of the call that made it", item)
+	}
+	one := func(t *Table) ([]*Table, error) { return []*Table{t}, nil }
+	switch v := item.(type) {
+	case *Table:
+		return one(v)
+	case []*Table:
+		if slices.Contains(v, nil) {
+			return Tables((*Table)(nil))
+		}
+		return v, nil
+	case string:
+		return one(&Table{Notes: []string{v}})
+	case *frame.Frame:
+		return one(frameTable(v))
+	case []frame.Mismatch:
+		return one(mismatchTable(v))
+	case *ecx.Study:
+		return Tables(v.Summary())
+	case ecx.Summary:
+		return one(summaryTable(v))
+	case *ecx.Result:
+		return resultTables(v), nil
+	case []*ecx.Result:
+		if slices.Contains(v, nil) {
+			return Tables((*ecx.Result)(nil))
+		}
+		return one(estimatesTable(v))
+	case *ecx.Comparison:
+		t := estimatesTable(v.Results)
+		t.Warnings = slices.Clone(v.Warnings)
+		return one(t)
+	case *ecx.Cross:
+		return one(crossTable(v))
+	case *ecx.Diagnostics:
+		return diagnosticTables(v), nil
+	case []ecx.Test:
+		return one(testTable(v))
+	case []ecx.Balance:
+		return one(balanceTable(v))
+	case []ecx.GroupWeights:
+		return one(weightTable(v))
+	case []ecx.Gain:
+		return one(gainTable(v))
+	case *ecx.BiasCurve:
+		return one(curveTable(v))
+	case *ecx.Sensitivity:
+		return one(sensitivityTable(v))
+	case *ecx.Borrowing:
+		return one(borrowingTable(v))
+	case *sim.Simulation:
+		return one(simulationTable([]*sim.Simulation{v}))
+	case []*sim.Simulation:
+		if slices.Contains(v, nil) {
+			return Tables((*sim.Simulation)(nil))
+		}
+		return one(simulationTable(v))
+	case *sim.PaperTable:
+		return paperTables(v), nil
+	case *sim.Design:
+		return one(designTable(v))
+	case *sim.Sizing:
+		return one(sizingTable(v))
+	}
+	return nil, fmt.Errorf("cannot make a table of a %T; build one with show.NewTable, or save a figure with chart.Save", item)
+}
+
+// Write writes the items' tables, with a blank line between them. On an error it writes nothing.
+func Write(w io.Writer, format Format, items ...any) error {
+	render := map[Format]func(*Table) string{Text: (*Table).text, HTML: (*Table).html, Markdown: (*Table).markdown, LaTeX: (*Table).latex, CSV: (*Table).csv}[format]
+	if render == nil {
+		return fmt.Errorf("unknown format %q; use text, html, markdown, latex or csv", format)
+	}
+	var blocks []string
+	for _, item := range items {
+		tables, err := Tables(item)
+		if err != nil {
+			return err
+		}
+		for _, t := range tables {
+			if block := render(t); block != "" {
+				blocks = append(blocks, block)
+			}
+		}
+	}
+	_, err := io.WriteString(w, strings.Join(blocks, "\n"))
+	return err
+}
+
+// Save writes the items' tables to a file whose name ends in .txt, .html, .md, .tex or .csv.
+func Save(path string, items ...any) error {
+	format := map[string]Format{".txt": Text, ".html": HTML, ".md": Markdown, ".tex": LaTeX, ".csv": CSV}[strings.ToLower(filepath.Ext(path))]
+	if format == "" {
+		return fmt.Errorf("cannot tell the format of %s; end its name in .txt, .html, .md, .tex or .csv", path)
+	}
+	var b bytes.Buffer
+	if err := Write(&b, format, items...); err != nil {
+		return err
+	}
+	return atomicfile.Write(path, b.Bytes())
+}
+
+// Display shows each item in the notebook or, outside one, prints it. It is for
+// cells and scripts: like [Must], it ends the program if an item cannot be shown.
+func Display(items ...any) {
+	for _, item := range items {
+		Check(display(item))
+	}
+}
+
+func display(item any) error {
+	if p, isFigure := item.(*plot.Plot); isFigure && p != nil {
+		return displayFigure(p)
+	}
+	tables, err := Tables(item)
+	for _, t := range tables {
+		if gonb.InNotebook() {
+			err = gonb.Send(gonb.Display{Data: map[gonb.MIME]any{gonb.HTML: t.html(), gonb.Plain: t.text()}})
+		} else {
+			_, err = fmt.Println(t.text())
+		}
+		if err != nil {
+			break
+		}
+	}
+	return err
+}
+
+func displayFigure(p *plot.Plot) error {
+	caption := "Figure: " + strings.ReplaceAll(p.Title.Text, "\n", ". ")
+	if !gonb.InNotebook() {
+		_, err := fmt.Printf("%s (a terminal cannot show it; use chart.Save)\n\n", words.OneLine(caption))
+		return err
+	}
+	var png bytes.Buffer
+	if err := chart.Write(&png, p, chart.Options{DPI: 110}); err != nil {
+		return err
+	}
+	return gonb.Send(gonb.Display{Data: map[gonb.MIME]any{gonb.PNG: png.Bytes(), gonb.Plain: caption}})
+}
+
+// Check ends the program with err's message, if there is one. That fails a
+// notebook's cell without a stack trace.
+func Check(err error) {
+	if err != nil {
+		fmt.Fprintln(os.Stderr, "Error:", err)
+		os.Exit(1)
+	}
+}
+
+// Must returns value after [Check] of err, to keep cells short.
+func Must[T any](value T, err error) T {
+	Check(err)
+	return value
+}

@@ -1,0 +1,155 @@
+package show
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/sim"
+)
+
+const monteCarloNote = "Monte Carlo standard errors are in brackets."
+
+func measure(m sim.Measure, decimals int) cell {
+	return figures("%s (%s)", fixed(m.Value, decimals), fixed(m.MCSE, decimals))
+}
+
+func share(m sim.Measure) cell { return figures("%s (%s)", percent(m.Value), percent(m.MCSE)) }
+
+func simulated(title string, replicates int, seed uint64) string {
+	return fmt.Sprintf("%s (synthetic data, %d replicates, seed %d)", title, replicates, seed)
+}
+
+func simulationTable(simulations []*sim.Simulation) *Table {
+	t := NewTable("Simulation", "Scenario", "Analysis", "Estimand", "Scale", "Fit", "Truth", "Bias", "SD", "Paper's SD", "RMSE", "Coverage, %", "Length", "Rejection, %", "Failed")
+	fits := map[ecx.Fit]bool{"": true}
+	for _, s := range simulations {
+		for _, p := range s.Analyses {
+			d := words.Decimals(p.SD.MCSE * 10)
+			coverage, length, rejection := share(p.Coverage), fixed(p.Length.Value, d), share(p.Rejection)
+			if fits[p.Fit] = true; p.SEMethod == ecx.NoSE {
+				coverage, length, rejection = cell{}, cell{}, cell{}
+			}
+			t.Add(s.Scenario, p.Label, words.Estimand(string(p.Estimand)), p.Scale, p.Fit, fixed(p.Truth, d), measure(p.Bias, d), measure(p.SD, d),
+				fixed(p.PaperSD.Value, d), fixed(p.RMSE.Value, d), coverage, length, rejection, p.Failed)
+			if p.Failed > 0 && len(t.Warnings) < 3 {
+				t.Warnings = append(t.Warnings, fmt.Sprintf("%s: %s failed in %s, which the other columns leave out. The first: %s.", s.Scenario, p.Label, words.Count(p.Failed, "replicate"), p.FirstFailure))
+			}
+		}
+	}
+	if len(t.rows) == 0 {
+		return t
+	}
+	if len(fits) <= 2 {
+		t.drop("Fit")
+	}
+	t.dropUniform("Scenario", "Estimand", "Scale")
+	first := simulations[0]
+	if !slices.Contains(t.Header, "Scenario") {
+		t.Title = first.Scenario
+	}
+	if !slices.Contains(t.Header, "Estimand") {
+		t.Title += ", " + words.Estimand(string(first.Analyses[0].Estimand))
+	}
+	t.Title = simulated(t.Title, first.Replicates, first.Seed)
+	t.Notes = []string{monteCarloNote + " SD is the sampling SD; the paper's SD is measured around each replicate's own effect. Errors of ratios are in logarithms."}
+	t.tidy = func() *Table { return tidySimulations(simulations) }
+	return t
+}
+
+func withErrors(names ...string) []string {
+	var header []string
+	for _, name := range names {
+		header = append(header, name, name+"_mcse")
+	}
+	return header
+}
+
+func appendMeasures(row []any, measures ...sim.Measure) []any {
+	for _, m := range measures {
+		row = append(row, m.Value, m.MCSE)
+	}
+	return row
+}
+
+func tidySimulations(simulations []*sim.Simulation) *Table {
+	t := NewTable("", append([]string{"scenario", "label", "estimator", "estimand", "scale", "fit", "se_method", "replicates", "failed", "truth"},
+		withErrors("bias", "sd", "paper_bias", "paper_sd", "rmse", "coverage", "length", "rejection")...)...)
+	for _, s := range simulations {
+		for _, p := range s.Analyses {
+			row := appendMeasures([]any{s.Scenario, p.Label, p.Estimator, p.Estimand, p.Scale, p.Fit, p.SEMethod, s.Replicates, p.Failed, p.Truth}, p.Bias, p.SD, p.PaperBias, p.PaperSD, p.RMSE)
+			if p.SEMethod != ecx.NoSE {
+				row = appendMeasures(row, p.Coverage, p.Length, p.Rejection)
+			}
+			t.Add(row...)
+		}
+	}
+	return t
+}
+
+// paperTables gives ours and then the published one, both in the paper's layout.
+func paperTables(p *sim.PaperTable) []*Table {
+	const columns = 9
+	ours := NewTable(simulated("Table for "+string(p.Setting), p.Replicates, p.Seed), "b", "1:m")
+	theirs, tidy := NewTable("The same table as Liu, Thomas, Holman and Li print it (1000 replicates)"), NewTable("", "b", "m")
+	agree, failed := 0, 0
+	for row := range slices.Chunk(p.Cells, columns) {
+		start := []any{row[0].B, fmt.Sprintf("1:%g", row[0].M)}
+		mine, printed, plain := slices.Clone(start), slices.Clone(start), []any{row[0].B, row[0].M}
+		for _, c := range row {
+			if name := c.Estimator; len(ours.rows) == 0 {
+				if c.Estimand != ecx.ATT {
+					name = words.Estimand(string(c.Estimand)) + " " + name
+				}
+				ours.Header, tidy.Header = append(ours.Header, name), append(tidy.Header, name+" bias", name+" sd")
+			}
+			mine = append(mine, figures("%s (%s)", fixed(c.Bias, 0), fixed(c.SD, 0)))
+			printed, plain = append(printed, figures("%g (%g)", c.PublishedBias, c.PublishedSD)), append(plain, c.Bias, c.SD)
+			if failed += c.Failed; c.Agrees() {
+				agree++
+			}
+		}
+		ours.Add(mine...)
+		theirs.Add(printed...)
+		tidy.Add(plain...)
+	}
+	ours.Notes = []string{fmt.Sprintf("Bias (SD) times 100, measured as the paper does: around each replicate's own effect. %d of %d cells agree with the published ones, within a tolerance set for 2000 replicates; %d estimates failed.", agree, len(p.Cells), failed)}
+	ours.tidy = func() *Table { return tidy }
+	theirs.Header, theirs.prose = slices.Clone(ours.Header), true
+	return []*Table{ours, theirs}
+}
+
+func pointTable(title string, points []sim.DesignPoint) *Table {
+	t := NewTable(title, "Analysis", "Treated", "Controls", "External", "True b", "Power, %", "Type I error, %", "Length", "Failed")
+	tidy := NewTable("", append([]string{"label", "treated", "controls", "external", "b", "effect", "failed"}, withErrors("power", "type_i", "length")...)...)
+	for _, p := range points {
+		t.Add(p.Label, p.N.Treated, p.N.Control, p.N.External, p.B, share(p.Power), share(p.TypeI), p.Length.Value, p.Failed)
+		tidy.Add(appendMeasures([]any{p.Label, p.N.Treated, p.N.Control, p.N.External, p.B, p.Effect, p.Failed}, p.Power, p.TypeI, p.Length)...)
+		if warning := fmt.Sprintf("%s has too high a type I error when b is %s, so its power there is not to be trusted.", p.Label, words.Short(p.B)); p.TypeI.Value-3*p.TypeI.MCSE > 1-p.Level && !slices.Contains(t.Warnings, warning) {
+			t.Warnings = append(t.Warnings, warning)
+		}
+	}
+	if len(points) > 0 {
+		t.Notes = []string{fmt.Sprintf("The true effect is %s. Tests are two-sided at %s. %s", words.Short(points[0].Effect), words.Level(1-points[0].Level), monteCarloNote)}
+	}
+	t.tidy = func() *Table { return tidy }
+	return t
+}
+
+func designTable(d *sim.Design) *Table {
+	return pointTable(simulated("Design", d.Replicates, d.Seed), d.Points)
+}
+
+func sizingTable(s *sim.Sizing) *Table {
+	var points []sim.DesignPoint
+	var unreached []string
+	for _, need := range s.Needs {
+		if points = append(points, need.DesignPoint); !need.Reached {
+			unreached = append(unreached, fmt.Sprintf("%s does not reach that power with %d controls, the most tried (%d external, b = %s); enlarge the treated arm.", need.Label, need.N.Control, need.N.External, words.Short(need.B)))
+		}
+	}
+	t := pointTable(simulated("Fewest trial controls for "+words.Level(s.Power)+" power", s.Replicates, s.Seed), points)
+	t.Warnings = append(t.Warnings, unreached...)
+	return t
+}

@@ -1,0 +1,134 @@
+package show
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+)
+
+// A Table is a titled grid of text and numbers. Whatever text it holds stays
+// text in every format.
+type Table struct {
+	Title  string
+	Header []string
+	// Notes and Warnings are printed under the table, except in CSV.
+	Notes, Warnings []string
+
+	rows [][]cell
+	// tidy, if set, makes the form for CSV: more columns, under names for programs.
+	tidy func() *Table
+	// prose says that the table has no CSV form, as it is an account in words.
+	prose bool
+}
+
+type cell struct {
+	// text is for people, and exact for CSV.
+	text, exact string
+	number      bool
+	// aligned says that the text is made of figures, and lines up as numbers do.
+	aligned bool
+}
+
+// NewTable starts a table with the given column headings.
+func NewTable(title string, header ...string) *Table {
+	return &Table{Title: title, Header: slices.Clone(header)}
+}
+
+// Add appends a row. Floats are shown to three significant digits or more, and
+// are written in full to CSV. Nil and NaN are left empty; anything else is printed as by fmt.
+func (t *Table) Add(values ...any) {
+	row := make([]cell, len(values))
+	for j, value := range values {
+		switch v := value.(type) {
+		case nil:
+		case cell:
+			row[j] = v
+		case float64:
+			row[j] = numberCell(v, words.Short(v))
+		case int, int64, uint64:
+			row[j] = cell{text: fmt.Sprint(v), exact: fmt.Sprint(v), number: true}
+		default:
+			row[j] = cell{text: fmt.Sprint(v), exact: fmt.Sprint(v)}
+		}
+	}
+	t.rows = append(t.rows, row)
+}
+
+// Rounded is a value for [Table.Add] that is shown with a fixed number of decimals.
+func Rounded(x float64, decimals int) fmt.Stringer { return fixed(x, decimals) }
+
+func (c cell) String() string { return c.text }
+
+func numberCell(x float64, text string) cell {
+	if math.IsNaN(x) {
+		return cell{}
+	}
+	return cell{text: text, exact: words.Exact(x), number: true}
+}
+
+func fixed(x float64, decimals int) cell { return numberCell(x, words.Fixed(x, decimals)) }
+
+// figures is a cell such as "0.41 (0.09)".
+func figures(format string, args ...any) cell {
+	text := fmt.Sprintf(format, args...)
+	return cell{text: text, exact: text, aligned: true}
+}
+
+func percent(share float64) cell { return fixed(100*share, 1) }
+
+func pValue(p float64) cell {
+	if p < 0.001 {
+		return numberCell(p, "<0.001")
+	}
+	return fixed(p, 3)
+}
+
+// grid returns the header and the rows at one width, and which columns align right.
+func (t *Table) grid() (header []string, rows [][]cell, right []bool) {
+	width := len(t.Header)
+	for _, row := range t.rows {
+		width = max(width, len(row))
+	}
+	header, right = make([]string, width), make([]bool, width)
+	copy(header, t.Header)
+	hasText := make([]bool, width)
+	for _, row := range t.rows {
+		padded := make([]cell, width)
+		copy(padded, row)
+		rows = append(rows, padded)
+		for j, c := range row {
+			hasText[j] = hasText[j] || (c.text != "" && !c.number && !c.aligned)
+			right[j] = !hasText[j]
+		}
+	}
+	return header, rows, right
+}
+
+// footer is the notes and then the warnings.
+func (t *Table) footer() []string {
+	lines := append([]string{}, t.Notes...)
+	for _, warning := range t.Warnings {
+		lines = append(lines, "Warning: "+warning)
+	}
+	return lines
+}
+
+// dropUniform removes those of the named columns in which every row is the same.
+func (t *Table) dropUniform(names ...string) {
+	for _, name := range names {
+		j := slices.Index(t.Header, name)
+		if !slices.ContainsFunc(t.rows, func(row []cell) bool { return row[j].text != t.rows[0][j].text }) {
+			t.drop(name)
+		}
+	}
+}
+
+func (t *Table) drop(name string) {
+	j := slices.Index(t.Header, name)
+	t.Header = slices.Delete(t.Header, j, j+1)
+	for i, row := range t.rows {
+		t.rows[i] = slices.Delete(row, j, j+1)
+	}
+}
