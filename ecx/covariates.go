@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
 	"github.com/ecxstats/go-ecx/ecx/internal/glm"
@@ -42,6 +43,9 @@ func (b *studyBuilder) encodeCovariates() error {
 		if err != nil {
 			return err
 		}
+	}
+	if b.categories != nil {
+		b.describe("Categories, with their number of levels and reference level: %s.", strings.Join(b.categories, ", "))
 	}
 	b.dropCollinear()
 	for _, t := range b.terms {
@@ -141,7 +145,7 @@ func (b *studyBuilder) encodeCategory(c *frame.Column, declared bool) error {
 		return b.addTerm(term{name: c.Name(), covariate: c.Name()}, values)
 	}
 	reference := levels[0].name
-	b.describe("Covariate %q: %d categories, against %s.", c.Name(), len(levels), words.Quote(reference))
+	b.categories = append(b.categories, fmt.Sprintf("%q (%d, %s)", c.Name(), len(levels), words.Quote(reference)))
 	for _, l := range levels[1:] {
 		indicator := make([]float64, len(values))
 		for i, code := range values {

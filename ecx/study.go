@@ -46,6 +46,8 @@ type studyBuilder struct {
 	covariates           []*frame.Column
 	// groups has each of the frame's rows.
 	groups []group
+	// categories describes each categorical covariate.
+	categories []string
 }
 
 var errNoStudy = errors.New("the study is empty; make it with NewStudy and check the error")

@@ -1,0 +1,201 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"os"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"gonum.org/v1/plot"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/chart"
+	"github.com/ecxstats/go-ecx/ecx/report"
+	"github.com/ecxstats/go-ecx/ecx/show"
+)
+
+// studyCommand is what analyze and cross share.
+type studyCommand struct {
+	inputFlags
+	optionFlags
+	output
+	diagnostics, sensitivity, borrowing bool
+	biasCurve, reportPath               string
+	reportOptions                       report.Options
+}
+
+// studyDocument is the JSON for one study.
+type studyDocument struct {
+	Trial    string    `json:"trial,omitempty"`
+	External string    `json:"external,omitempty"`
+	N        ecx.Sizes `json:"n"`
+	*ecx.Comparison
+	Diagnostics *ecx.Diagnostics `json:"diagnostics,omitempty"`
+	BiasCurve   *ecx.BiasCurve   `json:"bias_curve,omitempty"`
+	Sensitivity *ecx.Sensitivity `json:"sensitivity,omitempty"`
+	Borrowing   *ecx.Borrowing   `json:"borrowing,omitempty"`
+	Settings    []ecx.Setting    `json:"settings"`
+	Version     string           `json:"version"`
+}
+
+func newStudyCommand(cmd *cobra.Command, args []string, run func(*studyCommand, *cobra.Command, *input, *analysis) error) *cobra.Command {
+	c := &studyCommand{reportOptions: report.Options{Command: shellLine(args)}}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	c.inputFlags.register(flags)
+	c.optionFlags.register(flags, "md,mdp,aug-me,aug-const,aug-flex, where they exist", "replicates")
+	flags.Uint64Var(&c.options.Seed, "seed", 0, "the seed `N` for folds, learners and the bootstrap")
+	flags.BoolVar(&c.diagnostics, "diagnostics", false, "add balance, overlap, weights, tests of b(X) and the gain over the trial alone")
+	flags.StringVar(&c.biasCurve, "bias-curve", "", "add b(X) along the covariate `COL`")
+	flags.BoolVar(&c.sensitivity, "sensitivity", false, "add the estimate across assumed values of b, with tipping points")
+	flags.Float64SliceVar(&c.reportOptions.SensitivityB, "sensitivity-b", nil, "the same, at a `LIST` of values")
+	flags.BoolVar(&c.borrowing, "borrowing", false, "add aug-bounded across bounds on b")
+	c.output.register(flags, true)
+	flags.StringVar(&c.reportPath, "report", "", "also write a self-contained report to `FILE.html`")
+	cmd.Args = cobra.ExactArgs(1)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		a, err := c.resolve()
+		if err = cmp.Or(err, c.output.check(), c.checkReportPath(args[0])); err != nil {
+			return err
+		}
+		in, err := c.load(args[0], cmd.InOrStdin())
+		if err != nil {
+			return err
+		}
+		a.options.Progress = show.Progress("bootstrap")
+		if err := run(c, cmd, in, a); err != nil {
+			return in.explain(err)
+		}
+		return nil
+	}
+	return cmd
+}
+
+func (c *studyCommand) checkReportPath(path string) error {
+	target, err := os.Stat(c.reportPath)
+	for _, source := range []string{path, c.external, c.join} {
+		if info, statErr := os.Stat(source); err == nil && statErr == nil && os.SameFile(info, target) {
+			return usagef("--report would overwrite the data in %s; choose another name", source)
+		}
+	}
+	return nil
+}
+
+var plainWord = regexp.MustCompile(`^[\w@%+=:,./-]+$`)
+
+func shellLine(args []string) string {
+	line := "ecx"
+	for _, arg := range args {
+		if !plainWord.MatchString(arg) {
+			arg = "'" + strings.ReplaceAll(arg, "'", `'\''`) + "'"
+		}
+		line += " " + arg
+	}
+	return line
+}
+
+func analyzeCommand(args []string) *cobra.Command {
+	return newStudyCommand(&cobra.Command{
+		Use:     "analyze FILE --source COL=TRIAL --arm COL=TREATED --outcome COL[=EVENT] --covariates a,b,c",
+		Short:   "Estimate a treatment effect from a trial and external controls",
+		Long:    "Estimate a treatment effect from a trial and external controls.\nFILE is CSV, TSV, xlsx or SAS transport, gzipped or not; - is standard input.",
+		Example: "  ecx analyze datasets/pbc_2y.csv --source randomized=1 --arm arm=1 --outcome death_2y --covariates age,bili,albumin",
+	}, args, (*studyCommand).analyze)
+}
+
+func merge(into, more *ecx.Comparison) *ecx.Comparison {
+	if into == nil {
+		return more
+	}
+	into.Results, into.Warnings = append(into.Results, more.Results...), addNew(into.Warnings, more.Warnings...)
+	return into
+}
+
+func (c *studyCommand) analyze(cmd *cobra.Command, in *input, a *analysis) error {
+	study, err := ecx.NewStudy(in.data, in.columns)
+	if err != nil {
+		return err
+	}
+	var comparison *ecx.Comparison
+	for _, estimators := range a.batches() {
+		more, err := study.Compare(cmd.Context(), a.options, estimators...)
+		if err != nil {
+			return err
+		}
+		comparison = merge(comparison, more)
+	}
+	comparison.Warnings = addNew(comparison.Warnings, slices.Concat(in.mismatches, a.warnings)...)
+	c.account(comparison.Data, "")
+	c.items = append(c.items, comparison)
+	drawing(&c.output, "forest", func(results []*ecx.Result) *plot.Plot { return chart.Forest(results...) }, comparison.Results)
+	document, err := c.extend(cmd.Context(), comparison, "")
+	if err != nil {
+		return err
+	}
+	c.warnings = comparison.Warnings
+	return c.finish(cmd, document, comparison)
+}
+
+// account prints how the rows were used. What depends on the file's form goes to standard error.
+func (c *studyCommand) account(summary ecx.Summary, prefix string) {
+	c.notes = addNew(c.notes, summary.Notes...)
+	if summary.Notes = nil; c.format == "csv" {
+		for _, line := range summary.Coding {
+			c.notes = append(c.notes, prefix+line)
+		}
+	}
+	c.items = append(c.items, summary)
+}
+
+// extend adds the tools that were asked for, and their warnings to the comparison's.
+func (c *studyCommand) extend(ctx context.Context, comparison *ecx.Comparison, prefix string) (d *studyDocument, err error) {
+	last := comparison.Results[len(comparison.Results)-1]
+	study, options := last.Study, last.Options
+	d = &studyDocument{N: comparison.Data.N, Comparison: comparison, Settings: last.Settings(), Version: ecx.Version}
+	add := func(item any, warnings []string) {
+		c.items, d.Warnings = append(c.items, item), addNew(d.Warnings, warnings...)
+	}
+	if c.diagnostics {
+		if d.Diagnostics, err = study.Diagnose(ctx, options); err != nil {
+			return nil, err
+		}
+		add(d.Diagnostics, d.Diagnostics.Warnings)
+		for name, draw := range map[string]func(*ecx.Diagnostics) *plot.Plot{"love": chart.Love, "overlap": chart.Overlap, "weights": chart.Weights, "fwl": chart.FWL, "gain": chart.Gain} {
+			drawing(&c.output, prefix+name, draw, d.Diagnostics)
+		}
+	}
+	if c.biasCurve != "" {
+		if d.BiasCurve, err = study.BiasCurve(ctx, options, c.biasCurve); err != nil {
+			return nil, err
+		}
+		add(d.BiasCurve, d.BiasCurve.Warnings)
+		drawing(&c.output, prefix+"bias-curve", chart.BiasCurve, d.BiasCurve)
+	}
+	if c.sensitivity || c.reportOptions.SensitivityB != nil {
+		if d.Sensitivity, err = study.Sensitivity(ctx, options, c.reportOptions.SensitivityB...); err != nil {
+			return nil, err
+		}
+		add(d.Sensitivity, d.Sensitivity.Warnings)
+		drawing(&c.output, prefix+"sensitivity", chart.Sensitivity, d.Sensitivity)
+	}
+	if c.borrowing {
+		if d.Borrowing, err = study.Borrowing(ctx, options); err != nil {
+			return nil, err
+		}
+		add(d.Borrowing, d.Borrowing.Warnings)
+		drawing(&c.output, prefix+"borrowing", chart.Borrowing, d.Borrowing)
+	}
+	return d, nil
+}
+
+func (c *studyCommand) finish(cmd *cobra.Command, document any, comparisons ...*ecx.Comparison) error {
+	if c.reportPath != "" {
+		if err := report.Save(cmd.Context(), c.reportPath, c.reportOptions, comparisons...); err != nil {
+			return err
+		}
+	}
+	return c.print(cmd, document)
+}

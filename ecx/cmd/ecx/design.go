@@ -1,0 +1,85 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/chart"
+	"github.com/ecxstats/go-ecx/ecx/sim"
+)
+
+type designFlags struct {
+	inputFlags
+	optionFlags
+	plan          sim.Plan
+	setting       string
+	effect, power float64
+}
+
+func designCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "design [PILOT] --treated N --controls LIST --external-sizes LIST", Args: cobra.MaximumNArgs(1),
+		Short:   "Find the power, type I error and interval length of hybrid trials",
+		Long:    "Find the power, type I error and interval length of hybrid trials.\nPatients come from --scenario, or from a PILOT file read as by ecx analyze.",
+		Example: "  ecx simulate design --scenario sim1 --treated 200 --controls 25,50,100 --external-sizes 500 --b 0,0.2",
+	}
+	var f designFlags
+	flags := cmd.Flags()
+	flags.StringVar(&f.setting, "scenario", "", "the `NAME` of a built-in scenario: "+settingNames+", or binary")
+	flags.Float64Var(&f.effect, "effect", 0, "with a pilot, the difference `X` in means or risks to detect")
+	flags.IntVar(&f.plan.Treated, "treated", 0, "the size `N` of the treated arm")
+	flags.IntSliceVar(&f.plan.Controls, "controls", nil, "a `LIST` of numbers of trial controls; with --power, the range to search")
+	flags.IntSliceVar(&f.plan.External, "external-sizes", nil, "a `LIST` of numbers of external controls")
+	flags.Float64SliceVar(&f.plan.B, "b", nil, "a `LIST` of true values of b (default 0, or the pilot's)")
+	flags.Float64Var(&f.power, "power", 0, "find the fewest trial controls that reach the power `P`")
+	f.optionFlags.register(flags, "mdp,aug-me,aug-const", "bootstrap-replicates")
+	f.inputFlags.register(flags)
+	return simulation(cmd, 1000, true, f.run)
+}
+
+func (f *designFlags) run(cmd *cobra.Command, args []string, config sim.Config, out *output) (any, error) {
+	a, err := f.resolve()
+	if err != nil {
+		return nil, err
+	}
+	out.notes, f.plan.Analyses = a.warnings, a.each(ecx.MDP, ecx.ZeroBias(), ecx.ConstantBias())
+	switch pilot := len(args) == 1; {
+	case pilot == (f.setting != "") || pilot != cmd.Flags().Changed("effect"):
+		return nil, usagef("give either --scenario, or a pilot file with --effect")
+	case f.plan.Treated == 0 || f.plan.External == nil:
+		return nil, usagef("give --treated and --external-sizes")
+	case pilot:
+		f.plan.Scenario, err = f.fromPilot(cmd, args[0], out)
+	default:
+		f.plan.Scenario, err = sim.Setting(f.setting).Scenario(0, 1)
+		f.plan.Scenario.Name = f.setting
+	}
+	if err != nil {
+		return nil, err
+	}
+	if cmd.Flags().Changed("power") {
+		sizing, err := f.plan.FewestControls(cmd.Context(), f.power, config)
+		out.items = append(out.items, sizing)
+		drawing(out, "sizing", chart.Sizing, sizing)
+		return sizing, err
+	}
+	design, err := f.plan.Evaluate(cmd.Context(), config)
+	out.items = append(out.items, design)
+	drawing(out, "power", chart.Power, design)
+	drawing(out, "type-i-error", chart.TypeIError, design)
+	drawing(out, "length", chart.IntervalLength, design)
+	return design, err
+}
+
+func (f *designFlags) fromPilot(cmd *cobra.Command, path string, out *output) (sim.Scenario, error) {
+	in, err := f.load(path, cmd.InOrStdin())
+	if err != nil {
+		return sim.Scenario{}, err
+	}
+	study, err := ecx.NewStudy(in.data, in.columns)
+	if err != nil {
+		return sim.Scenario{}, in.explain(err)
+	}
+	out.items, out.notes = append(out.items, study), append(out.notes, in.mismatches...)
+	return sim.FromPilot(study, f.effect)
+}

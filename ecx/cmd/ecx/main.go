@@ -1,0 +1,82 @@
+// Ecx augments a trial with external controls, simulates such trials, and runs
+// the notebooks that teach the method. docs/command.md describes it.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+)
+
+// The exit codes.
+const (
+	exitOK = iota
+	exitBadData
+	exitBadUsage
+)
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second signal ends the program at once
+	if os.Getenv("GOGC") == "" {
+		// Data sit in a few large arrays that are cheap to scan, so collecting often keeps the peak low.
+		debug.SetGCPercent(20)
+	}
+	os.Exit(run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
+}
+
+func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+
+type usageError struct{ error }
+
+func (usageError) Unwrap() error { return ecx.ErrOptions }
+
+func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	root := group("ecx", "Augment a randomized trial with external controls", analyzeCommand(args), crossCommand(args), simulateCommand(), notebookCommand())
+	root.Version, root.SilenceUsage, root.SilenceErrors = ecx.Version, true, true
+	root.CompletionOptions.HiddenDefaultCmd = true
+	// Cobra has checked the flags and the arguments by the time this runs.
+	started := false
+	root.PersistentPreRun = func(*cobra.Command, []string) { started = true }
+	root.SetArgs(append([]string{}, args...))
+	root.SetIn(stdin)
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+	cmd, err := root.ExecuteContextC(ctx)
+	switch {
+	case err == nil:
+		return exitOK
+	case !started || errors.Is(err, ecx.ErrOptions):
+		fmt.Fprintf(stderr, "error: %v\nSee %s --help.\n", err, cmd.CommandPath())
+		return exitBadUsage
+	}
+	fmt.Fprintln(stderr, "error:", err)
+	return exitBadData
+}
+
+// group is a command that only holds others.
+func group(name, summary string, commands ...*cobra.Command) *cobra.Command {
+	cmd := &cobra.Command{Use: name, Short: summary, Args: cobra.ArbitraryArgs}
+	cmd.AddCommand(commands...)
+	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		var names []string
+		for _, c := range commands {
+			names = append(names, c.Name())
+		}
+		if len(args) == 0 {
+			return usagef("name a command: %s", words.List(names))
+		}
+		return usagef("unknown command %q; %s", args[0], words.Choices(args[0], names))
+	}
+	return cmd
+}

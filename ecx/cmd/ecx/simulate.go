@@ -1,0 +1,132 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"os"
+	"runtime/debug"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"gonum.org/v1/plot"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/chart"
+	"github.com/ecxstats/go-ecx/ecx/internal/validation"
+	"github.com/ecxstats/go-ecx/ecx/show"
+	"github.com/ecxstats/go-ecx/ecx/sim"
+)
+
+const settingNames = "sim1, sim2, sim2-low-noise, sim3, sim4, sim4-const"
+
+func simulateCommand() *cobra.Command {
+	return group("simulate", "Recompute the paper's tables, check coverage, or design a trial, on synthetic data",
+		tableCommand(), runCommand(), designCommand(),
+		studyOf("coverage", "Measure the default interval's coverage in every scenario (takes minutes)", 4000, validation.Coverage, validation.CoverageTables),
+		studyOf("intervals", "Compare the plug-in, sandwich, corrected and bootstrap intervals", 1000, validation.Intervals, plainTables),
+		studyOf("learners", "Compare the outcome learners in Simulation 3", 1000, validation.Learners, plainTables),
+		studyOf("bounded", "Measure aug-bounded's coverage and length", 4000, validation.Bounded, plainTables),
+		studyOf("tests", "Measure how often the tests of b(X) reject a true hypothesis", 4000, validation.Tests, validation.SizeTables),
+	)
+}
+
+// simulation adds the flags that all simulations share. work fills in the output and returns the JSON document.
+func simulation(cmd *cobra.Command, replicates int, figures bool, work func(cmd *cobra.Command, args []string, config sim.Config, out *output) (any, error)) *cobra.Command {
+	var config sim.Config
+	var out output
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	flags.IntVar(&config.Replicates, "replicates", replicates, "simulate `N` data sets in each scenario")
+	flags.Uint64Var(&config.Seed, "seed", 1, "the seed `N`")
+	out.register(flags, figures)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if config.Replicates < 2 {
+			return usagef("--replicates is %d; use at least 2", config.Replicates)
+		}
+		if err := out.check(); err != nil {
+			return err
+		}
+		if os.Getenv("GOGC") == "" {
+			debug.SetGCPercent(400) // replicates are small and short-lived
+		}
+		config.Progress = show.Progress(cmd.Name())
+		document, err := work(cmd, args, config, &out)
+		if err != nil {
+			return err
+		}
+		return out.print(cmd, document)
+	}
+	return cmd
+}
+
+func plainTables(simulations []*sim.Simulation) ([]*show.Table, error) {
+	return show.Tables(simulations)
+}
+
+// studyOf is a validation study, whose tables may summarize what CSV and JSON give in full.
+func studyOf[T any](name, summary string, replicates int, study func(context.Context, sim.Config) (T, error), tables func(T) ([]*show.Table, error)) *cobra.Command {
+	return simulation(&cobra.Command{Use: name, Short: summary, Args: cobra.NoArgs}, replicates, false, func(cmd *cobra.Command, _ []string, config sim.Config, out *output) (any, error) {
+		result, err := study(cmd.Context(), config)
+		if err != nil {
+			return nil, err
+		}
+		shown, err := tables(result)
+		if full, noTable := show.Tables(result); out.format == "csv" && noTable == nil {
+			shown = full
+		}
+		out.items = append(out.items, shown)
+		return result, err
+	})
+}
+
+func tableCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "table NAME...", Short: "Recompute the paper's tables: " + settingNames + ", or all",
+		Example: "  ecx simulate table sim1 --format latex", Args: cobra.MinimumNArgs(1),
+	}
+	published := cmd.Flags().Bool("published", false, "also print each table as the paper does")
+	return simulation(cmd, 2000, true, func(cmd *cobra.Command, names []string, config sim.Config, out *output) (any, error) {
+		if len(names) == 1 && names[0] == "all" {
+			names = strings.Split(settingNames, ", ")
+		}
+		var tables []*sim.PaperTable
+		for k, name := range names {
+			table, err := sim.Reproduce(cmd.Context(), sim.Setting(name), config.Part(k, len(names)))
+			if err != nil {
+				return nil, err
+			}
+			shown, err := show.Tables(table)
+			if err != nil {
+				return nil, err
+			}
+			if !*published {
+				shown = shown[:1]
+			}
+			tables, out.items = append(tables, table), append(out.items, shown)
+		}
+		drawing(out, "agreement", func(tables []*sim.PaperTable) *plot.Plot { return chart.Agreement(tables...) }, tables)
+		return tables, nil
+	})
+}
+
+func runCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "run NAME", Short: "Measure estimators in one scenario: " + settingNames + ", or binary",
+		Example: "  ecx simulate run sim1 --b 0.2 --m 10", Args: cobra.ExactArgs(1),
+	}
+	b := cmd.Flags().Float64("b", 0, "the systematic difference `B`")
+	m := cmd.Flags().Float64("m", 5, "`M` treated patients for each trial control")
+	var options optionFlags
+	options.register(cmd.Flags(), "md,mdp,aug-me,aug-const,aug-flex", "bootstrap-replicates")
+	return simulation(cmd, 1000, true, func(cmd *cobra.Command, args []string, config sim.Config, out *output) (any, error) {
+		a, err := options.resolve()
+		scenario, scenarioErr := sim.Setting(args[0]).Scenario(*b, *m)
+		if err = cmp.Or(err, scenarioErr); err != nil {
+			return nil, err
+		}
+		result, err := sim.Run(cmd.Context(), scenario, config, a.each(ecx.MD, ecx.MDP, ecx.ZeroBias(), ecx.ConstantBias(), ecx.FreeBias())...)
+		out.items, out.notes = append(out.items, result), a.warnings
+		drawing(out, "sampling", chart.Sampling, result)
+		return result, err
+	})
+}

@@ -1,0 +1,164 @@
+// Package report writes an analysis as one HTML page for a study team. The page
+// needs no network and no script, and is laid out for screens, phones and paper.
+package report
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	_ "embed"
+	"encoding/base64"
+	"errors"
+	"fmt"
+	"html/template"
+	"io"
+	"runtime"
+	"runtime/debug"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/plot"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/chart"
+	"github.com/ecxstats/go-ecx/ecx/internal/atomicfile"
+	"github.com/ecxstats/go-ecx/ecx/internal/page"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/show"
+)
+
+// Options add to what the report finds for itself.
+type Options struct {
+	// Title defaults to one that names the outcome.
+	Title string
+	// Command is the command line, or the name of the script, that repeats the analysis.
+	Command string
+	// SensitivityB lists the values of b for the sensitivity analysis, which otherwise chooses them.
+	SensitivityB []float64
+}
+
+//go:embed report.html
+var source string
+
+var layout = template.Must(template.New("report").Funcs(template.FuncMap{
+	"tables": tables, "figure": figure, "estimand": estimandInWords, "assumption": assumptionInWords, "conclusion": conclusionInWords,
+	"forest": func(results []*ecx.Result) *plot.Plot { return chart.Forest(results...) },
+	"love":   chart.Love, "overlap": chart.Overlap, "fwl": chart.FWL, "sensitivity": chart.Sensitivity,
+}).Parse(source))
+
+// A section is one study's part of the page.
+type section struct {
+	*ecx.Comparison
+	Heading string
+	// Last is the last result, whose options the diagnostics take.
+	Last        *ecx.Result
+	Diagnostics *ecx.Diagnostics
+	// Checks are the diagnostics' tables other than the baseline one.
+	Checks      []*show.Table
+	Sensitivity *ecx.Sensitivity
+	Warnings    []string
+}
+
+// Write reports a comparison, or the two of a cross-augmentation. It runs the
+// diagnostics and the sensitivity analysis itself. On an error it writes nothing.
+func Write(ctx context.Context, w io.Writer, options Options, comparisons ...*ecx.Comparison) error {
+	if len(comparisons) == 0 || slices.ContainsFunc(comparisons, func(c *ecx.Comparison) bool { return c == nil || len(c.Results) == 0 || c.Results[0].Study == nil }) {
+		return errors.New("there is nothing to report; pass the result of Study.Compare")
+	}
+	var sections []*section
+	for _, c := range comparisons {
+		s, err := newSection(ctx, c, options)
+		if err != nil {
+			return err
+		}
+		if sections = append(sections, s); len(comparisons) > 1 {
+			s.Heading = "Trial " + strings.Join(s.Last.Study.Columns().Source.One, ", ")
+		}
+	}
+	options.Title = cmp.Or(options.Title, "Effect on "+comparisons[0].Data.Outcome+", with external controls")
+	var body strings.Builder
+	err := layout.Execute(&body, struct {
+		Options
+		Sections []*section
+		Version  string
+	}{options, sections, version()})
+	if err != nil {
+		return err
+	}
+	whole, err := page.Wrap(options.Title, template.HTML(body.String()))
+	if err == nil {
+		_, err = w.Write(whole)
+	}
+	return err
+}
+
+// Save is [Write] to a file, which is replaced whole or not at all.
+func Save(ctx context.Context, path string, options Options, comparisons ...*ecx.Comparison) error {
+	var b bytes.Buffer
+	if err := Write(ctx, &b, options, comparisons...); err != nil {
+		return err
+	}
+	return atomicfile.Write(path, b.Bytes())
+}
+
+func newSection(ctx context.Context, c *ecx.Comparison, o Options) (*section, error) {
+	s := &section{Comparison: c, Last: c.Results[len(c.Results)-1], Warnings: slices.Clone(c.Warnings)}
+	warn := func(warnings ...string) {
+		for _, warning := range warnings {
+			if !slices.Contains(s.Warnings, warning) {
+				s.Warnings = append(s.Warnings, warning)
+			}
+		}
+	}
+	var err error
+	if s.Diagnostics, err = s.Last.Study.Diagnose(ctx, s.Last.Options); err != nil {
+		warn(fmt.Sprintf("There are no diagnostics: %v.", err))
+	} else {
+		warn(s.Diagnostics.Warnings...)
+		if s.Checks, err = show.Tables(s.Diagnostics); err != nil {
+			return nil, err
+		}
+		s.Checks = s.Checks[1:]
+	}
+	if s.Sensitivity, err = s.Last.Study.Sensitivity(ctx, s.Last.Options, o.SensitivityB...); err != nil {
+		warn(fmt.Sprintf("There is no sensitivity analysis: %v.", err))
+	} else {
+		warn(s.Sensitivity.Warnings...)
+	}
+	return s, ctx.Err()
+}
+
+// tables leaves out their warnings, which the page gathers in one place.
+func tables(item any) (template.HTML, error) {
+	all, err := show.Tables(item)
+	if err != nil {
+		return "", err
+	}
+	for _, t := range all {
+		t.Warnings = nil
+	}
+	var b strings.Builder
+	err = show.Write(&b, show.HTML, all)
+	return template.HTML(b.String()), err
+}
+
+// figure is drawn narrow, so that its text is still legible when a phone shrinks it.
+func figure(p *plot.Plot) (template.HTML, error) {
+	var png bytes.Buffer
+	err := chart.Write(&png, p, chart.Options{Width: 5.4, DPI: 200})
+	return template.HTML(fmt.Sprintf(`<img alt="%s" src="data:image/png;base64,%s">`,
+		template.HTMLEscapeString(words.OneLine(p.Title.Text)), base64.StdEncoding.EncodeToString(png.Bytes()))), err
+}
+
+func version() string {
+	const module = "github.com/ecxstats/go-ecx"
+	text := "go-ecx " + ecx.Version
+	if info, ok := debug.ReadBuildInfo(); ok {
+		for _, m := range append(info.Deps, &info.Main) {
+			if m.Path == module && m.Replace == nil && strings.HasPrefix(m.Version, "v") {
+				text += " (" + m.Version + ")"
+			}
+		}
+	}
+	return text + ", " + runtime.Version()
+}

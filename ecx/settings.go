@@ -1,0 +1,54 @@
+package ecx
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+)
+
+// Version is the release of go-ecx.
+const Version = "0.1.0"
+
+// A Setting is one choice behind a result, in words.
+type Setting struct {
+	Name  string `json:"name"`
+	Value string `json:"value"`
+}
+
+// Settings spells out the options behind the result, defaults included, for a
+// record of the analysis. It leaves out the estimator, which the result names.
+func (r *Result) Settings() []Setting {
+	o := r.Options.withDefaults(r.Study != nil && r.Study.summary.Binary)
+	arm, ratio, se := o.ArmModel.describe(), words.Exact(cmp.Or(o.VarianceRatio, 1)), string(o.SE)
+	if o.Allocation != 0 {
+		arm = "known allocation " + words.Exact(o.Allocation)
+	}
+	if o.EstimateVarianceRatio {
+		ratio = "estimated"
+	}
+	if o.SE == Bootstrap {
+		se += fmt.Sprintf(", %d replicates, BCa %t, fractional weights %t", o.Replicates, o.BCa, o.Fractional)
+	}
+	return []Setting{
+		{"estimand", string(o.Estimand)}, {"scale", string(o.Scale)}, {"fit", string(o.Fit)},
+		{"outcome model", o.OutcomeModel.describe()}, {"source model", o.SourceModel.describe()}, {"arm model", arm},
+		{"U model", o.UModel.describe()}, {"V model", o.VModel.describe()}, {"variance ratio", ratio},
+		{"standard error", se}, {"level", words.Exact(o.Level)}, {"folds", fmt.Sprint(o.Folds)}, {"seed", fmt.Sprint(o.Seed)},
+	}
+}
+
+func (m Model) describe() string {
+	name := fmt.Sprintf("%T", m.Learner)
+	if builtIn, ok := strings.CutPrefix(strings.TrimPrefix(name, "*"), "learn."); ok {
+		name = builtIn + strings.TrimSuffix(strings.TrimPrefix(fmt.Sprintf("%+v", m.Learner), "&"), "{}")
+	}
+	switch {
+	case m.InterceptOnly:
+		return name + ", intercept only"
+	case len(m.Covariates) > 0:
+		return name + " on " + words.ListUpTo(m.Covariates, maxTerms)
+	}
+	return name + " on all covariates"
+}
