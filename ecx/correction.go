@@ -109,12 +109,14 @@ type rowErrors struct {
 
 // apply reuses inf's memory.
 func (c *correction) apply(inf *influence) rowErrors {
+	// The two parts are scaled together, since one may cancel the other.
+	floats.Add(inf.base, inf.outcome)
 	for i, room := range c.room {
 		if room > leastRoom {
-			inf.outcome[i] /= math.Sqrt(room)
+			scale := 1 / math.Sqrt(room)
+			inf.base[i], inf.outcome[i] = scale*inf.base[i], scale*inf.outcome[i]
 		}
 	}
-	floats.Add(inf.base, inf.outcome)
 	return rowErrors{total: inf.base, outcome: inf.outcome, slope: inf.slope}
 }
 
@@ -133,12 +135,15 @@ func (c *correction) spread(r rowErrors) spread {
 		return spread{se: math.Sqrt(variance)}
 	}
 	var observed, expected [3]float64
-	for g := range threeGroups {
-		for rows, i := c.rows(threeGroups[g]), c.rows(threeGroups[g]).lo; i < rows.hi; i++ {
+	for g, group := range threeGroups {
+		rows := c.rows(group)
+		for i := rows.lo; i < rows.hi; i++ {
 			weight := r.slope[i] * r.slope[i]
-			observed[g] += r.outcome[i]*r.outcome[i] + weight*c.unseen[i]
+			observed[g] += weight * c.unseen[i]
 			expected[g] += weight * c.variance[i]
 		}
+		outcome, total := rows.of(r.outcome), rows.of(r.total)
+		observed[g] += min(floats.Dot(outcome, outcome), floats.Dot(total, total))
 	}
 	inverseDF, accounted := 0.0, 0.0
 	for g, arm := range [3]float64{expected[0], expected[1] + expected[2], expected[1] + expected[2]} {
@@ -152,14 +157,14 @@ func (c *correction) spread(r rowErrors) spread {
 }
 
 // concentration is the inverse of one group's degrees of freedom: large when a
-// few rows carry its variance. A row counts only as far as its leverage goes,
+// few rows carry its variance. A row counts for at most twice its leverage,
 // since beyond that its error is in the estimate and the variance alike, and cancels.
 func (c *correction) concentration(slope []float64, rows span, groupTotal, armTotal float64) float64 {
 	sum, evenLeverage := 0.0, 1/float64(rows.size())
 	for i := rows.lo; i < rows.hi; i++ {
 		share, room := slope[i]*slope[i]*c.variance[i]/groupTotal, c.room[i]
 		if room > leastRoom {
-			sum += share * min(share, max(1-room, evenLeverage)*armTotal/groupTotal) / room
+			sum += share * min(share, 2*max(1-room, evenLeverage)*armTotal/groupTotal) / room
 		}
 	}
 	return sum

@@ -56,18 +56,18 @@ func (b *studyBuilder) checkLevels(c *frame.Column, levels []level, declared boo
 	return nil
 }
 
-// wholeNumbers returns the distinct values if all are whole and at most limit differ.
-func wholeNumbers(values []float64, limit int) map[float64]bool {
-	seen := map[float64]bool{}
+// countCodes counts each value if all are whole and at most limit differ, and otherwise returns nil.
+func countCodes(values []float64, limit int) map[float64]int {
+	counts := map[float64]int{}
 	for _, v := range values {
 		if math.IsNaN(v) {
 			continue
 		}
-		if seen[v] = true; v != math.Round(v) || len(seen) > limit {
+		if counts[v]++; v != math.Round(v) || len(counts) > limit {
 			return nil
 		}
 	}
-	return seen
+	return counts
 }
 
 func allDifferentWholeNumbers(values []float64) bool {
@@ -95,7 +95,7 @@ func (b *studyBuilder) refuseIdentifier(name string, values []float64) error {
 	return nil
 }
 
-// disjoint reports whether no value of a could be taken for one of b.
+// disjoint reports whether next to no row of a has a counterpart in b.
 func disjoint(a, b []float64, category bool) bool {
 	if len(a) < 3 || len(b) < 3 {
 		return false
@@ -105,31 +105,37 @@ func disjoint(a, b []float64, category bool) bool {
 	if highA < lowB || highB < lowA {
 		return true
 	}
-	if a[0] == math.Round(a[0]) && slices.Contains(b, a[0]) {
-		return false
-	}
 	// Numbers are codes, such as sites, if they are whole and much repeated.
 	repeats := 3
 	if category {
 		repeats = 1
 	}
-	inA := wholeNumbers(a, len(a)/repeats)
-	return inA != nil && !slices.ContainsFunc(b, func(v float64) bool { return inA[v] }) && wholeNumbers(b, len(b)/repeats) != nil
+	inA, inB := countCodes(a, min(len(a)/repeats, 5*maxLevels)), countCodes(b, min(len(b)/repeats, 5*maxLevels))
+	var pairs, observedA, observedB int
+	for v, count := range inA {
+		pairs, observedA = pairs+min(count, inB[v]), observedA+count
+	}
+	for _, count := range inB {
+		observedB += count
+	}
+	// A stray row or two at a shared site is no overlap.
+	const leastPaired = 0.02
+	return float64(pairs) < leastPaired*float64(min(observedA, observedB))
 }
 
 // refuseDisjoint refuses a covariate that gives away the source or the arm.
 func (b *studyBuilder) refuseDisjoint(name string, values []float64, category bool) error {
 	s := b.sample
 	if trial, external := values[:s.trial], values[s.trial:]; disjoint(trial, external, category) {
-		detail := "no value occurs in both"
-		if !category {
+		detail := "no value, or next to none, occurs in both"
+		if apart := floats.Max(trial) < floats.Min(external) || floats.Max(external) < floats.Min(trial); apart && !category {
 			detail += fmt.Sprintf(" (the trial has %s to %s, the external data %s to %s)",
 				words.Short(floats.Min(trial)), words.Short(floats.Max(trial)), words.Short(floats.Min(external)), words.Short(floats.Max(external)))
 		}
 		return fmt.Errorf("covariate %q determines the source: %s. %s. Put it in the same units and coding in both, or leave it out", name, detail, overlapAdvice)
 	}
 	if treated, controls := values[:s.treated], values[s.treated:s.trial]; min(len(treated), len(controls)) >= 10 && disjoint(treated, controls, category) {
-		return fmt.Errorf("covariate %q determines the arm: no value occurs in both arms of the trial, so they do not overlap; leave it out", name)
+		return fmt.Errorf("covariate %q determines the arm: next to no value occurs in both arms of the trial, so they do not overlap; leave it out", name)
 	}
 	return nil
 }

@@ -8,6 +8,8 @@ const (
 	rareOdds = 20
 	// poorOverlap is the share of the target population that may have few counterparts.
 	poorOverlap = 0.1
+	// unevenWeights is the effective share of the trial below which aug-flex was seen to undercover.
+	unevenWeights = 0.35
 )
 
 // unmatched returns the shares of the target population with few counterparts in each source.
@@ -44,5 +46,18 @@ func (e *engine) overlapWarnings(p *plan, eZ []float64) []string {
 	if inExternal > poorOverlap && needsExternal && p.Estimand != ATO {
 		warnings = append(warnings, fmt.Sprintf("Poor overlap for the %s of %s: %.0f%% of its target population has few or no counterparts among the external controls, so it rests on extrapolation; use the ATO, or apply common entry criteria.", p.Estimand.label(), p.Estimator().Name(), 100*inExternal))
 	}
+	if share := e.effectiveTrialShare(p.tilt, eZ); warnings == nil && p.Bias.kind == freeBias && share < unevenWeights {
+		warnings = append(warnings, fmt.Sprintf("The %s of aug-flex leans on a few trial patients (their effective size is %.0f%% of their number), so its interval may not cover at quite its stated level; the ATT and ATO are safer.", p.Estimand.label(), 100*share))
+	}
 	return warnings
+}
+
+// effectiveTrialShare is Kish's effective size of the trial, weighted to the target population, over its size.
+func (e *engine) effectiveTrialShare(tilt Tilt, eZ []float64) float64 {
+	var sum, squares float64
+	for _, p := range eZ[:e.trial] {
+		w := tilt.Weight(p) / p
+		sum, squares = sum+w, squares+w*w
+	}
+	return sum * sum / squares / float64(e.trial)
 }

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
 const singleArmWarning = "This trial has no concurrent controls, so the assumed b(X) cannot be checked; report a sensitivity analysis (Study.Sensitivity, --sensitivity)."
@@ -34,6 +36,9 @@ func (e *engine) warnings(p *plan, est *estimate) []string {
 	if e.study.summary.Binary && (min(est.psi1, est.psi0) < 0 || max(est.psi1, est.psi0) > 1) {
 		add(true, "%s puts the risks at %.3g with treatment and %.3g without, outside 0 to 1; there are too few events or too little overlap to trust it.", name, est.psi1, est.psi0)
 	}
+	if p.SE == Corrected || p.SE == Sandwich {
+		warnings = append(warnings, e.coverageWarnings(p)...)
+	}
 	if est.fitted.eZ != nil {
 		warnings = append(warnings, e.overlapWarnings(p, est.fitted.eZ)...)
 	}
@@ -45,4 +50,37 @@ func (e Estimand) label() string {
 		return "tilted estimand"
 	}
 	return strings.ToUpper(string(e))
+}
+
+// coverageWarnings name the situations in which docs/validation.md finds an
+// interval outside 93.5 to 96.5%, and an arm whose outcomes are all alike.
+func (e *engine) coverageWarnings(p *plan) []string {
+	const fewEvents, eventsPerParameter, controlsPerParameter = 10, 3, 6
+	s, name := e.study.summary, p.Estimator().Name()
+	if s.Binary && !varies(e.y[:e.treated]) {
+		return []string{"All the treated have the same outcome, so every interval is approximate and may not cover; confirm it with an exact method."}
+	}
+	if !p.needsTrialControls() {
+		return nil
+	}
+	// parameters counts those that rest on the trial's controls alone.
+	parameters := 1
+	switch {
+	case p.Comparator == MDP || p.Bias.kind == freeBias:
+		parameters += len(p.outcome.terms) * max(p.outcome.splineDF, 1)
+	case p.Comparator == DR && p.Allocation == 0:
+		parameters += len(p.arm.terms)
+	default:
+		parameters += len(p.biasTerms)
+	}
+	rarer := min(s.Events.Control, s.N.Control-s.Events.Control)
+	switch {
+	case s.Binary && parameters > 1 && rarer < eventsPerParameter*parameters:
+		return []string{fmt.Sprintf("%s fits %d parameters to trial controls with %s in %d patients, so its interval may not cover at its stated level; prefer aug-const, or use fewer covariates.", name, parameters, words.Count(s.Events.Control, "event"), s.N.Control)}
+	case s.Binary && (rarer == 0 || (rarer < fewEvents && p.Scale != Difference)):
+		return []string{fmt.Sprintf("The trial controls have %s in %d patients, so intervals that rest on them may not cover at their stated level; report the difference, and confirm it with an exact method.", words.Count(s.Events.Control, "event"), s.N.Control)}
+	case s.N.Control < controlsPerParameter*parameters:
+		return []string{fmt.Sprintf("%s fits %s to %d trial controls, so its interval may not cover at its stated level; prefer aug-const, or use fewer covariates.", name, words.Count(parameters, "parameter"), s.N.Control)}
+	}
+	return nil
 }

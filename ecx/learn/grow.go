@@ -23,7 +23,8 @@ func newBinning(x [][]float64, n int) *binning {
 		few := len(slices.Compact(slices.Clone(sorted))) <= maxBins
 		for i := 1; i < n; i++ {
 			if sorted[i] > sorted[i-1] && (few || i*maxBins >= (len(b.cuts[j])+1)*n) {
-				b.cuts[j] = append(b.cuts[j], sorted[i-1]/2+sorted[i]/2)
+				// Just off the midpoint, where an unseen rounded value could fall to either side.
+				b.cuts[j] = append(b.cuts[j], 0.50001*sorted[i-1]+0.49999*sorted[i])
 			}
 		}
 		for i, v := range column {

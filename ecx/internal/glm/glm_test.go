@@ -1,0 +1,98 @@
+package glm
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
+)
+
+func TestExpitMatchesTheStandardLibrary(t *testing.T) {
+	eta := floats.Span(make([]float64, 100_001), -720, 720)
+	got := make([]float64, len(eta))
+	ExpitTo(got, eta)
+	for i, x := range eta {
+		if want := 1 / (1 + math.Exp(-x)); math.Abs(got[i]-want) > 2e-15*want {
+			t.Fatalf("expit(%g) = %g, want %g", x, got[i], want)
+		}
+	}
+}
+
+func design(rng *rand.Rand, n, p int) [][]float64 {
+	x := [][]float64{slices.Repeat([]float64{1}, n)}
+	for range p {
+		column := make([]float64, n)
+		for i := range column {
+			column[i] = rng.NormFloat64()
+		}
+		x = append(x, column)
+	}
+	return x
+}
+
+// The response is made from known coefficients, without noise.
+func TestLinearWhenIllConditioned(t *testing.T) {
+	const n = 1300
+	x := design(rand.New(rand.NewPCG(1, 1)), n, 4)
+	floats.AddScaledTo(x[2], x[1], 1e-6, x[2]) // nearly the column before
+	floats.AddScaledTo(x[3], x[0], 2, x[1])    // exactly a sum of earlier ones
+	want, y := []float64{1, 2, 3, 0, 5}, make([]float64, n)
+	Combine(y, x, want)
+	fit := Linear(Problem{X: x, Y: y}, make([]float64, n))
+	if !slices.Equal(fit.Aliased, []int{3}) || !floats.EqualApprox(fit.Coef, want, 1e-7) {
+		t.Errorf("coefficients %v with %v aliased, want %v with column 3", fit.Coef, fit.Aliased, want)
+	}
+	leverage := make([]float64, n)
+	fit.Leverage(leverage)
+	kit.Near(t, "the trace of the hat matrix", floats.Sum(leverage), 4, 1e-8)
+}
+
+func logistic(p Problem, warm *Fit) (*Fit, error) {
+	return Logistic(p, warm, make([]float64, len(p.Y)), make([]float64, len(p.Y)))
+}
+
+// When the response is the true probability, the root is the true coefficients.
+func TestLogisticRecoversExactCoefficients(t *testing.T) {
+	for seed := range uint64(200) {
+		rng := rand.New(rand.NewPCG(seed, 2))
+		n, p := 60+rng.IntN(900), 1+rng.IntN(20)
+		problem, want := Problem{X: design(rng, n, p), Y: make([]float64, n), W: make([]float64, n)}, make([]float64, p+1)
+		for j := range want {
+			want[j] = rng.NormFloat64() * 4 * rng.Float64() / math.Sqrt(float64(p))
+		}
+		for i := range n {
+			problem.X[1][i], problem.W[i] = math.Exp(problem.X[1][i]), rng.ExpFloat64()
+		}
+		(&Fit{Coef: want, logistic: true}).Predict(problem.Y, problem.X)
+		fit := kit.Must(logistic(problem, nil))
+		if fit.Separation != nil || !floats.EqualApprox(fit.Coef, want, 1e-6) {
+			t.Fatalf("seed %d: %v, want %v", seed, fit.Coef, want)
+		}
+	}
+}
+
+// In a saturated model Firth's estimate adds half an event and half a non-event to each cell.
+func TestSeparation(t *testing.T) {
+	group := []float64{0, 0, 0, 0, 0, 1, 1, 1}
+	x := [][]float64{slices.Repeat([]float64{1}, 8), group}
+	for _, c := range []struct {
+		y, want  []float64
+		complete bool
+	}{{[]float64{1, 1, 0, 0, 0, 0, 0, 0}, []float64{2.5 / 6, 0.5 / 4}, false}, {group, []float64{0.5 / 6, 3.5 / 4}, true}} {
+		fit := kit.Must(logistic(Problem{X: x, Y: c.y}, nil))
+		if s := fit.Separation; s == nil || !slices.Equal(s.Columns, []int{1}) || s.Complete != c.complete {
+			t.Fatalf("%v: separation %+v", c.y, s)
+		}
+		kit.Near(t, fmt.Sprint(c.y, " first cell"), fit.mean[0], c.want[0], 1e-6)
+		kit.Near(t, fmt.Sprint(c.y, " second cell"), fit.mean[7], c.want[1], 1e-6)
+	}
+	if _, err := logistic(Problem{X: x, Y: []float64{1, 1, 0, 0, 0, -0.4, -0.4, -0.4}}, nil); !errors.Is(err, ErrNoSolution) {
+		t.Errorf("a cell with a negative mean gave %v", err)
+	}
+}
