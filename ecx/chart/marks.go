@@ -125,7 +125,7 @@ func (m margin) Plot(c draw.Canvas, p *plot.Plot) {
 	_, toY := p.Transforms(&c)
 	m.style.XAlign, m.style.YAlign = draw.XRight, draw.YCenter
 	for row, t := range m.texts {
-		c.FillText(m.style, vg.Point{X: c.Max.X + m.width(), Y: toY(rowY(row))}, t)
+		c.FillText(m.style, vg.Point{X: c.Max.X + m.width(), Y: toY(rowY(row)) + m.style.FontExtents().Descent}, t)
 	}
 }
 
@@ -186,6 +186,6 @@ func (k *key) Plot(c draw.Canvas, _ *plot.Plot) {
 		for _, t := range e.thumbs {
 			t.Thumbnail(&thumb)
 		}
-		c.FillText(style, corner.Add(vg.Point{X: keyThumb + 4, Y: keyLine / 2}), e.label)
+		c.FillText(style, corner.Add(vg.Point{X: keyThumb + 4, Y: keyLine/2 + style.FontExtents().Descent}), e.label)
 	}
 }

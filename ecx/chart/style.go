@@ -10,6 +10,7 @@ import (
 	"math"
 	"path/filepath"
 	"strconv"
+	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
@@ -145,11 +146,14 @@ func describe(study *ecx.Study) about {
 		return about{outcome: "outcome"}
 	}
 	s := study.Summary()
-	a := about{source: s.Name, outcome: shorten(s.Outcome, 22), binary: s.Binary}
-	if len(a.source) > 72 {
-		a.source = filepath.Base(a.source)
+	// A figure travels further than its data, so it names files without their folders.
+	files := strings.Split(s.Name, " + ")
+	for i, file := range files {
+		if filepath.Ext(file) != "" {
+			files[i] = filepath.Base(file)
+		}
 	}
-	return a
+	return about{source: strings.Join(files, " + "), outcome: shorten(s.Outcome, 22), binary: s.Binary}
 }
 
 func (a about) contrast(scale ecx.Scale) string {

@@ -143,13 +143,15 @@ func designTable(d *sim.Design) *Table {
 
 func sizingTable(s *sim.Sizing) *Table {
 	var points []sim.DesignPoint
-	var unreached []string
+	var unreached, floors []string
 	for _, need := range s.Needs {
 		if points = append(points, need.DesignPoint); !need.Reached {
 			unreached = append(unreached, fmt.Sprintf("%s does not reach that power with %d controls, the most tried (%d external, b = %s); enlarge the treated arm.", need.Label, need.N.Control, need.N.External, words.Short(need.B)))
+		} else if need.AtFloor {
+			floors = append(floors, fmt.Sprintf("%s reaches it with %d controls, the fewest tried (%d external, b = %s).", need.Label, need.N.Control, need.N.External, words.Short(need.B)))
 		}
 	}
 	t := pointTable(simulated("Fewest trial controls for "+words.Level(s.Power)+" power", s.Replicates, s.Seed), points)
-	t.Warnings = append(t.Warnings, unreached...)
+	t.Notes, t.Warnings = append(t.Notes, floors...), append(t.Warnings, unreached...)
 	return t
 }

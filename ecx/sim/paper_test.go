@@ -9,7 +9,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/sim"
 )
 
-func TestPaperTables(t *testing.T) {
+func TestLongPaperTables(t *testing.T) {
 	kit.Long(t)
 	cells := 0
 	for _, setting := range []sim.Setting{sim.Sim1, sim.Sim2, sim.Sim2LowNoise, sim.Sim3, sim.Sim4, sim.Sim4Const} {

@@ -24,6 +24,8 @@ type Sizing struct {
 type Need struct {
 	DesignPoint
 	Reached bool `json:"reached"`
+	// AtFloor says that the fewest controls tried were enough, so fewer still might be.
+	AtFloor bool `json:"at_floor"`
 }
 
 // FewestControls finds by bisection the fewest trial controls with which each
@@ -56,7 +58,7 @@ func (p Plan) FewestControls(ctx context.Context, power float64, config Config) 
 }
 
 func (s Scenario) bisect(ctx context.Context, config Config, analysis ecx.Options, power float64, least, most int) (Need, error) {
-	steps := bits.Len(uint(most-least)) + 1
+	floor, steps := least, bits.Len(uint(most-least))+1
 	for step := 0; least < most; step++ {
 		s.Sizes.Control = (least + most) / 2
 		simulation, err := Run(ctx, s, config.Part(step, steps), analysis)
@@ -75,5 +77,6 @@ func (s Scenario) bisect(ctx context.Context, config Config, analysis ecx.Option
 	if err != nil {
 		return Need{}, err
 	}
-	return Need{points[0], points[0].Power.Value >= power}, nil
+	reached := points[0].Power.Value >= power
+	return Need{points[0], reached, reached && most == floor}, nil
 }

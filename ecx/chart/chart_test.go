@@ -1,0 +1,108 @@
+package chart_test
+
+import (
+	"bytes"
+	"encoding/xml"
+	"errors"
+	"image/png"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/plot"
+
+	"github.com/ecxstats/go-ecx/datasets"
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/chart"
+	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
+	"github.com/ecxstats/go-ecx/ecx/sim"
+)
+
+func pbc(outcome string) *ecx.Study {
+	columns := datasets.PBCColumns()
+	columns.Outcome, columns.Covariates = outcome, append(columns.Covariates, "sex")
+	return kit.Must(ecx.NewStudy(kit.Must(kit.Must(datasets.PBC()).Rename("death_2y", outcome)), columns))
+}
+
+func render(p *plot.Plot, o chart.Options) *bytes.Buffer {
+	var b bytes.Buffer
+	kit.Must(0, chart.Write(&b, p, o))
+	return &b
+}
+
+func everyFigure(t *testing.T) map[string]*plot.Plot {
+	ctx, study, ratio := t.Context(), pbc(strings.Repeat("a very long name ", 5)), ecx.Options{Scale: ecx.OddsRatio}
+	d := kit.Must(study.Diagnose(ctx, ecx.Options{}))
+	scenario, config := kit.Must(sim.Sim1.Scenario(0, 5)), sim.Config{Replicates: 10}
+	plan := sim.Plan{Scenario: scenario, Treated: 100, Controls: []int{20, 40}, External: []int{100}, B: []float64{0, 0.3}}
+	design := kit.Must(plan.Evaluate(ctx, config))
+	return map[string]*plot.Plot{
+		"forest": chart.Forest(kit.Must(study.Compare(ctx, ratio)).Results...), "point": chart.Forest(kit.Must(study.Estimate(ecx.Options{SE: ecx.NoSE}))),
+		"love": chart.Love(d), "overlap": chart.Overlap(d), "weights": chart.Weights(d), "gain": chart.Gain(d), "fwl": chart.FWL(d),
+		"curve": chart.BiasCurve(kit.Must(study.BiasCurve(ctx, ecx.Options{}, "age"))), "levels": chart.BiasCurve(kit.Must(study.BiasCurve(ctx, ecx.Options{}, "sex"))),
+		"sensitivity": chart.Sensitivity(kit.Must(study.Sensitivity(ctx, ratio))), "borrowing": chart.Borrowing(kit.Must(study.Borrowing(ctx, ecx.Options{}))),
+		"sampling": chart.Sampling(kit.Must(sim.Run(ctx, scenario, config))), "agreement": chart.Agreement(kit.Must(sim.Reproduce(ctx, sim.Sim1, config))),
+		"power": chart.Power(design), "type I": chart.TypeIError(design), "length": chart.IntervalLength(design), "sizing": chart.Sizing(kit.Must(plan.FewestControls(ctx, 0.5, config))),
+		"one value": chart.Distributions(chart.Labels{Title: "t", X: "x"}, chart.Series{Name: "s", X: []float64{2, 2}}),
+	}
+}
+
+// A figure whose outermost pixels are blank has nothing cut off.
+func TestNothingIsClipped(t *testing.T) {
+	for name, p := range everyFigure(t) {
+		for _, width := range []float64{0, 5.4} {
+			picture := kit.Must(png.Decode(render(p, chart.Options{DPI: 72, Width: width})))
+			size, atEdge, inside := picture.Bounds().Max, 0, 0
+			for x := range size.X {
+				for y := range size.Y {
+					if red, _, _, _ := picture.At(x, y).RGBA(); red == 0xffff {
+						continue
+					}
+					if inside++; min(x, y, size.X-1-x, size.Y-1-y) < 2 {
+						atEdge++
+					}
+				}
+			}
+			if atEdge > 0 || inside < 1000 || p.X.Label.Text == "" {
+				t.Errorf("%s at width %g: %d pixels at the edge, %d drawn, x label %q", name, width, atEdge, inside, p.X.Label.Text)
+			}
+		}
+	}
+}
+
+func TestFormats(t *testing.T) {
+	p := chart.Forest(kit.Must(pbc("<script>&é").Estimate(ecx.Options{})))
+	var text strings.Builder
+	for decoder := xml.NewDecoder(render(p, chart.Options{Format: "svg"})); ; {
+		token, err := decoder.Token()
+		if errors.Is(err, io.EOF) {
+			break
+		}
+		if data, ok := kit.Must(token, err).(xml.CharData); ok {
+			text.Write(data)
+		}
+	}
+	kit.Contains(t, text.String(), "Difference in risk of <script>&é", "aug-const")
+	for extension, magic := range map[string]string{".png": "\x89PNG", ".svg": "<?xml", ".PDF": "%PDF"} {
+		path := filepath.Join(t.TempDir(), "f"+extension)
+		if kit.Must(0, chart.Save(path, p)); !bytes.HasPrefix(kit.Must(os.ReadFile(path)), []byte(magic)) {
+			t.Errorf("%s does not start with %q", extension, magic)
+		}
+	}
+	kit.Fails(t, chart.Save(filepath.Join(t.TempDir(), "f.gif"), p), "png, svg or pdf")
+	p.Title.Text = "δ"
+	kit.Fails(t, chart.Write(io.Discard, p, chart.Options{Format: "pdf"}), "save it as SVG or PNG")
+}
+
+func TestNothingToDraw(t *testing.T) {
+	for _, p := range []*plot.Plot{
+		chart.Forest(), chart.Forest(nil), chart.CrossForest(nil), chart.Love(nil), chart.FWL(&ecx.Diagnostics{}), chart.Sensitivity(nil),
+		chart.TypeIError(nil), chart.Lines(chart.Labels{}), chart.Distributions(chart.Labels{}, chart.Series{}),
+	} {
+		if render(p, chart.Options{DPI: 20}).Len() == 0 || p.Title.Text == "" {
+			t.Errorf("an empty figure has the title %q", p.Title.Text)
+		}
+	}
+}
