@@ -101,6 +101,9 @@ func (b *studyBuilder) assignGroups() error {
 	externals := source.found(zeroSide, everyRow)
 	b.describe("Source %q: trial is %s; external is %s.", source.Name(), words.List(source.found(oneSide, everyRow)), words.List(externals))
 	if len(externals) > 1 && len(b.columns.Source.Zero) == 0 {
+		if err := refuseLookalikes(source.Name(), b.columns.Source.One, externals); err != nil {
+			return err
+		}
 		b.warn("Column %q has several values besides the trial's, pooled as one external source: %s. To choose among them, name the external values (Coding.Versus, --external-value).", source.Name(), words.List(externals))
 	}
 	externalsHaveArms, err := b.checkArms(source, arm)
@@ -134,6 +137,16 @@ func (b *studyBuilder) assignGroups() error {
 	for _, count := range []Count{otherSource, otherArm, treatedExternal} {
 		if count.Total() > 0 {
 			b.summary.Dropped = append(b.summary.Dropped, count)
+		}
+	}
+	return nil
+}
+
+// refuseLookalikes keeps a trial row with a mistyped source from passing as external.
+func refuseLookalikes(column string, trial, externals []string) error {
+	for _, value := range externals {
+		if slices.ContainsFunc(trial, func(t string) bool { return words.Skeleton(t) == words.Skeleton(value) }) {
+			return fmt.Errorf("column %q holds %s, which is nearly the trial's value; correct it, or name the external values (Coding.Versus, --external-value)", column, words.Quote(value))
 		}
 	}
 	return nil

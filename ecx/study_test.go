@@ -99,9 +99,12 @@ func TestBadColumnsAreNamed(t *testing.T) {
 		`must be numeric or have two values`:          pbc().deriveText("death_2y", func(r frame.Row) string { return "e" + r.Text("edema") }),
 		`"bili" is missing for all the external`:      pbc().derive("bili", func(r frame.Row) float64 { return r.Float("bili") * r.Float("randomized") / r.Float("randomized") }),
 		`PBC line 298: column "death_2y" is missing`:  change(func(c *ecx.Columns) { c.Missing = ecx.RefuseMissing }),
-		"the treated group is empty":                  change(func(c *ecx.Columns) { c.Source = ecx.Level("randomized", "0") }),
-		"no trial controls and no external":           pbc().filter(func(r frame.Row) bool { return r.Is("arm", "1") }),
-		"nothing to compare":                          pbc().filter(func(r frame.Row) bool { return r.Is("death_2y", "0") }),
+		`"1?", which is nearly the trial's`: pbc().deriveText("randomized", func(r frame.Row) string {
+			return r.Text("randomized") + map[bool]string{true: "?"}[r.Float("bili") > 25]
+		}),
+		"the treated group is empty":        change(func(c *ecx.Columns) { c.Source = ecx.Level("randomized", "0") }),
+		"no trial controls and no external": pbc().filter(func(r frame.Row) bool { return r.Is("arm", "1") }),
+		"nothing to compare":                pbc().filter(func(r frame.Row) bool { return r.Is("death_2y", "0") }),
 	} {
 		kit.Fails(t, c.refusal(ecx.Options{}), want)
 	}

@@ -18,23 +18,19 @@ func (e *engine) warnings(p *plan, est *estimate) []string {
 			warnings = appendNew(warnings, m.warnings...)
 		}
 	}
-	add := func(condition bool, format string, args ...any) {
-		if condition {
-			warnings = append(warnings, fmt.Sprintf(format, args...))
-		}
-	}
+	add := func(format string, args ...any) { warnings = append(warnings, fmt.Sprintf(format, args...)) }
 	name, augmented := p.Estimator().Name(), p.Comparator == ""
 	if augmented && p.Estimand != ATT && (p.Bias.kind == constantBias || p.Bias.kind == boundedBias) {
-		add(true, "%s is biased for the %s if b(X) varies with the covariates; compare aug-linear or aug-flex, or use the ATT.", name, p.Estimand.label())
+		add("%s is biased for the %s if b(X) varies with the covariates; compare aug-linear or aug-flex, or use the ATT.", name, p.Estimand.label())
 	}
 	if p.SE == Plugin && augmented && !p.Bias.assumed() {
-		add(true, "The plugin interval of %s treats the estimated b as known and is too narrow, by half when trial controls are few; report the corrected one.", name)
+		add("The plugin interval of %s treats the estimated b as known and is too narrow, by half when trial controls are few; report the corrected one.", name)
 	}
 	if e.singleArm() {
-		add(true, singleArmWarning)
+		add(singleArmWarning)
 	}
 	if e.study.summary.Binary && (min(est.psi1, est.psi0) < 0 || max(est.psi1, est.psi0) > 1) {
-		add(true, "%s puts the risks at %.3g with treatment and %.3g without, outside 0 to 1; there are too few events or too little overlap to trust it.", name, est.psi1, est.psi0)
+		add("%s puts the risks at %.3g with treatment and %.3g without, outside 0 to 1; there are too few events or too little overlap to trust it.", name, est.psi1, est.psi0)
 	}
 	if p.SE == Corrected || p.SE == Sandwich {
 		warnings = append(warnings, e.coverageWarnings(p)...)

@@ -49,7 +49,7 @@ func (s stripe) Plot(c draw.Canvas, p *plot.Plot) {
 
 func (s stripe) Thumbnail(c *draw.Canvas) {
 	c.SetColor(s.color)
-	c.Fill(c.Rectangle.Path())
+	c.Fill(c.Path())
 }
 
 // addBand draws estimates as a line within their shaded intervals.

@@ -72,7 +72,7 @@ func Write(w io.Writer, p *plot.Plot, o Options) error {
 	const edge = 8
 	whole := draw.New(canvas)
 	whole.SetColor(cmp.Or[color.Color](p.BackgroundColor, color.Transparent))
-	whole.Fill(whole.Rectangle.Path())
+	whole.Fill(whole.Path())
 	if p.Draw(draw.Crop(whole, edge, -edge, edge, -edge)); pdf.err != nil {
 		return pdf.err
 	}

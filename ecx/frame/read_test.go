@@ -73,6 +73,7 @@ func TestEveryDialectReadsLikeTheCleanFile(t *testing.T) {
 func TestBadFilesNameTheCause(t *testing.T) {
 	for text, want := range map[string]string{
 		"":                             "no header row",
+		cleanText + "4,K\xf6ln,1,1\n":  "line 5: the text is not UTF-8",
 		"a,b\n":                        "no rows under the header",
 		"1,2\n3,4\n":                   "line 1 holds numbers",
 		"a,b,a\n1,2,3\n":               `duplicate column name "a" (columns 1 and 3)`,

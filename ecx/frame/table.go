@@ -63,7 +63,7 @@ func (t table) findLayout(headerLine int) (layout, error) {
 			width = max(width, len(r.cells))
 		}
 		for i, r := range sample {
-			sample[i].cells = append(r.cells, make([]string, width-len(r.cells))...)
+			sample[i].cells = slices.Concat(r.cells, make([]string, width-len(r.cells)))
 		}
 	}
 	return findLayout(sample, headerLine)

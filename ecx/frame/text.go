@@ -20,7 +20,7 @@ import (
 const legacyNote = "The text is not UTF-8 and was read as Windows-1252; if letters look wrong, state the encoding (ReadOptions.Encoding, --encoding)."
 
 var (
-	errNotUTF8 = errors.New("the text is not UTF-8; state its encoding (ReadOptions.Encoding, --encoding)")
+	errNotUTF8 = errors.New("the text is not UTF-8; correct that line, or state the encoding (ReadOptions.Encoding, --encoding)")
 	utf8Mark   = []byte("\ufeff")
 )
 
@@ -66,11 +66,24 @@ func (o ReadOptions) readText(open opener, head []byte, name string) ([]*Column,
 		return o.readDecoded(open, known, name)
 	}
 	columns, notes, err := o.readDecoded(open, encoding.Nop, name)
-	if errors.Is(err, errNotUTF8) {
+	if errors.Is(err, errNotUTF8) && !mostlyUTF8(head) {
 		columns, notes, err = o.readDecoded(open, charmap.Windows1252, name)
 		notes = append(notes, legacyNote)
 	}
 	return columns, notes, err
+}
+
+// mostlyUTF8 tells a UTF-8 file with a damaged byte from one in a code page.
+func mostlyUTF8(head []byte) bool {
+	whole, damaged := 0, 0
+	for _, r := range string(head) {
+		if r == utf8.RuneError {
+			damaged++
+		} else if r >= utf8.RuneSelf {
+			whole++
+		}
+	}
+	return whole > 0 && whole >= damaged
 }
 
 func (o ReadOptions) readDecoded(open opener, e encoding.Encoding, name string) ([]*Column, []string, error) {
@@ -85,8 +98,8 @@ func (o ReadOptions) readDecoded(open opener, e encoding.Encoding, name string) 
 	if err != nil {
 		return nil, nil, err
 	}
-	if bytes.IndexByte(head, 0) >= 0 {
-		return nil, nil, errors.New("this is not a text, xlsx or SAS transport file; export the data as CSV")
+	if before, _, binary := bytes.Cut(head, []byte{0}); binary {
+		return nil, nil, fmt.Errorf("line %d holds a NUL byte, so this is not a text, xlsx or SAS transport file; export the data as CSV", 1+bytes.Count(before, []byte("\n")))
 	}
 	body := bytes.TrimLeft(head, string(utf8Mark))
 	skip := int64(len(head) - len(body))

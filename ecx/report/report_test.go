@@ -61,8 +61,7 @@ func TestInChromium(t *testing.T) {
 	open := func(args ...string) string {
 		ctx, cancel := context.WithTimeout(t.Context(), 2*time.Minute)
 		defer cancel()
-		// The browser's helpers may outlive it, which would fail t.TempDir's clean-up.
-		profile := kit.Must(os.MkdirTemp("", "ecx-browser-"))
+		profile := kit.Must(os.MkdirTemp("", "ecx-browser-")) //nolint:usetesting // the browser's helpers can outlive it, and fail t.TempDir's clean-up
 		defer func() { _ = os.RemoveAll(profile) }()
 		flags := strings.Fields("--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync --allow-file-access-from-files")
 		if flags = append(flags, "--user-data-dir="+profile); os.Geteuid() == 0 {

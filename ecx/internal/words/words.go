@@ -39,6 +39,16 @@ func FoldValue(value string) string {
 	return norm.NFC.String(strings.ToLower(value))
 }
 
+// Skeleton keeps only a value's letters and digits, to find near misses.
+func Skeleton(value string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) {
+			return unicode.ToLower(r)
+		}
+		return -1
+	}, norm.NFKC.String(value))
+}
+
 // Quote quotes a user's text, shortened if it is long.
 func Quote(text string) string {
 	if runes := []rune(text); len(runes) > quoteLimit {

@@ -1,0 +1,31 @@
+version: "2"
+run:
+  tests: true
+linters:
+  default: standard
+  enable:
+    - copyloopvar
+    - errorlint
+    - gocritic
+    - intrange
+    - misspell
+    - nolintlint
+    - revive
+    - unconvert
+    - unparam
+    - usetesting
+  settings:
+    errcheck:
+      exclude-functions:
+        # Messages to a terminal or a buffer, and files that were only read, have no error worth acting on.
+        - fmt.Fprintf
+        - fmt.Fprintln
+        - (*os.File).Close
+        - (*github.com/xuri/excelize/v2.File).Close
+        - (*github.com/xuri/excelize/v2.Rows).Close
+formatters:
+  enable:
+    - gofmt
+issues:
+  max-issues-per-linter: 0
+  max-same-issues: 0
