@@ -53,6 +53,8 @@ func (o ReadOptions) From(source DataFrame) (*Frame, error) {
 				surveys[j].observe(cell)
 			}
 			typed, typedCells, typedAt = append(typed, surveys[j]), append(typedCells, cells), append(typedAt, j)
+		} else {
+			surveys[j].missing.blank(c)
 		}
 	}
 	evidence := gatherEvidence(typed, byte(o.Decimal), ',')
@@ -114,7 +116,8 @@ func convertColumn(name, key string, rows []map[string]any) (*Column, [][]byte, 
 //
 //	dataframe.LoadRecords(f.Records(), dataframe.NaNValues([]string{"NaN"}))
 //
-// Without that option gota also takes the text "NA" for missing.
+// Without that option gota also takes the text "NA" for missing. It makes numbers
+// of text such as "007" unless dataframe.WithTypes names the column as a string.
 func (f *Frame) Records() [][]string {
 	records := make([][]string, 1, f.Len()+1)
 	records[0] = f.Names()

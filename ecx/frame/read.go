@@ -19,7 +19,8 @@ import (
 type ReadOptions struct {
 	// Missing replaces the cell values that mean missing, in any case. An empty
 	// cell always does. Nil means NA, N/A, N.A., #N/A, #NULL!, <NA>, NaN, NULL,
-	// \N, a full stop, and .A to .Z. SAS transport files mark their own.
+	// \N, a full stop, and .A to .Z. SAS transport files mark their own, to which a
+	// list given here is added.
 	Missing []string
 	// Verbatim names columns to keep as text, in which only an empty cell is missing.
 	Verbatim []string

@@ -148,14 +148,21 @@ func (t table) fill(l layout, surveys []*survey, rows int) error {
 	return err
 }
 
+func (o ReadOptions) isVerbatim(column string) bool {
+	return slices.ContainsFunc(o.Verbatim, func(v string) bool { return words.FoldName(v) == words.FoldName(column) })
+}
+
+func (o ReadOptions) missingRuleFor(column string) missingRule {
+	if o.isVerbatim(column) {
+		return missingRule{}
+	}
+	return newMissingRule(o.Missing)
+}
+
 func (o ReadOptions) newSurveys(names []string) []*survey {
 	surveys := make([]*survey, len(names))
-	rule := newMissingRule(o.Missing)
 	for j, name := range names {
-		surveys[j] = &survey{name: name, missing: rule}
-		if slices.ContainsFunc(o.Verbatim, func(v string) bool { return words.FoldName(v) == words.FoldName(name) }) {
-			surveys[j].verbatim, surveys[j].missing = true, missingRule{}
-		}
+		surveys[j] = &survey{name: name, verbatim: o.isVerbatim(name), missing: o.missingRuleFor(name)}
 	}
 	return surveys
 }

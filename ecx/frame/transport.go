@@ -44,6 +44,9 @@ func (o ReadOptions) readTransport(open opener, name string) ([]*Column, []strin
 	if t.filled != rows {
 		return nil, nil, errFileChanged
 	}
+	for _, c := range t.columns {
+		o.missingRuleFor(c.name).blank(c)
+	}
 	return t.columns, t.notes(), nil
 }
 

@@ -55,6 +55,11 @@ func TestTransport(t *testing.T) {
 	}
 }
 
+func TestTransportTakesMissingCodes(t *testing.T) {
+	f := kit.Must(ReadOptions{Missing: []string{"1", "na"}}.Read(strings.NewReader(sampleTransport(false)), "t"))
+	wantRows(t, f.Head(2), "DOSE,ARM", "NaN,NaN", "-118.625,café")
+}
+
 func TestDamagedTransportIsRefused(t *testing.T) {
 	whole := sampleTransport(false)
 	for size := 30; size < len(whole); size++ {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
@@ -19,7 +20,7 @@ type missingRule struct {
 	tokens [][]byte
 	// special accepts the .A to .Z and ._ of SAS and Stata.
 	special bool
-	// numeric says that a token may look like a number, as -99 does.
+	// numeric holds the tokens that are numbers, such as -99.
 	numeric []float64
 }
 
@@ -62,6 +63,25 @@ func (m missingRule) matches(cell []byte) bool {
 		}
 	}
 	return false
+}
+
+// blank applies a user's list of missing values to a column that arrived with its type.
+func (m missingRule) blank(c *Column) {
+	if m.special {
+		return
+	}
+	for i, x := range c.numbers {
+		if slices.Contains(m.numeric, x) {
+			if c.numbers[i] = math.NaN(); c.spellings != nil {
+				c.spellings[i] = ""
+			}
+		}
+	}
+	for i, code := range c.codes {
+		if code >= 0 && m.matches([]byte(c.levels[code])) {
+			c.codes[i] = -1
+		}
+	}
 }
 
 // A survey counts the shapes of one column's cells, and then fills the column.
@@ -192,6 +212,8 @@ func typingNotes(surveys []*survey) []string {
 		switch {
 		case c.kind == Text && s.sawNA && allShortCodes(c.levels):
 			notes = append(notes, fmt.Sprintf(`"NA" in column %s was read as missing; if it is a value, such as a region, read the column as text (ReadOptions.Verbatim, --verbatim).`, words.Quote(c.name)))
+		case c.kind == Text && !s.verbatim && slices.Contains(c.levels, "NA"):
+			notes = append(notes, fmt.Sprintf(`"NA" in column %s was read as a value, since it is not among the missing values given.`, words.Quote(c.name)))
 		case c.kind != Numeric:
 		case c.decimal == ',' && s.shapes[pointOrThousands] > 0, c.decimal == '.' && s.shapes[commaOrThousands] > 0:
 			thousands = append(thousands, c.name)
