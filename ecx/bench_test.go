@@ -6,10 +6,12 @@ import (
 	"runtime"
 	"testing"
 
+	"github.com/ecxstats/go-ecx/datasets"
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/frame"
 	"github.com/ecxstats/go-ecx/ecx/internal/glm"
 	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
+	"github.com/ecxstats/go-ecx/ecx/learn"
 )
 
 // synthetic makes data as docs/bench/baseline.R does, a column at a time so
@@ -67,6 +69,20 @@ func BenchmarkTrialWithSE(b *testing.B) { benchmarkEstimate(b, 10_580, 30, true,
 
 func BenchmarkBootstrap(b *testing.B) {
 	benchmarkEstimate(b, 10_580, 30, true, ecx.Options{SE: ecx.Bootstrap, Replicates: 2000})
+}
+
+// BenchmarkBoost cross-fits the outcome's three models, and then all six, on the synthetic TECOS-style data.
+func BenchmarkBoost(b *testing.B) {
+	columns, boost := datasets.SyntheticColumns(), ecx.Model{Learner: learn.Boost{}}
+	columns.DropExternalTreated = true
+	study := kit.Must(ecx.NewStudy(kit.Must(datasets.SyntheticPair()), columns))
+	for name, options := range map[string]ecx.Options{"outcome": {OutcomeModel: boost}, "all": {OutcomeModel: boost, SourceModel: boost, ArmModel: boost}} {
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				kit.Must(study.Estimate(options))
+			}
+		})
+	}
 }
 
 // BenchmarkLarge includes making the study. Run each size alone to read its peak memory.

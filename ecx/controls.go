@@ -25,10 +25,12 @@ func (e *engine) fitControls(p *plan) (*controlFit, error) {
 		return e.pooledControls(p.outcome, allControls)
 	case b.kind == knownBias:
 		return e.shiftedControls(p, fmt.Sprint("known ", b.value), fill(e.keep(), b.value), nil)
-	case b.kind == knownFuncBias && e.origin != nil:
-		return e.shiftedControls(p, fmt.Sprintf("known %p", p), gather(e.keep(), p.known, e.origin), nil)
 	case b.kind == knownFuncBias:
-		return e.shiftedControls(p, fmt.Sprintf("known %p", p), p.known, nil)
+		known := p.known
+		if e.origin != nil {
+			known = gather(e.keep(), known, e.origin)
+		}
+		return e.shiftedControls(p, fmt.Sprint("function of plan ", p.number), known, nil)
 	case b.kind == freeBias:
 		return e.separateControls(p)
 	case p.Fit == Joint:

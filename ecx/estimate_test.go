@@ -50,9 +50,10 @@ func TestEquivalentOptionsAgree(t *testing.T) {
 func TestSharingFitsChangesNothing(t *testing.T) {
 	study := pbc().study()
 	boost := func(depth int) ecx.Model { return ecx.Model{Learner: learn.Boost{Depth: depth}} }
+	constant := func(b float64) ecx.Bias { return ecx.KnownBiasFunc(func(frame.Row) float64 { return b }) }
 	analyses := []ecx.Options{
 		{}, {Fit: ecx.FWL}, {Fit: ecx.FWL, VModel: ecx.Model{InterceptOnly: true}}, {Bias: ecx.KnownBias(0.01)}, {Bias: ecx.KnownBias(0.02)},
-		{Bias: ecx.LinearBias("age")}, {Bias: ecx.LinearBias("bili")}, {Comparator: ecx.MD}, {Comparator: ecx.ANCOVAME}, {Comparator: ecx.ANCOVAConst},
+		{Bias: constant(0.01)}, {Bias: constant(0.03)}, {Bias: ecx.LinearBias("age")}, {Bias: ecx.LinearBias("bili")}, {Comparator: ecx.MD}, {Comparator: ecx.ANCOVAME}, {Comparator: ecx.ANCOVAConst},
 		{OutcomeModel: boost(1)}, {OutcomeModel: boost(2)}, {OutcomeModel: boost(2), Seed: 1}, {OutcomeModel: ecx.Model{Learner: learn.Linear{}}},
 		{SE: ecx.Bootstrap, Replicates: 100}, {SE: ecx.Bootstrap, Replicates: 100, Bias: ecx.ZeroBias()}, {SE: ecx.Bootstrap, Replicates: 100, Seed: 5},
 	}

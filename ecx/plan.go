@@ -51,6 +51,8 @@ var meanOnly = modelSpec{kind: linearKind, key: "mean"}
 // A plan is one analysis, checked and resolved against a study.
 type plan struct {
 	Options
+	// number tells the plan from the others of its session.
+	number int
 	// given is the caller's Options.
 	given                      Options
 	tilt                       Tilt
@@ -65,6 +67,7 @@ type plan struct {
 type planner struct {
 	study    *Study
 	learners []learn.Learner
+	plans    int
 }
 
 func (pl *planner) plan(given Options) (*plan, error) {
@@ -73,7 +76,8 @@ func (pl *planner) plan(given Options) (*plan, error) {
 	if err := o.check(); err != nil {
 		return nil, err
 	}
-	p := &plan{Options: o, given: given, tilt: o.Estimand.Tilt()}
+	pl.plans++
+	p := &plan{number: pl.plans, Options: o, given: given, tilt: o.Estimand.Tilt()}
 	if o.Tilt != nil {
 		p.tilt = *o.Tilt
 	}

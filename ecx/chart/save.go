@@ -80,10 +80,21 @@ func Write(w io.Writer, p *plot.Plot, o Options) error {
 	return err
 }
 
-// A pdfCanvas gives its text in the code page of the fonts that vgpdf embeds.
+// A pdfCanvas gives vgpdf its colours, and its text in the code page of the fonts that it embeds.
 type pdfCanvas struct {
 	*vgpdf.Canvas
 	err error
+}
+
+// straight is a colour that is not premultiplied, which is how vgpdf reads one.
+type straight color.NRGBA64
+
+func (s straight) RGBA() (r, g, b, a uint32) {
+	return uint32(s.R), uint32(s.G), uint32(s.B), uint32(s.A)
+}
+
+func (c *pdfCanvas) SetColor(paint color.Color) {
+	c.Canvas.SetColor(straight(color.NRGBA64Model.Convert(cmp.Or[color.Color](paint, color.Black)).(color.NRGBA64)))
 }
 
 func (c *pdfCanvas) FillString(face font.Face, at vg.Point, text string) {

@@ -85,7 +85,7 @@ func TypeIError(d *sim.Design) *plot.Plot {
 
 // IntervalLength draws each analysis's mean interval length across a design.
 func IntervalLength(d *sim.Design) *plot.Plot {
-	return designLines(d, "Interval length", "Mean length (outcome's units, or log ratio)", func(p sim.DesignPoint) float64 { return p.Length.Value })
+	return designLines(d, "Interval length", "Length (outcome's units or log ratio)", func(p sim.DesignPoint) float64 { return p.Length.Value })
 }
 
 // A designAxis is something that a design can vary.

@@ -8,9 +8,7 @@ package chart
 import (
 	"image/color"
 	"math"
-	"path/filepath"
 	"strconv"
-	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
@@ -98,6 +96,8 @@ func ratioTicks(low, high float64) []plot.Tick {
 	multiples, stride := []float64{1, 2, 5}, math.Ceil(math.Log10(high/low)/6)
 	if high/low > 500 {
 		multiples = multiples[:1]
+	} else if high/low < 15 {
+		multiples = []float64{1, 1.5, 2, 3, 5, 7}
 	}
 	var ticks []plot.Tick
 	for power := stride * math.Floor(math.Log10(low)/stride); math.Pow(10, power) <= high; power += stride {
@@ -146,14 +146,7 @@ func describe(study *ecx.Study) about {
 		return about{outcome: "outcome"}
 	}
 	s := study.Summary()
-	// A figure travels further than its data, so it names files without their folders.
-	files := strings.Split(s.Name, " + ")
-	for i, file := range files {
-		if filepath.Ext(file) != "" {
-			files[i] = filepath.Base(file)
-		}
-	}
-	return about{source: strings.Join(files, " + "), outcome: shorten(s.Outcome, 22), binary: s.Binary}
+	return about{source: words.Source(s.Name), outcome: shorten(s.Outcome, 22), binary: s.Binary}
 }
 
 func (a about) contrast(scale ecx.Scale) string {

@@ -51,7 +51,7 @@ func withSource(title, source string) string {
 	if source == "" {
 		return title
 	}
-	return title + " (" + source + ")"
+	return title + " (" + words.Source(source) + ")"
 }
 
 func summaryOf(study *ecx.Study) ecx.Summary {

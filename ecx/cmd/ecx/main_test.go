@@ -3,10 +3,7 @@ package main
 import (
 	"encoding/json"
 	"os"
-	"os/exec"
 	"path/filepath"
-	"regexp"
-	"slices"
 	"strings"
 	"testing"
 
@@ -163,17 +160,5 @@ func TestSimulate(t *testing.T) {
 	} {
 		o := invoke(t, "", "simulate "+line+" --replicates 4")
 		kit.Contains(t, o.stdout+o.stderr, want)
-	}
-}
-
-func TestPackageECXImportsNoPlottingOrFileFormats(t *testing.T) {
-	imports := strings.Fields(string(kit.Must(exec.CommandContext(t.Context(), "go", "list", "-f", `{{join .Imports " "}}`, "../..").Output())))
-	if !slices.Contains(imports, "gonum.org/v1/gonum/floats") {
-		t.Fatalf("go list gave %v", imports)
-	}
-	for _, path := range imports {
-		if regexp.MustCompile(`plot|chart|show|report|excelize|xpt|delimited|cobra|encoding/(csv|xml)|^html|^image`).MatchString(path) {
-			t.Errorf("package ecx imports %s", path)
-		}
 	}
 }

@@ -14,7 +14,8 @@ import (
 	"golang.org/x/tools/imports"
 )
 
-var setUpLine = regexp.MustCompile(`^!\*\s*go mod edit -replace[ =]"?([^\s="]+)="?([^"]*[^\s"])"?$`)
+// setUpLine may require the module too, which the runner does in any case.
+var setUpLine = regexp.MustCompile(`^!\*\s*go mod edit (?:-require[ =]\S+ )?-replace[ =]"?([^\s="]+)="?([^"]*[^\s"])"?$`)
 
 // A parsedCell is a code cell split into its parts.
 type parsedCell struct {

@@ -2,6 +2,7 @@ package words
 
 import (
 	"fmt"
+	"path/filepath"
 	"strings"
 )
 
@@ -30,3 +31,14 @@ func Estimand(name string) string {
 
 // Level writes a confidence level, such as "95%".
 func Level(level float64) string { return fmt.Sprintf("%.4g%%", 100*level) }
+
+// Source shortens a frame's name for a title, by leaving out its files' folders.
+func Source(name string) string {
+	files := strings.Split(name, " + ")
+	for i, file := range files {
+		if filepath.Ext(file) != "" {
+			files[i] = filepath.Base(file)
+		}
+	}
+	return strings.Join(files, " + ")
+}
