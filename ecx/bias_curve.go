@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/glm"
+	"github.com/ecxstats/go-ecx/ecx/internal/lists"
 )
 
 // A BiasCurve is b(X) as a function of one covariate, on the outcome's scale.
@@ -31,16 +32,12 @@ type BiasPoint struct {
 // BiasCurve estimates b(X) by FWL as a straight line in one covariate, or as one
 // value for each of its levels. The outcome's own model keeps all its covariates.
 func (s *Study) BiasCurve(ctx context.Context, options Options, covariate string) (*BiasCurve, error) {
-	session, err := s.newSession(ctx)
+	options.Fit = FWL
+	session, p, err := s.startTool(ctx, options.analytic().With(LinearBias(covariate)))
 	if err != nil {
 		return nil, err
 	}
 	defer session.close()
-	options.Fit = FWL
-	p, err := session.plan(options.analytic().With(LinearBias(covariate)))
-	if err != nil {
-		return nil, err
-	}
 	if len(p.biasTerms) == 0 {
 		return nil, fmt.Errorf("covariate %q was dropped as constant or collinear; choose another", covariate)
 	}
@@ -51,8 +48,8 @@ func (s *Study) BiasCurve(ctx context.Context, options Options, covariate string
 	if theta.aliased != nil {
 		return nil, fmt.Errorf("%q does not vary in both control groups, so b cannot be estimated along it; merge its levels or choose another covariate", s.terms[p.biasTerms[theta.aliased[0]-1]].name)
 	}
-	curve := &BiasCurve{Covariate: s.terms[p.biasTerms[0]].covariate, Level: p.Level, Study: s, Warnings: slices.Concat(s.Summary().Warnings, theta.u.warnings, theta.v.warnings)}
-	curve.Warnings = appendNew([]string{}, curve.Warnings...)
+	curve := &BiasCurve{Covariate: s.terms[p.biasTerms[0]].covariate, Level: p.Level, Study: s}
+	curve.Warnings = lists.Add(s.Summary().Warnings, slices.Concat(theta.u.warnings, theta.v.warnings)...)
 	points, bases := s.curvePoints(p.biasTerms)
 	for k, point := range points {
 		mark := session.scratch.used

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/lists"
 	"github.com/ecxstats/go-ecx/ecx/internal/parallel"
 )
 
@@ -73,7 +74,10 @@ func (e *engine) acceleration(inf *influence) float64 {
 			squares, cubes = squares+v*v, cubes+v*v*v
 		}
 	}
-	return cubes / (6 * math.Pow(squares, 1.5))
+	if a := cubes / (6 * math.Pow(squares, 1.5)); finite(a) {
+		return a
+	}
+	return 0 // nothing varies, so nothing is skewed
 }
 
 // bootstrapAll lets jobs that draw the same resamples share them, and their fits.
@@ -87,7 +91,7 @@ func (e *engine) bootstrapAll(jobs []*bootstrapJob) {
 	batches := map[scheme][]*bootstrapJob{}
 	for _, j := range jobs {
 		key := scheme{j.plan.Replicates, j.plan.Seed, j.plan.Fractional}
-		order, batches[key] = appendNew(order, key), append(batches[key], j)
+		order, batches[key] = lists.Add(order, key), append(batches[key], j)
 	}
 	for _, key := range order {
 		err := e.drawReplicates(batches[key])

@@ -1,7 +1,6 @@
 package ecx
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -26,19 +25,17 @@ type Borrowing struct {
 // Borrowing computes aug-bounded for each bound in deltas, or for a range that
 // runs from full borrowing to almost none. The options' own estimator is ignored.
 func (s *Study) Borrowing(ctx context.Context, options Options, deltas ...float64) (*Borrowing, error) {
-	session, err := s.newSession(ctx)
+	for _, delta := range deltas {
+		if err := (Options{Bias: BoundedBias(delta)}).checkEstimator(); err != nil {
+			return nil, err
+		}
+	}
+	options = options.analytic()
+	session, p, err := s.startTool(ctx, options.With(BoundedBias(0)))
 	if err != nil {
 		return nil, err
 	}
 	defer session.close()
-	options = options.analytic()
-	p, err := session.plan(options.With(BoundedBias(0)))
-	for _, delta := range deltas {
-		err = cmp.Or(err, Options{Bias: BoundedBias(delta)}.checkEstimator())
-	}
-	if err != nil {
-		return nil, err
-	}
 	m, err := session.newMixture(p)
 	if err != nil {
 		return nil, err

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/lists"
 	"github.com/ecxstats/go-ecx/ecx/internal/search"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
@@ -57,7 +58,7 @@ func (e *engine) newMixture(bounded *plan) (*mixture, error) {
 		return nil, fmt.Errorf("aug-bounded: %w", err)
 	}
 	m.b = e.biasInterval(m.ends[0], &p)
-	m.constant.Warnings = appendNew(m.constant.Warnings, e.warnings(&p, m.ends[1])...)
+	m.constant.Warnings = lists.Add(m.constant.Warnings, e.warnings(&p, m.ends[1])...)
 	if bounded.SE == Bootstrap || bounded.SE == Plugin {
 		m.constant.Warnings = append(m.constant.Warnings, fmt.Sprintf("aug-bounded has no %s interval; it uses the corrected one.", bounded.SE))
 	}

@@ -5,6 +5,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/lists"
 )
 
 // A Comparison is several estimators applied to one study.
@@ -31,14 +33,16 @@ func (s *Study) Compare(ctx context.Context, options Options, estimators ...Esti
 		if estimator == nil {
 			return nil, badOptions("estimator %d is nil; give a Bias or a Comparator", i+1)
 		}
-		analyses[i] = options.With(estimator)
+		if analyses[i] = options.With(estimator); options.Label != "" && len(estimators) > 1 {
+			analyses[i].Label += ", " + estimator.Name()
+		}
 	}
 	results, errs := s.EstimateEach(ctx, analyses...)
 	c := &Comparison{Data: s.Summary(), Warnings: cloneList(s.summary.Warnings)}
 	for i, err := range errs {
 		switch {
 		case err == nil:
-			c.Results, c.Warnings = append(c.Results, results[i]), appendNew(c.Warnings, results[i].Warnings...)
+			c.Results, c.Warnings = append(c.Results, results[i]), lists.Add(c.Warnings, results[i].Warnings...)
 		case i >= len(estimators)-len(required), errors.Is(err, ErrOptions), ctx.Err() != nil:
 			return nil, err
 		default:

@@ -9,6 +9,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
 	"github.com/ecxstats/go-ecx/ecx/internal/glm"
+	"github.com/ecxstats/go-ecx/ecx/internal/lists"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
@@ -49,7 +50,7 @@ func (b *studyBuilder) encodeCovariates() error {
 	}
 	b.dropCollinear()
 	for _, t := range b.terms {
-		b.summary.Covariates = appendNew(b.summary.Covariates, t.covariate)
+		b.summary.Covariates = lists.Add(b.summary.Covariates, t.covariate)
 	}
 	return b.refuseOutcomeCopies()
 }
@@ -118,7 +119,7 @@ func (b *studyBuilder) readLevels(c *frame.Column) ([]float64, []level) {
 		l := &levels[len(names)]
 		if codes[row] >= 0 {
 			if l = &levels[codes[row]]; c.Kind() != frame.Numeric && c.Text(row) != l.name && len(respelled) < 10 {
-				respelled = appendNew(respelled, l.name, c.Text(row))
+				respelled = lists.Add(respelled, l.name, c.Text(row))
 			}
 		}
 		if l.add(b.groups[row]); l.Total() == 1 {

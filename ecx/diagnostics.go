@@ -39,16 +39,12 @@ type FWLResiduals struct {
 // tests are by formula, never by bootstrap. A part that cannot be computed for
 // these data is left empty, with a warning.
 func (s *Study) Diagnose(ctx context.Context, options Options) (*Diagnostics, error) {
-	session, err := s.newSession(ctx)
+	options = options.analytic()
+	session, p, err := s.startTool(ctx, options.With(ZeroBias()))
 	if err != nil {
 		return nil, err
 	}
 	defer session.close()
-	options = options.analytic()
-	p, err := session.plan(options.With(ZeroBias()))
-	if err != nil {
-		return nil, err
-	}
 	est, err := session.evaluate(p)
 	if err != nil {
 		return nil, err

@@ -99,6 +99,20 @@ func (s *Study) newSession(ctx context.Context) (*session, error) {
 	return &session{engine: s.newEngine(ctx), plan: (&planner{study: s}).plan}, nil
 }
 
+// startTool opens a session for a diagnostic tool, with its first analysis planned.
+func (s *Study) startTool(ctx context.Context, options Options) (*session, *plan, error) {
+	session, err := s.newSession(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
+	p, err := session.plan(options)
+	if err != nil {
+		session.close()
+		return nil, nil, err
+	}
+	return session, p, nil
+}
+
 // analyse returns a finished result or, for a bootstrap, one that its job will finish.
 func (s *session) analyse(options Options) (*Result, *bootstrapJob, error) {
 	defer s.scratch.releaseTo(s.scratch.used)

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/lists"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
@@ -174,7 +175,7 @@ func (b *studyBuilder) checkArms(source, arm *codedColumn) (externalsHaveArms bo
 	case controls != nil && externals != nil && controls[0] != externals[0]:
 		b.warn("Column %q is %s for the trial's controls and %s for the external rows; check that both mean the control treatment.", arm.Name(), words.List(controls), words.List(externals))
 	}
-	description := fmt.Sprintf("Arm %q: treated is %s; control is %s", arm.Name(), words.List(arm.found(oneSide, inTrial)), words.List(appendNew(controls, externals...)))
+	description := fmt.Sprintf("Arm %q: treated is %s; control is %s", arm.Name(), words.List(arm.found(oneSide, inTrial)), words.List(lists.Add(controls, externals...)))
 	if !externalsHaveArms && source.found(zeroSide, everyRow) != nil {
 		description += "; the external rows have no arm and are taken as untreated"
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/glm"
+	"github.com/ecxstats/go-ecx/ecx/internal/lists"
 	"github.com/ecxstats/go-ecx/ecx/internal/spline"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
@@ -130,7 +131,7 @@ func (e *engine) reviewFit(m *model, names []string) error {
 	named := func(columns []int) string {
 		var list []string
 		for _, j := range columns {
-			list = appendNew(list, names[j])
+			list = lists.Add(list, names[j])
 		}
 		return words.List(list)
 	}

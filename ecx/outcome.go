@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/lists"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
@@ -34,7 +35,7 @@ func (b *studyBuilder) numbers(c *frame.Column) ([]float64, error) {
 func fewValues(values []float64, limit int) []float64 {
 	var distinct []float64
 	for _, v := range values {
-		if distinct = appendNew(distinct, v); len(distinct) > limit {
+		if distinct = lists.Add(distinct, v); len(distinct) > limit {
 			return nil
 		}
 	}

@@ -44,16 +44,12 @@ type TippingPoint struct {
 // With none, it covers 0, the estimated b and both tipping points. The options'
 // own estimator is ignored, and intervals are by formula, never by bootstrap.
 func (s *Study) Sensitivity(ctx context.Context, options Options, values ...float64) (*Sensitivity, error) {
-	session, err := s.newSession(ctx)
+	options = options.analytic()
+	session, p, err := s.startTool(ctx, options.With(ZeroBias()))
 	if err != nil {
 		return nil, err
 	}
 	defer session.close()
-	options = options.analytic()
-	p, err := session.plan(options.With(ZeroBias()))
-	if err != nil {
-		return nil, err
-	}
 	atZero, err := session.resultOf(p.given)
 	if err != nil {
 		return nil, err

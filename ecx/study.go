@@ -11,6 +11,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
 	"github.com/ecxstats/go-ecx/ecx/internal/glm"
+	"github.com/ecxstats/go-ecx/ecx/internal/lists"
 )
 
 // A Study is a trial and its external controls, checked and encoded. It never
@@ -101,8 +102,8 @@ func (b *studyBuilder) findColumns() (err error) {
 		}
 		b.used = append(b.used, column)
 	}
-	b.source, b.arm, b.outcome, b.covariates = b.used[0], b.used[1], b.used[2], appendNew(nil, b.used[3:]...)
-	b.used = appendNew(nil, b.used...)
+	b.source, b.arm, b.outcome, b.covariates = b.used[0], b.used[1], b.used[2], lists.Add(nil, b.used[3:]...)
+	b.used = lists.Add(nil, b.used...)
 	if b.outcome == b.source || b.outcome == b.arm {
 		return fmt.Errorf("column %q cannot be both the outcome and the source or arm; name another outcome", b.outcome.Name())
 	}
@@ -159,10 +160,10 @@ func (s *Study) Hash() string {
 	return hex.EncodeToString(hash.Sum(nil))
 }
 
-// Design returns the covariates as the models see them, by column and in their
+// DesignMatrix returns the covariates as the models see them, by column and in their
 // own units: a category is one indicator for each level but the commonest. Rows
 // are those analysed, in the frame's order, as in [Result.Fitted].
-func (s *Study) Design() (names []string, columns [][]float64) {
+func (s *Study) DesignMatrix() (names []string, columns [][]float64) {
 	order := s.frameOrder()
 	for j, t := range s.terms {
 		column := gather(make([]float64, len(order)), s.sample.x[j], order)

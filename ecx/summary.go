@@ -2,7 +2,6 @@ package ecx
 
 import (
 	"fmt"
-	"slices"
 )
 
 // Sizes counts something in each of the three groups.
@@ -80,13 +79,3 @@ func (s Summary) clone() Summary {
 
 // cloneList never returns nil, which JSON would write as null.
 func cloneList[T any](list []T) []T { return append([]T{}, list...) }
-
-// appendNew appends the items that list does not yet hold.
-func appendNew[T comparable](list []T, items ...T) []T {
-	for _, item := range items {
-		if !slices.Contains(list, item) {
-			list = append(list, item)
-		}
-	}
-	return list
-}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/lists"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
@@ -15,7 +16,7 @@ func (e *engine) warnings(p *plan, est *estimate) []string {
 	warnings := cloneList(e.study.summary.Warnings)
 	for _, m := range slices.Concat(est.models, est.helpers) {
 		if m != nil {
-			warnings = appendNew(warnings, m.warnings...)
+			warnings = lists.Add(warnings, m.warnings...)
 		}
 	}
 	add := func(format string, args ...any) { warnings = append(warnings, fmt.Sprintf(format, args...)) }
@@ -32,7 +33,7 @@ func (e *engine) warnings(p *plan, est *estimate) []string {
 	if e.study.summary.Binary && (min(est.psi1, est.psi0) < 0 || max(est.psi1, est.psi0) > 1) {
 		add("%s puts the risks at %.3g with treatment and %.3g without, outside 0 to 1; there are too few events or too little overlap to trust it.", name, est.psi1, est.psi0)
 	}
-	if p.SE == Corrected || p.SE == Sandwich {
+	if p.SE != NoSE {
 		warnings = append(warnings, e.coverageWarnings(p)...)
 	}
 	if est.fitted.eZ != nil {

@@ -22,6 +22,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/chart"
 	"github.com/ecxstats/go-ecx/ecx/internal/atomicfile"
+	"github.com/ecxstats/go-ecx/ecx/internal/lists"
 	"github.com/ecxstats/go-ecx/ecx/internal/page"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 	"github.com/ecxstats/go-ecx/ecx/show"
@@ -103,13 +104,7 @@ func Save(ctx context.Context, path string, options Options, comparisons ...*ecx
 
 func newSection(ctx context.Context, c *ecx.Comparison, o Options) (*section, error) {
 	s := &section{Comparison: c, Last: c.Results[len(c.Results)-1], Warnings: slices.Clone(c.Warnings)}
-	warn := func(warnings ...string) {
-		for _, warning := range warnings {
-			if !slices.Contains(s.Warnings, warning) {
-				s.Warnings = append(s.Warnings, warning)
-			}
-		}
-	}
+	warn := func(warnings ...string) { s.Warnings = lists.Add(s.Warnings, warnings...) }
 	var err error
 	if s.Diagnostics, err = s.Last.Study.Diagnose(ctx, s.Last.Options); err != nil {
 		warn(fmt.Sprintf("There are no diagnostics: %v.", err))

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/lists"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
@@ -74,11 +75,7 @@ func estimateRows(results []*ecx.Result, trials []string) *Table {
 		d := words.Decimals(spreads[r.Scale]...)
 		t.Add(trials[i], r.Label, words.Estimand(string(r.Estimand)), r.Scale, words.Level(r.Level), fixed(r.Estimate, d), fixed(r.SE, d),
 			limits(r.Interval, d), pValue(r.P), meanB(r, words.Decimals(bSpreads...)), seMethod(r))
-		for _, warning := range r.Warnings {
-			if !slices.Contains(t.Warnings, warning) {
-				t.Warnings = append(t.Warnings, warning)
-			}
-		}
+		t.Warnings = lists.Add(t.Warnings, r.Warnings...)
 		if r.Bound != nil {
 			t.Notes = append(t.Notes, fmt.Sprintf("%s assumes |b| <= %s, puts weight %.2f on aug-me, and allows for a bias of up to %s.",
 				strings.TrimSpace(trials[i]+" "+r.Label), words.Short(r.Bound.Delta), r.Bound.Weight, fixed(r.Bound.WorstBias, d)))

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/lists"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 	"github.com/ecxstats/go-ecx/ecx/sim"
 )
@@ -126,8 +127,8 @@ func pointTable(title string, points []sim.DesignPoint) *Table {
 	for _, p := range points {
 		t.Add(p.Label, p.N.Treated, p.N.Control, p.N.External, p.B, share(p.Power), share(p.TypeI), p.Length.Value, p.Failed)
 		tidy.Add(appendMeasures([]any{p.Label, p.N.Treated, p.N.Control, p.N.External, p.B, p.Effect, p.Failed}, p.Power, p.TypeI, p.Length)...)
-		if warning := fmt.Sprintf("%s has too high a type I error when b is %s, so its power there is not to be trusted.", p.Label, words.Short(p.B)); p.TypeI.Value-3*p.TypeI.MCSE > 1-p.Level && !slices.Contains(t.Warnings, warning) {
-			t.Warnings = append(t.Warnings, warning)
+		if p.TypeI.Value-3*p.TypeI.MCSE > 1-p.Level {
+			t.Warnings = lists.Add(t.Warnings, fmt.Sprintf("%s has too high a type I error when b is %s, so its power there is not to be trusted.", p.Label, words.Short(p.B)))
 		}
 	}
 	if len(points) > 0 {

@@ -135,7 +135,7 @@ func (p Plan) Evaluate(ctx context.Context, config Config) (*Design, error) {
 	for v, s := range variants {
 		for c, controls := range p.Controls {
 			s.Sizes.Control = controls
-			points, err := s.designPoints(ctx, config.Part(v*len(p.Controls)+c, len(variants)*len(p.Controls)), p.analyses())
+			points, err := s.designPoints(ctx, config.part(v*len(p.Controls)+c, len(variants)*len(p.Controls)), p.analyses())
 			if err != nil {
 				return nil, err
 			}
@@ -146,12 +146,12 @@ func (p Plan) Evaluate(ctx context.Context, config Config) (*Design, error) {
 }
 
 func (s Scenario) designPoints(ctx context.Context, config Config, analyses []ecx.Options) ([]DesignPoint, error) {
-	withEffect, err := Run(ctx, s, config.Part(0, 2), analyses...)
+	withEffect, err := Run(ctx, s, config.part(0, 2), analyses...)
 	if err != nil {
 		return nil, err
 	}
 	s.Treated = s.Control
-	without, err := Run(ctx, s, config.Part(1, 2), analyses...)
+	without, err := Run(ctx, s, config.part(1, 2), analyses...)
 	if err != nil {
 		return nil, err
 	}

@@ -69,7 +69,7 @@ func Reproduce(ctx context.Context, setting Setting, config Config) (*PaperTable
 		for j, cell := range row {
 			analyses[j] = cell.options()
 		}
-		simulation, err := Run(ctx, scenario, config.Part(k, len(cells)/columns), analyses...)
+		simulation, err := Run(ctx, scenario, config.part(k, len(cells)/columns), analyses...)
 		if err != nil {
 			return nil, err
 		}

@@ -12,7 +12,7 @@ import (
 // the study's, and their source, control outcome and constant b follow the
 // study's fitted main-effects models; a single-arm pilot gives b = 0. Errors are
 // normal, with the controls' residual SD. Treatment adds effect to the trial's
-// mean outcome, or to its risk if binary. Covariates are named as in [ecx.Study.Design].
+// mean outcome, or to its risk if binary. Covariates are named as in [ecx.Study.DesignMatrix].
 func FromPilot(study *ecx.Study, effect float64) (Scenario, error) {
 	options := ecx.Options{SE: ecx.NoSE}
 	if study != nil && study.Summary().N.Control == 0 {
@@ -32,7 +32,7 @@ func FromPilot(study *ecx.Study, effect float64) (Scenario, error) {
 			return Scenario{}, err
 		}
 	}
-	names, x := study.Design()
+	names, x := study.DesignMatrix()
 	for j, name := range names {
 		if slices.Contains(drawColumns, name) {
 			names[j] += " (covariate)"

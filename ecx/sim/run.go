@@ -28,11 +28,8 @@ type Config struct {
 
 func (c Config) replicates() int { return cmp.Or(c.Replicates, 1000) }
 
-// Part is the config for run k, from 0, of n equal runs that report their progress as one.
-func (c Config) Part(k, n int) Config {
-	if whole := c.Progress; whole != nil {
-		c.Progress = func(done, total int) { whole(k*total+done, n*total) }
-	}
+func (c Config) part(k, n int) Config {
+	c.Progress = parallel.Part(c.Progress, k, n)
 	return c
 }
 

@@ -47,7 +47,7 @@ func (p Plan) FewestControls(ctx context.Context, power float64, config Config) 
 	sizing := &Sizing{Scenario: p.Scenario.Name, Power: power, Replicates: config.replicates(), Seed: config.Seed}
 	for _, s := range variants {
 		for _, analysis := range p.analyses() {
-			need, err := s.bisect(ctx, config.Part(len(sizing.Needs), len(variants)*len(p.analyses())), analysis, power, least, most)
+			need, err := s.bisect(ctx, config.part(len(sizing.Needs), len(variants)*len(p.analyses())), analysis, power, least, most)
 			if err != nil {
 				return nil, err
 			}
@@ -61,7 +61,7 @@ func (s Scenario) bisect(ctx context.Context, config Config, analysis ecx.Option
 	floor, steps := least, bits.Len(uint(most-least))+1
 	for step := 0; least < most; step++ {
 		s.Sizes.Control = (least + most) / 2
-		simulation, err := Run(ctx, s, config.Part(step, steps), analysis)
+		simulation, err := Run(ctx, s, config.part(step, steps), analysis)
 		// A trial too small to analyse has no power; any other fault shows again below.
 		if ctx.Err() != nil {
 			return Need{}, ctx.Err()
@@ -73,7 +73,7 @@ func (s Scenario) bisect(ctx context.Context, config Config, analysis ecx.Option
 		}
 	}
 	s.Sizes.Control = most
-	points, err := s.designPoints(ctx, config.Part(steps-1, steps), []ecx.Options{analysis})
+	points, err := s.designPoints(ctx, config.part(steps-1, steps), []ecx.Options{analysis})
 	if err != nil {
 		return Need{}, err
 	}

@@ -13,6 +13,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/chart"
+	"github.com/ecxstats/go-ecx/ecx/internal/lists"
 	"github.com/ecxstats/go-ecx/ecx/report"
 	"github.com/ecxstats/go-ecx/ecx/show"
 )
@@ -110,7 +111,7 @@ func merge(into, more *ecx.Comparison) *ecx.Comparison {
 	if into == nil {
 		return more
 	}
-	into.Results, into.Warnings = append(into.Results, more.Results...), addNew(into.Warnings, more.Warnings...)
+	into.Results, into.Warnings = append(into.Results, more.Results...), lists.Add(into.Warnings, more.Warnings...)
 	return into
 }
 
@@ -127,7 +128,7 @@ func (c *studyCommand) analyze(cmd *cobra.Command, in *input, a *analysis) error
 		}
 		comparison = merge(comparison, more)
 	}
-	comparison.Warnings = addNew(comparison.Warnings, slices.Concat(in.mismatches, a.warnings)...)
+	comparison.Warnings = lists.Add(comparison.Warnings, slices.Concat(in.mismatches, a.warnings)...)
 	c.account(comparison.Data, "")
 	c.items = append(c.items, comparison)
 	drawing(&c.output, "forest", func(results []*ecx.Result) *plot.Plot { return chart.Forest(results...) }, comparison.Results)
@@ -141,7 +142,7 @@ func (c *studyCommand) analyze(cmd *cobra.Command, in *input, a *analysis) error
 
 // account prints how the rows were used. What depends on the file's form goes to standard error.
 func (c *studyCommand) account(summary ecx.Summary, prefix string) {
-	c.notes = addNew(c.notes, summary.Notes...)
+	c.notes = lists.Add(c.notes, summary.Notes...)
 	if summary.Notes = nil; c.format == "csv" {
 		for _, line := range summary.Coding {
 			c.notes = append(c.notes, prefix+line)
@@ -156,7 +157,7 @@ func (c *studyCommand) extend(ctx context.Context, comparison *ecx.Comparison, p
 	study, options := last.Study, last.Options
 	d = &studyDocument{N: comparison.Data.N, Comparison: comparison, Settings: last.Settings(), Version: ecx.Version}
 	add := func(item any, warnings []string) {
-		c.items, d.Warnings = append(c.items, item), addNew(d.Warnings, warnings...)
+		c.items, d.Warnings = append(c.items, item), lists.Add(d.Warnings, warnings...)
 	}
 	if c.diagnostics {
 		if d.Diagnostics, err = study.Diagnose(ctx, options); err != nil {

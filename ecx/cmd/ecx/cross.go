@@ -8,6 +8,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/chart"
+	"github.com/ecxstats/go-ecx/ecx/internal/lists"
 )
 
 func crossCommand(args []string) *cobra.Command {
@@ -54,7 +55,7 @@ func (c *studyCommand) cross(cmd *cobra.Command, in *input, a *analysis) error {
 		for _, warning := range d.Warnings {
 			c.warnings = append(c.warnings, "Trial "+d.Trial+": "+warning)
 		}
-		d.Warnings = addNew(d.Warnings, in.mismatches...)
+		d.Warnings = lists.Add(d.Warnings, in.mismatches...)
 	}
 	return c.finish(cmd, struct {
 		Directions []*studyDocument `json:"directions"`

@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/atomicfile"
+	"github.com/ecxstats/go-ecx/ecx/internal/lists"
 	"github.com/ecxstats/go-ecx/ecx/internal/notebook"
 )
 
@@ -47,13 +48,13 @@ func findNotebooks(args []string, writing bool) ([]string, error) {
 	for _, arg := range args {
 		entries, err := os.ReadDir(arg)
 		if err != nil {
-			paths = addNew(paths, filepath.Clean(arg))
+			paths = lists.Add(paths, filepath.Clean(arg))
 			continue
 		}
 		found := false
 		for _, entry := range entries {
 			if strings.HasSuffix(entry.Name(), ".ipynb") {
-				paths, found = addNew(paths, filepath.Join(arg, entry.Name())), true
+				paths, found = lists.Add(paths, filepath.Join(arg, entry.Name())), true
 			}
 		}
 		if !found {

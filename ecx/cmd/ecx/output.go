@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/plot"
 
 	"github.com/ecxstats/go-ecx/ecx/chart"
+	"github.com/ecxstats/go-ecx/ecx/internal/lists"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 	"github.com/ecxstats/go-ecx/ecx/show"
 )
@@ -49,15 +50,6 @@ func (o *output) check() error {
 	return nil
 }
 
-func addNew(list []string, items ...string) []string {
-	for _, item := range items {
-		if !slices.Contains(list, item) {
-			list = append(list, item)
-		}
-	}
-	return list
-}
-
 // drawing adds a figure, which is drawn only if it is to be saved.
 func drawing[T any](o *output, name string, draw func(T) *plot.Plot, subject T) {
 	o.figures = append(o.figures, figure{name, func() *plot.Plot { return draw(subject) }})
@@ -89,7 +81,7 @@ func (o *output) print(cmd *cobra.Command, document any) error {
 		}
 		for _, t := range more {
 			if gather {
-				o.warnings = addNew(o.warnings, t.Warnings...)
+				o.warnings = lists.Add(o.warnings, t.Warnings...)
 			}
 			t.Warnings, tables = nil, append(tables, t)
 		}

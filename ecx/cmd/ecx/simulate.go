@@ -91,7 +91,7 @@ func tableCommand() *cobra.Command {
 		}
 		var tables []*sim.PaperTable
 		for k, name := range names {
-			table, err := sim.Reproduce(cmd.Context(), sim.Setting(name), config.Part(k, len(names)))
+			table, err := sim.Reproduce(cmd.Context(), sim.Setting(name), validation.Part(config, k, len(names)))
 			if err != nil {
 				return nil, err
 			}

@@ -41,3 +41,11 @@ func Each(ctx context.Context, n int, progress func(done, total int), job func(i
 	}
 	return first
 }
+
+// Part is the callback for run k, from 0, of n equal runs that report their progress as one.
+func Part(whole func(done, total int), k, n int) func(done, total int) {
+	if whole == nil {
+		return nil
+	}
+	return func(done, total int) { whole(k*total+done, n*total) }
+}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/parallel"
 	"github.com/ecxstats/go-ecx/ecx/sim"
 )
 
@@ -17,6 +18,12 @@ type cell struct {
 	analyses []ecx.Options
 }
 
+// Part is the config for run k of n that share one progress bar.
+func Part(config sim.Config, k, n int) sim.Config {
+	config.Progress = parallel.Part(config.Progress, k, n)
+	return config
+}
+
 func run(ctx context.Context, config sim.Config, cells []cell) ([]*sim.Simulation, error) {
 	simulations := make([]*sim.Simulation, len(cells))
 	for k, c := range cells {
@@ -24,7 +31,7 @@ func run(ctx context.Context, config sim.Config, cells []cell) ([]*sim.Simulatio
 		if err != nil {
 			return nil, err
 		}
-		if simulations[k], err = sim.Run(ctx, scenario, config.Part(k, len(cells)), c.analyses...); err != nil {
+		if simulations[k], err = sim.Run(ctx, scenario, Part(config, k, len(cells)), c.analyses...); err != nil {
 			return nil, err
 		}
 	}

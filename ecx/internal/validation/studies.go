@@ -65,7 +65,7 @@ func Tests(ctx context.Context, config sim.Config) ([]Size, error) {
 			if err != nil {
 				return nil, err
 			}
-			found, err := testSizes(ctx, scenario, config.Part(i*len(Allocations)+j, 2*len(Allocations)))
+			found, err := testSizes(ctx, scenario, Part(config, i*len(Allocations)+j, 2*len(Allocations)))
 			if err != nil {
 				return nil, err
 			}
