@@ -11,7 +11,7 @@ import (
 // weightByPropensity is ps: the treated mean against the controls' weighted mean.
 func (e *engine) weightByPropensity(p *plan) (*estimate, error) {
 	if p.source.kind == adaptiveKind {
-		return nil, badOptions("ps has no valid interval with a cross-fitted source model; use a logistic or spline one, or an augmented estimator")
+		return nil, badOptions("there is no valid interval with a cross-fitted source model; use a logistic or spline one, or an augmented estimator")
 	}
 	source, err := e.sourceModel(p.source, everyone)
 	if err != nil {

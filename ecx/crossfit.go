@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/parallel"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
 	"github.com/ecxstats/go-ecx/ecx/learn"
 )
 
@@ -41,7 +42,7 @@ func (e *engine) folds(k int, seed uint64) []int {
 func (e *engine) crossFit(m *model) error {
 	spec := m.spec
 	if n := m.span.size(); n < 2*spec.folds {
-		return fmt.Errorf("the %s has %d patients, too few to cross-fit in %d folds; use a linear or logistic model, or an estimator that pools the controls", m.title(), n, spec.folds)
+		return fmt.Errorf("the %s has %s, too few to cross-fit in %d folds; %s", m.title(), words.Count(n, "patient"), spec.folds, m.remedy("use a linear or logistic model"))
 	}
 	folds, order := e.folds(spec.folds, spec.seed), e.study.canonical()
 	if e.origin != nil {

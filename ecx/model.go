@@ -39,6 +39,17 @@ func (t task) title() string {
 	return fmt.Sprintf("%s model of the %s", [...]string{"outcome", "outcome", "source (e_Z)", "arm (e_A)"}[t.role], t.rows)
 }
 
+// remedy is the advice for a model with too few patients, where smaller is the way to shrink the model.
+func (m *model) remedy(smaller string) string {
+	switch {
+	case m.span.size() < 2:
+		return "a group needs at least two, so check the coding and the missing values"
+	case m.rows == trialControls || m.rows == externalControls:
+		return smaller + ", or an estimator that pools the controls, such as aug-const"
+	}
+	return smaller
+}
+
 // A model is a fitted regression, with predictions for every row of the sample.
 type model struct {
 	task
@@ -103,8 +114,8 @@ func (e *engine) solve(m *model, x [][]float64) (err error) {
 		problem.W = m.span.of(e.w)
 	}
 	if n := m.span.size(); n <= len(x) && m.role <= pseudoRole {
-		return fmt.Errorf("the %s has %s and only %s; use fewer covariates in it, or an estimator that pools the controls, such as aug-const",
-			m.title(), words.Count(len(x), "parameter"), words.Count(n, "patient"))
+		return fmt.Errorf("the %s has %s and only %s; %s",
+			m.title(), words.Count(len(x), "parameter"), words.Count(n, "patient"), m.remedy("use fewer covariates in it"))
 	}
 	if !m.spec.probability {
 		m.glm = glm.Linear(problem, m.fitted)

@@ -1,8 +1,10 @@
 package frame
 
 import (
+	"bytes"
 	"encoding/binary"
 	"fmt"
+	"io"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -98,4 +100,15 @@ func TestTransportMatchesHaven(t *testing.T) {
 			}
 		}
 	}
+}
+
+func FuzzTransport(f *testing.F) {
+	f.Add([]byte(sampleTransport(false)))
+	f.Add([]byte(sampleTransport(true)))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		columns, _, err := ReadOptions{}.readTransport(func() (io.Reader, error) { return bytes.NewReader(data), nil }, "fuzz")
+		if err == nil && len(columns)*columns[0].Len() > len(data) {
+			t.Errorf("%d bytes gave %d columns of %d rows", len(data), len(columns), columns[0].Len())
+		}
+	})
 }

@@ -24,7 +24,7 @@ type Boost struct {
 	Depth int
 	// Rate shrinks each tree, and is at most 1. Zero means 0.1.
 	Rate float64
-	// MinLeaf is the fewest rows in a leaf. Zero means 10.
+	// MinLeaf is the fewest rows in a leaf. Zero means 5.
 	MinLeaf int
 }
 
@@ -33,7 +33,7 @@ const patience = 20
 
 // Fit implements [Learner].
 func (b Boost) Fit(ctx context.Context, data Data) (Model, error) {
-	b = Boost{cmp.Or(b.MaxTrees, 500), cmp.Or(b.Depth, 2), cmp.Or(b.Rate, 0.1), cmp.Or(b.MinLeaf, 10)}
+	b = Boost{cmp.Or(b.MaxTrees, 500), cmp.Or(b.Depth, 2), cmp.Or(b.Rate, 0.1), cmp.Or(b.MinLeaf, 5)}
 	if b.MaxTrees < 1 || b.Depth < 1 || b.Depth > 10 || !(b.Rate > 0 && b.Rate <= 1) || b.MinLeaf < 1 {
 		return nil, fmt.Errorf("boosting has settings %+v; use positive ones, with Depth up to 10 and Rate up to 1", b)
 	}
