@@ -98,10 +98,10 @@ func (t *Table) html() string {
 		b.WriteString("</tbody></table></div>\n")
 	}
 	for _, note := range t.Notes {
-		fmt.Fprintf(&b, `<p class="ecx-note">%s</p>`+"\n", escapeHTML(note))
+		fmt.Fprintf(&b, `<p class="ecx-note" style="font-size:.875em;margin:.35em 0">%s</p>`+"\n", escapeHTML(note))
 	}
 	for _, warning := range t.Warnings {
-		fmt.Fprintf(&b, `<p class="ecx-warning"><strong>Warning:</strong> %s</p>`+"\n", escapeHTML(warning))
+		fmt.Fprintf(&b, `<p class="ecx-warning" style="font-size:.875em;margin:.5em 0"><strong>Warning:</strong> %s</p>`+"\n", escapeHTML(warning))
 	}
 	return b.String() + "</div>\n"
 }
