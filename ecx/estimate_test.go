@@ -110,6 +110,8 @@ func TestWarningsFollowTheAnalysis(t *testing.T) {
 	kit.Contains(t, joined(c.estimate(ecx.Options{SE: ecx.Plugin}).Warnings), "treats the estimated b as known")
 	kit.Contains(t, joined(c.estimate(ecx.Options{Estimand: ecx.ATC}).Warnings), "biased for the ATC if b(X) varies")
 	kit.Contains(t, joined(drawn(sim.BinaryOutcome, 0, 10, 1).estimate(ecx.Options{Bias: ecx.FreeBias()}).Warnings), "may not cover")
+	kit.Contains(t, joined(drawn(sim.BinaryOutcome, 0, 20, 1).estimate(ecx.Options{Scale: ecx.OddsRatio}).Warnings), "report the difference")
+	kit.Contains(t, joined(drawn(sim.Sim2, 0.4, 10, 1).estimate(ecx.Options{Comparator: ecx.DR}).Warnings), "dr fits 5 parameters")
 	kit.Contains(t, joined(c.estimate(ecx.Options{Estimand: ecx.ATC, Bias: ecx.FreeBias()}).Warnings), "leans on a few trial patients")
 	for _, o := range []ecx.Options{{}, {SE: ecx.Plugin, Bias: ecx.ZeroBias()}, {Estimand: ecx.ATO, Bias: ecx.FreeBias()}} {
 		if r := c.estimate(o); len(r.Warnings) > 0 {

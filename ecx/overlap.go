@@ -9,7 +9,7 @@ const (
 	// poorOverlap is the share of the target population that may have few counterparts.
 	poorOverlap = 0.1
 	// unevenWeights is the effective share of the trial below which aug-flex was seen to undercover.
-	unevenWeights = 0.35
+	unevenWeights = 0.45
 )
 
 // unmatched returns the shares of the target population with few counterparts in each source.

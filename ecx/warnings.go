@@ -52,7 +52,7 @@ func (e Estimand) label() string {
 // coverageWarnings name the situations in which docs/validation.md finds an
 // interval outside 93.5 to 96.5%, and an arm whose outcomes are all alike.
 func (e *engine) coverageWarnings(p *plan) []string {
-	const fewEvents, eventsPerParameter, controlsPerParameter = 10, 3, 6
+	const fewEvents, eventsPerParameter = 10, 3
 	s, name := e.study.summary, p.Estimator().Name()
 	if s.Binary && !varies(e.y[:e.treated]) {
 		return []string{"All the treated have the same outcome, so every interval is approximate and may not cover; confirm it with an exact method."}
@@ -61,12 +61,12 @@ func (e *engine) coverageWarnings(p *plan) []string {
 		return nil
 	}
 	// parameters counts those that rest on the trial's controls alone.
-	parameters := 1
+	parameters, controlsPerParameter := 1, 6
 	switch {
 	case p.Comparator == MDP || p.Bias.kind == freeBias:
 		parameters += len(p.outcome.terms) * max(p.outcome.splineDF, 1)
 	case p.Comparator == DR && p.Allocation == 0:
-		parameters += len(p.arm.terms)
+		parameters, controlsPerParameter = 1+len(p.arm.terms), 20
 	default:
 		parameters += len(p.biasTerms)
 	}
@@ -76,6 +76,8 @@ func (e *engine) coverageWarnings(p *plan) []string {
 		return []string{fmt.Sprintf("%s fits %d parameters to trial controls with %s in %d patients, so its interval may not cover at its stated level; prefer aug-const, or use fewer covariates.", name, parameters, words.Count(s.Events.Control, "event"), s.N.Control)}
 	case s.Binary && (rarer == 0 || (rarer < fewEvents && p.Scale != Difference)):
 		return []string{fmt.Sprintf("The trial controls have %s in %d patients, so intervals that rest on them may not cover at their stated level; report the difference, and confirm it with an exact method.", words.Count(s.Events.Control, "event"), s.N.Control)}
+	case parameters == 1 && s.N.Control < controlsPerParameter:
+		return []string{fmt.Sprintf("%s rests on only %s, so its interval may not cover at its stated level; report a sensitivity analysis beside it.", name, words.Count(s.N.Control, "trial control"))}
 	case s.N.Control < controlsPerParameter*parameters:
 		return []string{fmt.Sprintf("%s fits %s to %d trial controls, so its interval may not cover at its stated level; prefer aug-const, or use fewer covariates.", name, words.Count(parameters, "parameter"), s.N.Control)}
 	}

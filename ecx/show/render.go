@@ -152,7 +152,7 @@ var escapeLaTeX = strings.NewReplacer(
 	"[", "{[}", "*", "{*}", `"`, `\texttt{"}`, "`", "{`}", "--", "-{}-",
 ).Replace
 
-// latex needs the booktabs package.
+// latex needs the booktabs package, and graphicx to shrink a wide table.
 func (t *Table) latex() string {
 	var b strings.Builder
 	b.WriteString("\\begin{table}[htbp]\n\\centering\\small\n")
@@ -160,6 +160,10 @@ func (t *Table) latex() string {
 		fmt.Fprintf(&b, "\\caption{%s}\n", escapeLaTeX(words.OneLine(t.Title)))
 	}
 	if lines, right := t.align(escapeLaTeX); len(right) > 0 {
+		wide := len(right) > 8
+		if wide {
+			b.WriteString("\\resizebox{\\ifdim\\width>\\linewidth\\linewidth\\else\\width\\fi}{!}{%\n")
+		}
 		b.WriteString(`\begin{tabular}{`)
 		for _, r := range right {
 			b.WriteString(map[bool]string{true: "r", false: "l"}[r])
@@ -170,7 +174,10 @@ func (t *Table) latex() string {
 				b.WriteString("\\midrule\n")
 			}
 		}
-		b.WriteString("\\bottomrule\n\\end{tabular}\n")
+		if b.WriteString("\\bottomrule\n\\end{tabular}"); wide {
+			b.WriteString("}")
+		}
+		b.WriteString("\\par\\smallskip\n")
 	}
 	for _, line := range t.footer() {
 		fmt.Fprintf(&b, "\\par{\\raggedright\\footnotesize %s\\par}\n", escapeLaTeX(words.OneLine(line)))

@@ -30,7 +30,7 @@ import (
 // A Format is a way to write tables.
 type Format string
 
-// The formats. LaTeX needs the booktabs package. CSV has numbers at full
+// The formats. LaTeX needs the booktabs and graphicx packages. CSV has numbers at full
 // precision and no notes, and puts an apostrophe before text that a spreadsheet would run.
 const (
 	Text     Format = "text"
