@@ -46,7 +46,7 @@ func (e *engine) overlapWarnings(p *plan, eZ []float64) []string {
 	if inExternal > poorOverlap && needsExternal && p.Estimand != ATO {
 		warnings = append(warnings, fmt.Sprintf("Poor overlap for the %s of %s: %.0f%% of its target population has few or no counterparts among the external controls, so it rests on extrapolation; use the ATO, or apply common entry criteria.", p.Estimand.label(), p.Estimator().Name(), 100*inExternal))
 	}
-	if share := e.effectiveTrialShare(p.tilt, eZ); warnings == nil && p.Bias.kind == freeBias && share < unevenWeights {
+	if share := e.effectiveTrialShare(p.tilt, eZ); warnings == nil && p.Bias.kind == freeBias && p.Estimand != ATO && share < unevenWeights {
 		warnings = append(warnings, fmt.Sprintf("The %s of aug-flex leans on a few trial patients (their effective size is %.0f%% of their number), so its interval may not cover at quite its stated level; the ATT and ATO are safer.", p.Estimand.label(), 100*share))
 	}
 	return warnings
