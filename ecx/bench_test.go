@@ -3,8 +3,8 @@ package ecx_test
 import (
 	"fmt"
 	"math/rand/v2"
-	"runtime"
 	"testing"
+	"time"
 
 	"github.com/ecxstats/go-ecx/datasets"
 	"github.com/ecxstats/go-ecx/ecx"
@@ -85,15 +85,18 @@ func BenchmarkBoost(b *testing.B) {
 	}
 }
 
-// BenchmarkLarge includes making the study. Run each size alone to read its peak memory.
+// BenchmarkLarge also reports the time to make the study. Run one size once to read its peak memory.
 func BenchmarkLarge(b *testing.B) {
 	for _, rows := range []int{250_000, 500_000, 1_000_000} {
 		b.Run(fmt.Sprint(rows), func(b *testing.B) {
 			data, columns := synthetic(rows, 20, true)
+			start := time.Now()
+			study := kit.Must(ecx.NewStudy(data, columns))
+			making := time.Since(start)
 			for b.Loop() {
-				runtime.GC()
-				kit.Must(kit.Must(ecx.NewStudy(data, columns)).Estimate(ecx.Options{}))
+				kit.Must(study.Estimate(ecx.Options{}))
 			}
+			b.ReportMetric(float64(making.Milliseconds()), "study-ms")
 			kit.ReportPeakMemory(b)
 		})
 	}

@@ -32,16 +32,11 @@ resample <- function(d) {
   list(x = d$x[rows, ], z = d$z[rows], a = d$a[rows], y = d$y[rows], binary = d$binary)
 }
 
-report <- function(name, times, work) {
-  seconds <- system.time(for (i in seq_len(times)) work())[["elapsed"]]
-  cat(sprintf("R %-10s %12.3f ms/op\n", name, 1000 * seconds / times))
+# Each argument names a piece of work: Small, Trial, Bootstrap or Large.
+for (name in commandArgs(trailingOnly = TRUE)) {
+  d <- switch(name, Small = synthetic(1000, 4, FALSE), Large = synthetic(1e6, 20, TRUE), synthetic(10580, 30, TRUE))
+  for (i in 1:3) estimate(synthetic(1000, 4, d$binary)) # let R compile the functions first
+  times <- switch(name, Small = 400, Trial = 10, 1)
+  work <- if (name == "Bootstrap") function() replicate(2000, estimate(resample(d))) else function() estimate(d)
+  cat(sprintf("R %-10s %12.3f ms/op\n", name, 1000 * system.time(for (i in seq_len(times)) work())[["elapsed"]] / times))
 }
-
-small <- synthetic(1000, 4, FALSE)
-trial <- synthetic(10580, 30, TRUE)
-for (i in 1:3) { estimate(small); estimate(trial) } # let R compile the functions first
-report("Small", 2000, function() estimate(small))
-report("Trial", 50, function() estimate(trial))
-report("Bootstrap", 1, function() replicate(2000, estimate(resample(trial))))
-large <- synthetic(1e6, 20, TRUE)
-report("Large", 1, function() estimate(large))

@@ -42,7 +42,7 @@ type Column struct {
 	// identifiers, dates, and the codes of special missing values.
 	spellings []string
 
-	// codes holds any other column, as indexes into levels or -1 for missing.
+	// codes is nil for a Numeric column, and holds any other as indexes into levels or -1 for missing.
 	codes  []int32
 	levels []string
 	// unreadable overrides the search for a stray cell as the error of Floats.
@@ -98,7 +98,7 @@ func (c *Column) Len() int { return len(c.numbers) + len(c.codes) }
 
 // Missing reports whether a row, counted from 0, has no value.
 func (c *Column) Missing(row int) bool {
-	if c.kind == Numeric {
+	if c.codes == nil {
 		return math.IsNaN(c.numbers[row])
 	}
 	return c.codes[row] < 0
@@ -129,9 +129,14 @@ func (c *Column) Text(row int) string {
 // Float is a row's value as a number, or NaN if it is missing. The error names
 // a cell that is not a number.
 func (c *Column) Float(row int) (float64, error) {
-	switch {
-	case c.kind == Numeric:
+	if c.codes == nil {
 		return c.numbers[row], nil
+	}
+	return c.parse(row)
+}
+
+func (c *Column) parse(row int) (float64, error) {
+	switch {
 	case c.Missing(row):
 		return math.NaN(), nil
 	case c.unreadable != nil:

@@ -2,6 +2,7 @@ package frame
 
 import (
 	"bytes"
+	"math"
 	"strconv"
 )
 
@@ -20,7 +21,38 @@ const (
 	shapeCount
 )
 
+// A plainNumber is digits with at most a minus sign and one point, as nearly all
+// cells are. Reading those apart from the rest halves the time for a large file.
+type plainNumber struct {
+	digits          uint64
+	whole, decimals int
+	negative, point bool
+}
+
+func readPlain(cell []byte) (p plainNumber, ok bool) {
+	if p.negative = len(cell) > 0 && cell[0] == '-'; p.negative {
+		cell = cell[1:]
+	}
+	p.whole = len(cell)
+	for i, c := range cell {
+		switch {
+		case c-'0' < 10:
+			p.digits = 10*p.digits + uint64(c-'0')
+		case c == '.' && !p.point:
+			p.point, p.whole, p.decimals = true, i, len(cell)-i-1
+		default:
+			return p, false
+		}
+	}
+	return p, p.whole+p.decimals > 0
+}
+
 func shapeOf(cell []byte) numberShape {
+	if p, plain := readPlain(cell); plain && !p.point {
+		return eitherMark
+	} else if plain && p.decimals != 3 {
+		return pointOnly
+	}
 	var buffer [40]byte
 	_, point := normalizeNumber(buffer[:0], cell, '.')
 	hasComma := bytes.IndexByte(cell, ',') >= 0
@@ -46,6 +78,14 @@ func shapeOf(cell []byte) numberShape {
 func parseNumber(cell []byte, decimal byte) (float64, bool) {
 	if decimal != ',' {
 		decimal = '.'
+	}
+	// Up to 15 digits both operands are exact, so the quotient is correctly rounded.
+	if p, plain := readPlain(cell); plain && p.whole+p.decimals <= 15 && (decimal == '.' || !p.point) {
+		x := float64(p.digits) / math.Pow10(p.decimals)
+		if p.negative {
+			x = -x
+		}
+		return x, true
 	}
 	var buffer [40]byte
 	plain, ok := normalizeNumber(buffer[:0], cell, decimal)

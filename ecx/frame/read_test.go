@@ -6,9 +6,11 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"math"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -115,6 +117,16 @@ func TestDoubtfulNumbersAreRefusedWhenUsed(t *testing.T) {
 		f := kit.Must(ReadOptions{Decimal: mark}.Read(strings.NewReader("x;y\n1.234;a\n"), "t"))
 		if got := f.Records()[1][0]; got != want {
 			t.Errorf("decimal %c: %s, want %s", mark, got, want)
+		}
+	}
+}
+
+func TestNumbersParseAsStrconvDoes(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	for range 50_000 {
+		text := strconv.FormatFloat(rng.NormFloat64()*math.Pow10(rng.IntN(18)-4), 'f', rng.IntN(18), 64)
+		if got, ok := parseNumber([]byte(text), '.'); !ok || got != kit.Must(strconv.ParseFloat(text, 64)) {
+			t.Fatalf("%s read as %v", text, got)
 		}
 	}
 }

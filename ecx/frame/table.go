@@ -152,9 +152,9 @@ func (o ReadOptions) isVerbatim(column string) bool {
 	return slices.ContainsFunc(o.Verbatim, func(v string) bool { return words.FoldName(v) == words.FoldName(column) })
 }
 
-func (o ReadOptions) missingRuleFor(column string) missingRule {
+func (o ReadOptions) missingRuleFor(column string) *missingRule {
 	if o.isVerbatim(column) {
-		return missingRule{}
+		return &missingRule{}
 	}
 	return newMissingRule(o.Missing)
 }

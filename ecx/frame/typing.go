@@ -24,8 +24,8 @@ type missingRule struct {
 	numeric []float64
 }
 
-func newMissingRule(tokens []string) missingRule {
-	rule := missingRule{special: tokens == nil}
+func newMissingRule(tokens []string) *missingRule {
+	rule := &missingRule{special: tokens == nil}
 	if tokens == nil {
 		tokens = defaultMissing
 	}
@@ -43,11 +43,11 @@ func isSpecialMissing(cell []byte) bool {
 	return len(cell) == 2 && cell[0] == '.' && (cell[1] == '_' || (cell[1]|0x20)-'a' < 26)
 }
 
-func (m missingRule) matches(cell []byte) bool {
+func (m *missingRule) matches(cell []byte) bool {
 	if len(cell) == 0 || (m.special && isSpecialMissing(cell)) {
 		return true
 	}
-	if m.special && cell[0]-'0' < 10 {
+	if m.special && (cell[0]-'0' < 10 || cell[0] == '-') {
 		return false
 	}
 	for _, token := range m.tokens {
@@ -66,7 +66,7 @@ func (m missingRule) matches(cell []byte) bool {
 }
 
 // blank applies a user's list of missing values to a column that arrived with its type.
-func (m missingRule) blank(c *Column) {
+func (m *missingRule) blank(c *Column) {
 	if m.special {
 		return
 	}
@@ -88,7 +88,7 @@ func (m missingRule) blank(c *Column) {
 type survey struct {
 	name     string
 	verbatim bool
-	missing  missingRule
+	missing  *missingRule
 	shapes   [shapeCount]int
 	sawNA    bool
 	// doubtful is the first cell that has two readings, and doubtfulRow its row.

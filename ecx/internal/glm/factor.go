@@ -38,8 +38,28 @@ func factorize(x [][]float64, n int, skip []int, weights weigher) *factor {
 			f.kept, columns = append(f.kept, j), append(columns, column)
 		}
 	}
-	if f.lower = gram(columns, n, weights); !cholesky(f.lower) {
+	if f.lower = gram(columns, n, 1, weights); !cholesky(f.lower, choleskyTolerance) {
 		f.fromQR(triangularize(columns, n, weights))
+	}
+	return f
+}
+
+// sketch approximates the factor of a long design from evenly spaced blocks of
+// its rows. It returns nil unless those alone clearly have full rank, which the
+// whole design then has too.
+func sketch(x [][]float64, n int, weights weigher) *factor {
+	const sampledBlocks, clearlyNew = 32, 0.01
+	stride := n / blockRows / sampledBlocks
+	if stride < 4 {
+		return nil
+	}
+	f := &factor{columns: len(x), lower: gram(x, n, stride, weights)}
+	for j, row := range f.lower {
+		floats.Scale(float64(stride), row)
+		f.kept = append(f.kept, j)
+	}
+	if !cholesky(f.lower, clearlyNew) {
+		return nil
 	}
 	return f
 }
@@ -52,12 +72,13 @@ func triangle(p int) [][]float64 {
 	return rows
 }
 
-func gram(x [][]float64, n int, weights weigher) [][]float64 {
+// gram is X'WX over every stride-th block of rows.
+func gram(x [][]float64, n, stride int, weights weigher) [][]float64 {
 	g := triangle(len(x))
 	weightWork, productWork := getBlock(), getBlock()
 	defer blocks.Put(weightWork)
 	defer blocks.Put(productWork)
-	for lo := 0; lo < n; lo += blockRows {
+	for lo := 0; lo < n; lo += stride * blockRows {
 		hi := min(lo+blockRows, n)
 		w := weights(lo, weightWork[:hi-lo])
 		for j, row := range g {
@@ -74,13 +95,13 @@ func gram(x [][]float64, n int, weights weigher) [][]float64 {
 }
 
 // cholesky factors g in place, and gives up on a small pivot.
-func cholesky(g [][]float64) bool {
+func cholesky(g [][]float64, tolerance float64) bool {
 	for j, row := range g {
 		for k := range j {
 			row[k] = (row[k] - floats.Dot(row[:k], g[k][:k])) / g[k][k]
 		}
 		pivot := row[j] - floats.Dot(row[:j], row[:j])
-		if !(pivot > choleskyTolerance*row[j]) {
+		if !(pivot > tolerance*row[j]) {
 			return false
 		}
 		row[j] = math.Sqrt(pivot)

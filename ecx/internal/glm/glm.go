@@ -74,6 +74,9 @@ func Linear(p Problem, mean []float64) *Fit {
 
 // Aliased lists the columns of x, which has n rows, that depend on earlier ones.
 func Aliased(x [][]float64, n int) []int {
+	if sketch(x, n, Problem{}.rowWeights) != nil {
+		return nil
+	}
 	return factorize(x, n, nil, Problem{}.rowWeights).aliased()
 }
 

@@ -77,6 +77,22 @@ func TestLogisticRecoversExactCoefficients(t *testing.T) {
 	}
 }
 
+// A long design starts from a sample of its rows, which must change neither the rank nor the root.
+func TestLongDesigns(t *testing.T) {
+	const n = 70_000
+	for _, rare := range []int{n / 2, 600, 0} {
+		x, y := design(rand.New(rand.NewPCG(1, 3)), n, 10), make([]float64, n)
+		clear(x[10][:blockRows])
+		clear(x[10][blockRows+rare:])
+		want := []float64{-1, 2, -1, 0.5, 0, 0, 0, 0, 0, 0.1, min(float64(rare), 1)}
+		(&Fit{Coef: want, logistic: true}).Predict(y, x)
+		fit := kit.Must(logistic(Problem{X: x, Y: y}, nil))
+		if !floats.EqualApprox(fit.Coef, want, 1e-6) || (fit.Aliased != nil) != (rare == 0) || !slices.Equal(fit.Aliased, Aliased(x, n)) {
+			t.Errorf("%d rare rows: %v, aliased %v", rare, fit.Coef, fit.Aliased)
+		}
+	}
+}
+
 // In a saturated model Firth's estimate adds half an event and half a non-event to each cell.
 func TestSeparation(t *testing.T) {
 	group := []float64{0, 0, 0, 0, 0, 1, 1, 1}

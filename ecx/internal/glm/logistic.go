@@ -103,7 +103,9 @@ func (s *search) startFlat() {
 	for lo := 0; lo < len(p.Y); lo += blockRows {
 		p.addScore(s.score, lo, s.mean[lo:min(lo+blockRows, len(p.Y))], work)
 	}
-	s.factor = factorize(p.X, len(p.Y), nil, p.rowWeights)
+	if s.factor, s.stale = sketch(p.X, len(p.Y), p.rowWeights), true; s.factor == nil {
+		s.factor, s.stale = factorize(p.X, len(p.Y), nil, p.rowWeights), false
+	}
 	for _, row := range s.factor.lower {
 		floats.Scale(math.Sqrt(share*(1-share)), row)
 	}
@@ -233,12 +235,18 @@ func (s *search) likelihood(coef []float64) float64 {
 		terms := work[:min(blockRows, len(p.Y)-lo)]
 		combineBlock(terms, lo, p.X, coef)
 		for i, eta := range terms {
-			terms[i] = p.Y[lo+i]*eta - softplus(eta)
+			terms[i] = math.Abs(eta)
+			if p.W != nil {
+				total += p.W[lo+i] * (p.Y[lo+i]*eta - softplus(eta))
+			} else {
+				total += p.Y[lo+i]*eta - (eta+terms[i])/2
+			}
 		}
-		if w := p.rowWeights(lo, terms); w != nil {
-			floats.Mul(terms, w)
+		if p.W == nil {
+			// These are each at least a half, so a block's product needs only one logarithm.
+			ExpitTo(terms, terms)
+			total += math.Log(floats.Prod(terms))
 		}
-		total += floats.Sum(terms)
 	}
 	return total
 }
