@@ -74,6 +74,12 @@ func TestLogisticRecoversExactCoefficients(t *testing.T) {
 		if fit.Separation != nil || !floats.EqualApprox(fit.Coef, want, 1e-6) {
 			t.Fatalf("seed %d: %v, want %v", seed, fit.Coef, want)
 		}
+		// As in a bootstrap, the fit then starts one to nearby data.
+		want[0], want[1] = want[0]+0.2, want[1]-0.1
+		(&Fit{Coef: want, logistic: true}).Predict(problem.Y, problem.X)
+		if warm := kit.Must(logistic(problem, fit)); !floats.EqualApprox(warm.Coef, want, 1e-3) {
+			t.Fatalf("seed %d, warm: %v, want %v", seed, warm.Coef, want)
+		}
 	}
 }
 
