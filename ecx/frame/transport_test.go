@@ -75,7 +75,7 @@ func TestDamagedTransportIsRefused(t *testing.T) {
 
 // The expected contents are those that R's haven 2.5.1 reads.
 func TestTransportMatchesHaven(t *testing.T) {
-	paths := kit.Must(filepath.Glob(kit.Shared(t, "formats/*/*.expected.csv")))
+	paths := kit.Must(filepath.Glob(kit.Shared(t, "formats/*/*.xpt*.expected.csv")))
 	if len(paths) < 7 {
 		t.Fatalf("found %d files", len(paths))
 	}

@@ -32,11 +32,16 @@ func Root(t testing.TB) string {
 }
 
 // Shared is the path of a validation file that the project may not redistribute.
-// It skips the test if the folder of such files is not beside the checkout.
+// It skips the test if the folder of such files is not beside the checkout,
+// unless ECX_REQUIRE_SHARED is set, as CI sets it when it has that folder.
 func Shared(t testing.TB, name string) string {
 	t.Helper()
 	dir := filepath.Join(Root(t), "..", "shared")
+
 	if _, err := os.Stat(filepath.Join(dir, "reference")); err != nil {
+		if os.Getenv("ECX_REQUIRE_SHARED") != "" {
+			t.Fatalf("ECX_REQUIRE_SHARED is set, so this test may not be skipped: %v", err)
+		}
 		t.Skip("the validation data are not in ../shared; see docs/validation.md")
 	}
 	return filepath.Join(dir, name)
