@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
 	"github.com/ecxstats/go-ecx/ecx/learn"
@@ -115,4 +116,15 @@ func TestAwkwardData(t *testing.T) {
 	kit.Fails(t, err, "Rate up to 1")
 	_, err = learn.ElasticNet{Alpha: -1}.Fit(t.Context(), data)
 	kit.Fails(t, err, "Alpha from 0 to 1")
+}
+
+// On pure noise the best penalty leaves no slopes. Least squares would fit 10/2000 of the variance, by theory.
+func TestCrossValidationChoosesThePenalty(t *testing.T) {
+	fittedVariance := 0.0
+	for seed := range uint64(10) {
+		noise, _ := synthetic(seed, false, func([]float64) float64 { return 0 })
+		fitted := kit.Must(learn.Lasso{}.Fit(t.Context(), noise)).Predict(noise.X, len(noise.Y))
+		fittedVariance += stat.Variance(fitted, nil) / 10
+	}
+	kit.Between(t, "the fitted variance over that of least squares", fittedVariance/(10.0/2000), 0, 0.3)
 }

@@ -148,3 +148,30 @@ func TestFromPilot(t *testing.T) {
 	_, err := plan.Evaluate(t.Context(), sim.Config{})
 	kit.Fails(t, err, "with b = 0.5", "use a smaller change")
 }
+
+// The risks are 1/2 and 1/5.
+func TestTruthOnRatioScales(t *testing.T) {
+	s := sim.Scenario{
+		Source: sim.Constant(0.5), Treated: sim.Constant(0.5), Control: sim.Constant(0.2),
+		Binary: true, N: 100, Arm: sim.Constant(0.5),
+	}
+	kit.Near(t, "the risk ratio", kit.Must(s.Truth(ecx.Options{Scale: ecx.RiskRatio})), 2.5, 1e-9)
+	kit.Near(t, "the odds ratio", kit.Must(s.Truth(ecx.Options{Scale: ecx.OddsRatio})), 4, 1e-9)
+}
+
+func TestPowerCountsOnlyTheRightSideAndEveryTrial(t *testing.T) {
+	// With b = -3, aug-me always finds harm where there is benefit.
+	plan := twoArms()
+	plan.B, plan.Analyses = []float64{-3}, []ecx.Options{{Bias: ecx.ZeroBias()}}
+	point := kit.Must(plan.Evaluate(t.Context(), sim.Config{Replicates: 50})).Points[0]
+	kit.Near(t, "the power", point.Power.Value, 0, 0)
+	kit.Near(t, "the type I error", point.TypeI.Value, 1, 0)
+
+	// The ratio is plain whenever it exists, which needs an event in 40 controls: 1 - 0.98^40 = 0.554.
+	plan.Scenario = sim.Scenario{
+		Source: sim.Constant(0.5), Treated: sim.Constant(0.9), Control: sim.Constant(0.02), Binary: true,
+	}
+	plan.B, plan.Analyses = nil, []ecx.Options{{Comparator: ecx.MD, Scale: ecx.RiskRatio}}
+	point = kit.Must(plan.Evaluate(t.Context(), sim.Config{Replicates: 500})).Points[0]
+	kit.Near(t, "the power with failures", point.Power.Value, 0.554, 0.06)
+}

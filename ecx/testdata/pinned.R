@@ -1,0 +1,173 @@
+# Writes pinned.csv: expected values for the parts of package ecx that the reference files do not reach.
+# It follows docs/method.md and shares no code with the package: every influence value is a
+# numerical derivative of a refit. Run it in this folder; it needs the packages boot and sandwich.
+
+pbc <- read.csv("../../datasets/pbc_2y.csv")
+pinned <- list()
+
+# study sorts out one analysis: the source z, the arm a, the outcome y and the design x.
+study <- function(outcome, covariates = c("age", "bili"), data = pbc) {
+  data <- data[!is.na(data[[outcome]]), ]
+  list(z = data$randomized, a = data$arm, y = data[[outcome]], x = cbind(1, as.matrix(data[covariates])),
+       binary = all(data[[outcome]] %in% 0:1), group = 3 - data$randomized - data$arm)
+}
+
+# regress fits y on x in the given rows, and returns the coefficients, predictions and leverages.
+regress <- function(x, y, w, rows, logistic) {
+  link <- if (logistic) plogis else identity
+  beta <- numeric(ncol(x))
+  for (i in seq_len(if (logistic) 12 else 1)) {
+    mu <- drop(link(x %*% beta))
+    v <- w * rows * (if (logistic) mu * (1 - mu) else 1)
+    inverse <- solve(crossprod(x, v * x))
+    beta <- beta + inverse %*% crossprod(x, w * rows * (y - mu))
+  }
+  list(beta = drop(beta), mean = drop(link(x %*% beta)), leverage = v * rowSums(x %*% inverse * x),
+       predict = function(x) drop(link(x %*% beta)))
+}
+
+# An estimator takes a study and row weights. It returns its value, each row's own fitted mean,
+# and the share of each row's variance that its residual keeps: 1 - leverage.
+
+mdp <- function(d, w) {
+  one <- regress(d$x, d$y, w, d$group == 1, d$binary)
+  zero <- regress(d$x, d$y, w, d$group == 2, d$binary)
+  list(value = weighted.mean(one$mean - zero$mean, w * d$z), fitted = ifelse(d$a == 1, one$mean, zero$mean),
+       kept = 1 - one$leverage - zero$leverage)
+}
+
+ps <- function(d, w) {
+  e <- regress(d$x, d$z, w, 1, TRUE)$mean
+  weight <- w * (1 - d$a) * ifelse(d$z == 1, 1, e / (1 - e))
+  means <- c(weighted.mean(d$y, w * d$a), weighted.mean(d$y, weight))
+  list(value = means[1] - means[2], fitted = means[2 - d$a], kept = 1 - d$a / sum(d$a) - weight / sum(weight))
+}
+
+dr <- function(d, w) {
+  one <- regress(d$x, d$y, w, d$a == 1, d$binary)
+  zero <- regress(d$x, d$y, w, d$a == 0, d$binary)
+  e <- regress(d$x, d$a, w, d$z == 1, TRUE)$mean
+  terms <- one$mean - zero$mean + d$a * (d$y - one$mean) / e - (1 - d$a) * (d$y - zero$mean) / (1 - e)
+  smaller <- d$group == 2
+  list(value = weighted.mean(terms, w * d$z), fitted = ifelse(d$a == 1, one$mean, zero$mean),
+       kept = (1 - one$leverage - zero$leverage) * (1 - smaller * (ncol(d$x) - 1) / sum(smaller)))
+}
+
+# The paper's aug-const by FWL, for a continuous outcome.
+paper_fwl <- function(d, w) {
+  controls <- d$a == 0
+  u <- d$y - regress(d$x, d$y, w, controls, FALSE)$mean
+  v <- d$z - regress(d$x, d$z, w, controls, TRUE)$mean
+  theta <- regress(cbind(v), u, w, controls, FALSE)
+  pseudo <- d$y + (1 - d$z) * theta$beta
+  one <- regress(d$x, d$y, w, !controls, FALSE)
+  zero <- regress(d$x, pseudo, w, controls, FALSE)
+  e_z <- regress(d$x, d$z, w, 1, TRUE)$mean
+  e_a <- regress(d$x, d$a, w, d$z == 1, TRUE)$mean
+  terms <- d$z * (one$mean - zero$mean) + d$a * (d$y - one$mean) / e_a -
+    controls * e_z * (pseudo - zero$mean) / (1 - e_z * e_a)
+  list(value = sum(w * terms) / sum(w * d$z), fitted = ifelse(controls, zero$mean - pseudo + d$y, one$mean),
+       kept = (1 - one$leverage - zero$leverage) * (1 - theta$leverage))
+}
+
+# Entry j of the joint fit's coefficients, with b(X) linear in every covariate.
+joint_coefficient <- function(j) function(d, w) {
+  fit <- regress(cbind(d$x, d$z * d$x), d$y, w, d$a == 0, d$binary)
+  list(value = fit$beta[j], fitted = fit$mean, kept = 1 - fit$leverage)
+}
+
+# corrected is the corrected standard error, with its degrees of freedom and each row's influence.
+corrected <- function(estimator, d) {
+  n <- length(d$y)
+  fit <- estimator(d, rep(1, n))
+  nudge <- function(f) sapply(seq_len(n), function(i) (f(1e-4 * (1:n == i)) - f(-1e-4 * (1:n == i))) / 2e-4)
+  influence <- nudge(function(by) estimator(d, 1 + by)$value)
+  slope <- nudge(function(by) estimator(modifyList(d, list(y = d$y + by)), rep(1, n))$value)
+  residual <- d$y - fit$fitted
+
+  exact <- fit$kept < 1e-3
+  kept <- ifelse(exact, 1, fit$kept)
+  variance <- rep(1, n)
+  unseen <- exact * ave(residual^2, d$group, FUN = sum) / ave(fit$kept, d$group, FUN = sum)
+  if (d$binary) {
+    risk <- pmin(pmax(fit$fitted, 0.01), 0.99)
+    variance <- risk * (1 - risk)
+    events <- ave(d$y, d$group, FUN = function(y) if (var(y) == 0) 2 else 0.5)
+    unseen <- events * (1 - 4 * variance) / ave(d$y, d$group, FUN = length)
+  }
+  total <- influence / sqrt(kept)
+  se <- sqrt(sum(total^2 + slope^2 * unseen))
+
+  expected <- slope^2 * variance
+  parts <- sapply(which(tapply(expected, d$group, sum) > 1e-14), function(g) {
+    i <- d$group == g
+    observed <- sum((slope^2 * unseen)[i]) + min(sum(((slope * residual)^2 / kept)[i]), sum(total[i]^2))
+    share <- expected[i] / sum(expected[i])
+    cap <- 2 * pmax(1 - kept[i], 1 / sum(i)) * sum(expected[d$a == (g == 1)]) / sum(expected[i])
+    c(share = observed / se^2, inverse_df = sum((share * pmin(share, cap) / kept[i])[!exact[i]]))
+  })
+  df <- 1 / (sum(parts[1, ]^2 * parts[2, ]) + max(1 - sum(parts[1, ]), 0)^2 / n)
+  list(estimate = unname(fit$value), se = se, df = min(df, n), total = total)
+}
+
+pin <- function(name, values) for (k in names(values)) pinned[[paste(name, k)]] <<- values[[k]]
+pin_interval <- function(name, estimator, d, what = c("estimate", "se", "df")) pin(name, corrected(estimator, d)[what])
+
+albumin <- study("albumin")
+death <- study("death_2y")
+pin_interval("mdp", mdp, albumin)
+pin_interval("binary mdp", mdp, death)
+pin_interval("ps", ps, albumin)
+pin_interval("dr", dr, albumin)
+pin_interval("fwl", paper_fwl, albumin, c("estimate", "se"))
+
+# One trial control is over 74, and is fitted exactly by a term for that.
+pin_interval("exact fit", mdp, study("albumin", c("bili", "old"), transform(pbc, old = age > 74)))
+
+# With no covariates mdp is md; a linear model gives the same means, and needs no finite log odds.
+md <- function(d, w) mdp(modifyList(d, list(x = d$x[, 1, drop = FALSE], binary = FALSE)), w)
+pin_interval("no treated events", md, study("death_2y", data = transform(pbc, death_2y = death_2y * (1 - arm))))
+
+# Hotelling's approximation for the test that b(X) has no slopes.
+slopes <- lapply(5:6, function(j) corrected(joint_coefficient(j), albumin))
+estimates <- sapply(slopes, `[[`, "estimate")
+wald <- drop(estimates %*% solve(crossprod(sapply(slopes, `[[`, "total")), estimates))
+k <- length(slopes)
+nu <- 3 * (k + 1) / (2 * (k + 2)) / mean(1 / sapply(slopes, `[[`, "df"))
+f <- wald * (nu - k + 1) / (nu * k)
+pin("hotelling", list(f = f, df = nu - k + 1, p = pf(f, k, nu - k + 1, lower.tail = FALSE)))
+
+# A cross-fitted learner that always predicts 0 leaves the weighted outcomes alone.
+with(albumin, {
+  e_z <- fitted(glm(z ~ x, binomial))
+  e_a <- plogis(drop(x %*% coef(glm(a ~ x - 1, binomial, subset = z == 1))))
+  pin("zero learner", list(
+    b = sum(((group == 2) / (1 - e_a) - (group == 3) * e_z / (1 - e_z)) * y) / sum(z),
+    mdp = sum((a / e_a - (group == 2) / (1 - e_a)) * y) / sum(z)))
+})
+
+# ancova-const's b is the source's coefficient.
+fit <- lm(albumin ~ age + bili + arm + randomized, pbc)
+pin("ancova-const", list(b = coef(fit)[["randomized"]], b_se = sqrt(sandwich::vcovHC(fit, "HC2")[5, 5])))
+
+# The BCa and percentile intervals of md for bilirubin, which is very skewed, in the trial's first 60 patients.
+set.seed(1)
+first <- pbc[1:60, ]
+difference <- function(d, w) weighted.mean(d$bili, w * d$arm) - weighted.mean(d$bili, w * (1 - d$arm))
+draws <- boot::boot(first, difference, R = 400000, stype = "w", strata = first$arm)
+# With strata each influence value is divided by its stratum's size, which boot.ci leaves to the caller.
+influence <- boot::empinf(draws, type = "inf") / ave(first$arm, first$arm, FUN = length)
+limits <- boot::boot.ci(draws, type = c("perc", "bca"), L = influence)
+pin("percentile", list(lower = limits$percent[4], upper = limits$percent[5]))
+pin("bca", list(lower = limits$bca[4], upper = limits$bca[5]))
+
+# With the sources far apart: the shares of the trial with few external counterparts, and the reverse.
+apart <- transform(pbc, randomized = as.numeric(age + 12 * sin(seq_along(age)) < 52))
+with(study("albumin", data = apart), {
+  e <- fitted(glm(z ~ x, binomial))
+  relative_odds <- e / (1 - e) / (sum(z) / sum(1 - z))
+  pin("overlap", list(few_external = mean(relative_odds > 20), few_in_trial = mean(relative_odds < 1 / 20)))
+})
+
+write.csv(data.frame(name = names(pinned), value = signif(unlist(pinned), 10)), "pinned.csv",
+          row.names = FALSE, quote = FALSE)
