@@ -94,8 +94,8 @@ func (d *descent) updateCurvature() {
 
 // solve moves to the solution at lambda, and reports whether there is one.
 func (d *descent) solve(lambda, tolerance float64) bool {
-	if d.logistic && (floats.Max(d.y) <= 0 || floats.Min(d.y) >= 1) {
-		return true // one value only: the starting intercept is as near as a finite one gets
+	if mean := stat.Mean(d.y, nil); d.logistic && (mean <= 0 || mean >= 1) {
+		return true // no penalty gives a finite intercept, and the starting one is as near as any
 	}
 	last := math.Inf(1)
 	for range 200 {

@@ -51,14 +51,19 @@ func (e ElasticNet) Fit(ctx context.Context, data Data) (Model, error) {
 	}
 	d := newDescent(data, alpha)
 	path := d.path()
-	chosen := e.Lambda
-	if chosen == 0 {
-		errors, err := crossValidate(ctx, data, alpha, path, min(folds, len(data.Y)))
-		if err != nil {
-			return nil, err
-		}
-		chosen = path[floats.MinIdx(errors)]
+	if e.Lambda > 0 {
+		return d.fitAt(ctx, path, e.Lambda)
 	}
+
+	errors, err := crossValidate(ctx, data, alpha, path, min(folds, len(data.Y)))
+	if err != nil {
+		return nil, err
+	}
+	return d.fitTowards(path[:floats.MinIdx(errors)+1]), ctx.Err()
+}
+
+// fitAt solves at a penalty that the user set, by way of the larger ones on the path.
+func (d *descent) fitAt(ctx context.Context, path []float64, chosen float64) (Model, error) {
 	for _, lambda := range path {
 		if lambda > chosen {
 			d.solve(lambda, pathTolerance)
@@ -68,6 +73,24 @@ func (e ElasticNet) Fit(ctx context.Context, data Data) (Model, error) {
 		return nil, fmt.Errorf("the elastic net has no solution at Lambda %g; use a larger one, or learn.Linear", chosen)
 	}
 	return d.model(), ctx.Err()
+}
+
+// fitTowards solves at the path's last penalty. Cross-validation may choose one
+// that every fold can solve and the whole data cannot, and the model is then
+// that of the smallest penalty with a solution.
+func (d *descent) fitTowards(path []float64) Model {
+	solved := d.model()
+	for k, lambda := range path {
+		tolerance := pathTolerance
+		if k == len(path)-1 {
+			tolerance = finalTolerance
+		}
+		if !d.solve(lambda, tolerance) {
+			break
+		}
+		solved = d.model()
+	}
+	return solved
 }
 
 // crossValidate returns the held-out squared error at each penalty.

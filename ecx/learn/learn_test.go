@@ -128,3 +128,26 @@ func TestCrossValidationChoosesThePenalty(t *testing.T) {
 	}
 	kit.Between(t, "the fitted variance over that of least squares", fittedVariance/(10.0/2000), 0, 0.3)
 }
+
+// Small samples of pseudo-outcomes often have no solution at the penalty that cross-validation likes best.
+func TestLassoWithoutALambdaAlwaysFits(t *testing.T) {
+	for seed := range uint64(60) {
+		rng := rand.New(rand.NewPCG(seed, 0))
+		data := learn.Data{X: make([][]float64, 4), Probability: true, Seed: seed}
+		for i := range 20 {
+			for j := range data.X {
+				data.X[j] = append(data.X[j], rng.NormFloat64())
+			}
+			event := math.Ceil(max(min(data.X[0][i]-1, 1), 0))
+			data.Y = append(data.Y, event-0.2*float64(i%2))
+		}
+
+		model, err := learn.Lasso{}.Fit(t.Context(), data)
+		if err != nil {
+			t.Fatalf("seed %d: %v", seed, err)
+		}
+		// The intercept is not penalized, so a solution keeps the mean response, if that is a risk.
+		kit.Near(t, fmt.Sprint("seed ", seed, ": the mean risk"),
+			stat.Mean(model.Predict(data.X, 20), nil), max(stat.Mean(data.Y, nil), 0), 1e-3)
+	}
+}

@@ -14,7 +14,8 @@ import (
 type Linear struct{}
 
 // Logistic is logistic regression on main effects. It takes any real response,
-// and uses Firth's penalty if the data are separated.
+// and uses Firth's penalty if the data are separated, with the intercept then
+// refitted so that the predictions average to the response.
 type Logistic struct{}
 
 // Spline is an additive model of natural cubic splines, with knots at quantiles
@@ -63,6 +64,9 @@ func fitRegression(data Data, df int, logistic bool) (Model, error) {
 	var err error
 	if r.fit, err = glm.Logistic(problem, nil, make([]float64, n), make([]float64, n)); err != nil {
 		return nil, fmt.Errorf("%w; use learn.Linear for a response this far outside 0 to 1", err)
+	}
+	if r.fit.Separation != nil {
+		r.fit.Recentre(0)
 	}
 	return r, nil
 }

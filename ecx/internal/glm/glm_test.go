@@ -99,6 +99,19 @@ func TestLongDesigns(t *testing.T) {
 	}
 }
 
+// The expected means are the groups' own weighted shares of events.
+func TestRecentreKeepsEachGroupsMean(t *testing.T) {
+	x := [][]float64{slices.Repeat([]float64{1}, 8), {-1, 0, 1, 2, -1, 0, 1, 3}, {0, 0, 0, 0, 1, 1, 1, 1}}
+	w := []float64{1, 2, 1, 1, 1, 1, 3, 1}
+	fit := kit.Must(logistic(Problem{X: x, Y: []float64{0, 1, 0, 1, 0, 0, 0, 0}, W: w}, nil))
+	slope := fit.Coef[1]
+
+	fit.Recentre(2)
+	kit.Near(t, "the first group's risk", floats.Dot(w[:4], fit.mean[:4])/5, 3.0/5, 1e-10)
+	kit.Near(t, "the second group's", floats.Dot(w[4:], fit.mean[4:])/6, 0, 1e-8)
+	kit.Near(t, "the slope", fit.Coef[1], slope, 0)
+}
+
 // In a saturated model Firth's estimate adds half an event and half a non-event to each cell.
 func TestSeparation(t *testing.T) {
 	group := []float64{0, 0, 0, 0, 0, 1, 1, 1}

@@ -11,6 +11,9 @@ net <- function(y, family, alpha, lambda)
 fitted_at <- function(fit) predict(fit, as.data.frame(new), type = "response")
 tight <- glm.control(epsilon = 1e-14)
 d$separated <- d$death_2y * (d$randomized == 1)
+firth <- glm(separated ~ age + bili + edema + randomized, binomial, d,
+             method = "brglmFit", type = "AS_mean", epsilon = 1e-12)
+recentred <- glm(separated ~ 1, binomial, d, offset = predict(firth), control = tight)
 rows <- list(
   "lasso" = net(d$albumin, "gaussian", 1, 0.03),
   "elastic net" = net(d$albumin, "gaussian", 0.5, 0.05),
@@ -20,7 +23,7 @@ rows <- list(
   "logistic" = fitted_at(glm(death_2y ~ age + bili + edema + randomized, binomial, d, control = tight)),
   "spline" = fitted_at(lm(albumin ~ ns(age, 5) + ns(bili, 5) + edema + randomized, d)),
   "logistic spline" = fitted_at(glm(death_2y ~ ns(age, 3) + ns(bili, 3) + edema + randomized, binomial, d, control = tight)),
-  "firth" = fitted_at(glm(separated ~ age + bili + edema + randomized, binomial, d, method = "brglmFit", type = "AS_mean", epsilon = 1e-12))
+  "firth" = plogis(predict(firth, as.data.frame(new)) + coef(recentred))
 )
 table <- data.frame(model = names(rows), do.call(rbind, lapply(rows, function(p) signif(as.vector(p), 12))))
 write.csv(table, "reference.csv", row.names = FALSE, quote = FALSE)

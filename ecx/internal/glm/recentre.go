@@ -1,0 +1,77 @@
+package glm
+
+import (
+	"math"
+	"slices"
+
+	roots "github.com/ecxstats/go-ecx/ecx/internal/search"
+)
+
+// leastRisk stands for the risk of a group without events, whose log odds must stay finite.
+const leastRisk = 1e-9
+
+// Copy returns a fit that later changes to f leave alone. mean must hold a copy of f's fitted values.
+func (f *Fit) Copy(mean []float64) *Fit {
+	other := *f
+	other.Coef, other.mean = slices.Clone(f.Coef), mean
+	return &other
+}
+
+// Recentre refits the intercept of a Firth fit by maximum likelihood, with the
+// slopes held fixed, so that Σ w (y − mean) = 0. Firth's penalty alone pulls the
+// mean risk toward a half: it turns no events in 25 patients with ten covariates
+// into a risk of 15%. This is known as Firth's regression with intercept correction, or FLIC.
+//
+// If indicator is not 0, that column of zeros and ones divides the rows into two
+// groups. Its coefficient is then refitted too, and each group keeps its own mean.
+func (f *Fit) Recentre(indicator int) {
+	p := f.problem
+	if low, high := Range(p.Y); low == high {
+		clear(f.Coef) // such slopes come from the penalty, and not from the data
+	}
+	logOdds := make([]float64, len(p.Y))
+	Combine(logOdds, p.X, f.Coef)
+
+	if indicator == 0 || slices.Contains(f.Aliased, indicator) {
+		f.Coef[0] += p.shiftToMean(logOdds, func(int) bool { return true })
+	} else {
+		marks := p.X[indicator]
+		others := p.shiftToMean(logOdds, func(i int) bool { return marks[i] == 0 })
+		marked := p.shiftToMean(logOdds, func(i int) bool { return marks[i] == 1 })
+		f.Coef[0] += others
+		f.Coef[indicator] += marked - others
+	}
+
+	f.Predict(f.mean, p.X)
+	f.stale = true
+}
+
+// shiftToMean is the constant to add to a group's log odds so that its mean risk is its mean response.
+func (p Problem) shiftToMean(logOdds []float64, inGroup func(row int) bool) float64 {
+	groupMean := func(value func(row int) float64) float64 {
+		var sum, total float64
+		for i := range p.Y {
+			if !inGroup(i) {
+				continue
+			}
+			w := 1.0
+			if p.W != nil {
+				w = p.W[i]
+			}
+			sum, total = sum+w*value(i), total+w
+		}
+		return sum / total
+	}
+	observed := groupMean(func(i int) float64 { return p.Y[i] })
+	target := Logit(min(max(observed, leastRisk), 1-leastRisk))
+
+	gap := func(shift float64) float64 {
+		risk := groupMean(func(i int) float64 { return Expit(logOdds[i] + shift) })
+		noRisk := groupMean(func(i int) float64 { return Expit(-logOdds[i] - shift) })
+		return math.Log(risk/noRisk) - target
+	}
+
+	// At one end of this range every risk is below the target, and at the other above it.
+	low, high := Range(logOdds)
+	return roots.Root(gap, target-high, target-low, 1e-12)
+}
