@@ -14,8 +14,9 @@ import (
 //	ψ1 = Σ [g μ11 + h R11 / (e_Z e_A)] / Σ g
 //	ψ0 = Σ [g μ10 + h (R10 + r R00) / (e_Z (1 − e_A) + (1 − e_Z) r)] / Σ g
 //
-// The comparators md, mdp and dr are the same sums with e_Z = Z and r = 0, the
-// first two also without the residuals.
+// With r = 0 the ATT does not depend on e_Z, and is the trial's own doubly robust
+// estimator: that is the RandomizationFormula. The comparators md, mdp and dr
+// are the same sums with e_Z = Z and r = 0, the first two also without the residuals.
 type augmented struct {
 	*engine
 	estimate
@@ -49,8 +50,11 @@ func (e *engine) augment(p *plan) (*estimate, error) {
 	a.helpers = append([]*model{a.source, a.arm}, a.controls.helpers...)
 	a.fitted = fittedValues{eZ: a.eZ, eA: a.eA, mu11: a.treatedModel.mean, mu10: a.controls.mu10, mu00: a.controls.mu00}
 	a.influence = a.back
+	if a.ratio == 0 {
+		a.weightingModel = a.arm
+	}
 	if a.source == nil {
-		a.fitted.eZ, a.fitted.mu00, a.weightingModel = nil, nil, a.arm
+		a.fitted.eZ, a.fitted.mu00 = nil, nil
 	} else {
 		a.varianceRatio = a.ratio
 		a.describeBias(p)
@@ -66,7 +70,12 @@ func (a *augmented) fitModels(p *plan) (err error) {
 	if p.Comparator == MD {
 		spec = meanOnly
 	}
-	if a.treatedModel, err = a.outcomeModel(spec, theTreated); err != nil {
+	// When the whole trial is treated, μ11 cancels from the ATT, and ψ1 is the treated mean.
+	treatedSpec := spec
+	if a.singleArm() && p.Estimand == ATT {
+		treatedSpec = meanOnly
+	}
+	if a.treatedModel, err = a.outcomeModel(treatedSpec, theTreated); err != nil {
 		return err
 	}
 	if a.useResiduals {
@@ -88,7 +97,10 @@ func (a *augmented) fitModels(p *plan) (err error) {
 	if a.controls, err = a.fitControls(p); err != nil {
 		return err
 	}
-	a.eZ, a.ratio = a.source.mean, cmp.Or(p.VarianceRatio, 1)
+	a.eZ = a.source.mean
+	if p.formula() == PaperFormula {
+		a.ratio = cmp.Or(p.VarianceRatio, 1)
+	}
 	if p.EstimateVarianceRatio {
 		return a.estimateRatio()
 	}
@@ -113,7 +125,7 @@ func (a *augmented) estimateRatio() error {
 		a.meanSquares[k] /= floats.Sum(rows.of(a.w))
 	}
 	if a.ratio = a.meanSquares[0] / a.meanSquares[1]; !(a.ratio > 1e-12 && a.ratio < 1e12) {
-		return errors.New("one control group has no residual variance, so the variance ratio cannot be estimated; give it, or leave it at 1")
+		return errors.New("one control group has no residual variance, so the variance ratio cannot be estimated; give it, or leave it unset")
 	}
 	return nil
 }
@@ -122,7 +134,7 @@ func (a *augmented) estimateRatio() error {
 func (a *augmented) share(i int) (share, denominator float64) {
 	eZ, eA := a.eZ[i], a.eA[i]
 	switch {
-	case !a.useResiduals || (i >= a.trial && a.source == nil):
+	case !a.useResiduals || (i >= a.trial && a.ratio == 0):
 		return 0, 1
 	case i < a.treated:
 		return 1 / (eZ * eA), eZ * eA

@@ -39,7 +39,7 @@ type Overlap struct {
 	FewExternal float64 `json:"few_external"`
 }
 
-// GroupWeights describes the weights that the augmented estimator gives one group's residuals.
+// GroupWeights describes the weights that the paper's formula gives one group's residuals.
 type GroupWeights struct {
 	Group string `json:"group"`
 	N     int    `json:"n"`

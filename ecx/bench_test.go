@@ -52,7 +52,9 @@ func synthetic(rows, covariates int, binary bool) (*frame.Frame, ecx.Columns) {
 }
 
 // A study keeps no fits, so every iteration does all the work.
+// The variance ratio is stated, since R's baseline computes the paper's formula.
 func benchmarkEstimate(b *testing.B, rows, covariates int, binary bool, options ecx.Options) {
+	options.VarianceRatio = 1
 	study := kit.Must(ecx.NewStudy(synthetic(rows, covariates, binary)))
 	for b.Loop() {
 		kit.Must(study.Estimate(options))
@@ -69,6 +71,23 @@ func BenchmarkTrialWithSE(b *testing.B) { benchmarkEstimate(b, 10_580, 30, true,
 
 func BenchmarkBootstrap(b *testing.B) {
 	benchmarkEstimate(b, 10_580, 30, true, ecx.Options{SE: ecx.Bootstrap, Replicates: 2000})
+}
+
+// BenchmarkRandomizationTest runs 5,000 permutations of 3,000 rows with 3 covariates.
+func BenchmarkRandomizationTest(b *testing.B) {
+	for _, outcome := range []string{"continuous", "binary"} {
+		data, columns := synthetic(3000, 4, outcome == "binary")
+		columns.Covariates = columns.Covariates[:3]
+		study := kit.Must(ecx.NewStudy(data, columns))
+
+		for _, bias := range []ecx.Bias{ecx.ConstantBias(), ecx.ZeroBias(), ecx.BoundedBias(0.02)} {
+			b.Run(outcome+"/"+bias.Name(), func(b *testing.B) {
+				for b.Loop() {
+					kit.Must(study.Estimate(ecx.Options{Bias: bias, RandomizationTest: 5000}))
+				}
+			})
+		}
+	}
 }
 
 // BenchmarkBoost cross-fits the outcome's three models, and then all six, on the synthetic TECOS-style data.
@@ -94,7 +113,7 @@ func BenchmarkLarge(b *testing.B) {
 			study := kit.Must(ecx.NewStudy(data, columns))
 			making := time.Since(start)
 			for b.Loop() {
-				kit.Must(study.Estimate(ecx.Options{}))
+				kit.Must(study.Estimate(ecx.Options{VarianceRatio: 1}))
 			}
 			b.ReportMetric(float64(making.Milliseconds()), "study-ms")
 			kit.ReportPeakMemory(b)

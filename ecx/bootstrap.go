@@ -172,28 +172,28 @@ func (j *bootstrapJob) finish() error {
 		}
 		r.Warnings = append(r.Warnings, fmt.Sprintf("%d of %d bootstrap replicates of %s failed and were left out, which can bias the interval; %s. The first failure: %v.", failed, p.Replicates, r.Estimator, remedy, first))
 	}
-	summarize := func(k int, scale Scale) Interval {
+	summarize := func(k int, scale Scale, h hypothesis) Interval {
 		values := make([]float64, len(draws))
 		for i, d := range draws {
 			values[i] = d[k]
 		}
 		slices.Sort(values)
-		return bootstrapInterval(values, j.original[k], j.accelerations[k], p, scale)
+		return bootstrapInterval(values, j.original[k], j.accelerations[k], p, scale, h)
 	}
-	if r.Interval = summarize(0, p.Scale); !(r.SE > 0) {
+	if r.Interval = summarize(0, p.Scale, p.hypothesis()); !(r.SE > 0) {
 		return fmt.Errorf("%s: %w", r.Estimator, errNoVariance)
 	}
 	if r.BMeanSE > 0 {
-		r.BMeanSE = summarize(1, Difference).SE
+		r.BMeanSE = summarize(1, Difference, hypothesis{}).SE
 	}
 	for k := range r.Theta {
-		r.Theta[k].Interval = summarize(2+k, Difference)
+		r.Theta[k].Interval = summarize(2+k, Difference, hypothesis{})
 	}
 	return nil
 }
 
 // bootstrapInterval is the percentile or BCa interval from sorted draws, with the p-value that inverts it.
-func bootstrapInterval(sorted []float64, original, acceleration float64, p *plan, scale Scale) Interval {
+func bootstrapInterval(sorted []float64, original, acceleration float64, p *plan, scale Scale, h hypothesis) Interval {
 	normal, n := distuv.UnitNormal, float64(len(sorted))
 	// scoreOf is the normal score of a value among the draws, counting ties as half.
 	scoreOf := func(x float64) float64 {
@@ -211,11 +211,11 @@ func bootstrapInterval(sorted []float64, original, acceleration float64, p *plan
 		i := int(whole)
 		return scale.report(sorted[i] + part*(sorted[min(i+1, len(sorted)-1)]-sorted[i]))
 	}
-	z, null := normal.Quantile((1+p.Level)/2), scoreOf(0)-bias
+	z, null := normal.Quantile((1+p.Level)/2), scoreOf(h.null)-bias
 	nullScore := null/max(1+acceleration*null, 1e-9) - bias
 	return Interval{
 		Estimate: scale.report(original), SE: stat.StdDev(sorted, nil), Lower: limit(-z), Upper: limit(z),
 		// The draws cannot show a smaller p-value than this.
-		P: max(2*normal.Survival(math.Abs(nullScore)), 1/(n+1)),
+		P: max(h.alternative.pValue(normal.Survival(nullScore), normal.CDF(nullScore)), 1/(n+1)),
 	}
 }

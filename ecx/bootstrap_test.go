@@ -15,7 +15,7 @@ func TestBootstrapLimitsAreOrderStatistics(t *testing.T) {
 	draws := floats.Span(make([]float64, 999), -99, 899)
 	p := &plan{Options: Options{Level: 0.95}}
 
-	percentile := bootstrapInterval(draws, 400, 0, p, Difference)
+	percentile := bootstrapInterval(draws, 400, 0, p, Difference, hypothesis{})
 	kit.Near(t, "the lower limit", percentile.Lower, -75, 1e-9)
 	kit.Near(t, "the upper limit", percentile.Upper, 875, 1e-9)
 	kit.Near(t, "p, as 0 is the 100th draw", percentile.P, 0.2, 1e-9)
@@ -25,9 +25,9 @@ func TestBootstrapLimitsAreOrderStatistics(t *testing.T) {
 	normal := distuv.UnitNormal
 	bias := normal.Quantile(0.4)
 	shifted := bias + normal.Quantile(0.975)
-	bca := bootstrapInterval(draws, 300, 0.1, p, Difference)
+	bca := bootstrapInterval(draws, 300, 0.1, p, Difference, hypothesis{})
 	kit.Near(t, "BCa's upper limit", bca.Upper, 1000*normal.CDF(bias+shifted/(1-0.1*shifted))-100, 1e-9)
 
 	p.Level = 1 - bca.P
-	kit.Near(t, "BCa's lower limit at level 1 - p", bootstrapInterval(draws, 300, 0.1, p, Difference).Lower, 0, 1e-6)
+	kit.Near(t, "BCa's lower limit at level 1 - p", bootstrapInterval(draws, 300, 0.1, p, Difference, hypothesis{}).Lower, 0, 1e-6)
 }

@@ -18,8 +18,10 @@ type Borrowing struct {
 	// TrialOnly is mdp, or nil if that does not exist for these options and data.
 	TrialOnly *Result `json:"trial_only"`
 	// B is the estimate of the constant b.
-	B        Interval `json:"b"`
-	Warnings []string `json:"warnings"`
+	B Interval `json:"b"`
+	// WeightedB is as in [Diagnostics], and decides which bounds the data contradict.
+	WeightedB Interval `json:"weighted_b"`
+	Warnings  []string `json:"warnings"`
 }
 
 // Borrowing computes aug-bounded for each bound in deltas, or for a range that
@@ -40,20 +42,34 @@ func (s *Study) Borrowing(ctx context.Context, options Options, deltas ...float6
 	if err != nil {
 		return nil, err
 	}
-	if len(deltas) == 0 {
-		deltas = search.Grid(0, 4*m.b.SE, 12)
+	shared, err := m.sharedResult(p)
+	if err != nil {
+		return nil, err
 	}
-	b := &Borrowing{B: m.b, Warnings: slices.Clone(m.constant.Warnings)}
+	b := &Borrowing{
+		B:        session.biasInterval(m.constant.estimate, p),
+		Warnings: append(session.counterpartAlerts(p, shared.Estimator), shared.Warnings...),
+	}
+	if b.WeightedB, err = session.weightedB(p); err != nil {
+		return nil, err
+	}
+	if len(deltas) == 0 {
+		deltas = search.Grid(0, 4*b.B.SE, 12)
+	}
 	if b.Constant, err = session.resultOf(options.With(ConstantBias())); err != nil {
 		return nil, err
 	}
 	b.TrialOnly, _ = session.resultOf(options.With(MDP)) // a comparison only, and nil without one
 	for _, delta := range slices.Sorted(slices.Values(deltas)) {
-		b.Results = append(b.Results, m.result(delta))
+		r := m.result(shared, delta, b.WeightedB)
+		r.alert(boundAlerts(r, b.WeightedB))
+		b.Results = append(b.Results, r)
 	}
 	if b.Results[0].Bound.Contradicted {
-		b.Warnings = append(b.Warnings, fmt.Sprintf("The data contradict any bound below %s: b is estimated at %s (%s to %s). Intervals under such a bound may not cover.",
-			words.Short(max(m.b.Lower, -m.b.Upper)), words.Short(m.b.Estimate), words.Short(m.b.Lower), words.Short(m.b.Upper)))
+		least := max(b.WeightedB.Lower, -b.WeightedB.Upper)
+		b.Warnings = append(b.Warnings, fmt.Sprintf(
+			"The data contradict any bound below %s: the weighted b is %s. Intervals under such a bound may not cover.",
+			words.Short(least), b.WeightedB.inWords()))
 	}
 	return b, ctx.Err()
 }

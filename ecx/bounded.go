@@ -5,11 +5,10 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/lists"
 	"github.com/ecxstats/go-ecx/ecx/internal/search"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
 // A Bound says how aug-bounded used the assumption |b| ≤ Delta.
@@ -17,109 +16,131 @@ type Bound struct {
 	Delta float64 `json:"delta"`
 	// Weight is the share of aug-me in the estimate; the rest is aug-const.
 	Weight float64 `json:"weight"`
-	// WorstBias is the largest bias that the bound allows, for which the interval
-	// is widened. For a ratio it is that of the logarithm.
+	// BiasAbove and BiasBelow are the most by which the bound allows the estimate
+	// to be too high and too low. The lower limit allows for the first, and the
+	// upper for the second. For a ratio they are those of the logarithm.
+	BiasAbove float64 `json:"bias_above"`
+	BiasBelow float64 `json:"bias_below"`
+	// WorstBias is the larger of the two.
 	WorstBias float64 `json:"worst_bias"`
-	// Contradicted says that the confidence interval of b lies wholly outside the bound.
+	// Contradicted says that the confidence interval of the weighted b lies wholly outside the bound.
 	Contradicted bool `json:"contradicted"`
 }
 
-// A mixture holds aug-const and aug-me, ready to be combined in any proportion.
-type mixture struct {
-	*engine
-	plan        *plan
-	ends        [2]*estimate
-	errors      [2]rowErrors
-	corrections [2]*correction
-	// biasPerB is the size of aug-me's bias for each unit of b.
-	biasPerB float64
-	constant *Result
-	b        Interval
+// An edge is the world in which b is at one end of its bound, and aug-known with that b is unbiased.
+type edge struct {
+	// bias is how far aug-me errs in that world: upward if b is δ, and downward if it is −δ.
+	bias float64
+	// unbiased has the errors of aug-me less that bias.
+	unbiased component
 }
 
-// newMixture lives in the scratch arena.
-func (e *engine) newMixture(bounded *plan) (*mixture, error) {
-	p := *bounded
-	p.Options = p.analytic()
-	m := &mixture{engine: e, plan: &p}
-	for k, bias := range []Bias{ConstantBias(), ZeroBias()} {
-		end := p
-		end.Bias = bias
-		est, err := e.evaluate(&end)
-		if err != nil {
-			return nil, fmt.Errorf("aug-bounded: %w", err)
-		}
-		inf := est.influence(est.c1, est.c0, false)
-		m.ends[k], m.corrections[k], m.biasPerB = est, e.newCorrection(est, p.SE == Corrected), math.Abs(inf.byB)
-		m.errors[k] = m.corrections[k].apply(inf)
+// edge refits aug-known at one end of the bound, since a derivative at b = 0
+// understates the shift of a risk ratio by a third.
+func (m *mixture) edge(d direction, delta float64) edge {
+	b, scale := float64(d)*delta, m.plan.Scale
+	known, err := m.evaluate(m.plan.with(KnownBias(b)))
+	m.forgetPseudoOutcomes()
+
+	if err != nil {
+		// So large a b leaves no logistic fit or no ratio. ψ0 is nearly linear in b, and is extrapolated.
+		perB := m.me.influence(0, 1, false).byB
+		shift := scale.extendedLink(m.me.psi0+b*perB) - scale.extendedLink(m.me.psi0)
+		return edge{math.Abs(shift), m.me}
 	}
-	m.constant = e.newResult(&p, m.ends[0])
-	if err := e.addIntervals(m.constant, &p, m.ends[0]); err != nil {
+	bias := max(float64(d)*(m.me.contrast-known.contrast), 0)
+
+	// A risk's error depends on the risk, above all that of its logarithm. A mean's does not.
+	if !m.study.summary.Binary {
+		return edge{bias, m.me}
+	}
+	return edge{bias, m.withErrors(known)}
+}
+
+// weigh finds the w that gives the shortest interval under a bound.
+func (m *mixture) weigh(delta float64) (w float64, high, low edge) {
+	high, low = m.edge(above, delta), m.edge(below, delta)
+
+	eachTail := (1 - m.plan.Level) / 2
+	margins := func(w float64) float64 {
+		s := m.spread(w, m.me)
+		return s.margin(above, eachTail) + s.margin(below, eachTail)
+	}
+	if m.study.summary.Binary {
+		ifHigh, ifLow := m.expectedSE(high), m.expectedSE(low)
+		quantile := distuv.UnitNormal.Quantile(1 - eachTail)
+		margins = func(w float64) float64 { return quantile * (ifHigh(w) + ifLow(w)) }
+	}
+
+	length := func(w float64) float64 { return w*(high.bias+low.bias) + margins(w) }
+	return search.Minimum(length, 0, 1, 1e-3), high, low
+}
+
+// expectedSE gives one limit's standard error as a function of w, for a binary
+// outcome: √Σ slope² p (1 − p), with the risks p of aug-me. The observed one will not do
+// for choosing w. It is smallest when the trial's controls happen to have too few events
+// or, for a ratio, too many, so aug-const would gain weight just when it is most wrong.
+func (m *mixture) expectedSE(world edge) func(w float64) float64 {
+	var ofConstant, ofKnown, covariance float64
+	for i, known := range world.unbiased.errors.slope {
+		// aug-const's slopes include the link's derivative at its own ψ0, which gives way to aug-me's.
+		constant, risk := m.constant.errors.slope[i], m.me.fitted.mu11[i]
+		if i >= m.treated {
+			constant, risk = constant*m.me.c0/m.constant.c0, m.me.fitted.mu10[i]
+		}
+		variance := max(risk*(1-risk), 0)
+		ofConstant += constant * constant * variance
+		ofKnown += known * known * variance
+		covariance += constant * known * variance
+	}
+	return func(w float64) float64 {
+		return math.Sqrt((1-w)*(1-w)*ofConstant + 2*w*(1-w)*covariance + w*w*ofKnown)
+	}
+}
+
+// sharedResult is the part of aug-bounded's result that does not depend on the bound.
+func (m *mixture) sharedResult(bounded *plan) (*Result, error) {
+	p := m.plan
+	r := m.newResult(p, m.constant.estimate)
+	if err := m.addIntervals(r, p, m.constant.estimate); err != nil {
 		return nil, fmt.Errorf("aug-bounded: %w", err)
 	}
-	m.b = e.biasInterval(m.ends[0], &p)
-	m.constant.Warnings = lists.Add(m.constant.Warnings, e.warnings(&p, m.ends[1])...)
+
+	r.Warnings = lists.Add(r.Warnings, m.warnings(p, m.me.estimate)...)
+	if p.formula() == MixedFormula && !p.given.statesArmModel() {
+		r.Warnings = append(r.Warnings, m.imbalanceWarnings()...)
+	}
 	if bounded.SE == Bootstrap || bounded.SE == Plugin {
-		m.constant.Warnings = append(m.constant.Warnings, fmt.Sprintf("aug-bounded has no %s interval; it uses the corrected one.", bounded.SE))
+		r.Warnings = append(r.Warnings, fmt.Sprintf("aug-bounded has no %s interval; it uses the corrected one.", bounded.SE))
 	}
-	return m, nil
+	return r, nil
 }
 
-// biasInterval is that of the trial's mean of an estimated b(X).
-func (e *engine) biasInterval(est *estimate, p *plan) Interval {
-	defer e.scratch.releaseTo(e.scratch.used)
-	c := e.newCorrection(est, p.SE == Corrected)
-	return c.spread(c.apply(est.bInfluence())).interval(est.bMean, p.Level, Difference)
-}
-
-func (m *mixture) spread(w float64) spread {
+// result completes a copy of the shared result for one bound.
+func (m *mixture) result(shared *Result, delta float64, weightedB Interval) *Result {
 	defer m.scratch.releaseTo(m.scratch.used)
-	mix := func(constant, me []float64) []float64 {
-		if constant == nil {
-			return nil
-		}
-		mixed := floats.ScaleTo(m.temp(), 1-w, constant)
-		floats.AddScaled(mixed, w, me)
-		return mixed
-	}
-	a, b, ca, cb := m.errors[0], m.errors[1], m.corrections[0], m.corrections[1]
-	c := correction{engine: m.engine, on: ca.on, room: mix(ca.room, cb.room), unseen: mix(ca.unseen, cb.unseen), variance: mix(ca.variance, cb.variance)}
-	return c.spread(rowErrors{total: mix(a.total, b.total), outcome: mix(a.outcome, b.outcome), slope: mix(a.slope, b.slope)}).on(m.plan.Scale)
-}
-
-// beyond is the chance that an estimate with this bias misses by more than distance.
-func (s spread) beyond(distance, bias float64) float64 {
-	d := s.distribution()
-	return d.Survival((distance-bias)/s.se) + d.Survival((distance+bias)/s.se)
-}
-
-// halfLength is that of the shortest interval that covers under any bias up to the given one.
-func (s spread) halfLength(bias, level float64) float64 {
-	unbiased := s.se * s.distribution().Quantile((1+level)/2)
-	if bias == 0 {
-		return unbiased
-	}
-	return search.Root(func(half float64) float64 { return s.beyond(half, bias) - (1 - level) }, max(unbiased, bias), unbiased+bias, 1e-10*s.se)
-}
-
-func (m *mixture) result(delta float64) *Result {
 	p := m.plan
-	w := search.Minimum(func(w float64) float64 { return m.spread(w).halfLength(w*m.biasPerB*delta, p.Level) }, 0, 1, 1e-5)
-	mix := func(constant, me float64) float64 { return (1-w)*constant + w*me }
-	s, bias, contrast := m.spread(w), w*m.biasPerB*delta, mix(m.ends[0].contrast, m.ends[1].contrast)
-	half := s.halfLength(bias, p.Level)
+	w, high, low := m.weigh(delta)
+	contrast, s := m.contrast(w), m.spread(w, m.me)
 
-	r := *m.constant
-	r.Estimator, r.Options = BoundedBias(delta).Name(), p.given.With(BoundedBias(delta))
-	r.TreatedMean, r.ControlMean = mix(m.ends[0].psi1, m.ends[1].psi1), mix(m.ends[0].psi0, m.ends[1].psi0)
+	// Each limit is the usual one of the estimate less its worst bias on that side.
+	ifHigh, ifLow := m.spread(w, high.unbiased), m.spread(w, low.unbiased)
+	least, most := contrast-w*high.bias, contrast+w*low.bias
+	eachTail, h := (1-p.Level)/2, p.hypothesis()
+
+	r := *shared
+	r.Options, r.Warnings = p.given.With(BoundedBias(delta)), slices.Clone(shared.Warnings)
+	r.TreatedMean = (1-w)*m.constant.psi1 + w*m.me.psi1
+	r.ControlMean = (1-w)*m.constant.psi0 + w*m.me.psi0
 	r.Interval = Interval{
-		Estimate: p.Scale.report(contrast), SE: s.se, DF: s.df, P: min(s.beyond(math.Abs(contrast), bias), 1),
-		Lower: p.Scale.report(contrast - half), Upper: p.Scale.report(contrast + half),
+		Estimate: p.Scale.report(contrast), SE: s.se, DF: s.df,
+		Lower: p.Scale.report(least - ifHigh.margin(above, eachTail)),
+		Upper: p.Scale.report(most + ifLow.margin(below, eachTail)),
+		P:     h.alternative.pValue(ifLow.tail(below, h.null-most), ifHigh.tail(above, least-h.null)),
 	}
-	r.Bound = &Bound{Delta: delta, Weight: w, WorstBias: bias, Contradicted: m.b.Lower > delta || m.b.Upper < -delta}
-	if r.Warnings = slices.Clone(r.Warnings); r.Bound.Contradicted {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("The data contradict the bound |b| <= %s: b is estimated at %s (%s to %s), so the interval of aug-bounded may not cover; widen the bound, or use aug-const.",
-			words.Short(delta), words.Short(m.b.Estimate), words.Short(m.b.Lower), words.Short(m.b.Upper)))
+	r.Bound = &Bound{
+		Delta: delta, Weight: w, BiasAbove: w * high.bias, BiasBelow: w * low.bias,
+		WorstBias: w * math.Max(high.bias, low.bias), Contradicted: weightedB.Lower > delta || weightedB.Upper < -delta,
 	}
 	return &r
 }
@@ -129,6 +150,13 @@ func (e *engine) boundedResult(p *plan) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := m.result(p.Bias.value)
+	shared, err := m.sharedResult(p)
+	if err != nil {
+		return nil, err
+	}
+
+	// If the weighted b fails, nothing contradicts the bound, and an alert says why.
+	b, _ := e.weightedB(p)
+	r := m.result(shared, p.Bias.value, b)
 	return r, e.checkInterval(r.Interval, p.Scale)
 }

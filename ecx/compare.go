@@ -13,7 +13,7 @@ import (
 type Comparison struct {
 	Data    Summary   `json:"data"`
 	Results []*Result `json:"estimates"`
-	// Warnings gathers those of the study and the results, each once.
+	// Warnings gathers those of the study and the results, each once, with the results' alerts first.
 	Warnings []string `json:"warnings"`
 }
 
@@ -52,10 +52,20 @@ func (s *Study) Compare(ctx context.Context, options Options, estimators ...Esti
 	if c.Results == nil {
 		return nil, cmp.Or(errs...)
 	}
+	c.Warnings = lists.Add(cloneList(c.Alerts()), c.Warnings...)
 	if s.summary.N.External == 0 {
 		c.Warnings = append(c.Warnings, "There are no external controls, so only the trial's own comparison is given; check the source's coding.")
 	}
 	return c, nil
+}
+
+// Alerts gathers those of the results, each once.
+func (c *Comparison) Alerts() []string {
+	var alerts []string
+	for _, r := range c.Results {
+		alerts = lists.Add(alerts, r.Alerts...)
+	}
+	return alerts
 }
 
 // standardEstimators ends with the options' own, which is required, if that is not the default.

@@ -120,12 +120,12 @@ func (e *engine) jointControls(p *plan) (*controlFit, error) {
 	if err != nil {
 		return nil, err
 	}
-	first := len(m.x)
-	if err := theta.adopt(m, first); err != nil {
+	first, reported := len(m.x), m.forCoefficients()
+	if err := theta.adopt(reported, first); err != nil {
 		return nil, err
 	}
 	theta.back = func(gradient []float64, inf *influence) {
-		m.throughCoefficients(append(make([]float64, first), gradient...), m.span.of(e.temp()), inf)
+		reported.throughCoefficients(append(make([]float64, first), gradient...), m.span.of(e.temp()), inf)
 	}
 	inTrial := slices.Concat(m.x, theta.basis)
 	c := &controlFit{mu10: e.keep(), mu00: m.mean, models: []*model{m}, theta: theta}

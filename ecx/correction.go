@@ -2,6 +2,7 @@ package ecx
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -17,6 +18,10 @@ type correction struct {
 	unseen []float64
 	// variance is each outcome's under the model, up to a common factor.
 	variance []float64
+	// risk is each binary outcome's under the model, and is nil for a continuous one.
+	risk []float64
+	// shapes holds the skewness of each of the three groups' residuals, for a continuous outcome.
+	shapes [3]float64
 }
 
 // leastRoom marks a row that a model fits almost exactly, such as the only one at its level.
@@ -37,9 +42,14 @@ func (e *engine) newCorrection(est *estimate, on bool) *correction {
 	if est.weightingModel != nil {
 		c.addWeightingLeverage(est.weightingModel)
 	}
+	if e.study.summary.Binary {
+		c.risk = e.temp()
+	}
 	for _, m := range est.models {
-		if e.study.summary.Binary {
+		if c.risk != nil {
 			c.describeRisks(m)
+		} else {
+			c.describeShapes(m)
 		}
 		c.coverExactFits(m)
 	}
@@ -65,22 +75,27 @@ func (c *correction) addWeightingLeverage(arm *model) {
 	}
 }
 
+// groupsIn lists those of the three groups that a model was fitted to.
+func (c *correction) groupsIn(m *model) []population {
+	return slices.DeleteFunc(slices.Clone(threeGroups), func(g population) bool {
+		rows := c.rows(g)
+		return rows.size() == 0 || rows.lo < m.span.lo || rows.hi > m.span.hi
+	})
+}
+
 // describeRisks gives each group half an event that it did not see, since few
 // events make the variance look small just when the estimate is low. A group
 // with none gets two, which is near the rule of three.
 func (c *correction) describeRisks(m *model) {
-	for _, g := range threeGroups {
+	for _, g := range c.groupsIn(m) {
 		rows := c.rows(g)
-		if rows.size() == 0 || rows.lo < m.span.lo || rows.hi > m.span.hi {
-			continue
-		}
 		events := 0.5
 		if !varies(rows.of(c.y)) {
 			events = 2
 		}
 		for i := rows.lo; i < rows.hi; i++ {
 			risk := min(max(m.fitted[i-m.span.lo]-(m.y[i]-c.y[i]), 0.01), 0.99)
-			c.variance[i] = risk * (1 - risk)
+			c.risk[i], c.variance[i] = risk, risk*(1-risk)
 			c.unseen[i] = events * (1 - 4*c.variance[i]) / float64(rows.size())
 		}
 	}
@@ -153,7 +168,7 @@ func (c *correction) spread(r rowErrors) spread {
 		}
 	}
 	rest := max(1-accounted, 0)
-	return spread{math.Sqrt(variance), min(max(1/(inverseDF+rest*rest/float64(c.n)), 1), float64(c.n))}
+	return spread{se: math.Sqrt(variance), df: min(max(1/(inverseDF+rest*rest/float64(c.n)), 1), float64(c.n))}
 }
 
 // concentration is the inverse of one group's degrees of freedom: large when a

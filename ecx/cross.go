@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/lists"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
@@ -21,7 +22,7 @@ type Direction struct {
 type Cross struct {
 	// Directions has first the trial that the columns' Source names.
 	Directions [2]Direction `json:"directions"`
-	// Warnings gathers those of both directions, each after its trial's name.
+	// Warnings gathers those of both directions, each after its trial's name, with all alerts first.
 	Warnings []string `json:"warnings"`
 }
 
@@ -50,12 +51,22 @@ func CrossAugment(ctx context.Context, data *frame.Frame, columns Columns, optio
 		if err != nil {
 			return nil, fmt.Errorf("trial %s: %w", words.Quote(d.Trial), err)
 		}
-		for _, warning := range d.Warnings {
-			cross.Warnings = append(cross.Warnings, "Trial "+d.Trial+": "+warning)
-		}
 		options, estimators = reversed(options, estimators)
 	}
+
+	for _, d := range cross.Directions {
+		cross.addWarnings(d.Trial, d.Alerts())
+	}
+	for _, d := range cross.Directions {
+		cross.addWarnings(d.Trial, d.Warnings)
+	}
 	return cross, nil
+}
+
+func (c *Cross) addWarnings(trial string, warnings []string) {
+	for _, warning := range warnings {
+		c.Warnings = lists.Add(c.Warnings, "Trial "+trial+": "+warning)
+	}
 }
 
 func twoTrials(data *frame.Frame, source Coding) ([2]string, error) {

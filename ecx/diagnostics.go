@@ -14,6 +14,9 @@ type Diagnostics struct {
 	Tests []Test `json:"tests"`
 	// B is the estimate of a constant b, on the outcome's scale.
 	B *Interval `json:"b"`
+	// WeightedB is the doubly robust mean of b(X) over the trial, on which the test
+	// of mean exchangeability rests. It needs a right outcome model or a right source model, where B needs the first.
+	WeightedB *Interval `json:"weighted_b"`
 	// FWL holds the regression of U on V for a constant b.
 	FWL *FWLResiduals `json:"-"`
 
@@ -52,6 +55,7 @@ func (s *Study) Diagnose(ctx context.Context, options Options) (*Diagnostics, er
 	d := &Diagnostics{Estimand: p.Estimand, Tests: []Test{}, Gains: []Gain{}, Study: s, Warnings: session.warnings(p, est)}
 	d.Balance, d.Overlap, d.Weights = session.balance(p, est.fitted.eZ), session.overlap(p, est.fitted.eZ), session.groupWeights(est)
 	if session.singleArm() {
+		d.Warnings = append(session.counterpartAlerts(p, p.Estimator().Name()), d.Warnings...)
 		return d, nil
 	}
 	for _, part := range []struct {

@@ -1,10 +1,7 @@
 package ecx_test
 
 import (
-	"math"
 	"testing"
-
-	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/frame"
@@ -40,6 +37,17 @@ func TestGainCountsControls(t *testing.T) {
 	kit.Between(t, "aug-const's", d.Gains[1].ExtraControls, -1, 1)
 }
 
+func TestGainIsMeasuredAgainstANCOVA(t *testing.T) {
+	gains := kit.Must(albumin().study().Diagnose(t.Context(), ecx.Options{Bias: ecx.BoundedBias(0.02)})).Gains
+	wantPinned(t, "ancova", map[string]float64{"se": gains[0].TrialOnlySE})
+
+	// An interval is worth what its length says, so the allowance for bias must count against it.
+	loose := kit.Must(albumin().study().Diagnose(t.Context(), ecx.Options{Bias: ecx.BoundedBias(0.01)})).Gains
+	bounded, me := loose[3], loose[0]
+	kit.Between(t, "aug-bounded's SE over aug-me's", bounded.SE/me.SE, 0.99, 1.03)
+	kit.Between(t, "its extra controls over aug-me's", bounded.ExtraControls/me.ExtraControls, 0.2, 0.7)
+}
+
 // b is 0.5 + x2 by construction, and 1 higher in one level of a category.
 func TestBiasCurveFindsTheTruth(t *testing.T) {
 	base := drawn(sim.Sim1, 0, 1, 2).deriveText("side", func(r frame.Row) string { return map[float64]string{-1: "left", 1: "right"}[r.Float("x1")] })
@@ -71,30 +79,4 @@ func TestSensitivity(t *testing.T) {
 	kit.Near(t, "the estimate at b = 0.02", s.Points[1].Estimate, -0.05690915224, 1e-6)
 	kit.Near(t, "the estimated b", s.EstimatedB.Estimate, -0.01712914167, 1e-6)
 	kit.Contains(t, joined(s.Warnings), "no estimate at 1 value of b, [-0.7]")
-}
-
-func TestBoundedBorrowing(t *testing.T) {
-	for seed := range uint64(10) {
-		c := drawn([]sim.Setting{sim.Sim1, sim.BinaryOutcome}[seed%2], 0, 10, seed)
-		b := kit.Must(c.study().Borrowing(t.Context(), ecx.Options{}, 0, 0.02, 0.1, 0.3, 1e6))
-		wantSame(t, b.Results[4], c.estimate(ecx.Options{}))
-		wantSame(t, b.Results[2], c.estimate(ecx.Options{Bias: ecx.BoundedBias(0.1)}))
-		me, previous := c.estimate(ecx.Options{Bias: ecx.ZeroBias()}), 0.0
-		kit.Between(t, "the length at delta = 0", b.Results[0].Upper-b.Results[0].Lower, 0, me.Upper-me.Lower+1e-12)
-		for _, r := range b.Results {
-			kit.Between(t, "the length as delta grows", r.Upper-r.Lower, previous-1e-9, math.Inf(1))
-			previous = r.Upper - r.Lower
-		}
-	}
-
-	// The interval is checked against its definition, with k from two runs of aug-known.
-	c := drawn(sim.Sim1, 0, 10, 1)
-	r := c.estimate(ecx.Options{Bias: ecx.BoundedBias(0.1), SE: ecx.Sandwich})
-	me, constant := c.estimate(ecx.Options{Bias: ecx.ZeroBias()}).Estimate, c.estimate(ecx.Options{}).Estimate
-	w, k := r.Bound.Weight, me-c.estimate(ecx.Options{Bias: ecx.KnownBias(1)}).Estimate
-	kit.Near(t, "the estimate", r.Estimate, (1-w)*constant+w*me, 1e-12)
-	worst := distuv.Normal{Mu: w * k * 0.1, Sigma: r.SE}
-	kit.Near(t, "the coverage at the bound", worst.CDF(r.Upper-r.Estimate)-worst.CDF(r.Lower-r.Estimate), 0.95, 1e-8)
-
-	kit.Contains(t, joined(drawn(sim.Sim1, 1, 2, 1).estimate(ecx.Options{Bias: ecx.BoundedBias(0.1)}).Warnings), "The data contradict the bound")
 }

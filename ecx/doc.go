@@ -16,5 +16,7 @@
 // [Study.Borrowing] help to decide how much to borrow.
 //
 // The zero [Options] are the safe analysis: the effect in the trial's
-// population, a constant b that is estimated, and a corrected 95% interval.
+// population, a constant b that is estimated, and a corrected 95% interval. It
+// uses the [RandomizationFormula] in place of the paper's, so that a wrong outcome
+// model or a b(X) that varies costs precision and causes no bias in large samples.
 package ecx

@@ -13,6 +13,8 @@ type engine struct {
 	fits    map[fitKey]fitOutcome
 	// original is set when the sample is a resample: its fits are the starting values.
 	original *engine
+	// weightedBs holds the weighted b for each choice of its models.
+	weightedBs map[weightedBKey]weightedBOutcome
 }
 
 type fitKey struct {
@@ -51,6 +53,15 @@ func (e *engine) shared(task task) (*model, error) {
 	return outcome.model, outcome.err
 }
 
+// forgetPseudoOutcomes drops the fits made for one assumed b, which a sweep over b would pile up.
+func (e *engine) forgetPseudoOutcomes() {
+	for key, fit := range e.fits {
+		if fit.model != nil && fit.model.role == pseudoRole {
+			delete(e.fits, key)
+		}
+	}
+}
+
 func (e *engine) outcomeModel(spec modelSpec, rows population) (*model, error) {
 	return e.shared(task{role: outcomeRole, name: "y", spec: spec, rows: rows, y: e.y})
 }
@@ -67,7 +78,12 @@ func (e *engine) armModel(p *plan) ([]float64, *model, error) {
 	if p.Allocation != 0 {
 		return fill(e.keep(), p.Allocation), nil, nil
 	}
-	m, err := e.shared(task{role: armRole, name: "a", spec: p.arm, rows: theTrial, y: e.a})
+
+	spec := p.arm
+	if p.defaultsToTreatedShare() {
+		spec = meanOnly
+	}
+	m, err := e.shared(task{role: armRole, name: "a", spec: spec, rows: theTrial, y: e.a})
 	if err != nil {
 		return nil, nil, err
 	}

@@ -93,6 +93,41 @@ func (s Scale) link(mean float64) (value, slope float64) {
 	return mean, 1
 }
 
+// curvature is g″ / g′² of the link g at a mean.
+func (s Scale) curvature(mean float64) float64 {
+	switch s {
+	case RiskRatio:
+		return -1
+	case OddsRatio:
+		return 2*mean - 1
+	}
+	return 0
+}
+
+// noRisk is a risk that counts as zero: above what a logistic fit gives a group
+// without events, and below one event in the largest study.
+const noRisk = 1e-8
+
+// admits reports whether a mean has a place on the scale.
+func (s Scale) admits(mean float64) bool {
+	switch s {
+	case RiskRatio:
+		return mean > noRisk && finite(mean)
+	case OddsRatio:
+		return mean > noRisk && mean < 1-noRisk
+	}
+	return finite(mean)
+}
+
+// extendedLink is the link of any finite mean: one that the scale does not admit counts as the nearest that it does.
+func (s Scale) extendedLink(mean float64) float64 {
+	if !s.admits(mean) && s != Difference {
+		mean = min(max(mean, noRisk), 1-noRisk)
+	}
+	value, _ := s.link(mean)
+	return value
+}
+
 // report takes a difference of links to the scale that users read.
 func (s Scale) report(contrast float64) float64 {
 	if s == RiskRatio || s == OddsRatio {

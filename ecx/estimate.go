@@ -27,23 +27,33 @@ type estimate struct {
 	varianceRatio  float64
 }
 
-func (e *engine) evaluate(p *plan) (est *estimate, err error) {
+// means fits the estimator as far as ψ1 and ψ0.
+func (e *engine) means(p *plan) (*estimate, error) {
 	switch p.Comparator {
 	case PS:
-		est, err = e.weightByPropensity(p)
+		return e.weightByPropensity(p)
+	case ANCOVA:
+		return e.trialANCOVA(p)
 	case ANCOVAME, ANCOVAConst:
-		est, err = e.ancova(p)
-	default:
-		est, err = e.augment(p)
+		return e.pooledANCOVA(p)
 	}
+	return e.augment(p)
+}
+
+// evaluate fits the estimator, and contrasts its two means on the plan's scale.
+func (e *engine) evaluate(p *plan) (*estimate, error) {
+	est, err := e.means(p)
 	if err != nil {
 		return nil, err
 	}
+
+	if !p.Scale.admits(est.psi1) || !p.Scale.admits(est.psi0) {
+		return nil, fmt.Errorf("the estimated risks are %.3g with treatment and %.3g without, which have no %s; "+
+			"use the difference", est.psi1, est.psi0, p.Scale)
+	}
 	treated, c1 := p.Scale.link(est.psi1)
 	control, c0 := p.Scale.link(est.psi0)
-	if est.contrast, est.c1, est.c0 = treated-control, c1, -c0; !finite(est.contrast) {
-		return nil, fmt.Errorf("the estimated risks are %.3g with treatment and %.3g without, which have no %s; use the difference", est.psi1, est.psi0, p.Scale)
-	}
+	est.contrast, est.c1, est.c0 = treated-control, c1, -c0
 	return est, nil
 }
 
@@ -73,7 +83,7 @@ func (s *Study) EstimateEach(ctx context.Context, analyses ...Options) ([]*Resul
 	var bootstraps []*bootstrapJob
 	for i, options := range analyses {
 		var job *bootstrapJob
-		if results[i], job, errs[i] = session.analyse(options); job != nil {
+		if results[i], job, errs[i] = session.answer(options); job != nil {
 			job.index, bootstraps = i, append(bootstraps, job)
 		}
 	}
@@ -113,13 +123,29 @@ func (s *Study) startTool(ctx context.Context, options Options) (*session, *plan
 	return session, p, nil
 }
 
-// analyse returns a finished result or, for a bootstrap, one that its job will finish.
-func (s *session) analyse(options Options) (*Result, *bootstrapJob, error) {
-	defer s.scratch.releaseTo(s.scratch.used)
+// answer is analyse for a result that the caller sees, with its alerts and its randomization test.
+func (s *session) answer(options Options) (*Result, *bootstrapJob, error) {
 	p, err := s.plan(options)
 	if err != nil {
 		return nil, nil, err
 	}
+	r, job, err := s.analyse(p)
+	if err != nil {
+		return nil, nil, err
+	}
+
+	s.addAlerts(r, p)
+	if p.RandomizationTest > 0 {
+		if err := s.addRandomizationTest(r, p); err != nil {
+			return nil, nil, fmt.Errorf("%s: %w", r.Estimator, err)
+		}
+	}
+	return r, job, nil
+}
+
+// analyse returns a finished result or, for a bootstrap, one that its job will finish.
+func (s *session) analyse(p *plan) (*Result, *bootstrapJob, error) {
+	defer s.scratch.releaseTo(s.scratch.used)
 	if p.Bias.kind == boundedBias {
 		r, err := s.boundedResult(p)
 		return r, nil, err
@@ -143,13 +169,19 @@ func (s *session) analyse(options Options) (*Result, *bootstrapJob, error) {
 
 // resultOf is analyse for options that ask for no bootstrap.
 func (s *session) resultOf(options Options) (*Result, error) {
-	r, _, err := s.analyse(options)
+	p, err := s.plan(options)
+	if err != nil {
+		return nil, err
+	}
+	r, _, err := s.analyse(p)
 	return r, err
 }
 
 // analytic returns the options with the corrected interval in place of a
 // bootstrap, a plug-in or none, for tools that need a formula that holds.
+// It leaves out the randomization test, which no tool reports.
 func (o Options) analytic() Options {
+	o.RandomizationTest, o.Strata = 0, nil
 	if o.SE == Bootstrap || o.SE == Plugin || o.SE == NoSE {
 		o.SE, o.BCa, o.Fractional = Corrected, false, false
 	}

@@ -44,7 +44,8 @@ func TestEquivalentOptionsAgree(t *testing.T) {
 		wantSame(t, pbc().estimate(pair[0]), pbc().estimate(pair[1]))
 	}
 	narrow := ecx.Model{Covariates: []string{"AGE", "bili", "albumin"}}
-	wantSame(t, pbc().adjusting("sex").estimate(ecx.Options{OutcomeModel: narrow, SourceModel: narrow, ArmModel: narrow}), pbc().estimate(ecx.Options{}))
+	wantSame(t, pbc().adjusting("sex").estimate(ecx.Options{OutcomeModel: narrow, SourceModel: narrow, ArmModel: narrow}),
+		pbc().estimate(ecx.Options{ArmModel: ecx.Model{Learner: learn.Logistic{}}}))
 }
 
 func TestSharingFitsChangesNothing(t *testing.T) {
@@ -90,7 +91,7 @@ func TestBadOptionsNameTheRemedy(t *testing.T) {
 
 func TestSingleArm(t *testing.T) {
 	c := pbc().withoutTrialControls()
-	for _, estimator := range []ecx.Estimator{ecx.ConstantBias(), ecx.LinearBias(), ecx.FreeBias(), ecx.BoundedBias(1), ecx.MD, ecx.MDP, ecx.DR, ecx.ANCOVAConst} {
+	for _, estimator := range []ecx.Estimator{ecx.ConstantBias(), ecx.LinearBias(), ecx.FreeBias(), ecx.BoundedBias(1), ecx.MD, ecx.MDP, ecx.ANCOVA, ecx.DR, ecx.ANCOVAConst} {
 		if err := c.refusal(ecx.Options{}.With(estimator)); !errors.Is(err, ecx.ErrNotIdentified) {
 			t.Errorf("%s: %v", estimator.Name(), err)
 		}
@@ -107,7 +108,7 @@ func TestSingleArm(t *testing.T) {
 
 func TestWarningsFollowTheAnalysis(t *testing.T) {
 	c := drawn(sim.Sim1, 0, 2, 1)
-	kit.Contains(t, joined(c.estimate(ecx.Options{SE: ecx.Plugin}).Warnings), "treats the estimated b as known")
+	kit.Contains(t, joined(c.estimate(ecx.Options{SE: ecx.Plugin, VarianceRatio: 1}).Warnings), "treats the estimated b as known")
 	kit.Contains(t, joined(c.estimate(ecx.Options{Estimand: ecx.ATC}).Warnings), "biased for the ATC if b(X) varies")
 	kit.Contains(t, joined(drawn(sim.BinaryOutcome, 0, 10, 1).estimate(ecx.Options{Bias: ecx.FreeBias()}).Warnings), "may not cover")
 	kit.Contains(t, joined(drawn(sim.BinaryOutcome, 0, 20, 1).estimate(ecx.Options{Scale: ecx.OddsRatio}).Warnings), "report the difference")
@@ -135,13 +136,13 @@ func TestBootstrapAgreesWithTheSandwich(t *testing.T) {
 		c := drawn(setting, 0.2, 1, 3)
 		want := c.estimate(ecx.Options{SE: ecx.Sandwich})
 		for _, o := range []ecx.Options{{}, {BCa: true}, {Fractional: true}} {
-			o.SE, o.Replicates = ecx.Bootstrap, 1000
+			o.SE, o.Replicates = ecx.Bootstrap, 3000
 			got, what := c.estimate(o), fmt.Sprint(setting, " BCa ", o.BCa, " fractional ", o.Fractional)
 			kit.Between(t, what+" SE ratio", got.SE/want.SE, 0.92, 1.08)
 			kit.Between(t, what+" SE ratio of b", got.BMeanSE/want.BMeanSE, 0.92, 1.08)
 			kit.Between(t, what+" lower limit, in SEs", (got.Lower-want.Lower)/want.SE, -0.3, 0.3)
 			kit.Between(t, what+" upper limit of theta, in SEs", (got.Theta[0].Upper-want.Theta[0].Upper)/want.Theta[0].SE, -0.35, 0.35)
-			if *got.Bootstrap != (ecx.BootstrapCounts{Replicates: 1000}) || got.Estimate != want.Estimate {
+			if *got.Bootstrap != (ecx.BootstrapCounts{Replicates: 3000}) || got.Estimate != want.Estimate {
 				t.Errorf("%s: %+v, estimate %g", what, got.Bootstrap, got.Estimate)
 			}
 		}

@@ -47,7 +47,8 @@ func KnownBias(b float64) Bias { return Bias{kind: knownBias, value: b} }
 // KnownBiasFunc assumes that b(X) is the given function of a row, on the outcome's scale (aug-known).
 func KnownBiasFunc(b func(frame.Row) float64) Bias { return Bias{kind: knownFuncBias, function: b} }
 
-// ConstantBias estimates one constant b (aug-const).
+// ConstantBias estimates one constant b (aug-const). For the ATT it is by
+// default valid even if b(X) varies: see [RandomizationFormula].
 func ConstantBias() Bias { return Bias{} }
 
 // LinearBias estimates b(X) as linear in the named covariates, or in all if none are named (aug-linear).
@@ -60,7 +61,7 @@ func FreeBias() Bias { return Bias{kind: freeBias} }
 
 // BoundedBias assumes a constant b of at most delta in size, on the outcome's
 // scale. Its estimator, aug-bounded, mixes aug-const and aug-me in the
-// proportion that gives the shortest interval valid for every such b.
+// proportion that gives the shortest interval whose two limits each hold for every such b.
 func BoundedBias(delta float64) Bias { return Bias{kind: boundedBias, value: delta} }
 
 // Name implements [Estimator].
@@ -90,6 +91,18 @@ func (b Bias) String() string {
 	return "b(X) is constant"
 }
 
+// Range gives the least and the greatest b that a [KnownBias] or a
+// [BoundedBias] allows. For any other assumption ok is false.
+func (b Bias) Range() (low, high float64, ok bool) {
+	switch b.kind {
+	case knownBias:
+		return b.value, b.value, true
+	case boundedBias:
+		return 0 - b.value, b.value, true
+	}
+	return 0, 0, false
+}
+
 func (b Bias) apply(o Options) Options {
 	o.Bias, o.Comparator = b, ""
 	return o
@@ -109,6 +122,11 @@ const (
 	MD Comparator = "md"
 	// MDP is the mean difference in predicted outcomes, from a model for each arm of the trial.
 	MDP Comparator = "mdp"
+	// ANCOVA is the usual adjusted analysis of the trial alone: one model of the
+	// outcome on the arm and the covariates, with its predictions under each arm
+	// averaged over the trial. The model is the outcome model if that is linear,
+	// logistic or a spline, and otherwise linear or logistic by the outcome's type.
+	ANCOVA Comparator = "ancova"
 	// PS pools the controls, weighting external ones by their odds of being in the trial. It assumes b(X) = 0.
 	PS Comparator = "ps"
 	// DR is the trial's doubly robust estimator, with its control model fitted to all controls.

@@ -27,7 +27,7 @@ func ExampleStudy_Estimate() {
 		log.Fatal(err)
 	}
 	fmt.Printf("effect %.4f, b %.4f\n", r.Estimate, r.BMean)
-	// Output: effect -0.0415, b -0.0202
+	// Output: effect -0.0399, b -0.0202
 }
 
 func ExampleStudy_Compare() {
@@ -38,7 +38,7 @@ func ExampleStudy_Compare() {
 	// Output:
 	// md -0.0342
 	// aug-me -0.0492
-	// aug-flex -0.0435
+	// aug-flex -0.0418
 }
 
 // The data are synthetic, with a true b of 0.02 between the two trials.
@@ -56,7 +56,7 @@ func ExampleStudy_Diagnose() {
 	study := show.Must(ecx.NewStudy(show.Must(datasets.PBC()), datasets.PBCColumns()))
 	d := show.Must(study.Diagnose(context.Background(), ecx.Options{}))
 	fmt.Printf("%s: p = %.2f\n", d.Tests[0].Hypothesis, d.Tests[0].P)
-	// Output: b = 0 (mean exchangeability): p = 0.66
+	// Output: b = 0 (mean exchangeability): p = 0.61
 }
 
 func ExampleStudy_Sensitivity() {

@@ -20,6 +20,7 @@ func TestInfluenceIsTheDerivativeInARowsWeight(t *testing.T) {
 	spline := Model{Learner: learn.Spline{}, Covariates: []string{"age"}}
 	analyses := []Options{
 		{Comparator: MD}, {Comparator: MDP}, {Comparator: PS}, {Comparator: DR}, {Comparator: ANCOVAME}, {Comparator: ANCOVAConst},
+		{Comparator: ANCOVA}, {Comparator: ANCOVA, OutcomeModel: spline}, {}, {Fit: FWL, ArmModel: spline},
 		{Tilt: cubic}, {EstimateVarianceRatio: true, Bias: ZeroBias(), Estimand: ATE}, {EstimateVarianceRatio: true, Fit: FWL},
 		{Bias: LinearBias("age"), Estimand: ATC}, {Bias: LinearBias("bili"), Fit: FWL, Estimand: ATO, VModel: Model{Learner: learn.Linear{}}},
 		{Bias: KnownBiasFunc(func(r frame.Row) float64 { return r.Float("age") / 2000 }), Allocation: 0.5},

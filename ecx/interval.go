@@ -2,14 +2,17 @@ package ecx
 
 import (
 	"errors"
-	"math"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
 // A spread is a standard error with its degrees of freedom, which are 0 for a normal quantile.
-type spread struct{ se, df float64 }
+type spread struct {
+	se, df float64
+	// skew moves the limits, and is zero for a symmetric interval.
+	skew skew
+}
 
 type distribution interface {
 	Quantile(p float64) float64
@@ -32,14 +35,38 @@ func (s spread) on(scale Scale) spread {
 	return s
 }
 
-// interval is the Wald interval around a contrast, reported on scale.
-func (s spread) interval(contrast, level float64, scale Scale) Interval {
+// A direction is the side of the truth on which an estimate falls.
+type direction float64
+
+const (
+	below direction = -1
+	above direction = 1
+)
+
+// margin is the distance by which the estimate errs in one direction with the given probability.
+func (s spread) margin(d direction, probability float64) float64 {
+	return s.se * s.skew.apply(d, s.distribution().Quantile(1-probability))
+}
+
+// tail is the probability that the estimate errs in one direction by the distance or more. It inverts margin.
+func (s spread) tail(d direction, distance float64) float64 {
+	return s.distribution().Survival(s.skew.undo(d, distance/s.se))
+}
+
+// interval is the Wald interval around a difference, with the two-sided test that it is 0.
+func (s spread) interval(difference, level float64) Interval {
+	return s.test(difference, level, Difference, hypothesis{})
+}
+
+// test is the interval around a contrast, reported on scale, with the p-value of any hypothesis.
+func (s spread) test(contrast, level float64, scale Scale, h hypothesis) Interval {
 	s = s.on(scale)
-	d := s.distribution()
-	half := s.se * d.Quantile((1+level)/2)
+	eachTail := (1 - level) / 2
 	return Interval{
-		Estimate: scale.report(contrast), SE: s.se, DF: s.df, P: 2 * d.Survival(math.Abs(contrast)/s.se),
-		Lower: scale.report(contrast - half), Upper: scale.report(contrast + half),
+		Estimate: scale.report(contrast), SE: s.se, DF: s.df,
+		Lower: scale.report(contrast - s.margin(above, eachTail)),
+		Upper: scale.report(contrast + s.margin(below, eachTail)),
+		P:     h.alternative.pValue(s.tail(below, h.null-contrast), s.tail(above, contrast-h.null)),
 	}
 }
 
@@ -69,7 +96,18 @@ func (e *engine) addIntervals(r *Result, p *plan, est *estimate) error {
 	}
 	// Only the augmented estimators have an influence function that stands alone.
 	modelsKnown := p.SE == Plugin && p.Comparator == ""
-	r.Interval = measure(func() *influence { return est.influence(est.c1, est.c0, modelsKnown) }).interval(est.contrast, p.Level, p.Scale)
+	mark := e.scratch.used
+	errors := c.apply(est.influence(est.c1, est.c0, modelsKnown))
+	effect := c.spread(errors)
+	skewed := c.allowForSkew(effect, errors, theTreated, trialControls, e.linkedMeans(est, errors, p.Scale, 1))
+	if p.allowsForSkew() {
+		effect = skewed
+	} else {
+		r.Warnings = append(r.Warnings, e.skewWarnings(p, skewed.skew)...)
+	}
+	e.scratch.releaseTo(mark)
+
+	r.Interval = effect.test(est.contrast, p.Level, p.Scale, p.hypothesis())
 	if p.SE == Plugin && !modelsKnown {
 		r.SEMethod = Sandwich
 	}
@@ -85,7 +123,7 @@ func (e *engine) addIntervals(r *Result, p *plan, est *estimate) error {
 			if thetaIsB := len(t.coef) == 1 && !r.ThetaLogOdds; !thetaIsB {
 				s = measure(func() *influence { return e.thetaInfluence(t, weights[j]) })
 			}
-			r.Theta[j].Interval = s.interval(r.Theta[j].Estimate, p.Level, Difference)
+			r.Theta[j].Interval = s.interval(r.Theta[j].Estimate, p.Level)
 		}
 	}
 	return e.checkInterval(r.Interval, p.Scale)

@@ -1,6 +1,7 @@
 package ecx
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -28,7 +29,8 @@ type task struct {
 	spec modelSpec
 	rows population
 	y    []float64
-	// extra columns follow the covariates in the fit, and count as zero in model.mean.
+	// extra columns follow the covariates in the fit, and count as zero in
+	// model.mean. The first is the indicator of a group.
 	extra      [][]float64
 	extraNames []string
 }
@@ -61,6 +63,8 @@ type model struct {
 	glm      *glm.Fit
 	warnings []string
 	leverage []float64
+	// firth is the fit with Firth's penalty, if there was separation, before it was recentred.
+	firth *model
 }
 
 func (e *engine) fit(t task) (*model, error) {
@@ -80,6 +84,9 @@ func (e *engine) fit(t task) (*model, error) {
 	if err := e.solve(m, slices.Concat(m.x, t.extra)); err != nil {
 		return nil, err
 	}
+	if m.glm.Separation != nil && m.role <= pseudoRole {
+		m.recentre()
+	}
 	rest := []span{{0, e.n}}
 	if t.extra == nil {
 		rest = []span{{0, m.span.lo}, {m.span.hi, e.n}}
@@ -89,6 +96,24 @@ func (e *engine) fit(t task) (*model, error) {
 	}
 	return m, e.reviewFit(m, names)
 }
+
+// recentre makes a Firth fit predict each group's own mean risk. The first extra
+// column, if there is one, tells the model's two groups apart.
+func (m *model) recentre() {
+	firth := *m
+	firth.fitted = slices.Clone(m.fitted)
+	firth.glm = m.glm.Copy(firth.fitted)
+	m.firth = &firth
+
+	indicator := 0
+	if m.extra != nil {
+		indicator = len(m.x)
+	}
+	m.glm.Recentre(indicator)
+}
+
+// forCoefficients is the fit whose coefficients are reported. Firth's stay finite when a group has no events.
+func (m *model) forCoefficients() *model { return cmp.Or(m.firth, m) }
 
 // design is the intercept and the spec's covariates, with splines whose knots come from rows.
 func (e *engine) design(spec modelSpec, rows span) (x [][]float64, names []string) {

@@ -11,7 +11,7 @@ import (
 )
 
 // Options define an analysis. The zero value is the ATT as a difference, with a
-// constant b and a corrected 95% interval.
+// constant b, the [RandomizationFormula] and a corrected 95% interval.
 type Options struct {
 	// Label names the result in tables and figures, in place of its estimator.
 	Label string
@@ -34,7 +34,8 @@ type Options struct {
 	// to logistic for a binary outcome.
 	OutcomeModel Model
 	// SourceModel is for e_Z, the probability of being in the trial, and ArmModel
-	// for e_A, that of being treated within it. Both default to logistic.
+	// for e_A, that of being treated within it. Both default to logistic, except
+	// that the [RandomizationFormula] takes the treated share for an empty ArmModel.
 	SourceModel, ArmModel Model
 	// UModel and VModel are for the FWL residuals among controls, U = Y − E[Y|X]
 	// and V = Z − E[Z|X]. They default to OutcomeModel and SourceModel.
@@ -45,10 +46,25 @@ type Options struct {
 	Folds int
 
 	// VarianceRatio is the outcome's variance given X in trial controls over that
-	// in external controls. Zero means 1. It affects precision, not validity.
+	// in external controls. Stating it selects the [PaperFormula], in which the
+	// external residuals can bias the estimate if the outcome model is wrong or
+	// b(X) varies; 1 gives the paper's own estimator. Zero means the
+	// [RandomizationFormula] for the ATT with b estimated, and otherwise 1.
 	VarianceRatio float64
 	// EstimateVarianceRatio takes that ratio from the residuals instead.
 	EstimateVarianceRatio bool
+
+	// Null is the effect that p-values test, such as a non-inferiority margin, as
+	// a difference or a ratio according to Scale. Zero means no effect.
+	Null float64
+	// Alternative defaults to [TwoSided].
+	Alternative Alternative
+	// RandomizationTest, if positive, adds a [Randomization] test with that many
+	// permutations of the trial's arms, or with all of them if there are no more.
+	RandomizationTest int
+	// Strata names the columns within whose values that test permutes. They need
+	// not be covariates, and are read for the trial's rows alone.
+	Strata []string
 
 	// SE is the method for standard errors and intervals. It defaults to [Corrected].
 	SE SEMethod
@@ -61,9 +77,9 @@ type Options struct {
 	// Fractional makes a bootstrap reweight rows rather than resample them, so
 	// that every rare event and level is in every replicate.
 	Fractional bool
-	// Seed fixes the folds, the learners and the bootstrap, on any number of cores.
+	// Seed fixes the folds, the learners, the bootstrap and the permutations, on any number of cores.
 	Seed uint64
-	// Progress, if set, is told of each finished bootstrap replicate, one call at a time.
+	// Progress, if set, is told of each finished bootstrap replicate or permutation, one call at a time.
 	Progress func(done, total int)
 }
 
@@ -101,8 +117,8 @@ const (
 	Sandwich SEMethod = "sandwich"
 	// Bootstrap resamples within the three groups and refits everything.
 	Bootstrap SEMethod = "bootstrap"
-	// Plugin uses the influence function alone. It treats b as known, so it is too
-	// narrow when b is estimated, and is kept for teaching.
+	// Plugin uses the influence function alone. It treats b as known, so with the
+	// [PaperFormula] it is too narrow when b is estimated. It is kept for teaching.
 	Plugin SEMethod = "plugin"
 	// NoSE computes the estimate alone, for speed. Its errors, limits and p-value are NaN.
 	NoSE SEMethod = "none"
@@ -149,6 +165,7 @@ func (o Options) withDefaults(binary bool) Options {
 	}
 	o.Estimand, o.Scale, o.SE = cmp.Or(o.Estimand, ATT), cmp.Or(o.Scale, Difference), cmp.Or(o.SE, Corrected)
 	o.Level, o.Folds, o.Replicates = cmp.Or(o.Level, 0.95), cmp.Or(o.Folds, 5), cmp.Or(o.Replicates, 2000)
+	o.Null, o.Alternative = cmp.Or(o.Null, o.Scale.Null()), cmp.Or(o.Alternative, TwoSided)
 	if binary {
 		o.OutcomeModel = o.OutcomeModel.or(Model{Learner: learn.Logistic{}})
 	}
@@ -180,8 +197,8 @@ func (o Options) check() error {
 		oneOf("scale", o.Scale, Difference, RiskRatio, OddsRatio),
 		oneOf("fit", o.Fit, Joint, FWL),
 		oneOf("standard error", o.SE, Corrected, Sandwich, Bootstrap, Plugin, NoSE),
-		oneOf("comparator", cmp.Or(o.Comparator, MD), MD, MDP, PS, DR, ANCOVAME, ANCOVAConst),
-		o.checkEstimator())
+		oneOf("comparator", cmp.Or(o.Comparator, MD), MD, MDP, ANCOVA, PS, DR, ANCOVAME, ANCOVAConst),
+		o.checkEstimator(), o.checkHypothesis(), o.checkRandomization())
 	switch {
 	case err != nil:
 		return err
@@ -212,7 +229,7 @@ func (o Options) checkEstimator() error {
 	case o.Comparator != "" && o.Estimand != ATT:
 		return badOptions("%s estimates only the ATT; use an augmented estimator for the estimand %s", o.Comparator, o.Estimand)
 	case (o.Comparator == ANCOVAME || o.Comparator == ANCOVAConst) && o.Scale != Difference:
-		return badOptions("%s is a linear regression and gives only a difference; use another estimator for a ratio", o.Comparator)
+		return badOptions("%s is a linear regression and gives only a difference; use ancova or another estimator for a ratio", o.Comparator)
 	case !finite(b.value) || (b.kind == boundedBias && b.value < 0):
 		return badOptions("%s was given %g; use a finite number, and one that is not negative for a bound", b.Name(), b.value)
 	case b.kind == knownFuncBias && b.function == nil:

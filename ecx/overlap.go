@@ -28,23 +28,19 @@ func (e *engine) unmatched(tilt Tilt, eZ []float64) (inTrial, inExternal float64
 	return inTrial / total, inExternal / total
 }
 
+// overlapWarnings are for a target population that reaches beyond the trial.
 func (e *engine) overlapWarnings(p *plan, eZ []float64) []string {
-	// With its own controls, a trial does not rely on finding external counterparts.
-	needsExternal := e.singleArm() || p.Comparator == PS
-	if p.Estimand == ATT && !needsExternal {
+	if p.Estimand == ATT {
 		return nil
 	}
-	inTrial, inExternal := e.unmatched(p.tilt, eZ)
+	inTrial, _ := e.unmatched(p.tilt, eZ)
 	var warnings []string
-	if inTrial > poorOverlap && p.Estimand != ATT {
+	if inTrial > poorOverlap {
 		remedy := "use the ATT or ATO"
 		if p.Estimand == ATO {
 			remedy = "use the ATT"
 		}
 		warnings = append(warnings, fmt.Sprintf("Poor overlap for the %s: %.0f%% of its target population has few or no counterparts in the trial, so it rests on extrapolation; %s.", p.Estimand.label(), 100*inTrial, remedy))
-	}
-	if inExternal > poorOverlap && needsExternal && p.Estimand != ATO {
-		warnings = append(warnings, fmt.Sprintf("Poor overlap for the %s of %s: %.0f%% of its target population has few or no counterparts among the external controls, so it rests on extrapolation; use the ATO, or apply common entry criteria.", p.Estimand.label(), p.Estimator().Name(), 100*inExternal))
 	}
 	if share := e.effectiveTrialShare(p.tilt, eZ); warnings == nil && p.Bias.kind == freeBias && p.Estimand != ATO && share < unevenWeights {
 		warnings = append(warnings, fmt.Sprintf("The %s of aug-flex leans on a few trial patients (their effective size is %.0f%% of their number), so its interval may not cover at quite its stated level; the ATT and ATO are safer.", p.Estimand.label(), 100*share))

@@ -63,6 +63,8 @@ func TestCorrectedErrorsMatchR(t *testing.T) {
 		"binary mdp":        death().estimate(ecx.Options{Comparator: ecx.MDP}),
 		"ps":                albumin().estimate(ecx.Options{Comparator: ecx.PS}),
 		"dr":                albumin().estimate(ecx.Options{Comparator: ecx.DR}),
+		"ancova":            albumin().estimate(ecx.Options{Comparator: ecx.ANCOVA}),
+		"binary ancova":     death().estimate(ecx.Options{Comparator: ecx.ANCOVA}),
 		"exact fit":         exactFit.estimate(ecx.Options{Comparator: ecx.MDP}),
 		"no treated events": noTreatedEvents.estimate(ecx.Options{Comparator: ecx.MD}),
 	} {
@@ -71,6 +73,11 @@ func TestCorrectedErrorsMatchR(t *testing.T) {
 
 	fwl := albumin().estimate(ecx.Options{Fit: ecx.FWL, VarianceRatio: 1})
 	wantPinned(t, "fwl", map[string]float64{"estimate": fwl.Estimate, "se": fwl.SE})
+
+	for _, scale := range []ecx.Scale{ecx.RiskRatio, ecx.OddsRatio} {
+		r := death().estimate(ecx.Options{Comparator: ecx.ANCOVA, Scale: scale})
+		wantPinned(t, "ancova "+string(scale), map[string]float64{"estimate": math.Log(r.Estimate), "se": r.SE})
+	}
 
 	shift := albumin().estimate(ecx.Options{Comparator: ecx.ANCOVAConst})
 	wantPinned(t, "ancova-const", map[string]float64{"b": shift.BMean, "b_se": shift.BMeanSE})

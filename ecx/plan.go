@@ -61,6 +61,8 @@ type plan struct {
 	biasTerms []int
 	// known holds a known function b(X) for the study's rows.
 	known []float64
+	// strata holds the trial's rows in each stratum of a randomization test.
+	strata [][]int
 }
 
 // A planner numbers the learners of a batch of analyses, so that equal ones share their fits.
@@ -97,7 +99,7 @@ func (pl *planner) plan(given Options) (*plan, error) {
 			return nil, badOptions("a linear model can give probabilities outside 0 to 1; use a logistic or flexible one for the source and the arm")
 		}
 	}
-	return p, cmp.Or(p.resolveBias(s), p.checkGroups(s))
+	return p, cmp.Or(p.resolveBias(s), p.checkGroups(s), p.resolveStrata(s))
 }
 
 func (pl *planner) resolve(m Model, probability bool, o Options) (modelSpec, error) {
@@ -148,6 +150,13 @@ func (pl *planner) number(l learn.Learner) int {
 	}
 	pl.learners = append(pl.learners, l)
 	return len(pl.learners) - 1
+}
+
+// with returns a copy of the plan for the augmented estimator under a zero, known or constant b.
+func (p *plan) with(bias Bias) *plan {
+	other := *p
+	other.Options, other.biasTerms = p.With(bias), nil
+	return &other
 }
 
 // estimatesTheta reports whether b(X) has parameters to estimate.
@@ -202,7 +211,12 @@ func (o Options) needsTrialControls() bool {
 	return !o.Bias.assumed()
 }
 
-func (o Options) trialOnly() bool { return o.Comparator == MD || o.Comparator == MDP }
+func (o Options) trialOnly() bool {
+	return o.Comparator == MD || o.Comparator == MDP || o.Comparator == ANCOVA
+}
+
+// assumesB reports whether the estimator takes the size of b as given, or as bounded.
+func (o Options) assumesB() bool { return !o.needsTrialControls() || o.Bias.kind == boundedBias }
 
 func (p *plan) checkGroups(s *Study) error {
 	n, events, name := s.summary.N, s.summary.Events, p.Estimator().Name()
@@ -212,7 +226,10 @@ func (p *plan) checkGroups(s *Study) error {
 	case n.Control == 0 && (p.EstimateVarianceRatio || p.Allocation != 0):
 		return errors.New("a single-arm trial has no allocation or variance ratio to use; leave both unset")
 	case n.External == 0 && !p.trialOnly():
-		return fmt.Errorf("%s needs external controls and there are none; check the source's coding, or use md or mdp", name)
+		return fmt.Errorf("%s needs external controls and there are none; check the source's coding, or use md, mdp or ancova", name)
+	case p.Scale == Difference && s.summary.Binary && !(p.Null > -1 && p.Null < 1):
+		return fmt.Errorf("the null value is %g, but the outcome is binary; "+
+			"give a difference in risks between -1 and 1, such as 0.1 for ten points", p.Null)
 	case p.Scale == Difference:
 		return nil
 	case !s.summary.Binary:

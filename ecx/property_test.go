@@ -40,7 +40,7 @@ func anyCase(t *rapid.T, settings ...sim.Setting) referenceCase {
 func anyOptions(t *rapid.T) ecx.Options {
 	o := ecx.Options{Fit: rapid.SampledFrom([]ecx.Fit{ecx.Joint, ecx.FWL}).Draw(t, "fit")}.With(rapid.SampledFrom([]ecx.Estimator{
 		ecx.ZeroBias(), ecx.KnownBias(0.02), ecx.ConstantBias(), ecx.LinearBias("x2"), ecx.FreeBias(), ecx.BoundedBias(0.05),
-		ecx.MD, ecx.MDP, ecx.PS, ecx.DR, ecx.ANCOVAME, ecx.ANCOVAConst,
+		ecx.MD, ecx.MDP, ecx.ANCOVA, ecx.PS, ecx.DR, ecx.ANCOVAME, ecx.ANCOVAConst,
 	}).Draw(t, "estimator"))
 	if o.Comparator == "" {
 		o.Estimand = rapid.SampledFrom([]ecx.Estimand{ecx.ATT, ecx.ATE, ecx.ATC, ecx.ATO}).Draw(t, "estimand")

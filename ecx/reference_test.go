@@ -52,6 +52,7 @@ func checkReference(t *testing.T, reference, dataDir string) {
 	t.Helper()
 	const tolerance = 1e-6
 	cases := loadCases(t, reference, dataDir)
+	checkDefault(t, reference, cases)
 	for i, want := range kit.Records(t, filepath.Join(reference, "augmented.csv")) {
 		c := cases[want["case"]]
 		if want["single_arm"] == "true" {
@@ -75,6 +76,23 @@ func checkReference(t *testing.T, reference, dataDir string) {
 		kit.Near(t, want["case"]+" "+want["estimator"], got.Estimate, want.Float("estimate"), tolerance)
 		if n := study.Summary().N; fmt.Sprint(n.Treated, n.Control, n.External) != want["n_treated"]+" "+want["n_control"]+" "+want["n_external"] {
 			t.Errorf("%s: sizes %+v, want %v", want["case"], n, want)
+		}
+	}
+}
+
+// checkDefault compares the analyses that state no variance ratio and no arm model.
+func checkDefault(t *testing.T, reference string, cases map[string]referenceCase) {
+	t.Helper()
+	estimators := map[string]ecx.Estimator{
+		"aug-const": ecx.ConstantBias(), "aug-flex": ecx.FreeBias(), "ancova": ecx.ANCOVA,
+	}
+	for _, want := range kit.Records(t, filepath.Join(reference, "default.csv")) {
+		options := ecx.Options{Fit: ecx.Fit(want["fit"]), SE: ecx.Sandwich}.With(estimators[want["estimator"]])
+		got, what := cases[want["case"]].estimate(options), want["case"]+" "+want["estimator"]+" "+want["fit"]
+
+		kit.Near(t, what, got.Estimate, want.Float("estimate"), 1e-6)
+		if want["se"] != "" {
+			kit.Near(t, what+" se", got.SE, want.Float("se"), 1e-6)
 		}
 	}
 }

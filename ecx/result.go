@@ -17,7 +17,8 @@ type Interval struct {
 	SE    float64 `json:"se"`
 	Lower float64 `json:"lower"`
 	Upper float64 `json:"upper"`
-	// P is the two-sided p-value for a difference of 0 or a ratio of 1.
+	// P is the p-value. For an effect it tests the options' Null against their
+	// Alternative; by default, and for b and θ, it is two-sided for a difference of 0 or a ratio of 1.
 	P float64 `json:"p"`
 	// DF is the degrees of freedom of the t quantile, or 0 if none was used.
 	DF float64 `json:"df"`
@@ -40,6 +41,9 @@ type Result struct {
 	Interval
 	Level    float64  `json:"level"`
 	SEMethod SEMethod `json:"se_method"`
+	// Null and Alternative are what P tests. Null is a difference or a ratio, as the estimate is.
+	Null        float64     `json:"null"`
+	Alternative Alternative `json:"alternative"`
 	// TreatedMean and ControlMean are the target population's mean outcomes with and without treatment.
 	TreatedMean float64 `json:"treated_mean"`
 	ControlMean float64 `json:"control_mean"`
@@ -54,14 +58,20 @@ type Result struct {
 	Fit          Fit           `json:"fit,omitempty"`
 	Theta        []Coefficient `json:"theta,omitempty"`
 	ThetaLogOdds bool          `json:"theta_log_odds,omitempty"`
-	// VarianceRatio is the ratio that an augmented estimator used.
-	VarianceRatio float64 `json:"variance_ratio,omitempty"`
+	// Formula and VarianceRatio are those that an augmented estimator used. The
+	// ratio is 0 for the [RandomizationFormula], and for a comparator.
+	Formula       Formula `json:"formula,omitempty"`
+	VarianceRatio float64 `json:"variance_ratio"`
 
 	// Bootstrap and Bound are set for a bootstrap and for aug-bounded.
 	Bootstrap *BootstrapCounts `json:"bootstrap,omitempty"`
 	Bound     *Bound           `json:"bound,omitempty"`
+	// Randomization is set if the options ask for that test.
+	Randomization *Randomization `json:"randomization,omitempty"`
 
-	// Warnings include the study's.
+	// Alerts are the warnings that the data speak against what the estimator assumes.
+	Alerts []string `json:"alerts,omitempty"`
+	// Warnings start with the alerts, and include the study's.
 	Warnings []string `json:"warnings"`
 	// Study and Options give this result again.
 	Study   *Study  `json:"-"`
@@ -87,6 +97,7 @@ func (e *engine) newResult(p *plan, est *estimate) *Result {
 		Label: cmp.Or(p.Label, p.Estimator().Name()), Estimator: p.Estimator().Name(), Estimand: p.Estimand, Scale: p.Scale, Level: p.Level, SEMethod: p.SE,
 		Interval: pointOnly(p.Scale.report(est.contrast)), TreatedMean: est.psi1, ControlMean: est.psi0,
 		BMean: est.bMean, VarianceRatio: est.varianceRatio, Study: e.study, Options: p.given, fitted: est.fitted,
+		Null: p.Null, Alternative: p.Alternative, Formula: p.formula(),
 	}
 	if est.bInfluence != nil {
 		r.BMeanSE = math.NaN()
@@ -115,7 +126,8 @@ func (e *engine) newResult(p *plan, est *estimate) *Result {
 //	b             mu10 − mu00
 //	u, v          the FWL residuals, missing for the treated
 //
-// Columns that the estimator does not have are left out; u and v need [FWL].
+// Columns that the estimator does not have are left out; u and v need [FWL]. The
+// ATT of a single-arm trial needs no model of the treated, and its mu11 is their mean.
 func (r *Result) Fitted() (*frame.Frame, error) {
 	if r.Study == nil || r.Study.sample == nil {
 		return nil, errNoStudy

@@ -16,15 +16,21 @@ type Sensitivity struct {
 	Estimand Estimand `json:"estimand"`
 	Scale    Scale    `json:"scale"`
 	Level    float64  `json:"level"`
+	// Null and Alternative are those of the options, with their defaults.
+	Null        float64     `json:"null"`
+	Alternative Alternative `json:"alternative"`
 	// Points has aug-known at each value of b, in increasing order.
 	Points []SensitivityPoint `json:"points"`
 	// Tipping lists the values of b within that range at which a limit of the
-	// interval equals no effect. The first is the nearest to b = 0.
+	// interval equals Null: either limit, or the one that a one-sided Alternative
+	// rests on. The first is the nearest to b = 0.
 	Tipping []TippingPoint `json:"tipping"`
 	// EstimatedB is the estimate of a constant b, or nil without trial controls.
 	EstimatedB *Interval `json:"estimated_b"`
-	Study      *Study    `json:"-"`
-	Warnings   []string  `json:"warnings"`
+	// WeightedB is as in [Diagnostics], and is the one to judge a tipping point by.
+	WeightedB *Interval `json:"weighted_b"`
+	Study     *Study    `json:"-"`
+	Warnings  []string  `json:"warnings"`
 }
 
 // A SensitivityPoint is the effect if b has one value.
@@ -36,12 +42,12 @@ type SensitivityPoint struct {
 // A TippingPoint is a value of b at which the conclusion changes.
 type TippingPoint struct {
 	B float64 `json:"b"`
-	// Limit is "lower" or "upper": the end of the interval that meets no effect.
+	// Limit is "lower" or "upper": the end of the interval that meets the null value.
 	Limit string `json:"limit"`
 }
 
 // Sensitivity computes aug-known for each value of b, on the outcome's scale.
-// With none, it covers 0, the estimated b and both tipping points. The options'
+// With none, it covers 0, the weighted b and the tipping points. The options'
 // own estimator is ignored, and intervals are by formula, never by bootstrap.
 func (s *Study) Sensitivity(ctx context.Context, options Options, values ...float64) (*Sensitivity, error) {
 	options = options.analytic()
@@ -54,14 +60,18 @@ func (s *Study) Sensitivity(ctx context.Context, options Options, values ...floa
 	if err != nil {
 		return nil, err
 	}
-	out := &Sensitivity{Estimand: p.Estimand, Scale: p.Scale, Level: p.Level, Study: s, Tipping: []TippingPoint{}, Warnings: session.modelWarnings(atZero)}
+	out := &Sensitivity{
+		Estimand: p.Estimand, Scale: p.Scale, Level: p.Level, Null: p.Null, Alternative: p.Alternative,
+		Study: s, Tipping: []TippingPoint{},
+		Warnings: append(session.counterpartAlerts(p, "the sensitivity analysis"), session.modelWarnings(atZero)...),
+	}
 	if !session.singleArm() {
-		if out.EstimatedB, err = session.constantB(options); err != nil {
+		if out.EstimatedB, out.WeightedB, err = session.bothEstimatesOfB(options); err != nil {
 			out.Warnings = append(out.Warnings, fmt.Sprintf("b could not be estimated: %v.", err))
 		}
 	}
 	if len(values) == 0 {
-		if values, err = session.plausibleB(p, atZero.Interval, out.EstimatedB); err != nil {
+		if values, err = session.plausibleB(p, atZero.Interval, out.WeightedB); err != nil {
 			return nil, err
 		}
 	}
@@ -77,20 +87,7 @@ func (s *session) modelWarnings(r *Result) []string {
 	return slices.DeleteFunc(cloneList(r.Warnings), func(w string) bool { return w == singleArmWarning })
 }
 
-func (s *session) constantB(options Options) (*Interval, error) {
-	p, err := s.plan(options.With(ConstantBias()))
-	if err != nil {
-		return nil, err
-	}
-	est, err := s.evaluate(p)
-	if err != nil {
-		return nil, err
-	}
-	b := s.biasInterval(est, p)
-	return &b, nil
-}
-
-// plausibleB extrapolates from b = 0 to where each limit should meet no effect.
+// plausibleB extrapolates from b = 0 to where each limit should meet the null value.
 func (s *session) plausibleB(p *plan, atZero Interval, estimated *Interval) ([]float64, error) {
 	defer s.scratch.releaseTo(s.scratch.used)
 	est, err := s.evaluate(p)
@@ -98,12 +95,15 @@ func (s *session) plausibleB(p *plan, atZero Interval, estimated *Interval) ([]f
 		return nil, err
 	}
 	slope := math.Min(est.influence(est.c1, est.c0, false).byB, -0.01*math.Abs(est.c0))
-	marks := []float64{0, -p.Scale.contrast(atZero.Lower) / slope, -p.Scale.contrast(atZero.Upper) / slope}
+	marks := []float64{0}
+	for _, name := range p.Alternative.limits() {
+		marks = append(marks, (p.hypothesis().null-p.Scale.contrast(atZero.limit(name)))/slope)
+	}
 	if estimated != nil {
 		marks = append(marks, estimated.Lower, estimated.Upper)
 	}
 	low, high := slices.Min(marks), slices.Max(marks)
-	margin := 0.15 * (high - low)
+	margin := 0.15 * max(high-low, atZero.SE/-slope)
 	if s.study.summary.Binary {
 		// Beyond these the external controls' risk, moved by b, is not a risk.
 		risk := float64(s.study.summary.Events.External) / float64(s.study.summary.N.External)
@@ -116,11 +116,7 @@ func (s *session) plausibleB(p *plan, atZero Interval, estimated *Interval) ([]f
 // knownAt does not keep its control model, which no other analysis shares.
 func (s *session) knownAt(options Options, b float64) (Interval, error) {
 	r, err := s.resultOf(options.With(KnownBias(b)))
-	for key, fit := range s.fits {
-		if fit.model != nil && fit.model.role == pseudoRole {
-			delete(s.fits, key)
-		}
-	}
+	s.forgetPseudoOutcomes()
 	if err != nil {
 		return Interval{}, err
 	}
@@ -150,14 +146,27 @@ func (out *Sensitivity) sweep(s *session, options Options, values []float64) err
 	return nil
 }
 
+// limits names the ends of an interval that a test rests on, as a TippingPoint does.
+func (a Alternative) limits() []string {
+	switch a {
+	case Greater:
+		return []string{"lower"}
+	case Less:
+		return []string{"upper"}
+	}
+	return []string{"lower", "upper"}
+}
+
+func (i Interval) limit(name string) float64 {
+	if name == "lower" {
+		return i.Lower
+	}
+	return i.Upper
+}
+
 func (out *Sensitivity) findTipping(s *session, options Options) {
-	for _, name := range []string{"lower", "upper"} {
-		gap := func(i Interval) float64 {
-			if name == "lower" {
-				return out.Scale.contrast(i.Lower)
-			}
-			return out.Scale.contrast(i.Upper)
-		}
+	for _, name := range out.Alternative.limits() {
+		gap := func(i Interval) float64 { return out.Scale.contrast(i.limit(name)) - out.Scale.contrast(out.Null) }
 		for k := 1; k < len(out.Points); k++ {
 			left, right := out.Points[k-1], out.Points[k]
 			if (gap(left.Interval) > 0) == (gap(right.Interval) > 0) {

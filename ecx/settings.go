@@ -28,15 +28,29 @@ func (r *Result) Settings() []Setting {
 	if o.EstimateVarianceRatio {
 		ratio = "estimated"
 	}
+	if o.allowsRandomizationFormula() {
+		const perEstimator = "%s where b is estimated (aug-const, aug-linear, aug-flex), otherwise %s"
+		ratio = fmt.Sprintf(perEstimator, "0", ratio)
+		if !r.Options.statesArmModel() {
+			arm = fmt.Sprintf(perEstimator, "the treated share", arm)
+		}
+	}
 	if o.SE == Bootstrap {
 		se += fmt.Sprintf(", %d replicates, BCa %t, fractional weights %t", o.Replicates, o.BCa, o.Fractional)
 	}
-	return []Setting{
+	settings := []Setting{
 		{"estimand", string(o.Estimand)}, {"scale", string(o.Scale)}, {"fit", string(o.Fit)},
 		{"outcome model", o.OutcomeModel.describe()}, {"source model", o.SourceModel.describe()}, {"arm model", arm},
 		{"U model", o.UModel.describe()}, {"V model", o.VModel.describe()}, {"variance ratio", ratio},
 		{"standard error", se}, {"level", words.Exact(o.Level)}, {"folds", fmt.Sprint(o.Folds)}, {"seed", fmt.Sprint(o.Seed)},
+		{"null", words.Exact(o.Null)}, {"alternative", string(o.Alternative)},
 	}
+	if o.RandomizationTest > 0 {
+		settings = append(settings,
+			Setting{"randomization test", words.Count(o.RandomizationTest, "permutation")},
+			Setting{"strata", words.ListUpTo(o.Strata, maxTerms)})
+	}
+	return settings
 }
 
 func (m Model) describe() string {

@@ -3,6 +3,8 @@ package ecx_test
 import (
 	"fmt"
 	"math"
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -13,8 +15,8 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/sim"
 )
 
-// pbcEstimate is the reference value of aug-const for the PBC trial.
-const pbcEstimate = -0.04126725345
+// pbcEstimate is the reference value of the default aug-const for the PBC trial.
+const pbcEstimate = -0.03956707634
 
 func (c referenceCase) recode(column, zero, one string) referenceCase {
 	return c.deriveText(column, func(r frame.Row) string { return map[string]string{"0": zero, "1": one}[r.Text(column)] })
@@ -222,7 +224,7 @@ func TestRealAwkwardData(t *testing.T) {
 	for estimand, warns := range map[ecx.Estimand]bool{ecx.ATT: false, ecx.ATO: false, ecx.ATE: true, ecx.ATC: true} {
 		if warnings := nsw.estimate(ecx.Options{Estimand: estimand, Bias: ecx.FreeBias()}).Warnings; warns {
 			kit.Contains(t, joined(warnings), "Poor overlap", "use the ATT or ATO")
-		} else if len(warnings) > 0 {
+		} else if slices.ContainsFunc(warnings, func(w string) bool { return !strings.Contains(w, "is skewed") }) {
 			t.Errorf("the %s warns %q", estimand, warnings)
 		}
 	}
@@ -242,5 +244,5 @@ func TestCDISCPilot(t *testing.T) {
 		t.Errorf("sizes %+v", n)
 	}
 	// From R, with haven, merge, lm and glm.
-	kit.Near(t, "aug-const", c.estimate(ecx.Options{}).Estimate, 0.0628268262, 1e-7)
+	kit.Near(t, "aug-const", c.estimate(ecx.Options{VarianceRatio: 1}).Estimate, 0.0628268262, 1e-7)
 }

@@ -42,7 +42,7 @@ func fill(values []float64, v float64) []float64 {
 	return values
 }
 
-func gather(dst, values []float64, rows []int) []float64 {
+func gather[T float64 | int](dst, values []T, rows []int) []T {
 	for i, row := range rows {
 		dst[i] = values[row]
 	}

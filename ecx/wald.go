@@ -24,14 +24,14 @@ type Test struct {
 }
 
 func (s *session) testExchangeability(d *Diagnostics, options Options) (err error) {
-	if d.B, err = s.constantB(options); err != nil {
+	if d.B, d.WeightedB, err = s.bothEstimatesOfB(options); err != nil {
 		return err
 	}
-	b := d.B
+	b := d.WeightedB
 	t := Test{Hypothesis: "b = 0 (mean exchangeability)", F: b.Estimate * b.Estimate / (b.SE * b.SE), DF: 1, ResidualDF: b.DF, P: b.P}
 	t.Reading = fmt.Sprintf("Not rejected, which does not show that it holds: the data also allow any b from %s to %s.", words.Short(b.Lower), words.Short(b.Upper))
 	if b.Lower > 0 || b.Upper < 0 {
-		t.Reading = fmt.Sprintf("Rejected: b is %s (%s to %s), so estimators that assume b = 0 are biased.", words.Short(b.Estimate), words.Short(b.Lower), words.Short(b.Upper))
+		t.Reading = fmt.Sprintf("Rejected: the weighted b is %s (%s to %s), so estimators that assume b = 0 are biased.", words.Short(b.Estimate), words.Short(b.Lower), words.Short(b.Upper))
 	}
 	d.Tests = append(d.Tests, t)
 	return nil
@@ -80,7 +80,8 @@ func (s *session) testConstancy(d *Diagnostics, options Options) error {
 	}
 	t.Reading = "Not rejected, which does not show that it holds: the test sees only straight-line trends, and is weak when trial controls are few."
 	if t.P < 1-p.Level {
-		t.Reading = "Rejected: b(X) varies with the covariates, so prefer aug-linear or aug-flex, above all for estimands other than the ATT."
+		t.Reading = "Rejected: b(X) varies with the covariates. The default aug-const stays valid for the ATT; " +
+			"for another estimand, or with a stated variance ratio, prefer aug-linear or aug-flex."
 	}
 	d.Tests = append(d.Tests, t)
 	return nil

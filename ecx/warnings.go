@@ -24,13 +24,20 @@ func (e *engine) warnings(p *plan, est *estimate) []string {
 	if augmented && p.Estimand != ATT && (p.Bias.kind == constantBias || p.Bias.kind == boundedBias) {
 		add("%s is biased for the %s if b(X) varies with the covariates; compare aug-linear or aug-flex, or use the ATT.", name, p.Estimand.label())
 	}
-	if p.SE == Plugin && augmented && !p.Bias.assumed() {
+	if p.Estimand == ATT && p.formula() == PaperFormula && !p.assumesB() {
+		add("With a stated or estimated variance ratio %s follows the paper's formula, which randomization does not "+
+			"protect: a wrong outcome model or a b(X) that varies can bias it. Leave the ratio unset to be safe.", name)
+	}
+	if p.defaultsToTreatedShare() {
+		warnings = append(warnings, e.imbalanceWarnings()...)
+	}
+	if p.SE == Plugin && p.formula() == PaperFormula && !p.Bias.assumed() {
 		add("The plugin interval of %s treats the estimated b as known and is too narrow, by half when trial controls are few; report the corrected one.", name)
 	}
 	if e.singleArm() {
 		add(singleArmWarning)
 	}
-	if e.study.summary.Binary && (min(est.psi1, est.psi0) < 0 || max(est.psi1, est.psi0) > 1) {
+	if e.study.summary.Binary && (min(est.psi1, est.psi0) < -noRisk || max(est.psi1, est.psi0) > 1+noRisk) {
 		add("%s puts the risks at %.3g with treatment and %.3g without, outside 0 to 1; there are too few events or too little overlap to trust it.", name, est.psi1, est.psi0)
 	}
 	if p.SE != NoSE {
@@ -52,7 +59,7 @@ func (e Estimand) label() string {
 // coverageWarnings name the situations in which docs/validation.md finds an
 // interval outside 93.5 to 96.5%, and an arm whose outcomes are all alike.
 func (e *engine) coverageWarnings(p *plan) []string {
-	const fewEvents, eventsPerParameter = 10, 3
+	const fewEvents, eventsPerParameter, controlsPerArmParameter = 10, 3, 20
 	s, name := e.study.summary, p.Estimator().Name()
 	if s.Binary && !varies(e.y[:e.treated]) {
 		return []string{"All the treated have the same outcome, so every interval is approximate and may not cover; confirm it with an exact method."}
@@ -66,9 +73,16 @@ func (e *engine) coverageWarnings(p *plan) []string {
 	case p.Comparator == MDP || p.Bias.kind == freeBias:
 		parameters += len(p.outcome.terms) * max(p.outcome.splineDF, 1)
 	case p.Comparator == DR && p.Allocation == 0:
-		parameters, controlsPerParameter = 1+len(p.arm.terms), 20
+		parameters, controlsPerParameter = 1+len(p.arm.terms), controlsPerArmParameter
 	default:
 		parameters += len(p.biasTerms)
+	}
+	// Like dr, the randomization formula pays for a stated arm model with the trial's controls.
+	if p.formula() == RandomizationFormula && !p.defaultsToTreatedShare() && p.Allocation == 0 &&
+		len(p.arm.terms) > 0 && s.N.Control < controlsPerArmParameter*(1+len(p.arm.terms)) {
+		return []string{fmt.Sprintf("%s weights %d trial controls by an arm model of %d parameters, so its interval "+
+			"may not cover at its stated level; if allocation did not depend on the covariates, leave that model unset.",
+			name, s.N.Control, 1+len(p.arm.terms))}
 	}
 	rarer := min(s.Events.Control, s.N.Control-s.Events.Control)
 	switch {

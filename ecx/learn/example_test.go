@@ -39,5 +39,5 @@ func ExampleLearner() {
 		log.Fatal(err)
 	}
 	fmt.Printf("%s by %s: %.2f\n", result.Estimator, result.Fit, result.Estimate)
-	// Output: aug-const by fwl: -0.04
+	// Output: aug-const by fwl: -0.03
 }

@@ -52,7 +52,7 @@ func (c PaperCell) Agrees() bool {
 	return math.Abs(c.Bias-c.PublishedBias) <= 0.5+0.14*max(c.PublishedSD, 1) && math.Abs(c.SD-c.PublishedSD) <= 0.5+slack*c.PublishedSD
 }
 
-// Reproduce recomputes the paper's table for a setting.
+// Reproduce recomputes the paper's table for a setting, by the paper's formula: with a variance ratio of 1.
 func Reproduce(ctx context.Context, setting Setting, config Config) (*PaperTable, error) {
 	const columns = 9
 	cells, err := publishedCells(setting)
@@ -82,7 +82,10 @@ func Reproduce(ctx context.Context, setting Setting, config Config) (*PaperTable
 
 func (c PaperCell) options() ecx.Options {
 	mainEffects := ecx.Model{Covariates: []string{"x1", "x2", "x3", "x4"}}
-	o := ecx.Options{Estimand: c.Estimand, SE: ecx.NoSE, OutcomeModel: mainEffects, SourceModel: mainEffects, ArmModel: mainEffects}
+	o := ecx.Options{
+		Estimand: c.Estimand, SE: ecx.NoSE, VarianceRatio: 1, // stating the ratio selects the paper's formula
+		OutcomeModel: mainEffects, SourceModel: mainEffects, ArmModel: mainEffects,
+	}
 	for _, bias := range []ecx.Bias{ecx.ZeroBias(), ecx.ConstantBias(), ecx.FreeBias()} {
 		if bias.Name() == c.Estimator {
 			return o.With(bias)

@@ -1,6 +1,6 @@
 # Writes pinned.csv: expected values for the parts of package ecx that the reference files do not reach.
 # It follows docs/method.md and shares no code with the package: every influence value is a
-# numerical derivative of a refit. Run it in this folder; it needs the packages boot and sandwich.
+# numerical derivative of a refit. Run it in this folder; it needs the packages boot, brglm2 and sandwich.
 
 pbc <- read.csv("../../datasets/pbc_2y.csv")
 pinned <- list()
@@ -107,7 +107,8 @@ corrected <- function(estimator, d) {
     c(share = observed / se^2, inverse_df = sum((share * pmin(share, cap) / kept[i])[!exact[i]]))
   })
   df <- 1 / (sum(parts[1, ]^2 * parts[2, ]) + max(1 - sum(parts[1, ]), 0)^2 / n)
-  list(estimate = unname(fit$value), se = se, df = min(df, n), total = total)
+  list(estimate = unname(fit$value), se = se, df = min(df, n), total = total,
+       slope = slope, residual = residual, outcome = slope * residual / sqrt(kept))
 }
 
 pin <- function(name, values) for (k in names(values)) pinned[[paste(name, k)]] <<- values[[k]]
@@ -168,6 +169,68 @@ with(study("albumin", data = apart), {
   relative_odds <- e / (1 - e) / (sum(z) / sum(1 - z))
   pin("overlap", list(few_external = mean(relative_odds > 20), few_in_trial = mean(relative_odds < 1 / 20)))
 })
+
+# ancova on three scales. The link's result is what has a standard error.
+ancova <- function(link) function(d, w) {
+  fit <- regress(cbind(d$x, d$a), d$y, w, d$z == 1, d$binary)
+  means <- sapply(1:0, function(a) weighted.mean(fit$predict(cbind(d$x, a)), w * d$z))
+  list(value = link(means[1]) - link(means[2]), fitted = fit$mean, kept = 1 - fit$leverage)
+}
+pin_interval("ancova", ancova(identity), albumin)
+pin_interval("binary ancova", ancova(identity), death)
+pin_interval("ancova ratio", ancova(log), death, c("estimate", "se"))
+pin_interval("ancova odds-ratio", ancova(qlogis), death, c("estimate", "se"))
+
+# The default aug-const, on a skewed outcome with a small control arm: its upper limit is the t interval's.
+default <- function(d, w) {
+  one <- regress(d$x, d$y, w, d$a == 1, FALSE)
+  zero <- regress(cbind(d$x, d$z), d$y, w, d$a == 0, FALSE)
+  fitted <- ifelse(d$a == 1, one$mean, zero$mean)
+  value <- weighted.mean(one$mean - zero$mean, w * d$z) + weighted.mean(d$y - fitted, w * (d$group == 1)) -
+    weighted.mean(d$y - fitted, w * (d$group == 2))
+  list(value = value, fitted = fitted, kept = 1 - one$leverage - zero$leverage)
+}
+few <- study("bili", c("age", "albumin"), subset(pbc, randomized == arm | seq_along(arm) <= 60))
+with(corrected(default, few), {
+  by_group <- function(values, f) tapply(values, few$group, f)
+  shape <- by_group(residual, function(r) mean((r - mean(r))^3) / mean((r - mean(r))^2)^1.5)
+  shape[1:2] <- weighted.mean(shape[1:2], table(few$group)[1:2])
+  sigma2 <- pmin(by_group(outcome^2, sum), by_group(total^2, sum)) / by_group(slope^2, sum)
+  gamma <- sum(shape * sigma2^1.5 * by_group(slope^3, sum)) / se^3
+  q <- qt(0.975, df)
+  stopifnot(gamma < -0.1)
+  pin("skewed", list(se = se, lower = estimate - se * (q - gamma * (2 * q^2 + 1) / 6), upper = estimate + se * q))
+})
+
+# The score interval corrected for skewness, solved exactly, for x events in n treated patients and controls.
+# At a given difference or ratio, the score is the sum of s times the arms' observed less fitted risks.
+score_interval <- function(x, n, ratio) {
+  score <- function(effect, z) {
+    risks <- function(p0) c(if (ratio) effect * p0 else effect + p0, p0)
+    range <- if (ratio) c(0, min(1, 1 / effect)) else c(max(0, -effect), min(1, 1 - effect))
+    p <- risks(optimize(function(p0) sum(dbinom(x, n, risks(p0), log = TRUE)), range, maximum = TRUE, tol = 1e-12)[[1]])
+    s <- c(1, if (ratio) -effect else -1)
+    v <- sum(s^2 * p * (1 - p) / n)
+    sum(s * (x / n - p)) - z * sqrt(v) - (z^2 - 1) * sum(s^3 * p * (1 - p) * (1 - 2 * p) / n^2) / (6 * v)
+  }
+  observed <- if (ratio) x[1] / n[1] / (x[2] / n[2]) else x[1] / n[1] - x[2] / n[2]
+  far <- if (ratio) observed * c(0.2, 5) else observed + c(-0.25, 0.25)
+  list(lower = uniroot(score, c(far[1], observed), z = qnorm(0.975), tol = 1e-12)$root,
+       upper = uniroot(score, c(observed, far[2]), z = qnorm(0.025), tol = 1e-12)$root)
+}
+pin("score 54 600 9 60 difference", score_interval(c(54, 9), c(600, 60), FALSE))
+pin("score 12 200 4 200 difference", score_interval(c(12, 4), c(200, 200), FALSE))
+pin("score 400 2000 30 100 ratio", score_interval(c(400, 30), c(2000, 100), TRUE))
+
+# mdp when the controls are separated: Firth's slopes, and then the intercept by maximum likelihood.
+trial <- subset(pbc, randomized == 1 & !is.na(death_2y))
+trial$death_2y <- ifelse(trial$arm == 1, trial$death_2y, trial$bili > 15)
+controls <- trial$arm == 0
+firth <- glm(death_2y ~ age + bili, binomial, trial[controls, ], method = brglm2::brglmFit, type = "AS_mean",
+             epsilon = 1e-12, maxit = 1000)
+log_odds <- predict(firth, trial)
+shift <- uniroot(function(s) sum((plogis(log_odds + s) - trial$death_2y)[controls]), c(-5, 5), tol = 1e-12)$root
+pin("firth", list(control = mean(plogis(log_odds + shift))))
 
 write.csv(data.frame(name = names(pinned), value = signif(unlist(pinned), 10)), "pinned.csv",
           row.names = FALSE, quote = FALSE)

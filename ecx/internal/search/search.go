@@ -32,30 +32,58 @@ func Root(f func(float64) float64, low, high, tolerance float64) float64 {
 	return b
 }
 
-// Minimum finds the least value of f from low to high, ends included, by golden section.
+// A point is a function's value at x.
+type point struct{ x, value float64 }
+
+// Minimum finds where f, which has one minimum from low to high, is least, ends
+// included. It keeps three points that bracket the minimum, and tries the vertex of
+// their parabola, or a golden section where that would make too little progress.
 func Minimum(f func(float64) float64, low, high, tolerance float64) float64 {
-	const shrink = 1 / math.Phi
-	a, b := low, high
-	c, d := b-shrink*(b-a), a+shrink*(b-a)
-	fc, fd := f(c), f(d)
-	for b-a > tolerance {
-		if fc < fd {
-			b, d, fd = d, c, fc
-			c = b - shrink*(b-a)
-			fc = f(c)
-		} else {
-			a, c, fc = c, d, fd
-			d = a + shrink*(b-a)
-			fd = f(d)
+	const golden = 2 - math.Phi
+	at := func(x float64) point { return point{x, f(x)} }
+
+	left, right := at(low), at(high)
+	inside, end := at(low+tolerance), left
+	if right.value < left.value {
+		inside, end = at(high-tolerance), right
+	}
+	if !(inside.value < end.value) {
+		return end.x
+	}
+
+	best := inside
+	for step := 1; right.x-left.x > 3*tolerance; step++ {
+		wider := right.x - best.x
+		if best.x-left.x > wider {
+			wider = left.x - best.x
+		}
+
+		x := vertex(left, best, right)
+		if step%4 == 0 || !(x > left.x && x < right.x) {
+			x = best.x + golden*wider
+		}
+		if math.Abs(x-best.x) < tolerance {
+			x = best.x + math.Copysign(tolerance, wider)
+		}
+
+		switch next := at(x); {
+		case next.value < best.value && x < best.x:
+			best, right = next, best
+		case next.value < best.value:
+			left, best = best, next
+		case x < best.x:
+			left = next
+		default:
+			right = next
 		}
 	}
-	best, least := c, fc
-	for _, end := range []float64{high, low} {
-		if value := f(end); value <= least {
-			best, least = end, value
-		}
-	}
-	return best
+	return best.x
+}
+
+// vertex is the x at which the parabola through three points is flat.
+func vertex(a, b, c point) float64 {
+	p, q := (b.x-a.x)*(b.value-c.value), (b.x-c.x)*(b.value-a.value)
+	return b.x - ((b.x-a.x)*p-(b.x-c.x)*q)/(2*(p-q))
 }
 
 // Grid covers low to high with round numbers, in at most about the given number of steps.

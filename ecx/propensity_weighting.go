@@ -1,12 +1,9 @@
 package ecx
 
-import (
-	"errors"
-	"fmt"
-	"slices"
+import "errors"
 
-	"gonum.org/v1/gonum/stat"
-)
+var errInfiniteWeight = errors.New("an external control has infinite weight. " + overlapAdvice +
+	". Use fewer covariates")
 
 // weightByPropensity is ps: the treated mean against the controls' weighted mean.
 func (e *engine) weightByPropensity(p *plan) (*estimate, error) {
@@ -34,7 +31,7 @@ func (e *engine) weightByPropensity(p *plan) (*estimate, error) {
 		est.psi0 += e.w[i] * weight(i) * e.y[i]
 	}
 	if est.psi0 /= total; !finite(est.psi0) {
-		return nil, fmt.Errorf("an external control has infinite weight. %s. Use fewer covariates", overlapAdvice)
+		return nil, errInfiniteWeight
 	}
 	// A weighted mean is a regression on a constant, whose leverages are the weights' shares.
 	controls := &model{task: task{rows: allControls, y: e.y}, span: e.rows(allControls)}
@@ -55,36 +52,6 @@ func (e *engine) weightByPropensity(p *plan) (*estimate, error) {
 		}
 		e.throughMean(source, byZ, inf)
 		return inf
-	}
-	return est, nil
-}
-
-// ancova is the arm's coefficient in a linear regression on all rows.
-func (e *engine) ancova(p *plan) (*estimate, error) {
-	spec := modelSpec{kind: linearKind, terms: p.outcome.terms, key: fmt.Sprint(p.outcome.terms)}
-	t := task{role: outcomeRole, name: string(p.Comparator), spec: spec, rows: everyone, y: e.y, extra: [][]float64{e.a}, extraNames: []string{"the arm"}}
-	if p.Comparator == ANCOVAConst {
-		t.extra, t.extraNames = append(t.extra, e.z), append(t.extraNames, "the source")
-	}
-	m, err := e.shared(t)
-	if err != nil {
-		return nil, err
-	}
-	armAt := len(m.x)
-	if slices.ContainsFunc(m.glm.Aliased, func(j int) bool { return j >= armAt }) {
-		return nil, errors.New("the covariates determine the arm or the source, so ANCOVA cannot separate its effect; use fewer covariates")
-	}
-	coefficient := func(j int) *influence {
-		inf, gradient := e.newInfluence(), make([]float64, len(m.glm.Coef))
-		gradient[j] = 1
-		m.throughCoefficients(gradient, e.temp(), inf)
-		return inf
-	}
-	est := &estimate{psi1: stat.Mean(e.y[:e.treated], e.w[:e.treated]), models: []*model{m}}
-	est.psi0 = est.psi1 - m.glm.Coef[armAt]
-	est.influence = func(_, _ float64, _ bool) *influence { return coefficient(armAt) }
-	if p.Comparator == ANCOVAConst {
-		est.bMean, est.bInfluence = m.glm.Coef[armAt+1], func() *influence { return coefficient(armAt + 1) }
 	}
 	return est, nil
 }

@@ -1,0 +1,98 @@
+package ecx
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+)
+
+// addAlerts checks an estimator that assumes b against what the data can show of it.
+func (e *engine) addAlerts(r *Result, p *plan) {
+	if !p.assumesB() {
+		return
+	}
+	alerts := e.contradictionAlerts(r, p)
+	if r.Bound == nil || r.Bound.Weight > 0 {
+		alerts = append(alerts, e.counterpartAlerts(p, r.Estimator)...)
+	}
+	r.alert(alerts)
+}
+
+// alert puts alerts at the head of the result's warnings.
+func (r *Result) alert(alerts []string) {
+	r.Alerts, r.Warnings = alerts, slices.Insert(r.Warnings, 0, alerts...)
+}
+
+// contradictionAlerts compare the assumed b with the interval of the weighted b.
+func (e *engine) contradictionAlerts(r *Result, p *plan) []string {
+	if e.singleArm() || r.SEMethod == NoSE {
+		return nil
+	}
+	b, err := e.weightedB(p)
+	switch {
+	case err != nil:
+		return []string{fmt.Sprintf("The b that %s assumes could not be checked against the trial's controls: %v.",
+			r.Estimator, err)}
+	case r.Bound != nil:
+		return boundAlerts(r, b)
+	case b.Lower <= r.BMean && r.BMean <= b.Upper:
+		return nil
+	}
+
+	assumption := "b = " + words.Short(r.BMean)
+	if r.BMean == 0 {
+		assumption = "external controls fare like its own (b = 0)"
+	}
+	return []string{fmt.Sprintf("Do not rely on %s: the trial's controls contradict its assumption that %s. %s "+
+		"Use aug-const, or the trial alone.", r.Estimator, assumption, e.study.describeB(b))}
+}
+
+func boundAlerts(r *Result, b Interval) []string {
+	if !r.Bound.Contradicted {
+		return nil
+	}
+	consequence := "so do not rely on aug-bounded"
+	if r.Bound.Weight == 0 {
+		consequence = "though aug-bounded makes no use of it here"
+	}
+	return []string{fmt.Sprintf("The data contradict the bound |b| <= %s, %s. %s Widen the bound, or use aug-const.",
+		words.Short(r.Bound.Delta), consequence, r.Study.describeB(b))}
+}
+
+func (s *Study) describeB(b Interval) string {
+	measure := "mean"
+	if s.summary.Binary {
+		measure = "risk of"
+	}
+	return fmt.Sprintf("The trial controls' %s %s minus that of like external controls, the weighted b, is %s.",
+		measure, words.Quote(s.summary.Outcome), b.inWords())
+}
+
+func (i Interval) inWords() string {
+	return fmt.Sprintf("%s (%s to %s)", words.Short(i.Estimate), words.Short(i.Lower), words.Short(i.Upper))
+}
+
+// counterpartAlerts say if much of the target population is unlike any external
+// control, for an analysis that leans on them. The ATO leaves such patients out.
+func (e *engine) counterpartAlerts(p *plan, analysis string) []string {
+	if p.Estimand == ATO {
+		return nil
+	}
+	source, err := e.sourceModel(p.source, everyone)
+	if err != nil {
+		return []string{fmt.Sprintf("Do not rely on %s, which leans on the external controls: %v.", analysis, err)}
+	}
+	_, share := e.unmatched(p.tilt, source.mean)
+	if !(share > poorOverlap) {
+		return nil
+	}
+
+	remedy := "use aug-const"
+	if e.singleArm() {
+		remedy = "use the ATO"
+	}
+	return []string{fmt.Sprintf("Poor overlap for the %s of %s, which leans on the external controls: %.0f%% of its "+
+		"target population has few or no counterparts among them. Apply common entry criteria, or %s.",
+		p.Estimand.label(), analysis, 100*share, remedy)}
+}
