@@ -4,13 +4,11 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math"
 	"slices"
-	"strconv"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/glm"
-	"github.com/ecxstats/go-ecx/ecx/internal/search"
+	"github.com/ecxstats/go-ecx/ecx/internal/lists"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
 // A Plan is a set of hybrid trials to compare.
@@ -25,7 +23,7 @@ type Plan struct {
 	// For a binary outcome b is constant in log odds, with this mean over the trial in risk.
 	B []float64
 	// Analyses defaults to mdp, aug-me and aug-const. One that does not exist for
-	// a trial's sizes is an error.
+	// a trial's sizes is an error. Each is tested against its own Null and Alternative.
 	Analyses []ecx.Options
 }
 
@@ -38,15 +36,34 @@ type DesignPoint struct {
 	Effect float64 `json:"effect"`
 	// Level is the intervals' confidence level.
 	Level float64 `json:"level"`
-	// Power is the share of trials whose interval excludes no effect on the true
-	// effect's side. TypeI is the share that exclude it when treatment does
-	// nothing. A trial whose analysis fails excludes nothing.
+	// Null and Alternative are those of the analysis, with their defaults.
+	Null        float64         `json:"null"`
+	Alternative ecx.Alternative `json:"alternative"`
+	// Power is the share of trials whose interval excludes the null value on the
+	// alternative's side or, if that is two-sided, on the true effect's. TypeI is
+	// the share that reject it when it is the true effect. A trial whose analysis fails rejects nothing.
 	Power Measure `json:"power"`
 	TypeI Measure `json:"type_i"`
+	// TypeIAbove and TypeIBelow are the shares whose interval is then wholly above
+	// and wholly below the null value. Each should be at most (1 − Level) / 2.
+	TypeIAbove Measure `json:"type_i_above"`
+	TypeIBelow Measure `json:"type_i_below"`
 	// Length is the interval's mean length; for a ratio, that of its logarithm.
 	Length Measure `json:"length"`
 	// Failed counts the failed analyses, with and without the effect.
 	Failed int `json:"failed"`
+}
+
+// OneSidedError is the type I error to hold against (1 − Level) / 2: that of a
+// one-sided test, or the heavier tail of a two-sided one.
+func (p DesignPoint) OneSidedError() Measure {
+	switch {
+	case p.Alternative == ecx.Less || p.Alternative == ecx.Greater:
+		return p.TypeI
+	case p.TypeIAbove.Value > p.TypeIBelow.Value:
+		return p.TypeIAbove
+	}
+	return p.TypeIBelow
 }
 
 // A Design is the performance of every trial in a plan.
@@ -55,6 +72,7 @@ type Design struct {
 	Replicates int           `json:"replicates"`
 	Seed       uint64        `json:"seed"`
 	Points     []DesignPoint `json:"points"`
+	Warnings   []string      `json:"warnings"`
 }
 
 func (p Plan) analyses() []ecx.Options {
@@ -64,121 +82,151 @@ func (p Plan) analyses() []ecx.Options {
 	return p.Analyses
 }
 
-// variants gives the scenario at each external size and b, without its number of controls.
-func (p Plan) variants() ([]Scenario, error) {
-	if p.Treated < 2 || len(p.External) == 0 || slices.ContainsFunc(p.Analyses, func(o ecx.Options) bool { return o.SE == ecx.NoSE }) {
-		return nil, fmt.Errorf("%w: a plan needs at least 2 treated patients, an external size, and analyses with intervals", ecx.ErrOptions)
+// base is the plan's scenario with its treated arm.
+func (p Plan) base() (Scenario, error) {
+	withoutIntervals := slices.ContainsFunc(p.Analyses, func(o ecx.Options) bool { return o.SE == ecx.NoSE })
+	if p.Treated < 2 || len(p.External) == 0 || withoutIntervals {
+		return Scenario{}, fmt.Errorf("%w: a plan needs at least 2 treated patients, an external size, "+
+			"and analyses with intervals", ecx.ErrOptions)
 	}
 	base := p.Scenario
 	base.Sizes.Treated = p.Treated
-	if err := base.check(); err != nil {
-		return nil, err
-	}
-	scenarios := []Scenario{base}
-	if len(p.B) > 0 {
-		scenarios = nil
-	}
-	for _, b := range p.B {
-		external, err := base.shifted(-b)
-		if err != nil {
-			return nil, fmt.Errorf("with b = %g, %w", b, err)
-		}
-		s := base
-		s.B = func(x []float64) float64 { return base.Control(x) - external(x) }
-		scenarios = append(scenarios, s)
-	}
-	var variants []Scenario
-	for _, s := range scenarios {
-		for _, s.Sizes.External = range p.External {
-			variants = append(variants, s)
-		}
-	}
-	return variants, nil
+	return base, base.check()
 }
 
-// trialMean is the mean of f over the trial's population.
-func (s Scenario) trialMean(f Func) float64 {
-	var total, sum float64
-	s.Covariates.each(func(x []float64, weight float64) {
-		weight *= s.Source(x)
-		total, sum = total+weight, sum+weight*f(x)
-	})
-	return sum / total
+// worlds gives the scenario at each of the plan's values of b, or as it is if there are none.
+func (p Plan) worlds(base Scenario) ([]Scenario, error) {
+	if len(p.B) == 0 {
+		return []Scenario{base}, nil
+	}
+	return base.withEachB(p.B)
 }
 
-// shifted is Control moved so that its trial mean changes by the given amount: by a constant, in log odds if binary.
-func (s Scenario) shifted(change float64) (Func, error) {
-	if !s.Binary || change == 0 {
-		return func(x []float64) float64 { return s.Control(x) + change }, nil
-	}
-	by := func(logOdds float64) Func {
-		return func(x []float64) float64 { return glm.Expit(glm.Logit(s.Control(x)) + logOdds) }
-	}
-	risk := s.trialMean(s.Control)
-	if target := risk + change; !(target > 0.001 && target < 0.999) {
-		return nil, fmt.Errorf("the controls' risk of %.3g would become %.3g; use a smaller change", risk, target)
-	}
-	guess := glm.Logit(risk+change) - glm.Logit(risk)
-	return by(search.Root(func(d float64) float64 { return s.trialMean(by(d)) - risk - change }, 0, 10*guess, 1e-10)), nil
-}
-
-// Evaluate simulates every combination of the plan's sizes and values of b.
+// Evaluate simulates every combination of the plan's sizes and values of b. If
+// the plan lists no b, an analysis with a known or bounded b is also simulated
+// at the ends of what it allows, in points that come last.
 func (p Plan) Evaluate(ctx context.Context, config Config) (*Design, error) {
-	variants, err := p.variants()
+	base, err := p.base()
 	if err != nil {
 		return nil, err
 	}
 	if len(p.Controls) == 0 {
 		return nil, fmt.Errorf("%w: the plan lists no numbers of trial controls to try", ecx.ErrOptions)
 	}
+	runs, warnings, err := p.runs(base)
+	if err != nil {
+		return nil, err
+	}
+
 	design := &Design{Scenario: p.Scenario.Name, Replicates: config.replicates(), Seed: config.Seed}
-	for v, s := range variants {
-		for c, controls := range p.Controls {
-			s.Sizes.Control = controls
-			points, err := s.designPoints(ctx, config.part(v*len(p.Controls)+c, len(variants)*len(p.Controls)), p.analyses())
-			if err != nil {
-				return nil, err
+	design.Warnings = append([]string{}, slices.Concat(base.Warnings, warnings)...)
+	part, parts := 0, len(runs)*len(p.External)*len(p.Controls)
+	for _, run := range runs {
+		s := run.scenario
+		for _, s.Sizes.External = range p.External {
+			for _, s.Sizes.Control = range p.Controls {
+				points, err := s.designPoints(ctx, config.part(part, parts), run.analyses)
+				if err != nil {
+					return nil, err
+				}
+				design.Points = append(design.Points, points...)
+				part++
 			}
-			design.Points = append(design.Points, points...)
 		}
 	}
 	return design, nil
 }
 
+// A designRun is some analyses at one true b.
+type designRun struct {
+	scenario Scenario
+	analyses []ecx.Options
+}
+
+// runs lists what Evaluate simulates at each size, and warns of a bound whose ends the plan's own list leaves out.
+func (p Plan) runs(base Scenario) (runs []designRun, warnings []string, err error) {
+	worlds, err := p.worlds(base)
+	if err != nil {
+		return nil, nil, err
+	}
+	var tried []float64
+	for _, s := range worlds {
+		runs, tried = append(runs, designRun{s, p.analyses()}), append(tried, s.meanB())
+	}
+
+	for _, analysis := range p.analyses() {
+		ends, err := base.withEachB(base.endsOfB(analysis))
+		if err != nil {
+			return nil, nil, err
+		}
+		for _, s := range ends {
+			switch b := s.meanB(); {
+			case slices.Contains(tried, b):
+			case len(p.B) == 0:
+				runs = append(runs, designRun{s, []ecx.Options{analysis}})
+			default:
+				warnings = lists.Add(warnings, fmt.Sprintf("%s allows b = %s, which was not tried; "+
+					"add it to the values of b, as its power may be least there.", label(analysis), words.Short(b)))
+			}
+		}
+	}
+	return runs, warnings, nil
+}
+
+// designPoints simulates the scenario with its effect, and again with the effect at each analysis's null value.
 func (s Scenario) designPoints(ctx context.Context, config Config, analyses []ecx.Options) ([]DesignPoint, error) {
 	withEffect, err := Run(ctx, s, config.part(0, 2), analyses...)
 	if err != nil {
 		return nil, err
 	}
-	s.Treated = s.Control
-	without, err := Run(ctx, s, config.part(1, 2), analyses...)
+	atNull, err := s.runAtNull(ctx, config.part(1, 2), analyses)
 	if err != nil {
 		return nil, err
 	}
-	b := 0.0
-	if s.B != nil {
-		// Rounding gives back the value that was asked for, so that rows can be grouped by it.
-		b, _ = strconv.ParseFloat(strconv.FormatFloat(s.trialMean(s.B), 'g', 6, 64), 64)
-	}
+
+	b := s.meanB()
 	points := make([]DesignPoint, len(analyses))
 	for k, p := range withEffect.Analyses {
-		null := without.Analyses[k]
+		t, null := testOf(analyses[k]), atNull[k]
 		points[k] = DesignPoint{
-			Label: p.Label, N: s.Sizes, B: b, Effect: p.Truth, Level: cmp.Or(analyses[k].Level, 0.95), Length: p.Length, Failed: p.Failed + null.Failed,
-			Power: p.power(), TypeI: null.excluding(0),
+			Label: p.Label, N: s.Sizes, B: b, Effect: p.Truth, Level: cmp.Or(analyses[k].Level, 0.95),
+			Null: t.null, Alternative: t.alternative, Length: p.Length, Failed: p.Failed + null.Failed,
+			Power:      t.power(p),
+			TypeI:      t.rejections(null),
+			TypeIAbove: test{t.null, ecx.Greater}.rejections(null),
+			TypeIBelow: test{t.null, ecx.Less}.rejections(null),
 		}
 	}
 	return points, nil
 }
 
-// excluding is the share of all replicates whose interval is above (side 1), below (-1) or either side (0) of no effect.
-func (p Performance) excluding(side int) Measure {
-	count, n := 0.0, float64(len(p.Intervals)+p.Failed)
-	for _, i := range p.Intervals {
-		count += indicate((side >= 0 && i.Lower > p.Scale.Null()) || (side <= 0 && i.Upper < p.Scale.Null()))
+// runAtNull gives each analysis's performance when its null hypothesis is true.
+// Analyses with the same hypothesis share their replicates.
+func (s Scenario) runAtNull(ctx context.Context, config Config, analyses []ecx.Options) ([]Performance, error) {
+	var nulls []nullEffect
+	members := map[nullEffect][]int{}
+	for k, o := range analyses {
+		null := nullEffectOf(o)
+		nulls, members[null] = lists.Add(nulls, null), append(members[null], k)
 	}
-	share := count / n
-	return Measure{share, math.Sqrt(share * (1 - share) / n)}
-}
 
-func (p Performance) power() Measure { return p.excluding(cmp.Compare(p.Truth, p.Scale.Null())) }
+	performances := make([]Performance, len(analyses))
+	for part, null := range nulls {
+		world, err := s.withEffect(null)
+		if err != nil {
+			return nil, err
+		}
+		var group []ecx.Options
+		for _, k := range members[null] {
+			group = append(group, analyses[k])
+		}
+		simulation, err := Run(ctx, world, config.part(part, len(nulls)), group...)
+		if err != nil {
+			return nil, err
+		}
+		for i, k := range members[null] {
+			performances[k] = simulation.Analyses[i]
+		}
+	}
+	return performances, nil
+}

@@ -45,11 +45,14 @@ func (s Scenario) draw(m mix, rng *rand.Rand) (*Draw, error) {
 	for range d.Names {
 		d.X = append(d.X, column())
 	}
-	outcome := func(mean float64) float64 {
-		if !s.Binary {
-			return mean + s.NoiseSD*rng.NormFloat64()
+	outcome := func(mean, noiseSD float64, errors []float64) float64 {
+		switch {
+		case s.Binary:
+			return indicate(rng.Float64() < mean)
+		case errors != nil:
+			return mean + noiseSD*errors[rng.IntN(len(errors))]
 		}
-		return indicate(rng.Float64() < mean)
+		return mean + noiseSD*rng.NormFloat64()
 	}
 	x := make([]float64, s.Covariates.width)
 	for i := range n {
@@ -66,7 +69,9 @@ func (s Scenario) draw(m mix, rng *rand.Rand) (*Draw, error) {
 		}
 		d.EZ[i], _ = m.apply(p.eZ)
 		d.Z[i], d.A[i] = indicate(inTrial), indicate(treated)
-		d.Y11[i], d.Y10[i], d.Y00[i] = outcome(p.treated), outcome(p.control), outcome(p.external)
+		d.Y11[i] = outcome(p.treated, s.NoiseSD, s.trialErrors)
+		d.Y10[i] = outcome(p.control, s.NoiseSD, s.trialErrors)
+		d.Y00[i] = outcome(p.external, cmp.Or(s.ExternalNoiseSD, s.NoiseSD), s.externalErrors)
 		d.Y[i] = d.A[i]*d.Y11[i] + (d.Z[i]-d.A[i])*d.Y10[i] + (1-d.Z[i])*d.Y00[i]
 	}
 	return d, nil

@@ -1,7 +1,6 @@
 package sim
 
 import (
-	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -9,52 +8,64 @@ import (
 )
 
 // FromPilot makes a scenario that resembles a study. Its patients are drawn from
-// the study's, and their source, control outcome and constant b follow the
-// study's fitted main-effects models; a single-arm pilot gives b = 0. Errors are
-// normal, with the controls' residual SD. Treatment adds effect to the trial's
-// mean outcome, or to its risk if binary. Covariates are named as in [ecx.Study.DesignMatrix].
+// the study's, and their source and control outcome follow the study's fitted
+// main-effects models; a single-arm pilot gives b = 0. Treatment adds effect to
+// the trial's mean outcome, or to its risk if binary, and changes nothing else.
+// Covariates are named as in [ecx.Study.DesignMatrix].
+//
+// A binary outcome has a constant b, in log odds. For a continuous one each source
+// has its own slopes, as far as the pilot can tell them apart, and its errors are
+// drawn from its own residuals. docs/method.md gives the details.
 func FromPilot(study *ecx.Study, effect float64) (Scenario, error) {
-	options := ecx.Options{SE: ecx.NoSE}
+	bias := ecx.ConstantBias()
 	if study != nil && study.Summary().N.Control == 0 {
-		options.Bias = ecx.ZeroBias()
+		bias = ecx.ZeroBias()
 	}
-	result, err := study.Estimate(options)
+	fitted, err := fittedColumns(study, bias)
 	if err != nil {
 		return Scenario{}, err
 	}
-	fitted, err := result.Fitted()
-	if err != nil {
-		return Scenario{}, err
-	}
-	values := map[string][]float64{}
-	for _, c := range fitted.Columns() {
-		if values[c.Name()], err = c.Floats(); err != nil {
-			return Scenario{}, err
-		}
-	}
+
+	summary := study.Summary()
+	s := Scenario{Name: "synthetic, from a pilot study", Binary: summary.Binary, Sizes: summary.N}
 	names, x := study.DesignMatrix()
+	control, b := fitted["mu10"], fitted["b"]
+	if !s.Binary {
+		control, b = s.takeNoise(newPilot(x, fitted))
+	}
+
 	for j, name := range names {
 		if slices.Contains(drawColumns, name) {
 			names[j] += " (covariate)"
 		}
 	}
+
 	// The fitted values travel as hidden covariates.
 	hidden := func(k int) Func { return func(x []float64) float64 { return x[len(names)+k] } }
-	summary := study.Summary()
-	s := Scenario{
-		Name: "synthetic, from a pilot study", Covariates: empirical(names, append(x, values["e_z"], values["mu10"], values["b"])),
-		Source: hidden(0), Control: hidden(1), B: hidden(2), Binary: summary.Binary, Sizes: summary.N,
-	}
-	if !s.Binary {
-		squares := 0.0
-		for i, y := range values["y"] {
-			residual := y - values["mu10"][i] + (1-values["z"][i])*values["b"][i]
-			squares += (1 - values["a"][i]) * residual * residual
-		}
-		s.NoiseSD = math.Sqrt(squares / float64(summary.N.Control+summary.N.External-len(names)-1-len(result.Theta)))
-	}
+	s.Covariates = empirical(names, append(x, fitted["e_z"], control, b))
+	s.Source, s.Control, s.B = hidden(0), hidden(1), hidden(2)
 	s.Treated, err = s.shifted(effect)
 	return s, err
+}
+
+// fittedColumns are those of [ecx.Result.Fitted], by name.
+func fittedColumns(study *ecx.Study, bias ecx.Bias) (map[string][]float64, error) {
+	result, err := study.Estimate(ecx.Options{Bias: bias, SE: ecx.NoSE})
+	if err != nil {
+		return nil, err
+	}
+	fitted, err := result.Fitted()
+	if err != nil {
+		return nil, err
+	}
+
+	values := map[string][]float64{}
+	for _, c := range fitted.Columns() {
+		if values[c.Name()], err = c.Floats(); err != nil {
+			return nil, err
+		}
+	}
+	return values, nil
 }
 
 // empirical draws whole rows of columns.

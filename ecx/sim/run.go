@@ -28,6 +28,20 @@ type Config struct {
 
 func (c Config) replicates() int { return cmp.Or(c.Replicates, 1000) }
 
+// check returns the analyses, or the default one, if they and the config can be run.
+func (c Config) check(analyses []ecx.Options) ([]ecx.Options, error) {
+	switch n := c.replicates(); {
+	case n < 2 || n > maxRows:
+		return nil, fmt.Errorf("%w: %d replicates; use 2 to %d", ecx.ErrOptions, n, maxRows)
+	case slices.ContainsFunc(analyses, func(o ecx.Options) bool { return o.RandomizationTest != 0 }):
+		return nil, fmt.Errorf("%w: a simulation judges intervals, not randomization tests; "+
+			"leave RandomizationTest unset", ecx.ErrOptions)
+	case len(analyses) == 0:
+		return []ecx.Options{{}}, nil
+	}
+	return analyses, nil
+}
+
 func (c Config) part(k, n int) Config {
 	c.Progress = parallel.Part(c.Progress, k, n)
 	return c
@@ -59,11 +73,14 @@ type Performance struct {
 	// replicate's own mean of Y¹(1) − Y¹(0). PaperSD is not a sampling SD.
 	PaperBias Measure `json:"paper_bias"`
 	PaperSD   Measure `json:"paper_sd"`
-	// Coverage and Rejection, of no effect, are shares from 0 to 1. With
-	// [ecx.NoSE] they and Length are left at zero.
+	// Coverage and Rejection, of the options' null value against their alternative,
+	// are shares from 0 to 1. With [ecx.NoSE] they, Length and the tails are left at zero.
 	Coverage  Measure `json:"coverage,omitzero"`
 	Length    Measure `json:"length,omitzero"`
 	Rejection Measure `json:"rejection,omitzero"`
+	// Above and Below are the two tails: the shares of intervals wholly above and wholly below the truth.
+	Above Measure `json:"above"`
+	Below Measure `json:"below"`
 
 	// Failed counts the replicates without an estimate, and FirstFailure is the first one's error.
 	Failed       int    `json:"failed"`
@@ -92,11 +109,9 @@ type trial struct {
 // scenario. It fails if an analysis gives fewer than two estimates.
 func Run(ctx context.Context, scenario Scenario, config Config, analyses ...ecx.Options) (*Simulation, error) {
 	n := config.replicates()
-	if n < 2 || n > maxRows {
-		return nil, fmt.Errorf("%w: %d replicates; use 2 to %d", ecx.ErrOptions, n, maxRows)
-	}
-	if len(analyses) == 0 {
-		analyses = []ecx.Options{{}}
+	analyses, err := config.check(analyses)
+	if err != nil {
+		return nil, err
 	}
 	if err := scenario.check(); err != nil {
 		return nil, err
@@ -137,8 +152,14 @@ func replicate(ctx context.Context, scenario Scenario, m mix, rng *rand.Rand, an
 	if err != nil {
 		return slices.Repeat([]trial{{err: err}}, len(analyses)), nil
 	}
+	return analyse(ctx, study, rng.Uint64(), analyses, d.realized)
+}
+
+// analyse applies each analysis to one replicate. realized gives that replicate's own effect.
+func analyse(
+	ctx context.Context, study *ecx.Study, seed uint64, analyses []ecx.Options, realized func(ecx.Options) float64,
+) ([]trial, error) {
 	analyses = slices.Clone(analyses)
-	seed := rng.Uint64()
 	for k := range analyses {
 		analyses[k].Seed += seed
 		analyses[k].Progress = nil
@@ -150,15 +171,17 @@ func replicate(ctx context.Context, scenario Scenario, m mix, rng *rand.Rand, an
 			return nil, errs[k]
 		}
 		if trials[k].err = errs[k]; r != nil {
-			trials[k] = trial{interval: r.Interval, realized: d.realized(analyses[k]), fit: r.Fit}
+			trials[k] = trial{interval: r.Interval, realized: realized(analyses[k]), fit: r.Fit}
 		}
 	}
 	return trials, nil
 }
 
+func label(o ecx.Options) string { return cmp.Or(o.Label, o.Estimator().Name()) }
+
 func summarize(trials [][]trial, k int, o ecx.Options, truth float64) (Performance, error) {
 	p := Performance{
-		Label: cmp.Or(o.Label, o.Estimator().Name()), Estimator: o.Estimator().Name(), Estimand: cmp.Or(o.Estimand, ecx.ATT),
+		Label: label(o), Estimator: o.Estimator().Name(), Estimand: cmp.Or(o.Estimand, ecx.ATT),
 		Scale: cmp.Or(o.Scale, ecx.Difference), SEMethod: cmp.Or(o.SE, ecx.Corrected), Truth: truth,
 	}
 	if o.Tilt != nil {
@@ -168,7 +191,8 @@ func summarize(trials [][]trial, k int, o ecx.Options, truth float64) (Performan
 	if p.Scale == ecx.Difference {
 		link = func(x float64) float64 { return x }
 	}
-	var errs, paperErrs, covered, lengths, rejected []float64
+	var errs, paperErrs, covered, lengths, rejected, above, below []float64
+	test := testOf(o)
 	for _, all := range trials {
 		t := all[k]
 		if t.err != nil {
@@ -176,11 +200,12 @@ func summarize(trials [][]trial, k int, o ecx.Options, truth float64) (Performan
 			p.FirstFailure = cmp.Or(p.FirstFailure, t.err.Error())
 			continue
 		}
-		i, null := t.interval, p.Scale.Null()
+		i := t.interval
 		p.Fit, p.Intervals = t.fit, append(p.Intervals, i)
 		errs, lengths = append(errs, link(i.Estimate)-link(truth)), append(lengths, link(i.Upper)-link(i.Lower))
 		covered = append(covered, indicate(i.Lower <= truth && truth <= i.Upper))
-		rejected = append(rejected, indicate(i.Lower > null || i.Upper < null))
+		rejected = append(rejected, indicate(test.rejects(i)))
+		above, below = append(above, indicate(i.Lower > truth)), append(below, indicate(i.Upper < truth))
 		// A draw with no events under one treatment has no ratio of its own.
 		if miss := link(i.Estimate) - link(t.realized); !math.IsNaN(miss) && !math.IsInf(miss, 0) {
 			paperErrs = append(paperErrs, miss)
@@ -193,6 +218,7 @@ func summarize(trials [][]trial, k int, o ecx.Options, truth float64) (Performan
 	p.PaperBias, p.PaperSD = mean(paperErrs), spread(paperErrs)
 	if p.SEMethod != ecx.NoSE {
 		p.Coverage, p.Length, p.Rejection = mean(covered), mean(lengths), mean(rejected)
+		p.Above, p.Below = mean(above), mean(below)
 	}
 	return p, nil
 }

@@ -1,6 +1,6 @@
 // Package sim simulates trials with external controls: the paper's scenarios and
 // your own. It measures how estimators perform in them, and sizes a hybrid trial.
-// All its data are synthetic.
+// All its data are synthetic, but for [NullTrials], which resamples a study's own controls.
 //
 // Results depend on the seed alone, not on the number of cores.
 package sim
@@ -32,15 +32,23 @@ type Scenario struct {
 	// B is Control minus the mean of Y⁰(0), as the external source measures it. Nil means 0.
 	B Func
 	// Binary makes the three means risks. Otherwise each outcome has its own
-	// normal error, with standard deviation NoiseSD.
+	// error, with standard deviation NoiseSD. It is normal unless [FromPilot] made the scenario.
 	Binary  bool
 	NoiseSD float64
+	// ExternalNoiseSD, if not zero, replaces NoiseSD for Y⁰(0).
+	ExternalNoiseSD float64
 
 	// N patients are drawn, and those in the trial are treated with probability Arm.
 	N   int
 	Arm Func
 	// Sizes, if set, fixes the three groups' sizes in place of N and Arm.
 	Sizes ecx.Sizes
+
+	// Warnings are reasons to doubt the scenario, which a design passes on.
+	Warnings []string
+
+	// trialErrors and externalErrors, if set, are drawn from in place of the standard normal.
+	trialErrors, externalErrors []float64
 }
 
 // Covariates is a distribution of covariates. The zero value has none.
@@ -91,6 +99,9 @@ func (s Scenario) check() error {
 		return errors.New("the covariates have no function that draws them; give one to NewCovariates")
 	case !s.Binary && !(s.NoiseSD > 0 && s.NoiseSD < math.MaxFloat64):
 		return fmt.Errorf("scenario %q has NoiseSD %g; make it positive, or set Binary", s.Name, s.NoiseSD)
+	case !(s.ExternalNoiseSD >= 0 && s.ExternalNoiseSD < math.MaxFloat64):
+		return fmt.Errorf("scenario %q has ExternalNoiseSD %g; make it positive, or 0 for NoiseSD",
+			s.Name, s.ExternalNoiseSD)
 	case s.fixed() && (n.Treated < 1 || n.Control < 0 || n.External < 0 || max(n.Treated, n.Control, n.External) > maxRows):
 		return fmt.Errorf("scenario %q has the sizes %+v; use at least one treated patient, and 0 to %d in each group", s.Name, n, maxRows)
 	case !s.fixed() && (s.N < 1 || s.N > maxRows || s.Arm == nil):

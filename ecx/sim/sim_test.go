@@ -59,7 +59,7 @@ func TestDrawHoldsAllThreeOutcomes(t *testing.T) {
 // The figures are the paper's, and the sampling SD and coverage measured in R for the method's specification.
 func TestRunMeasuresKnownPerformance(t *testing.T) {
 	s := kit.Must(sim.Run(t.Context(), kit.Must(sim.Sim1.Scenario(0.2, 20)), sim.Config{Replicates: 1500, Seed: 1},
-		ecx.Options{}, ecx.Options{SE: ecx.Plugin}, ecx.Options{Bias: ecx.ZeroBias()}))
+		ecx.Options{VarianceRatio: 1}, ecx.Options{VarianceRatio: 1, SE: ecx.Plugin}, ecx.Options{Bias: ecx.ZeroBias()}))
 	corrected, plugin, me := s.Analyses[0], s.Analyses[1], s.Analyses[2]
 	kit.Between(t, "the corrected coverage", corrected.Coverage.Value, 0.935, 0.965)
 	kit.Between(t, "the plug-in coverage", plugin.Coverage.Value, 0.53, 0.61)
@@ -67,6 +67,8 @@ func TestRunMeasuresKnownPerformance(t *testing.T) {
 	kit.Near(t, "its Monte Carlo error", corrected.SD.MCSE, 0.219/math.Sqrt(3000), 0.0006)
 	kit.Near(t, "aug-me's bias", me.Bias.Value, 0.17, 0.012)
 	kit.Near(t, "its RMSE", me.RMSE.Value, math.Hypot(0.17, 0.09), 0.012)
+	kit.Near(t, "its upper tail", me.Above.Value, distuv.UnitNormal.CDF(0.17/0.09-1.96), 0.05)
+	kit.Near(t, "its lower tail", me.Below.Value, 0, 0.002)
 }
 
 func TestRunIsTheSameOnAnyNumberOfCores(t *testing.T) {

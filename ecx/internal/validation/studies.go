@@ -2,6 +2,7 @@ package validation
 
 import (
 	"context"
+	"fmt"
 	"math"
 
 	"github.com/ecxstats/go-ecx/ecx"
@@ -23,7 +24,8 @@ func Learners(ctx context.Context, config sim.Config) ([]*sim.Simulation, error)
 	}}})
 }
 
-// Bounded runs aug-bounded with delta = 0.1 in Simulation 1, at b = -delta, 0 and delta, beside mdp.
+// Bounded runs aug-bounded with delta = 0.1 in Simulation 1, at b = -delta, 0 and
+// delta, beside mdp. It then runs it with few events, as in boundedRisks.
 func Bounded(ctx context.Context, config sim.Config) ([]*sim.Simulation, error) {
 	const delta = 0.1
 	var cells []cell
@@ -32,10 +34,38 @@ func Bounded(ctx context.Context, config sim.Config) ([]*sim.Simulation, error) 
 			cells = append(cells, cell{sim.Sim1, b, m, []ecx.Options{{Comparator: ecx.MDP}, {Bias: ecx.BoundedBias(delta)}}})
 		}
 	}
-	return run(ctx, config, cells)
+	simulations, err := run(ctx, Part(config, 0, 2), cells)
+	if err != nil {
+		return nil, err
+	}
+	binary, err := boundedRisks(ctx, Part(config, 1, 2))
+	return append(simulations, binary...), err
 }
 
-// Intervals sets the methods for standard errors side by side, for aug-const with few controls.
+// boundedRisks runs aug-bounded on each scale where treatment does nothing, at
+// 600/60/1000. One source has a risk of 5% and the other of 9%, and delta is 4 points.
+func boundedRisks(ctx context.Context, config sim.Config) ([]*sim.Simulation, error) {
+	bounded := ecx.Options{Bias: ecx.BoundedBias(0.04)}
+	analyses := append([]ecx.Options{bounded}, bothRatios(bounded)...)
+
+	var simulations []*sim.Simulation
+	for k, risks := range [][2]float64{{0.05, 0.09}, {0.09, 0.05}} {
+		trial, external := risks[0], risks[1]
+		scenario := sim.Scenario{
+			Name:   fmt.Sprintf("trial risk %g, external %g", trial, external),
+			Source: sim.Constant(0.5), Treated: sim.Constant(trial), Control: sim.Constant(trial),
+			B: sim.Constant(trial - external), Binary: true, Sizes: ecx.Sizes{Treated: 600, Control: 60, External: 1000},
+		}
+		simulation, err := sim.Run(ctx, scenario, Part(config, k, 2), analyses...)
+		if err != nil {
+			return nil, err
+		}
+		simulations = append(simulations, simulation)
+	}
+	return simulations, nil
+}
+
+// Intervals sets the methods for standard errors side by side, for aug-const with few controls, by both formulas.
 func Intervals(ctx context.Context, config sim.Config) ([]*sim.Simulation, error) {
 	const resamples = 500
 	analyses := []ecx.Options{
@@ -43,6 +73,10 @@ func Intervals(ctx context.Context, config sim.Config) ([]*sim.Simulation, error
 		{Label: "percentile", SE: ecx.Bootstrap, Replicates: resamples},
 		{Label: "BCa", SE: ecx.Bootstrap, Replicates: resamples, BCa: true},
 		{Label: "fractional", SE: ecx.Bootstrap, Replicates: resamples, Fractional: true},
+	}
+	for _, o := range analyses {
+		o.Label, o.VarianceRatio = o.Label+", paper's formula", 1
+		analyses = append(analyses, o)
 	}
 	return run(ctx, config, []cell{{sim.Sim1, 0, 5, analyses}, {sim.Sim1, 0, 20, analyses}})
 }

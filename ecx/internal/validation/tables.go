@@ -5,6 +5,9 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 	"github.com/ecxstats/go-ecx/ecx/show"
 	"github.com/ecxstats/go-ecx/ecx/sim"
@@ -37,7 +40,30 @@ func CoverageTables(simulations []*sim.Simulation) ([]*show.Table, error) {
 		ranges.Add(row...)
 	}
 	ranges.Notes = []string{fmt.Sprintf("%d of %d cells are within 93.5 to 96.5%%.", cells-misses, cells)}
+	ranges.Notes = append(ranges.Notes, tailNotes(simulations)...)
 	return []*show.Table{ranges, outside}, nil
+}
+
+// tailNotes count the cells with a heavy tail, for the default formula and for the rest.
+func tailNotes(simulations []*sim.Simulation) []string {
+	var tails [2][]float64
+	for _, s := range simulations {
+		for _, p := range s.Analyses {
+			kind := 1
+			if p.Estimand == ecx.ATT && slices.Contains([]string{"aug-const", "aug-linear", "aug-flex"}, p.Estimator) {
+				kind = 0
+			}
+			tails[kind] = append(tails[kind], 100*max(p.Above.Value, p.Below.Value))
+		}
+	}
+
+	var notes []string
+	for kind, name := range []string{"the randomization formula", "the other analyses"} {
+		heavy := floats.Count(func(tail float64) bool { return tail > 3.5+1e-9 }, tails[kind])
+		notes = append(notes, fmt.Sprintf("With %s, %d of %d cells have a tail over 3.5%%, and the heaviest is %.1f%%.",
+			name, heavy, len(tails[kind]), floats.Max(tails[kind])))
+	}
+	return notes
 }
 
 // SizeTables tabulates the result of [Tests].

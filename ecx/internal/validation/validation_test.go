@@ -55,9 +55,14 @@ func TestLongLearners(t *testing.T) {
 
 func TestLongBounded(t *testing.T) {
 	kit.Long(t)
-	for _, s := range kit.Must(Bounded(t.Context(), sim.Config{Replicates: 1000, Seed: 1})) {
-		mdp, bounded := s.Analyses[0], s.Analyses[1]
-		if kit.Between(t, s.Scenario+" coverage", bounded.Coverage.Value, 0.935, 1); strings.HasSuffix(s.Scenario, "1:20") {
+	for _, s := range kit.Must(Bounded(t.Context(), sim.Config{Replicates: 4000, Seed: 1})) {
+		for _, p := range s.Analyses {
+			if p.Estimator == "aug-bounded" {
+				kit.Between(t, fmt.Sprint(s.Scenario, " ", p.Scale, ": the heavier tail"), max(p.Above.Value, p.Below.Value), 0, 0.033)
+			}
+		}
+		if strings.HasSuffix(s.Scenario, "1:20") {
+			mdp, bounded := s.Analyses[0], s.Analyses[1]
 			kit.Between(t, s.Scenario+" length over mdp's", bounded.Length.Value/mdp.Length.Value, 0, 0.6)
 		}
 	}

@@ -42,3 +42,16 @@ func Source(name string) string {
 	}
 	return strings.Join(files, " + ")
 }
+
+// NullValue names what a test rejects: "no effect", or a margin.
+func NullValue(null, noEffect float64) string {
+	if null == noEffect {
+		return "no effect"
+	}
+	return "the margin of " + Exact(null)
+}
+
+// Sizes writes the three groups' sizes as treated/control/external.
+func Sizes(treated, control, external int) string {
+	return fmt.Sprintf("%d/%d/%d", treated, control, external)
+}

@@ -1,0 +1,111 @@
+package sim
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/parallel"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+)
+
+// A NullCheck is how some analyses did in trials resampled from a study's own controls.
+type NullCheck struct {
+	// Data is the name of the study's frame, and Outcome its outcome.
+	Data       string `json:"data"`
+	Outcome    string `json:"outcome"`
+	Replicates int    `json:"replicates"`
+	Seed       uint64 `json:"seed"`
+	// Drawn counts the study's patients that the trials were drawn from.
+	Drawn ecx.Sizes `json:"drawn_from"`
+	// Points has an entry for each size and analysis.
+	Points []NullPoint `json:"points"`
+}
+
+// A NullPoint is how one analysis did at one size, over the trials that gave an
+// estimate. For a ratio, its bias and SD are those of the logarithm.
+type NullPoint struct {
+	Label     string    `json:"label"`
+	Estimator string    `json:"estimator"`
+	Scale     ecx.Scale `json:"scale"`
+	Level     float64   `json:"level"`
+	N         ecx.Sizes `json:"n"`
+	Bias      Measure   `json:"bias"`
+	SD        Measure   `json:"sd"`
+	// Above and Below are the two one-sided type I errors: the shares of intervals
+	// wholly above and wholly below no effect. Each should be (1 − Level) / 2.
+	Above Measure `json:"above"`
+	Below Measure `json:"below"`
+	// Failed counts the trials without an estimate, and FirstFailure is the first one's error.
+	Failed       int    `json:"failed"`
+	FirstFailure string `json:"first_failure,omitempty"`
+}
+
+// NullTrials applies each analysis, or the default one, to trials in which
+// treatment does nothing, made by [ecx.Study.NullTrial] at each of the sizes or at
+// the study's own. No model makes these data, so every model in an analysis is as
+// wrong as it is for the real patients. It fails if an analysis gives fewer than two estimates.
+func NullTrials(
+	ctx context.Context, study *ecx.Study, sizes []ecx.Sizes, config Config, analyses ...ecx.Options,
+) (*NullCheck, error) {
+	analyses, err := config.check(analyses)
+	if err != nil {
+		return nil, err
+	}
+	if study == nil || slices.ContainsFunc(analyses, func(o ecx.Options) bool { return o.SE == ecx.NoSE }) {
+		return nil, fmt.Errorf("%w: null trials need a study, and analyses with intervals", ecx.ErrOptions)
+	}
+
+	summary := study.Summary()
+	if len(sizes) == 0 {
+		sizes = []ecx.Sizes{summary.N}
+	}
+	check := &NullCheck{
+		Data: summary.Name, Outcome: summary.Outcome, Replicates: config.replicates(), Seed: config.Seed,
+		Drawn: ecx.Sizes{Control: summary.N.Control, External: summary.N.External},
+	}
+	for k, n := range sizes {
+		points, err := nullPoints(ctx, study, n, config.part(k, len(sizes)), analyses)
+		if err != nil {
+			return nil, err
+		}
+		check.Points = append(check.Points, points...)
+	}
+	return check, nil
+}
+
+func nullPoints(
+	ctx context.Context, study *ecx.Study, n ecx.Sizes, config Config, analyses []ecx.Options,
+) ([]NullPoint, error) {
+	noEffect := func(o ecx.Options) float64 { return o.Scale.Null() }
+
+	trials := make([][]trial, config.replicates())
+	err := parallel.Each(ctx, len(trials), config.Progress, func(i int) error {
+		rng := rand.New(rand.NewPCG(config.Seed, uint64(i)))
+		null, err := study.NullTrial(n, rng.Uint64())
+		if err != nil {
+			return err
+		}
+		trials[i], err = analyse(ctx, null, rng.Uint64(), analyses, noEffect)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+
+	points := make([]NullPoint, len(analyses))
+	for k, o := range analyses {
+		p, err := summarize(trials, k, o, noEffect(o))
+		if err != nil {
+			return nil, fmt.Errorf("null trials of %s: %w", words.Sizes(n.Treated, n.Control, n.External), err)
+		}
+		points[k] = NullPoint{
+			Label: p.Label, Estimator: p.Estimator, Scale: p.Scale, Level: cmp.Or(o.Level, 0.95), N: n,
+			Bias: p.Bias, SD: p.SD, Above: p.Above, Below: p.Below, Failed: p.Failed, FirstFailure: p.FirstFailure,
+		}
+	}
+	return points, nil
+}
