@@ -1,6 +1,7 @@
 package chart
 
 import (
+	"cmp"
 	"math"
 
 	"gonum.org/v1/plot"
@@ -11,7 +12,7 @@ import (
 )
 
 // Sensitivity draws the effect against the assumed b, with the tipping points
-// and, if the trial has controls, the estimated b.
+// and, if the trial has controls, the weighted b.
 func Sensitivity(s *ecx.Sensitivity) *plot.Plot {
 	if s == nil || len(s.Points) < 2 {
 		return notice("A sensitivity figure needs at least two values of b")
@@ -26,16 +27,18 @@ func Sensitivity(s *ecx.Sensitivity) *plot.Plot {
 	}
 	line, band := addBand(p, x, intervals)
 	legend.add("effect, "+words.Level(s.Level)+" interval", band, line)
-	if b := s.EstimatedB; b != nil {
+	if b := s.WeightedB; b != nil {
 		interval, estimate := stripe{b.Lower, b.Upper, tint(2, 40)}, rule{b.Estimate, true, lineStyle(2)}
 		p.Add(interval, estimate)
 		cover(&p.X, b.Estimate)
-		legend.add("estimated b", interval, estimate)
+		legend.add("weighted b", interval, estimate)
 	}
 	p.Add(rule{s.Scale.Null(), false, guideLine})
+	null := cmp.Or(s.Null, s.Scale.Null())
+	addMargin(p, legend, rule{null, false, marginLine}, s.Scale)
 	tips := &plotter.Scatter{GlyphStyle: glyphStyle(1)}
 	for _, tip := range s.Tipping {
-		tips.XYs = append(tips.XYs, plotter.XY{X: tip.B, Y: s.Scale.Null()})
+		tips.XYs = append(tips.XYs, plotter.XY{X: tip.B, Y: null})
 	}
 	if tips.Radius = 4.5; tips.XYs != nil {
 		p.Add(tips)
@@ -70,7 +73,7 @@ func Borrowing(b *ecx.Borrowing) *plot.Plot {
 			legend.add(r.Estimator, level)
 		}
 	}
-	if least := max(b.B.Lower, -b.B.Upper); least > p.X.Min {
+	if least := max(b.WeightedB.Lower, -b.WeightedB.Upper); least > p.X.Min {
 		contradicted := stripe{0, least, tint(6, 28)}
 		p.Add(contradicted)
 		legend.add("bounds that the data contradict", contradicted)

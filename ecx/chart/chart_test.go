@@ -45,6 +45,8 @@ func everyFigure(t *testing.T) map[string]*plot.Plot {
 		"sensitivity": chart.Sensitivity(kit.Must(study.Sensitivity(ctx, ratio))), "borrowing": chart.Borrowing(kit.Must(study.Borrowing(ctx, ecx.Options{}))),
 		"sampling": chart.Sampling(kit.Must(sim.Run(ctx, scenario, config))), "agreement": chart.Agreement(kit.Must(sim.Reproduce(ctx, sim.Sim1, config))),
 		"power": chart.Power(design), "type I": chart.TypeIError(design), "length": chart.IntervalLength(design), "sizing": chart.Sizing(kit.Must(plan.FewestControls(ctx, 0.5, config))),
+		"tails":     chart.Tails(kit.Must(sim.NullTrials(ctx, study, nil, config, ecx.Options{}, ratio))),
+		"margin":    chart.Forest(kit.Must(study.Estimate(ecx.Options{Scale: ecx.RiskRatio, Null: 2}))),
 		"one value": chart.Distributions(chart.Labels{Title: "t", X: "x"}, chart.Series{Name: "s", X: []float64{2, 2}}),
 	}
 }
@@ -99,7 +101,7 @@ func TestFormats(t *testing.T) {
 func TestNothingToDraw(t *testing.T) {
 	for _, p := range []*plot.Plot{
 		chart.Forest(), chart.Forest(nil), chart.CrossForest(nil), chart.Love(nil), chart.FWL(&ecx.Diagnostics{}), chart.Sensitivity(nil),
-		chart.TypeIError(nil), chart.Lines(chart.Labels{}), chart.Distributions(chart.Labels{}, chart.Series{}),
+		chart.TypeIError(nil), chart.Tails(nil), chart.Lines(chart.Labels{}), chart.Distributions(chart.Labels{}, chart.Series{}),
 	} {
 		if render(p, chart.Options{DPI: 20}).Len() == 0 || p.Title.Text == "" {
 			t.Errorf("an empty figure has the title %q", p.Title.Text)

@@ -1,6 +1,7 @@
 package chart
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -57,6 +58,9 @@ func forest(names []string, groups [][]*ecx.Result) *plot.Plot {
 	p := newPlot(title, a.source, a.contrast(first.Scale), "")
 	p.Add(rule{first.Scale.Null(), true, guideLine})
 	legend := addKey(p)
+	if !differ(func(r *ecx.Result) string { return words.Exact(r.Null) }) {
+		addMargin(p, legend, rule{cmp.Or(first.Null, first.Scale.Null()), true, marginLine}, first.Scale)
+	}
 	var labels, figures []string
 	for g, results := range groups {
 		if g > 0 {

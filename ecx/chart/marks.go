@@ -33,6 +33,20 @@ func (r rule) Thumbnail(c *draw.Canvas) {
 	c.StrokeLine2(r.LineStyle, c.Min.X, c.Center().Y, c.Max.X, c.Center().Y)
 }
 
+// addMargin draws a test's null value, unless that is no effect.
+func addMargin(p *plot.Plot, legend *key, line rule, scale ecx.Scale) {
+	if line.at == scale.Null() {
+		return
+	}
+	p.Add(line)
+	legend.add("margin", line)
+	if line.upright {
+		cover(&p.X, line.at)
+	} else {
+		cover(&p.Y, line.at)
+	}
+}
+
 // A stripe shades the whole height between two values of x.
 type stripe struct {
 	from, to float64

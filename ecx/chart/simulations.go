@@ -72,11 +72,13 @@ func Power(d *sim.Design) *plot.Plot {
 	return designLines(d, "Power", "Power (%)", func(p sim.DesignPoint) float64 { return 100 * p.Power.Value })
 }
 
-// TypeIError draws each analysis's type I error across a design, with its nominal level.
+// TypeIError draws each analysis's one-sided type I error across a design, with
+// its nominal level. For a two-sided test that is the heavier tail.
 func TypeIError(d *sim.Design) *plot.Plot {
-	p := designLines(d, "Type I error", "Two-sided type I error (%)", func(p sim.DesignPoint) float64 { return 100 * p.TypeI.Value })
+	oneSided := func(p sim.DesignPoint) float64 { return 100 * p.OneSidedError().Value }
+	p := designLines(d, "Type I error", "One-sided type I error (%)", oneSided)
 	if d != nil && len(d.Points) > 0 {
-		nominal := 100 * (1 - d.Points[0].Level)
+		nominal := 100 * (1 - d.Points[0].Level) / 2
 		p.Add(rule{nominal, false, guideLine})
 		cover(&p.Y, 2*nominal)
 	}
@@ -137,7 +139,7 @@ func designLines(d *sim.Design, title, yLabel string, y func(sim.DesignPoint) fl
 	return p
 }
 
-// Sizing draws the fewest trial controls that each analysis needs, with its type I error there.
+// Sizing draws the fewest trial controls that each analysis needs, with its one-sided type I error there.
 func Sizing(s *sim.Sizing) *plot.Plot {
 	if s == nil || len(s.Needs) == 0 {
 		return notice("There is no sizing to draw")
@@ -149,7 +151,7 @@ func Sizing(s *sim.Sizing) *plot.Plot {
 	}
 	var labels, figures []string
 	for row, need := range s.Needs {
-		figure, alpha := fmt.Sprintf("%d; type I error %.1f%%", need.N.Control, 100*need.TypeI.Value), uint8(255)
+		figure, alpha := fmt.Sprintf("%d; one-sided error %.1f%%", need.N.Control, 100*need.OneSidedError().Value), uint8(255)
 		if !need.Reached {
 			figure, alpha = fmt.Sprintf("more than %d", need.N.Control), 60
 		}

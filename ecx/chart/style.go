@@ -27,7 +27,8 @@ var (
 	shapes  = []draw.GlyphDrawer{draw.CircleGlyph{}, draw.PyramidGlyph{}, draw.BoxGlyph{}, draw.RingGlyph{}, draw.CrossGlyph{}, draw.TriangleGlyph{}}
 	dashes  = [][]vg.Length{nil, {6, 3}, {2, 2}, {7, 2, 2, 2}, {10, 3}}
 
-	guideLine = draw.LineStyle{Color: color.Gray{Y: 110}, Width: 0.7, Dashes: []vg.Length{3, 3}}
+	guideLine  = draw.LineStyle{Color: color.Gray{Y: 110}, Width: 0.7, Dashes: []vg.Length{3, 3}}
+	marginLine = draw.LineStyle{Color: palette[3], Width: 1.2, Dashes: []vg.Length{7, 2, 2, 2}}
 )
 
 func lineStyle(k int) draw.LineStyle {

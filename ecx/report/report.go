@@ -43,8 +43,9 @@ var source string
 
 var layout = template.Must(template.New("report").Funcs(template.FuncMap{
 	"tables": tables, "figure": figure, "estimand": estimandInWords, "assumption": assumptionInWords, "conclusion": conclusionInWords,
-	"forest": func(results []*ecx.Result) *plot.Plot { return chart.Forest(results...) },
-	"love":   chart.Love, "overlap": chart.Overlap, "fwl": chart.FWL, "sensitivity": chart.Sensitivity,
+	"nullValue": words.NullValue,
+	"forest":    func(results []*ecx.Result) *plot.Plot { return chart.Forest(results...) },
+	"love":      chart.Love, "overlap": chart.Overlap, "fwl": chart.FWL, "sensitivity": chart.Sensitivity,
 }).Parse(source))
 
 // A section is one study's part of the page.
@@ -120,6 +121,10 @@ func newSection(ctx context.Context, c *ecx.Comparison, o Options) (*section, er
 	} else {
 		warn(s.Sensitivity.Warnings...)
 	}
+
+	// The alerts have their own place, at the top.
+	alerts := c.Alerts()
+	s.Warnings = slices.DeleteFunc(s.Warnings, func(w string) bool { return slices.Contains(alerts, w) })
 	return s, ctx.Err()
 }
 

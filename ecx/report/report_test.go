@@ -34,7 +34,7 @@ func everyRow(frame.Row) bool { return true }
 
 func TestContents(t *testing.T) {
 	kit.Contains(t, page(t, everyRow), "patients like those in the trial (ATT)", "mean exchangeability", "Dropped: missing value", "Baseline covariates",
-		">-0.041<", "Tests of the assumptions", "Tipping point", "Dropped 3 rows", "SHA-256", "<dd>42</dd>", "go-ecx "+ecx.Version)
+		">-0.040<", "Tests of the assumptions", "Tipping point", "Dropped 3 rows", "SHA-256", "<dd>42</dd>", "go-ecx "+ecx.Version)
 	kit.Contains(t, page(t, func(r frame.Row) bool { return r.Float("randomized") == r.Float("arm") }), "no concurrent controls", "Tipping point", ">-0.057<")
 	kit.Contains(t, page(t, func(r frame.Row) bool { return r.Is("randomized", "1") }), "There are no diagnostics", ">-0.034<")
 	kit.Fails(t, report.Write(t.Context(), io.Discard, report.Options{}, nil), "nothing to report")
@@ -72,4 +72,20 @@ func TestInChromium(t *testing.T) {
 	kit.Contains(t, open("--dump-dom", "file://"+dir+"/probe.html"), `{"scripts":0,"images":5,"broken":0,"outside":0,"sideways":false,"named":true}`)
 	open("--print-to-pdf="+dir+"/report.pdf", "file://"+path)
 	kit.Between(t, "printed pages", float64(bytes.Count(kit.Must(os.ReadFile(dir+"/report.pdf")), []byte("/Type /Page\n"))), 3, 8)
+}
+
+// md's interval is -0.104 to 0.035, and aug-me's -0.104 to 0.006.
+func TestConclusionFollowsTheHypothesis(t *testing.T) {
+	study := kit.Must(ecx.NewStudy(kit.Must(datasets.PBC()), datasets.PBCColumns()))
+	for alternative, want := range map[ecx.Alternative]string{
+		ecx.Less:    "has an effect of 0.02 or more is ruled out by &#34;aug-me&#34;, but not by &#34;md&#34;",
+		ecx.Greater: "Every interval is compatible with the treatment having an effect of 0.02 or less",
+	} {
+		options := ecx.Options{Null: 0.02, Alternative: alternative}
+		comparison := kit.Must(study.Compare(t.Context(), options, ecx.MD, ecx.ZeroBias()))
+
+		var b strings.Builder
+		kit.Must(0, report.Write(t.Context(), &b, report.Options{}, comparison))
+		kit.Contains(t, b.String(), want, "rule out the margin of 0.02")
+	}
 }

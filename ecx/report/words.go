@@ -32,16 +32,21 @@ func estimandInWords(r *ecx.Result) string {
 
 func assumptionInWords(r *ecx.Result) string {
 	const exchangeable = " It is biased if external controls fare differently from like trial controls."
+	if r.Formula == ecx.RandomizationFormula {
+		return "Randomization alone. The external controls help to fit the adjustment, in which " +
+			r.Options.Bias.String() + "; if that is wrong, only precision is lost."
+	}
 	if text := map[string]string{
 		"md":           "Randomization alone: the plain comparison of the trial's arms.",
 		"mdp":          "Randomization alone: the trial's arms, adjusted for covariates.",
+		"ancova":       "Randomization alone: the trial's arms, adjusted for covariates in one model.",
 		"dr":           "Randomization alone: external controls only help to fit the adjustment.",
 		"ps":           "b(X) = 0, and a correct source model." + exchangeable,
 		"ancova-me":    "b(X) = 0, and one linear model for everyone." + exchangeable,
 		"ancova-const": "Randomization: one linear model, with a shift for the source.",
 		"aug-me":       "b(X) = 0 (mean exchangeability)." + exchangeable,
-		"aug-const":    "b(X) is one constant, estimated from the two control groups.",
-		"aug-flex":     "Nothing about b(X): each control group has its own model.",
+		"aug-const":    "b(X) is one constant, estimated from the two control groups, and the outcome model is right.",
+		"aug-flex":     "Nothing about b(X), but that the outcome models or the models for source and arm are right.",
 	}[r.Estimator]; text != "" {
 		return text
 	}
@@ -49,22 +54,42 @@ func assumptionInWords(r *ecx.Result) string {
 }
 
 func conclusionInWords(results []*ecx.Result) string {
-	var excluding, including []string
+	first := results[0]
+	var rejecting, others []string
 	for _, r := range results {
-		switch null := r.Scale.Null(); {
-		case r.Lower > null || r.Upper < null:
-			excluding = append(excluding, r.Label)
+		above := r.Lower > first.Null && first.Alternative != ecx.Less
+		below := r.Upper < first.Null && first.Alternative != ecx.Greater
+		switch {
+		case above || below:
+			rejecting = append(rejecting, r.Label)
 		case r.SEMethod != ecx.NoSE:
-			including = append(including, r.Label)
+			others = append(others, r.Label)
 		}
 	}
+
+	null := nullInWords(first)
 	switch {
-	case excluding == nil && including == nil:
+	case rejecting == nil && others == nil:
 		return "No intervals were computed."
-	case excluding == nil:
-		return "Every interval is compatible with the treatment having no effect. That does not show that it has none."
-	case including == nil:
-		return "None of the intervals is compatible with the treatment having no effect."
+	case rejecting == nil:
+		return fmt.Sprintf("Every interval is compatible with the treatment having %s. That does not show it to be so.", null)
+	case others == nil:
+		return fmt.Sprintf("None of the intervals is compatible with the treatment having %s.", null)
 	}
-	return fmt.Sprintf("The conclusion depends on the estimator: the interval rules out a null effect for %s, but not for %s. Weigh the assumptions below.", words.List(excluding), words.List(including))
+	return fmt.Sprintf("The conclusion depends on the estimator: that the treatment has %s is ruled out by %s, "+
+		"but not by %s. Weigh the assumptions below.", null, words.List(rejecting), words.List(others))
+}
+
+// nullInWords is the null hypothesis of a result's test.
+func nullInWords(r *ecx.Result) string {
+	effect := "an effect of " + words.Exact(r.Null)
+	switch {
+	case r.Alternative == ecx.Less:
+		return effect + " or more"
+	case r.Alternative == ecx.Greater:
+		return effect + " or less"
+	case r.Null != r.Scale.Null():
+		return effect
+	}
+	return "no effect"
 }

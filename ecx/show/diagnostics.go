@@ -104,7 +104,7 @@ func gainTable(gains []ecx.Gain) *Table {
 		}
 		t.Add(g.Estimator, g.Assumption, fixed(g.SE, d), fixed(g.TrialOnlySE, d), extra)
 	}
-	t.Notes = []string{"The last column is how many more controls the trial-only mdp would need to be as precise. A gain is real only if its assumption holds."}
+	t.Notes = []string{"The last column is how many more controls the trial-only ancova would need to be as precise. A gain is real only if its assumption holds."}
 	return t
 }
 
@@ -128,7 +128,7 @@ func curveTable(c *ecx.BiasCurve) *Table {
 
 func describeB(b ecx.Interval) string {
 	d := words.Decimals(b.SE)
-	return fmt.Sprintf("The trial's controls put b at %s (%s).", fixed(b.Estimate, d), limits(b, d))
+	return fmt.Sprintf("The trial's controls put the weighted b at %s (%s).", fixed(b.Estimate, d), limits(b, d))
 }
 
 func sensitivityTable(s *ecx.Sensitivity) *Table {
@@ -137,14 +137,18 @@ func sensitivityTable(s *ecx.Sensitivity) *Table {
 	for _, p := range s.Points {
 		t.Add(append(intervalColumns(p.Interval, words.Decimals(s.Points[0].SE), numberCell(p.B, words.Exact(p.B))), pValue(p.P))...)
 	}
+	if note := hypothesisNote(s.Null, s.Scale, s.Alternative, s.Level); note != "" {
+		t.Notes = append(t.Notes, note)
+	}
 	for _, tip := range s.Tipping {
-		t.Notes = append(t.Notes, fmt.Sprintf("Tipping point: at b = %s the %s limit meets no effect.", words.Short(tip.B), tip.Limit))
+		t.Notes = append(t.Notes, fmt.Sprintf("Tipping point: at b = %s the %s limit meets %s.",
+			words.Short(tip.B), tip.Limit, words.NullValue(s.Null, s.Scale.Null())))
 	}
 	if len(s.Tipping) == 0 {
 		t.Notes = append(t.Notes, "The conclusion is the same at every b in this range.")
 	}
-	if s.EstimatedB != nil {
-		t.Notes = append(t.Notes, describeB(*s.EstimatedB))
+	if s.WeightedB != nil {
+		t.Notes = append(t.Notes, describeB(*s.WeightedB))
 	}
 	t.Warnings = slices.Clone(s.Warnings)
 	return t
@@ -167,6 +171,6 @@ func borrowingTable(b *ecx.Borrowing) *Table {
 		row := intervalColumns(r.Interval, words.Decimals(b.Results[0].SE), numberCell(r.Bound.Delta, words.Exact(r.Bound.Delta)), fixed(r.Bound.Weight, 2))
 		t.Add(append(row, fixed(length(r)/length(yardstick), 2), map[bool]string{true: "yes", false: "no"}[r.Bound.Contradicted])...)
 	}
-	t.Notes, t.Warnings = []string{describeB(b.B), "Choose the bound from outside knowledge, before seeing the outcomes."}, slices.Clone(b.Warnings)
+	t.Notes, t.Warnings = []string{describeB(b.WeightedB), "Choose the bound from outside knowledge, before seeing the outcomes."}, slices.Clone(b.Warnings)
 	return t
 }

@@ -44,7 +44,7 @@ func meanB(r *ecx.Result, decimals int) cell {
 	switch {
 	case r.BMeanSE > 0:
 		return figures("%s (%s)", fixed(r.BMean, decimals), fixed(r.BMeanSE, decimals))
-	case r.Estimator == ecx.MD.Name() || r.Estimator == ecx.MDP.Name() || r.Estimator == ecx.DR.Name():
+	case slices.Contains([]ecx.Comparator{ecx.MD, ecx.MDP, ecx.ANCOVA, ecx.DR}, ecx.Comparator(r.Estimator)):
 		return cell{}
 	case r.BMeanSE == 0:
 		return figures("%s assumed", words.Short(r.BMean))
@@ -63,9 +63,16 @@ func estimatesTable(results []*ecx.Result) *Table {
 }
 
 func estimateRows(results []*ecx.Result, trials []string) *Table {
-	t := NewTable("Estimates", "Trial", "Estimator", "Estimand", "Scale", "Level", "Estimate", "SE", "Interval", "p", "b (SE)", "SE method")
+	t := NewTable("Estimates", "Trial", "Estimator", "Estimand", "Scale", "Level", "Estimate", "SE", "Interval", "p",
+		"Randomization p", "b (SE)", "SE method")
+	if !slices.ContainsFunc(results, func(r *ecx.Result) bool { return r.Randomization != nil }) {
+		defer t.drop("Randomization p")
+	}
 	if len(results) == 0 {
 		return t
+	}
+	for _, r := range results {
+		t.Warnings = lists.Add(t.Warnings, r.Alerts...)
 	}
 	spreads, bSpreads := map[ecx.Scale][]float64{}, []float64{}
 	for _, r := range results {
@@ -74,7 +81,7 @@ func estimateRows(results []*ecx.Result, trials []string) *Table {
 	for i, r := range results {
 		d := words.Decimals(spreads[r.Scale]...)
 		t.Add(trials[i], r.Label, words.Estimand(string(r.Estimand)), r.Scale, words.Level(r.Level), fixed(r.Estimate, d), fixed(r.SE, d),
-			limits(r.Interval, d), pValue(r.P), meanB(r, words.Decimals(bSpreads...)), seMethod(r))
+			limits(r.Interval, d), pValue(r.P), randomizationP(r), meanB(r, words.Decimals(bSpreads...)), seMethod(r))
 		t.Warnings = lists.Add(t.Warnings, r.Warnings...)
 		if r.Bound != nil {
 			t.Notes = append(t.Notes, fmt.Sprintf("%s assumes |b| <= %s, puts weight %.2f on aug-me, and allows for a bias of up to %s.",
@@ -100,13 +107,15 @@ func estimateRows(results []*ecx.Result, trials []string) *Table {
 		note += " A ratio's SE is that of its logarithm."
 	}
 	t.Title, t.Notes = withSource(t.Title, summaryOf(first.Study).Name), append(t.Notes, note)
+	t.Notes = slices.Concat(t.Notes, formulaNotes(results), testNotes(results))
 	t.tidy = func() *Table { return tidyEstimates(results, trials) }
 	return t
 }
 
 func tidyEstimates(results []*ecx.Result, trials []string) *Table {
 	t := NewTable("", "trial", "estimator", "estimand", "scale", "estimate", "se", "lower", "upper", "p", "b_mean", "b_mean_se",
-		"level", "se_method", "label", "n_treated", "n_control", "n_external", "n_dropped", "missing", "data")
+		"level", "se_method", "label", "n_treated", "n_control", "n_external", "n_dropped", "missing", "data",
+		"formula", "null", "alternative", "randomization_p")
 	for i, r := range results {
 		s := summaryOf(r.Study)
 		missing := make([]string, len(s.Missing))
@@ -114,7 +123,8 @@ func tidyEstimates(results []*ecx.Result, trials []string) *Table {
 			missing[j] = fmt.Sprintf("%s: %d treated, %d control, %d external, %d in no group", c.What, c.Treated, c.Control, c.External, c.Ungrouped)
 		}
 		t.Add(trials[i], r.Estimator, r.Estimand, r.Scale, r.Estimate, r.SE, r.Lower, r.Upper, r.P, r.BMean, r.BMeanSE,
-			r.Level, r.SEMethod, r.Label, s.N.Treated, s.N.Control, s.N.External, s.Rows-s.N.Total(), strings.Join(missing, "; "), s.Name)
+			r.Level, r.SEMethod, r.Label, s.N.Treated, s.N.Control, s.N.External, s.Rows-s.N.Total(), strings.Join(missing, "; "), s.Name,
+			r.Formula, r.Null, r.Alternative, randomizationP(r))
 	}
 	t.dropUniform("trial")
 	return t

@@ -102,6 +102,8 @@ func Tables(item any) ([]*Table, error) {
 		return one(simulationTable(v))
 	case *sim.PaperTable:
 		return paperTables(v), nil
+	case *sim.NullCheck:
+		return one(nullCheckTable(v))
 	case *sim.Design:
 		return one(designTable(v))
 	case *sim.Sizing:

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/lists"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 	"github.com/ecxstats/go-ecx/ecx/sim"
 )
@@ -23,17 +22,19 @@ func simulated(title string, replicates int, seed uint64) string {
 }
 
 func simulationTable(simulations []*sim.Simulation) *Table {
-	t := NewTable("Simulation", "Scenario", "Analysis", "Estimand", "Scale", "Fit", "Truth", "Bias", "SD", "Paper's SD", "RMSE", "Coverage, %", "Length", "Rejection, %", "Failed")
+	t := NewTable("Simulation", "Scenario", "Analysis", "Estimand", "Scale", "Fit", "Truth", "Bias", "SD", "Paper's SD", "RMSE", "Coverage, %",
+		"Below / above, %", "Length", "Rejection, %", "Failed")
 	fits := map[ecx.Fit]bool{"": true}
 	for _, s := range simulations {
 		for _, p := range s.Analyses {
 			d := words.Decimals(p.SD.MCSE * 10)
 			coverage, length, rejection := share(p.Coverage), fixed(p.Length.Value, d), share(p.Rejection)
+			tails := figures("%s / %s", percent(p.Below.Value), percent(p.Above.Value))
 			if fits[p.Fit] = true; p.SEMethod == ecx.NoSE {
-				coverage, length, rejection = cell{}, cell{}, cell{}
+				coverage, tails, length, rejection = cell{}, cell{}, cell{}, cell{}
 			}
 			t.Add(s.Scenario, p.Label, words.Estimand(string(p.Estimand)), p.Scale, p.Fit, fixed(p.Truth, d), measure(p.Bias, d), measure(p.SD, d),
-				fixed(p.PaperSD.Value, d), fixed(p.RMSE.Value, d), coverage, length, rejection, p.Failed)
+				fixed(p.PaperSD.Value, d), fixed(p.RMSE.Value, d), coverage, tails, length, rejection, p.Failed)
 			if p.Failed > 0 && len(t.Warnings) < 3 {
 				t.Warnings = append(t.Warnings, fmt.Sprintf("%s: %s failed in %s, which the other columns leave out. The first: %s.", s.Scenario, p.Label, words.Count(p.Failed, "replicate"), p.FirstFailure))
 			}
@@ -54,7 +55,8 @@ func simulationTable(simulations []*sim.Simulation) *Table {
 		t.Title += ", " + words.Estimand(string(first.Analyses[0].Estimand))
 	}
 	t.Title = simulated(t.Title, first.Replicates, first.Seed)
-	t.Notes = []string{monteCarloNote + " SD is the sampling SD; the paper's SD is measured around each replicate's own effect. Errors of ratios are in logarithms."}
+	t.Notes = []string{monteCarloNote + " SD is the sampling SD; the paper's SD is measured around each replicate's own effect. Errors of ratios are in logarithms." +
+		" Below and above count the intervals that miss the truth on that side."}
 	t.tidy = func() *Table { return tidySimulations(simulations) }
 	return t
 }
@@ -76,12 +78,12 @@ func appendMeasures(row []any, measures ...sim.Measure) []any {
 
 func tidySimulations(simulations []*sim.Simulation) *Table {
 	t := NewTable("", append([]string{"scenario", "label", "estimator", "estimand", "scale", "fit", "se_method", "replicates", "failed", "truth"},
-		withErrors("bias", "sd", "paper_bias", "paper_sd", "rmse", "coverage", "length", "rejection")...)...)
+		withErrors("bias", "sd", "paper_bias", "paper_sd", "rmse", "coverage", "length", "rejection", "below", "above")...)...)
 	for _, s := range simulations {
 		for _, p := range s.Analyses {
 			row := appendMeasures([]any{s.Scenario, p.Label, p.Estimator, p.Estimand, p.Scale, p.Fit, p.SEMethod, s.Replicates, p.Failed, p.Truth}, p.Bias, p.SD, p.PaperBias, p.PaperSD, p.RMSE)
 			if p.SEMethod != ecx.NoSE {
-				row = appendMeasures(row, p.Coverage, p.Length, p.Rejection)
+				row = appendMeasures(row, p.Coverage, p.Length, p.Rejection, p.Below, p.Above)
 			}
 			t.Add(row...)
 		}
@@ -119,40 +121,4 @@ func paperTables(p *sim.PaperTable) []*Table {
 	ours.tidy = func() *Table { return tidy }
 	theirs.Header, theirs.prose = slices.Clone(ours.Header), true
 	return []*Table{ours, theirs}
-}
-
-func pointTable(title string, points []sim.DesignPoint) *Table {
-	t := NewTable(title, "Analysis", "Treated", "Controls", "External", "True b", "Power, %", "Type I error, %", "Length", "Failed")
-	tidy := NewTable("", append([]string{"label", "treated", "controls", "external", "b", "effect", "failed"}, withErrors("power", "type_i", "length")...)...)
-	for _, p := range points {
-		t.Add(p.Label, p.N.Treated, p.N.Control, p.N.External, p.B, share(p.Power), share(p.TypeI), p.Length.Value, p.Failed)
-		tidy.Add(appendMeasures([]any{p.Label, p.N.Treated, p.N.Control, p.N.External, p.B, p.Effect, p.Failed}, p.Power, p.TypeI, p.Length)...)
-		if p.TypeI.Value-3*p.TypeI.MCSE > 1-p.Level {
-			t.Warnings = lists.Add(t.Warnings, fmt.Sprintf("%s has too high a type I error when b is %s, so its power there is not to be trusted.", p.Label, words.Short(p.B)))
-		}
-	}
-	if len(points) > 0 {
-		t.Notes = []string{fmt.Sprintf("The true effect is %s. Tests are two-sided at %s. %s", words.Short(points[0].Effect), words.Level(1-points[0].Level), monteCarloNote)}
-	}
-	t.tidy = func() *Table { return tidy }
-	return t
-}
-
-func designTable(d *sim.Design) *Table {
-	return pointTable(simulated("Design", d.Replicates, d.Seed), d.Points)
-}
-
-func sizingTable(s *sim.Sizing) *Table {
-	var points []sim.DesignPoint
-	var unreached, floors []string
-	for _, need := range s.Needs {
-		if points = append(points, need.DesignPoint); !need.Reached {
-			unreached = append(unreached, fmt.Sprintf("%s does not reach that power with %d controls, the most tried (%d external, b = %s); enlarge the treated arm.", need.Label, need.N.Control, need.N.External, words.Short(need.B)))
-		} else if need.AtFloor {
-			floors = append(floors, fmt.Sprintf("%s reaches it with %d controls, the fewest tried (%d external, b = %s).", need.Label, need.N.Control, need.N.External, words.Short(need.B)))
-		}
-	}
-	t := pointTable(simulated("Fewest trial controls for "+words.Level(s.Power)+" power", s.Replicates, s.Seed), points)
-	t.Notes, t.Warnings = append(t.Notes, floors...), append(t.Warnings, unreached...)
-	return t
 }

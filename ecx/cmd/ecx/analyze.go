@@ -48,7 +48,11 @@ func newStudyCommand(cmd *cobra.Command, args []string, run func(*studyCommand, 
 	flags.SortFlags = false
 	c.inputFlags.register(flags)
 	c.optionFlags.register(flags, "md,mdp,aug-me,aug-const,aug-flex, where they exist", "replicates")
-	flags.Uint64Var(&c.options.Seed, "seed", 0, "the seed `N` for folds, learners and the bootstrap")
+	c.registerHypothesis()
+	flags.IntVar(&c.options.RandomizationTest, "randomization-test", 0,
+		"add a randomization test, with `N` permutations of the trial's arms")
+	flags.StringSliceVar(&c.options.Strata, "strata", nil, "the `COLS` within whose values that test permutes")
+	flags.Uint64Var(&c.options.Seed, "seed", 0, "the seed `N` for folds, learners, the bootstrap and permutations")
 	flags.BoolVar(&c.diagnostics, "diagnostics", false, "add balance, overlap, weights, tests of b(X) and the gain over the trial alone")
 	flags.StringVar(&c.biasCurve, "bias-curve", "", "add b(X) along the covariate `COL`")
 	flags.BoolVar(&c.sensitivity, "sensitivity", false, "add the estimate across assumed values of b, with tipping points")
@@ -66,7 +70,7 @@ func newStudyCommand(cmd *cobra.Command, args []string, run func(*studyCommand, 
 		if err != nil {
 			return err
 		}
-		a.options.Progress = show.Progress("bootstrap")
+		a.options.Progress = show.Progress("resampling")
 		if err := run(c, cmd, in, a); err != nil {
 			return in.explain(err)
 		}
@@ -111,7 +115,8 @@ func merge(into, more *ecx.Comparison) *ecx.Comparison {
 	if into == nil {
 		return more
 	}
-	into.Results, into.Warnings = append(into.Results, more.Results...), lists.Add(into.Warnings, more.Warnings...)
+	into.Results = append(into.Results, more.Results...)
+	into.Warnings = lists.Add(append([]string{}, into.Alerts()...), slices.Concat(into.Warnings, more.Warnings)...)
 	return into
 }
 

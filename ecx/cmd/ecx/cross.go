@@ -40,7 +40,17 @@ func (c *studyCommand) cross(cmd *cobra.Command, in *input, a *analysis) error {
 	}
 	c.items = append(c.items, &cross)
 	drawing(&c.output, "forest", chart.CrossForest, &cross)
-	c.warnings = append([]string{}, slices.Concat(in.mismatches, a.warnings)...)
+	c.warnings = []string{}
+	warn := func(d ecx.Direction, warnings []string) {
+		for _, warning := range warnings {
+			c.warnings = lists.Add(c.warnings, "Trial "+d.Trial+": "+warning)
+		}
+	}
+	for _, d := range cross.Directions {
+		warn(d, d.Alerts())
+	}
+	c.warnings = append(c.warnings, slices.Concat(in.mismatches, a.warnings)...)
+
 	var documents []*studyDocument
 	for k, d := range cross.Directions {
 		if c.diagnostics || c.sensitivity || c.borrowing || c.biasCurve != "" || c.reportOptions.SensitivityB != nil {
@@ -52,9 +62,7 @@ func (c *studyCommand) cross(cmd *cobra.Command, in *input, a *analysis) error {
 		}
 		document.Trial, document.External = d.Trial, d.External
 		documents = append(documents, document)
-		for _, warning := range d.Warnings {
-			c.warnings = append(c.warnings, "Trial "+d.Trial+": "+warning)
-		}
+		warn(d, d.Warnings)
 		d.Warnings = lists.Add(d.Warnings, in.mismatches...)
 	}
 	return c.finish(cmd, struct {

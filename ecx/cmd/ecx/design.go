@@ -1,6 +1,8 @@
 package main
 
 import (
+	"cmp"
+
 	"github.com/spf13/cobra"
 
 	"github.com/ecxstats/go-ecx/ecx"
@@ -14,6 +16,7 @@ type designFlags struct {
 	plan          sim.Plan
 	setting       string
 	effect, power float64
+	noiseSD       float64
 }
 
 func designCommand() *cobra.Command {
@@ -27,12 +30,14 @@ func designCommand() *cobra.Command {
 	flags := cmd.Flags()
 	flags.StringVar(&f.setting, "scenario", "", "the `NAME` of a built-in scenario: "+settingNames+", or binary")
 	flags.Float64Var(&f.effect, "effect", 0, "with a pilot, the difference `X` in means or risks to detect")
+	flags.Float64Var(&f.noiseSD, "noise-sd", 0, "the trial's residual SD `X`, in place of the pilot's or the scenario's")
 	flags.IntVar(&f.plan.Treated, "treated", 0, "the size `N` of the treated arm")
 	flags.IntSliceVar(&f.plan.Controls, "controls", nil, "a `LIST` of numbers of trial controls; with --power, the range to search")
 	flags.IntSliceVar(&f.plan.External, "external-sizes", nil, "a `LIST` of numbers of external controls")
 	flags.Float64SliceVar(&f.plan.B, "b", nil, "a `LIST` of true values of b (default 0, or the pilot's)")
 	flags.Float64Var(&f.power, "power", 0, "find the fewest trial controls that reach the power `P`")
 	f.optionFlags.register(flags, "mdp,aug-me,aug-const", "bootstrap-replicates")
+	f.registerHypothesis()
 	f.inputFlags.register(flags)
 	return simulation(cmd, 1000, true, f.run)
 }
@@ -57,6 +62,12 @@ func (f *designFlags) run(cmd *cobra.Command, args []string, config sim.Config, 
 	if err != nil {
 		return nil, err
 	}
+	if s := &f.plan.Scenario; cmd.Flags().Changed("noise-sd") {
+		if s.Binary || !(f.noiseSD > 0) {
+			return nil, usagef("--noise-sd is %g; give a positive number, and only for a continuous outcome", f.noiseSD)
+		}
+		s.NoiseSD, s.ExternalNoiseSD, s.Warnings = f.noiseSD, cmp.Or(s.ExternalNoiseSD, s.NoiseSD), nil
+	}
 	if cmd.Flags().Changed("power") {
 		sizing, err := f.plan.FewestControls(cmd.Context(), f.power, config)
 		out.items = append(out.items, sizing)
@@ -72,14 +83,9 @@ func (f *designFlags) run(cmd *cobra.Command, args []string, config sim.Config, 
 }
 
 func (f *designFlags) fromPilot(cmd *cobra.Command, path string, out *output) (sim.Scenario, error) {
-	in, err := f.load(path, cmd.InOrStdin())
+	study, err := f.loadStudy(cmd, path, out)
 	if err != nil {
 		return sim.Scenario{}, err
 	}
-	study, err := ecx.NewStudy(in.data, in.columns)
-	if err != nil {
-		return sim.Scenario{}, in.explain(err)
-	}
-	out.items, out.notes = append(out.items, study), append(out.notes, in.mismatches...)
 	return sim.FromPilot(study, f.effect)
 }

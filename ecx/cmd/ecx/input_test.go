@@ -10,8 +10,8 @@ import (
 	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
 )
 
-// pbcEstimate is the reference value of aug-const for the PBC trial.
-const pbcEstimate = -0.04126725345
+// pbcEstimate is the reference value of the default aug-const for the PBC trial.
+const pbcEstimate = -0.03956707634
 
 // rewrite writes the PBC rows under a new header. row gives a patient's line, or "" to leave it out.
 func rewrite(t *testing.T, header string, row func(id int, r kit.Record) string) string {
@@ -107,7 +107,7 @@ func TestAwkwardColumns(t *testing.T) {
 func TestCDISCPilot(t *testing.T) {
 	dir := kit.Shared(t, "formats/cdisc-pilot")
 	c := invoke(t, "", "analyze --id USUBJID --where ANL01FL=Y --outcome AVAL --covariates AGE,SEX,MMSETOT --control Placebo --drop-external-treated --estimator aug-const --format json",
-		dir+"/adsl.xpt", "--join", dir+"/adqscibc.xpt", "--where", "AVISIT=Week 24", "--arm", "TRT01P=Xanomeline High Dose",
+		"--variance-ratio", "1", dir+"/adsl.xpt", "--join", dir+"/adqscibc.xpt", "--where", "AVISIT=Week 24", "--arm", "TRT01P=Xanomeline High Dose",
 		"--source", "SITEID=702,703,704,705,706,707,709,711,713,714,715,716,717,718").json(t)
 	kit.Near(t, "aug-const", c.Estimates[0].Estimate, 0.0628268262, 1e-7)
 }

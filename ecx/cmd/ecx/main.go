@@ -42,7 +42,8 @@ type usageError struct{ error }
 func (usageError) Unwrap() error { return ecx.ErrOptions }
 
 func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
-	root := group("ecx", "Augment a randomized trial with external controls", analyzeCommand(args), crossCommand(args), simulateCommand(), notebookCommand())
+	root := group("ecx", "Augment a randomized trial with external controls",
+		analyzeCommand(args), crossCommand(args), validateCommand(), simulateCommand(), notebookCommand())
 	root.Version, root.SilenceUsage, root.SilenceErrors = ecx.Version, true, true
 	root.CompletionOptions.HiddenDefaultCmd = true
 	// Cobra has checked the flags and the arguments by the time this runs.

@@ -33,17 +33,20 @@ var learners = map[string]learn.Learner{
 func (f *optionFlags) register(flags *pflag.FlagSet, defaultEstimators, replicatesFlag string) {
 	o := &f.options
 	f.flags = flags
-	flags.StringSliceVar(&f.names, "estimator", nil, "a `LIST` from md, mdp, ps, dr, ancova-me, ancova-const, aug-me, aug-known,\naug-const, aug-linear, aug-flex, aug-bounded (default "+defaultEstimators+")")
+	flags.StringSliceVar(&f.names, "estimator", nil, "a `LIST` from md, mdp, ancova, ps, dr, ancova-me, ancova-const, aug-me, aug-known,\naug-const, aug-linear, aug-flex, aug-bounded (default "+defaultEstimators+")")
 	flags.StringVar((*string)(&o.Estimand), "estimand", "att", "the target population: `att|ate|atc|ato`")
 	flags.StringVar((*string)(&o.Scale), "scale", "difference", "`difference|ratio|odds-ratio`")
 	flags.StringVar((*string)(&o.Fit), "fit", "", "how b(X) is estimated: `joint|fwl` (default joint for linear and logistic models)")
 	flags.Float64Var(&f.knownB, "known-b", 0, "the `X` that aug-known assumes for b")
 	flags.Float64Var(&f.bound, "bound", 0, "assume |b| <= `DELTA`, and add aug-bounded")
 	flags.StringSliceVar(&f.biasCovariates, "bias-covariates", nil, "the `COLS` in aug-linear's b(X) (default all)")
-	flags.StringVar(&f.varianceRatio, "variance-ratio", "1", "trial over external controls' variance: a number `X`, or estimate")
+	flags.StringVar(&f.varianceRatio, "variance-ratio", "",
+		"use the paper's formula, with trial over external controls' variance a number `X`, or estimate\n"+
+			"(default: the randomization formula for the ATT with b estimated, otherwise 1)")
 	flags.StringVar(&f.models[0], "outcome-model", "", "the `LEARNER`: linear, logistic, spline, lasso, elastic-net or boost (default by outcome type)")
 	flags.StringVar(&f.models[1], "source-model", "", "the `LEARNER` for being in the trial (default logistic)")
-	flags.StringVar(&f.models[2], "arm-model", "", "the `LEARNER` for being treated, or share (default logistic)")
+	flags.StringVar(&f.models[2], "arm-model", "",
+		"the `LEARNER` for being treated, or share (default share in the randomization formula, otherwise logistic)")
 	flags.StringVar(&f.models[3], "u-model", "", "the `LEARNER` for the FWL residual U (default the outcome's)")
 	flags.StringVar(&f.models[4], "v-model", "", "the `LEARNER` for the FWL residual V (default the source's)")
 	flags.StringSliceVar(&o.OutcomeModel.Covariates, "outcome-covariates", nil, "the `COLS` in the outcome model (default all)")
@@ -56,6 +59,14 @@ func (f *optionFlags) register(flags *pflag.FlagSet, defaultEstimators, replicat
 	flags.IntVar(&o.Replicates, replicatesFlag, 2000, "draw `N` bootstrap replicates")
 	flags.BoolVar(&o.BCa, "bca", false, "give BCa bootstrap intervals, not percentile ones")
 	flags.BoolVar(&o.Fractional, "fractional", false, "bootstrap by fractional weights, for rare events or levels")
+}
+
+// registerHypothesis adds the flags that say what is tested.
+func (f *optionFlags) registerHypothesis() {
+	f.flags.Float64Var(&f.options.Null, "null", 0,
+		"the effect `X` to test, such as a non-inferiority margin, on the --scale (default no effect)")
+	f.flags.StringVar((*string)(&f.options.Alternative), "alternative", string(ecx.TwoSided),
+		"the side of the null value to be shown: `two-sided|less|greater`")
 }
 
 // An analysis is what the option flags ask for.
@@ -76,7 +87,11 @@ func (f *optionFlags) resolve() (*analysis, error) {
 	if o.Replicates == 0 || o.Level == 0 || o.Folds == 0 {
 		return nil, usagef("the replicates, the level and the folds cannot be 0")
 	}
-	if o.EstimateVarianceRatio = f.varianceRatio == "estimate"; !o.EstimateVarianceRatio {
+	if f.flags.Changed("null") && o.Null == 0 && o.Scale != ecx.Difference {
+		return nil, usagef("--null is 0, which no ratio can be; give a margin such as 1.3, or leave it out for 1")
+	}
+	o.EstimateVarianceRatio = f.varianceRatio == "estimate"
+	if f.flags.Changed("variance-ratio") && !o.EstimateVarianceRatio {
 		var err error
 		if o.VarianceRatio, err = strconv.ParseFloat(f.varianceRatio, 64); err != nil || !(o.VarianceRatio > 0) {
 			return nil, usagef("--variance-ratio is %q; give a positive number, or estimate", f.varianceRatio)
@@ -95,7 +110,7 @@ func (f *optionFlags) resolve() (*analysis, error) {
 func (f *optionFlags) chooseEstimators(a *analysis) error {
 	known, bounded := ecx.KnownBias(f.knownB), ecx.BoundedBias(f.bound)
 	all := []ecx.Estimator{
-		ecx.MD, ecx.MDP, ecx.PS, ecx.DR, ecx.ANCOVAME, ecx.ANCOVAConst,
+		ecx.MD, ecx.MDP, ecx.ANCOVA, ecx.PS, ecx.DR, ecx.ANCOVAME, ecx.ANCOVAConst,
 		ecx.ZeroBias(), known, ecx.ConstantBias(), ecx.LinearBias(f.biasCovariates...), ecx.FreeBias(), bounded,
 	}
 	names := make([]string, len(all))

@@ -89,11 +89,11 @@ func (o *output) print(cmd *cobra.Command, document any) error {
 	if err := o.saveFigures(); err != nil {
 		return err
 	}
-	for _, note := range o.notes {
-		fmt.Fprintln(cmd.ErrOrStderr(), "note:", words.OneLine(note))
-	}
 	for _, warning := range o.warnings {
 		fmt.Fprintln(cmd.ErrOrStderr(), "warning:", words.OneLine(warning))
+	}
+	for _, note := range o.notes {
+		fmt.Fprintln(cmd.ErrOrStderr(), "note:", words.OneLine(note))
 	}
 	if o.format != "json" {
 		return show.Write(cmd.OutOrStdout(), show.Format(o.format), tables)

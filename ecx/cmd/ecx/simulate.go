@@ -25,7 +25,7 @@ func simulateCommand() *cobra.Command {
 		studyOf("coverage", "Measure the default interval's coverage in every scenario (takes minutes)", 4000, validation.Coverage, validation.CoverageTables),
 		studyOf("intervals", "Compare the plug-in, sandwich, corrected and bootstrap intervals", 1000, validation.Intervals, plainTables),
 		studyOf("learners", "Compare the outcome learners in Simulation 3", 1000, validation.Learners, plainTables),
-		studyOf("bounded", "Measure aug-bounded's coverage and length", 4000, validation.Bounded, plainTables),
+		studyOf("bounded", "Measure aug-bounded's two tails and length", 4000, validation.Bounded, plainTables),
 		studyOf("tests", "Measure how often the tests of b(X) reject a true hypothesis", 4000, validation.Tests, validation.SizeTables),
 	)
 }
@@ -57,6 +57,20 @@ func simulation(cmd *cobra.Command, replicates int, figures bool, work func(cmd 
 		return out.print(cmd, document)
 	}
 	return cmd
+}
+
+// loadStudy reads the study that a simulation starts from, and adds the account of its rows to the output.
+func (f *inputFlags) loadStudy(cmd *cobra.Command, path string, out *output) (*ecx.Study, error) {
+	in, err := f.load(path, cmd.InOrStdin())
+	if err != nil {
+		return nil, err
+	}
+	study, err := ecx.NewStudy(in.data, in.columns)
+	if err != nil {
+		return nil, in.explain(err)
+	}
+	out.items, out.notes = append(out.items, study), append(out.notes, in.mismatches...)
+	return study, nil
 }
 
 func plainTables(simulations []*sim.Simulation) ([]*show.Table, error) {
@@ -118,6 +132,7 @@ func runCommand() *cobra.Command {
 	m := cmd.Flags().Float64("m", 5, "`M` treated patients for each trial control")
 	var options optionFlags
 	options.register(cmd.Flags(), "md,mdp,aug-me,aug-const,aug-flex", "bootstrap-replicates")
+	options.registerHypothesis()
 	return simulation(cmd, 1000, true, func(cmd *cobra.Command, args []string, config sim.Config, out *output) (any, error) {
 		a, err := options.resolve()
 		scenario, scenarioErr := sim.Setting(args[0]).Scenario(*b, *m)

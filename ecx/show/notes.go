@@ -1,0 +1,108 @@
+package show
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/lists"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+)
+
+// A remark is something to say about some of a table's results.
+type remark struct {
+	text   string
+	labels []string
+}
+
+// remarks groups the results by what say gives for each, leaving out those for which it gives "".
+func remarks(results []*ecx.Result, say func(*ecx.Result) string) []remark {
+	var all []remark
+	for _, r := range results {
+		text := say(r)
+		if text == "" {
+			continue
+		}
+		k := slices.IndexFunc(all, func(m remark) bool { return m.text == text })
+		if k < 0 {
+			k, all = len(all), append(all, remark{text: text})
+		}
+		all[k].labels = lists.Add(all[k].labels, r.Label)
+	}
+	return all
+}
+
+func (m remark) who() string { return strings.Join(m.labels, ", ") }
+
+// formulaNotes say which formula each augmented estimator used.
+func formulaNotes(results []*ecx.Result) []string {
+	names := map[ecx.Formula]string{
+		ecx.RandomizationFormula: "randomization (external residuals left out)",
+		ecx.PaperFormula:         "the paper's",
+		ecx.MixedFormula:         "a mix of randomization and the paper's",
+	}
+	var parts []string
+	for _, m := range remarks(results, func(r *ecx.Result) string { return names[r.Formula] }) {
+		parts = append(parts, m.text+" for "+m.who())
+	}
+	if parts == nil {
+		return nil
+	}
+	return []string{"Formula: " + strings.Join(parts, "; ") + "."}
+}
+
+// testNotes say what the p-values test, unless that is the two-sided test of no effect.
+func testNotes(results []*ecx.Result) []string {
+	var labels, notes []string
+	for _, r := range results {
+		labels = lists.Add(labels, r.Label)
+	}
+	wald := func(r *ecx.Result) string { return hypothesisNote(r.Null, r.Scale, r.Alternative, r.Level) }
+
+	for _, m := range slices.Concat(remarks(results, wald), remarks(results, randomizationNote)) {
+		if len(m.labels) < len(labels) {
+			m.text = m.who() + ": " + m.text
+		}
+		notes = append(notes, m.text)
+	}
+	return notes
+}
+
+func hypothesisNote(null float64, scale ecx.Scale, alternative ecx.Alternative, level float64) string {
+	side, oneSided := sides[alternative]
+	switch {
+	case oneSided:
+		return fmt.Sprintf("p is one-sided, for an effect %s %s. The %s interval goes with a one-sided test at %s.",
+			side, words.Exact(null), words.Level(level), words.Level((1-level)/2))
+	case alternative == ecx.TwoSided && null != scale.Null():
+		return fmt.Sprintf("p is two-sided, for an effect of %s.", words.Exact(null))
+	}
+	return ""
+}
+
+// sides has a word for each one-sided alternative.
+var sides = map[ecx.Alternative]string{ecx.Less: "below", ecx.Greater: "above"}
+
+func randomizationP(r *ecx.Result) cell {
+	if r.Randomization == nil {
+		return cell{}
+	}
+	return pValue(r.Randomization.P)
+}
+
+func randomizationNote(r *ecx.Result) string {
+	test := r.Randomization
+	if test == nil {
+		return ""
+	}
+	count := fmt.Sprintf("%d random permutations", test.Permutations)
+	if test.Exact {
+		count = fmt.Sprintf("all %d permutations", test.Permutations)
+	}
+	within := "the trial"
+	if len(r.Options.Strata) > 0 {
+		within = "strata of " + words.List(r.Options.Strata)
+	}
+	return fmt.Sprintf("The randomization p is from %s of the arms within %s.", count, within)
+}

@@ -1,0 +1,57 @@
+package show
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/sim"
+)
+
+// exceeds reports whether a simulated share is above its limit by more than three Monte Carlo errors.
+func exceeds(m sim.Measure, limit float64) bool { return m.Value-3*m.MCSE > limit }
+
+func nullCheckTable(c *sim.NullCheck) *Table {
+	title := fmt.Sprintf("Null trials of %s, %d replicates, seed %d", c.Outcome, c.Replicates, c.Seed)
+	t := NewTable(withSource(title, c.Data),
+		"Sizes", "Analysis", "Bias", "SD", "Bias over SD", "Below, %", "Above, %", "Failed")
+	tidy := NewTable("", slices.Concat(
+		[]string{"label", "estimator", "scale", "level", "treated", "controls", "external", "failed"},
+		withErrors("bias", "sd", "below", "above"))...)
+	t.tidy = func() *Table { return tidy }
+	if len(c.Points) == 0 {
+		return t
+	}
+
+	decimals := words.Decimals(c.Points[0].SD.Value) + 1
+	for _, p := range c.Points {
+		sizes := words.Sizes(p.N.Treated, p.N.Control, p.N.External)
+		t.Add(sizes, p.Label, measure(p.Bias, decimals), fixed(p.SD.Value, decimals), fixed(p.Bias.Value/p.SD.Value, 2),
+			share(p.Below), share(p.Above), p.Failed)
+		row := []any{p.Label, p.Estimator, p.Scale, p.Level, p.N.Treated, p.N.Control, p.N.External, p.Failed}
+		tidy.Add(appendMeasures(row, p.Bias, p.SD, p.Below, p.Above)...)
+
+		if nominal := (1 - p.Level) / 2; exceeds(p.Below, nominal) || exceeds(p.Above, nominal) {
+			t.Warnings = append(t.Warnings, fmt.Sprintf("At %s, %s has a one-sided error of %s%% where %s is claimed.",
+				sizes, p.Label, percent(math.Max(p.Below.Value, p.Above.Value)), words.Level(nominal)))
+		}
+	}
+	if k := slices.IndexFunc(c.Points, func(p sim.NullPoint) bool { return p.Failed > 0 }); k >= 0 {
+		t.Warnings = append(t.Warnings, fmt.Sprintf("The other columns leave out the trials that failed. The first: %s.",
+			c.Points[k].FirstFailure))
+	}
+
+	first := c.Points[0]
+	t.Notes = []string{
+		fmt.Sprintf("Both arms are resampled from the %d trial controls, and the external group from the %d external "+
+			"controls, so treatment does nothing. Sizes are treated/control/external.", c.Drawn.Control, c.Drawn.External),
+		fmt.Sprintf("Below and Above count the %s intervals wholly on that side of no effect; each should be %s. %s",
+			words.Level(first.Level), words.Level((1-first.Level)/2), monteCarloNote),
+	}
+	if first.Scale != ecx.Difference {
+		t.Notes = append(t.Notes, "The bias and SD of a ratio are those of its logarithm.")
+	}
+	return t
+}
