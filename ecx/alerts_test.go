@@ -4,6 +4,8 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/stat/distuv"
+
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/frame"
 	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
@@ -16,6 +18,9 @@ func TestWeightedBMatchesTheReference(t *testing.T) {
 	kit.Near(t, "the weighted b", d.WeightedB.Estimate, -0.02013511413, 1e-8)
 	kit.Near(t, "its SE", d.WeightedB.SE, 0.03890460167, 1e-8)
 	kit.Near(t, "the test's F", d.Tests[0].F, 0.02013511413*0.02013511413/(0.03890460167*0.03890460167), 1e-6)
+
+	test := kit.Must(bilirubin().study().Diagnose(t.Context(), ecx.Options{})).Tests[0]
+	kit.Near(t, "the p-value of a corrected F", distuv.F{D1: 1, D2: test.ResidualDF}.Survival(test.F), test.P, 1e-8)
 }
 
 // The sources are exchangeable and the outcome is curved, so the linear model sees a b that is not there.

@@ -3,6 +3,7 @@ package ecx
 import (
 	"errors"
 	"fmt"
+	"math"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -29,6 +30,10 @@ func (s *session) testExchangeability(d *Diagnostics, options Options) (err erro
 	}
 	b := d.WeightedB
 	t := Test{Hypothesis: "b = 0 (mean exchangeability)", F: b.Estimate * b.Estimate / (b.SE * b.SE), DF: 1, ResidualDF: b.DF, P: b.P}
+	// The p-value allows for skewness, and F is the statistic that goes with it. Far out in the tail, Wald's will do.
+	if b.P > 1e-12 {
+		t.F = math.Pow(spread{df: b.DF}.distribution().Quantile(b.P/2), 2)
+	}
 	t.Reading = fmt.Sprintf("Not rejected, which does not show that it holds: the data also allow any b from %s to %s.", words.Short(b.Lower), words.Short(b.Upper))
 	if b.Lower > 0 || b.Upper < 0 {
 		t.Reading = fmt.Sprintf("Rejected: the weighted b is %s (%s to %s), so estimators that assume b = 0 are biased.", words.Short(b.Estimate), words.Short(b.Lower), words.Short(b.Upper))
