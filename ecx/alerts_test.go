@@ -19,6 +19,9 @@ func TestWeightedBMatchesTheReference(t *testing.T) {
 	kit.Near(t, "its SE", d.WeightedB.SE, 0.03890460167, 1e-8)
 	kit.Near(t, "the test's F", d.Tests[0].F, 0.02013511413*0.02013511413/(0.03890460167*0.03890460167), 1e-6)
 
+	corrected := kit.Must(albumin().study().Diagnose(t.Context(), ecx.Options{})).WeightedB
+	wantPinned(t, "weighted b", map[string]float64{"estimate": corrected.Estimate, "se": corrected.SE})
+
 	test := kit.Must(bilirubin().study().Diagnose(t.Context(), ecx.Options{})).Tests[0]
 	kit.Near(t, "the p-value of a corrected F", distuv.F{D1: 1, D2: test.ResidualDF}.Survival(test.F), test.P, 1e-8)
 }
@@ -67,7 +70,8 @@ func TestAlertsOnRealTrials(t *testing.T) {
 	kit.Contains(t, cross.Warnings[1], "Trial 27: Do not rely on aug-me")
 
 	for _, name := range []string{"pbc", "actg036"} {
-		if alerts := kit.Must(sharedCase(t, name).study().Compare(t.Context(), ecx.Options{})).Alerts(); alerts != nil {
+		comparison := kit.Must(sharedCase(t, name).study().Compare(t.Context(), ecx.Options{}))
+		if alerts := comparison.Alerts(); alerts != nil {
 			t.Errorf("%s: %q", name, alerts)
 		}
 	}

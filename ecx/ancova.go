@@ -72,7 +72,10 @@ func (s modelSpec) parametric() modelSpec {
 // pooledANCOVA is ancova-me or ancova-const: the arm's coefficient in a linear regression on all rows.
 func (e *engine) pooledANCOVA(p *plan) (*estimate, error) {
 	spec := modelSpec{kind: linearKind, terms: p.outcome.terms, key: fmt.Sprint(p.outcome.terms)}
-	t := task{role: outcomeRole, name: string(p.Comparator), spec: spec, rows: everyone, y: e.y, extra: [][]float64{e.a}, extraNames: []string{"the arm"}}
+	t := task{
+		role: outcomeRole, name: string(p.Comparator), spec: spec, rows: everyone, y: e.y,
+		extra: [][]float64{e.a}, extraNames: []string{"the arm"},
+	}
 	if p.Comparator == ANCOVAConst {
 		t.extra, t.extraNames = append(t.extra, e.z), append(t.extraNames, "the source")
 	}
@@ -82,7 +85,8 @@ func (e *engine) pooledANCOVA(p *plan) (*estimate, error) {
 	}
 	armAt := len(m.x)
 	if slices.ContainsFunc(m.glm.Aliased, func(j int) bool { return j >= armAt }) {
-		return nil, errors.New("the covariates determine the arm or the source, so ANCOVA cannot separate its effect; use fewer covariates")
+		return nil, errors.New("the covariates determine the arm or the source, so ANCOVA cannot separate its " +
+			"effect; use fewer covariates")
 	}
 	coefficient := func(j int) *influence {
 		inf, gradient := e.newInfluence(), make([]float64, len(m.glm.Coef))

@@ -125,7 +125,8 @@ func (a *augmented) estimateRatio() error {
 		a.meanSquares[k] /= floats.Sum(rows.of(a.w))
 	}
 	if a.ratio = a.meanSquares[0] / a.meanSquares[1]; !(a.ratio > 1e-12 && a.ratio < 1e12) {
-		return errors.New("one control group has no residual variance, so the variance ratio cannot be estimated; give it, or leave it unset")
+		return errors.New("one control group has no residual variance, so the variance ratio cannot be estimated; " +
+			"give it, or leave it unset")
 	}
 	return nil
 }

@@ -53,7 +53,8 @@ func (s *Study) BiasCurve(ctx context.Context, options Options, covariate string
 	points, bases := s.curvePoints(p.biasTerms)
 	for k, point := range points {
 		mark := session.scratch.used
-		point.Interval = c.spread(c.apply(session.thetaInfluence(theta, bases[k]))).interval(floats.Dot(bases[k], theta.coef), p.Level)
+		errors := c.apply(session.thetaInfluence(theta, bases[k]))
+		point.Interval = c.spread(errors).interval(floats.Dot(bases[k], theta.coef), p.Level)
 		session.scratch.releaseTo(mark)
 		curve.Points = append(curve.Points, point)
 	}

@@ -29,5 +29,6 @@ func TestBootstrapLimitsAreOrderStatistics(t *testing.T) {
 	kit.Near(t, "BCa's upper limit", bca.Upper, 1000*normal.CDF(bias+shifted/(1-0.1*shifted))-100, 1e-9)
 
 	p.Level = 1 - bca.P
-	kit.Near(t, "BCa's lower limit at level 1 - p", bootstrapInterval(draws, 300, 0.1, p, Difference, hypothesis{}).Lower, 0, 1e-6)
+	kit.Near(t, "BCa's lower limit at level 1 - p",
+		bootstrapInterval(draws, 300, 0.1, p, Difference, hypothesis{}).Lower, 0, 1e-6)
 }

@@ -54,7 +54,7 @@ func (s *Study) Borrowing(ctx context.Context, options Options, deltas ...float6
 		return nil, err
 	}
 	if len(deltas) == 0 {
-		deltas = search.Grid(0, 4*b.B.SE, 12)
+		deltas = search.Grid(0, 2*b.B.SE, 12)
 	}
 	if b.Constant, err = session.resultOf(options.With(ConstantBias())); err != nil {
 		return nil, err
@@ -67,9 +67,8 @@ func (s *Study) Borrowing(ctx context.Context, options Options, deltas ...float6
 	}
 	if b.Results[0].Bound.Contradicted {
 		least := max(b.WeightedB.Lower, -b.WeightedB.Upper)
-		b.Warnings = append(b.Warnings, fmt.Sprintf(
-			"The data contradict any bound below %s: the weighted b is %s. Intervals under such a bound may not cover.",
-			words.Short(least), b.WeightedB.inWords()))
+		b.Warnings = append(b.Warnings, fmt.Sprintf("The data contradict any bound below %s: the weighted b is %s. "+
+			"Intervals under such a bound may not cover.", words.Short(least), b.WeightedB.inWords()))
 	}
 	return b, ctx.Err()
 }

@@ -111,7 +111,8 @@ func (m *mixture) sharedResult(bounded *plan) (*Result, error) {
 		r.Warnings = append(r.Warnings, m.imbalanceWarnings()...)
 	}
 	if bounded.SE == Bootstrap || bounded.SE == Plugin {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("aug-bounded has no %s interval; it uses the corrected one.", bounded.SE))
+		r.Warnings = append(r.Warnings,
+			fmt.Sprintf("aug-bounded has no %s interval; it uses the corrected one.", bounded.SE))
 	}
 	return r, nil
 }
@@ -140,7 +141,8 @@ func (m *mixture) result(shared *Result, delta float64, weightedB Interval) *Res
 	}
 	r.Bound = &Bound{
 		Delta: delta, Weight: w, BiasAbove: w * high.bias, BiasBelow: w * low.bias,
-		WorstBias: w * math.Max(high.bias, low.bias), Contradicted: weightedB.Lower > delta || weightedB.Upper < -delta,
+		WorstBias:    w * math.Max(high.bias, low.bias),
+		Contradicted: weightedB.Lower > delta || weightedB.Upper < -delta,
 	}
 	return &r
 }

@@ -44,7 +44,8 @@ func TestEquivalentOptionsAgree(t *testing.T) {
 		wantSame(t, pbc().estimate(pair[0]), pbc().estimate(pair[1]))
 	}
 	narrow := ecx.Model{Covariates: []string{"AGE", "bili", "albumin"}}
-	wantSame(t, pbc().adjusting("sex").estimate(ecx.Options{OutcomeModel: narrow, SourceModel: narrow, ArmModel: narrow}),
+	wantSame(t,
+		pbc().adjusting("sex").estimate(ecx.Options{OutcomeModel: narrow, SourceModel: narrow, ArmModel: narrow}),
 		pbc().estimate(ecx.Options{ArmModel: ecx.Model{Learner: learn.Logistic{}}}))
 }
 
@@ -91,7 +92,8 @@ func TestBadOptionsNameTheRemedy(t *testing.T) {
 
 func TestSingleArm(t *testing.T) {
 	c := pbc().withoutTrialControls()
-	for _, estimator := range []ecx.Estimator{ecx.ConstantBias(), ecx.LinearBias(), ecx.FreeBias(), ecx.BoundedBias(1), ecx.MD, ecx.MDP, ecx.ANCOVA, ecx.DR, ecx.ANCOVAConst} {
+	for _, estimator := range []ecx.Estimator{ecx.ConstantBias(), ecx.LinearBias(), ecx.FreeBias(),
+		ecx.BoundedBias(1), ecx.MD, ecx.MDP, ecx.ANCOVA, ecx.DR, ecx.ANCOVAConst} {
 		if err := c.refusal(ecx.Options{}.With(estimator)); !errors.Is(err, ecx.ErrNotIdentified) {
 			t.Errorf("%s: %v", estimator.Name(), err)
 		}
@@ -108,7 +110,8 @@ func TestSingleArm(t *testing.T) {
 
 func TestWarningsFollowTheAnalysis(t *testing.T) {
 	c := drawn(sim.Sim1, 0, 2, 1)
-	kit.Contains(t, joined(c.estimate(ecx.Options{SE: ecx.Plugin, VarianceRatio: 1}).Warnings), "treats the estimated b as known")
+	kit.Contains(t, joined(c.estimate(ecx.Options{SE: ecx.Plugin, VarianceRatio: 1}).Warnings),
+		"treats the estimated b as known")
 	kit.Contains(t, joined(c.estimate(ecx.Options{Estimand: ecx.ATC}).Warnings), "biased for the ATC if b(X) varies")
 	kit.Contains(t, joined(drawn(sim.BinaryOutcome, 0, 10, 1).estimate(ecx.Options{Bias: ecx.FreeBias()}).Warnings), "may not cover")
 	kit.Contains(t, joined(drawn(sim.BinaryOutcome, 0, 20, 1).estimate(ecx.Options{Scale: ecx.OddsRatio}).Warnings), "report the difference")

@@ -87,7 +87,8 @@ func TestResultsNameTheirFormula(t *testing.T) {
 			kit.Contains(t, string(kit.Must(json.Marshal(pbc().estimate(o)))), want)
 		}
 	}
-	kit.Contains(t, fmt.Sprint(pbc().estimate(ecx.Options{}).Settings()), "variance ratio 0 where", "the treated share")
+	kit.Contains(t, fmt.Sprint(pbc().estimate(ecx.Options{}).Settings()), "variance ratio 0 where",
+		"the treated share")
 	kit.Contains(t, fmt.Sprint(pbc().estimate(ecx.Options{VarianceRatio: 1}).Settings()), "{variance ratio 1}")
 }
 
@@ -102,7 +103,8 @@ func TestAStatedArmModelReplacesTheShare(t *testing.T) {
 	eA := func(o ecx.Options) []float64 { return floatsOf(kit.Must(pbc().estimate(o).Fitted()), "e_a") }
 	kit.Near(t, "the default e_A", eA(ecx.Options{})[0], 157.0/311, 1e-12)
 	kit.Near(t, "a known allocation", eA(ecx.Options{Allocation: 0.4})[0], 0.4, 0)
-	if !slices.Equal(eA(ecx.Options{ArmModel: ecx.Model{Learner: learn.Logistic{}}}), eA(ecx.Options{VarianceRatio: 1})) {
+	if !slices.Equal(eA(ecx.Options{ArmModel: ecx.Model{Learner: learn.Logistic{}}}),
+		eA(ecx.Options{VarianceRatio: 1})) {
 		t.Error("a stated logistic arm model is not the paper's")
 	}
 }
@@ -113,7 +115,8 @@ func TestAllocationByCovariatesIsNoticed(t *testing.T) {
 	study := kit.Must(kit.Must(scenario.Draw(1)).Study())
 	warnings := func(o ecx.Options) string { return joined(kit.Must(study.Estimate(o)).Warnings) }
 
-	kit.Contains(t, warnings(ecx.Options{}), "differ more than chance explains", `most in "x2"`, "--arm-model logistic")
+	kit.Contains(t, warnings(ecx.Options{}), "differ more than chance explains", `most in "x2"`,
+		"--arm-model logistic")
 	kit.Contains(t, warnings(ecx.Options{Bias: ecx.BoundedBias(0.1)}), "differ more than chance explains")
 	if w := warnings(ecx.Options{ArmModel: ecx.Model{Learner: learn.Logistic{}}}); w != "" {
 		t.Errorf("with an arm model it warns %q", w)
@@ -121,4 +124,18 @@ func TestAllocationByCovariatesIsNoticed(t *testing.T) {
 
 	few := drawn(sim.Sim1, 0, 20, 1).estimate(ecx.Options{ArmModel: ecx.Model{Learner: learn.Logistic{}}})
 	kit.Contains(t, joined(few.Warnings), "by an arm model of 5 parameters")
+}
+
+// With one covariate the test is Student's. Here t = shift / √(2/99), and p = 0.001 at a shift of 0.475.
+func TestImbalanceWarnsBelowOneInAThousand(t *testing.T) {
+	for shift, warns := range map[float64]bool{0.47: false, 0.48: true} {
+		next := counter()
+		c := table([2]int{30, 100}, [2]int{30, 100}, [2]int{30, 100}).derive("x", func(r frame.Row) float64 {
+			return float64(2*(next()%2)-1) + shift*r.Float("a")
+		}).adjusting("x")
+
+		if got := joined(c.estimate(ecx.Options{}).Warnings); strings.Contains(got, "arms differ") != warns {
+			t.Errorf("a shift of %g warns %q", shift, got)
+		}
+	}
 }

@@ -229,7 +229,8 @@ func (o Options) checkEstimator() error {
 	case o.Comparator != "" && o.Estimand != ATT:
 		return badOptions("%s estimates only the ATT; use an augmented estimator for the estimand %s", o.Comparator, o.Estimand)
 	case (o.Comparator == ANCOVAME || o.Comparator == ANCOVAConst) && o.Scale != Difference:
-		return badOptions("%s is a linear regression and gives only a difference; use ancova or another estimator for a ratio", o.Comparator)
+		return badOptions("%s is a linear regression and gives only a difference; use ancova or another estimator "+
+			"for a ratio", o.Comparator)
 	case !finite(b.value) || (b.kind == boundedBias && b.value < 0):
 		return badOptions("%s was given %g; use a finite number, and one that is not negative for a bound", b.Name(), b.value)
 	case b.kind == knownFuncBias && b.function == nil:

@@ -2,6 +2,7 @@ package ecx_test
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 	"testing"
@@ -12,6 +13,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/frame"
 	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
 	"github.com/ecxstats/go-ecx/ecx/learn"
+	"github.com/ecxstats/go-ecx/ecx/sim"
 )
 
 // pinned reads the expected values that testdata/pinned.R computes in R.
@@ -127,7 +129,8 @@ func TestOverlapMatchesR(t *testing.T) {
 	}).derive("arm", func(r frame.Row) float64 { return r.Float("arm") * r.Float("randomized") })
 
 	overlap := kit.Must(apart.study().Diagnose(t.Context(), ecx.Options{Estimand: ecx.ATE})).Overlap
-	wantPinned(t, "overlap", map[string]float64{"few_external": overlap.FewExternal, "few_in_trial": overlap.FewInTrial})
+	wantPinned(t, "overlap",
+		map[string]float64{"few_external": overlap.FewExternal, "few_in_trial": overlap.FewInTrial})
 }
 
 // R's limits are from package boot. The two kinds differ by over 0.1, and the tolerance is for Monte Carlo error.
@@ -165,4 +168,17 @@ func TestCrossRestatesItsAssumptions(t *testing.T) {
 
 	c.columns.Source, c.columns.DropExternalTreated = ecx.Level("randomized", "0"), true
 	wantSame(t, cross.Directions[1].Results[0], c.estimate(ecx.Options{Bias: byAge(-1), VarianceRatio: 0.25}))
+}
+
+// Kish's effective size is (Σw)² / Σw², and the ATC weights a trial patient by (1 − e_Z) / e_Z.
+func TestUnevenWeightsAreKishs(t *testing.T) {
+	r := drawn(sim.Sim1, 0, 2, 1).estimate(ecx.Options{Estimand: ecx.ATC, Bias: ecx.FreeBias()})
+	trial := kit.Must(kit.Must(r.Fitted()).Filter(func(r frame.Row) bool { return r.Is("z", "1") }))
+
+	var sum, squares float64
+	for _, e := range floatsOf(trial, "e_z") {
+		sum, squares = sum+(1-e)/e, squares+math.Pow((1-e)/e, 2)
+	}
+	kit.Contains(t, joined(r.Warnings),
+		fmt.Sprintf("effective size is %.0f%%", 100*sum*sum/squares/float64(trial.Len())))
 }

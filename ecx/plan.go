@@ -226,7 +226,8 @@ func (p *plan) checkGroups(s *Study) error {
 	case n.Control == 0 && (p.EstimateVarianceRatio || p.Allocation != 0):
 		return errors.New("a single-arm trial has no allocation or variance ratio to use; leave both unset")
 	case n.External == 0 && !p.trialOnly():
-		return fmt.Errorf("%s needs external controls and there are none; check the source's coding, or use md, mdp or ancova", name)
+		return fmt.Errorf("%s needs external controls and there are none; check the source's coding, or use md, mdp "+
+			"or ancova", name)
 	case p.Scale == Difference && s.summary.Binary && !(p.Null > -1 && p.Null < 1):
 		return fmt.Errorf("the null value is %g, but the outcome is binary; "+
 			"give a difference in risks between -1 and 1, such as 0.1 for ten points", p.Null)

@@ -111,7 +111,8 @@ func TestRandomizationDependsOnTheSeedAlone(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
 	on := func(c referenceCase, cores int, seed uint64) string {
 		runtime.GOMAXPROCS(cores)
-		return fmt.Sprint(*c.estimate(ecx.Options{RandomizationTest: 300, Strata: []string{"sex", "edema"}, Seed: seed}).Randomization)
+		o := ecx.Options{RandomizationTest: 300, Strata: []string{"sex", "edema"}, Seed: seed}
+		return fmt.Sprint(*c.estimate(o).Randomization)
 	}
 	if one := on(albumin(), 1, 7); one != on(albumin().shuffled(1), 5, 7) || one == on(albumin(), 1, 8) {
 		t.Errorf("%s does not depend on the seed alone", one)

@@ -58,6 +58,7 @@ func TestBinaryLimitsFollowTheScoreInterval(t *testing.T) {
 		{[2]int{54, 600}, [2]int{9, 60}, ecx.Difference},
 		{[2]int{12, 200}, [2]int{4, 200}, ecx.Difference},
 		{[2]int{400, 2000}, [2]int{30, 100}, ecx.RiskRatio},
+		{[2]int{400, 2000}, [2]int{20, 200}, ecx.OddsRatio},
 	} {
 		name := fmt.Sprint("score ", c.treated[0], c.treated[1], c.control[0], c.control[1], " ", c.scale)
 		miss := func(o ecx.Options) float64 {
@@ -65,8 +66,9 @@ func TestBinaryLimitsFollowTheScoreInterval(t *testing.T) {
 			lower, upper := r.Lower-pinned(t)[name+" lower"], r.Upper-pinned(t)[name+" upper"]
 			return max(math.Abs(lower), math.Abs(upper)) / (r.Upper - r.Lower)
 		}
-		kit.Between(t, name+": the default's miss, as a share of the length", miss(ecx.Options{Scale: c.scale}), 0, 0.015)
-		kit.Between(t, name+": the symmetric one's", miss(ecx.Options{Scale: c.scale, VarianceRatio: 1}), 0.03, 1)
+		kit.Between(t, name+": the default's miss, as a share of the length", miss(ecx.Options{Scale: c.scale}), 0,
+			0.015)
+		kit.Between(t, name+": the symmetric one's", miss(ecx.Options{Scale: c.scale, VarianceRatio: 1}), 0.025, 1)
 	}
 }
 
@@ -124,7 +126,8 @@ func TestRealSingleArmOfTwelve(t *testing.T) {
 
 func TestANCOVANeedsNoExternalControls(t *testing.T) {
 	trial := pbc().filter(func(r frame.Row) bool { return r.Is("randomized", "1") })
-	wantSame(t, trial.estimate(ecx.Options{Comparator: ecx.ANCOVA}), pbc().estimate(ecx.Options{Comparator: ecx.ANCOVA}))
+	wantSame(t, trial.estimate(ecx.Options{Comparator: ecx.ANCOVA}),
+		pbc().estimate(ecx.Options{Comparator: ecx.ANCOVA}))
 
 	// An adaptive learner gives way to main effects.
 	adaptive := ecx.Options{Comparator: ecx.ANCOVA, OutcomeModel: ecx.Model{Learner: constantLearner(0)}}

@@ -36,7 +36,8 @@ func (s *session) testExchangeability(d *Diagnostics, options Options) (err erro
 	}
 	t.Reading = fmt.Sprintf("Not rejected, which does not show that it holds: the data also allow any b from %s to %s.", words.Short(b.Lower), words.Short(b.Upper))
 	if b.Lower > 0 || b.Upper < 0 {
-		t.Reading = fmt.Sprintf("Rejected: the weighted b is %s (%s to %s), so estimators that assume b = 0 are biased.", words.Short(b.Estimate), words.Short(b.Lower), words.Short(b.Upper))
+		t.Reading = fmt.Sprintf("Rejected: the weighted b is %s (%s to %s), so estimators that assume b = 0 are "+
+			"biased.", words.Short(b.Estimate), words.Short(b.Lower), words.Short(b.Upper))
 	}
 	d.Tests = append(d.Tests, t)
 	return nil

@@ -26,7 +26,8 @@ func (e *engine) warnings(p *plan, est *estimate) []string {
 	}
 	if p.Estimand == ATT && p.formula() == PaperFormula && !p.assumesB() {
 		add("With a stated or estimated variance ratio %s follows the paper's formula, which randomization does not "+
-			"protect: a wrong outcome model or a b(X) that varies can bias it. Leave the ratio unset to be safe.", name)
+			"protect: a wrong outcome model or a b(X) that varies can bias it. Leave the ratio unset to be safe.",
+			name)
 	}
 	if p.defaultsToTreatedShare() {
 		warnings = append(warnings, e.imbalanceWarnings()...)
@@ -80,9 +81,9 @@ func (e *engine) coverageWarnings(p *plan) []string {
 	// Like dr, the randomization formula pays for a stated arm model with the trial's controls.
 	if p.formula() == RandomizationFormula && !p.defaultsToTreatedShare() && p.Allocation == 0 &&
 		len(p.arm.terms) > 0 && s.N.Control < controlsPerArmParameter*(1+len(p.arm.terms)) {
-		return []string{fmt.Sprintf("%s weights %d trial controls by an arm model of %d parameters, so its interval "+
-			"may not cover at its stated level; if allocation did not depend on the covariates, leave that model unset.",
-			name, s.N.Control, 1+len(p.arm.terms))}
+		return []string{fmt.Sprintf("%s weights %d trial controls by an arm model of %d parameters, "+
+			"so its interval may not cover at its stated level; if allocation did not depend on the covariates, "+
+			"leave that model unset.", name, s.N.Control, 1+len(p.arm.terms))}
 	}
 	rarer := min(s.Events.Control, s.N.Control-s.Events.Control)
 	switch {

@@ -101,7 +101,8 @@ func TestFormats(t *testing.T) {
 func TestNothingToDraw(t *testing.T) {
 	for _, p := range []*plot.Plot{
 		chart.Forest(), chart.Forest(nil), chart.CrossForest(nil), chart.Love(nil), chart.FWL(&ecx.Diagnostics{}), chart.Sensitivity(nil),
-		chart.TypeIError(nil), chart.Tails(nil), chart.Lines(chart.Labels{}), chart.Distributions(chart.Labels{}, chart.Series{}),
+		chart.TypeIError(nil), chart.Tails(nil), chart.Lines(chart.Labels{}),
+		chart.Distributions(chart.Labels{}, chart.Series{}),
 	} {
 		if render(p, chart.Options{DPI: 20}).Len() == 0 || p.Title.Text == "" {
 			t.Errorf("an empty figure has the title %q", p.Title.Text)

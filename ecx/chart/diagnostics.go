@@ -82,7 +82,8 @@ func Gain(d *ecx.Diagnostics) *plot.Plot {
 	if d == nil || len(d.Gains) == 0 {
 		return notice("Without trial controls there is no gain to draw")
 	}
-	p := newPlot("What the external controls are worth for the ATT", describe(d.Study).source, "Standard error (% of the trial-only ancova's)", "")
+	p := newPlot("What the external controls are worth for the ATT", describe(d.Study).source,
+		"Standard error (% of the trial-only ancova's)", "")
 	var labels, figures []string
 	for row, g := range d.Gains {
 		addBar(p, row, 100*g.SE/g.TrialOnlySE, 255)

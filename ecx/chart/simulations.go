@@ -151,7 +151,8 @@ func Sizing(s *sim.Sizing) *plot.Plot {
 	}
 	var labels, figures []string
 	for row, need := range s.Needs {
-		figure, alpha := fmt.Sprintf("%d; one-sided error %.1f%%", need.N.Control, 100*need.OneSidedError().Value), uint8(255)
+		figure := fmt.Sprintf("%d; one-sided error %.1f%%", need.N.Control, 100*need.OneSidedError().Value)
+		alpha := uint8(255)
 		if !need.Reached {
 			figure, alpha = fmt.Sprintf("more than %d", need.N.Control), 60
 		}

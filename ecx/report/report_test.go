@@ -34,7 +34,8 @@ func everyRow(frame.Row) bool { return true }
 
 func TestContents(t *testing.T) {
 	kit.Contains(t, page(t, everyRow), "patients like those in the trial (ATT)", "mean exchangeability", "Dropped: missing value", "Baseline covariates",
-		">-0.040<", "Tests of the assumptions", "Tipping point", "Dropped 3 rows", "SHA-256", "<dd>42</dd>", "go-ecx "+ecx.Version)
+		">-0.040<", "Tests of the assumptions", "Tipping point", "Dropped 3 rows", "SHA-256", "<dd>42</dd>",
+		"go-ecx "+ecx.Version)
 	kit.Contains(t, page(t, func(r frame.Row) bool { return r.Float("randomized") == r.Float("arm") }), "no concurrent controls", "Tipping point", ">-0.057<")
 	kit.Contains(t, page(t, func(r frame.Row) bool { return r.Is("randomized", "1") }), "There are no diagnostics", ">-0.034<")
 	kit.Fails(t, report.Write(t.Context(), io.Discard, report.Options{}, nil), "nothing to report")

@@ -33,6 +33,9 @@ func estimandInWords(r *ecx.Result) string {
 func assumptionInWords(r *ecx.Result) string {
 	const exchangeable = " It is biased if external controls fare differently from like trial controls."
 	if r.Formula == ecx.RandomizationFormula {
+		if r.Estimator == ecx.FreeBias().Name() {
+			return "Randomization alone. The external controls serve only to estimate b(X)."
+		}
 		return "Randomization alone. The external controls help to fit the adjustment, in which " +
 			r.Options.Bias.String() + "; if that is wrong, only precision is lost."
 	}
@@ -72,7 +75,8 @@ func conclusionInWords(results []*ecx.Result) string {
 	case rejecting == nil && others == nil:
 		return "No intervals were computed."
 	case rejecting == nil:
-		return fmt.Sprintf("Every interval is compatible with the treatment having %s. That does not show it to be so.", null)
+		return fmt.Sprintf("Every interval is compatible with the treatment having %s. That does not show it to be "+
+			"so.", null)
 	case others == nil:
 		return fmt.Sprintf("None of the intervals is compatible with the treatment having %s.", null)
 	}

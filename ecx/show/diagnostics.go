@@ -104,7 +104,8 @@ func gainTable(gains []ecx.Gain) *Table {
 		}
 		t.Add(g.Estimator, g.Assumption, fixed(g.SE, d), fixed(g.TrialOnlySE, d), extra)
 	}
-	t.Notes = []string{"The last column is how many more controls the trial-only ancova would need to be as precise. A gain is real only if its assumption holds."}
+	t.Notes = []string{"The last column is how many more controls the trial-only ancova would need to be as " +
+		"precise. A gain is real only if its assumption holds."}
 	return t
 }
 
@@ -171,6 +172,7 @@ func borrowingTable(b *ecx.Borrowing) *Table {
 		row := intervalColumns(r.Interval, words.Decimals(b.Results[0].SE), numberCell(r.Bound.Delta, words.Exact(r.Bound.Delta)), fixed(r.Bound.Weight, 2))
 		t.Add(append(row, fixed(length(r)/length(yardstick), 2), map[bool]string{true: "yes", false: "no"}[r.Bound.Contradicted])...)
 	}
-	t.Notes, t.Warnings = []string{describeB(b.WeightedB), "Choose the bound from outside knowledge, before seeing the outcomes."}, slices.Clone(b.Warnings)
+	t.Notes = []string{describeB(b.WeightedB), "Choose the bound from outside knowledge, before seeing the outcomes."}
+	t.Warnings = slices.Clone(b.Warnings)
 	return t
 }

@@ -123,7 +123,8 @@ func tidyEstimates(results []*ecx.Result, trials []string) *Table {
 			missing[j] = fmt.Sprintf("%s: %d treated, %d control, %d external, %d in no group", c.What, c.Treated, c.Control, c.External, c.Ungrouped)
 		}
 		t.Add(trials[i], r.Estimator, r.Estimand, r.Scale, r.Estimate, r.SE, r.Lower, r.Upper, r.P, r.BMean, r.BMeanSE,
-			r.Level, r.SEMethod, r.Label, s.N.Treated, s.N.Control, s.N.External, s.Rows-s.N.Total(), strings.Join(missing, "; "), s.Name,
+			r.Level, r.SEMethod, r.Label, s.N.Treated, s.N.Control, s.N.External, s.Rows-s.N.Total(),
+			strings.Join(missing, "; "), s.Name,
 			r.Formula, r.Null, r.Alternative, randomizationP(r))
 	}
 	t.dropUniform("trial")

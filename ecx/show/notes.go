@@ -104,5 +104,5 @@ func randomizationNote(r *ecx.Result) string {
 	if len(r.Options.Strata) > 0 {
 		within = "strata of " + words.List(r.Options.Strata)
 	}
-	return fmt.Sprintf("The randomization p is from %s of the arms within %s.", count, within)
+	return fmt.Sprintf("The randomization p is from %s of the arms within %s, and holds whatever b is.", count, within)
 }

@@ -28,7 +28,8 @@ func nullCheckTable(c *sim.NullCheck) *Table {
 	decimals := words.Decimals(c.Points[0].SD.Value) + 1
 	for _, p := range c.Points {
 		sizes := words.Sizes(p.N.Treated, p.N.Control, p.N.External)
-		t.Add(sizes, p.Label, measure(p.Bias, decimals), fixed(p.SD.Value, decimals), fixed(p.Bias.Value/p.SD.Value, 2),
+		t.Add(sizes, p.Label, measure(p.Bias, decimals), fixed(p.SD.Value, decimals),
+			fixed(p.Bias.Value/p.SD.Value, 2),
 			share(p.Below), share(p.Above), p.Failed)
 		row := []any{p.Label, p.Estimator, p.Scale, p.Level, p.N.Treated, p.N.Control, p.N.External, p.Failed}
 		tidy.Add(appendMeasures(row, p.Bias, p.SD, p.Below, p.Above)...)
@@ -39,14 +40,16 @@ func nullCheckTable(c *sim.NullCheck) *Table {
 		}
 	}
 	if k := slices.IndexFunc(c.Points, func(p sim.NullPoint) bool { return p.Failed > 0 }); k >= 0 {
-		t.Warnings = append(t.Warnings, fmt.Sprintf("The other columns leave out the trials that failed. The first: %s.",
-			c.Points[k].FirstFailure))
+		t.Warnings = append(t.Warnings,
+			fmt.Sprintf("The other columns leave out the trials that failed. The first: %s.",
+				c.Points[k].FirstFailure))
 	}
 
 	first := c.Points[0]
 	t.Notes = []string{
 		fmt.Sprintf("Both arms are resampled from the %d trial controls, and the external group from the %d external "+
-			"controls, so treatment does nothing. Sizes are treated/control/external.", c.Drawn.Control, c.Drawn.External),
+			"controls, so treatment does nothing. Sizes are treated/control/external.", c.Drawn.Control,
+			c.Drawn.External),
 		fmt.Sprintf("Below and Above count the %s intervals wholly on that side of no effect; each should be %s. %s",
 			words.Level(first.Level), words.Level((1-first.Level)/2), monteCarloNote),
 	}

@@ -22,7 +22,8 @@ func simulated(title string, replicates int, seed uint64) string {
 }
 
 func simulationTable(simulations []*sim.Simulation) *Table {
-	t := NewTable("Simulation", "Scenario", "Analysis", "Estimand", "Scale", "Fit", "Truth", "Bias", "SD", "Paper's SD", "RMSE", "Coverage, %",
+	t := NewTable("Simulation", "Scenario", "Analysis", "Estimand", "Scale", "Fit", "Truth", "Bias", "SD",
+		"Paper's SD", "RMSE", "Coverage, %",
 		"Below / above, %", "Length", "Rejection, %", "Failed")
 	fits := map[ecx.Fit]bool{"": true}
 	for _, s := range simulations {
@@ -55,7 +56,8 @@ func simulationTable(simulations []*sim.Simulation) *Table {
 		t.Title += ", " + words.Estimand(string(first.Analyses[0].Estimand))
 	}
 	t.Title = simulated(t.Title, first.Replicates, first.Seed)
-	t.Notes = []string{monteCarloNote + " SD is the sampling SD; the paper's SD is measured around each replicate's own effect. Errors of ratios are in logarithms." +
+	t.Notes = []string{monteCarloNote + " SD is the sampling SD; the paper's SD is measured around each replicate's " +
+		"own effect. Errors of ratios are in logarithms." +
 		" Below and above count the intervals that miss the truth on that side."}
 	t.tidy = func() *Table { return tidySimulations(simulations) }
 	return t
@@ -78,7 +80,8 @@ func appendMeasures(row []any, measures ...sim.Measure) []any {
 
 func tidySimulations(simulations []*sim.Simulation) *Table {
 	t := NewTable("", append([]string{"scenario", "label", "estimator", "estimand", "scale", "fit", "se_method", "replicates", "failed", "truth"},
-		withErrors("bias", "sd", "paper_bias", "paper_sd", "rmse", "coverage", "length", "rejection", "below", "above")...)...)
+		withErrors("bias", "sd", "paper_bias", "paper_sd", "rmse", "coverage", "length", "rejection", "below",
+			"above")...)...)
 	for _, s := range simulations {
 		for _, p := range s.Analyses {
 			row := appendMeasures([]any{s.Scenario, p.Label, p.Estimator, p.Estimand, p.Scale, p.Fit, p.SEMethod, s.Replicates, p.Failed, p.Truth}, p.Bias, p.SD, p.PaperBias, p.PaperSD, p.RMSE)

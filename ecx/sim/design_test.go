@@ -3,6 +3,7 @@ package sim_test
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -19,7 +20,8 @@ import (
 
 func TestDesignReportsEachTail(t *testing.T) {
 	plan := twoArms()
-	plan.B, plan.Analyses = []float64{0.3}, []ecx.Options{{Bias: ecx.ZeroBias()}, {Bias: ecx.ZeroBias(), Alternative: ecx.Less}}
+	plan.B, plan.Analyses = []float64{0.3}, []ecx.Options{{Bias: ecx.ZeroBias()},
+		{Bias: ecx.ZeroBias(), Alternative: ecx.Less}}
 	points := kit.Must(plan.Evaluate(t.Context(), sim.Config{Replicates: 1000, Seed: 1})).Points
 	twoSided, less := points[0], points[1]
 
@@ -41,11 +43,13 @@ func TestNonInferiorityDesign(t *testing.T) {
 	kit.Near(t, "the type I error, at the margin", points[0].TypeI.Value, 0.025, 0.01)
 	kit.Near(t, "that of the other analysis, at no effect", points[1].TypeI.Value, 0.05, 0.015)
 
-	plan.Scenario = sim.Scenario{Source: sim.Constant(0.5), Treated: sim.Constant(0.3), Control: sim.Constant(0.3), Binary: true}
+	plan.Scenario = sim.Scenario{Source: sim.Constant(0.5), Treated: sim.Constant(0.3), Control: sim.Constant(0.3),
+		Binary: true}
 	plan.Treated, plan.Controls = 300, []int{300}
 	plan.Analyses = []ecx.Options{{Comparator: ecx.MD, Scale: ecx.RiskRatio, Null: 1.4, Alternative: ecx.Less}}
 	point := kit.Must(plan.Evaluate(t.Context(), config)).Points[0]
-	kit.Near(t, "a ratio's power", point.Power.Value, distuv.UnitNormal.CDF(math.Log(1.4)/math.Sqrt(2*0.7/90)-1.96), 0.03)
+	kit.Near(t, "a ratio's power", point.Power.Value, distuv.UnitNormal.CDF(math.Log(1.4)/math.Sqrt(2*0.7/90)-1.96),
+		0.03)
 	kit.Near(t, "its type I error", point.TypeI.Value, 0.025, 0.01)
 
 	plan.Analyses[0].Null = 4
@@ -67,7 +71,8 @@ func TestABoundIsSizedAtItsLeastFavourableSide(t *testing.T) {
 
 		// At the worse edge the bound can buy little, and the trial alone needs 74.
 		kit.Between(t, "the controls", float64(needs[0].N.Control), 45, 100)
-		kit.Between(t, "the lighter tail, from the other edge", min(needs[0].TypeIAbove.Value, needs[0].TypeIBelow.Value),
+		kit.Between(t, "the lighter tail, from the other edge",
+			min(needs[0].TypeIAbove.Value, needs[0].TypeIBelow.Value),
 			0.005, 0.07)
 	}
 }
@@ -120,6 +125,31 @@ func TestPilotGivesEachSourceItsOwnNoiseAndSlopes(t *testing.T) {
 	if scenario.Warnings != nil {
 		t.Errorf("it warns %q", scenario.Warnings)
 	}
+}
+
+// The outcome is pure noise of variance 1, which 30 controls' own slopes would overfit by far.
+func TestASmallPilotsNoiseIsNotTakenForPrognosis(t *testing.T) {
+	const pilots = 200
+	rng := rand.New(rand.NewPCG(1, 2))
+	normal := func() []float64 {
+		values := make([]float64, 360)
+		for i := range values {
+			values[i] = rng.NormFloat64()
+		}
+		return values
+	}
+	first := func(n int) []float64 { return append(slices.Repeat([]float64{1}, n), make([]float64, 360-n)...) }
+
+	variance := 0.0
+	for seed := range uint64(pilots) {
+		pilot := &sim.Draw{Z: first(60), A: first(30), Y: normal(), Names: strings.Fields("c d e f g h i j")}
+		for range pilot.Names {
+			pilot.X = append(pilot.X, normal())
+		}
+		scenario := kit.Must(sim.FromPilot(kit.Must(pilot.Study()), 0))
+		variance += stat.Variance(kit.Must(scenario.Draw(seed)).Y10, nil) / pilots
+	}
+	kit.Between(t, "the mean variance of a control's outcome", variance, 0.95, 1.15)
 }
 
 func TestPilotWhoseArmsDifferUsesItsControlsAndSaysSo(t *testing.T) {

@@ -24,8 +24,10 @@ func pbcWithoutCovariates() *ecx.Study {
 func TestNullTrialsDrawEachGroupFromItsOwnControls(t *testing.T) {
 	const trial, external = 19.0 / 154, 17.0 / 104
 	n := ecx.Sizes{Treated: 1000, Control: 500, External: 1500}
-	points := kit.Must(sim.NullTrials(t.Context(), pbcWithoutCovariates(), []ecx.Sizes{n},
-		sim.Config{Replicates: 1000, Seed: 1}, ecx.Options{Comparator: ecx.MD}, ecx.Options{Bias: ecx.ZeroBias()})).Points
+	points := kit.Must(sim.NullTrials(
+		t.Context(), pbcWithoutCovariates(), []ecx.Sizes{n}, sim.Config{Replicates: 1000, Seed: 1},
+		ecx.Options{Comparator: ecx.MD}, ecx.Options{Bias: ecx.ZeroBias()},
+	)).Points
 	md, me := points[0], points[1]
 
 	kit.Near(t, "md's bias", md.Bias.Value, 0, 0.002)
@@ -67,6 +69,7 @@ func TestNullTrialsRefusals(t *testing.T) {
 
 	kit.Fails(t, refusal(nil, n), "need a study")
 	kit.Fails(t, refusal(pbcWithoutCovariates(), ecx.Sizes{Treated: 50}), "50/0/0")
-	kit.Fails(t, refusal(pbcWithoutCovariates(), n, ecx.Options{RandomizationTest: 10}), "leave RandomizationTest unset")
+	kit.Fails(t, refusal(pbcWithoutCovariates(), n, ecx.Options{RandomizationTest: 10}),
+		"leave RandomizationTest unset")
 	kit.Fails(t, refusal(kit.Must(ecx.NewStudy(singleArm, datasets.PBCColumns())), n), "the trial's controls")
 }

@@ -59,7 +59,8 @@ func TestDrawHoldsAllThreeOutcomes(t *testing.T) {
 // The figures are the paper's, and the sampling SD and coverage measured in R for the method's specification.
 func TestRunMeasuresKnownPerformance(t *testing.T) {
 	s := kit.Must(sim.Run(t.Context(), kit.Must(sim.Sim1.Scenario(0.2, 20)), sim.Config{Replicates: 1500, Seed: 1},
-		ecx.Options{VarianceRatio: 1}, ecx.Options{VarianceRatio: 1, SE: ecx.Plugin}, ecx.Options{Bias: ecx.ZeroBias()}))
+		ecx.Options{VarianceRatio: 1}, ecx.Options{VarianceRatio: 1, SE: ecx.Plugin},
+		ecx.Options{Bias: ecx.ZeroBias()}))
 	corrected, plugin, me := s.Analyses[0], s.Analyses[1], s.Analyses[2]
 	kit.Between(t, "the corrected coverage", corrected.Coverage.Value, 0.935, 0.965)
 	kit.Between(t, "the plug-in coverage", plugin.Coverage.Value, 0.53, 0.61)

@@ -26,7 +26,8 @@ func (s Scenario) trialMean(f Func) float64 {
 	return sum / total
 }
 
-// meanB is the trial's mean of b(X). Rounding gives back a value that was asked for, so that rows can be grouped by it.
+// meanB is the trial's mean of b(X). Rounding gives back a value that was asked for, so that rows can
+// be grouped by it.
 func (s Scenario) meanB() float64 {
 	if s.B == nil {
 		return 0

@@ -203,24 +203,37 @@ with(corrected(default, few), {
 })
 
 # The score interval corrected for skewness, solved exactly, for x events in n treated patients and controls.
-# At a given difference or ratio, the score is the sum of s times the arms' observed less fitted risks.
-score_interval <- function(x, n, ratio) {
+# At a given effect, the score is the sum of s times the arms' observed less fitted risks.
+score_interval <- function(x, n, link, inverse, slope, reach) {
   score <- function(effect, z) {
-    risks <- function(p0) c(if (ratio) effect * p0 else effect + p0, p0)
-    range <- if (ratio) c(0, min(1, 1 / effect)) else c(max(0, -effect), min(1, 1 - effect))
-    p <- risks(optimize(function(p0) sum(dbinom(x, n, risks(p0), log = TRUE)), range, maximum = TRUE, tol = 1e-12)[[1]])
-    s <- c(1, if (ratio) -effect else -1)
+    risks <- function(p0) pmin(pmax(c(inverse(link(p0) + effect), p0), 1e-9), 1 - 1e-9)
+    likelihood <- function(p0) sum(dbinom(x, n, risks(p0), log = TRUE))
+    p <- risks(optimize(likelihood, c(0, 0.7), maximum = TRUE, tol = 1e-12)[[1]])
+    s <- c(1, -1) * slope(p)
     v <- sum(s^2 * p * (1 - p) / n)
     sum(s * (x / n - p)) - z * sqrt(v) - (z^2 - 1) * sum(s^3 * p * (1 - p) * (1 - 2 * p) / n^2) / (6 * v)
   }
-  observed <- if (ratio) x[1] / n[1] / (x[2] / n[2]) else x[1] / n[1] - x[2] / n[2]
-  far <- if (ratio) observed * c(0.2, 5) else observed + c(-0.25, 0.25)
-  list(lower = uniroot(score, c(far[1], observed), z = qnorm(0.975), tol = 1e-12)$root,
-       upper = uniroot(score, c(observed, far[2]), z = qnorm(0.025), tol = 1e-12)$root)
+  observed <- -diff(link(x / n))
+  list(lower = uniroot(score, observed - c(reach, 0), z = qnorm(0.975), tol = 1e-12)$root,
+       upper = uniroot(score, observed + c(0, reach), z = qnorm(0.025), tol = 1e-12)$root)
 }
-pin("score 54 600 9 60 difference", score_interval(c(54, 9), c(600, 60), FALSE))
-pin("score 12 200 4 200 difference", score_interval(c(12, 4), c(200, 200), FALSE))
-pin("score 400 2000 30 100 ratio", score_interval(c(400, 30), c(2000, 100), TRUE))
+for_difference <- function(x, n) score_interval(x, n, identity, identity, function(p) 1, 0.2)
+pin("score 54 600 9 60 difference", for_difference(c(54, 9), c(600, 60)))
+pin("score 12 200 4 200 difference", for_difference(c(12, 4), c(200, 200)))
+pin("score 400 2000 30 100 ratio", lapply(score_interval(c(400, 30), c(2000, 100), log, exp, function(p) 1 / p, 1), exp))
+pin("score 400 2000 20 200 odds-ratio",
+    lapply(score_interval(c(400, 20), c(2000, 200), qlogis, plogis, function(p) 1 / (p * (1 - p)), 1), exp))
+
+# The weighted b. An external row's leverage includes its share of the weights.
+weighted_b <- function(d, w) {
+  fit <- regress(cbind(d$x, d$z), d$y, w, d$a == 0, FALSE)
+  e <- regress(d$x, d$z, w, 1, TRUE)$mean
+  odds <- w * (1 - d$z) * e / (1 - e)
+  residual <- d$y - fit$mean
+  list(value = tail(fit$beta, 1) + weighted.mean(residual, w * (d$group == 2)) - weighted.mean(residual, odds),
+       fitted = fit$mean, kept = (1 - fit$leverage) * (1 - odds / sum(odds)))
+}
+pin_interval("weighted b", weighted_b, albumin, c("estimate", "se"))
 
 # mdp when the controls are separated: Firth's slopes, and then the intercept by maximum likelihood.
 trial <- subset(pbc, randomized == 1 & !is.na(death_2y))

@@ -30,7 +30,8 @@ func designCommand() *cobra.Command {
 	flags := cmd.Flags()
 	flags.StringVar(&f.setting, "scenario", "", "the `NAME` of a built-in scenario: "+settingNames+", or binary")
 	flags.Float64Var(&f.effect, "effect", 0, "with a pilot, the difference `X` in means or risks to detect")
-	flags.Float64Var(&f.noiseSD, "noise-sd", 0, "the trial's residual SD `X`, in place of the pilot's or the scenario's")
+	flags.Float64Var(&f.noiseSD, "noise-sd", 0,
+		"the trial's residual SD `X`, in place of the pilot's or the scenario's")
 	flags.IntVar(&f.plan.Treated, "treated", 0, "the size `N` of the treated arm")
 	flags.IntSliceVar(&f.plan.Controls, "controls", nil, "a `LIST` of numbers of trial controls; with --power, the range to search")
 	flags.IntSliceVar(&f.plan.External, "external-sizes", nil, "a `LIST` of numbers of external controls")
@@ -64,7 +65,7 @@ func (f *designFlags) run(cmd *cobra.Command, args []string, config sim.Config, 
 	}
 	if s := &f.plan.Scenario; cmd.Flags().Changed("noise-sd") {
 		if s.Binary || !(f.noiseSD > 0) {
-			return nil, usagef("--noise-sd is %g; give a positive number, and only for a continuous outcome", f.noiseSD)
+			return nil, usagef("--noise-sd is %g; it must be positive, and needs a continuous outcome", f.noiseSD)
 		}
 		s.NoiseSD, s.ExternalNoiseSD, s.Warnings = f.noiseSD, cmp.Or(s.ExternalNoiseSD, s.NoiseSD), nil
 	}

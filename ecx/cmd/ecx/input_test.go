@@ -107,7 +107,8 @@ func TestAwkwardColumns(t *testing.T) {
 func TestCDISCPilot(t *testing.T) {
 	dir := kit.Shared(t, "formats/cdisc-pilot")
 	c := invoke(t, "", "analyze --id USUBJID --where ANL01FL=Y --outcome AVAL --covariates AGE,SEX,MMSETOT --control Placebo --drop-external-treated --estimator aug-const --format json",
-		"--variance-ratio", "1", dir+"/adsl.xpt", "--join", dir+"/adqscibc.xpt", "--where", "AVISIT=Week 24", "--arm", "TRT01P=Xanomeline High Dose",
+		"--variance-ratio", "1", dir+"/adsl.xpt", "--join", dir+"/adqscibc.xpt", "--where", "AVISIT=Week 24",
+		"--arm", "TRT01P=Xanomeline High Dose",
 		"--source", "SITEID=702,703,704,705,706,707,709,711,713,714,715,716,717,718").json(t)
 	kit.Near(t, "aug-const", c.Estimates[0].Estimate, 0.0628268262, 1e-7)
 }

@@ -114,8 +114,10 @@ func TestExitCodes(t *testing.T) {
 		analyzePBC + "--estimator aug-cons": `did you mean "aug-const"`, analyzePBC + "--estimator aug-known": "needs --known-b", analyzePBC + "--estimand all": "unknown estimand",
 		analyzePBC + "--bound -1": "not negative", analyzePBC + "--variance-ratio 0": "positive", analyzePBC + "--outcome-model forest": "--outcome-model",
 		analyzePBC + "--se bootstrap --replicates 0": "cannot be 0", analyzePBC + "--report " + pbcPath: "would overwrite the data", analyzePBC + "--where age": "not a rule",
-		analyzePBC + "--scale ratio --null 0": "no ratio can be", analyzePBC + "--alternative up": "unknown alternative",
-		analyzePBC + "--strata sex": "--randomization-test N", "validate x.csv --sizes 10/20": "TREATED/CONTROL/EXTERNAL",
+		analyzePBC + "--scale ratio --null 0": "no ratio can be",
+		analyzePBC + "--alternative up":       "unknown alternative",
+		analyzePBC + "--strata sex":           "--randomization-test N",
+		"validate x.csv --sizes 10/20":        "TREATED/CONTROL/EXTERNAL",
 		"simulate design --scenario binary --treated 50 --external-sizes 50 --noise-sd 2": "continuous outcome",
 		"simulate table sim9": `no table "sim9"`, "simulate design --treated 5": "either --scenario",
 	} {
@@ -145,7 +147,8 @@ func TestToolsFiguresAndReport(t *testing.T) {
 func TestCrossOnRealTrials(t *testing.T) {
 	line := "--outcome neg_weeks_12 --source project=51 --covariates age,is_male,is_hispanic,has_major_dep,has_bipolar,has_anx_pan,used_cocaine,used_heroin,used_opioid,injects"
 	path := kit.Shared(t, "data/ctn27_ctn51.csv")
-	kit.Contains(t, invoke(t, "", "cross --arm arm=1 "+line, path).stdout, "md            -1.99", "aug-me         0.16", "aug-const     -1.96", "3.09 (0.27)")
+	kit.Contains(t, invoke(t, "", "cross --arm arm=1 "+line, path).stdout, "md            -1.99",
+		"aug-me         0.16", "aug-const     -1.96", "3.09 (0.27)")
 	named := invoke(t, "", "cross --format json "+line, path, "--arm", "treatment=Methadone,Inpatient NR-NTX").json(t)
 	kit.Near(t, "trial 27's aug-const", named.Directions[1].Estimates[3].Estimate, 0.7492571472, 1e-6)
 	invoke(t, "", "analyze --arm arm=1 --drop-external-treated "+line+",site_masked", path).refused(t, exitBadData, `"site_masked" determines the source`, "overlap")
@@ -182,12 +185,15 @@ func TestOneSidedWork(t *testing.T) {
 	kit.Contains(t, invoke(t, "", analyzePBC+margin+"--format csv").stdout, ",randomization,1.3,less,")
 
 	const permuted = "--estimator md,aug-const --randomization-test 200 --strata sex --diagnostics "
-	kit.Contains(t, invoke(t, "", analyzePBC+permuted).stdout, "Randomization p", `200 random permutations`, `strata of "sex"`)
+	kit.Contains(t, invoke(t, "", analyzePBC+permuted).stdout, "Randomization p", `200 random permutations`,
+		`strata of "sex"`)
 	kit.Contains(t, invoke(t, "", analyzePBC+permuted+"--format json").stdout, `"p_greater"`, `"weighted_b"`)
 
-	design := invoke(t, "", "simulate design --scenario sim1 --treated 50 --controls 20,30 --external-sizes 80 --power 0.5 "+
-		"--estimator md --bound 0.1 --null -0.3 --alternative greater --noise-sd 0.5 --replicates 20")
-	kit.Contains(t, design.stdout, "one-sided at 2.5%, for an effect above -0.3", "the least favourable", "Below / above")
+	design := invoke(t, "",
+		"simulate design --scenario sim1 --treated 50 --controls 20,30 --external-sizes 80 --power 0.5 "+
+			"--estimator md --bound 0.1 --null -0.3 --alternative greater --noise-sd 0.5 --replicates 20")
+	kit.Contains(t, design.stdout, "one-sided at 2.5%, for an effect above -0.3", "the least favourable",
+		"Below / above")
 }
 
 // The external patients' albumin is raised by 1, so b is about -1.
@@ -196,7 +202,8 @@ func TestAlertsAreTheFirstThingPrinted(t *testing.T) {
 		y := fmt.Sprint(r.Float("albumin") + 1 - r.Float("randomized"))
 		return fmt.Sprint(r["randomized"], ",", id%2, ",", only(id > 0, y), ",", r["age"])
 	})
-	const flags = " - --source randomized=1 --arm arm=1 --outcome y --covariates age --drop-external-treated --bound 0.01"
+	const flags = " - --source randomized=1 --arm arm=1 --outcome y --covariates age --drop-external-treated " +
+		"--bound 0.01"
 	for command, alerts := range map[string]int{"analyze": 2, "cross": 4} {
 		lines := strings.Split(invoke(t, text, command+flags).stderr, "\n")
 		for _, line := range lines[:alerts] {
@@ -216,7 +223,8 @@ func TestValidate(t *testing.T) {
 	dir := t.TempDir()
 	line := "validate " + pbcPath + pbcColumns + "--sizes 60/30/100,2000/500/4000 --replicates 30 "
 	o := invoke(t, "", line, "--figures", dir)
-	kit.Contains(t, o.stdout, "Null trials of death_2y", "60/30/100", "ancova", "Below, %", "from the 154 trial controls")
+	kit.Contains(t, o.stdout, "Null trials of death_2y", "60/30/100", "ancova", "Below, %",
+		"from the 154 trial controls")
 	kit.Contains(t, o.stderr, "At 2000/500/4000, aug-me has a one-sided error")
 	kit.Must(os.Stat(filepath.Join(dir, "tails.png")))
 

@@ -33,7 +33,9 @@ var learners = map[string]learn.Learner{
 func (f *optionFlags) register(flags *pflag.FlagSet, defaultEstimators, replicatesFlag string) {
 	o := &f.options
 	f.flags = flags
-	flags.StringSliceVar(&f.names, "estimator", nil, "a `LIST` from md, mdp, ancova, ps, dr, ancova-me, ancova-const, aug-me, aug-known,\naug-const, aug-linear, aug-flex, aug-bounded (default "+defaultEstimators+")")
+	flags.StringSliceVar(&f.names, "estimator", nil,
+		"a `LIST` from md, mdp, ancova, ps, dr, ancova-me, ancova-const, aug-me, aug-known,\n"+
+			"aug-const, aug-linear, aug-flex, aug-bounded (default "+defaultEstimators+")")
 	flags.StringVar((*string)(&o.Estimand), "estimand", "att", "the target population: `att|ate|atc|ato`")
 	flags.StringVar((*string)(&o.Scale), "scale", "difference", "`difference|ratio|odds-ratio`")
 	flags.StringVar((*string)(&o.Fit), "fit", "", "how b(X) is estimated: `joint|fwl` (default joint for linear and logistic models)")

@@ -44,7 +44,8 @@ func TestAwkwardDataNeverGiveNonsense(t *testing.T) {
 		line := "analyze - --source z=1 --arm a=1 --outcome y --format json"
 		for _, choices := range [][]string{
 			{"", "--covariates x", "--covariates x,level,flag", "--covariates x,level --bias-curve level", "--covariates x,flag --bias-curve x"},
-			{"", "", "--estimator ps", "--estimator ancova", "--estimator dr", "--estimator ancova-const", "--estimator aug-linear", "--known-b 0.05", "--bound 0.1"},
+			{"", "", "--estimator ps", "--estimator ancova", "--estimator dr", "--estimator ancova-const",
+				"--estimator aug-linear", "--known-b 0.05", "--bound 0.1"},
 			{"", "", "--fit fwl", "--outcome-model spline", "--outcome-model lasso", "--outcome-model boost --source-model boost", "--variance-ratio estimate"},
 			{"", "", "", "--scale ratio", "--scale odds-ratio", "--estimand ato", "--estimand atc"},
 			{"", "", "--missing indicator", "--se sandwich"},
@@ -56,7 +57,8 @@ func TestAwkwardDataNeverGiveNonsense(t *testing.T) {
 			line += " --se bootstrap --replicates 100 " + []string{"", "--bca", "--fractional"}[seed%3]
 		}
 		if seed%7 == 0 && !strings.Contains(line, "-model") {
-			line += " --randomization-test 20 " + []string{"", "--strata flag", "--null 0.5 --alternative less"}[seed%3]
+			line += " --randomization-test 20 " + []string{"", "--strata flag",
+				"--null 0.5 --alternative less"}[seed%3]
 		}
 		if seed%25 == 1 {
 			line += " --report " + filepath.Join(t.TempDir(), "r.html") + " --figure-format svg --figures " + t.TempDir()

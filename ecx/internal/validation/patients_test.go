@@ -38,11 +38,14 @@ var (
 		"NSW", "data/nsw_psid.csv", "data_id", "NSW", "treat", "re78",
 		"age education black hispanic married nodegree re74 re75", "nodegree",
 	}
-	ctn27 = population{"CTN-0027", "data/ctn27_ctn51.csv", "project", "27", "arm", "neg_weeks_12", ctnCovariates, "injects"}
-	ctn51 = population{"CTN-0051", "data/ctn27_ctn51.csv", "project", "51", "arm", "neg_weeks_12", ctnCovariates, "injects"}
-	pbc   = population{"PBC", "data/pbc_2y.csv", "randomized", "1", "arm", "death_2y", "age bili albumin", ""}
-	gbsg  = population{
-		"GBSG", "data/gbsg_rotterdam.csv", "source", "gbsg", "hormon", "status", "age meno grade3 nodes pgr er", "meno",
+	ctn27 = population{"CTN-0027", "data/ctn27_ctn51.csv", "project", "27", "arm", "neg_weeks_12", ctnCovariates,
+		"injects"}
+	ctn51 = population{"CTN-0051", "data/ctn27_ctn51.csv", "project", "51", "arm", "neg_weeks_12", ctnCovariates,
+		"injects"}
+	pbc  = population{"PBC", "data/pbc_2y.csv", "randomized", "1", "arm", "death_2y", "age bili albumin", ""}
+	gbsg = population{
+		"GBSG", "data/gbsg_rotterdam.csv", "source", "gbsg", "hormon", "status", "age meno grade3 nodes pgr er",
+		"meno",
 	}
 	// colon has ten covariates and a rare outcome. Its 500 external rows stand for a trial's controls.
 	colon = population{
@@ -154,7 +157,8 @@ func TestLongBoundedInNullTrials(t *testing.T) {
 func TestLongRareEventsWithManyCovariates(t *testing.T) {
 	kit.Long(t)
 	check := kit.Must(sim.NullTrials(t.Context(), colon.exchangeable(t, 0), []ecx.Sizes{unbalanced},
-		sim.Config{Replicates: 2000, Seed: 1}, ecx.Options{}, ecx.Options{Comparator: ecx.MDP}, ecx.Options{Comparator: ecx.ANCOVA}))
+		sim.Config{Replicates: 2000, Seed: 1}, ecx.Options{}, ecx.Options{Comparator: ecx.MDP},
+		ecx.Options{Comparator: ecx.ANCOVA}))
 	for _, point := range check.Points {
 		name := describe(t, colon.name, point)
 		kit.Between(t, name+": bias in points of risk", 100*math.Abs(point.Bias.Value), 0, 2)
@@ -176,7 +180,8 @@ func TestLongFalseAlarms(t *testing.T) {
 			alarms := shares(t, p.exchangeable(t, 0), n, 2000, func(trial *ecx.Study, _ uint64) []bool {
 				results, _ := trial.EstimateEach(t.Context(),
 					ecx.Options{Bias: ecx.ZeroBias()}, ecx.Options{}, ecx.Options{Comparator: ecx.MD})
-				return []bool{warns(results[0], "contradict"), warns(results[1], "arms differ"), warns(results[2], "level says")}
+				return []bool{warns(results[0], "contradict"), warns(results[1], "arms differ"),
+					warns(results[2], "level says")}
 			})
 			t.Logf("%s %v: b = 0 contradicted %.1f%%, imbalance %.2f%%, md warns of skew %.0f%%",
 				p.name, n, 100*alarms[0], 100*alarms[1], 100*alarms[2])

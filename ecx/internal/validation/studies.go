@@ -54,7 +54,8 @@ func boundedRisks(ctx context.Context, config sim.Config) ([]*sim.Simulation, er
 		scenario := sim.Scenario{
 			Name:   fmt.Sprintf("trial risk %g, external %g", trial, external),
 			Source: sim.Constant(0.5), Treated: sim.Constant(trial), Control: sim.Constant(trial),
-			B: sim.Constant(trial - external), Binary: true, Sizes: ecx.Sizes{Treated: 600, Control: 60, External: 1000},
+			B: sim.Constant(trial - external), Binary: true,
+			Sizes: ecx.Sizes{Treated: 600, Control: 60, External: 1000},
 		}
 		simulation, err := sim.Run(ctx, scenario, Part(config, k, 2), analyses...)
 		if err != nil {

@@ -60,8 +60,9 @@ func tailNotes(simulations []*sim.Simulation) []string {
 	var notes []string
 	for kind, name := range []string{"the randomization formula", "the other analyses"} {
 		heavy := floats.Count(func(tail float64) bool { return tail > 3.5+1e-9 }, tails[kind])
-		notes = append(notes, fmt.Sprintf("With %s, %d of %d cells have a tail over 3.5%%, and the heaviest is %.1f%%.",
-			name, heavy, len(tails[kind]), floats.Max(tails[kind])))
+		notes = append(notes,
+			fmt.Sprintf("With %s, %d of %d cells have a tail over 3.5%%, and the heaviest is %.1f%%.",
+				name, heavy, len(tails[kind]), floats.Max(tails[kind])))
 	}
 	return notes
 }

@@ -58,7 +58,8 @@ func TestLongBounded(t *testing.T) {
 	for _, s := range kit.Must(Bounded(t.Context(), sim.Config{Replicates: 4000, Seed: 1})) {
 		for _, p := range s.Analyses {
 			if p.Estimator == "aug-bounded" {
-				kit.Between(t, fmt.Sprint(s.Scenario, " ", p.Scale, ": the heavier tail"), max(p.Above.Value, p.Below.Value), 0, 0.033)
+				kit.Between(t, fmt.Sprint(s.Scenario, " ", p.Scale, ": the heavier tail"),
+					max(p.Above.Value, p.Below.Value), 0, 0.033)
 			}
 		}
 		if strings.HasSuffix(s.Scenario, "1:20") {
