@@ -157,8 +157,8 @@ func (c *correction) spread(r rowErrors) spread {
 			observed[g] += weight * c.unseen[i]
 			expected[g] += weight * c.variance[i]
 		}
-		outcome, total := rows.of(r.outcome), rows.of(r.total)
-		observed[g] += min(floats.Dot(outcome, outcome), floats.Dot(total, total))
+		_, fromOutcomes := r.variances(rows)
+		observed[g] += fromOutcomes
 	}
 	inverseDF, accounted := 0.0, 0.0
 	for g, arm := range [3]float64{expected[0], expected[1] + expected[2], expected[1] + expected[2]} {

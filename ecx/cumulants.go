@@ -7,29 +7,28 @@ import (
 )
 
 // cumulants describe the sampling distribution of an estimate that is, to first
-// order, a sum of slope × outcome over the rows.
+// order, a sum of slope × outcome over the rows, for a binary outcome with variance v.
 type cumulants struct {
 	variance, third float64
-	// For a binary outcome with variance v, fourth is Σ slope⁴ v (1 − 6v), and
-	// bend is Σ slope⁴ v (1 − 5v): how the variance curves as the risks move toward a limit.
+	// fourth is Σ slope⁴ v (1 − 6v), and bend is Σ slope⁴ v (1 − 5v): how the
+	// variance curves as the risks move toward a limit.
 	fourth, bend float64
 }
 
-// cumulants adds up the three groups' parts. A model of the outcome's shape gives
-// the ratios between a group's parts, and its residuals give their size.
-func (c *correction) cumulants(r rowErrors, first, second population) cumulants {
+// variances are a group's part of an estimate's variance, and the part of that which comes from its outcomes.
+func (r rowErrors) variances(rows span) (whole, fromOutcomes float64) {
+	outcome, total := rows.of(r.outcome), rows.of(r.total)
+	whole = floats.Dot(total, total)
+	return whole, min(floats.Dot(outcome, outcome), whole)
+}
+
+// binaryCumulants adds up the three groups' parts. The fitted risks give the
+// ratios between a group's parts, and its residuals give their size.
+func (c *correction) binaryCumulants(r rowErrors) cumulants {
 	var k cumulants
 	for _, g := range threeGroups {
 		rows := c.rows(g)
-		outcome, total := rows.of(r.outcome), rows.of(r.total)
-		whole := floats.Dot(total, total)
-		fromOutcomes := min(floats.Dot(outcome, outcome), whole)
-
-		if c.risk == nil {
-			k.variance += whole
-			k.third += c.sharedShape(g, first, second) * thirdPerSkewness(rows.of(r.slope), fromOutcomes)
-			continue
-		}
+		whole, fromOutcomes := r.variances(rows)
 
 		// A group without events, or a row that is fitted exactly, has no residual and takes its unseen variance.
 		unseen, noEvents := 0.0, !varies(rows.of(c.y))
@@ -38,9 +37,10 @@ func (c *correction) cumulants(r rowErrors, first, second population) cumulants 
 				unseen += r.slope[i] * r.slope[i] * c.unseen[i]
 			}
 		}
-		k.variance, fromOutcomes = k.variance+whole+unseen, fromOutcomes+unseen
+		k.variance += whole + unseen
+
 		if model := c.bernoulliCumulants(r.slope, rows); model.variance > 0 {
-			size := fromOutcomes / model.variance
+			size := (fromOutcomes + unseen) / model.variance
 			k.third, k.fourth, k.bend = k.third+size*model.third, k.fourth+size*model.fourth, k.bend+size*model.bend
 		}
 	}
@@ -75,27 +75,62 @@ func (k cumulants) scoreVariance() float64 {
 	return v + max((z2*k.bend-(z2-1)*k.fourth/3)/v-(7*z2+2)*k.third*k.third/(12*v*v), 0)
 }
 
-// thirdPerSkewness is σ³ Σ slope³, where the errors' SD σ is such that the rows give this variance.
-func thirdPerSkewness(slopes []float64, variance float64) float64 {
-	var squares, cubes float64
-	for _, s := range slopes {
-		squares, cubes = squares+s*s, cubes+s*s*s
-	}
-	if squares == 0 {
-		return 0
-	}
-	return math.Pow(variance/squares, 1.5) * cubes
+// A groupErrors describes one group's continuous outcomes as they enter an estimate.
+type groupErrors struct {
+	// squares and cubes are the sums of those powers of the slopes.
+	size, squares, cubes float64
+	// variance and shape are the variance and the skewness of an outcome's error.
+	variance, shape float64
 }
 
-// sharedShape is the skewness of group g's errors. A small group cannot show its
-// own, and hides it just when it matters. So the two groups compared are taken to
-// share one, as they do if nothing tells them apart: the mean of theirs, weighted by size.
-func (c *correction) sharedShape(g, first, second population) float64 {
-	if g != first && g != second {
-		return c.shapes[g]
+// skewnessRange gives two estimates of γ, the skewness of an estimate from a continuous outcome, in order:
+//
+//	γ = Σ shape σ³ slope³ / V^(3/2)
+//
+// A small group that happens to lack its large values shows neither its skewness
+// nor its spread, and that is just when they matter. So the two groups compared
+// share one shape, as they do if nothing tells them apart. One estimate gives them
+// one σ too, and the other leaves each its own, in case those truly differ.
+func (c *correction) skewnessRange(r rowErrors, first, second population) (least, most float64) {
+	var groups [3]groupErrors
+	fromCovariates := 0.0
+	for _, g := range threeGroups {
+		rows := c.rows(g)
+		whole, fromOutcomes := r.variances(rows)
+		fromCovariates += whole - fromOutcomes
+
+		group := groupErrors{size: float64(rows.size()), shape: c.shapes[g]}
+		for _, s := range rows.of(r.slope) {
+			group.squares, group.cubes = group.squares+s*s, group.cubes+s*s*s
+		}
+		if group.squares > 0 {
+			group.variance = fromOutcomes / group.squares
+		}
+		groups[g] = group
 	}
-	n1, n2 := float64(c.rows(first).size()), float64(c.rows(second).size())
-	return (n1*c.shapes[first] + n2*c.shapes[second]) / (n1 + n2)
+
+	gamma := func() float64 {
+		variance, third := fromCovariates, 0.0
+		for _, g := range groups {
+			variance += g.variance * g.squares
+			third += g.shape * g.variance * math.Sqrt(g.variance) * g.cubes
+		}
+		if variance == 0 {
+			return 0
+		}
+		return third / (variance * math.Sqrt(variance))
+	}
+
+	a, b := &groups[first], &groups[second]
+	share := a.size / (a.size + b.size)
+	a.shape = share*a.shape + (1-share)*b.shape
+	b.shape = a.shape
+	ownSpreads := gamma()
+
+	a.variance = share*a.variance + (1-share)*b.variance
+	b.variance = a.variance
+	oneSpread := gamma()
+	return min(ownSpreads, oneSpread), max(ownSpreads, oneSpread)
 }
 
 // describeShapes records the skewness of each group's residuals in a model of a continuous outcome.

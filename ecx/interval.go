@@ -45,12 +45,12 @@ const (
 
 // margin is the distance by which the estimate errs in one direction with the given probability.
 func (s spread) margin(d direction, probability float64) float64 {
-	return s.se * s.skew.apply(d, s.distribution().Quantile(1-probability))
+	return s.se * s.skew.toward(d).apply(s.distribution().Quantile(1-probability))
 }
 
 // tail is the probability that the estimate errs in one direction by the distance or more. It inverts margin.
 func (s spread) tail(d direction, distance float64) float64 {
-	return s.distribution().Survival(s.skew.undo(d, distance/s.se))
+	return s.distribution().Survival(s.skew.toward(d).undo(distance / s.se))
 }
 
 // interval is the Wald interval around a difference, with the two-sided test that it is 0.
@@ -102,9 +102,8 @@ func (e *engine) addIntervals(r *Result, p *plan, est *estimate) error {
 	skewed := c.allowForSkew(effect, errors, theTreated, trialControls, e.linkedMeans(est, errors, p.Scale, 1))
 	if p.allowsForSkew() {
 		effect = skewed
-	} else {
-		r.Warnings = append(r.Warnings, e.skewWarnings(p, skewed.skew)...)
 	}
+	r.Warnings = append(r.Warnings, e.skewWarnings(p, skewed.skew)...)
 	e.scratch.releaseTo(mark)
 
 	r.Interval = effect.test(est.contrast, p.Level, p.Scale, p.hypothesis())

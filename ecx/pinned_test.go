@@ -67,6 +67,7 @@ func TestCorrectedErrorsMatchR(t *testing.T) {
 		"dr":                albumin().estimate(ecx.Options{Comparator: ecx.DR}),
 		"ancova":            albumin().estimate(ecx.Options{Comparator: ecx.ANCOVA}),
 		"binary ancova":     death().estimate(ecx.Options{Comparator: ecx.ANCOVA}),
+		"heavy weights":     apart().estimate(ecx.Options{Comparator: ecx.PS}),
 		"exact fit":         exactFit.estimate(ecx.Options{Comparator: ecx.MDP}),
 		"no treated events": noTreatedEvents.estimate(ecx.Options{Comparator: ecx.MD}),
 	} {
@@ -122,13 +123,16 @@ func TestCrossFittedPropensitiesAreClipped(t *testing.T) {
 	kit.Contains(t, joined(r.Warnings), "gave 418 probabilities outside")
 }
 
-func TestOverlapMatchesR(t *testing.T) {
+// apart divides the PBC patients into two sources by age, with little overlap.
+func apart() referenceCase {
 	next := counter()
-	apart := albumin().derive("randomized", func(r frame.Row) float64 {
+	return albumin().derive("randomized", func(r frame.Row) float64 {
 		return is(r.Float("age")+12*math.Sin(float64(next())) < 52)
 	}).derive("arm", func(r frame.Row) float64 { return r.Float("arm") * r.Float("randomized") })
+}
 
-	overlap := kit.Must(apart.study().Diagnose(t.Context(), ecx.Options{Estimand: ecx.ATE})).Overlap
+func TestOverlapMatchesR(t *testing.T) {
+	overlap := kit.Must(apart().study().Diagnose(t.Context(), ecx.Options{Estimand: ecx.ATE})).Overlap
 	wantPinned(t, "overlap",
 		map[string]float64{"few_external": overlap.FewExternal, "few_in_trial": overlap.FewInTrial})
 }

@@ -6,53 +6,55 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/search"
 )
 
 // A skew is what a skewed outcome does to a Wald interval when the arms differ in
 // size. A small arm that lacks its few large values, or its few events, has both
 // a low mean and a low variance, so one tail of the interval is too heavy and the
-// other too light. By the Cornish-Fisher expansion of a studentized estimate,
-// both limits at the quantile q belong higher by
-//
-//	(constant + quadratic q²) standard errors
-//
-// For a difference, constant = γ/6 and quadratic = γ/3, where γ is the estimate's skewness.
-type skew struct {
-	constant, quadratic float64
-	// lengthenOnly leaves the light tail's limit where it is.
-	lengthenOnly bool
-}
+// other too light. The Cornish-Fisher expansion of a studentized estimate says how
+// far to move each quantile.
+type skew struct{ above, below expansion }
+
+// An expansion turns a quantile q into a margin of q + constant + quadratic q² + cubic q³ standard errors.
+type expansion struct{ constant, quadratic, cubic float64 }
 
 // z95 is the normal quantile of a 95% interval.
 var z95 = distuv.UnitNormal.Quantile(0.975)
 
-// toward gives the two terms as additions to the margin for an error in one direction.
-func (s skew) toward(d direction) (constant, quadratic float64) {
-	constant, quadratic = -float64(d)*s.constant, -float64(d)*s.quadratic
-	if s.lengthenOnly && quadratic < 0 {
-		return 0, 0
+// toward is the expansion for an error in one direction.
+func (s skew) toward(d direction) expansion {
+	if d == above {
+		return s.above
 	}
-	return constant, quadratic
+	return s.below
 }
 
-// apply turns a quantile q into a margin, in standard errors. A parabola that
-// shortens would at last turn back, so from where its slope is a half it goes on as a straight line.
-func (s skew) apply(d direction, q float64) float64 {
-	constant, c := s.toward(d)
-	if c*q < -0.25 {
-		return constant + q/2 - 1/(16*c)
+// apply gives the margin. A parabola that shortens would at last turn back, so
+// from where its slope is a half it goes on as a straight line.
+func (x expansion) apply(q float64) float64 {
+	if x.cubic == 0 && x.quadratic*q < -0.25 {
+		return x.constant + q/2 - 1/(16*x.quadratic)
 	}
-	return constant + q + c*q*q
+	return x.constant + q + x.quadratic*q*q + x.cubic*q*q*q
 }
 
-// undo is the inverse of apply.
-func (s skew) undo(d direction, margin float64) float64 {
-	constant, c := s.toward(d)
-	margin -= constant
-	if c*margin < -3.0/16 {
-		return 2*margin + 1/(8*c)
+// undo is the inverse of apply, whose slope is never under a half.
+func (x expansion) undo(margin float64) float64 {
+	if x == (expansion{}) {
+		return margin
 	}
-	return 2 * margin / (1 + math.Sqrt(1+4*c*margin))
+	gap := func(q float64) float64 { return x.apply(q) - margin }
+	return search.Root(gap, 0, 2*(margin-x.constant), 1e-13)
+}
+
+// lengthening is the expansion of a studentized mean's heavy tail, to second order in its skewness γ:
+//
+//	q + |γ| (2q² + 1) / 6 + 5 γ² q³ / 18
+func lengthening(gamma float64) expansion {
+	gamma = max(gamma, 0)
+	return expansion{constant: gamma / 6, quadratic: gamma / 3, cubic: 5 * gamma * gamma / 18}
 }
 
 // A linkedMean is one of the means in a contrast of links, such as log ψ0 in a log risk ratio.
@@ -75,28 +77,38 @@ func (e *engine) linkedMeans(est *estimate, errors rowErrors, scale Scale, weigh
 	}
 }
 
-// allowForSkew moves the limits of s, the spread of r, for an estimate that is at heart
-// the mean of the first group against that of the second. With V its variance and
-// K its third cumulant, the limits belong higher by
+// allowForSkew moves the limits of s, the spread of r, for an estimate that is at
+// heart the mean of the first group against that of the second.
+func (c *correction) allowForSkew(s spread, r rowErrors, first, second population, means []linkedMean) spread {
+	if !c.on || !(s.se > 0) {
+		return s
+	}
+	if c.study.summary.Binary {
+		return c.allowForRisks(s, r, means)
+	}
+
+	// The groups may not be alike after all, so a limit is only ever moved outward.
+	least, most := c.skewnessRange(r, first, second)
+	s.skew = skew{above: lengthening(-least), below: lengthening(most)}
+	return s
+}
+
+// allowForRisks is allowForSkew for a binary outcome. With V the estimate's
+// variance and K its third cumulant, both limits at the quantile q belong higher by
 //
 //	K (2q² + 1) / 6V  −  Σ w c Var(m) / 2  +  (q² + 1) Σ w c Cov(m, estimate)² / 2V
 //
 // The sums are over the linked means m, with weights w and curvatures c. The
 // first of them is the bias of a logarithm.
-func (c *correction) allowForSkew(s spread, r rowErrors, first, second population, means []linkedMean) spread {
-	if !c.on || !(s.se > 0) {
-		return s
-	}
-	k, binary := c.cumulants(r, first, second), c.study.summary.Binary
+func (c *correction) allowForRisks(s spread, r rowErrors, means []linkedMean) spread {
+	k := c.binaryCumulants(r)
 	if !(k.variance > 0) {
 		return s
 	}
 
-	// The t quantile makes up for a binary outcome's skew by widening both sides, and is no longer needed.
-	if binary {
-		s.df = 0
-	}
-	if binary && len(means) == 0 {
+	// The t quantile makes up for the skew by widening both sides, and is no longer needed.
+	s.df = 0
+	if len(means) == 0 {
 		s.se = math.Sqrt(k.scoreVariance())
 	}
 
@@ -107,11 +119,11 @@ func (c *correction) allowForSkew(s spread, r rowErrors, first, second populatio
 		bias += m.weight * m.curvature * floats.Dot(own, own) / 2
 		curved += m.weight * m.curvature * covariance * covariance
 	}
-	s.skew = skew{
-		constant:     (k.third/(6*k.variance) + curved/(2*k.variance) - bias) / s.se,
-		quadratic:    (k.third/(3*k.variance) + curved/(2*k.variance)) / s.se,
-		lengthenOnly: !binary, // since the groups may not share a shape after all
-	}
+	constant := (k.third/(6*k.variance) + curved/(2*k.variance) - bias) / s.se
+	quadratic := (k.third/(3*k.variance) + curved/(2*k.variance)) / s.se
+
+	s.skew.above = expansion{constant: -constant, quadratic: -quadratic}
+	s.skew.below = expansion{constant: constant, quadratic: quadratic}
 	return s
 }
 
@@ -121,25 +133,35 @@ func (p *plan) allowsForSkew() bool {
 	return p.formula() == RandomizationFormula || p.Bias.kind == boundedBias
 }
 
-// skewWarnings say if the expansion puts 3.5% or more in a tail of a symmetric 95% interval.
+// skewWarnings go by the heavier tail that the expansion gives a symmetric 95%
+// interval. Such an interval warns from 3.5%. One that allows for a continuous
+// outcome's skewness warns from 5%, since that skewness is only roughly known.
 func (e *engine) skewWarnings(p *plan, s skew) []string {
-	const nominal, tolerated = 0.025, 0.035
-	shift := s.constant + s.quadratic*z95*z95
-	if !(nominal+math.Abs(shift)*distuv.UnitNormal.Prob(z95) >= tolerated) {
+	const nominal, tolerated, toleratedIfAllowedFor = 0.025, 0.035, 0.05
+	lowerShift, upperShift := s.above.apply(z95)-z95, s.below.apply(z95)-z95
+	heavierTail := nominal + max(lowerShift, upperShift)*distuv.UnitNormal.Prob(z95)
+
+	name, binary := p.Estimator().Name(), e.study.summary.Binary
+	limit, fault := "lower", "high"
+	if upperShift > lowerShift {
+		limit, fault = "upper", "low"
+	}
+
+	switch {
+	case p.allowsForSkew() && !binary && heavierTail >= toleratedIfAllowedFor:
+		return []string{fmt.Sprintf("The outcome is very skewed for so small a group. The %s limit of %s allows for "+
+			"that, but may still be too %s; confirm it with a randomization test.", limit, name, fault)}
+	case p.allowsForSkew() || !(heavierTail >= tolerated):
 		return nil
 	}
 
-	cause, fault := "The outcome is skewed", "lower limit is too high"
-	if e.study.summary.Binary {
+	cause, remedy := "The outcome is skewed", "the default aug-const and a randomization test allow for that"
+	if binary {
 		cause = "A small group has few events, or few without"
 	}
-	if shift > 0 {
-		fault = "upper limit is too low"
-	}
-	remedy := "the default aug-const and a randomization test allow for that"
 	if e.singleArm() || p.Estimand != ATT {
 		remedy = "compare a BCa bootstrap interval"
 	}
-	return []string{fmt.Sprintf("%s, so %s's %s more often than its level says; %s.",
-		cause, p.Estimator().Name(), fault, remedy)}
+	return []string{fmt.Sprintf("%s, so %s's %s limit is too %s more often than its level says; %s.",
+		cause, name, limit, fault, remedy)}
 }

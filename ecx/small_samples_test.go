@@ -40,6 +40,8 @@ func TestSkewedOutcomeLengthensOneSide(t *testing.T) {
 	r := bilirubin().estimate(ecx.Options{})
 	wantPinned(t, "skewed", map[string]float64{"se": r.SE, "lower": r.Lower, "upper": r.Upper})
 
+	kit.Contains(t, joined(r.Warnings), "very skewed", "The lower limit of aug-const")
+
 	mirrored := bilirubin().derive("bili", func(r frame.Row) float64 { return -r.Float("bili") })
 	kit.Near(t, "the mirrored upper limit", mirrored.estimate(ecx.Options{}).Upper, -r.Lower, 1e-9)
 

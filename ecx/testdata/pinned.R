@@ -164,11 +164,15 @@ pin("bca", list(lower = limits$bca[4], upper = limits$bca[5]))
 
 # With the sources far apart: the shares of the trial with few external counterparts, and the reverse.
 apart <- transform(pbc, randomized = as.numeric(age + 12 * sin(seq_along(age)) < 52))
+apart$arm <- apart$arm * apart$randomized
 with(study("albumin", data = apart), {
   e <- fitted(glm(z ~ x, binomial))
   relative_odds <- e / (1 - e) / (sum(z) / sum(1 - z))
   pin("overlap", list(few_external = mean(relative_odds > 20), few_in_trial = mean(relative_odds < 1 / 20)))
 })
+
+# There a few external controls carry ps, and the cap on a row's share of the degrees of freedom applies.
+pin_interval("heavy weights", ps, study("albumin", data = apart))
 
 # ancova on three scales. The link's result is what has a standard error.
 ancova <- function(link) function(d, w) {
@@ -196,10 +200,17 @@ with(corrected(default, few), {
   shape <- by_group(residual, function(r) mean((r - mean(r))^3) / mean((r - mean(r))^2)^1.5)
   shape[1:2] <- weighted.mean(shape[1:2], table(few$group)[1:2])
   sigma2 <- pmin(by_group(outcome^2, sum), by_group(total^2, sum)) / by_group(slope^2, sum)
-  gamma <- sum(shape * sigma2^1.5 * by_group(slope^3, sum)) / se^3
+  skewness <- function(variances) {
+    total_variance <- se^2 + sum((variances - sigma2) * by_group(slope^2, sum))
+    sum(shape * variances^1.5 * by_group(slope^3, sum)) / total_variance^1.5
+  }
+  pooled <- replace(sigma2, 1:2, weighted.mean(sigma2[1:2], table(few$group)[1:2]))
+  gammas <- c(skewness(sigma2), skewness(pooled))
+  stopifnot(gammas < -0.1)
+  gamma <- -min(gammas)
   q <- qt(0.975, df)
-  stopifnot(gamma < -0.1)
-  pin("skewed", list(se = se, lower = estimate - se * (q - gamma * (2 * q^2 + 1) / 6), upper = estimate + se * q))
+  margin <- q + gamma * (2 * q^2 + 1) / 6 + 5 * gamma^2 * q^3 / 18
+  pin("skewed", list(se = se, lower = estimate - se * margin, upper = estimate + se * q))
 })
 
 # The score interval corrected for skewness, solved exactly, for x events in n treated patients and controls.
