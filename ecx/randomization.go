@@ -62,11 +62,7 @@ func (e *engine) addRandomizationTest(r *Result, p *plan) error {
 			sample: study.sample, ctx: e.ctx, study: study,
 			kept: &arenas[0], scratch: &arenas[1], fits: map[fitKey]fitOutcome{},
 		}
-		moved := *p
-		if p.known != nil {
-			moved.known = gather(permuted.keep(), p.known, rows)
-		}
-		return permuted.testStatistic(&moved)
+		return permuted.testStatistic(p) // a known b(X) enters at the external rows alone, which do not move
 	}
 
 	observed, err := statistic(sequence(e.n))

@@ -42,6 +42,12 @@ func TestSkewedOutcomeLengthensOneSide(t *testing.T) {
 
 	kit.Contains(t, joined(r.Warnings), "very skewed", "The lower limit of aug-const")
 
+	// Controls that lack their large values look neither skewed nor spread out.
+	hidden := bilirubin().filter(func(r frame.Row) bool {
+		return r.Float("randomized") == r.Float("arm") || r.Float("bili") < 7
+	}).estimate(ecx.Options{})
+	wantPinned(t, "hidden skew", map[string]float64{"se": hidden.SE, "lower": hidden.Lower, "upper": hidden.Upper})
+
 	mirrored := bilirubin().derive("bili", func(r frame.Row) float64 { return -r.Float("bili") })
 	kit.Near(t, "the mirrored upper limit", mirrored.estimate(ecx.Options{}).Upper, -r.Lower, 1e-9)
 

@@ -151,3 +151,10 @@ func TestLassoWithoutALambdaAlwaysFits(t *testing.T) {
 			stat.Mean(model.Predict(data.X, 20), nil), max(stat.Mean(data.Y, nil), 0), 1e-3)
 	}
 }
+
+// No risk can average below 0, so no penalty would help, and the nearest fit is next to no risk.
+func TestLassoTakesPseudoOutcomesWithANegativeMean(t *testing.T) {
+	data := learn.Data{X: [][]float64{{1, 2, 3, 4, 5}}, Y: []float64{-0.4, -0.4, 0, -0.4, 1}, Probability: true}
+	risks := kit.Must(learn.Lasso{Lambda: 0.1}.Fit(t.Context(), data)).Predict(data.X, 5)
+	kit.Between(t, "the largest risk", floats.Max(risks), 0, 0.001)
+}

@@ -194,8 +194,7 @@ default <- function(d, w) {
     weighted.mean(d$y - fitted, w * (d$group == 2))
   list(value = value, fitted = fitted, kept = 1 - one$leverage - zero$leverage)
 }
-few <- study("bili", c("age", "albumin"), subset(pbc, randomized == arm | seq_along(arm) <= 60))
-with(corrected(default, few), {
+pin_skewed <- function(name, few) with(corrected(default, few), {
   by_group <- function(values, f) tapply(values, few$group, f)
   shape <- by_group(residual, function(r) mean((r - mean(r))^3) / mean((r - mean(r))^2)^1.5)
   shape[1:2] <- weighted.mean(shape[1:2], table(few$group)[1:2])
@@ -206,12 +205,14 @@ with(corrected(default, few), {
   }
   pooled <- replace(sigma2, 1:2, weighted.mean(sigma2[1:2], table(few$group)[1:2]))
   gammas <- c(skewness(sigma2), skewness(pooled))
-  stopifnot(gammas < -0.1)
   gamma <- -min(gammas)
   q <- qt(0.975, df)
   margin <- q + gamma * (2 * q^2 + 1) / 6 + 5 * gamma^2 * q^3 / 18
-  pin("skewed", list(se = se, lower = estimate - se * margin, upper = estimate + se * q))
+  pin(name, list(se = se, lower = estimate - se * margin, upper = estimate + se * q))
 })
+few <- subset(pbc, randomized == arm | seq_along(arm) <= 60)
+pin_skewed("skewed", study("bili", c("age", "albumin"), few))
+pin_skewed("hidden skew", study("bili", c("age", "albumin"), subset(few, randomized == arm | bili < 7)))
 
 # The score interval corrected for skewness, solved exactly, for x events in n treated patients and controls.
 # At a given effect, the score is the sum of s times the arms' observed less fitted risks.
