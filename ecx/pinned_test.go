@@ -181,7 +181,8 @@ func TestUnevenWeightsAreKishs(t *testing.T) {
 
 	var sum, squares float64
 	for _, e := range floatsOf(trial, "e_z") {
-		sum, squares = sum+(1-e)/e, squares+math.Pow((1-e)/e, 2)
+		odds := (1 - e) / e
+		sum, squares = sum+odds, squares+odds*odds
 	}
 	kit.Contains(t, joined(r.Warnings),
 		fmt.Sprintf("effective size is %.0f%%", 100*sum*sum/squares/float64(trial.Len())))
