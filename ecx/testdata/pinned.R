@@ -194,7 +194,8 @@ default <- function(d, w) {
     weighted.mean(d$y - fitted, w * (d$group == 2))
   list(value = value, fitted = fitted, kept = 1 - one$leverage - zero$leverage)
 }
-pin_skewed <- function(name, few) with(corrected(default, few), {
+# The limits below are right only if both estimates of the skewness are negative: under most.
+pin_skewed <- function(name, few, most) with(corrected(default, few), {
   by_group <- function(values, f) tapply(values, few$group, f)
   shape <- by_group(residual, function(r) mean((r - mean(r))^3) / mean((r - mean(r))^2)^1.5)
   shape[1:2] <- weighted.mean(shape[1:2], table(few$group)[1:2])
@@ -205,14 +206,15 @@ pin_skewed <- function(name, few) with(corrected(default, few), {
   }
   pooled <- replace(sigma2, 1:2, weighted.mean(sigma2[1:2], table(few$group)[1:2]))
   gammas <- c(skewness(sigma2), skewness(pooled))
+  stopifnot(gammas < most)
   gamma <- -min(gammas)
   q <- qt(0.975, df)
   margin <- q + gamma * (2 * q^2 + 1) / 6 + 5 * gamma^2 * q^3 / 18
   pin(name, list(se = se, lower = estimate - se * margin, upper = estimate + se * q))
 })
 few <- subset(pbc, randomized == arm | seq_along(arm) <= 60)
-pin_skewed("skewed", study("bili", c("age", "albumin"), few))
-pin_skewed("hidden skew", study("bili", c("age", "albumin"), subset(few, randomized == arm | bili < 7)))
+pin_skewed("skewed", study("bili", c("age", "albumin"), few), most = -0.1)
+pin_skewed("hidden skew", study("bili", c("age", "albumin"), subset(few, randomized == arm | bili < 7)), most = 0)
 
 # The score interval corrected for skewness, solved exactly, for x events in n treated patients and controls.
 # At a given effect, the score is the sum of s times the arms' observed less fitted risks.
