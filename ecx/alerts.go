@@ -4,32 +4,36 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/diagnose"
+	"github.com/ecxstats/go-ecx/ecx/internal/sample"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
 // addAlerts checks an estimator that assumes b against what the data can show of it.
-func (e *engine) addAlerts(r *Result, p *plan) {
-	if !p.assumesB() {
+func (s *session) addAlerts(r *Result, p *plan) {
+	if !p.row.AssumesB {
 		return
 	}
-	alerts := e.contradictionAlerts(r, p)
+
+	alerts := s.contradictionAlerts(r, p)
 	if r.Bound == nil || r.Bound.Weight > 0 {
-		alerts = append(alerts, e.counterpartAlerts(p, r.Estimator)...)
+		alerts = append(alerts, s.counterpartAlerts(p, r.Estimator)...)
 	}
-	r.alert(alerts)
+	r.setAlerts(alerts)
 }
 
-// alert puts alerts at the head of the result's warnings.
-func (r *Result) alert(alerts []string) {
+// setAlerts puts alerts at the head of the result's warnings.
+func (r *Result) setAlerts(alerts []string) {
 	r.Alerts, r.Warnings = alerts, slices.Insert(r.Warnings, 0, alerts...)
 }
 
 // contradictionAlerts compare the assumed b with the interval of the weighted b.
-func (e *engine) contradictionAlerts(r *Result, p *plan) []string {
-	if e.singleArm() || r.SEMethod == NoSE {
+func (s *session) contradictionAlerts(r *Result, p *plan) []string {
+	if s.study.sample.SingleArm() || r.SEMethod == NoSE {
 		return nil
 	}
-	b, err := e.weightedB(p)
+
+	b, err := s.weightedB(p)
 	switch {
 	case err != nil:
 		return []string{fmt.Sprintf("The b that %s assumes could not be checked against the trial's controls: %v.",
@@ -45,13 +49,14 @@ func (e *engine) contradictionAlerts(r *Result, p *plan) []string {
 		assumption = "external controls fare like its own (b = 0)"
 	}
 	return []string{fmt.Sprintf("Do not rely on %s: the trial's controls contradict its assumption that %s. %s "+
-		"Use aug-const, or the trial alone.", r.Estimator, assumption, e.study.describeB(b))}
+		"Use aug-const, or the trial alone.", r.Estimator, assumption, s.study.describeB(b))}
 }
 
 func boundAlerts(r *Result, b Interval) []string {
 	if !r.Bound.Contradicted {
 		return nil
 	}
+
 	consequence := "so do not rely on aug-bounded"
 	if r.Bound.Weight == 0 {
 		consequence = "though aug-bounded makes no use of it here"
@@ -75,24 +80,25 @@ func (i Interval) inWords() string {
 
 // counterpartAlerts say if much of the target population is unlike any external
 // control, for an analysis that leans on them. The ATO leaves such patients out.
-func (e *engine) counterpartAlerts(p *plan, analysis string) []string {
-	if p.Estimand == ATO {
+func (s *session) counterpartAlerts(p *plan, analysis string) []string {
+	if p.options.Estimand == ATO {
 		return nil
 	}
-	source, err := e.sourceModel(p.source, everyone)
+	source, err := s.fits.SourceModel(p.resolved.Source, sample.Everyone)
 	if err != nil {
 		return []string{fmt.Sprintf("Do not rely on %s, which leans on the external controls: %v.", analysis, err)}
 	}
-	_, share := e.unmatched(p.tilt, source.mean)
+
+	_, share := diagnose.FewCounterparts(s.study.sample, p.resolved.Tilt, source.Mean)
 	if !(share > poorOverlap) {
 		return nil
 	}
 
 	remedy := "use aug-const"
-	if e.singleArm() {
+	if s.study.sample.SingleArm() {
 		remedy = "use the ATO"
 	}
 	return []string{fmt.Sprintf("Poor overlap for the %s of %s, which leans on the external controls: %.0f%% of its "+
 		"target population has few or no counterparts among them. Apply common entry criteria, or %s.",
-		p.Estimand.label(), analysis, 100*share, remedy)}
+		p.options.Estimand.label(), analysis, 100*share, remedy)}
 }

@@ -1,11 +1,11 @@
 package ecx
 
 import (
-	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
+	"github.com/ecxstats/go-ecx/ecx/internal/diagnose"
+	"github.com/ecxstats/go-ecx/ecx/internal/estimator"
+	"github.com/ecxstats/go-ecx/ecx/internal/sample"
 )
 
 // Moments are a mean and a standard deviation.
@@ -56,80 +56,30 @@ type RowWeight struct {
 	Share float64 `json:"share"`
 }
 
-func moments(values []float64) Moments {
-	switch len(values) {
-	case 0:
-		return Moments{}
-	case 1:
-		return Moments{Mean: values[0]}
-	}
-	mean, sd := stat.MeanStdDev(values, nil)
-	return Moments{mean, sd}
-}
-
-func (e *engine) balance(p *plan, eZ []float64) []Balance {
-	defer e.scratch.releaseTo(e.scratch.used)
-	weights, values, reference := e.temp(), e.temp(), e.temp()
-	for i, p1 := range eZ {
-		weights[i] = p.tilt.Weight(p1) / (e.z[i]*p1 + (1-e.z[i])*(1-p1))
-	}
+func (s *session) balance(p *plan, eZ []float64) []Balance {
 	balances := []Balance{}
-	for j, t := range e.study.terms {
-		for i, v := range e.x[j] {
-			values[i] = t.restore(v)
-		}
-		balances = append(balances, e.compareGroups(t.name, values, weights))
-		if t.level == "" {
-			continue
-		}
-		// A category of more than two levels also shows its reference level.
-		floats.Add(reference, values)
-		if last := j+1 == len(e.x) || e.study.terms[j+1].covariate != t.covariate; last {
-			if !floats.Equal(reference, values) {
-				balances = append(balances, e.compareGroups(t.covariate+"="+t.reference, floats.SubTo(reference, e.ones, reference), weights))
-			}
-			clear(reference)
-		}
+	for _, b := range diagnose.Balances(s.study.sample, p.resolved.Tilt, eZ) {
+		balances = append(balances, Balance{
+			Term: b.Term, Share: b.Share, Before: b.Before, After: b.After,
+			Treated: Moments(b.Treated), Control: Moments(b.Control), External: Moments(b.External),
+		})
 	}
 	return balances
 }
 
-func (e *engine) compareGroups(name string, values, weights []float64) Balance {
-	trial, external := e.rows(theTrial), e.rows(externalControls)
-	inTrial := moments(trial.of(values))
-	b := Balance{
-		Term: name, Share: !slices.ContainsFunc(values, func(v float64) bool { return math.Abs(v) > 1e-12 && math.Abs(v-1) > 1e-12 }),
-		Treated: moments(e.rows(theTreated).of(values)), Control: moments(e.rows(trialControls).of(values)), External: moments(external.of(values)),
-	}
-	if pooled := math.Hypot(inTrial.SD, b.External.SD) / math.Sqrt2; pooled > 0 {
-		b.Before = (inTrial.Mean - b.External.Mean) / pooled
-		b.After = (stat.Mean(trial.of(values), trial.of(weights)) - stat.Mean(external.of(values), external.of(weights))) / pooled
-	}
-	return b
-}
-
-func (e *engine) overlap(p *plan, eZ []float64) Overlap {
-	o := Overlap{Trial: eZ[:e.trial:e.trial], External: eZ[e.trial:]}
-	o.FewInTrial, o.FewExternal = e.unmatched(p.tilt, eZ)
+func (s *session) overlap(p *plan, eZ []float64) Overlap {
+	rows := s.study.sample.Rows
+	o := Overlap{Trial: slices.Clip(rows(sample.Trial).Of(eZ)), External: rows(sample.ExternalControls).Of(eZ)}
+	o.FewInTrial, o.FewExternal = diagnose.FewCounterparts(s.study.sample, p.resolved.Tilt, eZ)
 	return o
 }
 
-func (e *engine) groupWeights(est *estimate) []GroupWeights {
-	defer e.scratch.releaseTo(e.scratch.used)
-	all := est.influence(1, 1, true).slope
+func (s *session) groupWeights(est *estimator.Estimate) []GroupWeights {
 	var groups []GroupWeights
-	for _, g := range threeGroups {
-		rows := e.rows(g)
-		weights := rows.of(all)
-		total := floats.Sum(weights)
-		if !(total > 0) {
-			continue
-		}
-		group := GroupWeights{Group: g.String(), N: rows.size(), Effective: total * total / floats.Dot(weights, weights)}
-		for range min(3, len(weights)) {
-			k := floats.MaxIdx(weights)
-			group.Largest = append(group.Largest, RowWeight{e.study.used[0].Where(e.study.frameRows[rows.lo+k]), weights[k] / total})
-			weights[k] = -1
+	for _, g := range diagnose.ResidualWeights(s.study.sample, est) {
+		group := GroupWeights{Group: g.Group.String(), N: s.study.sample.Sizes.Of(g.Group), Effective: g.Effective}
+		for _, heavy := range g.Largest {
+			group.Largest = append(group.Largest, RowWeight{Where: s.study.where(heavy.Row), Share: heavy.Share})
 		}
 		groups = append(groups, group)
 	}

@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
-	"github.com/ecxstats/go-ecx/ecx/internal/glm"
+	"github.com/ecxstats/go-ecx/ecx/internal/diagnose"
+	"github.com/ecxstats/go-ecx/ecx/internal/estimator"
 	"github.com/ecxstats/go-ecx/ecx/internal/lists"
+	"github.com/ecxstats/go-ecx/ecx/internal/vec"
 )
 
 // A BiasCurve is b(X) as a function of one covariate, on the outcome's scale.
@@ -37,56 +37,29 @@ func (s *Study) BiasCurve(ctx context.Context, options Options, covariate string
 	if err != nil {
 		return nil, err
 	}
-	defer session.close()
-	if len(p.biasTerms) == 0 {
+	terms := vec.Gather(s.sample.Terms, p.resolved.BTerms)
+	if len(terms) == 0 {
 		return nil, fmt.Errorf("covariate %q was dropped as constant or collinear; choose another", covariate)
 	}
-	theta, c, err := session.fitTheta(p)
+
+	models, err := estimator.FitTheta(session.fits, &p.resolved.Plan)
 	if err != nil {
 		return nil, err
 	}
-	if theta.aliased != nil {
-		return nil, fmt.Errorf("%q does not vary in both control groups, so b cannot be estimated along it; merge its levels or choose another covariate", s.terms[p.biasTerms[theta.aliased[0]-1]].name)
+	theta := models.Theta
+	if theta.Aliased != nil {
+		term := terms[theta.Aliased[0]-1] // θ starts with the intercept
+		return nil, fmt.Errorf("%q does not vary in both control groups, so b cannot be estimated along it; "+
+			"merge its levels or choose another covariate", term.Name)
 	}
-	curve := &BiasCurve{Covariate: s.terms[p.biasTerms[0]].covariate, Level: p.Level, Study: s}
-	curve.Warnings = lists.Add(s.Summary().Warnings, slices.Concat(theta.u.warnings, theta.v.warnings)...)
-	points, bases := s.curvePoints(p.biasTerms)
-	for k, point := range points {
-		mark := session.scratch.used
-		errors := c.apply(session.thetaInfluence(theta, bases[k]))
-		point.Interval = c.spread(errors).interval(floats.Dot(bases[k], theta.coef), p.Level)
-		session.scratch.releaseTo(mark)
-		curve.Points = append(curve.Points, point)
+
+	modelWarnings := slices.Concat(theta.FWL.MeanY.Warnings, theta.FWL.MeanZ.Warnings)
+	curve := &BiasCurve{
+		Covariate: terms[0].Covariate, Level: p.options.Level, Study: s,
+		Warnings: lists.Add(s.Summary().Warnings, modelWarnings...),
+	}
+	for _, at := range diagnose.CurveOfB(s.sample, models, &p.resolved) {
+		curve.Points = append(curve.Points, BiasPoint{X: at.X, Category: at.Category, Interval: Interval(at.Interval)})
 	}
 	return curve, nil
-}
-
-// curvePoints chooses where to evaluate b, and gives its basis at each place.
-func (s *Study) curvePoints(terms []int) (points []BiasPoint, bases [][]float64) {
-	add := func(point BiasPoint, term int, value float64) {
-		basis := []float64{1}
-		for k, j := range terms {
-			basis = append(basis, s.terms[j].Apply(value*indicate(k == term)))
-		}
-		points, bases = append(points, point), append(bases, basis)
-	}
-	if first := s.terms[terms[0]]; first.level != "" {
-		add(BiasPoint{Category: first.reference}, 0, 0)
-		for k, j := range terms {
-			add(BiasPoint{X: float64(k + 1), Category: s.terms[j].level}, k, 1)
-		}
-		return points, bases
-	}
-	const steps = 21
-	controls := s.sample.rows(allControls).of(s.sample.x[terms[0]])
-	values := fewValues(controls, 5)
-	if slices.Sort(values); values == nil {
-		low, high := glm.Range(controls)
-		values = floats.Span(make([]float64, steps), low, high)
-	}
-	for _, v := range values {
-		x := s.terms[terms[0]].restore(v)
-		add(BiasPoint{X: x}, 0, x)
-	}
-	return points, bases
 }

@@ -5,9 +5,38 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/diagnose"
+	"github.com/ecxstats/go-ecx/ecx/internal/infer"
+	"github.com/ecxstats/go-ecx/ecx/internal/sample"
 	"github.com/ecxstats/go-ecx/ecx/internal/search"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
+
+// A Bound says how aug-bounded used the assumption |b| ≤ Delta.
+type Bound struct {
+	Delta float64 `json:"delta"`
+	// Weight is the share of aug-me in the estimate; the rest is aug-const.
+	Weight float64 `json:"weight"`
+	// BiasAbove and BiasBelow are the most by which the bound allows the estimate
+	// to be too high and too low. The lower limit allows for the first, and the
+	// upper for the second. For a ratio they are those of the logarithm.
+	BiasAbove float64 `json:"bias_above"`
+	BiasBelow float64 `json:"bias_below"`
+	// WorstBias is the larger of the two.
+	WorstBias float64 `json:"worst_bias"`
+	// Contradicted says that the confidence interval of the weighted b lies wholly outside the bound.
+	Contradicted bool `json:"contradicted"`
+}
+
+func (s *session) newBound(p *plan, bound *infer.Bound) *Bound {
+	// If the weighted b fails, nothing contradicts the bound, and an alert says why.
+	b, err := s.weightedB(p)
+	return &Bound{
+		Delta: bound.Delta, Weight: bound.Weight, BiasAbove: bound.BiasAbove, BiasBelow: bound.BiasBelow,
+		WorstBias:    max(bound.BiasAbove, bound.BiasBelow),
+		Contradicted: err == nil && (b.Lower > bound.Delta || b.Upper < -bound.Delta),
+	}
+}
 
 // Borrowing shows what each bound on b buys.
 type Borrowing struct {
@@ -28,7 +57,7 @@ type Borrowing struct {
 // runs from full borrowing to almost none. The options' own estimator is ignored.
 func (s *Study) Borrowing(ctx context.Context, options Options, deltas ...float64) (*Borrowing, error) {
 	for _, delta := range deltas {
-		if err := (Options{Bias: BoundedBias(delta)}).checkEstimator(); err != nil {
+		if err := BoundedBias(delta).check(); err != nil {
 			return nil, err
 		}
 	}
@@ -37,34 +66,35 @@ func (s *Study) Borrowing(ctx context.Context, options Options, deltas ...float6
 	if err != nil {
 		return nil, err
 	}
-	defer session.close()
-	m, err := session.newMixture(p)
+	bounds, err := infer.NewBounds(session.fits, &p.resolved, sample.Heap)
 	if err != nil {
 		return nil, err
 	}
-	shared, err := m.sharedResult(p)
-	if err != nil {
-		return nil, err
-	}
+
 	b := &Borrowing{
-		B:        session.biasInterval(m.constant.estimate, p),
-		Warnings: append(session.counterpartAlerts(p, shared.Estimator), shared.Warnings...),
+		B:        Interval(diagnose.ModelledB(s.sample, bounds.Shared.Estimate, &p.resolved)),
+		Warnings: append(session.counterpartAlerts(p, p.row.Name), session.warnings(p, bounds.Shared)...),
 	}
-	if b.WeightedB, err = session.weightedB(p); err != nil {
+	b.WeightedB, err = session.weightedB(p)
+	if err != nil {
 		return nil, err
 	}
-	if len(deltas) == 0 {
-		deltas = search.Grid(0, 2*b.B.SE, 12)
-	}
-	if b.Constant, err = session.resultOf(options.With(ConstantBias())); err != nil {
+	b.Constant, err = session.resultOf(options.With(ConstantBias()))
+	if err != nil {
 		return nil, err
 	}
 	b.TrialOnly, _ = session.resultOf(options.With(MDP)) // a comparison only, and nil without one
+
+	if len(deltas) == 0 {
+		deltas = search.Grid(0, 2*b.B.SE, 12)
+	}
 	for _, delta := range slices.Sorted(slices.Values(deltas)) {
-		r := m.result(shared, delta, b.WeightedB)
-		r.alert(boundAlerts(r, b.WeightedB))
+		r := session.newResult(p, bounds.At(delta))
+		r.Options = options.With(BoundedBias(delta))
+		r.setAlerts(boundAlerts(r, b.WeightedB))
 		b.Results = append(b.Results, r)
 	}
+
 	if b.Results[0].Bound.Contradicted {
 		least := max(b.WeightedB.Lower, -b.WeightedB.Upper)
 		b.Warnings = append(b.Warnings, fmt.Sprintf("The data contradict any bound below %s: the weighted b is %s. "+

@@ -1,6 +1,10 @@
 package ecx
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/prepare"
+)
 
 // Columns says which columns of a frame play which part in a study.
 type Columns struct {
@@ -60,3 +64,18 @@ const (
 	// source, arm or outcome are still dropped.
 	IndicateMissing MissingPolicy = "indicator"
 )
+
+func (c Columns) clone() Columns {
+	c.Source = Level(c.Source.Column, c.Source.One...).Versus(c.Source.Zero...)
+	c.Arm = Level(c.Arm.Column, c.Arm.One...).Versus(c.Arm.Zero...)
+	c.Covariates, c.Categorical = slices.Clone(c.Covariates), slices.Clone(c.Categorical)
+	return c
+}
+
+func (c Columns) toPrepare() prepare.Columns {
+	return prepare.Columns{
+		Source: prepare.Coding(c.Source), Arm: prepare.Coding(c.Arm), Outcome: c.Outcome, Event: c.Event,
+		Covariates: c.Covariates, Categorical: c.Categorical, DropExternalTreated: c.DropExternalTreated,
+		RefuseMissing: c.Missing == RefuseMissing, FillMissing: c.Missing == IndicateMissing,
+	}
+}

@@ -5,7 +5,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/catalog"
+	"github.com/ecxstats/go-ecx/ecx/internal/fault"
 	"github.com/ecxstats/go-ecx/ecx/internal/lists"
 )
 
@@ -21,29 +24,31 @@ type Comparison struct {
 // the options' own and those of md, mdp, aug-me, aug-const and aug-flex that
 // exist for these data, and warns of any that could not be fitted.
 func (s *Study) Compare(ctx context.Context, options Options, estimators ...Estimator) (*Comparison, error) {
-	if s == nil || s.sample == nil {
-		return nil, errNoStudy
+	if err := s.checkMade(); err != nil {
+		return nil, err
 	}
-	required := estimators
+
+	// The standard estimators may fail with a warning. Those that the caller asks for may not.
+	var standard []Estimator
 	if len(estimators) == 0 {
-		estimators, required = s.standardEstimators(options)
-	}
-	analyses := make([]Options, len(estimators))
-	for i, estimator := range estimators {
-		if estimator == nil {
-			return nil, badOptions("estimator %d is nil; give a Bias or a Comparator", i+1)
+		if options.Comparator != "" || !options.Bias.isDefault() {
+			estimators = []Estimator{options.Estimator()}
 		}
-		if analyses[i] = options.With(estimator); options.Label != "" && len(estimators) > 1 {
-			analyses[i].Label += ", " + estimator.Name()
-		}
+		standard = s.standardEstimators(options, estimators)
 	}
+	analyses, err := options.withEach(slices.Concat(standard, estimators))
+	if err != nil {
+		return nil, err
+	}
+
 	results, errs := s.EstimateEach(ctx, analyses...)
 	c := &Comparison{Data: s.Summary(), Warnings: cloneList(s.summary.Warnings)}
 	for i, err := range errs {
 		switch {
 		case err == nil:
-			c.Results, c.Warnings = append(c.Results, results[i]), lists.Add(c.Warnings, results[i].Warnings...)
-		case i >= len(estimators)-len(required), errors.Is(err, ErrOptions), ctx.Err() != nil:
+			c.Results = append(c.Results, results[i])
+			c.Warnings = lists.Add(c.Warnings, results[i].Warnings...)
+		case i >= len(standard), errors.Is(err, ErrOptions), ctx.Err() != nil:
 			return nil, err
 		default:
 			c.Warnings = append(c.Warnings, fmt.Sprintf("Left out %v.", err))
@@ -52,11 +57,29 @@ func (s *Study) Compare(ctx context.Context, options Options, estimators ...Esti
 	if c.Results == nil {
 		return nil, cmp.Or(errs...)
 	}
+
 	c.Warnings = lists.Add(cloneList(c.Alerts()), c.Warnings...)
 	if s.summary.N.External == 0 {
-		c.Warnings = append(c.Warnings, "There are no external controls, so only the trial's own comparison is given; check the source's coding.")
+		c.Warnings = append(c.Warnings, "There are no external controls, so only the trial's own comparison is "+
+			"given; check the source's coding.")
 	}
 	return c, nil
+}
+
+// withEach gives the options for each estimator. If several would share a label, each adds its name to it.
+func (o Options) withEach(estimators []Estimator) ([]Options, error) {
+	analyses := make([]Options, len(estimators))
+	for i, estimator := range estimators {
+		if estimator == nil {
+			return nil, fault.Options("estimator %d is nil; give a Bias or a Comparator", i+1)
+		}
+
+		analyses[i] = o.With(estimator)
+		if o.Label != "" && len(estimators) > 1 {
+			analyses[i].Label += ", " + estimator.Name()
+		}
+	}
+	return analyses, nil
 }
 
 // Alerts gathers those of the results, each once.
@@ -68,22 +91,22 @@ func (c *Comparison) Alerts() []string {
 	return alerts
 }
 
-// standardEstimators ends with the options' own, which is required, if that is not the default.
-func (s *Study) standardEstimators(o Options) (all, required []Estimator) {
-	if o.Comparator != "" || o.Bias.kind != constantBias {
-		required = []Estimator{o.Estimator()}
-	}
-	estimand := o.withDefaults(s.summary.Binary).Estimand
-	for _, estimator := range []Estimator{MD, MDP, ZeroBias(), ConstantBias(), FreeBias()} {
-		one := o.With(estimator)
+// standardEstimators lists those of the catalog's that exist for the data and the estimand, and are not asked for.
+func (s *Study) standardEstimators(o Options, askedFor []Estimator) []Estimator {
+	n, isATT := s.summary.N, o.withDefaults(s.summary.Binary).Estimand == ATT
+
+	var standard []Estimator
+	for _, row := range catalog.All {
 		switch {
-		case required != nil && required[0].Name() == estimator.Name():
-		case one.trialOnly() && estimand != ATT:
-		case s.summary.N.Control == 0 && one.needsTrialControls():
-		case s.summary.N.External == 0 && !one.trialOnly() && estimand == ATT:
+		case !row.Standard:
+		case slices.ContainsFunc(askedFor, func(e Estimator) bool { return e.Name() == row.Name }):
+		case row.Needs.ATT && !isATT:
+		case row.Needs.TrialControls && n.Control == 0:
+		case row.Needs.ExternalControls && n.External == 0 && isATT:
+			// For another estimand none would be left, so these stay, and their error says why.
 		default:
-			all = append(all, estimator)
+			standard = append(standard, estimatorOf(row))
 		}
 	}
-	return append(all, required...), required
+	return standard
 }

@@ -6,7 +6,10 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/catalog"
+	"github.com/ecxstats/go-ecx/ecx/internal/fault"
 	"github.com/ecxstats/go-ecx/ecx/internal/lists"
+	"github.com/ecxstats/go-ecx/ecx/internal/prepare"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
@@ -30,20 +33,27 @@ type Cross struct {
 // control arm as the external controls. columns.Source names the first trial.
 // A known b and a variance ratio are given for the first direction, and are
 // negated and inverted for the second.
-func CrossAugment(ctx context.Context, data *frame.Frame, columns Columns, options Options, estimators ...Estimator) (*Cross, error) {
+func CrossAugment(
+	ctx context.Context, data *frame.Frame, columns Columns, options Options, estimators ...Estimator,
+) (*Cross, error) {
 	if options.Allocation != 0 {
-		return nil, badOptions("one known allocation cannot serve two trials; leave it unset, or analyse each direction on its own")
+		return nil, fault.Options("one known allocation cannot serve two trials; leave it unset, " +
+			"or analyse each direction on its own")
 	}
-	trials, err := twoTrials(data, columns.Source)
+	first, second, err := twoTrials(data, columns.Source)
 	if err != nil {
 		return nil, err
 	}
-	cross := &Cross{Warnings: []string{}}
+
+	cross := &Cross{
+		Directions: [2]Direction{{Trial: first, External: second}, {Trial: second, External: first}},
+		Warnings:   []string{},
+	}
 	columns.DropExternalTreated = true
 	for k := range cross.Directions {
 		d := &cross.Directions[k]
-		d.Trial, d.External = trials[k], trials[1-k]
 		columns.Source = Level(columns.Source.Column, d.Trial).Versus(d.External)
+
 		study, err := NewStudy(data, columns)
 		if err == nil {
 			d.Comparison, err = study.Compare(ctx, options, estimators...)
@@ -69,41 +79,46 @@ func (c *Cross) addWarnings(trial string, warnings []string) {
 	}
 }
 
-func twoTrials(data *frame.Frame, source Coding) ([2]string, error) {
+// twoTrials finds the source's two values, as the data spell them.
+func twoTrials(data *frame.Frame, source Coding) (first, second string, err error) {
 	column, err := data.Column(source.Column)
 	if err != nil {
-		return [2]string{}, err
+		return "", "", err
 	}
-	coded, err := applyCoding(column, source)
+	named, others, err := prepare.Coding(source).Values(column)
 	if err != nil {
-		return [2]string{}, err
+		return "", "", err
 	}
-	first, second := coded.found(oneSide, everyRow), coded.found(zeroSide, everyRow)
-	if len(first) != 1 || len(second) != 1 {
-		return [2]string{}, fmt.Errorf("cross-augmentation needs exactly two trials, and column %q has %s against %s; name one value for each (Coding.Versus, --external-value)",
-			column.Name(), words.List(first), words.List(second))
+
+	if len(named) != 1 || len(others) != 1 {
+		return "", "", fmt.Errorf("cross-augmentation needs exactly two trials, and column %q has %s against %s; "+
+			"name one value for each (Coding.Versus, --external-value)",
+			column.Name(), words.List(named), words.List(others))
 	}
-	return [2]string{first[0], second[0]}, nil
+	return named[0], others[0], nil
 }
 
 // reversed restates the analysis with the trial and the external source swapped.
 func reversed(o Options, estimators []Estimator) (Options, []Estimator) {
-	if o.Bias = o.Bias.negated(); o.VarianceRatio != 0 {
+	o.Bias = o.Bias.negated()
+	if o.VarianceRatio != 0 {
 		o.VarianceRatio = 1 / o.VarianceRatio
 	}
+
 	estimators = slices.Clone(estimators)
 	for i, estimator := range estimators {
-		if bias := o.With(estimator); bias.Comparator == "" {
-			estimators[i] = bias.Bias.negated()
+		if applied := o.With(estimator); applied.Comparator == "" {
+			estimators[i] = applied.Bias.negated()
 		}
 	}
 	return o, estimators
 }
 
+// negated is the same assumption about −b.
 func (b Bias) negated() Bias {
 	switch {
-	case b.kind == knownBias:
-		return KnownBias(0 - b.value)
+	case b.argument() == catalog.KnownValue:
+		return KnownBias(0 - b.value) // and not −b.value, which would print 0 as -0
 	case b.function != nil:
 		return KnownBiasFunc(func(r frame.Row) float64 { return -b.function(r) })
 	}

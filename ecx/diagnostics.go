@@ -4,6 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/estimator"
+	"github.com/ecxstats/go-ecx/ecx/internal/sample"
 )
 
 // Diagnostics say whether an analysis can be trusted, and what the external
@@ -47,27 +50,37 @@ func (s *Study) Diagnose(ctx context.Context, options Options) (*Diagnostics, er
 	if err != nil {
 		return nil, err
 	}
-	defer session.close()
-	est, err := session.evaluate(p)
+	est, err := estimator.Func(estimator.ZeroB).Evaluate(session.fits, &p.resolved.Plan)
 	if err != nil {
 		return nil, err
 	}
-	d := &Diagnostics{Estimand: p.Estimand, Tests: []Test{}, Gains: []Gain{}, Study: s, Warnings: session.warnings(p, est)}
-	d.Balance, d.Overlap, d.Weights = session.balance(p, est.fitted.eZ), session.overlap(p, est.fitted.eZ), session.groupWeights(est)
-	if session.singleArm() {
-		d.Warnings = append(session.counterpartAlerts(p, p.Estimator().Name()), d.Warnings...)
+
+	d := &Diagnostics{
+		Estimand: p.options.Estimand, Tests: []Test{}, Gains: []Gain{}, Study: s,
+		Balance:  session.balance(p, est.Fitted.EZ),
+		Overlap:  session.overlap(p, est.Fitted.EZ),
+		Weights:  session.groupWeights(est),
+		Warnings: session.estimateWarnings(p, est, est.Formula, p.resolved.SE),
+	}
+	if s.sample.SingleArm() {
+		d.Warnings = append(session.counterpartAlerts(p, p.row.Name), d.Warnings...)
 		return d, nil
 	}
+
 	for _, part := range []struct {
 		name string
 		add  func(*Diagnostics, Options) error
 	}{
-		{"test of mean exchangeability", session.testExchangeability}, {"test of a constant b", session.testConstancy},
-		{"FWL residuals", session.addResiduals}, {"gain over the trial alone", session.addGains},
+		{"test of mean exchangeability", session.testExchangeability},
+		{"test of a constant b", session.testConstancy},
+		{"FWL residuals", session.addResiduals},
+		{"gain over the trial alone", session.addGains},
 	} {
-		if err := part.add(d, options); errors.Is(err, ErrOptions) || ctx.Err() != nil {
+		err := part.add(d, options)
+		switch {
+		case errors.Is(err, ErrOptions) || ctx.Err() != nil:
 			return nil, errors.Join(err, ctx.Err())
-		} else if err != nil {
+		case err != nil:
 			d.Warnings = append(d.Warnings, fmt.Sprintf("The diagnostics leave out the %s: %v.", part.name, err))
 		}
 	}
@@ -76,18 +89,19 @@ func (s *Study) Diagnose(ctx context.Context, options Options) (*Diagnostics, er
 
 func (s *session) addResiduals(d *Diagnostics, options Options) error {
 	options.Fit = FWL
-	p, err := s.plan(options.With(ConstantBias()))
+	p, err := s.study.plan(options.With(ConstantBias()))
 	if err != nil {
 		return err
 	}
-	t, err := s.fitFWL(p)
+	models, err := estimator.FitTheta(s.fits, &p.resolved.Plan)
 	if err != nil {
 		return err
 	}
-	d.FWL = &FWLResiduals{Theta: t.coef[0]}
-	for i := s.treated; i < s.n; i++ {
-		d.FWL.U, d.FWL.V = append(d.FWL.U, s.y[i]-t.u.mean[i]), append(d.FWL.V, s.z[i]-t.v.mean[i])
-		d.FWL.InTrial = append(d.FWL.InTrial, i < s.trial)
+
+	theta, controls := models.Theta, s.study.sample.Rows(sample.AllControls)
+	d.FWL = &FWLResiduals{U: controls.Of(theta.FWL.U), V: controls.Of(theta.FWL.V), Theta: theta.Coef[0]}
+	for i := controls.Start; i < controls.End; i++ {
+		d.FWL.InTrial = append(d.FWL.InTrial, s.study.sample.InTrial(i))
 	}
 	return nil
 }

@@ -1,6 +1,13 @@
 package ecx
 
-import "math"
+import (
+	"math"
+	"strings"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/estimator"
+	"github.com/ecxstats/go-ecx/ecx/internal/fault"
+	"github.com/ecxstats/go-ecx/ecx/internal/vec"
+)
 
 // An Estimand is the population over which the effect Y¹(1) − Y¹(0) is averaged.
 // Both outcomes are as the trial would measure them.
@@ -31,7 +38,6 @@ type Tilt struct {
 
 // Tilt returns the weighting that defines the estimand. It is the zero Tilt for [Tilted].
 func (e Estimand) Tilt() Tilt {
-	constant := func(c float64) func(float64) float64 { return func(float64) float64 { return c } }
 	switch e {
 	case ATT, "":
 		return Tilt{func(e float64) float64 { return e }, constant(1)}
@@ -45,18 +51,47 @@ func (e Estimand) Tilt() Tilt {
 	return Tilt{}
 }
 
+// label names the estimand in a sentence.
+func (e Estimand) label() string {
+	if e == Tilted {
+		return "tilted estimand"
+	}
+	return strings.ToUpper(string(e))
+}
+
+// tilt is h and its two derivatives, for options with their defaults filled in.
+func (o Options) tilt() estimator.Tilt {
+	if own := o.Tilt; own != nil {
+		second := func(e float64) float64 { return derivative(own.Slope, e) }
+		return estimator.Tilt{Weight: own.Weight, Derivative: own.Slope, SecondDerivative: second}
+	}
+
+	// Of the named estimands, only the ATO has an h that is not a straight line.
+	named, second := o.Estimand.Tilt(), 0.0
+	if o.Estimand == ATO {
+		second = -2
+	}
+	return estimator.Tilt{
+		Weight: named.Weight, Derivative: named.Slope, SecondDerivative: constant(second), IsTrial: o.Estimand == ATT,
+	}
+}
+
+func constant(c float64) func(float64) float64 { return func(float64) float64 { return c } }
+
 // check catches a wrong derivative, which would give a plausible and wrong estimate.
 func (t Tilt) check() error {
 	if t.Weight == nil || t.Slope == nil {
-		return badOptions("a tilt needs both Weight and Slope")
+		return fault.Options("a tilt needs both Weight and Slope")
 	}
+
 	for _, e := range []float64{0.031, 0.173, 0.337, 0.491, 0.653, 0.829, 0.971} {
-		h, slope, want := t.Weight(e), t.Slope(e), derivative(t.Weight, e)
-		if !(h >= 0) || !finite(h) {
-			return badOptions("the tilt's Weight is %g at e = %g; it must be finite and not negative", h, e)
+		h, given, want := t.Weight(e), t.Slope(e), derivative(t.Weight, e)
+		if !(h >= 0) || !vec.Finite(h) {
+			return fault.Options("the tilt's Weight is %g at e = %g; it must be finite and not negative", h, e)
 		}
-		if !(math.Abs(slope-want) <= 1e-4*(math.Abs(want)+h)+1e-12) {
-			return badOptions("the tilt's Slope is %g at e = %g, where the derivative of its Weight is %.6g; correct one of them", slope, e, want)
+		if !(math.Abs(given-want) <= 1e-4*(math.Abs(want)+h)+1e-12) {
+			return fault.Options("the tilt's Slope is %g at e = %g, where the derivative of its Weight is %.6g; "+
+				"correct one of them", given, e, want)
 		}
 	}
 	return nil
@@ -80,66 +115,4 @@ const (
 )
 
 // Null is the value that means no effect: 0 for a difference and 1 for a ratio.
-func (s Scale) Null() float64 { return s.report(0) }
-
-// link takes a mean to the scale on which the contrast is a difference, with its derivative.
-func (s Scale) link(mean float64) (value, slope float64) {
-	switch s {
-	case RiskRatio:
-		return math.Log(mean), 1 / mean
-	case OddsRatio:
-		return math.Log(mean / (1 - mean)), 1 / (mean * (1 - mean))
-	}
-	return mean, 1
-}
-
-// curvature is g″ / g′² of the link g at a mean.
-func (s Scale) curvature(mean float64) float64 {
-	switch s {
-	case RiskRatio:
-		return -1
-	case OddsRatio:
-		return 2*mean - 1
-	}
-	return 0
-}
-
-// noRisk is a risk that counts as zero: above what a logistic fit gives a group
-// without events, and below one event in the largest study.
-const noRisk = 1e-8
-
-// admits reports whether a mean has a place on the scale.
-func (s Scale) admits(mean float64) bool {
-	switch s {
-	case RiskRatio:
-		return mean > noRisk && finite(mean)
-	case OddsRatio:
-		return mean > noRisk && mean < 1-noRisk
-	}
-	return finite(mean)
-}
-
-// extendedLink is the link of any finite mean: one that the scale does not admit counts as the nearest that it does.
-func (s Scale) extendedLink(mean float64) float64 {
-	if !s.admits(mean) && s != Difference {
-		mean = min(max(mean, noRisk), 1-noRisk)
-	}
-	value, _ := s.link(mean)
-	return value
-}
-
-// report takes a difference of links to the scale that users read.
-func (s Scale) report(contrast float64) float64 {
-	if s == RiskRatio || s == OddsRatio {
-		return math.Exp(contrast)
-	}
-	return contrast
-}
-
-// contrast undoes report.
-func (s Scale) contrast(reported float64) float64 {
-	if s == RiskRatio || s == OddsRatio {
-		return math.Log(reported)
-	}
-	return reported
-}
+func (s Scale) Null() float64 { return estimator.Scale(s).Report(0) }

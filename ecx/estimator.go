@@ -1,9 +1,13 @@
 package ecx
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/catalog"
+	"github.com/ecxstats/go-ecx/ecx/internal/fault"
+	"github.com/ecxstats/go-ecx/ecx/internal/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
@@ -18,34 +22,26 @@ type Estimator interface {
 // A Bias is an assumption about b(X), the mean outcome of trial controls minus
 // that of external controls with the same covariates. The zero value is [ConstantBias].
 type Bias struct {
-	kind biasKind
-	// value is the known b or its bound.
+	// row is its estimator's in the catalog, or nil for [ConstantBias].
+	row *catalog.Estimator
+
+	// Its argument, if it has one, is a known b or a bound, a function, or covariates.
 	value      float64
 	function   func(frame.Row) float64
 	covariates []string
 }
 
-type biasKind uint8
-
-const (
-	constantBias biasKind = iota
-	zeroBias
-	knownBias
-	knownFuncBias
-	linearBias
-	freeBias
-	boundedBias
-)
-
 // ZeroBias assumes mean exchangeability, b(X) = 0. Its estimator, aug-me, is the
 // most precise, and is biased if the assumption is wrong.
-func ZeroBias() Bias { return Bias{kind: zeroBias} }
+func ZeroBias() Bias { return Bias{row: catalog.ZeroB} }
 
 // KnownBias assumes that b(X) is the given constant, on the outcome's scale (aug-known).
-func KnownBias(b float64) Bias { return Bias{kind: knownBias, value: b} }
+func KnownBias(b float64) Bias { return Bias{row: catalog.KnownB, value: b} }
 
 // KnownBiasFunc assumes that b(X) is the given function of a row, on the outcome's scale (aug-known).
-func KnownBiasFunc(b func(frame.Row) float64) Bias { return Bias{kind: knownFuncBias, function: b} }
+func KnownBiasFunc(b func(frame.Row) float64) Bias {
+	return Bias{row: catalog.KnownFunctionB, function: b}
+}
 
 // ConstantBias estimates one constant b (aug-const). For the ATT it is by
 // default valid even if b(X) varies: see [RandomizationFormula].
@@ -53,51 +49,45 @@ func ConstantBias() Bias { return Bias{} }
 
 // LinearBias estimates b(X) as linear in the named covariates, or in all if none are named (aug-linear).
 func LinearBias(covariates ...string) Bias {
-	return Bias{kind: linearBias, covariates: slices.Clone(covariates)}
+	return Bias{row: catalog.LinearB, covariates: slices.Clone(covariates)}
 }
 
 // FreeBias leaves b(X) free, by fitting each control group on its own (aug-flex).
-func FreeBias() Bias { return Bias{kind: freeBias} }
+func FreeBias() Bias { return Bias{row: catalog.FreeB} }
 
 // BoundedBias assumes a constant b of at most delta in size, on the outcome's
 // scale. Its estimator, aug-bounded, mixes aug-const and aug-me in the
 // proportion that gives the shortest interval whose two limits each hold for every such b.
-func BoundedBias(delta float64) Bias { return Bias{kind: boundedBias, value: delta} }
+func BoundedBias(delta float64) Bias { return Bias{row: catalog.BoundedB, value: delta} }
 
 // Name implements [Estimator].
-func (b Bias) Name() string {
-	return [...]string{"aug-const", "aug-me", "aug-known", "aug-known", "aug-linear", "aug-flex", "aug-bounded"}[b.kind]
-}
+func (b Bias) Name() string { return b.estimator().Name }
+
+func (b Bias) estimator() *catalog.Estimator { return cmp.Or(b.row, catalog.ConstantB) }
+
+func (b Bias) argument() catalog.Argument { return b.estimator().Needs.Argument }
+
+func (b Bias) isDefault() bool { return b.row == nil }
 
 // String states the assumption, such as "b(X) = 0".
 func (b Bias) String() string {
-	switch b.kind {
-	case zeroBias:
-		return "b(X) = 0"
-	case knownBias:
-		return "b(X) = " + words.Exact(b.value)
-	case knownFuncBias:
-		return "b(X) is a known function"
-	case linearBias:
-		if len(b.covariates) > 0 {
-			return "b(X) is linear in " + words.List(b.covariates)
-		}
-		return "b(X) is linear"
-	case freeBias:
-		return "b(X) is free"
-	case boundedBias:
-		return "|b| is at most " + words.Exact(b.value)
+	statement := b.estimator().Statement
+	switch {
+	case b.argument() == catalog.KnownValue || b.argument() == catalog.Bound:
+		return statement + " " + words.Exact(b.value)
+	case len(b.covariates) > 0:
+		return statement + " in " + words.List(b.covariates)
 	}
-	return "b(X) is constant"
+	return statement
 }
 
 // Range gives the least and the greatest b that a [KnownBias] or a
 // [BoundedBias] allows. For any other assumption ok is false.
 func (b Bias) Range() (low, high float64, ok bool) {
-	switch b.kind {
-	case knownBias:
+	switch b.argument() {
+	case catalog.KnownValue:
 		return b.value, b.value, true
-	case boundedBias:
+	case catalog.Bound:
 		return 0 - b.value, b.value, true
 	}
 	return 0, 0, false
@@ -108,9 +98,16 @@ func (b Bias) apply(o Options) Options {
 	return o
 }
 
-// assumed reports whether b(X) is given rather than estimated.
-func (b Bias) assumed() bool {
-	return b.kind == zeroBias || b.kind == knownBias || b.kind == knownFuncBias
+// check finds what is wrong with the argument, whatever the data.
+func (b Bias) check() error {
+	switch {
+	case !vec.Finite(b.value) || (b.argument() == catalog.Bound && b.value < 0):
+		return fault.Options("%s was given %g; use a finite number, and one that is not negative for a bound",
+			b.Name(), b.value)
+	case b.argument() == catalog.KnownFunction && b.function == nil:
+		return fault.Options("KnownBiasFunc was given no function")
+	}
+	return nil
 }
 
 // A Comparator is one of the familiar estimators that the augmented one is measured against. All estimate the ATT.
@@ -143,4 +140,23 @@ func (c Comparator) Name() string { return string(c) }
 func (c Comparator) apply(o Options) Options {
 	o.Bias, o.Comparator = Bias{}, c
 	return o
+}
+
+// row is that of the options' estimator in the catalog. It is nil for an unknown comparator.
+func (o Options) row() *catalog.Estimator {
+	if o.Comparator != "" {
+		return catalog.Find(string(o.Comparator))
+	}
+	return o.Bias.estimator()
+}
+
+// estimatorOf is the estimator of a row that needs no argument.
+func estimatorOf(row *catalog.Estimator) Estimator {
+	switch {
+	case row.IsComparator():
+		return Comparator(row.Name)
+	case row == catalog.ConstantB:
+		return Bias{}
+	}
+	return Bias{row: row}
 }

@@ -20,19 +20,6 @@ const (
 	MixedFormula Formula = "mixed"
 )
 
-// formula is that of options with their defaults filled in. It is empty for a comparator.
-func (o Options) formula() Formula {
-	switch {
-	case o.Comparator != "":
-		return ""
-	case o.Bias.assumed() || !o.allowsRandomizationFormula():
-		return PaperFormula
-	case o.Bias.kind == boundedBias:
-		return MixedFormula
-	}
-	return RandomizationFormula
-}
-
 // allowsRandomizationFormula reports whether the estimators that estimate b use that formula.
 func (o Options) allowsRandomizationFormula() bool {
 	return o.Estimand == ATT && o.VarianceRatio == 0 && !o.EstimateVarianceRatio
@@ -42,9 +29,4 @@ func (o Options) allowsRandomizationFormula() bool {
 func (o Options) statesArmModel() bool {
 	m := o.ArmModel
 	return o.Allocation != 0 || m.Learner != nil || len(m.Covariates) > 0 || m.InterceptOnly
-}
-
-// defaultsToTreatedShare reports whether e_A is the treated share for want of a stated arm model.
-func (p *plan) defaultsToTreatedShare() bool {
-	return p.formula() == RandomizationFormula && !p.given.statesArmModel()
 }

@@ -3,58 +3,113 @@ package ecx
 import (
 	"fmt"
 	"math"
-	"slices"
+	"math/rand/v2"
 	"testing"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/catalog"
+	"github.com/ecxstats/go-ecx/ecx/internal/estimator"
+	"github.com/ecxstats/go-ecx/ecx/internal/infer"
+	"github.com/ecxstats/go-ecx/ecx/internal/nuisance"
+	"github.com/ecxstats/go-ecx/ecx/internal/response"
+	"github.com/ecxstats/go-ecx/ecx/internal/sample"
 	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
 	"github.com/ecxstats/go-ecx/ecx/learn"
 )
+
+// analysesToDifferentiate has options that reach every derivative, and then every estimator in the catalog.
+func analysesToDifferentiate() []Options {
+	cubic := &Tilt{
+		Weight: func(e float64) float64 { return e * e * e },
+		Slope:  func(e float64) float64 { return 3 * e * e },
+	}
+	spline := Model{Learner: learn.Spline{}, Covariates: []string{"age"}}
+
+	analyses := []Options{
+		{Comparator: ANCOVA, OutcomeModel: spline},
+		{Fit: FWL, ArmModel: spline},
+		{Tilt: cubic},
+		{EstimateVarianceRatio: true, Bias: ZeroBias(), Estimand: ATE},
+		{EstimateVarianceRatio: true, Fit: FWL},
+		{Bias: LinearBias("age"), Estimand: ATC},
+		{Bias: LinearBias("bili"), Fit: FWL, Estimand: ATO, VModel: Model{Learner: learn.Linear{}}},
+		{Bias: KnownBiasFunc(func(r frame.Row) float64 { return r.Float("age") / 2000 }), Allocation: 0.5},
+		{OutcomeModel: spline, SourceModel: spline},
+		{Bias: FreeBias(), VarianceRatio: 3, ArmModel: Model{InterceptOnly: true}},
+	}
+	for _, row := range catalog.All {
+		if _, hasInfluence := row.Method.(infer.Direct); hasInfluence {
+			analyses = append(analyses, Options{}.With(estimatorOf(row)))
+		}
+	}
+	return analyses
+}
 
 // A row's influence is by definition the derivative of the estimate in that
 // row's weight. Refitting with the weight nudged checks every hand-derived
 // derivative, including those for which no outside figures exist.
 func TestInfluenceIsTheDerivativeInARowsWeight(t *testing.T) {
 	data := kit.Must(frame.ReadFile("../datasets/pbc_2y.csv"))
-	cubic := &Tilt{Weight: func(e float64) float64 { return e * e * e }, Slope: func(e float64) float64 { return 3 * e * e }}
-	spline := Model{Learner: learn.Spline{}, Covariates: []string{"age"}}
-	analyses := []Options{
-		{Comparator: MD}, {Comparator: MDP}, {Comparator: PS}, {Comparator: DR}, {Comparator: ANCOVAME}, {Comparator: ANCOVAConst},
-		{Comparator: ANCOVA}, {Comparator: ANCOVA, OutcomeModel: spline}, {}, {Fit: FWL, ArmModel: spline},
-		{Tilt: cubic}, {EstimateVarianceRatio: true, Bias: ZeroBias(), Estimand: ATE}, {EstimateVarianceRatio: true, Fit: FWL},
-		{Bias: LinearBias("age"), Estimand: ATC}, {Bias: LinearBias("bili"), Fit: FWL, Estimand: ATO, VModel: Model{Learner: learn.Linear{}}},
-		{Bias: KnownBiasFunc(func(r frame.Row) float64 { return r.Float("age") / 2000 }), Allocation: 0.5},
-		{OutcomeModel: spline, SourceModel: spline}, {Bias: FreeBias(), VarianceRatio: 3, ArmModel: Model{InterceptOnly: true}},
-	}
 	for _, outcome := range []string{"albumin", "death_2y"} {
-		study := kit.Must(NewStudy(data, Columns{Source: Level("randomized", "1"), Arm: Level("arm", "1"), Outcome: outcome, Covariates: []string{"age", "bili"}}))
-		for k, options := range analyses {
-			if outcome == "death_2y" && k%2 == 0 && options.Comparator != ANCOVAME {
-				options.Scale = OddsRatio
+		study := kit.Must(NewStudy(data, Columns{
+			Source: Level("randomized", "1"), Arm: Level("arm", "1"),
+			Outcome: outcome, Covariates: []string{"age", "bili"},
+		}))
+
+		for k, options := range analysesToDifferentiate() {
+			scales := []Scale{Difference}
+			if study.summary.Binary && !options.row().Needs.Difference {
+				scales = append(scales, OddsRatio)
 			}
-			s := kit.Must(study.newSession(t.Context()))
-			p := kit.Must(s.plan(options))
-			est := kit.Must(s.evaluate(p))
-			nudged := func(row int, by float64) *estimate {
-				e, weighted := study.newEngine(t.Context()), *study.sample
-				weighted.w, weighted.weighted = slices.Clone(weighted.ones), true
-				weighted.w[row] += by
-				e.sample = &weighted
-				return kit.Must(e.evaluate(p))
-			}
-			for _, row := range []int{3, 100, 170, 300, 330, 410} {
-				const step = 0.01
-				up, down := nudged(row, step), nudged(row, -step)
-				check := func(what string, inf *influence, change float64) {
-					if got, want := inf.base[row]+inf.outcome[row], change/(2*step); math.Abs(got-want) > 1e-3*math.Abs(want)+2e-7 {
-						t.Errorf("%s: the influence of row %d is %g, want %g", fmt.Sprint(outcome, " analysis ", k, " ", what), row, got, want)
-					}
-				}
-				check("effect", est.influence(est.c1, est.c0, false), up.contrast-down.contrast)
-				if est.bInfluence != nil {
-					check("b", est.bInfluence(), up.bMean-down.bMean)
-				}
+			for _, options.Scale = range scales {
+				name := fmt.Sprint(outcome, " analysis ", k, " ", options.Estimator().Name(), " ", options.Scale)
+				t.Run(name, func(t *testing.T) { checkInfluence(t, study, options) })
 			}
 		}
 	}
+}
+
+func checkInfluence(t *testing.T, study *Study, options Options) {
+	p := kit.Must(study.plan(options))
+	evaluate := func(s *sample.Sample) *estimator.Estimate {
+		fits := nuisance.NewFitter(t.Context(), s, sample.Heap)
+		return kit.Must(estimator.Func(p.row.Method.(infer.Direct)).Evaluate(fits, &p.resolved.Plan))
+	}
+	est := evaluate(study.sample)
+
+	for _, row := range []int{3, 100, 170, 300, 330, 410} {
+		const step = 0.01
+		up, down := evaluate(nudged(t, study, row, step)), evaluate(nudged(t, study, row, -step))
+		check := func(what string, quantity nuisance.InfluenceFunc, change float64) {
+			influence := quantity.Evaluate(study.sample.N, sample.Heap)
+			got, want := influence.FromDesign[row]+influence.FromResidual[row], change/(2*step)
+			if math.Abs(got-want) > 1e-3*math.Abs(want)+2e-7 {
+				t.Errorf("%s: the influence of row %d is %g, want %g", what, row, got, want)
+			}
+		}
+
+		check("effect", est.ContrastInfluence(), up.Contrast-down.Contrast)
+		if est.BInfluence != nil {
+			check("b", est.BInfluence, up.BMean-down.BMean)
+		}
+	}
+}
+
+// nudged is the study's sample in which one row has the weight 1 + by, and the others 1.
+func nudged(t *testing.T, study *Study, row int, by float64) *sample.Sample {
+	order, place := study.sample.CanonicalOrder(), 0
+	s := study.sample.Resample(nil, func(_ *rand.Rand, weights []float64) {
+		for k := range weights {
+			weights[k] = 1
+			if order[place] == row {
+				weights[k] += by
+			}
+			place++
+		}
+	}, sample.Heap)
+
+	if err := response.Supply(study.response, s, sample.Heap); err != nil {
+		t.Fatal(err)
+	}
+	return s
 }

@@ -2,10 +2,11 @@ package ecx
 
 import (
 	"errors"
-	"math/rand/v2"
-	"sync"
 
-	"gonum.org/v1/gonum/floats"
+	"github.com/ecxstats/go-ecx/ecx/internal/fault"
+	"github.com/ecxstats/go-ecx/ecx/internal/response"
+	"github.com/ecxstats/go-ecx/ecx/internal/sample"
+	"github.com/ecxstats/go-ecx/ecx/internal/vec"
 )
 
 // NullTrial resamples the study's own controls into a trial in which treatment
@@ -14,61 +15,43 @@ import (
 // exactly nil, while the outcome's real shape, the real b(X) and the real faults
 // of any model are kept. The new study's Columns and Hash are those of s.
 func (s *Study) NullTrial(n Sizes, seed uint64) (*Study, error) {
-	const mostRows = 10_000_000
-	switch {
-	case s == nil || s.sample == nil:
-		return nil, errNoStudy
-	case n.Treated < 1 || min(n.Control, n.External) < 0 || n.Control+n.External == 0 ||
-		max(n.Treated, n.Control, n.External) > mostRows:
-		return nil, badOptions("a null trial has the sizes %d/%d/%d; use some treated patients, some controls, "+
-			"and at most %d in a group", n.Treated, n.Control, n.External, mostRows)
-	case s.summary.N.Control < 2:
-		return nil, errors.New("null trials are drawn from the trial's controls, and there are fewer than two; " +
-			"use the control arm of an earlier trial as the trial")
-	case n.External > 0 && s.summary.N.External == 0:
-		return nil, errors.New("there are no external controls to draw; check the source's coding, or ask for none")
+	if err := s.checkMade(); err != nil {
+		return nil, err
+	}
+	if err := s.checkNullTrial(n); err != nil {
+		return nil, err
 	}
 
-	rng, order := rand.New(rand.NewPCG(seed, 0x0171a1)), s.canonical()
-	rows := make([]int, n.Total())
-	for i := range rows {
-		from := s.sample.rows(trialControls)
-		if i >= n.Treated+n.Control {
-			from = s.sample.rows(externalControls)
-		}
-		rows[i] = order[from.lo+rng.IntN(from.size())]
+	rows := s.sample.NullTrialRows(sample.Sizes(n), seed)
+	trial := *s
+	trial.sample, trial.response = s.sample.AsStudy(rows, sample.Sizes(n)), s.response.Subset(rows)
+	trial.frameRows = vec.Gather(s.frameRows, rows)
+	if err := response.Supply(trial.response, trial.sample, sample.Heap); err != nil {
+		return nil, err
 	}
 
-	trial := s.rearranged(rows, n, nil)
 	trial.summary = Summary{
-		Name: "null trial", Rows: n.Total(), N: n, Events: trial.summary.Events,
+		Name: "null trial", Rows: n.Total(), N: n, Events: Sizes(trial.sample.Events()),
 		Outcome: s.summary.Outcome, Binary: s.summary.Binary, Covariates: s.summary.Covariates,
 	}
 	if s.summary.Name != "" {
 		trial.summary.Name += " from " + s.summary.Name
 	}
-	return trial, nil
+	return &trial, nil
 }
 
-// rearranged is the study of the given rows of the sample, which fill the three
-// groups in order. Its vectors come from memory, which may be nil.
-func (s *Study) rearranged(rows []int, n Sizes, memory *arena) *Study {
-	r := &sample{treated: n.Treated, trial: n.Treated + n.Control, n: n.Total()}
-	r.ones, r.z, r.a = memory.get(r.n), memory.get(r.n), memory.get(r.n)
-	r.markGroups()
-	r.w = r.ones
-	r.y = gather(memory.get(r.n), s.sample.y, rows)
-	for _, column := range s.sample.x {
-		r.x = append(r.x, gather(memory.get(r.n), column, rows))
+func (s *Study) checkNullTrial(n Sizes) error {
+	const mostRows = 10_000_000
+	switch {
+	case n.Treated < 1 || min(n.Control, n.External) < 0 || n.Control+n.External == 0 ||
+		max(n.Treated, n.Control, n.External) > mostRows:
+		return fault.Options("a null trial has the sizes %d/%d/%d; use some treated patients, some controls, "+
+			"and at most %d in a group", n.Treated, n.Control, n.External, mostRows)
+	case s.summary.N.Control < 2:
+		return errors.New("null trials are drawn from the trial's controls, and there are fewer than two; " +
+			"use the control arm of an earlier trial as the trial")
+	case n.External > 0 && s.summary.N.External == 0:
+		return errors.New("there are no external controls to draw; check the source's coding, or ask for none")
 	}
-
-	other := *s
-	other.sample, other.canonical = r, sync.OnceValue(r.canonicalOrder)
-	other.frameRows = gather(make([]int, r.n), s.frameRows, rows)
-	other.summary.N = n
-	if s.summary.Binary {
-		events := func(g population) int { return int(floats.Sum(r.rows(g).of(r.y))) }
-		other.summary.Events = Sizes{events(theTreated), events(trialControls), events(externalControls)}
-	}
-	return &other
+	return nil
 }

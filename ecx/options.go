@@ -2,11 +2,10 @@ package ecx
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
-	"slices"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/fault"
+	"github.com/ecxstats/go-ecx/ecx/internal/infer"
+	"github.com/ecxstats/go-ecx/ecx/internal/nuisance"
 	"github.com/ecxstats/go-ecx/ecx/learn"
 )
 
@@ -126,26 +125,7 @@ const (
 
 // ErrOptions matches, under [errors.Is], the errors that are the fault of the
 // options or columns asked for, whatever the data.
-var ErrOptions = errors.New("invalid options")
-
-type optionsError string
-
-func (e optionsError) Error() string { return string(e) }
-
-func (optionsError) Unwrap() error { return ErrOptions }
-
-func badOptions(format string, args ...any) error { return optionsError(fmt.Sprintf(format, args...)) }
-
-func oneOf[T ~string](what string, value T, allowed ...T) error {
-	if slices.Contains(allowed, value) {
-		return nil
-	}
-	names := make([]string, len(allowed))
-	for i, name := range allowed {
-		names[i] = string(name)
-	}
-	return badOptions("unknown %s %s; use one of %s", what, words.Quote(string(value)), words.List(names))
-}
+var ErrOptions = fault.ErrOptions
 
 // With returns the options with their Bias or Comparator set to the estimator.
 func (o Options) With(estimator Estimator) Options { return estimator.apply(o) }
@@ -166,19 +146,26 @@ func (o Options) withDefaults(binary bool) Options {
 	o.Estimand, o.Scale, o.SE = cmp.Or(o.Estimand, ATT), cmp.Or(o.Scale, Difference), cmp.Or(o.SE, Corrected)
 	o.Level, o.Folds, o.Replicates = cmp.Or(o.Level, 0.95), cmp.Or(o.Folds, 5), cmp.Or(o.Replicates, 2000)
 	o.Null, o.Alternative = cmp.Or(o.Null, o.Scale.Null()), cmp.Or(o.Alternative, TwoSided)
+
+	linear, logistic := Model{Learner: learn.Linear{}}, Model{Learner: learn.Logistic{}}
 	if binary {
-		o.OutcomeModel = o.OutcomeModel.or(Model{Learner: learn.Logistic{}})
+		o.OutcomeModel = o.OutcomeModel.or(logistic)
+	} else {
+		o.OutcomeModel = o.OutcomeModel.or(linear)
 	}
-	o.OutcomeModel = o.OutcomeModel.or(Model{Learner: learn.Linear{}})
-	o.SourceModel, o.ArmModel = o.SourceModel.or(Model{Learner: learn.Logistic{}}), o.ArmModel.or(Model{Learner: learn.Logistic{}})
+	o.SourceModel, o.ArmModel = o.SourceModel.or(logistic), o.ArmModel.or(logistic)
 	o.UModel, o.VModel = o.UModel.or(o.OutcomeModel), o.VModel.or(o.SourceModel)
-	if kind := kindOf(o.OutcomeModel.Learner); kind == linearKind || kind == logisticKind {
+
+	switch nuisance.FamilyOf(o.OutcomeModel.Learner) {
+	case nuisance.Linear, nuisance.Logistic:
 		o.Fit = cmp.Or(o.Fit, Joint)
+	default:
+		o.Fit = cmp.Or(o.Fit, FWL)
 	}
-	o.Fit = cmp.Or(o.Fit, FWL)
 	return o
 }
 
+// or fills in what the model leaves unsaid.
 func (m Model) or(fallback Model) Model {
 	if m.Learner == nil {
 		m.Learner = fallback.Learner
@@ -189,52 +176,13 @@ func (m Model) or(fallback Model) Model {
 	return m
 }
 
-// check finds what is wrong whatever the data, once the defaults are in.
-func (o Options) check() error {
-	const leastReplicates, mostReplicates = 100, 1_000_000
-	err := cmp.Or(
-		oneOf("estimand", o.Estimand, ATT, ATE, ATC, ATO, Tilted),
-		oneOf("scale", o.Scale, Difference, RiskRatio, OddsRatio),
-		oneOf("fit", o.Fit, Joint, FWL),
-		oneOf("standard error", o.SE, Corrected, Sandwich, Bootstrap, Plugin, NoSE),
-		oneOf("comparator", cmp.Or(o.Comparator, MD), MD, MDP, ANCOVA, PS, DR, ANCOVAME, ANCOVAConst),
-		o.checkEstimator(), o.checkHypothesis(), o.checkRandomization())
-	switch {
-	case err != nil:
-		return err
-	case !(o.Level >= 0.5 && o.Level < 1):
-		return badOptions("the confidence level is %g; use a number from 0.5 to below 1, such as 0.95", o.Level)
-	case !(o.VarianceRatio >= 0) || !finite(o.VarianceRatio) || (o.VarianceRatio != 0 && o.EstimateVarianceRatio):
-		return badOptions("the variance ratio is %g; give a positive number or have it estimated, not both", o.VarianceRatio)
-	case !(o.Allocation >= 0 && o.Allocation < 1):
-		return badOptions("the allocation is %g; give the probability of treatment, between 0 and 1", o.Allocation)
-	case o.Folds < 2 || o.Folds > 100:
-		return badOptions("cross-fitting has %d folds; use 2 to 100", o.Folds)
-	case o.SE == Bootstrap && (o.Replicates < leastReplicates || o.Replicates > mostReplicates):
-		return badOptions("the bootstrap has %d replicates; use %d to %d", o.Replicates, leastReplicates, mostReplicates)
-	case o.SE != Bootstrap && (o.BCa || o.Fractional):
-		return badOptions("BCa and fractional weights belong to the bootstrap; ask for it (Options.SE, --se bootstrap)")
-	case (o.Estimand == Tilted) != (o.Tilt != nil):
-		return badOptions("the estimand is %s; a tilt goes with the estimand %s and no other", o.Estimand, Tilted)
-	case o.Tilt != nil:
-		return o.Tilt.check()
+// analytic returns the options for a tool that needs a formula which holds: the
+// corrected interval takes the place of a bootstrap, a plug-in or none. It
+// leaves out the randomization test, which no tool reports.
+func (o Options) analytic() Options {
+	o.RandomizationTest, o.Strata = 0, nil
+	if method := SEMethod(infer.SEMethod(o.SE).Analytic()); method != o.SE {
+		o.SE, o.BCa, o.Fractional = method, false, false
 	}
-	return nil
-}
-
-func (o Options) checkEstimator() error {
-	switch b := o.Bias; {
-	case o.Comparator != "" && b.kind != constantBias:
-		return badOptions("both the comparator %s and a Bias are set; use one", o.Comparator)
-	case o.Comparator != "" && o.Estimand != ATT:
-		return badOptions("%s estimates only the ATT; use an augmented estimator for the estimand %s", o.Comparator, o.Estimand)
-	case (o.Comparator == ANCOVAME || o.Comparator == ANCOVAConst) && o.Scale != Difference:
-		return badOptions("%s is a linear regression and gives only a difference; use ancova or another estimator "+
-			"for a ratio", o.Comparator)
-	case !finite(b.value) || (b.kind == boundedBias && b.value < 0):
-		return badOptions("%s was given %g; use a finite number, and one that is not negative for a bound", b.Name(), b.value)
-	case b.kind == knownFuncBias && b.function == nil:
-		return badOptions("KnownBiasFunc was given no function")
-	}
-	return nil
+	return o
 }

@@ -2,12 +2,9 @@ package ecx
 
 import (
 	"cmp"
-	"math"
-	"slices"
+	"fmt"
 
-	"gonum.org/v1/gonum/floats"
-
-	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/infer"
 )
 
 // An Interval is an estimate with its uncertainty.
@@ -29,6 +26,12 @@ type Coefficient struct {
 	// Term is "intercept", a covariate, or covariate=level.
 	Term string `json:"term"`
 	Interval
+}
+
+// BootstrapCounts says how many replicates were drawn, and how many gave no estimate.
+type BootstrapCounts struct {
+	Replicates int `json:"replicates"`
+	Failed     int `json:"failed"`
 }
 
 // A Result is one estimate of the treatment effect.
@@ -80,77 +83,43 @@ type Result struct {
 	fitted fittedValues
 }
 
-// fittedValues has every row of the study's sample; those that an estimator lacks are nil.
-type fittedValues struct {
-	eZ, eA, mu11, mu10, mu00 []float64
-	// meanY and meanZ are the FWL models' predictions.
-	meanY, meanZ []float64
-}
-
-func pointOnly(estimate float64) Interval {
-	nan := math.NaN()
-	return Interval{Estimate: estimate, SE: nan, Lower: nan, Upper: nan, P: nan}
-}
-
-func (e *engine) newResult(p *plan, est *estimate) *Result {
+// newResult reports an analysis, with its warnings but not yet its alerts.
+func (s *session) newResult(p *plan, a *infer.Analysis) *Result {
+	o, est := p.options, a.Estimate
 	r := &Result{
-		Label: cmp.Or(p.Label, p.Estimator().Name()), Estimator: p.Estimator().Name(), Estimand: p.Estimand, Scale: p.Scale, Level: p.Level, SEMethod: p.SE,
-		Interval: pointOnly(p.Scale.report(est.contrast)), TreatedMean: est.psi1, ControlMean: est.psi0,
-		BMean: est.bMean, VarianceRatio: est.varianceRatio, Study: e.study, Options: p.given, fitted: est.fitted,
-		Null: p.Null, Alternative: p.Alternative, Formula: p.formula(),
+		Label: cmp.Or(o.Label, p.row.Name), Estimator: p.row.Name, Estimand: o.Estimand, Scale: o.Scale,
+		Level: o.Level, SEMethod: SEMethod(a.SE), Null: o.Null, Alternative: o.Alternative,
+		TreatedMean: a.TreatedMean, ControlMean: a.ControlMean, BMean: est.BMean,
+		Formula: Formula(a.Formula), VarianceRatio: est.VarianceRatio,
+		Warnings: s.warnings(p, a), Study: s.study, Options: p.given, fitted: newFittedValues(est),
 	}
-	if est.bInfluence != nil {
-		r.BMeanSE = math.NaN()
+	r.setIntervals(a)
+
+	if theta := est.Models.Theta; theta != nil {
+		r.Fit, r.ThetaLogOdds = o.Fit, theta.InLogOdds()
 	}
-	if t := est.theta; t != nil {
-		r.Fit, r.ThetaLogOdds = p.Fit, t.model.spec.probability
-		names, weights := t.contrasts(e.study.terms)
-		for j, name := range names {
-			r.Theta = append(r.Theta, Coefficient{name, pointOnly(floats.Dot(weights[j], t.coef))})
-		}
-		if t.u != nil {
-			r.fitted.meanY, r.fitted.meanZ = t.u.mean, t.v.mean
-		}
+	if a.Bound != nil {
+		r.Bound = s.newBound(p, a.Bound)
 	}
-	r.Warnings = e.warnings(p, est)
 	return r
 }
 
-// Fitted returns what was fitted for each analysed row, in the frame's order:
-//
-//	row           the row's place in the study's frame, from 1
-//	z, a, y       source, arm and outcome
-//	e_z, e_a      the probabilities of being in the trial, and treated within it
-//	mu11          the mean outcome under treatment
-//	mu10, mu00    the mean outcome of trial controls and of external controls
-//	b             mu10 − mu00
-//	u, v          the FWL residuals, missing for the treated
-//
-// Columns that the estimator does not have are left out; u and v need [FWL]. The
-// ATT of a single-arm trial needs no model of the treated, and its mu11 is their mean.
-func (r *Result) Fitted() (*frame.Frame, error) {
-	if r.Study == nil || r.Study.sample == nil {
-		return nil, errNoStudy
+func (r *Result) setIntervals(a *infer.Analysis) {
+	r.Interval, r.BMeanSE, r.Theta = Interval(a.Effect), a.BMeanSE, nil
+	for _, c := range a.Theta {
+		r.Theta = append(r.Theta, Coefficient{Term: c.Term, Interval: Interval(c.Interval)})
 	}
-	s, f, order := r.Study.sample, r.fitted, r.Study.frameOrder()
-	minus := func(a, b []float64, from int) []float64 {
-		if b == nil {
-			return nil
-		}
-		difference := floats.SubTo(make([]float64, s.n), a, b)
-		fill(difference[:from], math.NaN())
-		return difference
+}
+
+// addBootstrap takes the intervals of an analysis whose bootstrap has been run.
+func (r *Result) addBootstrap(p *plan, a *infer.Analysis) {
+	failures := a.Bootstrap.Failures
+	r.setIntervals(a)
+	r.Bootstrap = &BootstrapCounts{Replicates: p.options.Replicates, Failed: failures.Count}
+
+	if failures.Count > 0 {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("%d of %d bootstrap replicates of %s failed and were left out, "+
+			"which can bias the interval; %s. The first failure: %v.",
+			failures.Count, p.options.Replicates, r.Estimator, infer.BootstrapRemedy, failures.First))
 	}
-	rows := make([]float64, s.n)
-	for i, row := range r.Study.frameRows {
-		rows[i] = float64(row + 1)
-	}
-	names := []string{"row", "z", "a", "y", "e_z", "e_a", "mu11", "mu10", "mu00", "b", "u", "v"}
-	var columns []*frame.Column
-	for j, values := range [][]float64{rows, s.z, s.a, s.y, f.eZ, f.eA, f.mu11, f.mu10, f.mu00, minus(f.mu10, f.mu00, 0), minus(s.y, f.meanY, s.treated), minus(s.z, f.meanZ, s.treated)} {
-		if values != nil {
-			columns = append(columns, frame.Numbers(names[j], gather(slices.Clone(values), values, order)))
-		}
-	}
-	return frame.New(columns...)
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/prepare"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
@@ -21,6 +22,7 @@ type Setting struct {
 // record of the analysis. It leaves out the estimator, which the result names.
 func (r *Result) Settings() []Setting {
 	o := r.Options.withDefaults(r.Study != nil && r.Study.summary.Binary)
+
 	arm, ratio, se := o.ArmModel.describe(), words.Exact(cmp.Or(o.VarianceRatio, 1)), string(o.SE)
 	if o.Allocation != 0 {
 		arm = "known allocation " + words.Exact(o.Allocation)
@@ -38,17 +40,28 @@ func (r *Result) Settings() []Setting {
 	if o.SE == Bootstrap {
 		se += fmt.Sprintf(", %d replicates, BCa %t, fractional weights %t", o.Replicates, o.BCa, o.Fractional)
 	}
+
 	settings := []Setting{
-		{"estimand", string(o.Estimand)}, {"scale", string(o.Scale)}, {"fit", string(o.Fit)},
-		{"outcome model", o.OutcomeModel.describe()}, {"source model", o.SourceModel.describe()}, {"arm model", arm},
-		{"U model", o.UModel.describe()}, {"V model", o.VModel.describe()}, {"variance ratio", ratio},
-		{"standard error", se}, {"level", words.Exact(o.Level)}, {"folds", fmt.Sprint(o.Folds)}, {"seed", fmt.Sprint(o.Seed)},
-		{"null", words.Exact(o.Null)}, {"alternative", string(o.Alternative)},
+		{"estimand", string(o.Estimand)},
+		{"scale", string(o.Scale)},
+		{"fit", string(o.Fit)},
+		{"outcome model", o.OutcomeModel.describe()},
+		{"source model", o.SourceModel.describe()},
+		{"arm model", arm},
+		{"U model", o.UModel.describe()},
+		{"V model", o.VModel.describe()},
+		{"variance ratio", ratio},
+		{"standard error", se},
+		{"level", words.Exact(o.Level)},
+		{"folds", fmt.Sprint(o.Folds)},
+		{"seed", fmt.Sprint(o.Seed)},
+		{"null", words.Exact(o.Null)},
+		{"alternative", string(o.Alternative)},
 	}
 	if o.RandomizationTest > 0 {
 		settings = append(settings,
 			Setting{"randomization test", words.Count(o.RandomizationTest, "permutation")},
-			Setting{"strata", words.ListUpTo(o.Strata, maxTerms)})
+			Setting{"strata", words.ListUpTo(o.Strata, prepare.MaxTerms)})
 	}
 	return settings
 }
@@ -58,11 +71,12 @@ func (m Model) describe() string {
 	if builtIn, ok := strings.CutPrefix(strings.TrimPrefix(name, "*"), "learn."); ok {
 		name = builtIn + strings.TrimSuffix(strings.TrimPrefix(fmt.Sprintf("%+v", m.Learner), "&"), "{}")
 	}
+
 	switch {
 	case m.InterceptOnly:
 		return name + ", intercept only"
 	case len(m.Covariates) > 0:
-		return name + " on " + words.ListUpTo(m.Covariates, maxTerms)
+		return name + " on " + words.ListUpTo(m.Covariates, prepare.MaxTerms)
 	}
 	return name + " on all covariates"
 }

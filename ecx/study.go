@@ -7,11 +7,14 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"sync"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
-	"github.com/ecxstats/go-ecx/ecx/internal/glm"
-	"github.com/ecxstats/go-ecx/ecx/internal/lists"
+	"github.com/ecxstats/go-ecx/ecx/internal/fault"
+	"github.com/ecxstats/go-ecx/ecx/internal/prepare"
+	"github.com/ecxstats/go-ecx/ecx/internal/response"
+	"github.com/ecxstats/go-ecx/ecx/internal/sample"
+	"github.com/ecxstats/go-ecx/ecx/internal/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
 // A Study is a trial and its external controls, checked and encoded. It never
@@ -20,122 +23,55 @@ type Study struct {
 	data    *frame.Frame
 	columns Columns
 	summary Summary
-	sample  *sample
+
+	sample   *sample.Sample
+	response response.Response
 	// frameRows gives the frame's row for each of the sample's.
 	frameRows []int
-	// terms describes each column of the sample's covariates.
-	terms []term
 	// used lists the frame's columns that were read.
 	used []*frame.Column
-	// canonical is an order of the sample's rows that does not depend on the frame's.
-	canonical func() []int
 }
-
-// A term is one encoded column: a numeric covariate, a level's indicator, or a missing indicator.
-type term struct {
-	name, covariate string
-	// level and reference are set for a category's indicator.
-	level, reference string
-	indicator        bool
-	glm.Scaling
-}
-
-// studyBuilder holds what the steps of NewStudy pass along.
-type studyBuilder struct {
-	*Study
-	source, arm, outcome *frame.Column
-	covariates           []*frame.Column
-	// groups has each of the frame's rows.
-	groups []group
-	// categories describes each categorical covariate.
-	categories []string
-}
-
-var errNoStudy = errors.New("the study is empty; make it with NewStudy and check the error")
 
 // NewStudy checks the data, accounts for every row, and encodes the covariates
 // once for all three groups. See [Study.Summary] for what it decided.
 func NewStudy(data *frame.Frame, columns Columns) (*Study, error) {
+	columns = columns.clone()
 	columns.Missing = cmp.Or(columns.Missing, DropMissing)
-	if err := oneOf("missing-value policy", columns.Missing, DropMissing, RefuseMissing, IndicateMissing); err != nil {
+	err := fault.OneOf("missing-value policy", columns.Missing, DropMissing, RefuseMissing, IndicateMissing)
+	if err != nil {
 		return nil, err
 	}
-	b := &studyBuilder{Study: &Study{data: data, columns: columns.clone()}}
-	for _, step := range []func() error{b.findColumns, b.assignGroups, b.handleMissing, b.orderRows, b.encodeOutcome, b.encodeCovariates} {
-		if err := step(); err != nil {
-			return nil, err
-		}
+
+	selection, err := prepare.Select(data, columns.toPrepare())
+	if err != nil {
+		return nil, err
 	}
-	b.canonical = sync.OnceValue(b.sample.canonicalOrder)
-	return b.Study, nil
+	columns.Arm = Coding(selection.Columns.Arm)
+
+	outcome, err := response.Read(selection)
+	if err != nil {
+		return nil, err
+	}
+	terms, x, err := selection.EncodeCovariates(outcome.Recorded)
+	if err != nil {
+		return nil, err
+	}
+
+	s := sample.New(selection.Sizes, terms, x, outcome.Binary)
+	if err := response.Supply(outcome.Response, s, sample.Heap); err != nil {
+		return nil, err
+	}
+	return &Study{
+		data: data, columns: columns, summary: newSummary(data, selection, s),
+		sample: s, response: outcome.Response, frameRows: selection.FrameRows, used: selection.Used,
+	}, nil
 }
 
-func (c Columns) clone() Columns {
-	c.Source = Level(c.Source.Column, c.Source.One...).Versus(c.Source.Zero...)
-	c.Arm = Level(c.Arm.Column, c.Arm.One...).Versus(c.Arm.Zero...)
-	c.Covariates, c.Categorical = slices.Clone(c.Covariates), slices.Clone(c.Categorical)
-	return c
-}
-
-func (b *studyBuilder) warn(format string, args ...any) {
-	b.summary.Warnings = append(b.summary.Warnings, fmt.Sprintf(format, args...))
-}
-
-func (b *studyBuilder) describe(format string, args ...any) {
-	b.summary.Coding = append(b.summary.Coding, fmt.Sprintf(format, args...))
-}
-
-func (b *studyBuilder) findColumns() (err error) {
-	c := b.columns
-	switch {
-	case c.Source.Column == "" || len(c.Source.One) == 0:
-		return badOptions("the source needs a column and the value that marks the trial, as in ecx.Level(\"study\", \"A\")")
-	case c.Arm.Column == "" || len(c.Arm.One) == 0:
-		return badOptions("the arm needs a column and the value that marks the treated, as in ecx.Level(\"arm\", \"active\")")
-	case c.Outcome == "":
-		return badOptions("no outcome was named; give its column")
+// checkMade refuses a study that did not come from NewStudy.
+func (s *Study) checkMade() error {
+	if s == nil || s.sample == nil {
+		return errors.New("the study is empty; make it with NewStudy and check the error")
 	}
-	for _, name := range append([]string{c.Source.Column, c.Arm.Column, c.Outcome}, c.Covariates...) {
-		column, err := b.data.Column(name)
-		if err != nil {
-			return err
-		}
-		b.used = append(b.used, column)
-	}
-	b.source, b.arm, b.outcome, b.covariates = b.used[0], b.used[1], b.used[2], lists.Add(nil, b.used[3:]...)
-	b.used = lists.Add(nil, b.used...)
-	if b.outcome == b.source || b.outcome == b.arm {
-		return fmt.Errorf("column %q cannot be both the outcome and the source or arm; name another outcome", b.outcome.Name())
-	}
-	for i, column := range []*frame.Column{b.outcome, b.source, b.arm} {
-		if slices.Contains(b.covariates, column) {
-			return fmt.Errorf("column %q is the %s and cannot also be a covariate; remove it from the covariates", column.Name(), [...]string{"outcome", "source", "arm"}[i])
-		}
-	}
-	b.summary = Summary{Name: b.data.Name(), Rows: b.data.Len(), Outcome: b.outcome.Name(), Notes: b.data.Notes()}
-	return nil
-}
-
-// orderRows puts the groups in runs, so that every model's rows are one slice.
-func (b *studyBuilder) orderRows() error {
-	b.frameRows = make([]int, 0, len(b.groups))
-	var kept Count
-	for _, want := range []group{treatedGroup, controlGroup, externalGroup} {
-		for row, g := range b.groups {
-			if g == want {
-				b.frameRows = append(b.frameRows, row)
-				kept.add(g)
-			}
-		}
-	}
-	b.summary.N = kept.Sizes
-	switch {
-	case kept.Treated == 0:
-		return errors.New("no treated trial patient is left to analyse; check the arm's coding and the missing values")
-	case kept.Control+kept.External == 0:
-		return errors.New("there are no trial controls and no external controls; add external controls, or check the coding of source and arm")
-	}
-	b.sample = newSample(kept.Sizes)
 	return nil
 }
 
@@ -164,27 +100,50 @@ func (s *Study) Hash() string {
 // own units: a category is one indicator for each level but the commonest. Rows
 // are those analysed, in the frame's order, as in [Result.Fitted].
 func (s *Study) DesignMatrix() (names []string, columns [][]float64) {
+	if s.sample == nil {
+		return nil, nil
+	}
+
 	order := s.frameOrder()
-	for j, t := range s.terms {
-		column := gather(make([]float64, len(order)), s.sample.x[j], order)
-		for i, v := range column {
-			column[i] = t.restore(v)
-		}
-		names, columns = append(names, t.name), append(columns, column)
+	for j, term := range s.sample.Terms {
+		names = append(names, term.Name)
+		columns = append(columns, s.sample.InOwnUnits(j, order))
 	}
 	return names, columns
 }
 
-func (t term) restore(v float64) float64 {
-	if t.indicator {
-		return indicate(v > 0)
-	}
-	return t.Restore(v)
-}
-
 // frameOrder lists the sample's rows as the frame had them.
 func (s *Study) frameOrder() []int {
-	order := sequence(len(s.frameRows))
+	order := vec.Sequence(len(s.frameRows))
 	slices.SortFunc(order, func(i, j int) int { return s.frameRows[i] - s.frameRows[j] })
 	return order
+}
+
+// where gives the place of one of the sample's rows in its file or frame.
+func (s *Study) where(row int) string { return s.used[0].Where(s.frameRows[row]) }
+
+// termsOf finds the sample's columns for the named covariates, or for all if there are no names.
+func (s *Study) termsOf(names []string) ([]int, error) {
+	all := vec.Sequence(len(s.sample.Terms))
+	if len(names) == 0 {
+		return all, nil
+	}
+
+	// A name need not be spelled as the study's is, so long as the frame takes both for one column.
+	var wanted []string
+	for _, name := range names {
+		column, _ := s.data.Column(name)
+		isThatColumn := func(covariate string) bool {
+			other, _ := s.data.Column(covariate)
+			return other == column
+		}
+		if !slices.ContainsFunc(s.columns.Covariates, isThatColumn) {
+			return nil, fault.Options("%s is not one of the study's covariates; %s",
+				words.Quote(name), words.Choices(name, s.columns.Covariates))
+		}
+		wanted = append(wanted, column.Name())
+	}
+
+	unwanted := func(j int) bool { return !slices.Contains(wanted, s.sample.Terms[j].Covariate) }
+	return slices.DeleteFunc(all, unwanted), nil
 }

@@ -1,7 +1,10 @@
 package ecx
 
 import (
-	"fmt"
+	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/lists"
+	"github.com/ecxstats/go-ecx/ecx/internal/prepare"
+	"github.com/ecxstats/go-ecx/ecx/internal/sample"
 )
 
 // Sizes counts something in each of the three groups.
@@ -25,27 +28,6 @@ type Count struct {
 
 // Total is the number of rows counted.
 func (c Count) Total() int { return c.Sizes.Total() + c.Ungrouped }
-
-func (c *Count) add(g group) {
-	switch g {
-	case treatedGroup:
-		c.Treated++
-	case controlGroup:
-		c.Control++
-	case externalGroup:
-		c.External++
-	default:
-		c.Ungrouped++
-	}
-}
-
-func (c Count) byGroup() string {
-	text := fmt.Sprintf("%d treated, %d trial control, %d external", c.Treated, c.Control, c.External)
-	if c.Ungrouped > 0 {
-		text += fmt.Sprintf(", %d in no group", c.Ungrouped)
-	}
-	return text
-}
 
 // A Summary accounts for a study's rows, and says how its columns were read.
 type Summary struct {
@@ -71,9 +53,32 @@ type Summary struct {
 	Warnings []string `json:"warnings"`
 }
 
+func newSummary(data *frame.Frame, selection *prepare.Selection, s *sample.Sample) Summary {
+	record := selection.Record
+	summary := Summary{
+		Name: data.Name(), Rows: data.Len(), N: Sizes(s.Sizes),
+		Outcome: selection.Outcome.Name(), Binary: s.Binary, Events: Sizes(s.Events()),
+		Dropped: newCounts(record.Dropped), Missing: newCounts(record.Missing),
+		Coding: record.Coding, Notes: record.Notes, Warnings: record.Warnings,
+	}
+	for _, term := range s.Terms {
+		summary.Covariates = lists.Add(summary.Covariates, term.Covariate)
+	}
+	return summary
+}
+
+func newCounts(recorded []prepare.Count) []Count {
+	var counts []Count
+	for _, c := range recorded {
+		counts = append(counts, Count{What: c.What, Sizes: Sizes(c.Sizes), Ungrouped: c.Ungrouped})
+	}
+	return counts
+}
+
 func (s Summary) clone() Summary {
-	s.Covariates, s.Coding, s.Notes, s.Warnings = cloneList(s.Covariates), cloneList(s.Coding), cloneList(s.Notes), cloneList(s.Warnings)
+	s.Covariates, s.Coding = cloneList(s.Covariates), cloneList(s.Coding)
 	s.Dropped, s.Missing = cloneList(s.Dropped), cloneList(s.Missing)
+	s.Notes, s.Warnings = cloneList(s.Notes), cloneList(s.Warnings)
 	return s
 }
 

@@ -3,98 +3,135 @@ package ecx
 import (
 	"fmt"
 	"slices"
-	"strings"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/diagnose"
+	"github.com/ecxstats/go-ecx/ecx/internal/estimator"
+	"github.com/ecxstats/go-ecx/ecx/internal/infer"
 	"github.com/ecxstats/go-ecx/ecx/internal/lists"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
-const singleArmWarning = "This trial has no concurrent controls, so the assumed b(X) cannot be checked; report a sensitivity analysis (Study.Sensitivity, --sensitivity)."
+const singleArmWarning = "This trial has no concurrent controls, so the assumed b(X) cannot be checked; " +
+	"report a sensitivity analysis (Study.Sensitivity, --sensitivity)."
 
-// warnings are the study's, the models', and those that the analysis itself calls for.
-func (e *engine) warnings(p *plan, est *estimate) []string {
-	warnings := cloneList(e.study.summary.Warnings)
-	for _, m := range slices.Concat(est.models, est.helpers) {
-		if m != nil {
-			warnings = lists.Add(warnings, m.warnings...)
-		}
+// warnings are those of an analysis: of each estimate in it, and of its interval.
+func (s *session) warnings(p *plan, a *infer.Analysis) []string {
+	warnings := append(s.estimateWarnings(p, a.Estimate, a.Formula, a.SE), s.skewWarnings(p, a)...)
+	for _, other := range a.MixedWith {
+		warnings = lists.Add(warnings, s.estimateWarnings(p, other, a.Formula, a.SE)...)
 	}
-	add := func(format string, args ...any) { warnings = append(warnings, fmt.Sprintf(format, args...)) }
-	name, augmented := p.Estimator().Name(), p.Comparator == ""
-	if augmented && p.Estimand != ATT && (p.Bias.kind == constantBias || p.Bias.kind == boundedBias) {
-		add("%s is biased for the %s if b(X) varies with the covariates; compare aug-linear or aug-flex, or use the ATT.", name, p.Estimand.label())
+	if a.Formula == estimator.MixedFormula && a.Estimate.UsesTreatedShare {
+		warnings = append(warnings, s.imbalanceWarnings()...)
 	}
-	if p.Estimand == ATT && p.formula() == PaperFormula && !p.assumesB() {
-		add("With a stated or estimated variance ratio %s follows the paper's formula, which randomization does not "+
-			"protect: a wrong outcome model or a b(X) that varies can bias it. Leave the ratio unset to be safe.",
-			name)
-	}
-	if p.defaultsToTreatedShare() {
-		warnings = append(warnings, e.imbalanceWarnings()...)
-	}
-	if p.SE == Plugin && p.formula() == PaperFormula && !p.Bias.assumed() {
-		add("The plugin interval of %s treats the estimated b as known and is too narrow, by half when trial controls are few; report the corrected one.", name)
-	}
-	if e.singleArm() {
-		add(singleArmWarning)
-	}
-	if e.study.summary.Binary && (min(est.psi1, est.psi0) < -noRisk || max(est.psi1, est.psi0) > 1+noRisk) {
-		add("%s puts the risks at %.3g with treatment and %.3g without, outside 0 to 1; there are too few events or too little overlap to trust it.", name, est.psi1, est.psi0)
-	}
-	if p.SE != NoSE {
-		warnings = append(warnings, e.coverageWarnings(p)...)
-	}
-	if est.fitted.eZ != nil {
-		warnings = append(warnings, e.overlapWarnings(p, est.fitted.eZ)...)
+
+	if asked := p.resolved.SE; a.SE == infer.Corrected && (asked == infer.Bootstrap || asked == infer.Plugin) {
+		warnings = append(warnings, fmt.Sprintf("%s has no %s interval; it uses the corrected one.", p.row.Name, asked))
 	}
 	return warnings
 }
 
-func (e Estimand) label() string {
-	if e == Tilted {
-		return "tilted estimand"
+// estimateWarnings are the study's, the models', and those that an estimate
+// calls for in an analysis with the given formula and standard error.
+func (s *session) estimateWarnings(
+	p *plan, est *estimator.Estimate, formula estimator.Formula, se infer.SEMethod,
+) []string {
+	warnings := cloneList(s.study.summary.Warnings)
+	for _, m := range slices.Concat(est.Models.Outcome, est.Models.Others) {
+		if m != nil {
+			warnings = lists.Add(warnings, m.Warnings...)
+		}
 	}
-	return strings.ToUpper(string(e))
+	warnings = append(warnings, s.formulaWarnings(p, est, formula, se)...)
+
+	if s.study.sample.SingleArm() {
+		warnings = append(warnings, singleArmWarning)
+	}
+	lowest, highest := min(est.Psi1, est.Psi0), max(est.Psi1, est.Psi0)
+	if s.study.summary.Binary && (lowest < -estimator.NoRisk || highest > 1+estimator.NoRisk) {
+		warnings = append(warnings, fmt.Sprintf("%s puts the risks at %.3g with treatment and %.3g without, outside "+
+			"0 to 1; there are too few events or too little overlap to trust it.", p.row.Name, est.Psi1, est.Psi0))
+	}
+
+	if se != infer.NoSE {
+		warnings = append(warnings, s.coverageWarnings(p, est, formula)...)
+	}
+	if est.Fitted.EZ != nil {
+		warnings = append(warnings, s.overlapWarnings(p, est.Fitted.EZ)...)
+	}
+	return warnings
 }
 
-// coverageWarnings name the situations in which docs/validation.md finds an
-// interval outside 93.5 to 96.5%, and an arm whose outcomes are all alike.
-func (e *engine) coverageWarnings(p *plan) []string {
-	const fewEvents, eventsPerParameter, controlsPerArmParameter = 10, 3, 20
-	s, name := e.study.summary, p.Estimator().Name()
-	if s.Binary && !varies(e.y[:e.treated]) {
-		return []string{"All the treated have the same outcome, so every interval is approximate and may not cover; confirm it with an exact method."}
+// formulaWarnings say what the estimator's formula does not protect against.
+func (s *session) formulaWarnings(
+	p *plan, est *estimator.Estimate, formula estimator.Formula, se infer.SEMethod,
+) []string {
+	name, estimand := p.row.Name, p.options.Estimand
+	estimatesBByPaper := formula == estimator.PaperFormula && !p.row.AssumesB
+
+	var warnings []string
+	if estimand != ATT && p.row.ConstantB {
+		warnings = append(warnings, fmt.Sprintf("%s is biased for the %s if b(X) varies with the covariates; "+
+			"compare aug-linear or aug-flex, or use the ATT.", name, estimand.label()))
 	}
-	if !p.needsTrialControls() {
+	if estimand == ATT && estimatesBByPaper {
+		warnings = append(warnings, fmt.Sprintf("With a stated or estimated variance ratio %s follows the paper's "+
+			"formula, which randomization does not protect: a wrong outcome model or a b(X) that varies can bias it. "+
+			"Leave the ratio unset to be safe.", name))
+	}
+	if formula == estimator.RandomizationFormula && est.UsesTreatedShare {
+		warnings = append(warnings, s.imbalanceWarnings()...)
+	}
+	if se == infer.Plugin && estimatesBByPaper {
+		warnings = append(warnings, fmt.Sprintf("The plugin interval of %s treats the estimated b as known and is "+
+			"too narrow, by half when trial controls are few; report the corrected one.", name))
+	}
+	return warnings
+}
+
+// imbalanceLevel is strict because chance imbalance is harmless: the estimators adjust for it.
+const imbalanceLevel = 0.001
+
+// imbalanceWarnings warn if the arms differ by more than chance, for e_A is then not the treated share.
+func (s *session) imbalanceWarnings() []string {
+	if diagnose.ImbalanceP(s.fits) >= imbalanceLevel {
 		return nil
 	}
-	// parameters counts those that rest on the trial's controls alone.
-	parameters, controlsPerParameter := 1, 6
-	switch {
-	case p.Comparator == MDP || p.Bias.kind == freeBias:
-		parameters += len(p.outcome.terms) * max(p.outcome.splineDF, 1)
-	case p.Comparator == DR && p.Allocation == 0:
-		parameters, controlsPerParameter = 1+len(p.arm.terms), controlsPerArmParameter
-	default:
-		parameters += len(p.biasTerms)
+	return []string{fmt.Sprintf("The trial's arms differ more than chance explains (p < %g), most in %s, yet the "+
+		"default takes every patient to have had the same chance of treatment. If allocation depended on the "+
+		"covariates, state an arm model (Options.ArmModel, --arm-model logistic).",
+		imbalanceLevel, words.Quote(diagnose.MostImbalanced(s.study.sample).Name))}
+}
+
+const (
+	// poorOverlap is the share of the target population that may have few counterparts in a source.
+	poorOverlap = 0.1
+	// unevenWeights is the effective share of the trial below which aug-flex was seen to undercover.
+	unevenWeights = 0.45
+)
+
+// overlapWarnings are for a target population that reaches beyond the trial.
+func (s *session) overlapWarnings(p *plan, eZ []float64) []string {
+	estimand, tilt := p.options.Estimand, p.resolved.Tilt
+	if estimand == ATT {
+		return nil
 	}
-	// Like dr, the randomization formula pays for a stated arm model with the trial's controls.
-	if p.formula() == RandomizationFormula && !p.defaultsToTreatedShare() && p.Allocation == 0 &&
-		len(p.arm.terms) > 0 && s.N.Control < controlsPerArmParameter*(1+len(p.arm.terms)) {
-		return []string{fmt.Sprintf("%s weights %d trial controls by an arm model of %d parameters, "+
-			"so its interval may not cover at its stated level; if allocation did not depend on the covariates, "+
-			"leave that model unset.", name, s.N.Control, 1+len(p.arm.terms))}
+
+	if share, _ := diagnose.FewCounterparts(s.study.sample, tilt, eZ); share > poorOverlap {
+		remedy := "use the ATT or ATO"
+		if estimand == ATO {
+			remedy = "use the ATT"
+		}
+		return []string{fmt.Sprintf("Poor overlap for the %s: %.0f%% of its target population has few or no "+
+			"counterparts in the trial, so it rests on extrapolation; %s.", estimand.label(), 100*share, remedy)}
 	}
-	rarer := min(s.Events.Control, s.N.Control-s.Events.Control)
-	switch {
-	case s.Binary && parameters > 1 && rarer < eventsPerParameter*parameters:
-		return []string{fmt.Sprintf("%s fits %d parameters to trial controls with %s in %d patients, so its interval may not cover at its stated level; prefer aug-const, or use fewer covariates.", name, parameters, words.Count(s.Events.Control, "event"), s.N.Control)}
-	case s.Binary && (rarer == 0 || (rarer < fewEvents && p.Scale != Difference)):
-		return []string{fmt.Sprintf("The trial controls have %s in %d patients, so intervals that rest on them may not cover at their stated level; report the difference, and confirm it with an exact method.", words.Count(s.Events.Control, "event"), s.N.Control)}
-	case parameters == 1 && s.N.Control < controlsPerParameter:
-		return []string{fmt.Sprintf("%s rests on only %s, so its interval may not cover at its stated level; report a sensitivity analysis beside it.", name, words.Count(s.N.Control, "trial control"))}
-	case s.N.Control < controlsPerParameter*parameters:
-		return []string{fmt.Sprintf("%s fits %s to %d trial controls, so its interval may not cover at its stated level; prefer aug-const, or use fewer covariates.", name, words.Count(parameters, "parameter"), s.N.Control)}
+
+	if !p.row.SeparateControls || estimand == ATO {
+		return nil
+	}
+	if share := diagnose.EffectiveTrialShare(s.study.sample, tilt, eZ); share < unevenWeights {
+		return []string{fmt.Sprintf("The %s of %s leans on a few trial patients (their effective size is %.0f%% of "+
+			"their number), so its interval may not cover at quite its stated level; the ATT and ATO are safer.",
+			estimand.label(), p.row.Name, 100*share)}
 	}
 	return nil
 }

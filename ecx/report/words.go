@@ -1,9 +1,11 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/catalog"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
@@ -15,6 +17,7 @@ func estimandInWords(r *ecx.Result) string {
 		ecx.ATO:    "patients who could have come from either source",
 		ecx.Tilted: "the population that the analyst's tilt defines",
 	}[r.Estimand]
+
 	s := r.Study.Summary()
 	measure, relation := "the mean of", "minus"
 	if s.Binary {
@@ -26,34 +29,19 @@ func estimandInWords(r *ecx.Result) string {
 	if r.Scale != ecx.Difference {
 		relation = "divided by"
 	}
-	return fmt.Sprintf("Among %s (%s): %s %s if all were treated, %s the same if all had the control. Both are as the trial would measure the outcome.",
+
+	return fmt.Sprintf("Among %s (%s): %s %s if all were treated, %s the same if all had the control. "+
+		"Both are as the trial would measure the outcome.",
 		population, words.Estimand(string(r.Estimand)), measure, words.Quote(s.Outcome), relation)
 }
 
+// rowOf is the result's estimator in the catalog. If the caller has renamed that, its options still say which it is.
+func rowOf(r *ecx.Result) *catalog.Estimator {
+	return cmp.Or(catalog.Find(r.Estimator), catalog.Find(r.Options.Estimator().Name()))
+}
+
 func assumptionInWords(r *ecx.Result) string {
-	const exchangeable = " It is biased if external controls fare differently from like trial controls."
-	if r.Formula == ecx.RandomizationFormula {
-		if r.Estimator == ecx.FreeBias().Name() {
-			return "Randomization alone. The external controls serve only to estimate b(X)."
-		}
-		return "Randomization alone. The external controls help to fit the adjustment, in which " +
-			r.Options.Bias.String() + "; if that is wrong, only precision is lost."
-	}
-	if text := map[string]string{
-		"md":           "Randomization alone: the plain comparison of the trial's arms.",
-		"mdp":          "Randomization alone: the trial's arms, adjusted for covariates.",
-		"ancova":       "Randomization alone: the trial's arms, adjusted for covariates in one model.",
-		"dr":           "Randomization alone: external controls only help to fit the adjustment.",
-		"ps":           "b(X) = 0, and a correct source model." + exchangeable,
-		"ancova-me":    "b(X) = 0, and one linear model for everyone." + exchangeable,
-		"ancova-const": "Randomization: one linear model, with a shift for the source.",
-		"aug-me":       "b(X) = 0 (mean exchangeability)." + exchangeable,
-		"aug-const":    "b(X) is one constant, estimated from the two control groups, and the outcome model is right.",
-		"aug-flex":     "Nothing about b(X), but that the outcome models or the models for source and arm are right.",
-	}[r.Estimator]; text != "" {
-		return text
-	}
-	return "That " + r.Options.Bias.String() + "."
+	return rowOf(r).Assumes(r.Options.Bias.String(), r.Formula == ecx.RandomizationFormula)
 }
 
 func conclusionInWords(results []*ecx.Result) string {

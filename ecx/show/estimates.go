@@ -7,11 +7,13 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/catalog"
 	"github.com/ecxstats/go-ecx/ecx/internal/lists"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
-const bNote = "b is the mean outcome of trial controls minus that of like external controls, averaged over the trial's patients."
+const bNote = "b is the mean outcome of trial controls minus that of like external controls, " +
+	"averaged over the trial's patients."
 
 func contrast(study *ecx.Study, scale ecx.Scale) string {
 	s := summaryOf(study)
@@ -41,10 +43,11 @@ func seMethod(r *ecx.Result) string {
 
 // meanB is empty for an estimator that has no b.
 func meanB(r *ecx.Result, decimals int) cell {
+	row := catalog.Find(r.Estimator)
 	switch {
 	case r.BMeanSE > 0:
 		return figures("%s (%s)", fixed(r.BMean, decimals), fixed(r.BMeanSE, decimals))
-	case slices.Contains([]ecx.Comparator{ecx.MD, ecx.MDP, ecx.ANCOVA, ecx.DR}, ecx.Comparator(r.Estimator)):
+	case row != nil && row.IgnoresB:
 		return cell{}
 	case r.BMeanSE == 0:
 		return figures("%s assumed", words.Short(r.BMean))
@@ -55,11 +58,17 @@ func meanB(r *ecx.Result, decimals int) cell {
 func estimatesTable(results []*ecx.Result) *Table {
 	t := estimateRows(results, make([]string, len(results)))
 	t.dropUniform("Trial")
-	if len(results) > 0 && !slices.ContainsFunc(results, func(r *ecx.Result) bool { return r.Study != results[0].Study }) {
+
+	fromAnotherStudy := func(r *ecx.Result) bool { return r.Study != results[0].Study }
+	if len(results) > 0 && !slices.ContainsFunc(results, fromAnotherStudy) {
 		n := summaryOf(results[0].Study).N
-		t.Notes = slices.Insert(t.Notes, 0, fmt.Sprintf("%d treated, %d trial controls, %d external controls.", n.Treated, n.Control, n.External))
+		t.Notes = slices.Insert(t.Notes, 0, groupSizes(n)+".")
 	}
 	return t
+}
+
+func groupSizes(n ecx.Sizes) string {
+	return fmt.Sprintf("%d treated, %d trial controls, %d external controls", n.Treated, n.Control, n.External)
 }
 
 func estimateRows(results []*ecx.Result, trials []string) *Table {
@@ -71,23 +80,30 @@ func estimateRows(results []*ecx.Result, trials []string) *Table {
 	if len(results) == 0 {
 		return t
 	}
+
 	for _, r := range results {
 		t.Warnings = lists.Add(t.Warnings, r.Alerts...)
 	}
-	spreads, bSpreads := map[ecx.Scale][]float64{}, []float64{}
+
+	ses, bSEs := map[ecx.Scale][]float64{}, []float64{}
 	for _, r := range results {
-		spreads[r.Scale], bSpreads = append(spreads[r.Scale], r.SE), append(bSpreads, r.BMeanSE)
+		ses[r.Scale], bSEs = append(ses[r.Scale], r.SE), append(bSEs, r.BMeanSE)
 	}
+
 	for i, r := range results {
-		d := words.Decimals(spreads[r.Scale]...)
-		t.Add(trials[i], r.Label, words.Estimand(string(r.Estimand)), r.Scale, words.Level(r.Level), fixed(r.Estimate, d), fixed(r.SE, d),
-			limits(r.Interval, d), pValue(r.P), randomizationP(r), meanB(r, words.Decimals(bSpreads...)), seMethod(r))
+		d := words.Decimals(ses[r.Scale]...)
+		t.Add(trials[i], r.Label, words.Estimand(string(r.Estimand)), r.Scale, words.Level(r.Level),
+			fixed(r.Estimate, d), fixed(r.SE, d), limits(r.Interval, d), pValue(r.P), randomizationP(r),
+			meanB(r, words.Decimals(bSEs...)), seMethod(r))
 		t.Warnings = lists.Add(t.Warnings, r.Warnings...)
 		if r.Bound != nil {
-			t.Notes = append(t.Notes, fmt.Sprintf("%s assumes |b| <= %s, puts weight %.2f on aug-me, and allows for a bias of up to %s.",
-				strings.TrimSpace(trials[i]+" "+r.Label), words.Short(r.Bound.Delta), r.Bound.Weight, fixed(r.Bound.WorstBias, d)))
+			t.Notes = append(t.Notes, fmt.Sprintf(
+				"%s assumes |b| <= %s, puts weight %.2f on aug-me, and allows for a bias of up to %s.",
+				strings.TrimSpace(trials[i]+" "+r.Label), words.Short(r.Bound.Delta), r.Bound.Weight,
+				fixed(r.Bound.WorstBias, d)))
 		}
 	}
+
 	t.dropUniform("Estimand", "Scale", "Level", "SE method")
 	first, has := results[0], func(name string) bool { return slices.Contains(t.Header, name) }
 	if !has("Scale") {
@@ -99,13 +115,15 @@ func estimateRows(results []*ecx.Result, trials []string) *Table {
 	if !has("Level") {
 		t.Header[slices.Index(t.Header, "Interval")] = words.Level(first.Level) + " interval"
 	}
+
 	note := bNote
 	if !has("SE method") {
 		note = "Intervals: " + seMethod(first) + ". " + note
 	}
-	if len(spreads[ecx.Difference]) < len(results) {
+	if len(ses[ecx.Difference]) < len(results) {
 		note += " A ratio's SE is that of its logarithm."
 	}
+
 	t.Title, t.Notes = withSource(t.Title, summaryOf(first.Study).Name), append(t.Notes, note)
 	t.Notes = slices.Concat(t.Notes, formulaNotes(results), testNotes(results))
 	t.tidy = func() *Table { return tidyEstimates(results, trials) }
@@ -113,14 +131,15 @@ func estimateRows(results []*ecx.Result, trials []string) *Table {
 }
 
 func tidyEstimates(results []*ecx.Result, trials []string) *Table {
-	t := NewTable("", "trial", "estimator", "estimand", "scale", "estimate", "se", "lower", "upper", "p", "b_mean", "b_mean_se",
-		"level", "se_method", "label", "n_treated", "n_control", "n_external", "n_dropped", "missing", "data",
-		"formula", "null", "alternative", "randomization_p")
+	t := NewTable("", "trial", "estimator", "estimand", "scale", "estimate", "se", "lower", "upper", "p",
+		"b_mean", "b_mean_se", "level", "se_method", "label", "n_treated", "n_control", "n_external", "n_dropped",
+		"missing", "data", "formula", "null", "alternative", "randomization_p")
 	for i, r := range results {
 		s := summaryOf(r.Study)
 		missing := make([]string, len(s.Missing))
 		for j, c := range s.Missing {
-			missing[j] = fmt.Sprintf("%s: %d treated, %d control, %d external, %d in no group", c.What, c.Treated, c.Control, c.External, c.Ungrouped)
+			missing[j] = fmt.Sprintf("%s: %d treated, %d control, %d external, %d in no group",
+				c.What, c.Treated, c.Control, c.External, c.Ungrouped)
 		}
 		t.Add(trials[i], r.Estimator, r.Estimand, r.Scale, r.Estimate, r.SE, r.Lower, r.Upper, r.P, r.BMean, r.BMeanSE,
 			r.Level, r.SEMethod, r.Label, s.N.Treated, s.N.Control, s.N.External, s.Rows-s.N.Total(),
@@ -136,11 +155,13 @@ func resultTables(r *ecx.Result) []*Table {
 	if len(r.Theta) == 0 {
 		return tables
 	}
+
 	scale := "on the outcome's scale"
 	if r.ThetaLogOdds {
 		scale = "in log odds"
 	}
-	t := NewTable(fmt.Sprintf("Theta, the parameters of b(X), %s (%s fit)", scale, r.Fit), "Term", "Estimate", "SE", words.Level(r.Level)+" interval", "p")
+	t := NewTable(fmt.Sprintf("Theta, the parameters of b(X), %s (%s fit)", scale, r.Fit),
+		"Term", "Estimate", "SE", words.Level(r.Level)+" interval", "p")
 	for _, c := range r.Theta {
 		d := words.Decimals(c.SE)
 		t.Add(c.Term, fixed(c.Estimate, d), fixed(c.SE, d), limits(c.Interval, d), pValue(c.P))
@@ -153,9 +174,11 @@ func crossTable(cross *ecx.Cross) *Table {
 	var trials, sizes []string
 	for _, d := range cross.Directions {
 		c := cmp.Or(d.Comparison, new(ecx.Comparison))
-		results, trials = append(results, c.Results...), append(trials, slices.Repeat([]string{d.Trial}, len(c.Results))...)
-		sizes = append(sizes, fmt.Sprintf("Trial %s: %d treated, %d trial controls, %d external controls from %s.", d.Trial, c.Data.N.Treated, c.Data.N.Control, c.Data.N.External, d.External))
+		results = append(results, c.Results...)
+		trials = append(trials, slices.Repeat([]string{d.Trial}, len(c.Results))...)
+		sizes = append(sizes, fmt.Sprintf("Trial %s: %s from %s.", d.Trial, groupSizes(c.Data.N), d.External))
 	}
+
 	t := estimateRows(results, trials)
 	t.Notes, t.Warnings = append(sizes, t.Notes...), slices.Clone(cross.Warnings)
 	return t

@@ -49,7 +49,8 @@ func (c PaperCell) Agrees() bool {
 	if c.Estimator == ecx.PS.Name() {
 		slack = 0.2 // its weights have heavy tails
 	}
-	return math.Abs(c.Bias-c.PublishedBias) <= 0.5+0.14*max(c.PublishedSD, 1) && math.Abs(c.SD-c.PublishedSD) <= 0.5+slack*c.PublishedSD
+	return math.Abs(c.Bias-c.PublishedBias) <= 0.5+0.14*max(c.PublishedSD, 1) &&
+		math.Abs(c.SD-c.PublishedSD) <= 0.5+slack*c.PublishedSD
 }
 
 // Reproduce recomputes the paper's table for a setting, by the paper's formula: with a variance ratio of 1.
@@ -59,16 +60,19 @@ func Reproduce(ctx context.Context, setting Setting, config Config) (*PaperTable
 	if err != nil {
 		return nil, err
 	}
+
 	for k, row := range slices.Collect(slices.Chunk(cells, columns)) {
 		scenario, err := setting.Scenario(row[0].B, row[0].M)
 		if err != nil {
 			return nil, err
 		}
 		scenario.Covariates = paperCovariates(setting == Sim3)
+
 		analyses := make([]ecx.Options, len(row))
 		for j, cell := range row {
 			analyses[j] = cell.options()
 		}
+
 		simulation, err := Run(ctx, scenario, config.part(k, len(cells)/columns), analyses...)
 		if err != nil {
 			return nil, err
@@ -91,7 +95,9 @@ func (c PaperCell) options() ecx.Options {
 			return o.With(bias)
 		}
 	}
-	if o.Comparator = ecx.Comparator(c.Estimator); o.Comparator == ecx.MDP {
+
+	o.Comparator = ecx.Comparator(c.Estimator)
+	if o.Comparator == ecx.MDP {
 		o.OutcomeModel = ecx.Model{} // the paper gives mdp the true model, which in Simulation 3 has the square
 	}
 	return o
@@ -102,21 +108,26 @@ func publishedCells(setting Setting) ([]PaperCell, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	var cells []PaperCell
 	for _, row := range rows[1:] {
 		if row[0] != string(setting) {
 			continue
 		}
+
 		c := PaperCell{Estimand: ecx.Estimand(strings.ToLower(row[3])), Estimator: row[4]}
 		for column, field := range map[int]*float64{1: &c.B, 2: &c.M, 5: &c.PublishedBias, 6: &c.PublishedSD} {
-			if *field, err = strconv.ParseFloat(row[column], 64); err != nil {
+			*field, err = strconv.ParseFloat(row[column], 64)
+			if err != nil {
 				return nil, err
 			}
 		}
 		cells = append(cells, c)
 	}
+
 	if cells == nil {
-		return nil, fmt.Errorf("%w: the paper has no table %s; %s", ecx.ErrOptions, words.Quote(string(setting)), words.Choices(string(setting), settings[:len(settings)-1]))
+		return nil, fmt.Errorf("%w: the paper has no table %s; %s",
+			ecx.ErrOptions, words.Quote(string(setting)), words.Choices(string(setting), settings[:len(settings)-1]))
 	}
 	return cells, nil
 }

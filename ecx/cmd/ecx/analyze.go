@@ -42,34 +42,41 @@ type studyDocument struct {
 	Version     string           `json:"version"`
 }
 
-func newStudyCommand(cmd *cobra.Command, args []string, run func(*studyCommand, *cobra.Command, *input, *analysis) error) *cobra.Command {
+// A studyRun is the work of analyze or of cross, once the flags are resolved and the data read.
+type studyRun func(*studyCommand, *cobra.Command, *input, *analysis) error
+
+func newStudyCommand(cmd *cobra.Command, args []string, run studyRun) *cobra.Command {
 	c := &studyCommand{reportOptions: report.Options{Command: shellLine(args)}}
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	c.inputFlags.register(flags)
-	c.optionFlags.register(flags, "md,mdp,aug-me,aug-const,aug-flex, where they exist", "replicates")
+	c.optionFlags.register(flags, standardEstimators, "replicates")
 	c.registerHypothesis()
 	flags.IntVar(&c.options.RandomizationTest, "randomization-test", 0,
 		"add a randomization test, with `N` permutations of the trial's arms")
 	flags.StringSliceVar(&c.options.Strata, "strata", nil, "the `COLS` within whose values that test permutes")
 	flags.Uint64Var(&c.options.Seed, "seed", 0, "the seed `N` for folds, learners, the bootstrap and permutations")
-	flags.BoolVar(&c.diagnostics, "diagnostics", false, "add balance, overlap, weights, tests of b(X) and the gain over the trial alone")
+	flags.BoolVar(&c.diagnostics, "diagnostics", false,
+		"add balance, overlap, weights, tests of b(X) and the gain over the trial alone")
 	flags.StringVar(&c.biasCurve, "bias-curve", "", "add b(X) along the covariate `COL`")
-	flags.BoolVar(&c.sensitivity, "sensitivity", false, "add the estimate across assumed values of b, with tipping points")
+	flags.BoolVar(&c.sensitivity, "sensitivity", false,
+		"add the estimate across assumed values of b, with tipping points")
 	flags.Float64SliceVar(&c.reportOptions.SensitivityB, "sensitivity-b", nil, "the same, at a `LIST` of values")
 	flags.BoolVar(&c.borrowing, "borrowing", false, "add aug-bounded across bounds on b")
 	c.output.register(flags, true)
 	flags.StringVar(&c.reportPath, "report", "", "also write a self-contained report to `FILE.html`")
+
 	cmd.Args = cobra.ExactArgs(1)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		a, err := c.resolve()
-		if err = cmp.Or(err, c.output.check(), c.checkReportPath(args[0])); err != nil {
+		if err := cmp.Or(err, c.output.check(), c.checkReportPath(args[0])); err != nil {
 			return err
 		}
 		in, err := c.load(args[0], cmd.InOrStdin())
 		if err != nil {
 			return err
 		}
+
 		a.options.Progress = show.Progress("resampling")
 		if err := run(c, cmd, in, a); err != nil {
 			return in.explain(err)
@@ -104,10 +111,12 @@ func shellLine(args []string) string {
 
 func analyzeCommand(args []string) *cobra.Command {
 	return newStudyCommand(&cobra.Command{
-		Use:     "analyze FILE --source COL=TRIAL --arm COL=TREATED --outcome COL[=EVENT] --covariates a,b,c",
-		Short:   "Estimate a treatment effect from a trial and external controls",
-		Long:    "Estimate a treatment effect from a trial and external controls.\nFILE is CSV, TSV, xlsx or SAS transport, gzipped or not; - is standard input.",
-		Example: "  ecx analyze datasets/pbc_2y.csv --source randomized=1 --arm arm=1 --outcome death_2y --covariates age,bili,albumin",
+		Use:   "analyze FILE --source COL=TRIAL --arm COL=TREATED --outcome COL[=EVENT] --covariates a,b,c",
+		Short: "Estimate a treatment effect from a trial and external controls",
+		Long: "Estimate a treatment effect from a trial and external controls.\n" +
+			"FILE is CSV, TSV, xlsx or SAS transport, gzipped or not; - is standard input.",
+		Example: "  ecx analyze datasets/pbc_2y.csv --source randomized=1 --arm arm=1 --outcome death_2y " +
+			"--covariates age,bili,albumin",
 	}, args, (*studyCommand).analyze)
 }
 
@@ -125,6 +134,7 @@ func (c *studyCommand) analyze(cmd *cobra.Command, in *input, a *analysis) error
 	if err != nil {
 		return err
 	}
+
 	var comparison *ecx.Comparison
 	for _, estimators := range a.batches() {
 		more, err := study.Compare(cmd.Context(), a.options, estimators...)
@@ -134,9 +144,12 @@ func (c *studyCommand) analyze(cmd *cobra.Command, in *input, a *analysis) error
 		comparison = merge(comparison, more)
 	}
 	comparison.Warnings = lists.Add(comparison.Warnings, slices.Concat(in.mismatches, a.warnings)...)
+
 	c.account(comparison.Data, "")
 	c.items = append(c.items, comparison)
-	drawing(&c.output, "forest", func(results []*ecx.Result) *plot.Plot { return chart.Forest(results...) }, comparison.Results)
+	forest := func(results []*ecx.Result) *plot.Plot { return chart.Forest(results...) }
+	drawing(&c.output, "forest", forest, comparison.Results)
+
 	document, err := c.extend(cmd.Context(), comparison, "")
 	if err != nil {
 		return err
@@ -148,7 +161,8 @@ func (c *studyCommand) analyze(cmd *cobra.Command, in *input, a *analysis) error
 // account prints how the rows were used. What depends on the file's form goes to standard error.
 func (c *studyCommand) account(summary ecx.Summary, prefix string) {
 	c.notes = lists.Add(c.notes, summary.Notes...)
-	if summary.Notes = nil; c.format == "csv" {
+	summary.Notes = nil
+	if c.format == "csv" {
 		for _, line := range summary.Coding {
 			c.notes = append(c.notes, prefix+line)
 		}
@@ -157,38 +171,51 @@ func (c *studyCommand) account(summary ecx.Summary, prefix string) {
 }
 
 // extend adds the tools that were asked for, and their warnings to the comparison's.
-func (c *studyCommand) extend(ctx context.Context, comparison *ecx.Comparison, prefix string) (d *studyDocument, err error) {
+func (c *studyCommand) extend(
+	ctx context.Context, comparison *ecx.Comparison, prefix string,
+) (d *studyDocument, err error) {
 	last := comparison.Results[len(comparison.Results)-1]
 	study, options := last.Study, last.Options
 	d = &studyDocument{N: comparison.Data.N, Comparison: comparison, Settings: last.Settings(), Version: ecx.Version}
 	add := func(item any, warnings []string) {
 		c.items, d.Warnings = append(c.items, item), lists.Add(d.Warnings, warnings...)
 	}
+
 	if c.diagnostics {
-		if d.Diagnostics, err = study.Diagnose(ctx, options); err != nil {
+		d.Diagnostics, err = study.Diagnose(ctx, options)
+		if err != nil {
 			return nil, err
 		}
 		add(d.Diagnostics, d.Diagnostics.Warnings)
-		for name, draw := range map[string]func(*ecx.Diagnostics) *plot.Plot{"love": chart.Love, "overlap": chart.Overlap, "weights": chart.Weights, "fwl": chart.FWL, "gain": chart.Gain} {
+		for name, draw := range map[string]func(*ecx.Diagnostics) *plot.Plot{
+			"love": chart.Love, "overlap": chart.Overlap, "weights": chart.Weights,
+			"fwl": chart.FWL, "gain": chart.Gain,
+		} {
 			drawing(&c.output, prefix+name, draw, d.Diagnostics)
 		}
 	}
+
 	if c.biasCurve != "" {
-		if d.BiasCurve, err = study.BiasCurve(ctx, options, c.biasCurve); err != nil {
+		d.BiasCurve, err = study.BiasCurve(ctx, options, c.biasCurve)
+		if err != nil {
 			return nil, err
 		}
 		add(d.BiasCurve, d.BiasCurve.Warnings)
 		drawing(&c.output, prefix+"bias-curve", chart.BiasCurve, d.BiasCurve)
 	}
+
 	if c.sensitivity || c.reportOptions.SensitivityB != nil {
-		if d.Sensitivity, err = study.Sensitivity(ctx, options, c.reportOptions.SensitivityB...); err != nil {
+		d.Sensitivity, err = study.Sensitivity(ctx, options, c.reportOptions.SensitivityB...)
+		if err != nil {
 			return nil, err
 		}
 		add(d.Sensitivity, d.Sensitivity.Warnings)
 		drawing(&c.output, prefix+"sensitivity", chart.Sensitivity, d.Sensitivity)
 	}
+
 	if c.borrowing {
-		if d.Borrowing, err = study.Borrowing(ctx, options); err != nil {
+		d.Borrowing, err = study.Borrowing(ctx, options)
+		if err != nil {
 			return nil, err
 		}
 		add(d.Borrowing, d.Borrowing.Warnings)

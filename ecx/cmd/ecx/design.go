@@ -5,7 +5,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/chart"
 	"github.com/ecxstats/go-ecx/ecx/sim"
 )
@@ -22,9 +21,11 @@ type designFlags struct {
 func designCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "design [PILOT] --treated N --controls LIST --external-sizes LIST", Args: cobra.MaximumNArgs(1),
-		Short:   "Find the power, type I error and interval length of hybrid trials",
-		Long:    "Find the power, type I error and interval length of hybrid trials.\nPatients come from --scenario, or from a PILOT file read as by ecx analyze.",
-		Example: "  ecx simulate design --scenario sim1 --treated 200 --controls 25,50,100 --external-sizes 500 --b 0,0.2",
+		Short: "Find the power, type I error and interval length of hybrid trials",
+		Long: "Find the power, type I error and interval length of hybrid trials.\n" +
+			"Patients come from --scenario, or from a PILOT file read as by ecx analyze.",
+		Example: "  ecx simulate design --scenario sim1 --treated 200 --controls 25,50,100 " +
+			"--external-sizes 500 --b 0,0.2",
 	}
 	var f designFlags
 	flags := cmd.Flags()
@@ -33,11 +34,12 @@ func designCommand() *cobra.Command {
 	flags.Float64Var(&f.noiseSD, "noise-sd", 0,
 		"the trial's residual SD `X`, in place of the pilot's or the scenario's")
 	flags.IntVar(&f.plan.Treated, "treated", 0, "the size `N` of the treated arm")
-	flags.IntSliceVar(&f.plan.Controls, "controls", nil, "a `LIST` of numbers of trial controls; with --power, the range to search")
+	flags.IntSliceVar(&f.plan.Controls, "controls", nil,
+		"a `LIST` of numbers of trial controls; with --power, the range to search")
 	flags.IntSliceVar(&f.plan.External, "external-sizes", nil, "a `LIST` of numbers of external controls")
 	flags.Float64SliceVar(&f.plan.B, "b", nil, "a `LIST` of true values of b (default 0, or the pilot's)")
 	flags.Float64Var(&f.power, "power", 0, "find the fewest trial controls that reach the power `P`")
-	f.optionFlags.register(flags, "mdp,aug-me,aug-const", "bootstrap-replicates")
+	f.optionFlags.register(flags, []string{"mdp", "aug-me", "aug-const"}, "bootstrap-replicates")
 	f.registerHypothesis()
 	f.inputFlags.register(flags)
 	return simulation(cmd, 1000, true, f.run)
@@ -48,7 +50,8 @@ func (f *designFlags) run(cmd *cobra.Command, args []string, config sim.Config, 
 	if err != nil {
 		return nil, err
 	}
-	out.notes, f.plan.Analyses = a.warnings, a.each(ecx.MDP, ecx.ZeroBias(), ecx.ConstantBias())
+	out.notes, f.plan.Analyses = a.warnings, a.each()
+
 	switch pilot := len(args) == 1; {
 	case pilot == (f.setting != "") || pilot != cmd.Flags().Changed("effect"):
 		return nil, usagef("give either --scenario, or a pilot file with --effect")
@@ -63,18 +66,21 @@ func (f *designFlags) run(cmd *cobra.Command, args []string, config sim.Config, 
 	if err != nil {
 		return nil, err
 	}
+
 	if s := &f.plan.Scenario; cmd.Flags().Changed("noise-sd") {
 		if s.Binary || !(f.noiseSD > 0) {
 			return nil, usagef("--noise-sd is %g; it must be positive, and needs a continuous outcome", f.noiseSD)
 		}
 		s.NoiseSD, s.ExternalNoiseSD, s.Warnings = f.noiseSD, cmp.Or(s.ExternalNoiseSD, s.NoiseSD), nil
 	}
+
 	if cmd.Flags().Changed("power") {
 		sizing, err := f.plan.FewestControls(cmd.Context(), f.power, config)
 		out.items = append(out.items, sizing)
 		drawing(out, "sizing", chart.Sizing, sizing)
 		return sizing, err
 	}
+
 	design, err := f.plan.Evaluate(cmd.Context(), config)
 	out.items = append(out.items, design)
 	drawing(out, "power", chart.Power, design)

@@ -22,16 +22,24 @@ const settingNames = "sim1, sim2, sim2-low-noise, sim3, sim4, sim4-const"
 func simulateCommand() *cobra.Command {
 	return group("simulate", "Recompute the paper's tables, check coverage, or design a trial, on synthetic data",
 		tableCommand(), runCommand(), designCommand(),
-		studyOf("coverage", "Measure the default interval's coverage in every scenario (takes minutes)", 4000, validation.Coverage, validation.CoverageTables),
-		studyOf("intervals", "Compare the plug-in, sandwich, corrected and bootstrap intervals", 1000, validation.Intervals, plainTables),
-		studyOf("learners", "Compare the outcome learners in Simulation 3", 1000, validation.Learners, plainTables),
-		studyOf("bounded", "Measure aug-bounded's two tails and length", 4000, validation.Bounded, plainTables),
-		studyOf("tests", "Measure how often the tests of b(X) reject a true hypothesis", 4000, validation.Tests, validation.SizeTables),
+		studyOf("coverage", "Measure the default interval's coverage in every scenario (takes minutes)",
+			4000, validation.Coverage, validation.CoverageTables),
+		studyOf("intervals", "Compare the plug-in, sandwich, corrected and bootstrap intervals",
+			1000, validation.Intervals, plainTables),
+		studyOf("learners", "Compare the outcome learners in Simulation 3",
+			1000, validation.Learners, plainTables),
+		studyOf("bounded", "Measure aug-bounded's two tails and length",
+			4000, validation.Bounded, plainTables),
+		studyOf("tests", "Measure how often the tests of b(X) reject a true hypothesis",
+			4000, validation.Tests, validation.SizeTables),
 	)
 }
 
-// simulation adds the flags that all simulations share. work fills in the output and returns the JSON document.
-func simulation(cmd *cobra.Command, replicates int, figures bool, work func(cmd *cobra.Command, args []string, config sim.Config, out *output) (any, error)) *cobra.Command {
+// A simulationRun fills in the output, and returns the JSON document.
+type simulationRun func(cmd *cobra.Command, args []string, config sim.Config, out *output) (any, error)
+
+// simulation adds the flags that all simulations share.
+func simulation(cmd *cobra.Command, replicates int, figures bool, work simulationRun) *cobra.Command {
 	var config sim.Config
 	var out output
 	flags := cmd.Flags()
@@ -39,6 +47,7 @@ func simulation(cmd *cobra.Command, replicates int, figures bool, work func(cmd 
 	flags.IntVar(&config.Replicates, "replicates", replicates, "simulate `N` data sets in each scenario")
 	flags.Uint64Var(&config.Seed, "seed", 1, "the seed `N`")
 	out.register(flags, figures)
+
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if config.Replicates < 2 {
 			return usagef("--replicates is %d; use at least 2", config.Replicates)
@@ -46,6 +55,7 @@ func simulation(cmd *cobra.Command, replicates int, figures bool, work func(cmd 
 		if err := out.check(); err != nil {
 			return err
 		}
+
 		if os.Getenv("GOGC") == "" {
 			debug.SetGCPercent(400) // replicates are small and short-lived
 		}
@@ -78,19 +88,24 @@ func plainTables(simulations []*sim.Simulation) ([]*show.Table, error) {
 }
 
 // studyOf is a validation study, whose tables may summarize what CSV and JSON give in full.
-func studyOf[T any](name, summary string, replicates int, study func(context.Context, sim.Config) (T, error), tables func(T) ([]*show.Table, error)) *cobra.Command {
-	return simulation(&cobra.Command{Use: name, Short: summary, Args: cobra.NoArgs}, replicates, false, func(cmd *cobra.Command, _ []string, config sim.Config, out *output) (any, error) {
+func studyOf[T any](
+	name, summary string, replicates int,
+	study func(context.Context, sim.Config) (T, error), tables func(T) ([]*show.Table, error),
+) *cobra.Command {
+	run := func(cmd *cobra.Command, _ []string, config sim.Config, out *output) (any, error) {
 		result, err := study(cmd.Context(), config)
 		if err != nil {
 			return nil, err
 		}
+
 		shown, err := tables(result)
 		if full, noTable := show.Tables(result); out.format == "csv" && noTable == nil {
 			shown = full
 		}
 		out.items = append(out.items, shown)
 		return result, err
-	})
+	}
+	return simulation(&cobra.Command{Use: name, Short: summary, Args: cobra.NoArgs}, replicates, false, run)
 }
 
 func tableCommand() *cobra.Command {
@@ -99,10 +114,12 @@ func tableCommand() *cobra.Command {
 		Example: "  ecx simulate table sim1 --format latex", Args: cobra.MinimumNArgs(1),
 	}
 	published := cmd.Flags().Bool("published", false, "also print each table as the paper does")
-	return simulation(cmd, 2000, true, func(cmd *cobra.Command, names []string, config sim.Config, out *output) (any, error) {
+
+	run := func(cmd *cobra.Command, names []string, config sim.Config, out *output) (any, error) {
 		if len(names) == 1 && names[0] == "all" {
 			names = strings.Split(settingNames, ", ")
 		}
+
 		var tables []*sim.PaperTable
 		for k, name := range names {
 			table, err := sim.Reproduce(cmd.Context(), sim.Setting(name), validation.Part(config, k, len(names)))
@@ -118,9 +135,12 @@ func tableCommand() *cobra.Command {
 			}
 			tables, out.items = append(tables, table), append(out.items, shown)
 		}
-		drawing(out, "agreement", func(tables []*sim.PaperTable) *plot.Plot { return chart.Agreement(tables...) }, tables)
+
+		agreement := func(tables []*sim.PaperTable) *plot.Plot { return chart.Agreement(tables...) }
+		drawing(out, "agreement", agreement, tables)
 		return tables, nil
-	})
+	}
+	return simulation(cmd, 2000, true, run)
 }
 
 func runCommand() *cobra.Command {
@@ -131,17 +151,20 @@ func runCommand() *cobra.Command {
 	b := cmd.Flags().Float64("b", 0, "the systematic difference `B`")
 	m := cmd.Flags().Float64("m", 5, "`M` treated patients for each trial control")
 	var options optionFlags
-	options.register(cmd.Flags(), "md,mdp,aug-me,aug-const,aug-flex", "bootstrap-replicates")
+	options.register(cmd.Flags(), standardEstimators, "bootstrap-replicates")
 	options.registerHypothesis()
-	return simulation(cmd, 1000, true, func(cmd *cobra.Command, args []string, config sim.Config, out *output) (any, error) {
+
+	run := func(cmd *cobra.Command, args []string, config sim.Config, out *output) (any, error) {
 		a, err := options.resolve()
 		scenario, scenarioErr := sim.Setting(args[0]).Scenario(*b, *m)
-		if err = cmp.Or(err, scenarioErr); err != nil {
+		if err := cmp.Or(err, scenarioErr); err != nil {
 			return nil, err
 		}
-		result, err := sim.Run(cmd.Context(), scenario, config, a.each(ecx.MD, ecx.MDP, ecx.ZeroBias(), ecx.ConstantBias(), ecx.FreeBias())...)
+
+		result, err := sim.Run(cmd.Context(), scenario, config, a.each()...)
 		out.items, out.notes = append(out.items, result), a.warnings
 		drawing(out, "sampling", chart.Sampling, result)
 		return result, err
-	})
+	}
+	return simulation(cmd, 1000, true, run)
 }

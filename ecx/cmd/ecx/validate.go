@@ -33,7 +33,8 @@ func validateCommand() *cobra.Command {
 	flags.StringSliceVar(&f.sizes, "sizes", nil,
 		"a `LIST` of sizes to try, each as TREATED/CONTROL/EXTERNAL (default the file's own)")
 	f.inputFlags.register(flags)
-	f.optionFlags.register(flags, "md,mdp,ancova,aug-me,aug-const,aug-flex", "bootstrap-replicates")
+	defaults := []string{"md", "mdp", "ancova", "aug-me", "aug-const", "aug-flex"}
+	f.optionFlags.register(flags, defaults, "bootstrap-replicates")
 	return simulation(cmd, 4000, true, f.run)
 }
 
@@ -52,8 +53,7 @@ func (f *validateFlags) run(cmd *cobra.Command, args []string, config sim.Config
 		return nil, err
 	}
 
-	analyses := a.each(ecx.MD, ecx.MDP, ecx.ANCOVA, ecx.ZeroBias(), ecx.ConstantBias(), ecx.FreeBias())
-	check, err := sim.NullTrials(cmd.Context(), study, sizes, config, analyses...)
+	check, err := sim.NullTrials(cmd.Context(), study, sizes, config, a.each()...)
 	out.items = append(out.items, check)
 	drawing(out, "tails", chart.Tails, check)
 	return check, err
@@ -69,10 +69,11 @@ func parseSizes(texts []string) ([]ecx.Sizes, error) {
 		}
 
 		for k, size := range []*int{&sizes[i].Treated, &sizes[i].Control, &sizes[i].External} {
-			var err error
-			if *size, err = strconv.Atoi(strings.TrimSpace(parts[k])); err != nil {
+			n, err := strconv.Atoi(strings.TrimSpace(parts[k]))
+			if err != nil {
 				return nil, bad
 			}
+			*size = n
 		}
 	}
 	return sizes, nil

@@ -158,8 +158,9 @@ func (f *Fit) Solve(v []float64) []float64 {
 	return f.factor.solve(slices.Clone(v))
 }
 
-// Pull sets dst to the derivative of gradient·Coef in each row's response, for a fit without weights.
-func (f *Fit) Pull(dst, gradient []float64) { Combine(dst, f.problem.X, f.Solve(gradient)) }
+// DerivativeInY sets dst to the derivative of gradient·Coef in each row's
+// response, for a fit without weights. That is X I⁻¹ gradient, with I the information matrix.
+func (f *Fit) DerivativeInY(dst, gradient []float64) { Combine(dst, f.problem.X, f.Solve(gradient)) }
 
 // Leverage sets dst to the diagonal of the hat matrix.
 func (f *Fit) Leverage(dst []float64) {

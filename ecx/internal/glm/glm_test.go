@@ -62,7 +62,8 @@ func TestLogisticRecoversExactCoefficients(t *testing.T) {
 	for seed := range uint64(200) {
 		rng := rand.New(rand.NewPCG(seed, 2))
 		n, p := 60+rng.IntN(900), 1+rng.IntN(20)
-		problem, want := Problem{X: design(rng, n, p), Y: make([]float64, n), W: make([]float64, n)}, make([]float64, p+1)
+		problem := Problem{X: design(rng, n, p), Y: make([]float64, n), W: make([]float64, n)}
+		want := make([]float64, p+1)
 		for j := range want {
 			want[j] = rng.NormFloat64() * 4 * rng.Float64() / math.Sqrt(float64(p))
 		}
@@ -93,7 +94,8 @@ func TestLongDesigns(t *testing.T) {
 		want := []float64{-1, 2, -1, 0.5, 0, 0, 0, 0, 0, 0.1, min(float64(rare), 1)}
 		(&Fit{Coef: want, logistic: true}).Predict(y, x)
 		fit := kit.Must(logistic(Problem{X: x, Y: y}, nil))
-		if !floats.EqualApprox(fit.Coef, want, 1e-6) || (fit.Aliased != nil) != (rare == 0) || !slices.Equal(fit.Aliased, Aliased(x, n)) {
+		if !floats.EqualApprox(fit.Coef, want, 1e-6) || (fit.Aliased != nil) != (rare == 0) ||
+			!slices.Equal(fit.Aliased, Aliased(x, n)) {
 			t.Errorf("%d rare rows: %v, aliased %v", rare, fit.Coef, fit.Aliased)
 		}
 	}
@@ -119,7 +121,10 @@ func TestSeparation(t *testing.T) {
 	for _, c := range []struct {
 		y, want  []float64
 		complete bool
-	}{{[]float64{1, 1, 0, 0, 0, 0, 0, 0}, []float64{2.5 / 6, 0.5 / 4}, false}, {group, []float64{0.5 / 6, 3.5 / 4}, true}} {
+	}{
+		{[]float64{1, 1, 0, 0, 0, 0, 0, 0}, []float64{2.5 / 6, 0.5 / 4}, false},
+		{group, []float64{0.5 / 6, 3.5 / 4}, true},
+	} {
 		fit := kit.Must(logistic(Problem{X: x, Y: c.y}, nil))
 		if s := fit.Separation; s == nil || !slices.Equal(s.Columns, []int{1}) || s.Complete != c.complete {
 			t.Fatalf("%v: separation %+v", c.y, s)
@@ -127,7 +132,8 @@ func TestSeparation(t *testing.T) {
 		kit.Near(t, fmt.Sprint(c.y, " first cell"), fit.mean[0], c.want[0], 1e-6)
 		kit.Near(t, fmt.Sprint(c.y, " second cell"), fit.mean[7], c.want[1], 1e-6)
 	}
-	if _, err := logistic(Problem{X: x, Y: []float64{1, 1, 0, 0, 0, -0.4, -0.4, -0.4}}, nil); !errors.Is(err, ErrNoSolution) {
+	_, err := logistic(Problem{X: x, Y: []float64{1, 1, 0, 0, 0, -0.4, -0.4, -0.4}}, nil)
+	if !errors.Is(err, ErrNoSolution) {
 		t.Errorf("a cell with a negative mean gave %v", err)
 	}
 }

@@ -1,0 +1,96 @@
+package ecx
+
+import (
+	"fmt"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/estimator"
+	"github.com/ecxstats/go-ecx/ecx/internal/infer"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+)
+
+// Below these numbers docs/validation.md finds intervals that cover outside 93.5 to 96.5%.
+const (
+	fewEvents               = 10
+	eventsPerParameter      = 3
+	controlsPerParameter    = 6
+	controlsPerArmParameter = 20
+)
+
+// coverageWarnings give the first reason, if any, why the interval may not cover at its stated level.
+func (s *session) coverageWarnings(p *plan, est *estimator.Estimate, formula estimator.Formula) []string {
+	const mayNotCover = "so its interval may not cover at its stated level"
+	warn := func(format string, args ...any) []string { return []string{fmt.Sprintf(format, args...)} }
+	name, binary, n, events := p.row.Name, s.study.summary.Binary, s.study.summary.N, s.study.summary.Events
+
+	if binary && (events.Treated == 0 || events.Treated == n.Treated) {
+		return warn("All the treated have the same outcome, so every interval is approximate and may not cover; " +
+			"confirm it with an exact method.")
+	}
+	if !p.row.Needs.TrialControls {
+		return nil
+	}
+
+	// Like dr, the randomization formula pays for a stated arm model with the trial's controls.
+	armParameters := 1 + len(p.resolved.Arm.Terms)
+	fitsArmModel := formula == estimator.RandomizationFormula && !est.UsesTreatedShare && p.options.Allocation == 0
+	if fitsArmModel && armParameters > 1 && n.Control < controlsPerArmParameter*armParameters {
+		return warn("%s weights %d trial controls by an arm model of %d parameters, %s; if allocation did not "+
+			"depend on the covariates, leave that model unset.", name, n.Control, armParameters, mayNotCover)
+	}
+
+	// These parameters rest on the trial's controls alone.
+	parameters, controlsForEach := 1+est.ControlSlopes, controlsPerParameter
+	if est.SlopesOfArmModel {
+		controlsForEach = controlsPerArmParameter
+	}
+	rarer := min(events.Control, n.Control-events.Control)
+
+	switch {
+	case binary && parameters > 1 && rarer < eventsPerParameter*parameters:
+		return warn("%s fits %d parameters to trial controls with %s in %d patients, %s; prefer aug-const, "+
+			"or use fewer covariates.", name, parameters, words.Count(events.Control, "event"), n.Control, mayNotCover)
+	case binary && (rarer == 0 || (rarer < fewEvents && p.options.Scale != Difference)):
+		return warn("The trial controls have %s in %d patients, so intervals that rest on them may not cover at "+
+			"their stated level; report the difference, and confirm it with an exact method.",
+			words.Count(events.Control, "event"), n.Control)
+	case parameters == 1 && n.Control < controlsForEach:
+		return warn("%s rests on only %s, %s; report a sensitivity analysis beside it.",
+			name, words.Count(n.Control, "trial control"), mayNotCover)
+	case n.Control < controlsForEach*parameters:
+		return warn("%s fits %s to %d trial controls, %s; prefer aug-const, or use fewer covariates.",
+			name, words.Count(parameters, "parameter"), n.Control, mayNotCover)
+	}
+	return nil
+}
+
+// skewWarnings go by the heavier tail that skewness gives a symmetric 95%
+// interval. Such an interval warns from 3.5%. One that allows for a continuous
+// outcome's skewness warns from 5%, since that skewness is only roughly known.
+func (s *session) skewWarnings(p *plan, a *infer.Analysis) []string {
+	const tolerated, toleratedIfAllowedFor = 0.035, 0.05
+	name, binary := p.row.Name, s.study.summary.Binary
+
+	heavierTail, upper := a.Skew.HeavierTail()
+	limit, fault := "lower", "high"
+	if upper {
+		limit, fault = "upper", "low"
+	}
+
+	switch {
+	case a.AllowsForSkew && !binary && heavierTail >= toleratedIfAllowedFor:
+		return []string{fmt.Sprintf("The outcome is very skewed for so small a group. The %s limit of %s allows for "+
+			"that, but may still be too %s; confirm it with a randomization test.", limit, name, fault)}
+	case a.AllowsForSkew || !(heavierTail >= tolerated):
+		return nil
+	}
+
+	cause, remedy := "The outcome is skewed", "the default aug-const and a randomization test allow for that"
+	if binary {
+		cause = "A small group has few events, or few without"
+	}
+	if s.study.sample.SingleArm() || p.options.Estimand != ATT {
+		remedy = "compare a BCa bootstrap interval"
+	}
+	return []string{fmt.Sprintf("%s, so %s's %s limit is too %s more often than its level says; %s.",
+		cause, name, limit, fault, remedy)}
+}

@@ -1,0 +1,80 @@
+package ecx
+
+import (
+	"math"
+	"slices"
+
+	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/estimator"
+	"github.com/ecxstats/go-ecx/ecx/internal/sample"
+	"github.com/ecxstats/go-ecx/ecx/internal/vec"
+)
+
+// fittedValues are what a result keeps of its models, for every row of the study's sample.
+type fittedValues struct {
+	means estimator.FittedValues
+	// u and v are the FWL residuals, or nil.
+	u, v []float64
+}
+
+func newFittedValues(est *estimator.Estimate) fittedValues {
+	fitted := fittedValues{means: est.Fitted}
+	if theta := est.Models.Theta; theta != nil && theta.FWL != nil {
+		fitted.u, fitted.v = theta.FWL.U, theta.FWL.V
+	}
+	return fitted
+}
+
+// Fitted returns what was fitted for each analysed row, in the frame's order:
+//
+//	row           the row's place in the study's frame, from 1
+//	z, a, y       source, arm and outcome
+//	e_z, e_a      the probabilities of being in the trial, and treated within it
+//	mu11          the mean outcome under treatment
+//	mu10, mu00    the mean outcome of trial controls and of external controls
+//	b             mu10 − mu00
+//	u, v          the FWL residuals, missing for the treated
+//
+// Columns that the estimator does not have are left out; u and v need [FWL]. The
+// ATT of a single-arm trial needs no model of the treated, and its mu11 is their mean.
+func (r *Result) Fitted() (*frame.Frame, error) {
+	if err := r.Study.checkMade(); err != nil {
+		return nil, err
+	}
+	s, means := r.Study.sample, r.fitted.means
+
+	rows := make([]float64, s.N)
+	for i, row := range r.Study.frameRows {
+		rows[i] = float64(row + 1)
+	}
+	var b []float64
+	if means.Mu00 != nil {
+		b = sample.Heap.Difference(means.Mu10, means.Mu00)
+	}
+
+	order := r.Study.frameOrder()
+	var columns []*frame.Column
+	for _, column := range []struct {
+		name   string
+		values []float64
+	}{
+		{"row", rows}, {"z", s.Z}, {"a", s.A}, {"y", s.Y}, {"e_z", means.EZ}, {"e_a", means.EA},
+		{"mu11", means.Mu11}, {"mu10", means.Mu10}, {"mu00", means.Mu00}, {"b", b},
+		{"u", forControlsOnly(s, r.fitted.u)}, {"v", forControlsOnly(s, r.fitted.v)},
+	} {
+		if column.values != nil {
+			columns = append(columns, frame.Numbers(column.name, vec.Gather(column.values, order)))
+		}
+	}
+	return frame.New(columns...)
+}
+
+// forControlsOnly is a copy of the values, if there are any, that is missing for the treated.
+func forControlsOnly(s *sample.Sample, values []float64) []float64 {
+	if values == nil {
+		return nil
+	}
+	values = slices.Clone(values)
+	vec.Fill(s.Rows(sample.Treated).Of(values), math.NaN())
+	return values
+}

@@ -1,0 +1,143 @@
+package diagnose
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/estimator"
+	"github.com/ecxstats/go-ecx/ecx/internal/infer"
+	"github.com/ecxstats/go-ecx/ecx/internal/nuisance"
+	"github.com/ecxstats/go-ecx/ecx/internal/sample"
+	"github.com/ecxstats/go-ecx/ecx/internal/search"
+)
+
+// A Sweep is aug-known across values of b.
+type Sweep struct {
+	Points []Point
+	// Tipping has the one nearest to b = 0 first.
+	Tipping []TippingPoint
+	// Skipped lists the values that gave no estimate, and FirstFailure says why the first did not.
+	Skipped      []float64
+	FirstFailure error
+}
+
+// SweepB runs the plan as aug-known at each value of b, which are in increasing order. It fails only if all do.
+func SweepB(fits *nuisance.Fitter, plan *infer.Plan, values []float64) (*Sweep, error) {
+	effectAt := func(b float64) (infer.Interval, error) {
+		known := *plan
+		known.B = b
+		a, err := infer.Direct(estimator.KnownB).Analyse(fits.Branch(), &known)
+		if err != nil {
+			return infer.Interval{}, err
+		}
+		return a.Effect, nil
+	}
+
+	sweep := &Sweep{}
+	for _, b := range values {
+		interval, err := effectAt(b)
+		if err != nil {
+			sweep.Skipped = append(sweep.Skipped, b)
+			sweep.FirstFailure = cmp.Or(sweep.FirstFailure, err)
+			continue
+		}
+		sweep.Points = append(sweep.Points, Point{B: b, Interval: interval})
+	}
+	if sweep.Points == nil && sweep.FirstFailure != nil {
+		return nil, sweep.FirstFailure
+	}
+
+	sweep.Tipping = tippingPoints(sweep.Points, effectAt, plan)
+	return sweep, nil
+}
+
+// A Point is the effect at one value of b.
+type Point struct {
+	B        float64
+	Interval infer.Interval
+}
+
+// A TippingPoint is a value of b at which the "lower" or the "upper" limit meets the null value.
+type TippingPoint struct {
+	B     float64
+	Limit string
+}
+
+// A limit is one end of an interval.
+type limit struct {
+	name string
+	of   func(infer.Interval) float64
+}
+
+// testedLimits are the ends of an interval that a test rests on.
+func testedLimits(a infer.Alternative) []limit {
+	lower := limit{"lower", func(i infer.Interval) float64 { return i.Lower }}
+	upper := limit{"upper", func(i infer.Interval) float64 { return i.Upper }}
+
+	switch a {
+	case infer.Greater:
+		return []limit{lower}
+	case infer.Less:
+		return []limit{upper}
+	}
+	return []limit{lower, upper}
+}
+
+// PlausibleB is a grid of b that covers 0, the interval of the weighted b if
+// there is one, and where a straight line from b = 0 puts each tipping point.
+func PlausibleB(s *sample.Sample, atZero *infer.Analysis, weightedB *infer.Interval, plan *infer.Plan) []float64 {
+	const points = 16
+
+	// The effect falls as b rises. If it hardly does, the range is kept finite.
+	est := atZero.Estimate
+	perB := est.ContrastInfluence().Evaluate(s.N, sample.Heap).DerivativeInB
+	perB = math.Min(perB, -0.01*math.Abs(est.C0))
+
+	marks := []float64{0}
+	for _, l := range testedLimits(plan.Hypothesis.Alternative) {
+		marks = append(marks, (plan.Hypothesis.Null-plan.Scale.Contrast(l.of(atZero.Effect)))/perB)
+	}
+	if weightedB != nil {
+		marks = append(marks, weightedB.Lower, weightedB.Upper)
+	}
+
+	low, high := slices.Min(marks), slices.Max(marks)
+	margin := 0.15 * max(high-low, atZero.Effect.SE/-perB)
+	low, high = low-margin, high+margin
+	if !s.Binary {
+		return search.Grid(low, high, points)
+	}
+
+	// The external controls' risk, moved by b, must still be a risk.
+	risk := float64(s.Events().External) / float64(s.Sizes.External)
+	low, high = min(max(low, -risk), 0), max(min(high, 1-risk), 0)
+	impossible := func(b float64) bool { return b < -risk || b > 1-risk || math.Abs(b) >= 1 }
+	return slices.DeleteFunc(search.Grid(low, max(high, low+0.01), points), impossible)
+}
+
+// tippingPoints finds, between neighbouring points, each b at which a tested limit crosses the null value.
+func tippingPoints(points []Point, effectAt func(b float64) (infer.Interval, error), plan *infer.Plan) []TippingPoint {
+	var tipping []TippingPoint
+	for _, l := range testedLimits(plan.Hypothesis.Alternative) {
+		gap := func(i infer.Interval) float64 { return plan.Scale.Contrast(l.of(i)) - plan.Hypothesis.Null }
+		gapAt := func(b float64) float64 {
+			interval, err := effectAt(b)
+			if err != nil {
+				return math.NaN()
+			}
+			return gap(interval)
+		}
+
+		for k := 1; k < len(points); k++ {
+			left, right := points[k-1], points[k]
+			if (gap(left.Interval) > 0) != (gap(right.Interval) > 0) {
+				b := search.Root(gapAt, left.B, right.B, 1e-5*(right.B-left.B))
+				tipping = append(tipping, TippingPoint{B: b, Limit: l.name})
+			}
+		}
+	}
+
+	slices.SortFunc(tipping, func(p, q TippingPoint) int { return cmp.Compare(math.Abs(p.B), math.Abs(q.B)) })
+	return tipping
+}

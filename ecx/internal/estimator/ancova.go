@@ -1,0 +1,104 @@
+package estimator
+
+import (
+	"errors"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/nuisance"
+	"github.com/ecxstats/go-ecx/ecx/internal/sample"
+)
+
+// TrialANCOVA is ancova: one regression of Y on X and A in the trial, whose
+// predictions under each arm are averaged over the trial's patients:
+//
+//	ψa = Σ Z μ(a, X) / Σ Z
+//
+// With a linear model ψ1 − ψ0 is the arm's coefficient. With a logistic one this
+// is standardization, which gives the marginal effect on any scale.
+func TrialANCOVA(fits *nuisance.Fitter, plan *Plan) (*Estimate, error) {
+	s, trial := fits.Sample, fits.Sample.Rows(sample.Trial)
+	m, err := fits.Fit(nuisance.Task{
+		Target: nuisance.Outcome, Group: sample.Trial, Spec: plan.Outcome.Parametric(),
+		Extra: nuisance.Extra{Arm: true},
+	})
+	if err != nil {
+		return nil, err
+	}
+	if m.AliasedExtra() != nil {
+		return nil, errors.New("the covariates determine the arm, so ANCOVA cannot separate its effect; " +
+			"use fewer covariates")
+	}
+
+	asTreated := slices.Concat(m.X, [][]float64{s.Ones})
+	mu1, mu0 := fits.Memory.Zeros(s.N), m.Mean
+	m.GLM.Predict(mu1, asTreated)
+
+	w := trial.Of(s.Weights())
+	psi1, psi0 := stat.Mean(trial.Of(mu1), w), stat.Mean(trial.Of(mu0), w)
+
+	influenceOf := func(c1, c0 float64) nuisance.InfluenceFunc {
+		return func(influence *nuisance.Influence, scratch *sample.Workspace) {
+			dMu1, dMu0 := scratch.Zeros(s.N), scratch.Zeros(s.N)
+			each := 1 / float64(trial.Len())
+			for i := range trial.Len() {
+				influence.FromDesign[i] = each * (c1*(mu1[i]-psi1) + c0*(mu0[i]-psi0))
+				dMu1[i], dMu0[i] = each*c1, each*c0
+			}
+
+			gradient := m.Gradient(asTreated, mu1, dMu1)
+			floats.Add(gradient, m.Gradient(m.X, mu0, dMu0))
+			m.ThroughCoefficients(influence, gradient)
+		}
+	}
+
+	return &Estimate{
+		Psi1: psi1, Psi0: psi0, Influence: influenceOf,
+		Models: Models{Outcome: []*nuisance.Model{m}}, Fitted: FittedValues{Mu11: mu1, Mu10: mu0},
+	}, nil
+}
+
+// PooledANCOVA is ancova-me: the arm's coefficient in a linear regression of Y on X and A, over all rows.
+func PooledANCOVA(fits *nuisance.Fitter, plan *Plan) (*Estimate, error) {
+	return pooledANCOVA(fits, plan, nuisance.Extra{Arm: true})
+}
+
+// PooledANCOVAWithSource is ancova-const, which adds Z to that regression. Its coefficient is a constant b.
+func PooledANCOVAWithSource(fits *nuisance.Fitter, plan *Plan) (*Estimate, error) {
+	return pooledANCOVA(fits, plan, nuisance.Extra{Arm: true, Source: true})
+}
+
+func pooledANCOVA(fits *nuisance.Fitter, plan *Plan, extra nuisance.Extra) (*Estimate, error) {
+	linear := nuisance.Spec{Family: nuisance.Linear, Terms: plan.Outcome.Terms}
+	m, err := fits.Fit(nuisance.Task{Target: nuisance.Outcome, Group: sample.Everyone, Spec: linear, Extra: extra})
+	if err != nil {
+		return nil, err
+	}
+	if m.AliasedExtra() != nil {
+		return nil, errors.New("the covariates determine the arm or the source, so ANCOVA cannot separate its " +
+			"effect; use fewer covariates")
+	}
+
+	ofCoefficient := func(j int) nuisance.InfluenceFunc {
+		return func(influence *nuisance.Influence, _ *sample.Workspace) {
+			gradient := make([]float64, len(m.GLM.Coef))
+			gradient[j] = 1
+			m.ThroughCoefficients(influence, gradient)
+		}
+	}
+	arm, source := len(m.X), len(m.X)+1
+
+	// The two means are the treated mean, and that less the coefficient. Only their difference has an influence.
+	s, treated := fits.Sample, fits.Sample.Rows(sample.Treated)
+	psi1 := stat.Mean(treated.Of(s.Y), treated.Of(s.Weights()))
+	est := &Estimate{
+		Psi1: psi1, Psi0: psi1 - m.GLM.Coef[arm], Models: Models{Outcome: []*nuisance.Model{m}},
+		Influence: func(_, _ float64) nuisance.InfluenceFunc { return ofCoefficient(arm) },
+	}
+	if extra.Source {
+		est.BMean, est.BInfluence = m.GLM.Coef[source], ofCoefficient(source)
+	}
+	return est, nil
+}

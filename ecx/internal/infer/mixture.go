@@ -1,0 +1,108 @@
+package infer
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/estimator"
+	"github.com/ecxstats/go-ecx/ecx/internal/nuisance"
+	"github.com/ecxstats/go-ecx/ecx/internal/sample"
+)
+
+// A mixture holds aug-const and aug-me, ready to be combined in any proportion:
+//
+//	τ(w) = (1 − w) τ_const + w τ_ME
+type mixture struct {
+	fits *nuisance.Fitter
+	// plan has a standard error by formula, whatever was asked for.
+	plan         *Plan
+	constant, me component
+}
+
+// A component is one estimator of a mixture, with each row's share of its error.
+type component struct {
+	estimate   *estimator.Estimate
+	correction *Correction
+	errors     RowErrors
+}
+
+// newMixture is good for as long as the workspace is.
+func newMixture(fits *nuisance.Fitter, plan *Plan, work *sample.Workspace) (*mixture, error) {
+	analytic := *plan
+	analytic.SE = plan.SE.Analytic()
+	m := &mixture{fits: fits, plan: &analytic}
+
+	constant, err := estimator.Func(estimator.ConstantB).Evaluate(fits, &plan.Plan)
+	if err != nil {
+		return nil, plan.named(err)
+	}
+	me, err := estimator.Func(estimator.ZeroB).Evaluate(fits, &plan.Plan)
+	if err != nil {
+		return nil, plan.named(err)
+	}
+
+	m.constant, m.me = m.component(constant, work), m.component(me, work)
+	return m, nil
+}
+
+func (m *mixture) component(est *estimator.Estimate, work *sample.Workspace) component {
+	c := newCorrection(m.fits.Sample, est.Models, m.plan.SE, work)
+	return component{estimate: est, correction: c, errors: c.RowErrors(est.ContrastInfluence(), work)}
+}
+
+// contrast is τ(w): a difference, or the logarithm of a ratio.
+func (m *mixture) contrast(w float64) float64 {
+	return mix(m.constant.estimate.Contrast, m.me.estimate.Contrast, w)
+}
+
+func mix(constant, other, w float64) float64 { return (1-w)*constant + w*other }
+
+// uncertainty is that of aug-const mixed with a share w of another component.
+// The row errors of a mixture are the mixture of theirs, and the correction is mixed likewise.
+func (m *mixture) uncertainty(w float64, other component) Uncertainty {
+	s, scale := m.fits.Sample, m.plan.Scale
+	means := slices.Concat(
+		linkedMeans(s, m.constant.estimate, m.constant.errors, scale, 1-w),
+		linkedMeans(s, other.estimate, other.errors, scale, w))
+
+	var u Uncertainty
+	sample.WithWorkspace(func(work *sample.Workspace) {
+		c := m.constant.correction.mixedWith(other.correction, w, work)
+		rows := m.constant.errors.mixedWith(other.errors, w, work)
+		u = c.allowForSkew(c.Uncertainty(rows), rows, sample.Treated, sample.TrialControls, means)
+	})
+	return u.on(scale)
+}
+
+func (c *Correction) mixedWith(other *Correction, w float64, work *sample.Workspace) *Correction {
+	mixed := &Correction{
+		sample: c.sample, on: c.on,
+		oneMinusLeverage: mixRows(c.oneMinusLeverage, other.oneMinusLeverage, w, work),
+		addedVariance:    mixRows(c.addedVariance, other.addedVariance, w, work),
+		variance:         mixRows(c.variance, other.variance, w, work),
+		risk:             mixRows(c.risk, other.risk, w, work),
+	}
+	for _, g := range sample.Groups {
+		*mixed.skewness.At(g) = mix(*c.skewness.At(g), *other.skewness.At(g), w)
+	}
+	return mixed
+}
+
+func (r RowErrors) mixedWith(other RowErrors, w float64, work *sample.Workspace) RowErrors {
+	return RowErrors{
+		Total:         mixRows(r.Total, other.Total, w, work),
+		FromResidual:  mixRows(r.FromResidual, other.FromResidual, w, work),
+		DerivativeInY: mixRows(r.DerivativeInY, other.DerivativeInY, w, work),
+	}
+}
+
+// mixRows is mix for each row. It is nil if the vectors are.
+func mixRows(constant, other []float64, w float64, work *sample.Workspace) []float64 {
+	if constant == nil {
+		return nil
+	}
+	mixed := work.Scaled(1-w, constant)
+	floats.AddScaled(mixed, w, other)
+	return mixed
+}

@@ -1,0 +1,97 @@
+// Package nuisance fits the regressions inside an estimator: the mean outcomes μ
+// and the propensities e_Z and e_A. It fits each once, however many estimators
+// ask for it, and carries an estimate's error back through the fit.
+package nuisance
+
+import (
+	"context"
+	"slices"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/glm"
+	"github.com/ecxstats/go-ecx/ecx/internal/sample"
+)
+
+// A Fitter fits models to one sample, and remembers them. It is for one goroutine.
+type Fitter struct {
+	Sample *sample.Sample
+	// Memory is where the fits live. An estimator keeps its own vectors there too.
+	Memory *sample.Workspace
+
+	ctx  context.Context
+	done []attempt
+	// warmStart, if set, has fits from which the logistic solver starts.
+	warmStart *Fitter
+}
+
+// An attempt is a task, with the model or the error that came of it.
+type attempt struct {
+	task  Task
+	model *Model
+	err   error
+}
+
+// NewFitter has no fits yet. Its models are good for as long as the workspace is.
+func NewFitter(ctx context.Context, s *sample.Sample, memory *sample.Workspace) *Fitter {
+	return &Fitter{Sample: s, Memory: memory, ctx: ctx}
+}
+
+// Context is that of the call which the fits are for.
+func (f *Fitter) Context() context.Context { return f.ctx }
+
+// StartFrom makes each logistic fit start from the same task's in the original,
+// as suits a resample. The original must fit nothing more meanwhile.
+func (f *Fitter) StartFrom(original *Fitter) { f.warmStart = original }
+
+// Branch is a fitter that has all of f's fits, and keeps any new ones to itself.
+// It is for a step of a sweep over b, whose fits would pile up and serve no other.
+func (f *Fitter) Branch() *Fitter {
+	branch := *f
+	branch.done = slices.Clone(f.done)
+	return &branch
+}
+
+// Fit fits the task, unless that was done before. Callers share the model, and must not change it.
+func (f *Fitter) Fit(t Task) (*Model, error) {
+	if earlier := f.find(t); earlier != nil {
+		return earlier.model, earlier.err
+	}
+
+	model, err := f.fit(t)
+	f.done = append(f.done, attempt{task: t, model: model, err: err})
+	return model, err
+}
+
+func (f *Fitter) find(t Task) *attempt {
+	for i := range f.done {
+		if f.done[i].task.same(t) {
+			return &f.done[i]
+		}
+	}
+	return nil
+}
+
+// startingFit is the fit to start a task from, or nil.
+func (f *Fitter) startingFit(t Task) *glm.Fit {
+	if f.warmStart == nil {
+		return nil
+	}
+	if earlier := f.warmStart.find(t); earlier != nil && earlier.err == nil {
+		return earlier.model.GLM
+	}
+	return nil
+}
+
+// OutcomeModel fits E[Y | X] in a group.
+func (f *Fitter) OutcomeModel(spec Spec, g sample.Group) (*Model, error) {
+	return f.Fit(Task{Target: Outcome, Group: g, Spec: spec})
+}
+
+// SourceModel fits P(Z = 1 | X) in a group. For everyone, that is e_Z.
+func (f *Fitter) SourceModel(spec Spec, g sample.Group) (*Model, error) {
+	return f.Fit(Task{Target: Source, Group: g, Spec: spec})
+}
+
+// ArmModel fits e_A = P(A = 1 | X) in the trial.
+func (f *Fitter) ArmModel(spec Spec) (*Model, error) {
+	return f.Fit(Task{Target: Arm, Group: sample.Trial, Spec: spec})
+}

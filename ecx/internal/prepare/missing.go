@@ -1,0 +1,119 @@
+package prepare
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/sample"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+)
+
+// handleMissing counts each column's missing values, and leaves out the rows that lack one which is not to be filled.
+func (s *Selection) handleMissing() error {
+	var everyone Count
+	for row, g := range s.groups {
+		if !s.leftOut[row] {
+			everyone.add(g)
+		}
+	}
+
+	var incomplete []int
+	var droppedFor, filled []string
+	for _, column := range s.Used {
+		rows := s.rowsLacking(column)
+		if rows == nil {
+			continue
+		}
+
+		count := Count{What: column.Name()}
+		for _, row := range rows {
+			count.add(s.groups[row])
+		}
+		if err := s.refuseMissing(column, count, everyone.Sizes, rows[0]); err != nil {
+			return err
+		}
+		s.Record.Missing = append(s.Record.Missing, count)
+
+		detail := fmt.Sprintf("%q (%s)", column.Name(), count.inWords())
+		if s.Columns.FillMissing && slices.Contains(s.covariates, column) {
+			filled = append(filled, detail)
+		} else {
+			droppedFor = append(droppedFor, detail)
+			incomplete = append(incomplete, rows...)
+		}
+	}
+
+	if err := s.dropIncomplete(incomplete, strings.Join(droppedFor, "; "), everyone.Sizes); err != nil {
+		return err
+	}
+	if filled != nil {
+		s.Record.Warn("Filled missing values, with an indicator, in %s.", strings.Join(filled, "; "))
+	}
+	return nil
+}
+
+// rowsLacking lists the rows still in the study that need the column's value and have none.
+func (s *Selection) rowsLacking(column *frame.Column) []int {
+	var rows []int
+	for row, g := range s.groups {
+		// An external row that is in its group without an arm needs none.
+		needsValue := !s.leftOut[row] && (column != s.arm || g != sample.ExternalControls)
+		if needsValue && column.Missing(row) {
+			rows = append(rows, row)
+		}
+	}
+	return rows
+}
+
+// dropIncomplete leaves out the rows, which may be listed more than once, for the missing values described.
+func (s *Selection) dropIncomplete(rows []int, description string, everyone sample.Sizes) error {
+	if rows == nil {
+		return nil
+	}
+
+	dropped := Count{What: "missing value"}
+	for _, row := range rows {
+		if !s.leftOut[row] {
+			s.leftOut[row] = true
+			dropped.add(s.groups[row])
+		}
+	}
+	s.Record.drop(dropped)
+	s.Record.Warn("Dropped %s with missing values in %s.", words.Count(dropped.total(), "row"), description)
+
+	if g, emptied := wholeGroup(dropped.Sizes, everyone); emptied {
+		return fmt.Errorf("every one of the %s lacks some value: %s; use fewer covariates, "+
+			"or fill them (IndicateMissing, --missing indicator)", g, description)
+	}
+	return nil
+}
+
+// refuseMissing refuses a column that a whole group lacks, and any missing value if that is the policy.
+func (s *Selection) refuseMissing(column *frame.Column, count Count, everyone sample.Sizes, firstRow int) error {
+	if g, whole := wholeGroup(count.Sizes, everyone); whole {
+		if count.Sizes.Of(sample.Trial) == everyone.Of(sample.Trial) {
+			g = sample.Trial
+		}
+		return fmt.Errorf("column %q is missing for all the %s; supply it for them, or leave it out of the analysis",
+			column.Name(), g)
+	}
+
+	if s.Columns.RefuseMissing {
+		return fmt.Errorf("%s: column %q is missing, in %s in all (%s); "+
+			"complete the data or choose another policy (Columns.Missing, --missing)",
+			column.Where(firstRow), column.Name(), words.Count(count.total(), "row"), count.inWords())
+	}
+	return nil
+}
+
+// wholeGroup finds a group that has rows, all of which part counts.
+func wholeGroup(part, everyone sample.Sizes) (sample.Group, bool) {
+	for _, g := range sample.Groups {
+		if everyone.Of(g) > 0 && part.Of(g) == everyone.Of(g) {
+			return g, true
+		}
+	}
+	return sample.NoGroup, false
+}

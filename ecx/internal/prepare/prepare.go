@@ -1,0 +1,151 @@
+// Package prepare turns a frame into what a sample is made of. It sorts the rows
+// into the three groups, deals with missing values, and encodes and checks the
+// covariates. Every row is accounted for, and every choice is put in words.
+package prepare
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/fault"
+	"github.com/ecxstats/go-ecx/ecx/internal/lists"
+	"github.com/ecxstats/go-ecx/ecx/internal/sample"
+)
+
+// Columns say which columns play which part. See ecx.Columns, from which they come.
+type Columns struct {
+	Source, Arm             Coding
+	Outcome, Event          string
+	Covariates, Categorical []string
+	// RefuseMissing makes a missing value an error, and FillMissing fills a covariate's. Otherwise its row is dropped.
+	RefuseMissing, FillMissing bool
+	DropExternalTreated        bool
+}
+
+// A Selection is the rows of a frame that a study analyses.
+type Selection struct {
+	// Columns are those asked for, with the control arm's values filled in if the arm is the source.
+	Columns Columns
+	// Outcome is the outcome's column, and Used lists all the columns that are read, each once.
+	Outcome *frame.Column
+	Used    []*frame.Column
+	// FrameRows lists the analysed rows, in a sample's order. Sizes counts those of each group.
+	FrameRows []int
+	Sizes     sample.Sizes
+	Record    Record
+
+	data        *frame.Frame
+	source, arm *frame.Column
+	covariates  []*frame.Column
+	// groups and leftOut have every row of the frame.
+	groups  []sample.Group
+	leftOut []bool
+}
+
+// Select checks the columns, and decides which rows are analysed and in which group.
+func Select(data *frame.Frame, columns Columns) (*Selection, error) {
+	s := &Selection{Columns: columns, data: data}
+	for _, step := range []func() error{s.findColumns, s.assignGroups, s.handleMissing, s.orderRows} {
+		if err := step(); err != nil {
+			return nil, err
+		}
+	}
+	return s, nil
+}
+
+func (c Columns) check() error {
+	switch {
+	case c.Source.Column == "" || len(c.Source.One) == 0:
+		return fault.Options("the source needs a column and the value that marks the trial, " +
+			`as in ecx.Level("study", "A")`)
+	case c.Arm.Column == "" || len(c.Arm.One) == 0:
+		return fault.Options("the arm needs a column and the value that marks the treated, " +
+			`as in ecx.Level("arm", "active")`)
+	case c.Outcome == "":
+		return fault.Options("no outcome was named; give its column")
+	}
+	return nil
+}
+
+func (s *Selection) findColumns() error {
+	c := s.Columns
+	if err := c.check(); err != nil {
+		return err
+	}
+
+	var found []*frame.Column
+	for _, name := range append([]string{c.Source.Column, c.Arm.Column, c.Outcome}, c.Covariates...) {
+		column, err := s.data.Column(name)
+		if err != nil {
+			return err
+		}
+		found = append(found, column)
+	}
+	s.source, s.arm, s.Outcome = found[0], found[1], found[2]
+	s.covariates, s.Used = lists.Add(nil, found[3:]...), lists.Add(nil, found...)
+	s.Record.Notes = s.data.Notes()
+
+	return s.refuseTwoParts()
+}
+
+// refuseTwoParts lets no column play two parts, except that a single-arm trial's source may be its arm.
+func (s *Selection) refuseTwoParts() error {
+	if s.Outcome == s.source || s.Outcome == s.arm {
+		return fmt.Errorf("column %q cannot be both the outcome and the source or arm; name another outcome",
+			s.Outcome.Name())
+	}
+
+	for _, part := range []struct {
+		name   string
+		column *frame.Column
+	}{{"outcome", s.Outcome}, {"source", s.source}, {"arm", s.arm}} {
+		if slices.Contains(s.covariates, part.column) {
+			return fmt.Errorf("column %q is the %s and cannot also be a covariate; remove it from the covariates",
+				part.column.Name(), part.name)
+		}
+	}
+	return nil
+}
+
+// orderRows lists the analysed rows one group after another.
+func (s *Selection) orderRows() error {
+	s.FrameRows = make([]int, 0, len(s.groups))
+	for _, wanted := range sample.Groups {
+		before := len(s.FrameRows)
+		for row, g := range s.groups {
+			if g == wanted && !s.leftOut[row] {
+				s.FrameRows = append(s.FrameRows, row)
+			}
+		}
+		s.Sizes.Add(wanted, len(s.FrameRows)-before)
+	}
+
+	switch {
+	case s.Sizes.Treated == 0:
+		return errors.New("no treated trial patient is left to analyse; check the arm's coding and the missing values")
+	case s.Sizes.Of(sample.AllControls) == 0:
+		return errors.New("there are no trial controls and no external controls; add external controls, " +
+			"or check the coding of source and arm")
+	}
+	return nil
+}
+
+// Numbers reads a column's analysed rows, with NaN for missing.
+func (s *Selection) Numbers(c *frame.Column) ([]float64, error) {
+	values := make([]float64, len(s.FrameRows))
+	for i, row := range s.FrameRows {
+		x, err := c.Float(row)
+		if err != nil {
+			return nil, err
+		}
+		if math.IsInf(x, 0) {
+			return nil, fmt.Errorf("%s: column %q is infinite; correct the value, or make it missing",
+				c.Where(row), c.Name())
+		}
+		values[i] = x
+	}
+	return values, nil
+}

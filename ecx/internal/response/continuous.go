@@ -1,0 +1,40 @@
+package response
+
+import (
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/prepare"
+	"github.com/ecxstats/go-ecx/ecx/internal/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+)
+
+// largestOutcome keeps fourth powers of residuals, which degrees of freedom need, finite.
+const largestOutcome = 1e60
+
+// listAsMissing is how a user says that a value means missing.
+const listAsMissing = "(ReadOptions.Missing, --na)"
+
+func readContinuous(s *prepare.Selection) (Reading, error) {
+	name := s.Outcome.Name()
+	y, err := s.Numbers(s.Outcome)
+	if err != nil {
+		return Reading{}, err
+	}
+
+	low, high := floats.Min(y), floats.Max(y)
+	if max(-low, high) > largestOutcome || high-low < 1/largestOutcome {
+		return Reading{}, fmt.Errorf("the outcome %q runs from %g to %g, too extreme to compute with; change its units",
+			name, low, high)
+	}
+	s.Record.Describe("Outcome %q: continuous, from %s to %s.", name, words.Short(low), words.Short(high))
+
+	// Values such as 0, 1 and 9 are more likely a binary outcome with a code for unknown.
+	if few := vec.Distinct(y, 4); slices.Contains(few, 1) && (high > 5 || low < -1) {
+		s.Record.Warn("The outcome %q takes only the values %v and is analysed as continuous; "+
+			"if one is a code for unknown, list it as missing %s.", name, few, listAsMissing)
+	}
+	return Reading{Response: Observed(y), Recorded: y}, nil
+}

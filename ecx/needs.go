@@ -1,0 +1,56 @@
+package ecx
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/sample"
+)
+
+// ErrNotIdentified matches, under [errors.Is], the error of asking a single-arm
+// trial for anything that needs concurrent controls.
+var ErrNotIdentified = errors.New("b(X) is not identified without concurrent controls")
+
+// checkNeeds refuses an analysis that needs patients, or events, that the study lacks.
+func (s *Study) checkNeeds(p *plan) error {
+	o, needs, n := p.options, p.row.Needs, s.summary.N
+	switch {
+	case n.Control == 0 && needs.TrialControls:
+		return fmt.Errorf("%s needs trial controls and this trial has a single arm: %w. Assume it with aug-me or "+
+			"aug-known (ps and ancova-me also exist), and vary it in a sensitivity analysis",
+			p.row.Name, ErrNotIdentified)
+	case n.Control == 0 && (o.EstimateVarianceRatio || o.Allocation != 0):
+		return errors.New("a single-arm trial has no allocation or variance ratio to use; leave both unset")
+	case n.External == 0 && needs.ExternalControls:
+		return fmt.Errorf("%s needs external controls and there are none; check the source's coding, "+
+			"or use md, mdp or ancova", p.row.Name)
+	case o.Scale != Difference:
+		return s.checkRatio(p)
+	case s.summary.Binary && !isRiskDifference(o.Null):
+		return fmt.Errorf("the null value is %g, but the outcome is binary; "+
+			"give a difference in risks between -1 and 1, such as 0.1 for ten points", o.Null)
+	}
+	return nil
+}
+
+// checkRatio looks for events in the treated, and in the controls on whom the estimator rests.
+func (s *Study) checkRatio(p *plan) error {
+	scale := p.options.Scale
+	if !s.summary.Binary {
+		return fmt.Errorf("the scale %s needs a binary outcome, and %q is continuous; use the difference",
+			scale, s.summary.Outcome)
+	}
+
+	controls := sample.AllControls
+	if p.row.Needs.TrialControls {
+		controls = sample.TrialControls
+	}
+	for _, g := range []sample.Group{sample.Treated, controls} {
+		events, patients := sample.Sizes(s.summary.Events).Of(g), s.sample.Sizes.Of(g)
+		if events == 0 || (events == patients && scale == OddsRatio) {
+			return fmt.Errorf("the %s have %d events in %d patients, so the %s has no finite estimate and interval; "+
+				"use the difference", g, events, patients, scale)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,62 @@
+package ecx
+
+import (
+	"context"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/diagnose"
+	"github.com/ecxstats/go-ecx/ecx/internal/infer"
+	"github.com/ecxstats/go-ecx/ecx/internal/nuisance"
+	"github.com/ecxstats/go-ecx/ecx/internal/sample"
+)
+
+// A session is the analyses of one call, which share their fits.
+type session struct {
+	study      *Study
+	fits       *nuisance.Fitter
+	weightedBs diagnose.WeightedBs
+}
+
+func (s *Study) newSession(ctx context.Context) (*session, error) {
+	if err := s.checkMade(); err != nil {
+		return nil, err
+	}
+	// Results keep their fitted values, so the fits are on the heap.
+	return &session{study: s, fits: nuisance.NewFitter(ctx, s.sample, sample.Heap)}, nil
+}
+
+// startTool opens a session for a diagnostic tool, with its first analysis planned.
+func (s *Study) startTool(ctx context.Context, options Options) (*session, *plan, error) {
+	session, err := s.newSession(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
+	p, err := s.plan(options)
+	if err != nil {
+		return nil, nil, err
+	}
+	return session, p, nil
+}
+
+func (s *session) planAndAnalyse(options Options) (*plan, *infer.Analysis, error) {
+	p, err := s.study.plan(options)
+	if err != nil {
+		return nil, nil, err
+	}
+	a, err := p.analyse(s.fits)
+	return p, a, err
+}
+
+// resultOf is a result without alerts, for options that ask for no bootstrap or randomization test.
+func (s *session) resultOf(options Options) (*Result, error) {
+	p, a, err := s.planAndAnalyse(options)
+	if err != nil {
+		return nil, err
+	}
+	return s.newResult(p, a), nil
+}
+
+// weightedB is the doubly robust mean of b(X), by the plan's models.
+func (s *session) weightedB(p *plan) (Interval, error) {
+	b, err := s.weightedBs.Interval(s.fits, &p.resolved)
+	return Interval(b), err
+}
