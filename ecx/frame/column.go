@@ -57,31 +57,11 @@ func Numbers(name string, values []float64) *Column {
 
 // Texts makes a text column, in which "" is missing.
 func Texts(name string, values []string) *Column {
-	b := newTextBuilder(name, len(values))
+	b := newColumnBuilder(name, Text, len(values))
 	for _, v := range values {
-		b.add([]byte(v))
+		b.addText([]byte(v))
 	}
-	return b.column
-}
-
-type textBuilder struct {
-	column *Column
-	index  map[string]int32
-}
-
-func newTextBuilder(name string, rows int) *textBuilder {
-	return &textBuilder{&Column{name: name, kind: Text, codes: make([]int32, 0, rows)}, map[string]int32{"": -1}}
-}
-
-func (b *textBuilder) add(value []byte) {
-	c := b.column
-	code, known := b.index[string(value)]
-	if !known {
-		code = int32(len(c.levels))
-		c.levels = append(c.levels, string(value))
-		b.index[c.levels[code]] = code
-	}
-	c.codes = append(c.codes, code)
+	return b.finish()
 }
 
 // Name is the column's name.
@@ -213,13 +193,6 @@ func (c *Column) renamed(name string) *Column {
 	other := *c
 	other.name = name
 	return &other
-}
-
-func (c *Column) spell(row int, spelling string) {
-	if c.spellings == nil {
-		c.spellings = make([]string, len(c.numbers))
-	}
-	c.spellings[row] = spelling
 }
 
 // takeRows picks rows from every column; row -1 is missing.

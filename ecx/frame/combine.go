@@ -119,7 +119,7 @@ func stackColumns(top, bottom *Column) *Column {
 		}
 		return c
 	}
-	b := newTextBuilder(top.name, top.Len()+bottom.Len())
+	b := newColumnBuilder(top.name, Text, top.Len()+bottom.Len())
 	c := b.column
 	c.label = label
 	for _, part := range []*Column{top, bottom} {
@@ -131,7 +131,7 @@ func stackColumns(top, bottom *Column) *Column {
 					text = words.Exact(x)
 				}
 			}
-			b.add([]byte(text))
+			b.addText([]byte(text))
 		}
 		if part.kind != Text && !part.allMissing() {
 			c.kind = Mixed

@@ -30,85 +30,134 @@ func (o ReadOptions) From(source DataFrame) (*Frame, error) {
 	if source == nil || len(source.Names()) == 0 {
 		return nil, errors.New("the data frame has no columns, as after a failed load; check its Err field")
 	}
+
 	keys, rows := source.Names(), source.Maps()
-	names := make([]string, len(keys))
-	for j, key := range keys {
-		names[j] = strings.TrimSpace(key)
-		if bare, marked := strings.CutPrefix(names[j], string(utf8Mark)); marked {
-			names[j] = strings.Trim(bare, `"`)
-		}
-	}
 	columns := make([]*Column, len(keys))
-	surveys := o.newSurveys(names)
-	var typed []*survey
-	var typedCells [][][]byte
-	var typedAt []int
+	var untyped []stringColumn
 	for j, key := range keys {
-		c, cells, err := convertColumn(names[j], key, rows)
+		c, hasStrings, err := convertColumn(key, rows)
 		if err != nil {
 			return nil, err
 		}
-		if columns[j] = c; c == nil {
-			for _, cell := range cells {
-				surveys[j].observe(cell)
-			}
-			typed, typedCells, typedAt = append(typed, surveys[j]), append(typedCells, cells), append(typedAt, j)
-		} else {
-			surveys[j].missing.blank(c)
+
+		if hasStrings {
+			untyped = append(untyped, stringColumn{position: j, name: c.name, cells: trimmedCells(c)})
+			continue
 		}
+		o.missingRuleFor(c.name).blank(c)
+		columns[j] = c
 	}
-	evidence := gatherEvidence(typed, byte(o.Decimal), ',')
-	for k, s := range typed {
-		s.decide(evidence, nil)
-		for _, cell := range typedCells[k] {
-			s.fill(cell)
-		}
-		columns[typedAt[k]] = s.column
+
+	surveys := o.typeStrings(untyped)
+	for k, s := range surveys {
+		columns[untyped[k].position] = s.builder.finish()
 	}
-	return newFrame("", columns, typingNotes(typed))
+	return newFrame("", columns, typingNotes(surveys))
 }
 
-// convertColumn returns a finished column or, if it holds strings, its cells for typing.
-func convertColumn(name, key string, rows []map[string]any) (*Column, [][]byte, error) {
-	c := &Column{name: name, kind: Numeric, numbers: make([]float64, len(rows))}
-	hasStrings := false
+// A stringColumn is a column of a data frame that holds strings, and so has yet to be typed.
+type stringColumn struct {
+	position int
+	name     string
+	cells    [][]byte
+}
+
+// typeStrings types the columns together, as those of a file are, and returns their finished surveys.
+func (o ReadOptions) typeStrings(columns []stringColumn) []*survey {
+	surveys := make([]*survey, len(columns))
+	for k, c := range columns {
+		surveys[k] = o.newSurvey(c.name, len(c.cells))
+		for _, cell := range c.cells {
+			surveys[k].observe(cell)
+		}
+	}
+
+	evidence := gatherEvidence(surveys, byte(o.Decimal), ',')
+	for k, s := range surveys {
+		s.decide(evidence, nil)
+		if s.needsFill() {
+			for _, cell := range columns[k].cells {
+				s.fill(cell)
+			}
+		}
+	}
+	return surveys
+}
+
+// convertColumn copies one column out of the rows. If it has strings, only its name and texts are of use.
+func convertColumn(key string, rows []map[string]any) (c *Column, hasStrings bool, err error) {
+	name := cleanName(key)
+	b := newColumnBuilder(name, Numeric, len(rows))
+	origin := inferredType
+
 	for i, row := range rows {
 		switch v := row[key].(type) {
 		case nil:
-			c.numbers[i] = math.NaN()
+			b.addMissing()
 		case float64:
-			c.numbers[i], c.goType = v, floatType
+			origin = floatType
+			b.addNumber(v)
 		case int:
-			if c.numbers[i] = float64(v); math.Abs(c.numbers[i]) >= 1<<53 {
-				c.spell(i, strconv.Itoa(v))
-			}
+			addInteger(b, v)
 		case bool:
-			c.goType = boolType
-			c.spell(i, strconv.FormatBool(v))
+			origin = boolType
+			b.addSpelled(0, strconv.FormatBool(v))
 		case string:
 			hasStrings = true
-			c.spell(i, v)
 			if v == "" {
-				c.numbers[i] = math.NaN()
+				b.addMissing()
+			} else {
+				b.addSpelled(0, v)
 			}
 		default:
-			return nil, nil, fmt.Errorf("row %d: column %s holds a %T; convert it to float64, int, string or bool", i+1, words.Quote(name), v)
+			return nil, false, fmt.Errorf("row %d: column %s holds a %T; convert it to float64, int, string or bool",
+				i+1, words.Quote(name), v)
 		}
 	}
-	if !hasStrings && c.goType != boolType {
-		return c, nil, nil
+
+	c = b.finish()
+	if origin == boolType && !hasStrings {
+		c = asText(c)
 	}
-	texts, cells := make([]string, len(rows)), make([][]byte, len(rows))
-	for i := range rows {
-		texts[i] = c.Text(i)
-		cells[i] = bytes.TrimSpace([]byte(texts[i]))
+	c.goType = origin
+	return c, hasStrings, nil
+}
+
+// cleanName removes padding, and the byte-order mark and quotes that gota leaves on a file's first name.
+func cleanName(key string) string {
+	name, marked := strings.CutPrefix(strings.TrimSpace(key), utf8Mark)
+	if marked {
+		return strings.Trim(name, `"`)
 	}
-	if hasStrings {
-		return nil, cells, nil
+	return name
+}
+
+// addInteger adds an int, with its digits if a float64 may not hold them all.
+func addInteger(b *columnBuilder, n int) {
+	x := float64(n)
+	if math.Abs(x) >= 1<<53 {
+		b.addSpelled(x, strconv.Itoa(n))
+	} else {
+		b.addNumber(x)
 	}
-	flags := Texts(name, texts)
-	flags.goType = boolType
-	return flags, nil, nil
+}
+
+// asText makes a text column of the texts of c.
+func asText(c *Column) *Column {
+	b := newColumnBuilder(c.name, Text, c.Len())
+	for i := range c.Len() {
+		b.addText([]byte(c.Text(i)))
+	}
+	return b.finish()
+}
+
+// trimmedCells gives the texts of c as a file's cells would be.
+func trimmedCells(c *Column) [][]byte {
+	cells := make([][]byte, c.Len())
+	for i := range cells {
+		cells[i] = bytes.TrimSpace([]byte(c.Text(i)))
+	}
+	return cells
 }
 
 // Records returns the header and the rows at full precision, with "NaN" for
@@ -121,17 +170,25 @@ func convertColumn(name, key string, rows []map[string]any) (*Column, [][]byte, 
 func (f *Frame) Records() [][]string {
 	records := make([][]string, 1, f.Len()+1)
 	records[0] = f.Names()
+
 	for i := range f.Len() {
 		cells := make([]string, len(f.columns))
 		for j, c := range f.columns {
-			switch cells[j] = c.Text(i); {
-			case c.Missing(i):
-				cells[j] = "NaN"
-			case c.goType == floatType && !strings.ContainsAny(cells[j], ".eI"):
-				cells[j] += ".0"
-			}
+			cells[j] = c.gotaText(i)
 		}
 		records = append(records, cells)
 	}
 	return records
+}
+
+// gotaText writes a row's value so that gota gives it back its type.
+func (c *Column) gotaText(row int) string {
+	text := c.Text(row)
+	switch {
+	case c.Missing(row):
+		return "NaN"
+	case c.goType == floatType && !strings.ContainsAny(text, ".eI"):
+		return text + ".0"
+	}
+	return text
 }

@@ -12,6 +12,7 @@ import (
 // layoutSample is the number of records from which the header is found.
 const layoutSample = 60
 
+// A record is one of the first rows of a table, which may be a title, the header or data.
 type record struct {
 	line  int
 	cells []string
@@ -26,6 +27,7 @@ func (r record) span() int {
 	return n
 }
 
+// count is the number of cells that pass a test.
 func (r record) count(test func(string) bool) int {
 	n := 0
 	for _, cell := range r.cells {
@@ -35,6 +37,8 @@ func (r record) count(test func(string) bool) int {
 	}
 	return n
 }
+
+func (r record) startsWithHash() bool { return strings.HasPrefix(r.cells[0], "#") }
 
 func isFilled(cell string) bool { return cell != "" }
 
@@ -48,33 +52,48 @@ type layout struct {
 	titles []string
 }
 
+// namedWidth is the number of columns up to the last that has a name.
+func (l layout) namedWidth() int { return record{cells: l.names}.span() }
+
+// findLayout takes for the header the first record from headerLine on or, if that is 0, the first that is no title.
 func findLayout(sample []record, headerLine int) (layout, error) {
 	width := 0
 	for _, r := range sample {
-		if !strings.HasPrefix(r.cells[0], "#") {
+		if !r.startsWithHash() {
 			width = max(width, r.count(isFilled))
 		}
 	}
-	var l layout
+
+	var titles []string
 	for i, r := range sample {
-		filled := r.count(isFilled)
-		comment := strings.HasPrefix(r.cells[0], "#") && filled < width
-		unpaddedTitle := i+1 < len(sample) && len(r.cells) < len(sample[i+1].cells)-1 && sample[i+1].count(isNumber) == 0
-		title := comment || unpaddedTitle || 2*filled < width || (2*filled == width && r.span() < width)
-		if (headerLine == 0 && title) || r.line < headerLine {
-			l.titles = append(l.titles, strings.Join(r.cells[:r.span()], " "))
+		below := sample[i+1:]
+		if r.line < headerLine || (headerLine == 0 && isTitle(r, below, width)) {
+			titles = append(titles, strings.Join(r.cells[:r.span()], " "))
 			continue
 		}
-		if headerLine == 0 && 2*r.count(isNumber) > filled {
-			return l, fmt.Errorf("line %d holds numbers where the column names should be; add a header row, or give its line (ReadOptions.HeaderLine, --header-line)", r.line)
+
+		if headerLine == 0 && 2*r.count(isNumber) > r.count(isFilled) {
+			return layout{}, fmt.Errorf("line %d holds numbers where the column names should be; "+
+				"add a header row, or give its line (ReadOptions.HeaderLine, --header-line)", r.line)
 		}
-		l.headerLine, l.names = r.line, r.cells
-		if hasRowNames(r, sample[i+1:]) {
-			l.names = append([]string{""}, r.cells...)
+
+		names := r.cells
+		if hasRowNames(r, below) {
+			names = append([]string{""}, r.cells...)
 		}
-		return l, nil
+		return layout{headerLine: r.line, names: names, titles: titles}, nil
 	}
-	return l, errors.New("no header row and no data were found; check that the file is complete")
+	return layout{}, errors.New("no header row and no data were found; check that the file is complete")
+}
+
+// isTitle reports whether a record holds too little to be the header of a table whose fullest row fills width cells.
+func isTitle(r record, below []record, width int) bool {
+	filled := r.count(isFilled)
+
+	comment := r.startsWithHash() && filled < width
+	aboveLongerHeader := len(below) > 0 && len(r.cells) < len(below[0].cells)-1 && below[0].count(isNumber) == 0
+	mostlyEmpty := 2*filled < width || (2*filled == width && r.span() < width)
+	return comment || aboveLongerHeader || mostlyEmpty
 }
 
 // hasRowNames recognises R's write.table, whose header has no cell above the
@@ -86,8 +105,11 @@ func hasRowNames(header record, rows []record) bool {
 		if err != nil || number <= previous || len(r.cells) != len(header.cells)+1 {
 			return false
 		}
-		previous, lastFilled = number, lastFilled || r.span() == len(r.cells)
+
+		previous = number
+		lastFilled = lastFilled || r.span() == len(r.cells)
 	}
+
 	// A first name such as "id" claims those numbers, and then the rows are too long.
 	return lastFilled && !words.LooksLikeID(header.cells[0])
 }

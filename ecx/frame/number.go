@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"math"
 	"strconv"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/decimal"
 )
 
 // numberShape says under which decimal marks a cell is a number.
@@ -21,51 +23,22 @@ const (
 	shapeCount
 )
 
-// A plainNumber is digits with at most a minus sign and one point, as nearly all
-// cells are. Reading those apart from the rest halves the time for a large file.
-type plainNumber struct {
-	digits          uint64
-	whole, decimals int
-	negative, point bool
-}
+// hasTwoReadings reports whether the value depends on the decimal mark.
+func (s numberShape) hasTwoReadings() bool { return s == pointOrThousands || s == commaOrThousands }
 
-func readPlain(cell []byte) (p plainNumber, ok bool) {
-	if p.negative = len(cell) > 0 && cell[0] == '-'; p.negative {
-		cell = cell[1:]
-	}
-	p.whole = len(cell)
-	for i, c := range cell {
-		switch {
-		case c-'0' < 10:
-			p.digits = 10*p.digits + uint64(c-'0')
-		case c == '.' && !p.point:
-			p.point, p.whole, p.decimals = true, i, len(cell)-i-1
-		default:
-			return p, false
-		}
-	}
-	return p, p.whole+p.decimals > 0
-}
-
+// shapeOf finds the shape of a trimmed cell, by trying it under both marks.
 func shapeOf(cell []byte) numberShape {
-	if p, plain := readPlain(cell); plain && !p.point {
-		return eitherMark
-	} else if plain && p.decimals != 3 {
-		return pointOnly
-	}
 	var buffer [40]byte
 	_, point := normalizeNumber(buffer[:0], cell, '.')
-	hasComma := bytes.IndexByte(cell, ',') >= 0
-	hasPoint := bytes.IndexByte(cell, '.') >= 0
-	if point && !hasComma && !hasPoint {
-		return eitherMark
-	}
 	_, comma := normalizeNumber(buffer[:0], cell, ',')
+
 	switch {
-	case point && comma && hasComma:
+	case point && comma && bytes.IndexByte(cell, ',') >= 0:
 		return commaOrThousands
-	case point && comma:
+	case point && comma && bytes.IndexByte(cell, '.') >= 0:
 		return pointOrThousands
+	case point && comma:
+		return eitherMark
 	case point:
 		return pointOnly
 	case comma:
@@ -74,81 +47,145 @@ func shapeOf(cell []byte) numberShape {
 	return notNumber
 }
 
+// shapeOfPlain is a quick [shapeOf] for a cell that [decimal.Parse] has read.
+func shapeOfPlain(cell []byte, number decimal.Number) numberShape {
+	// The mark could separate thousands if three digits follow it and a first group precedes it.
+	grouped := number.Decimals == 3 && isFirstGroup(cell[len(cell)-4-number.Whole:], number.Whole)
+
+	switch {
+	case number.Mark == 0:
+		return eitherMark
+	case number.Mark == '.' && grouped:
+		return pointOrThousands
+	case number.Mark == '.':
+		return pointOnly
+	case grouped:
+		return commaOrThousands
+	}
+	return commaOnly
+}
+
+// likelyValue reads a cell before its column's decimal mark is known. That is
+// certain unless the cell has two readings; its mark is then taken for decimal.
+func likelyValue(cell []byte, shape numberShape) float64 {
+	mark := byte('.')
+	switch shape {
+	case notNumber:
+		return math.NaN()
+	case commaOnly, commaOrThousands:
+		mark = ','
+	}
+
+	x, _ := parseNumber(cell, mark)
+	return x
+}
+
 // parseNumber reads a cell whose decimal mark is a comma or else a point.
-func parseNumber(cell []byte, decimal byte) (float64, bool) {
-	if decimal != ',' {
-		decimal = '.'
+func parseNumber(cell []byte, mark byte) (float64, bool) {
+	if mark != ',' {
+		mark = '.'
 	}
-	// Up to 15 digits both operands are exact, so the quotient is correctly rounded.
-	if p, plain := readPlain(cell); plain && p.whole+p.decimals <= 15 && (decimal == '.' || !p.point) {
-		x := float64(p.digits) / math.Pow10(p.decimals)
-		if p.negative {
-			x = -x
-		}
-		return x, true
+
+	number, isPlain := decimal.Parse(cell)
+	if isPlain && (number.Mark == 0 || number.Mark == mark) {
+		return number.Value, true
 	}
+
 	var buffer [40]byte
-	plain, ok := normalizeNumber(buffer[:0], cell, decimal)
+	normal, ok := normalizeNumber(buffer[:0], cell, mark)
 	if !ok {
 		return 0, false
 	}
+
 	// The only error left is overflow, which gives an infinity for a study to refuse.
-	x, _ := strconv.ParseFloat(string(plain), 64)
+	x, _ := strconv.ParseFloat(string(normal), 64)
 	return x, true
 }
 
-// normalizeNumber appends cell to plain in Go's syntax, if it is a number.
-func normalizeNumber(plain, cell []byte, decimal byte) ([]byte, bool) {
-	if rest, minus := bytes.CutPrefix(cell, []byte("−")); minus {
-		plain, cell = append(plain, '-'), rest
-	} else if len(cell) > 0 && (cell[0] == '-' || cell[0] == '+') {
-		plain, cell = append(plain, cell[0]), cell[1:]
+// normalizeNumber appends a cell to normal in Go's syntax, if it is a number under the decimal mark.
+func normalizeNumber(normal, cell []byte, mark byte) ([]byte, bool) {
+	// The sign, which may be a typeset minus.
+	const typesetMinus = "−"
+	switch {
+	case bytes.HasPrefix(cell, []byte(typesetMinus)):
+		normal, cell = append(normal, '-'), cell[len(typesetMinus):]
+	case startsWithSign(cell):
+		normal, cell = append(normal, cell[0]), cell[1:]
 	}
+
 	digits := countDigits(cell)
 	if digits == 0 && (bytes.EqualFold(cell, []byte("inf")) || bytes.EqualFold(cell, []byte("infinity"))) {
-		return append(plain, "inf"...), true
+		return append(normal, "inf"...), true
 	}
-	grouped := digits >= 1 && digits <= 3 && cell[0] != '0'
-	plain, cell = append(plain, cell[:digits]...), cell[digits:]
+
+	// The whole part, which may come in groups of three.
+	grouped := isFirstGroup(cell, digits)
+	normal, cell = append(normal, cell[:digits]...), cell[digits:]
 	for grouped {
-		mark := groupMarkLength(cell, decimal)
-		if grouped = mark > 0 && countDigits(cell[mark:]) == 3; grouped {
-			plain, cell = append(plain, cell[mark:mark+3]...), cell[mark+3:]
+		gap := groupMarkLength(cell, mark)
+		if gap == 0 || countDigits(cell[gap:]) != 3 {
+			break
 		}
+		normal, cell = append(normal, cell[gap:gap+3]...), cell[gap+3:]
 	}
-	if len(cell) > 0 && cell[0] == decimal {
-		n := countDigits(cell[1:])
-		plain, cell, digits = append(append(plain, '.'), cell[1:1+n]...), cell[1+n:], digits+n
+
+	// The decimals.
+	if len(cell) > 0 && cell[0] == mark {
+		decimals := countDigits(cell[1:])
+		normal = append(normal, '.')
+		normal, cell = append(normal, cell[1:1+decimals]...), cell[1+decimals:]
+		digits += decimals
 	}
-	if len(cell) > 1 && (cell[0] == 'e' || cell[0] == 'E') {
-		exponent := cell[1:]
-		if exponent[0] == '+' || exponent[0] == '-' {
-			exponent = exponent[1:]
-		}
-		return append(plain, cell...), digits > 0 && len(exponent) > 0 && countDigits(exponent) == len(exponent)
+
+	if digits == 0 || (len(cell) > 0 && !isExponent(cell)) {
+		return nil, false
 	}
-	return plain, digits > 0 && len(cell) == 0
+	return append(normal, cell...), true
 }
 
-func countDigits(b []byte) int {
+func isDigit(c byte) bool { return '0' <= c && c <= '9' }
+
+func startsWithSign(text []byte) bool { return len(text) > 0 && (text[0] == '-' || text[0] == '+') }
+
+// countDigits counts the digits that start text.
+func countDigits(text []byte) int {
 	n := 0
-	for n < len(b) && b[n]-'0' < 10 {
+	for n < len(text) && isDigit(text[n]) {
 		n++
 	}
 	return n
 }
 
-var spaceMarks = [][]byte{[]byte("\u00a0"), []byte("\u202f"), []byte("\u2009"), []byte("’")}
+// isFirstGroup reports whether the digits that start text could come before a thousands separator.
+func isFirstGroup(text []byte, digits int) bool { return digits >= 1 && digits <= 3 && text[0] != '0' }
 
-func groupMarkLength(b []byte, decimal byte) int {
-	if len(b) == 0 || b[0] == decimal {
+// isExponent reports whether text is such as e5 or E-07.
+func isExponent(text []byte) bool {
+	if len(text) == 0 || (text[0] != 'e' && text[0] != 'E') {
+		return false
+	}
+
+	power := text[1:]
+	if startsWithSign(power) {
+		power = power[1:]
+	}
+	return len(power) > 0 && countDigits(power) == len(power)
+}
+
+// typesetGroupMarks are the no-break, narrow and thin spaces, and the curly apostrophe.
+var typesetGroupMarks = [][]byte{[]byte("\u00a0"), []byte("\u202f"), []byte("\u2009"), []byte("’")}
+
+// groupMarkLength is the length in bytes of the thousands separator that starts text, or 0.
+func groupMarkLength(text []byte, decimalMark byte) int {
+	if len(text) == 0 || text[0] == decimalMark {
 		return 0
 	}
-	if b[0] == '.' || b[0] == ',' || b[0] == ' ' || b[0] == '\'' {
+	if text[0] == '.' || text[0] == ',' || text[0] == ' ' || text[0] == '\'' {
 		return 1
 	}
-	for _, mark := range spaceMarks {
-		if bytes.HasPrefix(b, mark) {
+
+	for _, mark := range typesetGroupMarks {
+		if bytes.HasPrefix(text, mark) {
 			return len(mark)
 		}
 	}
@@ -158,5 +195,6 @@ func groupMarkLength(b []byte, decimal byte) int {
 // needsSpelling reports whether a number would lose something as a float64:
 // the leading zeros of a code, or the last digits of a long identifier.
 func needsSpelling(cell []byte) bool {
-	return len(cell) > 1 && (cell[0] == '0' || len(cell) > 15) && countDigits(cell) == len(cell)
+	const exactDigits = 15
+	return len(cell) > 1 && (cell[0] == '0' || len(cell) > exactDigits) && countDigits(cell) == len(cell)
 }

@@ -6,19 +6,21 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"unicode/utf8"
-
-	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/charmap"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/xpt"
 )
 
+// isTransport recognises a SAS transport file.
+func isTransport(head []byte, _ string) bool { return xpt.Is(head) }
+
+// readTransport reads a SAS transport file. The file need not state its number
+// of rows, so they are counted first.
 func (o ReadOptions) readTransport(open opener, name string) ([]*Column, []string, error) {
-	stated, err := o.statedEncoding()
-	if err != nil {
+	// A mistake in the options is reported before any in the file.
+	if _, err := o.statedEncoding(); err != nil {
 		return nil, nil, err
 	}
+
 	rows := 0
 	variables, err := scanTransport(open, func(variables []xpt.Variable, _ []byte) error {
 		rows++
@@ -27,30 +29,26 @@ func (o ReadOptions) readTransport(open opener, name string) ([]*Column, []strin
 	if err != nil {
 		return nil, nil, err
 	}
-	if rows == 0 {
-		return nil, nil, errors.New("the data set has no rows; check the export")
-	}
-	t := &transportFiller{stated: stated, rows: rows}
-	origin := &places{prefixes: []string{name + " row"}, rows: make([]place, rows)}
-	for i := range origin.rows {
-		origin.rows[i].number = int32(i + 1)
-	}
-	for _, v := range variables {
-		t.addColumn(v, origin)
-	}
-	if _, err := scanTransport(open, t.fill); err != nil {
+
+	t, err := o.newTypedTable(name, rows, len(variables))
+	if err != nil {
 		return nil, nil, err
 	}
-	if t.filled != rows {
-		return nil, nil, errFileChanged
+	filler := newTransportFiller(t, variables, rows)
+	if _, err := scanTransport(open, filler.addRow); err != nil {
+		return nil, nil, err
 	}
-	for _, c := range t.columns {
-		o.missingRuleFor(c.name).blank(c)
+
+	columns, notes, err := t.finish()
+	if filler.specialMissing > 0 {
+		notes = append(notes, fmt.Sprintf(
+			"SAS special missing values (.A to .Z and ._) were read as missing: %d in all.", filler.specialMissing))
 	}
-	return t.columns, t.notes(), nil
+	return columns, notes, err
 }
 
-func scanTransport(open opener, visit func([]xpt.Variable, []byte) error) ([]xpt.Variable, error) {
+// scanTransport visits every row, and returns the variables.
+func scanTransport(open opener, visit func(variables []xpt.Variable, row []byte) error) ([]xpt.Variable, error) {
 	r, err := open()
 	if err != nil {
 		return nil, err
@@ -59,87 +57,78 @@ func scanTransport(open opener, visit func([]xpt.Variable, []byte) error) ([]xpt
 	if err != nil {
 		return nil, err
 	}
+
 	for {
 		row, err := file.Next()
 		if errors.Is(err, io.EOF) {
 			return file.Variables, nil
 		}
-		if err == nil {
-			err = visit(file.Variables, row)
-		}
 		if err != nil {
+			return nil, err
+		}
+
+		if err := visit(file.Variables, row); err != nil {
 			return nil, err
 		}
 	}
 }
 
+// A transportFiller feeds the rows of a transport file to the column builders.
 type transportFiller struct {
-	stated       encoding.Encoding
-	rows, filled int
-	columns      []*Column
-	texts        []*textBuilder
-	calendars    []func(float64) string
-	legacy       bool
-	special      int
+	table    *typedTable
+	columns  []transportColumn
+	rowsLeft int
+	// specialMissing counts the values such as .A.
+	specialMissing int
 }
 
-// decode gives UTF-8. The format does not record its encoding.
-func (t *transportFiller) decode(text []byte) []byte {
-	e := t.stated
-	if e == nil || e == encoding.Nop {
-		if utf8.Valid(text) {
-			return text
+type transportColumn struct {
+	builder *columnBuilder
+	numeric bool
+	// calendar writes a date or time. It is nil for any other variable.
+	calendar func(float64) string
+}
+
+// newTransportFiller adds a column to the table for each variable.
+func newTransportFiller(t *typedTable, variables []xpt.Variable, rows int) *transportFiller {
+	f := &transportFiller{table: t, rowsLeft: rows}
+	for _, v := range variables {
+		kind := Text
+		if v.Numeric {
+			kind = Numeric
 		}
-		e, t.legacy = charmap.Windows1252, true
+
+		name, label := t.decode([]byte(v.Name)), t.decode([]byte(v.Label))
+		builder := t.addColumn(string(name), string(label), kind)
+		f.columns = append(f.columns, transportColumn{builder: builder, numeric: v.Numeric, calendar: v.Calendar()})
 	}
-	// Decoders replace what they cannot read, and do not fail.
-	decoded, _ := e.NewDecoder().Bytes(text)
-	return decoded
+	return f
 }
 
-func (t *transportFiller) addColumn(v xpt.Variable, origin *places) {
-	name := string(t.decode([]byte(v.Name)))
-	var text *textBuilder
-	var c *Column
-	if v.Numeric {
-		c = &Column{name: name, kind: Numeric, numbers: make([]float64, t.rows)}
-	} else {
-		text = newTextBuilder(name, t.rows)
-		c = text.column
-	}
-	c.label, c.places = string(t.decode([]byte(v.Label))), origin
-	t.columns, t.texts, t.calendars = append(t.columns, c), append(t.texts, text), append(t.calendars, v.Calendar())
-}
-
-func (t *transportFiller) fill(variables []xpt.Variable, row []byte) error {
-	i := t.filled
-	if t.filled++; t.filled > t.rows || len(variables) != len(t.columns) {
+// addRow adds each field of a row to its column.
+func (f *transportFiller) addRow(variables []xpt.Variable, row []byte) error {
+	if f.rowsLeft == 0 || len(variables) != len(f.columns) {
 		return errFileChanged
 	}
-	for j, v := range variables {
-		if t.texts[j] != nil {
-			t.texts[j].add(t.decode(bytes.Trim(v.Field(row), " \x00")))
+	f.rowsLeft--
+
+	for j, c := range f.columns {
+		field := variables[j].Field(row)
+		if !c.numeric {
+			c.builder.addText(f.table.decode(bytes.Trim(field, " \x00")))
 			continue
 		}
-		c := t.columns[j]
-		value, code := xpt.Number(v.Field(row))
-		if c.numbers[i] = value; code != "" {
-			c.spell(i, code)
-			t.special++
-		} else if t.calendars[j] != nil && !math.IsNaN(value) {
-			c.spell(i, t.calendars[j](value))
+
+		value, code := xpt.Number(field)
+		switch {
+		case code != "":
+			c.builder.addSpelled(value, code)
+			f.specialMissing++
+		case c.calendar != nil && !math.IsNaN(value):
+			c.builder.addSpelled(value, c.calendar(value))
+		default:
+			c.builder.addNumber(value)
 		}
 	}
 	return nil
-}
-
-func (t *transportFiller) notes() []string {
-	var notes []string
-	if t.legacy {
-		notes = append(notes, legacyNote)
-	}
-	if t.special > 0 {
-		notes = append(notes, fmt.Sprintf("SAS special missing values (.A to .Z and ._) were read as missing: %d in all.", t.special))
-	}
-	return notes
 }

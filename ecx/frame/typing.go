@@ -1,118 +1,14 @@
 package frame
 
 import (
-	"bytes"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
-// Cells are typed in two passes, so that no file is held in memory as text: a
-// survey of every cell decides each column's type, and then the column is filled.
-
-var defaultMissing = []string{"NA", "N/A", "N.A.", "#N/A", "#NULL!", "<NA>", "NaN", "NULL", `\N`, "."}
-
-// missingRule recognises missing cells.
-type missingRule struct {
-	tokens [][]byte
-	// special accepts the .A to .Z and ._ of SAS and Stata.
-	special bool
-	// numeric holds the tokens that are numbers, such as -99.
-	numeric []float64
-}
-
-func newMissingRule(tokens []string) *missingRule {
-	rule := &missingRule{special: tokens == nil}
-	if tokens == nil {
-		tokens = defaultMissing
-	}
-	for _, token := range tokens {
-		cell := bytes.TrimSpace([]byte(token))
-		rule.tokens = append(rule.tokens, cell)
-		if x, ok := parseNumber(cell, '.'); ok {
-			rule.numeric = append(rule.numeric, x)
-		}
-	}
-	return rule
-}
-
-func isSpecialMissing(cell []byte) bool {
-	return len(cell) == 2 && cell[0] == '.' && (cell[1] == '_' || (cell[1]|0x20)-'a' < 26)
-}
-
-func (m *missingRule) matches(cell []byte) bool {
-	if len(cell) == 0 || (m.special && isSpecialMissing(cell)) {
-		return true
-	}
-	if m.special && (cell[0]-'0' < 10 || cell[0] == '-') {
-		return false
-	}
-	for _, token := range m.tokens {
-		if bytes.EqualFold(cell, token) {
-			return true
-		}
-	}
-	for _, code := range m.numeric {
-		for _, decimal := range []byte(".,") {
-			if x, ok := parseNumber(cell, decimal); ok && x == code && shapeOf(cell) < pointOrThousands {
-				return true
-			}
-		}
-	}
-	return false
-}
-
-// blank applies a user's list of missing values to a column that arrived with its type.
-func (m *missingRule) blank(c *Column) {
-	if m.special {
-		return
-	}
-	for i, x := range c.numbers {
-		if slices.Contains(m.numeric, x) {
-			if c.numbers[i] = math.NaN(); c.spellings != nil {
-				c.spellings[i] = ""
-			}
-		}
-	}
-	for i, code := range c.codes {
-		if code >= 0 && m.matches([]byte(c.levels[code])) {
-			c.codes[i] = -1
-		}
-	}
-}
-
-// A survey counts the shapes of one column's cells, and then fills the column.
-type survey struct {
-	name     string
-	verbatim bool
-	missing  *missingRule
-	shapes   [shapeCount]int
-	sawNA    bool
-	// doubtful is the first cell that has two readings, and doubtfulRow its row.
-	doubtful    string
-	doubtfulRow int
-	rows        int
-
-	column *Column
-	text   *textBuilder
-	filled int
-}
-
-func (s *survey) observe(cell []byte) {
-	s.rows++
-	if s.missing.matches(cell) {
-		s.sawNA = s.sawNA || string(cell) == "NA"
-		return
-	}
-	shape := shapeOf(cell)
-	if s.shapes[shape]++; shape >= pointOrThousands && s.doubtful == "" {
-		s.doubtful, s.doubtfulRow = string(cell), s.rows-1
-	}
-}
-
+// numberCells counts the cells that are numbers under some decimal mark.
 func (s *survey) numberCells() int {
 	n := 0
 	for _, count := range s.shapes[eitherMark:] {
@@ -121,16 +17,23 @@ func (s *survey) numberCells() int {
 	return n
 }
 
+// allMissing reports whether the column has no value at all.
+func (s *survey) allMissing() bool { return s.numberCells()+s.shapes[notNumber] == 0 }
+
+// looksNumeric reports whether at least half of the column's values are numbers.
 func (s *survey) looksNumeric() bool {
 	return !s.verbatim && s.numberCells() >= s.shapes[notNumber]
 }
 
 // decimalEvidence is what a whole table shows about its decimal mark.
 type decimalEvidence struct {
+	// stated is the mark in the options, or 0.
 	stated, delimiter byte
-	point, comma      bool
+	// point and comma say that some numeric column favours that mark.
+	point, comma bool
 }
 
+// gatherEvidence reads the evidence from the finished surveys of a table.
 func gatherEvidence(surveys []*survey, stated, delimiter byte) decimalEvidence {
 	e := decimalEvidence{stated: stated, delimiter: delimiter}
 	for _, s := range surveys {
@@ -144,11 +47,12 @@ func gatherEvidence(surveys []*survey, stated, delimiter byte) decimalEvidence {
 
 // decimalMark chooses the column's mark, and says whether the choice is safe.
 func (s *survey) decimalMark(e decimalEvidence) (mark byte, safe bool) {
-	point, comma := s.shapes[pointOnly], s.shapes[commaOnly]
 	// Reading a mark as a thousands separator multiplies by 1000, so it needs
 	// support from the table and nothing against it.
 	pointSafe := s.shapes[commaOrThousands] == 0 || (e.point && !e.comma)
 	commaSafe := s.shapes[pointOrThousands] == 0 || (e.comma && !e.point && e.delimiter != ',')
+
+	point, comma := s.shapes[pointOnly], s.shapes[commaOnly]
 	switch {
 	case e.stated != 0:
 		return e.stated, true
@@ -157,50 +61,56 @@ func (s *survey) decimalMark(e decimalEvidence) (mark byte, safe bool) {
 	case comma > 0, e.comma && !e.point:
 		return ',', commaSafe
 	}
+
 	semicolonsAlone := e.delimiter == ';' && (!e.point || e.comma)
 	return '.', pointSafe && (s.shapes[pointOrThousands] == 0 || !semicolonsAlone)
 }
 
-// decide ends the survey and makes the empty column.
-func (s *survey) decide(e decimalEvidence, origin *places) {
-	mark, safe := s.decimalMark(e)
-	strays := s.shapes[notNumber] + s.shapes[commaOnly]
+// strays counts the values that are not numbers under a decimal mark.
+func (s *survey) strays(mark byte) int {
 	if mark == ',' {
-		strays = s.shapes[notNumber] + s.shapes[pointOnly]
+		return s.shapes[notNumber] + s.shapes[pointOnly]
 	}
-	if s.looksNumeric() && safe && strays == 0 {
-		s.column = &Column{name: s.name, kind: Numeric, numbers: make([]float64, s.rows), places: origin, decimal: mark}
-		return
-	}
-	s.text = newTextBuilder(s.name, s.rows)
-	s.column = s.text.column
-	s.column.places, s.column.decimal = origin, mark
-	if s.looksNumeric() {
-		s.column.kind = Mixed
-	}
-	if !safe {
-		s.column.unreadable = fmt.Errorf("%s: %s in column %s is ambiguous, as its mark could be decimal or separate thousands; state the decimal mark (ReadOptions.Decimal, --decimal)",
-			origin.describe(s.doubtfulRow), words.Quote(s.doubtful), words.Quote(s.name))
-	}
+	return s.shapes[notNumber] + s.shapes[commaOnly]
 }
 
-func (s *survey) fill(cell []byte) {
-	c, row := s.column, s.filled
-	s.filled++
-	missing := s.missing.matches(cell)
+// hasThousands reports whether, under a decimal mark, a cell such as 1,234 or 1.234 is a whole number.
+func (s *survey) hasThousands(mark byte) bool {
+	if mark == ',' {
+		return s.shapes[pointOrThousands] > 0
+	}
+	return s.shapes[commaOrThousands] > 0
+}
+
+// decide ends the survey, and settles the column's kind and decimal mark. If the
+// values kept on the way do not suit them, the column starts again empty, and
+// [survey.needsFill] is true.
+func (s *survey) decide(e decimalEvidence, origin *places) {
+	mark, safe := s.decimalMark(e)
+	kind, rightGuess := Text, guessText
 	switch {
-	case s.text != nil && missing:
-		s.text.add(nil)
-	case s.text != nil:
-		s.text.add(cell)
-	case missing:
-		if c.numbers[row] = math.NaN(); isSpecialMissing(cell) {
-			c.spell(row, strings.ToUpper(string(cell)))
-		}
-	default:
-		if c.numbers[row], _ = parseNumber(cell, c.decimal); needsSpelling(cell) {
-			c.spell(row, string(cell))
-		}
+	case s.looksNumeric() && safe && s.strays(mark) == 0:
+		kind, rightGuess = Numeric, guessNumbers
+	case s.looksNumeric():
+		kind = Mixed
+	}
+
+	if s.guess == noGuessYet {
+		s.begin(rightGuess)
+	}
+
+	// The guess took the mark in 1,234 and 1.234 for a decimal one.
+	if s.guess != rightGuess || (kind == Numeric && s.hasThousands(mark)) {
+		s.abandonGuess()
+		s.builder = newColumnBuilder(s.name, kind, s.rows)
+	}
+
+	c := s.builder.column
+	c.kind, c.decimal, c.places = kind, mark, origin
+	if !safe {
+		c.unreadable = fmt.Errorf("%s: %s in column %s is ambiguous, as its mark could be decimal or "+
+			"separate thousands; state the decimal mark (ReadOptions.Decimal, --decimal)",
+			origin.describe(s.doubtfulRow), words.Quote(s.doubtful), words.Quote(s.name))
 	}
 }
 
@@ -208,19 +118,21 @@ func (s *survey) fill(cell []byte) {
 func typingNotes(surveys []*survey) []string {
 	var notes, commas, thousands []string
 	for _, s := range surveys {
-		c := s.column
+		c := s.builder.column
 		switch {
 		case c.kind == Text && s.sawNA && allShortCodes(c.levels):
-			notes = append(notes, fmt.Sprintf(`"NA" in column %s was read as missing; if it is a value, such as a region, read the column as text (ReadOptions.Verbatim, --verbatim).`, words.Quote(c.name)))
+			notes = append(notes, fmt.Sprintf(`"NA" in column %s was read as missing; if it is a value, such as `+
+				`a region, read the column as text (ReadOptions.Verbatim, --verbatim).`, words.Quote(c.name)))
 		case c.kind == Text && !s.verbatim && slices.Contains(c.levels, "NA"):
-			notes = append(notes, fmt.Sprintf(`"NA" in column %s was read as a value, since it is not among the missing values given.`, words.Quote(c.name)))
-		case c.kind != Numeric:
-		case c.decimal == ',' && s.shapes[pointOrThousands] > 0, c.decimal == '.' && s.shapes[commaOrThousands] > 0:
+			notes = append(notes, fmt.Sprintf(`"NA" in column %s was read as a value, `+
+				`since it is not among the missing values given.`, words.Quote(c.name)))
+		case c.kind == Numeric && s.hasThousands(c.decimal):
 			thousands = append(thousands, c.name)
-		case c.decimal == ',' && s.shapes[commaOnly]+s.shapes[commaOrThousands] > 0:
+		case c.kind == Numeric && c.decimal == ',' && s.shapes[commaOnly]+s.shapes[commaOrThousands] > 0:
 			commas = append(commas, c.name)
 		}
 	}
+
 	if commas != nil {
 		notes = append(notes, "Commas were read as decimal marks in "+words.List(commas)+".")
 	}
@@ -230,9 +142,11 @@ func typingNotes(surveys []*survey) []string {
 	return notes
 }
 
+// allShortCodes reports whether the levels are all like EU and APAC, so that NA could be one of them.
 func allShortCodes(levels []string) bool {
 	for _, level := range levels {
-		if len(level) < 2 || len(level) > 5 || level != strings.ToUpper(level) || level == "TRUE" || level == "YES" {
+		short := len(level) >= 2 && len(level) <= 5
+		if !short || level != strings.ToUpper(level) || level == "TRUE" || level == "YES" {
 			return false
 		}
 	}

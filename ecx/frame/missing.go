@@ -1,0 +1,137 @@
+package frame
+
+import (
+	"bytes"
+	"math"
+	"slices"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/decimal"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+)
+
+var defaultMissing = []string{"NA", "N/A", "N.A.", "#N/A", "#NULL!", "<NA>", "NaN", "NULL", `\N`, "."}
+
+// A missingRule recognises missing cells. The zero value takes only an empty cell for missing.
+type missingRule struct {
+	tokens [][]byte
+	// special accepts the .A to .Z and ._ of SAS and Stata. Only the default rule does.
+	special bool
+	// numeric holds the tokens that are numbers, such as -99.
+	numeric []float64
+	// suspects holds every value that a plain number can have and yet be missing.
+	suspects []float64
+}
+
+// isVerbatim reports whether the options keep a column as text.
+func (o ReadOptions) isVerbatim(column string) bool {
+	return slices.ContainsFunc(o.Verbatim, func(name string) bool {
+		return words.FoldName(name) == words.FoldName(column)
+	})
+}
+
+// missingRuleFor is the rule that the options give a column.
+func (o ReadOptions) missingRuleFor(column string) *missingRule {
+	if o.isVerbatim(column) {
+		return &missingRule{}
+	}
+	return newMissingRule(o.Missing)
+}
+
+// newMissingRule makes the rule for a user's list, or the default rule for nil.
+func newMissingRule(tokens []string) *missingRule {
+	rule := &missingRule{special: tokens == nil}
+	if tokens == nil {
+		tokens = defaultMissing
+	}
+
+	for _, token := range tokens {
+		cell := bytes.TrimSpace([]byte(token))
+		rule.tokens = append(rule.tokens, cell)
+
+		x, isNumber := parseNumber(cell, '.')
+		if isNumber {
+			rule.numeric = append(rule.numeric, x)
+			rule.suspects = append(rule.suspects, x)
+		}
+
+		// A token such as -9,9 is matched by its text alone.
+		number, isPlain := decimal.Parse(cell)
+		if isPlain {
+			rule.suspects = append(rule.suspects, number.Value)
+		}
+	}
+	return rule
+}
+
+// isSpecialMissing reports whether a cell is one of .A to .Z, in either case, or ._.
+func isSpecialMissing(cell []byte) bool {
+	if len(cell) != 2 || cell[0] != '.' {
+		return false
+	}
+
+	c := cell[1]
+	return c == '_' || ('A' <= c && c <= 'Z') || ('a' <= c && c <= 'z')
+}
+
+// mayMatch is a quick test of a plain number. If it is false, so is matches.
+func (m *missingRule) mayMatch(number decimal.Number) bool {
+	return slices.Contains(m.suspects, number.Value)
+}
+
+// matches reports whether a trimmed cell is missing.
+func (m *missingRule) matches(cell []byte) bool {
+	if len(cell) == 0 || (m.special && isSpecialMissing(cell)) {
+		return true
+	}
+
+	// No default token starts as a number does.
+	if m.special && (isDigit(cell[0]) || cell[0] == '-') {
+		return false
+	}
+
+	for _, token := range m.tokens {
+		if bytes.EqualFold(cell, token) {
+			return true
+		}
+	}
+	return m.matchesByValue(cell)
+}
+
+// matchesByValue finds a numeric token under another spelling, such as -99.0 or
+// -99,0 for -99. A cell with two readings is not matched.
+func (m *missingRule) matchesByValue(cell []byte) bool {
+	if len(m.numeric) == 0 {
+		return false
+	}
+
+	for _, mark := range []byte(".,") {
+		x, isNumber := parseNumber(cell, mark)
+		if isNumber && slices.Contains(m.numeric, x) && !shapeOf(cell).hasTwoReadings() {
+			return true
+		}
+	}
+	return false
+}
+
+// blank applies a user's list of missing values to a column that arrived with its type.
+func (m *missingRule) blank(c *Column) {
+	if m.special {
+		return
+	}
+
+	for i, x := range c.numbers {
+		if !slices.Contains(m.numeric, x) {
+			continue
+		}
+		c.numbers[i] = math.NaN()
+		if c.spellings != nil {
+			c.spellings[i] = ""
+		}
+	}
+
+	for i, code := range c.codes {
+		if code != missingLevel && m.matches([]byte(c.levels[code])) {
+			c.codes[i] = missingLevel
+		}
+	}
+}
