@@ -7,8 +7,8 @@ import "math"
 // [typedTable]), and one that stores text does so through a [survey].
 type columnBuilder struct {
 	column *Column
-	// index gives the code of each level of a text column. It is nil for a numeric one.
-	index map[string]int32
+	// levels is nil for a numeric column.
+	levels *levelSet
 }
 
 // missingLevel is the code of a missing value in a text column.
@@ -23,7 +23,7 @@ func newColumnBuilder(name string, kind Kind, rows int) *columnBuilder {
 
 	return &columnBuilder{
 		column: &Column{name: name, kind: kind, codes: make([]int32, 0, rows)},
-		index:  map[string]int32{"": missingLevel},
+		levels: newLevelSet(),
 	}
 }
 
@@ -55,35 +55,25 @@ func (b *columnBuilder) padSpellings() {
 
 // addText adds a row of UTF-8 to a text column. Empty text is missing.
 func (b *columnBuilder) addText(text []byte) {
-	code, known := b.findLevel(text)
+	if len(text) == 0 {
+		b.addMissing()
+		return
+	}
+
+	code, known := b.levels.find(text)
 	if !known {
-		code = b.newLevel(text)
+		code = b.levels.add(text)
 	}
 	b.addCode(code)
 }
 
 // addMissing adds a missing value to a column of either kind.
 func (b *columnBuilder) addMissing() {
-	if b.index == nil {
+	if b.levels == nil {
 		b.addNumber(math.NaN())
 	} else {
 		b.addCode(missingLevel)
 	}
-}
-
-// findLevel gives the code of a text that has been seen before.
-func (b *columnBuilder) findLevel(text []byte) (code int32, known bool) {
-	code, known = b.index[string(text)]
-	return code, known
-}
-
-// newLevel gives the next code to a text that has not been seen before.
-func (b *columnBuilder) newLevel(text []byte) int32 {
-	c := b.column
-	level, code := string(text), int32(len(c.levels))
-	c.levels = append(c.levels, level)
-	b.index[level] = code
-	return code
 }
 
 // addCode adds a row to a text column by the code of its level.
@@ -91,8 +81,11 @@ func (b *columnBuilder) addCode(code int32) {
 	b.column.codes = append(b.column.codes, code)
 }
 
-// finish returns the column.
+// finish completes the column and returns it.
 func (b *columnBuilder) finish() *Column {
+	if b.levels != nil {
+		b.column.levels = b.levels.texts
+	}
 	if b.column.spellings != nil {
 		b.padSpellings()
 	}

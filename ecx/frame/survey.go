@@ -105,14 +105,14 @@ func (s *survey) observeValue(cell []byte, shape numberShape, x float64) {
 
 // observeText takes any cell of a column that is being kept as text.
 func (s *survey) observeText(cell []byte) {
-	code, known := s.builder.findLevel(cell)
-	if code == missingLevel || (!known && s.missing.matches(cell)) {
+	code, known := s.builder.levels.find(cell)
+	if !known && s.missing.matches(cell) {
 		s.observeMissing(cell)
 		return
 	}
 
 	if !known {
-		code = s.builder.newLevel(cell)
+		code = s.builder.levels.add(cell)
 		s.levelShapes = append(s.levelShapes, shapeOf(cell))
 	}
 	s.count(cell, s.levelShapes[code])

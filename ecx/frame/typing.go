@@ -118,7 +118,7 @@ func (s *survey) decide(e decimalEvidence, origin *places) {
 func typingNotes(surveys []*survey) []string {
 	var notes, commas, thousands []string
 	for _, s := range surveys {
-		c := s.builder.column
+		c := s.builder.finish()
 		switch {
 		case c.kind == Text && s.sawNA && allShortCodes(c.levels):
 			notes = append(notes, fmt.Sprintf(`"NA" in column %s was read as missing; if it is a value, such as `+
