@@ -47,7 +47,8 @@ type Column struct {
 	levels []string
 	// unreadable overrides the search for a stray cell as the error of Floats.
 	unreadable error
-	decimal    byte
+	// decimal is the mark under which the texts are read as numbers: a comma, or else a point.
+	decimal byte
 }
 
 // Numbers makes a numeric column from a copy of values, in which NaN is missing.
@@ -115,6 +116,7 @@ func (c *Column) Float(row int) (float64, error) {
 	return c.parse(row)
 }
 
+// parse reads a row of a Text or Mixed column as a number.
 func (c *Column) parse(row int) (float64, error) {
 	switch {
 	case c.Missing(row):
@@ -122,9 +124,11 @@ func (c *Column) parse(row int) (float64, error) {
 	case c.unreadable != nil:
 		return 0, c.unreadable
 	}
+
 	x, ok := parseNumber([]byte(c.Text(row)), c.decimal)
 	if !ok {
-		return 0, fmt.Errorf("%s: column %s holds %s, which is not a number; correct the cell or list the value as missing (ReadOptions.Missing, --na)",
+		return 0, fmt.Errorf("%s: column %s holds %s, which is not a number; "+
+			"correct the cell or list the value as missing (ReadOptions.Missing, --na)",
 			c.Where(row), words.Quote(c.name), words.Quote(c.Text(row)))
 	}
 	return x, nil
@@ -135,12 +139,14 @@ func (c *Column) Floats() ([]float64, error) {
 	if c.kind == Numeric {
 		return slices.Clone(c.numbers), nil
 	}
+
 	values := make([]float64, c.Len())
 	for i := range values {
-		var err error
-		if values[i], err = c.Float(i); err != nil {
+		x, err := c.Float(i)
+		if err != nil {
 			return nil, err
 		}
+		values[i] = x
 	}
 	return values, nil
 }
@@ -149,37 +155,42 @@ func (c *Column) Floats() ([]float64, error) {
 // row the index of its value, or -1 if it is missing. Values that differ only in
 // case or padding are one level, under their first spelling.
 func (c *Column) Levels() (levels []string, codes []int32) {
-	codes = make([]int32, c.Len())
-	folded := map[string]int32{}
+	byFoldedText := map[string]int32{}
 	lookUp := func(row int) int32 {
 		text := c.Text(row)
 		key := words.FoldValue(text)
-		if _, known := folded[key]; !known {
-			folded[key] = int32(len(levels))
+		code, known := byFoldedText[key]
+		if !known {
+			code = int32(len(levels))
+			byFoldedText[key] = code
 			levels = append(levels, text)
 		}
-		return folded[key]
+		return code
 	}
+
 	// Folding is slow, so each stored value is folded once.
-	stored := map[float64]int32{}
+	byStoredValue := map[float64]int32{}
+	codes = make([]int32, c.Len())
 	for i := range codes {
-		var key float64
+		var stored float64
 		switch {
 		case c.Missing(i):
-			codes[i] = -1
+			codes[i] = missingLevel
 			continue
 		case c.kind != Numeric:
-			key = float64(c.codes[i])
+			stored = float64(c.codes[i])
 		case c.spellings != nil:
+			// Two long identifiers may be stored as one number.
 			codes[i] = lookUp(i)
 			continue
 		default:
-			key = c.numbers[i]
+			stored = c.numbers[i]
 		}
-		code, known := stored[key]
+
+		code, known := byStoredValue[stored]
 		if !known {
 			code = lookUp(i)
-			stored[key] = code
+			byStoredValue[stored] = code
 		}
 		codes[i] = code
 	}
@@ -189,6 +200,7 @@ func (c *Column) Levels() (levels []string, codes []int32) {
 // Where says where a row came from, such as "trial.csv line 17".
 func (c *Column) Where(row int) string { return c.places.describe(row) }
 
+// renamed is the column under another name. The two share their values.
 func (c *Column) renamed(name string) *Column {
 	other := *c
 	other.name = name
@@ -203,22 +215,29 @@ func takeRows(columns []*Column, rows []int) []*Column {
 		if shared[c.places] == nil {
 			shared[c.places] = c.places.take(rows)
 		}
+
 		t := *c
 		t.places = shared[c.places]
-		t.numbers, t.spellings, t.codes = pick(c.numbers, rows, math.NaN()), pick(c.spellings, rows, ""), pick(c.codes, rows, -1)
+		t.numbers = pick(c.numbers, rows, math.NaN())
+		t.spellings = pick(c.spellings, rows, "")
+		t.codes = pick(c.codes, rows, missingLevel)
 		taken[j] = &t
 	}
 	return taken
 }
 
+// pick gives the values at rows, with missing for row -1. Nil stays nil.
 func pick[T any](values []T, rows []int, missing T) []T {
 	if values == nil {
 		return nil
 	}
+
 	picked := make([]T, len(rows))
 	for i, row := range rows {
-		if picked[i] = missing; row >= 0 {
+		if row >= 0 {
 			picked[i] = values[row]
+		} else {
+			picked[i] = missing
 		}
 	}
 	return picked

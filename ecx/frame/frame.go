@@ -26,20 +26,26 @@ func New(columns ...*Column) (*Frame, error) {
 	return newFrame("", slices.Clone(columns), nil)
 }
 
+// newFrame checks that the columns have distinct names and one length.
 func newFrame(name string, columns []*Column, notes []string) (*Frame, error) {
 	f := &Frame{name: name, columns: columns, notes: notes}
 	if len(columns) == 0 {
 		return nil, fmt.Errorf("%s has no columns; give at least one", f.subject())
 	}
+
 	seen := make(map[string]int, len(columns))
 	for j, c := range columns {
 		if c == nil || strings.TrimSpace(c.name) == "" {
 			return nil, fmt.Errorf("%s: column %d has no name; give it one", f.subject(), j+1)
 		}
-		if first, repeated := seen[c.name]; repeated {
-			return nil, fmt.Errorf("%s: duplicate column name %s (columns %d and %d); rename or remove one", f.subject(), words.Quote(c.name), first+1, j+1)
+
+		first, repeated := seen[c.name]
+		if repeated {
+			return nil, fmt.Errorf("%s: duplicate column name %s (columns %d and %d); rename or remove one",
+				f.subject(), words.Quote(c.name), first+1, j+1)
 		}
 		seen[c.name] = j
+
 		if c.Len() != columns[0].Len() {
 			return nil, fmt.Errorf("column %s has %d rows and column %s has %d; make them the same length",
 				words.Quote(c.name), c.Len(), words.Quote(columns[0].name), columns[0].Len())
@@ -48,6 +54,7 @@ func newFrame(name string, columns []*Column, notes []string) (*Frame, error) {
 	return f, nil
 }
 
+// subject is what a message calls the frame.
 func (f *Frame) subject() string {
 	if f.name == "" {
 		return "the frame"
@@ -86,6 +93,7 @@ func (f *Frame) Columns() []*Column { return slices.Clone(f.columns) }
 // Notes says what was decided in reading the frame and which rows were removed since.
 func (f *Frame) Notes() []string { return slices.Clone(f.notes) }
 
+// notesWith is a copy of the frame's notes with more after them.
 func (f *Frame) notesWith(more ...string) []string { return slices.Concat(f.notes, more) }
 
 // Column finds a column by name. If no name matches exactly, case and the
@@ -94,11 +102,13 @@ func (f *Frame) Column(name string) (*Column, error) {
 	if f == nil {
 		return nil, errors.New("the frame is nil; check the error of the call that made it")
 	}
+
 	for _, c := range f.columns {
 		if c.name == name {
 			return c, nil
 		}
 	}
+
 	var match *Column
 	folded := words.FoldName(name)
 	for _, c := range f.columns {
@@ -106,12 +116,15 @@ func (f *Frame) Column(name string) (*Column, error) {
 			continue
 		}
 		if match != nil {
-			return nil, fmt.Errorf("%s: %s could be column %s or %s; spell it exactly", f.subject(), words.Quote(name), words.Quote(match.name), words.Quote(c.name))
+			return nil, fmt.Errorf("%s: %s could be column %s or %s; spell it exactly",
+				f.subject(), words.Quote(name), words.Quote(match.name), words.Quote(c.name))
 		}
 		match = c
 	}
+
 	if match == nil {
-		return nil, fmt.Errorf("%s has no column %s; %s", f.subject(), words.Quote(name), words.Choices(name, f.Names()))
+		return nil, fmt.Errorf("%s has no column %s; %s",
+			f.subject(), words.Quote(name), words.Choices(name, f.Names()))
 	}
 	return match, nil
 }
@@ -120,10 +133,11 @@ func (f *Frame) Column(name string) (*Column, error) {
 func (f *Frame) Select(names ...string) (*Frame, error) {
 	columns := make([]*Column, len(names))
 	for j, name := range names {
-		var err error
-		if columns[j], err = f.Column(name); err != nil {
+		c, err := f.Column(name)
+		if err != nil {
 			return nil, err
 		}
+		columns[j] = c
 	}
 	return newFrame(f.name, columns, f.notes)
 }
@@ -134,6 +148,7 @@ func (f *Frame) Rename(from, to string) (*Frame, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	columns := f.Columns()
 	columns[slices.Index(columns, c)] = c.renamed(to)
 	return newFrame(f.name, columns, f.notes)

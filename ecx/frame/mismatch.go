@@ -1,6 +1,7 @@
 package frame
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -31,53 +32,71 @@ func (m Mismatch) String() string {
 func Mismatches(trial, external *Frame) []Mismatch {
 	var found []Mismatch
 	for _, pair := range pairColumns(trial, external) {
-		switch t, e := pair[0], pair[1]; {
-		case t == nil:
-			found = append(found, Mismatch{e.name, "absent", "the trial data lack it; rename a column or leave it out"})
-		case e == nil || (e.allMissing() && !t.allMissing()):
-			found = append(found, Mismatch{t.name, "absent", "the external data lack it; rename a column or leave it out"})
-		case t.allMissing():
-		default:
-			if kind, detail := compareColumns(t, e); kind != "" {
-				found = append(found, Mismatch{t.name, kind, detail})
-			}
+		kind, detail := compareColumns(pair[0], pair[1])
+		if kind != "" {
+			found = append(found, Mismatch{Column: cmp.Or(pair[0], pair[1]).name, Kind: kind, Detail: detail})
 		}
 	}
 	return found
 }
 
+// compareColumns says how two columns differ, or gives "" if they do not. One of them may be nil.
 func compareColumns(trial, external *Column) (kind, detail string) {
-	// Numbers with this few values are probably codes.
-	const fewValues = 4
-	if (trial.kind == Numeric) != (external.kind == Numeric) {
-		return "type", fmt.Sprintf("it is %s in the trial data and %s in the external data; code both alike", trial.kind, external.kind)
+	switch {
+	case trial == nil:
+		return "absent", "the trial data lack it; rename a column or leave it out"
+	case external == nil || (external.allMissing() && !trial.allMissing()):
+		return "absent", "the external data lack it; rename a column or leave it out"
+	case trial.allMissing():
+		return "", ""
+	case (trial.kind == Numeric) != (external.kind == Numeric):
+		return "type", fmt.Sprintf("it is %s in the trial data and %s in the external data; code both alike",
+			trial.kind, external.kind)
 	}
+
 	if trial.kind == Numeric {
 		t, e := sortedNumbers(trial), sortedNumbers(external)
-		if len(slices.Compact(slices.Clone(t))) > fewValues || len(slices.Compact(slices.Clone(e))) > fewValues {
+		if !lookLikeCodes(t) || !lookLikeCodes(e) {
 			return compareRanges(t, e)
 		}
 	}
+	return compareLevels(trial, external)
+}
+
+// lookLikeCodes reports whether sorted numbers take so few values that they probably stand for categories.
+func lookLikeCodes(sorted []float64) bool {
+	const fewValues = 4
+	return len(slices.Compact(slices.Clone(sorted))) <= fewValues
+}
+
+// compareLevels names the levels that only one of the columns has.
+func compareLevels(trial, external *Column) (kind, detail string) {
 	t, _ := trial.Levels()
 	e, _ := external.Levels()
+	onlyTrial, onlyExternal := levelsOnlyIn(t, e), levelsOnlyIn(e, t)
+
 	var parts []string
-	if only := levelsOnlyIn(t, e); only != nil {
-		parts = append(parts, "only the trial data have "+words.List(only))
+	if onlyTrial != nil {
+		parts = append(parts, "only the trial data have "+words.List(onlyTrial))
 	}
-	if only := levelsOnlyIn(e, t); only != nil {
-		parts = append(parts, "only the external data have "+words.List(only))
+	if onlyExternal != nil {
+		parts = append(parts, "only the external data have "+words.List(onlyExternal))
 	}
 	if parts == nil {
 		return "", ""
 	}
-	return "levels", strings.Join(parts, ", and ") + "; recode levels that mean the same, or apply common entry criteria"
+
+	const remedy = "recode levels that mean the same, or apply common entry criteria"
+	return "levels", strings.Join(parts, ", and ") + "; " + remedy
 }
 
+// levelsOnlyIn lists, sorted, the levels of a that b lacks.
 func levelsOnlyIn(a, b []string) []string {
 	inB := make(map[string]bool, len(b))
 	for _, level := range b {
 		inB[words.FoldValue(level)] = true
 	}
+
 	var only []string
 	for _, level := range a {
 		if !inB[words.FoldValue(level)] {
@@ -88,28 +107,46 @@ func levelsOnlyIn(a, b []string) []string {
 	return only
 }
 
+// sortedNumbers gives a numeric column's values without the missing ones.
 func sortedNumbers(c *Column) []float64 {
 	values := slices.DeleteFunc(slices.Clone(c.numbers), math.IsNaN)
 	slices.Sort(values)
 	return values
 }
 
+// compareRanges looks in two sorted samples for signs of other units or other entry criteria.
 func compareRanges(trial, external []float64) (kind, detail string) {
-	at := func(p float64, sorted []float64) float64 { return stat.Quantile(p, stat.Empirical, sorted, nil) }
-	apart := at(0.9, trial) < at(0.1, external) || at(0.9, external) < at(0.1, trial)
-	spreadT, spreadE := at(0.9, trial)-at(0.1, trial), at(0.9, external)-at(0.1, external)
-	stretched := min(spreadT, spreadE) > 0 && max(spreadT, spreadE) > 5*min(spreadT, spreadE)
-	// A quarter of one source beyond all of the other suggests different entry criteria.
-	beyond := func(a, b []float64) bool { return at(0.75, a) > at(1, b) || at(0.25, a) < at(0, b) }
-	remedy := "check the units"
-	if !apart && !stretched {
-		if !beyond(trial, external) && !beyond(external, trial) {
-			return "", ""
-		}
+	// The middle 80% of the two do not overlap, or one is five times as wide.
+	trialLow, trialHigh := quantile(0.1, trial), quantile(0.9, trial)
+	externalLow, externalHigh := quantile(0.1, external), quantile(0.9, external)
+	apart := trialHigh < externalLow || externalHigh < trialLow
+	narrower := min(trialHigh-trialLow, externalHigh-externalLow)
+	wider := max(trialHigh-trialLow, externalHigh-externalLow)
+	stretched := narrower > 0 && wider > 5*narrower
+
+	var remedy string
+	switch {
+	case apart || stretched:
+		remedy = "check the units"
+	case quarterBeyond(trial, external) || quarterBeyond(external, trial):
 		remedy = "check the entry criteria"
+	default:
+		return "", ""
 	}
-	describe := func(v []float64) string {
-		return fmt.Sprintf("%s to %s (median %s)", words.Short(at(0, v)), words.Short(at(1, v)), words.Short(at(0.5, v)))
-	}
-	return "range", fmt.Sprintf("it ranges from %s in the trial data and %s in the external data; %s", describe(trial), describe(external), remedy)
+	return "range", fmt.Sprintf("it ranges from %s in the trial data and %s in the external data; %s",
+		describeRange(trial), describeRange(external), remedy)
+}
+
+// quarterBeyond reports whether a quarter of a lies beyond all of b. Both are sorted.
+func quarterBeyond(a, b []float64) bool {
+	return quantile(0.75, a) > quantile(1, b) || quantile(0.25, a) < quantile(0, b)
+}
+
+func describeRange(sorted []float64) string {
+	least, median, most := quantile(0, sorted), quantile(0.5, sorted), quantile(1, sorted)
+	return fmt.Sprintf("%s to %s (median %s)", words.Short(least), words.Short(most), words.Short(median))
+}
+
+func quantile(p float64, sorted []float64) float64 {
+	return stat.Quantile(p, stat.Empirical, sorted, nil)
 }

@@ -13,27 +13,33 @@ import (
 // error of that call.
 type Row struct{ cursor *cursor }
 
+// A cursor moves through the rows of a frame, and remembers what the function did with the current one.
 type cursor struct {
-	frame   *Frame
-	row     int
+	frame *Frame
+	row   int
+	// columns holds those already looked up, under the names used.
 	columns map[string]*Column
 	// unchecked holds this row's missing cells that were read, and checked those asked about.
 	unchecked, checked []*Column
 	err                error
 }
 
+// column finds a column. For an unknown name it records the error and gives nil.
 func (r Row) column(name string) *Column {
 	c, known := r.cursor.columns[name]
-	if !known {
-		var err error
-		if c, err = r.cursor.frame.Column(name); err != nil {
-			r.cursor.err = err
-		}
-		r.cursor.columns[name] = c
+	if known {
+		return c
 	}
+
+	c, err := r.cursor.frame.Column(name)
+	if err != nil {
+		r.cursor.err = err
+	}
+	r.cursor.columns[name] = c
 	return c
 }
 
+// read finds a column whose value is about to be used, and notes if that value is missing unawares.
 func (r Row) read(name string) *Column {
 	c := r.column(name)
 	if c != nil && c.Missing(r.cursor.row) && !slices.Contains(r.cursor.checked, c) {
@@ -48,6 +54,7 @@ func (r Row) Float(name string) float64 {
 	if c == nil {
 		return math.NaN()
 	}
+
 	x, err := c.Float(r.cursor.row)
 	if err != nil {
 		r.cursor.err = err
@@ -57,10 +64,11 @@ func (r Row) Float(name string) float64 {
 
 // Text is the named cell as text, or "" if it is missing.
 func (r Row) Text(name string) string {
-	if c := r.read(name); c != nil {
-		return c.Text(r.cursor.row)
+	c := r.read(name)
+	if c == nil {
+		return ""
 	}
-	return ""
+	return c.Text(r.cursor.row)
 }
 
 // Is reports whether the named cell is one of values, ignoring case and padding.
@@ -77,6 +85,7 @@ func (r Row) Missing(name string) bool {
 	return c != nil && c.Missing(r.cursor.row)
 }
 
+// eachRow visits the rows in order, and stops after the first that records an error.
 func (f *Frame) eachRow(visit func(Row)) error {
 	c := &cursor{frame: f, columns: map[string]*Column{}}
 	for c.row = 0; c.row < f.Len() && c.err == nil; c.row++ {
@@ -101,6 +110,7 @@ func (f *Frame) Filter(keep func(Row) bool) (*Frame, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	note := fmt.Sprintf("A filter kept %d of %s.", len(rows), words.Count(f.Len(), "row"))
 	if incomplete > 0 {
 		note += fmt.Sprintf(" Of those it removed, %d lacked a value that it read.", incomplete)
@@ -127,21 +137,27 @@ func (f *Frame) DeriveText(name string, value func(Row) string) (*Frame, error) 
 	return f.with(Texts(name, values))
 }
 
+// derive computes a value for every row, or missing where the function read a missing cell unawares.
 func derive[T any](f *Frame, value func(Row) T, missing T) ([]T, error) {
 	values := make([]T, f.Len())
-	return values, f.eachRow(func(r Row) {
-		if values[r.cursor.row] = value(r); len(r.cursor.unchecked) > 0 {
+	err := f.eachRow(func(r Row) {
+		values[r.cursor.row] = value(r)
+		if len(r.cursor.unchecked) > 0 {
 			values[r.cursor.row] = missing
 		}
 	})
+	return values, err
 }
 
+// with adds a new column to a copy of the frame, or replaces the one of its name.
 func (f *Frame) with(c *Column) (*Frame, error) {
 	columns := f.Columns()
 	if len(columns) > 0 {
 		c.places = columns[0].places
 	}
-	if old, err := f.Column(c.name); err == nil {
+
+	old, err := f.Column(c.name)
+	if err == nil {
 		columns[slices.Index(columns, old)] = c
 	} else {
 		columns = append(columns, c)
