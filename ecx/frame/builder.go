@@ -53,6 +53,12 @@ func (b *columnBuilder) padSpellings() {
 	}
 }
 
+// discardNumbers empties a numeric column, and keeps its memory for the values that replace them.
+func (b *columnBuilder) discardNumbers() {
+	c := b.column
+	c.numbers, c.spellings = c.numbers[:0], c.spellings[:0]
+}
+
 // addText adds a row of UTF-8 to a text column. Empty text is missing.
 func (b *columnBuilder) addText(text []byte) {
 	if len(text) == 0 {

@@ -99,10 +99,13 @@ func (s *survey) decide(e decimalEvidence, origin *places) {
 		s.begin(rightGuess)
 	}
 
-	// The guess took the mark in 1,234 and 1.234 for a decimal one.
-	if s.guess != rightGuess || (kind == Numeric && s.hasThousands(mark)) {
-		s.abandonGuess()
-		s.builder = newColumnBuilder(s.name, kind, s.rows)
+	switch {
+	case s.guess != rightGuess:
+		s.guess, s.builder = guessAbandoned, newColumnBuilder(s.name, kind, s.rows)
+	case kind == Numeric && s.hasThousands(mark):
+		// The guess took the mark in 1,234 and 1.234 for a decimal one.
+		s.guess = guessAbandoned
+		s.builder.discardNumbers()
 	}
 
 	c := s.builder.column
