@@ -20,14 +20,21 @@ func wantRows(t *testing.T, f *Frame, rows ...string) {
 	for _, record := range f.Records() {
 		got = append(got, strings.Join(record, ","))
 	}
-	if diff := cmp.Diff(rows, got); diff != "" {
-		t.Errorf("(-want +got):\n%s", diff)
+	wantEqual(t, "rows", rows, got)
+}
+
+func wantEqual[T any](t *testing.T, what string, want, got T) {
+	t.Helper()
+	diff := cmp.Diff(want, got)
+	if diff != "" {
+		t.Errorf("%s (-want +got):\n%s", what, diff)
 	}
 }
 
 func TestColumnLookUp(t *testing.T) {
 	f := named("a", "Body Mass,x,X\n1,2,3\n")
 	wantRows(t, kit.Must(f.Select("X", " body_mass")), "X,Body Mass", "3,1")
+
 	_, err := f.Column("body mas")
 	kit.Fails(t, err, `did you mean "Body Mass"`)
 	_, err = f.Column("x ")
@@ -65,7 +72,8 @@ func TestStackAndMismatches(t *testing.T) {
 	trial := named("t", "arm,HbA1c,sex,smoker\n1,6.5,F,1\n0,7,M,0\n1,7.5,F,0\n0,7.9,M,0\n0,6.8,M,0\n")
 	external := named("e", "SEX;smoker;hba1c\nfemale;yes;48,5\nm;no;60\n")
 	f := kit.Must(Stack("source", trial.Head(1), external))
-	wantRows(t, f, "source,arm,HbA1c,sex,smoker", "trial,1,6.5,F,1", "external,NaN,48.5,female,yes", "external,NaN,60,m,no")
+	wantRows(t, f, "source,arm,HbA1c,sex,smoker",
+		"trial,1,6.5,F,1", "external,NaN,48.5,female,yes", "external,NaN,60,m,no")
 	_, err := kit.Must(f.Column("smoker")).Floats()
 	kit.Fails(t, err, `e line 2: column "smoker" holds "yes"`)
 
@@ -73,10 +81,11 @@ func TestStackAndMismatches(t *testing.T) {
 	for _, m := range Mismatches(trial, external) {
 		kinds[m.Column] = m.Kind
 	}
-	if diff := cmp.Diff(map[string]string{"arm": "absent", "HbA1c": "range", "sex": "levels", "smoker": "type"}, kinds); diff != "" {
-		t.Error(diff)
-	}
-	if found := Mismatches(trial, trial); found != nil {
+	want := map[string]string{"arm": "absent", "HbA1c": "range", "sex": "levels", "smoker": "type"}
+	wantEqual(t, "mismatches", want, kinds)
+
+	found := Mismatches(trial, trial)
+	if found != nil {
 		t.Errorf("a frame mismatches itself: %v", found)
 	}
 }
@@ -111,7 +120,9 @@ func TestGotaBridge(t *testing.T) {
 		{"\ufeffx": 2.0, "n": nil, "ok": nil, "lab": "N/A", "who": ""},
 		{"\ufeffx": 1e-300, "n": 3, "ok": false, "lab": "1,5", "who": "b"},
 	}}))
-	wantRows(t, f, "x,n,ok,lab,who", "3.141592653589793,4611686018427387905,true,2,a", "2.0,NaN,NaN,NaN,NaN", "1e-300,3,false,1.5,b")
+	wantRows(t, f, "x,n,ok,lab,who",
+		"3.141592653589793,4611686018427387905,true,2,a", "2.0,NaN,NaN,NaN,NaN", "1e-300,3,false,1.5,b")
+
 	_, err := From(gotaLike{})
 	kit.Fails(t, err, "no columns")
 }

@@ -14,7 +14,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/google/go-cmp/cmp"
 	"github.com/xuri/excelize/v2"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
@@ -25,7 +24,12 @@ import (
 const cleanText = "id,town,pay,hba1c\n1,Köln,1234.5,7.25\n2,Århus,20000,\n3,Köln,999,6.125\n"
 
 // cleanRecords is cleanText, typed out.
-var cleanRecords = [][]string{{"id", "town", "pay", "hba1c"}, {"1", "Köln", "1234.5", "7.25"}, {"2", "Århus", "20000", "NaN"}, {"3", "Köln", "999", "6.125"}}
+var cleanRecords = [][]string{
+	{"id", "town", "pay", "hba1c"},
+	{"1", "Köln", "1234.5", "7.25"},
+	{"2", "Århus", "20000", "NaN"},
+	{"3", "Köln", "999", "6.125"},
+}
 
 func read(text string) (*Frame, error) { return ReadOptions{}.Read(strings.NewReader(text), "t.csv") }
 
@@ -41,6 +45,7 @@ func TestEveryDialectReadsLikeTheCleanFile(t *testing.T) {
 	utf16 := func(order unicode.Endianness, bom unicode.BOMPolicy) string {
 		return kit.Must(unicode.UTF16(order, bom).NewEncoder().String(cleanText))
 	}
+
 	for name, text := range map[string]string{
 		"clean":            cleanText,
 		"BOM":              "\ufeff" + cleanText,
@@ -60,15 +65,16 @@ func TestEveryDialectReadsLikeTheCleanFile(t *testing.T) {
 		"sep line":         "sep=|\n" + strings.ReplaceAll(cleanText, ",", "|"),
 		"decimal comma":    "id;town;pay;hba1c\n1;Köln;1.234,5;7,25\n2;Århus;20.000;NA\n3;Köln;999;6,125\n",
 		"space groups":     "id;town;pay;hba1c\n1;Köln;1\u00a0234,5;7,25\n2;Århus;20 000;.\n3;Köln;999;6,125\n",
-		"thousands":        "id,town,pay,hba1c\n1,Köln,\"1,234.5\",7.25\n2,Århus,\"20,000\",n/a\n3, \"Köln\" ,999,6.125\n",
-		"exponents":        "id,town,pay,hba1c\n1,Köln,1.2345E+3,+7.25\n2,Århus,2e4,.b\n3,Köln,999.00,6.125\n",
+		"thousands": "id,town,pay,hba1c\n1,Köln,\"1,234.5\",7.25\n2,Århus,\"20,000\",n/a\n" +
+			"3, \"Köln\" ,999,6.125\n",
+		"exponents": "id,town,pay,hba1c\n1,Köln,1.2345E+3,+7.25\n2,Århus,2e4,.b\n3,Köln,999.00,6.125\n",
 	} {
 		f, err := read(text)
 		if err != nil {
 			t.Errorf("%s: %v", name, err)
-		} else if diff := cmp.Diff(cleanRecords, f.Records()); diff != "" {
-			t.Errorf("%s (-want +got):\n%s", name, diff)
+			continue
 		}
+		wantEqual(t, name, cleanRecords, f.Records())
 	}
 }
 
@@ -93,6 +99,7 @@ func TestBadFilesNameTheCause(t *testing.T) {
 		_, err := read(text)
 		kit.Fails(t, err, "t.csv", want)
 	}
+
 	_, err := ReadFile(t.TempDir())
 	kit.Fails(t, err, "is a folder")
 }
@@ -113,9 +120,11 @@ func TestDoubtfulNumbersAreRefusedWhenUsed(t *testing.T) {
 			t.Errorf("%q: kind %s, want mixed", text, x.Kind())
 		}
 	}
+
 	for mark, want := range map[rune]string{',': "1234", '.': "1.234"} {
 		f := kit.Must(ReadOptions{Decimal: mark}.Read(strings.NewReader("x;y\n1.234;a\n"), "t"))
-		if got := f.Records()[1][0]; got != want {
+		got := f.Records()[1][0]
+		if got != want {
 			t.Errorf("decimal %c: %s, want %s", mark, got, want)
 		}
 	}
@@ -125,7 +134,8 @@ func TestNumbersParseAsStrconvDoes(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	for range 50_000 {
 		text := strconv.FormatFloat(rng.NormFloat64()*math.Pow10(rng.IntN(18)-4), 'f', rng.IntN(18), 64)
-		if got, ok := parseNumber([]byte(text), '.'); !ok || got != kit.Must(strconv.ParseFloat(text, 64)) {
+		got, ok := parseNumber([]byte(text), '.')
+		if !ok || got != kit.Must(strconv.ParseFloat(text, 64)) {
 			t.Fatalf("%s read as %v", text, got)
 		}
 	}
@@ -134,19 +144,21 @@ func TestNumbersParseAsStrconvDoes(t *testing.T) {
 func TestNACanBeARegion(t *testing.T) {
 	const text = "region,x\nEU,1\nNA,NA\nAPAC,-99.0\n"
 	kit.Contains(t, strings.Join(kit.Must(read(text)).Notes(), " "), `"NA" in column "region"`)
-	f := kit.Must(ReadOptions{Verbatim: []string{"Region"}, Missing: []string{"NA", "-99"}}.Read(strings.NewReader(text), "t"))
+
+	o := ReadOptions{Verbatim: []string{"Region"}, Missing: []string{"NA", "-99"}}
+	f := kit.Must(o.Read(strings.NewReader(text), "t"))
 	want := [][]string{{"region", "x"}, {"EU", "1"}, {"NA", "NaN"}, {"APAC", "NaN"}}
-	if diff := cmp.Diff(want, f.Records()); diff != "" {
-		t.Error(diff)
-	}
+	wantEqual(t, "records", want, f.Records())
 }
 
 func TestRowNamesAndIdentifiersSurvive(t *testing.T) {
 	f := kit.Must(read("\"site\"\t\"key\"\n\"1\"\t007\t12345678901234567891\n\"2\"\t12\t12345678901234567892\n"))
-	want := [][]string{{"column1", "site", "key"}, {"1", "007", "12345678901234567891"}, {"2", "12", "12345678901234567892"}}
-	if diff := cmp.Diff(want, f.Records()); diff != "" {
-		t.Error(diff)
+	want := [][]string{
+		{"column1", "site", "key"},
+		{"1", "007", "12345678901234567891"},
+		{"2", "12", "12345678901234567892"},
 	}
+	wantEqual(t, "records", want, f.Records())
 }
 
 func TestLimitsRefuse(t *testing.T) {
@@ -171,12 +183,11 @@ func TestWorkbook(t *testing.T) {
 	}
 	kit.Must(0, book.SetCellStyle("Sheet1", "B4", "B5", kit.Must(book.NewStyle(&excelize.Style{NumFmt: 2}))))
 	kit.Must(book.NewSheet("Notes"))
+
 	path := filepath.Join(t.TempDir(), "b.xlsx")
 	kit.Must(0, book.SaveAs(path))
 	want := [][]string{{"id", "dose", "note"}, {"1", "1.23456789012", "a"}, {"2", "2.5", "NaN"}}
-	if diff := cmp.Diff(want, kit.Must(ReadFile(path)).Records()); diff != "" {
-		t.Error(diff)
-	}
+	wantEqual(t, "records", want, kit.Must(ReadFile(path)).Records())
 
 	kit.Must(0, book.SetCellValue("Notes", "A1", "x"))
 	kit.Must(0, book.SaveAs(path))
@@ -193,9 +204,11 @@ func TestCSVSpectrum(t *testing.T) {
 	if len(paths) == 0 {
 		t.Fatal("no files")
 	}
+
 	for _, path := range paths {
 		var want []map[string]string
 		kit.Must(0, json.Unmarshal(kit.Must(os.ReadFile(strings.TrimSuffix(path, "csv")+"json")), &want))
+
 		f := kit.Must(ReadFile(path))
 		got := make([]map[string]string, f.Len())
 		for i := range got {
@@ -204,21 +217,26 @@ func TestCSVSpectrum(t *testing.T) {
 				got[i][c.Name()] = c.Text(i)
 			}
 		}
-		if diff := cmp.Diff(want, got); diff != "" {
-			t.Errorf("%s:\n%s", path, diff)
-		}
+		wantEqual(t, path, want, got)
 	}
 }
 
 func FuzzRead(f *testing.F) {
-	for _, seed := range []string{cleanText, gzipped(cleanText), "a;b\n\"1,5\";\"x\"\"y\"\r\n", sampleTransport(false), sampleTransport(true)} {
+	for _, seed := range []string{
+		cleanText, gzipped(cleanText), "a;b\n\"1,5\";\"x\"\"y\"\r\n", sampleTransport(false), sampleTransport(true),
+	} {
 		f.Add([]byte(seed))
 	}
+
 	f.Fuzz(func(t *testing.T, data []byte) {
 		got, err := ReadOptions{}.Read(bytes.NewReader(data), "fuzz")
 		if err != nil {
 			kit.Contains(t, err.Error(), "fuzz")
-		} else if rows := len(got.Records()) - 1; rows != got.Len() || rows == 0 {
+			return
+		}
+
+		rows := len(got.Records()) - 1
+		if rows != got.Len() || rows == 0 {
 			t.Errorf("%d records for %d rows", rows, got.Len())
 		}
 	})
@@ -230,6 +248,7 @@ func BenchmarkReadFile(b *testing.B) {
 			path := filepath.Join(b.TempDir(), "big.csv")
 			file := kit.Must(os.Create(path))
 			kit.Must(io.WriteString(file, strings.Join(strings.Split("abcdefghijklmnopqrst", ""), ",")+"\n"))
+
 			rng := rand.New(rand.NewPCG(1, 1))
 			var line []byte
 			for range rows {
@@ -241,6 +260,7 @@ func BenchmarkReadFile(b *testing.B) {
 				kit.Must(file.Write(line))
 			}
 			kit.Must(0, file.Close())
+
 			b.ReportAllocs()
 			for b.Loop() {
 				kit.Must(ReadFile(path))

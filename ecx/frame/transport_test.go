@@ -1,15 +1,11 @@
 package frame
 
 import (
-	"bytes"
 	"encoding/binary"
 	"fmt"
-	"io"
 	"path/filepath"
 	"strings"
 	"testing"
-
-	"github.com/google/go-cmp/cmp"
 
 	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
 )
@@ -33,25 +29,31 @@ func sampleTransport(version8 bool) string {
 		copy(d[8:], fmt.Sprintf("%-8s%-40s%-8s", name, label, ""))
 		return string(d)
 	}
+
 	zeros := strings.Repeat("0", 30)
 	file := header("LIBRARY", "LIBV8", zeros) + cards("SAS") + cards("date") +
-		header("MEMBER", "MEMBV8", "000000000000000001600000000140") + header("DSCRPTR", "DSCPTV8", zeros) + cards("SAS") + cards("date") +
-		header("NAMESTR", "NAMSTV8", "0000000002"+zeros[10:]) + cards(descriptor(1, "DOSE", "Dose")+descriptor(2, "ARM", "Arm"))
+		header("MEMBER", "MEMBV8", "000000000000000001600000000140") +
+		header("DSCRPTR", "DSCPTV8", zeros) + cards("SAS") + cards("date") +
+		header("NAMESTR", "NAMSTV8", "0000000002"+zeros[10:]) +
+		cards(descriptor(1, "DOSE", "Dose")+descriptor(2, "ARM", "Arm"))
 	if version8 {
 		file += header("", "LABELV8", "1") + cards("\x00\x01\x00\x04\x00"+string(rune(len(longLabel)))+"DOSE"+longLabel)
 	}
+
 	// As IBM floats, 1 is 41100000 and -118.625 is C276A000.
-	return file + header("OBS", "OBSV8", zeros) + cards("\x41\x10\x00\x00NA  "+"\xc2\x76\xa0\x00caf\xe9"+".\x00\x00\x00    "+"R\x00\x00\x00b   "+"\x00\x00\x00\x00b   ")
+	rows := "\x41\x10\x00\x00NA  " + "\xc2\x76\xa0\x00caf\xe9" + ".\x00\x00\x00    " +
+		"R\x00\x00\x00b   " + "\x00\x00\x00\x00b   "
+	return file + header("OBS", "OBSV8", zeros) + cards(rows)
 }
 
 func TestTransport(t *testing.T) {
 	for version8, label := range map[bool]string{false: "Dose", true: longLabel} {
 		f := kit.Must(read(sampleTransport(version8)))
 		want := [][]string{{"DOSE", "ARM"}, {"1", "NA"}, {"-118.625", "café"}, {"NaN", "NaN"}, {"NaN", "b"}, {"0", "b"}}
-		if diff := cmp.Diff(want, f.Records()); diff != "" {
-			t.Error(diff)
-		}
-		if dose := f.Columns()[0]; dose.Label() != label || dose.MissingCode(3) != ".R" || dose.MissingCode(2) != "" {
+		wantEqual(t, "records", want, f.Records())
+
+		dose := f.Columns()[0]
+		if dose.Label() != label || dose.MissingCode(3) != ".R" || dose.MissingCode(2) != "" {
 			t.Errorf("label %q, missing codes %q and %q", dose.Label(), dose.MissingCode(3), dose.MissingCode(2))
 		}
 	}
@@ -65,10 +67,12 @@ func TestTransportTakesMissingCodes(t *testing.T) {
 func TestDamagedTransportIsRefused(t *testing.T) {
 	whole := sampleTransport(false)
 	for size := 30; size < len(whole); size++ {
-		if f, err := read(whole[:size]); err == nil {
+		f, err := read(whole[:size])
+		if err == nil {
 			t.Fatalf("cut to %d bytes, it read as %d rows", size, f.Len())
 		}
 	}
+
 	_, err := read(whole + whole[240:])
 	kit.Fails(t, err, "more than one data set")
 }
@@ -79,6 +83,7 @@ func TestTransportMatchesHaven(t *testing.T) {
 	if len(paths) < 7 {
 		t.Fatalf("found %d files", len(paths))
 	}
+
 	for _, expected := range paths {
 		path := strings.TrimSuffix(expected, ".expected.csv")
 		f := kit.Must(ReadFile(path))
@@ -86,11 +91,14 @@ func TestTransportMatchesHaven(t *testing.T) {
 		if f.Len() != len(rows) || len(f.Names()) != len(columns) {
 			t.Fatalf("%s: %d by %d, want %d by %d", path, f.Len(), len(f.Names()), len(rows), len(columns))
 		}
+
 		for j, c := range f.Columns() {
 			want := columns[j]
-			if c.Name() != want["name"] || c.Label() != want["label"] || (c.Kind() == Text) != (want["r_class"] == "character") {
+			wantText := want["r_class"] == "character"
+			if c.Name() != want["name"] || c.Label() != want["label"] || (c.Kind() == Text) != wantText {
 				t.Errorf("%s: column %q (%s, %s), want %v", path, c.Name(), c.Label(), c.Kind(), want)
 			}
+
 			for i, row := range rows {
 				if want["r_class"] == "numeric" && row[c.Name()] != "" {
 					kit.Near(t, c.Where(i)+" "+c.Name(), kit.Must(c.Float(i)), row.Float(c.Name()), 1e-14)
@@ -106,7 +114,7 @@ func FuzzTransport(f *testing.F) {
 	f.Add([]byte(sampleTransport(false)))
 	f.Add([]byte(sampleTransport(true)))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		columns, _, err := ReadOptions{}.readTransport(func() (io.Reader, error) { return bytes.NewReader(data), nil }, "fuzz")
+		columns, _, err := ReadOptions{}.readTransport(textOpener(string(data)), "fuzz")
 		if err == nil && len(columns)*columns[0].Len() > len(data) {
 			t.Errorf("%d bytes gave %d columns of %d rows", len(data), len(columns), columns[0].Len())
 		}
