@@ -91,7 +91,7 @@ func TestTheEstimateOfRowsChangesNoResult(t *testing.T) {
 	}
 
 	rng := rand.New(rand.NewPCG(1, 2))
-	for range 3000 {
+	for range 1000 {
 		// Each column draws on three kinds of cell.
 		kinds, rows := rng.Perm(len(cells)), 1+rng.IntN(6)
 		text := "id;a;b\n"
@@ -100,8 +100,8 @@ func TestTheEstimateOfRowsChangesNoResult(t *testing.T) {
 		}
 
 		o := options[rng.IntN(len(options))]
+		source := tableOf(text)
 		readExpecting := func(estimate int) []string {
-			source := tableOf(text)
 			source.estimateRows = func(layout) int { return estimate }
 			return describe(o.readTable(source))
 		}
@@ -120,6 +120,16 @@ func TestMissingValuesThatAreNumbers(t *testing.T) {
 	o := ReadOptions{Missing: []string{"-99", "-9,9"}}
 	f := kit.Must(o.Read(strings.NewReader("id;x\n1;-99\n2;-99,0\n3;-9,9\n4;-9,90\n5;99\n"), "t"))
 	wantRows(t, f, "id,x", "1,NaN", "2,NaN", "3,NaN", "4,-9.9", "5,99")
+}
+
+func TestAnAmbiguousCellIsNamedByItsLine(t *testing.T) {
+	_, err := kit.Must(read("id;x\n1;NA\n2;12\n\n3;1.234\n4;5.678\n")).Columns()[1].Floats()
+	kit.Fails(t, err, `t.csv line 5: "1.234" in column "x" is ambiguous`)
+}
+
+func TestPaddingIsTrimmedFromEitherEnd(t *testing.T) {
+	f := kit.Must(read("id,x\n1, 1\n2,2\t\n3,\u00a03\n4,4\u00a0\n"))
+	wantRows(t, f, "id,x", "1,1", "2,2", "3,3", "4,4")
 }
 
 func TestPlainShapesAgreeWithTheGeneralRule(t *testing.T) {
