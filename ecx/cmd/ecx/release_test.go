@@ -1,0 +1,123 @@
+package main
+
+// The release tests hold today's command to what each release did: its flags, exit codes, JSON keys, CSV
+// headers, files and some of its numbers, and the json tags of its library. Additions pass.
+//
+// The expectations in testdata/releases/COMMIT come from that commit's own command, built outside the
+// repository, and never from today's code. They are not edited. To record a later release, add its new flags
+// and values to release_cases_test.go, list its commit in .ci/api, and run `.ci/api --record COMMIT`.
+
+import (
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
+)
+
+const releasesDir = "testdata/releases"
+
+// correctedDefaults are the released defaults that docs/upgrading.md gives as corrected.
+var correctedDefaults = map[string][]string{"5bbd1c8": {"--variance-ratio"}}
+
+// eachRelease runs a subtest for each recorded release, with the folder of its records.
+func eachRelease(t *testing.T, test func(t *testing.T, dir string)) {
+	releases := kit.Must(os.ReadDir(releasesDir))
+	if len(releases) == 0 {
+		t.Fatal("no release is recorded in", releasesDir)
+	}
+
+	for _, release := range releases {
+		dir := kit.Must(filepath.Abs(filepath.Join(releasesDir, release.Name())))
+		t.Run(release.Name(), func(t *testing.T) { test(t, dir) })
+	}
+}
+
+// A program runs one build of the command.
+type program func(stdin string, args ...string) outcome
+
+func today(t *testing.T) program {
+	return func(stdin string, args ...string) outcome { return invoke(t, stdin, "", args...) }
+}
+
+func TestReleasedFlagsKeepTheirTypesAndDefaults(t *testing.T) {
+	eachRelease(t, func(t *testing.T, dir string) {
+		for _, command := range readRecord(t, dir, "flags.txt") {
+			got := flagsOf(today(t), command.title)
+
+			for _, flag := range correctedDefaults[filepath.Base(dir)] {
+				got[flag], _, _ = strings.Cut(got[flag], ", default")
+				if want, has := command.facts[flag]; has {
+					command.facts[flag], _, _ = strings.Cut(want, ", default")
+				}
+			}
+			command.check(t, got)
+		}
+	})
+}
+
+func TestReleasedInvocationsDoWhatTheyDid(t *testing.T) {
+	eachRelease(t, func(t *testing.T, dir string) {
+		shapes := map[string]facts{}
+		for _, shape := range readRecord(t, dir, "keys.txt") {
+			shapes[shape.title] = shape.facts
+		}
+		enterSyntheticFiles(t)
+
+		for _, invocation := range readRecord(t, dir, "invocations.txt") {
+			if name, printsJSON := invocation.facts["shape"]; printsJSON {
+				if len(shapes[name]) == 0 {
+					t.Fatalf("keys.txt lacks %q", name)
+				}
+				delete(invocation.facts, "shape")
+				maps.Copy(invocation.facts, shapes[name])
+			}
+
+			got := observe(today(t), invocation.title)
+			excuseNullWarnings(got)
+			invocation.check(t, got)
+		}
+	})
+}
+
+func TestEveryReleasedFlagIsInAnInvocationThatSucceeds(t *testing.T) {
+	eachRelease(t, func(t *testing.T, dir string) {
+		invocations := readRecord(t, dir, "invocations.txt")
+
+		for _, command := range readRecord(t, dir, "flags.txt") {
+			for flag := range command.facts {
+				// cross shares the flags of analyze, and has always refused these two.
+				wantExit := "0"
+				if command.title == "ecx cross" && (flag == "--single-arm" || flag == "--allocation") {
+					wantExit = "2"
+				}
+
+				used := slices.ContainsFunc(invocations, func(s section) bool {
+					rest, isCommand := strings.CutPrefix(s.title, command.title+" ")
+					hasFlag := slices.Contains(strings.Fields(rest), flag)
+					isOwn := command.title != "ecx" || rest == flag
+					return isCommand && isOwn && hasFlag && s.facts["exit"] == wantExit
+				})
+				if !used {
+					t.Errorf("no recorded invocation of %s uses %s", command.title, flag)
+				}
+			}
+		}
+	})
+}
+
+func TestReleasedStructsKeepTheirJSONTags(t *testing.T) {
+	got := map[string]facts{}
+	for _, s := range tagsOf(t, kit.Root(t)) {
+		got[s.title] = s.facts
+	}
+
+	eachRelease(t, func(t *testing.T, dir string) {
+		for _, released := range readRecord(t, dir, "tags.txt") {
+			released.check(t, got[released.title])
+		}
+	})
+}
