@@ -50,7 +50,7 @@ func balanceTable(balances []ecx.Balance) *Table {
 		}
 		control := describe(b.Control)
 		if noControls {
-			control = cell{}
+			control, b.Control = cell{}, ecx.Moments{Mean: math.NaN(), SD: math.NaN()}
 		}
 		t.Add(b.Term, describe(b.Treated), control, describe(b.External), fixed(b.Before, 2), fixed(b.After, 2))
 		tidy.Add(b.Term, b.Treated.Mean, b.Treated.SD, b.Control.Mean, b.Control.SD, b.External.Mean, b.External.SD, b.Before, b.After)

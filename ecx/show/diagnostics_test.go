@@ -58,6 +58,7 @@ func TestBalance(t *testing.T) {
 	wantCells(t, only(t, balance[:1]),
 		"Covariate | Treated | Trial controls | External | SMD before | SMD after",
 		"age | 61.2 (8.1) | | 66.5 (9.4) | -0.63 | 0.02")
+	kit.Contains(t, written(show.CSV, balance[:1]), "\nage,61.24,8.11,,,66.5,9.44,")
 }
 
 func TestOverlap(t *testing.T) {
