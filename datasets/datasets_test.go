@@ -32,15 +32,20 @@ func TestEmbeddedFilesComeFromTheGenerator(t *testing.T) {
 
 // The sizes and the randomized differences are those of the paper's section 7.
 func TestSyntheticPairFollowsThePaper(t *testing.T) {
-	cross := must(ecx.CrossAugment(t.Context(), must(SyntheticPair()), SyntheticColumns(), ecx.Options{}, ecx.MD, ecx.ConstantBias()))
+	cross := must(ecx.CrossAugment(t.Context(), must(SyntheticPair()), SyntheticColumns(), ecx.Options{},
+		ecx.MD, ecx.ConstantBias()))
 	published := must(must(must(PublishedApplication()).Column("estimate")).Floats())
 	for k, want := range []struct {
 		n     ecx.Sizes
 		md, b float64
-	}{{ecx.Sizes{Treated: 4381, Control: 4404, External: 1795}, published[0] / 100, -SyntheticB}, {ecx.Sizes{Treated: 1748, Control: 1795, External: 4404}, published[4] / 100, SyntheticB}} {
+	}{
+		{ecx.Sizes{Treated: 4381, Control: 4404, External: 1795}, published[0] / 100, -SyntheticB},
+		{ecx.Sizes{Treated: 1748, Control: 1795, External: 4404}, published[4] / 100, SyntheticB},
+	} {
 		d := cross.Directions[k]
 		md, constant := d.Results[0], d.Results[1]
-		if d.Data.N != want.n || math.Abs(md.Estimate-want.md) > 0.0005 || math.Abs(constant.BMean-want.b) > constant.BMeanSE {
+		if d.Data.N != want.n || math.Abs(md.Estimate-want.md) > 0.0005 ||
+			math.Abs(constant.BMean-want.b) > constant.BMeanSE {
 			t.Errorf("%s: sizes %+v, md %g, b %g; want %+v", d.Trial, d.Data.N, md.Estimate, constant.BMean, want)
 		}
 	}

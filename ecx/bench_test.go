@@ -48,7 +48,8 @@ func synthetic(rows, covariates int, binary bool) (*frame.Frame, ecx.Columns) {
 			y[i] += 0.3 + 0.2*z[i] + 0.4*a[i] + rng.NormFloat64()
 		}
 	}
-	return kit.Must(frame.New(append(columns, frame.Numbers("z", z), frame.Numbers("a", a), frame.Numbers("y", y))...)), spec
+	return kit.Must(frame.New(append(columns,
+		frame.Numbers("z", z), frame.Numbers("a", a), frame.Numbers("y", y))...)), spec
 }
 
 // A study keeps no fits, so every iteration does all the work.
@@ -95,7 +96,10 @@ func BenchmarkBoost(b *testing.B) {
 	columns, boost := datasets.SyntheticColumns(), ecx.Model{Learner: learn.Boost{}}
 	columns.DropExternalTreated = true
 	study := kit.Must(ecx.NewStudy(kit.Must(datasets.SyntheticPair()), columns))
-	for name, options := range map[string]ecx.Options{"outcome": {OutcomeModel: boost}, "all": {OutcomeModel: boost, SourceModel: boost, ArmModel: boost}} {
+	for name, options := range map[string]ecx.Options{
+		"outcome": {OutcomeModel: boost},
+		"all":     {OutcomeModel: boost, SourceModel: boost, ArmModel: boost},
+	} {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
 				kit.Must(study.Estimate(options))

@@ -31,7 +31,10 @@ func TestTestsFindRealDifferences(t *testing.T) {
 
 // Without covariates, pooling is worth exactly the external controls, and aug-const nothing.
 func TestGainCountsControls(t *testing.T) {
-	scenario := sim.Scenario{Source: sim.Constant(0.5), Treated: sim.Constant(1), Control: sim.Constant(0), NoiseSD: 1, Sizes: ecx.Sizes{Treated: 8000, Control: 4000, External: 6000}}
+	scenario := sim.Scenario{
+		Source: sim.Constant(0.5), Treated: sim.Constant(1), Control: sim.Constant(0), NoiseSD: 1,
+		Sizes: ecx.Sizes{Treated: 8000, Control: 4000, External: 6000},
+	}
 	d := kit.Must(kit.Must(kit.Must(scenario.Draw(1)).Study()).Diagnose(t.Context(), ecx.Options{}))
 	kit.Between(t, "aug-me's extra controls", d.Gains[0].ExtraControls, 5600, 6400)
 	kit.Between(t, "aug-const's", d.Gains[1].ExtraControls, -1, 1)
@@ -50,13 +53,17 @@ func TestGainIsMeasuredAgainstANCOVA(t *testing.T) {
 
 // b is 0.5 + x2 by construction, and 1 higher in one level of a category.
 func TestBiasCurveFindsTheTruth(t *testing.T) {
-	base := drawn(sim.Sim1, 0, 1, 2).deriveText("side", func(r frame.Row) string { return map[float64]string{-1: "left", 1: "right"}[r.Float("x1")] })
+	base := drawn(sim.Sim1, 0, 1, 2).deriveText("side", func(r frame.Row) string {
+		return map[float64]string{-1: "left", 1: "right"}[r.Float("x1")]
+	})
 	base.columns.Covariates = []string{"side", "x2", "x3", "x4"}
 	for covariate, b := range map[string]func(x2 float64, side string) float64{
 		"x2":   func(x2 float64, _ string) float64 { return 0.5 + x2 },
 		"side": func(_ float64, side string) float64 { return map[string]float64{"right": 1}[side] },
 	} {
-		c := base.derive("y", func(r frame.Row) float64 { return r.Float("y") - (1-r.Float("z"))*b(r.Float("x2"), r.Text("side")) })
+		c := base.derive("y", func(r frame.Row) float64 {
+			return r.Float("y") - (1-r.Float("z"))*b(r.Float("x2"), r.Text("side"))
+		})
 		for _, p := range kit.Must(c.study().BiasCurve(t.Context(), ecx.Options{}, covariate)).Points {
 			kit.Between(t, covariate+": the error in SEs", (p.Estimate-b(p.X, p.Category))/p.SE, -2.5, 2.5)
 			kit.Between(t, covariate+": the SE", p.SE, 0.07, 0.4)

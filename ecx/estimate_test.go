@@ -20,14 +20,19 @@ import (
 func TestCorrectionReducesToKnownMethods(t *testing.T) {
 	welch := albumin().estimate(ecx.Options{Comparator: ecx.MD})
 	for name, pair := range map[string][2]float64{
-		"SE": {welch.SE, 0.0475529938369}, "df": {welch.DF, 307.661385368227}, "p": {welch.P, 0.8737000277018}, "lower": {welch.Lower, -0.1011355882674},
+		"SE": {welch.SE, 0.0475529938369}, "df": {welch.DF, 307.661385368227},
+		"p": {welch.P, 0.8737000277018}, "lower": {welch.Lower, -0.1011355882674},
 		"HC2": {albumin().estimate(ecx.Options{Comparator: ecx.ANCOVAConst}).SE, 0.0447431661766},
 		"HC0": {albumin().estimate(ecx.Options{Comparator: ecx.ANCOVAConst, SE: ecx.Sandwich}).SE, 0.0444720031716},
 	} {
 		kit.Near(t, name, pair[0], pair[1], 1e-9)
 	}
 	theta := albumin().estimate(ecx.Options{Bias: ecx.LinearBias(), SE: ecx.Sandwich}).Theta
-	for j, want := range [][2]float64{{0.061646021890073, 0.26668998665352}, {-0.000436087617674, 0.0050533625942}, {0.011388700074211, 0.00974794471969}} {
+	for j, want := range [][2]float64{
+		{0.061646021890073, 0.26668998665352},
+		{-0.000436087617674, 0.0050533625942},
+		{0.011388700074211, 0.00974794471969},
+	} {
 		kit.Near(t, theta[j].Term, theta[j].Estimate, want[0], 1e-9)
 		kit.Near(t, theta[j].Term+" SE", theta[j].SE, want[1], 1e-9)
 	}
@@ -54,10 +59,15 @@ func TestSharingFitsChangesNothing(t *testing.T) {
 	boost := func(depth int) ecx.Model { return ecx.Model{Learner: learn.Boost{Depth: depth}} }
 	constant := func(b float64) ecx.Bias { return ecx.KnownBiasFunc(func(frame.Row) float64 { return b }) }
 	analyses := []ecx.Options{
-		{}, {Fit: ecx.FWL}, {Fit: ecx.FWL, VModel: ecx.Model{InterceptOnly: true}}, {Bias: ecx.KnownBias(0.01)}, {Bias: ecx.KnownBias(0.02)},
-		{Bias: constant(0.01)}, {Bias: constant(0.03)}, {Bias: ecx.LinearBias("age")}, {Bias: ecx.LinearBias("bili")}, {Comparator: ecx.MD}, {Comparator: ecx.ANCOVAME}, {Comparator: ecx.ANCOVAConst},
-		{OutcomeModel: boost(1)}, {OutcomeModel: boost(2)}, {OutcomeModel: boost(2), Seed: 1}, {OutcomeModel: ecx.Model{Learner: learn.Linear{}}},
-		{SE: ecx.Bootstrap, Replicates: 100}, {SE: ecx.Bootstrap, Replicates: 100, Bias: ecx.ZeroBias()}, {SE: ecx.Bootstrap, Replicates: 100, Seed: 5},
+		{}, {Fit: ecx.FWL}, {Fit: ecx.FWL, VModel: ecx.Model{InterceptOnly: true}},
+		{Bias: ecx.KnownBias(0.01)}, {Bias: ecx.KnownBias(0.02)},
+		{Bias: constant(0.01)}, {Bias: constant(0.03)},
+		{Bias: ecx.LinearBias("age")}, {Bias: ecx.LinearBias("bili")},
+		{Comparator: ecx.MD}, {Comparator: ecx.ANCOVAME}, {Comparator: ecx.ANCOVAConst},
+		{OutcomeModel: boost(1)}, {OutcomeModel: boost(2)}, {OutcomeModel: boost(2), Seed: 1},
+		{OutcomeModel: ecx.Model{Learner: learn.Linear{}}},
+		{SE: ecx.Bootstrap, Replicates: 100}, {SE: ecx.Bootstrap, Replicates: 100, Bias: ecx.ZeroBias()},
+		{SE: ecx.Bootstrap, Replicates: 100, Seed: 5},
 	}
 	results, errs := study.EstimateEach(t.Context(), analyses...)
 	for i, options := range analyses {
@@ -67,16 +77,19 @@ func TestSharingFitsChangesNothing(t *testing.T) {
 
 func TestBadOptionsNameTheRemedy(t *testing.T) {
 	for want, o := range map[string]ecx.Options{
-		`unknown estimand "ATX"`:            {Estimand: "ATX"},
-		"estimates only the ATT":            {Comparator: ecx.MD, Estimand: ecx.ATE},
-		"gives only a difference":           {Comparator: ecx.ANCOVAME, Scale: ecx.RiskRatio},
-		"such as 0.95":                      {Level: 95},
-		"not negative for a bound":          {Bias: ecx.BoundedBias(-1)},
-		"use the fwl fit":                   {Fit: ecx.Joint, OutcomeModel: ecx.Model{Learner: learn.Boost{}}},
-		`did you mean "bili"`:               {Bias: ecx.LinearBias("billi")},
-		"probabilities outside":             {SourceModel: ecx.Model{Learner: learn.Linear{}}},
-		"belong to the bootstrap":           {BCa: true},
-		"derivative of its Weight is 0.062": {Tilt: &ecx.Tilt{Weight: func(e float64) float64 { return e * e }, Slope: func(e float64) float64 { return e }}},
+		`unknown estimand "ATX"`:   {Estimand: "ATX"},
+		"estimates only the ATT":   {Comparator: ecx.MD, Estimand: ecx.ATE},
+		"gives only a difference":  {Comparator: ecx.ANCOVAME, Scale: ecx.RiskRatio},
+		"such as 0.95":             {Level: 95},
+		"not negative for a bound": {Bias: ecx.BoundedBias(-1)},
+		"use the fwl fit":          {Fit: ecx.Joint, OutcomeModel: ecx.Model{Learner: learn.Boost{}}},
+		`did you mean "bili"`:      {Bias: ecx.LinearBias("billi")},
+		"probabilities outside":    {SourceModel: ecx.Model{Learner: learn.Linear{}}},
+		"belong to the bootstrap":  {BCa: true},
+		"derivative of its Weight is 0.062": {Tilt: &ecx.Tilt{
+			Weight: func(e float64) float64 { return e * e },
+			Slope:  func(e float64) float64 { return e },
+		}},
 	} {
 		err := pbc().refusal(o)
 		if kit.Fails(t, err, want); !errors.Is(err, ecx.ErrOptions) {
@@ -113,11 +126,17 @@ func TestWarningsFollowTheAnalysis(t *testing.T) {
 	kit.Contains(t, joined(c.estimate(ecx.Options{SE: ecx.Plugin, VarianceRatio: 1}).Warnings),
 		"treats the estimated b as known")
 	kit.Contains(t, joined(c.estimate(ecx.Options{Estimand: ecx.ATC}).Warnings), "biased for the ATC if b(X) varies")
-	kit.Contains(t, joined(drawn(sim.BinaryOutcome, 0, 10, 1).estimate(ecx.Options{Bias: ecx.FreeBias()}).Warnings), "may not cover")
-	kit.Contains(t, joined(drawn(sim.BinaryOutcome, 0, 20, 1).estimate(ecx.Options{Scale: ecx.OddsRatio}).Warnings), "report the difference")
-	kit.Contains(t, joined(drawn(sim.Sim2, 0.4, 10, 1).estimate(ecx.Options{Comparator: ecx.DR}).Warnings), "dr fits 5 parameters")
-	kit.Contains(t, joined(c.estimate(ecx.Options{Estimand: ecx.ATC, Bias: ecx.FreeBias()}).Warnings), "leans on a few trial patients")
-	for _, o := range []ecx.Options{{}, {SE: ecx.Plugin, Bias: ecx.ZeroBias()}, {Estimand: ecx.ATO, Bias: ecx.FreeBias()}} {
+	kit.Contains(t, joined(drawn(sim.BinaryOutcome, 0, 10, 1).estimate(ecx.Options{Bias: ecx.FreeBias()}).Warnings),
+		"may not cover")
+	kit.Contains(t, joined(drawn(sim.BinaryOutcome, 0, 20, 1).estimate(ecx.Options{Scale: ecx.OddsRatio}).Warnings),
+		"report the difference")
+	kit.Contains(t, joined(drawn(sim.Sim2, 0.4, 10, 1).estimate(ecx.Options{Comparator: ecx.DR}).Warnings),
+		"dr fits 5 parameters")
+	kit.Contains(t, joined(c.estimate(ecx.Options{Estimand: ecx.ATC, Bias: ecx.FreeBias()}).Warnings),
+		"leans on a few trial patients")
+	for _, o := range []ecx.Options{
+		{}, {SE: ecx.Plugin, Bias: ecx.ZeroBias()}, {Estimand: ecx.ATO, Bias: ecx.FreeBias()},
+	} {
 		if r := c.estimate(o); len(r.Warnings) > 0 {
 			t.Errorf("%+v warns %q", o, r.Warnings)
 		}
@@ -144,7 +163,8 @@ func TestBootstrapAgreesWithTheSandwich(t *testing.T) {
 			kit.Between(t, what+" SE ratio", got.SE/want.SE, 0.92, 1.08)
 			kit.Between(t, what+" SE ratio of b", got.BMeanSE/want.BMeanSE, 0.92, 1.08)
 			kit.Between(t, what+" lower limit, in SEs", (got.Lower-want.Lower)/want.SE, -0.3, 0.3)
-			kit.Between(t, what+" upper limit of theta, in SEs", (got.Theta[0].Upper-want.Theta[0].Upper)/want.Theta[0].SE, -0.35, 0.35)
+			kit.Between(t, what+" upper limit of theta, in SEs",
+				(got.Theta[0].Upper-want.Theta[0].Upper)/want.Theta[0].SE, -0.35, 0.35)
 			if *got.Bootstrap != (ecx.BootstrapCounts{Replicates: 3000}) || got.Estimate != want.Estimate {
 				t.Errorf("%s: %+v, estimate %g", what, got.Bootstrap, got.Estimate)
 			}
@@ -176,7 +196,11 @@ func TestBootstrapCountsFailures(t *testing.T) {
 func TestRandomWorkIsTheSameOnAnyNumberOfCores(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
 	lasso := ecx.Model{Learner: learn.Lasso{Lambda: 0.01}}
-	for _, o := range []ecx.Options{{SE: ecx.Bootstrap, Replicates: 200, Fit: ecx.FWL}, {OutcomeModel: ecx.Model{Learner: learn.Boost{}}, SourceModel: lasso}, {OutcomeModel: lasso, SE: ecx.Bootstrap, Replicates: 100}} {
+	for _, o := range []ecx.Options{
+		{SE: ecx.Bootstrap, Replicates: 200, Fit: ecx.FWL},
+		{OutcomeModel: ecx.Model{Learner: learn.Boost{}}, SourceModel: lasso},
+		{OutcomeModel: lasso, SE: ecx.Bootstrap, Replicates: 100},
+	} {
 		on := func(cores int, seed uint64) string {
 			runtime.GOMAXPROCS(cores)
 			o.Seed = seed
@@ -229,9 +253,12 @@ func TestCrossFittingHidesEachRowFromItsOwnFit(t *testing.T) {
 	c := drawn(sim.Sim1, 0, 2, 1)
 	fitted := kit.Must(c.estimate(ecx.Options{OutcomeModel: ecx.Model{Learner: memorizer{}}}).Fitted())
 	for _, name := range []string{"mu11", "mu10"} {
-		if recalled := kit.Must(fitted.Filter(func(r frame.Row) bool { return r.Float(name) != 0 })); recalled.Len() > 0 {
+		if recalled := kit.Must(fitted.Filter(func(r frame.Row) bool {
+			return r.Float(name) != 0
+		})); recalled.Len() > 0 {
 			t.Errorf("%s recalls %d rows", name, recalled.Len())
 		}
 	}
-	kit.Fails(t, c.refusal(ecx.Options{OutcomeModel: ecx.Model{Learner: memorizer{broken: true}}}), "one finite prediction")
+	kit.Fails(t, c.refusal(ecx.Options{OutcomeModel: ecx.Model{Learner: memorizer{broken: true}}}),
+		"one finite prediction")
 }

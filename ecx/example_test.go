@@ -32,7 +32,8 @@ func ExampleStudy_Estimate() {
 
 func ExampleStudy_Compare() {
 	study := show.Must(ecx.NewStudy(show.Must(datasets.PBC()), datasets.PBCColumns()))
-	for _, r := range show.Must(study.Compare(context.Background(), ecx.Options{}, ecx.MD, ecx.ZeroBias(), ecx.FreeBias())).Results {
+	for _, r := range show.Must(study.Compare(context.Background(), ecx.Options{},
+		ecx.MD, ecx.ZeroBias(), ecx.FreeBias())).Results {
 		fmt.Printf("%s %.4f\n", r.Estimator, r.Estimate)
 	}
 	// Output:
@@ -43,7 +44,8 @@ func ExampleStudy_Compare() {
 
 // The data are synthetic, with a true b of 0.02 between the two trials.
 func ExampleCrossAugment() {
-	cross := show.Must(ecx.CrossAugment(context.Background(), show.Must(datasets.SyntheticPair()), datasets.SyntheticColumns(), ecx.Options{}, ecx.ConstantBias()))
+	cross := show.Must(ecx.CrossAugment(context.Background(),
+		show.Must(datasets.SyntheticPair()), datasets.SyntheticColumns(), ecx.Options{}, ecx.ConstantBias()))
 	for _, d := range cross.Directions {
 		fmt.Printf("%s: b = %.2f\n", d.Trial, d.Results[0].BMean)
 	}
@@ -68,7 +70,8 @@ func ExampleStudy_Sensitivity() {
 
 func ExampleBoundedBias() {
 	study := show.Must(ecx.NewStudy(show.Must(datasets.PBC()), datasets.PBCColumns()))
-	bounded, constant := show.Must(study.Estimate(ecx.Options{Bias: ecx.BoundedBias(0.02)})), show.Must(study.Estimate(ecx.Options{}))
+	bounded, constant := show.Must(study.Estimate(ecx.Options{Bias: ecx.BoundedBias(0.02)})),
+		show.Must(study.Estimate(ecx.Options{}))
 	fmt.Println("shorter than aug-const:", bounded.Upper-bounded.Lower < constant.Upper-constant.Lower)
 	// Output: shorter than aug-const: true
 }

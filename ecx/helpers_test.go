@@ -21,7 +21,10 @@ func albumin() referenceCase {
 
 func drawn(setting sim.Setting, b, m float64, seed uint64) referenceCase {
 	d := kit.Must(kit.Must(setting.Scenario(b, m)).Draw(seed))
-	return referenceCase{kit.Must(d.Frame()), ecx.Columns{Source: ecx.Level("z", "1"), Arm: ecx.Level("a", "1"), Outcome: "y", Covariates: d.Names}}
+	return referenceCase{
+		kit.Must(d.Frame()),
+		ecx.Columns{Source: ecx.Level("z", "1"), Arm: ecx.Level("a", "1"), Outcome: "y", Covariates: d.Names},
+	}
 }
 
 func (c referenceCase) estimate(options ecx.Options) *ecx.Result {

@@ -38,10 +38,12 @@ func anyCase(t *rapid.T, settings ...sim.Setting) referenceCase {
 }
 
 func anyOptions(t *rapid.T) ecx.Options {
-	o := ecx.Options{Fit: rapid.SampledFrom([]ecx.Fit{ecx.Joint, ecx.FWL}).Draw(t, "fit")}.With(rapid.SampledFrom([]ecx.Estimator{
-		ecx.ZeroBias(), ecx.KnownBias(0.02), ecx.ConstantBias(), ecx.LinearBias("x2"), ecx.FreeBias(), ecx.BoundedBias(0.05),
-		ecx.MD, ecx.MDP, ecx.ANCOVA, ecx.PS, ecx.DR, ecx.ANCOVAME, ecx.ANCOVAConst,
-	}).Draw(t, "estimator"))
+	o := ecx.Options{Fit: rapid.SampledFrom([]ecx.Fit{ecx.Joint, ecx.FWL}).Draw(t, "fit")}.
+		With(rapid.SampledFrom([]ecx.Estimator{
+			ecx.ZeroBias(), ecx.KnownBias(0.02), ecx.ConstantBias(), ecx.LinearBias("x2"),
+			ecx.FreeBias(), ecx.BoundedBias(0.05),
+			ecx.MD, ecx.MDP, ecx.ANCOVA, ecx.PS, ecx.DR, ecx.ANCOVAME, ecx.ANCOVAConst,
+		}).Draw(t, "estimator"))
 	if o.Comparator == "" {
 		o.Estimand = rapid.SampledFrom([]ecx.Estimand{ecx.ATT, ecx.ATE, ecx.ATC, ecx.ATO}).Draw(t, "estimand")
 	}
@@ -50,7 +52,10 @@ func anyOptions(t *rapid.T) ecx.Options {
 
 func wantSame(t rapid.TB, got, want *ecx.Result) {
 	t.Helper()
-	for name, pair := range map[string][2]float64{"estimate": {got.Estimate, want.Estimate}, "SE": {got.SE, want.SE}, "lower limit": {got.Lower, want.Lower}, "b": {got.BMean, want.BMean}} {
+	for name, pair := range map[string][2]float64{
+		"estimate": {got.Estimate, want.Estimate}, "SE": {got.SE, want.SE},
+		"lower limit": {got.Lower, want.Lower}, "b": {got.BMean, want.BMean},
+	} {
 		if difference := pair[0] - pair[1]; !(difference < 1e-6 && difference > -1e-6) {
 			t.Errorf("%s: the %s is %.10g, want %.10g", got.Estimator, name, pair[0], pair[1])
 		}
@@ -80,7 +85,11 @@ func TestRowOrderChangesNothing(t *testing.T) {
 		c, o := anyCase(t, sim.Sim2, sim.BinaryOutcome), anyOptions(t)
 		wantSame(t, c.shuffled(rapid.Uint64().Draw(t, "order")).estimate(o), c.estimate(o))
 	})
-	for _, o := range []ecx.Options{{SE: ecx.Bootstrap, Replicates: 100}, {OutcomeModel: ecx.Model{Learner: learn.Boost{}}}, {OutcomeModel: ecx.Model{Learner: learn.Lasso{}}}} {
+	for _, o := range []ecx.Options{
+		{SE: ecx.Bootstrap, Replicates: 100},
+		{OutcomeModel: ecx.Model{Learner: learn.Boost{}}},
+		{OutcomeModel: ecx.Model{Learner: learn.Lasso{}}},
+	} {
 		wantSame(t, pbc().shuffled(1).estimate(o), pbc().estimate(o))
 	}
 }
@@ -88,8 +97,10 @@ func TestRowOrderChangesNothing(t *testing.T) {
 func TestRescalingACovariateChangesNothing(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		c, o := anyCase(t, sim.Sim2, sim.BinaryOutcome), anyOptions(t)
-		factor, shift := rapid.SampledFrom([]float64{-3, 0.01, 1e9, 1e200}).Draw(t, "factor"), rapid.Float64Range(-1000, 1000).Draw(t, "shift")
-		rescaled := c.derive("x2", func(r frame.Row) float64 { return factor * (r.Float("x2") + shift) }).derive("x3", func(r frame.Row) float64 { return 1e-9 * r.Float("x3") })
+		factor, shift := rapid.SampledFrom([]float64{-3, 0.01, 1e9, 1e200}).Draw(t, "factor"),
+			rapid.Float64Range(-1000, 1000).Draw(t, "shift")
+		rescaled := c.derive("x2", func(r frame.Row) float64 { return factor * (r.Float("x2") + shift) }).
+			derive("x3", func(r frame.Row) float64 { return 1e-9 * r.Float("x3") })
 		wantSame(t, rescaled.estimate(o), c.estimate(o))
 	})
 }
@@ -99,7 +110,9 @@ func TestLevelNamesChangeNothing(t *testing.T) {
 		c, o := anyCase(t, sim.Sim2, sim.BinaryOutcome), anyOptions(t)
 		old := []string{"north", "south", "east", "west"}
 		names := rapid.Permutation([]string{"a", "b", "<c>", "d, e"}).Draw(t, "names")
-		wantSame(t, c.deriveText("region", func(r frame.Row) string { return names[slices.Index(old, r.Text("region"))] }).estimate(o), c.estimate(o))
+		wantSame(t, c.deriveText("region", func(r frame.Row) string {
+			return names[slices.Index(old, r.Text("region"))]
+		}).estimate(o), c.estimate(o))
 	})
 }
 
@@ -110,8 +123,10 @@ func TestSwappingTheTrialsFlipsB(t *testing.T) {
 		o := ecx.Options{Fit: rapid.SampledFrom([]ecx.Fit{ecx.Joint, ecx.FWL}).Draw(t, "fit")}
 		cross := kit.Must(ecx.CrossAugment(t.Context(), c.data, c.columns, o, ecx.ConstantBias(), ecx.KnownBias(0.02)))
 		first, second := cross.Directions[0].Results, cross.Directions[1].Results
-		if sum := first[0].Theta[0].Estimate + second[0].Theta[0].Estimate; sum*sum > 1e-13 || first[1].BMean != 0.02 || second[1].BMean != -0.02 {
-			t.Errorf("theta is %v and %v; the known b is %g and %g", first[0].Theta, second[0].Theta, first[1].BMean, second[1].BMean)
+		if sum := first[0].Theta[0].Estimate + second[0].Theta[0].Estimate; sum*sum > 1e-13 ||
+			first[1].BMean != 0.02 || second[1].BMean != -0.02 {
+			t.Errorf("theta is %v and %v; the known b is %g and %g",
+				first[0].Theta, second[0].Theta, first[1].BMean, second[1].BMean)
 		}
 	})
 }

@@ -29,7 +29,10 @@ func loadCases(t *testing.T, reference, dataDir string) map[string]referenceCase
 	for _, c := range kit.Records(t, filepath.Join(reference, "cases.csv")) {
 		cases[c["case"]] = referenceCase{
 			kit.Must(frame.ReadFile(filepath.Join(dataDir, c["file"]))),
-			ecx.Columns{Source: coding(c["source"]), Arm: coding(c["arm"]), Outcome: c["outcome"], Covariates: strings.Fields(c["covariates"]), DropExternalTreated: true},
+			ecx.Columns{
+				Source: coding(c["source"]), Arm: coding(c["arm"]), Outcome: c["outcome"],
+				Covariates: strings.Fields(c["covariates"]), DropExternalTreated: true,
+			},
 		}
 	}
 	return cases
@@ -44,7 +47,9 @@ func (c referenceCase) study() *ecx.Study { return kit.Must(ecx.NewStudy(c.data,
 
 func (c referenceCase) withoutTrialControls() referenceCase {
 	source, arm := c.columns.Source, c.columns.Arm
-	c.data = kit.Must(c.data.Filter(func(r frame.Row) bool { return !r.Is(source.Column, source.One...) || r.Is(arm.Column, arm.One...) }))
+	c.data = kit.Must(c.data.Filter(func(r frame.Row) bool {
+		return !r.Is(source.Column, source.One...) || r.Is(arm.Column, arm.One...)
+	}))
 	return c
 }
 
@@ -59,14 +64,18 @@ func checkReference(t *testing.T, reference, dataDir string) {
 			c = c.withoutTrialControls()
 		}
 		bias := map[string]ecx.Bias{
-			"aug-me": ecx.ZeroBias(), "aug-known": ecx.KnownBias(want.Float("known_b")), "aug-const": ecx.ConstantBias(),
+			"aug-me": ecx.ZeroBias(), "aug-known": ecx.KnownBias(want.Float("known_b")),
+			"aug-const":  ecx.ConstantBias(),
 			"aug-linear": ecx.LinearBias(), "aug-flex": ecx.FreeBias(),
 		}[want["estimator"]]
 		got := kit.Must(c.study().Estimate(ecx.Options{
-			Bias: bias, Fit: ecx.Fit(want["fit"]), Estimand: ecx.Estimand(want["estimand"]), Scale: ecx.Scale(want["scale"]),
+			Bias: bias, Fit: ecx.Fit(want["fit"]),
+			Estimand: ecx.Estimand(want["estimand"]), Scale: ecx.Scale(want["scale"]),
 			VarianceRatio: want.Float("variance_ratio"), SE: ecx.Sandwich,
 		}))
-		for name, value := range map[string]float64{"estimate": got.Estimate, "se": got.SE, "b_mean": got.BMean, "b_mean_se": got.BMeanSE} {
+		for name, value := range map[string]float64{
+			"estimate": got.Estimate, "se": got.SE, "b_mean": got.BMean, "b_mean_se": got.BMeanSE,
+		} {
 			kit.Near(t, fmt.Sprint("augmented.csv line ", i+2, " ", name), value, want.Float(name), tolerance)
 		}
 	}
@@ -74,7 +83,8 @@ func checkReference(t *testing.T, reference, dataDir string) {
 		study := cases[want["case"]].study()
 		got := kit.Must(study.Estimate(ecx.Options{Comparator: ecx.Comparator(want["estimator"])}))
 		kit.Near(t, want["case"]+" "+want["estimator"], got.Estimate, want.Float("estimate"), tolerance)
-		if n := study.Summary().N; fmt.Sprint(n.Treated, n.Control, n.External) != want["n_treated"]+" "+want["n_control"]+" "+want["n_external"] {
+		if n := study.Summary().N; fmt.Sprint(n.Treated, n.Control, n.External) !=
+			want["n_treated"]+" "+want["n_control"]+" "+want["n_external"] {
 			t.Errorf("%s: sizes %+v, want %v", want["case"], n, want)
 		}
 	}
@@ -106,8 +116,13 @@ func TestReferenceAll(t *testing.T) {
 // The figures are from the pooling estimator of RickardKarl/IntegratingExternalControls.
 func TestOutsideImplementation(t *testing.T) {
 	study := sharedCase(t, "rdborrow-y1").study()
-	for share, want := range map[bool][2]float64{false: {-0.3782405045, 0.5368061275}, true: {-0.4322312355, 0.5342448771}} {
-		got := kit.Must(study.Estimate(ecx.Options{Bias: ecx.ZeroBias(), SE: ecx.Sandwich, ArmModel: ecx.Model{InterceptOnly: share}}))
+	for share, want := range map[bool][2]float64{
+		false: {-0.3782405045, 0.5368061275},
+		true:  {-0.4322312355, 0.5342448771},
+	} {
+		got := kit.Must(study.Estimate(ecx.Options{
+			Bias: ecx.ZeroBias(), SE: ecx.Sandwich, ArmModel: ecx.Model{InterceptOnly: share},
+		}))
 		kit.Near(t, "estimate", got.Estimate, want[0], 1e-8)
 		kit.Near(t, "SE", got.SE, want[1], 1e-8)
 	}

@@ -36,18 +36,31 @@ func everyFigure(t *testing.T) map[string]*plot.Plot {
 	ctx, study, ratio := t.Context(), pbc(strings.Repeat("a very long name ", 5)), ecx.Options{Scale: ecx.OddsRatio}
 	d := kit.Must(study.Diagnose(ctx, ecx.Options{}))
 	scenario, config := kit.Must(sim.Sim1.Scenario(0, 5)), sim.Config{Replicates: 10}
-	plan := sim.Plan{Scenario: scenario, Treated: 100, Controls: []int{20, 40}, External: []int{100}, B: []float64{0, 0.3}}
+	plan := sim.Plan{
+		Scenario: scenario, Treated: 100, Controls: []int{20, 40}, External: []int{100}, B: []float64{0, 0.3},
+	}
 	design := kit.Must(plan.Evaluate(ctx, config))
 	return map[string]*plot.Plot{
-		"forest": chart.Forest(kit.Must(study.Compare(ctx, ratio)).Results...), "point": chart.Forest(kit.Must(study.Estimate(ecx.Options{SE: ecx.NoSE}))),
-		"love": chart.Love(d), "overlap": chart.Overlap(d), "weights": chart.Weights(d), "gain": chart.Gain(d), "fwl": chart.FWL(d),
-		"curve": chart.BiasCurve(kit.Must(study.BiasCurve(ctx, ecx.Options{}, "age"))), "levels": chart.BiasCurve(kit.Must(study.BiasCurve(ctx, ecx.Options{}, "sex"))),
-		"sensitivity": chart.Sensitivity(kit.Must(study.Sensitivity(ctx, ratio))), "borrowing": chart.Borrowing(kit.Must(study.Borrowing(ctx, ecx.Options{}))),
-		"sampling": chart.Sampling(kit.Must(sim.Run(ctx, scenario, config))), "agreement": chart.Agreement(kit.Must(sim.Reproduce(ctx, sim.Sim1, config))),
-		"power": chart.Power(design), "type I": chart.TypeIError(design), "length": chart.IntervalLength(design), "sizing": chart.Sizing(kit.Must(plan.FewestControls(ctx, 0.5, config))),
-		"tails":     chart.Tails(kit.Must(sim.NullTrials(ctx, study, nil, config, ecx.Options{}, ratio))),
-		"margin":    chart.Forest(kit.Must(study.Estimate(ecx.Options{Scale: ecx.RiskRatio, Null: 2}))),
-		"one value": chart.Distributions(chart.Labels{Title: "t", X: "x"}, chart.Series{Name: "s", X: []float64{2, 2}}),
+		"forest":      chart.Forest(kit.Must(study.Compare(ctx, ratio)).Results...),
+		"point":       chart.Forest(kit.Must(study.Estimate(ecx.Options{SE: ecx.NoSE}))),
+		"love":        chart.Love(d),
+		"overlap":     chart.Overlap(d),
+		"weights":     chart.Weights(d),
+		"gain":        chart.Gain(d),
+		"fwl":         chart.FWL(d),
+		"curve":       chart.BiasCurve(kit.Must(study.BiasCurve(ctx, ecx.Options{}, "age"))),
+		"levels":      chart.BiasCurve(kit.Must(study.BiasCurve(ctx, ecx.Options{}, "sex"))),
+		"sensitivity": chart.Sensitivity(kit.Must(study.Sensitivity(ctx, ratio))),
+		"borrowing":   chart.Borrowing(kit.Must(study.Borrowing(ctx, ecx.Options{}))),
+		"sampling":    chart.Sampling(kit.Must(sim.Run(ctx, scenario, config))),
+		"agreement":   chart.Agreement(kit.Must(sim.Reproduce(ctx, sim.Sim1, config))),
+		"power":       chart.Power(design),
+		"type I":      chart.TypeIError(design),
+		"length":      chart.IntervalLength(design),
+		"sizing":      chart.Sizing(kit.Must(plan.FewestControls(ctx, 0.5, config))),
+		"tails":       chart.Tails(kit.Must(sim.NullTrials(ctx, study, nil, config, ecx.Options{}, ratio))),
+		"margin":      chart.Forest(kit.Must(study.Estimate(ecx.Options{Scale: ecx.RiskRatio, Null: 2}))),
+		"one value":   chart.Distributions(chart.Labels{Title: "t", X: "x"}, chart.Series{Name: "s", X: []float64{2, 2}}),
 	}
 }
 
@@ -68,7 +81,8 @@ func TestNothingIsClipped(t *testing.T) {
 				}
 			}
 			if atEdge > 0 || inside < 1000 || p.X.Label.Text == "" {
-				t.Errorf("%s at width %g: %d pixels at the edge, %d drawn, x label %q", name, width, atEdge, inside, p.X.Label.Text)
+				t.Errorf("%s at width %g: %d pixels at the edge, %d drawn, x label %q",
+					name, width, atEdge, inside, p.X.Label.Text)
 			}
 		}
 	}
@@ -100,7 +114,8 @@ func TestFormats(t *testing.T) {
 
 func TestNothingToDraw(t *testing.T) {
 	for _, p := range []*plot.Plot{
-		chart.Forest(), chart.Forest(nil), chart.CrossForest(nil), chart.Love(nil), chart.FWL(&ecx.Diagnostics{}), chart.Sensitivity(nil),
+		chart.Forest(), chart.Forest(nil), chart.CrossForest(nil), chart.Love(nil),
+		chart.FWL(&ecx.Diagnostics{}), chart.Sensitivity(nil),
 		chart.TypeIError(nil), chart.Tails(nil), chart.Lines(chart.Labels{}),
 		chart.Distributions(chart.Labels{}, chart.Series{}),
 	} {

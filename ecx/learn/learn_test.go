@@ -17,7 +17,9 @@ import (
 
 // testdata/reference.R made the expected values, with glmnet 4.1-6, splines::ns and brglm2.
 func TestPredictionsMatchR(t *testing.T) {
-	rows := slices.DeleteFunc(kit.Records(t, "../../datasets/pbc_2y.csv"), func(r kit.Record) bool { return r["death_2y"] == "" })
+	rows := slices.DeleteFunc(kit.Records(t, "../../datasets/pbc_2y.csv"), func(r kit.Record) bool {
+		return r["death_2y"] == ""
+	})
 	column := func(name string) []float64 {
 		values := make([]float64, len(rows))
 		for i, row := range rows {
@@ -37,8 +39,10 @@ func TestPredictionsMatchR(t *testing.T) {
 		data    learn.Data
 	}{
 		"lasso": {learn.Lasso{Lambda: 0.03}, albumin}, "elastic net": {learn.ElasticNet{Lambda: 0.05}, albumin},
-		"logistic lasso": {learn.Lasso{Lambda: 0.02}, death}, "logistic elastic net": {learn.ElasticNet{Alpha: 0.3, Lambda: 0.02}, death},
-		"linear": {learn.Linear{}, albumin}, "logistic": {learn.Logistic{}, death}, "firth": {learn.Logistic{}, separated},
+		"logistic lasso":       {learn.Lasso{Lambda: 0.02}, death},
+		"logistic elastic net": {learn.ElasticNet{Alpha: 0.3, Lambda: 0.02}, death},
+		"linear":               {learn.Linear{}, albumin}, "logistic": {learn.Logistic{}, death},
+		"firth":  {learn.Logistic{}, separated},
 		"spline": {learn.Spline{DF: 5}, albumin}, "logistic spline": {learn.Spline{}, death},
 	}
 	for _, want := range kit.Records(t, "testdata/reference.csv") {
@@ -80,14 +84,20 @@ func TestAdaptiveLearnersFindTheTruth(t *testing.T) {
 		learner     learn.Learner
 		mean        func([]float64) float64
 		unexplained float64
-	}{{learn.Lasso{}, straight, 0.04}, {learn.ElasticNet{}, straight, 0.04}, {learn.Boost{}, curved, 0.12}, {learn.Boost{Depth: 4}, curved, 0.2}} {
+	}{
+		{learn.Lasso{}, straight, 0.04}, {learn.ElasticNet{}, straight, 0.04},
+		{learn.Boost{}, curved, 0.12}, {learn.Boost{Depth: 4}, curved, 0.2},
+	} {
 		for _, probability := range []bool{false, true} {
 			train, _ := synthetic(1, probability, c.mean)
 			test, truth := synthetic(2, probability, c.mean)
-			predict := func() []float64 { return kit.Must(c.learner.Fit(t.Context(), train)).Predict(test.X, len(truth)) }
+			predict := func() []float64 {
+				return kit.Must(c.learner.Fit(t.Context(), train)).Predict(test.X, len(truth))
+			}
 			flat := slices.Repeat([]float64{floats.Sum(truth) / float64(len(truth))}, len(truth))
 			got := predict()
-			kit.Between(t, fmt.Sprintf("%#v, probability %t: share unexplained", c.learner, probability), math.Pow(floats.Distance(got, truth, 2)/floats.Distance(flat, truth, 2), 2), 0, c.unexplained)
+			kit.Between(t, fmt.Sprintf("%#v, probability %t: share unexplained", c.learner, probability),
+				math.Pow(floats.Distance(got, truth, 2)/floats.Distance(flat, truth, 2), 2), 0, c.unexplained)
 			if !slices.Equal(got, predict()) {
 				t.Errorf("%T is not repeatable", c.learner)
 			}
@@ -100,10 +110,12 @@ func TestAwkwardData(t *testing.T) {
 	cancel()
 	for _, l := range []learn.Learner{learn.Linear{}, learn.Spline{}, learn.Lasso{}, learn.Boost{}} {
 		for _, x := range [][][]float64{nil, {{7, 7, 7, 7}}} {
-			kit.Near(t, fmt.Sprintf("%T without information", l), kit.Must(l.Fit(t.Context(), learn.Data{X: x, Y: []float64{1, 2, 3, 6}})).Predict(x, 4)[0], 3, 1e-9)
+			kit.Near(t, fmt.Sprintf("%T without information", l),
+				kit.Must(l.Fit(t.Context(), learn.Data{X: x, Y: []float64{1, 2, 3, 6}})).Predict(x, 4)[0], 3, 1e-9)
 		}
 		noEvents := learn.Data{X: [][]float64{{1, 2, 3, 4, 5, 6, 7, 8}}, Y: make([]float64, 8), Probability: true}
-		kit.Between(t, fmt.Sprintf("%T without events", l), kit.Must(l.Fit(t.Context(), noEvents)).Predict(noEvents.X, 8)[3], 0, 0.3)
+		kit.Between(t, fmt.Sprintf("%T without events", l),
+			kit.Must(l.Fit(t.Context(), noEvents)).Predict(noEvents.X, 8)[3], 0, 0.3)
 		_, err := l.Fit(t.Context(), learn.Data{X: [][]float64{{1, math.NaN()}}, Y: []float64{1, 2}})
 		kit.Fails(t, err, "covariate 1 is NaN in row 2")
 	}

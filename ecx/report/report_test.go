@@ -24,7 +24,8 @@ func page(t *testing.T, keep func(frame.Row) bool) string {
 	data := kit.Must(kit.Must(kit.Must(datasets.PBC()).Rename("bili", "<script>")).Rename("death_2y", `"><img src=x>`))
 	columns := datasets.PBCColumns()
 	columns.Outcome, columns.Covariates[1] = `"><img src=x>`, "<script>"
-	comparison := kit.Must(kit.Must(ecx.NewStudy(kit.Must(data.Filter(keep)), columns)).Compare(t.Context(), ecx.Options{Seed: 42}))
+	comparison := kit.Must(kit.Must(ecx.NewStudy(kit.Must(data.Filter(keep)), columns)).
+		Compare(t.Context(), ecx.Options{Seed: 42}))
 	var b strings.Builder
 	kit.Must(0, report.Write(t.Context(), &b, report.Options{Command: "ecx analyze '<script>'"}, comparison))
 	return b.String()
@@ -33,11 +34,14 @@ func page(t *testing.T, keep func(frame.Row) bool) string {
 func everyRow(frame.Row) bool { return true }
 
 func TestContents(t *testing.T) {
-	kit.Contains(t, page(t, everyRow), "patients like those in the trial (ATT)", "mean exchangeability", "Dropped: missing value", "Baseline covariates",
+	kit.Contains(t, page(t, everyRow), "patients like those in the trial (ATT)", "mean exchangeability",
+		"Dropped: missing value", "Baseline covariates",
 		">-0.040<", "Tests of the assumptions", "Tipping point", "Dropped 3 rows", "SHA-256", "<dd>42</dd>",
 		"go-ecx "+ecx.Version)
-	kit.Contains(t, page(t, func(r frame.Row) bool { return r.Float("randomized") == r.Float("arm") }), "no concurrent controls", "Tipping point", ">-0.057<")
-	kit.Contains(t, page(t, func(r frame.Row) bool { return r.Is("randomized", "1") }), "There are no diagnostics", ">-0.034<")
+	kit.Contains(t, page(t, func(r frame.Row) bool { return r.Float("randomized") == r.Float("arm") }),
+		"no concurrent controls", "Tipping point", ">-0.057<")
+	kit.Contains(t, page(t, func(r frame.Row) bool { return r.Is("randomized", "1") }),
+		"There are no diagnostics", ">-0.034<")
 	kit.Fails(t, report.Write(t.Context(), io.Discard, report.Options{}, nil), "nothing to report")
 }
 
@@ -62,17 +66,21 @@ func TestInChromium(t *testing.T) {
 	open := func(args ...string) string {
 		ctx, cancel := context.WithTimeout(t.Context(), 2*time.Minute)
 		defer cancel()
-		profile := kit.Must(os.MkdirTemp("", "ecx-browser-")) //nolint:usetesting // the browser's helpers can outlive it, and fail t.TempDir's clean-up
+		//nolint:usetesting // the browser's helpers can outlive it, and fail t.TempDir's clean-up
+		profile := kit.Must(os.MkdirTemp("", "ecx-browser-"))
 		defer func() { _ = os.RemoveAll(profile) }()
-		flags := strings.Fields("--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync --allow-file-access-from-files")
+		flags := strings.Fields("--headless --disable-gpu --disable-quic --no-first-run " +
+			"--disable-background-networking --disable-component-update --disable-sync --allow-file-access-from-files")
 		if flags = append(flags, "--user-data-dir="+profile); os.Geteuid() == 0 {
 			flags = append(flags, "--no-sandbox")
 		}
 		return string(kit.Must(exec.CommandContext(ctx, browser, append(flags, args...)...).Output()))
 	}
-	kit.Contains(t, open("--dump-dom", "file://"+dir+"/probe.html"), `{"scripts":0,"images":5,"broken":0,"outside":0,"sideways":false,"named":true}`)
+	kit.Contains(t, open("--dump-dom", "file://"+dir+"/probe.html"),
+		`{"scripts":0,"images":5,"broken":0,"outside":0,"sideways":false,"named":true}`)
 	open("--print-to-pdf="+dir+"/report.pdf", "file://"+path)
-	kit.Between(t, "printed pages", float64(bytes.Count(kit.Must(os.ReadFile(dir+"/report.pdf")), []byte("/Type /Page\n"))), 3, 8)
+	kit.Between(t, "printed pages",
+		float64(bytes.Count(kit.Must(os.ReadFile(dir+"/report.pdf")), []byte("/Type /Page\n"))), 3, 8)
 }
 
 // md's interval is -0.104 to 0.035, and aug-me's -0.104 to 0.006.

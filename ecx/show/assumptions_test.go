@@ -63,7 +63,9 @@ func TestSensitivity(t *testing.T) {
 		"-0.125 | 0.90 | 0.20 | 0.51 | 1.29 | <0.001",
 		"0.75 | 0.30 | 0.21 | -0.11 | 0.71 | 0.153")
 	wantCSV(t, s,
-		"Assumed b,Estimate,SE,Lower,Upper,p", "-0.125,0.9,0.2,0.508,1.292,0.00001", "0.75,0.3,0.21,-0.112,0.712,0.1531")
+		"Assumed b,Estimate,SE,Lower,Upper,p",
+		"-0.125,0.9,0.2,0.508,1.292,0.00001",
+		"0.75,0.3,0.21,-0.112,0.712,0.1531")
 	wantLines(t, table.Notes,
 		"Tipping point: at b = 0.612 the lower limit meets no effect.", "the weighted b at 0.12 (-0.07 to 0.32).")
 	wantLines(t, table.Warnings, "one b failed")

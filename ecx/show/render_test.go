@@ -25,9 +25,10 @@ func TestEachFormat(t *testing.T) {
 	table.Add("none", math.NaN())
 	table.Notes = []string{"5% lost"}
 	for format, want := range map[show.Format]string{
-		show.Text:     "Doses\n名前       mg\n-------------\nlow     -1.23\nhigh_2    0.0\nnone\n5% lost\n",
-		show.Markdown: "**Doses**\n\n| 名前    |    mg |\n| ------- | ----: |\n| low     | -1.23 |\n| high\\_2 |   0.0 |\n| none    |       |\n\n5% lost\n",
-		show.CSV:      "名前,mg\nlow,-1.23456\nhigh_2,-0.001\nnone,\n",
+		show.Text: "Doses\n名前       mg\n-------------\nlow     -1.23\nhigh_2    0.0\nnone\n5% lost\n",
+		show.Markdown: "**Doses**\n\n| 名前    |    mg |\n| ------- | ----: |\n" +
+			"| low     | -1.23 |\n| high\\_2 |   0.0 |\n| none    |       |\n\n5% lost\n",
+		show.CSV: "名前,mg\nlow,-1.23456\nhigh_2,-0.001\nnone,\n",
 	} {
 		if diff := cmp.Diff(want, written(format, table)); diff != "" {
 			t.Errorf("%s (-want +got):\n%s", format, diff)
@@ -37,13 +38,17 @@ func TestEachFormat(t *testing.T) {
 }
 
 func TestUsersTextStaysText(t *testing.T) {
-	for _, text := range []string{"<script>alert(1)</script>", "a|b *c* [d](e) `f` &amp; $g$ ~~h~~", `\input{x} % ^ #`, "=SUM(A1)", "- item", "1. item", "www.example.com", "@cmd"} {
+	for _, text := range []string{
+		"<script>alert(1)</script>", "a|b *c* [d](e) `f` &amp; $g$ ~~h~~", `\input{x} % ^ #`,
+		"=SUM(A1)", "- item", "1. item", "www.example.com", "@cmd",
+	} {
 		table := show.NewTable(text, text)
 		table.Add(text)
 		table.Notes = []string{text}
 
 		var rendered bytes.Buffer
-		kit.Must(0, goldmark.New(goldmark.WithExtensions(extension.GFM)).Convert([]byte(written(show.Markdown, table)), &rendered))
+		kit.Must(0, goldmark.New(goldmark.WithExtensions(extension.GFM)).
+			Convert([]byte(written(show.Markdown, table)), &rendered))
 		page := strings.NewReplacer("<span>", "", "</span>", "").Replace(written(show.HTML, table))
 		for format, got := range map[string]string{"Markdown": rendered.String(), "HTML": page} {
 			if n := strings.Count(got, ">"+html.EscapeString(text)+"<"); n != 4 {

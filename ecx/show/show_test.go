@@ -19,8 +19,11 @@ func TestResults(t *testing.T) {
 	study := kit.Must(ecx.NewStudy(kit.Must(datasets.PBC()), datasets.PBCColumns()))
 	c := kit.Must(study.Compare(t.Context(), ecx.Options{SE: ecx.Sandwich, VarianceRatio: 1}, ecx.ZeroBias(),
 		ecx.ConstantBias()))
-	kit.Contains(t, written(show.Text, study, c), "Difference in risk of death_2y, ATT", "aug-const    -0.041  0.032  -0.103 to 0.021  0.192  -0.017 (0.038)", "Missing: death_2y", "Warning: Dropped 3 rows")
-	kit.Contains(t, written(show.CSV, study, c), "estimator,estimand,scale,estimate,se,lower,upper,p,b_mean,b_mean_se,", "aug-me,att,difference,-0.04922895", "death_2y: 1 treated, 0 control, 2 external")
+	kit.Contains(t, written(show.Text, study, c), "Difference in risk of death_2y, ATT",
+		"aug-const    -0.041  0.032  -0.103 to 0.021  0.192  -0.017 (0.038)",
+		"Missing: death_2y", "Warning: Dropped 3 rows")
+	kit.Contains(t, written(show.CSV, study, c), "estimator,estimand,scale,estimate,se,lower,upper,p,b_mean,b_mean_se,",
+		"aug-me,att,difference,-0.04922895", "death_2y: 1 treated, 0 control, 2 external")
 	ratio := kit.Must(study.Estimate(ecx.Options{Scale: ecx.RiskRatio, Level: 0.9, VarianceRatio: 1}))
 	kit.Contains(t, written(show.Text, append(c.Results, ratio)), "Scale", "90%", "0.67", "logarithm")
 }
@@ -31,7 +34,8 @@ func TestSaveLeavesNoHalfFile(t *testing.T) {
 	kit.Fails(t, show.Save(path, (*ecx.Result)(nil)), "nil *ecx.Result")
 	kit.Fails(t, show.Save(path+".doc", "x"), ".tex")
 	kit.Fails(t, show.Save(filepath.Join(filepath.Dir(path), "absent", "t.md"), "x"), "check that its folder exists")
-	if files := kit.Must(os.ReadDir(filepath.Dir(path))); len(files) != 1 || string(kit.Must(os.ReadFile(path))) != "old" {
+	if files := kit.Must(os.ReadDir(filepath.Dir(path))); len(files) != 1 ||
+		string(kit.Must(os.ReadFile(path))) != "old" {
 		t.Errorf("the folder now holds %v", files)
 	}
 }

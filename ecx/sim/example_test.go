@@ -15,7 +15,8 @@ func ExampleRun() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	s, err := sim.Run(context.Background(), scenario, sim.Config{Replicates: 200, Seed: 1}, ecx.Options{Bias: ecx.ZeroBias()}, ecx.Options{})
+	s, err := sim.Run(context.Background(), scenario, sim.Config{Replicates: 200, Seed: 1},
+		ecx.Options{Bias: ecx.ZeroBias()}, ecx.Options{})
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -32,7 +33,10 @@ func ExamplePlan_Evaluate() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	plan := sim.Plan{Scenario: scenario, Treated: 200, Controls: []int{25, 100}, External: []int{500}, Analyses: []ecx.Options{{}}}
+	plan := sim.Plan{
+		Scenario: scenario, Treated: 200, Controls: []int{25, 100}, External: []int{500},
+		Analyses: []ecx.Options{{}},
+	}
 	design, err := plan.Evaluate(context.Background(), sim.Config{Replicates: 400, Seed: 1})
 	if err != nil {
 		log.Fatal(err)

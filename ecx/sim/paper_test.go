@@ -25,7 +25,8 @@ func TestLongPaperTables(t *testing.T) {
 }
 
 func TestPublishedFiguresAreTheReference(t *testing.T) {
-	if !bytes.Equal(kit.Must(os.ReadFile("published.csv")), kit.Must(os.ReadFile(kit.Shared(t, "reference/paper_tables.csv")))) {
+	if !bytes.Equal(kit.Must(os.ReadFile("published.csv")),
+		kit.Must(os.ReadFile(kit.Shared(t, "reference/paper_tables.csv")))) {
 		t.Error("published.csv differs from the reference copy")
 	}
 }

@@ -22,19 +22,25 @@ import (
 func uniform() sim.Scenario {
 	x := func(x []float64) float64 { return x[0] }
 	return sim.Scenario{
-		Name: "uniform", Covariates: sim.NewCovariates([]string{"x"}, 0, func(rng *rand.Rand, x []float64) { x[0] = rng.Float64() }),
-		Source: x, Treated: x, Control: sim.Constant(0), B: sim.Constant(0.25), NoiseSD: 1, N: 200, Arm: sim.Constant(0.5),
+		Name:       "uniform",
+		Covariates: sim.NewCovariates([]string{"x"}, 0, func(rng *rand.Rand, x []float64) { x[0] = rng.Float64() }),
+		Source:     x, Treated: x, Control: sim.Constant(0), B: sim.Constant(0.25),
+		NoiseSD: 1, N: 200, Arm: sim.Constant(0.5),
 	}
 }
 
 func TestTruth(t *testing.T) {
-	for estimand, want := range map[ecx.Estimand]float64{ecx.ATT: 2.0 / 3, ecx.ATE: 0.5, ecx.ATC: 1.0 / 3, ecx.ATO: 0.5} {
+	for estimand, want := range map[ecx.Estimand]float64{
+		ecx.ATT: 2.0 / 3, ecx.ATE: 0.5, ecx.ATC: 1.0 / 3, ecx.ATO: 0.5,
+	} {
 		kit.Near(t, string(estimand), kit.Must(uniform().Truth(ecx.Options{Estimand: estimand})), want, 1e-3)
 	}
 	fixed := uniform()
 	fixed.Sizes = ecx.Sizes{Treated: 10, Control: 15, External: 75}
-	kit.Near(t, "the ATE with a quarter in the trial", kit.Must(fixed.Truth(ecx.Options{Estimand: ecx.ATE})), 0.25*2/3+0.75/3, 1e-3)
-	kit.Near(t, "Simulation 3's ATE", kit.Must(kit.Must(sim.Sim3.Scenario(0.4, 1)).Truth(ecx.Options{Estimand: ecx.ATE})), 0.4, 1e-12)
+	kit.Near(t, "the ATE with a quarter in the trial",
+		kit.Must(fixed.Truth(ecx.Options{Estimand: ecx.ATE})), 0.25*2/3+0.75/3, 1e-3)
+	kit.Near(t, "Simulation 3's ATE",
+		kit.Must(kit.Must(sim.Sim3.Scenario(0.4, 1)).Truth(ecx.Options{Estimand: ecx.ATE})), 0.4, 1e-12)
 }
 
 func TestDrawHoldsAllThreeOutcomes(t *testing.T) {
@@ -42,7 +48,11 @@ func TestDrawHoldsAllThreeOutcomes(t *testing.T) {
 	s.Sizes = ecx.Sizes{Treated: 20_000, Control: 10_000, External: 30_000}
 	d := kit.Must(s.Draw(1))
 	for i, y := range d.Y {
-		if want := map[[2]float64]float64{{1, 1}: d.Y11[i], {1, 0}: d.Y10[i], {0, 0}: d.Y00[i]}[[2]float64{d.Z[i], d.A[i]}]; y != want {
+		if want := map[[2]float64]float64{
+			{1, 1}: d.Y11[i],
+			{1, 0}: d.Y10[i],
+			{0, 0}: d.Y00[i],
+		}[[2]float64{d.Z[i], d.A[i]}]; y != want {
 			t.Fatalf("row %d shows %g, want %g", i, y, want)
 		}
 	}
@@ -76,7 +86,8 @@ func TestRunIsTheSameOnAnyNumberOfCores(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
 	on := func(cores int) *sim.Simulation {
 		runtime.GOMAXPROCS(cores)
-		return kit.Must(sim.Run(t.Context(), kit.Must(sim.BinaryOutcome.Scenario(0, 20)), sim.Config{Replicates: 60, Seed: 3}, ecx.Options{Bias: ecx.LinearBias(), Fit: ecx.FWL}))
+		return kit.Must(sim.Run(t.Context(), kit.Must(sim.BinaryOutcome.Scenario(0, 20)),
+			sim.Config{Replicates: 60, Seed: 3}, ecx.Options{Bias: ecx.LinearBias(), Fit: ecx.FWL}))
 	}
 	one := on(1)
 	if diff := cmp.Diff(one, on(7)); diff != "" {
@@ -90,7 +101,9 @@ func TestRunIsTheSameOnAnyNumberOfCores(t *testing.T) {
 func TestRunStopsAndRefuses(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	if _, err := sim.Run(ctx, uniform(), sim.Config{Replicates: 1e6, Progress: func(int, int) { cancel() }}); !errors.Is(err, context.Canceled) {
+	if _, err := sim.Run(ctx, uniform(), sim.Config{
+		Replicates: 1e6, Progress: func(int, int) { cancel() },
+	}); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
 	for want, edit := range map[string]func(*sim.Scenario){
@@ -108,7 +121,9 @@ func TestRunStopsAndRefuses(t *testing.T) {
 
 // twoArms has no covariates, so that the textbook formula for two samples applies.
 func twoArms() sim.Plan {
-	scenario := sim.Scenario{Source: sim.Constant(0.5), Treated: sim.Constant(0.4), Control: sim.Constant(0), NoiseSD: 1}
+	scenario := sim.Scenario{
+		Source: sim.Constant(0.5), Treated: sim.Constant(0.4), Control: sim.Constant(0), NoiseSD: 1,
+	}
 	return sim.Plan{Scenario: scenario, Treated: 150, Controls: []int{40}, External: []int{110}}
 }
 
@@ -134,7 +149,9 @@ func TestFewestControls(t *testing.T) {
 	if !needs[0].Reached || needs[0].AtFloor || !needs[1].AtFloor {
 		t.Errorf("%+v", needs)
 	}
-	if plan.Treated = 20; kit.Must(plan.FewestControls(t.Context(), 0.8, sim.Config{Replicates: 200})).Needs[0].Reached {
+	if plan.Treated = 20; kit.Must(plan.FewestControls(t.Context(), 0.8, sim.Config{
+		Replicates: 200,
+	})).Needs[0].Reached {
 		t.Error("20 treated patients cannot give 80% power")
 	}
 }
@@ -146,7 +163,8 @@ func TestFromPilot(t *testing.T) {
 	kit.Near(t, "the effect", p.Truth, -0.04, 1e-8)
 	kit.Near(t, "the SD", p.SD.Value, 0.0317, 0.004)
 	plan := sim.Plan{Scenario: scenario, Treated: 100, Controls: []int{100}, External: []int{100}}
-	kit.Near(t, "the pilot's b", kit.Must(plan.Evaluate(t.Context(), sim.Config{Replicates: 5})).Points[0].B, -0.0171, 0.001)
+	kit.Near(t, "the pilot's b",
+		kit.Must(plan.Evaluate(t.Context(), sim.Config{Replicates: 5})).Points[0].B, -0.0171, 0.001)
 	plan.B = []float64{0.5}
 	_, err := plan.Evaluate(t.Context(), sim.Config{})
 	kit.Fails(t, err, "with b = 0.5", "use a smaller change")

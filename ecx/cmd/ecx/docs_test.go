@@ -50,7 +50,8 @@ func TestEveryFlagIsDocumented(t *testing.T) {
 	manual := document(t, "docs/command.md")
 	for _, command := range []string{"analyze", "validate", "simulate table", "simulate run", "simulate design",
 		"notebook run"} {
-		for _, match := range regexp.MustCompile(`(?m)^ {6}(--[a-z-]+)`).FindAllStringSubmatch(invoke(t, "", command+" --help").stdout, -1) {
+		for _, match := range regexp.MustCompile(`(?m)^ {6}(--[a-z-]+)`).
+			FindAllStringSubmatch(invoke(t, "", command+" --help").stdout, -1) {
 			if !regexp.MustCompile(match[1] + "[ `]").MatchString(manual) {
 				t.Errorf("docs/command.md lacks %s of %s", match[1], command)
 			}

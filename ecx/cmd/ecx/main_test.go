@@ -78,7 +78,9 @@ func TestReferenceThroughTheFlags(t *testing.T) {
 			continue // TestTwoFiles has this row
 		}
 		got := invoke(t, "", line).json(t).Estimates[0]
-		for name, value := range map[string]float64{"estimate": got.Estimate, "se": got.SE, "b_mean": got.BMean, "b_mean_se": got.BMeanSE} {
+		for name, value := range map[string]float64{
+			"estimate": got.Estimate, "se": got.SE, "b_mean": got.BMean, "b_mean_se": got.BMeanSE,
+		} {
 			kit.Near(t, line+": "+name, value, want.Float(name), 1e-6)
 		}
 	}
@@ -87,9 +89,12 @@ func TestReferenceThroughTheFlags(t *testing.T) {
 func TestDefaultEstimators(t *testing.T) {
 	const standard = "md,mdp,aug-me,aug-const,aug-flex"
 	for flags, want := range map[string]string{
-		"": standard, "--estimand ato": "aug-me,aug-const,aug-flex", "--bound 0.02 --known-b 0.01": standard + ",aug-known,aug-bounded",
-		"--estimator dr,ps --bound 0": "dr,ps,aug-bounded", "--outcome-model lasso --source-model boost --arm-model share": standard,
-		"--se bootstrap --replicates 100 --bca --bound 0.1": standard + ",aug-bounded", "--where randomized=1": "md,mdp",
+		"": standard, "--estimand ato": "aug-me,aug-const,aug-flex",
+		"--bound 0.02 --known-b 0.01":                                  standard + ",aug-known,aug-bounded",
+		"--estimator dr,ps --bound 0":                                  "dr,ps,aug-bounded",
+		"--outcome-model lasso --source-model boost --arm-model share": standard,
+		"--se bootstrap --replicates 100 --bca --bound 0.1":            standard + ",aug-bounded",
+		"--where randomized=1":                                         "md,mdp",
 	} {
 		if got := invoke(t, "", analyzePBC+"--format json "+flags).json(t).names(); got != want {
 			t.Errorf("%s gives %s, want %s", flags, got, want)
@@ -98,7 +103,10 @@ func TestDefaultEstimators(t *testing.T) {
 }
 
 func TestEveryFormatKeepsWarningsOnStandardError(t *testing.T) {
-	for format, want := range map[string]string{"text": "Missing: death_2y", "markdown": `| Missing: death\_2y`, "latex": `Missing: death\_2y`, "csv": "death_2y: 1 treated", "json": `"missing"`} {
+	for format, want := range map[string]string{
+		"text": "Missing: death_2y", "markdown": `| Missing: death\_2y`, "latex": `Missing: death\_2y`,
+		"csv": "death_2y: 1 treated", "json": `"missing"`,
+	} {
 		o := invoke(t, "", analyzePBC+"--format "+format)
 		kit.Contains(t, o.stdout, want, "aug-const")
 		if kit.Contains(t, o.stderr, "warning: Dropped 3 rows"); strings.Contains(o.stdout, "Warning") {
@@ -109,23 +117,36 @@ func TestEveryFormatKeepsWarningsOnStandardError(t *testing.T) {
 
 func TestExitCodes(t *testing.T) {
 	for line, want := range map[string]string{
-		"": "name a command", "analyse": `did you mean "analyze"`, "analyze": "accepts 1 arg", "analyze x.csv": "--source COL=TRIAL", "notebook run": "at least 1",
-		analyzePBC + "--nope": "unknown flag", analyzePBC + "--arm arm": "--arm arm=VALUE", analyzePBC + "--format xml": "--format",
-		analyzePBC + "--estimator aug-cons": `did you mean "aug-const"`, analyzePBC + "--estimator aug-known": "needs --known-b", analyzePBC + "--estimand all": "unknown estimand",
-		analyzePBC + "--bound -1": "not negative", analyzePBC + "--variance-ratio 0": "positive", analyzePBC + "--outcome-model forest": "--outcome-model",
-		analyzePBC + "--se bootstrap --replicates 0": "cannot be 0", analyzePBC + "--report " + pbcPath: "would overwrite the data", analyzePBC + "--where age": "not a rule",
-		analyzePBC + "--scale ratio --null 0": "no ratio can be",
-		analyzePBC + "--alternative up":       "unknown alternative",
-		analyzePBC + "--strata sex":           "--randomization-test N",
-		"validate x.csv --sizes 10/20":        "TREATED/CONTROL/EXTERNAL",
+		"": "name a command", "analyse": `did you mean "analyze"`, "analyze": "accepts 1 arg",
+		"analyze x.csv": "--source COL=TRIAL", "notebook run": "at least 1",
+		analyzePBC + "--nope":                        "unknown flag",
+		analyzePBC + "--arm arm":                     "--arm arm=VALUE",
+		analyzePBC + "--format xml":                  "--format",
+		analyzePBC + "--estimator aug-cons":          `did you mean "aug-const"`,
+		analyzePBC + "--estimator aug-known":         "needs --known-b",
+		analyzePBC + "--estimand all":                "unknown estimand",
+		analyzePBC + "--bound -1":                    "not negative",
+		analyzePBC + "--variance-ratio 0":            "positive",
+		analyzePBC + "--outcome-model forest":        "--outcome-model",
+		analyzePBC + "--se bootstrap --replicates 0": "cannot be 0",
+		analyzePBC + "--report " + pbcPath:           "would overwrite the data",
+		analyzePBC + "--where age":                   "not a rule",
+		analyzePBC + "--scale ratio --null 0":        "no ratio can be",
+		analyzePBC + "--alternative up":              "unknown alternative",
+		analyzePBC + "--strata sex":                  "--randomization-test N",
+		"validate x.csv --sizes 10/20":               "TREATED/CONTROL/EXTERNAL",
 		"simulate design --scenario binary --treated 50 --external-sizes 50 --noise-sd 2": "continuous outcome",
 		"simulate table sim9": `no table "sim9"`, "simulate design --treated 5": "either --scenario",
 	} {
 		invoke(t, "", line).refused(t, exitBadUsage, want)
 	}
 	for line, want := range map[string]string{
-		"analyze absent.csv" + pbcColumns: "absent.csv", analyzePBC + "--covariates agee": `did you mean "age"`, analyzePBC + "--arm arm=0": "--drop-external-treated",
-		analyzePBC + "--missing refuse": "line 298", analyzePBC + "--where sex=x": `no value "x"`, analyzePBC + "--report absent/r.html": "cannot write",
+		"analyze absent.csv" + pbcColumns:            "absent.csv",
+		analyzePBC + "--covariates agee":             `did you mean "age"`,
+		analyzePBC + "--arm arm=0":                   "--drop-external-treated",
+		analyzePBC + "--missing refuse":              "line 298",
+		analyzePBC + "--where sex=x":                 `no value "x"`,
+		analyzePBC + "--report absent/r.html":        "cannot write",
 		analyzePBC + "--outcome edema --scale ratio": "binary outcome", "notebook run absent.ipynb": "absent.ipynb",
 	} {
 		invoke(t, "", line).refused(t, exitBadData, want)
@@ -135,23 +156,29 @@ func TestExitCodes(t *testing.T) {
 func TestToolsFiguresAndReport(t *testing.T) {
 	dir := t.TempDir()
 	const tools = "--diagnostics --sensitivity --borrowing --bias-curve age "
-	o := invoke(t, "", analyzePBC+tools+"--figure-format svg", "--figures", dir, "--report", filepath.Join(dir, "r.html"))
-	kit.Contains(t, o.stdout, "Baseline covariates", "Tipping point", "Weight on ME", "b(X) along age", "Extra randomized controls")
+	o := invoke(t, "", analyzePBC+tools+"--figure-format svg",
+		"--figures", dir, "--report", filepath.Join(dir, "r.html"))
+	kit.Contains(t, o.stdout,
+		"Baseline covariates", "Tipping point", "Weight on ME", "b(X) along age", "Extra randomized controls")
 	if files := kit.Must(os.ReadDir(dir)); len(files) != 10 {
 		t.Errorf("wrote %v", files)
 	}
 	kit.Contains(t, string(kit.Must(os.ReadFile(filepath.Join(dir, "r.html")))), "ecx analyze "+pbcPath, ecx.Version)
-	kit.Contains(t, invoke(t, "", analyzePBC+tools+"--format json").stdout, `"tipping"`, `"extra_controls"`, `"worst_bias"`, `"bias_curve"`)
+	kit.Contains(t, invoke(t, "", analyzePBC+tools+"--format json").stdout,
+		`"tipping"`, `"extra_controls"`, `"worst_bias"`, `"bias_curve"`)
 }
 
 func TestCrossOnRealTrials(t *testing.T) {
-	line := "--outcome neg_weeks_12 --source project=51 --covariates age,is_male,is_hispanic,has_major_dep,has_bipolar,has_anx_pan,used_cocaine,used_heroin,used_opioid,injects"
+	line := "--outcome neg_weeks_12 --source project=51 " +
+		"--covariates age,is_male,is_hispanic,has_major_dep,has_bipolar,has_anx_pan," +
+		"used_cocaine,used_heroin,used_opioid,injects"
 	path := kit.Shared(t, "data/ctn27_ctn51.csv")
 	kit.Contains(t, invoke(t, "", "cross --arm arm=1 "+line, path).stdout, "md            -1.99",
 		"aug-me         0.16", "aug-const     -1.96", "3.09 (0.27)")
 	named := invoke(t, "", "cross --format json "+line, path, "--arm", "treatment=Methadone,Inpatient NR-NTX").json(t)
 	kit.Near(t, "trial 27's aug-const", named.Directions[1].Estimates[3].Estimate, 0.7492571472, 1e-6)
-	invoke(t, "", "analyze --arm arm=1 --drop-external-treated "+line+",site_masked", path).refused(t, exitBadData, `"site_masked" determines the source`, "overlap")
+	invoke(t, "", "analyze --arm arm=1 --drop-external-treated "+line+",site_masked", path).
+		refused(t, exitBadData, `"site_masked" determines the source`, "overlap")
 }
 
 func TestSimulate(t *testing.T) {
@@ -162,8 +189,11 @@ func TestSimulate(t *testing.T) {
 		"run binary --scale ratio":  "aug-flex",
 		"tests":                     "b = 0 (mean exchangeability)",
 		"bounded --format csv":      "aug-bounded",
-		"design --scenario sim1 --treated 50 --controls 20,30 --external-sizes 80 --b 0,0.2":              "Type I error",
-		"design " + pbcPath + pbcColumns + "--effect -0.1 --treated 300 --external-sizes 100 --power 0.5": "Fewest trial controls for 50% power",
+		"design --scenario sim1 --treated 50 " +
+			"--controls 20,30 --external-sizes 80 --b 0,0.2": "Type I error",
+		"design " + pbcPath + pbcColumns +
+			"--effect -0.1 --treated 300 --external-sizes 100 " +
+			"--power 0.5": "Fewest trial controls for 50% power",
 	} {
 		o := invoke(t, "", "simulate "+line+" --replicates 4")
 		kit.Contains(t, o.stdout+o.stderr, want)

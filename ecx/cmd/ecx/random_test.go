@@ -13,7 +13,9 @@ import (
 // awkwardFile makes a small synthetic study in which anything may be rare, constant or missing.
 func awkwardFile(rng *rand.Rand) string {
 	pick := func(values ...float64) float64 { return values[rng.IntN(len(values))] }
-	risk, noise, gaps, rare, shift := pick(0, 0, 0.03, 0.2, 0.5, 0.95), pick(0, 1e-9, 1, 1, 1e9), pick(0, 0, 0.1), pick(0, 0.03, 0.3), pick(0, 0, 1, 4)
+	risk, noise, gaps, rare, shift :=
+		pick(0, 0, 0.03, 0.2, 0.5, 0.95), pick(0, 1e-9, 1, 1, 1e9),
+		pick(0, 0, 0.1), pick(0, 0.03, 0.3), pick(0, 0, 1, 4)
 	chance := func(p float64) int { return map[bool]int{true: 1}[rng.Float64() < p] }
 	var b strings.Builder
 	b.WriteString("z,a,y,x,level,flag\n")
@@ -43,10 +45,16 @@ func TestAwkwardDataNeverGiveNonsense(t *testing.T) {
 		rng := rand.New(rand.NewPCG(seed, 0))
 		line := "analyze - --source z=1 --arm a=1 --outcome y --format json"
 		for _, choices := range [][]string{
-			{"", "--covariates x", "--covariates x,level,flag", "--covariates x,level --bias-curve level", "--covariates x,flag --bias-curve x"},
+			{
+				"", "--covariates x", "--covariates x,level,flag",
+				"--covariates x,level --bias-curve level", "--covariates x,flag --bias-curve x",
+			},
 			{"", "", "--estimator ps", "--estimator ancova", "--estimator dr", "--estimator ancova-const",
 				"--estimator aug-linear", "--known-b 0.05", "--bound 0.1"},
-			{"", "", "--fit fwl", "--outcome-model spline", "--outcome-model lasso", "--outcome-model boost --source-model boost", "--variance-ratio estimate"},
+			{
+				"", "", "--fit fwl", "--outcome-model spline", "--outcome-model lasso",
+				"--outcome-model boost --source-model boost", "--variance-ratio estimate",
+			},
 			{"", "", "", "--scale ratio", "--scale odds-ratio", "--estimand ato", "--estimand atc"},
 			{"", "", "--missing indicator", "--se sandwich"},
 			{"", "--diagnostics", "--sensitivity", "--borrowing"},
@@ -61,17 +69,20 @@ func TestAwkwardDataNeverGiveNonsense(t *testing.T) {
 				"--null 0.5 --alternative less"}[seed%3]
 		}
 		if seed%25 == 1 {
-			line += " --report " + filepath.Join(t.TempDir(), "r.html") + " --figure-format svg --figures " + t.TempDir()
+			line += " --report " + filepath.Join(t.TempDir(), "r.html") +
+				" --figure-format svg --figures " + t.TempDir()
 		}
 		o := invoke(t, awkwardFile(rng), line)
 		var c contract
 		if o.code != exitOK {
-			if strings.Contains(o.stderr, "json:") || strings.Contains(o.stderr, "NaN") || !strings.ContainsAny(o.stderr, ";.") {
+			if strings.Contains(o.stderr, "json:") || strings.Contains(o.stderr, "NaN") ||
+				!strings.ContainsAny(o.stderr, ";.") {
 				t.Errorf("seed %d, %s: %s", seed, line, o.stderr)
 			}
 			continue
 		}
-		if results++; json.Unmarshal([]byte(o.stdout), &c) != nil || len(c.Estimates) == 0 || strings.Contains(o.stdout, "NaN") {
+		if results++; json.Unmarshal([]byte(o.stdout), &c) != nil || len(c.Estimates) == 0 ||
+			strings.Contains(o.stdout, "NaN") {
 			t.Errorf("seed %d, %s: %s", seed, line, o.stderr)
 		}
 		for _, e := range c.Estimates {
