@@ -40,7 +40,10 @@ func PBC() (*frame.Frame, error) { return read(pbc, "PBC") }
 
 // PBCColumns analyses death by two years in [PBC], adjusting for age, bilirubin and albumin.
 func PBCColumns() ecx.Columns {
-	return ecx.Columns{Source: ecx.Level("randomized", "1"), Arm: ecx.Level("arm", "1"), Outcome: "death_2y", Covariates: []string{"age", "bili", "albumin"}}
+	return ecx.Columns{
+		Source: ecx.Level("randomized", "1"), Arm: ecx.Level("arm", "1"),
+		Outcome: "death_2y", Covariates: []string{"age", "bili", "albumin"},
+	}
 }
 
 // SyntheticB is the true b of [SyntheticPair] when synthetic-EXSCEL is the trial:
@@ -81,16 +84,25 @@ func SyntheticTrials() (tecos, exscel *frame.Frame, err error) {
 		}
 		return read(file, name)
 	}
-	if tecos, err = trial("T", "synthetic-TECOS"); err != nil {
+
+	tecos, err = trial("T", "synthetic-TECOS")
+	if err != nil {
 		return nil, nil, err
 	}
-	if exscel, err = trial("E", "synthetic-EXSCEL"); err != nil {
+	exscel, err = trial("E", "synthetic-EXSCEL")
+	if err != nil {
 		return nil, nil, err
 	}
-	if exscel, err = exscel.Derive("hba1c", func(r frame.Row) float64 { return math.Round((r.Float("hba1c")-2.15)*109.29) / 10 }); err != nil {
+
+	exscel, err = exscel.Derive("hba1c", func(r frame.Row) float64 {
+		return math.Round((r.Float("hba1c")-2.15)*109.29) / 10
+	})
+	if err != nil {
 		return nil, nil, err
 	}
-	exscel, err = exscel.DeriveText("sex", func(r frame.Row) string { return map[string]string{"F": "female", "M": "male"}[r.Text("sex")] })
+	exscel, err = exscel.DeriveText("sex", func(r frame.Row) string {
+		return map[string]string{"F": "female", "M": "male"}[r.Text("sex")]
+	})
 	return tecos, exscel, err
 }
 

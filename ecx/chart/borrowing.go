@@ -17,9 +17,12 @@ func Sensitivity(s *ecx.Sensitivity) *plot.Plot {
 	if s == nil || len(s.Points) < 2 {
 		return notice("A sensitivity figure needs at least two values of b")
 	}
+
 	a := describe(s.Study)
-	p := newPlot("Sensitivity of the "+words.Estimand(string(s.Estimand))+" to the systematic difference", a.source, "Assumed b "+a.units(), a.contrast(s.Scale))
+	p := newPlot("Sensitivity of the "+words.Estimand(string(s.Estimand))+" to the systematic difference", a.source,
+		"Assumed b "+a.units(), a.contrast(s.Scale))
 	legend := addKey(p)
+
 	var x []float64
 	var intervals []ecx.Interval
 	for _, point := range s.Points {
@@ -27,23 +30,28 @@ func Sensitivity(s *ecx.Sensitivity) *plot.Plot {
 	}
 	line, band := addBand(p, x, intervals)
 	legend.add("effect, "+words.Level(s.Level)+" interval", band, line)
+
 	if b := s.WeightedB; b != nil {
 		interval, estimate := stripe{b.Lower, b.Upper, tint(2, 40)}, rule{b.Estimate, true, lineStyle(2)}
 		p.Add(interval, estimate)
 		cover(&p.X, b.Estimate)
 		legend.add("weighted b", interval, estimate)
 	}
+
 	p.Add(rule{s.Scale.Null(), false, guideLine})
 	null := cmp.Or(s.Null, s.Scale.Null())
 	addMargin(p, legend, rule{null, false, marginLine}, s.Scale)
+
 	tips := &plotter.Scatter{GlyphStyle: glyphStyle(1)}
 	for _, tip := range s.Tipping {
 		tips.XYs = append(tips.XYs, plotter.XY{X: tip.B, Y: null})
 	}
-	if tips.Radius = 4.5; tips.XYs != nil {
+	tips.Radius = 4.5
+	if tips.XYs != nil {
 		p.Add(tips)
 		legend.add("tipping point", tips)
 	}
+
 	effectAxis(&p.Y, s.Scale)
 	return p
 }
@@ -53,18 +61,23 @@ func Borrowing(b *ecx.Borrowing) *plot.Plot {
 	if b == nil || len(b.Results) == 0 || b.Constant == nil {
 		return notice("There are no bounds to draw")
 	}
+
 	a, ratio := describe(b.Constant.Study), b.Constant.Scale != ecx.Difference
 	length, units := func(r *ecx.Result) float64 { return r.Upper - r.Lower }, a.units()
 	if ratio {
 		length, units = func(r *ecx.Result) float64 { return math.Log(r.Upper / r.Lower) }, "(log ratio)"
 	}
-	p := newPlot("What a bound on b buys: length of the "+words.Level(b.Constant.Level)+" interval", a.source, "Bound on the size of b "+a.units(), "Length "+units)
+
+	p := newPlot("What a bound on b buys: length of the "+words.Level(b.Constant.Level)+" interval", a.source,
+		"Bound on the size of b "+a.units(), "Length "+units)
 	legend := addKey(p)
+
 	curve := Series{Name: "aug-bounded"}
 	for _, r := range b.Results {
 		curve.X, curve.Y = append(curve.X, r.Bound.Delta), append(curve.Y, length(r))
 	}
 	addLine(p, legend, curve, 0)
+
 	for k, r := range []*ecx.Result{b.Constant, b.TrialOnly} {
 		if r != nil {
 			level := rule{length(r), false, lineStyle(k + 1)}
@@ -73,11 +86,13 @@ func Borrowing(b *ecx.Borrowing) *plot.Plot {
 			legend.add(r.Estimator, level)
 		}
 	}
+
 	if least := max(b.WeightedB.Lower, -b.WeightedB.Upper); least > p.X.Min {
 		contradicted := stripe{0, least, tint(6, 28)}
 		p.Add(contradicted)
 		legend.add("bounds that the data contradict", contradicted)
 	}
+
 	p.Y.Min, p.Y.Max = 0, 1.05*p.Y.Max
 	return p
 }

@@ -17,22 +17,31 @@ func Love(d *ecx.Diagnostics) *plot.Plot {
 	if d == nil || len(d.Balance) == 0 {
 		return notice("There are no covariates to draw")
 	}
-	p := newPlot("Covariate balance for the "+words.Estimand(string(d.Estimand)), describe(d.Study).source, "Trial minus external mean (pooled SDs)", "")
+
+	p := newPlot("Covariate balance for the "+words.Estimand(string(d.Estimand)), describe(d.Study).source,
+		"Trial minus external mean (pooled SDs)", "")
 	var labels []string
 	before, after := &plotter.Scatter{GlyphStyle: glyphStyle(1)}, &plotter.Scatter{GlyphStyle: glyphStyle(0)}
 	balanced := stripe{-0.1, 0.1, tint(6, 22)}
 	p.Add(balanced, rule{0, true, guideLine})
+
 	for row, b := range d.Balance {
 		labels = append(labels, b.Term)
 		y := []float64{rowY(row), rowY(row)}
-		before.XYs, after.XYs = append(before.XYs, points([]float64{b.Before}, y)...), append(after.XYs, points([]float64{b.After}, y)...)
-		p.Add(&plotter.Line{XYs: points([]float64{b.Before, b.After}, y), LineStyle: draw.LineStyle{Color: tint(6, 60), Width: 0.7}})
+		before.XYs = append(before.XYs, points([]float64{b.Before}, y)...)
+		after.XYs = append(after.XYs, points([]float64{b.After}, y)...)
+		p.Add(&plotter.Line{
+			XYs:       points([]float64{b.Before, b.After}, y),
+			LineStyle: draw.LineStyle{Color: tint(6, 60), Width: 0.7},
+		})
 	}
 	p.Add(before, after)
+
 	legend := addKey(p)
 	legend.add("before weighting", before)
 	legend.add("after", after)
 	legend.add("within 0.1", balanced)
+
 	setRows(p, labels)
 	cover(&p.X, -0.15, 0.15)
 	loosen(&p.X)
@@ -44,7 +53,8 @@ func Overlap(d *ecx.Diagnostics) *plot.Plot {
 	if d == nil || len(d.Overlap.Trial) == 0 {
 		return notice("There are no propensities to draw")
 	}
-	p := newPlot("Overlap of the two sources", describe(d.Study).source, "Fitted probability of being in the trial", "Share of the source's patients (%)")
+	p := newPlot("Overlap of the two sources", describe(d.Study).source,
+		"Fitted probability of being in the trial", "Share of the source's patients (%)")
 	addHistograms(p, []Series{{Name: "trial", X: d.Overlap.Trial}, {Name: "external", X: d.Overlap.External}})
 	return p
 }
@@ -54,11 +64,13 @@ func Weights(d *ecx.Diagnostics) *plot.Plot {
 	if d == nil || len(d.Weights) == 0 {
 		return notice("There are no weights to draw")
 	}
-	p := newPlot("Effective sample size for the "+words.Estimand(string(d.Estimand)), describe(d.Study).source, "Patients", "")
+	p := newPlot("Effective sample size for the "+words.Estimand(string(d.Estimand)), describe(d.Study).source,
+		"Patients", "")
 	legend := addKey(p)
 	var labels, figures []string
 	for row, g := range d.Weights {
-		if all, effective := addBar(p, row, float64(g.N), 60), addBar(p, row, g.Effective, 255); row == 0 {
+		all, effective := addBar(p, row, float64(g.N), 60), addBar(p, row, g.Effective, 255)
+		if row == 0 {
 			legend.add("effective", effective)
 			legend.add("analysed", all)
 		}
@@ -82,6 +94,7 @@ func Gain(d *ecx.Diagnostics) *plot.Plot {
 	if d == nil || len(d.Gains) == 0 {
 		return notice("Without trial controls there is no gain to draw")
 	}
+
 	p := newPlot("What the external controls are worth for the ATT", describe(d.Study).source,
 		"Standard error (% of the trial-only ancova's)", "")
 	var labels, figures []string
@@ -93,6 +106,7 @@ func Gain(d *ecx.Diagnostics) *plot.Plot {
 		}
 		labels, figures = append(labels, g.Estimator), append(figures, worth)
 	}
+
 	p.Add(rule{100, true, guideLine}, margin{figures, p.Y.Tick.Label})
 	setRows(p, labels)
 	cover(&p.X, 105)
@@ -107,10 +121,13 @@ func FWL(d *ecx.Diagnostics) *plot.Plot {
 	if d == nil || d.FWL == nil {
 		return notice("Without trial controls there are no FWL residuals")
 	}
+
 	a, r := describe(d.Study), d.FWL
-	p := newPlot("Frisch-Waugh-Lovell regression among the controls", a.source, "V: source minus its prediction (probability)", "U: residual "+a.units())
+	p := newPlot("Frisch-Waugh-Lovell regression among the controls", a.source,
+		"V: source minus its prediction (probability)", "U: residual "+a.units())
 	p.Add(rule{0, false, guideLine})
 	legend := addKey(p)
+
 	for k, name := range []string{"trial controls", "external controls"} {
 		var v, u []float64
 		for i, inTrial := range r.InTrial {
@@ -118,6 +135,7 @@ func FWL(d *ecx.Diagnostics) *plot.Plot {
 				v, u = append(v, r.V[i]), append(u, r.U[i])
 			}
 		}
+
 		dots := &plotter.Scatter{GlyphStyle: glyphStyle(k)}
 		stride := 1 + len(v)/mostPoints
 		for i := 0; i < len(v); i += stride {
@@ -130,7 +148,11 @@ func FWL(d *ecx.Diagnostics) *plot.Plot {
 		p.Add(dots)
 		legend.add(name, &plotter.Scatter{GlyphStyle: glyphStyle(k)})
 	}
-	slope := &plotter.Line{XYs: points([]float64{p.X.Min, p.X.Max}, []float64{r.Theta * p.X.Min, r.Theta * p.X.Max}), LineStyle: draw.LineStyle{Color: tint(6, 255), Width: 1.5}}
+
+	slope := &plotter.Line{
+		XYs:       points([]float64{p.X.Min, p.X.Max}, []float64{r.Theta * p.X.Min, r.Theta * p.X.Max}),
+		LineStyle: draw.LineStyle{Color: tint(6, 255), Width: 1.5},
+	}
 	p.Add(slope)
 	legend.add("slope "+words.Short(r.Theta), slope)
 	return p
@@ -141,8 +163,11 @@ func BiasCurve(c *ecx.BiasCurve) *plot.Plot {
 	if c == nil || len(c.Points) == 0 {
 		return notice("There is no curve to draw")
 	}
+
 	a := describe(c.Study)
-	title := fmt.Sprintf("Systematic difference by %s, with %s intervals", shorten(c.Covariate, 24), words.Level(c.Level))
+	title := fmt.Sprintf("Systematic difference by %s, with %s intervals",
+		shorten(c.Covariate, 24), words.Level(c.Level))
+
 	if c.Points[0].Category != "" {
 		p := newPlot(title, a.source, "b "+a.units(), "")
 		p.Add(rule{0, true, guideLine})
@@ -155,12 +180,14 @@ func BiasCurve(c *ecx.BiasCurve) *plot.Plot {
 		effectAxis(&p.X, ecx.Difference)
 		return p
 	}
+
 	p := newPlot(title, a.source, c.Covariate, "b "+a.units())
 	var x []float64
 	var intervals []ecx.Interval
 	for _, point := range c.Points {
 		x, intervals = append(x, point.X), append(intervals, point.Interval)
 	}
+
 	p.Add(rule{0, false, guideLine})
 	addBand(p, x, intervals)
 	effectAxis(&p.Y, ecx.Difference)

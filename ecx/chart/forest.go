@@ -35,6 +35,7 @@ func forest(names []string, groups [][]*ecx.Result) *plot.Plot {
 	if len(all) == 0 || slices.Contains(all, nil) {
 		return notice("There are no results to draw")
 	}
+
 	first, leastSE := all[0], math.Inf(1)
 	differ := func(of func(*ecx.Result) string) bool {
 		return slices.ContainsFunc(all, func(r *ecx.Result) bool { return of(r) != of(first) })
@@ -42,6 +43,7 @@ func forest(names []string, groups [][]*ecx.Result) *plot.Plot {
 	if differ(func(r *ecx.Result) string { return string(r.Scale) }) {
 		return notice("Results on different scales cannot share a figure")
 	}
+
 	estimand := func(r *ecx.Result) string { return words.Estimand(string(r.Estimand)) }
 	a, title, mixed := describe(first.Study), "Treatment effect", differ(estimand)
 	if !mixed {
@@ -50,26 +52,31 @@ func forest(names []string, groups [][]*ecx.Result) *plot.Plot {
 	if !differ(func(r *ecx.Result) string { return words.Level(r.Level) }) && first.SEMethod != ecx.NoSE {
 		title += " with " + words.Level(first.Level) + " intervals"
 	}
+
 	for _, r := range all {
 		if r.SE < leastSE {
 			leastSE = r.SE
 		}
 	}
+
 	p := newPlot(title, a.source, a.contrast(first.Scale), "")
 	p.Add(rule{first.Scale.Null(), true, guideLine})
 	legend := addKey(p)
 	if !differ(func(r *ecx.Result) string { return words.Exact(r.Null) }) {
 		addMargin(p, legend, rule{cmp.Or(first.Null, first.Scale.Null()), true, marginLine}, first.Scale)
 	}
+
 	var labels, figures []string
 	for g, results := range groups {
 		if g > 0 {
 			labels, figures = append(labels, ""), append(figures, "")
 		}
 		for i, r := range results {
-			if dot := addWhisker(p, len(labels), r.Interval, g); i == 0 && names[g] != "" {
+			dot := addWhisker(p, len(labels), r.Interval, g)
+			if i == 0 && names[g] != "" {
 				legend.add(names[g], dot)
 			}
+
 			label := r.Label
 			if mixed {
 				label += ", " + estimand(r)
@@ -77,6 +84,7 @@ func forest(names []string, groups [][]*ecx.Result) *plot.Plot {
 			labels, figures = append(labels, label), append(figures, inFigures(r.Interval, words.Decimals(leastSE)))
 		}
 	}
+
 	p.Add(margin{figures, p.Y.Tick.Label})
 	setRows(p, labels)
 	effectAxis(&p.X, first.Scale)
@@ -87,5 +95,6 @@ func inFigures(i ecx.Interval, decimals int) string {
 	if math.IsNaN(i.Lower) {
 		return words.Fixed(i.Estimate, decimals)
 	}
-	return fmt.Sprintf("%s (%s to %s)", words.Fixed(i.Estimate, decimals), words.Fixed(i.Lower, decimals), words.Fixed(i.Upper, decimals))
+	return fmt.Sprintf("%s (%s to %s)",
+		words.Fixed(i.Estimate, decimals), words.Fixed(i.Lower, decimals), words.Fixed(i.Upper, decimals))
 }

@@ -71,7 +71,8 @@ func addBand(p *plot.Plot, x []float64, intervals []ecx.Interval) (*plotter.Line
 	var middle, lower, upper plotter.XYs
 	for i, interval := range intervals {
 		middle = append(middle, plotter.XY{X: x[i], Y: interval.Estimate})
-		lower, upper = append(lower, plotter.XY{X: x[i], Y: interval.Lower}), append(upper, plotter.XY{X: x[i], Y: interval.Upper})
+		lower = append(lower, plotter.XY{X: x[i], Y: interval.Lower})
+		upper = append(upper, plotter.XY{X: x[i], Y: interval.Upper})
 	}
 	slices.Reverse(upper)
 	line, band := &plotter.Line{XYs: middle, LineStyle: lineStyle(0)}, shade(append(lower, upper...), tint(0, 55))
@@ -80,7 +81,9 @@ func addBand(p *plot.Plot, x []float64, intervals []ecx.Interval) (*plotter.Line
 }
 
 func shade(outline plotter.XYs, fill color.Color) *plotter.Polygon {
-	return &plotter.Polygon{XYs: []plotter.XYs{outline}, Color: fill, LineStyle: draw.LineStyle{Color: color.Transparent}}
+	return &plotter.Polygon{
+		XYs: []plotter.XYs{outline}, Color: fill, LineStyle: draw.LineStyle{Color: color.Transparent},
+	}
 }
 
 // rowLabels marks a figure with one labelled row for each entry, first at the
@@ -108,7 +111,10 @@ func setRows(p *plot.Plot, labels []string) {
 func addWhisker(p *plot.Plot, row int, i ecx.Interval, style int) *plotter.Scatter {
 	y := rowY(row)
 	if !math.IsNaN(i.Lower) {
-		p.Add(&plotter.Line{XYs: points([]float64{i.Lower, i.Upper}, []float64{y, y}), LineStyle: draw.LineStyle{Color: tint(style, 255), Width: 1.5}})
+		p.Add(&plotter.Line{
+			XYs:       points([]float64{i.Lower, i.Upper}, []float64{y, y}),
+			LineStyle: draw.LineStyle{Color: tint(style, 255), Width: 1.5},
+		})
 	}
 	dot := &plotter.Scatter{XYs: points([]float64{i.Estimate}, []float64{y}), GlyphStyle: glyphStyle(style)}
 	p.Add(dot)
@@ -196,7 +202,10 @@ func (k *key) Plot(c draw.Canvas, _ *plot.Plot) {
 	style.XAlign, style.YAlign = draw.XLeft, draw.YCenter
 	for i, e := range k.entries {
 		corner := vg.Point{X: left + offsets[i].X, Y: c.Max.Y + size.Y - offsets[i].Y - keyLine}
-		thumb := draw.Canvas{Canvas: c.Canvas, Rectangle: vg.Rectangle{Min: corner.Add(vg.Point{Y: 3}), Max: corner.Add(vg.Point{X: keyThumb, Y: keyLine - 3})}}
+		thumb := draw.Canvas{Canvas: c.Canvas, Rectangle: vg.Rectangle{
+			Min: corner.Add(vg.Point{Y: 3}),
+			Max: corner.Add(vg.Point{X: keyThumb, Y: keyLine - 3}),
+		}}
 		for _, t := range e.thumbs {
 			t.Thumbnail(&thumb)
 		}

@@ -47,14 +47,17 @@ func Write(w io.Writer, p *plot.Plot, o Options) error {
 	if p == nil {
 		return errors.New("the figure is nil")
 	}
+
 	height := 4.0
 	if rows, ok := p.Y.Tick.Marker.(rowLabels); ok {
 		height = 1.6 + 0.22*float64(len(rows))
 	}
 	o.Width, o.Height, o.DPI = cmp.Or(o.Width, 6.5), cmp.Or(o.Height, height), cmp.Or(o.DPI, 300)
 	if !(o.Width >= 1 && o.Height >= 1 && o.DPI >= 10 && o.Width*o.Height*float64(o.DPI)*float64(o.DPI) <= 2e8) {
-		return fmt.Errorf("the figure is %g by %g inches at %d DPI; use at least 1 inch and 10 DPI, and at most 200 million pixels", o.Width, o.Height, o.DPI)
+		return fmt.Errorf("the figure is %g by %g inches at %d DPI; "+
+			"use at least 1 inch and 10 DPI, and at most 200 million pixels", o.Width, o.Height, o.DPI)
 	}
+
 	width, tall := vg.Length(o.Width)*vg.Inch, vg.Length(o.Height)*vg.Inch
 	var canvas vg.CanvasWriterTo
 	pdf := &pdfCanvas{}
@@ -69,13 +72,16 @@ func Write(w io.Writer, p *plot.Plot, o Options) error {
 	default:
 		return fmt.Errorf("unknown figure format %q; use png, svg or pdf", o.Format)
 	}
+
 	const edge = 8
 	whole := draw.New(canvas)
 	whole.SetColor(cmp.Or[color.Color](p.BackgroundColor, color.Transparent))
 	whole.Fill(whole.Path())
-	if p.Draw(draw.Crop(whole, edge, -edge, edge, -edge)); pdf.err != nil {
+	p.Draw(draw.Crop(whole, edge, -edge, edge, -edge))
+	if pdf.err != nil {
 		return pdf.err
 	}
+
 	_, err := canvas.WriteTo(w)
 	return err
 }

@@ -40,7 +40,8 @@ func addLine(p *plot.Plot, legend *key, s Series, style int) {
 	const fewPoints = 16
 	line := &plotter.Line{XYs: points(s.X, s.Y), LineStyle: lineStyle(style)}
 	thumbs := []plot.Thumbnailer{line}
-	if p.Add(line); len(line.XYs) <= fewPoints {
+	p.Add(line)
+	if len(line.XYs) <= fewPoints {
 		dots := &plotter.Scatter{XYs: line.XYs, GlyphStyle: glyphStyle(style)}
 		p.Add(dots)
 		thumbs = append(thumbs, dots)
@@ -79,12 +80,14 @@ func bin(series []Series) (edges []float64, shares [][]float64) {
 		from, to, _, _ := plotter.XYRange(weighted[k])
 		low, high = min(low, from), max(high, to)
 	}
+
 	if low > high {
 		return nil, shares
 	}
 	if high-low < 1e-9*max(1, math.Abs(low)) {
 		low, high = low-0.05*max(1, math.Abs(low)), high+0.05*max(1, math.Abs(low))
 	}
+
 	edges = search.Grid(low, high, 36)
 	for k, values := range weighted {
 		shares[k] = make([]float64, len(edges)-1)

@@ -22,7 +22,9 @@ func Sampling(s *sim.Simulation) *plot.Plot {
 	if s == nil || len(s.Analyses) == 0 || len(s.Analyses[0].Intervals) == 0 {
 		return notice("There is no simulation to draw")
 	}
-	p := newPlot("Sampling distributions: "+s.Scenario, simulated(s.Replicates), "Estimate: median and middle 95% (outcome's units, or ratio)", "")
+
+	p := newPlot("Sampling distributions: "+s.Scenario, simulated(s.Replicates),
+		"Estimate: median and middle 95% (outcome's units, or ratio)", "")
 	var labels, figures []string
 	truths := &plotter.Scatter{GlyphStyle: glyphStyle(1)}
 	for row, a := range s.Analyses {
@@ -32,10 +34,13 @@ func Sampling(s *sim.Simulation) *plot.Plot {
 		}
 		slices.Sort(estimates)
 		at := func(share float64) float64 { return estimates[int(share*float64(len(estimates)))] }
+
 		addWhisker(p, row, ecx.Interval{Estimate: at(0.5), Lower: at(0.025), Upper: at(0.975)}, 0)
 		truths.XYs = append(truths.XYs, plotter.XY{X: a.Truth, Y: rowY(row) - 0.3})
-		labels, figures = append(labels, a.Label), append(figures, "SD "+words.Fixed(a.SD.Value, words.Decimals(a.SD.Value)))
+		labels = append(labels, a.Label)
+		figures = append(figures, "SD "+words.Fixed(a.SD.Value, words.Decimals(a.SD.Value)))
 	}
+
 	p.Add(truths, margin{figures, p.Y.Tick.Label})
 	addKey(p).add("truth", truths)
 	setRows(p, labels)
@@ -48,18 +53,23 @@ func Agreement(tables ...*sim.PaperTable) *plot.Plot {
 	if len(tables) == 0 || slices.Contains(tables, nil) {
 		return notice("There is no table to draw")
 	}
-	p := newPlot("The paper's simulation tables, recomputed", simulated(tables[0].Replicates), "Published (outcome's units x 100)", "Recomputed (outcome's units x 100)")
+
+	p := newPlot("The paper's simulation tables, recomputed", simulated(tables[0].Replicates),
+		"Published (outcome's units x 100)", "Recomputed (outcome's units x 100)")
 	biases, spreads := &plotter.Scatter{GlyphStyle: glyphStyle(0)}, &plotter.Scatter{GlyphStyle: glyphStyle(1)}
 	for _, table := range tables {
 		for _, c := range table.Cells {
-			biases.XYs, spreads.XYs = append(biases.XYs, plotter.XY{X: c.PublishedBias, Y: c.Bias}), append(spreads.XYs, plotter.XY{X: c.PublishedSD, Y: c.SD})
+			biases.XYs = append(biases.XYs, plotter.XY{X: c.PublishedBias, Y: c.Bias})
+			spreads.XYs = append(spreads.XYs, plotter.XY{X: c.PublishedSD, Y: c.SD})
 		}
 	}
 	biases.Radius, spreads.Radius = 2, 2.2
 	p.Add(biases, spreads)
+
 	ends := []float64{min(p.X.Min, p.Y.Min), max(p.X.Max, p.Y.Max)}
 	equal := &plotter.Line{XYs: points(ends, ends), LineStyle: guideLine}
 	p.Add(equal)
+
 	legend := addKey(p)
 	legend.add("bias", biases)
 	legend.add("SD", spreads)
@@ -87,7 +97,8 @@ func TypeIError(d *sim.Design) *plot.Plot {
 
 // IntervalLength draws each analysis's mean interval length across a design.
 func IntervalLength(d *sim.Design) *plot.Plot {
-	return designLines(d, "Interval length", "Length (outcome's units or log ratio)", func(p sim.DesignPoint) float64 { return p.Length.Value })
+	return designLines(d, "Interval length", "Length (outcome's units or log ratio)",
+		func(p sim.DesignPoint) float64 { return p.Length.Value })
 }
 
 // A designAxis is something that a design can vary.
@@ -121,12 +132,15 @@ func designLines(d *sim.Design, title, yLabel string, y func(sim.DesignPoint) fl
 	if d == nil || len(d.Points) == 0 {
 		return notice("There is no design to draw")
 	}
+
 	axes := varying(d.Points, designAxes)
 	if len(axes) == 0 {
 		axes = designAxes[:1]
 	}
+
 	var series []Series
-	for _, point := range slices.SortedStableFunc(slices.Values(d.Points), func(p, q sim.DesignPoint) int { return cmp.Compare(axes[0].of(p), axes[0].of(q)) }) {
+	along := func(p, q sim.DesignPoint) int { return cmp.Compare(axes[0].of(p), axes[0].of(q)) }
+	for _, point := range slices.SortedStableFunc(slices.Values(d.Points), along) {
 		name := pointName(point, axes[1:])
 		k := slices.IndexFunc(series, func(s Series) bool { return s.Name == name })
 		if k < 0 {
@@ -134,7 +148,9 @@ func designLines(d *sim.Design, title, yLabel string, y func(sim.DesignPoint) fl
 		}
 		series[k].X, series[k].Y = append(series[k].X, axes[0].of(point)), append(series[k].Y, y(point))
 	}
-	p := lines(newPlot(fmt.Sprintf("%s with %d treated patients", title, d.Points[0].N.Treated), simulated(d.Replicates), axes[0].label, yLabel), series)
+
+	title = fmt.Sprintf("%s with %d treated patients", title, d.Points[0].N.Treated)
+	p := lines(newPlot(title, simulated(d.Replicates), axes[0].label, yLabel), series)
 	p.Y.Min = 0
 	return p
 }
@@ -144,11 +160,14 @@ func Sizing(s *sim.Sizing) *plot.Plot {
 	if s == nil || len(s.Needs) == 0 {
 		return notice("There is no sizing to draw")
 	}
-	p := newPlot("Fewest trial controls for "+words.Level(s.Power)+" power", simulated(s.Replicates), "Trial controls (patients)", "")
+
+	p := newPlot("Fewest trial controls for "+words.Level(s.Power)+" power", simulated(s.Replicates),
+		"Trial controls (patients)", "")
 	var all []sim.DesignPoint
 	for _, need := range s.Needs {
 		all = append(all, need.DesignPoint)
 	}
+
 	var labels, figures []string
 	for row, need := range s.Needs {
 		figure := fmt.Sprintf("%d; one-sided error %.1f%%", need.N.Control, 100*need.OneSidedError().Value)
@@ -157,8 +176,10 @@ func Sizing(s *sim.Sizing) *plot.Plot {
 			figure, alpha = fmt.Sprintf("more than %d", need.N.Control), 60
 		}
 		addBar(p, row, float64(need.N.Control), alpha)
-		labels, figures = append(labels, pointName(need.DesignPoint, varying(all, designAxes[1:]))), append(figures, figure)
+		labels = append(labels, pointName(need.DesignPoint, varying(all, designAxes[1:])))
+		figures = append(figures, figure)
 	}
+
 	p.Add(margin{figures, p.Y.Tick.Label})
 	setRows(p, labels)
 	return p

@@ -23,9 +23,15 @@ import (
 
 // palette is Okabe and Ito's. Shapes and dashes repeat what the colours say, for print in grey.
 var (
-	palette = []color.NRGBA{{0, 114, 178, 255}, {213, 94, 0, 255}, {0, 158, 115, 255}, {204, 121, 167, 255}, {230, 159, 0, 255}, {86, 180, 233, 255}, {0, 0, 0, 255}}
-	shapes  = []draw.GlyphDrawer{draw.CircleGlyph{}, draw.PyramidGlyph{}, draw.BoxGlyph{}, draw.RingGlyph{}, draw.CrossGlyph{}, draw.TriangleGlyph{}}
-	dashes  = [][]vg.Length{nil, {6, 3}, {2, 2}, {7, 2, 2, 2}, {10, 3}}
+	palette = []color.NRGBA{
+		{0, 114, 178, 255}, {213, 94, 0, 255}, {0, 158, 115, 255}, {204, 121, 167, 255},
+		{230, 159, 0, 255}, {86, 180, 233, 255}, {0, 0, 0, 255},
+	}
+	shapes = []draw.GlyphDrawer{
+		draw.CircleGlyph{}, draw.PyramidGlyph{}, draw.BoxGlyph{},
+		draw.RingGlyph{}, draw.CrossGlyph{}, draw.TriangleGlyph{},
+	}
+	dashes = [][]vg.Length{nil, {6, 3}, {2, 2}, {7, 2, 2, 2}, {10, 3}}
 
 	guideLine  = draw.LineStyle{Color: color.Gray{Y: 110}, Width: 0.7, Dashes: []vg.Length{3, 3}}
 	marginLine = draw.LineStyle{Color: palette[3], Width: 1.2, Dashes: []vg.Length{7, 2, 2, 2}}
@@ -61,7 +67,8 @@ func shorten(text string, limit int) string {
 // newPlot puts the data's name, if any, under the title.
 func newPlot(title, source, xLabel, yLabel string) *plot.Plot {
 	p := plot.New()
-	if p.Title.Text = shorten(title, 72); source != "" {
+	p.Title.Text = shorten(title, 72)
+	if source != "" {
 		p.Title.Text += "\n" + shorten(source, 72)
 	}
 	p.Title.TextStyle.Font, p.Title.Padding, p.Legend.TextStyle.Font = sans(11), 8, sans(10)
@@ -94,12 +101,14 @@ func ratioTicks(low, high float64) []plot.Tick {
 	if high/low < 4 {
 		return roundTicks(low, high)
 	}
+
 	multiples, stride := []float64{1, 2, 5}, math.Ceil(math.Log10(high/low)/6)
 	if high/low > 500 {
 		multiples = multiples[:1]
 	} else if high/low < 15 {
 		multiples = []float64{1, 1.5, 2, 3, 5, 7}
 	}
+
 	var ticks []plot.Tick
 	for power := stride * math.Floor(math.Log10(low)/stride); math.Pow(10, power) <= high; power += stride {
 		for _, multiple := range multiples {
@@ -128,12 +137,14 @@ func loosen(axis *plot.Axis) {
 
 // effectAxis takes in no effect, and is logarithmic for a ratio.
 func effectAxis(axis *plot.Axis, scale ecx.Scale) {
-	if cover(axis, scale.Null()); scale == ecx.Difference {
+	cover(axis, scale.Null())
+	if scale == ecx.Difference {
 		loosen(axis)
 		return
 	}
 	room := math.Pow(axis.Max/axis.Min, 0.04)
-	axis.Min, axis.Max, axis.Scale, axis.Tick.Marker = axis.Min/room, axis.Max*room, plot.LogScale{}, plot.TickerFunc(ratioTicks)
+	axis.Min, axis.Max = axis.Min/room, axis.Max*room
+	axis.Scale, axis.Tick.Marker = plot.LogScale{}, plot.TickerFunc(ratioTicks)
 }
 
 // about holds the words that a study lends its figures.

@@ -40,6 +40,7 @@ func (b Boost) Fit(ctx context.Context, data Data) (Model, error) {
 	if err := data.check(); err != nil {
 		return nil, err
 	}
+
 	bins := newBinning(data.X, len(data.Y))
 	order := rand.New(rand.NewPCG(data.Seed, 2)).Perm(len(data.Y))
 	heldOut, train := order[:len(order)/5], order[len(order)/5:]
@@ -47,6 +48,7 @@ func (b Boost) Fit(ctx context.Context, data Data) (Model, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	g := newGrower(b, data, bins, order)
 	for range trees {
 		if err := ctx.Err(); err != nil {

@@ -19,7 +19,8 @@ func (d Data) check() error {
 	}
 	for j, column := range d.X {
 		if len(column) != len(d.Y) {
-			return fmt.Errorf("covariate %d has %d rows and the response has %d; give X by column", j+1, len(column), len(d.Y))
+			return fmt.Errorf("covariate %d has %d rows and the response has %d; give X by column",
+				j+1, len(column), len(d.Y))
 		}
 		if i := slices.IndexFunc(column, notFinite); i >= 0 {
 			return fmt.Errorf("covariate %d is %v in row %d; fill it or remove the row", j+1, column[i], i+1)

@@ -76,7 +76,8 @@ func (d *descent) score() []float64 {
 func (d *descent) updateCurvature() {
 	weights := d.means()
 	for i, mu := range weights {
-		if weights[i] = 1; d.logistic {
+		weights[i] = 1
+		if d.logistic {
 			weights[i] = max(mu*(1-mu), 1e-5)
 		}
 	}
@@ -97,11 +98,13 @@ func (d *descent) solve(lambda, tolerance float64) bool {
 	if mean := stat.Mean(d.y, nil); d.logistic && (mean <= 0 || mean >= 1) {
 		return true // no penalty gives a finite intercept, and the starting one is as near as any
 	}
+
 	last := math.Inf(1)
 	for range 200 {
 		before := slices.Clone(d.coef)
 		d.minimiseQuadratic(d.score(), lambda, tolerance*d.spread/10)
 		change := floats.Distance(before, d.coef, math.Inf(1))
+
 		switch {
 		case !d.logistic || change < tolerance:
 			return true
@@ -113,6 +116,7 @@ func (d *descent) solve(lambda, tolerance float64) bool {
 				d.coef[j] = before[j] + (d.coef[j]-before[j])/change
 			}
 		}
+
 		if change > last/3 {
 			d.updateCurvature()
 		}
@@ -128,16 +132,19 @@ func (d *descent) minimiseQuadratic(score []float64, lambda, tolerance float64) 
 			if row[j] == 0 {
 				continue
 			}
+
 			pull := score[j] + row[j]*d.coef[j]
 			next := pull / row[j]
 			if j > 0 {
-				next = math.Copysign(max(math.Abs(pull)-lambda*d.alpha, 0), pull) / (row[j] + lambda*(1-d.alpha)/d.spread)
+				shrunk := math.Copysign(max(math.Abs(pull)-lambda*d.alpha, 0), pull)
+				next = shrunk / (row[j] + lambda*(1-d.alpha)/d.spread)
 			}
 			if change := next - d.coef[j]; change != 0 {
 				floats.AddScaled(score, -change, row)
 				d.coef[j], largest = next, max(largest, math.Abs(change))
 			}
 		}
+
 		if largest < tolerance {
 			return
 		}
@@ -165,7 +172,8 @@ func (d *descent) model() *penalized {
 func (m *penalized) Predict(x [][]float64, n int) []float64 {
 	mean := make([]float64, n)
 	glm.Combine(mean, x, m.slopes)
-	if floats.AddConst(m.intercept, mean); m.logistic {
+	floats.AddConst(m.intercept, mean)
+	if m.logistic {
 		glm.ExpitTo(mean, mean)
 	}
 	return mean

@@ -44,7 +44,8 @@ func (l Lasso) Fit(ctx context.Context, data Data) (Model, error) {
 func (e ElasticNet) Fit(ctx context.Context, data Data) (Model, error) {
 	alpha, folds := cmp.Or(e.Alpha, 0.5), cmp.Or(e.Folds, 5)
 	if !(alpha > 0 && alpha <= 1) || !(e.Lambda >= 0) || folds < 2 {
-		return nil, fmt.Errorf("the elastic net has Alpha %g, Lambda %g and %d folds; use Alpha from 0 to 1, Lambda of 0 or more, and 2 folds or more", alpha, e.Lambda, folds)
+		return nil, fmt.Errorf("the elastic net has Alpha %g, Lambda %g and %d folds; "+
+			"use Alpha from 0 to 1, Lambda of 0 or more, and 2 folds or more", alpha, e.Lambda, folds)
 	}
 	if err := data.check(); err != nil {
 		return nil, err
@@ -70,7 +71,8 @@ func (d *descent) fitAt(ctx context.Context, path []float64, chosen float64) (Mo
 		}
 	}
 	if !d.solve(chosen, finalTolerance) {
-		return nil, fmt.Errorf("the elastic net has no solution at Lambda %g; use a larger one, or learn.Linear", chosen)
+		return nil, fmt.Errorf("the elastic net has no solution at Lambda %g; use a larger one, or learn.Linear",
+			chosen)
 	}
 	return d.model(), ctx.Err()
 }
@@ -99,6 +101,7 @@ func crossValidate(ctx context.Context, data Data, alpha float64, path []float64
 	if folds < 2 {
 		return errors, nil
 	}
+
 	order := rand.New(rand.NewPCG(data.Seed, 1)).Perm(len(data.Y))
 	for fold := range folds {
 		var trainRows, testRows []int
@@ -109,14 +112,17 @@ func crossValidate(ctx context.Context, data Data, alpha float64, path []float64
 				trainRows = append(trainRows, row)
 			}
 		}
+
 		d, test := newDescent(data.subset(trainRows), alpha), data.subset(testRows)
 		solved := true
 		for k, lambda := range path {
 			if err := ctx.Err(); err != nil {
 				return nil, err
 			}
+
 			// Pseudo-outcomes can leave small penalties without a solution.
-			if solved = solved && d.solve(lambda, pathTolerance); !solved {
+			solved = solved && d.solve(lambda, pathTolerance)
+			if !solved {
 				errors[k] = math.Inf(1)
 				continue
 			}

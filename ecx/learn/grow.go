@@ -99,6 +99,7 @@ func (g *grower) grow(at, depth int, rows []int, h histogram) {
 		g.makeLeaf(at, rows)
 		return
 	}
+
 	low, high := 0, 0
 	for _, i := range rows {
 		if int(g.bins[i*len(h)+feature]) <= bin {
@@ -110,9 +111,11 @@ func (g *grower) grow(at, depth int, rows []int, h histogram) {
 		}
 	}
 	copy(rows[low:], g.spare[:high])
+
 	sides, left := [2][]int{rows[:low], rows[low:]}, len(g.tree)
 	g.tree[at] = node{feature: feature, left: left, threshold: g.cuts[feature][bin]}
 	g.tree = append(g.tree, node{}, node{})
+
 	var counts [2]histogram
 	if depth+1 < g.Depth {
 		counts = [2]histogram(g.histograms[2*depth+2:])
@@ -128,6 +131,7 @@ func (g *grower) grow(at, depth int, rows []int, h histogram) {
 			}
 		}
 	}
+
 	g.grow(left, depth+1, sides[0], counts[0])
 	g.grow(left+1, depth+1, sides[1], counts[1])
 }
@@ -139,6 +143,7 @@ func (g *grower) bestSplit(h histogram, rows int) (feature, bin int) {
 		for _, t := range h[j][:len(g.cuts[j])+1] {
 			total += t.residual
 		}
+
 		var low tally
 		for k, t := range h[j][:len(g.cuts[j])] {
 			low.residual, low.rows = low.residual+t.residual, low.rows+t.rows
@@ -146,6 +151,7 @@ func (g *grower) bestSplit(h histogram, rows int) (feature, bin int) {
 			if low.rows < least || highRows < least {
 				continue
 			}
+
 			excess := low.residual - total*low.rows/float64(rows)
 			// The margin lets the first of equal splits win, whatever the rounding.
 			if gain := excess * excess / (low.rows * highRows); gain > best*(1+1e-9) {
@@ -160,7 +166,8 @@ func (g *grower) makeLeaf(at int, rows []int) {
 	// One extra unit of curvature keeps a leaf of near-certain rows from taking a huge step.
 	residual, curvature := 0.0, 1.0
 	for _, i := range rows {
-		if residual += g.residuals[i]; g.forest.logistic {
+		residual += g.residuals[i]
+		if g.forest.logistic {
 			curvature += g.means[i] * (1 - g.means[i])
 		} else {
 			curvature++

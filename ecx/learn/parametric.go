@@ -50,19 +50,23 @@ func fitRegression(data Data, df int, logistic bool) (Model, error) {
 	if err := data.check(); err != nil {
 		return nil, err
 	}
+
 	columns, scalings := standardized(data.X)
 	r := &regression{scalings: scalings}
 	for _, column := range columns {
 		r.knots = append(r.knots, spline.Knots(column, df))
 	}
+
 	n := len(data.Y)
 	problem := glm.Problem{X: r.design(data.X, n), Y: data.Y}
 	if !logistic {
 		r.fit = glm.Linear(problem, make([]float64, n))
 		return r, nil
 	}
+
 	var err error
-	if r.fit, err = glm.Logistic(problem, nil, make([]float64, n), make([]float64, n)); err != nil {
+	r.fit, err = glm.Logistic(problem, nil, make([]float64, n), make([]float64, n))
+	if err != nil {
 		return nil, fmt.Errorf("%w; use learn.Linear for a response this far outside 0 to 1", err)
 	}
 	if r.fit.Separation != nil {

@@ -42,7 +42,8 @@ type Options struct {
 var source string
 
 var layout = template.Must(template.New("report").Funcs(template.FuncMap{
-	"tables": tables, "figure": figure, "estimand": estimandInWords, "assumption": assumptionInWords, "conclusion": conclusionInWords,
+	"tables": tables, "figure": figure,
+	"estimand": estimandInWords, "assumption": assumptionInWords, "conclusion": conclusionInWords,
 	"nullValue": words.NullValue,
 	"forest":    func(results []*ecx.Result) *plot.Plot { return chart.Forest(results...) },
 	"love":      chart.Love, "overlap": chart.Overlap, "fwl": chart.FWL, "sensitivity": chart.Sensitivity,
@@ -64,19 +65,23 @@ type section struct {
 // Write reports a comparison, or the two of a cross-augmentation. It runs the
 // diagnostics and the sensitivity analysis itself. On an error it writes nothing.
 func Write(ctx context.Context, w io.Writer, options Options, comparisons ...*ecx.Comparison) error {
-	if len(comparisons) == 0 || slices.ContainsFunc(comparisons, func(c *ecx.Comparison) bool { return c == nil || len(c.Results) == 0 || c.Results[0].Study == nil }) {
+	empty := func(c *ecx.Comparison) bool { return c == nil || len(c.Results) == 0 || c.Results[0].Study == nil }
+	if len(comparisons) == 0 || slices.ContainsFunc(comparisons, empty) {
 		return errors.New("there is nothing to report; pass the result of Study.Compare")
 	}
+
 	var sections []*section
 	for _, c := range comparisons {
 		s, err := newSection(ctx, c, options)
 		if err != nil {
 			return err
 		}
-		if sections = append(sections, s); len(comparisons) > 1 {
+		sections = append(sections, s)
+		if len(comparisons) > 1 {
 			s.Heading = "Trial " + strings.Join(s.Last.Study.Columns().Source.One, ", ")
 		}
 	}
+
 	options.Title = cmp.Or(options.Title, "Effect on "+comparisons[0].Data.Outcome+", with external controls")
 	var body strings.Builder
 	err := layout.Execute(&body, struct {
@@ -87,6 +92,7 @@ func Write(ctx context.Context, w io.Writer, options Options, comparisons ...*ec
 	if err != nil {
 		return err
 	}
+
 	whole, err := page.Wrap(options.Title, template.HTML(body.String()))
 	if err == nil {
 		_, err = w.Write(whole)
@@ -106,17 +112,22 @@ func Save(ctx context.Context, path string, options Options, comparisons ...*ecx
 func newSection(ctx context.Context, c *ecx.Comparison, o Options) (*section, error) {
 	s := &section{Comparison: c, Last: c.Results[len(c.Results)-1], Warnings: slices.Clone(c.Warnings)}
 	warn := func(warnings ...string) { s.Warnings = lists.Add(s.Warnings, warnings...) }
+
 	var err error
-	if s.Diagnostics, err = s.Last.Study.Diagnose(ctx, s.Last.Options); err != nil {
+	s.Diagnostics, err = s.Last.Study.Diagnose(ctx, s.Last.Options)
+	if err != nil {
 		warn(fmt.Sprintf("There are no diagnostics: %v.", err))
 	} else {
 		warn(s.Diagnostics.Warnings...)
-		if s.Checks, err = show.Tables(s.Diagnostics); err != nil {
+		s.Checks, err = show.Tables(s.Diagnostics)
+		if err != nil {
 			return nil, err
 		}
 		s.Checks = s.Checks[1:]
 	}
-	if s.Sensitivity, err = s.Last.Study.Sensitivity(ctx, s.Last.Options, o.SensitivityB...); err != nil {
+
+	s.Sensitivity, err = s.Last.Study.Sensitivity(ctx, s.Last.Options, o.SensitivityB...)
+	if err != nil {
 		warn(fmt.Sprintf("There is no sensitivity analysis: %v.", err))
 	} else {
 		warn(s.Sensitivity.Warnings...)

@@ -14,7 +14,8 @@ const shownRows = 30
 
 func frameTable(f *frame.Frame) *Table {
 	t := frameRows(f, min(f.Len(), shownRows))
-	if t.Notes = f.Notes(); f.Len() > shownRows {
+	t.Notes = f.Notes()
+	if f.Len() > shownRows {
 		t.Notes = append(t.Notes, fmt.Sprintf("The first %d of %d rows.", shownRows, f.Len()))
 	}
 	t.tidy = func() *Table { return frameRows(f, f.Len()) }
@@ -64,7 +65,8 @@ func summaryOf(study *ecx.Study) ecx.Summary {
 func summaryTable(s ecx.Summary) *Table {
 	t := NewTable(withSource("Rows", s.Name), "Rows", "Treated", "Trial controls", "External", "In no group", "Total")
 	add := func(what string, c ecx.Count) { t.Add(what, c.Treated, c.Control, c.External, c.Ungrouped, c.Total()) }
-	if add("Analysed", ecx.Count{Sizes: s.N}); s.Binary {
+	add("Analysed", ecx.Count{Sizes: s.N})
+	if s.Binary {
 		add("Events", ecx.Count{Sizes: s.Events})
 	}
 	for _, c := range s.Dropped {

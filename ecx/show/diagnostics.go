@@ -37,8 +37,11 @@ func testTable(tests []ecx.Test) *Table {
 }
 
 func balanceTable(balances []ecx.Balance) *Table {
-	t := NewTable("Baseline covariates", "Covariate", "Treated", "Trial controls", "External", "SMD before", "SMD after")
-	tidy := NewTable("", "covariate", "treated_mean", "treated_sd", "control_mean", "control_sd", "external_mean", "external_sd", "smd_before", "smd_after")
+	t := NewTable("Baseline covariates",
+		"Covariate", "Treated", "Trial controls", "External", "SMD before", "SMD after")
+	tidy := NewTable("", "covariate", "treated_mean", "treated_sd", "control_mean", "control_sd",
+		"external_mean", "external_sd", "smd_before", "smd_after")
+
 	noControls := !slices.ContainsFunc(balances, func(b ecx.Balance) bool { return b.Control != ecx.Moments{} })
 	for _, b := range balances {
 		d := words.Decimals(max(b.Treated.SD, b.External.SD))
@@ -52,16 +55,21 @@ func balanceTable(balances []ecx.Balance) *Table {
 		if noControls {
 			control, b.Control = cell{}, ecx.Moments{Mean: math.NaN(), SD: math.NaN()}
 		}
+
 		t.Add(b.Term, describe(b.Treated), control, describe(b.External), fixed(b.Before, 2), fixed(b.After, 2))
-		tidy.Add(b.Term, b.Treated.Mean, b.Treated.SD, b.Control.Mean, b.Control.SD, b.External.Mean, b.External.SD, b.Before, b.After)
+		tidy.Add(b.Term, b.Treated.Mean, b.Treated.SD, b.Control.Mean, b.Control.SD, b.External.Mean, b.External.SD,
+			b.Before, b.After)
 	}
-	t.Notes = []string{"Mean (SD), or per cent. SMD is the trial's mean minus the external one in pooled SDs, before and after weighting to the target population; under 0.1 in size is usually called balanced."}
+
+	t.Notes = []string{"Mean (SD), or per cent. SMD is the trial's mean minus the external one in pooled SDs, " +
+		"before and after weighting to the target population; under 0.1 in size is usually called balanced."}
 	t.tidy = func() *Table { return tidy }
 	return t
 }
 
 func overlapTable(d *ecx.Diagnostics) *Table {
-	t := NewTable("Overlap: the fitted probability of being in the trial", "Source", "Least", "Median", "Greatest", "Target with few counterparts here, %")
+	t := NewTable("Overlap: the fitted probability of being in the trial",
+		"Source", "Least", "Median", "Greatest", "Target with few counterparts here, %")
 	add := func(source string, eZ []float64, few float64) {
 		if len(eZ) > 0 {
 			low, high := glm.Range(eZ)
@@ -70,7 +78,9 @@ func overlapTable(d *ecx.Diagnostics) *Table {
 	}
 	add("trial", d.Overlap.Trial, d.Overlap.FewInTrial)
 	add("external", d.Overlap.External, d.Overlap.FewExternal)
-	t.Notes = []string{fmt.Sprintf("The target is the population of the %s. A patient has few counterparts in a source whose odds are under a twentieth of its overall odds.", words.Estimand(string(d.Estimand)))}
+	t.Notes = []string{fmt.Sprintf("The target is the population of the %s. "+
+		"A patient has few counterparts in a source whose odds are under a twentieth of its overall odds.",
+		words.Estimand(string(d.Estimand)))}
 	return t
 }
 
@@ -81,6 +91,7 @@ func weightTable(groups []ecx.GroupWeights) *Table {
 			continue
 		}
 		t.Add(g.Group, g.N, fixed(g.Effective, 0), fixed(100*g.Largest[0].Share, 2))
+
 		// Only rows far above an even share are worth looking up.
 		var heavy []string
 		for _, row := range g.Largest {
@@ -96,7 +107,8 @@ func weightTable(groups []ecx.GroupWeights) *Table {
 }
 
 func gainTable(gains []ecx.Gain) *Table {
-	t := NewTable("What the external controls are worth for the ATT", "Estimator", "Assumes", "SE", "Trial-only SE", "Extra randomized controls")
+	t := NewTable("What the external controls are worth for the ATT",
+		"Estimator", "Assumes", "SE", "Trial-only SE", "Extra randomized controls")
 	for _, g := range gains {
 		d, extra := words.Decimals(g.SE)+1, fixed(g.ExtraControls, 0)
 		if g.Unmatched {
@@ -111,11 +123,13 @@ func gainTable(gains []ecx.Gain) *Table {
 
 // intervalColumns adds an interval's four cells to a row, at the given decimals.
 func intervalColumns(i ecx.Interval, decimals int, first ...any) []any {
-	return append(first, fixed(i.Estimate, decimals), fixed(i.SE, decimals), fixed(i.Lower, decimals), fixed(i.Upper, decimals))
+	return append(first, fixed(i.Estimate, decimals), fixed(i.SE, decimals),
+		fixed(i.Lower, decimals), fixed(i.Upper, decimals))
 }
 
 func curveTable(c *ecx.BiasCurve) *Table {
-	t := NewTable(withSource(fmt.Sprintf("b(X) along %s, with %s intervals", c.Covariate, words.Level(c.Level)), summaryOf(c.Study).Name), c.Covariate, "b", "SE", "Lower", "Upper")
+	title := fmt.Sprintf("b(X) along %s, with %s intervals", c.Covariate, words.Level(c.Level))
+	t := NewTable(withSource(title, summaryOf(c.Study).Name), c.Covariate, "b", "SE", "Lower", "Upper")
 	for i, p := range c.Points {
 		if d := words.Decimals(c.Points[len(c.Points)/2].SE); p.Category != "" {
 			t.Add(intervalColumns(p.Interval, d, p.Category)...)
@@ -133,11 +147,14 @@ func describeB(b ecx.Interval) string {
 }
 
 func sensitivityTable(s *ecx.Sensitivity) *Table {
-	title := fmt.Sprintf("%s, %s, at each assumed b, with %s intervals", contrast(s.Study, s.Scale), words.Estimand(string(s.Estimand)), words.Level(s.Level))
+	title := fmt.Sprintf("%s, %s, at each assumed b, with %s intervals",
+		contrast(s.Study, s.Scale), words.Estimand(string(s.Estimand)), words.Level(s.Level))
 	t := NewTable(withSource(title, summaryOf(s.Study).Name), "Assumed b", "Estimate", "SE", "Lower", "Upper", "p")
 	for _, p := range s.Points {
-		t.Add(append(intervalColumns(p.Interval, words.Decimals(s.Points[0].SE), numberCell(p.B, words.Exact(p.B))), pValue(p.P))...)
+		row := intervalColumns(p.Interval, words.Decimals(s.Points[0].SE), numberCell(p.B, words.Exact(p.B)))
+		t.Add(append(row, pValue(p.P))...)
 	}
+
 	if note := hypothesisNote(s.Null, s.Scale, s.Alternative, s.Level); note != "" {
 		t.Notes = append(t.Notes, note)
 	}
@@ -151,6 +168,7 @@ func sensitivityTable(s *ecx.Sensitivity) *Table {
 	if s.WeightedB != nil {
 		t.Notes = append(t.Notes, describeB(*s.WeightedB))
 	}
+
 	t.Warnings = slices.Clone(s.Warnings)
 	return t
 }
@@ -159,6 +177,7 @@ func borrowingTable(b *ecx.Borrowing) *Table {
 	if b.Constant == nil {
 		return &Table{}
 	}
+
 	yardstick := cmp.Or(b.TrialOnly, b.Constant)
 	length := func(r *ecx.Result) float64 {
 		if r.Scale != ecx.Difference {
@@ -166,12 +185,19 @@ func borrowingTable(b *ecx.Borrowing) *Table {
 		}
 		return r.Upper - r.Lower
 	}
-	title := fmt.Sprintf("%s, %s, under each bound on b, with %s intervals", contrast(yardstick.Study, yardstick.Scale), words.Estimand(string(yardstick.Estimand)), words.Level(yardstick.Level))
-	t := NewTable(withSource(title, summaryOf(yardstick.Study).Name), "Bound", "Weight on ME", "Estimate", "SE", "Lower", "Upper", "Length over "+yardstick.Estimator+"'s", "Contradicted")
+
+	title := fmt.Sprintf("%s, %s, under each bound on b, with %s intervals", contrast(yardstick.Study, yardstick.Scale),
+		words.Estimand(string(yardstick.Estimand)), words.Level(yardstick.Level))
+	t := NewTable(withSource(title, summaryOf(yardstick.Study).Name),
+		"Bound", "Weight on ME", "Estimate", "SE", "Lower", "Upper",
+		"Length over "+yardstick.Estimator+"'s", "Contradicted")
 	for _, r := range b.Results {
-		row := intervalColumns(r.Interval, words.Decimals(b.Results[0].SE), numberCell(r.Bound.Delta, words.Exact(r.Bound.Delta)), fixed(r.Bound.Weight, 2))
-		t.Add(append(row, fixed(length(r)/length(yardstick), 2), map[bool]string{true: "yes", false: "no"}[r.Bound.Contradicted])...)
+		row := intervalColumns(r.Interval, words.Decimals(b.Results[0].SE),
+			numberCell(r.Bound.Delta, words.Exact(r.Bound.Delta)), fixed(r.Bound.Weight, 2))
+		contradicted := map[bool]string{true: "yes", false: "no"}[r.Bound.Contradicted]
+		t.Add(append(row, fixed(length(r)/length(yardstick), 2), contradicted)...)
 	}
+
 	t.Notes = []string{describeB(b.WeightedB), "Choose the bound from outside knowledge, before seeing the outcomes."}
 	t.Warnings = slices.Clone(b.Warnings)
 	return t

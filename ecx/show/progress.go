@@ -51,10 +51,12 @@ func terminalProgress(label string) func(done, total int) {
 	var bar *progressbar.ProgressBar
 	return func(done, total int) {
 		if bar == nil {
-			bar = progressbar.NewOptions(1000, progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetDescription(words.OneLine(label)),
+			bar = progressbar.NewOptions(1000,
+				progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetDescription(words.OneLine(label)),
 				progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionClearOnFinish())
 		}
-		if _ = bar.Set(1000 * done / max(total, 1)); done >= total {
+		_ = bar.Set(1000 * done / max(total, 1))
+		if done >= total {
 			bar = nil
 		}
 	}

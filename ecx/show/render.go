@@ -27,6 +27,7 @@ func (t *Table) align(escape func(string) string) (lines [][]string, right []boo
 		}
 		lines = append(lines, line)
 	}
+
 	for j := range header {
 		width := 3
 		for _, line := range lines {
@@ -49,16 +50,19 @@ func (t *Table) text() string {
 	if t.Title != "" {
 		fmt.Fprintln(&b, words.OneLine(t.Title))
 	}
+
 	lines, right := t.align(func(s string) string { return s })
 	for i, line := range lines {
 		if len(right) == 0 {
 			break
 		}
 		joined := strings.Join(line, "  ")
-		if fmt.Fprintln(&b, strings.TrimRight(joined, " ")); i == 0 {
+		fmt.Fprintln(&b, strings.TrimRight(joined, " "))
+		if i == 0 {
 			fmt.Fprintln(&b, strings.Repeat("-", min(widths.StringWidth(joined), 120)))
 		}
 	}
+
 	for _, line := range t.footer() {
 		fmt.Fprintln(&b, words.OneLine(line))
 	}
@@ -76,6 +80,7 @@ func (t *Table) html() string {
 	if t.Title != "" {
 		fmt.Fprintf(&b, `<p class="ecx-title"><strong>%s</strong></p>`+"\n", escapeHTML(t.Title))
 	}
+
 	if header, rows, right := t.grid(); len(header) > 0 {
 		style := func(j int) string {
 			if right[j] {
@@ -83,6 +88,7 @@ func (t *Table) html() string {
 			}
 			return `style="text-align:left"`
 		}
+
 		b.WriteString(`<div class="ecx-scroll" style="overflow-x:auto"><table>` + "\n<thead><tr>")
 		for j, name := range header {
 			fmt.Fprintf(&b, `<th %s>%s</th>`, strings.Replace(style(j), ";white-space:nowrap", "", 1), escapeHTML(name))
@@ -97,11 +103,13 @@ func (t *Table) html() string {
 		}
 		b.WriteString("</tbody></table></div>\n")
 	}
+
 	for _, note := range t.Notes {
 		fmt.Fprintf(&b, `<p class="ecx-note" style="font-size:.875em;margin:.35em 0">%s</p>`+"\n", escapeHTML(note))
 	}
 	for _, warning := range t.Warnings {
-		fmt.Fprintf(&b, `<p class="ecx-warning" style="font-size:.875em;margin:.5em 0"><strong>Warning:</strong> %s</p>`+"\n", escapeHTML(warning))
+		fmt.Fprintf(&b, `<p class="ecx-warning" style="font-size:.875em;margin:.5em 0">`+
+			`<strong>Warning:</strong> %s</p>`+"\n", escapeHTML(warning))
 	}
 	return b.String() + "</div>\n"
 }
@@ -126,21 +134,26 @@ func (t *Table) markdown() string {
 	if title := strings.TrimSpace(words.OneLine(t.Title)); title != "" {
 		blocks = append(blocks, "**"+escapeMarkdown(title)+"**\n")
 	}
+
 	if lines, right := t.align(escapeMarkdown); len(right) > 0 {
 		rule := make([]string, len(right))
 		for j := range rule {
-			if rule[j] = strings.Repeat("-", widths.StringWidth(lines[0][j])); right[j] {
+			rule[j] = strings.Repeat("-", widths.StringWidth(lines[0][j]))
+			if right[j] {
 				rule[j] = rule[j][1:] + ":"
 			}
 		}
+
 		var b strings.Builder
 		for _, line := range slices.Insert(lines, 1, rule) {
 			fmt.Fprintf(&b, "| %s |\n", strings.Join(line, " | "))
 		}
 		blocks = append(blocks, b.String())
 	}
+
 	for _, line := range t.footer() {
-		blocks = append(blocks, listMarker.ReplaceAllString(escapeMarkdown(strings.TrimSpace(words.OneLine(line))), `$1\$2`)+"\n")
+		escaped := escapeMarkdown(strings.TrimSpace(words.OneLine(line)))
+		blocks = append(blocks, listMarker.ReplaceAllString(escaped, `$1\$2`)+"\n")
 	}
 	return strings.Join(blocks, "\n")
 }
@@ -159,26 +172,33 @@ func (t *Table) latex() string {
 	if t.Title != "" {
 		fmt.Fprintf(&b, "\\caption{%s}\n", escapeLaTeX(words.OneLine(t.Title)))
 	}
+
 	if lines, right := t.align(escapeLaTeX); len(right) > 0 {
 		wide := len(right) > 8
 		if wide {
 			b.WriteString("\\resizebox{\\ifdim\\width>\\linewidth\\linewidth\\else\\width\\fi}{!}{%\n")
 		}
+
 		b.WriteString(`\begin{tabular}{`)
 		for _, r := range right {
 			b.WriteString(map[bool]string{true: "r", false: "l"}[r])
 		}
 		b.WriteString("}\n\\toprule\n")
+
 		for i, line := range lines {
-			if fmt.Fprintf(&b, "%s \\\\\n", strings.Join(line, " & ")); i == 0 {
+			fmt.Fprintf(&b, "%s \\\\\n", strings.Join(line, " & "))
+			if i == 0 {
 				b.WriteString("\\midrule\n")
 			}
 		}
-		if b.WriteString("\\bottomrule\n\\end{tabular}"); wide {
+
+		b.WriteString("\\bottomrule\n\\end{tabular}")
+		if wide {
 			b.WriteString("}")
 		}
 		b.WriteString("\\par\\smallskip\n")
 	}
+
 	for _, line := range t.footer() {
 		fmt.Fprintf(&b, "\\par{\\raggedright\\footnotesize %s\\par}\n", escapeLaTeX(words.OneLine(line)))
 	}
@@ -201,6 +221,7 @@ func (t *Table) csv() string {
 	if t.prose || len(header) == 0 {
 		return ""
 	}
+
 	for j := range header {
 		header[j] = inert(header[j])
 	}
@@ -208,12 +229,14 @@ func (t *Table) csv() string {
 	for _, row := range rows {
 		record := make([]string, len(row))
 		for j, c := range row {
-			if record[j] = c.exact; !c.number {
+			record[j] = c.exact
+			if !c.number {
 				record[j] = inert(c.exact)
 			}
 		}
 		records = append(records, record)
 	}
+
 	var b strings.Builder
 	_ = csv.NewWriter(&b).WriteAll(records) // a Builder does not fail
 	return b.String()

@@ -45,6 +45,7 @@ func Tables(item any) ([]*Table, error) {
 	if v := reflect.ValueOf(item); item == nil || (v.Kind() == reflect.Pointer && v.IsNil()) {
 		return nil, fmt.Errorf("cannot show a nil %T; check the error of the call that made it", item)
 	}
+
 	one := func(t *Table) ([]*Table, error) { return []*Table{t}, nil }
 	switch v := item.(type) {
 	case *Table:
@@ -56,6 +57,7 @@ func Tables(item any) ([]*Table, error) {
 		return v, nil
 	case string:
 		return one(&Table{Notes: []string{v}})
+
 	case *frame.Frame:
 		return one(frameTable(v))
 	case []frame.Mismatch:
@@ -64,6 +66,7 @@ func Tables(item any) ([]*Table, error) {
 		return Tables(v.Summary())
 	case ecx.Summary:
 		return one(summaryTable(v))
+
 	case *ecx.Result:
 		return resultTables(v), nil
 	case []*ecx.Result:
@@ -77,6 +80,7 @@ func Tables(item any) ([]*Table, error) {
 		return one(t)
 	case *ecx.Cross:
 		return one(crossTable(v))
+
 	case *ecx.Diagnostics:
 		return diagnosticTables(v), nil
 	case []ecx.Test:
@@ -93,6 +97,7 @@ func Tables(item any) ([]*Table, error) {
 		return one(sensitivityTable(v))
 	case *ecx.Borrowing:
 		return one(borrowingTable(v))
+
 	case *sim.Simulation:
 		return one(simulationTable([]*sim.Simulation{v}))
 	case []*sim.Simulation:
@@ -109,15 +114,21 @@ func Tables(item any) ([]*Table, error) {
 	case *sim.Sizing:
 		return one(sizingTable(v))
 	}
-	return nil, fmt.Errorf("cannot make a table of a %T; build one with show.NewTable, or save a figure with chart.Save", item)
+
+	return nil, fmt.Errorf("cannot make a table of a %T; "+
+		"build one with show.NewTable, or save a figure with chart.Save", item)
 }
 
 // Write writes the items' tables, with a blank line between them. On an error it writes nothing.
 func Write(w io.Writer, format Format, items ...any) error {
-	render := map[Format]func(*Table) string{Text: (*Table).text, HTML: (*Table).html, Markdown: (*Table).markdown, LaTeX: (*Table).latex, CSV: (*Table).csv}[format]
+	render := map[Format]func(*Table) string{
+		Text: (*Table).text, HTML: (*Table).html, Markdown: (*Table).markdown,
+		LaTeX: (*Table).latex, CSV: (*Table).csv,
+	}[format]
 	if render == nil {
 		return fmt.Errorf("unknown format %q; use text, html, markdown, latex or csv", format)
 	}
+
 	var blocks []string
 	for _, item := range items {
 		tables, err := Tables(item)
@@ -130,13 +141,16 @@ func Write(w io.Writer, format Format, items ...any) error {
 			}
 		}
 	}
+
 	_, err := io.WriteString(w, strings.Join(blocks, "\n"))
 	return err
 }
 
 // Save writes the items' tables to a file whose name ends in .txt, .html, .md, .tex or .csv.
 func Save(path string, items ...any) error {
-	format := map[string]Format{".txt": Text, ".html": HTML, ".md": Markdown, ".tex": LaTeX, ".csv": CSV}[strings.ToLower(filepath.Ext(path))]
+	format := map[string]Format{
+		".txt": Text, ".html": HTML, ".md": Markdown, ".tex": LaTeX, ".csv": CSV,
+	}[strings.ToLower(filepath.Ext(path))]
 	if format == "" {
 		return fmt.Errorf("cannot tell the format of %s; end its name in .txt, .html, .md, .tex or .csv", path)
 	}

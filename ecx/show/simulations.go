@@ -23,31 +23,38 @@ func simulated(title string, replicates int, seed uint64) string {
 
 func simulationTable(simulations []*sim.Simulation) *Table {
 	t := NewTable("Simulation", "Scenario", "Analysis", "Estimand", "Scale", "Fit", "Truth", "Bias", "SD",
-		"Paper's SD", "RMSE", "Coverage, %",
-		"Below / above, %", "Length", "Rejection, %", "Failed")
+		"Paper's SD", "RMSE", "Coverage, %", "Below / above, %", "Length", "Rejection, %", "Failed")
+
 	fits := map[ecx.Fit]bool{"": true}
 	for _, s := range simulations {
 		for _, p := range s.Analyses {
 			d := words.Decimals(p.SD.MCSE * 10)
 			coverage, length, rejection := share(p.Coverage), fixed(p.Length.Value, d), share(p.Rejection)
 			tails := figures("%s / %s", percent(p.Below.Value), percent(p.Above.Value))
-			if fits[p.Fit] = true; p.SEMethod == ecx.NoSE {
+			fits[p.Fit] = true
+			if p.SEMethod == ecx.NoSE {
 				coverage, tails, length, rejection = cell{}, cell{}, cell{}, cell{}
 			}
-			t.Add(s.Scenario, p.Label, words.Estimand(string(p.Estimand)), p.Scale, p.Fit, fixed(p.Truth, d), measure(p.Bias, d), measure(p.SD, d),
+
+			t.Add(s.Scenario, p.Label, words.Estimand(string(p.Estimand)), p.Scale, p.Fit,
+				fixed(p.Truth, d), measure(p.Bias, d), measure(p.SD, d),
 				fixed(p.PaperSD.Value, d), fixed(p.RMSE.Value, d), coverage, tails, length, rejection, p.Failed)
 			if p.Failed > 0 && len(t.Warnings) < 3 {
-				t.Warnings = append(t.Warnings, fmt.Sprintf("%s: %s failed in %s, which the other columns leave out. The first: %s.", s.Scenario, p.Label, words.Count(p.Failed, "replicate"), p.FirstFailure))
+				t.Warnings = append(t.Warnings, fmt.Sprintf(
+					"%s: %s failed in %s, which the other columns leave out. The first: %s.",
+					s.Scenario, p.Label, words.Count(p.Failed, "replicate"), p.FirstFailure))
 			}
 		}
 	}
 	if len(t.rows) == 0 {
 		return t
 	}
+
 	if len(fits) <= 2 {
 		t.drop("Fit")
 	}
 	t.dropUniform("Scenario", "Estimand", "Scale")
+
 	first := simulations[0]
 	if !slices.Contains(t.Header, "Scenario") {
 		t.Title = first.Scenario
@@ -56,6 +63,7 @@ func simulationTable(simulations []*sim.Simulation) *Table {
 		t.Title += ", " + words.Estimand(string(first.Analyses[0].Estimand))
 	}
 	t.Title = simulated(t.Title, first.Replicates, first.Seed)
+
 	t.Notes = []string{monteCarloNote + " SD is the sampling SD; the paper's SD is measured around each replicate's " +
 		"own effect. Errors of ratios are in logarithms." +
 		" Below and above count the intervals that miss the truth on that side."}
@@ -79,12 +87,17 @@ func appendMeasures(row []any, measures ...sim.Measure) []any {
 }
 
 func tidySimulations(simulations []*sim.Simulation) *Table {
-	t := NewTable("", append([]string{"scenario", "label", "estimator", "estimand", "scale", "fit", "se_method", "replicates", "failed", "truth"},
+	t := NewTable("", append([]string{
+		"scenario", "label", "estimator", "estimand", "scale", "fit", "se_method", "replicates", "failed", "truth",
+	},
 		withErrors("bias", "sd", "paper_bias", "paper_sd", "rmse", "coverage", "length", "rejection", "below",
 			"above")...)...)
 	for _, s := range simulations {
 		for _, p := range s.Analyses {
-			row := appendMeasures([]any{s.Scenario, p.Label, p.Estimator, p.Estimand, p.Scale, p.Fit, p.SEMethod, s.Replicates, p.Failed, p.Truth}, p.Bias, p.SD, p.PaperBias, p.PaperSD, p.RMSE)
+			row := appendMeasures([]any{
+				s.Scenario, p.Label, p.Estimator, p.Estimand, p.Scale, p.Fit, p.SEMethod,
+				s.Replicates, p.Failed, p.Truth,
+			}, p.Bias, p.SD, p.PaperBias, p.PaperSD, p.RMSE)
 			if p.SEMethod != ecx.NoSE {
 				row = appendMeasures(row, p.Coverage, p.Length, p.Rejection, p.Below, p.Above)
 			}
@@ -98,7 +111,9 @@ func tidySimulations(simulations []*sim.Simulation) *Table {
 func paperTables(p *sim.PaperTable) []*Table {
 	const columns = 9
 	ours := NewTable(simulated("Table for "+string(p.Setting), p.Replicates, p.Seed), "b", "1:m")
-	theirs, tidy := NewTable("The same table as Liu, Thomas, Holman and Li print it (1000 replicates)"), NewTable("", "b", "m")
+	theirs := NewTable("The same table as Liu, Thomas, Holman and Li print it (1000 replicates)")
+	tidy := NewTable("", "b", "m")
+
 	agree, failed := 0, 0
 	for row := range slices.Chunk(p.Cells, columns) {
 		start := []any{row[0].B, fmt.Sprintf("1:%g", row[0].M)}
@@ -110,17 +125,24 @@ func paperTables(p *sim.PaperTable) []*Table {
 				}
 				ours.Header, tidy.Header = append(ours.Header, name), append(tidy.Header, name+" bias", name+" sd")
 			}
+
 			mine = append(mine, figures("%s (%s)", fixed(c.Bias, 0), fixed(c.SD, 0)))
-			printed, plain = append(printed, figures("%g (%g)", c.PublishedBias, c.PublishedSD)), append(plain, c.Bias, c.SD)
-			if failed += c.Failed; c.Agrees() {
+			printed = append(printed, figures("%g (%g)", c.PublishedBias, c.PublishedSD))
+			plain = append(plain, c.Bias, c.SD)
+			failed += c.Failed
+			if c.Agrees() {
 				agree++
 			}
 		}
+
 		ours.Add(mine...)
 		theirs.Add(printed...)
 		tidy.Add(plain...)
 	}
-	ours.Notes = []string{fmt.Sprintf("Bias (SD) times 100, measured as the paper does: around each replicate's own effect. %d of %d cells agree with the published ones, within a tolerance set for 2000 replicates; %d estimates failed.", agree, len(p.Cells), failed)}
+
+	ours.Notes = []string{fmt.Sprintf("Bias (SD) times 100, measured as the paper does: "+
+		"around each replicate's own effect. %d of %d cells agree with the published ones, "+
+		"within a tolerance set for 2000 replicates; %d estimates failed.", agree, len(p.Cells), failed)}
 	ours.tidy = func() *Table { return tidy }
 	theirs.Header, theirs.prose = slices.Clone(ours.Header), true
 	return []*Table{ours, theirs}

@@ -216,6 +216,7 @@ func (s Scenario) runAtNull(ctx context.Context, config Config, analyses []ecx.O
 		if err != nil {
 			return nil, err
 		}
+
 		var group []ecx.Options
 		for _, k := range members[null] {
 			group = append(group, analyses[k])

@@ -41,10 +41,14 @@ func (s Scenario) Draw(seed uint64) (*Draw, error) {
 func (s Scenario) draw(m mix, rng *rand.Rand) (*Draw, error) {
 	n := cmp.Or(s.Sizes.Total(), s.N)
 	column := func() []float64 { return make([]float64, n) }
-	d := &Draw{Z: column(), A: column(), Y: column(), Y11: column(), Y10: column(), Y00: column(), EZ: column(), Names: slices.Clone(s.Covariates.names)}
+	d := &Draw{
+		Z: column(), A: column(), Y: column(), Y11: column(), Y10: column(), Y00: column(), EZ: column(),
+		Names: slices.Clone(s.Covariates.names),
+	}
 	for range d.Names {
 		d.X = append(d.X, column())
 	}
+
 	outcome := func(mean, noiseSD float64, errors []float64) float64 {
 		switch {
 		case s.Binary:
@@ -54,6 +58,7 @@ func (s Scenario) draw(m mix, rng *rand.Rand) (*Draw, error) {
 		}
 		return mean + noiseSD*rng.NormFloat64()
 	}
+
 	x := make([]float64, s.Covariates.width)
 	for i := range n {
 		inTrial, treated, err := s.enrol(rng, i, x)
@@ -64,6 +69,7 @@ func (s Scenario) draw(m mix, rng *rand.Rand) (*Draw, error) {
 		if err != nil {
 			return nil, err
 		}
+
 		for j := range d.X {
 			d.X[j][i] = x[j]
 		}
@@ -85,7 +91,8 @@ func (s Scenario) enrol(rng *rand.Rand, i int, x []float64) (inTrial, treated bo
 		if !s.fixed() {
 			eA := s.Arm(x)
 			if !(eA >= 0 && eA <= 1) {
-				return false, false, fmt.Errorf("scenario %q: Arm is %g at x = %.3g; make it a probability", s.Name, eA, x)
+				return false, false, fmt.Errorf("scenario %q: Arm is %g at x = %.3g; make it a probability",
+					s.Name, eA, x)
 			}
 			return inTrial, rng.Float64() < eA && inTrial, nil
 		}
@@ -128,7 +135,9 @@ func (d *Draw) Study() (*ecx.Study, error) {
 	if err != nil {
 		return nil, err
 	}
-	return ecx.NewStudy(data, ecx.Columns{Source: ecx.Level("z", "1"), Arm: ecx.Level("a", "1"), Outcome: "y", Covariates: d.Names})
+	return ecx.NewStudy(data, ecx.Columns{
+		Source: ecx.Level("z", "1"), Arm: ecx.Level("a", "1"), Outcome: "y", Covariates: d.Names,
+	})
 }
 
 // realized is this draw's own mean of Y¹(1) − Y¹(0) in the target population, the paper's yardstick.

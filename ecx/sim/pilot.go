@@ -61,7 +61,8 @@ func fittedColumns(study *ecx.Study, bias ecx.Bias) (map[string][]float64, error
 
 	values := map[string][]float64{}
 	for _, c := range fitted.Columns() {
-		if values[c.Name()], err = c.Floats(); err != nil {
+		values[c.Name()], err = c.Floats()
+		if err != nil {
 			return nil, err
 		}
 	}

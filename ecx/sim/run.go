@@ -116,6 +116,7 @@ func Run(ctx context.Context, scenario Scenario, config Config, analyses ...ecx.
 	if err := scenario.check(); err != nil {
 		return nil, err
 	}
+
 	m, err := scenario.mix()
 	if err != nil {
 		return nil, err
@@ -124,6 +125,7 @@ func Run(ctx context.Context, scenario Scenario, config Config, analyses ...ecx.
 	if err != nil {
 		return nil, err
 	}
+
 	trials := make([][]trial, n)
 	err = parallel.Each(ctx, n, config.Progress, func(i int) (err error) {
 		trials[i], err = replicate(ctx, scenario, m, rand.New(rand.NewPCG(config.Seed, uint64(i))), analyses)
@@ -132,6 +134,7 @@ func Run(ctx context.Context, scenario Scenario, config Config, analyses ...ecx.
 	if err != nil {
 		return nil, err
 	}
+
 	simulation := &Simulation{Scenario: scenario.Name, Replicates: n, Seed: config.Seed}
 	for k, o := range analyses {
 		p, err := summarize(trials, k, o, truths[k])
@@ -170,7 +173,8 @@ func analyse(
 		if errors.Is(errs[k], ecx.ErrOptions) {
 			return nil, errs[k]
 		}
-		if trials[k].err = errs[k]; r != nil {
+		trials[k].err = errs[k]
+		if r != nil {
 			trials[k] = trial{interval: r.Interval, realized: realized(analyses[k]), fit: r.Fit}
 		}
 	}
@@ -191,6 +195,7 @@ func summarize(trials [][]trial, k int, o ecx.Options, truth float64) (Performan
 	if p.Scale == ecx.Difference {
 		link = func(x float64) float64 { return x }
 	}
+
 	var errs, paperErrs, covered, lengths, rejected, above, below []float64
 	test := testOf(o)
 	for _, all := range trials {
@@ -200,6 +205,7 @@ func summarize(trials [][]trial, k int, o ecx.Options, truth float64) (Performan
 			p.FirstFailure = cmp.Or(p.FirstFailure, t.err.Error())
 			continue
 		}
+
 		i := t.interval
 		p.Fit, p.Intervals = t.fit, append(p.Intervals, i)
 		errs, lengths = append(errs, link(i.Estimate)-link(truth)), append(lengths, link(i.Upper)-link(i.Lower))
@@ -211,9 +217,12 @@ func summarize(trials [][]trial, k int, o ecx.Options, truth float64) (Performan
 			paperErrs = append(paperErrs, miss)
 		}
 	}
+
 	if len(paperErrs) < 2 {
-		return p, fmt.Errorf("%s failed in %d of %d replicates, first with: %s", p.Label, p.Failed, len(trials), p.FirstFailure)
+		return p, fmt.Errorf("%s failed in %d of %d replicates, first with: %s",
+			p.Label, p.Failed, len(trials), p.FirstFailure)
 	}
+
 	p.Bias, p.SD, p.RMSE = mean(errs), spread(errs), rootMeanSquare(errs)
 	p.PaperBias, p.PaperSD = mean(paperErrs), spread(paperErrs)
 	if p.SEMethod != ecx.NoSE {

@@ -102,8 +102,10 @@ func (s Scenario) check() error {
 	case !(s.ExternalNoiseSD >= 0 && s.ExternalNoiseSD < math.MaxFloat64):
 		return fmt.Errorf("scenario %q has ExternalNoiseSD %g; make it positive, or 0 for NoiseSD",
 			s.Name, s.ExternalNoiseSD)
-	case s.fixed() && (n.Treated < 1 || n.Control < 0 || n.External < 0 || max(n.Treated, n.Control, n.External) > maxRows):
-		return fmt.Errorf("scenario %q has the sizes %+v; use at least one treated patient, and 0 to %d in each group", s.Name, n, maxRows)
+	case s.fixed() && (n.Treated < 1 || n.Control < 0 || n.External < 0 ||
+		max(n.Treated, n.Control, n.External) > maxRows):
+		return fmt.Errorf("scenario %q has the sizes %+v; use at least one treated patient, and 0 to %d in each group",
+			s.Name, n, maxRows)
 	case !s.fixed() && (s.N < 1 || s.N > maxRows || s.Arm == nil):
 		return fmt.Errorf("scenario %q has no size; set Sizes, or N (up to %d) and Arm", s.Name, maxRows)
 	}
@@ -115,7 +117,8 @@ type patient struct{ eZ, treated, control, external float64 }
 
 func (s Scenario) at(x []float64) (patient, error) {
 	p := patient{eZ: s.Source(x), treated: s.Treated(x), control: s.Control(x)}
-	if p.external = p.control; s.B != nil {
+	p.external = p.control
+	if s.B != nil {
 		p.external -= s.B(x)
 	}
 	low, high := min(p.treated, p.control, p.external), max(p.treated, p.control, p.external)
@@ -123,7 +126,9 @@ func (s Scenario) at(x []float64) (patient, error) {
 	case !(p.eZ >= 0 && p.eZ <= 1):
 		return p, fmt.Errorf("scenario %q: Source is %g at x = %.3g; make it a probability", s.Name, p.eZ, x)
 	case math.IsNaN(high-low) || math.IsInf(high-low, 0) || (s.Binary && (low < -1e-12 || high > 1+1e-12)):
-		return p, fmt.Errorf("scenario %q: the means are %g, %g and %g at x = %.3g; make them finite and, for a binary outcome, 0 to 1", s.Name, p.treated, p.control, p.external, x)
+		return p, fmt.Errorf("scenario %q: the means are %g, %g and %g at x = %.3g; "+
+			"make them finite and, for a binary outcome, 0 to 1",
+			s.Name, p.treated, p.control, p.external, x)
 	}
 	return p, nil
 }
@@ -146,14 +151,16 @@ func (s Scenario) mix() (mix, error) {
 	const rarest = 1e-4
 	share := s.trialShare()
 	if !(share > rarest && share < 1-rarest) {
-		return mix{}, fmt.Errorf("scenario %q puts a share %.3g of patients in the trial, so both sources cannot be filled; change Source", s.Name, share)
+		return mix{}, fmt.Errorf("scenario %q puts a share %.3g of patients in the trial, "+
+			"so both sources cannot be filled; change Source", s.Name, share)
 	}
 	return mix{float64(s.Sizes.Treated+s.Sizes.Control) / share, float64(s.Sizes.External) / (1 - share)}, nil
 }
 
 // apply returns the data's e_Z, and the factor by which the density of x changes.
 func (m mix) apply(eZ float64) (mixed, density float64) {
-	if density = m.trial*eZ + m.external*(1-eZ); density == 0 {
+	density = m.trial*eZ + m.external*(1-eZ)
+	if density == 0 {
 		return 0, 0
 	}
 	return m.trial * eZ / density, density

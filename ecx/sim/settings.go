@@ -35,7 +35,10 @@ const (
 	BinaryOutcome Setting = "binary"
 )
 
-var settings = []string{string(Sim1), string(Sim2), string(Sim2LowNoise), string(Sim3), string(Sim4), string(Sim4Const), string(BinaryOutcome)}
+var settings = []string{
+	string(Sim1), string(Sim2), string(Sim2LowNoise), string(Sim3),
+	string(Sim4), string(Sim4Const), string(BinaryOutcome),
+}
 
 // polynomial is c[0] + c[1] x1 + … + c[4] x4 + c[5] (x2² − 1).
 type polynomial [6]float64
@@ -49,17 +52,21 @@ func (c polynomial) risk(x []float64) float64 { return glm.Expit(c.at(x)) }
 // Scenario is the setting with systematic difference b, and m treated patients for each trial control.
 func (s Setting) Scenario(b, m float64) (Scenario, error) {
 	if !(m > 0 && m < math.MaxFloat64) || math.IsNaN(b) || math.IsInf(b, 0) {
-		return Scenario{}, fmt.Errorf("%w: b is %g and the allocation 1:%g; use finite numbers and a positive allocation", ecx.ErrOptions, b, m)
+		return Scenario{}, fmt.Errorf("%w: b is %g and the allocation 1:%g; "+
+			"use finite numbers and a positive allocation", ecx.ErrOptions, b, m)
 	}
+
 	scenario := Scenario{
 		Name: fmt.Sprintf("%s, b = %g, 1:%g", s, b, m), Covariates: paperCovariates(false),
 		Source: polynomial{0, -0.35, 0.3, 1.2, 0.5}.risk, NoiseSD: 1, N: 1000, Arm: Constant(m / (1 + m)),
 	}
 	treated, control := polynomial{0.7, -0.8, 0.1, -0.5, -1.1}, polynomial{0.3, -0.4, 0.4, -0.7, -0.4}
 	bias := polynomial{b, b, -2 * b, b, 1.5 * b}
+
 	switch s {
 	case Sim1:
-		treated, control, bias = polynomial{0.7 + b, -0.4, 0.3, -0.7, -0.4}, polynomial{0.3 + b, -0.4, 0.3, -0.7, -0.4}, polynomial{b}
+		treated = polynomial{0.7 + b, -0.4, 0.3, -0.7, -0.4}
+		control, bias = polynomial{0.3 + b, -0.4, 0.3, -0.7, -0.4}, polynomial{b}
 	case Sim2, Sim4:
 	case Sim2LowNoise:
 		scenario.NoiseSD = 0.2
@@ -75,8 +82,10 @@ func (s Setting) Scenario(b, m float64) (Scenario, error) {
 		scenario.B = func(x []float64) float64 { return control.risk(x) - external.risk(x) }
 		return scenario, nil
 	default:
-		return Scenario{}, fmt.Errorf("%w: unknown scenario %s; %s", ecx.ErrOptions, words.Quote(string(s)), words.Choices(string(s), settings))
+		return Scenario{}, fmt.Errorf("%w: unknown scenario %s; %s",
+			ecx.ErrOptions, words.Quote(string(s)), words.Choices(string(s), settings))
 	}
+
 	scenario.Treated, scenario.Control, scenario.B = treated.at, control.at, bias.at
 	return scenario, nil
 }
@@ -88,16 +97,19 @@ func paperCovariates(withSquare bool) Covariates {
 	if withSquare {
 		names = append(names, squareName)
 	}
+
 	c := NewCovariates(names, 0, func(rng *rand.Rand, x []float64) {
 		x[0], x[1], x[2], x[3] = float64(2*rng.IntN(2)-1), rng.NormFloat64(), rng.NormFloat64(), rng.NormFloat64()
 		if withSquare {
 			x[4] = x[1] * x[1]
 		}
 	})
+
 	c.integrate = func(visit func([]float64, float64)) {
 		const order = 20
 		nodes, weights := make([]float64, order), make([]float64, order)
 		quad.Hermite{}.FixedLocations(nodes, weights, math.Inf(-1), math.Inf(1))
+
 		x := make([]float64, 5)
 		for k := range 2 * order * order * order {
 			x[0] = float64(2*(k%2) - 1)

@@ -86,10 +86,12 @@ func (p Plan) searches(base Scenario) (searches []sizeSearch, warnings []string,
 	if err != nil {
 		return nil, nil, err
 	}
+
 	analyses := p.analyses()
 	ends := make([][]Scenario, len(analyses))
 	for k, analysis := range analyses {
-		if ends[k], err = base.withEachB(base.endsOfB(analysis)); err != nil {
+		ends[k], err = base.withEachB(base.endsOfB(analysis))
+		if err != nil {
 			return nil, nil, err
 		}
 	}
@@ -113,6 +115,7 @@ func (p Plan) searches(base Scenario) (searches []sizeSearch, warnings []string,
 					searches = append(searches, sizeSearch{analysis, []Scenario{s}, external, false})
 					continue
 				}
+
 				addEnds(k, external)
 				if outside {
 					warnings = lists.Add(warnings, fmt.Sprintf("%s is sized as if its assumption held (%s), but the "+
@@ -122,6 +125,7 @@ func (p Plan) searches(base Scenario) (searches []sizeSearch, warnings []string,
 			}
 		}
 	}
+
 	for _, external := range p.External {
 		for k := range analyses {
 			addEnds(k, external)

@@ -30,10 +30,12 @@ func (s Scenario) Truth(options ecx.Options) (float64, error) {
 func (s Scenario) truths(m mix, analyses []ecx.Options) (truths []float64, err error) {
 	means := make([]weightedMeans, len(analyses))
 	for k, o := range analyses {
-		if means[k].tilt = tiltOf(o); means[k].tilt == nil {
+		means[k].tilt = tiltOf(o)
+		if means[k].tilt == nil {
 			return nil, fmt.Errorf("%w: unknown estimand %q, or a tilt without its Weight", ecx.ErrOptions, o.Estimand)
 		}
 	}
+
 	s.Covariates.each(func(x []float64, weight float64) {
 		if err != nil {
 			return
@@ -45,10 +47,12 @@ func (s Scenario) truths(m mix, analyses []ecx.Options) (truths []float64, err e
 			means[k].add(weight*density*means[k].tilt(eZ), p.treated, p.control)
 		}
 	})
+
 	for k, o := range analyses {
 		truths = append(truths, means[k].effect(o.Scale))
 		if err == nil && (math.IsNaN(truths[k]) || math.IsInf(truths[k], 0)) {
-			err = fmt.Errorf("scenario %q has no %s for the estimand %s; check that its target population exists", s.Name, cmp.Or(o.Scale, ecx.Difference), cmp.Or(o.Estimand, ecx.ATT))
+			err = fmt.Errorf("scenario %q has no %s for the estimand %s; check that its target population exists",
+				s.Name, cmp.Or(o.Scale, ecx.Difference), cmp.Or(o.Estimand, ecx.ATT))
 		}
 	}
 	return truths, err

@@ -12,7 +12,9 @@ import (
 func main() {
 	trials, err := synthetic.Generate(synthetic.Seed)
 	if err == nil {
-		err = errors.Join(os.WriteFile("synthetic_pair.csv", trials.Eligible, 0o644), os.WriteFile("synthetic_ineligible.csv", trials.Ineligible, 0o644))
+		err = errors.Join(
+			os.WriteFile("synthetic_pair.csv", trials.Eligible, 0o644),
+			os.WriteFile("synthetic_ineligible.csv", trials.Ineligible, 0o644))
 	}
 	if err != nil {
 		log.Fatal(err)

@@ -41,9 +41,12 @@ func Generate(seed uint64) (Trials, error) {
 	rng := rand.New(rand.NewPCG(seed, 0))
 	// The events give one-year risks of 8.6%, 7.8%, 10.9% and 9.7%.
 	arms := []Arm{
-		{trial: tecos, name: "placebo", size: 4404, ineligible: 100, Events: 379}, {trial: tecos, name: "active", size: 4381, ineligible: 100, Events: 342},
-		{trial: exscel, name: "placebo", size: 1795, ineligible: 900, Events: 196}, {trial: exscel, name: "active", size: 1748, ineligible: 900, Events: 170},
+		{trial: tecos, name: "placebo", size: 4404, ineligible: 100, Events: 379},
+		{trial: tecos, name: "active", size: 4381, ineligible: 100, Events: 342},
+		{trial: exscel, name: "placebo", size: 1795, ineligible: 900, Events: 196},
+		{trial: exscel, name: "active", size: 1748, ineligible: 900, Events: 170},
 	}
+
 	// rows[0] is for the eligible.
 	rows := [2][][]string{{header}, {header}}
 	var intercept float64
@@ -56,16 +59,19 @@ func Generate(seed uint64) (Trials, error) {
 		if k == 0 {
 			intercept = calibrate(patients[:a.size], float64(a.Events))
 		}
+
 		// Treatment takes a fixed share off each patient's risk.
 		factor := 1.0
 		if a.name == "active" {
 			factor = float64(a.Events) / float64(a.size) / (float64(arms[k-1].Events) / float64(arms[k-1].size))
 		}
+
 		risks := make([]float64, len(patients))
 		for i, p := range patients {
 			risks[i] = factor * (expit(intercept+p.score()) + B*one(a.trial == exscel))
 			a.ExpectedEvents += risks[i] * one(i < a.size)
 		}
+
 		events := append(drawExactly(rng, risks[:a.size], a.Events), drawEvents(rng, risks[a.size:])...)
 		for i, p := range patients {
 			file := &rows[int(one(i >= a.size))]
@@ -73,6 +79,7 @@ func Generate(seed uint64) (Trials, error) {
 			*file = append(*file, append([]string{id, a.trial.name, a.name, fmt.Sprint(events[i])}, p.covariates()...))
 		}
 	}
+
 	var eligible, ineligible bytes.Buffer
 	err := errors.Join(csv.NewWriter(&eligible).WriteAll(rows[0]), csv.NewWriter(&ineligible).WriteAll(rows[1]))
 	return Trials{eligible.Bytes(), ineligible.Bytes(), arms}, err
@@ -104,7 +111,8 @@ func drawEvents(rng *rand.Rand, risks []float64) []float64 {
 // drawExactly redraws a whole arm until it has the wanted count, which keeps each patient's odds in proportion.
 func drawExactly(rng *rand.Rand, risks []float64, want int) []float64 {
 	for {
-		if events := drawEvents(rng, risks); floats.Sum(events) == float64(want) {
+		events := drawEvents(rng, risks)
+		if floats.Sum(events) == float64(want) {
 			return events
 		}
 	}

@@ -13,10 +13,12 @@ import (
 
 func crossCommand(args []string) *cobra.Command {
 	return newStudyCommand(&cobra.Command{
-		Use:     "cross FILE --source COL=TRIAL --arm COL=TREATED --outcome COL[=EVENT] --covariates a,b,c",
-		Short:   "Augment each of two trials with the other's control arm",
-		Long:    "Augment each of two trials with the other's control arm.\n--source names the first trial, or --external gives the second in a file of its own.",
-		Example: "  ecx cross datasets/synthetic_pair.csv --source study=synthetic-TECOS --arm arm=active --outcome mace --covariates age,sex,region",
+		Use:   "cross FILE --source COL=TRIAL --arm COL=TREATED --outcome COL[=EVENT] --covariates a,b,c",
+		Short: "Augment each of two trials with the other's control arm",
+		Long: "Augment each of two trials with the other's control arm.\n" +
+			"--source names the first trial, or --external gives the second in a file of its own.",
+		Example: "  ecx cross datasets/synthetic_pair.csv --source study=synthetic-TECOS --arm arm=active " +
+			"--outcome mace --covariates age,sex,region",
 	}, args, (*studyCommand).cross)
 }
 
@@ -24,6 +26,7 @@ func (c *studyCommand) cross(cmd *cobra.Command, in *input, a *analysis) error {
 	if c.singleArm {
 		return usagef("cross needs a control arm in both trials; give --arm")
 	}
+
 	var cross ecx.Cross
 	for _, estimators := range a.batches() {
 		more, err := ecx.CrossAugment(cmd.Context(), in.data, in.columns, a.options, estimators...)
@@ -35,11 +38,13 @@ func (c *studyCommand) cross(cmd *cobra.Command, in *input, a *analysis) error {
 			cross.Directions[k] = d
 		}
 	}
+
 	for _, d := range cross.Directions {
 		c.account(d.Data, "Trial "+d.Trial+": ")
 	}
 	c.items = append(c.items, &cross)
 	drawing(&c.output, "forest", chart.CrossForest, &cross)
+
 	c.warnings = []string{}
 	warn := func(d ecx.Direction, warnings []string) {
 		for _, warning := range warnings {
@@ -65,6 +70,7 @@ func (c *studyCommand) cross(cmd *cobra.Command, in *input, a *analysis) error {
 		warn(d, d.Warnings)
 		d.Warnings = lists.Add(d.Warnings, in.mismatches...)
 	}
+
 	return c.finish(cmd, struct {
 		Directions []*studyDocument `json:"directions"`
 		Warnings   []string         `json:"warnings"`

@@ -32,17 +32,25 @@ func (f *inputFlags) register(flags *pflag.FlagSet) {
 	flags.StringVar(&f.arm, "arm", "", "`COL=TREATED`: the column and the value that mark the treated")
 	flags.StringVar(&f.outcome, "outcome", "", "`COL[=EVENT]`: the outcome and, if it has two values, the event")
 	flags.StringSliceVar(&f.columns.Covariates, "covariates", nil, "the covariates' columns, as `a,b,c`")
-	flags.StringSliceVar(&f.columns.Categorical, "categorical", nil, "covariates, as `a,b`, whose numbers are codes for categories")
+	flags.StringSliceVar(&f.columns.Categorical, "categorical", nil,
+		"covariates, as `a,b`, whose numbers are codes for categories")
+
 	flags.StringVar(&f.external, "external", "", "a second `FILE` of external controls, in place of --source")
 	flags.StringVar(&f.control, "control", "", "the arm's `VALUES` that mean control; other arms are left out")
-	flags.StringVar(&f.externalValue, "external-value", "", "the source's `VALUES` that mean external; other sources are left out")
+	flags.StringVar(&f.externalValue, "external-value", "",
+		"the source's `VALUES` that mean external; other sources are left out")
 	flags.BoolVar(&f.singleArm, "single-arm", false, "every trial patient is treated, in place of --arm")
-	flags.BoolVar(&f.columns.DropExternalTreated, "drop-external-treated", false, "leave out treated external rows, which are otherwise an error")
-	flags.StringVar((*string)(&f.columns.Missing), "missing", "drop", "what to do about missing values: `drop|refuse|indicator`")
+	flags.BoolVar(&f.columns.DropExternalTreated, "drop-external-treated", false,
+		"leave out treated external rows, which are otherwise an error")
+	flags.StringVar((*string)(&f.columns.Missing), "missing", "drop",
+		"what to do about missing values: `drop|refuse|indicator`")
+
 	flags.StringVar(&f.join, "join", "", "a `FILE`, such as of outcomes, to join by --id")
 	flags.StringVar(&f.id, "id", "", "the `COL` of subject ids for --join")
 	flags.StringArrayVar(&f.where, "where", nil, "keep rows by a `RULE` such as visit=24 or 'hba1c<8'; may be repeated")
-	flags.StringSliceVar(&f.read.Missing, "na", nil, "the `VALUES` that mean missing, in place of NA, N/A, . and the like")
+
+	flags.StringSliceVar(&f.read.Missing, "na", nil,
+		"the `VALUES` that mean missing, in place of NA, N/A, . and the like")
 	flags.StringSliceVar(&f.read.Verbatim, "verbatim", nil, "`COLS` to read as text, in which NA is a value")
 	flags.StringVar(&f.delimiter, "delimiter", "", "the `CHAR` between cells, or tab (default detected)")
 	flags.StringVar(&f.decimal, "decimal", "", "the decimal `MARK`, . or , (default detected)")
@@ -68,18 +76,22 @@ func (f *inputFlags) check(path string) error {
 		column, value, _ := strings.Cut(flag, "=")
 		return column != "" && value != ""
 	}
+
 	var delimiterErr, decimalErr error
 	f.read.Delimiter, delimiterErr = oneRune("delimiter", f.delimiter)
 	f.read.Decimal, decimalErr = oneRune("decimal", f.decimal)
+
 	switch {
 	case (f.source == "") == (f.external == ""):
 		return usagef("give either --source COL=TRIAL or --external FILE")
 	case f.source != "" && !hasValue(f.source):
-		return usagef("--source needs the value that marks the trial, as in --source %s=VALUE", strings.TrimSuffix(f.source, "="))
+		return usagef("--source needs the value that marks the trial, as in --source %s=VALUE",
+			strings.TrimSuffix(f.source, "="))
 	case (f.arm == "") != f.singleArm:
 		return usagef("give either --arm COL=TREATED or --single-arm")
 	case f.arm != "" && !hasValue(f.arm):
-		return usagef("--arm needs the value that marks the treated, as in --arm %s=VALUE", strings.TrimSuffix(f.arm, "="))
+		return usagef("--arm needs the value that marks the treated, as in --arm %s=VALUE",
+			strings.TrimSuffix(f.arm, "="))
 	case f.outcome == "":
 		return usagef("give --outcome COL")
 	case (f.join == "") != (f.id == ""):
@@ -107,11 +119,13 @@ func (f *inputFlags) load(path string, stdin io.Reader) (*input, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	// frames holds the main, external and joined files.
 	frames := make([]*frame.Frame, 3)
 	for k, file := range [][2]string{{path, ""}, {f.external, f.externalSheet}, {f.join, f.joinSheet}} {
 		options := f.read
-		if options.Sheet = cmp.Or(file[1], options.Sheet); file[0] == "-" {
+		options.Sheet = cmp.Or(file[1], options.Sheet)
+		if file[0] == "-" {
 			frames[k], err = options.Read(stdin, "standard input")
 		} else if file[0] != "" || k == 0 {
 			frames[k], err = options.ReadFile(file[0])
@@ -123,13 +137,18 @@ func (f *inputFlags) load(path string, stdin io.Reader) (*input, error) {
 	if err := applyRules(rules, frames); err != nil {
 		return nil, err
 	}
+
 	in := &input{columns: f.columns}
 	in.columns.Outcome, in.columns.Event, _ = strings.Cut(f.outcome, "=")
-	in.columns.Covariates = slices.DeleteFunc(in.columns.Covariates, func(name string) bool { return strings.TrimSpace(name) == "" })
+	in.columns.Covariates = slices.DeleteFunc(in.columns.Covariates, func(name string) bool {
+		return strings.TrimSpace(name) == ""
+	})
 	if err := f.combine(in, frames[0], frames[1], frames[2]); err != nil {
 		return nil, err
 	}
-	if in.columns.Arm = in.columns.Source; !f.singleArm {
+
+	in.columns.Arm = in.columns.Source
+	if !f.singleArm {
 		in.columns.Arm = coding(in.data, f.arm, f.control)
 	}
 	return in, nil
@@ -137,25 +156,30 @@ func (f *inputFlags) load(path string, stdin io.Reader) (*input, error) {
 
 func (f *inputFlags) combine(in *input, trial, external, joined *frame.Frame) (err error) {
 	if joined != nil {
-		if trial, err = frame.Join(trial, joined, f.id); err != nil {
+		trial, err = frame.Join(trial, joined, f.id)
+		if err != nil {
 			return err
 		}
 		if external != nil && !has(external, in.columns.Outcome) {
-			if external, err = frame.Join(external, joined, f.id); err != nil {
+			external, err = frame.Join(external, joined, f.id)
+			if err != nil {
 				return err
 			}
 		}
 	}
+
 	if external == nil {
 		in.data, in.columns.Source = trial, coding(trial, f.source, f.externalValue)
 		return nil
 	}
+
 	for _, m := range frame.Mismatches(trial, external) {
 		used := func(name string) bool { return words.FoldName(name) == words.FoldName(m.Column) }
 		if used(in.columns.Outcome) || slices.ContainsFunc(in.columns.Covariates, used) {
 			in.mismatches = append(in.mismatches, m.String())
 		}
 	}
+
 	source := "source"
 	for has(trial, source) || has(external, source) {
 		source += " file"
@@ -189,7 +213,9 @@ func levelsOf(data *frame.Frame, name string) []string {
 }
 
 func holds(levels []string, value string) bool {
-	return slices.ContainsFunc(levels, func(level string) bool { return words.FoldValue(level) == words.FoldValue(value) })
+	return slices.ContainsFunc(levels, func(level string) bool {
+		return words.FoldValue(level) == words.FoldValue(value)
+	})
 }
 
 // splitValues splits a list at its commas, unless the whole of it is one of the column's values.

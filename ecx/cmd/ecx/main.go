@@ -46,13 +46,16 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 		analyzeCommand(args), crossCommand(args), validateCommand(), simulateCommand(), notebookCommand())
 	root.Version, root.SilenceUsage, root.SilenceErrors = ecx.Version, true, true
 	root.CompletionOptions.HiddenDefaultCmd = true
+
 	// Cobra has checked the flags and the arguments by the time this runs.
 	started := false
 	root.PersistentPreRun = func(*cobra.Command, []string) { started = true }
+
 	root.SetArgs(append([]string{}, args...))
 	root.SetIn(stdin)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
+
 	cmd, err := root.ExecuteContextC(ctx)
 	switch {
 	case err == nil:

@@ -22,8 +22,10 @@ func notebookCommand() *cobra.Command {
 		Short:   "Execute notebooks, or folders of them, without Jupyter",
 		Example: "  ecx notebook run notebooks/01-start.ipynb",
 	}
-	out := cmd.Flags().String("out", "", "write each executed notebook and its HTML page to `DIR` (default out, or nowhere with --check)")
+	out := cmd.Flags().String("out", "",
+		"write each executed notebook and its HTML page to `DIR` (default out, or nowhere with --check)")
 	check := cmd.Flags().Bool("check", false, "fail if a notebook's stored text or tables are stale")
+
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if !*check {
 			*out = cmp.Or(*out, "out")
@@ -32,6 +34,7 @@ func notebookCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
+
 		var errs []error
 		for _, path := range paths {
 			if cmd.Context().Err() == nil {
@@ -51,6 +54,7 @@ func findNotebooks(args []string, writing bool) ([]string, error) {
 			paths = lists.Add(paths, filepath.Clean(arg))
 			continue
 		}
+
 		found := false
 		for _, entry := range entries {
 			if strings.HasSuffix(entry.Name(), ".ipynb") {
@@ -61,10 +65,12 @@ func findNotebooks(args []string, writing bool) ([]string, error) {
 			return nil, fmt.Errorf("%s holds no .ipynb file; name a notebook or its folder", arg)
 		}
 	}
+
 	byName := map[string]string{}
 	for _, path := range paths {
 		if other := byName[filepath.Base(path)]; other != "" && writing {
-			return nil, usagef("%s and %s would be written to the same file; run them with different --out folders", other, path)
+			return nil, usagef("%s and %s would be written to the same file; run them with different --out folders",
+				other, path)
 		}
 		byName[filepath.Base(path)] = path
 	}
@@ -76,6 +82,7 @@ func runNotebook(cmd *cobra.Command, path, out string, check bool) error {
 	if err != nil {
 		return err
 	}
+
 	transcript := cmd.OutOrStdout()
 	if check {
 		transcript = io.Discard
@@ -85,16 +92,19 @@ func runNotebook(cmd *cobra.Command, path, out string, check bool) error {
 	if err != nil {
 		return err
 	}
+
 	if out != "" {
 		if err := writeNotebook(cmd, fresh, out, strings.TrimSuffix(filepath.Base(path), ".ipynb")); err != nil {
 			return err
 		}
 	}
+
 	if !check {
 		return nil
 	}
 	if err := notebook.Compare(stored, fresh); err != nil {
-		return fmt.Errorf("%s: %w\nrefresh it with: %s", path, err, shellLine([]string{"notebook", "run", path, "--out", filepath.Dir(path)}))
+		return fmt.Errorf("%s: %w\nrefresh it with: %s", path, err,
+			shellLine([]string{"notebook", "run", path, "--out", filepath.Dir(path)}))
 	}
 	fmt.Fprintln(cmd.OutOrStdout(), "ok", path)
 	return nil

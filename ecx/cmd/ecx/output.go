@@ -34,7 +34,8 @@ type figure struct {
 
 func (o *output) register(flags *pflag.FlagSet, figures bool) {
 	flags.StringVar(&o.format, "format", "text", "`text|json|csv|markdown|latex`")
-	if o.figureFormat = "png"; figures {
+	o.figureFormat = "png"
+	if figures {
 		flags.StringVar(&o.figureDir, "figures", "", "also save the figures in `DIR`")
 		flags.StringVar(&o.figureFormat, "figure-format", "png", "`png|svg|pdf`")
 	}
@@ -86,15 +87,18 @@ func (o *output) print(cmd *cobra.Command, document any) error {
 			t.Warnings, tables = nil, append(tables, t)
 		}
 	}
+
 	if err := o.saveFigures(); err != nil {
 		return err
 	}
+
 	for _, warning := range o.warnings {
 		fmt.Fprintln(cmd.ErrOrStderr(), "warning:", words.OneLine(warning))
 	}
 	for _, note := range o.notes {
 		fmt.Fprintln(cmd.ErrOrStderr(), "note:", words.OneLine(note))
 	}
+
 	if o.format != "json" {
 		return show.Write(cmd.OutOrStdout(), show.Format(o.format), tables)
 	}

@@ -24,11 +24,13 @@ func parseRules(texts []string) ([]rule, error) {
 	for i, text := range texts {
 		parts := rulePattern.FindStringSubmatch(text)
 		if parts == nil {
-			return nil, usagef("--where %q is not a rule; write COL=VALUES, COL!=VALUES, or COL with <, <=, > or >= and a number", text)
+			return nil, usagef("--where %q is not a rule; "+
+				"write COL=VALUES, COL!=VALUES, or COL with <, <=, > or >= and a number", text)
 		}
 		rules[i] = rule{column: parts[1], operator: parts[2], value: parts[3]}
 		var err error
-		if rules[i].number, err = strconv.ParseFloat(strings.TrimSpace(parts[3]), 64); err != nil && !rules[i].listsValues() {
+		rules[i].number, err = strconv.ParseFloat(strings.TrimSpace(parts[3]), 64)
+		if err != nil && !rules[i].listsValues() {
 			return nil, usagef("--where %q compares with %q; give a number", text, parts[3])
 		}
 	}
@@ -60,20 +62,26 @@ func applyRules(rules []rule, frames []*frame.Frame) error {
 			if f == nil || !has(f, r.column) {
 				continue
 			}
-			if applied = true; r.listsValues() {
+
+			applied = true
+			if r.listsValues() {
 				levels, values = append(levels, levelsOf(f, r.column)...), splitValues(f, r.column, r.value)
 			}
+
 			var err error
-			if frames[k], err = f.Filter(func(row frame.Row) bool { return r.keeps(row, values) }); err != nil {
+			frames[k], err = f.Filter(func(row frame.Row) bool { return r.keeps(row, values) })
+			if err != nil {
 				return err
 			}
 		}
+
 		if !applied {
 			_, err := frames[0].Column(r.column)
 			return fmt.Errorf("--where: %w", err)
 		}
 		if i := slices.IndexFunc(values, func(v string) bool { return !holds(levels, v) }); i >= 0 {
-			return fmt.Errorf("--where: column %q has no value %s; %s", r.column, words.Quote(values[i]), words.Choices(values[i], levels))
+			return fmt.Errorf("--where: column %q has no value %s; %s",
+				r.column, words.Quote(values[i]), words.Choices(values[i], levels))
 		}
 	}
 	return nil

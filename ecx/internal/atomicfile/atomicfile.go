@@ -21,16 +21,19 @@ func Write(path string, data []byte) error {
 	if target, err := filepath.EvalSymlinks(path); err == nil {
 		path = target
 	}
+
 	file, err := os.CreateTemp(filepath.Dir(path), ".ecx-*")
 	if err == nil {
 		_, err = file.Write(data)
-		if err = errors.Join(err, file.Chmod(mode), file.Close()); err == nil {
+		err = errors.Join(err, file.Chmod(mode), file.Close())
+		if err == nil {
 			err = os.Rename(file.Name(), path)
 		}
 		if err != nil {
 			_ = os.Remove(file.Name())
 		}
 	}
+
 	if cause := new(fs.PathError); errors.As(err, &cause) {
 		err = cause.Err // the temporary name would only confuse
 	}

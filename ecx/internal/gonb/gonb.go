@@ -115,6 +115,7 @@ func (c *connection) send(d Display) error {
 func Serve(pipe io.Reader, back io.Writer, show func(Display)) error {
 	claimCommName()
 	in, out := gob.NewDecoder(pipe), gob.NewEncoder(back)
+
 	for {
 		var d Display
 		if err := in.Decode(&d); errors.Is(err, io.EOF) {
@@ -122,6 +123,7 @@ func Serve(pipe io.Reader, back io.Writer, show func(Display)) error {
 		} else if err != nil {
 			return fmt.Errorf("cannot read the cell's display: %w", err)
 		}
+
 		request, isComm := d.Data[commMIME].(commValue)
 		switch {
 		case !isComm:

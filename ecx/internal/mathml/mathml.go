@@ -18,10 +18,13 @@ func pairs(list string) map[string]string {
 }
 
 var (
-	letters = pairs(`alpha α beta β gamma γ delta δ epsilon ϵ varepsilon ε zeta ζ eta η theta θ iota ι kappa κ lambda λ mu μ nu ν xi ξ pi π
-		rho ρ sigma σ tau τ phi ϕ varphi φ chi χ psi ψ omega ω Gamma Γ Delta Δ Theta Θ Lambda Λ Pi Π Sigma Σ Phi Φ Psi Ψ Omega Ω infty ∞ partial ∂ top ⊤
+	letters = pairs(`alpha α beta β gamma γ delta δ epsilon ϵ varepsilon ε zeta ζ eta η theta θ iota ι kappa κ ` +
+		`lambda λ mu μ nu ν xi ξ pi π
+		rho ρ sigma σ tau τ phi ϕ varphi φ chi χ psi ψ omega ω ` +
+		`Gamma Γ Delta Δ Theta Θ Lambda Λ Pi Π Sigma Σ Phi Φ Psi Ψ Omega Ω infty ∞ partial ∂ top ⊤
 		log log exp exp min min max max Pr Pr`)
-	operators = pairs(`mid ∣ le ≤ leq ≤ ge ≥ geq ≥ ne ≠ neq ≠ approx ≈ sim ∼ equiv ≡ propto ∝ pm ± times × cdot ⋅ to → rightarrow → in ∈ perp ⊥
+	operators = pairs(`mid ∣ le ≤ leq ≤ ge ≥ geq ≥ ne ≠ neq ≠ approx ≈ sim ∼ equiv ≡ propto ∝ ` +
+		`pm ± times × cdot ⋅ to → rightarrow → in ∈ perp ⊥
 		sum ∑ prod ∏ int ∫ dots … ldots … cdots ⋯ % % & & # # _ _ $ $ | ‖`)
 	accents = pairs(`hat ^ widehat ^ bar ¯ overline ¯ tilde ~ widetilde ~ dot ˙`)
 	spaces  = pairs(`, 0.17em : 0.22em ; 0.28em ! 0em quad 1em qquad 2em`)
@@ -47,7 +50,8 @@ type parser struct {
 }
 
 func (p *parser) fail(format string, args ...any) string {
-	if p.input = nil; p.err == nil {
+	p.input = nil
+	if p.err == nil {
 		p.err = fmt.Errorf(format, args...)
 	}
 	return ""
@@ -65,7 +69,8 @@ func (p *parser) take(test func(rune) bool) string {
 
 // accept skips spaces and then r, if it is next.
 func (p *parser) accept(r rune) bool {
-	if p.take(unicode.IsSpace); len(p.input) == 0 || p.input[0] != r {
+	p.take(unicode.IsSpace)
+	if len(p.input) == 0 || p.input[0] != r {
 		return false
 	}
 	p.input = p.input[1:]
@@ -115,11 +120,13 @@ func (p *parser) scripted() string {
 
 // atom reads one symbol or group. An argument takes only one digit of a number.
 func (p *parser) atom(wholeNumber bool) string {
-	if p.take(unicode.IsSpace); len(p.input) == 0 || p.depth > 100 {
+	p.take(unicode.IsSpace)
+	if len(p.input) == 0 || p.depth > 100 {
 		return p.fail("an argument is missing")
 	}
 	p.depth++
 	defer func() { p.depth-- }()
+
 	r := p.input[0]
 	p.input = p.input[1:]
 	switch {
@@ -161,6 +168,7 @@ func (p *parser) command() string {
 	if name == "" && len(p.input) > 0 {
 		name, p.input = string(p.input[0]), p.input[1:]
 	}
+
 	switch {
 	case letters[name] != "":
 		return element("mi", letters[name])
@@ -171,6 +179,7 @@ func (p *parser) command() string {
 	case spaces[name] != "":
 		return `<mspace width="` + spaces[name] + `"></mspace>`
 	}
+
 	switch name {
 	case "frac", "dfrac", "tfrac":
 		return "<mfrac>" + p.atom(false) + p.atom(false) + "</mfrac>"

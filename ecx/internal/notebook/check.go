@@ -34,7 +34,8 @@ func (c *Cell) outputLines() []string {
 	var text strings.Builder
 	streams := map[string]Lines{}
 	for _, o := range c.Outputs {
-		if streams[o.Name] += o.Text; o.Type == "error" {
+		streams[o.Name] += o.Text
+		if o.Type == "error" {
 			text.WriteString("(an error)\n")
 		}
 		for _, mime := range slices.Backward(slices.Sorted(maps.Keys(o.Data))) {
@@ -45,6 +46,7 @@ func (c *Cell) outputLines() []string {
 			}
 		}
 	}
+
 	for _, name := range streamNames {
 		text.WriteString(string(streams[name]))
 	}

@@ -52,7 +52,8 @@ func (r *recorder) display(d gonb.Display) {
 		}
 		o.Data[string(mime)] = Lines(fmt.Sprint(content))
 	}
-	if i := slices.IndexFunc(r.outputs, func(old *Output) bool { return old.displayID == d.DisplayID }); i >= 0 && d.DisplayID != "" {
+	i := slices.IndexFunc(r.outputs, func(old *Output) bool { return old.displayID == d.DisplayID })
+	if i >= 0 && d.DisplayID != "" {
 		r.outputs[i] = o
 	} else {
 		r.outputs = append(r.outputs, o)
@@ -63,6 +64,7 @@ func (r *recorder) display(d gonb.Display) {
 func (w *workshop) execute(ctx context.Context, binary string) ([]*Output, error) {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
+
 	dir, err := os.MkdirTemp(w.dir, "_run")
 	if err != nil {
 		return nil, err
@@ -72,11 +74,15 @@ func (w *workshop) execute(ctx context.Context, binary string) ([]*Output, error
 		return nil, err
 	}
 	defer pipes.close()
+
 	cmd := exec.CommandContext(ctx, binary)
-	cmd.Dir, cmd.Env = w.notebookDir, append(os.Environ(), gonb.PipeVariable+"="+pipes.displays.Name(), gonb.BackPipeVariable+"="+pipes.back.Name())
+	cmd.Dir = w.notebookDir
+	cmd.Env = append(os.Environ(),
+		gonb.PipeVariable+"="+pipes.displays.Name(), gonb.BackPipeVariable+"="+pipes.back.Name())
 	for name, value := range w.variables() {
 		cmd.Env = append(cmd.Env, name+"="+value)
 	}
+
 	r := &recorder{outputs: []*Output{}}
 	for k, stream := range []*io.Writer{&cmd.Stdout, &cmd.Stderr} {
 		path := filepath.Join(dir, streamNames[k])
@@ -85,12 +91,14 @@ func (w *workshop) execute(ctx context.Context, binary string) ([]*Output, error
 			return nil, err
 		}
 		defer writer.Close()
-		if r.streams[k], err = os.Open(path); err != nil {
+		r.streams[k], err = os.Open(path)
+		if err != nil {
 			return nil, err
 		}
 		defer r.streams[k].Close()
 		*stream = writer
 	}
+
 	served := make(chan error, 1)
 	go func() {
 		err := gonb.Serve(pipes.displays, pipes.back, r.display)
@@ -99,11 +107,14 @@ func (w *workshop) execute(ctx context.Context, binary string) ([]*Output, error
 		}
 		served <- err
 	}()
+
 	ran := errors.Join(cmd.Run(), pipes.holder.Close())
 	if err := <-served; err != nil {
 		return nil, err
 	}
-	if r.readStreams(); ran != nil {
+
+	r.readStreams()
+	if ran != nil {
 		return r.outputs, fmt.Errorf("%w\n%s", ran, strings.TrimSpace(r.stderr.String()))
 	}
 	return r.outputs, nil
@@ -121,11 +132,14 @@ func openPipes(dir string) (*pipes, error) {
 	if err := cmp.Or(makePipe(displays), makePipe(back)); err != nil {
 		return nil, err
 	}
+
 	// Opening a pipe for both reading and writing does not wait for its other end.
 	p := new(pipes)
 	var err error
-	if p.holder, err = os.OpenFile(displays, os.O_RDWR, 0); err == nil {
-		if p.displays, err = os.Open(displays); err == nil {
+	p.holder, err = os.OpenFile(displays, os.O_RDWR, 0)
+	if err == nil {
+		p.displays, err = os.Open(displays)
+		if err == nil {
 			p.back, err = os.OpenFile(back, os.O_RDWR, 0)
 		}
 	}

@@ -77,6 +77,7 @@ func Read(path string) (*Notebook, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	var n Notebook
 	if err := json.Unmarshal(bytes.TrimPrefix(data, []byte("\ufeff")), &n); err != nil {
 		return nil, fmt.Errorf("%s is not a Jupyter notebook (%w); save it again from Jupyter", path, err)
@@ -84,15 +85,19 @@ func Read(path string) (*Notebook, error) {
 	if n.Format != 4 || slices.Contains(n.Cells, nil) {
 		return nil, fmt.Errorf("%s is not in nbformat 4; save it again from Jupyter", path)
 	}
+
 	var metadata struct{ Kernelspec struct{ Language string } }
-	if _ = json.Unmarshal(n.Metadata, &metadata); metadata.Kernelspec.Language != "" && !strings.EqualFold(metadata.Kernelspec.Language, "go") {
-		return nil, fmt.Errorf("%s is a notebook in %s; only Go notebooks can be run", path, metadata.Kernelspec.Language)
+	_ = json.Unmarshal(n.Metadata, &metadata)
+	if language := metadata.Kernelspec.Language; language != "" && !strings.EqualFold(language, "go") {
+		return nil, fmt.Errorf("%s is a notebook in %s; only Go notebooks can be run", path, language)
 	}
+
 	if n.Metadata == nil {
 		n.Metadata = emptyObject
 	}
 	for _, c := range n.Cells {
-		if c.Outputs = slices.DeleteFunc(c.Outputs, func(o *Output) bool { return o == nil }); c.Metadata == nil {
+		c.Outputs = slices.DeleteFunc(c.Outputs, func(o *Output) bool { return o == nil })
+		if c.Metadata == nil {
 			c.Metadata = emptyObject
 		}
 	}

@@ -34,9 +34,11 @@ func (o *Output) writeHTML(b *strings.Builder) error {
 	text := html.EscapeString(string(o.Text + o.Data["text/plain"]))
 	switch {
 	case o.Data["image/png"] != "":
-		fmt.Fprintf(b, "<img alt=\"%s\" src=\"data:image/png;base64,%s\">\n", text, html.EscapeString(string(o.Data["image/png"])))
+		fmt.Fprintf(b, "<img alt=\"%s\" src=\"data:image/png;base64,%s\">\n",
+			text, html.EscapeString(string(o.Data["image/png"])))
 	case o.Data["image/svg+xml"] != "":
-		fmt.Fprintf(b, "<img alt=\"%s\" src=\"data:image/svg+xml;base64,%s\">\n", text, base64.StdEncoding.EncodeToString([]byte(o.Data["image/svg+xml"])))
+		fmt.Fprintf(b, "<img alt=\"%s\" src=\"data:image/svg+xml;base64,%s\">\n",
+			text, base64.StdEncoding.EncodeToString([]byte(o.Data["image/svg+xml"])))
 	case o.Data["text/html"] != "":
 		fmt.Fprintf(b, "<div>%s</div>\n", o.Data["text/html"]) // the cell's own program made it
 	case o.Data["text/markdown"] != "":

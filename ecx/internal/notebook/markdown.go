@@ -20,7 +20,8 @@ import (
 var markdown = goldmark.New(
 	goldmark.WithParser(parser.NewParser(
 		parser.WithBlockParsers(without(parser.DefaultBlockParsers(), parser.NewHTMLBlockParser())...),
-		parser.WithInlineParsers(append(without(parser.DefaultInlineParsers(), parser.NewRawHTMLParser()), util.Prioritized(formulas{}, 150))...),
+		parser.WithInlineParsers(append(without(parser.DefaultInlineParsers(), parser.NewRawHTMLParser()),
+			util.Prioritized(formulas{}, 150))...),
 		parser.WithParagraphTransformers(parser.DefaultParagraphTransformers()...),
 	)),
 	goldmark.WithExtensions(extension.Table),
@@ -55,6 +56,7 @@ func (formulas) Parse(_ ast.Node, block text.Reader, _ parser.Context) ast.Node 
 	if bytes.HasPrefix(line, []byte("$$")) {
 		fence = line[:2]
 	}
+
 	startLine, start := block.Position()
 	block.Advance(len(fence))
 	var tex []byte
@@ -73,6 +75,7 @@ func (formulas) Parse(_ ast.Node, block text.Reader, _ parser.Context) ast.Node 
 		}
 		block.AdvanceLine()
 	}
+
 	converted, err := mathml.Convert(string(tex), len(fence) == 2)
 	if err != nil {
 		converted = `<code class="tex">` + html.EscapeString(string(tex)) + "</code>"

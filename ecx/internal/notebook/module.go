@@ -26,10 +26,12 @@ func newWorkshop(ctx context.Context, notebookDir string) (*workshop, error) {
 	if _, err := exec.LookPath("go"); err != nil {
 		return nil, errors.New("the go command is not on PATH; install Go to run notebooks")
 	}
+
 	dir, err := os.MkdirTemp("", "ecx-notebook-")
 	if err != nil {
 		return nil, err
 	}
+
 	w := &workshop{dir: dir, notebookDir: notebookDir}
 	err = w.goCommand(ctx, "mod", "init", "notebook.cells")
 	for around := notebookDir; err == nil && around != filepath.Dir(around); around = filepath.Dir(around) {
@@ -66,7 +68,8 @@ func (w *workshop) replace(modulePath, target string) error {
 	dir := os.Expand(target, func(name string) string { return cmp.Or(w.variables()[name], os.Getenv(name)) })
 	data, err := os.ReadFile(filepath.Join(dir, "go.mod"))
 	if err != nil || !filepath.IsAbs(dir) || modfile.ModulePath(data) != modulePath {
-		return fmt.Errorf("the set-up line looks for %s in %s, which does not hold it; give the full path of its folder, or one that starts with $GONB_DIR", modulePath, filepath.Clean(dir))
+		return fmt.Errorf("the set-up line looks for %s in %s, which does not hold it; "+
+			"give the full path of its folder, or one that starts with $GONB_DIR", modulePath, filepath.Clean(dir))
 	}
 	return w.use(modulePath, filepath.Clean(dir))
 }
@@ -91,6 +94,7 @@ func (w *workshop) use(modulePath, dir string) error {
 	if err != nil {
 		return err
 	}
+
 	var errs []error
 	for _, r := range theirs.Require {
 		errs = append(errs, ours.AddRequire(r.Mod.Path, r.Mod.Version))
@@ -101,16 +105,22 @@ func (w *workshop) use(modulePath, dir string) error {
 		}
 		errs = append(errs, ours.AddReplace(r.Old.Path, r.Old.Version, r.New.Path, r.New.Version))
 	}
+
 	_, major, _ := module.SplitPathVersion(modulePath)
-	errs = append(errs, ours.AddRequire(modulePath, module.ZeroPseudoVersion(module.PathMajorPrefix(major))), ours.AddReplace(modulePath, "", dir, ""))
+	errs = append(errs,
+		ours.AddRequire(modulePath, module.ZeroPseudoVersion(module.PathMajorPrefix(major))),
+		ours.AddReplace(modulePath, "", dir, ""))
 	formatted, err := ours.Format()
 	if err := errors.Join(append(errs, err)...); err != nil {
 		return err
 	}
+
 	// Either module may have no checksums yet.
 	oldSums, _ := os.ReadFile(filepath.Join(w.dir, "go.sum"))
 	newSums, _ := os.ReadFile(filepath.Join(dir, "go.sum"))
-	return errors.Join(os.WriteFile(filepath.Join(w.dir, "go.mod"), formatted, 0o600), os.WriteFile(filepath.Join(w.dir, "go.sum"), append(oldSums, newSums...), 0o600))
+	return errors.Join(
+		os.WriteFile(filepath.Join(w.dir, "go.mod"), formatted, 0o600),
+		os.WriteFile(filepath.Join(w.dir, "go.sum"), append(oldSums, newSums...), 0o600))
 }
 
 // build compiles a program and returns its path.

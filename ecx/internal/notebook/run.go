@@ -19,16 +19,19 @@ func Run(ctx context.Context, path string, transcript io.Writer) (*Notebook, err
 	if err != nil {
 		return nil, err
 	}
+
 	cellError := func(i int, err error) error { return fmt.Errorf("%s: cell %d failed: %w", path, i+1, err) }
 	parsed := make([]*parsedCell, len(n.Cells))
 	for i, c := range n.Cells {
 		if c.Type != "code" {
 			continue
 		}
-		if parsed[i], err = parseCell(string(c.Source), i+1); err != nil {
+		parsed[i], err = parseCell(string(c.Source), i+1)
+		if err != nil {
 			return nil, cellError(i, err)
 		}
 	}
+
 	dir, err := filepath.Abs(filepath.Dir(path))
 	if err != nil {
 		return nil, err
@@ -38,12 +41,14 @@ func Run(ctx context.Context, path string, transcript io.Writer) (*Notebook, err
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	defer w.close()
+
 	var m memory
 	count := 0
 	for i, c := range n.Cells {
 		if parsed[i] == nil {
 			continue
 		}
+
 		count++
 		c.Count = json.RawMessage(strconv.Itoa(count))
 		c.Outputs, err = w.runCell(ctx, &m, parsed[i])

@@ -15,7 +15,8 @@ import (
 )
 
 // setUpLine may require the module too, which the runner does in any case.
-var setUpLine = regexp.MustCompile(`^!\*\s*go mod edit (?:-require[ =]\S+ )?-replace[ =]"?([^\s="]+)="?([^"]*[^\s"])"?$`)
+var setUpLine = regexp.MustCompile(
+	`^!\*\s*go mod edit (?:-require[ =]\S+ )?-replace[ =]"?([^\s="]+)="?([^"]*[^\s"])"?$`)
 
 // A parsedCell is a code cell split into its parts.
 type parsedCell struct {
@@ -41,10 +42,15 @@ func parseCell(source string, number int) (*parsedCell, error) {
 		case setUp != nil:
 			lines[i], c.replacements[setUp[1]] = "", setUp[2]
 		case trimmed != "":
-			return nil, fmt.Errorf("line %d: %s is not supported by this runner, which knows only %%%% and the set-up line !*go mod edit -replace; run the notebook in Jupyter with GoNB", i+1, describeSyntax(trimmed))
+			return nil, fmt.Errorf("line %d: %s is not supported by this runner, "+
+				"which knows only %%%% and the set-up line !*go mod edit -replace; "+
+				"run the notebook in Jupyter with GoNB",
+				i+1, describeSyntax(trimmed))
 		}
 	}
-	if c.code = strings.Join(lines, "\n"); inMain {
+
+	c.code = strings.Join(lines, "\n")
+	if inMain {
 		c.code += "\n}"
 	}
 	return c, nil
@@ -72,7 +78,9 @@ type memory struct{ imports, declarations []declaration }
 
 func remember(list []declaration, d declaration) []declaration {
 	redefined := func(old declaration) bool {
-		return slices.ContainsFunc(old.names, func(name string) bool { return name != "_" && slices.Contains(d.names, name) })
+		return slices.ContainsFunc(old.names, func(name string) bool {
+			return name != "_" && slices.Contains(d.names, name)
+		})
 	}
 	return append(slices.DeleteFunc(list, redefined), d)
 }
@@ -85,11 +93,14 @@ func (m *memory) program(c *parsedCell) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	// text keeps a node's place in its cell, for the compiler's messages and for panics.
 	text := func(keyword string, node ast.Node) string {
 		at := positions.Position(node.Pos())
-		return fmt.Sprintf("//line cell%d:%d\n%s%s\n", c.number, at.Line, keyword, source[at.Offset:positions.Position(node.End()).Offset])
+		return fmt.Sprintf("//line cell%d:%d\n%s%s\n",
+			c.number, at.Line, keyword, source[at.Offset:positions.Position(node.End()).Offset])
 	}
+
 	main := "func main() {}\n"
 	for _, decl := range file.Decls {
 		switch d := decl.(type) {
@@ -98,7 +109,8 @@ func (m *memory) program(c *parsedCell) ([]byte, error) {
 			case name == "main":
 				main = text("", d)
 			case strings.HasPrefix(name, "init_"):
-				return nil, fmt.Errorf("func %s: GoNB's init_ functions are not supported by this runner; call the function from the cell", name)
+				return nil, fmt.Errorf("func %s: GoNB's init_ functions are not supported by this runner; "+
+					"call the function from the cell", name)
 			default:
 				m.declarations = remember(m.declarations, declaration{[]string{name}, text("", d)})
 			}
@@ -130,6 +142,7 @@ func (m *memory) rememberGeneral(d *ast.GenDecl, text func(string, ast.Node) str
 	wholeBlock := d.Tok == token.CONST && slices.ContainsFunc(d.Specs, func(s ast.Spec) bool {
 		return len(s.(*ast.ValueSpec).Values) == 0 || strings.Contains(text("", s), "iota")
 	})
+
 	for _, spec := range d.Specs {
 		var names []string
 		switch s := spec.(type) {
@@ -143,10 +156,12 @@ func (m *memory) rememberGeneral(d *ast.GenDecl, text func(string, ast.Node) str
 				names = append(names, name.Name)
 			}
 		}
-		if block = append(block, names...); !wholeBlock {
+		block = append(block, names...)
+		if !wholeBlock {
 			m.declarations = remember(m.declarations, declaration{names, text(d.Tok.String()+" ", spec)})
 		}
 	}
+
 	if wholeBlock {
 		m.declarations = remember(m.declarations, declaration{block, text("", d)})
 	}
@@ -157,7 +172,10 @@ var majorVersion = regexp.MustCompile(`/v\d+$`)
 func importOf(s *ast.ImportSpec) declaration {
 	if s.Name == nil {
 		importPath, _ := strconv.Unquote(s.Path.Value)
-		return declaration{[]string{path.Base(majorVersion.ReplaceAllString(importPath, ""))}, "import " + s.Path.Value + "\n"}
+		return declaration{
+			[]string{path.Base(majorVersion.ReplaceAllString(importPath, ""))},
+			"import " + s.Path.Value + "\n",
+		}
 	}
 	name := s.Name.Name
 	if name == "_" || name == "." {
@@ -176,11 +194,13 @@ func (m *memory) compose(main string) ([]byte, error) {
 		}
 		return b.String()
 	}
+
 	body := join(m.declarations) + main
 	settled, err := imports.Process("main.go", []byte("package main\n"+join(m.imports)+body), nil)
 	if err != nil {
 		return nil, err
 	}
+
 	file, err := parser.ParseFile(token.NewFileSet(), "", settled, parser.ImportsOnly)
 	if err != nil {
 		return nil, err

@@ -20,12 +20,15 @@ func Each(ctx context.Context, n int, progress func(done, total int), job func(i
 		failed  = n
 		first   error
 	)
+
 	for range min(n, runtime.GOMAXPROCS(0)) {
 		workers.Go(func() {
 			for i := int(next.Add(1) - 1); i < n && ctx.Err() == nil; i = int(next.Add(1) - 1) {
 				err := job(i)
+
 				mu.Lock()
-				if done++; err != nil && i < failed {
+				done++
+				if err != nil && i < failed {
 					failed, first = i, err
 					next.Store(int64(n))
 				} else if progress != nil && first == nil {
@@ -35,6 +38,7 @@ func Each(ctx context.Context, n int, progress func(done, total int), job func(i
 			}
 		})
 	}
+
 	workers.Wait()
 	if err := ctx.Err(); err != nil {
 		return err

@@ -16,12 +16,14 @@ func Root(f func(float64) float64, low, high, tolerance float64) float64 {
 		}
 		return b
 	}
+
 	for range 100 {
 		x := b - fb*(b-a)/(fb-fa)
 		fx := f(x)
 		if fx == 0 || math.IsNaN(fx) || math.Abs(x-b) <= tolerance {
 			return x
 		}
+
 		if fx*fb < 0 {
 			a, fa = b, fb
 		} else {

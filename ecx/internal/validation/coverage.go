@@ -31,7 +31,8 @@ func run(ctx context.Context, config sim.Config, cells []cell) ([]*sim.Simulatio
 		if err != nil {
 			return nil, err
 		}
-		if simulations[k], err = sim.Run(ctx, scenario, Part(config, k, len(cells)), c.analyses...); err != nil {
+		simulations[k], err = sim.Run(ctx, scenario, Part(config, k, len(cells)), c.analyses...)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -79,10 +80,12 @@ func Coverage(ctx context.Context, config sim.Config) ([]*sim.Simulation, error)
 	knownLinear := ecx.Options{Bias: ecx.KnownBiasFunc(func(r frame.Row) float64 {
 		return b * (1 + r.Float("x1") - 2*r.Float("x2") + r.Float("x3") + 1.5*r.Float("x4"))
 	})}
+
 	randomized := comparators(ecx.MD, ecx.MDP, ecx.ANCOVA, ecx.DR, ecx.ANCOVAConst)
 	// The default ATT must cover even where b(X) varies.
 	wrongB := slices.Concat(randomized, []ecx.Options{joint, fwl})
 	exchangeable := slices.Concat(randomized, comparators(ecx.PS), everyEstimand(me, joint, fwl, linear, flex))
+
 	var cells []cell
 	for _, c := range []cell{
 		{setting: sim.Sim1, analyses: slices.Concat(exchangeable, comparators(ecx.ANCOVAME))},
@@ -94,8 +97,10 @@ func Coverage(ctx context.Context, config sim.Config) ([]*sim.Simulation, error)
 		{setting: sim.Sim3, analyses: exchangeable},
 		{setting: sim.Sim3, b: b, analyses: slices.Concat(wrongB, everyEstimand(flex))},
 		{setting: sim.Sim4Const, b: b, analyses: everyEstimand(known, joint, fwl, linear, flex)},
-		{setting: sim.BinaryOutcome, analyses: slices.Concat(exchangeable, bothRatios(ecx.Options{Comparator: ecx.MD}, me, joint, fwl, flex))},
-		{setting: sim.BinaryOutcome, b: b, analyses: slices.Concat(randomized, everyEstimand(joint, flex), bothRatios(joint))},
+		{setting: sim.BinaryOutcome, analyses: slices.Concat(exchangeable,
+			bothRatios(ecx.Options{Comparator: ecx.MD}, me, joint, fwl, flex))},
+		{setting: sim.BinaryOutcome, b: b, analyses: slices.Concat(randomized, everyEstimand(joint, flex),
+			bothRatios(joint))},
 	} {
 		for _, c.m = range Allocations {
 			cells = append(cells, c)

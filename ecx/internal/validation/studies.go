@@ -31,7 +31,8 @@ func Bounded(ctx context.Context, config sim.Config) ([]*sim.Simulation, error) 
 	var cells []cell
 	for _, m := range []float64{1, 5, 10, 20} {
 		for _, b := range []float64{-delta, 0, delta} {
-			cells = append(cells, cell{sim.Sim1, b, m, []ecx.Options{{Comparator: ecx.MDP}, {Bias: ecx.BoundedBias(delta)}}})
+			analyses := []ecx.Options{{Comparator: ecx.MDP}, {Bias: ecx.BoundedBias(delta)}}
+			cells = append(cells, cell{sim.Sim1, b, m, analyses})
 		}
 	}
 	simulations, err := run(ctx, Part(config, 0, 2), cells)
@@ -127,15 +128,18 @@ func testSizes(ctx context.Context, scenario sim.Scenario, config sim.Config) ([
 		}
 		return err
 	})
+
 	sizes := make([]Size, 2)
 	for _, replicate := range tests {
 		for k, t := range replicate {
 			sizes[k].Scenario, sizes[k].Hypothesis = scenario.Name, t.Hypothesis
-			if sizes[k].Replicates++; t.P < 0.05 {
+			sizes[k].Replicates++
+			if t.P < 0.05 {
 				sizes[k].Rejected.Value++
 			}
 		}
 	}
+
 	for k, s := range sizes {
 		n := float64(max(s.Replicates, 1))
 		share := s.Rejected.Value / n

@@ -18,11 +18,15 @@ func Covers(p sim.Performance) bool { return p.Coverage.Value >= 0.935 && p.Cove
 
 // CoverageTables summarizes the result of [Coverage], and lists the cells outside the target.
 func CoverageTables(simulations []*sim.Simulation) ([]*show.Table, error) {
-	ranges := show.NewTable("Coverage of the default 95% interval: least to greatest over the analyses, % (synthetic data)", "Scenario", "Analyses")
+	ranges := show.NewTable(
+		"Coverage of the default 95% interval: least to greatest over the analyses, % (synthetic data)",
+		"Scenario", "Analyses")
 	for _, m := range Allocations {
 		ranges.Header = append(ranges.Header, fmt.Sprintf("1:%g", m))
 	}
-	outside := show.NewTable("Cells outside 93.5 to 96.5%", "Scenario", "Estimator", "Estimand", "Scale", "Coverage, %", "Failed")
+	outside := show.NewTable("Cells outside 93.5 to 96.5%",
+		"Scenario", "Estimator", "Estimand", "Scale", "Coverage, %", "Failed")
+
 	cells, misses := 0, 0
 	for family := range slices.Chunk(simulations, len(Allocations)) {
 		row := []any{strings.TrimSuffix(family[0].Scenario, ", 1:1"), len(family[0].Analyses)}
@@ -30,15 +34,18 @@ func CoverageTables(simulations []*sim.Simulation) ([]*show.Table, error) {
 			low, high := 1.0, 0.0
 			for _, p := range s.Analyses {
 				low, high = min(low, p.Coverage.Value), max(high, p.Coverage.Value)
-				if cells++; !Covers(p) {
+				cells++
+				if !Covers(p) {
 					misses++
-					outside.Add(s.Scenario, strings.TrimSpace(p.Estimator+" "+string(p.Fit)), words.Estimand(string(p.Estimand)), p.Scale, show.Rounded(100*p.Coverage.Value, 2), p.Failed)
+					outside.Add(s.Scenario, strings.TrimSpace(p.Estimator+" "+string(p.Fit)),
+						words.Estimand(string(p.Estimand)), p.Scale, show.Rounded(100*p.Coverage.Value, 2), p.Failed)
 				}
 			}
 			row = append(row, fmt.Sprintf("%.1f to %.1f", 100*low, 100*high))
 		}
 		ranges.Add(row...)
 	}
+
 	ranges.Notes = []string{fmt.Sprintf("%d of %d cells are within 93.5 to 96.5%%.", cells-misses, cells)}
 	ranges.Notes = append(ranges.Notes, tailNotes(simulations)...)
 	return []*show.Table{ranges, outside}, nil
@@ -69,9 +76,11 @@ func tailNotes(simulations []*sim.Simulation) []string {
 
 // SizeTables tabulates the result of [Tests].
 func SizeTables(sizes []Size) ([]*show.Table, error) {
-	t := show.NewTable("Rejections of a true hypothesis at the 5% level (synthetic data)", "Scenario", "Hypothesis", "Rejected, %", "Monte Carlo SE", "Replicates")
+	t := show.NewTable("Rejections of a true hypothesis at the 5% level (synthetic data)",
+		"Scenario", "Hypothesis", "Rejected, %", "Monte Carlo SE", "Replicates")
 	for _, s := range sizes {
-		t.Add(s.Scenario, s.Hypothesis, show.Rounded(100*s.Rejected.Value, 1), show.Rounded(100*s.Rejected.MCSE, 1), s.Replicates)
+		t.Add(s.Scenario, s.Hypothesis,
+			show.Rounded(100*s.Rejected.Value, 1), show.Rounded(100*s.Rejected.MCSE, 1), s.Replicates)
 	}
 	return []*show.Table{t}, nil
 }

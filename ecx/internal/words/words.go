@@ -109,7 +109,8 @@ func LooksLikeID(name string) bool {
 		return false
 	}
 	switch parts[len(parts)-1] {
-	case "id", "usubjid", "subjid", "subjectid", "patientid", "patid", "ptid", "pid", "subject", "patient", "who", "mrn":
+	case "id", "usubjid", "subjid", "subjectid", "patientid", "patid", "ptid", "pid",
+		"subject", "patient", "who", "mrn":
 		return true
 	}
 	return false
