@@ -60,7 +60,8 @@ func everyFigure(t *testing.T) map[string]*plot.Plot {
 		"sizing":      chart.Sizing(kit.Must(plan.FewestControls(ctx, 0.5, config))),
 		"tails":       chart.Tails(kit.Must(sim.NullTrials(ctx, study, nil, config, ecx.Options{}, ratio))),
 		"margin":      chart.Forest(kit.Must(study.Estimate(ecx.Options{Scale: ecx.RiskRatio, Null: 2}))),
-		"one value":   chart.Distributions(chart.Labels{Title: "t", X: "x"}, chart.Series{Name: "s", X: []float64{2, 2}}),
+		"one value": chart.Distributions(chart.Labels{Title: "t", X: "x"},
+			chart.Series{Name: "s", X: []float64{2, 2}}),
 	}
 }
 
