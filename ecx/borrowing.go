@@ -73,7 +73,7 @@ func (s *Study) Borrowing(ctx context.Context, options Options, deltas ...float6
 
 	b := &Borrowing{
 		B:        Interval(diagnose.ModelledB(s.sample, bounds.Shared.Estimate, &p.resolved)),
-		Warnings: append(session.counterpartAlerts(p, p.row.Name), session.warnings(p, bounds.Shared)...),
+		Warnings: slices.Insert(session.warnings(p, bounds.Shared), 0, session.counterpartAlerts(p, p.row.Name)...),
 	}
 	b.WeightedB, err = session.weightedB(p)
 	if err != nil {

@@ -66,7 +66,7 @@ func (s *Study) Sensitivity(ctx context.Context, options Options, values ...floa
 	out := &Sensitivity{
 		Estimand: o.Estimand, Scale: o.Scale, Level: o.Level, Null: o.Null, Alternative: o.Alternative,
 		Study: s, Tipping: []TippingPoint{},
-		Warnings: append(session.counterpartAlerts(p, "the sensitivity analysis"), warnings...),
+		Warnings: slices.Insert(warnings, 0, session.counterpartAlerts(p, "the sensitivity analysis")...),
 	}
 	if !s.sample.SingleArm() {
 		out.EstimatedB, out.WeightedB, err = session.bothEstimatesOfB(options)

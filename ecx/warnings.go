@@ -15,6 +15,7 @@ const singleArmWarning = "This trial has no concurrent controls, so the assumed 
 	"report a sensitivity analysis (Study.Sensitivity, --sensitivity)."
 
 // warnings are those of an analysis: of each estimate in it, and of its interval.
+// The list is never nil, which JSON would write as null.
 func (s *session) warnings(p *plan, a *infer.Analysis) []string {
 	warnings := append(s.estimateWarnings(p, a.Estimate, a.Formula, a.SE), s.skewWarnings(p, a)...)
 	for _, other := range a.MixedWith {

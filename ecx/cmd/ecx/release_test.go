@@ -76,9 +76,7 @@ func TestReleasedInvocationsDoWhatTheyDid(t *testing.T) {
 				maps.Copy(invocation.facts, shapes[name])
 			}
 
-			got := observe(today(t), invocation.title)
-			excuseNullWarnings(got)
-			invocation.check(t, got)
+			invocation.check(t, observe(today(t), invocation.title))
 		}
 	})
 }
