@@ -23,7 +23,8 @@ func synthetic(rows, covariates int, binary bool) (*frame.Frame, ecx.Columns) {
 	var columns []*frame.Column
 	for j := range covariates {
 		for i := range x {
-			if x[i] = rng.NormFloat64(); j < 4 {
+			x[i] = rng.NormFloat64()
+			if j < 4 {
 				z[i] += []float64{-0.35, 0.3, 1.2, 0.5}[j] * x[i]
 				y[i] += []float64{-0.4, 0.3, -0.7, -0.4}[j] * x[i]
 			}

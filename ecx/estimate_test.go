@@ -188,7 +188,8 @@ func TestBootstrapCountsFailures(t *testing.T) {
 	r := c.estimate(o)
 	kit.Between(t, "the share failed, about exp(-2)", float64(r.Bootstrap.Failed)/500, 0.09, 0.18)
 	kit.Contains(t, joined(r.Warnings), fmt.Sprint(r.Bootstrap.Failed, " of 500"), "--fractional")
-	if o.Fractional = true; c.estimate(o).Bootstrap.Failed != 0 {
+	o.Fractional = true
+	if c.estimate(o).Bootstrap.Failed != 0 {
 		t.Error("fractional weights lost an event")
 	}
 }
@@ -216,7 +217,8 @@ func TestBootstrapReportsProgressAndStops(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	calls := 0
 	_, err := pbc().study().EstimateContext(ctx, ecx.Options{SE: ecx.Bootstrap, Progress: func(done, total int) {
-		if calls++; done == 10 && total == 2000 {
+		calls++
+		if done == 10 && total == 2000 {
 			cancel()
 		}
 	}})
@@ -242,7 +244,8 @@ func (m memorizer) Fit(_ context.Context, data learn.Data) (learn.Model, error) 
 func (m memorizer) Predict(x [][]float64, n int) []float64 {
 	predictions := make([]float64, n)
 	for i := range predictions {
-		if predictions[i] = m.seen[x[1][i]]; m.broken {
+		predictions[i] = m.seen[x[1][i]]
+		if m.broken {
 			predictions[i] = math.NaN()
 		}
 	}

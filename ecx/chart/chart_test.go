@@ -76,7 +76,8 @@ func TestNothingIsClipped(t *testing.T) {
 					if red, _, _, _ := picture.At(x, y).RGBA(); red == 0xffff {
 						continue
 					}
-					if inside++; min(x, y, size.X-1-x, size.Y-1-y) < 2 {
+					inside++
+					if min(x, y, size.X-1-x, size.Y-1-y) < 2 {
 						atEdge++
 					}
 				}

@@ -56,15 +56,15 @@ func Agreement(tables ...*sim.PaperTable) *plot.Plot {
 
 	p := newPlot("The paper's simulation tables, recomputed", simulated(tables[0].Replicates),
 		"Published (outcome's units x 100)", "Recomputed (outcome's units x 100)")
-	biases, spreads := &plotter.Scatter{GlyphStyle: glyphStyle(0)}, &plotter.Scatter{GlyphStyle: glyphStyle(1)}
+	biases, sds := &plotter.Scatter{GlyphStyle: glyphStyle(0)}, &plotter.Scatter{GlyphStyle: glyphStyle(1)}
 	for _, table := range tables {
 		for _, c := range table.Cells {
 			biases.XYs = append(biases.XYs, plotter.XY{X: c.PublishedBias, Y: c.Bias})
-			spreads.XYs = append(spreads.XYs, plotter.XY{X: c.PublishedSD, Y: c.SD})
+			sds.XYs = append(sds.XYs, plotter.XY{X: c.PublishedSD, Y: c.SD})
 		}
 	}
-	biases.Radius, spreads.Radius = 2, 2.2
-	p.Add(biases, spreads)
+	biases.Radius, sds.Radius = 2, 2.2
+	p.Add(biases, sds)
 
 	ends := []float64{min(p.X.Min, p.Y.Min), max(p.X.Max, p.Y.Max)}
 	equal := &plotter.Line{XYs: points(ends, ends), LineStyle: guideLine}
@@ -72,7 +72,7 @@ func Agreement(tables ...*sim.PaperTable) *plot.Plot {
 
 	legend := addKey(p)
 	legend.add("bias", biases)
-	legend.add("SD", spreads)
+	legend.add("SD", sds)
 	legend.add("equal", equal)
 	return p
 }

@@ -131,8 +131,8 @@ func cover(axis *plot.Axis, values ...float64) {
 
 // loosen leaves a little room at both ends of an axis.
 func loosen(axis *plot.Axis) {
-	room := 0.04 * (axis.Max - axis.Min)
-	axis.Min, axis.Max = axis.Min-room, axis.Max+room
+	margin := 0.04 * (axis.Max - axis.Min)
+	axis.Min, axis.Max = axis.Min-margin, axis.Max+margin
 }
 
 // effectAxis takes in no effect, and is logarithmic for a ratio.
@@ -142,8 +142,8 @@ func effectAxis(axis *plot.Axis, scale ecx.Scale) {
 		loosen(axis)
 		return
 	}
-	room := math.Pow(axis.Max/axis.Min, 0.04)
-	axis.Min, axis.Max = axis.Min/room, axis.Max*room
+	margin := math.Pow(axis.Max/axis.Min, 0.04)
+	axis.Min, axis.Max = axis.Min/margin, axis.Max*margin
 	axis.Scale, axis.Tick.Marker = plot.LogScale{}, plot.TickerFunc(ratioTicks)
 }
 

@@ -20,12 +20,12 @@ const (
 // of the loss, starting each penalty from the solution at the one before.
 type descent struct {
 	// x has the intercept first.
-	x             [][]float64
-	y             []float64
-	scalings      []glm.Scaling
-	logistic      bool
-	alpha, spread float64
-	coef          []float64
+	x                 [][]float64
+	y                 []float64
+	scalings          []glm.Scaling
+	logistic          bool
+	alpha, responseSD float64
+	coef              []float64
 	// curvature is X'WX/n. It only steers the steps, so an old one is reused while it serves.
 	curvature [][]float64
 	work      []float64
@@ -38,12 +38,12 @@ func newDescent(data Data, alpha float64) *descent {
 		x: append([][]float64{slices.Repeat([]float64{1}, n)}, columns...), y: data.Y, scalings: scalings,
 		logistic: data.Probability, alpha: alpha, coef: make([]float64, len(columns)+1), work: make([]float64, n),
 	}
-	d.coef[0], d.spread = stat.PopMeanStdDev(data.Y, nil)
+	d.coef[0], d.responseSD = stat.PopMeanStdDev(data.Y, nil)
 	if d.logistic {
 		d.coef[0] = startingLogOdds(d.coef[0])
 	}
-	if d.logistic || !(d.spread > 0) {
-		d.spread = 1
+	if d.logistic || !(d.responseSD > 0) {
+		d.responseSD = 1
 	}
 	d.updateCurvature()
 	return d
@@ -52,7 +52,7 @@ func newDescent(data Data, alpha float64) *descent {
 // path runs from the penalty that zeroes every coefficient down to a thousandth of it.
 func (d *descent) path() []float64 {
 	const steps = 40
-	largest := max(floats.Norm(d.score()[1:], math.Inf(1))/d.alpha, 1e-12*d.spread)
+	largest := max(floats.Norm(d.score()[1:], math.Inf(1))/d.alpha, 1e-12*d.responseSD)
 	return floats.LogSpan(make([]float64, steps), largest, largest/1000)
 }
 
@@ -102,7 +102,7 @@ func (d *descent) solve(lambda, tolerance float64) bool {
 	last := math.Inf(1)
 	for range 200 {
 		before := slices.Clone(d.coef)
-		d.minimiseQuadratic(d.score(), lambda, tolerance*d.spread/10)
+		d.minimiseQuadratic(d.score(), lambda, tolerance*d.responseSD/10)
 		change := floats.Distance(before, d.coef, math.Inf(1))
 
 		switch {
@@ -133,11 +133,11 @@ func (d *descent) minimiseQuadratic(score []float64, lambda, tolerance float64) 
 				continue
 			}
 
-			pull := score[j] + row[j]*d.coef[j]
-			next := pull / row[j]
+			unpenalized := score[j] + row[j]*d.coef[j]
+			next := unpenalized / row[j]
 			if j > 0 {
-				shrunk := math.Copysign(max(math.Abs(pull)-lambda*d.alpha, 0), pull)
-				next = shrunk / (row[j] + lambda*(1-d.alpha)/d.spread)
+				shrunk := math.Copysign(max(math.Abs(unpenalized)-lambda*d.alpha, 0), unpenalized)
+				next = shrunk / (row[j] + lambda*(1-d.alpha)/d.responseSD)
 			}
 			if change := next - d.coef[j]; change != 0 {
 				floats.AddScaled(score, -change, row)
@@ -161,8 +161,8 @@ type penalized struct {
 func (d *descent) model() *penalized {
 	m := &penalized{intercept: d.coef[0], slopes: make([]float64, len(d.scalings)), logistic: d.logistic}
 	for j, s := range d.scalings {
-		if s.Spread > 0 {
-			m.slopes[j] = d.coef[j+1] / s.Spread
+		if s.SD > 0 {
+			m.slopes[j] = d.coef[j+1] / s.SD
 			m.intercept -= m.slopes[j] * s.Center
 		}
 	}

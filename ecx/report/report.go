@@ -42,7 +42,7 @@ type Options struct {
 var source string
 
 var layout = template.Must(template.New("report").Funcs(template.FuncMap{
-	"tables": tables, "figure": figure,
+	"tables": tables, "figure": figure, "title": titleOf,
 	"estimand": estimandInWords, "assumption": assumptionInWords, "conclusion": conclusionInWords,
 	"nullValue": words.NullValue,
 	"forest":    func(results []*ecx.Result) *plot.Plot { return chart.Forest(results...) },

@@ -36,6 +36,8 @@ func everyRow(frame.Row) bool { return true }
 func TestContents(t *testing.T) {
 	kit.Contains(t, page(t, everyRow), "patients like those in the trial (ATT)", "mean exchangeability",
 		"Dropped: missing value", "Baseline covariates",
+		"<dt>md</dt><dd><i>Trial only, unadjusted.</i> Randomization alone",
+		"the adjustment, in which b(X) is constant; if that is wrong, only precision is lost",
 		">-0.040<", "Tests of the assumptions", "Tipping point", "Dropped 3 rows", "SHA-256", "<dd>42</dd>",
 		"go-ecx "+ecx.Version)
 	kit.Contains(t, page(t, func(r frame.Row) bool { return r.Float("randomized") == r.Float("arm") }),
@@ -71,7 +73,8 @@ func TestInChromium(t *testing.T) {
 		defer func() { _ = os.RemoveAll(profile) }()
 		flags := strings.Fields("--headless --disable-gpu --disable-quic --no-first-run " +
 			"--disable-background-networking --disable-component-update --disable-sync --allow-file-access-from-files")
-		if flags = append(flags, "--user-data-dir="+profile); os.Geteuid() == 0 {
+		flags = append(flags, "--user-data-dir="+profile)
+		if os.Geteuid() == 0 {
 			flags = append(flags, "--no-sandbox")
 		}
 		return string(kit.Must(exec.CommandContext(ctx, browser, append(flags, args...)...).Output()))

@@ -40,6 +40,8 @@ func rowOf(r *ecx.Result) *catalog.Estimator {
 	return cmp.Or(catalog.Find(r.Estimator), catalog.Find(r.Options.Estimator().Name()))
 }
 
+func titleOf(r *ecx.Result) string { return rowOf(r).Title }
+
 func assumptionInWords(r *ecx.Result) string {
 	return rowOf(r).Assumes(r.Options.Bias.String(), r.Formula == ecx.RandomizationFormula)
 }

@@ -14,7 +14,8 @@ func TestLongPaperTables(t *testing.T) {
 	cells := 0
 	for _, setting := range []sim.Setting{sim.Sim1, sim.Sim2, sim.Sim2LowNoise, sim.Sim3, sim.Sim4, sim.Sim4Const} {
 		for _, c := range kit.Must(sim.Reproduce(t.Context(), setting, sim.Config{Replicates: 2000, Seed: 1})).Cells {
-			if cells++; !c.Agrees() || c.Failed > 0 {
+			cells++
+			if !c.Agrees() || c.Failed > 0 {
 				t.Errorf("%s: %+v", setting, c)
 			}
 		}

@@ -87,7 +87,7 @@ func (g groupFit) variance() float64 { return g.squares() / g.df }
 // errors are the residuals with variance 1, or nil, for normal ones, if they do not vary.
 func (g groupFit) errors() []float64 {
 	errors := slices.Clone(g.residuals)
-	if glm.Standardize(errors).Spread == 0 {
+	if glm.Standardize(errors).SD == 0 {
 		return nil
 	}
 	return errors

@@ -223,8 +223,8 @@ func summarize(trials [][]trial, k int, o ecx.Options, truth float64) (Performan
 			p.Label, p.Failed, len(trials), p.FirstFailure)
 	}
 
-	p.Bias, p.SD, p.RMSE = mean(errs), spread(errs), rootMeanSquare(errs)
-	p.PaperBias, p.PaperSD = mean(paperErrs), spread(paperErrs)
+	p.Bias, p.SD, p.RMSE = mean(errs), standardDeviation(errs), rootMeanSquare(errs)
+	p.PaperBias, p.PaperSD = mean(paperErrs), standardDeviation(paperErrs)
 	if p.SEMethod != ecx.NoSE {
 		p.Coverage, p.Length, p.Rejection = mean(covered), mean(lengths), mean(rejected)
 		p.Above, p.Below = mean(above), mean(below)
@@ -246,7 +246,7 @@ func rootMeanSquare(values []float64) Measure {
 	return Measure{root, squares.MCSE / (2 * root)}
 }
 
-func spread(values []float64) Measure {
+func standardDeviation(values []float64) Measure {
 	centred := slices.Clone(values)
 	floats.AddConst(-stat.Mean(values, nil), centred)
 	return Measure{stat.StdDev(values, nil), rootMeanSquare(centred).MCSE}

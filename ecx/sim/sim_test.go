@@ -149,7 +149,8 @@ func TestFewestControls(t *testing.T) {
 	if !needs[0].Reached || needs[0].AtFloor || !needs[1].AtFloor {
 		t.Errorf("%+v", needs)
 	}
-	if plan.Treated = 20; kit.Must(plan.FewestControls(t.Context(), 0.8, sim.Config{
+	plan.Treated = 20
+	if kit.Must(plan.FewestControls(t.Context(), 0.8, sim.Config{
 		Replicates: 200,
 	})).Needs[0].Reached {
 		t.Error("20 treated patients cannot give 80% power")

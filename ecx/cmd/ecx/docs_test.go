@@ -37,7 +37,8 @@ func TestDocumentedAnalysesRun(t *testing.T) {
 		for line := range strings.Lines(strings.ReplaceAll(block, "\\\n", "")) {
 			if args, ok := strings.CutPrefix(line, "ecx "); ok && strings.Contains(args, "datasets/") {
 				args = strings.ReplaceAll(args, "report.html", filepath.Join(t.TempDir(), "report.html"))
-				if commands++; invoke(t, "", args, "--replicates", "100").code != exitOK {
+				commands++
+				if invoke(t, "", args, "--replicates", "100").code != exitOK {
 					t.Errorf("%s fails", line)
 				}
 			}

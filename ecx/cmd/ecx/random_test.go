@@ -81,7 +81,8 @@ func TestAwkwardDataNeverGiveNonsense(t *testing.T) {
 			}
 			continue
 		}
-		if results++; json.Unmarshal([]byte(o.stdout), &c) != nil || len(c.Estimates) == 0 ||
+		results++
+		if json.Unmarshal([]byte(o.stdout), &c) != nil || len(c.Estimates) == 0 ||
 			strings.Contains(o.stdout, "NaN") {
 			t.Errorf("seed %d, %s: %s", seed, line, o.stderr)
 		}

@@ -108,7 +108,7 @@ func (t *Theta) Entries() []Entry {
 
 		intercept[place] = term.Scaling.Apply(0)
 		slope := make([]float64, len(t.Coef))
-		slope[place] = 1 / term.Scaling.Spread
+		slope[place] = 1 / term.Scaling.SD
 		entries = append(entries, Entry{Name: term.Name, Weights: slope})
 	}
 	return entries

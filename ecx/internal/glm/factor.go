@@ -38,7 +38,8 @@ func factorize(x [][]float64, n int, skip []int, weights weigher) *factor {
 			f.kept, columns = append(f.kept, j), append(columns, column)
 		}
 	}
-	if f.lower = gram(columns, n, 1, weights); !cholesky(f.lower, choleskyTolerance) {
+	f.lower = gram(columns, n, 1, weights)
+	if !cholesky(f.lower, choleskyTolerance) {
 		f.fromQR(triangularize(columns, n, weights))
 	}
 	return f

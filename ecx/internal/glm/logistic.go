@@ -103,7 +103,8 @@ func (s *search) startFlat() {
 	for lo := 0; lo < len(p.Y); lo += blockRows {
 		p.addScore(s.score, lo, s.mean[lo:min(lo+blockRows, len(p.Y))], work)
 	}
-	if s.factor, s.stale = sketch(p.X, len(p.Y), p.rowWeights), true; s.factor == nil {
+	s.factor, s.stale = sketch(p.X, len(p.Y), p.rowWeights), true
+	if s.factor == nil {
 		s.factor, s.stale = factorize(p.X, len(p.Y), nil, p.rowWeights), false
 	}
 	for _, row := range s.factor.lower {

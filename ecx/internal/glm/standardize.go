@@ -6,10 +6,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// Scaling is the centre and spread of a column in its original units.
-type Scaling struct{ Center, Spread float64 }
+// Scaling is the mean and standard deviation of a column in its original units.
+type Scaling struct{ Center, SD float64 }
 
-// Standardize gives x mean 0 and variance 1 in place. A constant becomes zeros, with Spread 0.
+// Standardize gives x mean 0 and variance 1 in place. A constant becomes zeros, with SD 0.
 func Standardize(x []float64) Scaling {
 	low, high := Range(x)
 	// Differences this small are rounding, such as 0.1+0.2 against 0.3.
@@ -24,9 +24,9 @@ func Standardize(x []float64) Scaling {
 	}
 	mean := floats.Sum(x) / float64(len(x))
 	floats.AddConst(-mean, x)
-	spread := math.Sqrt(floats.Dot(x, x) / float64(len(x)))
-	floats.Scale(1/spread, x)
-	return Scaling{Center: middle + mean*half, Spread: spread * half}
+	sd := math.Sqrt(floats.Dot(x, x) / float64(len(x)))
+	floats.Scale(1/sd, x)
+	return Scaling{Center: middle + mean*half, SD: sd * half}
 }
 
 // Range returns the least and the greatest of x, ignoring NaN.
@@ -45,11 +45,11 @@ func Range(x []float64) (low, high float64) {
 
 // Apply standardizes one value.
 func (s Scaling) Apply(x float64) float64 {
-	if s.Spread == 0 {
+	if s.SD == 0 {
 		return 0
 	}
-	return (x - s.Center) / s.Spread
+	return (x - s.Center) / s.SD
 }
 
 // Restore returns a standardized value to its original units.
-func (s Scaling) Restore(x float64) float64 { return s.Center + s.Spread*x }
+func (s Scaling) Restore(x float64) float64 { return s.Center + s.SD*x }

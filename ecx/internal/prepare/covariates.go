@@ -89,7 +89,7 @@ func (d *design) addTerm(t sample.Term, values []float64) error {
 	}
 
 	t.Scaling = glm.Standardize(values)
-	if t.Scaling.Spread == 0 {
+	if t.Scaling.SD == 0 {
 		d.selection.Record.Warn("Covariate %q is constant and was dropped.", t.Name)
 		return nil
 	}

@@ -33,9 +33,9 @@ func Fixed(x float64, decimals int) string {
 }
 
 // Decimals is the number that shows the smallest of some standard errors to two significant digits.
-func Decimals(spreads ...float64) int {
+func Decimals(standardErrors ...float64) int {
 	least := math.Inf(1)
-	for _, s := range spreads {
+	for _, s := range standardErrors {
 		if s > 0 && s < least {
 			least = s
 		}
