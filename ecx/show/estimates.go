@@ -20,6 +20,15 @@ func contrast(study *ecx.Study, scale ecx.Scale) string {
 	return words.Contrast(string(scale), s.Outcome, s.Binary)
 }
 
+// studyOfOutcome is a study that has the outcome of all the results, or nil if theirs differ.
+func studyOfOutcome(results []*ecx.Result) *ecx.Study {
+	outcome := summaryOf(results[0].Study).Outcome
+	if slices.ContainsFunc(results, func(r *ecx.Result) bool { return summaryOf(r.Study).Outcome != outcome }) {
+		return nil
+	}
+	return results[0].Study
+}
+
 func limits(i ecx.Interval, decimals int) cell {
 	if fixed(i.Lower, decimals).text == "" {
 		return cell{}
@@ -107,7 +116,7 @@ func estimateRows(results []*ecx.Result, trials []string) *Table {
 	t.dropUniform("Estimand", "Scale", "Level", "SE method")
 	first, has := results[0], func(name string) bool { return slices.Contains(t.Header, name) }
 	if !has("Scale") {
-		t.Title = contrast(first.Study, first.Scale)
+		t.Title = contrast(studyOfOutcome(results), first.Scale)
 	}
 	if !has("Estimand") {
 		t.Title += ", " + words.Estimand(string(first.Estimand))

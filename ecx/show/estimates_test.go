@@ -4,6 +4,7 @@ import (
 	"math"
 	"testing"
 
+	"github.com/ecxstats/go-ecx/datasets"
 	"github.com/ecxstats/go-ecx/ecx"
 	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
 	"github.com/ecxstats/go-ecx/ecx/show"
@@ -33,6 +34,17 @@ func TestEstimatesAreRoundedToTheSmallestSE(t *testing.T) {
 		"aug-const | 1.50 | 0.30 | 0.91 to 2.09 | <0.001 | -0.123 (0.046)")
 	wantLines(t, table.Notes, "treated", "Intervals: corrected. b is the mean outcome of trial controls minus",
 		"the paper's for aug-known; randomization (external residuals left out) for aug-const.")
+}
+
+func TestTitleNamesNoOutcomeIfTheResultsDifferInTheirs(t *testing.T) {
+	estimate := func(outcome string) *ecx.Result {
+		columns := datasets.PBCColumns()
+		columns.Outcome, columns.Covariates = outcome, []string{"age"}
+		return kit.Must(kit.Must(ecx.NewStudy(kit.Must(datasets.PBC()), columns)).Estimate(ecx.Options{}))
+	}
+
+	kit.Contains(t, only(t, []*ecx.Result{estimate("bili"), estimate("bili")}).Title, "Difference in mean bili")
+	kit.Contains(t, only(t, []*ecx.Result{estimate("bili"), estimate("albumin")}).Title, "Effect (difference)")
 }
 
 func TestEstimatesAreExactInCSV(t *testing.T) {
