@@ -126,3 +126,10 @@ func TestNothingToDraw(t *testing.T) {
 		}
 	}
 }
+
+func TestForestNamesNoOutcomeIfTheResultsDifferInTheirs(t *testing.T) {
+	death, stroke := kit.Must(pbc("death").Estimate(ecx.Options{})), kit.Must(pbc("stroke").Estimate(ecx.Options{}))
+
+	kit.Contains(t, chart.Forest(death, death).X.Label.Text, "risk of death")
+	kit.Contains(t, chart.Forest(death, stroke).X.Label.Text, "Effect (difference)")
+}

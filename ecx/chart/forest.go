@@ -46,6 +46,9 @@ func forest(names []string, groups [][]*ecx.Result) *plot.Plot {
 
 	estimand := func(r *ecx.Result) string { return words.Estimand(string(r.Estimand)) }
 	a, title, mixed := describe(first.Study), "Treatment effect", differ(estimand)
+	if differ(func(r *ecx.Result) string { return describe(r.Study).outcome }) {
+		a.outcome = "" // the axis then names none
+	}
 	if !mixed {
 		title += " (" + estimand(first) + ")"
 	}
