@@ -132,6 +132,8 @@ func TestWarningsFollowTheAnalysis(t *testing.T) {
 		"report the difference")
 	kit.Contains(t, joined(drawn(sim.Sim2, 0.4, 10, 1).estimate(ecx.Options{Comparator: ecx.DR}).Warnings),
 		"dr fits 5 parameters")
+	kit.Contains(t, joined(drawn(sim.Sim1, 0, 30, 1).estimate(ecx.Options{Comparator: ecx.MDP}).Warnings),
+		"mdp fits 5 parameters")
 	kit.Contains(t, joined(c.estimate(ecx.Options{Estimand: ecx.ATC, Bias: ecx.FreeBias()}).Warnings),
 		"leans on a few trial patients")
 	for _, o := range []ecx.Options{

@@ -5,7 +5,9 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/lists"
 	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
+	"github.com/ecxstats/go-ecx/ecx/sim"
 )
 
 // The analyses of one call share their fits and resamples. The expected value of each is what it gives alone.
@@ -31,4 +33,24 @@ func TestAnAnalysisDoesNotDependOnItsNeighbours(t *testing.T) {
 			t.Errorf("%s is %+v alone, and %+v beside the others", options.Bias, alone.Interval, together[i].Interval)
 		}
 	}
+}
+
+// An alert quotes the weighted b, which depends on the source model and on the standard error.
+func TestAlertsDoNotDependOnTheirNeighbours(t *testing.T) {
+	wrong := ecx.Options{Bias: ecx.KnownBias(10)}
+	sandwich, unweighted := wrong, wrong
+	sandwich.SE, unweighted.SourceModel = ecx.Sandwich, ecx.Model{InterceptOnly: true}
+	analyses := []ecx.Options{wrong, sandwich, unweighted}
+
+	study := kit.Must(drawn(sim.Sim3, 0, 1, 1).study().NullTrial(ecx.Sizes{Treated: 40, Control: 8, External: 80}, 1))
+	together, errs := study.EstimateEach(t.Context(), analyses...)
+	var different []string
+	for i, options := range analyses {
+		alone := joined(kit.Must(study.Estimate(options)).Alerts)
+		if beside := joined(kit.Must(together[i], errs[i]).Alerts); beside != alone {
+			t.Errorf("the alert is %q alone, and %q beside the others", alone, beside)
+		}
+		different = lists.Add(different, alone)
+	}
+	kit.Near(t, "different alerts", float64(len(different)), 3, 0)
 }

@@ -3,6 +3,7 @@ package nuisance
 import (
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/glm"
@@ -10,6 +11,7 @@ import (
 	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
 	"github.com/ecxstats/go-ecx/ecx/internal/vec"
 	"github.com/ecxstats/go-ecx/ecx/learn"
+	"gonum.org/v1/gonum/floats"
 )
 
 // newFitter is for a synthetic sample with two covariates and a binary outcome, all independent.
@@ -124,4 +126,26 @@ func TestThroughMeanLeavesItsArgumentAlone(t *testing.T) {
 	if vec.Varies(dMean) || dMean[0] != 1.0/120 {
 		t.Error("the derivative that was passed in has changed")
 	}
+}
+
+// Only two external rows lie among the trial's, and the resample leaves both out.
+func TestSeparatedSourcesAreAnErrorOnlyInAStudysOwnRows(t *testing.T) {
+	x := floats.Span(make([]float64, 30), -1.5, 1.5)
+	x[20], x[21] = x[3], x[8]
+	study := sample.New(sample.Sizes{Treated: 10, Control: 10, External: 10}, []sample.Term{{Name: "x"}},
+		[][]float64{x}, false)
+	study.Y = x
+	fit := func(s *sample.Sample) (*Model, error) {
+		spec := Spec{Family: Logistic, Probability: true, Terms: []int{0}}
+		return NewFitter(t.Context(), s, sample.Heap).SourceModel(spec, sample.Everyone)
+	}
+
+	// A group's lowest values come first in its weights.
+	withoutLowestTwo := func(_ *rand.Rand, weights []float64) { vec.Fill(weights[2:], 1) }
+	resample := study.Resample(nil, withoutLowestTwo, sample.Heap)
+	kit.Contains(t, strings.Join(kit.Must(fit(resample)).Warnings, ""), "Separation in the source (e_Z) model")
+
+	sameRows := slices.Delete(vec.Sequence(30), 20, 22)
+	_, err := fit(study.AsStudy(sameRows, sample.Sizes{Treated: 10, Control: 10, External: 8}))
+	kit.Fails(t, err, "together determine the source")
 }
