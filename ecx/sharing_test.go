@@ -37,7 +37,7 @@ func TestAnAnalysisDoesNotDependOnItsNeighbours(t *testing.T) {
 
 // An alert quotes the weighted b, which depends on the source model and on the standard error.
 func TestAlertsDoNotDependOnTheirNeighbours(t *testing.T) {
-	wrong := ecx.Options{Bias: ecx.KnownBias(10)}
+	wrong := ecx.Options{Bias: ecx.KnownBias(10), VModel: ecx.Model{Covariates: []string{"x1"}}}
 	sandwich, unweighted := wrong, wrong
 	sandwich.SE, unweighted.SourceModel = ecx.Sandwich, ecx.Model{InterceptOnly: true}
 	analyses := []ecx.Options{wrong, sandwich, unweighted}
