@@ -52,6 +52,7 @@ func (s *session) contradictionAlerts(r *Result, p *plan) []string {
 		"Use aug-const, or the trial alone.", r.Estimator, assumption, s.study.describeB(b))}
 }
 
+// boundAlerts say if the interval of the weighted b lies wholly outside the bound.
 func boundAlerts(r *Result, b Interval) []string {
 	if !r.Bound.Contradicted {
 		return nil

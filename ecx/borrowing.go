@@ -28,6 +28,7 @@ type Bound struct {
 	Contradicted bool `json:"contradicted"`
 }
 
+// newBound reports how the bound was used, and checks it against the weighted b.
 func (s *session) newBound(p *plan, bound *infer.Bound) *Bound {
 	// If the weighted b fails, nothing contradicts the bound, and an alert says why.
 	b, err := s.weightedB(p)

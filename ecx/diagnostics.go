@@ -87,6 +87,7 @@ func (s *Study) Diagnose(ctx context.Context, options Options) (*Diagnostics, er
 	return d, nil
 }
 
+// addResiduals gives U and V for a constant b, whichever fit the options ask for.
 func (s *session) addResiduals(d *Diagnostics, options Options) error {
 	options.Fit = FWL
 	p, err := s.study.plan(options.With(ConstantBias()))

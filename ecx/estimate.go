@@ -53,6 +53,7 @@ type answer struct {
 	result   *Result
 }
 
+// answer runs one analysis, with its alerts and any randomization test.
 func (s *session) answer(options Options) (answer, error) {
 	p, a, err := s.planAndAnalyse(options)
 	if err != nil {

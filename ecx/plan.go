@@ -24,6 +24,7 @@ type plan struct {
 	resolved infer.Plan
 }
 
+// plan fills in the defaults, checks the options against the data, and turns names into columns.
 func (s *Study) plan(given Options) (*plan, error) {
 	o := given.withDefaults(s.summary.Binary)
 	if err := o.check(); err != nil {
@@ -63,6 +64,7 @@ func (p *plan) analyse(fits *nuisance.Fitter) (*infer.Analysis, error) {
 	return p.row.Method.Analyse(fits, &p.resolved)
 }
 
+// resolveModels resolves all five, so that a fault in one is found whether or not the estimator uses it.
 func (s *Study) resolveModels(p *plan) error {
 	o, r, binary := &p.options, &p.resolved, s.summary.Binary
 	for _, role := range []struct {
@@ -90,6 +92,7 @@ func (s *Study) resolveModels(p *plan) error {
 	return nil
 }
 
+// resolveModel checks one model. probability says that its response is an event.
 func (s *Study) resolveModel(m Model, probability bool, o *Options) (spec nuisance.Spec, err error) {
 	if v := reflect.ValueOf(m.Learner); v.Kind() == reflect.Pointer && v.IsNil() {
 		return spec, fault.Options("a learner is a nil %T; give a value", m.Learner)

@@ -43,6 +43,7 @@ func (s *session) addRandomizationTest(r *Result, p *plan) error {
 	return nil
 }
 
+// randomizationWarnings say if failures have raised the p-value, or if it could never be small enough.
 func randomizationWarnings(p *plan, test *infer.RandomizationTest) []string {
 	var warnings []string
 	if test.Failures.Count > 0 {

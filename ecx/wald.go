@@ -44,6 +44,7 @@ func (s *session) bothEstimatesOfB(options Options) (modelled, weighted *Interva
 	return &b, &weightedB, nil
 }
 
+// testExchangeability tests b = 0 by the weighted b, which a wrong outcome model does not bias.
 func (s *session) testExchangeability(d *Diagnostics, options Options) (err error) {
 	d.B, d.WeightedB, err = s.bothEstimatesOfB(options)
 	if err != nil {

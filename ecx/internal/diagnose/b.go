@@ -50,6 +50,7 @@ func sameWeightedB(p, q *infer.Plan) bool {
 		p.SE.Analytic() == q.SE.Analytic()
 }
 
+// fitWeightedB keeps any error too, so that a fit that fails is not tried again.
 func fitWeightedB(fits *nuisance.Fitter, plan *infer.Plan) weightedB {
 	b, err := estimator.FitWeightedB(fits, &plan.Plan)
 	if err != nil {

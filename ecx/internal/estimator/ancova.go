@@ -70,6 +70,7 @@ func PooledANCOVAWithSource(fits *nuisance.Fitter, plan *Plan) (*Estimate, error
 	return pooledANCOVA(fits, plan, nuisance.Extra{Arm: true, Source: true})
 }
 
+// pooledANCOVA is always linear, on main effects of the outcome model's covariates.
 func pooledANCOVA(fits *nuisance.Fitter, plan *Plan, extra nuisance.Extra) (*Estimate, error) {
 	linear := nuisance.Spec{Family: nuisance.Linear, Terms: plan.Outcome.Terms}
 	m, err := fits.Fit(nuisance.Task{Target: nuisance.Outcome, Group: sample.Everyone, Spec: linear, Extra: extra})

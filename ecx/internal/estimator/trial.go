@@ -47,6 +47,8 @@ type trialSum struct {
 	withResiduals bool
 }
 
+// overTrial gives the trial's means of μ11 and μ10. With residuals, ψ1 gains the
+// trial's mean of R11 / e_A, and ψ0 that of R10 / (1 − e_A).
 func overTrial(fits *nuisance.Fitter, plan *Plan, sum trialSum) (*Estimate, error) {
 	s := fits.Sample
 	treated, err := fits.OutcomeModel(sum.outcome, sample.Treated)

@@ -117,6 +117,7 @@ func (a *Analysis) addIntervals(s *sample.Sample, plan *Plan) error {
 	return CheckInterval(a.Effect, plan.Scale, s)
 }
 
+// addEffectInterval measures the skew even where the limits do not allow for it, so that it can be warned of.
 func (a *Analysis) addEffectInterval(c *Correction, plan *Plan) {
 	est := a.Estimate
 	influence := est.ContrastInfluence()
@@ -141,6 +142,7 @@ func (a *Analysis) addEffectInterval(c *Correction, plan *Plan) {
 	})
 }
 
+// addIntervalsOfB gives the mean of b its standard error, and each entry of θ its symmetric interval.
 func (a *Analysis) addIntervalsOfB(c *Correction, level float64) {
 	if a.Estimate.BInfluence == nil {
 		return

@@ -22,6 +22,8 @@ type assignments struct {
 	exact bool
 }
 
+// newAssignments takes every assignment if there are at most limit, and otherwise that many at random.
+// There are Π choose(patients, treated) of them, over the strata.
 func newAssignments(s *sample.Sample, strata [][]int, limit int, seed uint64) *assignments {
 	a := &assignments{sample: s, strata: strata, seed: seed, count: limit}
 

@@ -36,6 +36,7 @@ type quantities struct {
 	theta           []float64
 }
 
+// newBootstrapJob takes from the original fit what the intervals will need: θ's entries, and BCa's accelerations.
 func newBootstrapJob(a *Analysis, f estimator.Func, s *sample.Sample, plan *Plan) *BootstrapJob {
 	j := &BootstrapJob{analysis: a, estimator: f, plan: plan}
 	theta := a.Estimate.Models.Theta

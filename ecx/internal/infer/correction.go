@@ -43,6 +43,7 @@ func WithCorrection(s *sample.Sample, models estimator.Models, method SEMethod, 
 	sample.WithWorkspace(func(work *sample.Workspace) { use(newCorrection(s, models, method, work)) })
 }
 
+// newCorrection works out every leverage first, since the added variances depend on them.
 func newCorrection(s *sample.Sample, models estimator.Models, method SEMethod, work *sample.Workspace) *Correction {
 	if method != Corrected {
 		return &Correction{sample: s}

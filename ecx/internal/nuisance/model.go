@@ -76,6 +76,7 @@ func (m *Model) remedy(smaller string) string {
 	return smaller
 }
 
+// fit does the work of [Fitter.Fit].
 func (f *Fitter) fit(t Task) (*Model, error) {
 	if err := f.ctx.Err(); err != nil {
 		return nil, err

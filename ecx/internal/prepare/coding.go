@@ -35,6 +35,7 @@ type codedColumn struct {
 	sides []side
 }
 
+// apply puts each of the column's levels on a side. A value that the column lacks is an error.
 func (c Coding) apply(column *frame.Column) (*codedColumn, error) {
 	coded := &codedColumn{Column: column}
 	coded.levels, coded.codes = column.Levels()

@@ -98,6 +98,7 @@ func (d *design) addTerm(t sample.Term, values []float64) error {
 	return nil
 }
 
+// addNumeric adds a numeric covariate and, if it has missing values to fill, their indicator.
 func (d *design) addNumeric(column *frame.Column) error {
 	name := column.Name()
 	values, err := d.selection.Numbers(column)

@@ -70,6 +70,7 @@ func (c Columns) check() error {
 	return nil
 }
 
+// findColumns looks up every column that was named. A covariate named twice counts once.
 func (s *Selection) findColumns() error {
 	c := s.Columns
 	if err := c.check(); err != nil {

@@ -17,6 +17,7 @@ const largestOutcome = 1e60
 // listAsMissing is how a user says that a value means missing.
 const listAsMissing = "(ReadOptions.Missing, --na)"
 
+// readContinuous takes the numbers as they are, if their size can be computed with.
 func readContinuous(s *prepare.Selection) (Reading, error) {
 	name := s.Outcome.Name()
 	y, err := s.Numbers(s.Outcome)
