@@ -13,7 +13,7 @@ func TestRefusedFormatsGiveTheirExportLine(t *testing.T) {
 		{"a.dta", cleanText, "export delimited"},
 		{`my "a".rds`, cleanText, `readRDS("my \"a\".rds")`},
 		{"a", "RDX2\n", `get(load("a")[1])`},
-		{"a", gzipped("RDX3\n"), "an R workspace"},
+		{"a", kit.Gzipped("RDX3\n"), "an R workspace"},
 		{"a", "$FL2", `haven::read_sav("a")`},
 		{"a", "$FL3", "an SPSS data set"},
 		{"a", "**COMPRESSED**", "proc cimport"},

@@ -2,7 +2,6 @@ package frame
 
 import (
 	"bytes"
-	"compress/gzip"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -33,14 +32,6 @@ var cleanRecords = [][]string{
 
 func read(text string) (*Frame, error) { return ReadOptions{}.Read(strings.NewReader(text), "t.csv") }
 
-func gzipped(text string) string {
-	var b bytes.Buffer
-	w := gzip.NewWriter(&b)
-	kit.Must(w.Write([]byte(text)))
-	kit.Must(0, w.Close())
-	return b.String()
-}
-
 func TestEveryDialectReadsLikeTheCleanFile(t *testing.T) {
 	utf16 := func(order unicode.Endianness, bom unicode.BOMPolicy) string {
 		return kit.Must(unicode.UTF16(order, bom).NewEncoder().String(cleanText))
@@ -58,7 +49,7 @@ func TestEveryDialectReadsLikeTheCleanFile(t *testing.T) {
 		"no last line end": strings.TrimSpace(cleanText),
 		"tabs":             strings.ReplaceAll(cleanText, ",", "\t"),
 		"padded":           strings.ReplaceAll(cleanText, ",", " , "),
-		"gzip":             gzipped(cleanText),
+		"gzip":             kit.Gzipped(cleanText),
 		"title":            "Study 12, final\n\n" + cleanText,
 		"padded title":     "Study 12,,,\nExported,today,,\n,,,\n" + cleanText + ",,,\n\n",
 		"empty column":     strings.ReplaceAll(cleanText, "\n", ",\n"),
@@ -80,20 +71,20 @@ func TestEveryDialectReadsLikeTheCleanFile(t *testing.T) {
 
 func TestBadFilesNameTheCause(t *testing.T) {
 	for text, want := range map[string]string{
-		"":                             "no header row",
-		cleanText + "4,K\xf6ln,1,1\n":  "line 5: the text is not UTF-8",
-		"a,b\n":                        "no rows under the header",
-		"1,2\n3,4\n":                   "line 1 holds numbers",
-		"a,b,a\n1,2,3\n":               `duplicate column name "a" (columns 1 and 3)`,
-		"a,b,c\n1,2,3\n4,5\n":          "line 3 has 2 cells",
-		"a,b\n7,2\n3,4,5\n":            "line 3 has 3 cells",
-		"a,b\n1,2\n3,\"4\n5,6\n":       "line 3: a quote opens",
-		"a,b\n1,\"2\"x\n":              "line 2: text follows a closing quote",
-		"\x01\x02\x03\x00\x00\x00":     "not a text",
-		"<stata_dta><header>":          "export delimited",
-		gzipped("X\n\x00\x00\x00\x03"): "readRDS",
-		gzipped(cleanText)[:30]:        "cut off",
-		"PK\x03\x04junk":               "xlsx",
+		"":                                 "no header row",
+		cleanText + "4,K\xf6ln,1,1\n":      "line 5: the text is not UTF-8",
+		"a,b\n":                            "no rows under the header",
+		"1,2\n3,4\n":                       "line 1 holds numbers",
+		"a,b,a\n1,2,3\n":                   `duplicate column name "a" (columns 1 and 3)`,
+		"a,b,c\n1,2,3\n4,5\n":              "line 3 has 2 cells",
+		"a,b\n7,2\n3,4,5\n":                "line 3 has 3 cells",
+		"a,b\n1,2\n3,\"4\n5,6\n":           "line 3: a quote opens",
+		"a,b\n1,\"2\"x\n":                  "line 2: text follows a closing quote",
+		"\x01\x02\x03\x00\x00\x00":         "not a text",
+		"<stata_dta><header>":              "export delimited",
+		kit.Gzipped("X\n\x00\x00\x00\x03"): "readRDS",
+		kit.Gzipped(cleanText)[:30]:        "cut off",
+		"PK\x03\x04junk":                   "xlsx",
 		strings.Repeat("\x00", 12) + "\xc2\xea\x81\x60": "proc export",
 	} {
 		_, err := read(text)
@@ -166,10 +157,10 @@ func TestLimitsRefuse(t *testing.T) {
 	t.Cleanup(func() { limits = saved })
 	limits.rows, limits.columns, limits.cells, limits.unpacked = 100, 5, 250, 4000
 	for text, want := range map[string]string{
-		"a\n" + strings.Repeat("1\n", 101):                    "limit of 100 rows",
-		"a,b,c,d,e,f\n1,2,3,4,5,6\n":                          "6 columns, past the limit of 5",
-		"a,b,c\n" + strings.Repeat("1,2,3\n", 90):             "limit of 250 cells",
-		gzipped("a,b\n1," + strings.Repeat("x", 5000) + "\n"): "unpacked data are larger",
+		"a\n" + strings.Repeat("1\n", 101):                        "limit of 100 rows",
+		"a,b,c,d,e,f\n1,2,3,4,5,6\n":                              "6 columns, past the limit of 5",
+		"a,b,c\n" + strings.Repeat("1,2,3\n", 90):                 "limit of 250 cells",
+		kit.Gzipped("a,b\n1," + strings.Repeat("x", 5000) + "\n"): "unpacked data are larger",
 	} {
 		_, err := read(text)
 		kit.Fails(t, err, want)
@@ -223,7 +214,7 @@ func TestCSVSpectrum(t *testing.T) {
 
 func FuzzRead(f *testing.F) {
 	for _, seed := range []string{
-		cleanText, gzipped(cleanText), "a;b\n\"1,5\";\"x\"\"y\"\r\n", sampleTransport(false), sampleTransport(true),
+		cleanText, kit.Gzipped(cleanText), "a;b\n\"1,5\";\"x\"\"y\"\r\n", sampleTransport(false), sampleTransport(true),
 	} {
 		f.Add([]byte(seed))
 	}

@@ -1,8 +1,6 @@
 package main
 
 import (
-	"bytes"
-	"compress/gzip"
 	"fmt"
 	"math/rand/v2"
 	"os"
@@ -71,14 +69,6 @@ func csvOf(patients []kit.Record, columns string) string {
 	return b.String()
 }
 
-func gzipped(text string) string {
-	var b bytes.Buffer
-	w := gzip.NewWriter(&b)
-	kit.Must(w.Write([]byte(text)))
-	kit.Must(0, w.Close())
-	return b.String()
-}
-
 // workbookOf makes an xlsx file with a sheet for each CSV text.
 func workbookOf(sheets map[string]string) string {
 	book := excelize.NewFile()
@@ -119,7 +109,7 @@ func enterSyntheticFiles(t *testing.T) {
 		"baseline.csv": csvOf(pair, baselineColumns),
 		"outcomes.csv": csvOf(pair, "id,event"),
 
-		"pair.csv.gz": gzipped(plain),
+		"pair.csv.gz": kit.Gzipped(plain),
 		"colons.txt":  strings.ReplaceAll(plain, ",", ":"),
 		"tabs.txt":    strings.ReplaceAll(plain, ",", "\t"),
 		"points.txt":  strings.ReplaceAll(plain, ",", ";"),

@@ -2,6 +2,8 @@
 package testkit
 
 import (
+	"bytes"
+	"compress/gzip"
 	"encoding/csv"
 	"math"
 	"os"
@@ -130,4 +132,13 @@ func ReportPeakMemory(b *testing.B) {
 	if _, rest, found := strings.Cut(string(status), "VmHWM:"); found {
 		b.ReportMetric(Must(strconv.ParseFloat(strings.Fields(rest)[0], 64))*1024/1e6, "peak-MB")
 	}
+}
+
+// Gzipped is the text as a gzip file holds it.
+func Gzipped(text string) string {
+	var b bytes.Buffer
+	w := gzip.NewWriter(&b)
+	Must(w.Write([]byte(text)))
+	Must(0, w.Close())
+	return b.String()
 }
