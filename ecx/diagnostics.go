@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/estimator"
 	"github.com/ecxstats/go-ecx/ecx/internal/sample"
@@ -50,7 +51,7 @@ func (s *Study) Diagnose(ctx context.Context, options Options) (*Diagnostics, er
 	if err != nil {
 		return nil, err
 	}
-	est, err := estimator.Func(estimator.ZeroB).Evaluate(session.fits, &p.resolved.Plan)
+	est, err := estimator.Evaluate(estimator.ZeroB, session.fits, &p.resolved.Plan)
 	if err != nil {
 		return nil, err
 	}
@@ -63,7 +64,7 @@ func (s *Study) Diagnose(ctx context.Context, options Options) (*Diagnostics, er
 		Warnings: session.estimateWarnings(p, est, est.Formula, p.resolved.SE),
 	}
 	if s.sample.SingleArm() {
-		d.Warnings = append(session.counterpartAlerts(p, p.row.Name), d.Warnings...)
+		d.Warnings = slices.Insert(d.Warnings, 0, session.counterpartAlerts(p, p.row.Name)...)
 		return d, nil
 	}
 

@@ -73,7 +73,7 @@ func checkInfluence(t *testing.T, study *Study, options Options) {
 	p := kit.Must(study.plan(options))
 	evaluate := func(s *sample.Sample) *estimator.Estimate {
 		fits := nuisance.NewFitter(t.Context(), s, sample.Heap)
-		return kit.Must(estimator.Func(p.row.Method.(infer.Direct)).Evaluate(fits, &p.resolved.Plan))
+		return kit.Must(estimator.Evaluate(estimator.Func(p.row.Method.(infer.Direct)), fits, &p.resolved.Plan))
 	}
 	est := evaluate(study.sample)
 

@@ -70,7 +70,7 @@ func (s *Study) resolveModels(p *plan) error {
 	for _, role := range []struct {
 		spec  *nuisance.Spec
 		model Model
-		// probability says that its mean is one, and divides that the estimator divides by it.
+		// probability says that the model predicts a probability, and divides that the estimator divides by it.
 		probability, divides bool
 	}{
 		{&r.Outcome, o.OutcomeModel, binary, false},

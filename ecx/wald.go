@@ -31,7 +31,7 @@ func (s *session) bothEstimatesOfB(options Options) (modelled, weighted *Interva
 	if err != nil {
 		return nil, nil, err
 	}
-	est, err := estimator.Func(estimator.ConstantB).Evaluate(s.fits, &p.resolved.Plan)
+	est, err := estimator.Evaluate(estimator.ConstantB, s.fits, &p.resolved.Plan)
 	if err != nil {
 		return nil, nil, err
 	}

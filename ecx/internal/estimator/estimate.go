@@ -44,7 +44,7 @@ type Estimate struct {
 	ControlSlopes    int
 	SlopesOfArmModel bool
 
-	// Contrast is g(ψ1) − g(ψ0), and C1 and C0 are its derivatives in ψ1 and ψ0. [Func.Evaluate] sets them.
+	// Contrast is g(ψ1) − g(ψ0), and C1 and C0 are its derivatives in ψ1 and ψ0. [Evaluate] sets them.
 	Contrast, C1, C0 float64
 }
 
@@ -65,8 +65,8 @@ type FittedValues struct {
 	EZ, EA, Mu11, Mu10, Mu00 []float64
 }
 
-// Evaluate runs the estimator, and contrasts its two means on the plan's scale.
-func (f Func) Evaluate(fits *nuisance.Fitter, plan *Plan) (*Estimate, error) {
+// Evaluate runs an estimator, and contrasts its two means on the plan's scale.
+func Evaluate(f Func, fits *nuisance.Fitter, plan *Plan) (*Estimate, error) {
 	est, err := f(fits, plan)
 	if err != nil {
 		return nil, err

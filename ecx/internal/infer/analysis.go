@@ -57,7 +57,7 @@ type Direct estimator.Func
 
 // Analyse implements [Method].
 func (d Direct) Analyse(fits *nuisance.Fitter, plan *Plan) (*Analysis, error) {
-	est, err := estimator.Func(d).Evaluate(fits, &plan.Plan)
+	est, err := estimator.Evaluate(estimator.Func(d), fits, &plan.Plan)
 	if err != nil {
 		return nil, plan.named(err)
 	}

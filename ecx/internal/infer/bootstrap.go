@@ -64,7 +64,7 @@ func (j *BootstrapJob) quantitiesOf(est *estimator.Estimate) quantities {
 
 // refit is the job's statistic.
 func (j *BootstrapJob) refit(fits *nuisance.Fitter) (quantities, error) {
-	est, err := j.estimator.Evaluate(fits, &j.plan.Plan)
+	est, err := estimator.Evaluate(j.estimator, fits, &j.plan.Plan)
 	if err != nil {
 		return quantities{}, err
 	}

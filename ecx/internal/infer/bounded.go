@@ -110,7 +110,7 @@ func (m *mixture) edge(d direction, delta float64, work *sample.Workspace) edge 
 	s, me, scale := m.fits.Sample, m.me.estimate, m.plan.Scale
 	b := float64(d) * delta
 
-	known, err := estimator.Func(estimator.KnownB).Evaluate(m.fits.Branch(), m.plan.WithB(b))
+	known, err := estimator.Evaluate(estimator.KnownB, m.fits.Branch(), m.plan.WithB(b))
 	if err != nil {
 		// So large a b leaves no logistic fit or no ratio. ψ0 is nearly linear in b, and is extrapolated.
 		perB := me.Influence(0, 1).Evaluate(s.N, work).DerivativeInB

@@ -33,11 +33,11 @@ func newMixture(fits *nuisance.Fitter, plan *Plan, work *sample.Workspace) (*mix
 	analytic.SE = plan.SE.Analytic()
 	m := &mixture{fits: fits, plan: &analytic}
 
-	constant, err := estimator.Func(estimator.ConstantB).Evaluate(fits, &plan.Plan)
+	constant, err := estimator.Evaluate(estimator.ConstantB, fits, &plan.Plan)
 	if err != nil {
 		return nil, plan.named(err)
 	}
-	me, err := estimator.Func(estimator.ZeroB).Evaluate(fits, &plan.Plan)
+	me, err := estimator.Evaluate(estimator.ZeroB, fits, &plan.Plan)
 	if err != nil {
 		return nil, plan.named(err)
 	}
