@@ -18,6 +18,8 @@ type Columns struct {
 	// Event is the value of a two-valued outcome that counts as 1. It may be left
 	// out for 0/1, yes/no and true/false.
 	Event string
+	// TimeToEvent is given in place of Outcome for patients who are followed until an event.
+	TimeToEvent TimeToEvent
 	// Covariates enter every model as main effects, unless [Options] narrow
 	// them. Text columns become categories.
 	Covariates []string
@@ -25,6 +27,8 @@ type Columns struct {
 	Categorical []string
 	// Missing says what to do about missing values. The default is [DropMissing].
 	Missing MissingPolicy
+	// MissingOutcome says what to do about a missing Outcome. The default is [DropOutcomes].
+	MissingOutcome MissingOutcomePolicy
 	// DropExternalTreated leaves out treated external rows, which are otherwise an error.
 	DropExternalTreated bool
 }

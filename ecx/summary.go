@@ -36,10 +36,16 @@ type Summary struct {
 	// Rows is the number of rows in the frame, and N the number analysed.
 	Rows int   `json:"rows"`
 	N    Sizes `json:"n"`
-	// Outcome is the outcome's column. If it is Binary, Events counts its events.
+	// Outcome is the outcome's column, or for a time to an event a name for that event, such as "status=2".
+	// Binary says that b and the outcome's means are risks, as they are for [Risk] and
+	// [AverageHazard]. Events counts those that were observed, by the horizon if there is one.
 	Outcome string `json:"outcome"`
 	Binary  bool   `json:"binary"`
 	Events  Sizes  `json:"events"`
+	// FollowUp is set for a time to an event.
+	FollowUp *FollowUp `json:"follow_up,omitempty"`
+	// WeightedOutcomes counts the analysed patients whose outcome is missing, under [WeightOutcomes].
+	WeightedOutcomes Sizes `json:"weighted_outcomes,omitzero"`
 	// Covariates are those that the models can use.
 	Covariates []string `json:"covariates"`
 	// Coding says which values became 1 and 0, and which covariates are categories.
