@@ -18,6 +18,10 @@ import (
 var (
 	//go:embed pbc_2y.csv
 	pbc []byte
+	//go:embed pbc_surv.csv
+	pbcFollowUp []byte
+	//go:embed gbsg_rotterdam.csv
+	gbsg []byte
 	//go:embed synthetic_pair.csv
 	eligible []byte
 	//go:embed synthetic_ineligible.csv
@@ -43,6 +47,51 @@ func PBCColumns() ecx.Columns {
 	return ecx.Columns{
 		Source: ecx.Level("randomized", "1"), Arm: ecx.Level("arm", "1"),
 		Outcome: "death_2y", Covariates: []string{"age", "bili", "albumin"},
+	}
+}
+
+// PBCFollowUp is the patients of [PBC] with their whole follow-up, from the same source and under the same terms.
+//
+// Its column time counts days until status: 0 censored, 1 liver transplant, 2 death. The others are id,
+// randomized, arm, death, death_or_transplant, age, sex, bili, albumin, edema, protime, platelet and stage.
+func PBCFollowUp() (*frame.Frame, error) { return read(pbcFollowUp, "PBC with follow-up") }
+
+// PBCFollowUpColumns analyses death by five years (day 1826) in [PBCFollowUp],
+// adjusting for age, bilirubin and albumin.
+//
+// A transplant is a competing event, so the risk is that of dying without one. Follow-up ends
+// at a transplant, and censoring there would assume that, given the covariates at entry, its
+// recipients were no closer to death than the other patients. To censor all the same, set
+// TimeToEvent.Event to ecx.Level("death", "1") and TimeToEvent.Competing to nil.
+func PBCFollowUpColumns() ecx.Columns {
+	return ecx.Columns{
+		Source: ecx.Level("randomized", "1"), Arm: ecx.Level("arm", "1"),
+		TimeToEvent: ecx.TimeToEvent{
+			Time: "time", Event: ecx.Level("status", "2"), Competing: []string{"1"}, Horizon: 1826,
+		},
+		Covariates: []string{"age", "bili", "albumin"},
+	}
+}
+
+// GBSG is 686 patients with node-positive breast cancer from a trial of the German Breast Cancer
+// Study Group, and 1,546 from the Rotterdam tumour bank. It is real data, as used by Royston and
+// Altman (2013), from Terry Therneau's R package survival, under the LGPL, version 2 or later.
+//
+// We believe that hormonal therapy was randomized for only some of the trial's patients, so a
+// comparison of its arms may be confounded. Rotterdam has no grade 1, and many there had chemotherapy.
+//
+// Its column rfstime counts days until status: 0 censored, 1 recurrence or death. The others are source, pid, hormon,
+// rfstime_strict, status_strict, age, meno, size_class, grade3, nodes, pgr, er, size_mm, grade, chemo and year.
+func GBSG() (*frame.Frame, error) { return read(gbsg, "GBSG and Rotterdam") }
+
+// GBSGColumns analyses recurrence or death by five years (day 1826) in [GBSG], with and without
+// hormonal therapy, adjusting for age, menopause, grade, positive nodes and both receptors.
+// It leaves out the 339 Rotterdam patients who had hormonal therapy.
+func GBSGColumns() ecx.Columns {
+	return ecx.Columns{
+		Source: ecx.Level("source", "gbsg"), Arm: ecx.Level("hormon", "1"), DropExternalTreated: true,
+		TimeToEvent: ecx.TimeToEvent{Time: "rfstime", Event: ecx.Level("status", "1"), Horizon: 1826},
+		Covariates:  []string{"age", "meno", "grade3", "nodes", "pgr", "er"},
 	}
 }
 
