@@ -68,8 +68,11 @@ func boundAlerts(r *Result, b Interval) []string {
 
 func (s *Study) describeB(b Interval) string {
 	measure := "mean"
-	if s.summary.Binary {
+	switch {
+	case s.summary.Binary:
 		measure = "risk of"
+	case s.kind().summary == RestrictedMean:
+		measure = "restricted mean time without"
 	}
 	return fmt.Sprintf("The trial controls' %s %s minus that of like external controls, the weighted b, is %s.",
 		measure, words.Quote(s.summary.Outcome), b.inWords())

@@ -1,8 +1,10 @@
 package ecx
 
 import (
+	"cmp"
 	"slices"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/fault"
 	"github.com/ecxstats/go-ecx/ecx/internal/prepare"
 )
 
@@ -65,21 +67,54 @@ const (
 	RefuseMissing MissingPolicy = "refuse"
 	// IndicateMissing fills a numeric covariate with its mean and adds an
 	// indicator, and gives a category a level for missing. Rows that lack the
-	// source, arm or outcome are still dropped.
+	// source or arm are still dropped, and so by default are those without an outcome.
 	IndicateMissing MissingPolicy = "indicator"
 )
 
+func (c Coding) clone() Coding { return Level(c.Column, c.One...).Versus(c.Zero...) }
+
 func (c Columns) clone() Columns {
-	c.Source = Level(c.Source.Column, c.Source.One...).Versus(c.Source.Zero...)
-	c.Arm = Level(c.Arm.Column, c.Arm.One...).Versus(c.Arm.Zero...)
+	c.Source, c.Arm, c.TimeToEvent = c.Source.clone(), c.Arm.clone(), c.TimeToEvent.clone()
 	c.Covariates, c.Categorical = slices.Clone(c.Covariates), slices.Clone(c.Categorical)
 	return c
 }
 
+// withDefaults is a copy with the defaults filled in.
+func (c Columns) withDefaults() Columns {
+	c = c.clone()
+	c.Missing = cmp.Or(c.Missing, DropMissing)
+	if t := &c.TimeToEvent; t.isGiven() {
+		t.Summary, t.CensoringModel = cmp.Or(t.Summary, Risk), cmp.Or(t.CensoringModel, CoxCensoring)
+	}
+	return c
+}
+
+// check finds what is wrong whatever the data, once the defaults are in.
+func (c Columns) check() error {
+	err := cmp.Or(
+		fault.OneOf("missing-value policy", c.Missing, DropMissing, RefuseMissing, IndicateMissing),
+		fault.OneOf("missing-outcome policy", cmp.Or(c.MissingOutcome, DropOutcomes), DropOutcomes, WeightOutcomes),
+	)
+
+	switch {
+	case err != nil || !c.TimeToEvent.isGiven():
+		return err
+	case c.Outcome != "" || c.Event != "":
+		return fault.Options("both an outcome and parts of a time to an event are given; " +
+			"use Columns.Outcome (--outcome), or Columns.TimeToEvent (--time and its flags)")
+	case c.MissingOutcome == WeightOutcomes:
+		return fault.Options("a time to an event has censoring in place of missing outcomes, so none is weighted; " +
+			"leave that unset, and record a patient without follow-up as censored at time 0")
+	}
+	return c.TimeToEvent.check()
+}
+
 func (c Columns) toPrepare() prepare.Columns {
 	return prepare.Columns{
-		Source: prepare.Coding(c.Source), Arm: prepare.Coding(c.Arm), Outcome: c.Outcome, Event: c.Event,
+		Source: prepare.Coding(c.Source), Arm: prepare.Coding(c.Arm),
+		Outcome: cmp.Or(c.Outcome, c.TimeToEvent.Time), Event: c.Event, TimeToEvent: c.TimeToEvent.toPrepare(),
 		Covariates: c.Covariates, Categorical: c.Categorical, DropExternalTreated: c.DropExternalTreated,
 		RefuseMissing: c.Missing == RefuseMissing, FillMissing: c.Missing == IndicateMissing,
+		KeepMissingOutcomes: c.MissingOutcome == WeightOutcomes,
 	}
 }

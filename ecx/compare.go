@@ -93,7 +93,7 @@ func (c *Comparison) Alerts() []string {
 
 // standardEstimators lists those of the catalog's that exist for the data and the estimand, and are not asked for.
 func (s *Study) standardEstimators(o Options, askedFor []Estimator) []Estimator {
-	n, isATT := s.summary.N, o.withDefaults(s.summary.Binary).Estimand == ATT
+	n, isATT := s.summary.N, o.withDefaults(s.kind()).Estimand == ATT
 
 	var standard []Estimator
 	for _, row := range catalog.All {

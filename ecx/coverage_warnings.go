@@ -2,6 +2,7 @@ package ecx
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/estimator"
 	"github.com/ecxstats/go-ecx/ecx/internal/infer"
@@ -20,9 +21,16 @@ const (
 func (s *session) coverageWarnings(p *plan, est *estimator.Estimate, formula estimator.Formula) []string {
 	const mayNotCover = "so its interval may not cover at its stated level"
 	warn := func(format string, args ...any) []string { return []string{fmt.Sprintf(format, args...)} }
-	name, binary, n, events := p.row.Name, s.study.summary.Binary, s.study.summary.N, s.study.summary.Events
+	name, kind, n, events := p.row.Name, s.study.kind(), s.study.summary.observed(), s.study.summary.Events
 
-	if binary && (events.Treated == 0 || events.Treated == n.Treated) {
+	// A time to an event is as short of information as a binary outcome when events are few.
+	// If all have the event, only its risk is: the times still vary.
+	binary, mostEvents := kind.hasEvents(), n
+	if kind.summary == RestrictedMean || kind.summary == AverageHazard {
+		mostEvents = Sizes{Treated: math.MaxInt, Control: math.MaxInt}
+	}
+
+	if binary && (events.Treated == 0 || events.Treated == mostEvents.Treated) {
 		return warn("All the treated have the same outcome, so every interval is approximate and may not cover; " +
 			"confirm it with an exact method.")
 	}
@@ -43,7 +51,7 @@ func (s *session) coverageWarnings(p *plan, est *estimator.Estimate, formula est
 	if est.SlopesOfArmModel {
 		controlsForEach = controlsPerArmParameter
 	}
-	rarer := min(events.Control, n.Control-events.Control)
+	rarer := min(events.Control, mostEvents.Control-events.Control)
 
 	switch {
 	case binary && parameters > 1 && rarer < eventsPerParameter*parameters:

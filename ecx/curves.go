@@ -1,5 +1,19 @@
 package ecx
 
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/diagnose"
+	"github.com/ecxstats/go-ecx/ecx/internal/estimator"
+	"github.com/ecxstats/go-ecx/ecx/internal/fault"
+	"github.com/ecxstats/go-ecx/ecx/internal/infer"
+	"github.com/ecxstats/go-ecx/ecx/internal/response"
+	"github.com/ecxstats/go-ecx/ecx/internal/survival"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+)
+
 // Curves are one estimator's risks over time, up to the study's horizon. With a competing
 // event they are cumulative incidences; without one, survival is 1 minus the risk.
 type Curves struct {
@@ -34,4 +48,76 @@ type CurvePoint struct {
 	// BandLower and BandUpper are the simultaneous band, which holds for all the curve's times at once.
 	BandLower float64 `json:"band_lower"`
 	BandUpper float64 `json:"band_upper"`
+}
+
+// Curves applies the options' estimator to the risk by each of the times, and by the horizon.
+// With no times it takes up to 50, evenly spaced. The curves are risks whatever the study's
+// summary and the options' scale, and their limits are by formula, never by bootstrap.
+func (s *Study) Curves(ctx context.Context, options Options, times ...float64) (*Curves, error) {
+	censored, err := s.censored("curves")
+	if err != nil {
+		return nil, err
+	}
+	times, err = curveTimes(censored, times)
+	if err != nil {
+		return nil, err
+	}
+
+	session, p, err := s.startTool(ctx, options.analytic())
+	if err != nil {
+		return nil, err
+	}
+	formula, isDirect := p.row.Method.(infer.Direct)
+	if !isDirect {
+		return nil, fault.Options("%s bounds b at the horizon alone, and has no curves; draw those of aug-const, "+
+			"or of aug-known at each end of the bound", p.row.Name)
+	}
+	atHorizon, err := session.answer(p.given)
+	if err != nil {
+		return nil, err
+	}
+
+	fits, analysed := session.fitsFor(p)
+	risks, err := diagnose.RisksOverTime(fits, analysed.(*response.Censored), estimator.Func(formula), &p.resolved, times)
+	if err != nil {
+		return nil, err
+	}
+
+	c := &Curves{
+		Estimator: p.row.Name, Estimand: p.options.Estimand, Level: p.options.Level,
+		Competing: slices.Contains(censored.Status, survival.Competing),
+		Treated:   curvePoints(times, risks.Treated), Control: curvePoints(times, risks.Control),
+		Difference: curvePoints(times, risks.Difference), B: curvePoints(times, risks.B),
+		Study: s, Warnings: atHorizon.result.Warnings,
+	}
+	if risks.BFailure != nil {
+		c.Warnings = append(c.Warnings, fmt.Sprintf("The curves leave out b: %v.", risks.BFailure))
+	}
+	return c, nil
+}
+
+// curveTimes checks the times that were asked for, and puts them in order with the horizon last.
+func curveTimes(r *response.Censored, asked []float64) ([]float64, error) {
+	if len(asked) == 0 {
+		return diagnose.CurveTimes(r), nil
+	}
+
+	for _, time := range asked {
+		if !(time >= 0 && time <= r.Horizon) {
+			return nil, fault.Options("a curve has the time %g; use times from 0 to the horizon, %s",
+				time, words.Exact(r.Horizon))
+		}
+	}
+	return slices.Compact(slices.Sorted(slices.Values(append([]float64{r.Horizon}, asked...)))), nil
+}
+
+func curvePoints(times []float64, band []infer.BandPoint) []CurvePoint {
+	points := make([]CurvePoint, len(band))
+	for k, p := range band {
+		points[k] = CurvePoint{
+			Time: times[k], Estimate: p.Estimate, SE: p.SE,
+			Lower: p.Lower, Upper: p.Upper, BandLower: p.BandLower, BandUpper: p.BandUpper,
+		}
+	}
+	return points
 }

@@ -107,7 +107,8 @@ func derivative(f func(float64) float64, e float64) float64 {
 // A Scale is the way in which the two mean outcomes are contrasted.
 type Scale string
 
-// The scales. The two ratios need a binary outcome.
+// The scales. The two ratios need a binary outcome or a [Risk]. RiskRatio is
+// also the ratio of two restricted means, or of two average hazards.
 const (
 	Difference Scale = "difference"
 	RiskRatio  Scale = "ratio"

@@ -29,14 +29,10 @@ func (s *Study) EstimateEach(ctx context.Context, analyses ...Options) ([]*Resul
 
 	// Bootstraps wait until all else is done, so that they can share their resamples.
 	answers, errs := make([]answer, len(analyses)), make([]error, len(analyses))
-	var bootstraps []*infer.BootstrapJob
 	for i, options := range analyses {
 		answers[i], errs[i] = session.answer(options)
-		if errs[i] == nil && answers[i].analysis.Bootstrap != nil {
-			bootstraps = append(bootstraps, answers[i].analysis.Bootstrap)
-		}
 	}
-	infer.RunBootstraps(session.fits, s.response, bootstraps)
+	session.runBootstraps(answers)
 
 	for i, answer := range answers {
 		if errs[i] == nil {
@@ -68,6 +64,29 @@ func (s *session) answer(options Options) (answer, error) {
 		}
 	}
 	return answer{plan: p, analysis: a, result: r}, nil
+}
+
+// runBootstraps runs those that the answers wait for, together if they analyse one outcome.
+func (s *session) runBootstraps(answers []answer) {
+	waiting := slices.DeleteFunc(slices.Clone(answers), func(a answer) bool {
+		return a.analysis == nil || a.analysis.Bootstrap == nil
+	})
+
+	for len(waiting) > 0 {
+		fits, outcome := s.fitsFor(waiting[0].plan)
+
+		var jobs []*infer.BootstrapJob
+		var others []answer
+		for _, a := range waiting {
+			if own, _ := s.fitsFor(a.plan); own == fits {
+				jobs = append(jobs, a.analysis.Bootstrap)
+			} else {
+				others = append(others, a)
+			}
+		}
+		infer.RunBootstraps(fits, outcome, jobs)
+		waiting = others
+	}
 }
 
 // finish adds the bootstrap, if there was one.

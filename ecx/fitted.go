@@ -12,13 +12,15 @@ import (
 
 // fittedValues are what a result keeps of its models, for every row of the study's sample.
 type fittedValues struct {
+	// y is the outcome that the estimator analysed.
+	y     []float64
 	means estimator.FittedValues
 	// u and v are the FWL residuals, or nil.
 	u, v []float64
 }
 
-func newFittedValues(est *estimator.Estimate) fittedValues {
-	fitted := fittedValues{means: est.Fitted}
+func newFittedValues(s *sample.Sample, est *estimator.Estimate) fittedValues {
+	fitted := fittedValues{y: s.Y, means: est.Fitted}
 	if theta := est.Models.Theta; theta != nil && theta.FWL != nil {
 		fitted.u, fitted.v = theta.FWL.U, theta.FWL.V
 	}
@@ -28,7 +30,7 @@ func newFittedValues(est *estimator.Estimate) fittedValues {
 // Fitted returns what was fitted for each analysed row, in the frame's order:
 //
 //	row           the row's place in the study's frame, from 1
-//	z, a, y       source, arm and outcome
+//	z, a, y       source, arm and outcome, completed if it can be censored or missing
 //	e_z, e_a      the probabilities of being in the trial, and treated within it
 //	mu11          the mean outcome under treatment
 //	mu10, mu00    the mean outcome of trial controls and of external controls
@@ -58,7 +60,7 @@ func (r *Result) Fitted() (*frame.Frame, error) {
 		name   string
 		values []float64
 	}{
-		{"row", rows}, {"z", s.Z}, {"a", s.A}, {"y", s.Y}, {"e_z", means.EZ}, {"e_a", means.EA},
+		{"row", rows}, {"z", s.Z}, {"a", s.A}, {"y", r.fitted.y}, {"e_z", means.EZ}, {"e_a", means.EA},
 		{"mu11", means.Mu11}, {"mu10", means.Mu10}, {"mu00", means.Mu00}, {"b", b},
 		{"u", forControlsOnly(s, r.fitted.u)}, {"v", forControlsOnly(s, r.fitted.v)},
 	} {

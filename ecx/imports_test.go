@@ -30,7 +30,9 @@ var rooms = []string{
 }
 
 // tools are the project's other packages that a room may import. None of them may import a room.
-var tools = []string{"frame", "learn", "fault", "glm", "lists", "parallel", "search", "spline", "vec", "words"}
+var tools = []string{
+	"frame", "learn", "fault", "glm", "lists", "parallel", "search", "spline", "survival", "vec", "words",
+}
 
 func goList(t *testing.T, field, pkg string) []string {
 	list := exec.CommandContext(t.Context(), "go", "list", "-f", `{{join `+field+` "\n"}}`, pkg)

@@ -11,7 +11,6 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/estimator"
 	"github.com/ecxstats/go-ecx/ecx/internal/infer"
 	"github.com/ecxstats/go-ecx/ecx/internal/nuisance"
-	"github.com/ecxstats/go-ecx/ecx/internal/response"
 	"github.com/ecxstats/go-ecx/ecx/internal/sample"
 	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
 	"github.com/ecxstats/go-ecx/ecx/learn"
@@ -108,7 +107,7 @@ func nudged(t *testing.T, study *Study, row int, by float64) *sample.Sample {
 		}
 	}, sample.Heap)
 
-	if err := response.Supply(study.response, s, sample.Heap); err != nil {
+	if err := study.response.Supply(s, sample.Heap); err != nil {
 		t.Fatal(err)
 	}
 	return s

@@ -1,5 +1,18 @@
 package ecx
 
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/estimator"
+	"github.com/ecxstats/go-ecx/ecx/internal/infer"
+	"github.com/ecxstats/go-ecx/ecx/internal/sample"
+	"github.com/ecxstats/go-ecx/ecx/internal/survival"
+)
+
 // KaplanMeier is the unadjusted account of a time to an event, over the whole of follow-up.
 type KaplanMeier struct {
 	Level float64 `json:"level"`
@@ -46,4 +59,65 @@ type HazardComparison struct {
 	// LogRank is the log-rank test's chi-squared statistic, and LogRankP its two-sided p-value.
 	LogRank  float64 `json:"log_rank"`
 	LogRankP float64 `json:"log_rank_p"`
+}
+
+// KaplanMeier gives each group's unadjusted curve, and the trial's own hazard ratio and log-rank test.
+// level is the confidence level, and zero means 0.95.
+func (s *Study) KaplanMeier(level float64) (*KaplanMeier, error) {
+	censored, err := s.censored("Kaplan-Meier curves")
+	if err != nil {
+		return nil, err
+	}
+	level = cmp.Or(level, 0.95)
+	if err := checkLevel(level); err != nil {
+		return nil, err
+	}
+
+	cohortOf := func(g sample.Group) *survival.Cohort { return censored.Cohort(s.sample, g, nil) }
+	treated, controls := cohortOf(sample.Treated), cohortOf(sample.TrialControls)
+	km := &KaplanMeier{
+		Level: level, Competing: slices.Contains(censored.Status, survival.Competing),
+		Treated: stepsOf(treated, level), Control: stepsOf(controls, level),
+		External:  stepsOf(cohortOf(sample.ExternalControls), level),
+		Whole:     compareHazards(survival.NewTwoArms(treated, controls, math.Inf(1)), level),
+		ToHorizon: compareHazards(survival.NewTwoArms(treated, controls, censored.Horizon), level),
+		Study:     s, Warnings: cloneList(s.summary.Warnings),
+	}
+
+	if km.Whole != nil && km.Whole.HazardRatio == nil {
+		km.Warnings = append(km.Warnings, "The trial's hazard ratio has no finite estimate, since one arm had all the "+
+			"events while both were at risk; use the log-rank test, or the difference in risks.")
+	}
+	return km, nil
+}
+
+func stepsOf(cohort *survival.Cohort, level float64) []KaplanMeierStep {
+	z := infer.Quantile((1+level)/2, 0)
+
+	steps := make([]KaplanMeierStep, len(cohort.Steps))
+	for k, incidence := range cohort.Incidences() {
+		step := cohort.Steps[k]
+		steps[k] = KaplanMeierStep{
+			Time: step.Time, AtRisk: int(step.AtRisk), Events: int(step.Ended[survival.Event]),
+			Competing: int(step.Ended[survival.Competing]), Censored: int(step.Ended[survival.Censored]),
+			Risk: incidence.Risk,
+		}
+		steps[k].Lower, steps[k].Upper = incidence.Limits(z)
+	}
+	return steps
+}
+
+// compareHazards is nil if no event happened while both arms were at risk.
+func compareHazards(arms survival.TwoArms, level float64) *HazardComparison {
+	logRank, exists := arms.LogRank()
+	if !exists {
+		return nil
+	}
+
+	c := &HazardComparison{Events: arms.Events(), LogRank: logRank, LogRankP: distuv.ChiSquared{K: 1}.Survival(logRank)}
+	if estimate, se, finite := arms.LogHazardRatio(); finite {
+		wald := infer.Uncertainty{SE: se}.Test(estimate, level, estimator.RiskRatio, infer.Hypothesis{})
+		c.HazardRatio = new(Interval(wald))
+	}
+	return c
 }

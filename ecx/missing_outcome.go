@@ -1,5 +1,18 @@
 package ecx
 
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/diagnose"
+	"github.com/ecxstats/go-ecx/ecx/internal/fault"
+	"github.com/ecxstats/go-ecx/ecx/internal/response"
+	"github.com/ecxstats/go-ecx/ecx/internal/sample"
+	"github.com/ecxstats/go-ecx/ecx/internal/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+)
+
 // A MissingOutcomePolicy says what a study does about patients whose outcome is missing.
 type MissingOutcomePolicy string
 
@@ -51,4 +64,76 @@ type TippingShift struct {
 	Shift float64 `json:"shift"`
 	// Limit is "lower" or "upper": the end of the interval that meets the null value.
 	Limit string `json:"limit"`
+}
+
+// MissingSensitivity repeats the options' analysis with each group's missing outcomes shifted by
+// each of the shifts, on the outcome's scale. With none, it chooses a range in both directions.
+// The study needs [WeightOutcomes]. Intervals are by formula, never by bootstrap.
+func (s *Study) MissingSensitivity(
+	ctx context.Context, options Options, shifts ...float64,
+) (*MissingSensitivity, error) {
+	session, p, err := s.startTool(ctx, options.analytic())
+	if err != nil {
+		return nil, err
+	}
+	if err := s.checkShifts(shifts); err != nil {
+		return nil, err
+	}
+	atRandom, err := session.answer(p.given)
+	if err != nil {
+		return nil, err
+	}
+
+	o := p.options
+	out := &MissingSensitivity{
+		Estimator: p.row.Name, Estimand: o.Estimand, Scale: o.Scale, Level: o.Level,
+		Null: o.Null, Alternative: o.Alternative, Groups: []MissingShifts{},
+		Study: s, Warnings: atRandom.result.Warnings,
+	}
+
+	shifts = slices.Compact(slices.Sorted(slices.Values(shifts)))
+	missing := sample.Sizes(s.summary.WeightedOutcomes)
+	for _, g := range missing.Present(sample.Everyone) {
+		incomplete := s.response.(*response.Incomplete)
+		sweep, err := diagnose.SweepMissing(session.fits, incomplete, g, p.row.Method, &p.resolved, shifts)
+		if err != nil {
+			return nil, err
+		}
+		out.addGroup(g, missing.Of(g), sweep)
+	}
+	return out, ctx.Err()
+}
+
+func (s *Study) checkShifts(shifts []float64) error {
+	if s.columns.MissingOutcome != WeightOutcomes {
+		return fault.Options("tipping points for missing outcomes need those patients kept in the study " +
+			"(WeightOutcomes, --missing-outcome weight)")
+	}
+
+	for _, shift := range shifts {
+		switch {
+		case !vec.Finite(shift):
+			return fault.Options("a shift of the missing outcomes is %g; give finite numbers", shift)
+		case s.summary.Binary && (shift < -1 || shift > 1):
+			return fmt.Errorf("a shift of the missing outcomes is %g, but the outcome is binary; "+
+				"give differences in risk from -1 to 1", shift)
+		}
+	}
+	return nil
+}
+
+func (out *MissingSensitivity) addGroup(g sample.Group, missing int, sweep *diagnose.Sweep) {
+	group := MissingShifts{Group: g.String(), Missing: missing, Tipping: []TippingShift{}}
+	for _, point := range sweep.Points {
+		group.Points = append(group.Points, ShiftPoint{Shift: point.At, Interval: Interval(point.Interval)})
+	}
+	for _, point := range sweep.Tipping {
+		group.Tipping = append(group.Tipping, TippingShift{Shift: point.At, Limit: point.Limit})
+	}
+	out.Groups = append(out.Groups, group)
+
+	if sweep.Skipped != nil {
+		out.Warnings = append(out.Warnings, fmt.Sprintf("There is no estimate at %s of the missing outcomes of the "+
+			"%s, %v: %v.", words.Count(len(sweep.Skipped), "shift"), g, sweep.Skipped, sweep.FirstFailure))
+	}
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/fault"
 	"github.com/ecxstats/go-ecx/ecx/internal/sample"
 )
 
@@ -26,7 +27,7 @@ func (s *Study) checkNeeds(p *plan) error {
 			"or use md, mdp or ancova", p.row.Name)
 	case o.Scale != Difference:
 		return s.checkRatio(p)
-	case s.summary.Binary && !isRiskDifference(o.Null):
+	case s.summary.Binary && s.kind().summary != AverageHazard && !isRiskDifference(o.Null):
 		return fmt.Errorf("the null value is %g, but the outcome is binary; "+
 			"give a difference in risks between -1 and 1, such as 0.1 for ten points", o.Null)
 	}
@@ -35,8 +36,14 @@ func (s *Study) checkNeeds(p *plan) error {
 
 // checkRatio looks for events in the treated, and in the controls on whom the estimator rests.
 func (s *Study) checkRatio(p *plan) error {
-	scale := p.options.Scale
-	if !s.summary.Binary {
+	scale, kind := p.options.Scale, s.kind()
+	switch {
+	case scale == OddsRatio && (kind.summary == RestrictedMean || kind.summary == AverageHazard):
+		return fault.Options("the summary %s is not a risk, and has no odds ratio; use the difference or the ratio",
+			kind.summary)
+	case kind.summary == RestrictedMean:
+		return nil
+	case !kind.binary:
 		return fmt.Errorf("the scale %s needs a binary outcome, and %q is continuous; use the difference",
 			scale, s.summary.Outcome)
 	}
@@ -46,7 +53,7 @@ func (s *Study) checkRatio(p *plan) error {
 		controls = sample.TrialControls
 	}
 	for _, g := range []sample.Group{sample.Treated, controls} {
-		events, patients := sample.Sizes(s.summary.Events).Of(g), s.sample.Sizes.Of(g)
+		events, patients := sample.Sizes(s.summary.Events).Of(g), sample.Sizes(s.summary.observed()).Of(g)
 		if events == 0 || (events == patients && scale == OddsRatio) {
 			return fmt.Errorf("the %s have %d events in %d patients, so the %s has no finite estimate and interval; "+
 				"use the difference", g, events, patients, scale)

@@ -4,7 +4,6 @@ import (
 	"errors"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/fault"
-	"github.com/ecxstats/go-ecx/ecx/internal/response"
 	"github.com/ecxstats/go-ecx/ecx/internal/sample"
 	"github.com/ecxstats/go-ecx/ecx/internal/vec"
 )
@@ -26,16 +25,14 @@ func (s *Study) NullTrial(n Sizes, seed uint64) (*Study, error) {
 	trial := *s
 	trial.sample, trial.response = s.sample.AsStudy(rows, sample.Sizes(n)), s.response.Subset(rows)
 	trial.frameRows = vec.Gather(s.frameRows, rows)
-	if err := response.Supply(trial.response, trial.sample, sample.Heap); err != nil {
-		return nil, err
-	}
-
-	trial.summary = Summary{
-		Name: "null trial", Rows: n.Total(), N: n, Events: Sizes(trial.sample.Events()),
-		Outcome: s.summary.Outcome, Binary: s.summary.Binary, Covariates: s.summary.Covariates,
-	}
+	trial.summary = newSummary(s.data, s.summary.Outcome, trial.sample)
+	trial.summary.Name, trial.summary.Rows = "null trial", n.Total()
 	if s.summary.Name != "" {
 		trial.summary.Name += " from " + s.summary.Name
+	}
+
+	if err := trial.supplyOutcomes(); err != nil {
+		return nil, err
 	}
 	return &trial, nil
 }

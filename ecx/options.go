@@ -18,7 +18,7 @@ type Options struct {
 	// Estimand defaults to [ATT], or to [Tilted] if Tilt is set.
 	Estimand Estimand
 	Tilt     *Tilt
-	// Scale defaults to [Difference].
+	// Scale defaults to [Difference], or to [RiskRatio] for an [AverageHazard].
 	Scale Scale
 
 	// Bias is what the augmented estimator assumes of b(X).
@@ -30,7 +30,7 @@ type Options struct {
 	Fit Fit
 
 	// OutcomeModel is for each group's mean outcome. It defaults to linear, or
-	// to logistic for a binary outcome.
+	// to logistic for a binary outcome that needs no completion for censoring or missing values.
 	OutcomeModel Model
 	// SourceModel is for e_Z, the probability of being in the trial, and ArmModel
 	// for e_A, that of being treated within it. Both default to logistic, except
@@ -138,8 +138,11 @@ func (o Options) Estimator() Estimator {
 	return o.Bias
 }
 
-// withDefaults fills in every default, for an outcome that is binary or not.
-func (o Options) withDefaults(binary bool) Options {
+// withDefaults fills in every default, for one kind of outcome.
+func (o Options) withDefaults(kind outcomeKind) Options {
+	if kind.summary == AverageHazard {
+		o.Scale = cmp.Or(o.Scale, RiskRatio)
+	}
 	if o.Tilt != nil {
 		o.Estimand = cmp.Or(o.Estimand, Tilted)
 	}
@@ -148,7 +151,7 @@ func (o Options) withDefaults(binary bool) Options {
 	o.Null, o.Alternative = cmp.Or(o.Null, o.Scale.Null()), cmp.Or(o.Alternative, TwoSided)
 
 	linear, logistic := Model{Learner: learn.Linear{}}, Model{Learner: learn.Logistic{}}
-	if binary {
+	if kind.binary && !kind.completed {
 		o.OutcomeModel = o.OutcomeModel.or(logistic)
 	} else {
 		o.OutcomeModel = o.OutcomeModel.or(linear)

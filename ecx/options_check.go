@@ -8,23 +8,24 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/vec"
 )
 
-// check finds what is wrong whatever the data, once the defaults are in. It returns the first fault.
-func (o Options) check() error {
+// check finds what is wrong for any outcome of this kind, once the defaults are in. It returns the first fault.
+func (o Options) check(kind outcomeKind) error {
 	return cmp.Or(
 		fault.OneOf("estimand", o.Estimand, ATT, ATE, ATC, ATO, Tilted),
 		fault.OneOf("scale", o.Scale, Difference, RiskRatio, OddsRatio),
 		fault.OneOf("fit", o.Fit, Joint, FWL),
 		fault.OneOf("standard error", o.SE, Corrected, Sandwich, Bootstrap, Plugin, NoSE),
-		o.checkEstimator(),
+		o.checkEstimator(kind),
 		o.checkHypothesis(),
 		o.checkRandomization(),
+		checkLevel(o.Level),
 		o.checkNumbers(),
 		o.checkBootstrap(),
 		o.checkTilt(),
 	)
 }
 
-func (o Options) checkEstimator() error {
+func (o Options) checkEstimator(kind outcomeKind) error {
 	if o.Comparator != "" {
 		comparators := catalog.Names((*catalog.Estimator).IsComparator)
 		if err := fault.OneOf("comparator", string(o.Comparator), comparators...); err != nil {
@@ -39,7 +40,7 @@ func (o Options) checkEstimator() error {
 	case row.Needs.ATT && o.Estimand != ATT:
 		return fault.Options("%s estimates only the ATT; use an augmented estimator for the estimand %s",
 			row.Name, o.Estimand)
-	case row.Needs.Difference && o.Scale != Difference:
+	case row.Needs.Difference && o.Scale != Difference && kind.summary == "":
 		return fault.Options("%s is a linear regression and gives only a difference; use ancova or another "+
 			"estimator for a ratio", row.Name)
 	}
@@ -66,11 +67,16 @@ func (o Options) checkRandomization() error {
 	return nil
 }
 
+func checkLevel(level float64) error {
+	if !(level >= 0.5 && level < 1) {
+		return fault.Options("the confidence level is %g; use a number from 0.5 to below 1, such as 0.95", level)
+	}
+	return nil
+}
+
 // checkNumbers negates what is allowed, so that NaN is refused too.
 func (o Options) checkNumbers() error {
 	switch {
-	case !(o.Level >= 0.5 && o.Level < 1):
-		return fault.Options("the confidence level is %g; use a number from 0.5 to below 1, such as 0.95", o.Level)
 	case !(o.VarianceRatio >= 0) || !vec.Finite(o.VarianceRatio) || (o.VarianceRatio != 0 && o.EstimateVarianceRatio):
 		return fault.Options("the variance ratio is %g; give a positive number or have it estimated, not both",
 			o.VarianceRatio)

@@ -26,15 +26,16 @@ type plan struct {
 
 // plan fills in the defaults, checks the options against the data, and turns names into columns.
 func (s *Study) plan(given Options) (*plan, error) {
-	o := given.withDefaults(s.summary.Binary)
-	if err := o.check(); err != nil {
+	o := given.withDefaults(s.kind())
+	if err := o.check(s.kind()); err != nil {
 		return nil, err
 	}
 
 	row, scale := o.row(), estimator.Scale(o.Scale)
 	p := &plan{given: given, options: o, row: row, resolved: infer.Plan{
 		Plan: estimator.Plan{
-			Name: row.Name, Tilt: o.tilt(), Scale: scale, FWL: o.Fit == FWL, B: o.Bias.value,
+			Name: row.Name, Tilt: o.tilt(), Scale: scale, AverageHazard: s.averageHazard(),
+			FWL: o.Fit == FWL, B: o.Bias.value,
 			Allocation: o.Allocation, StatesArm: given.statesArmModel(),
 			UseRandomization: o.allowsRandomizationFormula(),
 			VarianceRatio:    cmp.Or(o.VarianceRatio, 1), EstimateVarianceRatio: o.EstimateVarianceRatio,
@@ -59,22 +60,23 @@ func (s *Study) plan(given Options) (*plan, error) {
 	return p, nil
 }
 
-// analyse evaluates the plan's estimator.
-func (p *plan) analyse(fits *nuisance.Fitter) (*infer.Analysis, error) {
-	return p.row.Method.Analyse(fits, &p.resolved)
-}
-
 // resolveModels resolves all five, so that a fault in one is found whether or not the estimator uses it.
 func (s *Study) resolveModels(p *plan) error {
-	o, r, binary := &p.options, &p.resolved, s.summary.Binary
+	o, r, kind := &p.options, &p.resolved, s.kind()
+
+	// A completed risk can lie outside 0 to 1, so it is fitted as a number unless a logistic model is asked for.
+	predictsRisk := func(m Model) bool {
+		return kind.binary && (!kind.completed || nuisance.FamilyOf(m.Learner) == nuisance.Logistic)
+	}
+
 	for _, role := range []struct {
 		spec  *nuisance.Spec
 		model Model
 		// probability says that the model predicts a probability, and divides that the estimator divides by it.
 		probability, divides bool
 	}{
-		{&r.Outcome, o.OutcomeModel, binary, false},
-		{&r.U, o.UModel, binary, false},
+		{&r.Outcome, o.OutcomeModel, predictsRisk(o.OutcomeModel), false},
+		{&r.U, o.UModel, predictsRisk(o.UModel), false},
 		{&r.V, o.VModel, true, false},
 		{&r.Source, o.SourceModel, true, true},
 		{&r.Arm, o.ArmModel, true, true},
@@ -100,6 +102,9 @@ func (s *Study) resolveModel(m Model, probability bool, o *Options) (spec nuisan
 
 	spec = nuisance.NewSpec(m.Learner, probability, o.Folds, o.Seed)
 	switch {
+	case spec.Family == nuisance.Logistic && !probability && s.kind().summary == RestrictedMean:
+		err = fault.Options("a logistic model needs a risk, and a restricted mean is a time; " +
+			"use a linear or flexible model")
 	case spec.Family == nuisance.Logistic && !probability:
 		err = fmt.Errorf("a logistic model needs a binary outcome, and %q is continuous; "+
 			"use a linear or flexible model", s.summary.Outcome)
@@ -130,7 +135,10 @@ func (s *Study) resolveB(p *plan) (err error) {
 	case catalog.KnownFunction:
 		r.KnownB, err = s.evaluateKnownB(bias.function)
 	case catalog.KnownValue:
-		if s.summary.Binary && !isRiskDifference(bias.value) {
+		if kind := s.kind(); kind.summary == AverageHazard && !isRiskDifference(bias.value) {
+			err = fmt.Errorf("the known b is %g, but for an average hazard b is a difference in the risks by the "+
+				"horizon; give one between -1 and 1", bias.value)
+		} else if kind.binary && !isRiskDifference(bias.value) {
 			err = fmt.Errorf("the known b is %g, but the outcome is binary; "+
 				"give a difference in risks between -1 and 1", bias.value)
 		}

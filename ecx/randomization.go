@@ -30,7 +30,8 @@ type Randomization struct {
 }
 
 func (s *session) addRandomizationTest(r *Result, p *plan) error {
-	test, err := infer.Randomize(s.fits, s.study.response, p.row.Method, &p.resolved)
+	fits, outcome := s.fitsFor(p)
+	test, err := infer.Randomize(fits, outcome, p.row.Method, &p.resolved)
 	if err != nil {
 		return fmt.Errorf("%s: %w", r.Estimator, err)
 	}
@@ -72,6 +73,9 @@ func (s *Study) strataFor(o Options) ([][]int, error) {
 	case s.sample.SingleArm():
 		return nil, errors.New("a single-arm trial was not randomized, so it has no randomization test; " +
 			"report a sensitivity analysis instead")
+	case s.kind().completed && o.Null != o.Scale.Null():
+		return nil, errors.New("a margin does not say what each censored or missing outcome would have been in the " +
+			"other arm, so it has no randomization test; test the margin by the interval, and no effect by permutation")
 	case s.summary.Binary && o.Null != o.Scale.Null():
 		return nil, errors.New("a margin does not say what each patient's binary outcome would have been in the " +
 			"other arm, so it has no randomization test; test the margin by the interval, and no effect by permutation")

@@ -47,7 +47,8 @@ type Result struct {
 	// Null and Alternative are what P tests. Null is a difference or a ratio, as the estimate is.
 	Null        float64     `json:"null"`
 	Alternative Alternative `json:"alternative"`
-	// TreatedMean and ControlMean are the target population's mean outcomes with and without treatment.
+	// TreatedMean and ControlMean are the target population's mean outcomes with and without
+	// treatment. For a time to an event they are its two risks, restricted means or average hazards.
 	TreatedMean float64 `json:"treated_mean"`
 	ControlMean float64 `json:"control_mean"`
 
@@ -86,12 +87,13 @@ type Result struct {
 // newResult reports an analysis, with its warnings but not yet its alerts.
 func (s *session) newResult(p *plan, a *infer.Analysis) *Result {
 	o, est := p.options, a.Estimate
+	fits, _ := s.fitsFor(p)
 	r := &Result{
 		Label: cmp.Or(o.Label, p.row.Name), Estimator: p.row.Name, Estimand: o.Estimand, Scale: o.Scale,
 		Level: o.Level, SEMethod: SEMethod(a.SE), Null: o.Null, Alternative: o.Alternative,
 		TreatedMean: a.TreatedMean, ControlMean: a.ControlMean, BMean: est.BMean,
 		Formula: Formula(a.Formula), VarianceRatio: est.VarianceRatio,
-		Warnings: s.warnings(p, a), Study: s.study, Options: p.given, fitted: newFittedValues(est),
+		Warnings: s.warnings(p, a), Study: s.study, Options: p.given, fitted: newFittedValues(fits.Sample, est),
 	}
 	r.setIntervals(a)
 

@@ -55,7 +55,7 @@ func (s *Study) Sensitivity(ctx context.Context, options Options, values ...floa
 	if err != nil {
 		return nil, err
 	}
-	atZero, err := p.analyse(session.fits)
+	atZero, err := session.analyse(p)
 	if err != nil {
 		return nil, err
 	}
@@ -97,10 +97,10 @@ func (s *Study) Sensitivity(ctx context.Context, options Options, values ...floa
 
 func (out *Sensitivity) addSweep(sweep *diagnose.Sweep) {
 	for _, point := range sweep.Points {
-		out.Points = append(out.Points, SensitivityPoint{B: point.B, Interval: Interval(point.Interval)})
+		out.Points = append(out.Points, SensitivityPoint{B: point.At, Interval: Interval(point.Interval)})
 	}
 	for _, point := range sweep.Tipping {
-		out.Tipping = append(out.Tipping, TippingPoint(point))
+		out.Tipping = append(out.Tipping, TippingPoint{B: point.At, Limit: point.Limit})
 	}
 
 	if sweep.Skipped != nil {

@@ -6,6 +6,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/diagnose"
 	"github.com/ecxstats/go-ecx/ecx/internal/infer"
 	"github.com/ecxstats/go-ecx/ecx/internal/nuisance"
+	"github.com/ecxstats/go-ecx/ecx/internal/response"
 	"github.com/ecxstats/go-ecx/ecx/internal/sample"
 )
 
@@ -14,6 +15,8 @@ type session struct {
 	study      *Study
 	fits       *nuisance.Fitter
 	weightedBs diagnose.WeightedBs
+	// unadjustedFits are those of the study's unadjusted outcome, if it has one.
+	unadjustedFits *nuisance.Fitter
 }
 
 func (s *Study) newSession(ctx context.Context) (*session, error) {
@@ -21,7 +24,25 @@ func (s *Study) newSession(ctx context.Context) (*session, error) {
 		return nil, err
 	}
 	// Results keep their fitted values, so the fits are on the heap.
-	return &session{study: s, fits: nuisance.NewFitter(ctx, s.sample, sample.Heap)}, nil
+	opened := &session{study: s, fits: nuisance.NewFitter(ctx, s.sample, sample.Heap)}
+	if s.unadjusted != nil {
+		opened.unadjustedFits = opened.fits.For(s.unadjusted.sample)
+	}
+	return opened, nil
+}
+
+// fitsFor gives the fits of the outcome that the plan's estimator analyses, and its response.
+func (s *session) fitsFor(p *plan) (*nuisance.Fitter, response.Response) {
+	if p.row.Unadjusted && s.unadjustedFits != nil {
+		return s.unadjustedFits, s.study.unadjusted.response
+	}
+	return s.fits, s.study.response
+}
+
+// analyse evaluates the plan's estimator.
+func (s *session) analyse(p *plan) (*infer.Analysis, error) {
+	fits, _ := s.fitsFor(p)
+	return p.row.Method.Analyse(fits, &p.resolved)
 }
 
 // startTool opens a session for a diagnostic tool, with its first analysis planned.
@@ -42,7 +63,7 @@ func (s *session) planAndAnalyse(options Options) (*plan, *infer.Analysis, error
 	if err != nil {
 		return nil, nil, err
 	}
-	a, err := p.analyse(s.fits)
+	a, err := s.analyse(p)
 	return p, a, err
 }
 

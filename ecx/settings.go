@@ -21,7 +21,7 @@ type Setting struct {
 // Settings spells out the options behind the result, defaults included, for a
 // record of the analysis. It leaves out the estimator, which the result names.
 func (r *Result) Settings() []Setting {
-	o := r.Options.withDefaults(r.Study != nil && r.Study.summary.Binary)
+	o := r.Options.withDefaults(r.Study.kind())
 
 	arm, ratio, se := o.ArmModel.describe(), words.Exact(cmp.Or(o.VarianceRatio, 1)), string(o.SE)
 	if o.Allocation != 0 {
@@ -63,7 +63,24 @@ func (r *Result) Settings() []Setting {
 			Setting{"randomization test", words.Count(o.RandomizationTest, "permutation")},
 			Setting{"strata", words.ListUpTo(o.Strata, prepare.MaxTerms)})
 	}
-	return settings
+	return append(settings, r.Study.outcomeSettings()...)
+}
+
+// outcomeSettings say how a censored or missing outcome was completed.
+func (s *Study) outcomeSettings() []Setting {
+	switch {
+	case s == nil:
+		return nil
+	case s.summary.FollowUp != nil:
+		f := s.summary.FollowUp
+		return []Setting{
+			{"horizon", words.Exact(f.Horizon)}, {"summary", string(f.Summary)},
+			{"censoring model", string(f.CensoringModel)},
+		}
+	case s.columns.MissingOutcome == WeightOutcomes:
+		return []Setting{{"missing outcomes", string(WeightOutcomes)}}
+	}
+	return nil
 }
 
 func (m Model) describe() string {

@@ -26,6 +26,8 @@ type Study struct {
 
 	sample   *sample.Sample
 	response response.Response
+	// unadjusted is set if the response uses the covariates, and an estimator that uses none needs another.
+	unadjusted *outcome
 	// frameRows gives the frame's row for each of the sample's.
 	frameRows []int
 	// used lists the frame's columns that were read.
@@ -35,10 +37,8 @@ type Study struct {
 // NewStudy checks the data, accounts for every row, and encodes the covariates
 // once for all three groups. See [Study.Summary] for what it decided.
 func NewStudy(data *frame.Frame, columns Columns) (*Study, error) {
-	columns = columns.clone()
-	columns.Missing = cmp.Or(columns.Missing, DropMissing)
-	err := fault.OneOf("missing-value policy", columns.Missing, DropMissing, RefuseMissing, IndicateMissing)
-	if err != nil {
+	columns = columns.withDefaults()
+	if err := columns.check(); err != nil {
 		return nil, err
 	}
 
@@ -48,23 +48,29 @@ func NewStudy(data *frame.Frame, columns Columns) (*Study, error) {
 	}
 	columns.Arm = Coding(selection.Columns.Arm)
 
-	outcome, err := response.Read(selection)
+	reading, err := response.Read(selection)
 	if err != nil {
 		return nil, err
 	}
-	terms, x, err := selection.EncodeCovariates(outcome.Recorded)
+	terms, x, err := selection.EncodeCovariates(reading.Recorded)
 	if err != nil {
 		return nil, err
 	}
 
-	s := sample.New(selection.Sizes, terms, x, outcome.Binary)
-	if err := response.Supply(outcome.Response, s, sample.Heap); err != nil {
+	s := &Study{
+		data: data, columns: columns, frameRows: selection.FrameRows, used: selection.Used,
+		sample: sample.New(selection.Sizes, terms, x, reading.Binary), response: reading.Response,
+	}
+	s.summary = newSummary(data, cmp.Or(reading.Name, selection.Outcome.Name()), s.sample)
+	if err := s.supplyOutcomes(); err != nil {
 		return nil, err
 	}
-	return &Study{
-		data: data, columns: columns, summary: newSummary(data, selection, s),
-		sample: s, response: outcome.Response, frameRows: selection.FrameRows, used: selection.Used,
-	}, nil
+
+	if reading.Review != nil {
+		reading.Review(s.sample)
+	}
+	s.summary.addRecord(selection.Record)
+	return s, nil
 }
 
 // checkMade refuses a study that did not come from NewStudy.

@@ -59,18 +59,17 @@ type Summary struct {
 	Warnings []string `json:"warnings"`
 }
 
-func newSummary(data *frame.Frame, selection *prepare.Selection, s *sample.Sample) Summary {
-	record := selection.Record
-	summary := Summary{
-		Name: data.Name(), Rows: data.Len(), N: Sizes(s.Sizes),
-		Outcome: selection.Outcome.Name(), Binary: s.Binary, Events: Sizes(s.Events()),
-		Dropped: newCounts(record.Dropped), Missing: newCounts(record.Missing),
-		Coding: record.Coding, Notes: record.Notes, Warnings: record.Warnings,
-	}
+func newSummary(data *frame.Frame, outcome string, s *sample.Sample) Summary {
+	summary := Summary{Name: data.Name(), Rows: data.Len(), N: Sizes(s.Sizes), Outcome: outcome, Binary: s.Binary}
 	for _, term := range s.Terms {
 		summary.Covariates = lists.Add(summary.Covariates, term.Covariate)
 	}
 	return summary
+}
+
+func (s *Summary) addRecord(record prepare.Record) {
+	s.Dropped, s.Missing = newCounts(record.Dropped), newCounts(record.Missing)
+	s.Coding, s.Notes, s.Warnings = record.Coding, record.Notes, record.Warnings
 }
 
 func newCounts(recorded []prepare.Count) []Count {
@@ -85,8 +84,15 @@ func (s Summary) clone() Summary {
 	s.Covariates, s.Coding = cloneList(s.Covariates), cloneList(s.Coding)
 	s.Dropped, s.Missing = cloneList(s.Dropped), cloneList(s.Missing)
 	s.Notes, s.Warnings = cloneList(s.Notes), cloneList(s.Warnings)
+	s.FollowUp = s.FollowUp.clone()
 	return s
 }
 
 // cloneList never returns nil, which JSON would write as null.
 func cloneList[T any](list []T) []T { return append([]T{}, list...) }
+
+// observed counts the analysed patients, less those whose outcome is missing.
+func (s Summary) observed() Sizes {
+	n, missing := s.N, s.WeightedOutcomes
+	return Sizes{n.Treated - missing.Treated, n.Control - missing.Control, n.External - missing.External}
+}

@@ -1,5 +1,16 @@
 package ecx
 
+import (
+	"cmp"
+	"slices"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/fault"
+	"github.com/ecxstats/go-ecx/ecx/internal/prepare"
+	"github.com/ecxstats/go-ecx/ecx/internal/response"
+	"github.com/ecxstats/go-ecx/ecx/internal/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+)
+
 // A TimeToEvent is an outcome for which patients are followed until an event, or until they are censored.
 //
 // Each patient's outcome by the horizon is completed, so that censoring leaves its
@@ -51,6 +62,50 @@ const (
 	KMCensoring CensoringModel = "km"
 )
 
+// isGiven reports whether any of it is set.
+func (t TimeToEvent) isGiven() bool {
+	return t.Time+t.Event.Column+t.Censored.Column != "" || len(t.Competing) > 0 ||
+		t.Horizon != 0 || t.Summary != "" || t.CensoringModel != ""
+}
+
+func (t TimeToEvent) clone() TimeToEvent {
+	t.Event, t.Censored, t.Competing = t.Event.clone(), t.Censored.clone(), slices.Clone(t.Competing)
+	return t
+}
+
+// check leaves a missing horizon until the data are read, so that its error can suggest one.
+func (t TimeToEvent) check() error {
+	hasEvent, hasCensored := t.Event.Column != "", t.Censored.Column != ""
+	namesBothInOneColumn := words.FoldName(t.Event.Column) == words.FoldName(t.Censored.Column) &&
+		len(t.Event.One) > 0 && len(t.Censored.One) > 0
+
+	switch {
+	case t.Time == "":
+		return fault.Options("a time to an event needs its column of times (TimeToEvent.Time, --time)")
+	case !hasEvent && !hasCensored:
+		return fault.Options("a time to an event needs the column that marks the events (TimeToEvent.Event, --event) " +
+			"or the censored (TimeToEvent.Censored, --censored)")
+	case hasEvent && hasCensored && !namesBothInOneColumn:
+		return fault.Options("both the events and the censored are given; give one of them, or the values of each " +
+			"in one column, as in --event status=2 --censored status=0,1")
+	case !(t.Horizon >= 0) || !vec.Finite(t.Horizon):
+		return fault.Options("the horizon is %g; give a positive time, in the units of %q", t.Horizon, t.Time)
+	}
+	return cmp.Or(
+		fault.OneOf("summary", t.Summary, Risk, RestrictedMean, AverageHazard),
+		fault.OneOf("censoring model", t.CensoringModel, CoxCensoring, KMCensoring),
+	)
+}
+
+func (t TimeToEvent) toPrepare() prepare.TimeToEvent {
+	return prepare.TimeToEvent{
+		Status: cmp.Or(t.Event.Column, t.Censored.Column), MarksCensored: t.Event.Column == "",
+		EventValues: slices.Concat(t.Event.One, t.Censored.Zero), CompetingValues: t.Competing,
+		CensoredValues: slices.Concat(t.Censored.One, t.Event.Zero),
+		Horizon:        t.Horizon, Summary: prepare.TimeSummary(t.Summary), ByCox: t.CensoringModel == CoxCensoring,
+	}
+}
+
 // FollowUp describes a study's times to an event. Its counts add up to the patients analysed.
 type FollowUp struct {
 	// Time is the column of times.
@@ -74,4 +129,39 @@ type Medians struct {
 	Treated  *float64 `json:"treated"`
 	Control  *float64 `json:"control"`
 	External *float64 `json:"external"`
+}
+
+func newFollowUp(f *response.FollowUp, t TimeToEvent) *FollowUp {
+	return &FollowUp{
+		Time: t.Time, Horizon: t.Horizon, Summary: t.Summary, CensoringModel: t.CensoringModel,
+		Events: Sizes(f.Events), Competing: Sizes(f.Competing), CensoredEarly: Sizes(f.CensoredEarly),
+		AtRisk: Sizes(f.AtRisk), Median: Medians(f.Median),
+	}
+}
+
+func (f *FollowUp) clone() *FollowUp {
+	if f == nil {
+		return nil
+	}
+
+	copied := *f
+	for _, median := range []**float64{&copied.Median.Treated, &copied.Median.Control, &copied.Median.External} {
+		if *median != nil {
+			*median = new(**median)
+		}
+	}
+	return &copied
+}
+
+// censored is the study's response, for a tool that needs a time to an event.
+func (s *Study) censored(tool string) (*response.Censored, error) {
+	if err := s.checkMade(); err != nil {
+		return nil, err
+	}
+	r, isCensored := s.response.(*response.Censored)
+	if !isCensored {
+		return nil, fault.Options("%s need a time to an event (Columns.TimeToEvent, --time), and %q is a plain outcome",
+			tool, s.summary.Outcome)
+	}
+	return r, nil
 }

@@ -2,6 +2,7 @@ package ecx
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/diagnose"
@@ -47,11 +48,7 @@ func (s *session) estimateWarnings(
 	if s.study.sample.SingleArm() {
 		warnings = append(warnings, singleArmWarning)
 	}
-	lowest, highest := min(est.Psi1, est.Psi0), max(est.Psi1, est.Psi0)
-	if s.study.summary.Binary && (lowest < -estimator.NoRisk || highest > 1+estimator.NoRisk) {
-		warnings = append(warnings, fmt.Sprintf("%s puts the risks at %.3g with treatment and %.3g without, outside "+
-			"0 to 1; there are too few events or too little overlap to trust it.", p.row.Name, est.Psi1, est.Psi0))
-	}
+	warnings = append(warnings, s.rangeWarnings(p, est)...)
 
 	if se != infer.NoSE {
 		warnings = append(warnings, s.coverageWarnings(p, est, formula)...)
@@ -60,6 +57,22 @@ func (s *session) estimateWarnings(
 		warnings = append(warnings, s.overlapWarnings(p, est.Fitted.EZ)...)
 	}
 	return warnings
+}
+
+// rangeWarnings say if an arm's mean is one that the outcome cannot have.
+func (s *session) rangeWarnings(p *plan, est *estimator.Estimate) []string {
+	means, most := s.study.kind().possibleMeans()
+	lowest, highest := min(est.Psi1, est.Psi0), max(est.Psi1, est.Psi0)
+	if means == "" || (lowest >= -estimator.NoRisk && highest <= most*(1+estimator.NoRisk)) {
+		return nil
+	}
+
+	place := "outside 0 to " + words.Exact(most)
+	if math.IsInf(most, 1) {
+		place = "of which one is below 0"
+	}
+	return []string{fmt.Sprintf("%s puts the %s at %s with treatment and %s without, %s; there are too few events or "+
+		"too little overlap to trust it.", p.row.Name, means, words.Short(est.Psi1), words.Short(est.Psi0), place)}
 }
 
 // formulaWarnings say what the estimator's formula does not protect against.

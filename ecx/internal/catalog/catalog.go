@@ -31,6 +31,8 @@ type Estimator struct {
 	ConstantB bool
 	// SeparateControls says that it fits the trial's controls on their own, and so extrapolates from few patients.
 	SeparateControls bool
+	// Unadjusted says that it uses no covariates, not even to complete a censored outcome.
+	Unadjusted bool
 
 	Needs Needs
 }
@@ -40,7 +42,7 @@ type Needs struct {
 	TrialControls, ExternalControls bool
 	// ATT says that it has no other estimand.
 	ATT bool
-	// Difference says that it is a linear regression's coefficient, and so has no other scale.
+	// Difference says that it is a linear regression's coefficient, and so has no ratio for a binary outcome.
 	Difference bool
 	// Theta says that it estimates θ, by the joint fit or by FWL.
 	Theta bool

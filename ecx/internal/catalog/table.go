@@ -17,8 +17,8 @@ var All = []*Estimator{
 		Name: "md", Title: "Trial only, unadjusted",
 		Method: infer.Direct(estimator.MeanDifference), Standard: true,
 		Assumption: "Randomization alone: the plain comparison of the trial's arms.",
-		IgnoresB:   true,
-		Needs:      Needs{TrialControls: true, ATT: true},
+		IgnoresB:   true, Unadjusted: true,
+		Needs: Needs{TrialControls: true, ATT: true},
 	},
 	{
 		Name: "mdp", Title: "Trial only, adjusted in each arm",

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/ecxstats/go-ecx/ecx/internal/estimator"
 	"github.com/ecxstats/go-ecx/ecx/internal/infer"
 	"github.com/ecxstats/go-ecx/ecx/internal/nuisance"
@@ -12,17 +14,17 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/search"
 )
 
-// A Sweep is aug-known across values of b.
+// A Sweep is an effect across the values of something assumed: b, or a shift in missing outcomes.
 type Sweep struct {
 	Points []Point
-	// Tipping has the one nearest to b = 0 first.
+	// Tipping has the one nearest to 0 first.
 	Tipping []TippingPoint
 	// Skipped lists the values that gave no estimate, and FirstFailure says why the first did not.
 	Skipped      []float64
 	FirstFailure error
 }
 
-// SweepB runs the plan as aug-known at each value of b, which are in increasing order. It fails only if all do.
+// SweepB runs the plan as aug-known at each value of b, which are in increasing order.
 func SweepB(fits *nuisance.Fitter, plan *infer.Plan, values []float64) (*Sweep, error) {
 	effectAt := func(b float64) (infer.Interval, error) {
 		known := *plan
@@ -33,34 +35,38 @@ func SweepB(fits *nuisance.Fitter, plan *infer.Plan, values []float64) (*Sweep, 
 		}
 		return a.Effect, nil
 	}
-
-	sweep := &Sweep{}
-	for _, b := range values {
-		interval, err := effectAt(b)
-		if err != nil {
-			sweep.Skipped = append(sweep.Skipped, b)
-			sweep.FirstFailure = cmp.Or(sweep.FirstFailure, err)
-			continue
-		}
-		sweep.Points = append(sweep.Points, Point{B: b, Interval: interval})
-	}
-	if sweep.Points == nil && sweep.FirstFailure != nil {
-		return nil, sweep.FirstFailure
-	}
-
-	sweep.Tipping = tippingPoints(sweep.Points, effectAt, plan)
-	return sweep, nil
+	return sweep(values, effectAt, plan)
 }
 
-// A Point is the effect at one value of b.
+// sweep finds the effect at each value, and the tipping points between them. It fails only if all the values do.
+func sweep(values []float64, effectAt func(float64) (infer.Interval, error), plan *infer.Plan) (*Sweep, error) {
+	s := &Sweep{}
+	for _, value := range values {
+		interval, err := effectAt(value)
+		if err != nil {
+			s.Skipped = append(s.Skipped, value)
+			s.FirstFailure = cmp.Or(s.FirstFailure, err)
+			continue
+		}
+		s.Points = append(s.Points, Point{At: value, Interval: interval})
+	}
+	if s.Points == nil && s.FirstFailure != nil {
+		return nil, s.FirstFailure
+	}
+
+	s.Tipping = tippingPoints(s.Points, effectAt, plan)
+	return s, nil
+}
+
+// A Point is the effect at one value.
 type Point struct {
-	B        float64
+	At       float64
 	Interval infer.Interval
 }
 
-// A TippingPoint is a value of b at which the "lower" or the "upper" limit meets the null value.
+// A TippingPoint is a value at which the "lower" or the "upper" limit meets the null value.
 type TippingPoint struct {
-	B     float64
+	At    float64
 	Limit string
 }
 
@@ -110,19 +116,19 @@ func PlausibleB(s *sample.Sample, atZero *infer.Analysis, weightedB *infer.Inter
 	}
 
 	// The external controls' risk, moved by b, must still be a risk.
-	risk := float64(s.Events().External) / float64(s.Sizes.External)
+	risk := min(max(stat.Mean(s.Rows(sample.ExternalControls).Of(s.Y), nil), 0), 1)
 	low, high = min(max(low, -risk), 0), max(min(high, 1-risk), 0)
 	impossible := func(b float64) bool { return b < -risk || b > 1-risk || math.Abs(b) >= 1 }
 	return slices.DeleteFunc(search.Grid(low, max(high, low+0.01), points), impossible)
 }
 
-// tippingPoints finds, between neighbouring points, each b at which a tested limit crosses the null value.
-func tippingPoints(points []Point, effectAt func(b float64) (infer.Interval, error), plan *infer.Plan) []TippingPoint {
+// tippingPoints finds, between neighbouring points, each value at which a tested limit crosses the null value.
+func tippingPoints(points []Point, effectAt func(float64) (infer.Interval, error), plan *infer.Plan) []TippingPoint {
 	var tipping []TippingPoint
 	for _, l := range testedLimits(plan.Hypothesis.Alternative) {
 		gap := func(i infer.Interval) float64 { return plan.Scale.Contrast(l.of(i)) - plan.Hypothesis.Null }
-		gapAt := func(b float64) float64 {
-			interval, err := effectAt(b)
+		gapAt := func(value float64) float64 {
+			interval, err := effectAt(value)
 			if err != nil {
 				return math.NaN()
 			}
@@ -132,12 +138,12 @@ func tippingPoints(points []Point, effectAt func(b float64) (infer.Interval, err
 		for k := 1; k < len(points); k++ {
 			left, right := points[k-1], points[k]
 			if (gap(left.Interval) > 0) != (gap(right.Interval) > 0) {
-				b := search.Root(gapAt, left.B, right.B, 1e-5*(right.B-left.B))
-				tipping = append(tipping, TippingPoint{B: b, Limit: l.name})
+				at := search.Root(gapAt, left.At, right.At, 1e-5*(right.At-left.At))
+				tipping = append(tipping, TippingPoint{At: at, Limit: l.name})
 			}
 		}
 	}
 
-	slices.SortFunc(tipping, func(p, q TippingPoint) int { return cmp.Compare(math.Abs(p.B), math.Abs(q.B)) })
+	slices.SortFunc(tipping, func(p, q TippingPoint) int { return cmp.Compare(math.Abs(p.At), math.Abs(q.At)) })
 	return tipping
 }

@@ -82,24 +82,35 @@ func pooledANCOVA(fits *nuisance.Fitter, plan *Plan, extra nuisance.Extra) (*Est
 			"effect; use fewer covariates")
 	}
 
-	ofCoefficient := func(j int) nuisance.InfluenceFunc {
+	ofCoefficient := func(j int, c float64) nuisance.InfluenceFunc {
 		return func(influence *nuisance.Influence, _ *sample.Workspace) {
 			gradient := make([]float64, len(m.GLM.Coef))
-			gradient[j] = 1
+			gradient[j] = c
 			m.ThroughCoefficients(influence, gradient)
 		}
 	}
 	arm, source := len(m.X), len(m.X)+1
 
-	// The two means are the treated mean, and that less the coefficient. Only their difference has an influence.
+	// The two means are the treated mean, and that less the coefficient. In their difference the first cancels.
 	s, treated := fits.Sample, fits.Sample.Rows(sample.Treated)
 	psi1 := stat.Mean(treated.Of(s.Y), treated.Of(s.Weights()))
+	influenceOf := func(c1, c0 float64) nuisance.InfluenceFunc {
+		return func(influence *nuisance.Influence, scratch *sample.Workspace) {
+			ofCoefficient(arm, -c0)(influence, scratch)
+
+			dY := (c1 + c0) / float64(treated.Len())
+			for i := treated.Start; i < treated.End; i++ {
+				influence.DerivativeInY[i] += dY
+				influence.FromResidual[i] += dY * (s.Y[i] - psi1)
+			}
+		}
+	}
+
 	est := &Estimate{
-		Psi1: psi1, Psi0: psi1 - m.GLM.Coef[arm], Models: Models{Outcome: []*nuisance.Model{m}},
-		Influence: func(_, _ float64) nuisance.InfluenceFunc { return ofCoefficient(arm) },
+		Psi1: psi1, Psi0: psi1 - m.GLM.Coef[arm], Influence: influenceOf, Models: Models{Outcome: []*nuisance.Model{m}},
 	}
 	if extra.Source {
-		est.BMean, est.BInfluence = m.GLM.Coef[source], ofCoefficient(source)
+		est.BMean, est.BInfluence = m.GLM.Coef[source], ofCoefficient(source, 1)
 	}
 	return est, nil
 }

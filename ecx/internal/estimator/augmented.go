@@ -19,6 +19,15 @@ func (p *Plan) WithB(b float64) *Plan {
 	return &other
 }
 
+// WithBScaled is a copy of the plan for another outcome, whose b is a multiple of this one's.
+func (p *Plan) WithBScaled(factor float64) *Plan {
+	other := p.WithB(factor * p.B)
+	if p.KnownB != nil {
+		other.KnownB = sample.Heap.Scaled(factor, p.KnownB)
+	}
+	return other
+}
+
 // KnownB is aug-known, for the constant plan.B.
 func KnownB(fits *nuisance.Fitter, plan *Plan) (*Estimate, error) {
 	return augment(fits, plan, assumption{

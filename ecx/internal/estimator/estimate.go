@@ -65,15 +65,27 @@ type FittedValues struct {
 	EZ, EA, Mu11, Mu10, Mu00 []float64
 }
 
+// Means runs an estimator as far as its two means, which are average hazards if the plan asks for those.
+func Means(f Func, fits *nuisance.Fitter, plan *Plan) (*Estimate, error) {
+	if plan.AverageHazard != nil {
+		return plan.AverageHazard.means(f, fits, plan)
+	}
+	return f(fits, plan)
+}
+
 // Evaluate runs an estimator, and contrasts its two means on the plan's scale.
 func Evaluate(f Func, fits *nuisance.Fitter, plan *Plan) (*Estimate, error) {
-	est, err := f(fits, plan)
+	est, err := Means(f, fits, plan)
 	if err != nil {
 		return nil, err
 	}
 	if !plan.Scale.admits(est.Psi1) || !plan.Scale.admits(est.Psi0) {
-		return nil, fmt.Errorf("the estimated risks are %.3g with treatment and %.3g without, which have no %s; "+
-			"use the difference", est.Psi1, est.Psi0, plan.Scale)
+		means := "risks"
+		if plan.AverageHazard != nil || !fits.Sample.Binary {
+			means = "means"
+		}
+		return nil, fmt.Errorf("the estimated %s are %.3g with treatment and %.3g without, which have no %s; "+
+			"use the difference", means, est.Psi1, est.Psi0, plan.Scale)
 	}
 
 	treated, dTreated := plan.Scale.link(est.Psi1)

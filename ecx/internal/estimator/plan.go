@@ -8,6 +8,8 @@ type Plan struct {
 	Name  string
 	Tilt  Tilt
 	Scale Scale
+	// AverageHazard is set if the means are to be those.
+	AverageHazard *AverageHazard
 
 	// The models of the outcome, e_Z and e_A, and of the two FWL residuals.
 	Outcome, Source, Arm, U, V nuisance.Spec

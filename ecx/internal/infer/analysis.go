@@ -62,8 +62,7 @@ func (d Direct) Analyse(fits *nuisance.Fitter, plan *Plan) (*Analysis, error) {
 		return nil, plan.named(err)
 	}
 
-	// The comparators and the paper's estimators keep the symmetric intervals that other software gives.
-	a := newAnalysis(est, plan, est.Formula == estimator.RandomizationFormula)
+	a := newAnalysis(est, plan, allowsForSkew(est))
 	if plan.SE == NoSE {
 		return a, nil
 	}
@@ -77,10 +76,16 @@ func (d Direct) Analyse(fits *nuisance.Fitter, plan *Plan) (*Analysis, error) {
 	return a, nil
 }
 
+// allowsForSkew is false for the comparators and the paper's estimators,
+// which keep the symmetric intervals that other software gives.
+func allowsForSkew(est *estimator.Estimate) bool {
+	return est.Formula == estimator.RandomizationFormula
+}
+
 // Statistic implements [Method]. A permutation that leaves an arm without
 // events has no ratio, yet it has a plain place among the others.
 func (d Direct) Statistic(fits *nuisance.Fitter, plan *Plan) (float64, error) {
-	est, err := d(fits, &plan.Plan)
+	est, err := estimator.Means(estimator.Func(d), fits, &plan.Plan)
 	if err != nil {
 		return 0, err
 	}

@@ -102,17 +102,6 @@ func (c *Correction) addWeightingLeverage(arm *nuisance.Model) {
 	floats.Scale(max(1-meanLeverage, 0.25), smaller.Of(c.oneMinusLeverage))
 }
 
-// groupsIn lists those of the three groups that have rows in a model.
-func (c *Correction) groupsIn(m *nuisance.Model) []sample.Group {
-	var groups []sample.Group
-	for _, g := range sample.Groups {
-		if m.Task.Group.Contains(g) && c.sample.Sizes.Of(g) > 0 {
-			groups = append(groups, g)
-		}
-	}
-	return groups
-}
-
 // addUnseenEvents is for a binary outcome, whose variance looks small just when
 // few events make the estimate low. As Agresti and Coull (1998) do for one
 // proportion, it adds k events and k non-events to a group of n, though to the
@@ -123,7 +112,7 @@ func (c *Correction) groupsIn(m *nuisance.Model) []sample.Group {
 // k is a half. A group whose outcomes are all alike gets 2, which is near the rule of three.
 func (c *Correction) addUnseenEvents(m *nuisance.Model) {
 	y := c.sample.Y
-	for _, g := range c.groupsIn(m) {
+	for _, g := range c.sample.Sizes.Present(m.Task.Group) {
 		rows := c.sample.Rows(g)
 		k := 0.5
 		if !vec.Varies(rows.Of(y)) {

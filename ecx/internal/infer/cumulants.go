@@ -141,7 +141,7 @@ func skewnessOfEstimate(groups sample.PerGroup[groupErrors], fromCovariates floa
 
 // measureSkewness records m3 / m2^(3/2) for each group's residuals in a model of a continuous outcome.
 func (c *Correction) measureSkewness(m *nuisance.Model) {
-	for _, g := range c.groupsIn(m) {
+	for _, g := range c.sample.Sizes.Present(m.Task.Group) {
 		rows := c.sample.Rows(g)
 		y, fitted := rows.Of(m.Y), m.Fitted[rows.Start-m.Rows.Start:rows.End-m.Rows.Start]
 		n := float64(len(y))

@@ -22,6 +22,8 @@ type Uncertainty struct {
 	SE, DF float64
 	// skew moves the limits, and is zero for a symmetric interval.
 	skew Skew
+	// ofContinuous says that the outcome is not an event.
+	ofContinuous bool
 }
 
 type distribution interface {
@@ -40,10 +42,10 @@ func studentized(df float64) distribution {
 // Quantile is that of t with df degrees of freedom, or of the normal if df is 0.
 func Quantile(p, df float64) float64 { return studentized(df).Quantile(p) }
 
-// on drops the t quantile for a ratio. The logarithm already widens the interval
-// when events are few, and both together cover too often.
+// on drops the t quantile for a ratio of risks. The logarithm already widens the
+// interval when events are few, and both together cover too often.
 func (u Uncertainty) on(scale estimator.Scale) Uncertainty {
-	if scale != estimator.Difference {
+	if scale != estimator.Difference && !u.ofContinuous {
 		u.DF = 0
 	}
 	return u

@@ -61,7 +61,7 @@ func replicate[T any](ctx context.Context, r replication, statistics ...statisti
 	err := parallel.Each(ctx, r.count, r.progress, func(i int) error {
 		sample.WithWorkspace(func(work *sample.Workspace) {
 			s := r.draw(i, work)
-			responseErr := response.Supply(r.response, s, work)
+			responseErr := r.response.Supply(s, work)
 
 			fits := nuisance.NewFitter(ctx, s, work)
 			fits.StartFrom(r.original)

@@ -22,14 +22,15 @@ type centred struct {
 
 var errTooHigh = errors.New("the mean is too high")
 
-func (c centred) Outcomes(s *sample.Sample, work *sample.Workspace) ([]float64, error) {
+func (c centred) Supply(s *sample.Sample, work *sample.Workspace) error {
 	y := work.Copy(s.FromStudy(c.Observed, work))
 	mean := stat.Mean(y, s.Weights())
 	if mean > c.limit {
-		return nil, errTooHigh
+		return errTooHigh
 	}
 	floats.AddConst(-mean, y)
-	return y, nil
+	s.Y = y
+	return nil
 }
 
 // If the response is refitted to each resample, every one has the mean 0. The
@@ -37,7 +38,7 @@ func (c centred) Outcomes(s *sample.Sample, work *sample.Workspace) ([]float64, 
 func TestEachReplicateRefitsTheResponse(t *testing.T) {
 	s := sample.New(sample.Sizes{Treated: 10, Control: 10, External: 10}, nil, nil, false)
 	outcome := centred{Observed: floats.Span(make([]float64, 30), 1, 30), limit: 15.5}
-	if err := response.Supply(outcome, s, sample.Heap); err != nil {
+	if err := outcome.Supply(s, sample.Heap); err != nil {
 		t.Fatal(err)
 	}
 	mean := func(fits *nuisance.Fitter) (float64, error) {

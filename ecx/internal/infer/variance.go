@@ -67,7 +67,7 @@ func (c *Correction) Uncertainty(r RowErrors) Uncertainty {
 	if !c.on || variance == 0 {
 		return Uncertainty{SE: math.Sqrt(variance)}
 	}
-	return Uncertainty{SE: math.Sqrt(variance), DF: c.satterthwaite(r, variance)}
+	return Uncertainty{SE: math.Sqrt(variance), DF: c.satterthwaite(r, variance), ofContinuous: !c.sample.Binary}
 }
 
 // satterthwaite combines the groups' degrees of freedom, as Welch's t-test does (Satterthwaite, 1946):

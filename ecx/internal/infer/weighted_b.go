@@ -8,7 +8,13 @@ import (
 // UncertaintyOfWeightedB treats the weighted b as the trial's controls against the external ones.
 // If it is corrected, an external row's leverage in their weighted mean counts too.
 func UncertaintyOfWeightedB(s *sample.Sample, b *estimator.WeightedB, method SEMethod) Uncertainty {
-	var u Uncertainty
+	var uncertainty Uncertainty
+	withWeightedB(s, b, method, func(u Uncertainty, _ RowErrors) { uncertainty = u })
+	return uncertainty
+}
+
+// withWeightedB calls use with that uncertainty, and with row errors that last until it returns.
+func withWeightedB(s *sample.Sample, b *estimator.WeightedB, method SEMethod, use func(Uncertainty, RowErrors)) {
 	sample.WithWorkspace(func(work *sample.Workspace) {
 		c := newCorrection(s, b.Models, method, work)
 		if c.on {
@@ -19,7 +25,6 @@ func UncertaintyOfWeightedB(s *sample.Sample, b *estimator.WeightedB, method SEM
 		}
 
 		rows := c.RowErrors(b.Influence, work)
-		u = c.allowForSkew(c.Uncertainty(rows), rows, sample.TrialControls, sample.ExternalControls, nil)
+		use(c.allowForSkew(c.Uncertainty(rows), rows, sample.TrialControls, sample.ExternalControls, nil), rows)
 	})
-	return u
 }

@@ -21,6 +21,10 @@ type Fitter struct {
 	done []attempt
 	// warmStart, if set, has fits from which the logistic solver starts.
 	warmStart *Fitter
+	// parent, if set, has the same rows with another outcome, and fits the models that do not depend on that.
+	parent *Fitter
+	// ofTimeLost is made when it is first asked for.
+	ofTimeLost *Fitter
 }
 
 // An attempt is a task, with the model or the error that came of it.
@@ -46,12 +50,28 @@ func (f *Fitter) StartFrom(original *Fitter) { f.warmStart = original }
 // It is for a step of a sweep over b, whose fits would pile up and serve no other.
 func (f *Fitter) Branch() *Fitter {
 	branch := *f
-	branch.done = slices.Clone(f.done)
+	branch.done, branch.ofTimeLost = slices.Clone(f.done), nil
 	return &branch
+}
+
+// For is a fitter for a sample of the same rows with another outcome. It shares f's models of the source and the arm.
+func (f *Fitter) For(other *sample.Sample) *Fitter {
+	return &Fitter{Sample: other, Memory: f.Memory, ctx: f.ctx, parent: f}
+}
+
+// OfTimeLost is the fitter for the sample's second outcome.
+func (f *Fitter) OfTimeLost() *Fitter {
+	if f.ofTimeLost == nil {
+		f.ofTimeLost = f.For(f.Sample.WithOutcome(f.Sample.TimeLost))
+	}
+	return f.ofTimeLost
 }
 
 // Fit fits the task, unless that was done before. Callers share the model, and must not change it.
 func (f *Fitter) Fit(t Task) (*Model, error) {
+	if f.parent != nil && t.Target != Outcome {
+		return f.parent.Fit(t)
+	}
 	if earlier := f.find(t); earlier != nil {
 		return earlier.model, earlier.err
 	}

@@ -77,6 +77,9 @@ func (f *Fitter) solve(m *Model, design Design) error {
 	case t.Shift != nil:
 		return fmt.Errorf("with b added to the external outcomes, %w for the %s, as happens when b is large beside "+
 			"the risks; use the joint fit, a linear outcome model, or a smaller b", err, t.title())
+	case t.Target == Outcome && f.Sample.Completion != nil:
+		return fmt.Errorf("%w for the %s, as completed outcomes can lie outside 0 to 1; use a linear outcome model",
+			err, t.title())
 	}
 	return fmt.Errorf("%w for the %s; use fewer covariates in it", err, t.title())
 }

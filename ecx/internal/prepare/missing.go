@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/lists"
 	"github.com/ecxstats/go-ecx/ecx/internal/sample"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
@@ -20,7 +21,7 @@ func (s *Selection) handleMissing() error {
 	}
 
 	var incomplete []int
-	var droppedFor, filled []string
+	var droppedFor, filled, remedies []string
 	for _, column := range s.Used {
 		rows := s.rowsLacking(column)
 		if rows == nil {
@@ -37,9 +38,12 @@ func (s *Selection) handleMissing() error {
 		s.Record.Missing = append(s.Record.Missing, count)
 
 		detail := fmt.Sprintf("%q (%s)", column.Name(), count.inWords())
-		if s.Columns.FillMissing && slices.Contains(s.covariates, column) {
+		switch {
+		case s.keepsRowsLacking(column):
+		case s.Columns.FillMissing && slices.Contains(s.covariates, column):
 			filled = append(filled, detail)
-		} else {
+		default:
+			remedies = lists.Add(remedies, s.waysToKeep(column, count)...)
 			droppedFor = append(droppedFor, detail)
 			incomplete = append(incomplete, rows...)
 		}
@@ -48,10 +52,50 @@ func (s *Selection) handleMissing() error {
 	if err := s.dropIncomplete(incomplete, strings.Join(droppedFor, "; "), everyone.Sizes); err != nil {
 		return err
 	}
+	s.warnOfLostPatients(everyone.Sizes, remedies)
 	if filled != nil {
 		s.Record.Warn("Filled missing values, with an indicator, in %s.", strings.Join(filled, "; "))
 	}
 	return nil
+}
+
+// keepsRowsLacking reports whether the column is an outcome that will be completed where it is missing.
+func (s *Selection) keepsRowsLacking(column *frame.Column) bool {
+	return s.Columns.KeepMissingOutcomes && column == s.Outcome
+}
+
+// waysToKeep says how the trial's patients who lack a column's value could stay in the study.
+func (s *Selection) waysToKeep(column *frame.Column, lacking Count) []string {
+	switch {
+	case lacking.Sizes.Of(sample.Trial) == 0:
+		return nil
+	case slices.Contains(s.covariates, column):
+		return []string{"fill the covariates (IndicateMissing, --missing indicator)"}
+	case s.Status != nil:
+		return []string{"give each a time and a status, censored when last seen or at time 0"}
+	}
+	return []string{"weight for the missing outcomes (WeightOutcomes, --missing-outcome weight)"}
+}
+
+// warnOfLostPatients warns if missing values cost the trial over 5% of its patients.
+func (s *Selection) warnOfLostPatients(before sample.Sizes, remedies []string) {
+	enrolled := before.Of(sample.Trial)
+	lost := enrolled
+	for row, g := range s.groups {
+		if (g == sample.Treated || g == sample.TrialControls) && !s.leftOut[row] {
+			lost--
+		}
+	}
+	if 20*lost <= enrolled {
+		return
+	}
+
+	who := "randomized"
+	if before.Control == 0 {
+		who = "treated"
+	}
+	s.Record.Warn("%d of the %d %s patients (%.1f%%) were dropped for missing values, which can bias every estimate. "+
+		"To keep them, %s.", lost, enrolled, who, 100*float64(lost)/float64(enrolled), strings.Join(remedies, ", and "))
 }
 
 // rowsLacking lists the rows still in the study that need the column's value and have none.
@@ -100,7 +144,7 @@ func (s *Selection) refuseMissing(column *frame.Column, count Count, everyone sa
 			column.Name(), g)
 	}
 
-	if s.Columns.RefuseMissing {
+	if s.Columns.RefuseMissing && !s.keepsRowsLacking(column) {
 		return fmt.Errorf("%s: column %q is missing, in %s in all (%s); "+
 			"complete the data or choose another policy (Columns.Missing, --missing)",
 			column.Where(firstRow), column.Name(), words.Count(count.total(), "row"), count.inWords())

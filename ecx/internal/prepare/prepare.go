@@ -19,19 +19,23 @@ import (
 type Columns struct {
 	Source, Arm             Coding
 	Outcome, Event          string
+	TimeToEvent             TimeToEvent
 	Covariates, Categorical []string
 	// RefuseMissing makes a missing value an error, and FillMissing fills a covariate's. Otherwise its row is dropped.
 	RefuseMissing, FillMissing bool
-	DropExternalTreated        bool
+	// KeepMissingOutcomes leaves a row that lacks only its outcome in the study, whatever those two say.
+	KeepMissingOutcomes bool
+	DropExternalTreated bool
 }
 
 // A Selection is the rows of a frame that a study analyses.
 type Selection struct {
 	// Columns are those asked for, with the control arm's values filled in if the arm is the source.
 	Columns Columns
-	// Outcome is the outcome's column, and Used lists all the columns that are read, each once.
-	Outcome *frame.Column
-	Used    []*frame.Column
+	// Outcome is the outcome's column. For a time to an event it has the times, and Status is set too.
+	Outcome, Status *frame.Column
+	// Used lists all the columns that are read, each once.
+	Used []*frame.Column
 	// FrameRows lists the analysed rows, in a sample's order. Sizes counts those of each group.
 	FrameRows []int
 	Sizes     sample.Sizes
@@ -65,7 +69,7 @@ func (c Columns) check() error {
 		return fault.Options("the arm needs a column and the value that marks the treated, " +
 			`as in ecx.Level("arm", "active")`)
 	case c.Outcome == "":
-		return fault.Options("no outcome was named; give its column")
+		return fault.Options("no outcome was named; give its column, or a time to an event")
 	}
 	return nil
 }
@@ -89,6 +93,17 @@ func (s *Selection) findColumns() error {
 	s.covariates, s.Used = lists.Add(nil, found[3:]...), lists.Add(nil, found...)
 	s.Record.Notes = s.data.Notes()
 
+	if c.TimeToEvent.Status != "" {
+		status, err := s.data.Column(c.TimeToEvent.Status)
+		if err != nil {
+			return err
+		}
+		if slices.Contains(s.Used, status) {
+			return fmt.Errorf("column %q says how follow-up ended, and cannot also be the time, the source, the arm "+
+				"or a covariate; give it one part", status.Name())
+		}
+		s.Status, s.Used = status, append(s.Used, status)
+	}
 	return s.refuseTwoParts()
 }
 
@@ -149,4 +164,29 @@ func (s *Selection) Numbers(c *frame.Column) ([]float64, error) {
 		values[i] = x
 	}
 	return values, nil
+}
+
+// Optional is the frame's column of that name, or nil.
+func (s *Selection) Optional(name string) *frame.Column {
+	column, err := s.data.Column(name)
+	if err != nil {
+		return nil
+	}
+	return column
+}
+
+// ValuesOf lists, in order, the values that a column has in some of the frame's rows.
+func ValuesOf(column *frame.Column, rows []int) []string {
+	levels, codes := column.Levels()
+	seen := make([]bool, len(levels))
+
+	var values []string
+	for _, row := range rows {
+		if code := codes[row]; code >= 0 && !seen[code] {
+			seen[code] = true
+			values = append(values, levels[code])
+		}
+	}
+	slices.Sort(values)
+	return values
 }

@@ -29,18 +29,7 @@ func readBinary(s *prepare.Selection) (Reading, error) {
 	name := s.Outcome.Name()
 	levels, codes := s.Outcome.Levels()
 
-	// Only the values of the analysed rows count.
-	seen := make([]bool, len(levels))
-	var values []string
-	for _, row := range s.FrameRows {
-		if code := codes[row]; !seen[code] {
-			seen[code] = true
-			values = append(values, levels[code])
-		}
-	}
-	slices.Sort(values)
-
-	event, noEvent, err := chooseEvent(name, values, s.Columns.Event)
+	event, noEvent, err := chooseEvent(name, prepare.ValuesOf(s.Outcome, s.FrameRows), s.Columns.Event)
 	if err != nil {
 		return Reading{}, err
 	}

@@ -8,9 +8,10 @@ import (
 // Observed is an outcome that is known for every row, and is analysed as it stands.
 type Observed []float64
 
-// Outcomes implements [Response].
-func (y Observed) Outcomes(s *sample.Sample, work *sample.Workspace) ([]float64, error) {
-	return s.FromStudy(y, work), nil
+// Supply implements [Response].
+func (y Observed) Supply(s *sample.Sample, work *sample.Workspace) error {
+	s.Y = s.FromStudy(y, work)
+	return nil
 }
 
 // Subset implements [Response].
@@ -35,12 +36,12 @@ type shifted struct {
 	shift    []float64
 }
 
-func (r shifted) Outcomes(s *sample.Sample, work *sample.Workspace) ([]float64, error) {
-	y, err := r.response.Outcomes(s, work)
-	if err != nil {
-		return nil, err
+func (r shifted) Supply(s *sample.Sample, work *sample.Workspace) error {
+	if err := r.response.Supply(s, work); err != nil {
+		return err
 	}
-	return work.Sum(y, s.FromStudy(r.shift, work)), nil
+	s.Y = work.Sum(s.Y, s.FromStudy(r.shift, work))
+	return nil
 }
 
 func (r shifted) Subset(rows []int) Response {

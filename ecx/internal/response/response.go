@@ -14,9 +14,9 @@ import (
 
 // A Response holds what was recorded of the outcome, for each row of a study's sample.
 type Response interface {
-	// Outcomes gives Y for each row of s, which is that sample or one drawn from it.
+	// Supply gives a newly made sample its outcomes. s is that sample, or one drawn from it.
 	// Any model that this takes is fitted to the rows and weights of s.
-	Outcomes(s *sample.Sample, work *sample.Workspace) ([]float64, error)
+	Supply(s *sample.Sample, work *sample.Workspace) error
 	// Subset is the response of a new study that is made of the given rows.
 	Subset(rows []int) Response
 }
@@ -24,10 +24,14 @@ type Response interface {
 // A Reading is a study's outcome, checked and encoded.
 type Reading struct {
 	Response Response
+	// Name is what the outcome is called, if not by its column.
+	Name string
 	// Recorded has one number for each row, against which the covariates are checked.
 	Recorded []float64
 	// Binary says that the outcome is an event, so that its means are risks.
 	Binary bool
+	// Review, if set, adds to the selection's record once the study's sample has its outcomes.
+	Review func(*sample.Sample)
 }
 
 // A kind is one sort of response.
@@ -40,6 +44,8 @@ type kind struct {
 
 // kinds is the table of responses. The first row that applies is used, and the last always does.
 var kinds = []kind{
+	{applies: isTimeToEvent, read: readTimeToEvent},
+	{applies: hasMissingOutcomes, read: readIncomplete},
 	{applies: isBinary, read: readBinary},
 	{applies: always, read: readContinuous},
 }
@@ -48,13 +54,10 @@ func always(*prepare.Selection) bool { return true }
 
 // Read finds the kind of the selection's outcome, and reads it.
 func Read(selection *prepare.Selection) (Reading, error) {
+	if !isTimeToEvent(selection) {
+		warnIfCensored(selection)
+	}
+
 	first := slices.IndexFunc(kinds, func(k kind) bool { return k.applies(selection) })
 	return kinds[first].read(selection)
-}
-
-// Supply gives a newly made sample its outcomes.
-func Supply(r Response, s *sample.Sample, work *sample.Workspace) error {
-	y, err := r.Outcomes(s, work)
-	s.Y = y
-	return err
 }

@@ -75,6 +75,14 @@ func (s *Sample) FromStudy(values []float64, work *Workspace) []float64 {
 	return work.Gather(values, s.origin)
 }
 
+// FromStudy is [Sample.FromStudy] for values of any type, on the heap.
+func FromStudy[T any](s *Sample, values []T) []T {
+	if s.origin == nil {
+		return values
+	}
+	return vec.Gather(values, s.origin)
+}
+
 // Folds deals each group's rows evenly into k folds, and returns each row's. A
 // resampled row keeps the fold of its original, so that no copy of it helps to predict it.
 func (s *Sample) Folds(k int, seed uint64) []int {

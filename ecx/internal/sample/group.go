@@ -77,6 +77,17 @@ func (s Sizes) Of(g Group) int {
 	return count
 }
 
+// Present lists those of the three groups that are in a union and have a count.
+func (s Sizes) Present(union Group) []Group {
+	var groups []Group
+	for _, g := range Groups {
+		if union.Contains(g) && s.Of(g) > 0 {
+			groups = append(groups, g)
+		}
+	}
+	return groups
+}
+
 // Rows are those of a group, or of a union of neighbouring groups, in a sample of these sizes.
 func (s Sizes) Rows(g Group) Rows {
 	var before int

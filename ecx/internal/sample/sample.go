@@ -27,6 +27,11 @@ type Sample struct {
 	Y []float64
 	// Binary says that the outcome is an event, so that its means are risks.
 	Binary bool
+	// Completion is set if Y was completed for censoring or missing values. It may then take any value.
+	Completion *Completion
+	// TimeLost is the second outcome of an average hazard: the share of the horizon lost to the event.
+	TimeLost []float64
+
 	// Z is 1 in the trial, A is 1 if treated, and Ones is the intercept's column.
 	Z, A, Ones []float64
 	// X holds the standardized covariates by column, and Terms describes each column.
@@ -42,6 +47,15 @@ type Sample struct {
 
 	canonical     []int
 	canonicalOnce sync.Once
+}
+
+// A Completion is what lies behind a completed outcome, for each row.
+type Completion struct {
+	// Recorded is the outcome as it was seen, and Details anything more that was recorded of it.
+	Recorded []float64
+	Details  [][]float64
+	// ChanceKnown is the fitted chance of an observed outcome, or of staying uncensored until the horizon.
+	ChanceKnown []float64
 }
 
 // A Term is one encoded column: a numeric covariate, a level's indicator, or a missing value's indicator.
@@ -67,6 +81,15 @@ func New(sizes Sizes, terms []Term, x [][]float64, binary bool) *Sample {
 	s := &Sample{Binary: binary, X: x, Terms: terms}
 	s.setGroups(sizes, Heap)
 	return s
+}
+
+// WithOutcome is a sample of the same rows, with another Y.
+func (s *Sample) WithOutcome(y []float64) *Sample {
+	return &Sample{
+		Sizes: s.Sizes, N: s.N, Y: y, Binary: s.Binary, Completion: s.Completion,
+		Z: s.Z, A: s.A, Ones: s.Ones, X: s.X, Terms: s.Terms,
+		weights: s.weights, origin: s.origin, resampleOf: s.resampleOf,
+	}
 }
 
 func (s *Sample) setGroups(sizes Sizes, work *Workspace) {
@@ -111,12 +134,20 @@ func (s *Sample) InOwnUnits(j int, rows []int) []float64 {
 	return values
 }
 
-// Events counts a binary outcome's events in each group. It is zero for any other outcome.
+// recorded is the outcome as it was seen.
+func (s *Sample) recorded() []float64 {
+	if s.Completion != nil {
+		return s.Completion.Recorded
+	}
+	return s.Y
+}
+
+// Events counts the events that were seen in each group, if the outcome is binary. It is zero for any other outcome.
 func (s *Sample) Events() Sizes {
 	var events Sizes
 	if s.Binary {
 		for _, g := range Groups {
-			events.Add(g, int(floats.Sum(s.Rows(g).Of(s.Y))))
+			events.Add(g, floats.Count(func(y float64) bool { return y == 1 }, s.Rows(g).Of(s.recorded())))
 		}
 	}
 	return events
@@ -131,19 +162,28 @@ func (s *Sample) CanonicalOrder() []int {
 		if s.IsResample() {
 			return // it was drawn in that order
 		}
+
+		keys := s.sortKeys()
+		compareRows := func(i, j int) (order int) {
+			for k := 0; order == 0 && k < len(keys); k++ {
+				order = cmp.Compare(keys[k][i], keys[k][j])
+			}
+			return order
+		}
 		for _, g := range Groups {
 			rows := s.Rows(g)
-			slices.SortFunc(s.canonical[rows.Start:rows.End], s.compareRows)
+			slices.SortFunc(s.canonical[rows.Start:rows.End], compareRows)
 		}
 	})
 	return s.canonical
 }
 
-// compareRows goes by the outcome, and then by each covariate in turn.
-func (s *Sample) compareRows(i, j int) int {
-	order := cmp.Compare(s.Y[i], s.Y[j])
-	for k := 0; order == 0 && k < len(s.X); k++ {
-		order = cmp.Compare(s.X[k][i], s.X[k][j])
+// sortKeys are the outcome, each covariate in turn, and any details of the outcome.
+// A completed outcome is no key, since its last digits depend on the order of the rows.
+func (s *Sample) sortKeys() [][]float64 {
+	keys := append([][]float64{s.recorded()}, s.X...)
+	if s.Completion != nil {
+		keys = append(keys, s.Completion.Details...)
 	}
-	return order
+	return keys
 }

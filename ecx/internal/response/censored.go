@@ -1,0 +1,165 @@
+package response
+
+import (
+	"fmt"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/glm"
+	"github.com/ecxstats/go-ecx/ecx/internal/prepare"
+	"github.com/ecxstats/go-ecx/ecx/internal/sample"
+	"github.com/ecxstats/go-ecx/ecx/internal/survival"
+	"github.com/ecxstats/go-ecx/ecx/internal/vec"
+)
+
+// Censored is a time to an event. Its outcome by the horizon is completed, as package survival describes.
+type Censored struct {
+	Time   []float64
+	Status []survival.Status
+
+	Horizon float64
+	Summary prepare.TimeSummary
+	// ByCox says that Cox models complete it, and not each group's Kaplan-Meier curves.
+	ByCox bool
+}
+
+// Unadjusted is the same response, completed without the covariates.
+func (r *Censored) Unadjusted() *Censored {
+	unadjusted := *r
+	unadjusted.ByCox = false
+	return &unadjusted
+}
+
+// Subset implements [Response].
+func (r *Censored) Subset(rows []int) Response {
+	subset := *r
+	subset.Time, subset.Status = vec.Gather(r.Time, rows), vec.Gather(r.Status, rows)
+	return &subset
+}
+
+// Supply implements [Response].
+func (r *Censored) Supply(s *sample.Sample, work *sample.Workspace) error {
+	completion := r.Fit(s)
+	risk, timeLost := survival.Loss{Horizon: r.Horizon}, survival.Loss{Horizon: r.Horizon, OfTime: true}
+
+	switch r.Summary {
+	case prepare.RestrictedMean:
+		s.Y = completion.Complete(timeLost, work)
+		for i, lost := range s.Y {
+			s.Y[i] = r.Horizon * (1 - lost)
+		}
+	case prepare.AverageHazard:
+		s.Y, s.TimeLost = completion.Complete(risk, work), completion.Complete(timeLost, work)
+	default:
+		s.Y = completion.Complete(risk, work)
+	}
+
+	s.Completion = &sample.Completion{
+		Recorded: s.FromStudy(r.eventsByHorizon(), work), Details: r.details(s, work), ChanceKnown: work.Zeros(s.N),
+	}
+	for g, completer := range completion.groups {
+		completer.Uncensored(s.Rows(g).Of(s.Completion.ChanceKnown), r.Horizon)
+	}
+	return checkCompleted(s)
+}
+
+// checkCompleted refuses weights so large that nothing could be computed with them.
+func checkCompleted(s *sample.Sample) error {
+	for _, g := range sample.Groups {
+		for _, y := range s.Rows(g).Of(s.Y) {
+			if !(y > -largestOutcome && y < largestOutcome) {
+				return fmt.Errorf("one of the %s has next to no chance of a known outcome, and so an infinite weight; "+
+					"use fewer covariates", g)
+			}
+		}
+	}
+	return nil
+}
+
+// eventsByHorizon is 1 for each of the study's rows that was seen to have the event by then.
+func (r *Censored) eventsByHorizon() []float64 {
+	events := make([]float64, len(r.Time))
+	for i, time := range r.Time {
+		events[i] = vec.Indicator(r.Status[i] == survival.Event && time <= r.Horizon)
+	}
+	return events
+}
+
+// details are the time and the status of each row of s.
+func (r *Censored) details(s *sample.Sample, work *sample.Workspace) [][]float64 {
+	status := work.Zeros(s.N)
+	for i, code := range sample.FromStudy(s, r.Status) {
+		status[i] = float64(code)
+	}
+	return [][]float64{s.FromStudy(r.Time, work), status}
+}
+
+// Cohort is the follow-up of one of the sample's groups, with its weights and the given covariates.
+func (r *Censored) Cohort(s *sample.Sample, g sample.Group, x [][]float64) *survival.Cohort {
+	rows := s.Rows(g)
+	return survival.NewCohort(survival.Patients{
+		Time:   rows.Of(sample.FromStudy(s, r.Time)),
+		Status: sample.FromStudy(s, r.Status)[rows.Start:rows.End],
+		Weight: rows.Of(s.Weights()), X: glm.Slice(x, rows.Start, rows.End),
+	})
+}
+
+// A Completion is the fitted models of one sample, which complete any outcome up to the horizon.
+type Completion struct {
+	sample *sample.Sample
+	// groups has those with patients.
+	groups map[sample.Group]survival.Completer
+}
+
+// Complete gives Y* for every row.
+func (c Completion) Complete(l survival.Loss, work *sample.Workspace) []float64 {
+	y := work.Zeros(c.sample.N)
+	for g, completer := range c.groups {
+		completer.Complete(c.sample.Rows(g).Of(y), l)
+	}
+	return y
+}
+
+// Fit fits the models. By Cox, each group has its own baselines. The event and the
+// competing event each have one set of coefficients, and censoring has one for each source.
+func (r *Censored) Fit(s *sample.Sample) Completion {
+	var x [][]float64
+	if r.ByCox {
+		x = s.X
+	}
+
+	completion := Completion{sample: s, groups: map[sample.Group]survival.Completer{}}
+	cohorts, censoredEarly := map[sample.Group]*survival.Cohort{}, false
+	for _, g := range s.Sizes.Present(sample.Everyone) {
+		cohorts[g] = r.Cohort(s, g, x)
+		completion.groups[g] = survival.ByKaplanMeier{Cohort: cohorts[g]}
+		censoredEarly = censoredEarly || cohorts[g].Hits(survival.Censored, r.Horizon) > 0
+	}
+	if !r.ByCox || !censoredEarly {
+		return completion
+	}
+
+	hazards := func(status survival.Status, strata ...sample.Group) map[sample.Group]survival.Hazard {
+		byGroup := map[sample.Group]survival.Hazard{}
+		for _, union := range strata {
+			groups := s.Sizes.Present(union)
+			var together []*survival.Cohort
+			for _, g := range groups {
+				together = append(together, cohorts[g])
+			}
+			if together != nil {
+				for k, hazard := range survival.FitCox(together, status, r.Horizon).Hazards {
+					byGroup[groups[k]] = hazard
+				}
+			}
+		}
+		return byGroup
+	}
+	event, competing := hazards(survival.Event, sample.Everyone), hazards(survival.Competing, sample.Everyone)
+	censoring := hazards(survival.Censored, sample.Trial, sample.ExternalControls)
+
+	for g, cohort := range cohorts {
+		completion.groups[g] = survival.ByCox{
+			Cohort: cohort, Event: event[g], Competing: competing[g], Censoring: censoring[g],
+		}
+	}
+	return completion
+}

@@ -1,0 +1,127 @@
+package response
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/prepare"
+	"github.com/ecxstats/go-ecx/ecx/internal/sample"
+	"github.com/ecxstats/go-ecx/ecx/internal/survival"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+)
+
+func isTimeToEvent(s *prepare.Selection) bool { return s.Status != nil }
+
+// readTimeToEvent checks the times, the statuses and the horizon.
+func readTimeToEvent(s *prepare.Selection) (Reading, error) {
+	t := s.Columns.TimeToEvent
+	parameter, err := oneParameter(s)
+	if err != nil {
+		return Reading{}, err
+	}
+	times, err := readTimes(s)
+	if err != nil {
+		return Reading{}, err
+	}
+	status, codes, err := readStatus(s)
+	if err != nil {
+		return Reading{}, err
+	}
+
+	r := &Censored{Time: times, Status: status, Horizon: t.Horizon, Summary: t.Summary, ByCox: t.ByCox}
+	followUp := r.FollowUp(s.Sizes)
+	if err := followUp.checkHorizon(s.Outcome.Name()); err != nil {
+		return Reading{}, err
+	}
+	if followUp.Events.Of(sample.Everyone) == 0 {
+		return Reading{}, fmt.Errorf("nobody has the event by the horizon %s; check which values of %q are the event, "+
+			"and that the horizon is in the units of %q", words.Exact(t.Horizon), codes.column, s.Outcome.Name())
+	}
+
+	s.Record.Describe("Time %q: from %s to %s, with the horizon at %s.", s.Outcome.Name(),
+		words.Short(slices.Min(times)), words.Short(slices.Max(times)), words.Exact(t.Horizon))
+	s.Record.Describe("%s", codes.describe())
+	if isFlag := words.FoldName(codes.column) == words.FoldName(censoringFlag); isFlag &&
+		slices.Contains(codes.with(survival.Censored), "0") {
+		s.Record.Warn("In CDISC's %s, 0 is the event, and here it is taken for censoring; check the coding.",
+			censoringFlag)
+	}
+	followUp.warn(&s.Record)
+
+	return Reading{
+		Response: r, Name: cmp.Or(parameter, eventName(s, codes)), Recorded: r.eventsByHorizon(),
+		Binary: t.Summary != prepare.RestrictedMean,
+		Review: func(completed *sample.Sample) { followUp.review(completed, &s.Record) },
+	}, nil
+}
+
+// readTimes allows a time of zero, and none below.
+func readTimes(s *prepare.Selection) ([]float64, error) {
+	times, err := s.Numbers(s.Outcome)
+	if err != nil {
+		return nil, err
+	}
+
+	if i := slices.IndexFunc(times, func(time float64) bool { return time < 0 }); i >= 0 {
+		return nil, fmt.Errorf("%s: the time %q is negative, %s; correct it, or if it is a code for unknown, "+
+			"list it as missing %s", s.Outcome.Where(s.FrameRows[i]), s.Outcome.Name(), words.Exact(times[i]),
+			listAsMissing)
+	}
+	if longest := slices.Max(times); longest > largestOutcome {
+		return nil, fmt.Errorf("the time %q reaches %g, too extreme to compute with; change its units",
+			s.Outcome.Name(), longest)
+	}
+	return times, nil
+}
+
+// oneParameter refuses a CDISC file that still has several endpoints, and so several
+// rows for each patient. It returns the trial's endpoint, or "" for any other file.
+func oneParameter(s *prepare.Selection) (string, error) {
+	column := s.Optional("PARAMCD")
+	if column == nil {
+		return "", nil
+	}
+
+	var ofTrial []string
+	for _, source := range []sample.Group{sample.Trial, sample.ExternalControls} {
+		rows := s.Sizes.Rows(source)
+		values := prepare.ValuesOf(column, s.FrameRows[rows.Start:rows.End])
+		switch {
+		case len(values) > 1:
+			return "", fmt.Errorf("column %q holds several endpoints, %s, so patients would count more than once; "+
+				"keep one (Frame.Filter, --where %s=%s)", column.Name(), words.List(values), column.Name(), values[0])
+		case source == sample.Trial:
+			ofTrial = values
+		case values != nil && ofTrial != nil && words.FoldValue(values[0]) != words.FoldValue(ofTrial[0]):
+			s.Record.Warn("Column %q is %s in the trial and %s in the external rows; check that they are one endpoint.",
+				column.Name(), words.List(ofTrial), words.List(values))
+		}
+	}
+	return strings.Join(ofTrial, ""), nil
+}
+
+// eventName is the status column's name if that says it all, as "death" does, and otherwise adds the event's values.
+func eventName(s *prepare.Selection, codes *statusCodes) string {
+	events := codes.with(survival.Event)
+	isYes := false
+	for _, yes := range affirmatives {
+		isYes = isYes || (len(events) == 1 && words.FoldValue(events[0]) == yes)
+	}
+
+	if isYes && codes.with(survival.Competing) == nil && !s.Columns.TimeToEvent.MarksCensored {
+		return codes.column
+	}
+	return codes.column + "=" + strings.Join(events, ",")
+}
+
+// warnIfCensored is for a CDISC time-to-event file whose time or flag is analysed as a plain outcome.
+func warnIfCensored(s *prepare.Selection) {
+	flag := s.Optional(censoringFlag)
+	if flag != nil && (s.Outcome == flag || s.Outcome == s.Optional("AVAL")) {
+		s.Record.Warn("The data have CDISC's censoring flag %q, yet %q is analysed as if nobody were censored. "+
+			"Analyse the time to the event (Columns.TimeToEvent, --time AVAL --censored %s --horizon T).",
+			flag.Name(), s.Outcome.Name(), flag.Name())
+	}
+}
