@@ -17,20 +17,21 @@ import (
 
 // inputFlags say how to read the data and which columns to use.
 type inputFlags struct {
-	source, arm, outcome, control, externalValue string
-	external, join, id                           string
-	where                                        []string
-	singleArm                                    bool
-	columns                                      ecx.Columns
-	read                                         frame.ReadOptions
-	delimiter, decimal                           string
-	externalSheet, joinSheet                     string
+	source, arm, control, externalValue string
+	outcome                             outcomeFlags
+	external, join, id                  string
+	where                               []string
+	singleArm                           bool
+	columns                             ecx.Columns
+	read                                frame.ReadOptions
+	delimiter, decimal                  string
+	externalSheet, joinSheet            string
 }
 
 func (f *inputFlags) register(flags *pflag.FlagSet) {
 	flags.StringVar(&f.source, "source", "", "`COL=TRIAL`: the column and the value that mark the trial's rows")
 	flags.StringVar(&f.arm, "arm", "", "`COL=TREATED`: the column and the value that mark the treated")
-	flags.StringVar(&f.outcome, "outcome", "", "`COL[=EVENT]`: the outcome and, if it has two values, the event")
+	f.outcome.register(flags)
 	flags.StringSliceVar(&f.columns.Covariates, "covariates", nil, "the covariates' columns, as `a,b,c`")
 	flags.StringSliceVar(&f.columns.Categorical, "categorical", nil,
 		"covariates, as `a,b`, whose numbers are codes for categories")
@@ -92,8 +93,6 @@ func (f *inputFlags) check(path string) error {
 	case f.arm != "" && !hasValue(f.arm):
 		return usagef("--arm needs the value that marks the treated, as in --arm %s=VALUE",
 			strings.TrimSuffix(f.arm, "="))
-	case f.outcome == "":
-		return usagef("give --outcome COL")
 	case (f.join == "") != (f.id == ""):
 		return usagef("--join and --id go together")
 	case len(slices.DeleteFunc([]string{path, f.external, f.join}, func(p string) bool { return p != "-" })) > 1:
@@ -101,7 +100,7 @@ func (f *inputFlags) check(path string) error {
 	case f.read.Decimal != 0 && f.read.Decimal != '.' && f.read.Decimal != ',':
 		return usagef("--decimal is %q; give . or ,", f.decimal)
 	}
-	return cmp.Or(delimiterErr, decimalErr)
+	return cmp.Or(f.outcome.check(), delimiterErr, decimalErr)
 }
 
 // An input is the data and columns that the flags describe.
@@ -139,7 +138,6 @@ func (f *inputFlags) load(path string, stdin io.Reader) (*input, error) {
 	}
 
 	in := &input{columns: f.columns}
-	in.columns.Outcome, in.columns.Event, _ = strings.Cut(f.outcome, "=")
 	in.columns.Covariates = slices.DeleteFunc(in.columns.Covariates, func(name string) bool {
 		return strings.TrimSpace(name) == ""
 	})
@@ -147,6 +145,7 @@ func (f *inputFlags) load(path string, stdin io.Reader) (*input, error) {
 		return nil, err
 	}
 
+	f.outcome.fill(&in.columns, in.data)
 	in.columns.Arm = in.columns.Source
 	if !f.singleArm {
 		in.columns.Arm = coding(in.data, f.arm, f.control)
@@ -160,7 +159,7 @@ func (f *inputFlags) combine(in *input, trial, external, joined *frame.Frame) (e
 		if err != nil {
 			return err
 		}
-		if external != nil && !has(external, in.columns.Outcome) {
+		if external != nil && !has(external, f.outcome.columnNames()[0]) {
 			external, err = frame.Join(external, joined, f.id)
 			if err != nil {
 				return err
@@ -175,7 +174,7 @@ func (f *inputFlags) combine(in *input, trial, external, joined *frame.Frame) (e
 
 	for _, m := range frame.Mismatches(trial, external) {
 		used := func(name string) bool { return words.FoldName(name) == words.FoldName(m.Column) }
-		if used(in.columns.Outcome) || slices.ContainsFunc(in.columns.Covariates, used) {
+		if slices.ContainsFunc(slices.Concat(f.outcome.columnNames(), in.columns.Covariates), used) {
 			in.mismatches = append(in.mismatches, m.String())
 		}
 	}

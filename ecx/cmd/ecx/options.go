@@ -42,7 +42,8 @@ func (f *optionFlags) registerEstimators() {
 	flags, o := f.flags, &f.options
 	flags.StringSliceVar(&f.names, "estimator", nil, estimatorUsage(f.defaults))
 	flags.StringVar((*string)(&o.Estimand), "estimand", "att", "the target population: `att|ate|atc|ato`")
-	flags.StringVar((*string)(&o.Scale), "scale", "difference", "`difference|ratio|odds-ratio`")
+	flags.StringVar((*string)(&o.Scale), "scale", "difference",
+		"`difference|ratio|odds-ratio`; average hazards are compared by their ratio unless it is given")
 	flags.StringVar((*string)(&o.Fit), "fit", "",
 		"how b(X) is estimated: `joint|fwl` (default joint for linear and logistic models)")
 	flags.Float64Var(&f.knownB, "known-b", 0, "the `X` that aug-known assumes for b")
@@ -99,6 +100,15 @@ type analysis struct {
 	warnings []string
 }
 
+// asksForRatio reports whether the scale is a ratio, as it is by default for an average hazard.
+func (f *optionFlags) asksForRatio() bool {
+	if f.flags.Changed("scale") {
+		return f.options.Scale != ecx.Difference
+	}
+	summary := f.flags.Lookup("summary")
+	return summary != nil && summary.Value.String() == string(ecx.AverageHazard)
+}
+
 func (f *optionFlags) resolve() (*analysis, error) {
 	a := &analysis{options: f.options}
 	o := &a.options
@@ -109,8 +119,12 @@ func (f *optionFlags) resolve() (*analysis, error) {
 	if o.Replicates == 0 || o.Level == 0 || o.Folds == 0 {
 		return nil, usagef("the replicates, the level and the folds cannot be 0")
 	}
-	if f.flags.Changed("null") && o.Null == 0 && o.Scale != ecx.Difference {
+	if f.flags.Changed("null") && o.Null == 0 && f.asksForRatio() {
 		return nil, usagef("--null is 0, which no ratio can be; give a margin such as 1.3, or leave it out for 1")
+	}
+
+	if !f.flags.Changed("scale") {
+		o.Scale = "" // the library's default depends on the outcome
 	}
 
 	o.EstimateVarianceRatio = f.varianceRatio == "estimate"
