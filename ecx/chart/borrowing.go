@@ -19,7 +19,7 @@ func Sensitivity(s *ecx.Sensitivity) *plot.Plot {
 	}
 
 	a := describe(s.Study)
-	p := newPlot("Sensitivity of the "+words.Estimand(string(s.Estimand))+" to the systematic difference", a.source,
+	p := a.newPlot("Sensitivity of the "+words.Estimand(string(s.Estimand))+" to the systematic difference",
 		"Assumed b "+a.units(), a.contrast(s.Scale))
 	legend := addKey(p)
 
@@ -63,12 +63,12 @@ func Borrowing(b *ecx.Borrowing) *plot.Plot {
 	}
 
 	a, ratio := describe(b.Constant.Study), b.Constant.Scale != ecx.Difference
-	length, units := func(r *ecx.Result) float64 { return r.Upper - r.Lower }, a.units()
+	length, units := func(r *ecx.Result) float64 { return r.Upper - r.Lower }, a.effectUnits()
 	if ratio {
 		length, units = func(r *ecx.Result) float64 { return math.Log(r.Upper / r.Lower) }, "(log ratio)"
 	}
 
-	p := newPlot("What a bound on b buys: length of the "+words.Level(b.Constant.Level)+" interval", a.source,
+	p := a.newPlot("What a bound on b buys: length of the "+words.Level(b.Constant.Level)+" interval",
 		"Bound on the size of b "+a.units(), "Length "+units)
 	legend := addKey(p)
 

@@ -123,7 +123,7 @@ func FWL(d *ecx.Diagnostics) *plot.Plot {
 	}
 
 	a, r := describe(d.Study), d.FWL
-	p := newPlot("Frisch-Waugh-Lovell regression among the controls", a.source,
+	p := a.newPlot("Frisch-Waugh-Lovell regression among the controls",
 		"V: source minus its prediction (probability)", "U: residual "+a.units())
 	p.Add(rule{0, false, guideLine})
 	legend := addKey(p)
@@ -169,7 +169,7 @@ func BiasCurve(c *ecx.BiasCurve) *plot.Plot {
 		shorten(c.Covariate, 24), words.Level(c.Level))
 
 	if c.Points[0].Category != "" {
-		p := newPlot(title, a.source, "b "+a.units(), "")
+		p := a.newPlot(title, "b "+a.units(), "")
 		p.Add(rule{0, true, guideLine})
 		var labels []string
 		for row, point := range c.Points {
@@ -181,7 +181,7 @@ func BiasCurve(c *ecx.BiasCurve) *plot.Plot {
 		return p
 	}
 
-	p := newPlot(title, a.source, c.Covariate, "b "+a.units())
+	p := a.newPlot(title, c.Covariate, "b "+a.units())
 	var x []float64
 	var intervals []ecx.Interval
 	for _, point := range c.Points {

@@ -46,8 +46,8 @@ func forest(names []string, groups [][]*ecx.Result) *plot.Plot {
 
 	estimand := func(r *ecx.Result) string { return words.Estimand(string(r.Estimand)) }
 	a, title, mixed := describe(first.Study), "Treatment effect", differ(estimand)
-	if differ(func(r *ecx.Result) string { return describe(r.Study).outcome }) {
-		a.outcome = "" // the axis then names none
+	if slices.ContainsFunc(all, func(r *ecx.Result) bool { return !describe(r.Study).outcome.Same(a.outcome) }) {
+		a.outcome = words.Outcome{} // the axis then names none
 	}
 	if !mixed {
 		title += " (" + estimand(first) + ")"
@@ -62,7 +62,7 @@ func forest(names []string, groups [][]*ecx.Result) *plot.Plot {
 		}
 	}
 
-	p := newPlot(title, a.source, a.contrast(first.Scale), "")
+	p := a.newPlot(title, a.contrast(first.Scale), "")
 	p.Add(rule{first.Scale.Null(), true, guideLine})
 	legend := addKey(p)
 	if !differ(func(r *ecx.Result) string { return words.Exact(r.Null) }) {

@@ -153,6 +153,8 @@ func (m margin) Plot(c draw.Canvas, p *plot.Plot) {
 type key struct {
 	style   text.Style
 	entries []keyEntry
+	// breakAt is the entry that starts a line however much room there is, or 0.
+	breakAt int
 }
 
 type keyEntry struct {
@@ -176,12 +178,14 @@ func (k *key) add(label string, thumbs ...plot.Thumbnailer) {
 	k.entries = append(k.entries, keyEntry{shorten(label, 50), thumbs})
 }
 
+func (k *key) breakLine() { k.breakAt = len(k.entries) }
+
 // layout gives each entry's offset from the key's top left corner, and the key's size.
 func (k *key) layout() (offsets []vg.Point, size vg.Point) {
 	var at vg.Point
-	for _, e := range k.entries {
+	for i, e := range k.entries {
 		width := keyThumb + 4 + k.style.Width(e.label)
-		if at.X > 0 && at.X+width > keyWidth {
+		if at.X > 0 && (at.X+width > keyWidth || i == k.breakAt) {
 			at = vg.Point{Y: at.Y + keyLine}
 		}
 		offsets, size = append(offsets, at), vg.Point{X: max(size.X, at.X+width), Y: at.Y + keyLine + 6}

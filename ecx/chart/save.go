@@ -52,6 +52,9 @@ func Write(w io.Writer, p *plot.Plot, o Options) error {
 	if rows, ok := p.Y.Tick.Marker.(rowLabels); ok {
 		height = 1.6 + 0.22*float64(len(rows))
 	}
+	if label, ok := p.X.Label.TextStyle.Handler.(movedLabel); ok {
+		height += float64(label.by.Y / vg.Inch) // the room for what is under the axis
+	}
 	o.Width, o.Height, o.DPI = cmp.Or(o.Width, 6.5), cmp.Or(o.Height, height), cmp.Or(o.DPI, 300)
 	if !(o.Width >= 1 && o.Height >= 1 && o.DPI >= 10 && o.Width*o.Height*float64(o.DPI)*float64(o.DPI) <= 2e8) {
 		return fmt.Errorf("the figure is %g by %g inches at %d DPI; "+

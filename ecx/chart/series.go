@@ -36,8 +36,10 @@ func lines(p *plot.Plot, series []Series) *plot.Plot {
 	return p
 }
 
+// fewPoints is the most that a line has markers for.
+const fewPoints = 16
+
 func addLine(p *plot.Plot, legend *key, s Series, style int) {
-	const fewPoints = 16
 	line := &plotter.Line{XYs: points(s.X, s.Y), LineStyle: lineStyle(style)}
 	thumbs := []plot.Thumbnailer{line}
 	p.Add(line)

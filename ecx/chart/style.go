@@ -37,6 +37,12 @@ var (
 	marginLine = draw.LineStyle{Color: palette[3], Width: 1.2, Dashes: []vg.Length{7, 2, 2, 2}}
 )
 
+// black is that colour's place in the palette.
+const black = 6
+
+// groupNames are in the order of their styles.
+var groupNames = []string{"treated", "trial controls", "external controls"}
+
 func lineStyle(k int) draw.LineStyle {
 	return draw.LineStyle{Color: palette[k%len(palette)], Width: 1.5, Dashes: dashes[k%len(dashes)]}
 }
@@ -64,6 +70,9 @@ func shorten(text string, limit int) string {
 	return string(runes)
 }
 
+// longestLabel is the number of letters that fit along the shorter axis.
+const longestLabel = 46
+
 // newPlot puts the data's name, if any, under the title.
 func newPlot(title, source, xLabel, yLabel string) *plot.Plot {
 	p := plot.New()
@@ -72,7 +81,7 @@ func newPlot(title, source, xLabel, yLabel string) *plot.Plot {
 		p.Title.Text += "\n" + shorten(source, 72)
 	}
 	p.Title.TextStyle.Font, p.Title.Padding, p.Legend.TextStyle.Font = sans(11), 8, sans(10)
-	p.X.Label.Text, p.Y.Label.Text = shorten(xLabel, 80), shorten(yLabel, 46)
+	p.X.Label.Text, p.Y.Label.Text = shorten(xLabel, 80), shorten(yLabel, longestLabel)
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
 		axis.Label.TextStyle.Font, axis.Label.Padding = sans(10), 5
 		axis.Tick.Label.Font, axis.Tick.Length, axis.Tick.Marker = sans(10), 4, plot.TickerFunc(roundTicks)
@@ -145,32 +154,6 @@ func effectAxis(axis *plot.Axis, scale ecx.Scale) {
 	margin := math.Pow(axis.Max/axis.Min, 0.04)
 	axis.Min, axis.Max = axis.Min/margin, axis.Max*margin
 	axis.Scale, axis.Tick.Marker = plot.LogScale{}, plot.TickerFunc(ratioTicks)
-}
-
-// about holds the words that a study lends its figures.
-type about struct {
-	source, outcome string
-	binary          bool
-}
-
-func describe(study *ecx.Study) about {
-	if study == nil {
-		return about{outcome: "outcome"}
-	}
-	s := study.Summary()
-	return about{source: words.Source(s.Name), outcome: shorten(s.Outcome, 22), binary: s.Binary}
-}
-
-func (a about) contrast(scale ecx.Scale) string {
-	return words.Contrast(string(scale), a.outcome, a.binary)
-}
-
-// units is what b and residuals are measured in.
-func (a about) units() string {
-	if a.binary {
-		return "(risk of " + a.outcome + ")"
-	}
-	return "(units of " + a.outcome + ")"
 }
 
 // points pairs x and y, leaving out any pair that is not finite.

@@ -36,6 +36,8 @@ type Options struct {
 	Command string
 	// SensitivityB lists the values of b for the sensitivity analysis, which otherwise chooses them.
 	SensitivityB []float64
+	// MissingShifts does the same for the shifts in the tipping analysis of weighted missing outcomes.
+	MissingShifts []float64
 }
 
 //go:embed report.html

@@ -66,9 +66,22 @@ func summaryTable(s ecx.Summary) *Table {
 	t := NewTable(withSource("Rows", s.Name), "Rows", "Treated", "Trial controls", "External", "In no group", "Total")
 	add := func(what string, c ecx.Count) { t.Add(what, c.Treated, c.Control, c.External, c.Ungrouped, c.Total()) }
 	add("Analysed", ecx.Count{Sizes: s.N})
-	if s.Binary {
+	if f := s.FollowUp; f != nil {
+		horizon := "time " + words.Exact(f.Horizon)
+		add("Events by "+horizon, ecx.Count{Sizes: f.Events})
+		if f.Competing.Total() > 0 {
+			add("Competing events by "+horizon, ecx.Count{Sizes: f.Competing})
+		}
+		add("Censored before "+horizon, ecx.Count{Sizes: f.CensoredEarly})
+		add("At risk at "+horizon, ecx.Count{Sizes: f.AtRisk})
+	} else if s.Binary {
 		add("Events", ecx.Count{Sizes: s.Events})
 	}
+	if s.WeightedOutcomes.Total() > 0 {
+		add("Outcome missing, weighted", ecx.Count{Sizes: s.WeightedOutcomes})
+	}
+	analysed := len(t.rows)
+
 	for _, c := range s.Dropped {
 		add("Dropped: "+c.What, c)
 	}
@@ -78,5 +91,25 @@ func summaryTable(s ecx.Summary) *Table {
 	t.dropUniform("In no group")
 	t.Notes = slices.Concat(s.Coding, []string{"Covariates: " + words.ListUpTo(s.Covariates, 100) + "."}, s.Notes)
 	t.Warnings, t.prose = slices.Clone(s.Warnings), true
+
+	// The medians are not counts, so they have no total and no say in which columns are kept.
+	if f := s.FollowUp; f != nil {
+		t.rows = slices.Insert(t.rows, analysed, []cell{{text: "Median follow-up"},
+			median(f.Median.Treated, s.N.Treated), median(f.Median.Control, s.N.Control),
+			median(f.Median.External, s.N.External)})
+		t.Notes = slices.Insert(t.Notes, len(s.Coding), fmt.Sprintf(
+			"Times are in the units of %s. Median follow-up is by the reverse Kaplan-Meier method.", words.Quote(f.Time)))
+	}
 	return t
+}
+
+// median is a group's median follow-up, and is empty if the group is.
+func median(time *float64, patients int) cell {
+	switch {
+	case patients == 0:
+		return cell{}
+	case time == nil:
+		return figures("not reached")
+	}
+	return numberCell(*time, words.Short(*time))
 }

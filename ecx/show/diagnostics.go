@@ -15,7 +15,9 @@ import (
 func diagnosticTables(d *ecx.Diagnostics) []*Table {
 	tables := []*Table{balanceTable(d.Balance), overlapTable(d), weightTable(d.Weights)}
 	if len(d.Tests) > 0 {
-		tables = append(tables, testTable(d.Tests))
+		tests := testTable(d.Tests)
+		tests.Notes = append(tests.Notes, unitsOfB(d.Study)...)
+		tables = append(tables, tests)
 	}
 	if len(d.Gains) > 0 {
 		tables = append(tables, gainTable(d.Gains))
@@ -137,7 +139,7 @@ func curveTable(c *ecx.BiasCurve) *Table {
 			t.Add(intervalColumns(p.Interval, d, p.X)...)
 		}
 	}
-	t.Warnings = slices.Clone(c.Warnings)
+	t.Notes, t.Warnings = unitsOfB(c.Study), slices.Clone(c.Warnings)
 	return t
 }
 
@@ -169,7 +171,7 @@ func sensitivityTable(s *ecx.Sensitivity) *Table {
 		t.Notes = append(t.Notes, describeB(*s.WeightedB))
 	}
 
-	t.Warnings = slices.Clone(s.Warnings)
+	t.Notes, t.Warnings = append(t.Notes, unitsOfB(s.Study)...), slices.Clone(s.Warnings)
 	return t
 }
 
@@ -199,6 +201,6 @@ func borrowingTable(b *ecx.Borrowing) *Table {
 	}
 
 	t.Notes = []string{describeB(b.WeightedB), "Choose the bound from outside knowledge, before seeing the outcomes."}
-	t.Warnings = slices.Clone(b.Warnings)
+	t.Notes, t.Warnings = append(t.Notes, unitsOfB(yardstick.Study)...), slices.Clone(b.Warnings)
 	return t
 }

@@ -12,23 +12,6 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
-const bNote = "b is the mean outcome of trial controls minus that of like external controls, " +
-	"averaged over the trial's patients."
-
-func contrast(study *ecx.Study, scale ecx.Scale) string {
-	s := summaryOf(study)
-	return words.Contrast(string(scale), s.Outcome, s.Binary)
-}
-
-// studyOfOutcome is a study that has the outcome of all the results, or nil if theirs differ.
-func studyOfOutcome(results []*ecx.Result) *ecx.Study {
-	outcome := summaryOf(results[0].Study).Outcome
-	if slices.ContainsFunc(results, func(r *ecx.Result) bool { return summaryOf(r.Study).Outcome != outcome }) {
-		return nil
-	}
-	return results[0].Study
-}
-
 func limits(i ecx.Interval, decimals int) cell {
 	if fixed(i.Lower, decimals).text == "" {
 		return cell{}
@@ -81,8 +64,12 @@ func groupSizes(n ecx.Sizes) string {
 }
 
 func estimateRows(results []*ecx.Result, trials []string) *Table {
-	t := NewTable("Estimates", "Trial", "Estimator", "Estimand", "Scale", "Level", "Estimate", "SE", "Interval", "p",
-		"Randomization p", "b (SE)", "SE method")
+	t := NewTable("Estimates", "Trial", "Outcome", "Estimator", "Estimand", "Scale", "Level", "Estimate", "SE",
+		"Interval", "p", "Randomization p", "b (SE)", "SE method")
+	outcome, shared := sharedOutcome(results)
+	if shared || !anyTimed(results) {
+		defer t.drop("Outcome")
+	}
 	if !slices.ContainsFunc(results, func(r *ecx.Result) bool { return r.Randomization != nil }) {
 		defer t.drop("Randomization p")
 	}
@@ -101,9 +88,9 @@ func estimateRows(results []*ecx.Result, trials []string) *Table {
 
 	for i, r := range results {
 		d := words.Decimals(ses[r.Scale]...)
-		t.Add(trials[i], r.Label, words.Estimand(string(r.Estimand)), r.Scale, words.Level(r.Level),
-			fixed(r.Estimate, d), fixed(r.SE, d), limits(r.Interval, d), pValue(r.P), randomizationP(r),
-			meanB(r, words.Decimals(bSEs...)), seMethod(r))
+		t.Add(trials[i], outcomeOf(r.Study).Measure(), r.Label, words.Estimand(string(r.Estimand)), r.Scale,
+			words.Level(r.Level), fixed(r.Estimate, d), fixed(r.SE, d), limits(r.Interval, d), pValue(r.P),
+			randomizationP(r), meanB(r, words.Decimals(bSEs...)), seMethod(r))
 		t.Warnings = lists.Add(t.Warnings, r.Warnings...)
 		if r.Bound != nil {
 			t.Notes = append(t.Notes, fmt.Sprintf(
@@ -116,7 +103,9 @@ func estimateRows(results []*ecx.Result, trials []string) *Table {
 	t.dropUniform("Estimand", "Scale", "Level", "SE method")
 	first, has := results[0], func(name string) bool { return slices.Contains(t.Header, name) }
 	if !has("Scale") {
-		t.Title = contrast(studyOfOutcome(results), first.Scale)
+		t.Title = outcome.Contrast(string(first.Scale))
+	} else if outcome.Timed() {
+		t.Title += " for the " + outcome.Measure()
 	}
 	if !has("Estimand") {
 		t.Title += ", " + words.Estimand(string(first.Estimand))
@@ -125,7 +114,7 @@ func estimateRows(results []*ecx.Result, trials []string) *Table {
 		t.Header[slices.Index(t.Header, "Interval")] = words.Level(first.Level) + " interval"
 	}
 
-	note := bNote
+	note := bNote(results)
 	if !has("SE method") {
 		note = "Intervals: " + seMethod(first) + ". " + note
 	}
@@ -134,7 +123,7 @@ func estimateRows(results []*ecx.Result, trials []string) *Table {
 	}
 
 	t.Title, t.Notes = withSource(t.Title, summaryOf(first.Study).Name), append(t.Notes, note)
-	t.Notes = slices.Concat(t.Notes, formulaNotes(results), testNotes(results))
+	t.Notes = slices.Concat(t.Notes, completionNotes(results), formulaNotes(results), testNotes(results))
 	t.tidy = func() *Table { return tidyEstimates(results, trials) }
 	return t
 }
@@ -156,7 +145,27 @@ func tidyEstimates(results []*ecx.Result, trials []string) *Table {
 			r.Formula, r.Null, r.Alternative, randomizationP(r))
 	}
 	t.dropUniform("trial")
+	if anyTimed(results) {
+		appendFollowUp(t, results)
+	}
 	return t
+}
+
+// appendFollowUp adds the columns that say what was estimated of a time to an event.
+func appendFollowUp(t *Table, results []*ecx.Result) {
+	added := NewTable("", "event", "summary", "horizon", "censoring_model")
+	for _, r := range results {
+		if s := summaryOf(r.Study); s.FollowUp != nil {
+			added.Add(s.Outcome, s.FollowUp.Summary, s.FollowUp.Horizon, censoringModel(s.FollowUp, r.Estimator))
+		} else {
+			added.Add()
+		}
+	}
+
+	t.Header = append(t.Header, added.Header...)
+	for i, row := range added.rows {
+		t.rows[i] = append(t.rows[i], row...)
+	}
 }
 
 func resultTables(r *ecx.Result) []*Table {
@@ -175,6 +184,7 @@ func resultTables(r *ecx.Result) []*Table {
 		d := words.Decimals(c.SE)
 		t.Add(c.Term, fixed(c.Estimate, d), fixed(c.SE, d), limits(c.Interval, d), pValue(c.P))
 	}
+	t.Notes = unitsOfB(r.Study)
 	return append(tables, t)
 }
 

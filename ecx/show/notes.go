@@ -54,13 +54,18 @@ func formulaNotes(results []*ecx.Result) []string {
 
 // testNotes say what the p-values test, unless that is the two-sided test of no effect.
 func testNotes(results []*ecx.Result) []string {
+	wald := func(r *ecx.Result) string { return hypothesisNote(r.Null, r.Scale, r.Alternative, r.Level) }
+	return attributed(results, slices.Concat(remarks(results, wald), remarks(results, randomizationNote)))
+}
+
+// attributed writes out the remarks, each after the labels of its results unless it is about them all.
+func attributed(results []*ecx.Result, all []remark) []string {
 	var labels, notes []string
 	for _, r := range results {
 		labels = lists.Add(labels, r.Label)
 	}
-	wald := func(r *ecx.Result) string { return hypothesisNote(r.Null, r.Scale, r.Alternative, r.Level) }
 
-	for _, m := range slices.Concat(remarks(results, wald), remarks(results, randomizationNote)) {
+	for _, m := range all {
 		if len(m.labels) < len(labels) {
 			m.text = m.who() + ": " + m.text
 		}

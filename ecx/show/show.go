@@ -98,6 +98,13 @@ func Tables(item any) ([]*Table, error) {
 	case *ecx.Borrowing:
 		return one(borrowingTable(v))
 
+	case *ecx.Curves:
+		return one(curvesTable(v))
+	case *ecx.KaplanMeier:
+		return kaplanMeierTables(v), nil
+	case *ecx.MissingSensitivity:
+		return one(missingSensitivityTable(v))
+
 	case *sim.Simulation:
 		return one(simulationTable([]*sim.Simulation{v}))
 	case []*sim.Simulation:

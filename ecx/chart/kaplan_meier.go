@@ -1,0 +1,140 @@
+package chart
+
+import (
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/plot"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+)
+
+// KaplanMeier draws each group's unadjusted survival or, with a competing event, its
+// cumulative incidence. Under the time axis are the numbers at risk at its ticks, and
+// the trial's own hazard ratio and log-rank test.
+//
+// The figure ends with the trial's follow-up if the external controls' is much longer,
+// and leaves out a tail in which the last few patients would set the scale. It says when it does either.
+func KaplanMeier(km *ecx.KaplanMeier) *plot.Plot {
+	if km == nil || len(km.Treated)+len(km.Control)+len(km.External) == 0 {
+		return notice("There is no follow-up to draw")
+	}
+
+	a := describe(km.Study)
+	title, label, height := "Kaplan-Meier curves, unadjusted", survivalLabel(a), survivalPercent
+	if km.Competing {
+		title, height = "Aalen-Johansen cumulative incidence, unadjusted", incidencePercent
+		label = "Cumulative incidence of " + a.outcome.Name + " (%)"
+	}
+	p := a.newPlot(title, a.timeLabel(), label)
+	legend := addKey(p)
+
+	var curves []*stepCurve
+	end, cutShort := endOfAxis(km, a.outcome.Horizon)
+	for style, steps := range [][]ecx.KaplanMeierStep{km.Treated, km.Control, km.External} {
+		if len(steps) > 0 {
+			curve := &stepCurve{groupNames[style], steps, min(end, lastTime(steps)), height, lineStyle(style)}
+			curves = append(curves, curve)
+			legend.add(curve.group, curve)
+		}
+	}
+	notes := slices.Concat(hazardLines(km), cutShort, trimTails(curves, a.outcome.Horizon))
+
+	// The treated are drawn last, on top.
+	greatest := 0.0
+	for _, curve := range slices.Backward(curves) {
+		p.Add(curve)
+		greatest = max(greatest, curve.riskAt(curve.until))
+	}
+
+	legend.breakLine()
+	if slices.ContainsFunc(curves, (*stepCurve).crowded) {
+		legend.add("censored (marks thinned)", censorMark{})
+	} else {
+		legend.add("censored", censorMark{})
+	}
+	if a.outcome.Timed() {
+		horizon := rule{a.outcome.Horizon, true, guideLine}
+		p.Add(horizon)
+		legend.add("horizon, "+words.Exact(a.outcome.Horizon), horizon)
+	}
+
+	p.X.Min, p.X.Max = 0, 1.01*end
+	if km.Competing {
+		incidenceAxis(&p.Y, height(greatest))
+	} else {
+		survivalAxis(&p.Y, height(greatest))
+	}
+	addRiskTable(p, curves, notes)
+	return p
+}
+
+func lastTime(steps []ecx.KaplanMeierStep) float64 {
+	if len(steps) == 0 {
+		return 0
+	}
+	return steps[len(steps)-1].Time
+}
+
+// endOfAxis is the end of follow-up, unless the external controls' would squeeze the trial's. A note then says so.
+func endOfAxis(km *ecx.KaplanMeier, horizon float64) (end float64, notes []string) {
+	const muchLonger = 1.25
+	trial, external := max(lastTime(km.Treated), lastTime(km.Control), horizon), lastTime(km.External)
+	if trial > 0 && external > muchLonger*trial {
+		return trial, []string{"External follow-up goes on to time " + words.Short(external) + "."}
+	}
+	if end = max(trial, external); end == 0 {
+		return 1, nil
+	}
+	return end, nil
+}
+
+// trimTails stops each curve where few of its patients remain, if the steps of those
+// few would double the height that the figure needs. It never stops one before the horizon.
+func trimTails(curves []*stepCurve, horizon float64) (notes []string) {
+	const few = 0.05
+	stops, before, after := make([]float64, len(curves)), 0.0, 0.0
+	for i, curve := range curves {
+		stops[i] = min(max(curve.lastTimeWith(few), horizon), curve.until)
+		before, after = max(before, curve.riskAt(stops[i])), max(after, curve.riskAt(curve.until))
+	}
+	if before == 0 || after <= 2*before {
+		return nil
+	}
+
+	for i, curve := range curves {
+		curve.until = stops[i]
+	}
+	return []string{"Past the horizon, a curve stops when under " + words.Level(few) + " of its group is at risk."}
+}
+
+// hazardLines give the comparisons of the trial's arms.
+func hazardLines(km *ecx.KaplanMeier) []string {
+	var lines []string
+	add := func(period string, h *ecx.HazardComparison) {
+		if h == nil {
+			return
+		}
+		ratio, p := "not estimable", "p = "+words.Fixed(h.LogRankP, 3)
+		if h.HazardRatio != nil {
+			ratio = inFigures(*h.HazardRatio, 2)
+		}
+		if h.LogRankP < 0.001 {
+			p = "p < 0.001"
+		}
+		lines = append(lines, fmt.Sprintf("    %s: %s, log-rank %s", period, ratio, p))
+	}
+	add("all follow-up", km.Whole)
+	add("to the horizon", km.ToHorizon)
+	if lines == nil {
+		return nil
+	}
+
+	name := "Hazard ratio"
+	if km.Competing {
+		name = "Cause-specific hazard ratio"
+	}
+	return slices.Insert(lines, 0, fmt.Sprintf("%s (%s interval), treated against trial controls", name,
+		words.Level(km.Level)))
+}

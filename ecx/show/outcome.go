@@ -1,0 +1,99 @@
+package show
+
+import (
+	"slices"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+)
+
+func outcomeOf(study *ecx.Study) words.Outcome {
+	s := summaryOf(study)
+	outcome := words.Outcome{Name: s.Outcome, Binary: s.Binary}
+	if f := s.FollowUp; f != nil {
+		outcome.Summary, outcome.Horizon = string(f.Summary), f.Horizon
+	}
+	return outcome
+}
+
+func contrast(study *ecx.Study, scale ecx.Scale) string {
+	return outcomeOf(study).Contrast(string(scale))
+}
+
+// sharedOutcome is the outcome of all the results. If theirs differ, it is one without a name.
+func sharedOutcome(results []*ecx.Result) (outcome words.Outcome, shared bool) {
+	for i, r := range results {
+		if i == 0 {
+			outcome = outcomeOf(r.Study)
+		} else if !outcomeOf(r.Study).Same(outcome) {
+			return words.Outcome{}, false
+		}
+	}
+	return outcome, true
+}
+
+// anyTimed reports whether any of the results is for a time to an event.
+func anyTimed(results []*ecx.Result) bool {
+	return slices.ContainsFunc(results, func(r *ecx.Result) bool { return outcomeOf(r.Study).Timed() })
+}
+
+// bNote says what the column of b holds.
+func bNote(results []*ecx.Result) string {
+	const averaged = ", averaged over the trial's patients."
+	outcome, _ := sharedOutcome(results)
+	if outcome.Timed() {
+		return defineB(outcome) + averaged
+	}
+
+	note := "b is the mean outcome of trial controls minus that of like external controls" + averaged
+	isHazard := func(r *ecx.Result) bool { return outcomeOf(r.Study).Summary == string(ecx.AverageHazard) }
+	if slices.ContainsFunc(results, isHazard) {
+		note += " For an average hazard it is a difference in risk by the horizon."
+	}
+	return note
+}
+
+func defineB(outcome words.Outcome) string {
+	return "b is trial controls minus like external controls, in " + outcome.MeasureOfB()
+}
+
+// unitsOfB is a note for a time to an event, whose b is not in the units of any one column.
+func unitsOfB(study *ecx.Study) []string {
+	if outcome := outcomeOf(study); outcome.Timed() {
+		return []string{defineB(outcome) + "."}
+	}
+	return nil
+}
+
+// completionNotes say what the results did about censored and missing outcomes.
+func completionNotes(results []*ecx.Result) []string {
+	censoring := func(r *ecx.Result) string { return censoringNote(r.Study, r.Estimator) }
+	weighting := func(r *ecx.Result) string { return weightingNote(r.Study) }
+	return attributed(results, slices.Concat(remarks(results, censoring), remarks(results, weighting)))
+}
+
+// censoringModel is the one that an estimator used.
+func censoringModel(f *ecx.FollowUp, estimator string) ecx.CensoringModel {
+	if estimator == ecx.MD.Name() {
+		return ecx.KMCensoring
+	}
+	return f.CensoringModel
+}
+
+func censoringNote(study *ecx.Study, estimator string) string {
+	f := summaryOf(study).FollowUp
+	switch {
+	case f == nil:
+		return ""
+	case censoringModel(f, estimator) == ecx.KMCensoring:
+		return "Censoring is handled by Kaplan-Meier (km), so it may depend on the group alone."
+	}
+	return "Censoring is handled by Cox models, so it may depend on the group and the covariates."
+}
+
+func weightingNote(study *ecx.Study) string {
+	if summaryOf(study).WeightedOutcomes.Total() == 0 {
+		return ""
+	}
+	return "Missing outcomes are weighted, as missing at random given the group and the covariates."
+}
