@@ -6,6 +6,7 @@ import (
 	"errors"
 	"image/png"
 	"io"
+	"maps"
 	"os"
 	"path/filepath"
 	"strings"
@@ -67,7 +68,9 @@ func everyFigure(t *testing.T) map[string]*plot.Plot {
 
 // A figure whose outermost pixels are blank has nothing cut off.
 func TestNothingIsClipped(t *testing.T) {
-	for name, p := range everyFigure(t) {
+	figures := everyFigure(t)
+	maps.Copy(figures, figuresOfIncompleteOutcomes(t))
+	for name, p := range figures {
 		for _, width := range []float64{0, 5.4} {
 			picture := kit.Must(png.Decode(render(p, chart.Options{DPI: 72, Width: width})))
 			size, atEdge, inside := picture.Bounds().Max, 0, 0
@@ -120,6 +123,9 @@ func TestNothingToDraw(t *testing.T) {
 		chart.FWL(&ecx.Diagnostics{}), chart.Sensitivity(nil),
 		chart.TypeIError(nil), chart.Tails(nil), chart.Lines(chart.Labels{}),
 		chart.Distributions(chart.Labels{}, chart.Series{}),
+		chart.KaplanMeier(nil), chart.KaplanMeier(&ecx.KaplanMeier{}), chart.Incidence(nil), chart.Survival(nil),
+		chart.Survival(&ecx.Curves{}), chart.CurveDifference(nil), chart.CurveOfB(nil), chart.CurveOfB(&ecx.Curves{}),
+		chart.MissingSensitivity(nil), chart.MissingSensitivity(&ecx.MissingSensitivity{}),
 	} {
 		if render(p, chart.Options{DPI: 20}).Len() == 0 || p.Title.Text == "" {
 			t.Errorf("an empty figure has the title %q", p.Title.Text)

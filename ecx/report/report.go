@@ -49,6 +49,9 @@ var layout = template.Must(template.New("report").Funcs(template.FuncMap{
 	"nullValue": words.NullValue,
 	"forest":    func(results []*ecx.Result) *plot.Plot { return chart.Forest(results...) },
 	"love":      chart.Love, "overlap": chart.Overlap, "fwl": chart.FWL, "sensitivity": chart.Sensitivity,
+	"censoring": censoringInWords, "missing": missingInWords, "unitsOfB": unitsOfBInWords,
+	"kaplanMeier": chart.KaplanMeier, "survival": chart.Survival, "difference": chart.CurveDifference,
+	"curveOfB": chart.CurveOfB, "tipping": chart.MissingSensitivity,
 }).Parse(source))
 
 // A section is one study's part of the page.
@@ -61,11 +64,18 @@ type section struct {
 	// Checks are the diagnostics' tables other than the baseline one.
 	Checks      []*show.Table
 	Sensitivity *ecx.Sensitivity
+	// KaplanMeier and Curves are for a time to an event, and Tipping for weighted missing outcomes.
+	KaplanMeier *ecx.KaplanMeier
+	Curves      *ecx.Curves
+	Tipping     *ecx.MissingSensitivity
 	Warnings    []string
 }
 
+func (s *section) warn(warnings ...string) { s.Warnings = lists.Add(s.Warnings, warnings...) }
+
 // Write reports a comparison, or the two of a cross-augmentation. It runs the
-// diagnostics and the sensitivity analysis itself. On an error it writes nothing.
+// diagnostics and the sensitivity analysis itself, with the curves of a time to an
+// event and the tipping analysis of weighted missing outcomes. On an error it writes nothing.
 func Write(ctx context.Context, w io.Writer, options Options, comparisons ...*ecx.Comparison) error {
 	empty := func(c *ecx.Comparison) bool { return c == nil || len(c.Results) == 0 || c.Results[0].Study == nil }
 	if len(comparisons) == 0 || slices.ContainsFunc(comparisons, empty) {
@@ -84,7 +94,7 @@ func Write(ctx context.Context, w io.Writer, options Options, comparisons ...*ec
 		}
 	}
 
-	options.Title = cmp.Or(options.Title, "Effect on "+comparisons[0].Data.Outcome+", with external controls")
+	options.Title = cmp.Or(options.Title, defaultTitle(comparisons))
 	var body strings.Builder
 	err := layout.Execute(&body, struct {
 		Options
@@ -113,14 +123,13 @@ func Save(ctx context.Context, path string, options Options, comparisons ...*ecx
 
 func newSection(ctx context.Context, c *ecx.Comparison, o Options) (*section, error) {
 	s := &section{Comparison: c, Last: c.Results[len(c.Results)-1], Warnings: slices.Clone(c.Warnings)}
-	warn := func(warnings ...string) { s.Warnings = lists.Add(s.Warnings, warnings...) }
 
 	var err error
 	s.Diagnostics, err = s.Last.Study.Diagnose(ctx, s.Last.Options)
 	if err != nil {
-		warn(fmt.Sprintf("There are no diagnostics: %v.", err))
+		s.warn(fmt.Sprintf("There are no diagnostics: %v.", err))
 	} else {
-		warn(s.Diagnostics.Warnings...)
+		s.warn(s.Diagnostics.Warnings...)
 		s.Checks, err = show.Tables(s.Diagnostics)
 		if err != nil {
 			return nil, err
@@ -130,9 +139,16 @@ func newSection(ctx context.Context, c *ecx.Comparison, o Options) (*section, er
 
 	s.Sensitivity, err = s.Last.Study.Sensitivity(ctx, s.Last.Options, o.SensitivityB...)
 	if err != nil {
-		warn(fmt.Sprintf("There is no sensitivity analysis: %v.", err))
+		s.warn(fmt.Sprintf("There is no sensitivity analysis: %v.", err))
 	} else {
-		warn(s.Sensitivity.Warnings...)
+		s.warn(s.Sensitivity.Warnings...)
+	}
+
+	if c.Data.FollowUp != nil {
+		s.addCurves(ctx)
+	}
+	if c.Data.WeightedOutcomes.Total() > 0 {
+		s.addTipping(ctx, o.MissingShifts)
 	}
 
 	// The alerts have their own place, at the top.

@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/catalog"
@@ -30,9 +31,23 @@ func estimandInWords(r *ecx.Result) string {
 		relation = "divided by"
 	}
 
-	return fmt.Sprintf("Among %s (%s): %s %s if all were treated, %s the same if all had the control. "+
-		"Both are as the trial would measure the outcome.",
-		population, words.Estimand(string(r.Estimand)), measure, words.Quote(s.Outcome), relation)
+	subject, meaning := measure+" "+words.Quote(s.Outcome), ""
+	if s.FollowUp != nil {
+		subject, meaning = summaryInWords(r, measure)
+	}
+	return fmt.Sprintf("Among %s (%s): %s if all were treated, %s the same if all had the control. "+
+		"Both are as the trial would measure the outcome.%s",
+		population, words.Estimand(string(r.Estimand)), subject, relation, meaning)
+}
+
+// defaultTitle names the outcome. It names a summary and a horizon only if all the comparisons share them.
+func defaultTitle(comparisons []*ecx.Comparison) string {
+	outcome := outcomeOf(comparisons[0].Data)
+	differs := func(c *ecx.Comparison) bool { return !outcomeOf(c.Data).Same(outcome) }
+	if outcome.Timed() && !slices.ContainsFunc(comparisons, differs) {
+		return "Effect on the " + outcome.Measure() + ", with external controls"
+	}
+	return "Effect on " + outcome.Name + ", with external controls"
 }
 
 // rowOf is the result's estimator in the catalog. If the caller has renamed that, its options still say which it is.

@@ -1,0 +1,90 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+)
+
+func outcomeOf(s ecx.Summary) words.Outcome {
+	outcome := words.Outcome{Name: s.Outcome, Binary: s.Binary}
+	if f := s.FollowUp; f != nil {
+		outcome.Summary, outcome.Horizon = string(f.Summary), f.Horizon
+	}
+	return outcome
+}
+
+// summaryInWords names what each arm has of a time to an event, and explains
+// it. The measure is "the risk of" or "the odds of", for the summary that has both.
+func summaryInWords(r *ecx.Result, measure string) (subject, meaning string) {
+	s := r.Study.Summary()
+	event, horizon := words.Quote(s.Outcome), "time "+words.Exact(s.FollowUp.Horizon)
+	meaning = fmt.Sprintf(" Times are in the units of %s.", words.Quote(s.FollowUp.Time))
+
+	competing := " A competing event rules out this one, so the risk is a cumulative incidence."
+	switch s.FollowUp.Summary {
+	case ecx.RestrictedMean:
+		subject = fmt.Sprintf("the mean time without %s up to %s (the restricted mean)", event, horizon)
+		competing = " Only this event takes time away: the time after a competing event counts as time without it."
+	case ecx.AverageHazard:
+		subject = fmt.Sprintf("the average hazard of %s up to %s", event, horizon)
+		meaning += " The average hazard is the risk by then over the mean time without the event. " +
+			"It does not assume proportional hazards."
+		competing += " The time after a competing event counts as time without this one."
+	default:
+		subject = fmt.Sprintf("%s %s by %s", measure, event, horizon)
+	}
+
+	if s.FollowUp.Competing.Total() > 0 {
+		meaning += competing
+	}
+	return subject, meaning
+}
+
+// unitsOfBInWords says which mean outcome b compares, for a time to an event.
+func unitsOfBInWords(s ecx.Summary) string {
+	outcome := outcomeOf(s)
+	if !outcome.Timed() {
+		return ""
+	}
+	outcome.Name = words.Quote(outcome.Name)
+	return " Here b is a difference in the " + outcome.MeasureOfB() + "."
+}
+
+// censoringInWords states what the results assume of the censored patients.
+func censoringInWords(c *ecx.Comparison) string {
+	f := c.Data.FollowUp
+	censored, horizon := f.CensoredEarly.Total(), words.Exact(f.Horizon)
+	if censored == 0 {
+		return fmt.Sprintf("Nobody was censored before time %s, so the estimates assume nothing of censoring.", horizon)
+	}
+
+	text := fmt.Sprintf("Censoring ended the follow-up of %d of the %d patients before time %s. They are assumed to "+
+		"have gone on to fare like the patients who were still followed, in the same group",
+		censored, c.Data.N.Total(), horizon)
+	const untestable = " The data cannot test this. It fails if patients left for a reason that foretold the event"
+	isMD := func(r *ecx.Result) bool { return rowOf(r).Name == ecx.MD.Name() }
+	onlyMD := len(c.Results) == 1 && isMD(c.Results[0])
+	if f.CensoringModel == ecx.KMCensoring || onlyMD {
+		return text + ", whatever their covariates (Kaplan-Meier)." + untestable + ", even one in the covariates."
+	}
+
+	groupAlone := "The Kaplan-Meier curves"
+	if slices.ContainsFunc(c.Results, isMD) {
+		groupAlone += " and md"
+	}
+	return text + " and with the same covariates." + untestable + " and that the covariates do not record. " +
+		"Either the Cox models of the event or those of censoring must also be right. " +
+		groupAlone + " assume more: that within a group, censoring has nothing to do with the risk of the event."
+}
+
+// missingInWords states what the results assume of the missing outcomes.
+func missingInWords(s ecx.Summary) string {
+	return fmt.Sprintf("The outcome is missing for %d of the %d patients, who are kept by weighting. Their outcomes "+
+		"are assumed to be missing at random: like those of the observed patients in the same group and with the "+
+		"same covariates. Either the model of the outcome or that of being observed must also be right. The data "+
+		"cannot test whether outcomes are missing at random, so weigh the tipping analysis.",
+		s.WeightedOutcomes.Total(), s.N.Total())
+}
