@@ -96,13 +96,16 @@ func GBSGColumns() ecx.Columns {
 }
 
 // SyntheticB is the true b of [SyntheticPair] when synthetic-EXSCEL is the trial:
-// at any covariates, its controls' risk is higher by this much.
+// at any covariates, its controls' one-year risk is higher by this much.
 const SyntheticB = synthetic.B
 
 // SyntheticPair is two synthetic trials in the style of TECOS and EXSCEL, whose
 // patient data are not public. They have the arm sizes that the paper analysed,
 // and a number of events in each arm fixed by design. They say nothing about the
 // real trials or their drugs.
+//
+// The column mace is 1 for an event by day 365. The columns days and event follow
+// the same patients for up to five and a half years.
 func SyntheticPair() (*frame.Frame, error) {
 	return read(eligible, "synthetic TECOS/EXSCEL-style pair")
 }
@@ -116,6 +119,15 @@ func SyntheticColumns() ecx.Columns {
 			"prior_mi", "prior_stroke", "heart_failure", "pad", "smoker", "statin", "insulin", "metformin", "aspirin",
 		},
 	}
+}
+
+// SyntheticFollowUpColumns is [SyntheticColumns] for the risk by three years (day 1095), by when
+// many patients are censored. Nobody is censored by day 365, so with that horizon the outcome is mace.
+func SyntheticFollowUpColumns() ecx.Columns {
+	columns := SyntheticColumns()
+	columns.Outcome = ""
+	columns.TimeToEvent = ecx.TimeToEvent{Time: "days", Event: ecx.Level("event", "1"), Horizon: 3 * synthetic.Year}
+	return columns
 }
 
 // SyntheticTrials is [SyntheticPair] as it might arrive: in two frames, with

@@ -2,7 +2,10 @@ package datasets
 
 import (
 	"bytes"
+	"crypto/sha256"
+	"fmt"
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/ecxstats/go-ecx/datasets/internal/synthetic"
@@ -26,6 +29,37 @@ func TestEmbeddedFilesComeFromTheGenerator(t *testing.T) {
 	for _, arm := range trials.Arms {
 		if math.Abs(arm.ExpectedEvents/float64(arm.Events)-1) > 0.03 {
 			t.Errorf("an arm with %d events expects %.1f", arm.Events, arm.ExpectedEvents)
+		}
+	}
+}
+
+// Published numbers rest on the first 25 columns. The sums are those of the released files, which had no others.
+func TestReleasedSyntheticColumnsAreUnchanged(t *testing.T) {
+	for want, file := range map[string][]byte{
+		"c6a1f20b9583dbe535ec0604313fe28433dbfda266b7ca5e6dc82dcb1f40074c": eligible,
+		"ea6cf2375d02d1f7b89474bb11c54e7c5d34b3e29e6f191c364db9f5cd6314bb": ineligible,
+	} {
+		var released []byte
+		for line := range bytes.Lines(file) {
+			cells := bytes.Split(line, []byte(","))
+			released = fmt.Appendf(released, "%s\n", bytes.Join(cells[:25], []byte(",")))
+		}
+		if got := fmt.Sprintf("%x", sha256.Sum256(released)); got != want {
+			t.Errorf("the released columns have SHA-256 %s, want %s", got, want)
+		}
+	}
+}
+
+func TestSyntheticFollowUpAgreesWithMACE(t *testing.T) {
+	for _, file := range [][]byte{eligible, ineligible} {
+		disagree := must(must(read(file, "synthetic")).Filter(func(r frame.Row) bool {
+			if r.Is("mace", "1") {
+				return r.Float("days") < 1 || r.Float("days") > 365 || !r.Is("event", "1")
+			}
+			return r.Float("days") <= 365
+		}))
+		if disagree.Len() > 0 {
+			t.Errorf("the follow-up of %d patients contradicts their mace", disagree.Len())
 		}
 	}
 }
@@ -61,5 +95,19 @@ func TestEntryCriteriaGiveThePair(t *testing.T) {
 		if kept.Len() != int(want[1]) || kept.Len() == f.Len() {
 			t.Errorf("%s: kept %d of %d, want %g", f.Name(), kept.Len(), f.Len(), want[1])
 		}
+	}
+}
+
+func TestSyntheticTrialsDifferOnlyWhereIntended(t *testing.T) {
+	tecos, exscel, err := SyntheticTrials()
+	if err != nil {
+		t.Fatal(err)
+	}
+	var got []string
+	for _, mismatch := range frame.Mismatches(tecos, exscel) {
+		got = append(got, mismatch.Column)
+	}
+	if want := []string{"id", "study", "sex", "hba1c"}; !slices.Equal(got, want) {
+		t.Errorf("mismatches in %v, want %v", got, want)
 	}
 }

@@ -13,6 +13,7 @@ type profile struct {
 	age, bmi, hba1c, years, egfr                          float64
 	female, stroke, heartFailure, smoker, statin, insulin float64
 	regions                                               [5]float64
+	schedule                                              schedule
 }
 
 var regions = [5]string{"North America", "Western Europe", "Eastern Europe", "Asia-Pacific", "Latin America"}
@@ -21,12 +22,14 @@ var (
 	tecos = profile{
 		name: "synthetic-TECOS", prefix: "T", age: 65.4, bmi: 30.2, hba1c: 7.2, years: 11.6, egfr: 75,
 		female: 0.29, stroke: 0.17, heartFailure: 0.18, smoker: 0.11, statin: 0.80, insulin: 0.23,
-		regions: [5]float64{0.21, 0.16, 0.28, 0.25, 0.10},
+		regions:  [5]float64{0.21, 0.16, 0.28, 0.25, 0.10},
+		schedule: schedule{shortest: 1.5, longest: 4.5, dropout: 0.03},
 	}
 	exscel = profile{
 		name: "synthetic-EXSCEL", prefix: "E", age: 63.5, bmi: 31.8, hba1c: 7.4, years: 12, egfr: 76,
 		female: 0.33, stroke: 0.19, heartFailure: 0.17, smoker: 0.12, statin: 0.76, insulin: 0.38,
-		regions: [5]float64{0.28, 0.21, 0.27, 0.12, 0.12},
+		regions:  [5]float64{0.28, 0.21, 0.27, 0.12, 0.12},
+		schedule: schedule{shortest: 1.25, longest: 5.5, dropout: 0.06},
 	}
 )
 

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -39,6 +40,9 @@ type Trials struct {
 // Generate draws both trials.
 func Generate(seed uint64) (Trials, error) {
 	rng := rand.New(rand.NewPCG(seed, 0))
+	// Follow-up has a stream of its own, so that the other columns do not depend on how it is drawn.
+	followUpRNG := rand.New(rand.NewPCG(seed, 1))
+
 	// The events give one-year risks of 8.6%, 7.8%, 10.9% and 9.7%.
 	arms := []Arm{
 		{trial: tecos, name: "placebo", size: 4404, ineligible: 100, Events: 379},
@@ -48,7 +52,8 @@ func Generate(seed uint64) (Trials, error) {
 	}
 
 	// rows[0] is for the eligible.
-	rows := [2][][]string{{header}, {header}}
+	names := slices.Concat(header, followUpHeader)
+	rows := [2][][]string{{names}, {names}}
 	var intercept float64
 	for k := range arms {
 		a := &arms[k]
@@ -76,7 +81,10 @@ func Generate(seed uint64) (Trials, error) {
 		for i, p := range patients {
 			file := &rows[int(one(i >= a.size))]
 			id := fmt.Sprintf("%s%d%04d", a.trial.prefix, k%2, i+1)
-			*file = append(*file, append([]string{id, a.trial.name, a.name, fmt.Sprint(events[i])}, p.covariates()...))
+			*file = append(*file, slices.Concat(
+				[]string{id, a.trial.name, a.name, fmt.Sprint(events[i])},
+				p.covariates(),
+				a.trial.schedule.followUp(followUpRNG, p, risks[i], events[i] == 1)))
 		}
 	}
 
