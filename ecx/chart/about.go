@@ -34,15 +34,15 @@ func describe(study *ecx.Study) about {
 func (a about) newPlot(title, xLabel, yLabel string) *plot.Plot {
 	p := newPlot(title, a.source, xLabel, yLabel)
 	if a.outcome.Timed() {
-		p.X.Label.Text, p.Y.Label.Text = fold(xLabel), fold(yLabel)
+		p.X.Label.Text, p.Y.Label.Text = fold(xLabel, longestLabel), fold(yLabel, longestLabel-6)
 	}
 	return p
 }
 
-// fold breaks a long label in two, at the space nearest its middle.
-func fold(label string) string {
+// fold breaks a label of more letters than the limit in two, at the space nearest its middle.
+func fold(label string, limit int) string {
 	label = shorten(label, 2*longestLabel)
-	if len([]rune(label)) <= longestLabel {
+	if len([]rune(label)) <= limit {
 		return label
 	}
 

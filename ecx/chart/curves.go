@@ -63,7 +63,7 @@ func CurveOfB(c *ecx.Curves) *plot.Plot {
 	case c == nil || len(c.B) == 1:
 		return notice(tooFewTimes)
 	case len(c.B) == 0:
-		return notice("Without both trial and external controls there is no b to draw")
+		return notice("These curves have no b, which needs trial and external controls")
 	}
 
 	a := describe(c.Study)

@@ -91,6 +91,9 @@ func forest(names []string, groups [][]*ecx.Result) *plot.Plot {
 	p.Add(margin{figures, p.Y.Tick.Label})
 	setRows(p, labels)
 	effectAxis(&p.X, first.Scale)
+	if a.outcome.Summary == string(ecx.AverageHazard) && first.Scale == ecx.Difference {
+		p.X.Tick.Marker = plot.TickerFunc(sparseTicks)
+	}
 	return p
 }
 

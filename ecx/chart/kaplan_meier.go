@@ -34,7 +34,10 @@ func KaplanMeier(km *ecx.KaplanMeier) *plot.Plot {
 	end, cutShort := endOfAxis(km, a.outcome.Horizon)
 	for style, steps := range [][]ecx.KaplanMeierStep{km.Treated, km.Control, km.External} {
 		if len(steps) > 0 {
-			curve := &stepCurve{groupNames[style], steps, min(end, lastTime(steps)), height, lineStyle(style)}
+			curve := &stepCurve{
+				group: groupNames[style], steps: steps, until: min(end, lastTime(steps)),
+				height: height, style: lineStyle(style),
+			}
 			curves = append(curves, curve)
 			legend.add(curve.group, curve)
 		}
@@ -42,14 +45,15 @@ func KaplanMeier(km *ecx.KaplanMeier) *plot.Plot {
 	notes := slices.Concat(hazardLines(km), cutShort, trimTails(curves, a.outcome.Horizon))
 
 	// The treated are drawn last, on top.
-	greatest := 0.0
+	greatest, crowded := 0.0, slices.ContainsFunc(curves, (*stepCurve).crowded)
 	for _, curve := range slices.Backward(curves) {
+		curve.thinned = crowded
 		p.Add(curve)
 		greatest = max(greatest, curve.riskAt(curve.until))
 	}
 
 	legend.breakLine()
-	if slices.ContainsFunc(curves, (*stepCurve).crowded) {
+	if crowded {
 		legend.add("censored (marks thinned)", censorMark{})
 	} else {
 		legend.add("censored", censorMark{})

@@ -46,7 +46,10 @@ func (t riskTable) indent() vg.Length {
 		name = max(name, t.style.Width(curve.group))
 		number = max(number, t.style.Width(strconv.Itoa(curve.atRisk(0))))
 	}
-	return name + tableGap + number/2
+
+	// An SVG's viewer may lack the font, and use a wider one.
+	const slack = 1.15
+	return slack*name + tableGap + number/2
 }
 
 // GlyphBoxes keeps the numbers under the last tick within the figure.

@@ -19,6 +19,8 @@ type stepCurve struct {
 	// height turns a risk into a value on the axis.
 	height func(risk float64) float64
 	style  draw.LineStyle
+	// thinned leaves a gap between the marks of censoring.
+	thinned bool
 }
 
 // upTo is the steps at or before a time.
@@ -66,14 +68,13 @@ func (s *stepCurve) Plot(c draw.Canvas, p *plot.Plot) {
 	path := []vg.Point{at(0, 0)}
 	stepTo := func(next vg.Point) { path = append(path, vg.Point{X: next.X, Y: path[len(path)-1].Y}, next) }
 	var marks []vg.Point
-	crowded := s.crowded()
 
 	for _, step := range s.upTo(s.until) {
 		here := at(step.Time, step.Risk)
 		if drop := here.Y - path[len(path)-1].Y; max(drop, -drop) > finest {
 			stepTo(here)
 		}
-		if step.Censored > 0 && (!crowded || marks == nil || here.X-marks[len(marks)-1].X >= thinnedGap) {
+		if step.Censored > 0 && (!s.thinned || marks == nil || here.X-marks[len(marks)-1].X >= thinnedGap) {
 			marks = append(marks, here)
 		}
 	}
@@ -91,7 +92,7 @@ func (s *stepCurve) Thumbnail(c *draw.Canvas) { rule{LineStyle: s.style}.Thumbna
 
 // strokeCensorMark draws a tick that stands on a curve, where it leaves the dashes legible.
 func strokeCensorMark(c *draw.Canvas, curve draw.LineStyle, at vg.Point) {
-	c.StrokeLine2(draw.LineStyle{Color: curve.Color, Width: 0.5}, at.X, at.Y, at.X, at.Y+4)
+	c.StrokeLine2(draw.LineStyle{Color: curve.Color, Width: 0.7}, at.X, at.Y, at.X, at.Y+4)
 }
 
 // censorMark is the key's entry for such a tick.

@@ -8,6 +8,7 @@ package chart
 import (
 	"image/color"
 	"math"
+	"slices"
 	"strconv"
 
 	"gonum.org/v1/plot"
@@ -99,6 +100,20 @@ func roundTicks(low, high float64) []plot.Tick {
 	var ticks []plot.Tick
 	for _, x := range search.Grid(low, high, 7) {
 		if x >= low && x <= high {
+			ticks = append(ticks, plot.Tick{Value: x, Label: words.Exact(x)})
+		}
+	}
+	return ticks
+}
+
+// sparseTicks marks 0 and the odd steps from it, for labels as long as those of a hazard per day.
+func sparseTicks(low, high float64) []plot.Tick {
+	grid := search.Grid(low, high, 4)
+	zero := slices.Index(grid, 0)
+
+	var ticks []plot.Tick
+	for i, x := range grid {
+		if x >= low && x <= high && (i == zero || (i-zero)%2 != 0) {
 			ticks = append(ticks, plot.Tick{Value: x, Label: words.Exact(x)})
 		}
 	}

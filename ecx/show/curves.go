@@ -65,7 +65,8 @@ func curvesTable(c *ecx.Curves) *Table {
 	if len(c.B) == 0 {
 		t.drop("b (SE)")
 	} else {
-		t.Notes = append(t.Notes, "b is trial controls minus like external controls, in risk by that time, by weighting.")
+		t.Notes = append(t.Notes, "b is the weighted b: the trial controls' risk by that time, "+
+			"minus that of external controls weighted to resemble the trial.")
 	}
 	if c.Competing {
 		t.Notes = append(t.Notes, "There is a competing event, so 1 minus a cumulative incidence is not survival.")

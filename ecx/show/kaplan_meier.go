@@ -66,7 +66,7 @@ func riskTable(km *ecx.KaplanMeier) *Table {
 
 // roundTimes are the horizon, and a few round times within the trial's follow-up.
 func roundTimes(km *ecx.KaplanMeier) []float64 {
-	const steps = 5
+	const steps = 6
 	end := 0.0
 	for _, arm := range [][]ecx.KaplanMeierStep{km.Treated, km.Control} {
 		if len(arm) > 0 {

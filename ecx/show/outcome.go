@@ -54,7 +54,7 @@ func bNote(results []*ecx.Result) string {
 }
 
 func defineB(outcome words.Outcome) string {
-	return "b is trial controls minus like external controls, in " + outcome.MeasureOfB()
+	return "b is the trial controls' " + outcome.MeasureOfB() + ", minus that of like external controls"
 }
 
 // unitsOfB is a note for a time to an event, whose b is not in the units of any one column.

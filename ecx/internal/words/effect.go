@@ -75,11 +75,6 @@ func (o Outcome) dated() string {
 	return o.Name + " by time " + Exact(o.Horizon)
 }
 
-// Contrast is [Outcome.Contrast] for an outcome that is not a time to an event.
-func Contrast(scale, outcome string, binary bool) string {
-	return Outcome{Name: outcome, Binary: binary}.Contrast(scale)
-}
-
 // Estimand writes an estimand's short name as tables do.
 func Estimand(name string) string {
 	if len(name) == 3 {
