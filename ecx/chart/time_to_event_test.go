@@ -188,6 +188,10 @@ func TestAxesNameTheSummaryAndTheUnitsOfB(t *testing.T) {
 		"Difference in restricted mean time without death, to time 1826",
 		"Assumed b (restricted mean time without death, to time 1826)")
 
+	// A hazard per day has long labels, and a forest plot has room for few.
+	forest := chart.Forest(kit.Must(hazard.Estimate(ecx.Options{Scale: ecx.Difference})))
+	kit.Between(t, "the ticks", float64(len(forest.X.Tick.Marker.Ticks(forest.X.Min, forest.X.Max))), 2, 3)
+
 	mixed := chart.Forest(kit.Must(mean.Estimate(ecx.Options{})), kit.Must(deaths("death", "").Estimate(ecx.Options{})))
 	kit.Contains(t, mixed.X.Label.Text, "Effect (difference)")
 }

@@ -33,7 +33,8 @@ func TestReportOfATimeToEvent(t *testing.T) {
 		"<h1>Effect on the risk of status=2 by time 1826,", "so the risk is a cumulative incidence",
 		`alt="Aalen-Johansen`, "Cause-specific hazard ratio", `alt="Cumulative incidence over time (aug-const, ATT)`,
 		`alt="Treated minus control`, `alt="Trial controls minus like external controls`,
-		"89 of the 418 patients before time 1826", "with the same covariates", "curves and md assume more")
+		"89 of the 418 patients before time 1826", "with the same covariates", "curves and md assume more",
+		"<dt>horizon</dt><dd>1826</dd>")
 
 	columns.TimeToEvent = ecx.TimeToEvent{
 		Time: "time", Event: ecx.Level("<script>"), Horizon: 1826,
@@ -60,7 +61,8 @@ func TestReportOfWeightedOutcomes(t *testing.T) {
 
 	options := report.Options{MissingShifts: []float64{-12.5, 0, 37.5}}
 	kit.Contains(t, reportOf(t, columns, options, ecx.MD, ecx.BoundedBias(20)),
-		"missing for 11 of the 418 patients", "The effect by aug-bounded", "at every shift from -12.5 to 37.5")
+		"missing for 11 of the 418 patients", "The effect by aug-bounded", "at every shift from -12.5 to 37.5",
+		"<dt>missing outcomes</dt><dd>weight</dd>")
 
 	options.MissingShifts = []float64{math.NaN()}
 	kit.Contains(t, reportOf(t, columns, options, ecx.MD), "There is no tipping analysis")

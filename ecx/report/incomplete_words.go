@@ -61,8 +61,9 @@ func censoringInWords(c *ecx.Comparison) string {
 		return fmt.Sprintf("Nobody was censored before time %s, so the estimates assume nothing of censoring.", horizon)
 	}
 
-	text := fmt.Sprintf("Censoring ended the follow-up of %d of the %d patients before time %s. They are assumed to "+
-		"have gone on to fare like the patients who were still followed, in the same group",
+	text := fmt.Sprintf("Every estimator also makes an assumption about censoring, which ended the follow-up of "+
+		"%d of the %d patients before time %s. They are taken to have gone on to fare like the patients who were "+
+		"still followed, in the same group",
 		censored, c.Data.N.Total(), horizon)
 	const untestable = " The data cannot test this. It fails if patients left for a reason that foretold the event"
 	isMD := func(r *ecx.Result) bool { return rowOf(r).Name == ecx.MD.Name() }
@@ -82,9 +83,9 @@ func censoringInWords(c *ecx.Comparison) string {
 
 // missingInWords states what the results assume of the missing outcomes.
 func missingInWords(s ecx.Summary) string {
-	return fmt.Sprintf("The outcome is missing for %d of the %d patients, who are kept by weighting. Their outcomes "+
-		"are assumed to be missing at random: like those of the observed patients in the same group and with the "+
-		"same covariates. Either the model of the outcome or that of being observed must also be right. The data "+
-		"cannot test whether outcomes are missing at random, so weigh the tipping analysis.",
+	return fmt.Sprintf("The outcome is missing for %d of the %d patients, who are kept by weighting. Every "+
+		"estimator also assumes that their outcomes are missing at random: like those of the observed patients in "+
+		"the same group and with the same covariates. The data cannot test this, so weigh the tipping analysis. "+
+		"Either the model of the outcome or that of being observed must also be right.",
 		s.WeightedOutcomes.Total(), s.N.Total())
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/catalog"
 	"github.com/ecxstats/go-ecx/ecx/internal/search"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
@@ -67,6 +68,10 @@ func curvesTable(c *ecx.Curves) *Table {
 	} else {
 		t.Notes = append(t.Notes, "b is the weighted b: the trial controls' risk by that time, "+
 			"minus that of external controls weighted to resemble the trial.")
+	}
+	if c.Estimator == catalog.KnownB.Name {
+		t.Notes = append(t.Notes, "The assumed b is for the outcome at the horizon, and is taken to build up as the "+
+			"external controls' own risk does.")
 	}
 	if c.Competing {
 		t.Notes = append(t.Notes, "There is a competing event, so 1 minus a cumulative incidence is not survival.")

@@ -97,8 +97,7 @@ func summaryTable(s ecx.Summary) *Table {
 		t.rows = slices.Insert(t.rows, analysed, []cell{{text: "Median follow-up"},
 			median(f.Median.Treated, s.N.Treated), median(f.Median.Control, s.N.Control),
 			median(f.Median.External, s.N.External)})
-		t.Notes = slices.Insert(t.Notes, len(s.Coding), fmt.Sprintf(
-			"Times are in the units of %s. Median follow-up is by the reverse Kaplan-Meier method.", words.Quote(f.Time)))
+		t.Notes = slices.Insert(t.Notes, len(s.Coding), "Median follow-up is by the reverse Kaplan-Meier method.")
 	}
 	return t
 }

@@ -59,8 +59,10 @@ func riskTable(km *ecx.KaplanMeier) *Table {
 		}
 	}
 
-	t.Notes = []string{"At risk counts the patients followed until that time or longer, and Events those by then. " +
-		"The external controls are not weighted to resemble the trial's patients."}
+	t.Notes = []string{"At risk counts the patients followed until that time or longer, and Events those by then."}
+	if len(km.External) > 0 {
+		t.Notes = append(t.Notes, "The external controls are not weighted to resemble the trial's patients.")
+	}
 	return t
 }
 
@@ -76,7 +78,7 @@ func roundTimes(km *ecx.KaplanMeier) []float64 {
 
 	var times []float64
 	if end > 0 {
-		times = slices.DeleteFunc(search.Grid(0, end, steps), func(time float64) bool { return time == 0 || time > end })
+		times = slices.DeleteFunc(search.Grid(0, end, steps)[1:], func(time float64) bool { return time > end })
 	}
 	if outcome := outcomeOf(km.Study); outcome.Timed() {
 		times = append(times, outcome.Horizon)
@@ -126,7 +128,8 @@ func hazardTable(km *ecx.KaplanMeier) *Table {
 			return
 		}
 		none := math.NaN()
-		ratio, shown := ecx.Interval{Estimate: none, SE: none, Lower: none, Upper: none, P: none}, figures("not estimable")
+		ratio := ecx.Interval{Estimate: none, SE: none, Lower: none, Upper: none, P: none}
+		shown := figures("not estimable")
 		if h.HazardRatio != nil {
 			ratio, shown = *h.HazardRatio, fixed(h.HazardRatio.Estimate, 2)
 		}

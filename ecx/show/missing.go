@@ -25,9 +25,11 @@ func missingSensitivityTable(s *ecx.MissingSensitivity) *Table {
 			ses = append(ses, p.SE)
 		}
 	}
+	decimals := words.Decimals(ses...)
+
 	for _, g := range s.Groups {
 		for _, p := range g.Points {
-			row := intervalColumns(p.Interval, words.Decimals(ses...), g.Group, numberCell(p.Shift, words.Exact(p.Shift)))
+			row := intervalColumns(p.Interval, decimals, g.Group, numberCell(p.Shift, words.Exact(p.Shift)))
 			t.Add(append(row, pValue(p.P))...)
 		}
 	}

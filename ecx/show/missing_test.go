@@ -31,7 +31,8 @@ func TestTippingPointsOfMissingOutcomes(t *testing.T) {
 	wantLines(t, table.Notes, "stay missing at random",
 		"the treated (12 missing): if the missing outcomes average 0.8 lower than in like patients who were observed, "+
 			"the lower limit meets no effect.",
-		"No tipping point for the external controls (1 missing): the conclusion is the same at every shift from -2 to 2")
+		"No tipping point for the external controls (1 missing): the conclusion is the same at every shift "+
+			"from -2 to 2.")
 	kit.Contains(t, written(show.CSV, sensitivity), "\ntreated,12,-2,0.5,0.4,-0.3,1.3,0.21,0.95,aug-const,att,")
 }
 

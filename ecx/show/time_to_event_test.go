@@ -155,8 +155,9 @@ func TestCurvesShowAFewTimesAndExportAll(t *testing.T) {
 	same(t, "the lines of CSV", strings.Count(csv, "\n"), 1+3*26)
 	kit.Contains(t, csv, "curve,time,estimate,se,lower,upper,band_lower,band_upper,", "\ncontrol,1,0.03,0.02,")
 
-	curves.Competing, curves.B = true, curves.Treated
-	kit.Contains(t, written(show.Text, curves), "Cumulative incidence over time", "b (SE)", "is not survival")
+	curves.Competing, curves.B, curves.Estimator = true, curves.Treated, "aug-known"
+	kit.Contains(t, written(show.Text, curves),
+		"Cumulative incidence over time", "b (SE)", "is not survival", "The assumed b is for the outcome at")
 }
 
 func TestEmptyAccountsOfFollowUpCanBeWritten(t *testing.T) {
