@@ -3,10 +3,8 @@ package report
 import (
 	"context"
 	"fmt"
-	"slices"
 
-	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/catalog"
+	"github.com/ecxstats/go-ecx/ecx/internal/featured"
 )
 
 // addCurves adds the Kaplan-Meier account of a time to an event, and one estimator's curves.
@@ -19,14 +17,7 @@ func (s *section) addCurves(ctx context.Context) {
 		s.warn(s.KaplanMeier.Warnings...)
 	}
 
-	// aug-bounded has no curves. If it is the only result, the default estimator stands in.
-	options := s.Last.Options.With(ecx.ConstantBias())
-	isBounded := func(r *ecx.Result) bool { return rowOf(r) == catalog.BoundedB }
-	if candidates := slices.DeleteFunc(slices.Clone(s.Results), isBounded); len(candidates) > 0 {
-		options = featured(candidates).Options
-	}
-
-	s.Curves, err = s.Last.Study.Curves(ctx, options)
+	s.Curves, err = s.Last.Study.Curves(ctx, featured.ForCurves(s.Results))
 	if err != nil {
 		s.warn(fmt.Sprintf("There are no estimates over time: %v.", err))
 	} else {
@@ -37,18 +28,10 @@ func (s *section) addCurves(ctx context.Context) {
 // addTipping adds one estimator's sensitivity to the missing outcomes.
 func (s *section) addTipping(ctx context.Context, shifts []float64) {
 	var err error
-	s.Tipping, err = s.Last.Study.MissingSensitivity(ctx, featured(s.Results).Options, shifts...)
+	s.Tipping, err = s.Last.Study.MissingSensitivity(ctx, featured.Options(s.Results), shifts...)
 	if err != nil {
 		s.warn(fmt.Sprintf("There is no tipping analysis of the missing outcomes: %v.", err))
 	} else {
 		s.warn(s.Tipping.Warnings...)
 	}
-}
-
-// featured is the result to follow up when there is room for only one: aug-const's, or else the last.
-func featured(results []*ecx.Result) *ecx.Result {
-	if i := slices.IndexFunc(results, func(r *ecx.Result) bool { return rowOf(r) == catalog.ConstantB }); i >= 0 {
-		return results[i]
-	}
-	return results[len(results)-1]
 }

@@ -2,7 +2,6 @@ package main
 
 import (
 	"cmp"
-	"context"
 	"os"
 	"regexp"
 	"slices"
@@ -25,6 +24,8 @@ type studyCommand struct {
 	output
 	diagnostics, sensitivity, borrowing bool
 	biasCurve, reportPath               string
+	curves                              bool
+	curveTimes                          []float64
 	reportOptions                       report.Options
 }
 
@@ -34,12 +35,15 @@ type studyDocument struct {
 	External string    `json:"external,omitempty"`
 	N        ecx.Sizes `json:"n"`
 	*ecx.Comparison
-	Diagnostics *ecx.Diagnostics `json:"diagnostics,omitempty"`
-	BiasCurve   *ecx.BiasCurve   `json:"bias_curve,omitempty"`
-	Sensitivity *ecx.Sensitivity `json:"sensitivity,omitempty"`
-	Borrowing   *ecx.Borrowing   `json:"borrowing,omitempty"`
-	Settings    []ecx.Setting    `json:"settings"`
-	Version     string           `json:"version"`
+	KaplanMeier        *ecx.KaplanMeier        `json:"kaplan_meier,omitempty"`
+	Curves             *ecx.Curves             `json:"curves,omitempty"`
+	MissingSensitivity *ecx.MissingSensitivity `json:"missing_sensitivity,omitempty"`
+	Diagnostics        *ecx.Diagnostics        `json:"diagnostics,omitempty"`
+	BiasCurve          *ecx.BiasCurve          `json:"bias_curve,omitempty"`
+	Sensitivity        *ecx.Sensitivity        `json:"sensitivity,omitempty"`
+	Borrowing          *ecx.Borrowing          `json:"borrowing,omitempty"`
+	Settings           []ecx.Setting           `json:"settings"`
+	Version            string                  `json:"version"`
 }
 
 // A studyRun is the work of analyze or of cross, once the flags are resolved and the data read.
@@ -63,6 +67,11 @@ func newStudyCommand(cmd *cobra.Command, args []string, run studyRun) *cobra.Com
 		"add the estimate across assumed values of b, with tipping points")
 	flags.Float64SliceVar(&c.reportOptions.SensitivityB, "sensitivity-b", nil, "the same, at a `LIST` of values")
 	flags.BoolVar(&c.borrowing, "borrowing", false, "add aug-bounded across bounds on b")
+	flags.BoolVar(&c.curves, "curves", false,
+		"add Kaplan-Meier and adjusted curves, with the trial's hazard ratio and log-rank test")
+	flags.Float64SliceVar(&c.curveTimes, "curve-times", nil, "the same, at a `LIST` of times")
+	flags.Float64SliceVar(&c.reportOptions.MissingShifts, "missing-shifts", nil,
+		"a `LIST` of amounts by which weighted missing outcomes may differ from like patients'")
 	c.output.register(flags, true)
 	flags.StringVar(&c.reportPath, "report", "", "also write a self-contained report to `FILE.html`")
 
@@ -168,60 +177,6 @@ func (c *studyCommand) account(summary ecx.Summary, prefix string) {
 		}
 	}
 	c.items = append(c.items, summary)
-}
-
-// extend adds the tools that were asked for, and their warnings to the comparison's.
-func (c *studyCommand) extend(
-	ctx context.Context, comparison *ecx.Comparison, prefix string,
-) (d *studyDocument, err error) {
-	last := comparison.Results[len(comparison.Results)-1]
-	study, options := last.Study, last.Options
-	d = &studyDocument{N: comparison.Data.N, Comparison: comparison, Settings: last.Settings(), Version: ecx.Version}
-	add := func(item any, warnings []string) {
-		c.items, d.Warnings = append(c.items, item), lists.Add(d.Warnings, warnings...)
-	}
-
-	if c.diagnostics {
-		d.Diagnostics, err = study.Diagnose(ctx, options)
-		if err != nil {
-			return nil, err
-		}
-		add(d.Diagnostics, d.Diagnostics.Warnings)
-		for name, draw := range map[string]func(*ecx.Diagnostics) *plot.Plot{
-			"love": chart.Love, "overlap": chart.Overlap, "weights": chart.Weights,
-			"fwl": chart.FWL, "gain": chart.Gain,
-		} {
-			drawing(&c.output, prefix+name, draw, d.Diagnostics)
-		}
-	}
-
-	if c.biasCurve != "" {
-		d.BiasCurve, err = study.BiasCurve(ctx, options, c.biasCurve)
-		if err != nil {
-			return nil, err
-		}
-		add(d.BiasCurve, d.BiasCurve.Warnings)
-		drawing(&c.output, prefix+"bias-curve", chart.BiasCurve, d.BiasCurve)
-	}
-
-	if c.sensitivity || c.reportOptions.SensitivityB != nil {
-		d.Sensitivity, err = study.Sensitivity(ctx, options, c.reportOptions.SensitivityB...)
-		if err != nil {
-			return nil, err
-		}
-		add(d.Sensitivity, d.Sensitivity.Warnings)
-		drawing(&c.output, prefix+"sensitivity", chart.Sensitivity, d.Sensitivity)
-	}
-
-	if c.borrowing {
-		d.Borrowing, err = study.Borrowing(ctx, options)
-		if err != nil {
-			return nil, err
-		}
-		add(d.Borrowing, d.Borrowing.Warnings)
-		drawing(&c.output, prefix+"borrowing", chart.Borrowing, d.Borrowing)
-	}
-	return d, nil
 }
 
 func (c *studyCommand) finish(cmd *cobra.Command, document any, comparisons ...*ecx.Comparison) error {

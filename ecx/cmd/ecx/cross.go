@@ -58,7 +58,7 @@ func (c *studyCommand) cross(cmd *cobra.Command, in *input, a *analysis) error {
 
 	var documents []*studyDocument
 	for k, d := range cross.Directions {
-		if c.diagnostics || c.sensitivity || c.borrowing || c.biasCurve != "" || c.reportOptions.SensitivityB != nil {
+		if c.hasTools() {
 			c.items = append(c.items, fmt.Sprintf("Trial %s, with the controls of %s:", d.Trial, d.External))
 		}
 		document, err := c.extend(cmd.Context(), d.Comparison, fmt.Sprintf("trial%d-", k+1))

@@ -42,6 +42,9 @@ func (h *AverageHazard) means(f Func, fits *nuisance.Fitter, plan *Plan) (*Estim
 	est := *risk
 	est.Psi1, est.Psi0 = risk.Psi1/atRisk1, risk.Psi0/atRisk0
 
+	// L rises with R, so log ψ lies between the logarithm of a risk and its logit. Its curvature is 2L − 1.
+	est.Curvature1, est.Curvature0 = 2*lost.Psi1, 2*lost.Psi0
+
 	// ψ's derivative in R is 1 / time at risk, and in L it is ψ / (1 − L).
 	type influenceOf = func(c1, c0 float64) nuisance.InfluenceFunc
 	combined := func(ofRisk, ofLost influenceOf) influenceOf {

@@ -46,6 +46,9 @@ type Estimate struct {
 
 	// Contrast is g(ψ1) − g(ψ0), and C1 and C0 are its derivatives in ψ1 and ψ0. [Evaluate] sets them.
 	Contrast, C1, C0 float64
+	// Curvature1 and Curvature0 are g″ / g′² for each arm, with g as a function of that arm's risk.
+	// [Evaluate] adds the scale's to any that the mean has of its own.
+	Curvature1, Curvature0 float64
 }
 
 // Models are the fits behind an estimate, by the part that each plays in its error.
@@ -91,6 +94,8 @@ func Evaluate(f Func, fits *nuisance.Fitter, plan *Plan) (*Estimate, error) {
 	treated, dTreated := plan.Scale.link(est.Psi1)
 	control, dControl := plan.Scale.link(est.Psi0)
 	est.Contrast, est.C1, est.C0 = treated-control, dTreated, -dControl
+	est.Curvature1 += plan.Scale.Curvature(est.Psi1)
+	est.Curvature0 += plan.Scale.Curvature(est.Psi0)
 	return est, nil
 }
 

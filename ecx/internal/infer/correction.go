@@ -30,6 +30,8 @@ type Correction struct {
 	variance []float64
 	// risk is each binary outcome's under the model, and is nil for a continuous one.
 	risk []float64
+	// designEffect is each group's, for a binary outcome. It is 1 unless that was completed.
+	designEffect sample.PerGroup[float64]
 	// skewness is that of each group's residuals, for a continuous outcome.
 	skewness sample.PerGroup[float64]
 }
@@ -64,7 +66,7 @@ func newCorrection(s *sample.Sample, models estimator.Models, method SEMethod, w
 	}
 
 	if s.Binary {
-		c.risk = work.Zeros(s.N)
+		c.risk, c.designEffect = work.Zeros(s.N), designEffects(s)
 	}
 	for _, m := range models.Outcome {
 		if s.Binary {
@@ -110,6 +112,7 @@ func (c *Correction) addWeightingLeverage(arm *nuisance.Model) {
 //	k (1 − 4 p (1 − p)) / n
 //
 // k is a half. A group whose outcomes are all alike gets 2, which is near the rule of three.
+// With a design effect f they are added to a group of n / f, which makes the term f² times as large.
 func (c *Correction) addUnseenEvents(m *nuisance.Model) {
 	y := c.sample.Y
 	for _, g := range c.sample.Sizes.Present(m.Task.Group) {
@@ -118,6 +121,7 @@ func (c *Correction) addUnseenEvents(m *nuisance.Model) {
 		if !vec.Varies(rows.Of(y)) {
 			k = 2
 		}
+		k *= math.Pow(*c.designEffect.At(g), 2)
 
 		for i := rows.Start; i < rows.End; i++ {
 			// A model of pseudo-outcomes fitted the risk plus b, which is taken off again.

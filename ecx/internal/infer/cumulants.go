@@ -39,10 +39,11 @@ func (c *Correction) binaryCumulants(r RowErrors) cumulants {
 		k.variance += whole + added
 
 		if modelled := c.bernoulliCumulants(r, rows); modelled.variance > 0 {
-			size := (fromOutcomes + added) / modelled.variance
-			k.third += size * modelled.third
-			k.fourth += size * modelled.fourth
-			k.curvature += size * modelled.curvature
+			// With a design effect f, each outcome counts f times in a group of n / f.
+			size, f := (fromOutcomes+added)/modelled.variance, *c.designEffect.At(g)
+			k.third += size * f * modelled.third
+			k.fourth += size * f * f * modelled.fourth
+			k.curvature += size * f * f * modelled.curvature
 		}
 	}
 	return k

@@ -82,8 +82,8 @@ func linkedMeans(
 		return nil
 	}
 	return []linkedMean{
-		{weight, scale.Curvature(est.Psi1), r.FromResidual, s.Rows(sample.Treated)},
-		{-weight, scale.Curvature(est.Psi0), r.FromResidual, s.Rows(sample.AllControls)},
+		{weight, est.Curvature1, r.FromResidual, s.Rows(sample.Treated)},
+		{-weight, est.Curvature0, r.FromResidual, s.Rows(sample.AllControls)},
 	}
 }
 

@@ -6,7 +6,6 @@
 package survival
 
 import (
-	"cmp"
 	"slices"
 	"sort"
 
@@ -54,7 +53,7 @@ type Step struct {
 }
 
 // firstAtRisk is where the patients begin who could have ended in the given way at this step.
-func (s Step) firstAtRisk(status Status) int {
+func (s *Step) firstAtRisk(status Status) int {
 	if status == Censored {
 		return s.firstCensored
 	}
@@ -63,7 +62,7 @@ func (s Step) firstAtRisk(status Status) int {
 
 // counts reports whether the step has any ending of the given kind that bears on
 // the outcome by the horizon. A patient censored at the horizon has reached it.
-func (s Step) counts(status Status, horizon float64) bool {
+func (s *Step) counts(status Status, horizon float64) bool {
 	return s.Ended[status] > 0 && (s.Time < horizon || (s.Time == horizon && status != Censored))
 }
 
@@ -71,7 +70,13 @@ func (s Step) counts(status Status, horizon float64) bool {
 func NewCohort(p Patients) *Cohort {
 	order := vec.Sequence(len(p.Time))
 	slices.SortFunc(order, func(i, j int) int {
-		return cmp.Or(cmp.Compare(p.Time[i], p.Time[j]), cmp.Compare(p.Status[i], p.Status[j]))
+		switch {
+		case p.Time[i] < p.Time[j]:
+			return -1
+		case p.Time[i] > p.Time[j]:
+			return 1
+		}
+		return int(p.Status[i]) - int(p.Status[j])
 	})
 
 	c := &Cohort{origin: order, sorted: Patients{
@@ -90,6 +95,7 @@ func NewCohort(p Patients) *Cohort {
 }
 
 func (c *Cohort) countSteps() {
+	c.Steps = make([]Step, 0, c.Len())
 	for i, time := range c.sorted.Time {
 		if i == 0 || time != c.sorted.Time[i-1] {
 			c.Steps = append(c.Steps, Step{Time: time, first: i, firstCensored: i})

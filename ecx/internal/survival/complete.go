@@ -65,7 +65,7 @@ func (c *Cohort) unsort(dst, sorted []float64) {
 type ByKaplanMeier struct{ Cohort *Cohort }
 
 // chanceOfCensoring is c at a step that has a censoring.
-func (s Step) chanceOfCensoring() float64 {
+func (s *Step) chanceOfCensoring() float64 {
 	return s.Ended[Censored] / (s.AtRisk - s.Ended[Event] - s.Ended[Competing])
 }
 
@@ -146,13 +146,26 @@ func (m ByCox) completeBlock(y []float64, first, end int, l Loss) {
 			for i := max(step.firstCensored, first); i < min(step.end, end); i++ {
 				y[i] = q[i-first]
 			}
-			for i := max(step.end, first); i < end; i++ {
-				// 1 / (1 − c) is exp(d).
-				y[i] += (y[i] - q[i-first]) * expm1(m.Censoring.relative[i]*m.Censoring.baseline[k])
+			if from := max(step.end, first); from < end {
+				reweight(y[from:end], q[from-first:], m.Censoring.relative[from:end], m.Censoring.baseline[k])
 			}
 		}
 
 		m.stepBack(q, first, k, l.at(step.Time))
+	}
+}
+
+// reweight is the step backwards over a time of censoring, for patients who were followed beyond it.
+func reweight(y, q, relative []float64, baseline float64) {
+	q, relative = q[:len(y)], relative[:len(y)]
+	for i := range y {
+		// 1 / (1 − c) is exp(d).
+		d := relative[i] * baseline
+		excess := smallExpm1(d)
+		if d > small {
+			excess = math.Expm1(d)
+		}
+		y[i] += (y[i] - q[i]) * excess
 	}
 }
 
@@ -167,11 +180,20 @@ func (m ByCox) stepBack(q []float64, first, k int, loss float64) {
 	case ofCompeting > 0:
 		for i := range q {
 			d1, d2 := event[i]*ofEvent, competing[i]*ofCompeting
-			q[i] += expm1(-d1-d2) * (q[i] - loss*d1/(d1+d2))
+			chance := -smallExpm1(-d1 - d2)
+			if d1+d2 > small {
+				chance = -math.Expm1(-d1 - d2)
+			}
+			q[i] += chance * (loss*d1/(d1+d2) - q[i])
 		}
 	case ofEvent > 0:
 		for i := range q {
-			q[i] += expm1(-event[i]*ofEvent) * (q[i] - loss)
+			d := event[i] * ofEvent
+			chance := -smallExpm1(-d)
+			if d > small {
+				chance = -math.Expm1(-d)
+			}
+			q[i] += chance * (loss - q[i])
 		}
 	}
 }
@@ -189,10 +211,12 @@ func (m ByCox) Uncensored(dst []float64, horizon float64) {
 	}
 }
 
-// expm1 is exp(x) − 1. Nearly every increment is so small that five terms of the series give twelve digits.
-func expm1(x float64) float64 {
-	if x*x > 1e-4 {
-		return math.Expm1(x)
-	}
-	return x * (1 + x*(1.0/2+x*(1.0/6+x*(1.0/24+x*(1.0/120)))))
+// small is the size of increment up to which smallExpm1 has twelve digits. Nearly all increments are below it.
+const small = 0.03
+
+// smallExpm1 is the series for exp(x) − 1. It is several times faster than math.Expm1, so long as
+// the compiler can write it into the loop; that is why each loop makes the choice between them.
+func smallExpm1(x float64) float64 {
+	square := x * x
+	return x + square*(1.0/2+x*(1.0/6)+square*(1.0/24+x*(1.0/120)+square*(1.0/720)))
 }
