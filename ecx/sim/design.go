@@ -21,6 +21,8 @@ type Plan struct {
 	Controls, External []int
 	// B lists values to try for the true b, each in place of the scenario's own.
 	// For a binary outcome b is constant in log odds, with this mean over the trial in risk.
+	// With follow-up it is constant in log hazard, and this mean is in the units that an
+	// analysis takes it in: time for the restricted mean, and otherwise risk by the horizon.
 	B []float64
 	// Analyses defaults to mdp, aug-me and aug-const. One that does not exist for
 	// a trial's sizes is an error. Each is tested against its own Null and Alternative.
@@ -31,9 +33,10 @@ type Plan struct {
 type DesignPoint struct {
 	Label string    `json:"label"`
 	N     ecx.Sizes `json:"n"`
-	// B is the mean of b(X) over the trial's population, and Effect the true effect.
-	B      float64 `json:"b"`
-	Effect float64 `json:"effect"`
+	// B is the mean of b(X) over the trial's population, in the units of [Plan.B]. Effect is the true effect, on Scale.
+	B      float64   `json:"b"`
+	Effect float64   `json:"effect"`
+	Scale  ecx.Scale `json:"scale"`
 	// Level is the intervals' confidence level.
 	Level float64 `json:"level"`
 	// Null and Alternative are those of the analysis, with their defaults.
@@ -73,13 +76,16 @@ type Design struct {
 	Seed       uint64        `json:"seed"`
 	Points     []DesignPoint `json:"points"`
 	Warnings   []string      `json:"warnings"`
+	// Endpoint is set if the scenario has follow-up.
+	Endpoint *Endpoint `json:"endpoint,omitempty"`
 }
 
 func (p Plan) analyses() []ecx.Options {
-	if len(p.Analyses) == 0 {
-		return []ecx.Options{{Comparator: ecx.MDP}, {Bias: ecx.ZeroBias()}, {}}
+	analyses := p.Analyses
+	if len(analyses) == 0 {
+		analyses = []ecx.Options{{Comparator: ecx.MDP}, {Bias: ecx.ZeroBias()}, {}}
 	}
-	return p.Analyses
+	return withScales(analyses, p.Scenario.FollowUp.Summary)
 }
 
 // base is the plan's scenario with its treated arm.
@@ -121,11 +127,11 @@ func (p Plan) Evaluate(ctx context.Context, config Config) (*Design, error) {
 	design := &Design{Scenario: p.Scenario.Name, Replicates: config.replicates(), Seed: config.Seed}
 	design.Warnings = append([]string{}, slices.Concat(base.Warnings, warnings)...)
 	part, parts := 0, len(runs)*len(p.External)*len(p.Controls)
-	for _, run := range runs {
-		s := run.scenario
+	for _, r := range runs {
+		s := r.scenario
 		for _, s.Sizes.External = range p.External {
 			for _, s.Sizes.Control = range p.Controls {
-				points, err := s.designPoints(ctx, config.part(part, parts), run.analyses)
+				points, err := s.designPoints(ctx, config.part(part, parts), r.analyses)
 				if err != nil {
 					return nil, err
 				}
@@ -134,6 +140,7 @@ func (p Plan) Evaluate(ctx context.Context, config Config) (*Design, error) {
 			}
 		}
 	}
+	design.Endpoint = base.endpoint()
 	return design, nil
 }
 
@@ -175,7 +182,7 @@ func (p Plan) runs(base Scenario) (runs []designRun, warnings []string, err erro
 
 // designPoints simulates the scenario with its effect, and again with the effect at each analysis's null value.
 func (s Scenario) designPoints(ctx context.Context, config Config, analyses []ecx.Options) ([]DesignPoint, error) {
-	withEffect, err := Run(ctx, s, config.part(0, 2), analyses...)
+	withEffect, err := run(ctx, s, config.part(0, 2), analyses...)
 	if err != nil {
 		return nil, err
 	}
@@ -189,7 +196,7 @@ func (s Scenario) designPoints(ctx context.Context, config Config, analyses []ec
 	for k, p := range withEffect.Analyses {
 		t, null := testOf(analyses[k]), atNull[k]
 		points[k] = DesignPoint{
-			Label: p.Label, N: s.Sizes, B: b, Effect: p.Truth, Level: cmp.Or(analyses[k].Level, 0.95),
+			Label: p.Label, N: s.Sizes, B: b, Effect: p.Truth, Scale: p.Scale, Level: cmp.Or(analyses[k].Level, 0.95),
 			Null: t.null, Alternative: t.alternative, Length: p.Length, Failed: p.Failed + null.Failed,
 			Power:      t.power(p),
 			TypeI:      t.rejections(null),
@@ -221,7 +228,7 @@ func (s Scenario) runAtNull(ctx context.Context, config Config, analyses []ecx.O
 		for _, k := range members[null] {
 			group = append(group, analyses[k])
 		}
-		simulation, err := Run(ctx, world, config.part(part, len(nulls)), group...)
+		simulation, err := run(ctx, world, config.part(part, len(nulls)), group...)
 		if err != nil {
 			return nil, err
 		}

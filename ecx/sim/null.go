@@ -3,6 +3,7 @@ package sim
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -23,6 +24,8 @@ type NullCheck struct {
 	Drawn ecx.Sizes `json:"drawn_from"`
 	// Points has an entry for each size and analysis.
 	Points []NullPoint `json:"points"`
+	// FollowUp is the study's, if its outcome is a time to an event.
+	FollowUp *ecx.FollowUp `json:"follow_up,omitempty"`
 }
 
 // A NullPoint is how one analysis did at one size, over the trials that gave an
@@ -48,6 +51,9 @@ type NullPoint struct {
 // treatment does nothing, made by [ecx.Study.NullTrial] at each of the sizes or at
 // the study's own. No model makes these data, so every model in an analysis is as
 // wrong as it is for the real patients. It fails if an analysis gives fewer than two estimates.
+//
+// Censored and missing outcomes are resampled as they were recorded, and completed afresh in
+// each trial. One in which that cannot be done, as when nobody in a group reaches the horizon, counts as failed.
 func NullTrials(
 	ctx context.Context, study *ecx.Study, sizes []ecx.Sizes, config Config, analyses ...ecx.Options,
 ) (*NullCheck, error) {
@@ -63,9 +69,15 @@ func NullTrials(
 	if len(sizes) == 0 {
 		sizes = []ecx.Sizes{summary.N}
 	}
+	var timeSummary ecx.TimeSummary
+	if summary.FollowUp != nil {
+		timeSummary = summary.FollowUp.Summary
+	}
+	analyses = withScales(analyses, timeSummary)
+
 	check := &NullCheck{
 		Data: summary.Name, Outcome: summary.Outcome, Replicates: config.replicates(), Seed: config.Seed,
-		Drawn: ecx.Sizes{Control: summary.N.Control, External: summary.N.External},
+		Drawn: ecx.Sizes{Control: summary.N.Control, External: summary.N.External}, FollowUp: summary.FollowUp,
 	}
 	for k, n := range sizes {
 		points, err := nullPoints(ctx, study, n, config.part(k, len(sizes)), analyses)
@@ -77,15 +89,39 @@ func NullTrials(
 	return check, nil
 }
 
+// checkHorizon refuses a null trial in which a group's follow-up ends before the horizon, as [ecx.NewStudy] would.
+func checkHorizon(null *ecx.Study) error {
+	f := null.Summary().FollowUp
+	if f == nil {
+		return nil
+	}
+	atRisk, censored := f.AtRisk, f.CensoredEarly
+	if (atRisk.Treated == 0 && censored.Treated > 0) || (atRisk.Control == 0 && censored.Control > 0) ||
+		(atRisk.External == 0 && censored.External > 0) {
+		return fmt.Errorf("a group has nobody followed to the horizon %g; use an earlier one, or larger groups",
+			f.Horizon)
+	}
+	return nil
+}
+
 func nullPoints(
 	ctx context.Context, study *ecx.Study, n ecx.Sizes, config Config, analyses []ecx.Options,
 ) ([]NullPoint, error) {
 	noEffect := func(o ecx.Options) float64 { return o.Scale.Null() }
+	summary := study.Summary()
+	completed := summary.FollowUp != nil || summary.WeightedOutcomes.Total() > 0
 
 	trials := make([][]trial, config.replicates())
 	err := parallel.Each(ctx, len(trials), config.Progress, func(i int) error {
 		rng := rand.New(rand.NewPCG(config.Seed, uint64(i)))
 		null, err := study.NullTrial(n, rng.Uint64())
+		if err == nil {
+			err = checkHorizon(null)
+		}
+		if err != nil && completed && !errors.Is(err, ecx.ErrOptions) {
+			trials[i] = slices.Repeat([]trial{{err: err}}, len(analyses))
+			return nil
+		}
 		if err != nil {
 			return err
 		}

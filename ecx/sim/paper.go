@@ -127,7 +127,7 @@ func publishedCells(setting Setting) ([]PaperCell, error) {
 
 	if cells == nil {
 		return nil, fmt.Errorf("%w: the paper has no table %s; %s",
-			ecx.ErrOptions, words.Quote(string(setting)), words.Choices(string(setting), settings[:len(settings)-1]))
+			ecx.ErrOptions, words.Quote(string(setting)), words.Choices(string(setting), paperSettings))
 	}
 	return cells, nil
 }

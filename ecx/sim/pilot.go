@@ -1,10 +1,12 @@
 package sim
 
 import (
+	"fmt"
 	"math/rand/v2"
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/fault"
 )
 
 // FromPilot makes a scenario that resembles a study. Its patients are drawn from
@@ -16,7 +18,20 @@ import (
 // A binary outcome has a constant b, in log odds. For a continuous one each source
 // has its own slopes, as far as the pilot can tell them apart, and its errors are
 // drawn from its own residuals. docs/method.md gives the details.
+//
+// A time to an event gives a scenario with the pilot's horizon, summary and censoring model.
+// Its events follow the timing of all the controls' curve of risk, and each source is censored
+// as its reverse Kaplan-Meier curve says, whatever the covariates. Treatment multiplies the hazard
+// by a constant. effect is then a difference in risks or in restricted means, or a ratio of average hazards.
+//
+// A scenario has no missing outcomes, so a pilot that weights them is an error.
 func FromPilot(study *ecx.Study, effect float64) (Scenario, error) {
+	if study != nil && study.Summary().WeightedOutcomes.Total() > 0 {
+		return Scenario{}, fault.Options("the pilot weights its missing outcomes, but a simulated trial has none and " +
+			"would overstate the power; drop them (--missing-outcome drop), read the design's sizes as " +
+			"patients with an outcome, and enrol more to allow for the rest")
+	}
+
 	bias := ecx.ConstantBias()
 	if study != nil && study.Summary().N.Control == 0 {
 		bias = ecx.ZeroBias()
@@ -30,12 +45,18 @@ func FromPilot(study *ecx.Study, effect float64) (Scenario, error) {
 	s := Scenario{Name: "synthetic, from a pilot study", Binary: summary.Binary, Sizes: summary.N}
 	names, x := study.DesignMatrix()
 	control, b := fitted["mu10"], fitted["b"]
-	if !s.Binary {
+	switch {
+	case summary.FollowUp != nil:
+		s.Binary = true
+		if control, b, err = s.takeFollowUp(study, newPilot(x, fitted)); err != nil {
+			return Scenario{}, err
+		}
+	case !s.Binary:
 		control, b = s.takeNoise(newPilot(x, fitted))
 	}
 
 	for j, name := range names {
-		if slices.Contains(drawColumns, name) {
+		if slices.Contains(drawColumns, name) || (s.timed() && slices.Contains(followUpColumns, name)) {
 			names[j] += " (covariate)"
 		}
 	}
@@ -44,13 +65,34 @@ func FromPilot(study *ecx.Study, effect float64) (Scenario, error) {
 	hidden := func(k int) Func { return func(x []float64) float64 { return x[len(names)+k] } }
 	s.Covariates = empirical(names, append(x, fitted["e_z"], control, b))
 	s.Source, s.Control, s.B = hidden(0), hidden(1), hidden(2)
+	if s.FollowUp.Summary == ecx.AverageHazard {
+		return s.withHazardRatio(effect)
+	}
 	s.Treated, err = s.shifted(effect)
 	return s, err
 }
 
+// withHazardRatio gives the scenario in which treatment multiplies the trial's average hazard by the ratio.
+func (s Scenario) withHazardRatio(ratio float64) (Scenario, error) {
+	if !(ratio > 0) {
+		return Scenario{}, fault.Options("the effect is %g, but for average hazards it is their ratio; "+
+			"give a positive number such as 0.7", ratio)
+	}
+	if ratio == 1 {
+		return s.withEffect(nullEffect{})
+	}
+
+	s, err := s.withEffect(nullEffect{margin: ratio, scale: ecx.RiskRatio})
+	if err != nil {
+		return Scenario{}, fmt.Errorf("no risk under treatment gives the average hazard ratio %g; "+
+			"use one nearer to 1", ratio)
+	}
+	return s, nil
+}
+
 // fittedColumns are those of [ecx.Result.Fitted], by name.
 func fittedColumns(study *ecx.Study, bias ecx.Bias) (map[string][]float64, error) {
-	result, err := study.Estimate(ecx.Options{Bias: bias, SE: ecx.NoSE})
+	result, err := study.Estimate(ecx.Options{Bias: bias, Scale: ecx.Difference, SE: ecx.NoSE})
 	if err != nil {
 		return nil, err
 	}

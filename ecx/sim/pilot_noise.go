@@ -13,7 +13,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
-// A pilot is a study with a continuous outcome, and the fit whose slopes all its controls share.
+// A pilot is a study's rows, and the fit whose slopes all its controls share.
 type pilot struct {
 	// x is the intercept and the standardized covariates.
 	x                           [][]float64

@@ -95,6 +95,8 @@ type Simulation struct {
 	Replicates int           `json:"replicates"`
 	Seed       uint64        `json:"seed"`
 	Analyses   []Performance `json:"analyses"`
+	// Endpoint is set if the scenario has follow-up.
+	Endpoint *Endpoint `json:"endpoint,omitempty"`
 }
 
 // A trial is one analysis of one replicate.
@@ -108,6 +110,15 @@ type trial struct {
 // Run applies each analysis, or the default one, to every replicate of a
 // scenario. It fails if an analysis gives fewer than two estimates.
 func Run(ctx context.Context, scenario Scenario, config Config, analyses ...ecx.Options) (*Simulation, error) {
+	simulation, err := run(ctx, scenario, config, analyses...)
+	if err == nil {
+		simulation.Endpoint = scenario.endpoint()
+	}
+	return simulation, err
+}
+
+// run leaves out the endpoint, which a design needs only once.
+func run(ctx context.Context, scenario Scenario, config Config, analyses ...ecx.Options) (*Simulation, error) {
 	n := config.replicates()
 	analyses, err := config.check(analyses)
 	if err != nil {
@@ -116,6 +127,7 @@ func Run(ctx context.Context, scenario Scenario, config Config, analyses ...ecx.
 	if err := scenario.check(); err != nil {
 		return nil, err
 	}
+	analyses = withScales(analyses, scenario.FollowUp.Summary)
 
 	m, err := scenario.mix()
 	if err != nil {
@@ -186,7 +198,7 @@ func label(o ecx.Options) string { return cmp.Or(o.Label, o.Estimator().Name()) 
 func summarize(trials [][]trial, k int, o ecx.Options, truth float64) (Performance, error) {
 	p := Performance{
 		Label: label(o), Estimator: o.Estimator().Name(), Estimand: cmp.Or(o.Estimand, ecx.ATT),
-		Scale: cmp.Or(o.Scale, ecx.Difference), SEMethod: cmp.Or(o.SE, ecx.Corrected), Truth: truth,
+		Scale: o.Scale, SEMethod: cmp.Or(o.SE, ecx.Corrected), Truth: truth,
 	}
 	if o.Tilt != nil {
 		p.Estimand = ecx.Tilted

@@ -6,6 +6,7 @@
 package sim
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -20,6 +21,14 @@ type Func func(x []float64) float64
 
 // Constant is the function that is c everywhere.
 func Constant(c float64) Func { return func([]float64) float64 { return c } }
+
+// orZero is f(x), or 0 if there is no f.
+func (f Func) orZero(x []float64) float64 {
+	if f == nil {
+		return 0
+	}
+	return f(x)
+}
 
 // A Scenario says how patients and their three potential outcomes arise.
 type Scenario struct {
@@ -37,6 +46,8 @@ type Scenario struct {
 	NoiseSD float64
 	// ExternalNoiseSD, if not zero, replaces NoiseSD for Y⁰(0).
 	ExternalNoiseSD float64
+	// FollowUp, if set, makes a binary outcome a time to an event, which may be censored.
+	FollowUp FollowUp
 
 	// N patients are drawn, and those in the trial are treated with probability Arm.
 	N   int
@@ -87,12 +98,27 @@ func (c Covariates) each(visit func(x []float64, weight float64)) {
 	}
 }
 
+// each visits weighted points of the scenario's covariates. Follow-up makes a point
+// costly, so with no covariates it takes just one.
+func (s Scenario) each(visit func(x []float64, weight float64)) {
+	if s.timed() && s.Covariates.width == 0 {
+		visit(nil, 1)
+		return
+	}
+	s.Covariates.each(visit)
+}
+
 const maxRows = 10_000_000
 
 func (s Scenario) fixed() bool { return s.Sizes != ecx.Sizes{} }
 
-func (s Scenario) check() error {
-	switch n := s.Sizes; {
+func (s Scenario) check() error { return cmp.Or(s.checkPatients(), s.checkSizes()) }
+
+func (s Scenario) checkPatients() error {
+	if err := s.checkFollowUp(); err != nil {
+		return err
+	}
+	switch {
 	case s.Source == nil || s.Treated == nil || s.Control == nil:
 		return fmt.Errorf("scenario %q lacks Source, Treated or Control; set all three", s.Name)
 	case s.Covariates.width > 0 && s.Covariates.draw == nil:
@@ -102,6 +128,12 @@ func (s Scenario) check() error {
 	case !(s.ExternalNoiseSD >= 0 && s.ExternalNoiseSD < math.MaxFloat64):
 		return fmt.Errorf("scenario %q has ExternalNoiseSD %g; make it positive, or 0 for NoiseSD",
 			s.Name, s.ExternalNoiseSD)
+	}
+	return nil
+}
+
+func (s Scenario) checkSizes() error {
+	switch n := s.Sizes; {
 	case s.fixed() && (n.Treated < 1 || n.Control < 0 || n.External < 0 ||
 		max(n.Treated, n.Control, n.External) > maxRows):
 		return fmt.Errorf("scenario %q has the sizes %+v; use at least one treated patient, and 0 to %d in each group",
@@ -117,10 +149,7 @@ type patient struct{ eZ, treated, control, external float64 }
 
 func (s Scenario) at(x []float64) (patient, error) {
 	p := patient{eZ: s.Source(x), treated: s.Treated(x), control: s.Control(x)}
-	p.external = p.control
-	if s.B != nil {
-		p.external -= s.B(x)
-	}
+	p.external = p.control - s.B.orZero(x)
 	low, high := min(p.treated, p.control, p.external), max(p.treated, p.control, p.external)
 	switch {
 	case !(p.eZ >= 0 && p.eZ <= 1):
@@ -130,13 +159,16 @@ func (s Scenario) at(x []float64) (patient, error) {
 			"make them finite and, for a binary outcome, 0 to 1",
 			s.Name, p.treated, p.control, p.external, x)
 	}
+	if err := s.FollowUp.checkChances(x); err != nil {
+		return p, fmt.Errorf("scenario %q: %w", s.Name, err)
+	}
 	return p, nil
 }
 
 // trialShare is the probability of being in the trial before any sizes are fixed.
 func (s Scenario) trialShare() float64 {
 	share := 0.0
-	s.Covariates.each(func(x []float64, weight float64) { share += weight * s.Source(x) })
+	s.each(func(x []float64, weight float64) { share += weight * s.Source(x) })
 	return share
 }
 

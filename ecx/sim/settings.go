@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/integrate/quad"
 
@@ -16,7 +17,7 @@ import (
 // half of them in the trial, and the covariates x1 (±1) and x2 to x4 (normal).
 type Setting string
 
-// The paper's settings, and one with a binary outcome.
+// The paper's settings, one with a binary outcome, and one with a time to an event.
 const (
 	// Sim1 has an effect of 0.4 for everyone, and a constant b.
 	Sim1 Setting = "sim1"
@@ -33,12 +34,18 @@ const (
 	// BinaryOutcome is not the paper's. Its outcome is logistic, with a risk near
 	// 20% in trial controls, an odds ratio of 1.5 given X, and b in log odds.
 	BinaryOutcome Setting = "binary"
+	// CensoredOutcome is not the paper's. Its event times are exponential, with a risk near 40% in
+	// trial controls by the horizon of 3, a hazard ratio of 0.6 given X, and b in log hazard. A third
+	// of each source's controls are censored before then: in the trial at random, and
+	// externally the more often the higher their risk, which biases the km censoring model.
+	CensoredOutcome Setting = "censored"
 )
 
-var settings = []string{
-	string(Sim1), string(Sim2), string(Sim2LowNoise), string(Sim3),
-	string(Sim4), string(Sim4Const), string(BinaryOutcome),
+var paperSettings = []string{
+	string(Sim1), string(Sim2), string(Sim2LowNoise), string(Sim3), string(Sim4), string(Sim4Const),
 }
+
+var settings = slices.Concat(paperSettings, []string{string(BinaryOutcome), string(CensoredOutcome)})
 
 // polynomial is c[0] + c[1] x1 + … + c[4] x4 + c[5] (x2² − 1).
 type polynomial [6]float64
@@ -48,6 +55,9 @@ func (c polynomial) at(x []float64) float64 {
 }
 
 func (c polynomial) risk(x []float64) float64 { return glm.Expit(c.at(x)) }
+
+// byHorizon is the chance of an event whose cumulative hazard by the horizon has this logarithm.
+func (c polynomial) byHorizon(x []float64) float64 { return riskOf(math.Exp(c.at(x))) }
 
 // Scenario is the setting with systematic difference b, and m treated patients for each trial control.
 func (s Setting) Scenario(b, m float64) (Scenario, error) {
@@ -81,6 +91,9 @@ func (s Setting) Scenario(b, m float64) (Scenario, error) {
 		scenario.Binary, scenario.NoiseSD, scenario.Treated, scenario.Control = true, 0, treated.risk, control.risk
 		scenario.B = func(x []float64) float64 { return control.risk(x) - external.risk(x) }
 		return scenario, nil
+	case CensoredOutcome:
+		scenario.Name = fmt.Sprintf("%s, b = %g in log hazard, 1:%g", s, b, m)
+		return censoredScenario(scenario, b), nil
 	default:
 		return Scenario{}, fmt.Errorf("%w: unknown scenario %s; %s",
 			ecx.ErrOptions, words.Quote(string(s)), words.Choices(string(s), settings))
@@ -88,6 +101,20 @@ func (s Setting) Scenario(b, m float64) (Scenario, error) {
 
 	scenario.Treated, scenario.Control, scenario.B = treated.at, control.at, bias.at
 	return scenario, nil
+}
+
+// censoredScenario gives the patients of s the outcome of [CensoredOutcome].
+func censoredScenario(s Scenario, b float64) Scenario {
+	control := polynomial{-0.55, -0.3, 0.2, -0.5, -0.3}
+	treated, external := control, control
+	treated[0], external[0] = control[0]+math.Log(0.6), control[0]-b
+
+	s.Binary, s.NoiseSD, s.Treated, s.Control = true, 0, treated.byHorizon, control.byHorizon
+	s.B = func(x []float64) float64 { return control.byHorizon(x) - external.byHorizon(x) }
+	s.FollowUp = FollowUp{
+		Horizon: 3, Censoring: Constant(0.42), ExternalCensoring: polynomial{-0.7, -0.3, 0, -0.5, -0.3}.byHorizon,
+	}
+	return s
 }
 
 const squareName = "x2 squared"

@@ -22,6 +22,8 @@ type Sizing struct {
 	// with a known or bounded b, one entry stands for every b that it allows.
 	Needs    []Need   `json:"needs"`
 	Warnings []string `json:"warnings"`
+	// Endpoint is set if the scenario has follow-up.
+	Endpoint *Endpoint `json:"endpoint,omitempty"`
 }
 
 // A Need is the smallest trial found that reaches the power or, if none did, the largest tried.
@@ -69,6 +71,7 @@ func (p Plan) FewestControls(ctx context.Context, power float64, config Config) 
 		}
 		sizing.Needs = append(sizing.Needs, need)
 	}
+	sizing.Endpoint = base.endpoint()
 	return sizing, nil
 }
 
@@ -160,7 +163,7 @@ func (s sizeSearch) bisect(ctx context.Context, config Config, power float64, le
 func (s sizeSearch) reaches(ctx context.Context, config Config, power float64, controls int) bool {
 	for k, world := range s.worlds {
 		world.Sizes.Control, world.Sizes.External = controls, s.external
-		simulation, err := Run(ctx, world, config.part(k, len(s.worlds)), s.analysis)
+		simulation, err := run(ctx, world, config.part(k, len(s.worlds)), s.analysis)
 
 		// A trial too small to analyse has no power; any other fault shows again in worstPoint.
 		if err != nil || testOf(s.analysis).power(simulation.Analyses[0]).Value < power {

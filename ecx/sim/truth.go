@@ -11,6 +11,9 @@ import (
 
 // Truth is the population's value of the options' estimand, on their scale. It
 // is exact for the built-in scenarios, and otherwise a mean over a million patients.
+//
+// With follow-up it compares the summaries without censoring. An average hazard is the
+// population's risk over its restricted mean, and its default scale is the ratio.
 func (s Scenario) Truth(options ecx.Options) (float64, error) {
 	if err := s.check(); err != nil {
 		return 0, err
@@ -19,14 +22,14 @@ func (s Scenario) Truth(options ecx.Options) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	truths, err := s.truths(m, []ecx.Options{options})
+	truths, err := s.truths(m, withScales([]ecx.Options{options}, s.FollowUp.Summary))
 	if err != nil {
 		return 0, err
 	}
 	return truths[0], nil
 }
 
-// truths integrates once for all the analyses.
+// truths integrates once for all the analyses, whose scales are stated.
 func (s Scenario) truths(m mix, analyses []ecx.Options) (truths []float64, err error) {
 	means := make([]weightedMeans, len(analyses))
 	for k, o := range analyses {
@@ -34,17 +37,22 @@ func (s Scenario) truths(m mix, analyses []ecx.Options) (truths []float64, err e
 		if means[k].tilt == nil {
 			return nil, fmt.Errorf("%w: unknown estimand %q, or a tilt without its Weight", ecx.ErrOptions, o.Estimand)
 		}
+		if summary := s.FollowUp.summary(); o.Scale == ecx.OddsRatio && summary != ecx.Risk {
+			return nil, fmt.Errorf("%w: the summary %s has no odds ratio; use a difference or a ratio",
+				ecx.ErrOptions, summary)
+		}
 	}
 
-	s.Covariates.each(func(x []float64, weight float64) {
+	s.each(func(x []float64, weight float64) {
 		if err != nil {
 			return
 		}
 		var p patient
 		p, err = s.at(x)
 		eZ, density := m.apply(p.eZ)
+		treated, control := s.FollowUp.expected(p.treated), s.FollowUp.expected(p.control)
 		for k := range means {
-			means[k].add(weight*density*means[k].tilt(eZ), p.treated, p.control)
+			means[k].add(weight*density*means[k].tilt(eZ), treated, control)
 		}
 	})
 
@@ -52,7 +60,7 @@ func (s Scenario) truths(m mix, analyses []ecx.Options) (truths []float64, err e
 		truths = append(truths, means[k].effect(o.Scale))
 		if err == nil && (math.IsNaN(truths[k]) || math.IsInf(truths[k], 0)) {
 			err = fmt.Errorf("scenario %q has no %s for the estimand %s; check that its target population exists",
-				s.Name, cmp.Or(o.Scale, ecx.Difference), cmp.Or(o.Estimand, ecx.ATT))
+				s.Name, o.Scale, cmp.Or(o.Estimand, ecx.ATT))
 		}
 	}
 	return truths, err
@@ -65,17 +73,50 @@ func tiltOf(o ecx.Options) func(float64) float64 {
 	return o.Estimand.Tilt().Weight
 }
 
-type weightedMeans struct {
-	tilt                     func(float64) float64
-	weight, treated, control float64
+// A quotient is a patient's part in a population's summary, which is the sum of the values
+// over the sum of the pers. For a mean, per is 1. For an average hazard it is the time without the event.
+type quotient struct{ value, per float64 }
+
+func (q *quotient) add(weight float64, more quotient) {
+	q.value, q.per = q.value+weight*more.value, q.per+weight*more.per
 }
 
-func (m *weightedMeans) add(weight, treated, control float64) {
-	m.weight, m.treated, m.control = m.weight+weight, m.treated+weight*treated, m.control+weight*control
+// quotientOf takes a patient's risk and restricted mean, or their own event and time.
+func (f FollowUp) quotientOf(risk, time float64) quotient {
+	switch f.Summary {
+	case ecx.RestrictedMean:
+		return quotient{time, 1}
+	case ecx.AverageHazard:
+		return quotient{risk, time}
+	}
+	return quotient{risk, 1}
+}
+
+// expected is the part of a patient for whom one of the scenario's three functions gives this mean.
+func (f FollowUp) expected(mean float64) quotient {
+	if f.summary() == ecx.Risk {
+		return quotient{mean, 1}
+	}
+	return f.quotientOf(mean, f.restrictedMean(mean))
+}
+
+// outcomeAt is the part of a patient whose event comes at this time.
+func (f FollowUp) outcomeAt(time float64) quotient {
+	return f.quotientOf(indicate(time <= f.Horizon), min(time, f.Horizon))
+}
+
+type weightedMeans struct {
+	tilt             func(float64) float64
+	treated, control quotient
+}
+
+func (m *weightedMeans) add(weight float64, treated, control quotient) {
+	m.treated.add(weight, treated)
+	m.control.add(weight, control)
 }
 
 func (m weightedMeans) effect(scale ecx.Scale) float64 {
-	treated, control := m.treated/m.weight, m.control/m.weight
+	treated, control := m.treated.value/m.treated.per, m.control.value/m.control.per
 	switch scale {
 	case ecx.RiskRatio:
 		return treated / control

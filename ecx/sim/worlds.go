@@ -1,7 +1,6 @@
 package sim
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"strconv"
@@ -9,6 +8,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/glm"
 	"github.com/ecxstats/go-ecx/ecx/internal/search"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
 // A design asks what happens in other worlds than its scenario's: with another b, or another effect.
@@ -16,35 +16,64 @@ import (
 // leastRisk is the nearest to 0 or 1 that a shift may take a mean risk.
 const leastRisk = 0.001
 
+// farthest is the greatest change in log odds or log hazard that a search tries.
+const farthest = 10
+
 // trialMean is the mean of f over the trial's population.
 func (s Scenario) trialMean(f Func) float64 {
 	var total, sum float64
-	s.Covariates.each(func(x []float64, weight float64) {
+	s.each(func(x []float64, weight float64) {
 		weight *= s.Source(x)
 		total, sum = total+weight, sum+weight*f(x)
 	})
 	return sum / total
 }
 
-// meanB is the trial's mean of b(X). Rounding gives back a value that was asked for, so that rows can
-// be grouped by it.
+// inTime reports whether the analyses take b as a time, and not in the units of the scenario's own means.
+func (s Scenario) inTime() bool { return s.FollowUp.Summary == ecx.RestrictedMean }
+
+// restrictedMean is the trial's, if its patients have these risks.
+func (s Scenario) restrictedMean(risk Func) float64 {
+	return s.trialMean(func(x []float64) float64 { return s.FollowUp.restrictedMean(risk(x)) })
+}
+
+// meanB is the trial's mean of b(X), as the analyses take it. Rounding gives back a value that was
+// asked for, so that rows can be grouped by it.
 func (s Scenario) meanB() float64 {
 	if s.B == nil {
 		return 0
 	}
-	b, _ := strconv.ParseFloat(strconv.FormatFloat(s.trialMean(s.B), 'g', 6, 64), 64)
+	b := s.trialMean(s.B)
+	if s.inTime() {
+		external := func(x []float64) float64 { return s.Control(x) - s.B(x) }
+		b = s.restrictedMean(s.Control) - s.restrictedMean(external)
+	}
+	b, _ = strconv.ParseFloat(strconv.FormatFloat(b, 'g', 6, 64), 64)
 	return b
 }
 
-// byLogOdds is the risk Control with a constant added to its log odds.
-func (s Scenario) byLogOdds(change float64) Func {
+// byLogHazard is a chance by the horizon, with a constant added to the log of its hazard.
+func byLogHazard(chance Func, change float64) Func {
+	ratio := math.Exp(change)
+	return func(x []float64) float64 { return riskOf(ratio * hazardOf(chance(x))) }
+}
+
+// moved is the risk Control with a constant added to its log odds or, with follow-up, to its log hazard.
+func (s Scenario) moved(change float64) Func {
+	if s.timed() {
+		return byLogHazard(s.Control, change)
+	}
 	return func(x []float64) float64 { return glm.Expit(glm.Logit(s.Control(x)) + change) }
 }
 
-// shifted is Control moved so that its trial mean changes by the given amount: by a constant, in log odds if binary.
+// shifted is Control moved so that the trial's mean outcome changes by the given amount.
+// It moves by a constant: in log odds if binary, and in log hazard with follow-up.
 func (s Scenario) shifted(change float64) (Func, error) {
 	if !s.Binary || change == 0 {
 		return func(x []float64) float64 { return s.Control(x) + change }, nil
+	}
+	if s.inTime() {
+		return s.shiftedInTime(change)
 	}
 
 	risk := s.trialMean(s.Control)
@@ -52,9 +81,27 @@ func (s Scenario) shifted(change float64) (Func, error) {
 	if !(target > leastRisk && target < 1-leastRisk) {
 		return nil, fmt.Errorf("the controls' risk of %.3g would become %.3g; use a smaller change", risk, target)
 	}
-	gap := func(logOdds float64) float64 { return s.trialMean(s.byLogOdds(logOdds)) - target }
+	gap := func(move float64) float64 { return s.trialMean(s.moved(move)) - target }
 	guess := glm.Logit(target) - glm.Logit(risk)
-	return s.byLogOdds(search.Root(gap, 0, 10*guess, 1e-10)), nil
+	move := search.Root(gap, 0, 10*guess, 1e-10)
+	if s.timed() && !(math.Abs(gap(move)) < 1e-6) {
+		return nil, fmt.Errorf("no hazard ratio takes the controls' risk from %.3g to %.3g; use a smaller change",
+			risk, target)
+	}
+	return s.moved(move), nil
+}
+
+// shiftedInTime is Control moved so that the trial's restricted mean changes by the given time.
+func (s Scenario) shiftedInTime(change float64) (Func, error) {
+	mean, horizon := s.restrictedMean(s.Control), s.FollowUp.Horizon
+	gap := func(move float64) float64 { return (s.restrictedMean(s.moved(move)) - mean - change) / horizon }
+
+	move := search.Root(gap, -farthest, farthest, 1e-10)
+	if !(math.Abs(gap(move)) < 1e-8) {
+		return nil, fmt.Errorf("the controls' restricted mean of %s would become %s, with a horizon of %g; "+
+			"use a smaller change, in units of time", words.Short(mean), words.Short(mean+change), horizon)
+	}
+	return s.moved(move), nil
 }
 
 // withEachB gives the scenario with each value of b in place of its own.
@@ -73,13 +120,20 @@ func (s Scenario) withEachB(values []float64) ([]Scenario, error) {
 }
 
 // endsOfB lists the least and the greatest b that an analysis allows, if it has a
-// known or bounded one. For a binary outcome they stop where the external risk would leave 0 to 1.
+// known or bounded one. For a binary outcome they stop where the external risk would leave 0 to 1,
+// and for a restricted mean where the external one would leave the range that a hazard ratio can give it.
 func (s Scenario) endsOfB(analysis ecx.Options) []float64 {
 	low, high, ok := analysis.Bias.Range()
 	if !ok || !(low <= high) {
 		return nil // the analysis itself refuses a negative bound
 	}
-	if s.Binary {
+	if s.inTime() {
+		mean := s.restrictedMean(s.Control)
+		least, most := mean-s.restrictedMean(s.moved(-farthest)), mean-s.restrictedMean(s.moved(farthest))
+		margin := leastRisk * s.FollowUp.Horizon
+		possible := func(b float64) float64 { return min(max(b, min(least+margin, 0)), max(most-margin, 0)) }
+		low, high = possible(low), possible(high)
+	} else if s.Binary {
 		risk := s.trialMean(s.Control)
 		possible := func(b float64) float64 { return min(max(b, risk-1+2*leastRisk), risk-2*leastRisk) }
 		low, high = possible(low), possible(high)
@@ -102,11 +156,11 @@ func nullEffectOf(o ecx.Options) nullEffect {
 	if testOf(o).null == o.Scale.Null() {
 		return nullEffect{}
 	}
-	return nullEffect{o.Null, cmp.Or(o.Scale, ecx.Difference), o.Estimand, o.Tilt}
+	return nullEffect{o.Null, o.Scale, o.Estimand, o.Tilt}
 }
 
 // withEffect gives the scenario in which treatment moves Control by a constant,
-// in log odds if binary, so that the effect is the null one.
+// as in shifted, so that the effect is the null one.
 func (s Scenario) withEffect(null nullEffect) (Scenario, error) {
 	world := s
 	if !s.Binary || null == (nullEffect{}) {
@@ -115,17 +169,19 @@ func (s Scenario) withEffect(null nullEffect) (Scenario, error) {
 	}
 
 	var err error
-	gap := func(logOdds float64) float64 {
+	gap := func(move float64) float64 {
 		var truth float64
-		world.Treated = s.byLogOdds(logOdds)
+		world.Treated = s.moved(move)
 		truth, err = world.Truth(ecx.Options{Scale: null.scale, Estimand: null.estimand, Tilt: null.tilt})
 		if null.scale == ecx.Difference {
 			return truth - null.margin
 		}
 		return math.Log(truth / null.margin)
 	}
-	const farthest = 10
 	missed := gap(search.Root(gap, -farthest, farthest, 1e-10))
+	if s.timed() && null.scale == ecx.Difference {
+		missed /= null.margin // the unit of time may make any difference small
+	}
 	if err == nil && !(math.Abs(missed) < 1e-6) {
 		err = fmt.Errorf("no risk under treatment gives the null value %g in scenario %q; use a smaller margin",
 			null.margin, s.Name)
