@@ -17,14 +17,35 @@ func simulated(replicates int) string {
 	return fmt.Sprintf("synthetic data, %d replicates", replicates)
 }
 
+// simulatedWith also names the summary of a time to an event, if there is one.
+func simulatedWith(e *sim.Endpoint, replicates int) string {
+	if e == nil {
+		return simulated(replicates)
+	}
+	return e.String() + "; " + simulated(replicates)
+}
+
+// simulatedUnits names the units of a difference in what was simulated.
+func simulatedUnits(e *sim.Endpoint) string {
+	switch {
+	case e == nil:
+		return "outcome's units"
+	case e.Summary == ecx.RestrictedMean:
+		return "units of time"
+	case e.Summary == ecx.AverageHazard:
+		return "hazard"
+	}
+	return "risk"
+}
+
 // Sampling draws the middle 95% of each analysis's estimates around their median, against the truth.
 func Sampling(s *sim.Simulation) *plot.Plot {
 	if s == nil || len(s.Analyses) == 0 || len(s.Analyses[0].Intervals) == 0 {
 		return notice("There is no simulation to draw")
 	}
 
-	p := newPlot("Sampling distributions: "+s.Scenario, simulated(s.Replicates),
-		"Estimate: median and middle 95% (outcome's units, or ratio)", "")
+	p := newPlot("Sampling distributions: "+s.Scenario, simulatedWith(s.Endpoint, s.Replicates),
+		"Estimate: median and middle 95% ("+simulatedUnits(s.Endpoint)+", or ratio)", "")
 	var labels, figures []string
 	truths := &plotter.Scatter{GlyphStyle: glyphStyle(1)}
 	for row, a := range s.Analyses {
@@ -97,7 +118,11 @@ func TypeIError(d *sim.Design) *plot.Plot {
 
 // IntervalLength draws each analysis's mean interval length across a design.
 func IntervalLength(d *sim.Design) *plot.Plot {
-	return designLines(d, "Interval length", "Length (outcome's units or log ratio)",
+	var endpoint *sim.Endpoint
+	if d != nil {
+		endpoint = d.Endpoint
+	}
+	return designLines(d, "Interval length", "Length ("+simulatedUnits(endpoint)+" or log ratio)",
 		func(p sim.DesignPoint) float64 { return p.Length.Value })
 }
 
@@ -107,10 +132,18 @@ type designAxis struct {
 	of            func(sim.DesignPoint) float64
 }
 
-var designAxes = []designAxis{
-	{"Trial controls (patients)", ", %g controls", func(p sim.DesignPoint) float64 { return float64(p.N.Control) }},
-	{"True b (outcome's units)", ", b = %g", func(p sim.DesignPoint) float64 { return p.B }},
-	{"External controls (patients)", ", %g external", func(p sim.DesignPoint) float64 { return float64(p.N.External) }},
+func designAxes(e *sim.Endpoint) []designAxis {
+	bUnits := simulatedUnits(e)
+	if e != nil && e.Summary != ecx.RestrictedMean {
+		bUnits = "risk by the horizon"
+	}
+	controls := func(p sim.DesignPoint) float64 { return float64(p.N.Control) }
+	external := func(p sim.DesignPoint) float64 { return float64(p.N.External) }
+	return []designAxis{
+		{"Trial controls (patients)", ", %g controls", controls},
+		{"True b (" + bUnits + ")", ", b = %g", func(p sim.DesignPoint) float64 { return p.B }},
+		{"External controls (patients)", ", %g external", external},
+	}
 }
 
 func varying(points []sim.DesignPoint, axes []designAxis) []designAxis {
@@ -133,9 +166,9 @@ func designLines(d *sim.Design, title, yLabel string, y func(sim.DesignPoint) fl
 		return notice("There is no design to draw")
 	}
 
-	axes := varying(d.Points, designAxes)
+	axes := varying(d.Points, designAxes(d.Endpoint))
 	if len(axes) == 0 {
-		axes = designAxes[:1]
+		axes = designAxes(d.Endpoint)[:1]
 	}
 
 	var series []Series
@@ -150,7 +183,7 @@ func designLines(d *sim.Design, title, yLabel string, y func(sim.DesignPoint) fl
 	}
 
 	title = fmt.Sprintf("%s with %d treated patients", title, d.Points[0].N.Treated)
-	p := lines(newPlot(title, simulated(d.Replicates), axes[0].label, yLabel), series)
+	p := lines(newPlot(title, simulatedWith(d.Endpoint, d.Replicates), axes[0].label, yLabel), series)
 	p.Y.Min = 0
 	return p
 }
@@ -161,7 +194,7 @@ func Sizing(s *sim.Sizing) *plot.Plot {
 		return notice("There is no sizing to draw")
 	}
 
-	p := newPlot("Fewest trial controls for "+words.Level(s.Power)+" power", simulated(s.Replicates),
+	p := newPlot("Fewest trial controls for "+words.Level(s.Power)+" power", simulatedWith(s.Endpoint, s.Replicates),
 		"Trial controls (patients)", "")
 	var all []sim.DesignPoint
 	for _, need := range s.Needs {
@@ -176,7 +209,7 @@ func Sizing(s *sim.Sizing) *plot.Plot {
 			figure, alpha = fmt.Sprintf("more than %d", need.N.Control), 60
 		}
 		addBar(p, row, float64(need.N.Control), alpha)
-		labels = append(labels, pointName(need.DesignPoint, varying(all, designAxes[1:])))
+		labels = append(labels, pointName(need.DesignPoint, varying(all, designAxes(s.Endpoint)[1:])))
 		figures = append(figures, figure)
 	}
 

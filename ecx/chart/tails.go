@@ -19,7 +19,11 @@ func Tails(c *sim.NullCheck) *plot.Plot {
 	if c.Data != "" {
 		source += " in " + words.Source(c.Data)
 	}
-	p := newPlot("False findings when treatment does nothing", source, "One-sided type I error (%)", "")
+	title := "False findings when treatment does nothing"
+	if f := c.FollowUp; f != nil {
+		title = "False findings in null trials: " + sim.Endpoint{Horizon: f.Horizon, Summary: f.Summary}.String()
+	}
+	p := newPlot(title, source, "One-sided type I error (%)", "")
 
 	nominal := 100 * (1 - c.Points[0].Level) / 2
 	claimed := rule{nominal, true, guideLine}

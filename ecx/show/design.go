@@ -9,7 +9,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/sim"
 )
 
-func pointTable(title string, points []sim.DesignPoint, warnings []string) *Table {
+func pointTable(title string, points []sim.DesignPoint, warnings []string, e *sim.Endpoint) *Table {
 	t := NewTable(title, "Analysis", "Treated", "Controls", "External", "True b", "Power, %", "Type I error, %",
 		"Below / above, %", "Length", "Failed")
 	tidy := NewTable("", slices.Concat(
@@ -17,6 +17,9 @@ func pointTable(title string, points []sim.DesignPoint, warnings []string) *Tabl
 		withErrors("power", "type_i", "length", "type_i_below", "type_i_above"),
 		[]string{"null", "alternative"})...)
 	t.tidy, t.Warnings = func() *Table { return tidy }, slices.Clone(warnings)
+	if e != nil {
+		tidy.Header = slices.Concat(tidy.Header, []string{"scale"}, endpointHeader)
+	}
 
 	for _, p := range points {
 		tails := figures("%s / %s", percent(p.TypeIBelow.Value), percent(p.TypeIAbove.Value))
@@ -24,13 +27,26 @@ func pointTable(title string, points []sim.DesignPoint, warnings []string) *Tabl
 			p.Length.Value, p.Failed)
 		row := []any{p.Label, p.N.Treated, p.N.Control, p.N.External, p.B, p.Effect, p.Failed}
 		row = appendMeasures(row, p.Power, p.TypeI, p.Length, p.TypeIBelow, p.TypeIAbove)
-		tidy.Add(append(row, p.Null, p.Alternative)...)
+		row = append(row, p.Null, p.Alternative)
 
 		t.Notes = lists.Add(t.Notes, designNote(p))
+		if e != nil {
+			row = slices.Concat(row, []any{p.Scale}, endpointCells(e))
+			t.Notes = lists.Add(t.Notes, unitsNote(e, p.Scale))
+		}
+		tidy.Add(row...)
+
 		if exceeds(p.OneSidedError(), (1-p.Level)/2) {
 			t.Warnings = lists.Add(t.Warnings, fmt.Sprintf("%s has too high a type I error when b is %s, "+
 				"so its power there is not to be trusted.", p.Label, words.Short(p.B)))
 		}
+	}
+	if e != nil {
+		t.Notes = append(t.Notes, endpointNote(e))
+	}
+	if e != nil && slices.ContainsFunc(points, func(p sim.DesignPoint) bool { return p.Failed > 0 }) {
+		t.Notes = append(t.Notes, "A trial that fails rejects nothing. One fails if a group has nobody followed "+
+			"to the horizon; an earlier horizon, less censoring or larger groups make that rarer.")
 	}
 	if len(points) > 0 {
 		t.Notes = append(t.Notes, "Below and above count the intervals wholly on that side of the null value, "+
@@ -49,7 +65,8 @@ func designNote(p sim.DesignPoint) string {
 }
 
 func designTable(d *sim.Design) *Table {
-	return pointTable(simulated("Design", d.Replicates, d.Seed), d.Points, d.Warnings)
+	title := simulated(withEndpoint("Design", d.Endpoint), d.Replicates, d.Seed)
+	return pointTable(title, d.Points, d.Warnings, d.Endpoint)
 }
 
 func sizingTable(s *sim.Sizing) *Table {
@@ -73,8 +90,8 @@ func sizingTable(s *sim.Sizing) *Table {
 		}
 	}
 
-	title := simulated("Fewest trial controls for "+words.Level(s.Power)+" power", s.Replicates, s.Seed)
-	t := pointTable(title, points, s.Warnings)
+	title := withEndpoint("Fewest trial controls for "+words.Level(s.Power)+" power", s.Endpoint)
+	t := pointTable(simulated(title, s.Replicates, s.Seed), points, s.Warnings, s.Endpoint)
 	t.Notes, t.Warnings = append(t.Notes, notes...), append(t.Warnings, unreached...)
 	return t
 }

@@ -14,7 +14,11 @@ import (
 func exceeds(m sim.Measure, limit float64) bool { return m.Value-3*m.MCSE > limit }
 
 func nullCheckTable(c *sim.NullCheck) *Table {
-	title := fmt.Sprintf("Null trials of %s, %d replicates, seed %d", c.Outcome, c.Replicates, c.Seed)
+	outcome := c.Outcome
+	if f := c.FollowUp; f != nil {
+		outcome = withEndpoint(outcome, &sim.Endpoint{Horizon: f.Horizon, Summary: f.Summary})
+	}
+	title := fmt.Sprintf("Null trials of %s, %d replicates, seed %d", outcome, c.Replicates, c.Seed)
 	t := NewTable(withSource(title, c.Data),
 		"Sizes", "Analysis", "Bias", "SD", "Bias over SD", "Below, %", "Above, %", "Failed")
 	tidy := NewTable("", slices.Concat(

@@ -36,7 +36,7 @@ func simulationTable(simulations []*sim.Simulation) *Table {
 				coverage, tails, length, rejection = cell{}, cell{}, cell{}, cell{}
 			}
 
-			t.Add(s.Scenario, p.Label, words.Estimand(string(p.Estimand)), p.Scale, p.Fit,
+			t.Add(withEndpoint(s.Scenario, s.Endpoint), p.Label, words.Estimand(string(p.Estimand)), p.Scale, p.Fit,
 				fixed(p.Truth, d), measure(p.Bias, d), measure(p.SD, d),
 				fixed(p.PaperSD.Value, d), fixed(p.RMSE.Value, d), coverage, tails, length, rejection, p.Failed)
 			if p.Failed > 0 && len(t.Warnings) < 3 {
@@ -57,7 +57,7 @@ func simulationTable(simulations []*sim.Simulation) *Table {
 
 	first := simulations[0]
 	if !slices.Contains(t.Header, "Scenario") {
-		t.Title = first.Scenario
+		t.Title = withEndpoint(first.Scenario, first.Endpoint)
 	}
 	if !slices.Contains(t.Header, "Estimand") {
 		t.Title += ", " + words.Estimand(string(first.Analyses[0].Estimand))
@@ -67,6 +67,9 @@ func simulationTable(simulations []*sim.Simulation) *Table {
 	t.Notes = []string{monteCarloNote + " SD is the sampling SD; the paper's SD is measured around each replicate's " +
 		"own effect. Errors of ratios are in logarithms." +
 		" Below and above count the intervals that miss the truth on that side."}
+	if len(simulations) == 1 && first.Endpoint != nil {
+		t.Notes = append(t.Notes, endpointNote(first.Endpoint))
+	}
 	t.tidy = func() *Table { return tidySimulations(simulations) }
 	return t
 }
@@ -92,6 +95,11 @@ func tidySimulations(simulations []*sim.Simulation) *Table {
 	},
 		withErrors("bias", "sd", "paper_bias", "paper_sd", "rmse", "coverage", "length", "rejection", "below",
 			"above")...)...)
+	withoutEndpoint := len(t.Header)
+	if slices.ContainsFunc(simulations, func(s *sim.Simulation) bool { return s.Endpoint != nil }) {
+		t.Header = append(t.Header, endpointHeader...)
+	}
+
 	for _, s := range simulations {
 		for _, p := range s.Analyses {
 			row := appendMeasures([]any{
@@ -100,6 +108,10 @@ func tidySimulations(simulations []*sim.Simulation) *Table {
 			}, p.Bias, p.SD, p.PaperBias, p.PaperSD, p.RMSE)
 			if p.SEMethod != ecx.NoSE {
 				row = appendMeasures(row, p.Coverage, p.Length, p.Rejection, p.Below, p.Above)
+			}
+			if s.Endpoint != nil {
+				blanks := make([]any, withoutEndpoint-len(row))
+				row = slices.Concat(row, blanks, endpointCells(s.Endpoint))
 			}
 			t.Add(row...)
 		}
