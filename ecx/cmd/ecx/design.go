@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/ecxstats/go-ecx/ecx/chart"
 	"github.com/ecxstats/go-ecx/ecx/sim"
@@ -12,6 +13,7 @@ import (
 type designFlags struct {
 	inputFlags
 	optionFlags
+	followUp      followUpFlags
 	plan          sim.Plan
 	setting       string
 	effect, power float64
@@ -23,21 +25,30 @@ func designCommand() *cobra.Command {
 		Use: "design [PILOT] --treated N --controls LIST --external-sizes LIST", Args: cobra.MaximumNArgs(1),
 		Short: "Find the power, type I error and interval length of hybrid trials",
 		Long: "Find the power, type I error and interval length of hybrid trials.\n" +
-			"Patients come from --scenario, or from a PILOT file read as by ecx analyze.",
+			"Patients come from --scenario, or from a PILOT file read as by ecx analyze.\n" +
+			"For a time to an event, use a pilot with --time, or --scenario censored, whose risks\n" +
+			"hold by whatever --horizon is given (default 3).",
 		Example: "  ecx simulate design --scenario sim1 --treated 200 --controls 25,50,100 " +
-			"--external-sizes 500 --b 0,0.2",
+			"--external-sizes 500 --b 0,0.2\n" +
+			"  ecx simulate design --scenario censored --summary rmst --censored-share 0.2 --treated 200 " +
+			"--controls 50,100 --external-sizes 500",
 	}
 	var f designFlags
 	flags := cmd.Flags()
-	flags.StringVar(&f.setting, "scenario", "", "the `NAME` of a built-in scenario: "+settingNames+", or binary")
-	flags.Float64Var(&f.effect, "effect", 0, "with a pilot, the difference `X` in means or risks to detect")
+	flags.StringVar(&f.setting, "scenario", "", "the `NAME` of a built-in scenario: "+scenarioNames)
+	flags.Float64Var(&f.effect, "effect", 0,
+		"with a pilot, the difference `X` in means, risks or restricted means to detect,\n"+
+			"or the ratio of average hazards")
 	flags.Float64Var(&f.noiseSD, "noise-sd", 0,
 		"the trial's residual SD `X`, in place of the pilot's or the scenario's")
+	f.followUp.register(flags)
 	flags.IntVar(&f.plan.Treated, "treated", 0, "the size `N` of the treated arm")
 	flags.IntSliceVar(&f.plan.Controls, "controls", nil,
 		"a `LIST` of numbers of trial controls; with --power, the range to search")
 	flags.IntSliceVar(&f.plan.External, "external-sizes", nil, "a `LIST` of numbers of external controls")
-	flags.Float64SliceVar(&f.plan.B, "b", nil, "a `LIST` of true values of b (default 0, or the pilot's)")
+	flags.Float64SliceVar(&f.plan.B, "b", nil,
+		"a `LIST` of true values of b, in time for rmst and in risk for the other summaries\n"+
+			"(default 0, or the pilot's)")
 	flags.Float64Var(&f.power, "power", 0, "find the fewest trial controls that reach the power `P`")
 	f.optionFlags.register(flags, []string{"mdp", "aug-me", "aug-const"}, "bootstrap-replicates")
 	f.registerHypothesis()
@@ -60,8 +71,7 @@ func (f *designFlags) run(cmd *cobra.Command, args []string, config sim.Config, 
 	case pilot:
 		f.plan.Scenario, err = f.fromPilot(cmd, args[0], out)
 	default:
-		f.plan.Scenario, err = sim.Setting(f.setting).Scenario(0, 1)
-		f.plan.Scenario.Name = f.setting
+		f.plan.Scenario, err = f.fromSetting(cmd.Flags())
 	}
 	if err != nil {
 		return nil, err
@@ -89,10 +99,34 @@ func (f *designFlags) run(cmd *cobra.Command, args []string, config sim.Config, 
 	return design, err
 }
 
+func (f *designFlags) fromSetting(flags *pflag.FlagSet) (sim.Scenario, error) {
+	for _, name := range []string{"time", "event", "censored", "competing", "missing-outcome"} {
+		if flags.Changed(name) {
+			return sim.Scenario{}, usagef("--%s is for reading a pilot file; for a time to an event without one, "+
+				"use --scenario %s and --censored-share", name, sim.CensoredOutcome)
+		}
+	}
+
+	scenario, err := sim.Setting(f.setting).Scenario(0, 1)
+	if err != nil {
+		return scenario, err
+	}
+	scenario.Name = f.setting
+	return f.followUp.applyToSetting(flags, scenario, f.outcome.timeToEvent)
+}
+
 func (f *designFlags) fromPilot(cmd *cobra.Command, path string, out *output) (sim.Scenario, error) {
+	if cmd.Flags().Changed("shape") {
+		return sim.Scenario{}, usagef("a pilot's events keep their own timing; leave out --shape")
+	}
 	study, err := f.loadStudy(cmd, path, out)
 	if err != nil {
 		return sim.Scenario{}, err
 	}
-	return sim.FromPilot(study, f.effect)
+
+	scenario, err := sim.FromPilot(study, f.effect)
+	if err != nil {
+		return scenario, err
+	}
+	return f.followUp.censor(scenario)
 }

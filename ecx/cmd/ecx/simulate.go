@@ -17,7 +17,11 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/sim"
 )
 
-const settingNames = "sim1, sim2, sim2-low-noise, sim3, sim4, sim4-const"
+// settingNames are the paper's, and scenarioNames all that are built in.
+const (
+	settingNames  = "sim1, sim2, sim2-low-noise, sim3, sim4, sim4-const"
+	scenarioNames = settingNames + ", binary, or censored"
+)
 
 func simulateCommand() *cobra.Command {
 	return group("simulate", "Recompute the paper's tables, check coverage, or design a trial, on synthetic data",
@@ -145,11 +149,23 @@ func tableCommand() *cobra.Command {
 
 func runCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use: "run NAME", Short: "Measure estimators in one scenario: " + settingNames + ", or binary",
+		Use: "run NAME", Short: "Measure estimators in one scenario: " + scenarioNames,
 		Example: "  ecx simulate run sim1 --b 0.2 --m 10", Args: cobra.ExactArgs(1),
 	}
-	b := cmd.Flags().Float64("b", 0, "the systematic difference `B`")
+	b := cmd.Flags().Float64("b", 0,
+		"the systematic difference `B`: in log odds for binary, and in log hazard for censored")
 	m := cmd.Flags().Float64("m", 5, "`M` treated patients for each trial control")
+
+	var followUp followUpFlags
+	var timeToEvent ecx.TimeToEvent
+	cmd.Flags().Float64Var(&timeToEvent.Horizon, "horizon", 0,
+		"the time `T` by which censored's risks hold (default 3)")
+	cmd.Flags().StringVar((*string)(&timeToEvent.Summary), "summary", "",
+		"what censored's arms are compared by: `risk|rmst|average-hazard` (default risk)")
+	cmd.Flags().StringVar((*string)(&timeToEvent.CensoringModel), "censoring-model", "",
+		"how the analyses allow for censoring: `cox|km` (default cox)")
+	followUp.register(cmd.Flags())
+
 	var options optionFlags
 	options.register(cmd.Flags(), standardEstimators, "bootstrap-replicates")
 	options.registerHypothesis()
@@ -158,6 +174,10 @@ func runCommand() *cobra.Command {
 		a, err := options.resolve()
 		scenario, scenarioErr := sim.Setting(args[0]).Scenario(*b, *m)
 		if err := cmp.Or(err, scenarioErr); err != nil {
+			return nil, err
+		}
+		scenario, err = followUp.applyToSetting(cmd.Flags(), scenario, timeToEvent)
+		if err != nil {
 			return nil, err
 		}
 
