@@ -67,7 +67,7 @@ func PBCFollowUpColumns() ecx.Columns {
 	return ecx.Columns{
 		Source: ecx.Level("randomized", "1"), Arm: ecx.Level("arm", "1"),
 		TimeToEvent: ecx.TimeToEvent{
-			Time: "time", Event: ecx.Level("status", "2"), Competing: []string{"1"}, Horizon: 1826,
+			Time: "time", Event: ecx.Level("status", "2"), Competing: []string{"1"}, Horizon: 1826, Name: "death",
 		},
 		Covariates: []string{"age", "bili", "albumin"},
 	}
@@ -90,8 +90,10 @@ func GBSG() (*frame.Frame, error) { return read(gbsg, "GBSG and Rotterdam") }
 func GBSGColumns() ecx.Columns {
 	return ecx.Columns{
 		Source: ecx.Level("source", "gbsg"), Arm: ecx.Level("hormon", "1"), DropExternalTreated: true,
-		TimeToEvent: ecx.TimeToEvent{Time: "rfstime", Event: ecx.Level("status", "1"), Horizon: 1826},
-		Covariates:  []string{"age", "meno", "grade3", "nodes", "pgr", "er"},
+		TimeToEvent: ecx.TimeToEvent{
+			Time: "rfstime", Event: ecx.Level("status", "1"), Horizon: 1826, Name: "recurrence or death",
+		},
+		Covariates: []string{"age", "meno", "grade3", "nodes", "pgr", "er"},
 	}
 }
 
@@ -126,7 +128,9 @@ func SyntheticColumns() ecx.Columns {
 func SyntheticFollowUpColumns() ecx.Columns {
 	columns := SyntheticColumns()
 	columns.Outcome = ""
-	columns.TimeToEvent = ecx.TimeToEvent{Time: "days", Event: ecx.Level("event", "1"), Horizon: 3 * synthetic.Year}
+	columns.TimeToEvent = ecx.TimeToEvent{
+		Time: "days", Event: ecx.Level("event", "1"), Horizon: 3 * synthetic.Year, Name: "MACE",
+	}
 	return columns
 }
 

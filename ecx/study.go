@@ -61,7 +61,7 @@ func NewStudy(data *frame.Frame, columns Columns) (*Study, error) {
 		data: data, columns: columns, frameRows: selection.FrameRows, used: selection.Used,
 		sample: sample.New(selection.Sizes, terms, x, reading.Binary), response: reading.Response,
 	}
-	s.summary = newSummary(data, cmp.Or(reading.Name, selection.Outcome.Name()), s.sample)
+	s.summary = newSummary(data, cmp.Or(columns.TimeToEvent.Name, reading.Name, selection.Outcome.Name()), s.sample)
 	if err := s.supplyOutcomes(); err != nil {
 		return nil, err
 	}

@@ -27,6 +27,8 @@ type TimeToEvent struct {
 	Censored Coding
 	// Competing lists that column's values for an event which rules out the one of interest.
 	Competing []string
+	// Name is what tables and figures call the event, such as "death". By default it comes from that column.
+	Name string
 
 	// Horizon is the time by which the outcome is measured. It has no default.
 	Horizon float64
@@ -64,7 +66,7 @@ const (
 
 // isGiven reports whether any of it is set.
 func (t TimeToEvent) isGiven() bool {
-	return t.Time+t.Event.Column+t.Censored.Column != "" || len(t.Competing) > 0 ||
+	return t.Time+t.Name+t.Event.Column+t.Censored.Column != "" || len(t.Competing) > 0 ||
 		t.Horizon != 0 || t.Summary != "" || t.CensoringModel != ""
 }
 

@@ -28,6 +28,7 @@ func (f *outcomeFlags) register(flags *pflag.FlagSet) {
 	flags.StringVar(&f.censored, "censored", "",
 		"`COL[=VALUES]`: the column and the values that mark the censored (default any positive code)")
 	flags.StringVar(&f.competing, "competing", "", "that column's `VALUES` for a competing event")
+	flags.StringVar(&t.Name, "event-name", "", "the event's `NAME` in tables and figures (default from its column)")
 	flags.Float64Var(&t.Horizon, "horizon", 0, "the time `T` by which the outcome is measured")
 	flags.StringVar((*string)(&t.Summary), "summary", "", "`risk|rmst|average-hazard` (default risk)")
 	flags.StringVar((*string)(&t.CensoringModel), "censoring-model", "",

@@ -157,9 +157,7 @@ func (r *Censored) Fit(s *sample.Sample) Completion {
 	censoring := hazards(survival.Censored, sample.Trial, sample.ExternalControls)
 
 	for g, cohort := range cohorts {
-		completion.groups[g] = survival.ByCox{
-			Cohort: cohort, Event: event[g], Competing: competing[g], Censoring: censoring[g],
-		}
+		completion.groups[g] = survival.NewByCox(cohort, event[g], competing[g], censoring[g])
 	}
 	return completion
 }

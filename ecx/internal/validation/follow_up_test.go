@@ -1,8 +1,11 @@
 package validation
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
+	"slices"
+	"sort"
 	"strings"
 	"testing"
 
@@ -11,7 +14,6 @@ import (
 	"github.com/ecxstats/go-ecx/datasets"
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/frame"
-	"github.com/ecxstats/go-ecx/ecx/internal/glm"
 	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
 	"github.com/ecxstats/go-ecx/ecx/internal/vec"
 )
@@ -22,9 +24,11 @@ import (
 // A life is one patient's covariates, and what would happen to them as a control if they were never censored.
 type life struct {
 	x []float64
-	// score is a standardized prognosis, on which the source and the censoring may depend.
+	// score is a standardized prognosis, on which censoring may depend.
 	score, time float64
-	competing   bool
+	// external is the chance of being accepted for the external source. Its logarithm is linear in x.
+	external  float64
+	competing bool
 }
 
 // A cohortWorld is a population, with the way in which trials are drawn from it. b(X) is 0.
@@ -35,8 +39,8 @@ type cohortWorld struct {
 	externalSlope float64
 	// visits, if set, is the number of visits by the horizon. Everything is seen at the next one.
 	visits float64
-	// uncensored follows everyone to the end of the study.
-	uncensored bool
+	// externalRate, if set, takes the place of censoringRate in the external source.
+	externalRate float64
 }
 
 const (
@@ -56,6 +60,7 @@ func syntheticLives(competingRate float64, timeOf func(rng *rand.Rand, score flo
 
 		event, other := timeOf(rng, score), rng.ExpFloat64()/(competingRate*math.Exp(0.4*x[1]))
 		lives[i] = life{x: x, score: score, time: min(event, other), competing: other < event}
+		lives[i].external = math.Exp(0.3 * (score - 4.5))
 	}
 	return lives
 }
@@ -87,10 +92,11 @@ func rotterdamLives(t *testing.T) []life {
 		for _, name := range datasets.GBSGColumns().Covariates {
 			l.x = append(l.x, r.Float(name))
 		}
+		l.external = math.Exp(0.02*(r.Float("age")-90) + 0.04*(r.Float("nodes")-34))
 		lives, logNodes = append(lives, l), append(logNodes, math.Log(r.Float("nodes")))
 	}
 
-	// The models see the count of nodes and the score its logarithm, so that those of the source and censoring are wrong.
+	// The models see the count of nodes and the score its logarithm, so the Cox model of censoring is wrong too.
 	mean, sd := stat.MeanStdDev(logNodes, nil)
 	for i := range lives {
 		lives[i].score = (logNodes[i] - mean) / sd
@@ -118,6 +124,21 @@ func (w cohortWorld) truth(stretch, by float64) (risk, restrictedMean float64) {
 	return risk / n, by - lost/n
 }
 
+// riskBy is one arm's true risk as a function of time, for a world without visits.
+func (w cohortWorld) riskBy(stretch float64) func(time float64) float64 {
+	var times []float64
+	for _, l := range w.lives {
+		if !l.competing {
+			times = append(times, stretch*l.time)
+		}
+	}
+	slices.Sort(times)
+
+	return func(time float64) float64 {
+		return float64(sort.Search(len(times), func(i int) bool { return times[i] > time })) / float64(len(w.lives))
+	}
+}
+
 // effect is the true ATT of a summary on a scale.
 func (w cohortWorld) effect(summary ecx.TimeSummary, scale ecx.Scale) float64 {
 	ofArm := func(stretch float64) float64 {
@@ -130,11 +151,11 @@ func (w cohortWorld) effect(summary ecx.TimeSummary, scale ecx.Scale) float64 {
 	return ofArm(delay) / ofArm(1)
 }
 
-// enrol draws a patient for row i: at random for the trial, and more often with a high score for the external source.
+// enrol draws a patient for row i: at random for the trial, and more often with a poor prognosis for the external source.
 func enrol(rng *rand.Rand, lives []life, n ecx.Sizes, i int) (l life, inTrial, treated bool) {
 	inTrial, treated = i < n.Treated+n.Control, i < n.Treated
 	for {
-		if l = lives[rng.IntN(len(lives))]; inTrial || rng.Float64() < glm.Expit(0.6*l.score) {
+		if l = lives[rng.IntN(len(lives))]; inTrial || rng.Float64() < l.external {
 			return l, inTrial, treated
 		}
 	}
@@ -174,11 +195,8 @@ func (w cohortWorld) draw(n ecx.Sizes, seed int) (*frame.Frame, ecx.Columns) {
 		if treated {
 			l.time *= delay
 		}
-		if w.uncensored {
-			rate = 0
-		}
 		if !inTrial {
-			rate *= math.Exp(w.externalSlope * l.score)
+			rate = cmp.Or(w.externalRate, rate) * math.Exp(w.externalSlope*l.score)
 		}
 
 		time, censoring := w.seen(l.time), w.seen(min(rng.ExpFloat64()/rate, endOfStudy))
