@@ -68,6 +68,20 @@ func TestInfluenceIsTheDerivativeInARowsWeight(t *testing.T) {
 	}
 }
 
+// With nobody censored the completed outcomes do not depend on the weights, as the formulas suppose.
+func TestInfluenceOfAnAverageHazard(t *testing.T) {
+	data := kit.Must(kit.Must(frame.ReadFile("../datasets/pbc_surv.csv")).
+		Derive("ended", func(frame.Row) float64 { return 1 }))
+	study := kit.Must(NewStudy(data, Columns{
+		Source: Level("randomized", "1"), Arm: Level("arm", "1"), Covariates: []string{"age", "bili"},
+		TimeToEvent: TimeToEvent{Time: "time", Event: Level("ended"), Horizon: 1826, Summary: AverageHazard},
+	}))
+
+	for k, options := range analysesToDifferentiate() {
+		t.Run(fmt.Sprint(k, " ", options.Estimator().Name()), func(t *testing.T) { checkInfluence(t, study, options) })
+	}
+}
+
 func checkInfluence(t *testing.T, study *Study, options Options) {
 	p := kit.Must(study.plan(options))
 	evaluate := func(s *sample.Sample) *estimator.Estimate {

@@ -142,3 +142,19 @@ func Gzipped(text string) string {
 	Must(0, w.Close())
 	return b.String()
 }
+
+// FromSurvivalR reads one row of ecx/testdata/survival.csv, which survival.R beside it wrote.
+func FromSurvivalR(t testing.TB, name string) (values []float64) {
+	t.Helper()
+	for _, r := range Records(t, filepath.Join(Root(t), "ecx", "testdata", "survival.csv")) {
+		if r["name"] == name {
+			for field := range strings.FieldsSeq(r["values"]) {
+				values = append(values, Must(strconv.ParseFloat(field, 64)))
+			}
+		}
+	}
+	if values == nil {
+		t.Fatalf("R gave no %q", name)
+	}
+	return values
+}
