@@ -53,7 +53,8 @@ func TestCensoredReference(t *testing.T) {
 	estimators := map[string]ecx.Estimator{"md": ecx.MD, "aug-me": ecx.ZeroBias(), "aug-const": ecx.ConstantBias()}
 
 	for _, want := range kit.Records(t, filepath.Join("testdata", "censored.csv")) {
-		c := cases[want["case"]].summarised(ecx.TimeSummary(want["summary"]), ecx.CensoringModel(want["censoring_model"]))
+		summary, model := ecx.TimeSummary(want["summary"]), ecx.CensoringModel(want["censoring_model"])
+		c := cases[want["case"]].summarised(summary, model)
 		options := ecx.Options{Estimand: ecx.Estimand(want["estimand"]), SE: ecx.Sandwich}
 		got := c.estimate(options.With(estimators[want["estimator"]]))
 

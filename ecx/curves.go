@@ -78,7 +78,8 @@ func (s *Study) Curves(ctx context.Context, options Options, times ...float64) (
 	}
 
 	fits, analysed := session.fitsFor(p)
-	risks, err := diagnose.RisksOverTime(fits, analysed.(*response.Censored), estimator.Func(formula), &p.resolved, times)
+	censored = analysed.(*response.Censored) // md has a completion of its own
+	risks, err := diagnose.RisksOverTime(fits, censored, estimator.Func(formula), &p.resolved, times)
 	if err != nil {
 		return nil, err
 	}

@@ -63,7 +63,8 @@ func TestCurvesAreMonotoneAndNested(t *testing.T) {
 			for _, p := range curve {
 				values := []float64{0, p.BandLower, p.Lower, p.Estimate, p.Upper, p.BandUpper, 1}
 				for k, v := range values {
-					kit.Between(t, fmt.Sprint("seed ", seed, ", time ", p.Time), v, max(before[k], values[max(k-1, 0)]), 1)
+					least := max(before[k], values[max(k-1, 0)])
+					kit.Between(t, fmt.Sprint("seed ", seed, ", time ", p.Time), v, least, 1)
 				}
 				before = values
 			}

@@ -58,7 +58,8 @@ func TestMissingSensitivity(t *testing.T) {
 
 	tipping := kit.Must(study.MissingSensitivity(t.Context(), md)).Groups[0].Tipping[0]
 	tipped := kit.Must(study.MissingSensitivity(t.Context(), md, tipping.Shift)).Groups[0].Points[0]
-	kit.Near(t, "the limit there", map[string]float64{"lower": tipped.Lower, "upper": tipped.Upper}[tipping.Limit], 0, 1e-3)
+	limits := map[string]float64{"lower": tipped.Lower, "upper": tipped.Upper}
+	kit.Near(t, "the limit there", limits[tipping.Limit], 0, 1e-3)
 }
 
 // From a shift of -1 to one of 1, every missing outcome goes from a non-event to an event.

@@ -21,7 +21,8 @@ var everySummary = []ecx.TimeSummary{ecx.Risk, ecx.RestrictedMean, ecx.AverageHa
 
 func everyEstimator() []ecx.Estimator {
 	estimators := []ecx.Estimator{
-		ecx.ZeroBias(), ecx.KnownBias(0.02), ecx.ConstantBias(), ecx.LinearBias(), ecx.FreeBias(), ecx.BoundedBias(0.02),
+		ecx.ZeroBias(), ecx.KnownBias(0.02), ecx.ConstantBias(), ecx.LinearBias(), ecx.FreeBias(),
+		ecx.BoundedBias(0.02),
 	}
 	for _, name := range catalog.Names((*catalog.Estimator).IsComparator) {
 		estimators = append(estimators, ecx.Comparator(name))
@@ -57,7 +58,8 @@ func TestWithoutCensoringTheOutcomeIsThePlainOne(t *testing.T) {
 
 		analyses := []ecx.Options{{Fit: ecx.FWL, Estimand: ecx.ATO}}
 		if summary == ecx.Risk {
-			analyses = append(analyses, ecx.Options{Scale: ecx.OddsRatio}, ecx.Options{SE: ecx.Bootstrap, Replicates: 100})
+			analyses = append(analyses,
+				ecx.Options{Scale: ecx.OddsRatio}, ecx.Options{SE: ecx.Bootstrap, Replicates: 100})
 		}
 		for _, e := range everyEstimator() {
 			analyses = append(analyses, ecx.Options{}.With(e))
@@ -66,7 +68,8 @@ func TestWithoutCensoringTheOutcomeIsThePlainOne(t *testing.T) {
 		for _, o := range analyses {
 			got := kit.Must(timed.Estimate(o))
 			o.OutcomeModel = linear
-			checkSameInterval(t, fmt.Sprint(summary, " ", got.Estimator), got.Interval, kit.Must(observed.Estimate(o)).Interval, 1e-7)
+			want := kit.Must(observed.Estimate(o))
+			checkSameInterval(t, fmt.Sprint(summary, " ", got.Estimator), got.Interval, want.Interval, 1e-7)
 		}
 	}
 }
@@ -100,7 +103,7 @@ func TestAKnownBOfAnAverageHazard(t *testing.T) {
 	risk := ofRisk.estimate(ecx.Options{Bias: ecx.KnownBias(b)})
 	rmst := ofMean.estimate(ecx.Options{Bias: ecx.KnownBias(-b * daysLostPerEvent)})
 	hazard := c.summarised(ecx.AverageHazard, "").estimate(ecx.Options{Bias: ecx.KnownBias(b)})
-	kit.Near(t, "the controls' hazard, in parts of the ratio", hazard.ControlMean*rmst.ControlMean/risk.ControlMean, 1, 1e-10)
+	kit.Near(t, "the hazard times the restricted mean", hazard.ControlMean*rmst.ControlMean, risk.ControlMean, 1e-10)
 }
 
 func mean(values []float64) (total float64) {
@@ -147,7 +150,8 @@ func TestEveryToolTakesATimeToAnEvent(t *testing.T) {
 
 		sensitivity := kit.Must(study.Sensitivity(t.Context(), o))
 		tipped := kit.Must(study.Estimate(o.With(ecx.KnownBias(sensitivity.Tipping[0].B))))
-		kit.Near(t, "a limit at the tipping point", min(math.Abs(tipped.Lower-me.Null), math.Abs(tipped.Upper-me.Null)), 0, 1e-3)
+		nearest := min(math.Abs(tipped.Lower-me.Null), math.Abs(tipped.Upper-me.Null))
+		kit.Near(t, "a limit at the tipping point", nearest, 0, 1e-3)
 
 		borrowing := kit.Must(study.Borrowing(t.Context(), o))
 		kit.Between(t, "the SE with b = 0, over aug-me's", borrowing.Results[0].SE/me.SE, 0.95, 1.01)
@@ -181,7 +185,8 @@ func TestCompletionIgnoresRowOrderAndCores(t *testing.T) {
 func TestTimesOfZero(t *testing.T) {
 	moved := pbcDeath().derive("moved", func(r frame.Row) float64 { return r.Float("time") - 41 })
 	moved.columns.TimeToEvent.Time, moved.columns.TimeToEvent.Horizon = "moved", 1826-41
-	checkSameInterval(t, "moved", moved.estimate(ecx.Options{}).Interval, pbcDeath().estimate(ecx.Options{}).Interval, 1e-12)
+	got, want := moved.estimate(ecx.Options{}), pbcDeath().estimate(ecx.Options{})
+	checkSameInterval(t, "moved", got.Interval, want.Interval, 1e-12)
 }
 
 func (c referenceCase) timed(change func(*ecx.TimeToEvent)) referenceCase {
@@ -202,7 +207,8 @@ func TestWaysToCodeTheStatus(t *testing.T) {
 		`Status "status": event is "2"`:      {{}, ecx.Level("status", "0", "1")},
 		`censored is "0", "1"`:               {ecx.Level("status", "2"), ecx.Level("status", "0", "1")},
 	} {
-		got := c.timed(func(t *ecx.TimeToEvent) { t.Event, t.Censored = codings[0], codings[1] }).estimate(ecx.Options{})
+		recoded := c.timed(func(t *ecx.TimeToEvent) { t.Event, t.Censored = codings[0], codings[1] })
+		got := recoded.estimate(ecx.Options{})
 		checkSameInterval(t, description, got.Interval, want.Interval, 0)
 		kit.Contains(t, joined(got.Study.Summary().Coding), description)
 	}
@@ -231,10 +237,10 @@ func TestTimeToEventRefusals(t *testing.T) {
 		{func(t *ecx.TimeToEvent) { t.Event = ecx.Level("status") }, false, `not explained: "2"|--competing`},
 		{func(t *ecx.TimeToEvent) { t.Event = ecx.Level("status", "2") }, false, `not explained: "0", "1"`},
 		{func(t *ecx.TimeToEvent) { t.Event = ecx.Level("one or two") }, false, `not explained: "2"`},
-		{func(t *ecx.TimeToEvent) { t.Event, t.Censored = ecx.Coding{}, ecx.Level("one or two") }, false, "not explained"},
+		{func(t *ecx.TimeToEvent) { t.Event, t.Censored = ecx.Coding{}, ecx.Level("one or two") }, false, "codes"},
 		{func(t *ecx.TimeToEvent) { t.Event = ecx.Level("CNSR") }, false, "--censored CNSR"},
 		{func(t *ecx.TimeToEvent) { t.Event = ecx.Level("death", "7") }, false, `has no value "7"`},
-		{func(t *ecx.TimeToEvent) { t.Event, t.Competing = ecx.Level("death", "1"), []string{"1"} }, true, "two meanings"},
+		{func(t *ecx.TimeToEvent) { t.Event.One, t.Competing = []string{"1"}, []string{"1"} }, true, "two meanings"},
 		{func(t *ecx.TimeToEvent) { t.Event = ecx.Level("age") }, false, "give it one part"},
 		{func(t *ecx.TimeToEvent) { t.Summary = "median" }, true, `unknown summary "median"`},
 	} {
@@ -248,9 +254,12 @@ func TestTimeToEventRefusals(t *testing.T) {
 	rmst := c.summarised(ecx.RestrictedMean, "")
 	kit.Fails(t, rmst.refusal(ecx.Options{Scale: ecx.OddsRatio}), "has no odds ratio")
 	kit.Fails(t, rmst.refusal(ecx.Options{Null: 30, RandomizationTest: 100}), "no randomization test")
-	kit.Fails(t, c.summarised(ecx.AverageHazard, "").refusal(ecx.Options{Bias: ecx.KnownBias(1.2)}), "difference in the risks")
+	hazard := c.summarised(ecx.AverageHazard, "")
+	kit.Fails(t, hazard.refusal(ecx.Options{Bias: ecx.KnownBias(1.2)}), "difference in the risks")
 
-	twoEndpoints := c.deriveText("PARAMCD", func(r frame.Row) string { return []string{"OS", "PFS"}[int(r.Float("id"))%2] })
+	twoEndpoints := c.deriveText("PARAMCD", func(r frame.Row) string {
+		return []string{"OS", "PFS"}[int(r.Float("id"))%2]
+	})
 	kit.Fails(t, twoEndpoints.refusal(ecx.Options{}), "several endpoints", "--where PARAMCD=OS")
 }
 
@@ -264,7 +273,9 @@ func TestTimeToEventWarnings(t *testing.T) {
 	late := pbcDeath().timed(func(t *ecx.TimeToEvent) { t.Horizon = 4000 })
 	kit.Contains(t, warnings(late), "at risk at the horizon 4000: 3 of the external controls", "is under 0.05 for")
 
-	inWeeks := pbcDeath().derive("mixed", func(r frame.Row) float64 { return r.Float("time") / (1 + 6*r.Float("randomized")) })
+	inWeeks := pbcDeath().derive("mixed", func(r frame.Row) float64 {
+		return r.Float("time") / (1 + 6*r.Float("randomized"))
+	})
 	inWeeks.columns.TimeToEvent.Time, inWeeks.columns.TimeToEvent.Horizon = "mixed", 260
 	kit.Contains(t, warnings(inWeeks), "different units")
 	inWeeks.columns.TimeToEvent.Horizon = 1826

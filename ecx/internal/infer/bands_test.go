@@ -16,7 +16,8 @@ func TestStrictTailOfIndependentTimes(t *testing.T) {
 	kit.Near(t, "the tail of identical times", strictTail([]float64{0, 0}, 0.025), 0.025, 0)
 }
 
-// A standardized random walk is how a risk's error behaves over time. Steps k and k + 1 have correlation √(k / (k + 1)).
+// A standardized random walk is how a risk's error behaves over time.
+// Steps k and k + 1 have correlation √(k / (k + 1)).
 func TestStrictTailBoundsARandomWalk(t *testing.T) {
 	const steps, walks = 40, 20_000
 	var angles []float64

@@ -139,8 +139,12 @@ func (f *FollowUp) doubtUnits() string {
 	if stretch < 1 {
 		stretch, slowing = 1/stretch, 1/slowing
 	}
-	haveEvents := trialRate > 0 && externalRate > 0
-	if (haveEvents && stretch >= longerTimes && slowing >= lowerRate) || (!haveEvents && stretch >= longerWithoutEvents) {
+	doubtful := stretch >= longerWithoutEvents
+	if trialRate > 0 && externalRate > 0 {
+		doubtful = stretch >= longerTimes && slowing >= lowerRate
+	}
+
+	if doubtful {
 		return fmt.Sprintf("The two sources' times look as if they were in different units: nine in ten are within %s "+
 			"in the trial, and within %s in the external data. Check that both are in one unit, such as days.",
 			words.Short(trialTime), words.Short(externalTime))

@@ -37,7 +37,7 @@ func FitCox(cohorts []*Cohort, status Status, horizon float64) CoxFit {
 	}
 
 	best := model.at(make([]float64, len(cohorts[0].sorted.X)))
-	if coefficients := float64(len(best.fit.Coef)); coefficients > 0 && model.hits >= HitsPerCoefficient*coefficients-1e-9 {
+	if needed := HitsPerCoefficient * float64(len(best.fit.Coef)); needed > 0 && model.hits >= needed {
 		best = model.maximise(best)
 	}
 	return best.fit

@@ -105,7 +105,8 @@ func censoredWorlds(t *testing.T) []cohortWorld {
 func TestLongCensoredCoverage(t *testing.T) {
 	kit.Long(t)
 	scalesOf := map[ecx.TimeSummary][]ecx.Scale{
-		ecx.Risk: {ecx.Difference, ecx.RiskRatio}, ecx.RestrictedMean: {ecx.Difference}, ecx.AverageHazard: {ecx.RiskRatio},
+		ecx.Risk: {ecx.Difference, ecx.RiskRatio}, ecx.RestrictedMean: {ecx.Difference},
+		ecx.AverageHazard: {ecx.RiskRatio},
 	}
 
 	for _, w := range censoredWorlds(t) {
@@ -141,7 +142,8 @@ func TestLongDependentExternalCensoring(t *testing.T) {
 		{name: "sicker patients lost", lives: lives, externalSlope: 1.2, externalRate: 0.8},
 		{name: "two visits", lives: lives, externalSlope: 0.3, externalRate: 1.8, visits: 2},
 	} {
-		cox, km := w.coverage(t, n, 2000, ecx.Risk, ecx.CoxCensoring, me), w.coverage(t, n, 2000, ecx.Risk, ecx.KMCensoring, me)
+		cox := w.coverage(t, n, 2000, ecx.Risk, ecx.CoxCensoring, me)
+		km := w.coverage(t, n, 2000, ecx.Risk, ecx.KMCensoring, me)
 		t.Log(w.name, "aug-me by cox", cox[0], "by km", km[0])
 		kit.Between(t, w.name+": coverage by cox", cox[0].coverage, 0.935, 0.965)
 		kit.Between(t, w.name+": coverage by km", km[0].coverage, 0, 0.93)
@@ -206,7 +208,8 @@ func TestLongCensoredNullTrials(t *testing.T) {
 	} {
 		for _, summary := range []ecx.TimeSummary{ecx.Risk, ecx.RestrictedMean, ecx.AverageHazard} {
 			sizes := []ecx.Sizes{fewControls, moreControls}
-			for _, p := range kit.Must(sim.NullTrials(t.Context(), c.study(summary), sizes, nullTrials, ecx.Options{})).Points {
+			check := kit.Must(sim.NullTrials(t.Context(), c.study(summary), sizes, nullTrials, ecx.Options{}))
+			for _, p := range check.Points {
 				name := describe(t, c.name+" "+string(summary), p)
 				kit.Between(t, name+": the heavier tail", heavierTail(p), 0, 0.035)
 			}

@@ -143,7 +143,9 @@ func (w cohortWorld) riskBy(stretch float64) func(time float64) float64 {
 func (w cohortWorld) effect(summary ecx.TimeSummary, scale ecx.Scale) float64 {
 	ofArm := func(stretch float64) float64 {
 		risk, mean := w.truth(stretch, 1)
-		return map[ecx.TimeSummary]float64{ecx.Risk: risk, ecx.RestrictedMean: mean, ecx.AverageHazard: risk / mean}[summary]
+		return map[ecx.TimeSummary]float64{
+			ecx.Risk: risk, ecx.RestrictedMean: mean, ecx.AverageHazard: risk / mean,
+		}[summary]
 	}
 	if scale == ecx.Difference {
 		return ofArm(delay) - ofArm(1)
@@ -151,7 +153,7 @@ func (w cohortWorld) effect(summary ecx.TimeSummary, scale ecx.Scale) float64 {
 	return ofArm(delay) / ofArm(1)
 }
 
-// enrol draws a patient for row i: at random for the trial, and more often with a poor prognosis for the external source.
+// enrol draws a patient for row i: at random for the trial, and for the external source by its chance there.
 func enrol(rng *rand.Rand, lives []life, n ecx.Sizes, i int) (l life, inTrial, treated bool) {
 	inTrial, treated = i < n.Treated+n.Control, i < n.Treated
 	for {

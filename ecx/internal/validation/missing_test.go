@@ -81,7 +81,9 @@ func (w missingWorld) draw(n ecx.Sizes, seed int) (*frame.Frame, ecx.Columns) {
 	}
 
 	data, covariates := rows.frame("z a y")
-	return data, ecx.Columns{Source: ecx.Level("z", "1"), Arm: ecx.Level("a", "1"), Outcome: "y", Covariates: covariates}
+	return data, ecx.Columns{
+		Source: ecx.Level("z", "1"), Arm: ecx.Level("a", "1"), Outcome: "y", Covariates: covariates,
+	}
 }
 
 // missingGaps are the cases that miss the target, as docs/validation.md reports. They must get no worse.
