@@ -15,6 +15,9 @@
 // trials with the other's controls. [Study.Diagnose], [Study.Sensitivity] and
 // [Study.Borrowing] help to decide how much to borrow.
 //
+// An outcome may be a [TimeToEvent], for which [Study.Curves] and [Study.KaplanMeier]
+// give curves. One that is missing for some patients can be kept by [WeightOutcomes].
+//
 // The zero [Options] are the safe analysis: the effect in the trial's
 // population, a constant b that is estimated, and a corrected 95% interval. It
 // uses the [RandomizationFormula] in place of the paper's, so that a wrong outcome

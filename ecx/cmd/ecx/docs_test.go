@@ -33,8 +33,10 @@ func TestReadmeProgramPrintsWhatItSays(t *testing.T) {
 func TestDocumentedAnalysesRun(t *testing.T) {
 	t.Chdir(kit.Root(t))
 	commands := 0
-	for _, block := range fenced(document(t, "README.md")+document(t, "docs/command.md"), "sh") {
+	manual := document(t, "README.md") + document(t, "docs/command.md") + document(t, "docs/time-to-event.md")
+	for _, block := range fenced(manual, "sh") {
 		for line := range strings.Lines(strings.ReplaceAll(block, "\\\n", "")) {
+			line, _, _ = strings.Cut(line, " # ")
 			if args, ok := strings.CutPrefix(line, "ecx "); ok && strings.Contains(args, "datasets/") {
 				args = strings.ReplaceAll(args, "report.html", filepath.Join(t.TempDir(), "report.html"))
 				commands++
