@@ -65,8 +65,8 @@ func (s *session) coverageWarnings(p *plan, est *estimator.Estimate, formula est
 		return warn("%s rests on only %s, %s; report a sensitivity analysis beside it.",
 			name, words.Count(n.Control, "trial control"), mayNotCover)
 	case n.Control < controlsForEach*parameters:
-		return warn("%s fits %s to %d trial controls, %s; prefer aug-const, or use fewer covariates.",
-			name, words.Count(parameters, "parameter"), n.Control, mayNotCover)
+		return warn("%s fits %s to %s, %s; prefer aug-const, or use fewer covariates.",
+			name, words.Count(parameters, "parameter"), words.Count(n.Control, "trial control"), mayNotCover)
 	}
 	return nil
 }

@@ -84,7 +84,11 @@ func (s *Study) KaplanMeier(level float64) (*KaplanMeier, error) {
 		Study:     s, Warnings: cloneList(s.summary.Warnings),
 	}
 
-	if km.Whole != nil && km.Whole.HazardRatio == nil {
+	switch {
+	case km.Whole == nil && !s.sample.SingleArm():
+		km.Warnings = append(km.Warnings, "The trial has no hazard ratio or log-rank test, since no event happened "+
+			"while both arms were at risk.")
+	case km.Whole != nil && km.Whole.HazardRatio == nil:
 		km.Warnings = append(km.Warnings, "The trial's hazard ratio has no finite estimate, since one arm had all the "+
 			"events while both were at risk; use the log-rank test, or the difference in risks.")
 	}

@@ -1,6 +1,7 @@
 package ecx_test
 
 import (
+	"fmt"
 	"math"
 	"strings"
 	"testing"
@@ -114,4 +115,27 @@ func TestMissingOutcomeRefusals(t *testing.T) {
 	timed := pbcDeath()
 	timed.columns.MissingOutcome = ecx.WeightOutcomes
 	kit.Fails(t, timed.refusal(ecx.Options{}), "censored at time 0")
+}
+
+// observing keeps PBC's albumin for only the first few of the trial's controls.
+func observing(controls int, policy ecx.MissingOutcomePolicy) referenceCase {
+	seen := counter()
+	c := pbcDeath().withOutcome("y").derive("y", func(r frame.Row) float64 {
+		if r.Is("randomized", "1") && r.Is("arm", "0") && seen() > controls {
+			return math.NaN()
+		}
+		return r.Float("albumin")
+	})
+	c.columns.Covariates, c.columns.MissingOutcome = nil, policy
+	return c
+}
+
+// Without covariates the missing patients add nothing, so md must be Welch's test of the complete cases.
+func TestMissingPatientsAddNoDegreesOfFreedom(t *testing.T) {
+	md := ecx.Options{Comparator: ecx.MD}
+	for _, controls := range []int{2, 6, 100} {
+		got, want := observing(controls, ecx.WeightOutcomes).estimate(md), observing(controls, "").estimate(md)
+		checkSameInterval(t, fmt.Sprint(controls, " controls"), got.Interval, want.Interval, 1e-9)
+	}
+	kit.Fails(t, observing(1, ecx.WeightOutcomes).refusal(md), "observed for 1 of the 154 trial controls")
 }

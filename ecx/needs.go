@@ -15,6 +15,8 @@ var ErrNotIdentified = errors.New("b(X) is not identified without concurrent con
 // checkNeeds refuses an analysis that needs patients, or events, that the study lacks.
 func (s *Study) checkNeeds(p *plan) error {
 	o, needs, n := p.options, p.row.Needs, s.summary.N
+	trialEvents := s.summary.Events.Treated + s.summary.Events.Control
+
 	switch {
 	case n.Control == 0 && needs.TrialControls:
 		return fmt.Errorf("%s needs trial controls and this trial has a single arm: %w. Assume it with aug-me or "+
@@ -25,6 +27,9 @@ func (s *Study) checkNeeds(p *plan) error {
 	case n.External == 0 && needs.ExternalControls:
 		return fmt.Errorf("%s needs external controls and there are none; check the source's coding, "+
 			"or use md, mdp or ancova", p.row.Name)
+	case s.kind().summary == RestrictedMean && needs.TrialControls && trialEvents == 0:
+		return fmt.Errorf("%s: nobody in the trial has the event by the horizon, so its restricted means have no "+
+			"variance to estimate; check the event's coding, or use a later horizon", p.row.Name)
 	case o.Scale != Difference:
 		return s.checkRatio(p)
 	case s.summary.Binary && s.kind().summary != AverageHazard && !isRiskDifference(o.Null):
@@ -55,8 +60,8 @@ func (s *Study) checkRatio(p *plan) error {
 	for _, g := range []sample.Group{sample.Treated, controls} {
 		events, patients := sample.Sizes(s.summary.Events).Of(g), sample.Sizes(s.summary.observed()).Of(g)
 		if events == 0 || (events == patients && scale == OddsRatio) {
-			return fmt.Errorf("the %s have %d events in %d patients, so the %s has no finite estimate and interval; "+
-				"use the difference", g, events, patients, scale)
+			return fmt.Errorf("%s: the %s have %d events in %d patients, so the %s has no finite estimate and "+
+				"interval; use the difference", p.row.Name, g, events, patients, scale)
 		}
 	}
 	return nil

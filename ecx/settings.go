@@ -73,9 +73,13 @@ func (s *Study) outcomeSettings() []Setting {
 		return nil
 	case s.summary.FollowUp != nil:
 		f := s.summary.FollowUp
+		model := string(f.CensoringModel)
+		if names := s.columns.TimeToEvent.Covariates; len(names) > 0 {
+			model += " on " + words.ListUpTo(names, prepare.MaxTerms)
+		}
 		return []Setting{
 			{"horizon", words.Exact(f.Horizon)}, {"summary", string(f.Summary)},
-			{"censoring model", string(f.CensoringModel)},
+			{"censoring model", model},
 		}
 	case s.columns.MissingOutcome == WeightOutcomes:
 		return []Setting{{"missing outcomes", string(WeightOutcomes)}}

@@ -62,6 +62,12 @@ func NewStudy(data *frame.Frame, columns Columns) (*Study, error) {
 		sample: sample.New(selection.Sizes, terms, x, reading.Binary), response: reading.Response,
 	}
 	s.summary = newSummary(data, cmp.Or(columns.TimeToEvent.Name, reading.Name, selection.Outcome.Name()), s.sample)
+	if censored, isCensored := s.response.(*response.Censored); isCensored {
+		censored.Terms, err = s.termsOf(columns.TimeToEvent.Covariates)
+		if err != nil {
+			return nil, err
+		}
+	}
 	if err := s.supplyOutcomes(); err != nil {
 		return nil, err
 	}

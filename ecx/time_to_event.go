@@ -36,6 +36,8 @@ type TimeToEvent struct {
 	Summary TimeSummary
 	// CensoringModel defaults to [CoxCensoring]. The comparator [MD] always uses [KMCensoring].
 	CensoringModel CensoringModel
+	// Covariates narrows the study's covariates in the Cox models. Empty means all of them.
+	Covariates []string
 }
 
 // A TimeSummary turns a time to an event into one number for each arm.
@@ -66,12 +68,13 @@ const (
 
 // isGiven reports whether any of it is set.
 func (t TimeToEvent) isGiven() bool {
-	return t.Time+t.Name+t.Event.Column+t.Censored.Column != "" || len(t.Competing) > 0 ||
+	return t.Time+t.Name+t.Event.Column+t.Censored.Column != "" || len(t.Competing)+len(t.Covariates) > 0 ||
 		t.Horizon != 0 || t.Summary != "" || t.CensoringModel != ""
 }
 
 func (t TimeToEvent) clone() TimeToEvent {
 	t.Event, t.Censored, t.Competing = t.Event.clone(), t.Censored.clone(), slices.Clone(t.Competing)
+	t.Covariates = slices.Clone(t.Covariates)
 	return t
 }
 
@@ -90,6 +93,8 @@ func (t TimeToEvent) check() error {
 	case hasEvent && hasCensored && !namesBothInOneColumn:
 		return fault.Options("both the events and the censored are given; give one of them, or the values of each " +
 			"in one column, as in --event status=2 --censored status=0,1")
+	case len(t.Covariates) > 0 && t.CensoringModel == KMCensoring:
+		return fault.Options("Kaplan-Meier censoring uses no covariates; leave them out, or use the Cox models")
 	case !(t.Horizon >= 0) || !vec.Finite(t.Horizon):
 		return fault.Options("the horizon is %g; give a positive time, in the units of %q", t.Horizon, t.Time)
 	}
@@ -115,6 +120,9 @@ type FollowUp struct {
 	Horizon        float64        `json:"horizon"`
 	Summary        TimeSummary    `json:"summary"`
 	CensoringModel CensoringModel `json:"censoring_model"`
+	// GroupOnly lists the sources, "trial" and "external source", in which much is censored and
+	// yet the Cox models have too few cases to use the covariates.
+	GroupOnly []string `json:"group_only,omitempty"`
 
 	// Events and Competing count those by the horizon, and CensoredEarly the patients censored before it.
 	Events        Sizes `json:"events"`
@@ -137,7 +145,7 @@ func newFollowUp(f *response.FollowUp, t TimeToEvent) *FollowUp {
 	return &FollowUp{
 		Time: t.Time, Horizon: t.Horizon, Summary: t.Summary, CensoringModel: t.CensoringModel,
 		Events: Sizes(f.Events), Competing: Sizes(f.Competing), CensoredEarly: Sizes(f.CensoredEarly),
-		AtRisk: Sizes(f.AtRisk), Median: Medians(f.Median),
+		AtRisk: Sizes(f.AtRisk), Median: Medians(f.Median), GroupOnly: f.SourcesWithoutCovariates(),
 	}
 }
 
@@ -147,6 +155,7 @@ func (f *FollowUp) clone() *FollowUp {
 	}
 
 	copied := *f
+	copied.GroupOnly = slices.Clone(f.GroupOnly)
 	for _, median := range []**float64{&copied.Median.Treated, &copied.Median.Control, &copied.Median.External} {
 		if *median != nil {
 			*median = new(**median)

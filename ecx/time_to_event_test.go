@@ -285,3 +285,46 @@ func TestTimeToEventWarnings(t *testing.T) {
 		derive("CNSR", func(r frame.Row) float64 { return 1 - r.Float("death") })
 	kit.Contains(t, warnings(adtte), "as if nobody were censored", "--time AVAL --censored CNSR")
 }
+
+// With seven coefficients a Cox model needs 35 cases. PBC has fewer deaths by day 300, and
+// this synthetic censoring takes fewer of its external patients.
+func TestCoxModelsThatCannotUseTheCovariates(t *testing.T) {
+	c := pbcDeath().adjusting("sex", "edema", "other noise", "noise").
+		derive("other noise", func(r frame.Row) float64 { return math.Cos(r.Float("id")) }).
+		derive("noise", func(r frame.Row) float64 { return math.Sin(r.Float("id")) }).
+		derive("cut", func(r frame.Row) float64 { return min(r.Float("time"), 100+30*math.Mod(r.Float("id"), 50)) }).
+		derive("seen", func(r frame.Row) float64 {
+			return r.Float("death") * vec.Indicator(r.Float("cut") == r.Float("time"))
+		})
+	c.columns.TimeToEvent = ecx.TimeToEvent{Time: "cut", Event: ecx.Level("seen"), Horizon: 300}
+
+	summary := c.study().Summary()
+	kit.Contains(t, joined(summary.FollowUp.GroupOnly), "external source")
+	kit.Contains(t, joined(summary.Warnings), "taken to depend on the group alone", "--censoring-covariates")
+
+	// Naming one covariate gives the completion of a study that has no other.
+	c.columns.TimeToEvent.Covariates = []string{"bili"}
+	narrowed := c.estimate(ecx.Options{})
+	c.columns.Covariates, c.columns.TimeToEvent.Covariates = []string{"bili"}, nil
+	kit.Near(t, "the external risk", mean(outcomesByGroup(narrowed)[2]),
+		mean(outcomesByGroup(c.estimate(ecx.Options{}))[2]), 1e-12)
+	if sources := narrowed.Study.Summary().FollowUp.GroupOnly; sources != nil {
+		t.Errorf("one covariate is too many for %v", sources)
+	}
+}
+
+func TestTimesThatWouldGiveNonsense(t *testing.T) {
+	firstVisit := pbcDeath().inWholeYears().timed(func(t *ecx.TimeToEvent) { t.Horizon = 1 })
+	kit.Fails(t, firstVisit.summarised(ecx.RestrictedMean, "").refusal(ecx.Options{}), "is at that very time")
+
+	dated := pbcDeath().deriveText("ADT", func(frame.Row) string { return "2014-01-03" })
+	kit.Fails(t, dated.timed(func(t *ecx.TimeToEvent) { t.Time = "ADT" }).refusal(ecx.Options{}), `"ADT" holds dates`)
+
+	without := func(randomized float64) referenceCase {
+		return pbcDeath().filter(func(r frame.Row) bool {
+			return r.Float("randomized") != randomized || r.Float("death") == 0
+		})
+	}
+	kit.Contains(t, joined(without(0).study().Summary().Warnings), "None of the external controls has the event")
+	kit.Fails(t, without(1).summarised(ecx.RestrictedMean, "").refusal(ecx.Options{}), "nobody in the trial")
+}

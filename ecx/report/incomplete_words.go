@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
@@ -76,7 +77,15 @@ func censoringInWords(c *ecx.Comparison) string {
 	if slices.ContainsFunc(c.Results, isMD) {
 		groupAlone += " and md"
 	}
-	return text + " and with the same covariates." + untestable + " and that the covariates do not record. " +
+	text += " and with the same covariates"
+	if names := c.Results[0].Study.Columns().TimeToEvent.Covariates; len(names) > 0 {
+		text += " " + words.List(names)
+	}
+	if len(f.GroupOnly) > 0 {
+		text += ", except that in the " + strings.Join(f.GroupOnly, " and the ") +
+			" there were too few events and censorings to use the covariates"
+	}
+	return text + "." + untestable + " and that the covariates do not record. " +
 		"Either the Cox models of the event or those of censoring must also be right. " +
 		groupAlone + " assume more: that within a group, censoring has nothing to do with the risk of the event."
 }

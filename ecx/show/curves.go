@@ -62,7 +62,7 @@ func curvesTable(c *ecx.Curves) *Table {
 	if len(shown) < len(c.Difference) {
 		note += " CSV has every time."
 	}
-	t.Notes = []string{note}
+	t.Notes = []string{note + " " + byFormula}
 	if len(c.B) == 0 {
 		t.drop("b (SE)")
 	} else {

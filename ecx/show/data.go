@@ -73,7 +73,7 @@ func summaryTable(s ecx.Summary) *Table {
 			add("Competing events by "+horizon, ecx.Count{Sizes: f.Competing})
 		}
 		add("Censored before "+horizon, ecx.Count{Sizes: f.CensoredEarly})
-		add("At risk at "+horizon, ecx.Count{Sizes: f.AtRisk})
+		add("Event-free and at risk at "+horizon, ecx.Count{Sizes: f.AtRisk})
 	} else if s.Binary {
 		add("Events", ecx.Count{Sizes: s.Events})
 	}

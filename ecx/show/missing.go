@@ -38,7 +38,7 @@ func missingSensitivityTable(s *ecx.MissingSensitivity) *Table {
 	if outcomeOf(s.Study).Binary {
 		shift = "A shift is added to the risk, within 0 to 1, of one group's patients whose outcome is missing"
 	}
-	t.Notes = []string{shift + ", while the other groups' stay missing at random."}
+	t.Notes = []string{shift + ", while the other groups' stay missing at random. " + byFormula}
 	if note := hypothesisNote(s.Null, s.Scale, s.Alternative, s.Level); note != "" {
 		t.Notes = append(t.Notes, note)
 	}

@@ -2,6 +2,7 @@ package show
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
@@ -65,11 +66,29 @@ func unitsOfB(study *ecx.Study) []string {
 	return nil
 }
 
+// byFormula is for a table that may stand beside a bootstrap's.
+const byFormula = "Limits here are by formula, never by bootstrap."
+
 // completionNotes say what the results did about censored and missing outcomes.
 func completionNotes(results []*ecx.Result) []string {
 	censoring := func(r *ecx.Result) string { return censoringNote(r.Study, r.Estimator) }
 	weighting := func(r *ecx.Result) string { return weightingNote(r.Study) }
-	return attributed(results, slices.Concat(remarks(results, censoring), remarks(results, weighting)))
+	return attributed(results,
+		slices.Concat(remarks(results, censoring), remarks(results, weighting), remarks(results, competingNote)))
+}
+
+// competingNote says what becomes of the time after a competing event, in a summary that counts time.
+func competingNote(r *ecx.Result) string {
+	f := summaryOf(r.Study).FollowUp
+	if f == nil || f.Competing.Total() == 0 || f.Summary == ecx.Risk {
+		return ""
+	}
+
+	note := "Time after a competing event counts as time without the event"
+	if f.Summary == ecx.AverageHazard {
+		note += ", so these are subdistribution hazards and not cause-specific ones"
+	}
+	return note + "."
 }
 
 // censoringModel is the one that an estimator used.
@@ -87,6 +106,12 @@ func censoringNote(study *ecx.Study, estimator string) string {
 		return ""
 	case censoringModel(f, estimator) == ecx.KMCensoring:
 		return "Censoring is handled by Kaplan-Meier (km), so it may depend on the group alone."
+	case len(f.GroupOnly) > 0:
+		return "Censoring is handled by Cox models, but in the " + strings.Join(f.GroupOnly, " and the ") +
+			" they have too few cases for the covariates, so there it may depend on the group alone."
+	case len(study.Columns().TimeToEvent.Covariates) > 0:
+		return "Censoring is handled by Cox models, so it may depend on the group and on " +
+			words.List(study.Columns().TimeToEvent.Covariates) + "."
 	}
 	return "Censoring is handled by Cox models, so it may depend on the group and the covariates."
 }

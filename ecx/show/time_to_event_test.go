@@ -85,7 +85,7 @@ func TestRowsOfATimeToEvent(t *testing.T) {
 		"Events by time 365.25 | 5 | 0 | 20 | 25",
 		"Competing events by time 365.25 | 1 | 0 | 2 | 3",
 		"Censored before time 365.25 | 14 | 0 | 8 | 22",
-		"At risk at time 365.25 | 30 | 0 | 70 | 100",
+		"Event-free and at risk at time 365.25 | 30 | 0 | 70 | 100",
 		"Median follow-up | not reached | | 1980 |")
 }
 

@@ -159,7 +159,7 @@ func (f *inputFlags) combine(in *input, trial, external, joined *frame.Frame) (e
 		if err != nil {
 			return err
 		}
-		if external != nil && !has(external, f.outcome.columnNames()[0]) {
+		if external != nil && !has(external, f.outcome.column()) {
 			external, err = frame.Join(external, joined, f.id)
 			if err != nil {
 				return err
@@ -174,7 +174,7 @@ func (f *inputFlags) combine(in *input, trial, external, joined *frame.Frame) (e
 
 	for _, m := range frame.Mismatches(trial, external) {
 		used := func(name string) bool { return words.FoldName(name) == words.FoldName(m.Column) }
-		if slices.ContainsFunc(slices.Concat(f.outcome.columnNames(), in.columns.Covariates), used) {
+		if slices.ContainsFunc(append(f.outcome.comparedColumns(), in.columns.Covariates...), used) {
 			in.mismatches = append(in.mismatches, m.String())
 		}
 	}

@@ -33,6 +33,7 @@ func (f *outcomeFlags) register(flags *pflag.FlagSet) {
 	flags.StringVar((*string)(&t.Summary), "summary", "", "`risk|rmst|average-hazard` (default risk)")
 	flags.StringVar((*string)(&t.CensoringModel), "censoring-model", "",
 		"`cox|km`: censoring may depend on the covariates, or on the group alone (default cox)")
+	flags.StringSliceVar(&t.Covariates, "censoring-covariates", nil, "the `COLS` in those Cox models (default all)")
 }
 
 func (f *outcomeFlags) check() error {
@@ -47,12 +48,15 @@ func columnOf(flag string) string {
 	return column
 }
 
-// columnNames has first the outcome's column or the time's, and then any that gives the status.
-func (f *outcomeFlags) columnNames() []string {
-	if f.outcome != "" {
-		return []string{columnOf(f.outcome)}
+// column is the outcome's or the time's.
+func (f *outcomeFlags) column() string { return cmp.Or(columnOf(f.outcome), f.timeToEvent.Time) }
+
+// comparedColumns are those that two files should code alike. Each may have its own reasons for censoring.
+func (f *outcomeFlags) comparedColumns() []string {
+	if f.event == "" {
+		return []string{f.column()}
 	}
-	return []string{f.timeToEvent.Time, columnOf(cmp.Or(f.event, f.censored))}
+	return []string{f.column(), columnOf(f.event)}
 }
 
 // fill sets the outcome's part of the columns. The data decide whether a comma is within a value or between two.

@@ -58,7 +58,7 @@ func TestADTTE(t *testing.T) {
 	got := invoke(t, "", line+" --where PARAMCD=OS --format json").json(t)
 	kit.Near(t, "the estimate, as in ecx/testdata/censored.csv", got.Estimates[0].Estimate, 0.01698878854, 1e-6)
 	kit.Contains(t, invoke(t, "", line+" --where PARAMCD=OS").stdout,
-		`event is "0"; censored is "1", "2"`, "risk of OS by time 1826", "Median follow-up", "At risk at time 1826")
+		`event is "0"; censored is "1", "2"`, "risk of OS by time 1826", "Median follow-up", "at risk at time 1826")
 }
 
 func TestCurvesAndTheirFigures(t *testing.T) {

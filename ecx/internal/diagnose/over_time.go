@@ -45,8 +45,8 @@ func CurveTimes(r *response.Censored) []float64 {
 	return append(times, r.Horizon)
 }
 
-// RisksOverTime applies the estimator to the risk by each time, of which the last is the horizon.
-// The models of censoring, of the source and of the arm are fitted once.
+// RisksOverTime applies the estimator to the risk by each time, in rising order, of which
+// the last is the horizon. The models of censoring, of the source and of the arm are fitted once.
 func RisksOverTime(
 	fits *nuisance.Fitter, r *response.Censored, f estimator.Func, plan *infer.Plan, times []float64,
 ) (*RiskCurves, error) {
@@ -58,7 +58,7 @@ func RisksOverTime(
 	hasB := study.Sizes.Control > 0 && study.Sizes.External > 0
 	var treated, control, difference, b infer.Series
 	for _, time := range times {
-		s := study.WithOutcome(completion.Complete(survival.Loss{Horizon: time}, sample.Heap))
+		s := study.WithOutcome(completion.Complete(time, sample.Heap).Risk)
 		s.Binary = true
 		atTime := fits.For(s)
 

@@ -9,7 +9,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/sample"
 )
 
-// An AverageHazard is the events for each unit of time at risk, up to a horizon. With R an arm's
+// An AverageHazard is the events for each unit of time without one, up to a horizon. With R an arm's
 // risk by then, and L the mean share of the horizon that its patients lose to the event,
 //
 //	ψ = R / (horizon × (1 − L))

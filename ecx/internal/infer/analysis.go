@@ -176,7 +176,9 @@ var errNoVariance = errors.New("the outcome is fitted exactly, so there is no va
 func CheckInterval(i Interval, scale estimator.Scale, s *sample.Sample) error {
 	size := 1.0
 	if scale == estimator.Difference {
-		size = floats.Max(s.Y) - floats.Min(s.Y)
+		// If the outcome hardly varies, its own size sets the rounding.
+		low, high := floats.Min(s.Y), floats.Max(s.Y)
+		size = max(high-low, max(-low, high)/100)
 	}
 
 	switch {

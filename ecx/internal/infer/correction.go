@@ -28,6 +28,8 @@ type Correction struct {
 	oneMinusLeverage, addedVariance []float64
 	// variance is each outcome's under the model, up to a common factor.
 	variance []float64
+	// varianceWeight, if outcomes are missing, is how much of that each row's completed outcome has.
+	varianceWeight []float64
 	// risk is each binary outcome's under the model, and is nil for a continuous one.
 	risk []float64
 	// designEffect is each group's, for a binary outcome. It is 1 unless that was completed.
@@ -64,6 +66,7 @@ func newCorrection(s *sample.Sample, models estimator.Models, method SEMethod, w
 	if models.Weighting != nil {
 		c.addWeightingLeverage(models.Weighting)
 	}
+	c.countObservedRowsOnly(work)
 
 	if s.Binary {
 		c.risk, c.designEffect = work.Zeros(s.N), designEffects(s)

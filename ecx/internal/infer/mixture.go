@@ -77,7 +77,7 @@ func (m *mixture) uncertainty(w float64, other component) Uncertainty {
 
 func (c *Correction) mixedWith(other *Correction, w float64, work *sample.Workspace) *Correction {
 	mixed := &Correction{
-		sample: c.sample, on: c.on, designEffect: c.designEffect,
+		sample: c.sample, on: c.on, designEffect: c.designEffect, varianceWeight: c.varianceWeight,
 		oneMinusLeverage: mixRows(c.oneMinusLeverage, other.oneMinusLeverage, w, work),
 		addedVariance:    mixRows(c.addedVariance, other.addedVariance, w, work),
 		variance:         mixRows(c.variance, other.variance, w, work),

@@ -84,7 +84,7 @@ func (c *Correction) satterthwaite(r RowErrors, variance float64) float64 {
 		for i := rows.Start; i < rows.End; i++ {
 			squared := r.DerivativeInY[i] * r.DerivativeInY[i]
 			added += squared * c.addedVariance[i]
-			modelled += squared * c.variance[i]
+			modelled += squared * c.expectedVariance(i)
 		}
 
 		_, fromOutcomes := r.variances(rows)
@@ -119,7 +119,7 @@ func (c *Correction) inverseDFOfGroup(r RowErrors, rows sample.Rows, groupTotal,
 	for i := rows.Start; i < rows.End; i++ {
 		factor := c.oneMinusLeverage[i]
 		if factor > exactFit {
-			v := r.DerivativeInY[i] * r.DerivativeInY[i] * c.variance[i] / groupTotal
+			v := r.DerivativeInY[i] * r.DerivativeInY[i] * c.expectedVariance(i) / groupTotal
 			most := 2 * max(1-factor, evenLeverage) * armTotal / groupTotal
 			sum += v * min(v, most) / factor
 		}

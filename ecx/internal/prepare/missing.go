@@ -140,8 +140,12 @@ func (s *Selection) refuseMissing(column *frame.Column, count Count, everyone sa
 		if count.Sizes.Of(sample.Trial) == everyone.Of(sample.Trial) {
 			g = sample.Trial
 		}
-		return fmt.Errorf("column %q is missing for all the %s; supply it for them, or leave it out of the analysis",
-			column.Name(), g)
+
+		remedy := "supply it for them"
+		if column != s.Outcome && column != s.Status {
+			remedy += ", or leave it out of the analysis"
+		}
+		return fmt.Errorf("column %q is missing for all the %s; %s", column.Name(), g, remedy)
 	}
 
 	if s.Columns.RefuseMissing && !s.keepsRowsLacking(column) {

@@ -19,6 +19,8 @@ type Censored struct {
 	Summary prepare.TimeSummary
 	// ByCox says that Cox models complete it, and not each group's Kaplan-Meier curves.
 	ByCox bool
+	// Terms are the indices of the sample's columns that those models use.
+	Terms []int
 }
 
 // Unadjusted is the same response, completed without the covariates.
@@ -38,18 +40,18 @@ func (r *Censored) Subset(rows []int) Response {
 // Supply implements [Response].
 func (r *Censored) Supply(s *sample.Sample, work *sample.Workspace) error {
 	completion := r.Fit(s)
-	risk, timeLost := survival.Loss{Horizon: r.Horizon}, survival.Loss{Horizon: r.Horizon, OfTime: true}
+	outcomes := completion.Complete(r.Horizon, work)
 
 	switch r.Summary {
 	case prepare.RestrictedMean:
-		s.Y = completion.Complete(timeLost, work)
+		s.Y = outcomes.TimeLost
 		for i, lost := range s.Y {
 			s.Y[i] = r.Horizon * (1 - lost)
 		}
 	case prepare.AverageHazard:
-		s.Y, s.TimeLost = completion.Complete(risk, work), completion.Complete(timeLost, work)
+		s.Y, s.TimeLost = outcomes.Risk, outcomes.TimeLost
 	default:
-		s.Y = completion.Complete(risk, work)
+		s.Y = outcomes.Risk
 	}
 
 	s.Completion = &sample.Completion{
@@ -109,13 +111,14 @@ type Completion struct {
 	groups map[sample.Group]survival.Completer
 }
 
-// Complete gives Y* for every row.
-func (c Completion) Complete(l survival.Loss, work *sample.Workspace) []float64 {
-	y := work.Zeros(c.sample.N)
+// Complete gives Y* for every row, by a time that is no earlier than the last call's.
+func (c Completion) Complete(time float64, work *sample.Workspace) survival.Outcomes {
+	all := survival.Outcomes{Risk: work.Zeros(c.sample.N), TimeLost: work.Zeros(c.sample.N)}
 	for g, completer := range c.groups {
-		completer.Complete(c.sample.Rows(g).Of(y), l)
+		rows := c.sample.Rows(g)
+		completer.Complete(survival.Outcomes{Risk: rows.Of(all.Risk), TimeLost: rows.Of(all.TimeLost)}, time)
 	}
-	return y
+	return all
 }
 
 // Fit fits the models. By Cox, each group has its own baselines. The event and the
@@ -123,7 +126,7 @@ func (c Completion) Complete(l survival.Loss, work *sample.Workspace) []float64 
 func (r *Censored) Fit(s *sample.Sample) Completion {
 	var x [][]float64
 	if r.ByCox {
-		x = s.X
+		x = s.Columns(r.Terms)
 	}
 
 	completion := Completion{sample: s, groups: map[sample.Group]survival.Completer{}}

@@ -61,12 +61,14 @@ func (r *Incomplete) Supply(s *sample.Sample, work *sample.Workspace) error {
 	for i, value := range y {
 		observed[i] = vec.Indicator(!math.IsNaN(value))
 	}
-	s.Y, s.Completion = work.Copy(y), &sample.Completion{Recorded: y, ChanceKnown: work.Filled(s.N, 1)}
+	s.Y = work.Copy(y)
+	s.Completion = &sample.Completion{Recorded: y, ChanceKnown: work.Filled(s.N, 1), OfMissing: true}
 
 	missing := countWhere(s.Sizes, y, math.IsNaN)
 	for _, g := range missing.Present(sample.Everyone) {
-		if missing.Of(g) == s.Sizes.Of(g) {
-			return fmt.Errorf("none of the %s has an observed outcome; a group needs some", g)
+		if n := s.Sizes.Of(g); n-missing.Of(g) < 2 {
+			return fmt.Errorf("the outcome is observed for %d of the %d %s, and a group needs at least two; "+
+				"check the column and its missing values", n-missing.Of(g), n, g)
 		}
 		mean, chance, err := fitMissingness(s, g, y, observed)
 		if err != nil {

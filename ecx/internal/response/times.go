@@ -3,6 +3,7 @@ package response
 import (
 	"cmp"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -40,6 +41,11 @@ func readTimeToEvent(s *prepare.Selection) (Reading, error) {
 			"and that the horizon is in the units of %q", words.Exact(t.Horizon), codes.column, s.Outcome.Name())
 	}
 
+	if t.Summary == prepare.RestrictedMean && !r.losesTime() {
+		return Reading{}, fmt.Errorf("every event by the horizon %s is at that very time, so all the restricted means "+
+			"equal it; use a later horizon, or the risk", words.Exact(t.Horizon))
+	}
+
 	s.Record.Describe("Time %q: from %s to %s, with the horizon at %s.", s.Outcome.Name(),
 		words.Short(slices.Min(times)), words.Short(slices.Max(times)), words.Exact(t.Horizon))
 	s.Record.Describe("%s", codes.describe())
@@ -57,8 +63,27 @@ func readTimeToEvent(s *prepare.Selection) (Reading, error) {
 	}, nil
 }
 
-// readTimes allows a time of zero, and none below.
+// losesTime reports whether anyone has the event before the horizon.
+func (r *Censored) losesTime() bool {
+	for i, time := range r.Time {
+		if r.Status[i] == survival.Event && time < r.Horizon {
+			return true
+		}
+	}
+	return false
+}
+
+// date matches the start of one, with its year first or last.
+var date = regexp.MustCompile(`^(\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?-?[A-Za-z]{3}-?\d{4})`)
+
+// readTimes allows a time of zero, and none below. A SAS date is a number too, and is known by its text.
 func readTimes(s *prepare.Selection) ([]float64, error) {
+	if first := s.FrameRows[0]; date.MatchString(s.Outcome.Text(first)) {
+		return nil, fmt.Errorf("%s: column %q holds dates, such as %s; give the time since the start of each "+
+			"patient's follow-up, as CDISC's AVAL does",
+			s.Outcome.Where(first), s.Outcome.Name(), words.Quote(s.Outcome.Text(first)))
+	}
+
 	times, err := s.Numbers(s.Outcome)
 	if err != nil {
 		return nil, err

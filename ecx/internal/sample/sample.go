@@ -56,6 +56,8 @@ type Completion struct {
 	Details  [][]float64
 	// ChanceKnown is the fitted chance of an observed outcome, or of staying uncensored until the horizon.
 	ChanceKnown []float64
+	// OfMissing says that outcomes were missing, and not censored. Recorded is NaN for those.
+	OfMissing bool
 }
 
 // A Term is one encoded column: a numeric covariate, a level's indicator, or a missing value's indicator.

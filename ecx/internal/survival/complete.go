@@ -5,52 +5,28 @@ package survival
 //
 //	Y* = known × Y / G(T−)  +  Σ Q(u) / G(u) × [censored at u − at risk at u × c(u)]
 //
-// The sum is over the times before the horizon. Y* has the mean of Y, given the covariates, if
-// either c or Q is right. The same value comes from working backwards through time. Start from Y
-// if that is known, or from Q(T) if the patient was censored at T, and at each earlier u let
-//
-//	Y* ← Q(u) + (Y* − Q(u)) / (1 − c(u))
-//
-// That needs only the present Q, so nothing is stored for each patient at each time.
+// The sum is over the times before the horizon. Y* has the mean of Y, given the covariates, if either c or Q is right.
 
-// A Loss is an outcome that is 0 unless the event happens by the horizon.
-type Loss struct {
-	Horizon float64
-	// OfTime makes it the share of the horizon that is lost to the event. Otherwise it is 1.
-	OfTime bool
+// Outcomes have two values for each of a cohort's patients, in the order in which they were given.
+type Outcomes struct {
+	// Risk completes having the event by the horizon, and TimeLost the share of the horizon that is lost to it.
+	Risk, TimeLost []float64
 }
 
-// at is the outcome of an event at the given time, which is not past the horizon.
-func (l Loss) at(time float64) float64 {
-	if l.OfTime {
-		return (l.Horizon - time) / l.Horizon
-	}
-	return 1
-}
-
-// observed is each sorted patient's outcome, with 0 where it is not known.
-func (c *Cohort) observed(l Loss) []float64 {
-	y := make([]float64, c.Len())
-	for i, time := range c.sorted.Time {
-		if time <= l.Horizon && c.sorted.Status[i] == Event {
-			y[i] = l.at(time)
-		}
-	}
-	return y
-}
-
-// A Completer is a cohort with its models of c and Q. Its methods write one value for each patient, as they were given.
+// A Completer is a cohort with its models of c and Q. It is for one goroutine.
 type Completer interface {
-	// Complete gives Y*. The horizon must not be later than that of the models.
-	Complete(dst []float64, l Loss)
-	// Uncensored gives G just before the horizon.
+	// Complete writes Y*. The horizon must be no earlier than that of the last call, and no later than the models'.
+	Complete(dst Outcomes, horizon float64)
+	// Uncensored writes each patient's G just before the horizon.
 	Uncensored(dst []float64, horizon float64)
 }
 
-func (c *Cohort) unsort(dst, sorted []float64) {
-	for i, place := range c.origin {
-		dst[place] = sorted[i]
+// shareLost is the share of the horizon that an event at the given time costs.
+func shareLost(time, horizon float64) float64 {
+	if time >= horizon {
+		return 0
 	}
+	return (horizon - time) / horizon
 }
 
 // ByKaplanMeier takes c and Q from the cohort's own Kaplan-Meier or Aalen-Johansen
@@ -62,25 +38,36 @@ func (s *Step) chanceOfCensoring() float64 {
 	return s.Ended[Censored] / (s.AtRisk - s.Ended[Event] - s.Ended[Competing])
 }
 
-// Complete implements [Completer]. As c and Q are everyone's, the sum is one running total.
-func (m ByKaplanMeier) Complete(dst []float64, l Loss) {
+// Complete implements [Completer].
+func (m ByKaplanMeier) Complete(dst Outcomes, horizon float64) {
+	m.complete(dst.Risk, horizon, func(float64) float64 { return 1 })
+	m.complete(dst.TimeLost, horizon, func(time float64) float64 { return shareLost(time, horizon) })
+}
+
+// complete is for an outcome that is 0, unless the event happens by the horizon.
+// As c and Q are everyone's, the sum is one running total.
+func (m ByKaplanMeier) complete(dst []float64, horizon float64, ifEventAt func(time float64) float64) {
 	c := m.Cohort
 	q := make([]float64, len(c.Steps))
-	for k := c.stepsBy(l.Horizon) - 1; k > 0; k-- {
-		step := c.Steps[k]
+	for k := c.stepsBy(horizon) - 1; k > 0; k-- {
+		step := &c.Steps[k]
 		event, competing := step.Ended[Event]/step.AtRisk, step.Ended[Competing]/step.AtRisk
-		q[k-1] = event*l.at(step.Time) + (1-event-competing)*q[k]
+		q[k-1] = event*ifEventAt(step.Time) + (1-event-competing)*q[k]
 	}
 
-	y := c.observed(l)
 	uncensored, compensator := 1.0, 0.0
-	for k, step := range c.Steps {
-		censors := step.counts(Censored, l.Horizon)
+	for k := range c.Steps {
+		step := &c.Steps[k]
+		censors := step.counts(Censored, horizon)
 		for i := step.first; i < step.end; i++ {
+			// For a patient censored here, the bracket is 1 − c, which turns G(u) into G(u−).
+			y := 0.0
 			if censors && i >= step.firstCensored {
-				y[i] = q[k]
+				y = q[k]
+			} else if c.sorted.Status[i] == Event && step.Time <= horizon {
+				y = ifEventAt(step.Time)
 			}
-			y[i] = y[i]/uncensored - compensator
+			dst[c.origin[i]] = y/uncensored - compensator
 		}
 
 		// Only at the last step can c be 1, and no patient is left to need the totals.
@@ -89,7 +76,6 @@ func (m ByKaplanMeier) Complete(dst []float64, l Loss) {
 			compensator += q[k] * step.chanceOfCensoring() / uncensored
 		}
 	}
-	c.unsort(dst, y)
 }
 
 // Uncensored implements [Completer].

@@ -16,14 +16,13 @@ const (
 	heavyTieShare    = 0.05
 )
 
-// NewByCox takes over a cohort's three fitted hazards, and corrects them at heavy ties.
-func NewByCox(c *Cohort, event, competing, censoring Hazard) ByCox {
+// correctHeavyTies changes the baselines of the cohort's three fitted hazards.
+func (c *Cohort) correctHeavyTies(event, competing, censoring Hazard) {
 	for k, step := range c.Steps {
 		events := step.Ended[Event] + step.Ended[Competing]
 		c.matchEndings(k, step.first, events, step.AtRisk, event, competing)
 		c.matchEndings(k, step.firstCensored, step.Ended[Censored], step.AtRisk-events, censoring)
 	}
-	return ByCox{cohort: c, event: event, competing: competing, censoring: censoring}
 }
 
 // matchEndings scales the hazards' baselines at step k, if it is a heavy tie, by the factor f that solves

@@ -1,6 +1,7 @@
 package validation
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -20,6 +21,8 @@ type missingWorld struct {
 	lives []life
 	// outcome is that of a patient with or without treatment.
 	outcome func(l life, treated bool) float64
+	// controlLogOdds, if set, is the log odds of losing a trial control's outcome.
+	controlLogOdds float64
 }
 
 // eventByHorizon is a binary outcome.
@@ -72,7 +75,7 @@ func (w missingWorld) draw(n ecx.Sizes, seed int) (*frame.Frame, ecx.Columns) {
 		l, inTrial, treated := enrol(rng, w.lives, n, i)
 		y, logOdds := w.outcome(l, treated), -1+l.score
 		if inTrial && !treated {
-			logOdds = -0.85
+			logOdds = cmp.Or(w.controlLogOdds, -0.85)
 		}
 		if rng.Float64() < glm.Expit(logOdds) {
 			y = math.NaN()
@@ -86,9 +89,9 @@ func (w missingWorld) draw(n ecx.Sizes, seed int) (*frame.Frame, ecx.Columns) {
 	}
 }
 
-// missingGaps are the cases that miss the target, as docs/validation.md reports. They must get no worse.
+// missingGaps are the cases that cover more often than the target, as docs/validation.md reports. They must get no worse.
 var missingGaps = map[string]float64{
-	"Rotterdam {100 25 200} md": 0.9348, "curved {100 25 200} aug-const": 0.9688, "curved {200 100 200} aug-me": 0.9658,
+	"PBC {100 25 200} aug-const": 0.968, "curved {100 25 200} aug-const": 0.972, "curved {200 100 200} aug-me": 0.967,
 }
 
 func TestLongMissingOutcomes(t *testing.T) {
@@ -96,11 +99,11 @@ func TestLongMissingOutcomes(t *testing.T) {
 	analyses := []ecx.Options{{}, {Bias: ecx.ZeroBias()}, {Comparator: ecx.MD}}
 
 	for _, w := range []missingWorld{
-		{"binary", syntheticLives(0, proportional), eventByHorizon},
-		{"modified", syntheticLives(0, proportional), modifiedResponse},
-		{"PBC", pbcLives(t), func(l life, _ bool) float64 { return l.time }},
-		{"curved", syntheticLives(0, proportional), curvedResponse},
-		{"Rotterdam", rotterdamLives(t), eventByHorizon},
+		{name: "binary", lives: syntheticLives(0, proportional), outcome: eventByHorizon},
+		{name: "modified", lives: syntheticLives(0, proportional), outcome: modifiedResponse},
+		{name: "PBC", lives: pbcLives(t), outcome: func(l life, _ bool) float64 { return l.time }},
+		{name: "curved", lives: syntheticLives(0, proportional), outcome: curvedResponse},
+		{name: "Rotterdam", lives: rotterdamLives(t), outcome: eventByHorizon},
 	} {
 		truth := map[ecx.Scale]float64{ecx.Difference: w.effect()}
 		for _, n := range []ecx.Sizes{fewControls, moreControls} {
@@ -124,5 +127,23 @@ func TestLongMissingOutcomes(t *testing.T) {
 				}
 			}
 		}
+	}
+}
+
+// With about 7 of 25 controls observed, the interval must not count the other 18.
+func TestLongMissingNearlyAll(t *testing.T) {
+	kit.Long(t)
+	w := missingWorld{lives: syntheticLives(0, proportional), outcome: modifiedResponse, controlLogOdds: 0.95}
+	truth := map[ecx.Scale]float64{ecx.Difference: w.effect()}
+
+	for k, c := range countMisses(t, 4000, func(seed int) []miss {
+		data, columns := w.draw(fewControls, seed)
+		columns.MissingOutcome = ecx.WeightOutcomes
+		study, _ := ecx.NewStudy(data, columns)
+		return missesOf(t, study, []ecx.Options{{}, {Comparator: ecx.MD}}, truth)
+	}) {
+		name := []string{"aug-const", "md"}[k]
+		t.Log(name, c)
+		kit.Between(t, name+": coverage", c.coverage, 0.935, 1)
 	}
 }

@@ -1,0 +1,196 @@
+package response
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/fault"
+	"github.com/ecxstats/go-ecx/ecx/internal/prepare"
+	"github.com/ecxstats/go-ecx/ecx/internal/sample"
+	"github.com/ecxstats/go-ecx/ecx/internal/survival"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+)
+
+// fewAtRisk is the number at the horizon below which a group's curve is too uncertain there to pass in silence.
+const fewAtRisk = 10
+
+// checkHorizon asks for a horizon, and refuses one that a group's follow-up does not reach.
+// A group in which every outcome is known, because nobody was censored, needs no one at risk.
+func (f *FollowUp) checkHorizon(timeColumn string) error {
+	const flag = "(TimeToEvent.Horizon, --horizon)"
+	horizon := f.response.Horizon
+	if horizon == 0 {
+		return fault.Options("a time to an event needs a horizon, the time in the units of %q by which the outcome is "+
+			"measured %s. Use the protocol's; %s", timeColumn, flag, f.suggestHorizon())
+	}
+
+	for _, g := range f.sizes.Present(sample.Everyone) {
+		if longest := slices.Max(f.patients(g).Time); longest < horizon && f.CensoredEarly.Of(g) > 0 {
+			remedy := fmt.Sprintf("Choose an earlier one %s; %s", flag, f.suggestHorizon())
+			if doubt := f.doubtUnits(); doubt != "" {
+				remedy = strings.TrimSuffix(doubt, ".")
+			}
+			return fmt.Errorf("the horizon %s is past the follow-up of the %s, whose longest time in %q is %s. %s",
+				words.Exact(horizon), g, timeColumn, words.Exact(longest), remedy)
+		}
+	}
+	return nil
+}
+
+// suggestHorizon finds the latest round time at which each group has a tenth of its patients
+// at risk, and at least ten of them or, if it is small, a half.
+func (f *FollowUp) suggestHorizon() string {
+	latest := math.Inf(1)
+	for _, g := range f.sizes.Present(sample.Everyone) {
+		times := slices.Sorted(slices.Values(f.patients(g).Time))
+		n := len(times)
+		latest = min(latest, times[n-max(min(fewAtRisk, (n+1)/2), n/10)])
+	}
+	if latest == 0 {
+		return "nearly all the times of one group are 0, so check that column"
+	}
+
+	// Two significant digits, rounded down.
+	unit := math.Pow(10, math.Floor(math.Log10(latest))-1)
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(math.Floor(latest/unit+1e-9)*unit, 'g', 2, 64), 64)
+	return "every group has enough patients at risk up to " + words.Exact(rounded)
+}
+
+// warn says what is doubtful in the times themselves.
+func (f *FollowUp) warn(record *prepare.Record) {
+	if doubt := f.doubtUnits(); doubt != "" {
+		record.Warn("%s", doubt)
+	}
+
+	for _, source := range []sample.Group{sample.Trial, sample.ExternalControls} {
+		if f.sizes.Of(source) > 0 && f.Events.Of(source) == 0 {
+			record.Warn("None of the %s has the event by the horizon; check that both sources code it alike.", source)
+		}
+	}
+
+	var few []string
+	for _, g := range f.sizes.Present(sample.Everyone) {
+		if f.AtRisk.Of(g) < fewAtRisk && f.CensoredEarly.Of(g) > 0 {
+			few = append(few, fmt.Sprintf("%d of the %s", f.AtRisk.Of(g), g))
+		}
+	}
+	if few != nil {
+		record.Warn("Few patients are at risk at the horizon %s: %s. Intervals may not cover at their stated level; "+
+			"consider an earlier horizon.", words.Exact(f.response.Horizon), strings.Join(few, ", "))
+	}
+}
+
+// doubtUnits returns a warning if one source's times look as if they were in another unit, and otherwise "".
+// The nearest units, days and weeks, differ by 7. Longer follow-up stretches the times
+// as a smaller unit does, but only a smaller unit also lowers the rate of events.
+func (f *FollowUp) doubtUnits() string {
+	const longerTimes, lowerRate, longerWithoutEvents = 4, 3, 20
+	if f.sizes.External == 0 {
+		return ""
+	}
+
+	describe := func(source sample.Group) (lateTime, rate float64) {
+		p, events := f.patients(source), 0.0
+		for _, status := range p.Status {
+			if status != survival.Censored {
+				events++
+			}
+		}
+		sorted := slices.Sorted(slices.Values(p.Time))
+		return stat.Quantile(0.9, stat.Empirical, sorted, nil), events / floats.Sum(sorted)
+	}
+	trialTime, trialRate := describe(sample.Trial)
+	externalTime, externalRate := describe(sample.ExternalControls)
+
+	stretch, slowing := externalTime/trialTime, trialRate/externalRate
+	if stretch < 1 {
+		stretch, slowing = 1/stretch, 1/slowing
+	}
+	doubtful := stretch >= longerWithoutEvents
+	if trialRate > 0 && externalRate > 0 {
+		doubtful = stretch >= longerTimes && slowing >= lowerRate
+	}
+
+	if doubtful {
+		return fmt.Sprintf("The two sources' times look as if they were in different units: nine in ten are within %s "+
+			"in the trial, and within %s in the external data. Check that both are in one unit, such as days.",
+			words.Short(trialTime), words.Short(externalTime))
+	}
+	return ""
+}
+
+// review says how the outcome was completed, and warns of patients who were all but sure to be censored.
+func (f *FollowUp) review(s *sample.Sample, record *prepare.Record) {
+	switch {
+	case f.CensoredEarly.Of(sample.Everyone) == 0:
+		record.Describe("Censoring: none before the horizon.")
+	case !f.response.ByCox || len(f.response.Terms) == 0:
+		record.Describe("Censoring: taken to depend on the group alone.")
+	default:
+		record.Describe("Censoring: taken to depend on the group and the covariates alone, by Cox models.%s",
+			f.modelsWithoutCovariates())
+	}
+
+	if sources := f.SourcesWithoutCovariates(); sources != nil {
+		record.Warn("There are too few events and censorings for Cox models with %s, so censoring in the %s is taken "+
+			"to depend on the group alone. If it depends on the covariates, the estimates are biased; name the few "+
+			"that matter (TimeToEvent.Covariates, --censoring-covariates).",
+			words.Count(len(f.response.Terms), "coefficient"), strings.Join(sources, " and the "))
+	}
+
+	if unlikely := unlikelyKnown(s); unlikely != "" {
+		record.Warn("The chance of staying uncensored until the horizon is under %g for %s. Their outcomes rest on a "+
+			"few patients with large weights; consider an earlier horizon.", leastChanceKnown, unlikely)
+	}
+}
+
+// tooFew reports whether a Cox model with so many hits keeps its coefficients at 0.
+func (f *FollowUp) tooFew(hits int) bool {
+	return hits < survival.HitsPerCoefficient*len(f.response.Terms)
+}
+
+// SourcesWithoutCovariates names those in which neither the model of the event nor that of
+// censoring can use its covariates, and over a twentieth are censored early, so that it may matter.
+func (f *FollowUp) SourcesWithoutCovariates() []string {
+	if !f.response.ByCox || !f.tooFew(f.Events.Of(sample.Everyone)) {
+		return nil
+	}
+
+	var names []string
+	for k, source := range []sample.Group{sample.Trial, sample.ExternalControls} {
+		if censored := f.CensoredEarly.Of(source); f.tooFew(censored) && 20*censored > f.sizes.Of(source) {
+			names = append(names, []string{"trial", "external source"}[k])
+		}
+	}
+	return names
+}
+
+// modelsWithoutCovariates is a sentence that names the Cox models with too few hits to use them, or "".
+func (f *FollowUp) modelsWithoutCovariates() string {
+	var names []string
+	for _, model := range []struct {
+		name string
+		hits int
+	}{
+		{"the event", f.Events.Of(sample.Everyone)},
+		{"the competing event", f.Competing.Of(sample.Everyone)},
+		{"censoring in the trial", f.CensoredEarly.Of(sample.Trial)},
+		{"external censoring", f.CensoredEarly.External},
+	} {
+		if model.hits > 0 && f.tooFew(model.hits) {
+			names = append(names, model.name)
+		}
+	}
+
+	if names == nil {
+		return ""
+	}
+	return fmt.Sprintf(" With under %d cases for each coefficient, the covariates are left out for %s.",
+		survival.HitsPerCoefficient, strings.Join(names, " and for "))
+}
