@@ -58,8 +58,7 @@ func RisksOverTime(
 	hasB := study.Sizes.Control > 0 && study.Sizes.External > 0
 	var treated, control, difference, b infer.Series
 	for _, time := range times {
-		s := study.WithOutcome(completion.Complete(time, sample.Heap).Risk)
-		s.Binary = true
+		s := completion.RiskBy(time)
 		atTime := fits.For(s)
 
 		est, err := estimator.Evaluate(f, atTime, ofRisk.WithBScaled(shareOfB(study, s, r, time)))

@@ -40,7 +40,7 @@ func (r *Censored) Subset(rows []int) Response {
 // Supply implements [Response].
 func (r *Censored) Supply(s *sample.Sample, work *sample.Workspace) error {
 	completion := r.Fit(s)
-	outcomes := completion.Complete(r.Horizon, work)
+	outcomes := completion.complete(r.Horizon, work)
 
 	switch r.Summary {
 	case prepare.RestrictedMean:
@@ -55,10 +55,8 @@ func (r *Censored) Supply(s *sample.Sample, work *sample.Workspace) error {
 	}
 
 	s.Completion = &sample.Completion{
-		Recorded: s.FromStudy(r.eventsByHorizon(), work), Details: r.details(s, work), ChanceKnown: work.Zeros(s.N),
-	}
-	for g, completer := range completion.groups {
-		completer.Uncensored(s.Rows(g).Of(s.Completion.ChanceKnown), r.Horizon)
+		Recorded: s.FromStudy(r.eventsByHorizon(), work), Details: r.details(s, work),
+		ChanceKnown: completion.uncensored(r.Horizon, work),
 	}
 	return checkCompleted(s)
 }
@@ -102,65 +100,4 @@ func (r *Censored) Cohort(s *sample.Sample, g sample.Group, x [][]float64) *surv
 		Status: sample.FromStudy(s, r.Status)[rows.Start:rows.End],
 		Weight: rows.Of(s.Weights()), X: glm.Slice(x, rows.Start, rows.End),
 	})
-}
-
-// A Completion is the fitted models of one sample, which complete any outcome up to the horizon.
-type Completion struct {
-	sample *sample.Sample
-	// groups has those with patients.
-	groups map[sample.Group]survival.Completer
-}
-
-// Complete gives Y* for every row, by a time that is no earlier than the last call's.
-func (c Completion) Complete(time float64, work *sample.Workspace) survival.Outcomes {
-	all := survival.Outcomes{Risk: work.Zeros(c.sample.N), TimeLost: work.Zeros(c.sample.N)}
-	for g, completer := range c.groups {
-		rows := c.sample.Rows(g)
-		completer.Complete(survival.Outcomes{Risk: rows.Of(all.Risk), TimeLost: rows.Of(all.TimeLost)}, time)
-	}
-	return all
-}
-
-// Fit fits the models. By Cox, each group has its own baselines. The event and the
-// competing event each have one set of coefficients, and censoring has one for each source.
-func (r *Censored) Fit(s *sample.Sample) Completion {
-	var x [][]float64
-	if r.ByCox {
-		x = s.Columns(r.Terms)
-	}
-
-	completion := Completion{sample: s, groups: map[sample.Group]survival.Completer{}}
-	cohorts, censoredEarly := map[sample.Group]*survival.Cohort{}, false
-	for _, g := range s.Sizes.Present(sample.Everyone) {
-		cohorts[g] = r.Cohort(s, g, x)
-		completion.groups[g] = survival.ByKaplanMeier{Cohort: cohorts[g]}
-		censoredEarly = censoredEarly || cohorts[g].Hits(survival.Censored, r.Horizon) > 0
-	}
-	if !r.ByCox || !censoredEarly {
-		return completion
-	}
-
-	hazards := func(status survival.Status, strata ...sample.Group) map[sample.Group]survival.Hazard {
-		byGroup := map[sample.Group]survival.Hazard{}
-		for _, union := range strata {
-			groups := s.Sizes.Present(union)
-			var together []*survival.Cohort
-			for _, g := range groups {
-				together = append(together, cohorts[g])
-			}
-			if together != nil {
-				for k, hazard := range survival.FitCox(together, status, r.Horizon).Hazards {
-					byGroup[groups[k]] = hazard
-				}
-			}
-		}
-		return byGroup
-	}
-	event, competing := hazards(survival.Event, sample.Everyone), hazards(survival.Competing, sample.Everyone)
-	censoring := hazards(survival.Censored, sample.Trial, sample.ExternalControls)
-
-	for g, cohort := range cohorts {
-		completion.groups[g] = survival.NewByCox(cohort, event[g], competing[g], censoring[g])
-	}
-	return completion
 }
