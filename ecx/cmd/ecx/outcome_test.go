@@ -31,8 +31,8 @@ func TestTimeToEventFlags(t *testing.T) {
 		kit.Near(t, flags, got.Estimates[0].Estimate, want, 1e-6)
 	}
 
-	for flags, want := range map[string]string{"": "ratio", " --scale difference": "difference"} {
-		got := invoke(t, "", timeToDeath+" --summary average-hazard --format json"+flags).json(t)
+	for flags, want := range map[string]string{"": "ratio", "--scale difference": "difference"} {
+		got := invoke(t, "", timeToDeath+" --summary average-hazard --format json "+flags).json(t)
 		kit.Contains(t, got.Estimates[0].Scale, want)
 	}
 }

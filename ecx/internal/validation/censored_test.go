@@ -115,14 +115,15 @@ func TestLongCensoredCoverage(t *testing.T) {
 				var analyses []ecx.Options
 				for _, scale := range scalesOf[summary] {
 					o := ecx.Options{Scale: scale}
-					analyses = append(analyses, o, o.With(ecx.ZeroBias()), o.With(ecx.MD))
+					analyses = append(analyses,
+						o, o.With(ecx.ZeroBias()), o.With(ecx.FreeBias()), o.With(ecx.MD), o.With(ecx.MDP))
 				}
 
 				for k, c := range w.coverage(t, n, 4000, summary, ecx.CoxCensoring, analyses...) {
 					o := analyses[k]
 					name := fmt.Sprint(w.name, " ", n, " ", summary, " ", o.Scale, " ", o.Estimator().Name())
 					t.Log(name, c)
-					if o.Comparator == "" {
+					if e := o.Estimator().Name(); e == "aug-const" || e == "aug-me" {
 						kit.Between(t, name+": coverage", c.coverage, 0.935, 0.965)
 					}
 				}
