@@ -20,11 +20,6 @@ import (
 // censoredCases are the analyses of testdata/censored_cases.csv, on the bundled data.
 func censoredCases(t *testing.T) map[string]referenceCase {
 	t.Helper()
-	coding := func(spec string) ecx.Coding {
-		column, value, _ := strings.Cut(spec, "=")
-		return ecx.Level(column, value)
-	}
-
 	cases := map[string]referenceCase{}
 	for _, c := range kit.Records(t, filepath.Join("testdata", "censored_cases.csv")) {
 		cases[c["case"]] = referenceCase{

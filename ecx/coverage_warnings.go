@@ -2,7 +2,6 @@ package ecx
 
 import (
 	"fmt"
-	"math"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/estimator"
 	"github.com/ecxstats/go-ecx/ecx/internal/infer"
@@ -25,12 +24,15 @@ func (s *session) coverageWarnings(p *plan, est *estimator.Estimate, formula est
 
 	// A time to an event is as short of information as a binary outcome when events are few.
 	// If all have the event, only its risk is: the times still vary.
-	binary, mostEvents := kind.hasEvents(), n
-	if kind.summary == RestrictedMean || kind.summary == AverageHazard {
-		mostEvents = Sizes{Treated: math.MaxInt, Control: math.MaxInt}
+	binary := kind.hasEvents()
+	rarerOutcome := func(events, patients int) int {
+		if kind.summary == RestrictedMean || kind.summary == AverageHazard {
+			return events
+		}
+		return min(events, patients-events)
 	}
 
-	if binary && (events.Treated == 0 || events.Treated == mostEvents.Treated) {
+	if binary && rarerOutcome(events.Treated, n.Treated) == 0 {
 		return warn("All the treated have the same outcome, so every interval is approximate and may not cover; " +
 			"confirm it with an exact method.")
 	}
@@ -51,7 +53,7 @@ func (s *session) coverageWarnings(p *plan, est *estimator.Estimate, formula est
 	if est.SlopesOfArmModel {
 		controlsForEach = controlsPerArmParameter
 	}
-	rarer := min(events.Control, mostEvents.Control-events.Control)
+	rarer := rarerOutcome(events.Control, n.Control)
 
 	switch {
 	case binary && parameters > 1 && rarer < eventsPerParameter*parameters:

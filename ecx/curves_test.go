@@ -43,8 +43,7 @@ func TestMDCurvesAreKaplanMeier(t *testing.T) {
 // A b of the restricted mean and the b of the risk that stands for the same events give the same curves.
 func TestCurvesUnderAKnownB(t *testing.T) {
 	ofRisk, ofMean := pbcDeath(), pbcDeath().summarised(ecx.RestrictedMean, "")
-	externalMean := func(c referenceCase) float64 { return mean(outcomesByGroup(c.estimate(ecx.Options{}))[2]) }
-	inDays := -0.05 * (1826 - externalMean(ofMean)) / externalMean(ofRisk)
+	inDays := -0.05 * daysLostPerEvent()
 
 	want := kit.Must(ofRisk.study().Curves(t.Context(), ecx.Options{Bias: ecx.KnownBias(0.05)}, 900))
 	got := kit.Must(ofMean.study().Curves(t.Context(), ecx.Options{Bias: ecx.KnownBias(inDays)}, 900))

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/infer"
+	"github.com/ecxstats/go-ecx/ecx/internal/nuisance"
 )
 
 // Estimate runs one analysis.
@@ -68,25 +69,18 @@ func (s *session) answer(options Options) (answer, error) {
 
 // runBootstraps runs those that the answers wait for, together if they analyse one outcome.
 func (s *session) runBootstraps(answers []answer) {
-	waiting := slices.DeleteFunc(slices.Clone(answers), func(a answer) bool {
-		return a.analysis == nil || a.analysis.Bootstrap == nil
-	})
-
-	for len(waiting) > 0 {
-		fits, outcome := s.fitsFor(waiting[0].plan)
-
-		var jobs []*infer.BootstrapJob
-		var others []answer
-		for _, a := range waiting {
-			if own, _ := s.fitsFor(a.plan); own == fits {
-				jobs = append(jobs, a.analysis.Bootstrap)
-			} else {
-				others = append(others, a)
-			}
+	jobs := map[*nuisance.Fitter][]*infer.BootstrapJob{}
+	for _, a := range answers {
+		if a.analysis != nil && a.analysis.Bootstrap != nil {
+			fits, _ := s.fitsFor(a.plan)
+			jobs[fits] = append(jobs[fits], a.analysis.Bootstrap)
 		}
-		infer.RunBootstraps(fits, outcome, jobs)
-		waiting = others
 	}
+
+	if s.unadjustedFits != nil {
+		infer.RunBootstraps(s.unadjustedFits, s.study.unadjusted.response, jobs[s.unadjustedFits])
+	}
+	infer.RunBootstraps(s.fits, s.study.response, jobs[s.fits])
 }
 
 // finish adds the bootstrap, if there was one.

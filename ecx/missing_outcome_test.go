@@ -28,7 +28,7 @@ func TestWeightedOutcomesEqualR(t *testing.T) {
 	want := kit.FromSurvivalR(t, "missing")
 	kit.Near(t, "the estimate", got.Estimate, want[0], 1e-6)
 	kit.Near(t, "the SE", got.SE, want[1], 1e-6)
-	kit.Near(t, "the external mean", mean(outcomesByGroup(got)[2]), want[2], 1e-6)
+	kit.Near(t, "the external mean", externalMean(got), want[2], 1e-6)
 
 	summary := got.Study.Summary()
 	if summary.N.Total() != 418 || summary.WeightedOutcomes != summary.Missing[0].Sizes {

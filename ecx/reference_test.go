@@ -19,12 +19,14 @@ type referenceCase struct {
 	columns ecx.Columns
 }
 
+// coding reads COLUMN=VALUE.
+func coding(spec string) ecx.Coding {
+	column, value, _ := strings.Cut(spec, "=")
+	return ecx.Level(column, value)
+}
+
 func loadCases(t *testing.T, reference, dataDir string) map[string]referenceCase {
 	t.Helper()
-	coding := func(spec string) ecx.Coding {
-		column, value, _ := strings.Cut(spec, "=")
-		return ecx.Level(column, value)
-	}
 	cases := map[string]referenceCase{}
 	for _, c := range kit.Records(t, filepath.Join(reference, "cases.csv")) {
 		cases[c["case"]] = referenceCase{

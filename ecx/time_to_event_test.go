@@ -9,6 +9,8 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/frame"
 	"github.com/ecxstats/go-ecx/ecx/internal/catalog"
@@ -97,20 +99,22 @@ func TestAKnownBOfAnAverageHazard(t *testing.T) {
 	const b = 0.05
 	c := pbcDeath()
 	ofRisk, ofMean := c.summarised(ecx.Risk, ""), c.summarised(ecx.RestrictedMean, "")
-	externalMean := func(c referenceCase) float64 { return mean(outcomesByGroup(c.estimate(ecx.Options{}))[2]) }
-	daysLostPerEvent := (1826 - externalMean(ofMean)) / externalMean(ofRisk)
 
 	risk := ofRisk.estimate(ecx.Options{Bias: ecx.KnownBias(b)})
-	rmst := ofMean.estimate(ecx.Options{Bias: ecx.KnownBias(-b * daysLostPerEvent)})
+	rmst := ofMean.estimate(ecx.Options{Bias: ecx.KnownBias(-b * daysLostPerEvent())})
 	hazard := c.summarised(ecx.AverageHazard, "").estimate(ecx.Options{Bias: ecx.KnownBias(b)})
 	kit.Near(t, "the hazard times the restricted mean", hazard.ControlMean*rmst.ControlMean, risk.ControlMean, 1e-10)
 }
 
-func mean(values []float64) (total float64) {
-	for _, v := range values {
-		total += v / float64(len(values))
+// externalMean is the mean of the external controls' outcomes, as a result analysed them.
+func externalMean(r *ecx.Result) float64 { return stat.Mean(outcomesByGroup(r)[2], nil) }
+
+// daysLostPerEvent is the time that a death costs PBC's external patients, by day 1826.
+func daysLostPerEvent() float64 {
+	meanOf := func(s ecx.TimeSummary) float64 {
+		return externalMean(pbcDeath().summarised(s, "").estimate(ecx.Options{}))
 	}
-	return total
+	return (1826 - meanOf(ecx.RestrictedMean)) / meanOf(ecx.Risk)
 }
 
 // The bootstrap refits the completion, and so is an independent check of the formula's standard error.
@@ -306,8 +310,7 @@ func TestCoxModelsThatCannotUseTheCovariates(t *testing.T) {
 	c.columns.TimeToEvent.Covariates = []string{"bili"}
 	narrowed := c.estimate(ecx.Options{})
 	c.columns.Covariates, c.columns.TimeToEvent.Covariates = []string{"bili"}, nil
-	kit.Near(t, "the external risk", mean(outcomesByGroup(narrowed)[2]),
-		mean(outcomesByGroup(c.estimate(ecx.Options{}))[2]), 1e-12)
+	kit.Near(t, "the external risk", externalMean(narrowed), externalMean(c.estimate(ecx.Options{})), 1e-12)
 	if sources := narrowed.Study.Summary().FollowUp.GroupOnly; sources != nil {
 		t.Errorf("one covariate is too many for %v", sources)
 	}

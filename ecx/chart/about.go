@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/plot"
 
 	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/wording"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
@@ -23,9 +24,10 @@ func describe(study *ecx.Study) about {
 	}
 
 	s := study.Summary()
-	a := about{source: words.Source(s.Name), outcome: words.Outcome{Name: shorten(s.Outcome, 22), Binary: s.Binary}}
-	if f := s.FollowUp; f != nil {
-		a.outcome.Summary, a.outcome.Horizon, a.time = string(f.Summary), f.Horizon, shorten(f.Time, 22)
+	a := about{source: words.Source(s.Name), outcome: wording.Outcome(s)}
+	a.outcome.Name = shorten(a.outcome.Name, 22)
+	if s.FollowUp != nil {
+		a.time = shorten(s.FollowUp.Time, 22)
 	}
 	return a
 }

@@ -1,8 +1,6 @@
 package chart
 
 import (
-	"slices"
-
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg/draw"
@@ -131,7 +129,6 @@ func newBanded(curve []ecx.CurvePoint, height func(float64) float64, style int) 
 
 	lower := trace(func(p ecx.CurvePoint) float64 { return p.Lower })
 	upper := trace(func(p ecx.CurvePoint) float64 { return p.Upper })
-	slices.Reverse(upper)
 
 	thick := lineStyle(style)
 	thin := draw.LineStyle{Color: thick.Color, Width: 0.6, Dashes: thick.Dashes}
@@ -142,7 +139,7 @@ func newBanded(curve []ecx.CurvePoint, height func(float64) float64, style int) 
 		estimate:  &plotter.Line{XYs: trace(func(p ecx.CurvePoint) float64 { return p.Estimate }), LineStyle: thick},
 		lower:     &plotter.Line{XYs: trace(func(p ecx.CurvePoint) float64 { return p.BandLower }), LineStyle: thin},
 		upper:     &plotter.Line{XYs: trace(func(p ecx.CurvePoint) float64 { return p.BandUpper }), LineStyle: thin},
-		pointwise: shade(append(lower, upper...), tint(style, 42)),
+		pointwise: shadeBetween(lower, upper, tint(style, 42)),
 	}
 	if len(curve) <= fewPoints {
 		b.dots = &plotter.Scatter{XYs: b.estimate.XYs, GlyphStyle: glyphStyle(style)}

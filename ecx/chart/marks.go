@@ -74,10 +74,16 @@ func addBand(p *plot.Plot, x []float64, intervals []ecx.Interval) (*plotter.Line
 		lower = append(lower, plotter.XY{X: x[i], Y: interval.Lower})
 		upper = append(upper, plotter.XY{X: x[i], Y: interval.Upper})
 	}
-	slices.Reverse(upper)
-	line, band := &plotter.Line{XYs: middle, LineStyle: lineStyle(0)}, shade(append(lower, upper...), tint(0, 55))
+	line, band := &plotter.Line{XYs: middle, LineStyle: lineStyle(0)}, shadeBetween(lower, upper, tint(0, 55))
 	p.Add(band, line)
 	return line, band
+}
+
+// shadeBetween fills the space between two lines that run the same way.
+func shadeBetween(lower, upper plotter.XYs, fill color.Color) *plotter.Polygon {
+	outline := slices.Concat(lower, upper)
+	slices.Reverse(outline[len(lower):])
+	return shade(outline, fill)
 }
 
 func shade(outline plotter.XYs, fill color.Color) *plotter.Polygon {

@@ -33,10 +33,7 @@ func MissingSensitivity(s *ecx.MissingSensitivity) *plot.Plot {
 	for _, g := range s.Groups {
 		style := max(slices.Index(groupNames, g.Group), 0)
 		estimate, lower, upper := shiftLines(g.Points, style)
-		outline := slices.Concat(lower.XYs, upper.XYs)
-		slices.Reverse(outline[len(lower.XYs):])
-
-		p.Add(shade(outline, tint(style, 26)))
+		p.Add(shadeBetween(lower.XYs, upper.XYs, tint(style, 26)))
 		lines = append(lines, lower, upper, estimate)
 		legend.add(fmt.Sprintf("%s (%d missing)", g.Group, g.Missing), estimate)
 		for _, tip := range g.Tipping {

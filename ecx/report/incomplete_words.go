@@ -6,16 +6,9 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/wording"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
-
-func outcomeOf(s ecx.Summary) words.Outcome {
-	outcome := words.Outcome{Name: s.Outcome, Binary: s.Binary}
-	if f := s.FollowUp; f != nil {
-		outcome.Summary, outcome.Horizon = string(f.Summary), f.Horizon
-	}
-	return outcome
-}
 
 // summaryInWords names what each arm has of a time to an event, and explains
 // it. The measure is "the risk of" or "the odds of", for the summary that has both.
@@ -46,7 +39,7 @@ func summaryInWords(r *ecx.Result, measure string) (subject, meaning string) {
 
 // unitsOfBInWords says which mean outcome b compares, for a time to an event.
 func unitsOfBInWords(s ecx.Summary) string {
-	outcome := outcomeOf(s)
+	outcome := wording.Outcome(s)
 	if !outcome.Timed() {
 		return ""
 	}
@@ -67,15 +60,14 @@ func censoringInWords(c *ecx.Comparison) string {
 		"still followed, in the same group",
 		censored, c.Data.N.Total(), horizon)
 	const untestable = " The data cannot test this. It fails if patients left for a reason that foretold the event"
-	isMD := func(r *ecx.Result) bool { return rowOf(r).Name == ecx.MD.Name() }
-	onlyMD := len(c.Results) == 1 && isMD(c.Results[0])
-	if f.CensoringModel == ecx.KMCensoring || onlyMD {
+	unadjusted := slices.IndexFunc(c.Results, func(r *ecx.Result) bool { return rowOf(r).Unadjusted })
+	if f.CensoringModel == ecx.KMCensoring || (len(c.Results) == 1 && unadjusted == 0) {
 		return text + ", whatever their covariates (Kaplan-Meier)." + untestable + ", even one in the covariates."
 	}
 
 	groupAlone := "The Kaplan-Meier curves"
-	if slices.ContainsFunc(c.Results, isMD) {
-		groupAlone += " and md"
+	if unadjusted >= 0 {
+		groupAlone += " and " + rowOf(c.Results[unadjusted]).Name
 	}
 	text += " and with the same covariates"
 	if names := c.Results[0].Study.Columns().TimeToEvent.Covariates; len(names) > 0 {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/catalog"
+	"github.com/ecxstats/go-ecx/ecx/internal/wording"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
@@ -42,8 +43,8 @@ func estimandInWords(r *ecx.Result) string {
 
 // defaultTitle names the outcome. It names a summary and a horizon only if all the comparisons share them.
 func defaultTitle(comparisons []*ecx.Comparison) string {
-	outcome := outcomeOf(comparisons[0].Data)
-	differs := func(c *ecx.Comparison) bool { return !outcomeOf(c.Data).Same(outcome) }
+	outcome := wording.Outcome(comparisons[0].Data)
+	differs := func(c *ecx.Comparison) bool { return !wording.Outcome(c.Data).Same(outcome) }
 	if outcome.Timed() && !slices.ContainsFunc(comparisons, differs) {
 		return "Effect on the " + outcome.Measure() + ", with external controls"
 	}

@@ -5,17 +5,12 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/catalog"
+	"github.com/ecxstats/go-ecx/ecx/internal/wording"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
-func outcomeOf(study *ecx.Study) words.Outcome {
-	s := summaryOf(study)
-	outcome := words.Outcome{Name: s.Outcome, Binary: s.Binary}
-	if f := s.FollowUp; f != nil {
-		outcome.Summary, outcome.Horizon = string(f.Summary), f.Horizon
-	}
-	return outcome
-}
+func outcomeOf(study *ecx.Study) words.Outcome { return wording.Outcome(summaryOf(study)) }
 
 func contrast(study *ecx.Study, scale ecx.Scale) string {
 	return outcomeOf(study).Contrast(string(scale))
@@ -93,7 +88,7 @@ func competingNote(r *ecx.Result) string {
 
 // censoringModel is the one that an estimator used.
 func censoringModel(f *ecx.FollowUp, estimator string) ecx.CensoringModel {
-	if estimator == ecx.MD.Name() {
+	if row := catalog.Find(estimator); row != nil && row.Unadjusted {
 		return ecx.KMCensoring
 	}
 	return f.CensoringModel

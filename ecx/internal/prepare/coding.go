@@ -47,7 +47,7 @@ func (c Coding) apply(column *frame.Column) (*codedColumn, error) {
 	coded.sides = slices.Repeat([]side{unlisted}, len(coded.levels))
 
 	for _, value := range c.One {
-		level, err := coded.levelOf(value)
+		level, err := LevelOf(column.Name(), coded.levels, value)
 		if err != nil {
 			return nil, err
 		}
@@ -55,7 +55,7 @@ func (c Coding) apply(column *frame.Column) (*codedColumn, error) {
 	}
 
 	for _, value := range c.Zero {
-		level, err := coded.levelOf(value)
+		level, err := LevelOf(column.Name(), coded.levels, value)
 		if err != nil {
 			return nil, err
 		}
@@ -68,13 +68,13 @@ func (c Coding) apply(column *frame.Column) (*codedColumn, error) {
 	return coded, nil
 }
 
-// levelOf finds a value, whatever its case and padding.
-func (c *codedColumn) levelOf(value string) (int, error) {
+// LevelOf finds a value among a column's levels, whatever its case and padding.
+func LevelOf(column string, levels []string, value string) (int, error) {
 	folded := words.FoldValue(value)
-	level := slices.IndexFunc(c.levels, func(l string) bool { return words.FoldValue(l) == folded })
+	level := slices.IndexFunc(levels, func(l string) bool { return words.FoldValue(l) == folded })
 	if level < 0 {
 		return 0, fmt.Errorf("column %q has no value %s; %s",
-			c.Name(), words.Quote(value), words.Choices(value, slices.Sorted(slices.Values(c.levels))))
+			column, words.Quote(value), words.Choices(value, slices.Sorted(slices.Values(levels))))
 	}
 	return level, nil
 }

@@ -49,10 +49,11 @@ func (s *Selection) handleMissing() error {
 		}
 	}
 
-	if err := s.dropIncomplete(incomplete, strings.Join(droppedFor, "; "), everyone.Sizes); err != nil {
+	dropped, err := s.dropIncomplete(incomplete, strings.Join(droppedFor, "; "), everyone.Sizes)
+	if err != nil {
 		return err
 	}
-	s.warnOfLostPatients(everyone.Sizes, remedies)
+	s.warnOfLostPatients(dropped, everyone.Sizes, remedies)
 	if filled != nil {
 		s.Record.Warn("Filled missing values, with an indicator, in %s.", strings.Join(filled, "; "))
 	}
@@ -78,14 +79,8 @@ func (s *Selection) waysToKeep(column *frame.Column, lacking Count) []string {
 }
 
 // warnOfLostPatients warns if missing values cost the trial over 5% of its patients.
-func (s *Selection) warnOfLostPatients(before sample.Sizes, remedies []string) {
-	enrolled := before.Of(sample.Trial)
-	lost := enrolled
-	for row, g := range s.groups {
-		if (g == sample.Treated || g == sample.TrialControls) && !s.leftOut[row] {
-			lost--
-		}
-	}
+func (s *Selection) warnOfLostPatients(dropped, before sample.Sizes, remedies []string) {
+	lost, enrolled := dropped.Of(sample.Trial), before.Of(sample.Trial)
 	if 20*lost <= enrolled {
 		return
 	}
@@ -112,9 +107,10 @@ func (s *Selection) rowsLacking(column *frame.Column) []int {
 }
 
 // dropIncomplete leaves out the rows, which may be listed more than once, for the missing values described.
-func (s *Selection) dropIncomplete(rows []int, description string, everyone sample.Sizes) error {
+// It returns their number in each group.
+func (s *Selection) dropIncomplete(rows []int, description string, everyone sample.Sizes) (sample.Sizes, error) {
 	if rows == nil {
-		return nil
+		return sample.Sizes{}, nil
 	}
 
 	dropped := Count{What: "missing value"}
@@ -128,10 +124,10 @@ func (s *Selection) dropIncomplete(rows []int, description string, everyone samp
 	s.Record.Warn("Dropped %s with missing values in %s.", words.Count(dropped.total(), "row"), description)
 
 	if g, emptied := wholeGroup(dropped.Sizes, everyone); emptied {
-		return fmt.Errorf("every one of the %s lacks some value: %s; use fewer covariates, "+
+		return dropped.Sizes, fmt.Errorf("every one of the %s lacks some value: %s; use fewer covariates, "+
 			"or fill them (IndicateMissing, --missing indicator)", g, description)
 	}
-	return nil
+	return dropped.Sizes, nil
 }
 
 // refuseMissing refuses a column that a whole group lacks, and any missing value if that is the policy.

@@ -57,10 +57,7 @@ func countWhere(sizes sample.Sizes, values []float64, condition func(float64) bo
 // Supply implements [Response].
 func (r *Incomplete) Supply(s *sample.Sample, work *sample.Workspace) error {
 	y := s.FromStudy(r.Y, work)
-	observed := work.Zeros(s.N)
-	for i, value := range y {
-		observed[i] = vec.Indicator(!math.IsNaN(value))
-	}
+	observed := isObserved(y, work)
 	s.Y = work.Copy(y)
 	s.Completion = &sample.Completion{Recorded: y, ChanceKnown: work.Filled(s.N, 1), OfMissing: true}
 
@@ -86,6 +83,15 @@ func (r *Incomplete) Supply(s *sample.Sample, work *sample.Workspace) error {
 		}
 	}
 	return checkCompleted(s)
+}
+
+// isObserved is 1 where y is not missing.
+func isObserved(y []float64, work *sample.Workspace) []float64 {
+	observed := work.Zeros(len(y))
+	for i, value := range y {
+		observed[i] = vec.Indicator(!math.IsNaN(value))
+	}
+	return observed
 }
 
 // ifMissing is the mean of a missing outcome. A shifted risk stays within 0 to 1.

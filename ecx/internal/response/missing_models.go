@@ -51,10 +51,7 @@ func fitMissingness(s *sample.Sample, g sample.Group, y, observed []float64) (me
 // withoutCovariates names the groups with missing outcomes in which neither model has slopes.
 func withoutCovariates(s *sample.Sample) []string {
 	y := s.Completion.Recorded
-	observed := make([]float64, s.N)
-	for i, value := range y {
-		observed[i] = vec.Indicator(!math.IsNaN(value))
-	}
+	observed := isObserved(y, sample.Heap)
 
 	var names []string
 	for _, g := range countWhere(s.Sizes, y, math.IsNaN).Present(sample.Everyone) {

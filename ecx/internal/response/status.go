@@ -3,7 +3,6 @@ package response
 import (
 	"fmt"
 	"math"
-	"slices"
 	"strconv"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/fault"
@@ -14,6 +13,9 @@ import (
 
 // censoringFlag is CDISC's name for the column in which 0 is the event.
 const censoringFlag = "CNSR"
+
+// isNamed reports whether a column has the name, whatever its case and padding.
+func isNamed(column, name string) bool { return words.FoldName(column) == words.FoldName(name) }
 
 // statusCodes say what each value of the status column means. No value is ever taken for censoring by default,
 // unless it is the only one left: a code that was overlooked may be a death.
@@ -53,12 +55,11 @@ func readStatus(s *prepare.Selection) ([]survival.Status, *statusCodes, error) {
 // name gives a status to the values that the user listed for it, each of which the column must have.
 func (c *statusCodes) name(status survival.Status, named, levels []string) error {
 	for _, value := range named {
-		k := slices.IndexFunc(levels, func(l string) bool { return words.FoldValue(l) == words.FoldValue(value) })
-		if k < 0 {
-			return fmt.Errorf("column %q has no value %s; %s",
-				c.column, words.Quote(value), words.Choices(value, slices.Sorted(slices.Values(levels))))
+		k, err := prepare.LevelOf(c.column, levels, value)
+		if err != nil {
+			return err
 		}
-		if earlier, isNamed := c.meaning[levels[k]]; isNamed && earlier != status {
+		if earlier, explained := c.meaning[levels[k]]; explained && earlier != status {
 			return fault.Options("value %s of column %q is given two meanings; "+
 				"list it as the event, as competing or as censored, once", words.Quote(value), c.column)
 		}
@@ -82,7 +83,7 @@ func (c *statusCodes) explainTheRest(t prepare.TimeToEvent) error {
 	case t.MarksCensored:
 		c.explainYesAndNo(rest, survival.Censored, survival.Event)
 		c.explainPositiveCodes(rest)
-	case words.FoldName(c.column) == words.FoldName(censoringFlag):
+	case isNamed(c.column, censoringFlag):
 		return fmt.Errorf("column %q marks the censored, and 0 is its event; "+
 			"give it as such (TimeToEvent.Censored, --censored %s)", c.column, c.column)
 	default:

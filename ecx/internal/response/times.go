@@ -49,8 +49,7 @@ func readTimeToEvent(s *prepare.Selection) (Reading, error) {
 	s.Record.Describe("Time %q: from %s to %s, with the horizon at %s.", s.Outcome.Name(),
 		words.Short(slices.Min(times)), words.Short(slices.Max(times)), words.Exact(t.Horizon))
 	s.Record.Describe("%s", codes.describe())
-	if isFlag := words.FoldName(codes.column) == words.FoldName(censoringFlag); isFlag &&
-		slices.Contains(codes.with(survival.Censored), "0") {
+	if isNamed(codes.column, censoringFlag) && slices.Contains(codes.with(survival.Censored), "0") {
 		s.Record.Warn("In CDISC's %s, 0 is the event, and here it is taken for censoring; check the coding.",
 			censoringFlag)
 	}
@@ -143,6 +142,11 @@ func eventName(s *prepare.Selection, codes *statusCodes) string {
 
 // warnIfCensored is for a CDISC time-to-event file whose time or flag is analysed as a plain outcome.
 func warnIfCensored(s *prepare.Selection) {
+	// The name is checked first, since a failed lookup searches all the columns for one to suggest.
+	if name := s.Outcome.Name(); !isNamed(name, "AVAL") && !isNamed(name, censoringFlag) {
+		return
+	}
+
 	flag := s.Optional(censoringFlag)
 	if flag != nil && (s.Outcome == flag || s.Outcome == s.Optional("AVAL")) {
 		s.Record.Warn("The data have CDISC's censoring flag %q, yet %q is analysed as if nobody were censored. "+

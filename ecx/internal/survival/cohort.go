@@ -22,6 +22,12 @@ const (
 	Censored
 )
 
+// countsBy reports whether an ending of this kind at a time bears on
+// the outcome by the horizon. A patient censored at the horizon has reached it.
+func (s Status) countsBy(time, horizon float64) bool {
+	return time < horizon || (time == horizon && s != Censored)
+}
+
 // Patients are one group's follow-up, in any order.
 type Patients struct {
 	Time   []float64
@@ -60,10 +66,9 @@ func (s *Step) firstAtRisk(status Status) int {
 	return s.first
 }
 
-// counts reports whether the step has any ending of the given kind that bears on
-// the outcome by the horizon. A patient censored at the horizon has reached it.
+// counts reports whether the step has any ending of the given kind that bears on the outcome by the horizon.
 func (s *Step) counts(status Status, horizon float64) bool {
-	return s.Ended[status] > 0 && (s.Time < horizon || (s.Time == horizon && status != Censored))
+	return s.Ended[status] > 0 && status.countsBy(s.Time, horizon)
 }
 
 // NewCohort sorts a copy of the patients, and counts them at each time.

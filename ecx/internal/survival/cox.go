@@ -114,8 +114,7 @@ func (m coxModel) at(coef []float64) coxPoint {
 }
 
 func (m coxModel) isHit(c *Cohort, i int) bool {
-	time := c.sorted.Time[i]
-	return c.sorted.Status[i] == m.status && (time < m.horizon || (time == m.horizon && m.status != Censored))
+	return c.sorted.Status[i] == m.status && m.status.countsBy(c.sorted.Time[i], m.horizon)
 }
 
 // overRiskSets visits each step that has hits, the last first, with the weighted sum of the values over those at risk.
