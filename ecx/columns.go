@@ -20,6 +20,8 @@ type Columns struct {
 	// Event is the value of a two-valued outcome that counts as 1. It may be left
 	// out for 0/1, yes/no and true/false.
 	Event string
+	// Events is given in place of Event when several values count as 1. All the others are then 0.
+	Events []string
 	// TimeToEvent is given in place of Outcome for patients who are followed until an event.
 	TimeToEvent TimeToEvent
 	// Covariates enter every model as main effects, unless [Options] narrow
@@ -33,6 +35,11 @@ type Columns struct {
 	MissingOutcome MissingOutcomePolicy
 	// DropExternalTreated leaves out treated external rows, which are otherwise an error.
 	DropExternalTreated bool
+	// ID is the column that identifies patients. Without it, one is looked for by its name, such as USUBJID.
+	// A patient who is on two of the analysed rows is an error.
+	ID string
+	// AllowRepeats says that repeated patients are meant, as in a resample. Each row then counts as a patient.
+	AllowRepeats bool
 }
 
 // A Coding turns a column into 1 and 0. Values match whatever their case and padding.

@@ -32,7 +32,7 @@ func (b *columnBuilder) addNumber(x float64) {
 	b.column.numbers = append(b.column.numbers, x)
 }
 
-// addSpelled adds a number with the text that it is shown as, such as a date or
+// addSpelled adds a number with the text that it is shown as, such as
 // "007". With NaN, the text is the code of a special missing value, such as ".A".
 func (b *columnBuilder) addSpelled(x float64, spelling string) {
 	c := b.column

@@ -1,14 +1,16 @@
 package frame
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/calendar"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
-// Kind is the type of a column's values.
+// Kind is the type in which a column's values are held. Dates may be held in either; see [Column.IsDate].
 type Kind string
 
 // The kinds of column.
@@ -39,12 +41,17 @@ type Column struct {
 	// numbers holds a Numeric column, with NaN for missing.
 	numbers []float64
 	// spellings holds, where set, what a number cannot: leading zeros, long
-	// identifiers, dates, and the codes of special missing values.
+	// identifiers, and the codes of special missing values.
 	spellings []string
+	// scale is set if the numbers stand for dates or times, and valueLabels if they are labelled codes.
+	scale       calendar.Scale
+	valueLabels words.Labels
 
 	// codes is nil for a Numeric column, and holds any other as indexes into levels or -1 for missing.
 	codes  []int32
 	levels []string
+	// written is set if the texts are dates.
+	written *writtenDates
 	// unreadable overrides the search for a stray cell as the error of Floats.
 	unreadable error
 	// decimal is the mark under which the texts are read as numbers: a comma, or else a point.
@@ -62,13 +69,16 @@ func Texts(name string, values []string) *Column {
 	for _, v := range values {
 		b.addText([]byte(v))
 	}
-	return b.finish()
+
+	c := b.finish()
+	c.findDates("")
+	return c
 }
 
 // Name is the column's name.
 func (c *Column) Name() string { return c.name }
 
-// Label is the description that a SAS transport file gave the column, or "".
+// Label is the description that its file gave the column, or "".
 func (c *Column) Label() string { return c.label }
 
 // Kind is the type of the column's values.
@@ -93,8 +103,8 @@ func (c *Column) MissingCode(row int) string {
 	return c.spellings[row]
 }
 
-// Text is a row's value as text, or "" if it is missing. SAS dates and times
-// are written in ISO 8601.
+// Text is a row's value as text, or "" if it is missing. Dates and times that
+// were stored as numbers are written in ISO 8601.
 func (c *Column) Text(row int) string {
 	switch {
 	case c.Missing(row):
@@ -103,12 +113,15 @@ func (c *Column) Text(row int) string {
 		return c.levels[c.codes[row]]
 	case c.spellings != nil && c.spellings[row] != "":
 		return c.spellings[row]
+	case c.scale.Part != "":
+		return cmp.Or(c.scale.Text(c.numbers[row]), words.Exact(c.numbers[row]))
 	}
 	return words.Exact(c.numbers[row])
 }
 
 // Float is a row's value as a number, or NaN if it is missing. The error names
-// a cell that is not a number.
+// a cell that is not a number. A date gives Excel's serial number if it came from a
+// workbook, and otherwise SAS's; [Column.Date] is the same for all.
 func (c *Column) Float(row int) (float64, error) {
 	if c.codes == nil {
 		return c.numbers[row], nil
@@ -123,6 +136,9 @@ func (c *Column) parse(row int) (float64, error) {
 		return math.NaN(), nil
 	case c.unreadable != nil:
 		return 0, c.unreadable
+	case c.written != nil:
+		date, err := c.Date(row)
+		return c.numbering().Number(float64(date)), err
 	}
 
 	x, ok := parseNumber([]byte(c.Text(row)), c.decimal)
@@ -221,6 +237,7 @@ func takeRows(columns []*Column, rows []int) []*Column {
 		t.numbers = pick(c.numbers, rows, math.NaN())
 		t.spellings = pick(c.spellings, rows, "")
 		t.codes = pick(c.codes, rows, missingLevel)
+		t.written = c.written.take(rows)
 		taken[j] = &t
 	}
 	return taken

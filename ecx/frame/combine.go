@@ -17,16 +17,14 @@ func bothNames(a, b *Frame) string {
 	return a.name + " + " + b.name
 }
 
-// bothNotes gives the notes of two frames, each under its frame's name.
-func bothNotes(a, b *Frame) []string {
+// namedNotes gives a frame's notes, each under its name.
+func namedNotes(f *Frame) []string {
 	var notes []string
-	for _, f := range []*Frame{a, b} {
-		for _, note := range f.notes {
-			if f.name != "" {
-				note = f.name + ": " + note
-			}
-			notes = append(notes, note)
+	for _, note := range f.notes {
+		if f.name != "" {
+			note = f.name + ": " + note
 		}
+		notes = append(notes, note)
 	}
 	return notes
 }

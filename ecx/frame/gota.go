@@ -22,7 +22,7 @@ type DataFrame interface {
 // a file's would be, since gota leaves numbers as strings beside "." or "N/A".
 func From(source DataFrame) (*Frame, error) { return ReadOptions{}.From(source) }
 
-// From is [From] with the options Missing, Verbatim and Decimal.
+// From is [From] with the options that are about values and not about files.
 func (o ReadOptions) From(source DataFrame) (*Frame, error) {
 	if err := o.check(); err != nil {
 		return nil, err
@@ -44,7 +44,9 @@ func (o ReadOptions) From(source DataFrame) (*Frame, error) {
 			untyped = append(untyped, stringColumn{position: j, name: c.name, cells: trimmedCells(c)})
 			continue
 		}
-		o.missingRuleFor(c.name).blank(c)
+		if err := o.applyToTyped(c); err != nil {
+			return nil, err
+		}
 		columns[j] = c
 	}
 
@@ -52,7 +54,7 @@ func (o ReadOptions) From(source DataFrame) (*Frame, error) {
 	for k, s := range surveys {
 		columns[untyped[k].position] = s.builder.finish()
 	}
-	return newFrame("", columns, typingNotes(surveys))
+	return o.finishFrame("", columns, typingNotes(surveys))
 }
 
 // A stringColumn is a column of a data frame that holds strings, and so has yet to be typed.

@@ -81,3 +81,15 @@ func storeStream(r io.Reader) (stored *io.SectionReader, release func(), err err
 	}
 	return io.NewSectionReader(spool, 0, size), release, nil
 }
+
+// randomAccess gives a file's unpacked bytes to a reader that moves about in them. Call release when done.
+func randomAccess(open opener) (file *io.SectionReader, release func(), err error) {
+	r, err := open()
+	if err != nil {
+		return nil, nil, err
+	}
+	if file, isPlain := r.(*io.SectionReader); isPlain {
+		return file, func() {}, nil
+	}
+	return storeStream(r)
+}

@@ -31,7 +31,7 @@ func Join(left, right *Frame, id string) (*Frame, error) {
 			"check that the ids are written alike and that no filter removed them",
 			left.subject(), right.subject(), words.Quote(id))
 	}
-	notes := append(bothNotes(left, right), fmt.Sprintf(
+	notes := append(slices.Concat(namedNotes(left), namedNotes(right)), fmt.Sprintf(
 		"Joined on %s: %d matched; %s of %s had no match and lack the joined values; "+
 			"%s of %s had no match and were not used.",
 		words.Quote(leftID.name), matched,

@@ -13,9 +13,10 @@ var defaultMissing = []string{"NA", "N/A", "N.A.", "#N/A", "#NULL!", "<NA>", "Na
 
 // A missingRule recognises missing cells. The zero value takes only an empty cell for missing.
 type missingRule struct {
+	// tokens are the user's own.
 	tokens [][]byte
-	// special accepts the .A to .Z and ._ of SAS and Stata. Only the default rule does.
-	special bool
+	// defaults adds the usual tokens, and the .A to .Z and ._ of SAS and Stata.
+	defaults bool
 	// numeric holds the tokens that are numbers, such as -99.
 	numeric []float64
 	// suspects holds every value that a plain number can have and yet be missing.
@@ -31,19 +32,16 @@ func (o ReadOptions) isVerbatim(column string) bool {
 
 // missingRuleFor is the rule that the options give a column.
 func (o ReadOptions) missingRuleFor(column string) *missingRule {
+	own := slices.Concat(forColumn(o.MissingIn, column)...)
 	if o.isVerbatim(column) {
-		return &missingRule{}
+		return newMissingRule(own, false)
 	}
-	return newMissingRule(o.Missing)
+	return newMissingRule(slices.Concat(o.Missing, own), o.Missing == nil)
 }
 
-// newMissingRule makes the rule for a user's list, or the default rule for nil.
-func newMissingRule(tokens []string) *missingRule {
-	rule := &missingRule{special: tokens == nil}
-	if tokens == nil {
-		tokens = defaultMissing
-	}
-
+// newMissingRule makes the rule for a user's list, with or without the default values.
+func newMissingRule(tokens []string, defaults bool) *missingRule {
+	rule := &missingRule{defaults: defaults}
 	for _, token := range tokens {
 		cell := bytes.TrimSpace([]byte(token))
 		rule.tokens = append(rule.tokens, cell)
@@ -80,15 +78,22 @@ func (m *missingRule) mayMatch(number decimal.Number) bool {
 
 // matches reports whether a trimmed cell is missing.
 func (m *missingRule) matches(cell []byte) bool {
-	if len(cell) == 0 || (m.special && isSpecialMissing(cell)) {
-		return true
-	}
+	return len(cell) == 0 || (m.defaults && isMissingByDefault(cell)) || m.matchesOwn(cell)
+}
 
-	// No default token starts as a number does.
-	if m.special && (isDigit(cell[0]) || cell[0] == '-') {
+// isMissingByDefault reports whether a cell that is not empty is one of the usual ways to write missing.
+func isMissingByDefault(cell []byte) bool {
+	// None starts as a number does.
+	if isDigit(cell[0]) || cell[0] == '-' {
 		return false
 	}
 
+	isCell := func(token string) bool { return bytes.EqualFold(cell, []byte(token)) }
+	return isSpecialMissing(cell) || slices.ContainsFunc(defaultMissing, isCell)
+}
+
+// matchesOwn reports whether a cell is one of the user's tokens.
+func (m *missingRule) matchesOwn(cell []byte) bool {
 	for _, token := range m.tokens {
 		if bytes.EqualFold(cell, token) {
 			return true
@@ -115,12 +120,20 @@ func (m *missingRule) matchesByValue(cell []byte) bool {
 
 // blank applies a user's list of missing values to a column that arrived with its type.
 func (m *missingRule) blank(c *Column) {
-	if m.special {
+	if len(m.tokens) == 0 {
 		return
 	}
 
+	// A token may be a code's label, or a date such as 1900-01-01.
+	codes := slices.Clone(m.numeric)
+	for code, label := range c.valueLabels {
+		if x, isNumber := parseNumber([]byte(code), '.'); isNumber && m.matchesOwn([]byte(label)) {
+			codes = append(codes, x)
+		}
+	}
+
 	for i, x := range c.numbers {
-		if !slices.Contains(m.numeric, x) {
+		if !slices.Contains(codes, x) && (c.scale.Part == "" || c.Missing(i) || !m.matchesOwn([]byte(c.Text(i)))) {
 			continue
 		}
 		c.numbers[i] = math.NaN()
@@ -130,7 +143,7 @@ func (m *missingRule) blank(c *Column) {
 	}
 
 	for i, code := range c.codes {
-		if code != missingLevel && m.matches([]byte(c.levels[code])) {
+		if code != missingLevel && m.matchesOwn([]byte(c.levels[code])) {
 			c.codes[i] = missingLevel
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"slices"
 	"strings"
 )
 
@@ -15,15 +16,21 @@ import (
 type ReadOptions struct {
 	// Missing replaces the cell values that mean missing, in any case. An empty
 	// cell always does. Nil means NA, N/A, N.A., #N/A, #NULL!, <NA>, NaN, NULL,
-	// \N, a full stop, and .A to .Z. SAS transport files mark their own, to which a
-	// list given here is added.
+	// \N, a full stop, and .A to .Z. A format that stores types marks its own, to
+	// which a list given here is added.
 	Missing []string
+	// MissingIn adds values that mean missing in one column only, such as 9 in "response".
+	MissingIn map[string][]string
+	// Blank gives the value that an empty cell of a column stands for, such as "N" in a flag that is Y or blank.
+	Blank map[string]string
 	// Verbatim names columns to keep as text, in which only an empty cell is missing.
 	Verbatim []string
 	// Delimiter separates cells. Zero detects comma, semicolon, tab or bar.
 	Delimiter rune
 	// Decimal is the decimal mark, '.' or ','.
 	Decimal rune
+	// DateOrder is "dmy" or "mdy", for dates such as 03/04/2020 in a column that does not show its order.
+	DateOrder string
 	// Encoding is a name such as "utf-8", "windows-1250" or "shift_jis".
 	Encoding string
 	// HeaderLine is the line that holds the column names, counted from 1.
@@ -40,14 +47,16 @@ func (o ReadOptions) check() error {
 	case o.Delimiter < 0 || o.Delimiter > '~' || strings.ContainsRune("\"\r\n", o.Delimiter):
 		return fmt.Errorf("%q cannot be the delimiter; use one ASCII character other than a quote or a line end",
 			o.Delimiter)
+	case !slices.Contains([]string{"", "dmy", "mdy"}, o.DateOrder):
+		return fmt.Errorf("the order of dates is %q; use dmy or mdy", o.DateOrder)
 	case o.HeaderLine < 0:
 		return fmt.Errorf("the header line is %d; count lines from 1", o.HeaderLine)
 	}
 	return nil
 }
 
-// ReadFile reads a CSV, TSV, xlsx or SAS transport file, gzipped or not. The
-// format is recognised from the contents.
+// ReadFile reads a CSV, TSV, xlsx, SAS transport, sas7bdat, Stata or Dataset-JSON file, gzipped
+// or not. The format is recognised from the contents. Parquet needs package frame/parquet.
 func ReadFile(path string) (*Frame, error) { return ReadOptions{}.ReadFile(path) }
 
 // ReadFile is [ReadFile] with options.
@@ -95,7 +104,7 @@ func (o ReadOptions) readFrame(raw *io.SectionReader, name string) (*Frame, erro
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	return newFrame(name, columns, notes)
+	return o.finishFrame(name, columns, notes)
 }
 
 // readColumns hands a file to the reader of its format.

@@ -18,10 +18,16 @@ type cursor struct {
 	frame *Frame
 	row   int
 	// columns holds those already looked up, under the names used.
-	columns map[string]*Column
+	columns  map[string]*Column
+	matchers map[columnValue]matcher
 	// unchecked holds this row's missing cells that were read, and checked those asked about.
 	unchecked, checked []*Column
 	err                error
+}
+
+type columnValue struct {
+	column *Column
+	value  string
 }
 
 // column finds a column. For an unknown name it records the error and gives nil.
@@ -71,10 +77,47 @@ func (r Row) Text(name string) string {
 	return c.Text(r.cursor.row)
 }
 
+// Date is the named cell as a date, or NaN if it is missing.
+func (r Row) Date(name string) Date {
+	c := r.read(name)
+	if c == nil {
+		return Date(math.NaN())
+	}
+
+	date, err := c.Date(r.cursor.row)
+	if err != nil {
+		r.cursor.err = err
+	}
+	return date
+}
+
 // Is reports whether the named cell is one of values, ignoring case and padding.
+// A value label stands for its code, and a date such as 2019-06-30 for any time of that day.
 func (r Row) Is(name string, values ...string) bool {
-	cell := words.FoldValue(r.Text(name))
-	return slices.ContainsFunc(values, func(v string) bool { return words.FoldValue(v) == cell })
+	c := r.read(name)
+	return c != nil && slices.ContainsFunc(values, func(value string) bool {
+		return r.matcher(c, value).matches(r.cursor.row)
+	})
+}
+
+// matcher finds how a column's cells are compared with a value, which is worked out once for all the rows.
+func (r Row) matcher(c *Column, value string) matcher {
+	const mostKept = 1000 // the values may differ in every row
+
+	key := columnValue{c, value}
+	m, known := r.cursor.matchers[key]
+	if known {
+		return m
+	}
+
+	m, err := c.matcherOf(value)
+	if err != nil {
+		r.cursor.err = err
+	}
+	if len(r.cursor.matchers) < mostKept {
+		r.cursor.matchers[key] = m
+	}
+	return m
 }
 
 // Missing reports whether the named cell is missing.
@@ -87,7 +130,7 @@ func (r Row) Missing(name string) bool {
 
 // eachRow visits the rows in order, and stops after the first that records an error.
 func (f *Frame) eachRow(visit func(Row)) error {
-	c := &cursor{frame: f, columns: map[string]*Column{}}
+	c := &cursor{frame: f, columns: map[string]*Column{}, matchers: map[columnValue]matcher{}}
 	for c.row = 0; c.row < f.Len() && c.err == nil; c.row++ {
 		c.unchecked, c.checked = c.unchecked[:0], c.checked[:0]
 		visit(Row{c})

@@ -1,7 +1,7 @@
 package frame
 
 import (
-	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -14,31 +14,71 @@ import (
 // "external". A column that one frame lacks is missing in its rows.
 // [Mismatches] reports where the two frames disagree.
 func Stack(source string, trial, external *Frame) (*Frame, error) {
-	if trial == nil || external == nil {
+	return StackAll(source, trial, external)
+}
+
+// StackAll is [Stack] for one or more external frames. If there are several, the
+// source column holds each one's [Frame.Name], or "external 1", "external 2" and so on for those without.
+func StackAll(source string, trial *Frame, externals ...*Frame) (*Frame, error) {
+	frames := append([]*Frame{trial}, externals...)
+	switch {
+	case slices.Contains(frames, nil):
 		return nil, errNilFrame
+	case len(externals) == 0:
+		return nil, errors.New("there is no external frame to stack; give at least one")
 	}
-	for _, f := range []*Frame{trial, external} {
-		_, err := f.Column(source)
-		if err == nil {
+	for _, f := range frames {
+		if _, err := f.Column(source); err == nil {
 			return nil, fmt.Errorf("%s already has a column %s; give the source column another name",
 				f.subject(), words.Quote(source))
 		}
 	}
 
-	labels := slices.Concat(
-		slices.Repeat([]string{"trial"}, trial.Len()),
-		slices.Repeat([]string{"external"}, external.Len()))
-	columns := []*Column{Texts(source, labels)}
+	stacked := &Frame{name: trial.name, columns: trial.columns, notes: namedNotes(trial)}
+	labels := slices.Repeat([]string{"trial"}, trial.Len())
+	for k, name := range sourceNames(externals) {
+		stacked = stacked.above(externals[k])
+		labels = append(labels, slices.Repeat([]string{name}, externals[k].Len())...)
+	}
+
+	first := Texts(source, labels)
+	if len(stacked.columns) > 0 {
+		first.places = stacked.columns[0].places
+	}
+	return newFrame(stacked.name, append([]*Column{first}, stacked.columns...), stacked.notes)
+}
+
+// sourceNames gives each external frame a value of the source column that no other has.
+func sourceNames(externals []*Frame) []string {
+	if len(externals) == 1 {
+		return []string{"external"}
+	}
+
+	taken := map[string]bool{"": true, "trial": true}
+	names := make([]string, len(externals))
+	for k, f := range externals {
+		names[k] = f.name
+		for number := k + 1; taken[words.FoldValue(names[k])]; number++ {
+			names[k] = fmt.Sprintf("external %d", number)
+		}
+		taken[words.FoldValue(names[k])] = true
+	}
+	return names
+}
+
+// above puts another frame's rows under those of f.
+func (f *Frame) above(other *Frame) *Frame {
+	stacked := &Frame{name: bothNames(f, other), notes: f.notesWith(namedNotes(other)...)}
 
 	// Columns that shared their places before share them afterwards.
 	shared := map[[2]*places]*places{}
-	for _, pair := range pairColumns(trial, external) {
+	for _, pair := range pairColumns(f, other) {
 		top, bottom := pair[0], pair[1]
 		switch {
 		case top == nil:
-			top = blankColumn(bottom.name, trial)
+			top = blankColumn(bottom.name, f)
 		case bottom == nil:
-			bottom = blankColumn(top.name, external)
+			bottom = blankColumn(top.name, other)
 		}
 
 		key := [2]*places{top.places, bottom.places}
@@ -46,15 +86,15 @@ func Stack(source string, trial, external *Frame) (*Frame, error) {
 			shared[key] = stackPlaces(top, bottom)
 		}
 
+		top, bottom, note := reconcile(top, bottom)
+		if note != "" {
+			stacked.notes = append(stacked.notes, note)
+		}
 		c := stackColumns(top, bottom)
 		c.places = shared[key]
-		columns = append(columns, c)
+		stacked.columns = append(stacked.columns, c)
 	}
-
-	if len(columns) > 1 {
-		columns[0].places = columns[1].places
-	}
-	return newFrame(bothNames(trial, external), columns, bothNotes(trial, external))
+	return stacked
 }
 
 // blankColumn is a column that is missing in every row of a frame.
@@ -64,59 +104,4 @@ func blankColumn(name string, like *Frame) *Column {
 		c.places = like.columns[0].places
 	}
 	return c
-}
-
-// stackColumns puts bottom under top. The result is numeric only if both are.
-func stackColumns(top, bottom *Column) *Column {
-	var c *Column
-	if top.kind == Numeric && bottom.kind == Numeric {
-		c = stackNumbers(top, bottom)
-	} else {
-		c = stackTexts(top, bottom)
-	}
-
-	c.label = cmp.Or(top.label, bottom.label)
-	return c
-}
-
-func stackNumbers(top, bottom *Column) *Column {
-	c := &Column{name: top.name, kind: Numeric, numbers: slices.Concat(top.numbers, bottom.numbers)}
-	if top.spellings != nil || bottom.spellings != nil {
-		c.spellings = make([]string, c.Len())
-		copy(c.spellings, top.spellings)
-		copy(c.spellings[top.Len():], bottom.spellings)
-	}
-	return c
-}
-
-// stackTexts gives a Text column, or a Mixed one if either part holds numbers.
-func stackTexts(top, bottom *Column) *Column {
-	kind := Text
-	for _, part := range []*Column{top, bottom} {
-		if part.kind != Text && !part.allMissing() {
-			kind = Mixed
-		}
-	}
-
-	b := newColumnBuilder(top.name, kind, top.Len()+bottom.Len())
-	for _, part := range []*Column{top, bottom} {
-		for i := range part.Len() {
-			b.addText([]byte(part.textWithPoint(i)))
-		}
-	}
-
-	c := b.finish()
-	c.unreadable = cmp.Or(top.unreadable, bottom.unreadable)
-	return c
-}
-
-// textWithPoint is a row's text with any decimal comma made a point, since a stacked column has one decimal mark.
-func (c *Column) textWithPoint(row int) string {
-	if c.kind == Mixed && c.decimal == ',' && !c.Missing(row) {
-		x, err := c.Float(row)
-		if err == nil {
-			return words.Exact(x)
-		}
-	}
-	return c.Text(row)
 }

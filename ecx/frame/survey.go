@@ -19,6 +19,8 @@ type survey struct {
 	name     string
 	verbatim bool
 	missing  *missingRule
+	// blank is what an empty cell stands for, or nil.
+	blank []byte
 
 	// rows counts the cells seen, and shapes those that are not missing.
 	rows   int
@@ -54,12 +56,17 @@ func (o ReadOptions) newSurvey(name string, expectedRows int) *survey {
 		name:         name,
 		verbatim:     o.isVerbatim(name),
 		missing:      o.missingRuleFor(name),
+		blank:        o.blankFor(name),
 		expectedRows: expectedRows,
 	}
 }
 
 // observe takes the column's next cell, trimmed.
 func (s *survey) observe(cell []byte) {
+	if len(cell) == 0 {
+		cell = s.blank
+	}
+
 	if s.guess == guessText {
 		s.observeText(cell)
 		s.rows++
@@ -174,6 +181,10 @@ func (s *survey) needsFill() bool { return s.guess == guessAbandoned }
 
 // fill takes the next cell of the second reading, when the type and the decimal mark are known.
 func (s *survey) fill(cell []byte) {
+	if len(cell) == 0 {
+		cell = s.blank
+	}
+
 	c := s.builder.column
 	if s.missing.matches(cell) {
 		s.keepMissing(cell)

@@ -5,8 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/calendar"
 	"github.com/ecxstats/go-ecx/ecx/internal/xpt"
 )
 
@@ -85,8 +85,6 @@ type transportFiller struct {
 type transportColumn struct {
 	builder *columnBuilder
 	numeric bool
-	// calendar writes a date or time. It is nil for any other variable.
-	calendar func(float64) string
 }
 
 // newTransportFiller adds a column to the table for each variable.
@@ -100,7 +98,10 @@ func newTransportFiller(t *typedTable, variables []xpt.Variable, rows int) *tran
 
 		name, label := t.decode([]byte(v.Name)), t.decode([]byte(v.Label))
 		builder := t.addColumn(string(name), string(label), kind)
-		f.columns = append(f.columns, transportColumn{builder: builder, numeric: v.Numeric, calendar: v.Calendar()})
+		if v.Numeric {
+			builder.column.scale = calendar.OfSASFormat(v.Format)
+		}
+		f.columns = append(f.columns, transportColumn{builder: builder, numeric: v.Numeric})
 	}
 	return f
 }
@@ -120,14 +121,11 @@ func (f *transportFiller) addRow(variables []xpt.Variable, row []byte) error {
 		}
 
 		value, code := xpt.Number(field)
-		switch {
-		case code != "":
+		if code == "" {
+			c.builder.addNumber(value)
+		} else {
 			c.builder.addSpelled(value, code)
 			f.specialMissing++
-		case c.calendar != nil && !math.IsNaN(value):
-			c.builder.addSpelled(value, c.calendar(value))
-		default:
-			c.builder.addNumber(value)
 		}
 	}
 	return nil

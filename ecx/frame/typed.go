@@ -45,6 +45,7 @@ func (o ReadOptions) newTypedTable(name string, rows, columns int) (*typedTable,
 }
 
 // addColumn starts the next column, which is Numeric or Text. The name and label are UTF-8.
+// A reader sets the scale of the builder's column if it holds dates or times, and its valueLabels if it has any.
 func (t *typedTable) addColumn(name, label string, kind Kind) *columnBuilder {
 	b := newColumnBuilder(name, kind, len(t.origin.rows))
 	b.column.label, b.column.places = label, t.origin
@@ -75,7 +76,9 @@ func (t *typedTable) finish() (columns []*Column, notes []string, err error) {
 			return nil, nil, errFileChanged
 		}
 
-		t.options.missingRuleFor(c.name).blank(c)
+		if err := t.options.applyToTyped(c); err != nil {
+			return nil, nil, err
+		}
 		columns = append(columns, c)
 	}
 

@@ -75,33 +75,3 @@ func TestMissingNumbers(t *testing.T) {
 		}
 	}
 }
-
-// SAS counts from 1 January 1960. Ten years with three leap days make 3653 days, and sixty with fifteen 21915.
-func TestCalendar(t *testing.T) {
-	for _, c := range []struct {
-		format string
-		value  float64
-		want   string
-	}{
-		{"DATE", 0, "1960-01-01"},
-		{"date9.", -1, "1959-12-31"},
-		{"YYMMDD10", 3653, "1970-01-01"},
-		{"E8601DA", 21915 + 59, "2020-02-29"},
-		{"DATETIME20.3", 3653*86400 + 3661.9, "1970-01-01T01:01:01Z"},
-		{"E8601DT", -0.5, "1959-12-31T23:59:59Z"},
-		{"TIME8", 45296, "12:34:56"},
-		{"HHMM", 90000, "25:00:00"},
-		{"TIME", -61, "-00:01:01"},
-	} {
-		got := Variable{Format: c.format}.Calendar()(c.value)
-		if got != c.want {
-			t.Errorf("%v as %s: %s, want %s", c.value, c.format, got, c.want)
-		}
-	}
-
-	for _, format := range []string{"", "BEST12", "8.2", "DOLLAR"} {
-		if (Variable{Format: format}).Calendar() != nil {
-			t.Errorf("%q was taken for a date or time", format)
-		}
-	}
-}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"strings"
 	"testing"
@@ -286,9 +287,8 @@ func FuzzReader(f *testing.F) {
 
 			for _, v := range file.Variables {
 				value, _ := Number(v.Field(row))
-				write := v.Calendar()
-				if write != nil && write(value) == "" {
-					t.Errorf("%v as %s is empty", value, v.Format)
+				if math.IsInf(value, 0) {
+					t.Errorf("variable %s is infinite, which no IBM float is", v.Name)
 				}
 			}
 		}
