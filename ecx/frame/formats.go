@@ -25,16 +25,10 @@ type reader func(o ReadOptions, open opener, name string) (columns []*Column, no
 
 // formats are tried in order, and the first to recognise a file reads it.
 var formats = []format{
-	{
-		recognise: either(startsWith(strings.Repeat("\x00", 12)+"\xc2\xea\x81\x60"), hasExtension(".sas7bdat")),
-		read: refuse("a SAS data set (sas7bdat)",
-			`in SAS: proc export data={file} outfile="data.csv" dbms=csv replace; run;`),
-	},
-	{
-		recognise: either(startsWith("<stata_dta>"), hasExtension(".dta")),
-		read: refuse("a Stata data set (dta)",
-			`in Stata, with it open: export delimited using "data.csv", replace`),
-	},
+	{recognise: isSASDataSet, read: ReadOptions.readSASDataSet},
+	{recognise: isStata, read: ReadOptions.readStata},
+	{recognise: isParquet, read: ReadOptions.readParquet},
+	{recognise: isDatasetJSON, read: ReadOptions.readDatasetJSON},
 	{
 		recognise: either(startsWith("X\n\x00\x00\x00"), hasExtension(".rds")),
 		read: refuse("an R object (rds)",

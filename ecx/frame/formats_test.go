@@ -9,8 +9,6 @@ import (
 
 func TestRefusedFormatsGiveTheirExportLine(t *testing.T) {
 	for _, c := range []struct{ name, contents, want string }{
-		{"a.SAS7BDAT", cleanText, `proc export data="a.SAS7BDAT" outfile`},
-		{"a.dta", cleanText, "export delimited"},
 		{`my "a".rds`, cleanText, `readRDS("my \"a\".rds")`},
 		{"a", "RDX2\n", `get(load("a")[1])`},
 		{"a", kit.Gzipped("RDX3\n"), "an R workspace"},
@@ -18,10 +16,6 @@ func TestRefusedFormatsGiveTheirExportLine(t *testing.T) {
 		{"a", "$FL3", "an SPSS data set"},
 		{"a", "**COMPRESSED**", "proc cimport"},
 		{"a", "\xd0\xcf\x11\xe0", "without a password"},
-		// Where the name and the contents disagree, the earlier row of the table wins.
-		{"a.sas7bdat", "<stata_dta>", "a SAS data set"},
-		{"a.rds", "<stata_dta>", "a Stata data set"},
-		{"a.dta", sampleTransport(false), "a Stata data set"},
 	} {
 		_, err := ReadOptions{}.Read(strings.NewReader(c.contents), c.name)
 		kit.Fails(t, err, "which is not read; export it", c.want)
