@@ -1,0 +1,156 @@
+package suspect
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+)
+
+// A Code is a number that probably means missing, with the number of rows that hold it.
+type Code struct {
+	Value float64
+	Count int
+}
+
+// isCustomary reports whether x is a number that forms and databases use for missing.
+func isCustomary(x float64) bool {
+	switch math.Abs(x) {
+	case 7, 8, 9, 77, 88, 97, 98, 99, 777, 888, 997, 998, 999, 7777, 8888, 9997, 9998, 9999,
+		88888, 99998, 99999, 999999, 9999999, 99999999, 9.99, 99.9, 99.99, 999.9, 999.99, 9999.9, 9999.99:
+		return true
+	}
+	return x == -1
+}
+
+// MissingCodes finds the customary codes for missing, such as 999 and -9, that do not belong with the other values:
+// those that lie apart from them, or are far commoner than their neighbours. NaNs are ignored.
+func MissingCodes(values []float64) []Code {
+	counts := map[float64]int{}
+	low, high := math.Inf(1), math.Inf(-1)
+	for _, x := range values {
+		switch {
+		case isCustomary(x):
+			counts[x]++
+		case !math.IsNaN(x):
+			low, high = min(low, x), max(high, x)
+		}
+	}
+
+	// Most columns end here, and are never sorted.
+	maps.DeleteFunc(counts, func(x float64, count int) bool {
+		return x > low && x < high && !isSpike(x, count, values)
+	})
+	if len(counts) == 0 || low >= high {
+		return nil
+	}
+
+	var codes, above, below []Code
+	for _, x := range slices.Sorted(maps.Keys(counts)) {
+		switch {
+		case x > high:
+			above = append(above, Code{x, counts[x]})
+		case x < low:
+			below = append(below, Code{x, counts[x]})
+		default:
+			codes = append(codes, Code{x, counts[x]})
+		}
+	}
+
+	rest := slices.DeleteFunc(slices.Clone(values), func(x float64) bool { return math.IsNaN(x) || counts[x] > 0 })
+	slices.Sort(rest)
+	codes = slices.Concat(codes, codesAbove(above, rest), codesBelow(below, rest))
+	slices.SortFunc(codes, func(a, b Code) int { return cmp.Compare(a.Value, b.Value) })
+	return codes
+}
+
+// isSpike reports whether a long code within the range of the values has ten times the count of any value near it.
+func isSpike(x float64, count int, values []float64) bool {
+	const leastCount, ratio = 5, 10
+	if math.Abs(x) < 99 || count < leastCount {
+		return false
+	}
+
+	near := map[float64]int{}
+	for _, v := range values {
+		if !isCustomary(v) && math.Abs(v-x) <= math.Abs(x)/4 {
+			near[v]++
+			if near[v] > 1 && ratio*near[v] > count {
+				return false
+			}
+		}
+	}
+
+	// Among a few doses or scores, no value has a neighbour.
+	return len(near) >= leastCount
+}
+
+// codesAbove goes up from the sorted rest through the candidates. The first that lies apart is a code, with all past it.
+func codesAbove(candidates []Code, rest []float64) []Code {
+	for k, c := range candidates {
+		if liesApart(c, rest) {
+			return candidates[k:]
+		}
+		rest = slices.Concat(rest, slices.Repeat([]float64{c.Value}, c.Count))
+	}
+	return nil
+}
+
+// codesBelow is codesAbove for the other end. A negative code needs no gap in a measurement that is never negative.
+func codesBelow(candidates []Code, rest []float64) []Code {
+	const measurement = 15 // different values, past which a lone -1 is not the end of a short scale
+
+	candidates = slices.DeleteFunc(candidates, func(c Code) bool { return c.Value > 0 })
+	if len(candidates) == 0 {
+		return nil
+	}
+	if rest[0] >= 0 && len(slices.Compact(slices.Clone(rest))) >= measurement {
+		return candidates
+	}
+
+	mirrored := make([]float64, len(rest))
+	for i, x := range rest {
+		mirrored[len(rest)-1-i] = -x
+	}
+	return mirror(codesAbove(mirror(candidates), mirrored))
+}
+
+// mirror negates the codes, and keeps them in order.
+func mirror(codes []Code) []Code {
+	var mirrored []Code
+	for _, c := range slices.Backward(codes) {
+		mirrored = append(mirrored, Code{-c.Value, c.Count})
+	}
+	return mirrored
+}
+
+// liesApart reports whether a value is too far above the sorted rest to be their tail.
+//
+// An exponential tail with mean excess s puts m values a gap g past the greatest with a chance of about exp(−m g / s).
+// A value is seldom exactly 999 by chance, so a long code needs less of that evidence than a short one.
+func liesApart(c Code, rest []float64) bool {
+	const inTail = 10
+	n := len(rest)
+	if n < inTail {
+		return false
+	}
+
+	// The tail is the ten greatest values with their ties, but never all of the values.
+	start, _ := slices.BinarySearch(rest, rest[n-inTail])
+	if start == 0 {
+		start = slices.IndexFunc(rest, func(x float64) bool { return x > rest[0] })
+	}
+	var meanExcess, widestStep float64
+	for i := start; i < n; i++ {
+		meanExcess += (rest[i] - rest[start-1]) / float64(n-start)
+		widestStep = max(widestStep, rest[i]-rest[i-1])
+	}
+
+	gap := c.Value - rest[n-1]
+	evidence := float64(c.Count) * gap / meanExcess
+	if c.Value > 100 {
+		return evidence >= 3
+	}
+	// The top of a scale, such as 0, 3, 6, 9, is one more step.
+	return evidence >= 6 && gap > 2*widestStep
+}

@@ -1,0 +1,39 @@
+// Package suspect recognises what is often wrong with a clinical file: a code
+// that means missing, a patient on two rows, and sources in different units.
+// It works on plain values, so that a study and the inspection of a file agree.
+package suspect
+
+import (
+	"regexp"
+	"strings"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+)
+
+// These match a column's name once it is reduced to its letters and digits.
+var (
+	patientName = regexp.MustCompile(`^(id|usubjid|mrn|pid|ptid|recordid|studyno|randno|screeningno|` +
+		`(unique|study|trial)?(subject|subj|patient|pat|pt|participant|person|case)(id|identifier|no|nr|num|number|code)|` +
+		`subject|subj|patient|participant|who)$`)
+	visitName = regexp.MustCompile(`^(a?visit(n|num|number|name|id|no)?|a?tptn?|timepoint|param(cd)?|` +
+		`redcap(eventname|repeatinstance)|[a-z]{2}testcd)$`)
+	siteName = regexp.MustCompile(`^(site|center|centre|hospital|clinic|study|trial|project|cohort|registry|country)` +
+		`(id|no|nr|num|number|code|name|masked)?$`)
+)
+
+// PatientColumn reports whether a column's name is one that patients' ids go by. That of a site or a study is not.
+func PatientColumn(name string) bool { return patientName.MatchString(words.Skeleton(name)) }
+
+// VisitColumn reports whether a column's name is one that tells a patient's rows apart: a visit or a parameter.
+func VisitColumn(name string) bool { return visitName.MatchString(words.Skeleton(name)) }
+
+// SiteColumn reports whether a column's name is that of a site or a study, each of which may number its own patients.
+func SiteColumn(name string) bool { return siteName.MatchString(words.Skeleton(name)) }
+
+var missingLabel = regexp.MustCompile(`^(missing|unknown|unk|refused|declined|dontknow|donotknow|noanswer|nodata|` +
+	`ne|nd|nk|na|unevaluable|not(known|done|recorded|reported|available|evaluable|evaluated|assessed|applicable|stated))$`)
+
+// LabelMeansMissing reports whether a value label, or a level, says that the value is not known.
+func LabelMeansMissing(label string) bool {
+	return missingLabel.MatchString(words.Skeleton(label)) || strings.TrimSpace(label) == "?"
+}
