@@ -116,16 +116,16 @@ func (x *Reader) readUntilRows() error {
 			return err
 		}
 
+		if h.kind == "OBSV8" {
+			x.stated = statedRows(h.numbers)
+		}
+		if strings.HasPrefix(h.kind, "OBS") {
+			return nil
+		}
+
 		countText := strings.TrimSpace(h.numbers)
 		count, err := strconv.Atoi(countText)
-		switch {
-		case h.kind == "OBSV8" && err == nil && count > 0 && h.numbers[0] == ' ':
-			// Some writers put the number of rows here, after spaces.
-			x.stated = count
-			return nil
-		case strings.HasPrefix(h.kind, "OBS"):
-			return nil
-		case err != nil || count > len(x.Variables):
+		if err != nil || count > len(x.Variables) {
 			return damaged("the number of long labels is %q", countText)
 		}
 
@@ -133,6 +133,16 @@ func (x *Reader) readUntilRows() error {
 			return err
 		}
 	}
+}
+
+// statedRows is the number of rows in a version 8 header, or -1. SAS writes
+// and reads it in the first 15 characters, and other writers leave zeros there.
+func statedRows(numbers string) int {
+	count, err := strconv.Atoi(strings.TrimSpace(numbers[:15]))
+	if err != nil || count < 1 {
+		return -1
+	}
+	return count
 }
 
 // readLongLabels reads entries of a variable number, the lengths of its texts,

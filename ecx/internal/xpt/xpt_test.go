@@ -203,15 +203,19 @@ func TestRowsEndAnywhereInACard(t *testing.T) {
 func TestStatedRowCount(t *testing.T) {
 	s := visits()
 	s.version8, s.fields, s.rows = true, s.fields[1:], []string{"a  ", "   ", "   "}
-	s.rowCount = fmt.Sprintf("%15d", 3)
-	_, rows, err := readAll(strings.NewReader(s.String()))
-	if err != nil || !slices.Equal(rows, s.rows) {
-		t.Errorf("rows %q (%v)", rows, err)
-	}
 
-	s.rowCount = fmt.Sprintf("%15d", 100)
-	_, _, err = readAll(strings.NewReader(s.String()))
-	kit.Fails(t, err, "cut off")
+	// The count has 15 characters, as in SAS's macros LOC2XPT and XPT2LOC, whatever pads or follows it.
+	for _, layout := range []string{"%15d", "%015d", "%-15d", "%15d" + zero[:15], "%015d" + zero[:15]} {
+		s.rowCount = fmt.Sprintf(layout, 3)
+		_, rows, err := readAll(strings.NewReader(s.String()))
+		if err != nil || !slices.Equal(rows, s.rows) {
+			t.Errorf("%q: rows %q (%v)", s.rowCount, rows, err)
+		}
+
+		s.rowCount = fmt.Sprintf(layout, 100)
+		_, _, err = readAll(strings.NewReader(s.String()))
+		kit.Fails(t, err, "cut off")
+	}
 }
 
 func TestDamageIsNamed(t *testing.T) {
