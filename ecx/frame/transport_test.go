@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
 )
@@ -75,6 +76,31 @@ func TestDamagedTransportIsRefused(t *testing.T) {
 
 	_, err := read(whole + whole[240:])
 	kit.Fails(t, err, "more than one data set")
+}
+
+// Each variable is named for its format. R's haven gives the stored numbers, and
+// as.Date(22000, "1960-01-01") and as.POSIXct(1900800000, "UTC", origin = "1960-01-01") what they stand for.
+func TestEverySASDateFormat(t *testing.T) {
+	f := kit.Must(ReadFile("../testdata/cases/date_formats.xpt"))
+	wantEqual(t, "columns", 23, len(f.Columns()))
+
+	for j, c := range f.Columns() {
+		texts, number, isDate := "2020-03-26|1959-12-31", 22000.0, true
+		switch {
+		case j >= 20:
+			texts, number, isDate = "01:01:01|01:01:01", 3661.25, false
+		case j >= 13:
+			texts, number = "2020-03-26T00:00:00Z|2020-03-26T00:00:00Z", 1900800000.25
+		}
+
+		wantEqual(t, c.Name(), texts, textsOf(c))
+		wantEqual(t, c.Name()+" as a number", number, kit.Must(c.Float(0)))
+		wantEqual(t, c.Name()+" is a date", isDate, c.IsDate())
+		if isDate {
+			days := kit.Must(c.Date(0)) - NewDate(2020, time.March, 26)
+			kit.Between(t, c.Name()+" in days from 26 March", float64(days), 0, 0.3/86400)
+		}
+	}
 }
 
 // The expected contents are those that R's haven 2.5.1 reads.

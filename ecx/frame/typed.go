@@ -2,10 +2,8 @@ package frame
 
 import (
 	"errors"
-	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/charmap"
 )
 
 // A typedTable gathers the columns of a format that stores their types, and does
@@ -19,9 +17,10 @@ type typedTable struct {
 	origin   *places
 	builders []*columnBuilder
 
-	// stated is the encoding in the options, or nil. legacy says that some text was read as Windows-1252.
+	// stated is the encoding in the options, or nil. In place of nil, a reader may put the one that its file records.
 	stated encoding.Encoding
-	legacy bool
+	// seen is what decode has met.
+	seen textSeen
 }
 
 // newTypedTable starts the table of the named file, if its size is within the limits.
@@ -44,28 +43,13 @@ func (o ReadOptions) newTypedTable(name string, rows, columns int) (*typedTable,
 	return &typedTable{options: o, origin: origin, stated: stated}, nil
 }
 
-// addColumn starts the next column, which is Numeric or Text. The name and label are UTF-8.
+// addColumn starts the next column, which is Numeric or Text. The name and label are UTF-8, or from decode.
 // A reader sets the scale of the builder's column if it holds dates or times, and its valueLabels if it has any.
 func (t *typedTable) addColumn(name, label string, kind Kind) *columnBuilder {
 	b := newColumnBuilder(name, kind, len(t.origin.rows))
 	b.column.label, b.column.places = label, t.origin
 	t.builders = append(t.builders, b)
 	return b
-}
-
-// decode gives UTF-8 for text from a format that does not record its encoding.
-func (t *typedTable) decode(text []byte) []byte {
-	e := t.stated
-	if e == nil || e == encoding.Nop {
-		if utf8.Valid(text) {
-			return text
-		}
-		e, t.legacy = charmap.Windows1252, true
-	}
-
-	// Decoders replace what they cannot read, and do not fail.
-	decoded, _ := e.NewDecoder().Bytes(text)
-	return decoded
 }
 
 // finish returns the columns and the notes. Every column must have had the stated number of rows.
@@ -75,15 +59,18 @@ func (t *typedTable) finish() (columns []*Column, notes []string, err error) {
 		if c.Len() != len(t.origin.rows) {
 			return nil, nil, errFileChanged
 		}
-
-		if err := t.options.applyToTyped(c); err != nil {
-			return nil, nil, err
-		}
 		columns = append(columns, c)
 	}
 
-	if t.legacy {
-		notes = append(notes, legacyNote)
+	notes, err = t.settleText(columns)
+	if err != nil {
+		return nil, nil, err
+	}
+
+	for _, c := range columns {
+		if err := t.options.applyToTyped(c); err != nil {
+			return nil, nil, err
+		}
 	}
 	return columns, notes, nil
 }
