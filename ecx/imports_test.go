@@ -79,6 +79,21 @@ func TestImportsNoPlottingOrFileFormats(t *testing.T) {
 	}
 }
 
+// Every notebook cell is linked anew, so one that reads no Parquet must not pay for its reader.
+func TestParquetIsLinkedOnlyOnRequest(t *testing.T) {
+	reader := regexp.MustCompile(`parquet|klauspost|brotli|lz4`)
+	for _, pkg := range []string{".", "./frame", "./learn", "./show", "./chart", "./report", "./sim", "../datasets"} {
+		dependencies := goList(t, ".Deps", pkg)
+		if i := slices.IndexFunc(dependencies, reader.MatchString); i >= 0 {
+			t.Errorf("%s depends on %s", pkg, dependencies[i])
+		}
+	}
+
+	for _, pkg := range []string{"./frame/parquet", "./cmd/ecx"} {
+		kit.Contains(t, strings.Join(goList(t, ".Deps", pkg), " "), "github.com/parquet-go/parquet-go")
+	}
+}
+
 // A type that embeds another takes on all its methods, and the two jobs can no longer be told apart.
 // The exported results embed Interval and the like, which is for their users' sake.
 func TestNoWorkingTypeIsEmbeddedTwice(t *testing.T) {

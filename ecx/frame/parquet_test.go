@@ -1,0 +1,20 @@
+package frame
+
+import (
+	"testing"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/columnar"
+	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
+)
+
+// The reader itself is tested in package frame/parquet.
+func TestParquetWithoutItsPackageGivesTheLineToAdd(t *testing.T) {
+	// Another test of this package may have linked the reader.
+	linked := columnar.OpenParquet
+	columnar.OpenParquet = nil
+	t.Cleanup(func() { columnar.OpenParquet = linked })
+
+	_, err := ReadFile("../testdata/formats/pbc_2y.parquet")
+	kit.Fails(t, err, "pbc_2y.parquet: this is a Parquet file",
+		`import _ "github.com/ecxstats/go-ecx/ecx/frame/parquet"`)
+}
