@@ -1,9 +1,222 @@
 package frame
 
-import "errors"
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"strings"
+	"unicode/utf8"
 
-func isStata([]byte, string) bool { return false }
+	"github.com/ecxstats/go-ecx/ecx/internal/calendar"
+	"github.com/ecxstats/go-ecx/ecx/internal/dta"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+)
 
-func (o ReadOptions) readStata(opener, string) ([]*Column, []string, error) {
-	return nil, nil, errors.ErrUnsupported
+var errNotStata = errors.New("the name ends in .dta, but this is not a Stata data set; " +
+	"save it again from Stata, or give it the extension of its real format")
+
+// isStata recognises a Stata data set, and a file that is named as one.
+func isStata(head []byte, name string) bool { return dta.Is(head) || hasExtension(".dta")(head, name) }
+
+// readStata reads a Stata data set.
+func (o ReadOptions) readStata(open opener, name string) ([]*Column, []string, error) {
+	head, err := readHead(open)
+	if err != nil {
+		return nil, nil, err
+	}
+	if !dta.Is(head) {
+		return nil, nil, errNotStata
+	}
+
+	source, release, err := randomAccess(open)
+	if err != nil {
+		return nil, nil, err
+	}
+	defer release()
+
+	file, err := dta.Open(source)
+	if err != nil {
+		return nil, nil, err
+	}
+	t, err := o.newTypedTable(name, file.Rows, len(file.Variables))
+	if err != nil {
+		return nil, nil, err
+	}
+	tables, err := file.ReadTables()
+	if err != nil {
+		return nil, nil, err
+	}
+
+	filler := newStataFiller(t, file, tables)
+	if err := file.EachRow(filler.addRow); err != nil {
+		return nil, nil, err
+	}
+
+	columns, notes, err := t.finish()
+	return columns, append(notes, filler.notes()...), err
+}
+
+// A stataFiller feeds the rows of a Stata data set to the column builders.
+type stataFiller struct {
+	table   *typedTable
+	file    *dta.File
+	tables  dta.Tables
+	columns []stataColumn
+
+	// rows counts the rows so far, specialMissing the values such as .a, and strLBytes the long text in the columns.
+	rows, specialMissing int
+	strLBytes            int64
+}
+
+type stataColumn struct {
+	variable *dta.Variable
+	builder  *columnBuilder
+	// strLCodes has the level of each long string that the column has met, so that none is read twice.
+	strLCodes map[dta.Key]int32
+}
+
+// newStataFiller adds a column to the table for each variable.
+func newStataFiller(t *typedTable, file *dta.File, tables dta.Tables) *stataFiller {
+	f := &stataFiller{table: t, file: file, tables: tables}
+	labelSets := f.labelSets()
+
+	for j := range file.Variables {
+		v := &file.Variables[j]
+		name, label := string(f.text([]byte(v.Name))), string(f.text([]byte(v.Label)))
+
+		c := stataColumn{variable: v}
+		if v.Numeric() {
+			c.builder = t.addColumn(name, label, Numeric)
+			c.builder.column.scale = stataScale(v.Format)
+			c.builder.column.valueLabels = labelSets[v.LabelSet]
+		} else {
+			c.builder = t.addColumn(name, label, Text)
+			c.strLCodes = map[dta.Key]int32{}
+		}
+		f.columns = append(f.columns, c)
+	}
+	return f
+}
+
+// labelSets gives the value labels by the name of their set. A set with no labels is left out.
+func (f *stataFiller) labelSets() map[string]words.Labels {
+	sets := map[string]words.Labels{}
+	for name, stored := range f.tables.LabelSets {
+		labels := words.Labels{}
+		for code, label := range stored {
+			if text := f.text(label); len(text) > 0 {
+				labels[words.Exact(float64(code))] = string(text)
+			}
+		}
+
+		if len(labels) > 0 {
+			sets[name] = labels
+		}
+	}
+	return sets
+}
+
+// text gives a stored string as UTF-8, without padding. Stata does not convert the
+// strings of an older data set when it saves them, so even a Unicode format may need decoding.
+func (f *stataFiller) text(stored []byte) []byte {
+	stored = bytes.Trim(stored, " ")
+	if f.file.Unicode() && utf8.Valid(stored) {
+		return stored
+	}
+	return f.table.decode(stored)
+}
+
+// addRow adds each field of a row to its column.
+func (f *stataFiller) addRow(row []byte) error {
+	f.rows++
+	for _, c := range f.columns {
+		switch c.variable.Type {
+		case dta.String:
+			c.builder.addText(f.text(c.variable.Text(row)))
+		case dta.StrL:
+			if err := f.addStrL(c, f.file.Key(c.variable, row)); err != nil {
+				return err
+			}
+		default:
+			f.addNumber(c, row)
+		}
+	}
+	return nil
+}
+
+func (f *stataFiller) addNumber(c stataColumn, row []byte) {
+	const millisecondsInSecond = 1000
+
+	x, code := f.file.Number(c.variable, row)
+	switch {
+	case code != "":
+		c.builder.addSpelled(x, code)
+		f.specialMissing++
+	case c.builder.column.scale.Part == calendar.DateTime:
+		c.builder.addNumber(x / millisecondsInSecond)
+	default:
+		c.builder.addNumber(x)
+	}
+}
+
+func (f *stataFiller) addStrL(c stataColumn, key dta.Key) error {
+	if code, known := c.strLCodes[key]; known {
+		c.builder.addCode(code)
+		return nil
+	}
+
+	stored, err := f.tables.StrL(key, f.rows)
+	if err != nil {
+		return err
+	}
+
+	// The file stores a string once, but each column that refers to it takes a copy.
+	if f.strLBytes += int64(len(stored)); f.strLBytes > limits.unpacked {
+		return errTooLarge(limits.unpacked)
+	}
+	c.builder.addText(f.text(stored))
+	c.strLCodes[key] = c.builder.column.codes[f.rows-1]
+	return nil
+}
+
+// notes says what was read as missing, and which columns Stata shows as dates although they stay numbers here.
+func (f *stataFiller) notes() (notes []string) {
+	if f.specialMissing > 0 {
+		notes = append(notes, fmt.Sprintf(
+			"Stata special missing values (.a to .z) were read as missing: %d in all.", f.specialMissing))
+	}
+
+	var periods []string
+	for _, c := range f.columns {
+		if c.variable.Numeric() && hasStataFormat(c.variable.Format, "tw", "tm", "tq", "th", "tb") {
+			periods = append(periods, c.builder.column.name)
+		}
+	}
+	if periods != nil {
+		notes = append(notes, fmt.Sprintf("Stata's counts of weeks, months, quarters, half-years or business days "+
+			"were read as numbers, not dates: %s.", words.List(periods)))
+	}
+	return notes
+}
+
+// stataScale is the scale that a display format gives a variable, once milliseconds have become
+// seconds. Stata counts from 1960, as SAS does. The leap seconds of %tC are not taken out.
+func stataScale(format string) calendar.Scale {
+	switch {
+	case hasStataFormat(format, "td", "d"):
+		return calendar.SASDate
+	case hasStataFormat(format, "tc", "tC"):
+		return calendar.SASDateTime
+	}
+	return calendar.Scale{}
+}
+
+// hasStataFormat reports whether a format such as %-tdCCYY is of one of some kinds, such as td.
+func hasStataFormat(format string, kinds ...string) bool {
+	for _, kind := range kinds {
+		if strings.HasPrefix(format, "%"+kind) || strings.HasPrefix(format, "%-"+kind) {
+			return true
+		}
+	}
+	return false
 }
