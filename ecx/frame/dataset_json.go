@@ -1,9 +1,133 @@
 package frame
 
-import "errors"
+import (
+	"compress/flate"
+	"compress/zlib"
+	"errors"
+	"fmt"
 
-func isDatasetJSON([]byte, string) bool { return false }
+	"golang.org/x/text/encoding"
 
-func (o ReadOptions) readDatasetJSON(opener, string) ([]*Column, []string, error) {
-	return nil, nil, errors.ErrUnsupported
+	"github.com/ecxstats/go-ecx/ecx/internal/datasetjson"
+)
+
+const uncountedNote = `The file does not state its number of rows ("records"), so a loss of rows would not show.`
+
+// readDatasetJSON reads a Dataset-JSON file in any of its forms.
+func (o ReadOptions) readDatasetJSON(open opener, name string) ([]*Column, []string, error) {
+	stated, err := o.statedEncoding()
+	if err != nil {
+		return nil, nil, err
+	}
+	head, err := readHead(open)
+	if err != nil {
+		return nil, nil, err
+	}
+
+	text := jsonText(open, head)
+	if isZlib(head, name) {
+		text = withoutMark(inflating(open))
+	}
+
+	// The standard asks for UTF-8, so a stated encoding is used only for a file that breaks that rule.
+	columns, notes, err := o.readDatasetText(text, name)
+	if errors.Is(err, datasetjson.ErrNotUTF8) && stated != nil && stated != encoding.Nop {
+		columns, notes, err = o.readDatasetText(decoding(text, stated), name)
+	}
+
+	var corrupt flate.CorruptInputError
+	switch {
+	case errors.Is(err, datasetjson.ErrNotUTF8):
+		err = fmt.Errorf("%w; correct it, or state the encoding (ReadOptions.Encoding, --encoding)", err)
+	case errors.Is(err, zlib.ErrChecksum), errors.As(err, &corrupt):
+		err = fmt.Errorf("the compressed file is damaged (%w); copy it again", err)
+	}
+	return columns, notes, err
+}
+
+// readDatasetText reads the text twice. The columns may follow the rows, and the
+// stated number of rows may be wrong, so no memory is taken until the second time.
+func (o ReadOptions) readDatasetText(text opener, name string) ([]*Column, []string, error) {
+	r, err := text()
+	if err != nil {
+		return nil, nil, err
+	}
+	summary, err := datasetjson.Summarise(r, checkSize)
+	if err != nil {
+		return nil, nil, err
+	}
+
+	t, err := o.newTypedTable(name, summary.Rows, len(summary.Columns))
+	if err != nil {
+		return nil, nil, err
+	}
+	filler := newDatasetFiller(t, summary)
+
+	if r, err = text(); err != nil {
+		return nil, nil, err
+	}
+	if err := datasetjson.EachRow(r, filler.addRow); err != nil {
+		return nil, nil, err
+	}
+
+	columns, notes, err := t.finish()
+	if !summary.Counted {
+		notes = append(notes, uncountedNote)
+	}
+	return columns, notes, err
+}
+
+// A datasetFiller feeds the rows of a Dataset-JSON file to the column builders.
+type datasetFiller struct {
+	summary  datasetjson.Summary
+	builders []*columnBuilder
+}
+
+// newDatasetFiller adds each of the file's columns to the table.
+func newDatasetFiller(t *typedTable, summary datasetjson.Summary) *datasetFiller {
+	f := &datasetFiller{summary: summary}
+	for _, c := range summary.Columns {
+		kind := Text
+		if c.Numeric() {
+			kind = Numeric
+		}
+
+		builder := t.addColumn(c.Name, c.Label, kind)
+		builder.column.scale = c.Scale
+		if c.Boolean() {
+			builder.column.goType = boolType
+		}
+		f.builders = append(f.builders, builder)
+	}
+	return f
+}
+
+// addRow adds each value of a row to its column.
+func (f *datasetFiller) addRow(number int, row []datasetjson.Value) error {
+	if number > f.summary.Rows || len(row) != len(f.builders) {
+		return errFileChanged
+	}
+
+	for j, value := range row {
+		if err := addDatasetValue(f.builders[j], &f.summary.Columns[j], value); err != nil {
+			return fmt.Errorf("row %d: %w", number, err)
+		}
+	}
+	return nil
+}
+
+func addDatasetValue(b *columnBuilder, c *datasetjson.Column, value datasetjson.Value) error {
+	if !c.Numeric() {
+		text, err := c.Text(value)
+		b.addText(text)
+		return err
+	}
+
+	x, digits, err := c.Number(value)
+	if digits == "" {
+		b.addNumber(x)
+	} else {
+		b.addSpelled(x, digits)
+	}
+	return err
 }
