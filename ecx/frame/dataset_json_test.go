@@ -106,9 +106,40 @@ func TestDatasetJSONPBCIsTheCSV(t *testing.T) {
 	wantEqual(t, "records", want.Records(), got.Records())
 }
 
+func TestDatasetJSONAgreesWithItsTransportTwin(t *testing.T) {
+	// CDISC revised ADSL between the two, and three of its 49 columns are new.
+	for name, inBoth := range map[string]int{"adsl": 46, "adtte": 26} {
+		f := kit.Must(ReadFile(kit.Shared(t, "formats/cdisc-dataset-json/"+name+".json")))
+		twins := map[string]*Column{}
+		for _, c := range kit.Must(ReadFile(kit.Shared(t, "formats/cdisc-pilot/"+name+".xpt"))).Columns() {
+			twins[c.Name()] = c
+		}
+
+		compared := 0
+		for _, c := range f.Columns() {
+			twin := twins[c.Name()]
+			if twin == nil {
+				continue
+			}
+
+			compared++
+			wantEqual(t, c.Name(), twin.scale, c.scale)
+			for row := range twin.Len() {
+				if c.Kind() == Numeric && !c.Missing(row) {
+					kit.Near(t, c.Name(), kit.Must(c.Float(row)), kit.Must(twin.Float(row)), 1e-14)
+				} else {
+					wantEqual(t, c.Name(), twin.Text(row), c.Text(row))
+				}
+			}
+		}
+		wantEqual(t, "columns in both", inBoth, compared)
+	}
+}
+
 func TestDatasetJSONValues(t *testing.T) {
 	for _, c := range []struct{ attributes, value, want string }{
 		{`"dataType":"integer"`, "3.0", "3"},
+		{`"dataType":"integer"`, "-33.3", "-33.3"},
 		{`"dataType":"integer"`, `""`, ""},
 		{`"dataType":"decimal"`, "0.25", "0.25"},
 		{`"dataType":"decimal"`, `"-.5E1"`, "-5"},
@@ -135,7 +166,7 @@ func TestDatasetJSONValuesOfTheWrongType(t *testing.T) {
 	for attributes, values := range map[string][]string{
 		`"dataType":"string"`:               {"1", "true", `["a","b"]`, `{"a":1,"b":2}`},
 		`"dataType":"boolean"`:              {"1", `"true"`},
-		`"dataType":"integer"`:              {"1.5", `"1"`, "false"},
+		`"dataType":"integer"`:              {`"1"`, "false"},
 		`"dataType":"double"`:               {"1e999", `"1.5"`, `"NaN"`},
 		`"dataType":"decimal"`:              {`"1,5"`, `"0,125"`, `"Inf"`, `"NaN"`, `"0x1p2"`, `"."`, `"<0.1"`},
 		`"dataType":"date"` + converted:     {`"2019-06"`, `"2019-02-30"`, `"30/06/2019"`, "21730"},

@@ -201,6 +201,18 @@ func TestStataLongStringsAreSharedBetweenCells(t *testing.T) {
 	}
 }
 
+func TestStataFormat119AsHavenWritesIt(t *testing.T) {
+	// Its keys are split as in format 118. Split as in 119, that of row 256 would be row 1's.
+	s := stataSample{format: 119, types: []uint16{stataStrL}, rows: 256}
+	for row := uint64(1); row <= s.rows; row++ {
+		s.data += s.integer(2, 1) + s.integer(6, row)
+		s.strLs += s.strL(1, row, fmt.Sprint("row ", row))
+	}
+
+	c := kit.Must(read(s.String())).Columns()[0]
+	wantEqual(t, "values", []string{"row 1", "row 256"}, []string{c.Text(0), c.Text(255)})
+}
+
 func TestStataValueLabels(t *testing.T) {
 	const minusNine, dotA = 1<<32 - 9, 2147483622
 

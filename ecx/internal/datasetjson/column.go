@@ -29,7 +29,6 @@ type form string
 const (
 	asString   form = "a string"
 	asBoolean  form = "true or false"
-	asInteger  form = "a whole number, without quotes"
 	asNumber   form = "a number, without quotes"
 	asDecimal  form = `a decimal such as "1234.5"`
 	asDate     form = `a full date such as "2019-06-30"`
@@ -38,12 +37,13 @@ const (
 )
 
 // forms gives the form of each dataType: without a targetDataType, and with one, which asks for numbers.
-// So SDTM's dates, which may be partial, stay text, and ADaM's become numbers.
+// So SDTM's dates, which may be partial, stay text, and ADaM's become numbers. An integer column may
+// hold fractions, as some of CDISC's own examples do; they are read as written.
 var forms = map[string]struct{ plain, converted form }{
 	"string":   {asString, asDecimal},
 	"URI":      {asString, asString},
 	"boolean":  {asBoolean, asBoolean},
-	"integer":  {asInteger, asInteger},
+	"integer":  {asNumber, asNumber},
 	"float":    {asNumber, asDecimal},
 	"double":   {asNumber, asDecimal},
 	"decimal":  {asDecimal, asDecimal},
@@ -138,14 +138,14 @@ func (c *Column) Number(v Value) (x float64, digits string, err error) {
 		return math.NaN(), "", nil
 	case v.isString():
 		x, ok = c.fromString(v.text())
-	case v.isNumber() && (c.form == asInteger || c.form == asNumber || c.form == asDecimal):
+	case v.isNumber() && (c.form == asNumber || c.form == asDecimal):
 		x, ok = parseFloat(v)
 	}
 
-	if !ok || (c.form == asInteger && !v.isString() && x != math.Trunc(x)) {
+	if !ok {
 		return 0, "", c.wrongType(v)
 	}
-	if c.form == asInteger && math.Abs(x) >= firstInexact {
+	if c.dataType == "integer" && math.Abs(x) >= firstInexact {
 		digits = string(v)
 	}
 	return x, digits, nil

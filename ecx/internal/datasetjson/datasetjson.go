@@ -128,7 +128,10 @@ func checkRecords(records Value, rows int) error {
 	}
 
 	var stated float64
-	if err := json.Unmarshal(records, &stated); err != nil || stated != float64(rows) {
+	if err := json.Unmarshal(records, &stated); err != nil {
+		return damaged(`"records" is %s, which is not a number`, records.shown())
+	}
+	if stated != float64(rows) {
 		return damaged(`"records" is %s, but it has %s`, records.shown(), words.Count(rows, "row"))
 	}
 	return nil

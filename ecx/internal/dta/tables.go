@@ -1,6 +1,11 @@
 package dta
 
-import "bytes"
+import (
+	"bytes"
+	"errors"
+)
+
+var errUnknownKey = errors.New("a key stands for no long string")
 
 // Tables hold what follows the rows, and what the rows refer to.
 type Tables struct {
@@ -20,17 +25,53 @@ func (f *File) ReadTables() (Tables, error) {
 	c.tag("</strls><value_labels>")
 	labelSets := f.readLabelSets(c)
 	c.tag("</value_labels></stata_dta>")
+	if c.err != nil {
+		return Tables{}, c.err
+	}
 
-	return Tables{StrLs: strLs, LabelSets: labelSets}, c.err
+	t := Tables{StrLs: strLs, LabelSets: labelSets}
+	f.settleKeys(t)
+	return t, nil
+}
+
+// settleKeys allows for R's haven, which writes format 119 with the keys of format 118. The choice
+// is made for the whole file, since a key that is split in the wrong place can lead to another row's string.
+func (f *File) settleKeys(t Tables) {
+	if f.layout != layouts[119] || len(t.StrLs) == 0 {
+		return
+	}
+
+	lookUpAll := func(row []byte) error {
+		for j := range f.Variables {
+			if v := &f.Variables[j]; v.Type == StrL && !t.has(f.Key(v, row)) {
+				return errUnknownKey
+			}
+		}
+		return nil
+	}
+	if f.EachRow(lookUpAll) == nil {
+		return
+	}
+
+	// If neither way fits, the file is damaged, and the row at fault is found by the proper one.
+	f.layout.keyVariable = layouts[118].keyVariable
+	if f.EachRow(lookUpAll) != nil {
+		f.layout = layouts[119]
+	}
+}
+
+// has reports whether a key stands for a string.
+func (t Tables) has(key Key) bool {
+	_, found := t.StrLs[key]
+	return found || key == Key{}
 }
 
 // StrL is the string that a key stands for. The error names a row, counted from 1.
 func (t Tables) StrL(key Key, row int) ([]byte, error) {
-	text, found := t.StrLs[key]
-	if !found && key != (Key{}) {
+	if !t.has(key) {
 		return nil, damaged("row %d refers to a long string that is not in the file", row)
 	}
-	return text, nil
+	return t.StrLs[key], nil
 }
 
 func (f *File) readStrLs(c *cursor) map[Key][]byte {
