@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"reflect"
 	"strconv"
 	"strings"
 
@@ -27,8 +28,8 @@ func (o ReadOptions) From(source DataFrame) (*Frame, error) {
 	if err := o.check(); err != nil {
 		return nil, err
 	}
-	if source == nil || len(source.Names()) == 0 {
-		return nil, errors.New("the data frame has no columns, as after a failed load; check its Err field")
+	if err := checkDataFrame(source); err != nil {
+		return nil, err
 	}
 
 	keys, rows := source.Names(), source.Maps()
@@ -55,6 +56,29 @@ func (o ReadOptions) From(source DataFrame) (*Frame, error) {
 		columns[untyped[k].position] = s.builder.finish()
 	}
 	return o.finishFrame("", columns, typingNotes(surveys))
+}
+
+// checkDataFrame refuses a failed data frame, with the cause that gota keeps in its Err field.
+func checkDataFrame(source DataFrame) error {
+	const failed = "the data frame has no columns, as after a failed load; check its Err field"
+
+	value := reflect.Indirect(reflect.ValueOf(source))
+	if !value.IsValid() {
+		return errors.New(failed)
+	}
+	if len(source.Names()) > 0 {
+		return nil
+	}
+
+	// The field is read by its name, since gota's Error method is not there on a frame passed by value.
+	if value.Kind() == reflect.Struct {
+		if field := value.FieldByName("Err"); field.IsValid() {
+			if cause, isError := field.Interface().(error); isError {
+				return fmt.Errorf("%s, which says: %w", failed, cause)
+			}
+		}
+	}
+	return errors.New(failed)
 }
 
 // A stringColumn is a column of a data frame that holds strings, and so has yet to be typed.

@@ -3,6 +3,7 @@ package show
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/frame"
@@ -13,28 +14,59 @@ import (
 const shownRows = 30
 
 func frameTable(f *frame.Frame) *Table {
-	t := frameRows(f, min(f.Len(), shownRows))
+	t := frameRows(f.Head(shownRows))
+	for j, c := range f.Columns() {
+		labels := words.Labels(c.ValueLabels())
+		for i, row := range t.rows {
+			row[j] = forPeople(row[j], c, i, labels)
+		}
+	}
+
 	t.Notes = f.Notes()
 	if f.Len() > shownRows {
 		t.Notes = append(t.Notes, fmt.Sprintf("The first %d of %d rows.", shownRows, f.Len()))
 	}
-	t.tidy = func() *Table { return frameRows(f, f.Len()) }
+	t.tidy = func() *Table { return frameRows(f) }
 	return t
 }
 
-func frameRows(f *frame.Frame, n int) *Table {
+// frameRows has a frame's values in full, and codes rather than their labels.
+func frameRows(f *frame.Frame) *Table {
 	t, columns := NewTable(f.Name(), f.Names()...), f.Columns()
-	for i := range n {
+	for i := range f.Len() {
 		row := make([]cell, len(columns))
 		for j, c := range columns {
 			row[j] = cell{text: c.Text(i), exact: c.Text(i), number: c.Kind() == frame.Numeric}
-			if x, _ := c.Float(i); row[j].number && len(row[j].text) > 8 && x != float64(int64(x)) {
-				row[j].text = fmt.Sprintf("%.5g", x)
-			}
 		}
 		t.rows = append(t.rows, row)
 	}
 	return t
+}
+
+// forPeople puts a label in place of its code, and shortens a long measurement.
+func forPeople(shown cell, c *frame.Column, row int, labels words.Labels) cell {
+	if label := labels.Show(shown.exact); label != shown.exact {
+		return cell{text: label, exact: shown.exact}
+	}
+	if !shown.number || len(shown.exact) <= 8 || words.LooksLikeID(c.Name()) {
+		return shown
+	}
+
+	// A date, a time or a long id is not written as its number is, and a whole number keeps its digits.
+	x, _ := c.Float(row)
+	if shown.exact == words.Exact(x) && strings.ContainsAny(shown.exact, ".e") {
+		shown.text = fmt.Sprintf("%.5g", x)
+	}
+	return shown
+}
+
+// dataFrameTables shows a gota frame as it is: its strings are not read again as numbers, or as missing.
+func dataFrameTables(source frame.DataFrame) ([]*Table, error) {
+	f, err := frame.ReadOptions{Verbatim: source.Names()}.From(source)
+	if err != nil {
+		return nil, err
+	}
+	return []*Table{frameTable(f)}, nil
 }
 
 func mismatchTable(mismatches []frame.Mismatch) *Table {

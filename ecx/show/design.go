@@ -3,6 +3,7 @@ package show
 import (
 	"fmt"
 	"slices"
+	"strconv"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/lists"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
@@ -93,5 +94,16 @@ func sizingTable(s *sim.Sizing) *Table {
 	title := withEndpoint("Fewest trial controls for "+words.Level(s.Power)+" power", s.Endpoint)
 	t := pointTable(simulated(title, s.Replicates, s.Seed), points, s.Warnings, s.Endpoint)
 	t.Notes, t.Warnings = append(t.Notes, notes...), append(t.Warnings, unreached...)
+	t.full = func() *Table { return withReached(t.tidy(), s.Needs) }
+	return t
+}
+
+// withReached adds whether each size reaches the power, since a frame has no warning to say so.
+func withReached(tidy *Table, needs []sim.Need) *Table {
+	t := NewTable("", append(slices.Clone(tidy.Header), "reached")...)
+	for i, need := range needs {
+		reached := strconv.FormatBool(need.Reached)
+		t.rows = append(t.rows, append(slices.Clone(tidy.rows[i]), cell{text: reached, exact: reached}))
+	}
 	return t
 }

@@ -111,12 +111,16 @@ func weightTable(groups []ecx.GroupWeights) *Table {
 func gainTable(gains []ecx.Gain) *Table {
 	t := NewTable("What the external controls are worth for the ATT",
 		"Estimator", "Assumes", "SE", "Trial-only SE", "Extra randomized controls")
+	full := NewTable("", t.Header...)
+	t.full = func() *Table { return full }
+
 	for _, g := range gains {
 		d, extra := words.Decimals(g.SE)+1, fixed(g.ExtraControls, 0)
 		if g.Unmatched {
-			extra = figures("more than any number")
+			extra, g.ExtraControls = figures("more than any number"), math.Inf(1)
 		}
 		t.Add(g.Estimator, g.Assumption, fixed(g.SE, d), fixed(g.TrialOnlySE, d), extra)
+		full.Add(g.Estimator, g.Assumption, g.SE, g.TrialOnlySE, g.ExtraControls)
 	}
 	t.Notes = []string{"The last column is how many more controls the trial-only ancova would need to be as " +
 		"precise. A gain is real only if its assumption holds."}
@@ -140,6 +144,24 @@ func curveTable(c *ecx.BiasCurve) *Table {
 		}
 	}
 	t.Notes, t.Warnings = unitsOfB(c.Study), slices.Clone(c.Warnings)
+	t.full = func() *Table { return wholeCurve(c) }
+	return t
+}
+
+// wholeCurve has every point of a curve, of which a table shows some.
+func wholeCurve(c *ecx.BiasCurve) *Table {
+	t := NewTable("", c.Covariate, "b", "SE", "Lower", "Upper")
+	if slices.Contains(t.Header[1:], c.Covariate) {
+		t.Header[0] += " (covariate)"
+	}
+
+	for _, p := range c.Points {
+		if p.Category != "" {
+			t.Add(p.Category, p.Estimate, p.SE, p.Lower, p.Upper)
+		} else {
+			t.Add(p.X, p.Estimate, p.SE, p.Lower, p.Upper)
+		}
+	}
 	return t
 }
 

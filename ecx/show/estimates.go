@@ -139,7 +139,8 @@ func tidyEstimates(results []*ecx.Result, trials []string) *Table {
 			missing[j] = fmt.Sprintf("%s: %d treated, %d control, %d external, %d in no group",
 				c.What, c.Treated, c.Control, c.External, c.Ungrouped)
 		}
-		t.Add(trials[i], r.Estimator, r.Estimand, r.Scale, r.Estimate, r.SE, r.Lower, r.Upper, r.P, r.BMean, r.BMeanSE,
+		b, bSE := tidyB(r)
+		t.Add(trials[i], r.Estimator, r.Estimand, r.Scale, r.Estimate, r.SE, r.Lower, r.Upper, r.P, b, bSE,
 			r.Level, r.SEMethod, r.Label, s.N.Treated, s.N.Control, s.N.External, s.Rows-s.N.Total(),
 			strings.Join(missing, "; "), s.Name,
 			r.Formula, r.Null, r.Alternative, randomizationP(r))
@@ -149,6 +150,13 @@ func tidyEstimates(results []*ecx.Result, trials []string) *Table {
 		appendFollowUp(t, results)
 	}
 	return t
+}
+
+// tidyB is the mean of b, which some estimators lack, and its standard error, which an assumed b lacks.
+func tidyB(r *ecx.Result) (b, se cell) {
+	b, se = numberCell(r.BMean, words.Short(r.BMean)), numberCell(r.BMeanSE, words.Short(r.BMeanSE))
+	b.absent, se.absent = meanB(r, 0) == cell{}, r.BMeanSE == 0
+	return b, se
 }
 
 // appendFollowUp adds the columns that say what was estimated of a time to an event.
@@ -180,11 +188,13 @@ func resultTables(r *ecx.Result) []*Table {
 	}
 	t := NewTable(fmt.Sprintf("Theta, the parameters of b(X), %s (%s fit)", scale, r.Fit),
 		"Term", "Estimate", "SE", words.Level(r.Level)+" interval", "p")
+	full := NewTable("", "Term", "Estimate", "SE", "Lower", "Upper", "p")
 	for _, c := range r.Theta {
 		d := words.Decimals(c.SE)
 		t.Add(c.Term, fixed(c.Estimate, d), fixed(c.SE, d), limits(c.Interval, d), pValue(c.P))
+		full.Add(c.Term, c.Estimate, c.SE, c.Lower, c.Upper, c.P)
 	}
-	t.Notes = unitsOfB(r.Study)
+	t.Notes, t.full = unitsOfB(r.Study), func() *Table { return full }
 	return append(tables, t)
 }
 

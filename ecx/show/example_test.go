@@ -1,6 +1,8 @@
 package show_test
 
 import (
+	"fmt"
+
 	"github.com/ecxstats/go-ecx/datasets"
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/show"
@@ -19,4 +21,27 @@ func ExampleDisplay() {
 	// --------------
 	// treated  0.089
 	// control  0.123
+}
+
+func ExampleFrame() {
+	study := show.Must(ecx.NewStudy(show.Must(datasets.PBC()), datasets.PBCColumns()))
+	results := []*ecx.Result{
+		show.Must(study.Estimate(ecx.Options{Comparator: ecx.MD})),
+		show.Must(study.Estimate(ecx.Options{Bias: ecx.ZeroBias()})),
+	}
+
+	// For gota, go on with dataframe.LoadRecords(estimates.Records()).
+	estimates := show.Must(show.Frame(results))
+	show.Display(show.Must(estimates.Select("estimator", "n_treated", "b_mean")).Named("Some columns"))
+
+	difference := show.Must(show.Must(estimates.Column("estimate")).Float(0))
+	fmt.Printf("md: %.4f\n", difference)
+	// Output:
+	// Some columns
+	// estimator  n_treated  b_mean
+	// ----------------------------
+	// md               157
+	// aug-me           157       0
+	//
+	// md: -0.0342
 }

@@ -1,9 +1,9 @@
 // Package show turns results into tables, and displays tables and figures: as
 // HTML and PNG in a GoNB notebook, and as aligned text in a terminal. Tables also
-// export to Markdown, LaTeX and CSV.
+// export to Markdown, LaTeX and CSV, and [Frame] converts them for more computing.
 //
-// An item is a [*Table], a string, a frame or its mismatches, or any study,
-// result or simulation from packages ecx and sim. [Display] also takes a *plot.Plot.
+// An item is a [*Table], a string, a frame or its mismatches, a gota data frame, or any
+// study, result or simulation from packages ecx and sim. [Display] also takes a *plot.Plot.
 package show
 
 import (
@@ -60,6 +60,8 @@ func Tables(item any) ([]*Table, error) {
 
 	case *frame.Frame:
 		return one(frameTable(v))
+	case frame.DataFrame:
+		return dataFrameTables(v)
 	case []frame.Mismatch:
 		return one(mismatchTable(v))
 	case *ecx.Study:

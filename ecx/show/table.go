@@ -19,6 +19,8 @@ type Table struct {
 	rows [][]cell
 	// tidy, if set, makes the form for CSV: more columns, under names for programs.
 	tidy func() *Table
+	// full, if set, makes the form for [Frame], where that for CSV leaves something out.
+	full func() *Table
 	// prose says that the table has no CSV form, as it is an account in words.
 	prose bool
 }
@@ -29,6 +31,8 @@ type cell struct {
 	number      bool
 	// aligned says that the text is made of figures, and lines up as numbers do.
 	aligned bool
+	// absent says that the value does not apply. CSV has its 0, and a frame has none.
+	absent bool
 }
 
 // NewTable starts a table with the given column headings.
