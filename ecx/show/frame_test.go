@@ -169,6 +169,7 @@ func TestFramesShowLabelsAndKeepTimesAndIDs(t *testing.T) {
 		"Placebo | 1969-12-31T23:59:59Z | 9223372036854775808")
 	kit.Contains(t, written(show.CSV, data), "\n1,2019-06-30T12:34:56Z,18446744073709551615\n")
 
-	numbers := kit.Must(frame.New(frame.Numbers("id", []float64{1001.00012}), frame.Numbers("x", []float64{1.2345678e300})))
+	numbers := kit.Must(frame.New(
+		frame.Numbers("id", []float64{1001.00012}), frame.Numbers("x", []float64{1.2345678e300})))
 	wantCells(t, only(t, numbers), "id | x", "1001.00012 | 1.2346e+300")
 }

@@ -16,7 +16,7 @@ import (
 	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
 )
 
-// parquet.mjs, beside these files, wrote them with hyparquet-writer. The expected values are those that it was given.
+// parquet.mjs, beside these files, wrote them. The expected values are those that it gives its writers.
 const (
 	pbcFile   = "../../testdata/formats/pbc_2y.parquet"
 	typesFile = "../../testdata/formats/types.parquet"
@@ -118,6 +118,20 @@ func TestDatesAndTimesAreOnTheScalesOfSAS(t *testing.T) {
 		same(t, name, kit.Must(kit.Must(f.Column(name)).Float(0)), want)
 	}
 	same(t, "the date", kit.Must(kit.Must(f.Column("date")).Date(0)), frame.NewDate(2019, time.June, 30))
+}
+
+func TestEveryCodecAndTheDurationsOfArrow(t *testing.T) {
+	for _, codec := range []string{"gzip", "zstd", "brotli", "lz4"} {
+		f := kit.Must(parquet.ReadFile("../../testdata/formats/polars_" + codec + ".parquet"))
+		same(t, codec, f.Records(), [][]string{
+			{"arm", "count", "nothing", "flag", "span_ms", "span_us", "span_ns"},
+			{"Active", "7", "NaN", "TRUE", "00:00:02", "00:00:02", "00:00:02"},
+			{"Placebo", "8", "NaN", "NaN", "NaN", "NaN", "NaN"},
+			{"Active", "NaN", "NaN", "FALSE", "00:00:00", "00:00:00", "00:00:00"},
+		})
+		same(t, "half a second", kit.Must(kit.Must(f.Column("span_us")).Float(2)), 0.5)
+		kit.Contains(t, f.Notes()[0], "Durations are in seconds", `"span_ms", "span_us", "span_ns"`)
+	}
 }
 
 func TestLabelsAndOptions(t *testing.T) {

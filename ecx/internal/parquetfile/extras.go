@@ -55,6 +55,8 @@ func readExtras(pairs []format.KeyValue) extras {
 			_ = json.Unmarshal([]byte(pair.Value), &table)
 		case "PANDAS_ATTRS":
 			_ = json.Unmarshal([]byte(pair.Value), &table.Attributes)
+		case "ARROW:schema":
+			maps.Copy(e.durations, arrowDurations(pair.Value))
 		}
 		e.addPandas(table)
 	}

@@ -47,7 +47,7 @@ func (f *file) checkPages(field field) error {
 func (f *file) eachPage(field field, group *format.RowGroup, visit func(*page) error) error {
 	chunk := &group.Columns[field.chunk]
 	if chunk.FilePath != "" {
-		return refusal{errors.New("the values are kept in another file; read that one, or export the table as one file")}
+		return refusal{errors.New("the values are kept in another file; export the table as one file")}
 	}
 	about := &chunk.MetaData
 	if about.Type != field.element.Type.V || !slices.Equal(about.PathInSchema, []string{field.element.Name}) {

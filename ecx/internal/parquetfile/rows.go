@@ -63,7 +63,7 @@ func (c *chunkReader) readPage(p *page) error {
 
 func (c *chunkReader) readDictionary(p *page, body []byte) error {
 	header := p.header.DictionaryPageHeader.V
-	if header.NumValues < 0 || (header.Encoding != format.Plain && header.Encoding != format.PlainDictionary) {
+	if header.NumValues < 0 || (header.Encoding != format.Plain && header.Encoding != plainDictionary) {
 		return errors.New("a dictionary has an impossible header")
 	}
 

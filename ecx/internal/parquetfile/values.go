@@ -27,6 +27,9 @@ type values struct {
 	at    func(i int) value
 }
 
+// plainDictionary is the older name of both a dictionary's encoding and that of the indexes into it.
+const plainDictionary = format.PlainDictionary //nolint:staticcheck // Files still use it.
+
 var errFewValues = errors.New("a page has fewer values than it claims")
 
 // decode reads count values from a page.
@@ -34,7 +37,7 @@ func (c *chunkReader) decode(how format.Encoding, encoded []byte, count int) (va
 	if count == 0 {
 		return values{}, nil
 	}
-	if how == format.PlainDictionary || how == format.RLEDictionary {
+	if how == plainDictionary || how == format.RLEDictionary {
 		return c.lookUp(encoded, count)
 	}
 	if c.element.Type.V == format.Boolean {

@@ -1,9 +1,12 @@
-// Writes the Parquet files of this folder, with a writer that shares no code with the reader under test.
+// Writes the Parquet files of this folder, with two writers that share no code with the reader under test.
 // pbc_2y.parquet is datasets/pbc_2y.csv. The values of the others are synthetic.
 //
-//   npm install --no-save hyparquet-writer@0.17.0 && node parquet.mjs
+// With Node 22 or later, in this folder:
+//
+//   npm install --no-save hyparquet-writer@0.17.0 nodejs-polars@0.25.2 && node parquet.mjs
 import { readFileSync } from 'node:fs'
 import { parquetWriteFile } from 'hyparquet-writer'
+import pl from 'nodejs-polars'
 
 const [names, ...rows] = readFileSync('../../../datasets/pbc_2y.csv', 'utf8').trim().split('\n').map(l => l.split(','))
 parquetWriteFile({
@@ -91,3 +94,17 @@ parquetWriteFile({
     },
   ],
 })
+
+// polars adds an Arrow schema, as R's arrow does, and has every codec.
+const spans = unit => pl.Series(`span_${unit}`, [2, null, 0.5].map(s => s && s * { ms: 1e3, us: 1e6, ns: 1e9 }[unit]))
+  .cast(pl.Int64).cast(pl.Duration(unit))
+const table = pl.DataFrame([
+  pl.Series('arm', ['Active', 'Placebo', 'Active']).cast(pl.Categorical),
+  pl.Series('count', [7, 8, null]).cast(pl.Int64),
+  pl.Series('nothing', [null, null, null]).cast(pl.Float64),
+  pl.Series('flag', [true, null, false]),
+  spans('ms'), spans('us'), spans('ns'),
+])
+for (const compression of ['gzip', 'zstd', 'brotli', 'lz4']) {
+  table.writeParquet(`polars_${compression}.parquet`, { compression })
+}
