@@ -201,7 +201,7 @@ func TestDatasetJSONRefusals(t *testing.T) {
 		{changed(`"name":"I"`, `"name":1`), "column 2 is not described"},
 		{changed(`"name":"I"`, `"name":"S"`), "duplicate column name"},
 		{changed(`"URI"`, `"text"`), `column "U" has the dataType "text"`},
-		{changed(`"targetDataType":"decimal"`, `"targetDataType":"real"`), `column "DEC" has the targetDataType "real"`},
+		{changed(`"targetDataType":"decimal"`, `"targetDataType":"real"`), `"DEC" has the targetDataType "real"`},
 		{datasetAsJSON + "\n" + datasetAsJSON, "more follows the end"},
 		{datasetAsJSON + "\n" + datasetRow1, "more follows the end"},
 		{datasetAsLines + datasetAsLines, "row 4 is not an array"},

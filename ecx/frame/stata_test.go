@@ -78,7 +78,8 @@ func (s stataSample) String() string {
 
 // strL is a long text as it is stored after the rows.
 func (s stataSample) strL(variable, row uint64, text string) string {
-	return "GSO" + s.integer(4, variable) + s.integer(8, row) + "\x82" + s.integer(4, uint64(len(text)+1)) + text + "\x00"
+	text += "\x00"
+	return "GSO" + s.integer(4, variable) + s.integer(8, row) + "\x82" + s.integer(4, uint64(len(text))) + text
 }
 
 // labelSet is a set of value labels named "s", from its text and the start and code of each label.
@@ -124,7 +125,8 @@ func TestStataKinds(t *testing.T) {
 
 			columns := f.Columns()
 			wantEqual(t, "label", "Town of the café", columns[5].Label())
-			wantEqual(t, "value labels", words.Labels{"-127": "Low", "1": "Médium", "100": "High"}, columns[0].valueLabels)
+			labels := words.Labels{"-127": "Low", "1": "Médium", "100": "High"}
+			wantEqual(t, "value labels", labels, columns[0].valueLabels)
 			wantEqual(t, "date", NewDate(2019, time.June, 30), kit.Must(columns[7].Date(0)))
 			wantEqual(t, "seconds since 1960", -1, kit.Must(columns[8].Float(1)))
 

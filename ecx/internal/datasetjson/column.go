@@ -80,7 +80,7 @@ func parseColumns(list Value) ([]Column, error) {
 func parseColumn(description Value, number int) (Column, error) {
 	var stated struct{ Name, Label, DataType, TargetDataType, DisplayFormat string }
 	if err := json.Unmarshal(description, &stated); err != nil {
-		return Column{}, damaged("column %d is not described by an object whose name, label and types are strings", number)
+		return Column{}, damaged("column %d is not described by a name, label and types that are strings", number)
 	}
 	c := Column{Name: stated.Name, Label: stated.Label, dataType: stated.DataType}
 
@@ -96,7 +96,7 @@ func parseColumn(description Value, number int) (Column, error) {
 	case "integer", "decimal":
 		c.form = choice.converted
 	default:
-		return Column{}, fmt.Errorf("column %s has the targetDataType %s; correct it to integer or decimal, or remove it",
+		return Column{}, fmt.Errorf("column %s has the targetDataType %s; make it integer or decimal, or remove it",
 			words.Quote(c.Name), words.Quote(stated.TargetDataType))
 	}
 
