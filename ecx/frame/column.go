@@ -52,6 +52,10 @@ type Column struct {
 	levels []string
 	// written is set if the texts are dates.
 	written *writtenDates
+	// serials is set if those dates came from a workbook, whose numbers they keep.
+	serials calendar.Scale
+	// faults is set if some cells of a sheet are not what they seem; see [Column.Fault].
+	faults []cellFault
 	// unreadable overrides the search for a stray cell as the error of Floats.
 	unreadable error
 	// decimal is the mark under which the texts are read as numbers: a comma, or else a point.
@@ -131,6 +135,10 @@ func (c *Column) Float(row int) (float64, error) {
 
 // parse reads a row of a Text or Mixed column as a number.
 func (c *Column) parse(row int) (float64, error) {
+	if err := c.Fault(row); err != nil {
+		return 0, err
+	}
+
 	switch {
 	case c.Missing(row):
 		return math.NaN(), nil
@@ -138,7 +146,7 @@ func (c *Column) parse(row int) (float64, error) {
 		return 0, c.unreadable
 	case c.written != nil:
 		date, err := c.Date(row)
-		return c.numbering().Number(float64(date)), err
+		return cmp.Or(c.serials, c.numbering()).Number(float64(date)), err
 	}
 
 	x, ok := parseNumber([]byte(c.Text(row)), c.decimal)
@@ -237,6 +245,7 @@ func takeRows(columns []*Column, rows []int) []*Column {
 		t.numbers = pick(c.numbers, rows, math.NaN())
 		t.spellings = pick(c.spellings, rows, "")
 		t.codes = pick(c.codes, rows, missingLevel)
+		t.faults = pick(c.faults, rows, noFault)
 		t.written = c.written.take(rows)
 		taken[j] = &t
 	}

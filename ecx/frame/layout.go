@@ -3,6 +3,7 @@ package frame
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -16,6 +17,21 @@ const layoutSample = 60
 type record struct {
 	line  int
 	cells []string
+}
+
+// newRecord copies a row's cells.
+func newRecord(line int, cells [][]byte) record {
+	r := record{line: line, cells: make([]string, len(cells))}
+	for j, cell := range cells {
+		r.cells[j] = string(cell)
+	}
+	return r
+}
+
+// quoted is the filled cells, for a message.
+func (r record) quoted() string {
+	filled := slices.DeleteFunc(slices.Clone(r.cells), func(cell string) bool { return cell == "" })
+	return words.Quote(strings.Join(filled, ", "))
 }
 
 // span is the number of cells up to the last that is filled.
@@ -42,18 +58,59 @@ func (r record) startsWithHash() bool { return strings.HasPrefix(r.cells[0], "#"
 
 func isFilled(cell string) bool { return cell != "" }
 
-func isNumber(cell string) bool { return shapeOf([]byte(cell)) != notNumber }
+func isNumber(cell string) bool { return isNumberCell([]byte(cell)) }
 
-// A layout locates the header among the first records that are not empty.
+// A layout locates a table's header and its data.
 type layout struct {
-	headerLine int
-	// names has "" for a column without one.
-	names  []string
-	titles []string
+	// headerLine is the header's last line. firstHeaderLine is 0 unless it has several.
+	headerLine, firstHeaderLine int
+	// names has "" for a column without one. labels is nil unless a row under the header has them.
+	names, labels []string
+	titles        []string
+
+	// skipped has the lines under the header that are not patients. rowNotes quotes them, and those in doubt.
+	skipped  []int
+	rowNotes []string
+}
+
+// isData reports whether a line that is not empty is one of the data rows.
+func (l *layout) isData(line int) bool {
+	return line > l.headerLine && !slices.Contains(l.skipped, line)
+}
+
+// skip takes a row out of the data, and says what it holds.
+func (l *layout) skip(r record, what string) {
+	l.skipped = append(l.skipped, r.line)
+	l.rowNotes = append(l.rowNotes, fmt.Sprintf("Skipped line %d, which holds %s and is not a patient: %s.",
+		r.line, what, r.quoted()))
+}
+
+// doubt leaves a row in the data, and says what it may hold.
+func (l *layout) doubt(r record, what string) {
+	l.rowNotes = append(l.rowNotes, fmt.Sprintf("Line %d was read as a patient, but may hold %s: %s. If so, delete it.",
+		r.line, what, r.quoted()))
+}
+
+// notes reports the lines that are not data, or may not be.
+func (l *layout) notes() []string {
+	var notes []string
+	if len(l.titles) > 0 {
+		notes = append(notes, fmt.Sprintf("Skipped %s above the header: %s.",
+			words.Count(len(l.titles), "line"), words.List(l.titles)))
+	}
+	if l.firstHeaderLine > 0 {
+		notes = append(notes, fmt.Sprintf("Lines %d to %d were read as one header, which names the columns %s.",
+			l.firstHeaderLine, l.headerLine, words.List(l.names[:l.namedWidth()])))
+	}
+	return append(notes, l.rowNotes...)
+}
+
+func (l *layout) errNoRows() error {
+	return fmt.Errorf("there are no rows under the header on line %d; check that the file is complete", l.headerLine)
 }
 
 // namedWidth is the number of columns up to the last that has a name.
-func (l layout) namedWidth() int { return record{cells: l.names}.span() }
+func (l *layout) namedWidth() int { return record{cells: l.names}.span() }
 
 // findLayout takes for the header the first record from headerLine on or, if that is 0, the first that is no title.
 func findLayout(sample []record, headerLine int) (layout, error) {

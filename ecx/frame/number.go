@@ -13,6 +13,8 @@ type numberShape uint8
 
 const (
 	notNumber numberShape = iota
+	// faultyCell is such as #VALUE!, and says nothing of whether its column holds numbers.
+	faultyCell
 	// eitherMark has the same value under both marks: 12, 1 234, 1e3.
 	eitherMark
 	pointOnly // 1.5, 1,234.5
@@ -20,8 +22,12 @@ const (
 	// pointOrThousands is such as 1.234, and commaOrThousands such as 1,234.
 	pointOrThousands
 	commaOrThousands
+	// storedNumber is a cell of a sheet that is not text, and so has no mark.
+	storedNumber
 	shapeCount
 )
+
+func (s numberShape) isNumber() bool { return s >= eitherMark }
 
 // hasTwoReadings reports whether the value depends on the decimal mark.
 func (s numberShape) hasTwoReadings() bool { return s == pointOrThousands || s == commaOrThousands }
@@ -43,6 +49,8 @@ func shapeOf(cell []byte) numberShape {
 		return pointOnly
 	case comma:
 		return commaOnly
+	case isErrorValue(cell):
+		return faultyCell
 	}
 	return notNumber
 }
@@ -70,7 +78,7 @@ func shapeOfPlain(cell []byte, number decimal.Number) numberShape {
 func likelyValue(cell []byte, shape numberShape) float64 {
 	mark := byte('.')
 	switch shape {
-	case notNumber:
+	case notNumber, faultyCell:
 		return math.NaN()
 	case commaOnly, commaOrThousands:
 		mark = ','

@@ -49,7 +49,7 @@ func (c *Column) onScale(scale calendar.Scale) *Column {
 		if err != nil {
 			return c
 		}
-		other.numbers[row] = scale.Number(c.numbering().Days(x))
+		other.numbers[row] = scale.Number(cmp.Or(c.serials, c.numbering()).Days(x))
 	}
 	return other
 }
@@ -96,6 +96,10 @@ func stackColumns(top, bottom *Column) *Column {
 	} else {
 		c = stackTexts(top, bottom)
 		c.written = stackDates(top, bottom)
+		if c.written != nil && cmp.Or(top.serials, bottom.serials).HasDate() {
+			c.serials = cmp.Or(top.serials, top.scale, bottom.serials)
+			c.serials.Part = c.written.part
+		}
 	}
 
 	c.label = cmp.Or(top.label, bottom.label)
@@ -143,6 +147,11 @@ func stackTexts(top, bottom *Column) *Column {
 
 	c := b.finish()
 	c.unreadable = cmp.Or(top.unreadable, bottom.unreadable)
+	if top.faults != nil || bottom.faults != nil {
+		c.faults = make([]cellFault, c.Len())
+		copy(c.faults, top.faults)
+		copy(c.faults[top.Len():], bottom.faults)
+	}
 	return c
 }
 

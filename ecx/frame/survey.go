@@ -89,7 +89,7 @@ func (s *survey) observe(cell []byte) {
 // observeValue takes a cell that is not missing. If it is a number, x is its likely value.
 func (s *survey) observeValue(cell []byte, shape numberShape, x float64) {
 	if s.guess == noGuessYet {
-		if s.verbatim || shape == notNumber {
+		if s.verbatim || !shape.isNumber() {
 			s.begin(guessText)
 			s.observeText(cell)
 			return
@@ -100,7 +100,7 @@ func (s *survey) observeValue(cell []byte, shape numberShape, x float64) {
 	s.count(cell, shape)
 	switch {
 	case s.guess == guessAbandoned:
-	case shape == notNumber:
+	case !shape.isNumber():
 		// The earlier cells are now wanted as text, which their values cannot give back.
 		s.abandonGuess()
 	case shape == eitherMark && needsSpelling(cell):

@@ -23,6 +23,8 @@ type table struct {
 	delimiter    byte
 	// ragged says that rows leave out their empty last cells, as sheets do.
 	ragged bool
+	// lastLine is that of the last record, or 0 if it is not known beforehand.
+	lastLine int
 }
 
 // A visitor takes one record and the line it starts on. The cells are valid only during the call.
@@ -71,12 +73,7 @@ func anyFilled(cells [][]byte) bool {
 func (t table) sample(headerLine int) ([]record, error) {
 	var sample []record
 	err := t.scanFilled(func(line int, cells [][]byte) error {
-		r := record{line: line}
-		for _, cell := range cells {
-			r.cells = append(r.cells, string(cell))
-		}
-
-		sample = append(sample, r)
+		sample = append(sample, newRecord(line, cells))
 		if len(sample) >= layoutSample && line >= headerLine+layoutSample {
 			return errStopScan
 		}
@@ -104,14 +101,16 @@ func padToWidest(records []record) {
 	}
 }
 
-// scanRows visits the data rows, each with exactly one cell for every name.
-func (t table) scanRows(l layout, visit visitor) error {
+// scanRows visits the data rows, each with exactly one cell for every name, and counts the suspects among them.
+func (t table) scanRows(l layout, suspects *suspectCount, visit visitor) error {
 	width, named := len(l.names), l.namedWidth()
 
 	return t.scanFilled(func(line int, cells [][]byte) error {
-		if line <= l.headerLine {
+		if !l.isData(line) {
 			return nil
 		}
+		suspicion, _ := t.suspect(line, cells)
+		suspects[suspicion]++
 
 		tooLong := len(cells) > width && anyFilled(cells[width:])
 		tooShort := len(cells) < named && !t.ragged

@@ -147,7 +147,7 @@ func (f textFile) estimateRows(l layout) int {
 			return rows
 		case err != nil, !records.ValidUTF8(), checkSize(line-1, 1) != nil:
 			return 0
-		case line <= l.headerLine, width == 0:
+		case !l.isData(line), width == 0:
 			continue
 		}
 

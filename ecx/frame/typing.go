@@ -18,9 +18,9 @@ func (s *survey) numberCells() int {
 }
 
 // allMissing reports whether the column has no value at all.
-func (s *survey) allMissing() bool { return s.numberCells()+s.shapes[notNumber] == 0 }
+func (s *survey) allMissing() bool { return s.shapes == [shapeCount]int{} }
 
-// looksNumeric reports whether at least half of the column's values are numbers.
+// looksNumeric reports whether at least half of the column's values are numbers, faulty cells aside.
 func (s *survey) looksNumeric() bool {
 	return !s.verbatim && s.numberCells() >= s.shapes[notNumber]
 }
@@ -68,10 +68,11 @@ func (s *survey) decimalMark(e decimalEvidence) (mark byte, safe bool) {
 
 // strays counts the values that are not numbers under a decimal mark.
 func (s *survey) strays(mark byte) int {
+	underNeither := s.shapes[notNumber] + s.shapes[faultyCell]
 	if mark == ',' {
-		return s.shapes[notNumber] + s.shapes[pointOnly]
+		return underNeither + s.shapes[pointOnly]
 	}
-	return s.shapes[notNumber] + s.shapes[commaOnly]
+	return underNeither + s.shapes[commaOnly]
 }
 
 // hasThousands reports whether, under a decimal mark, a cell such as 1,234 or 1.234 is a whole number.

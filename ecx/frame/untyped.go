@@ -3,8 +3,6 @@ package frame
 import (
 	"fmt"
 	"slices"
-
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
 // readTable makes the columns of a format that stores no types, and notes on how they were read.
@@ -17,8 +15,16 @@ func (o ReadOptions) readTable(t table) (columns []*Column, notes []string, err 
 	if err != nil {
 		return nil, nil, err
 	}
+	o.findLabels(&l, sample)
 
-	surveys, origin, err := o.surveyTable(t, l)
+	var surveys []*survey
+	var origin *places
+	err = t.readPatients(&l, func(suspects *suspectCount) (err error) {
+		// The values of an earlier reading are let go before memory is taken for the next.
+		surveys, origin = nil, nil
+		surveys, origin, err = o.surveyTable(t, l, suspects)
+		return err
+	})
 	if err != nil {
 		return nil, nil, err
 	}
@@ -31,16 +37,11 @@ func (o ReadOptions) readTable(t table) (columns []*Column, notes []string, err 
 		return nil, nil, err
 	}
 
-	columns = finishColumns(surveys)
-	if len(l.titles) > 0 {
-		notes = append(notes, fmt.Sprintf("Skipped %s above the header: %s.",
-			words.Count(len(l.titles), "line"), words.List(l.titles)))
-	}
-	return columns, append(notes, typingNotes(surveys)...), nil
+	return finishColumns(surveys, l), append(l.notes(), typingNotes(surveys)...), nil
 }
 
 // surveyTable is the first reading of the rows, and for most columns the only one.
-func (o ReadOptions) surveyTable(t table, l layout) ([]*survey, *places, error) {
+func (o ReadOptions) surveyTable(t table, l layout, suspects *suspectCount) ([]*survey, *places, error) {
 	expectedRows := 0
 	if t.estimateRows != nil {
 		expectedRows = t.estimateRows(l)
@@ -52,7 +53,7 @@ func (o ReadOptions) surveyTable(t table, l layout) ([]*survey, *places, error) 
 		surveys[j] = o.newSurvey(name, expectedRows)
 	}
 
-	err := t.scanRows(l, func(line int, cells [][]byte) error {
+	err := t.scanRows(l, suspects, func(line int, cells [][]byte) error {
 		// Values are kept only in rows that were counted and found to be within
 		// the limits. With more rows, they wait until the true number is known.
 		if len(origin.rows) == expectedRows {
@@ -72,8 +73,7 @@ func (o ReadOptions) surveyTable(t table, l layout) ([]*survey, *places, error) 
 	}
 
 	if len(origin.rows) == 0 {
-		return nil, nil, fmt.Errorf("there are no rows under the header on line %d; check that the file is complete",
-			l.headerLine)
+		return nil, nil, l.errNoRows()
 	}
 	return surveys, origin, nil
 }
@@ -85,7 +85,7 @@ func fillRemaining(t table, l layout, surveys []*survey, rows int) error {
 	}
 
 	filled := 0
-	err := t.scanRows(l, func(_ int, cells [][]byte) error {
+	err := t.scanRows(l, new(suspectCount), func(_ int, cells [][]byte) error {
 		filled++
 		if filled > rows {
 			return errFileChanged
@@ -105,7 +105,7 @@ func fillRemaining(t table, l layout, surveys []*survey, rows int) error {
 }
 
 // finishColumns collects the columns. One without a name is numbered, or left out if it has no values either.
-func finishColumns(surveys []*survey) []*Column {
+func finishColumns(surveys []*survey, l layout) []*Column {
 	var columns []*Column
 	for j, s := range surveys {
 		if s.name == "" && s.allMissing() {
@@ -115,6 +115,9 @@ func finishColumns(surveys []*survey) []*Column {
 		c := s.builder.finish()
 		if s.name == "" {
 			c.name = fmt.Sprintf("column%d", j+1)
+		}
+		if l.labels != nil {
+			c.label = l.labels[j]
 		}
 		columns = append(columns, c)
 	}

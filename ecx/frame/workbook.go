@@ -3,99 +3,131 @@ package frame
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
-	"github.com/xuri/excelize/v2"
-
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/xlsx"
 )
 
 // readWorkbook reads one sheet of an xlsx file.
 func (o ReadOptions) readWorkbook(open opener, name string) ([]*Column, []string, error) {
-	r, err := open()
+	file, release, err := randomAccess(open)
 	if err != nil {
 		return nil, nil, err
 	}
+	defer release()
 
-	bounded := &boundedReader{Reader: r, limit: limits.workbook}
-	book, err := excelize.OpenReader(bounded, excelize.Options{UnzipSizeLimit: limits.workbook})
-	if err != nil {
-		return nil, nil, fmt.Errorf("cannot open this as an xlsx workbook of up to %d MiB unpacked (%w); "+
-			"unpack a zip archive first, or export the sheet as CSV", limits.workbook>>20, err)
-	}
-	defer book.Close()
-
-	sheet, err := chooseSheet(book, o.Sheet)
+	book, err := xlsx.Open(file, file.Size(), limits.workbook)
 	if err != nil {
 		return nil, nil, err
 	}
+	tab, notes, err := chooseSheet(book, o.Sheet)
+	if err != nil {
+		return nil, nil, err
+	}
+	sheet, err := book.Read(tab, checkSize)
+	if err != nil {
+		return nil, nil, fmt.Errorf("sheet %s: %w", words.Quote(tab.Name), err)
+	}
 
-	// A stored number always has a decimal point, whatever the sheet displays.
-	o.Decimal = 0
-	return o.readTable(table{
-		prefix:    fmt.Sprintf("%s sheet %s row", name, words.Quote(sheet)),
-		scan:      func(visit visitor) error { return scanSheet(book, sheet, visit) },
-		delimiter: ',',
-		ragged:    true,
-	})
+	g := &grid{sheet: sheet, from1904: book.From1904}
+	columns, more, err := o.readGrid(g, fmt.Sprintf("%s sheet %s row", name, words.Quote(tab.Name)))
+	return columns, append(notes, more...), err
 }
 
-// chooseSheet finds the wanted sheet or, if want is "", the only one that holds data.
-func chooseSheet(book *excelize.File, want string) (string, error) {
-	sheets := book.GetSheetList()
+// chooseSheet finds the wanted sheet or, if want is "", the only one that holds
+// data. Hidden sheets count only if no other holds any.
+func chooseSheet(book *xlsx.Book, want string) (tab xlsx.Tab, notes []string, err error) {
 	if want != "" {
-		for _, sheet := range sheets {
-			if strings.EqualFold(strings.TrimSpace(sheet), strings.TrimSpace(want)) {
-				return sheet, nil
+		for _, tab := range book.Tabs {
+			if strings.EqualFold(strings.TrimSpace(tab.Name), strings.TrimSpace(want)) {
+				return tab, nil, nil
 			}
 		}
-		return "", fmt.Errorf("there is no sheet %s; %s", words.Quote(want), words.Choices(want, sheets))
+		return tab, nil, fmt.Errorf("there is no sheet %s; %s",
+			words.Quote(want), words.Choices(want, tabNames(book.Tabs)))
 	}
 
-	filled := slices.DeleteFunc(sheets, func(sheet string) bool { return isEmptySheet(book, sheet) })
-	switch len(filled) {
-	case 0:
-		return "", errors.New("no sheet holds data; if this is a zip archive, unpack it first")
-	case 1:
-		return filled[0], nil
-	}
-	return "", fmt.Errorf("sheets %s all hold data; choose one (ReadOptions.Sheet, --sheet)", words.List(filled))
-}
-
-// isEmptySheet reports whether a sheet can be read to its end without finding a cell.
-func isEmptySheet(book *excelize.File, sheet string) bool {
-	err := scanSheet(book, sheet, func(_ int, cells [][]byte) error {
-		if len(cells) > 0 {
-			return errStopScan
+	var filled, hidden []xlsx.Tab
+	for _, tab := range book.Tabs {
+		switch {
+		case book.IsEmpty(tab):
+		case tab.Hidden:
+			hidden = append(hidden, tab)
+		default:
+			filled = append(filled, tab)
 		}
-		return nil
-	})
-	return err == nil
+	}
+	if filled == nil {
+		filled, hidden = hidden, nil
+	}
+
+	switch {
+	case len(filled) == 0:
+		return tab, nil, errors.New("no sheet holds data; if this is a zip archive, unpack it first")
+	case len(filled) > 1:
+		return tab, nil, fmt.Errorf("sheets %s all hold data; choose one (ReadOptions.Sheet, --sheet)",
+			words.List(tabNames(filled)))
+	case hidden != nil:
+		notes = []string{fmt.Sprintf("Read sheet %s and skipped %s: %s. To read one, name it "+
+			"(ReadOptions.Sheet, --sheet).",
+			words.Quote(filled[0].Name), words.Count(len(hidden), "hidden sheet"), words.List(tabNames(hidden)))}
+	}
+	return filled[0], notes, nil
 }
 
-// scanSheet visits every row of a sheet.
-func scanSheet(book *excelize.File, sheet string, visit visitor) error {
-	rows, err := book.Rows(sheet)
+func tabNames(tabs []xlsx.Tab) []string {
+	names := make([]string, len(tabs))
+	for i, tab := range tabs {
+		names[i] = tab.Name
+	}
+	return names
+}
+
+// readGrid makes the columns of a sheet. It is [ReadOptions.readTable] for cells that have types of their own.
+func (o ReadOptions) readGrid(g *grid, prefix string) ([]*Column, []string, error) {
+	l, err := o.layOutGrid(g)
 	if err != nil {
-		return err
+		return nil, nil, err
 	}
-	defer rows.Close()
 
-	for line := 1; rows.Next(); line++ {
-		// Formatted values come back rounded as the sheet displays them.
-		texts, err := rows.Columns(excelize.Options{RawCellValue: true})
-		if err != nil {
-			return fmt.Errorf("sheet %s row %d: %w", words.Quote(sheet), line, err)
-		}
-
-		cells := make([][]byte, len(texts))
-		for j, text := range texts {
-			cells[j] = []byte(text)
-		}
-		if err := visit(line, cells); err != nil {
-			return err
-		}
+	columns := make([]*sheetColumn, len(l.names))
+	surveys := make([]*survey, len(l.names))
+	for j, name := range l.names {
+		columns[j] = o.newSheetColumn(name, g.sheet.IsFormatted(j), g.from1904)
+		surveys[j] = columns[j].survey
 	}
-	return rows.Error()
+
+	// The cells are in memory, so each step has a reading of its own.
+	origin := &places{prefixes: []string{prefix}}
+	var hiddenRows []int
+	g.eachRow(l, func(row xlsx.Row) {
+		origin.rows = append(origin.rows, place{number: int32(row.Number)})
+		if row.Hidden {
+			hiddenRows = append(hiddenRows, row.Number)
+		}
+	})
+	if len(origin.rows) == 0 {
+		return nil, nil, l.errNoRows()
+	}
+
+	g.eachCell(l, columns, (*sheetColumn).tallyFormat)
+	for _, c := range columns {
+		c.chooseFormat()
+	}
+
+	g.eachCell(l, columns, (*sheetColumn).observe)
+	evidence := gatherEvidence(surveys, byte(o.Decimal), ',')
+	for _, c := range columns {
+		c.decide(evidence, origin)
+	}
+
+	g.eachCell(l, columns, (*sheetColumn).fill)
+	for _, c := range columns {
+		c.finish()
+	}
+
+	notes := append(l.notes(), g.notes(l, hiddenRows)...)
+	notes = append(notes, formatNotes(columns)...)
+	return finishColumns(surveys, l), append(notes, typingNotes(surveys)...), nil
 }

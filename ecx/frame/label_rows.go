@@ -1,0 +1,153 @@
+package frame
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/calendar"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+)
+
+// A verdict says whether a row is a patient.
+type verdict int
+
+const (
+	isPatient verdict = iota
+	// isDoubtful is read as a patient, with a note.
+	isDoubtful
+	isNoPatient
+)
+
+var (
+	// results are what a patient may have in place of a number: <0.1, 3+, unknown and the like.
+	results = regexp.MustCompile(`(?i)^([<>≤≥~=?]|-+$|[-+]?[\d.,]+ ?([-+%*]|[a-z]*$|[-/ ][\d ])|` +
+		`(unk|missing|not?\b|none|n\.?[dkra]\b|n/[dkra]\b|pending|refused|declined|lost|withdr|dead|died|` +
+		`b[lq]+|[lu]loq|lod|below|above|neg|pos|trace|yes|tb[cd]))`)
+	// units are such as (years), mg/dL and %.
+	units = regexp.MustCompile(`(?i)^([(\[].*[)\]]|.*[\pL\d]/\pL.*|%|years?|yrs?|months|weeks|days|[kmµ]?g|[cm]m|mmHg)$`)
+	// digitRuns are what the ids of two patients differ in.
+	digitRuns = regexp.MustCompile(`\d+`)
+)
+
+// findLabels looks under the header for rows of labels or units, which it takes out of the data.
+func (o ReadOptions) findLabels(l *layout, sample []record) {
+	const mostRows = 2
+
+	rows := sample[slices.IndexFunc(sample, func(r record) bool { return r.line == l.headerLine })+1:]
+	for i, r := range rows[:min(len(rows), mostRows)] {
+		// The second row may be labels too, so it says nothing of the first.
+		switch o.judgeLabels(r, rows[min(len(rows), mostRows):], l.names) {
+		case isPatient:
+			return
+		case isDoubtful:
+			l.doubt(r, "labels or units")
+			return
+		}
+
+		l.skip(r, "labels or units")
+		l.labels = padded(l.labels, len(l.names))
+		for j, cell := range r.cells {
+			if i > 0 && cell != "" && l.labels[j] != "" {
+				cell = fmt.Sprintf(" (%s)", strings.Trim(cell, "()[]"))
+			}
+			l.labels[j] += cell
+		}
+	}
+}
+
+// judgeLabels compares a row with those below it. Labels put words over
+// the numbers, and have nothing in common with any patient.
+func (o ReadOptions) judgeLabels(r record, below []record, names []string) verdict {
+	if len(r.cells) > len(names) || r.count(isNumber) > 0 {
+		return isPatient
+	}
+
+	// overNumbers has the different words above columns of numbers. unlike counts the columns
+	// of ids or categories in which the row has no such value.
+	overNumbers := map[string]bool{}
+	allUnits, unlike := true, 0
+	for j, cell := range r.cells {
+		missing := o.missingRuleFor(names[j])
+		column := sampleColumn(below, j, missing)
+		if missing.matches([]byte(cell)) {
+			cell = ""
+		}
+
+		switch {
+		case cell != "" && column.couldHold(cell):
+			return isPatient
+		case column.isNumeric() && cell != "":
+			overNumbers[strings.ToLower(cell)] = true
+			allUnits = allUnits && units.MatchString(cell)
+		}
+		if len(column) == len(below) && column.isPatterned(names[j]) {
+			unlike++
+		}
+	}
+
+	const several = 3
+	switch n := len(overNumbers); {
+	case n == 0:
+		return isPatient
+	case allUnits, n >= several, n >= 2 && unlike >= 1, unlike >= 2 && r.count(isFilled) == len(names):
+		return isNoPatient
+	case n >= 2 || unlike >= 1:
+		return isDoubtful
+	}
+	return isPatient
+}
+
+// A columnSample is the values of a column in the first rows.
+type columnSample []string
+
+func sampleColumn(rows []record, j int, missing *missingRule) columnSample {
+	var values columnSample
+	for _, r := range rows {
+		if j < len(r.cells) && !missing.matches([]byte(r.cells[j])) {
+			values = append(values, r.cells[j])
+		}
+	}
+	return values
+}
+
+// isNumeric reports whether there are several values, and nearly all are numbers.
+func (c columnSample) isNumeric() bool {
+	return len(c) >= 2 && 10*record{cells: c}.count(isNumber) >= 9*len(c)
+}
+
+// couldHold reports whether a cell that is not a number is like a patient's value in this column.
+func (c columnSample) couldHold(cell string) bool {
+	if _, _, isDate := calendar.Parse(cell, calendar.DayFirst); isDate || isErrorValue(cell) {
+		return true
+	}
+	if c.isNumeric() && results.MatchString(cell) && !isLabelLike(cell) {
+		return true
+	}
+
+	pattern := patternOf(cell)
+	return slices.ContainsFunc(c, func(value string) bool { return patternOf(value) == pattern })
+}
+
+// isLabelLike reports whether text that starts like a result is too long for one, as "No. of positive nodes" is.
+func isLabelLike(cell string) bool {
+	return len(strings.Fields(cell)) > 3 || strings.HasSuffix(cell, ")")
+}
+
+// isPatterned reports whether the values are ids, or the few levels of a category, so that a stranger stands out.
+func (c columnSample) isPatterned(name string) bool {
+	if c.isNumeric() {
+		return words.LooksLikeID(name)
+	}
+
+	const leastRepeats = 3
+	patterns := map[string]bool{}
+	for _, value := range c {
+		patterns[patternOf(value)] = true
+	}
+	return len(c) > 0 && len(c) >= leastRepeats*len(patterns)
+}
+
+// patternOf is the same for S-001 and s-17.
+func patternOf(value string) string { return digitRuns.ReplaceAllString(strings.ToLower(value), "0") }

@@ -1,0 +1,278 @@
+package frame
+
+import (
+	"math"
+	"math/bits"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/calendar"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/xlsx"
+)
+
+// A formatTally finds what a column holds, when some of its numbers are shown as
+// percents, dates or times. Most cells decide, and those of another kind are faulty.
+type formatTally struct {
+	dateOrder string
+	from1904  bool
+
+	// These count the values. numbers leaves out the zeros, which are the same as a percent or a duration.
+	numbers, zeros, percents, dates, clocks, words int
+	// typedDates and typedClocks are those that were entered as text.
+	typedDates, typedClocks int
+	// dayFirst and monthFirst count the typed dates that can be read in that order alone.
+	dayFirst, monthFirst int
+
+	numberSpan, dateSpan span
+	hasTimeOfDay         bool
+	// daysOfMonth has a bit for each that some stored date falls on.
+	daysOfMonth uint32
+
+	// chosen is Number, Percent, Date or Clock. The last two have a scale.
+	chosen xlsx.Kind
+	scale  calendar.Scale
+}
+
+// A span is the least and the greatest of some numbers.
+type span struct{ low, high float64 }
+
+var emptySpan = span{low: math.Inf(1), high: math.Inf(-1)}
+
+func (s *span) add(x float64) { s.low, s.high = min(s.low, x), max(s.high, x) }
+
+func newFormatTally(dateOrder string, from1904 bool) *formatTally {
+	return &formatTally{dateOrder: dateOrder, from1904: from1904, numberSpan: emptySpan, dateSpan: emptySpan}
+}
+
+// kindOf is a cell's kind by its value too, since a format may hide a date's time of day, or a time's date.
+func kindOf(cell xlsx.Cell, x float64) xlsx.Kind {
+	const longestDuration = 10_000 // days
+	if (cell.Kind == xlsx.Date && x != math.Floor(x)) || (cell.Kind == xlsx.Clock && x > longestDuration) {
+		return xlsx.DateTime
+	}
+	return cell.Kind
+}
+
+// show writes a stored number much as its format does.
+func (f *formatTally) show(cell xlsx.Cell, x float64) []byte {
+	const digits = 15
+	switch kindOf(cell, x) {
+	case xlsx.Percent:
+		return append(strconv.AppendFloat(nil, 100*x, 'g', digits, 64), '%')
+	case xlsx.Date:
+		// Before its 29 February 1900, which never was, Excel is a day ahead.
+		if !f.from1904 && x >= 1 && x < 60 {
+			x++
+		}
+		return showOn(calendar.Excel(calendar.Date, f.from1904), x)
+	case xlsx.DateTime:
+		return showOn(calendar.Excel(calendar.DateTime, f.from1904), x)
+	case xlsx.Clock:
+		return showOn(calendar.Excel(calendar.Clock, f.from1904), x)
+	}
+	return cell.Text
+}
+
+// add counts a value. If it is stored as a number, that is x.
+func (f *formatTally) add(cell xlsx.Cell, x float64) {
+	switch kind := kindOf(cell, x); kind {
+	case xlsx.Percent:
+		f.percents++
+	case xlsx.Clock:
+		f.clocks++
+	case xlsx.Date, xlsx.DateTime:
+		f.dates++
+		f.dateSpan.add(x)
+		f.hasTimeOfDay = f.hasTimeOfDay || kind == xlsx.DateTime
+
+		days := calendar.Excel(calendar.Date, f.from1904).Days(x)
+		f.daysOfMonth |= 1 << time.Unix(int64(days)*24*60*60, 0).UTC().Day()
+	case xlsx.Number:
+		f.addNumber(x)
+	default:
+		f.addText(cell.Text)
+	}
+}
+
+func (f *formatTally) addNumber(x float64) {
+	f.numberSpan.add(x)
+	if x == 0 {
+		f.zeros++
+	} else {
+		f.numbers++
+	}
+}
+
+func (f *formatTally) addText(text []byte) {
+	if shape := shapeOf(text); shape.isNumber() {
+		f.addNumber(likelyValue(text, shape))
+		return
+	}
+
+	_, dayPart, dayFirst := calendar.Parse(string(text), calendar.DayFirst)
+	_, monthPart, monthFirst := calendar.Parse(string(text), calendar.MonthFirst)
+	_, isClock := parseClock(text)
+	switch {
+	case dayFirst || monthFirst:
+		f.typedDates++
+		f.hasTimeOfDay = f.hasTimeOfDay || dayPart == calendar.DateTime || monthPart == calendar.DateTime
+	case isClock:
+		f.typedClocks++
+	default:
+		f.words++
+	}
+
+	if dayFirst && !monthFirst {
+		f.dayFirst++
+	}
+	if monthFirst && !dayFirst {
+		f.monthFirst++
+	}
+}
+
+// parseClock reads a time of day, such as 10:30, as a fraction of the day.
+func parseClock(text []byte) (days float64, ok bool) {
+	if !strings.Contains(string(text), ":") {
+		return 0, false
+	}
+	days, _, ok = calendar.Parse("1970-01-01T"+string(text), calendar.DayFirst)
+	return days, ok
+}
+
+// choose ends the tally.
+func (f *formatTally) choose() {
+	dates, clocks, plain := f.dates+f.typedDates, f.clocks+f.typedClocks, f.numbers+f.zeros
+
+	// However many cells have lost their format, they are dates if they all lie among the dates.
+	if f.isNearDates(f.numberSpan.low) && f.isNearDates(f.numberSpan.high) {
+		dates, plain = dates+plain, 0
+	}
+
+	f.chosen = xlsx.Number
+	switch {
+	case f.dates > 0 && dates > plain+f.percents+clocks && dates >= f.words:
+		f.chosen, f.scale = xlsx.Date, calendar.Excel(calendar.Date, f.from1904)
+		if f.hasTimeOfDay {
+			f.scale.Part = calendar.DateTime
+		}
+	case f.clocks > 0 && clocks > f.numbers+f.percents && clocks >= f.words:
+		f.chosen, f.scale = xlsx.Clock, calendar.Excel(calendar.Clock, f.from1904)
+	case f.percents > f.numbers:
+		f.chosen = xlsx.Percent
+	}
+}
+
+// isNearDates reports whether a plain number could be one of the column's dates that has
+// lost its format. A year, or a code such as 999, could not.
+func (f *formatTally) isNearDates(x float64) bool {
+	const tenYears, earliest = 3653, 10_000 // days; the second is in 1927
+	return x >= max(earliest, f.dateSpan.low-tenYears) && x <= f.dateSpan.high+tenYears
+}
+
+// looksSwapped reports whether the dates were imported in the wrong order. Excel then makes
+// a wrong date of each entry whose day could be a month, and leaves all the others as text.
+func (f *formatTally) looksSwapped() bool {
+	const enoughDates, enoughDays, pastMonths = 8, 3, 1 << 13
+	onlyTheRestAreText := f.typedDates > 0 && f.typedDates == max(f.dayFirst, f.monthFirst)
+	return onlyTheRestAreText && f.daysOfMonth < pastMonths &&
+		f.dates >= enoughDates && bits.OnesCount32(f.daysOfMonth) >= enoughDays
+}
+
+// read judges a value by what the column holds.
+func (f *formatTally) read(cell xlsx.Cell, plain reading) reading {
+	kind, x := kindOf(cell, plain.x), plain.x
+	if kind == xlsx.Text {
+		shape := shapeOf(cell.Text)
+		if !shape.isNumber() {
+			return f.readTyped(plain)
+		}
+		kind, x = xlsx.Number, likelyValue(cell.Text, shape)
+	}
+
+	isDate := kind == xlsx.Date || kind == xlsx.DateTime
+	var fault cellFault
+	switch {
+	case f.chosen == xlsx.Date && isDate && f.looksSwapped():
+		fault = swappedDate
+	case f.chosen == xlsx.Date && (isDate || f.isNearDates(x)):
+		return reading{text: plain.text, stored: true, x: x}
+	case f.chosen == xlsx.Date:
+		fault = strayAmongDates
+	case kind == f.chosen, x == 0 && !isDate:
+		return plain
+	case isDate || kind == xlsx.Clock:
+		fault = strayDate
+	case f.chosen == xlsx.Clock:
+		fault = strayAmongTimes
+	case f.chosen == xlsx.Percent:
+		fault = strayAmongPercents
+	default:
+		fault = strayPercent
+	}
+	return reading{text: f.show(cell, x), fault: fault}
+}
+
+// readTyped gives the serial number of a date or a time that was typed as text. Other text stays as it is.
+func (f *formatTally) readTyped(plain reading) reading {
+	days, ok := 0.0, false
+	switch f.chosen {
+	case xlsx.Clock:
+		days, ok = parseClock(plain.text)
+	case xlsx.Date:
+		dayFirst, _, isDayFirst := calendar.Parse(string(plain.text), calendar.DayFirst)
+		monthFirst, _, isMonthFirst := calendar.Parse(string(plain.text), calendar.MonthFirst)
+
+		switch order := f.order(); {
+		case order == "" && isDayFirst && isMonthFirst && dayFirst != monthFirst:
+			return reading{text: plain.text, fault: ambiguousDate}
+		case order == "mdy", order == "" && isMonthFirst:
+			days, ok = monthFirst, isMonthFirst
+		default:
+			days, ok = dayFirst, isDayFirst
+		}
+	}
+
+	if !ok {
+		return plain
+	}
+	x := f.scale.Number(days)
+	return reading{text: []byte(words.Exact(x)), stored: true, x: x}
+}
+
+// order is that of the typed dates, as stated or as they show it, or "".
+func (f *formatTally) order() string {
+	switch {
+	case f.dateOrder != "":
+		return f.dateOrder
+	case f.dayFirst > 0 && f.monthFirst == 0:
+		return "dmy"
+	case f.monthFirst > 0 && f.dayFirst == 0:
+		return "mdy"
+	}
+	return ""
+}
+
+// formatNotes reports the columns whose values are not as the sheet shows them.
+func formatNotes(columns []*sheetColumn) []string {
+	var notes, percents, mended []string
+	for _, c := range columns {
+		switch f := c.formats; {
+		case f == nil, c.survey.builder.column.kind != Numeric:
+		case f.chosen == xlsx.Percent:
+			percents = append(percents, c.survey.name)
+		case f.chosen == xlsx.Date && f.typedDates+f.numbers > 0:
+			mended = append(mended, c.survey.name)
+		}
+	}
+
+	if percents != nil {
+		notes = append(notes, "Percents were read as fractions, such as 0.075 for 7.5%, in "+words.List(percents)+".")
+	}
+	if mended != nil {
+		notes = append(notes, "Cells that were typed as text or lack a date format were read as dates, like the rest, in "+
+			words.List(mended)+".")
+	}
+	return notes
+}
