@@ -62,6 +62,8 @@ func Tables(item any) ([]*Table, error) {
 		return one(frameTable(v))
 	case frame.DataFrame:
 		return dataFrameTables(v)
+	case *frame.Inspection:
+		return inspectionTables(v), nil
 	case []frame.Mismatch:
 		return one(mismatchTable(v))
 	case *ecx.Study:

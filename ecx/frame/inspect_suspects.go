@@ -1,0 +1,284 @@
+package frame
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/suspect"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+)
+
+// A Suspect is something in a frame that may lead to a wrong analysis.
+type Suspect struct {
+	// Kind is "repeated-id", "stray", "missing-code", "censoring-flag", "blank-flag", "spelling",
+	// "empty" or "constant".
+	Kind    string   `json:"kind"`
+	Columns []string `json:"columns"`
+	// Place is the first row at fault, such as "trial.csv line 17", or "" if the whole column is meant.
+	Place string `json:"place"`
+	// Detail says what was found and where, and what to do.
+	Detail string `json:"detail"`
+}
+
+// suspectKinds are in order of gravity.
+var suspectKinds = []string{
+	"repeated-id", "stray", "missing-code", "censoring-flag", "blank-flag", "spelling", "empty", "constant",
+}
+
+// suspectAt is a list of one suspect, found first at a row of the column.
+func (c *Column) suspectAt(row int, kind, format string, args ...any) []Suspect {
+	return []Suspect{{Kind: kind, Columns: []string{c.name}, Place: c.Where(row), Detail: fmt.Sprintf(format, args...)}}
+}
+
+var plainArgument = regexp.MustCompile(`^[\w=,.:+/-]+$`)
+
+// argument writes COL=VALUES so that it can be pasted into a shell.
+func argument(column string, values ...string) string {
+	text := column + "=" + strings.Join(values, ",")
+	if plainArgument.MatchString(text) {
+		return text
+	}
+	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
+}
+
+// suspects finds what can be seen in one column alone.
+func (t *tally) suspects(summary ColumnSummary) []Suspect {
+	// An id may be any number, or any mixture of letters and digits.
+	if t.holdsIDs() || suspect.SiteColumn(t.name) {
+		return t.spellingVariants()
+	}
+	return slices.Concat(t.strays(), t.infinities(), t.missingCodes(), t.blankFlag(summary), t.spellingVariants())
+}
+
+// strays finds the cells that keep a column from being used as numbers or as dates.
+func (t *tally) strays() []Suspect {
+	read := func(row int) error { _, err := t.Float(row); return err }
+	switch {
+	case t.written != nil:
+		read = func(row int) error { _, err := t.Date(row); return err }
+	case t.kind != Mixed:
+		return nil
+	}
+
+	var values []string
+	first, cells := -1, 0
+	for level, row := range t.firstRows {
+		if math.IsNaN(t.position(row)) {
+			values, cells = append(values, t.levels[level]), cells+t.counts[level]
+			if first < 0 {
+				first = row
+			}
+		}
+	}
+
+	// An ambiguous mark or order of dates is a fault of the whole column, and its error names a cell.
+	isAmbiguous := t.unreadable != nil || (t.written != nil && t.written.doubt != nil)
+	if isAmbiguous && len(t.firstRows) > 0 {
+		return []Suspect{{Kind: "stray", Columns: []string{t.name}, Detail: read(t.firstRows[0]).Error() + "."}}
+	}
+	if first < 0 {
+		return nil
+	}
+
+	detail := read(first).Error() + "."
+	if cells > 1 {
+		detail += fmt.Sprintf(" There are %d such cells, with %s.", cells, words.List(values))
+	}
+	return t.suspectAt(first, "stray", "%s", detail)
+}
+
+func (t *tally) infinities() []Suspect {
+	row := slices.IndexFunc(t.numbers, func(x float64) bool { return math.IsInf(x, 0) })
+	if row < 0 {
+		return nil
+	}
+	return t.suspectAt(row, "stray", "%s: column %s holds an infinite value; correct the cell, "+
+		"or list the value as missing (ReadOptions.MissingIn, --na %s).",
+		t.Where(row), words.Quote(t.name), argument(t.name, t.Text(row)))
+}
+
+// A likelyCode is a value that probably means missing.
+type likelyCode struct {
+	value           string
+	count, firstRow int
+}
+
+// placeholderDates are what databases put where a date is required and none is known.
+var placeholderDates = []Date{
+	NewDate(1899, 12, 30), NewDate(1899, 12, 31), NewDate(1900, 1, 1), NewDate(9999, 9, 9), NewDate(9999, 12, 31),
+}
+
+// likelyCodes finds numbers such as 999 that do not belong with the rest, placeholders among dates,
+// and values or labels such as Unknown.
+func (t *tally) likelyCodes() []likelyCode {
+	var codes []likelyCode
+	addRows := func(holds func(row int) bool) {
+		var code likelyCode
+		for row := t.Len() - 1; row >= 0; row-- {
+			if holds(row) {
+				code.count, code.firstRow = code.count+1, row
+			}
+		}
+		if code.count > 0 {
+			code.value = t.Text(code.firstRow)
+			codes = append(codes, code)
+		}
+	}
+
+	switch t.typeName() {
+	case "number":
+		// A code's label says better than its size what it means.
+		for _, code := range suspect.MissingCodes(t.numbers) {
+			if t.valueLabels[words.Exact(code.Value)] == "" {
+				addRows(func(row int) bool { return t.numbers[row] == code.Value })
+			}
+		}
+		for _, code := range slices.Sorted(maps.Keys(t.valueLabels)) {
+			x, isNumber := parseNumber([]byte(code), '.')
+			if isNumber && suspect.LabelMeansMissing(t.valueLabels[code]) {
+				addRows(func(row int) bool { return t.numbers[row] == x })
+			}
+		}
+	case "date", "datetime":
+		for _, date := range placeholderDates {
+			number := float64(date)
+			if t.kind == Numeric {
+				number = t.scale.Number(number)
+			}
+			addRows(func(row int) bool { return t.position(row) == number })
+		}
+	case "text":
+		// Among names or free text, a value such as "Na" is there by chance.
+		for level, value := range t.levels {
+			if len(t.levels) <= mostLevels && suspect.LabelMeansMissing(value) && value != "NA" {
+				codes = append(codes, likelyCode{value, t.counts[level], t.firstRows[level]})
+			}
+		}
+	}
+	return codes
+}
+
+func (t *tally) missingCodes() []Suspect {
+	codes := t.likelyCodes()
+	if codes == nil {
+		return nil
+	}
+
+	var values, found []string
+	first := codes[0].firstRow
+	for _, code := range codes {
+		shown := code.value
+		if label := t.valueLabels[code.value]; label != "" {
+			shown += " (" + words.Quote(label) + ")"
+		} else if t.typeName() == "text" {
+			shown = words.Quote(shown)
+		}
+		values, found = append(values, code.value), append(found, shown+" in "+words.Count(code.count, "row"))
+		first = min(first, code.firstRow)
+	}
+
+	return t.suspectAt(first, "missing-code", "Column %s holds %s, first at %s. "+
+		"If that is a code for missing, say so (ReadOptions.MissingIn, --na %s).",
+		words.Quote(t.name), strings.Join(found, " and "), t.Where(first), argument(t.name, values...))
+}
+
+// opposites gives the value that means no for each way of ticking a box.
+var opposites = map[string]string{
+	"y": "N", "yes": "No", "x": "N", "1": "0", "true": "FALSE", "checked": "Unchecked",
+}
+
+// blankFlag finds a flag that is Y or blank, in which a blank means no and yet is read as missing.
+func (t *tally) blankFlag(summary ColumnSummary) []Suspect {
+	if len(t.levels) != 1 || summary.Missing == 0 || summary.MissingCodes != nil {
+		return nil
+	}
+	no, isFlag := opposites[words.FoldValue(t.levels[0])]
+	if !isFlag {
+		return nil
+	}
+
+	row := slices.Index(t.rowLevels, missingLevel)
+	return t.suspectAt(row, "blank-flag", "Column %s is %s or blank, and is read as missing in %s, first at %s. "+
+		"If blank means no, say so (ReadOptions.Blank, --blank %s).", words.Quote(t.name), words.Quote(t.levels[0]),
+		words.Count(summary.Missing, "row"), t.Where(row), argument(t.name, no))
+}
+
+// spellingVariants finds texts that differ only in case or spacing.
+func (t *tally) spellingVariants() []Suspect {
+	if t.kind != Text {
+		return nil
+	}
+
+	var variants []string
+	first, seen := -1, make([]bool, len(t.Column.levels))
+	for row, code := range t.codes {
+		if code == missingLevel || seen[code] {
+			continue
+		}
+		seen[code] = true
+
+		if level := t.rowLevels[row]; row != t.firstRows[level] {
+			variants = append(variants, words.Quote(t.Text(row))+" for "+words.Quote(t.levels[level]))
+			if first < 0 {
+				first = row
+			}
+		}
+	}
+	if first < 0 {
+		return nil
+	}
+
+	const shown = 3
+	list := strings.Join(variants[:min(shown, len(variants))], ", ")
+	if len(variants) > shown {
+		list += fmt.Sprintf(" and %d more", len(variants)-shown)
+	}
+	return t.suspectAt(first, "spelling", "Column %s has values that differ only in case or spacing, first at %s: %s. "+
+		"They are read as the same; if they are not, recode them.", words.Quote(t.name), t.Where(first), list)
+}
+
+// censoringFlag finds the CNSR of a CDISC ADTTE, which looks like an event's indicator and is the reverse of one.
+func (f *Frame) censoringFlag() []Suspect {
+	flag, err := f.Column("CNSR")
+	if err != nil {
+		return nil
+	}
+
+	columns, time := []string{flag.name}, "COL"
+	if value, err := f.Column("AVAL"); err == nil {
+		columns, time = append(columns, value.name), value.name
+	}
+	return []Suspect{{Kind: "censoring-flag", Columns: columns, Detail: fmt.Sprintf(
+		"Column %s is a censoring flag, in which 0 is the event. Neither it nor the time is an outcome on its own; "+
+			"analyse them as a time to an event (Columns.TimeToEvent, --time %s --censored %s --horizon T).",
+		words.Quote(flag.name), time, flag.name)}}
+}
+
+// unvarying names the columns that have no value, and those that have the same one in every row.
+func (in *Inspection) unvarying() []Suspect {
+	var empty, constant []string
+	for _, c := range in.Columns {
+		switch {
+		case in.Rows < 2: // nothing can vary
+		case c.Missing == in.Rows:
+			empty = append(empty, c.Name)
+		case c.Missing == 0 && c.Distinct == 1:
+			constant = append(constant, c.Name)
+		}
+	}
+
+	var found []Suspect
+	if empty != nil {
+		found = append(found, Suspect{Kind: "empty", Columns: empty, Detail: fmt.Sprintf(
+			"No row has a value in %s. If you need such a column, check the export.", words.List(empty))})
+	}
+	if constant != nil {
+		found = append(found, Suspect{Kind: "constant", Columns: constant, Detail: fmt.Sprintf(
+			"Every row has the same value in %s. Leave such a column out of the covariates.", words.List(constant))})
+	}
+	return found
+}
