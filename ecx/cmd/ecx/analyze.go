@@ -2,7 +2,6 @@ package main
 
 import (
 	"cmp"
-	"os"
 	"regexp"
 	"slices"
 	"strings"
@@ -86,6 +85,7 @@ func newStudyCommand(cmd *cobra.Command, args []string, run studyRun) *cobra.Com
 			return err
 		}
 
+		c.notes = in.notes
 		a.options.Progress = show.Progress("resampling")
 		if err := run(c, cmd, in, a); err != nil {
 			return in.explain(err)
@@ -96,9 +96,8 @@ func newStudyCommand(cmd *cobra.Command, args []string, run studyRun) *cobra.Com
 }
 
 func (c *studyCommand) checkReportPath(path string) error {
-	target, err := os.Stat(c.reportPath)
-	for _, source := range []string{path, c.external, c.join} {
-		if info, statErr := os.Stat(source); err == nil && statErr == nil && os.SameFile(info, target) {
+	for _, source := range c.paths(path) {
+		if sameFile(source, c.reportPath) {
 			return usagef("--report would overwrite the data in %s; choose another name", source)
 		}
 	}
@@ -123,7 +122,7 @@ func analyzeCommand(args []string) *cobra.Command {
 		Use:   "analyze FILE --source COL=TRIAL --arm COL=TREATED --outcome COL[=EVENT] --covariates a,b,c",
 		Short: "Estimate a treatment effect from a trial and external controls",
 		Long: "Estimate a treatment effect from a trial and external controls.\n" +
-			"FILE is CSV, TSV, xlsx or SAS transport, gzipped or not; - is standard input.",
+			fileHelp,
 		Example: "  ecx analyze datasets/pbc_2y.csv --source randomized=1 --arm arm=1 --outcome death_2y " +
 			"--covariates age,bili,albumin",
 	}, args, (*studyCommand).analyze)
@@ -152,7 +151,7 @@ func (c *studyCommand) analyze(cmd *cobra.Command, in *input, a *analysis) error
 		}
 		comparison = merge(comparison, more)
 	}
-	comparison.Warnings = lists.Add(comparison.Warnings, slices.Concat(in.mismatches, a.warnings)...)
+	comparison.Warnings = lists.Add(comparison.Warnings, slices.Concat(in.warnings, a.warnings)...)
 
 	c.account(comparison.Data, "")
 	c.items = append(c.items, comparison)

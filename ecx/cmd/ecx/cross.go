@@ -54,7 +54,7 @@ func (c *studyCommand) cross(cmd *cobra.Command, in *input, a *analysis) error {
 	for _, d := range cross.Directions {
 		warn(d, d.Alerts())
 	}
-	c.warnings = append(c.warnings, slices.Concat(in.mismatches, a.warnings)...)
+	c.warnings = append(c.warnings, slices.Concat(in.warnings, a.warnings)...)
 
 	var documents []*studyDocument
 	for k, d := range cross.Directions {
@@ -68,7 +68,7 @@ func (c *studyCommand) cross(cmd *cobra.Command, in *input, a *analysis) error {
 		document.Trial, document.External = d.Trial, d.External
 		documents = append(documents, document)
 		warn(d, d.Warnings)
-		d.Warnings = lists.Add(d.Warnings, in.mismatches...)
+		d.Warnings = lists.Add(d.Warnings, in.warnings...)
 	}
 
 	return c.finish(cmd, struct {

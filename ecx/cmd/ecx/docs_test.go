@@ -40,7 +40,10 @@ func TestDocumentedAnalysesRun(t *testing.T) {
 			if args, ok := strings.CutPrefix(line, "ecx "); ok && strings.Contains(args, "datasets/") {
 				args = strings.ReplaceAll(args, "report.html", filepath.Join(t.TempDir(), "report.html"))
 				commands++
-				if invoke(t, "", args, "--replicates", "100").code != exitOK {
+				if !strings.HasPrefix(args, "inspect") {
+					args = withLastValues(args+" --replicates 100", []string{"--replicates"})
+				}
+				if invoke(t, "", args).code != exitOK {
 					t.Errorf("%s fails", line)
 				}
 			}
@@ -51,8 +54,8 @@ func TestDocumentedAnalysesRun(t *testing.T) {
 
 func TestEveryFlagIsDocumented(t *testing.T) {
 	manual := document(t, "docs/command.md")
-	for _, command := range []string{"analyze", "validate", "simulate table", "simulate run", "simulate design",
-		"notebook run"} {
+	for _, command := range []string{"analyze", "inspect", "validate", "simulate table", "simulate run",
+		"simulate design", "notebook run"} {
 		for _, match := range regexp.MustCompile(`(?m)^ {6}(--[a-z-]+)`).
 			FindAllStringSubmatch(invoke(t, "", command+" --help").stdout, -1) {
 			if !regexp.MustCompile(match[1] + "[ `]").MatchString(manual) {

@@ -49,7 +49,7 @@ func TestEuropeanSpreadsheetOnStandardInput(t *testing.T) {
 				strings.NewReplacer(",", ";", ".", ",").Replace(cells(r, "age,bili,albumin"))
 		})
 	o := invoke(t, kit.Must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(text)),
-		"analyze -"+pbcColumns+"--arm arm=drug --estimator aug-const --format json")
+		changed("analyze -"+pbcColumns, "--arm arm=drug --estimator aug-const --format json"))
 	kit.Near(t, "aug-const", o.json(t).Estimates[0].Estimate, pbcEstimate, 1e-6)
 	kit.Contains(t, o.stderr, "note: Skipped 1 line", "note: Commas were read as decimal marks")
 }
@@ -79,7 +79,7 @@ func TestTwoFiles(t *testing.T) {
 	invoke(t, "", line+" --arm arm=1 --estimator aug-const", treated, "--external", external(1)).
 		refused(t, exitBadData, "not identified without concurrent controls")
 	invoke(t, "", line+" --arm arm=1", both, "--external", external(10)).
-		refused(t, exitBadData, `"albumin" determines the source`, "check the units")
+		refused(t, exitBadData, `"albumin" determines the source`, "same units")
 }
 
 func TestJoinedOutcomes(t *testing.T) {

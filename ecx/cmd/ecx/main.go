@@ -43,13 +43,18 @@ func (usageError) Unwrap() error { return ecx.ErrOptions }
 
 func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	root := group("ecx", "Augment a randomized trial with external controls",
-		analyzeCommand(args), crossCommand(args), validateCommand(), simulateCommand(), notebookCommand())
+		analyzeCommand(args), crossCommand(args), inspectCommand(), validateCommand(),
+		simulateCommand(), notebookCommand())
 	root.Version, root.SilenceUsage, root.SilenceErrors = ecx.Version, true, true
 	root.CompletionOptions.HiddenDefaultCmd = true
 
 	// Cobra has checked the flags and the arguments by the time this runs.
 	started := false
-	root.PersistentPreRun = func(*cobra.Command, []string) { started = true }
+	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
+		started = true
+		return checkRepeats(cmd, args)
+	}
+	root.SetFlagErrorFunc(explainQuotes)
 
 	root.SetArgs(append([]string{}, args...))
 	root.SetIn(stdin)

@@ -67,6 +67,11 @@ const (
 	analyzePBC = "analyze " + pbcPath + pbcColumns
 )
 
+// changed adds flags to a line, each in place of any that the line has.
+func changed(line, flags string) string {
+	return withLastValues(line+" "+flags, []string{"--source", "--arm", "--outcome", "--covariates"})
+}
+
 // The expected values are the R reference's.
 func TestReferenceThroughTheFlags(t *testing.T) {
 	for _, want := range kit.Records(t, "../../testdata/augmented.csv") {
@@ -120,7 +125,7 @@ func TestExitCodes(t *testing.T) {
 		"": "name a command", "analyse": `did you mean "analyze"`, "analyze": "accepts 1 arg",
 		"analyze x.csv": "--source COL=TRIAL", "notebook run": "at least 1",
 		analyzePBC + "--nope":                        "unknown flag",
-		analyzePBC + "--arm arm":                     "--arm arm=VALUE",
+		changed(analyzePBC, "--arm arm"):             "--arm arm=VALUE",
 		analyzePBC + "--format xml":                  "--format",
 		analyzePBC + "--estimator aug-cons":          `did you mean "aug-const"`,
 		analyzePBC + "--estimator aug-known":         "needs --known-b",
@@ -141,13 +146,14 @@ func TestExitCodes(t *testing.T) {
 		invoke(t, "", line).refused(t, exitBadUsage, want)
 	}
 	for line, want := range map[string]string{
-		"analyze absent.csv" + pbcColumns:            "absent.csv",
-		analyzePBC + "--covariates agee":             `did you mean "age"`,
-		analyzePBC + "--arm arm=0":                   "--drop-external-treated",
-		analyzePBC + "--missing refuse":              "line 298",
-		analyzePBC + "--where sex=x":                 `no value "x"`,
-		analyzePBC + "--report absent/r.html":        "cannot write",
-		analyzePBC + "--outcome edema --scale ratio": "binary outcome", "notebook run absent.ipynb": "absent.ipynb",
+		"analyze absent.csv" + pbcColumns:                    "absent.csv",
+		analyzePBC + "--covariates agee":                     `did you mean "age"`,
+		changed(analyzePBC, "--arm arm=0"):                   "--drop-external-treated",
+		analyzePBC + "--missing refuse":                      "line 298",
+		analyzePBC + "--where sex=x":                         `no value "x"`,
+		analyzePBC + "--report absent/r.html":                "cannot write",
+		changed(analyzePBC, "--outcome edema --scale ratio"): "binary outcome",
+		"notebook run absent.ipynb":                          "absent.ipynb",
 	} {
 		invoke(t, "", line).refused(t, exitBadData, want)
 	}

@@ -2,7 +2,6 @@ package main
 
 import (
 	"cmp"
-	"strings"
 
 	"github.com/spf13/pflag"
 
@@ -19,7 +18,8 @@ type outcomeFlags struct {
 
 func (f *outcomeFlags) register(flags *pflag.FlagSet) {
 	t := &f.timeToEvent
-	flags.StringVar(&f.outcome, "outcome", "", "`COL[=EVENT]`: the outcome and, if it has two values, the event")
+	flags.StringVar(&f.outcome, "outcome", "",
+		"`COL[=VALUES]`: the outcome and, if it is binary, the values that are the event")
 	flags.StringVar(&f.missing, "missing-outcome", "drop",
 		"what to do about patients without an outcome: `drop|weight`")
 
@@ -43,39 +43,28 @@ func (f *outcomeFlags) check() error {
 	return nil
 }
 
-func columnOf(flag string) string {
-	column, _, _ := strings.Cut(flag, "=")
-	return column
-}
-
 // column is the outcome's or the time's.
-func (f *outcomeFlags) column() string { return cmp.Or(columnOf(f.outcome), f.timeToEvent.Time) }
-
-// comparedColumns are those that two files should code alike. Each may have its own reasons for censoring.
-func (f *outcomeFlags) comparedColumns() []string {
-	if f.event == "" {
-		return []string{f.column()}
-	}
-	return []string{f.column(), columnOf(f.event)}
+func (f *outcomeFlags) column(frames ...*frame.Frame) string {
+	return cmp.Or(columnOf(f.outcome, frames...), f.timeToEvent.Time)
 }
 
-// fill sets the outcome's part of the columns. The data decide whether a comma is within a value or between two.
-func (f *outcomeFlags) fill(columns *ecx.Columns, data *frame.Frame) {
-	columns.Outcome, columns.Event, _ = strings.Cut(f.outcome, "=")
-	columns.MissingOutcome = ecx.MissingOutcomePolicy(f.missing)
+// columns are all that the outcome is read from. Those of flags not given are "".
+func (f *outcomeFlags) columns(frames ...*frame.Frame) []string {
+	return []string{f.column(frames...), columnOf(f.event, frames...), columnOf(f.censored, frames...)}
+}
 
-	status := func(flag string) ecx.Coding {
-		column, values, _ := strings.Cut(flag, "=")
-		if values == "" {
-			return ecx.Level(column)
-		}
-		return ecx.Level(column, splitValues(data, column, values)...)
+// fill sets the outcome's part of the columns.
+func (f *outcomeFlags) fill(columns *ecx.Columns, data *frame.Frame) {
+	outcome := coding(data, f.outcome, "")
+	columns.Outcome, columns.MissingOutcome = outcome.Column, ecx.MissingOutcomePolicy(f.missing)
+	if len(outcome.One) == 1 {
+		columns.Event = outcome.One[0]
+	} else {
+		columns.Events = outcome.One
 	}
 
 	t := f.timeToEvent
-	t.Event, t.Censored = status(f.event), status(f.censored)
-	if f.competing != "" {
-		t.Competing = splitValues(data, cmp.Or(t.Event.Column, t.Censored.Column), f.competing)
-	}
+	t.Event, t.Censored = coding(data, f.event, ""), coding(data, f.censored, "")
+	t.Competing = splitValues(cmp.Or(t.Event.Column, t.Censored.Column), f.competing, data)
 	columns.TimeToEvent = t
 }

@@ -25,6 +25,8 @@ type output struct {
 	items           []any
 	notes, warnings []string
 	figures         []figure
+	// inputWarnings are printed before any that are gathered from the tables.
+	inputWarnings []string
 }
 
 type figure struct {
@@ -92,7 +94,7 @@ func (o *output) print(cmd *cobra.Command, document any) error {
 		return err
 	}
 
-	for _, warning := range o.warnings {
+	for _, warning := range slices.Concat(o.inputWarnings, o.warnings) {
 		fmt.Fprintln(cmd.ErrOrStderr(), "warning:", words.OneLine(warning))
 	}
 	for _, note := range o.notes {

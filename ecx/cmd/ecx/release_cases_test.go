@@ -41,7 +41,8 @@ type target struct {
 // with asks for the paper's formula, whose numbers have not been corrected. Later flags override earlier ones.
 func (c target) with(input, flags string, pins ...string) releaseCase {
 	line := strings.Join([]string{"ecx", c.command, input, c.needs, "--variance-ratio 1 --format json", flags}, " ")
-	return releaseCase{line: strings.Join(strings.Fields(line), " "), pins: slices.Concat(c.pins, pins)}
+	line = withLastValues(line, []string{"--variance-ratio", "--effect"})
+	return releaseCase{line: line, pins: slices.Concat(c.pins, pins)}
 }
 
 const (
@@ -289,7 +290,7 @@ func otherCases() []releaseCase {
 	for _, line := range []string{
 		"ecx analyze absent.csv" + bySource + " --outcome y", "ecx analyze " + binary,
 		analyze + " --covariates absent", analyze + " --covariates gappy --missing refuse",
-		"ecx cross " + binary + " --outcome absent",
+		"ecx cross pair.csv" + bySource + " --outcome absent",
 		"ecx notebook run stale.ipynb --check", "ecx notebook run absent.ipynb",
 	} {
 		cases = append(cases, releaseCase{line: line, exit: exitBadData})

@@ -23,6 +23,22 @@ const releasesDir = "testdata/releases"
 // correctedDefaults are the released defaults that docs/upgrading.md gives as corrected.
 var correctedDefaults = map[string][]string{"5bbd1c8": {"--variance-ratio"}}
 
+// overridden are the flags that a release's invocations gave twice, for the last value to count. That is now a
+// usage error, as docs/upgrading.md says, and the line does what it did once the earlier value is left out.
+var overridden = map[string][]string{"5bbd1c8": {"--variance-ratio", "--effect", "--outcome"}}
+
+// withLastValues leaves in a line only the last use of each of some flags, which take a value.
+func withLastValues(line string, flags []string) string {
+	args := strings.Fields(line)
+	for _, flag := range flags {
+		for first := slices.Index(args, flag); first >= 0 && slices.Contains(args[first+1:], flag); {
+			args = slices.Delete(args, first, first+2)
+			first = slices.Index(args, flag)
+		}
+	}
+	return strings.Join(args, " ")
+}
+
 // eachRelease runs a subtest for each recorded release, with the folder of its records.
 func eachRelease(t *testing.T, test func(t *testing.T, dir string)) {
 	releases := kit.Must(os.ReadDir(releasesDir))
@@ -76,7 +92,8 @@ func TestReleasedInvocationsDoWhatTheyDid(t *testing.T) {
 				maps.Copy(invocation.facts, shapes[name])
 			}
 
-			invocation.check(t, observe(today(t), invocation.title))
+			line := withLastValues(invocation.title, overridden[filepath.Base(dir)])
+			invocation.check(t, observe(today(t), line))
 		}
 	})
 }

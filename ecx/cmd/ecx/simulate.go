@@ -83,7 +83,8 @@ func (f *inputFlags) loadStudy(cmd *cobra.Command, path string, out *output) (*e
 	if err != nil {
 		return nil, in.explain(err)
 	}
-	out.items, out.notes = append(out.items, study), append(out.notes, in.mismatches...)
+	out.items, out.notes = append(out.items, study), append(out.notes, in.notes...)
+	out.inputWarnings = in.warnings
 	return study, nil
 }
 

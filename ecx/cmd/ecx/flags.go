@@ -1,0 +1,47 @@
+package main
+
+import (
+	"encoding/csv"
+	"errors"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+)
+
+// This file holds the checks that the flags of every command share.
+
+// checkRepeats refuses a flag that takes one value and was given two, of which only the last would count.
+func checkRepeats(cmd *cobra.Command, args []string) error {
+	if cmd.DisableFlagParsing {
+		return nil // the shell is asking for completions
+	}
+
+	// The arguments are parsed again, this time without setting anything.
+	flags := pflag.NewFlagSet(cmd.Name(), pflag.ContinueOnError)
+	flags.AddFlagSet(cmd.Flags())
+
+	given := map[string]string{}
+	return flags.ParseAll(args, func(flag *pflag.Flag, value string) error {
+		earlier, repeated := given[flag.Name]
+		if repeated && earlier != value && !isList(flag) {
+			return usagef("--%s is given twice, as %q and as %q; give it once", flag.Name, earlier, value)
+		}
+		given[flag.Name] = value
+		return nil
+	})
+}
+
+// isList reports whether each use of a flag adds to its values.
+func isList(flag *pflag.Flag) bool {
+	kind := flag.Value.Type()
+	return strings.HasSuffix(kind, "Slice") || strings.HasSuffix(kind, "Array")
+}
+
+// explainQuotes adds the remedy to the error of a list that has a quote in it.
+func explainQuotes(_ *cobra.Command, err error) error {
+	if errors.Is(err, csv.ErrBareQuote) || errors.Is(err, csv.ErrQuote) {
+		return usagef(`%w; in a list, put such an item in quotes and double its own, as in 'age,"height ("")"'`, err)
+	}
+	return err
+}
