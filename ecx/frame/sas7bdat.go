@@ -1,9 +1,103 @@
 package frame
 
-import "errors"
+import (
+	"fmt"
 
-func isSASDataSet([]byte, string) bool { return false }
+	"golang.org/x/text/encoding/charmap"
 
-func (o ReadOptions) readSASDataSet(opener, string) ([]*Column, []string, error) {
-	return nil, nil, errors.ErrUnsupported
+	"github.com/ecxstats/go-ecx/ecx/internal/sas7bdat"
+)
+
+// isSASDataSet recognises a sas7bdat file, and the catalogs and views that start like one.
+func isSASDataSet(head []byte, _ string) bool { return sas7bdat.Is(head) }
+
+// readSASDataSet reads a sas7bdat file.
+func (o ReadOptions) readSASDataSet(open opener, name string) ([]*Column, []string, error) {
+	// A mistake in the options is reported before any in the file.
+	if _, err := o.statedEncoding(); err != nil {
+		return nil, nil, err
+	}
+
+	in, release, err := randomAccess(open)
+	if err != nil {
+		return nil, nil, err
+	}
+	defer release()
+
+	file, err := sas7bdat.Open(in)
+	if err != nil {
+		return nil, nil, err
+	}
+	if int64(file.Rows)*int64(file.RowLength) > limits.unpacked {
+		return nil, nil, errTooLarge(limits.unpacked)
+	}
+
+	t, err := o.newTypedTable(name, file.Rows, len(file.Variables))
+	if err != nil {
+		return nil, nil, err
+	}
+	if o.Encoding == "" {
+		t.stated = file.Encoding.Charset
+	}
+
+	columns, notes, err := fillFromSASDataSet(t, file)
+	if err != nil {
+		return nil, nil, err
+	}
+	if file.Deleted > 0 {
+		notes = append(notes, fmt.Sprintf(
+			"Rows that were deleted in SAS were skipped, and the others are numbered without them: %d in all.",
+			file.Deleted))
+	}
+
+	if o.Encoding != "" {
+		return columns, notes, nil
+	}
+	encodingNotes, err := checkSASEncoding(file.Encoding, t.seen)
+	return columns, append(notes, encodingNotes...), err
+}
+
+// fillFromSASDataSet feeds every row to the table, and finishes it.
+func fillFromSASDataSet(t *typedTable, file *sas7bdat.File) ([]*Column, []string, error) {
+	filler := newSASFiller(t)
+	for _, v := range file.Variables {
+		filler.addColumn(v.Name, v.Label, v.Format, v.Numeric)
+	}
+
+	err := file.Scan(func(row []byte) error {
+		if err := filler.startRow(len(file.Variables)); err != nil {
+			return err
+		}
+
+		for j := range file.Variables {
+			if v := &file.Variables[j]; v.Numeric {
+				value, code := file.Number(v.Field(row))
+				filler.addNumber(j, value, code)
+			} else {
+				filler.addText(j, v.Field(row))
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, nil, err
+	}
+	return filler.finish()
+}
+
+// checkSASEncoding compares the encoding in a file's header with the text that was found.
+// Text in ASCII reads the same whatever the header says.
+func checkSASEncoding(recorded sas7bdat.Encoding, seen textSeen) (notes []string, err error) {
+	if recorded.Name != "" && recorded.Charset == nil && seen.beyondASCII {
+		return nil, fmt.Errorf("the text is in SAS's encoding %s, which is not read; state a like one "+
+			"(ReadOptions.Encoding, --encoding) or, in SAS, copy the data set with the option encoding='utf-8'",
+			recorded.Name)
+	}
+
+	// In an encoding with several bytes to a letter, a short text is often UTF-8 by chance.
+	if _, oneByteEach := recorded.Charset.(*charmap.Charmap); oneByteEach && seen.validUTF8 && !seen.damagedUTF8 {
+		return []string{fmt.Sprintf("The text was read as %s, as the file says, but it looks like UTF-8; "+
+			"if letters look wrong, state utf-8 (ReadOptions.Encoding, --encoding).", recorded.Name)}, nil
+	}
+	return nil, nil
 }

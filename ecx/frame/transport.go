@@ -1,12 +1,9 @@
 package frame
 
 import (
-	"bytes"
 	"errors"
-	"fmt"
 	"io"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/calendar"
 	"github.com/ecxstats/go-ecx/ecx/internal/xpt"
 )
 
@@ -34,17 +31,15 @@ func (o ReadOptions) readTransport(open opener, name string) ([]*Column, []strin
 	if err != nil {
 		return nil, nil, err
 	}
-	filler := newTransportFiller(t, variables, rows)
-	if _, err := scanTransport(open, filler.addRow); err != nil {
+
+	filler := newSASFiller(t)
+	for _, v := range variables {
+		filler.addColumn(v.Name, v.Label, v.Format, v.Numeric)
+	}
+	if _, err := scanTransport(open, filler.addTransportRow); err != nil {
 		return nil, nil, err
 	}
-
-	columns, notes, err := t.finish()
-	if filler.specialMissing > 0 {
-		notes = append(notes, fmt.Sprintf(
-			"SAS special missing values (.A to .Z and ._) were read as missing: %d in all.", filler.specialMissing))
-	}
-	return columns, notes, err
+	return filler.finish()
 }
 
 // scanTransport visits every row, and returns the variables.
@@ -73,59 +68,21 @@ func scanTransport(open opener, visit func(variables []xpt.Variable, row []byte)
 	}
 }
 
-// A transportFiller feeds the rows of a transport file to the column builders.
-type transportFiller struct {
-	table    *typedTable
-	columns  []transportColumn
-	rowsLeft int
-	// specialMissing counts the values such as .A.
-	specialMissing int
-}
-
-type transportColumn struct {
-	builder *columnBuilder
-	numeric bool
-}
-
-// newTransportFiller adds a column to the table for each variable.
-func newTransportFiller(t *typedTable, variables []xpt.Variable, rows int) *transportFiller {
-	f := &transportFiller{table: t, rowsLeft: rows}
-	for _, v := range variables {
-		kind := Text
-		if v.Numeric {
-			kind = Numeric
-		}
-
-		name, label := t.decode([]byte(v.Name)), t.decode([]byte(v.Label))
-		builder := t.addColumn(string(name), string(label), kind)
-		if v.Numeric {
-			builder.column.scale = calendar.OfSASFormat(v.Format)
-		}
-		f.columns = append(f.columns, transportColumn{builder: builder, numeric: v.Numeric})
+// addTransportRow adds each field of a row to its column.
+func (f *sasFiller) addTransportRow(variables []xpt.Variable, row []byte) error {
+	if err := f.startRow(len(variables)); err != nil {
+		return err
 	}
-	return f
-}
 
-// addRow adds each field of a row to its column.
-func (f *transportFiller) addRow(variables []xpt.Variable, row []byte) error {
-	if f.rowsLeft == 0 || len(variables) != len(f.columns) {
-		return errFileChanged
-	}
-	f.rowsLeft--
-
-	for j, c := range f.columns {
-		field := variables[j].Field(row)
-		if !c.numeric {
-			c.builder.addText(f.table.decode(bytes.Trim(field, " \x00")))
-			continue
-		}
-
-		value, code := xpt.Number(field)
-		if code == "" {
-			c.builder.addNumber(value)
-		} else {
-			c.builder.addSpelled(value, code)
-			f.specialMissing++
+	for j, v := range variables {
+		switch {
+		case v.Numeric != (f.table.builders[j].column.kind == Numeric):
+			return errFileChanged
+		case v.Numeric:
+			value, code := xpt.Number(v.Field(row))
+			f.addNumber(j, value, code)
+		default:
+			f.addText(j, v.Field(row))
 		}
 	}
 	return nil

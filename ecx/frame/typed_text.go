@@ -19,10 +19,11 @@ import (
 // a long text at the field's end, even inside a letter. Only the rest of the file shows whether
 // "caf\xe9" is such a text or is Windows-1252, so that is settled once every text has been read.
 
-// textSeen says which kinds of text beyond ASCII a file has had.
+// textSeen says which kinds of text a file has had.
 type textSeen struct {
-	// validUTF8 and invalidUTF8 judge the file's bytes, whatever encoding they were read in.
-	validUTF8, invalidUTF8 bool
+	beyondASCII bool
+	// validUTF8 and damagedUTF8 judge the bytes of such text, whatever it was read as. A cut letter is neither.
+	validUTF8, damagedUTF8 bool
 	// unsettled says that decode has given some text that is not yet UTF-8.
 	unsettled bool
 }
@@ -35,8 +36,13 @@ func (t *typedTable) decode(text []byte) []byte {
 	}
 
 	valid := utf8.Valid(text)
+	t.seen.beyondASCII = true
 	t.seen.validUTF8 = t.seen.validUTF8 || valid
-	t.seen.invalidUTF8 = t.seen.invalidUTF8 || !valid
+	if !valid && !t.seen.damagedUTF8 {
+		_, isCut := lessCutLetter(string(text))
+		t.seen.damagedUTF8 = !isCut
+	}
+
 	if t.stated == nil || t.stated == encoding.Nop {
 		t.seen.unsettled = t.seen.unsettled || !valid
 		return text
