@@ -41,7 +41,8 @@ func (l layout) signatureOf(data []byte) signature {
 	if l.wordSize == 8 {
 		n = int64(l.order.Uint64(data))
 	}
-	if (n <= int64(columnNames) && n >= int64(lastSetAside)) || n == int64(subheaderCounts) || n == int64(columnFormat) {
+	isSmall := n <= int64(columnNames) && n >= int64(lastSetAside)
+	if isSmall || n == int64(subheaderCounts) || n == int64(columnFormat) {
 		return signature(n)
 	}
 	return notASignature

@@ -95,7 +95,8 @@ func readHeader(in *io.SectionReader) (header, error) {
 	}
 	h.headerSize, h.pageSize, h.pageCount = h.long(sizes), h.long(sizes[4:]), h.word(sizes[8:], 0)
 	if h.headerSize < smallest || h.pageSize < smallest || h.pageCount == 0 {
-		return header{}, damaged("it states a header of %d bytes and %d pages of %d", h.headerSize, h.pageCount, h.pageSize)
+		return header{}, damaged("it states a header of %d bytes and %d pages of %d",
+			h.headerSize, h.pageCount, h.pageSize)
 	}
 
 	if size := h.pageStart(h.pageCount + 1); in.Size() < size {

@@ -32,7 +32,9 @@ func TestUncompressed(t *testing.T) {
 		}
 
 		want := []Variable{
-			{Name: "DAY", Label: "Day of visit", Format: "DATE", Numeric: true}, {Name: "DOSE", Numeric: true}, {Name: "ARM"},
+			{Name: "DAY", Label: "Day of visit", Format: "DATE", Numeric: true},
+			{Name: "DOSE", Numeric: true},
+			{Name: "ARM"},
 		}
 		if diff := cmp.Diff(want, file.Variables, cmpopts.IgnoreUnexported(Variable{})); diff != "" {
 			t.Errorf("variables (-want +got):\n%s", diff)
@@ -84,8 +86,10 @@ func TestRowsWithAndWithoutAGap(t *testing.T) {
 func TestNumbers(t *testing.T) {
 	for bits, want := range map[uint64]string{
 		0xc05d800000000000: "-118", 0: "0", 0x40c0000000000000: "8192",
-		0xfffffe0000000000: "NaN", 0xffffff0000000000: "NaN._", 0xfffffd0000000000: "NaN.A", 0xffffe40000000000: "NaN.Z",
-		0xffffd10000000000: "NaN", 0xffffa00000000000: "NaN._", 0xffffbe0000000000: "NaN.A", 0x7ff8000000000000: "NaN",
+		0xfffffe0000000000: "NaN", 0xffffff0000000000: "NaN._",
+		0xfffffd0000000000: "NaN.A", 0xffffe40000000000: "NaN.Z",
+		0xffffd10000000000: "NaN", 0xffffa00000000000: "NaN._",
+		0xffffbe0000000000: "NaN.A", 0x7ff8000000000000: "NaN",
 	} {
 		for _, s := range machines {
 			file := kit.Must(open(s.uncompressed().bytes()))
@@ -134,7 +138,8 @@ func TestDamageIsNamed(t *testing.T) {
 }
 
 func TestOtherMembersAreRefusedByName(t *testing.T) {
-	for memberType, want := range map[string]string{"CATALOG": "sas7bcat", "VIEW   ": "sas7bvew", "INDEX  ": `"INDEX"`} {
+	names := map[string]string{"CATALOG": "sas7bcat", "VIEW   ": "sas7bvew", "INDEX  ": `"INDEX"`}
+	for memberType, want := range names {
 		data := sample{}.uncompressed().bytes()
 		data[15] = 0x63
 		copy(data[156:], memberType)
@@ -167,7 +172,7 @@ func TestEncryptionIsNamed(t *testing.T) {
 
 func TestAFileCutShortIsRefused(t *testing.T) {
 	whole := sample{}.uncompressed().bytes()
-	for size := range len(whole) {
+	for size := range whole {
 		_, err := open(whole[:size])
 		kit.Fails(t, err, "damaged SAS data set")
 	}
