@@ -64,10 +64,10 @@ func (o ReadOptions) judgeLabels(r record, below []record, names []string) verdi
 		return isPatient
 	}
 
-	// overNumbers has the different words above columns of numbers. unlike counts the columns
-	// of ids or categories in which the row has no such value.
+	// overNumbers has the different words above columns of numbers, less those that could be results.
+	// unlike counts the columns of ids or categories in which the row has no such value.
 	overNumbers := map[string]bool{}
-	allUnits, unlike := true, 0
+	allUnits, likeResults, unlike := true, 0, 0
 	for j, cell := range r.cells {
 		missing := o.missingRuleFor(names[j])
 		column := sampleColumn(below, j, missing)
@@ -78,6 +78,8 @@ func (o ReadOptions) judgeLabels(r record, below []record, names []string) verdi
 		switch {
 		case cell != "" && column.couldHold(cell):
 			return isPatient
+		case column.isNumeric() && results.MatchString(cell):
+			likeResults++
 		case column.isNumeric() && cell != "":
 			overNumbers[strings.ToLower(cell)] = true
 			allUnits = allUnits && units.MatchString(cell)
@@ -87,11 +89,12 @@ func (o ReadOptions) judgeLabels(r record, below []record, names []string) verdi
 		}
 	}
 
-	const several = 3
+	// A label such as "Died" looks like a result, so a few are allowed.
+	const many = 5
 	switch n := len(overNumbers); {
-	case n == 0:
+	case n <= likeResults:
 		return isPatient
-	case allUnits, n >= several, n >= 2 && unlike >= 1, unlike >= 2 && r.count(isFilled) == len(names):
+	case allUnits && likeResults == 0, n >= many, n >= 2 && unlike >= 1, unlike >= 2 && r.count(isFilled) == len(names):
 		return isNoPatient
 	case n >= 2 || unlike >= 1:
 		return isDoubtful
@@ -122,17 +125,9 @@ func (c columnSample) couldHold(cell string) bool {
 	if _, _, isDate := calendar.Parse(cell, calendar.DayFirst); isDate || isErrorValue(cell) {
 		return true
 	}
-	if c.isNumeric() && results.MatchString(cell) && !isLabelLike(cell) {
-		return true
-	}
 
 	pattern := patternOf(cell)
 	return slices.ContainsFunc(c, func(value string) bool { return patternOf(value) == pattern })
-}
-
-// isLabelLike reports whether text that starts like a result is too long for one, as "No. of positive nodes" is.
-func isLabelLike(cell string) bool {
-	return len(strings.Fields(cell)) > 3 || strings.HasSuffix(cell, ")")
 }
 
 // isPatterned reports whether the values are ids, or the few levels of a category, so that a stranger stands out.

@@ -46,11 +46,11 @@ func newFormatTally(dateOrder string, from1904 bool) *formatTally {
 	return &formatTally{dateOrder: dateOrder, from1904: from1904, numberSpan: emptySpan, dateSpan: emptySpan}
 }
 
-// kindOf is a cell's kind by its value too, since a format may hide a date's time of day, or a time's date.
+// kindOf is a cell's kind by its value too, since a format may hide a time's date.
 func kindOf(cell xlsx.Cell, x float64) xlsx.Kind {
 	const longestDuration = 10_000 // days
-	if (cell.Kind == xlsx.Date && x != math.Floor(x)) || (cell.Kind == xlsx.Clock && x > longestDuration) {
-		return xlsx.DateTime
+	if cell.Kind == xlsx.Clock && x > longestDuration {
+		return xlsx.Date
 	}
 	return cell.Kind
 }
@@ -66,28 +66,35 @@ func (f *formatTally) show(cell xlsx.Cell, x float64) []byte {
 		if !f.from1904 && x >= 1 && x < 60 {
 			x++
 		}
-		return showOn(calendar.Excel(calendar.Date, f.from1904), x)
-	case xlsx.DateTime:
-		return showOn(calendar.Excel(calendar.DateTime, f.from1904), x)
+		return showOn(f.dateScale(x != math.Floor(x)), x)
 	case xlsx.Clock:
 		return showOn(calendar.Excel(calendar.Clock, f.from1904), x)
 	}
 	return cell.Text
 }
 
+// dateScale is that of the workbook's dates. Their values say whether they have a time of day,
+// since a format may hide one, and many writers show midnight after every date.
+func (f *formatTally) dateScale(hasTimeOfDay bool) calendar.Scale {
+	if hasTimeOfDay {
+		return calendar.Excel(calendar.DateTime, f.from1904)
+	}
+	return calendar.Excel(calendar.Date, f.from1904)
+}
+
 // add counts a value. If it is stored as a number, that is x.
 func (f *formatTally) add(cell xlsx.Cell, x float64) {
-	switch kind := kindOf(cell, x); kind {
+	switch kindOf(cell, x) {
 	case xlsx.Percent:
 		f.percents++
 	case xlsx.Clock:
 		f.clocks++
-	case xlsx.Date, xlsx.DateTime:
+	case xlsx.Date:
 		f.dates++
 		f.dateSpan.add(x)
-		f.hasTimeOfDay = f.hasTimeOfDay || kind == xlsx.DateTime
+		f.hasTimeOfDay = f.hasTimeOfDay || x != math.Floor(x)
 
-		days := calendar.Excel(calendar.Date, f.from1904).Days(x)
+		days := f.dateScale(false).Days(x)
 		f.daysOfMonth |= 1 << time.Unix(int64(days)*24*60*60, 0).UTC().Day()
 	case xlsx.Number:
 		f.addNumber(x)
@@ -153,10 +160,7 @@ func (f *formatTally) choose() {
 	f.chosen = xlsx.Number
 	switch {
 	case f.dates > 0 && dates > plain+f.percents+clocks && dates >= f.words:
-		f.chosen, f.scale = xlsx.Date, calendar.Excel(calendar.Date, f.from1904)
-		if f.hasTimeOfDay {
-			f.scale.Part = calendar.DateTime
-		}
+		f.chosen, f.scale = xlsx.Date, f.dateScale(f.hasTimeOfDay)
 	case f.clocks > 0 && clocks > f.numbers+f.percents && clocks >= f.words:
 		f.chosen, f.scale = xlsx.Clock, calendar.Excel(calendar.Clock, f.from1904)
 	case f.percents > f.numbers:
@@ -191,7 +195,7 @@ func (f *formatTally) read(cell xlsx.Cell, plain reading) reading {
 		kind, x = xlsx.Number, likelyValue(cell.Text, shape)
 	}
 
-	isDate := kind == xlsx.Date || kind == xlsx.DateTime
+	isDate := kind == xlsx.Date
 	var fault cellFault
 	switch {
 	case f.chosen == xlsx.Date && isDate && f.looksSwapped():

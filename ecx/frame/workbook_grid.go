@@ -205,13 +205,15 @@ func headerGoesOn(records []record, merged []xlsx.Range) bool {
 
 	upper, lower, next := records[0], records[1], records[2]
 	joinsBoth := func(m xlsx.Range) bool {
-		return m.Top <= upper.line && m.Bottom >= lower.line && m.Left < len(upper.cells) && upper.cells[m.Left] != ""
+		return m.Top <= upper.line && m.Bottom >= lower.line && m.Left < len(upper.cells) &&
+			upper.cells[m.Left] != "" && upper.cells[m.Left] == lower.cells[m.Left]
 	}
 	isNames := lower.count(isNumber) == 0 && next.count(isNumber) > 0
 	return slices.ContainsFunc(merged, joinsBoth) || (isNames && holdsGroups(upper, lower, merged))
 }
 
-// holdsGroups reports whether a record has a merged cell over several of the next one's, and not over them all.
+// holdsGroups reports whether a record has a merged cell over several of the next one's.
+// One cell over them all is a title.
 func holdsGroups(upper, lower record, merged []xlsx.Range) bool {
 	return upper.line+1 == lower.line && slices.ContainsFunc(merged, func(m xlsx.Range) bool {
 		if m.Top != upper.line || m.Left >= len(upper.cells) || upper.cells[m.Left] == "" {
@@ -219,7 +221,7 @@ func holdsGroups(upper, lower record, merged []xlsx.Range) bool {
 		}
 
 		under := record{cells: lower.cells[m.Left:min(m.Right+1, len(lower.cells))]}.count(isFilled)
-		return under > 1 && under < lower.count(isFilled)
+		return under > 1 && (under < lower.count(isFilled) || upper.count(isFilled) > 1)
 	})
 }
 

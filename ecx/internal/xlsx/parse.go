@@ -139,8 +139,11 @@ func (p *sheetParser) startCell(e *element) error {
 	p.row.next = column + 1
 
 	shown := Number
-	if style, _ := strconv.Atoi(cmp.Or(e.attribute("s"), "0")); style >= 0 && style < len(p.book.styles) {
+	switch style, _ := strconv.Atoi(cmp.Or(e.attribute("s"), "0")); {
+	case style >= 0 && style < len(p.book.styles):
 		shown = p.book.styles[style]
+	case style > 0 && p.book.styles == nil:
+		return damaged("its styles are absent, so that dates cannot be told from numbers")
 	}
 	p.cell = openCell{
 		column: column, storage: e.attribute("t"), shown: shown, value: p.cell.value[:0], inline: p.cell.inline[:0],
@@ -268,7 +271,7 @@ func (b *Book) valueOf(c *openCell) Cell {
 	case len(value) == 0 && c.hasFormula:
 		return Cell{Kind: Uncalculated, Text: []byte(NoValue)}
 	case c.storage == "d":
-		return b.serialOf(string(value), c.shown)
+		return b.serialOf(string(value))
 	case c.storage == "e" || c.storage == "inlineStr" || !isNumber(value):
 		return Cell{Kind: Text, Text: value}
 	case c.storage == "b":
@@ -288,21 +291,17 @@ func isNumber(text []byte) bool {
 }
 
 // serialOf turns a cell that is stored in ISO 8601 into the number that Excel would store.
-func (b *Book) serialOf(iso string, shown Kind) Cell {
+func (b *Book) serialOf(iso string) Cell {
+	kind := Date
 	days, part, ok := calendar.Parse(iso, calendar.DayFirst)
 	if !ok {
 		days, _, ok = calendar.Parse("1970-01-01T"+strings.TrimPrefix(iso, "T"), calendar.DayFirst)
-		part, shown = calendar.Clock, Clock
+		part, kind = calendar.Clock, Clock
+	}
+	if !ok {
+		return Cell{Kind: Text, Text: []byte(iso)}
 	}
 
-	switch {
-	case !ok:
-		return Cell{Kind: Text, Text: []byte(iso)}
-	case shown < Date && part == calendar.Date:
-		shown = Date
-	case shown < Date:
-		shown = DateTime
-	}
 	serial := calendar.Excel(part, b.From1904).Number(days)
-	return Cell{Kind: shown, Text: strconv.AppendFloat(nil, serial, 'f', -1, 64)}
+	return Cell{Kind: kind, Text: strconv.AppendFloat(nil, serial, 'f', -1, 64)}
 }

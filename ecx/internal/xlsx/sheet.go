@@ -15,8 +15,8 @@ const (
 	Uncalculated
 	Number
 	Percent
+	// Date may have a time of day.
 	Date
-	DateTime
 	// Clock is a time of day or a duration.
 	Clock
 )

@@ -39,10 +39,8 @@ func kindOfBuiltIn(id int) Kind {
 	switch id {
 	case 9, 10, 67, 68:
 		return Percent
-	case 14, 15, 16, 17, 27, 28, 29, 30, 31, 34, 35, 36, 50, 51, 52, 53, 54, 55, 56, 57, 58, 71, 72, 73, 74, 81:
+	case 14, 15, 16, 17, 22, 27, 28, 29, 30, 31, 34, 35, 36, 50, 51, 52, 53, 54, 55, 56, 57, 58, 71, 72, 73, 74, 77, 81:
 		return Date
-	case 22, 77:
-		return DateTime
 	case 18, 19, 20, 21, 32, 33, 45, 46, 47, 75, 76, 78, 79, 80:
 		return Clock
 	}
@@ -69,15 +67,12 @@ func kindOfFormat(code string) Kind {
 	code, _, _ = strings.Cut(splitSeconds.ReplaceAllString(code, "s"), ";")
 
 	// An m is minutes beside hours or seconds, and otherwise a month.
-	hasTime := strings.ContainsAny(code, "hs")
 	switch {
 	case strings.Contains(code, "%"):
 		return Percent
 	case strings.ContainsAny(code, "0#?"):
 		return Number
-	case hasTime && strings.ContainsAny(code, "yd"):
-		return DateTime
-	case hasTime:
+	case strings.ContainsAny(code, "hs") && !strings.ContainsAny(code, "yd"):
 		return Clock
 	case strings.ContainsAny(code, "ymd"):
 		return Date
