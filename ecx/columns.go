@@ -42,7 +42,8 @@ type Columns struct {
 	AllowRepeats bool
 }
 
-// A Coding turns a column into 1 and 0. Values match whatever their case and padding.
+// A Coding turns a column into 1 and 0. Values match whatever their case and padding,
+// and a value label may stand for its code.
 type Coding struct {
 	Column string
 	// One lists the values that mean 1: in the trial, or treated.
@@ -82,6 +83,7 @@ func (c Coding) clone() Coding { return Level(c.Column, c.One...).Versus(c.Zero.
 
 func (c Columns) clone() Columns {
 	c.Source, c.Arm, c.TimeToEvent = c.Source.clone(), c.Arm.clone(), c.TimeToEvent.clone()
+	c.Events = slices.Clone(c.Events)
 	c.Covariates, c.Categorical = slices.Clone(c.Covariates), slices.Clone(c.Categorical)
 	return c
 }
@@ -104,9 +106,11 @@ func (c Columns) check() error {
 	)
 
 	switch {
+	case err == nil && c.Event != "" && len(c.Events) > 0:
+		return fault.Options("both Columns.Event and Columns.Events are given; list all the event's values in Events")
 	case err != nil || !c.TimeToEvent.isGiven():
 		return err
-	case c.Outcome != "" || c.Event != "":
+	case c.Outcome != "" || c.Event != "" || len(c.Events) > 0:
 		return fault.Options("both an outcome and parts of a time to an event are given; " +
 			"use Columns.Outcome (--outcome), or Columns.TimeToEvent (--time and its flags)")
 	case c.MissingOutcome == WeightOutcomes:
@@ -123,5 +127,6 @@ func (c Columns) toPrepare() prepare.Columns {
 		Covariates: c.Covariates, Categorical: c.Categorical, DropExternalTreated: c.DropExternalTreated,
 		RefuseMissing: c.Missing == RefuseMissing, FillMissing: c.Missing == IndicateMissing,
 		KeepMissingOutcomes: c.MissingOutcome == WeightOutcomes,
+		Events:              c.Events, ID: c.ID, AllowRepeats: c.AllowRepeats,
 	}
 }

@@ -22,6 +22,7 @@ func (c referenceCase) withControlsAsTreated() referenceCase {
 	copies := controls.filter(func(r frame.Row) bool { return r.Is(source.Column, source.One...) }).
 		derive(arm.Column, func(frame.Row) float64 { return 1 })
 	c.data = kit.Must(frame.Stack("copy", copies.data, controls.data))
+	c.columns.AllowRepeats = true
 	return c
 }
 

@@ -50,11 +50,11 @@ func NewStudy(data *frame.Frame, columns Columns) (*Study, error) {
 
 	reading, err := response.Read(selection)
 	if err != nil {
-		return nil, err
+		return nil, selection.Explain(err)
 	}
 	terms, x, err := selection.EncodeCovariates(reading.Recorded)
 	if err != nil {
-		return nil, err
+		return nil, selection.Explain(err)
 	}
 
 	s := &Study{

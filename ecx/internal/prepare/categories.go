@@ -59,7 +59,7 @@ func (d *design) readLevels(column *frame.Column) ([]float64, []level) {
 	const mostSpellings = 10
 	s := d.selection
 
-	names, frameCodes := column.Levels()
+	names, frameCodes := LevelsOf(column)
 	levels := make([]level, len(names)+1)
 	for code, name := range append(names, missingLevel) {
 		levels[code] = level{name: name, code: float64(code)}

@@ -1,7 +1,6 @@
 package prepare
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
@@ -38,7 +37,7 @@ type codedColumn struct {
 // apply puts each of the column's levels on a side. A value that the column lacks is an error.
 func (c Coding) apply(column *frame.Column) (*codedColumn, error) {
 	coded := &codedColumn{Column: column}
-	coded.levels, coded.codes = column.Levels()
+	coded.levels, coded.codes = LevelsOf(column)
 
 	unlisted := zeroSide
 	if len(c.Zero) > 0 {
@@ -47,7 +46,7 @@ func (c Coding) apply(column *frame.Column) (*codedColumn, error) {
 	coded.sides = slices.Repeat([]side{unlisted}, len(coded.levels))
 
 	for _, value := range c.One {
-		level, err := LevelOf(column.Name(), coded.levels, value)
+		level, err := LevelOf(column, coded.levels, value)
 		if err != nil {
 			return nil, err
 		}
@@ -55,7 +54,7 @@ func (c Coding) apply(column *frame.Column) (*codedColumn, error) {
 	}
 
 	for _, value := range c.Zero {
-		level, err := LevelOf(column.Name(), coded.levels, value)
+		level, err := LevelOf(column, coded.levels, value)
 		if err != nil {
 			return nil, err
 		}
@@ -66,17 +65,6 @@ func (c Coding) apply(column *frame.Column) (*codedColumn, error) {
 		coded.sides[level] = zeroSide
 	}
 	return coded, nil
-}
-
-// LevelOf finds a value among a column's levels, whatever its case and padding.
-func LevelOf(column string, levels []string, value string) (int, error) {
-	folded := words.FoldValue(value)
-	level := slices.IndexFunc(levels, func(l string) bool { return words.FoldValue(l) == folded })
-	if level < 0 {
-		return 0, fmt.Errorf("column %q has no value %s; %s",
-			column, words.Quote(value), words.Choices(value, slices.Sorted(slices.Values(levels))))
-	}
-	return level, nil
 }
 
 func (c *codedColumn) side(row int) side {

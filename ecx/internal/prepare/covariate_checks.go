@@ -15,6 +15,9 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
+// A category is unlikely to have more levels than these: in all, with digits in them, and that are numbers among text.
+const plausibleLevels, plausibleCodes, plausibleNumbers = 50, 20, 5
+
 func identifierError(name string) error {
 	return fmt.Errorf("covariate %q looks like a subject id, since no two patients share a value; remove it from "+
 		"the covariates (a true measurement is accepted once it is rescaled to fractions)", name)
@@ -22,7 +25,6 @@ func identifierError(name string) error {
 
 // checkLevels refuses text that is more likely an identifier, a date or a spoiled number than a category.
 func (d *design) checkLevels(column *frame.Column, levels []level, declared bool) error {
-	const plausibleLevels, plausibleCodes, plausibleNumbers = 50, 20, 5
 	const declare = "if they really are categories, declare it so (Columns.Categorical, --categorical)"
 	name, n := column.Name(), len(d.y)
 
@@ -40,7 +42,7 @@ func (d *design) checkLevels(column *frame.Column, levels []level, declared bool
 	var numbers, withDigits int
 	var notANumber error
 	for _, l := range levels {
-		if _, err := column.Float(l.firstRow); err == nil {
+		if _, err := column.Float(l.firstRow); err == nil && !column.IsDate() {
 			numbers++
 		} else {
 			notANumber = err

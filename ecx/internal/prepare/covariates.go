@@ -8,10 +8,10 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
-	"github.com/ecxstats/go-ecx/ecx/internal/fault"
 	"github.com/ecxstats/go-ecx/ecx/internal/glm"
 	"github.com/ecxstats/go-ecx/ecx/internal/sample"
 	"github.com/ecxstats/go-ecx/ecx/internal/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
 // These limits are stated in docs/data.md.
@@ -38,15 +38,10 @@ type design struct {
 // those that are constant or collinear. The recorded outcome y breaks ties
 // between a category's levels, and shows up a covariate that is a copy of it.
 func (s *Selection) EncodeCovariates(y []float64) (terms []sample.Term, x [][]float64, err error) {
-	declared, err := s.declaredCategories()
-	if err != nil {
-		return nil, nil, err
-	}
-
 	d := &design{selection: s, y: y}
 	for _, column := range s.covariates {
-		isDeclared := slices.Contains(declared, column)
-		if isDeclared || column.Kind() == frame.Text {
+		isDeclared := s.isDeclaredCategory(column)
+		if isDeclared || s.isCategory(column) {
 			err = d.addCategory(column, isDeclared)
 		} else {
 			err = d.addNumeric(column)
@@ -64,21 +59,28 @@ func (s *Selection) EncodeCovariates(y []float64) (terms []sample.Term, x [][]fl
 	return d.terms, d.x, d.refuseOutcomeCopies()
 }
 
-// declaredCategories finds the covariates that the user called categorical.
-func (s *Selection) declaredCategories() ([]*frame.Column, error) {
-	var declared []*frame.Column
-	for _, name := range s.Columns.Categorical {
-		column, err := s.data.Column(name)
-		if err != nil {
-			return nil, err
-		}
-		if !slices.Contains(s.covariates, column) {
-			return nil, fault.Options("%q is declared categorical but is not a covariate; add it to the covariates",
-				name)
-		}
-		declared = append(declared, column)
+// isCategory reports whether a covariate that was not declared a category is one.
+func (s *Selection) isCategory(column *frame.Column) bool {
+	if column.Kind() == frame.Text {
+		// Written dates are numbers, as stored ones are, unless they are so few that they name periods.
+		return !column.IsDate() || len(ValuesOf(column, s.FrameRows)) <= plausibleCodes
 	}
-	return declared, nil
+
+	labels := column.ValueLabels()
+	if labels == nil {
+		return false
+	}
+	values := ValuesOf(column, s.FrameRows)
+	if slices.ContainsFunc(values, func(value string) bool { return labels[CodeOf(column, value)] == "" }) {
+		return false
+	}
+
+	// With two codes, the choice changes only the names in tables. With more, they may be grades or places.
+	if len(values) > 2 {
+		s.Record.Warn("Covariate %q has the labelled codes %s, and enters as a number. "+
+			"If they are categories, declare it so (Columns.Categorical, --categorical).", column.Name(), words.List(values))
+	}
+	return len(values) <= 2
 }
 
 // addTerm takes over the values, and standardizes them.

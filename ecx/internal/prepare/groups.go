@@ -65,7 +65,7 @@ func (s *Selection) groupRows(source, arm *codedColumn, externalsHaveArms bool) 
 		default:
 			return fmt.Errorf("%s: an external row is treated (%q is %s), and external data can supply only controls; "+
 				"leave such rows out (Columns.DropExternalTreated, --drop-external-treated)",
-				arm.Where(row), arm.Name(), words.Quote(arm.Text(row)))
+				arm.Where(row), arm.Name(), words.Quote(arm.levels[arm.codes[row]]))
 		}
 	}
 

@@ -14,12 +14,22 @@ import (
 // handleMissing counts each column's missing values, and leaves out the rows that lack one which is not to be filled.
 func (s *Selection) handleMissing() error {
 	var everyone Count
+	candidates := make([]int, 0, len(s.groups))
 	for row, g := range s.groups {
 		if !s.leftOut[row] {
 			everyone.add(g)
+			candidates = append(candidates, row)
 		}
 	}
 
+	if err := s.applyMissingPolicy(everyone); err != nil {
+		return s.blameRepeats(err, candidates)
+	}
+	return nil
+}
+
+// applyMissingPolicy does that, given the number of rows that are still in the study.
+func (s *Selection) applyMissingPolicy(everyone Count) error {
 	var incomplete []int
 	var droppedFor, filled, remedies []string
 	for _, column := range s.Used {
@@ -31,6 +41,9 @@ func (s *Selection) handleMissing() error {
 		count := Count{What: column.Name()}
 		for _, row := range rows {
 			count.add(s.groups[row])
+		}
+		if err := s.checkBlankMeansNo(column, rows); err != nil {
+			return err
 		}
 		if err := s.refuseMissing(column, count, everyone.Sizes, rows[0]); err != nil {
 			return err

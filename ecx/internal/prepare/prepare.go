@@ -4,6 +4,7 @@
 package prepare
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -19,6 +20,7 @@ import (
 type Columns struct {
 	Source, Arm             Coding
 	Outcome, Event          string
+	Events                  []string
 	TimeToEvent             TimeToEvent
 	Covariates, Categorical []string
 	// RefuseMissing makes a missing value an error, and FillMissing fills a covariate's. Otherwise its row is dropped.
@@ -26,6 +28,8 @@ type Columns struct {
 	// KeepMissingOutcomes leaves a row that lacks only its outcome in the study, whatever those two say.
 	KeepMissingOutcomes bool
 	DropExternalTreated bool
+	ID                  string
+	AllowRepeats        bool
 }
 
 // A Selection is the rows of a frame that a study analyses.
@@ -43,7 +47,12 @@ type Selection struct {
 
 	data        *frame.Frame
 	source, arm *frame.Column
-	covariates  []*frame.Column
+	// id is the column of patients' ids if the user named one, and categories are the covariates declared so.
+	id                     *frame.Column
+	covariates, categories []*frame.Column
+	// coded lists the columns that have a code for missing, and differences says how the sources differ.
+	coded       []*frame.Column
+	differences []string
 	// groups and leftOut have every row of the frame.
 	groups  []sample.Group
 	leftOut []bool
@@ -52,7 +61,10 @@ type Selection struct {
 // Select checks the columns, and decides which rows are analysed and in which group.
 func Select(data *frame.Frame, columns Columns) (*Selection, error) {
 	s := &Selection{Columns: columns, data: data}
-	for _, step := range []func() error{s.findColumns, s.assignGroups, s.handleMissing, s.orderRows} {
+	for _, step := range []func() error{
+		s.findColumns, s.assignGroups, s.handleMissing, s.orderRows,
+		s.checkRepeats, s.checkMissingCodes, s.compareSources,
+	} {
 		if err := step(); err != nil {
 			return nil, err
 		}
@@ -104,7 +116,33 @@ func (s *Selection) findColumns() error {
 		}
 		s.Status, s.Used = status, append(s.Used, status)
 	}
-	return s.refuseTwoParts()
+	return cmp.Or(s.refuseTwoParts(), s.findCategories(), s.findID())
+}
+
+// findCategories finds the covariates that the user called categorical.
+func (s *Selection) findCategories() error {
+	for _, name := range s.Columns.Categorical {
+		column, err := s.data.Column(name)
+		if err != nil {
+			return err
+		}
+		if !slices.Contains(s.covariates, column) {
+			return fault.Options("%q is declared categorical but is not a covariate; add it to the covariates", name)
+		}
+		s.categories = append(s.categories, column)
+	}
+	return nil
+}
+
+func (s *Selection) isDeclaredCategory(column *frame.Column) bool {
+	return slices.Contains(s.categories, column)
+}
+
+func (s *Selection) findID() (err error) {
+	if s.Columns.ID != "" {
+		s.id, err = s.data.Column(s.Columns.ID)
+	}
+	return err
 }
 
 // refuseTwoParts lets no column play two parts, except that a single-arm trial's source may be its arm.
@@ -173,20 +211,4 @@ func (s *Selection) Optional(name string) *frame.Column {
 		return nil
 	}
 	return column
-}
-
-// ValuesOf lists, in order, the values that a column has in some of the frame's rows.
-func ValuesOf(column *frame.Column, rows []int) []string {
-	levels, codes := column.Levels()
-	seen := make([]bool, len(levels))
-
-	var values []string
-	for _, row := range rows {
-		if code := codes[row]; code >= 0 && !seen[code] {
-			seen[code] = true
-			values = append(values, levels[code])
-		}
-	}
-	slices.Sort(values)
-	return values
 }

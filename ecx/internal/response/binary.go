@@ -1,87 +1,129 @@
 package response
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/lists"
 	"github.com/ecxstats/go-ecx/ecx/internal/prepare"
+	"github.com/ecxstats/go-ecx/ecx/internal/suspect"
 	"github.com/ecxstats/go-ecx/ecx/internal/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
 // isBinary accepts an outcome whose event is named, one of text, and one with at most two numbers.
 func isBinary(s *prepare.Selection) bool {
-	if s.Columns.Event != "" {
+	if s.Columns.Event != "" || len(s.Columns.Events) > 0 {
 		return true
 	}
 
 	y, err := s.Numbers(s.Outcome)
-	if err != nil {
+	if err != nil || s.Outcome.IsDate() {
 		return s.Outcome.Kind() == frame.Text
 	}
 	return vec.Distinct(y, 2) != nil
 }
 
-// readBinary codes the event as 1, and the other value as 0.
+// readBinary codes the event as 1, and the rest as 0.
 func readBinary(s *prepare.Selection) (Reading, error) {
 	name := s.Outcome.Name()
-	levels, codes := s.Outcome.Levels()
+	levels, codes := prepare.LevelsOf(s.Outcome)
+	values := prepare.ValuesOf(s.Outcome, s.FrameRows)
+	if len(values) == 1 {
+		return Reading{}, fmt.Errorf("the outcome %q is %s in every group, so there is nothing to compare; "+
+			"check the column, or choose an outcome that varies", name, words.List(values))
+	}
 
-	event, noEvent, err := chooseEvent(name, prepare.ValuesOf(s.Outcome, s.FrameRows), s.Columns.Event)
+	choose := chooseEvent
+	if len(s.Columns.Events) > 0 {
+		choose = chooseEvents
+	}
+	events, err := choose(s, values)
 	if err != nil {
 		return Reading{}, err
 	}
-	s.Record.Describe("Outcome %q: binary; event is %s; no event is %s.",
-		name, words.Quote(event), words.Quote(noEvent))
 
-	eventCode := int32(slices.Index(levels, event))
+	others := slices.DeleteFunc(slices.Clone(values), func(v string) bool { return slices.Contains(events, v) })
+	s.Record.Describe("Outcome %q: binary; event is %s; no event is %s.", name, words.List(events), words.List(others))
+	if unknown := slices.IndexFunc(others, suspect.LabelMeansMissing); unknown >= 0 {
+		s.Record.Warn("The outcome %q holds %s, which counts as no event. If it means that the outcome is not known, "+
+			"list it as missing %s.", name, words.Quote(others[unknown]), listAsMissing)
+	}
+
+	isEvent := make([]float64, len(levels))
+	for code, level := range levels {
+		isEvent[code] = vec.Indicator(slices.Contains(events, level))
+	}
 	y := make([]float64, len(s.FrameRows))
 	for i, row := range s.FrameRows {
-		y[i] = vec.Indicator(codes[row] == eventCode)
+		y[i] = isEvent[codes[row]]
 	}
 	return Reading{Response: Observed(y), Recorded: y, Binary: true}, nil
 }
 
 // chooseEvent says which of an outcome's two values is the event: the one named, or else the evident one.
-func chooseEvent(outcome string, values []string, named string) (event, noEvent string, err error) {
+func chooseEvent(s *prepare.Selection, values []string) ([]string, error) {
+	outcome, named := s.Outcome.Name(), s.Columns.Event
 	switch {
-	case len(values) == 1:
-		return "", "", fmt.Errorf("the outcome %q is %s in every group, so there is nothing to compare; "+
-			"check the column, or choose an outcome that varies", outcome, words.List(values))
 	case len(values) > 2:
-		return "", "", fmt.Errorf("the outcome %q must be numeric or have two values, but holds %s; "+
-			"recode it, or list a value as missing %s", outcome, words.List(values), listAsMissing)
+		// With one value named, a third may be a misspelling of it, or a code for unknown.
+		return nil, fmt.Errorf("the outcome %q must be numeric or have two values, but holds %s; list a value as "+
+			"missing %s, or list those that are the event (Columns.Events, --outcome %[1]s=A,B, or %[1]s=A, for one)",
+			outcome, words.List(values), listAsMissing)
+	case named != "":
+		k, err := prepare.LevelOf(s.Outcome, values, named)
+		if err != nil {
+			return nil, fmt.Errorf("the outcome %q has no value %s; %s",
+				outcome, words.Quote(named), words.Choices(named, values))
+		}
+		return values[k : k+1], nil
 	}
 
-	wanted := cmp.Or(named, evidentEvent(values[0], values[1]))
-	if wanted == "" {
-		return "", "", fmt.Errorf("the outcome %q has the two values %s; say which is the event "+
-			"(Columns.Event, --outcome %s=EVENT)", outcome, words.List(values), outcome)
+	// Labels come before codes, since a file may code yes as 0.
+	codes := []string{prepare.CodeOf(s.Outcome, values[0]), prepare.CodeOf(s.Outcome, values[1])}
+	for _, pair := range [][]string{values, codes} {
+		if k := affirmativeOf(pair); k >= 0 {
+			return values[k : k+1], nil
+		}
+	}
+	return nil, fmt.Errorf("the outcome %q has the two values %s; say which is the event "+
+		"(Columns.Event, --outcome %s=EVENT)", outcome, words.List(values), outcome)
+}
+
+// chooseEvents finds the values that the user listed. Each must be in the column, though perhaps in no analysed row.
+func chooseEvents(s *prepare.Selection, values []string) ([]string, error) {
+	levels, _ := prepare.LevelsOf(s.Outcome)
+
+	var events []string
+	for _, named := range s.Columns.Events {
+		k, err := prepare.LevelOf(s.Outcome, levels, named)
+		if err != nil {
+			return nil, err
+		}
+		if slices.Contains(values, levels[k]) {
+			events = lists.Add(events, levels[k])
+		}
 	}
 
-	switch words.FoldValue(wanted) {
-	case words.FoldValue(values[0]):
-		return values[0], values[1], nil
-	case words.FoldValue(values[1]):
-		return values[1], values[0], nil
+	if len(events) == 0 || len(events) == len(values) {
+		return nil, fmt.Errorf("with %s as the event, the outcome %q is the same for every patient; it holds %s",
+			words.List(s.Columns.Events), s.Outcome.Name(), words.List(values))
 	}
-	return "", "", fmt.Errorf("the outcome %q has no value %s; %s",
-		outcome, words.Quote(wanted), words.Choices(wanted, values))
+	return events, nil
 }
 
 // affirmatives gives, for each plain way to write no, the way to write yes.
 var affirmatives = map[string]string{"0": "1", "n": "y", "no": "yes", "false": "true", "f": "t"}
 
-// evidentEvent returns the affirmative of two values, or "" if neither plainly is.
-func evidentEvent(first, second string) string {
-	first, second = words.FoldValue(first), words.FoldValue(second)
+// affirmativeOf says which of two values is the yes, or gives -1 if neither plainly is.
+func affirmativeOf(pair []string) int {
+	first, second := words.FoldValue(pair[0]), words.FoldValue(pair[1])
 	switch {
 	case affirmatives[first] == second:
-		return second
+		return 1
 	case affirmatives[second] == first:
-		return first
+		return 0
 	}
-	return ""
+	return -1
 }

@@ -15,7 +15,7 @@ import (
 const largestOutcome = 1e60
 
 // listAsMissing is how a user says that a value means missing.
-const listAsMissing = "(ReadOptions.Missing, --na)"
+const listAsMissing = "(ReadOptions.MissingIn, --na COL=VALUE)"
 
 // readContinuous takes the numbers as they are, if their size can be computed with.
 func readContinuous(s *prepare.Selection) (Reading, error) {
@@ -33,9 +33,14 @@ func readContinuous(s *prepare.Selection) (Reading, error) {
 	s.Record.Describe("Outcome %q: continuous, from %s to %s.", name, words.Short(low), words.Short(high))
 
 	// Values such as 0, 1 and 9 are more likely a binary outcome with a code for unknown.
-	if few := vec.Distinct(y, 4); slices.Contains(few, 1) && (high > 5 || low < -1) {
+	few := vec.Distinct(y, 4)
+	if slices.Contains(few, 1) && (high > 5 || low < -1) && !s.HasMissingCode(s.Outcome) {
 		s.Record.Warn("The outcome %q takes only the values %v and is analysed as continuous; "+
 			"if one is a code for unknown, list it as missing %s.", name, few, listAsMissing)
+	}
+	if s.Outcome.IsDate() {
+		s.Record.Warn("The outcome %q holds dates, and is analysed as the numbers that they are stored as. "+
+			"Give the time since the start of each patient's follow-up, as CDISC's AVAL does.", name)
 	}
 	return Reading{Response: Observed(y), Recorded: y}, nil
 }

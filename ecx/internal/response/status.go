@@ -5,6 +5,7 @@ import (
 	"math"
 	"strconv"
 
+	"github.com/ecxstats/go-ecx/ecx/frame"
 	"github.com/ecxstats/go-ecx/ecx/internal/fault"
 	"github.com/ecxstats/go-ecx/ecx/internal/prepare"
 	"github.com/ecxstats/go-ecx/ecx/internal/survival"
@@ -20,6 +21,7 @@ func isNamed(column, name string) bool { return words.FoldName(column) == words.
 // statusCodes say what each value of the status column means. No value is ever taken for censoring by default,
 // unless it is the only one left: a code that was overlooked may be a death.
 type statusCodes struct {
+	status *frame.Column
 	column string
 	// values are those of the analysed rows, in order, and meaning has those that are explained so far.
 	values  []string
@@ -28,9 +30,10 @@ type statusCodes struct {
 
 // readStatus gives each analysed row's status, and the codes that led to it.
 func readStatus(s *prepare.Selection) ([]survival.Status, *statusCodes, error) {
-	levels, rowCodes := s.Status.Levels()
+	levels, rowCodes := prepare.LevelsOf(s.Status)
 	codes := &statusCodes{
-		column: s.Status.Name(), values: prepare.ValuesOf(s.Status, s.FrameRows), meaning: map[string]survival.Status{},
+		status: s.Status, column: s.Status.Name(),
+		values: prepare.ValuesOf(s.Status, s.FrameRows), meaning: map[string]survival.Status{},
 	}
 
 	t := s.Columns.TimeToEvent
@@ -55,7 +58,7 @@ func readStatus(s *prepare.Selection) ([]survival.Status, *statusCodes, error) {
 // name gives a status to the values that the user listed for it, each of which the column must have.
 func (c *statusCodes) name(status survival.Status, named, levels []string) error {
 	for _, value := range named {
-		k, err := prepare.LevelOf(c.column, levels, value)
+		k, err := prepare.LevelOf(c.status, levels, value)
 		if err != nil {
 			return err
 		}
@@ -108,15 +111,17 @@ func (c *statusCodes) unexplained() []string {
 	return rest
 }
 
-// explainYesAndNo explains the values that are a plain yes or no.
+// explainYesAndNo explains the values that are a plain yes or no: by their label if that is one, or else their code.
 func (c *statusCodes) explainYesAndNo(values []string, ifYes, ifNo survival.Status) {
 	for _, value := range values {
-		for no, yes := range affirmatives {
-			switch words.FoldValue(value) {
-			case yes:
-				c.meaning[value] = ifYes
-			case no:
-				c.meaning[value] = ifNo
+		for _, text := range []string{prepare.CodeOf(c.status, value), value} {
+			for no, yes := range affirmatives {
+				switch words.FoldValue(text) {
+				case yes:
+					c.meaning[value] = ifYes
+				case no:
+					c.meaning[value] = ifNo
+				}
 			}
 		}
 	}
@@ -129,7 +134,9 @@ func (c *statusCodes) explainPositiveCodes(values []string) {
 		return
 	}
 	for _, value := range values {
-		if code, err := strconv.ParseFloat(value, 64); err == nil && code > 0 && code == math.Round(code) {
+		_, explained := c.meaning[value]
+		code, err := strconv.ParseFloat(prepare.CodeOf(c.status, value), 64)
+		if !explained && err == nil && code > 0 && code == math.Round(code) {
 			c.meaning[value] = survival.Censored
 		}
 	}

@@ -49,7 +49,8 @@ func readTimeToEvent(s *prepare.Selection) (Reading, error) {
 	s.Record.Describe("Time %q: from %s to %s, with the horizon at %s.", s.Outcome.Name(),
 		words.Short(slices.Min(times)), words.Short(slices.Max(times)), words.Exact(t.Horizon))
 	s.Record.Describe("%s", codes.describe())
-	if isNamed(codes.column, censoringFlag) && slices.Contains(codes.with(survival.Censored), "0") {
+	isZero := func(value string) bool { return prepare.CodeOf(s.Status, value) == "0" }
+	if isNamed(codes.column, censoringFlag) && slices.ContainsFunc(codes.with(survival.Censored), isZero) {
 		s.Record.Warn("In CDISC's %s, 0 is the event, and here it is taken for censoring; check the coding.",
 			censoringFlag)
 	}
@@ -72,12 +73,12 @@ func (r *Censored) losesTime() bool {
 	return false
 }
 
-// date matches the start of one, with its year first or last.
+// date matches the start of one, with its year first or last, in a column that has too few to be one of dates.
 var date = regexp.MustCompile(`^(\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?-?[A-Za-z]{3}-?\d{4})`)
 
-// readTimes allows a time of zero, and none below. A SAS date is a number too, and is known by its text.
+// readTimes allows a time of zero, and none below.
 func readTimes(s *prepare.Selection) ([]float64, error) {
-	if first := s.FrameRows[0]; date.MatchString(s.Outcome.Text(first)) {
+	if first := s.FrameRows[0]; s.Outcome.IsDate() || date.MatchString(s.Outcome.Text(first)) {
 		return nil, fmt.Errorf("%s: column %q holds dates, such as %s; give the time since the start of each "+
 			"patient's follow-up, as CDISC's AVAL does",
 			s.Outcome.Where(first), s.Outcome.Name(), words.Quote(s.Outcome.Text(first)))

@@ -100,11 +100,11 @@ func codesAbove(candidates []Code, rest []float64) []Code {
 func codesBelow(candidates []Code, rest []float64) []Code {
 	const measurement = 15 // different values, past which a lone -1 is not the end of a short scale
 
-	candidates = slices.DeleteFunc(candidates, func(c Code) bool { return c.Value > 0 })
+	candidates = slices.DeleteFunc(candidates, func(c Code) bool { return c.Value > 0 && c.Value < 997 })
 	if len(candidates) == 0 {
 		return nil
 	}
-	if rest[0] >= 0 && len(slices.Compact(slices.Clone(rest))) >= measurement {
+	if candidates[len(candidates)-1].Value < 0 && rest[0] >= 0 && len(slices.Compact(slices.Clone(rest))) >= measurement {
 		return candidates
 	}
 
@@ -146,9 +146,12 @@ func liesApart(c Code, rest []float64) bool {
 		widestStep = max(widestStep, rest[i]-rest[i-1])
 	}
 
+	// Rounded values, such as scores, start their tail half a step early.
+	meanExcess -= (rest[start] - rest[start-1]) / 2
+
 	gap := c.Value - rest[n-1]
 	evidence := float64(c.Count) * gap / meanExcess
-	if c.Value > 100 {
+	if math.Abs(c.Value) > 100 {
 		return evidence >= 3
 	}
 	// The top of a scale, such as 0, 3, 6, 9, is one more step.

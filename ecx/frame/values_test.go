@@ -1,0 +1,59 @@
+package frame
+
+import (
+	"testing"
+
+	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+)
+
+func labelled(labels words.Labels, codes ...float64) *Frame {
+	c := Numbers("sex", codes)
+	c.valueLabels = labels
+	return kit.Must(New(c))
+}
+
+func TestOptionsForOneColumn(t *testing.T) {
+	o := ReadOptions{
+		MissingIn: map[string][]string{"Resp": {"9"}, "nowhere": {"1"}},
+		Blank:     map[string]string{"flag": "N", "resp": "0"},
+	}
+	f := readWith(o, "resp,base,flag\n9,9.0,Y\n1,NA,\n,7,NA\n")
+	wantRows(t, f, "resp,base,flag", "NaN,9,Y", "1,NaN,N", "0,7,NaN")
+	kit.Contains(t, f.Notes()[len(f.Notes())-1], `no column "nowhere"`)
+
+	// In a typed file, a special missing value is not blank.
+	o = ReadOptions{MissingIn: map[string][]string{"dose": {"1"}}, Blank: map[string]string{"dose": "5", "arm": "c"}}
+	wantRows(t, readWith(o, sampleTransport(false)), "DOSE,ARM", "NaN,NA", "-118.625,café", "5,c", "NaN,b", "0,b")
+}
+
+func TestALabelMatchesItsCode(t *testing.T) {
+	f := labelled(words.Labels{"1": "Male", "2": "Female"}, 1, 2, 2, 3)
+	for value, want := range map[string]int{"female": 2, "2": 2, "Male": 1, "3": 1, "other": 0} {
+		if got := kit.Must(f.Filter(func(r Row) bool { return r.Is("sex", value) })).Len(); got != want {
+			t.Errorf("%s matches %d rows, want %d", value, got, want)
+		}
+	}
+
+	// Here "2" is one code's label and another code.
+	_, err := labelled(words.Labels{"1": "2", "2": "3"}, 1, 2).Filter(func(r Row) bool { return r.Is("sex", "2") })
+	kit.Fails(t, err, `"2 (1)", "3 (2)"`)
+}
+
+func TestStackGoesByLabelsWhereCodesDisagree(t *testing.T) {
+	trial := labelled(words.Labels{"1": "Male", "2": "Female"}, 1, 2)
+	stack := func(external *Frame) *Frame { return kit.Must(kit.Must(Stack("from", trial, external)).Select("sex")) }
+
+	wantRows(t, stack(labelled(words.Labels{"1": "male"}, 1)), "sex", "1", "2", "1")
+	wantRows(t, stack(labelled(words.Labels{"1": "Female", "2": "Male"}, 1)), "sex", "Male", "Female", "Female")
+	wantRows(t, stack(kit.Must(New(Texts("sex", []string{"Female"})))), "sex", "Male", "Female", "Female")
+}
+
+func TestStackAllNamesEachSource(t *testing.T) {
+	one := kit.Must(New(Numbers("x", []float64{1})))
+	wantRows(t, kit.Must(StackAll("from", one, one.Named("a.csv"), one, one.Named("a.csv"))),
+		"from,x", "trial,1", "a.csv,1", "external 2,1", "external 3,1")
+
+	_, err := StackAll("from", one)
+	kit.Fails(t, err, "at least one")
+}

@@ -1,0 +1,161 @@
+package prepare
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/sample"
+	"github.com/ecxstats/go-ecx/ecx/internal/suspect"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+)
+
+// This file finds values that do not mean what they seem to: a number that means missing, and a blank that means no.
+
+// checkMissingCodes warns of a code for missing in any column that is analysed as numbers.
+func (s *Selection) checkMissingCodes() error {
+	for _, column := range append([]*frame.Column{s.Outcome}, s.covariates...) {
+		if column.Kind() != frame.Numeric || s.isDeclaredCategory(column) {
+			continue
+		}
+		if column.IsDate() {
+			s.checkPlaceholderDates(column)
+			continue
+		}
+
+		codes := s.missingCodesIn(column)
+		if codes == nil {
+			continue
+		}
+
+		var written []string
+		rows := slices.DeleteFunc(slices.Clone(s.FrameRows), func(row int) bool {
+			x, _ := column.Float(row)
+			return !slices.Contains(codes, x)
+		})
+		for _, code := range codes {
+			written = append(written, words.Exact(code))
+		}
+
+		s.coded = append(s.coded, column)
+		s.Record.Warn("Column %q holds %s in %s, first at %s, which looks like a code for unknown and is analysed as "+
+			"a number. If it is a code, list it as missing (ReadOptions.MissingIn, --na %s=%s).",
+			column.Name(), strings.Join(written, " or "), words.Count(len(rows), "row"),
+			column.Where(slices.Min(rows)), column.Name(), strings.Join(written, ","))
+	}
+	return nil
+}
+
+// HasMissingCode reports whether the user has been warned of a code for missing in a column.
+func (s *Selection) HasMissingCode(column *frame.Column) bool {
+	return slices.Contains(s.coded, column)
+}
+
+// missingCodesIn lists a column's codes for missing: those that stand out, and those whose label says so.
+func (s *Selection) missingCodesIn(column *frame.Column) []float64 {
+	var codes []float64
+
+	// A code may be the custom of one source, and be hidden by the range of the other.
+	for _, g := range []sample.Group{sample.Everyone, sample.Trial, sample.ExternalControls} {
+		for _, code := range suspect.MissingCodes(knownNumbers(column, s.rowsOf(g))) {
+			if g == sample.Everyone || (code.Count > 1 && !s.occursOutside(column, code.Value, g)) {
+				codes = append(codes, code.Value)
+			}
+		}
+	}
+
+	if labels := column.ValueLabels(); labels != nil {
+		// A label that says what a code means settles it either way.
+		codes = slices.DeleteFunc(codes, func(x float64) bool { return labels[words.Exact(x)] != "" })
+		for _, x := range knownNumbers(column, s.FrameRows) {
+			if label := labels[words.Exact(x)]; label != "" && !slices.Contains(codes, x) && suspect.LabelMeansMissing(label) {
+				codes = append(codes, x)
+			}
+		}
+	}
+
+	slices.Sort(codes)
+	return slices.Compact(codes)
+}
+
+// occursOutside reports whether the source other than g has the value too.
+func (s *Selection) occursOutside(column *frame.Column, value float64, g sample.Group) bool {
+	other := sample.Trial
+	if g == sample.Trial {
+		other = sample.ExternalControls
+	}
+	return slices.Contains(knownNumbers(column, s.rowsOf(other)), value)
+}
+
+// checkPlaceholderDates warns of the dates that databases put where none is known.
+func (s *Selection) checkPlaceholderDates(column *frame.Column) {
+	earliest, latest := frame.NewDate(1900, 1, 2), frame.NewDate(2099, 1, 1)
+
+	for _, row := range s.FrameRows {
+		if date, err := column.Date(row); err == nil && (date < earliest || date >= latest) {
+			s.Record.Warn("Column %q holds %s at %s, which looks like a stand-in for an unknown date. "+
+				"If it is, list it as missing (ReadOptions.MissingIn, --na %[1]s=%[2]s).",
+				column.Name(), column.Text(row), column.Where(row))
+			return
+		}
+	}
+}
+
+// checkBlankMeansNo is for a column that some rows lack. If all its values in a source are a yes, it is probably
+// a flag in which blank means no, as CDISC's are. To drop those rows would keep only the patients with a yes.
+func (s *Selection) checkBlankMeansNo(column *frame.Column, lacking []int) error {
+	if s.Columns.FillMissing && slices.Contains(s.covariates, column) {
+		return nil
+	}
+
+	for _, g := range []sample.Group{sample.Everyone, sample.Trial, sample.ExternalControls} {
+		inGroup := func(row int) bool {
+			return !s.leftOut[row] && s.groups[row] != sample.NoGroup && g.Contains(s.groups[row])
+		}
+		if g == sample.Everyone {
+			inGroup = func(row int) bool { return !s.leftOut[row] }
+		}
+		yes, no := onlyYes(column, inGroup)
+		first := slices.IndexFunc(lacking, inGroup)
+		if yes == "" || first < 0 {
+			continue
+		}
+
+		where := ""
+		if g != sample.Everyone {
+			where = " among the " + g.String()
+		}
+		finding := fmt.Sprintf("%q is %s or blank%s, as at %s, and a blank is taken for missing. "+
+			"If it means no, say so (ReadOptions.Blank, --blank %s=%s)",
+			column.Name(), words.Quote(yes), where, column.Where(lacking[first]), column.Name(), no)
+
+		if g == sample.Everyone && (column == s.Status || (column == s.Outcome && s.Status == nil)) {
+			return fmt.Errorf("column %s", finding)
+		}
+		s.Record.Warn("Column %s.", finding)
+		break
+	}
+	return nil
+}
+
+// negatives gives, for each way to tick a box, the way to say no.
+var negatives = map[string]string{"y": "N", "yes": "No", "1": "0", "true": "false", "x": "no", "checked": "Unchecked"}
+
+// onlyYes gives the one value that a column has in some rows, and its opposite, if that value is a yes.
+func onlyYes(column *frame.Column, within func(row int) bool) (yes, no string) {
+	for row := range column.Len() {
+		if !within(row) || column.Missing(row) {
+			continue
+		}
+
+		text := column.Text(row)
+		if yes == "" {
+			yes, no = text, negatives[words.FoldValue(text)]
+		}
+		if no == "" || !strings.EqualFold(text, yes) {
+			return "", ""
+		}
+	}
+	return yes, no
+}

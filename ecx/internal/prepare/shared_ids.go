@@ -1,0 +1,159 @@
+package prepare
+
+import (
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/suspect"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+)
+
+// This file finds a patient who is in two sources. A shared id does not show that, since
+// both may number their patients from 1. Rows with one id must also be alike more often than other rows are.
+
+// sharedIDs are the analysed rows that have an id, in the frame's order, with a key for the id and one for the source.
+type sharedIDs struct {
+	rows         []int
+	ids, sources []uint64
+}
+
+// A likeness says how often rows of different sources are alike when they share an id.
+type likeness struct {
+	pairs, alike float64
+	// p is the chance of so many alike if the ids meant nothing.
+	p float64
+	// example is the first two rows that are alike.
+	example []int
+}
+
+// checkIDsBetweenSources refuses patients who are plainly in two sources, and warns if some may be.
+func (s *Selection) checkIDsBetweenSources() error {
+	const plain, likely = 1e-3, 1e-4
+
+	id, shared := s.findSharedIDs()
+	if id == nil {
+		return nil
+	}
+	describe := func(l likeness) string {
+		return fmt.Sprintf("such as %s at %s and %s",
+			words.Quote(id.Text(l.example[0])), id.Where(l.example[0]), id.Where(l.example[1]))
+	}
+
+	// A patient who entered another study later has another outcome, and perhaps another age.
+	baseline := shared.likenessIn(s.covariates)
+	whole := shared.likenessIn(append(slices.Clone(s.covariates), s.Outcome))
+	for _, l := range []likeness{baseline, whole} {
+		if l.p < plain {
+			return fmt.Errorf("the same patients are in two sources, and would count twice: column %q has %s in both "+
+				"on rows with the same values, %s. Remove them from the external data (Frame.Filter, --where). %s",
+				id.Name(), words.Count(int(l.alike), "id"), describe(l), ifRepeatsAreMeant)
+		}
+	}
+
+	doubt := likeness{}
+	if whole.alike == whole.pairs {
+		doubt = whole
+	}
+	for _, c := range s.covariates {
+		if l := shared.likenessIn([]*frame.Column{c}); l.p < likely {
+			doubt = l
+		}
+	}
+
+	if doubt.example == nil {
+		s.Record.Notes = append(s.Record.Notes, fmt.Sprintf("Some ids of column %q are in more than one source. "+
+			"Their rows are not alike, so they are taken for different patients.", id.Name()))
+		return nil
+	}
+	s.Record.Warn("Some ids of column %q are in two sources on rows that are alike, %s. If they are the same patients, "+
+		"remove them from the external data. %s.", id.Name(), describe(doubt), ifRepeatsAreMeant)
+	return nil
+}
+
+// findSharedIDs gives the likeliest column of ids, if some id of it is in two sources.
+func (s *Selection) findSharedIDs() (*frame.Column, sharedIDs) {
+	for _, id := range s.idColumns() {
+		rows, ids := s.idsOf(id, slices.Sorted(slices.Values(s.FrameRows)))
+		if rows == nil {
+			continue
+		}
+		if suspect.Twins(ids) == nil {
+			break
+		}
+
+		shared := sharedIDs{rows, ids, traitsOf([]*frame.Column{s.source}, rows).Fingerprints(len(rows))}
+		if shared.pairsBetweenSources(ids) > 0 {
+			return id, shared
+		}
+		break
+	}
+	return nil, sharedIDs{}
+}
+
+// likenessIn tests whether rows that share an id are equal in the columns more often than by chance.
+func (d sharedIDs) likenessIn(columns []*frame.Column) likeness {
+	n := len(d.rows)
+	prints := traitsOf(columns, d.rows).Fingerprints(n)
+	both := mixAll(d.ids, prints)
+
+	l := likeness{pairs: d.pairsBetweenSources(d.ids), alike: d.pairsBetweenSources(both), p: 1}
+	if l.alike == 0 {
+		return l
+	}
+	for _, set := range suspect.Twins(both) {
+		other := slices.IndexFunc(set, func(i int) bool { return d.sources[i] != d.sources[set[0]] })
+		if other > 0 {
+			l.example = []int{d.rows[set[0]], d.rows[set[other]]}
+			break
+		}
+	}
+
+	// Chance is the likeness of rows with different ids. In files that were sorted
+	// before they were numbered, that of neighbouring rows is higher, and is the fair one.
+	otherPairs := d.pairsBetweenSources(make([]uint64, n)) - l.pairs
+	chance := (d.pairsBetweenSources(prints) - l.alike + 1) / (otherPairs + 1)
+	neighbours := 0
+	for i := 1; i < n; i++ {
+		if prints[i] == prints[i-1] && d.ids[i] != d.ids[i-1] {
+			neighbours++
+		}
+	}
+	chance = max(chance, float64(neighbours)/float64(n))
+
+	if chance < 1 {
+		l.p = distuv.Binomial{N: l.pairs, P: chance}.Survival(l.alike - 1)
+	}
+	return l
+}
+
+// pairsBetweenSources counts the pairs of rows that share a key and not a source.
+func (d sharedIDs) pairsBetweenSources(keys []uint64) float64 {
+	return countPairs(keys) - countPairs(mixAll(keys, d.sources))
+}
+
+// countPairs counts the pairs of rows that share a key.
+func countPairs(keys []uint64) (pairs float64) {
+	sorted := slices.Clone(keys)
+	slices.Sort(sorted)
+
+	earlier := 0
+	for i := 1; i < len(sorted); i++ {
+		earlier++
+		if sorted[i] != sorted[i-1] {
+			earlier = 0
+		}
+		pairs += float64(earlier)
+	}
+	return pairs
+}
+
+func mixAll(a, b []uint64) []uint64 {
+	mixed := make([]uint64, len(a))
+	for i := range mixed {
+		mixed[i] = suspect.Mix(a[i], b[i])
+	}
+	return mixed
+}
