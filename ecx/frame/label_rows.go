@@ -22,11 +22,12 @@ const (
 
 var (
 	// results are what a patient may have in place of a number: <0.1, 3+, unknown and the like.
-	results = regexp.MustCompile(`(?i)^([<>≤≥~=?]|-+$|[-+]?[\d.,]+ ?([-+%*]|[a-z]*$|[-/ ][\d ])|` +
+	results = regexp.MustCompile(`(?i)^([<>≤≥~=?]|[-+]?[\d.,]+ ?([-+%*]|[a-z]*$|[-/ ][\d ])|` +
 		`(unk|missing|not?\b|none|n\.?[dkra]\b|n/[dkra]\b|pending|refused|declined|lost|withdr|dead|died|` +
 		`b[lq]+|[lu]loq|lod|below|above|neg|pos|trace|yes|tb[cd]))`)
 	// units are such as (years), mg/dL and %.
-	units = regexp.MustCompile(`(?i)^([(\[].*[)\]]|.*[\pL\d]/\pL.*|%|years?|yrs?|months|weeks|days|[kmµ]?g|[cm]m|mmHg)$`)
+	units = regexp.MustCompile(`(?i)^([(\[].*[)\]]|.*[\pL\d]/\pL.*|%|` +
+		`years?|yrs?|months|weeks|days|[kmµ]?g|[cm]m|mmHg)$`)
 	// digitRuns are what the ids of two patients differ in.
 	digitRuns = regexp.MustCompile(`\d+`)
 )
@@ -36,7 +37,7 @@ func (o ReadOptions) findLabels(l *layout, sample []record) {
 	const mostRows = 2
 
 	rows := sample[slices.IndexFunc(sample, func(r record) bool { return r.line == l.headerLine })+1:]
-	for i, r := range rows[:min(len(rows), mostRows)] {
+	for _, r := range rows[:min(len(rows), mostRows)] {
 		// The second row may be labels too, so it says nothing of the first.
 		switch o.judgeLabels(r, rows[min(len(rows), mostRows):], l.names) {
 		case isPatient:
@@ -49,10 +50,13 @@ func (o ReadOptions) findLabels(l *layout, sample []record) {
 		l.skip(r, "labels or units")
 		l.labels = padded(l.labels, len(l.names))
 		for j, cell := range r.cells {
-			if i > 0 && cell != "" && l.labels[j] != "" {
-				cell = fmt.Sprintf(" (%s)", strings.Trim(cell, "()[]"))
+			switch {
+			case isDashes(cell):
+			case l.labels[j] == "":
+				l.labels[j] = cell
+			default:
+				l.labels[j] += fmt.Sprintf(" (%s)", strings.Trim(cell, "()[]"))
 			}
-			l.labels[j] += cell
 		}
 	}
 }
@@ -63,6 +67,9 @@ func (o ReadOptions) judgeLabels(r record, below []record, names []string) verdi
 	if len(r.cells) > len(names) || r.count(isNumber) > 0 {
 		return isPatient
 	}
+	if r.count(isDashes) == len(r.cells) && len(r.cells) > 1 && len(below) > 0 {
+		return isNoPatient
+	}
 
 	// overNumbers has the different words above columns of numbers, less those that could be results.
 	// unlike counts the columns of ids or categories in which the row has no such value.
@@ -71,7 +78,7 @@ func (o ReadOptions) judgeLabels(r record, below []record, names []string) verdi
 	for j, cell := range r.cells {
 		missing := o.missingRuleFor(names[j])
 		column := sampleColumn(below, j, missing)
-		if missing.matches([]byte(cell)) {
+		if missing.matches([]byte(cell)) || isDashes(cell) {
 			cell = ""
 		}
 
@@ -101,6 +108,9 @@ func (o ReadOptions) judgeLabels(r record, below []record, names []string) verdi
 	}
 	return isPatient
 }
+
+// isDashes reports whether a cell is empty, or has dashes in place of a unit or as a rule.
+func isDashes(cell string) bool { return strings.Trim(cell, "-–—") == "" }
 
 // A columnSample is the values of a column in the first rows.
 type columnSample []string

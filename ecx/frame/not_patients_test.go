@@ -48,7 +48,7 @@ func TestRowsThatAreCertainlyNotPatientsAreSkipped(t *testing.T) {
 		texts = append(texts, patientHeader+patientRows+foot+"\n")
 	}
 	for _, labels := range []string{
-		"Subject,Planned arm,Age (years),HbA1c", ",,years,%", ",,(y),", "id,arm,age,y",
+		"Subject,Planned arm,Age (years),HbA1c", ",,years,%", ",,(y),", ",,-,-", "-,-,years,-", "id,arm,age,y",
 		"Subject,Planned arm,Age,HbA1c\n,,years,mmol/mol",
 	} {
 		texts = append(texts, patientHeader+labels+"\n"+patientRows)
@@ -128,6 +128,19 @@ func TestLabelsAndUnitsBecomeTheColumnsLabels(t *testing.T) {
 		}
 		wantEqual(t, "labels", []string{"Subject", "Planned arm", "Age (years)", "HbA1c (%)"}, labels)
 	})
+}
+
+func TestAnOrdinaryFileIsNotReadAgainToJudgeItsRows(t *testing.T) {
+	source := tableOf("a,b\n1,2\n,3\n4,5\n")
+	scan, scans := source.scan, 0
+	source.scan = func(visit visitor) error {
+		scans++
+		return scan(visit)
+	}
+
+	_, _, err := ReadOptions{}.readTable(source)
+	kit.Must(0, err)
+	wantEqual(t, "scans, with the look at the header", 2, scans)
 }
 
 func TestASheetsLastRowCanBeSumsWithoutALabel(t *testing.T) {

@@ -54,7 +54,8 @@ func (c *Column) onScale(scale calendar.Scale) *Column {
 	return other
 }
 
-// labelsClashWith reports whether the other column is text where c has labelled codes, or labels its own codes otherwise.
+// labelsClashWith reports whether the other column is text where c has
+// labelled codes, or labels its own codes otherwise.
 func (c *Column) labelsClashWith(other *Column) bool {
 	if c.valueLabels != nil && other.kind == Text {
 		return true

@@ -32,11 +32,20 @@ const (
 const mostSuspects = 40
 
 // A suspectCount counts the rows of each suspicion.
-type suspectCount [suspicionCount]int
+type suspectCount struct {
+	rows [suspicionCount]int
+	last suspicion
+}
 
-// isWorthJudging reports whether some suspicion is rare.
+func (c *suspectCount) add(s suspicion) { c.rows[s], c.last = c.rows[s]+1, s }
+
+func (c *suspectCount) isRare(s suspicion) bool {
+	return s != noSuspicion && c.rows[s] > 0 && c.rows[s] <= mostSuspects
+}
+
+// isWorthJudging reports whether the last row stands out, or a total or mean anywhere.
 func (c *suspectCount) isWorthJudging() bool {
-	return slices.ContainsFunc(c[noSuspicion+1:], func(n int) bool { return n > 0 && n <= mostSuspects })
+	return c.isRare(c.last) || c.isRare(saysTotal) || c.isRare(saysMean)
 }
 
 // suspicionOfWord knows the words that start a summary row, in lower case.
@@ -156,8 +165,8 @@ func (t table) gatherSuspects(l layout) ([]suspectRow, error) {
 		}
 
 		s, first := t.suspect(line, cells)
-		count[s]++
-		if s == noSuspicion || count[s] > mostSuspects || first >= len(l.names) {
+		count.add(s)
+		if !count.isRare(s) || first >= len(l.names) {
 			lastOrdinary = line
 			whole.add(cells)
 			section.add(cells)
@@ -183,7 +192,7 @@ func (t table) gatherSuspects(l layout) ([]suspectRow, error) {
 	for i, r := range suspects {
 		suspects[i].atFoot = r.line > lastOrdinary
 	}
-	return slices.DeleteFunc(suspects, func(r suspectRow) bool { return count[r.suspicion] > mostSuspects }), err
+	return slices.DeleteFunc(suspects, func(r suspectRow) bool { return !count.isRare(r.suspicion) }), err
 }
 
 func describeSuspect(r record, s suspicion, first int, totals *tableTotals) suspectRow {

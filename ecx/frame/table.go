@@ -110,7 +110,7 @@ func (t table) scanRows(l layout, suspects *suspectCount, visit visitor) error {
 			return nil
 		}
 		suspicion, _ := t.suspect(line, cells)
-		suspects[suspicion]++
+		suspects.add(suspicion)
 
 		tooLong := len(cells) > width && anyFilled(cells[width:])
 		tooShort := len(cells) < named && !t.ragged

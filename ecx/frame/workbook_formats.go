@@ -275,8 +275,8 @@ func formatNotes(columns []*sheetColumn) []string {
 		notes = append(notes, "Percents were read as fractions, such as 0.075 for 7.5%, in "+words.List(percents)+".")
 	}
 	if mended != nil {
-		notes = append(notes, "Cells that were typed as text or lack a date format were read as dates, like the rest, in "+
-			words.List(mended)+".")
+		notes = append(notes, "Cells that were typed as text or lack a date format were read as dates, "+
+			"like the rest, in "+words.List(mended)+".")
 	}
 	return notes
 }

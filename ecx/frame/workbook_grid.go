@@ -70,13 +70,20 @@ func padded[T any](values []T, n int) []T {
 }
 
 // table is the grid's texts, from which its layout is found as a text file's is.
+// A formula with no stored value shows nothing, and so has no say in that.
 func (g *grid) table() table {
 	scan := func(visit visitor) error {
 		var texts [][]byte
 		return g.scan(func(row xlsx.Row) error {
 			texts = texts[:0]
 			for _, cell := range row.Cells {
+				if cell.Kind == xlsx.Uncalculated {
+					cell.Text = nil
+				}
 				texts = append(texts, cell.Text)
+			}
+			for len(texts) > 0 && texts[len(texts)-1] == nil {
+				texts = texts[:len(texts)-1]
 			}
 			return visit(row.Number, texts)
 		})
@@ -112,8 +119,8 @@ func (o ReadOptions) layOutGrid(g *grid) (layout, error) {
 func (g *grid) eachRow(l layout, visit func(xlsx.Row)) {
 	// The scan has no error but the visitor's.
 	_ = g.scan(func(row xlsx.Row) error {
-		if l.isData(row.Number) {
-			row.Cells = padded(row.Cells, len(l.names))[:len(l.names)]
+		row.Cells = padded(row.Cells, len(l.names))[:len(l.names)]
+		if l.isData(row.Number) && slices.ContainsFunc(row.Cells, func(c xlsx.Cell) bool { return len(c.Text) > 0 }) {
 			visit(row)
 		}
 		return nil
@@ -176,6 +183,8 @@ func joinHeaderRows(l layout, sample []record, merged []xlsx.Range, stated bool)
 		return l
 	}
 
+	// A number can be a name, but not in a row that would otherwise have been taken for data.
+	wentOn := sample[bottom].line > l.headerLine
 	l.firstHeaderLine, l.headerLine = sample[top].line, sample[bottom].line
 	l.names = slices.Clone(sample[bottom].cells)
 	for i := bottom - 1; i >= top; i-- {
@@ -188,7 +197,7 @@ func joinHeaderRows(l layout, sample []record, merged []xlsx.Range, stated bool)
 			name := l.names[j]
 			if name == "" {
 				l.names[j] = sample[i].cells[j]
-			} else if group != name && (uses[name] > 1 || isNumber(name)) {
+			} else if group != name && (uses[name] > 1 || (wentOn && isNumber(name))) {
 				l.names[j] = strings.TrimSpace(group + " " + name)
 			}
 		}

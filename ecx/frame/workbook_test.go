@@ -214,6 +214,7 @@ func TestMergedCells(t *testing.T) {
 		{"patients two rows high", "A2:A3 B2:B3", "id|y / 1|5 / | / 2|6", "id,y / 1,5 / 2,6"},
 		{"across a row", "B3:C3", "id|a|b / 1|2|3 / 2|not done", "id,a,b / 1,2,3 / 2,not done,NaN"},
 		{"a title", "A1:C1", "Study 12 / id|a|b / 1|2|3", "id,a,b / 1,2,3"},
+		{"a short title", "A1:C1", "Study 12 / id|a|12|b / 1|2|3|4", "id,a,12,b / 1,2,3,4"},
 		{"repeated names", "A1:A2 B1:C1 D1:E1", "id|Baseline||Week 12 / |sbp|age|sbp|y / 1|2|3|4|5",
 			"id,Baseline sbp,age,Week 12 sbp,y / 1,2,3,4,5"},
 		{"groups that look like a title", "B1:C1 D1:E1", "|Baseline||Final / id|sbp|dbp|sbp|dbp / 1|2|3|4|5",
@@ -222,10 +223,12 @@ func TestMergedCells(t *testing.T) {
 		{"names in either row", "C1:D1", "id|arm|Baseline / ||age|sex / 1|A|60|F", "id,arm,age,sex / 1,A,60,F"},
 		{"three rows", "A1:A3 B1:E1 B2:C2 D2:E2", "id|Pressure / |Before||After / |sys|dia|sys|dia / 1|2|3|4|5",
 			"id,Before sys,Before dia,After sys,After dia / 1,2,3,4,5"},
-		{"one name over two columns", "B1:C1", "id|name||y / 1|a|b|2 / 2|c|d|3", "id,name,column3,y / 1,a,b,2 / 2,c,d,3"},
+		{"one name over two columns", "B1:C1", "id|name||y / 1|a|b|2 / 2|c|d|3",
+			"id,name,column3,y / 1,a,b,2 / 2,c,d,3"},
 		{"the whole sheet", "A1:XFD1048576", "id|y / 1|2 / 3|4", "id,y / 1,2 / 3,4"},
 	} {
-		f, err := ReadOptions{}.readSheets(sheetXML(mergedXML(strings.Fields(c.merged)...), strings.Split(c.rows, " / ")...))
+		sheet := sheetXML(mergedXML(strings.Fields(c.merged)...), strings.Split(c.rows, " / ")...)
+		f, err := ReadOptions{}.readSheets(sheet)
 		if err != nil {
 			t.Fatalf("%s: %v", c.name, err)
 		}
@@ -242,6 +245,11 @@ func TestWhatIsHidden(t *testing.T) {
 
 	wantRows(t, kit.Must(ReadOptions{Sheet: "s2"}.readSheets(data, lists)), "a", "b")
 	wantRows(t, kit.Must(ReadOptions{}.readSheets(sheetXML(""), lists)), "a", "b")
+}
+
+func TestFormulasWithNoValueDoNotMoveTheHeader(t *testing.T) {
+	f := kit.Must(ReadOptions{}.readSheets(sheetXML("", "id|y", "S-1|2|=|=|=", "S-2|=", "||=", "Total|=")))
+	wantRows(t, f, "id,y", "S-1,2", "S-2,#UNCALCULATED!")
 }
 
 func TestAGzippedWorkbook(t *testing.T) {

@@ -63,7 +63,7 @@ func (b *Book) walk(part string, visit func(*element) error) error {
 	if err != nil {
 		return damaged("%s: %v", part, err)
 	}
-	defer r.Close()
+	defer func() { _ = r.Close() }()
 
 	decoder := xml.NewDecoder(r)
 	decoder.CharsetReader = decodeCharset

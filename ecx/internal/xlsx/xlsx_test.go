@@ -22,10 +22,12 @@ const (
 
 // sample is a workbook that uses the freedoms of ECMA-376: prefixes, absent addresses, runs and phonetic guides.
 var sample = map[string]string{
-	"_rels/.rels": `<Relationships><Relationship Id="a" Type="t/officeDocument" Target="/xl/Book.xml"/></Relationships>`,
+	"_rels/.rels": `<Relationships>` +
+		`<Relationship Id="a" Type="t/officeDocument" Target="/xl/Book.xml"/></Relationships>`,
 	"xl/book.xml": `<workbook xmlns:r="r"><workbookPr date1904="true"/>` +
 		`<sheets><sheet name="S" sheetId="7" r:id="a"/></sheets></workbook>`,
-	`xl\_rels\book.xml.rels`: `<Relationships><Relationship Id="a" Target="../xl/worksheets/sheet1.xml"/></Relationships>`,
+	`xl\_rels\book.xml.rels`: `<Relationships>` +
+		`<Relationship Id="a" Target="../xl/worksheets/sheet1.xml"/></Relationships>`,
 	stylesPart: `<styleSheet><numFmts><numFmt numFmtId="164" formatCode="0.0%"/></numFmts>` +
 		`<cellStyleXfs><xf numFmtId="14"/></cellStyleXfs><cellXfs><xf/><xf numFmtId="164"/></cellXfs>` +
 		`<dxfs><dxf><numFmt numFmtId="164" formatCode="yyyy"/></dxf></dxfs></styleSheet>`,
@@ -70,7 +72,8 @@ func cellsOf(file []byte, limit int64) (cells []string, err error) {
 		kit.Must(0, sheet.Scan(func(row Row) error {
 			for j, cell := range row.Cells {
 				if len(cell.Text) > 0 {
-					cells = append(cells, describe(fmt.Sprintf("%c%d", 'A'+j, row.Number), cell.Kind, string(cell.Text)))
+					address := fmt.Sprintf("%c%d", 'A'+j, row.Number)
+					cells = append(cells, describe(address, cell.Kind, string(cell.Text)))
 				}
 			}
 			return nil
@@ -177,7 +180,8 @@ func FuzzParts(f *testing.F) {
 	f.Add(sample[sheetPart], sample[stringsPart], sample[stylesPart])
 
 	f.Fuzz(func(t *testing.T, sheet, texts, styles string) {
-		cells, err := cellsOf(zipped(map[string]string{sheetPart: sheet, stringsPart: texts, stylesPart: styles}), roomy)
+		file := zipped(map[string]string{sheetPart: sheet, stringsPart: texts, stylesPart: styles})
+		cells, err := cellsOf(file, roomy)
 		if err == nil && len(cells) > strings.Count(sheet, "<") {
 			t.Errorf("%d cells from fewer elements", len(cells))
 		}
