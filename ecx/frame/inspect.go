@@ -193,6 +193,7 @@ func (c *Column) position(row int) float64 {
 	switch {
 	case c.kind == Numeric:
 		return c.numbers[row]
+	case c.faults != nil && c.faults[row] != noFault:
 	case c.written != nil && c.written.doubt == nil:
 		return c.written.days[row]
 	case c.kind == Mixed && c.written == nil:

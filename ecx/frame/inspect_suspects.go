@@ -47,48 +47,52 @@ func argument(column string, values ...string) string {
 
 // suspects finds what can be seen in one column alone.
 func (t *tally) suspects(summary ColumnSummary) []Suspect {
-	// An id may be any number, or any mixture of letters and digits.
-	if t.holdsIDs() || suspect.SiteColumn(t.name) {
-		return t.spellingVariants()
+	if t.identifies() {
+		return slices.Concat(t.strays(), t.spellingVariants())
 	}
 	return slices.Concat(t.strays(), t.infinities(), t.missingCodes(), t.blankFlag(summary), t.spellingVariants())
 }
 
-// strays finds the cells that keep a column from being used as numbers or as dates.
+// identifies reports whether a column identifies patients or sites, which any number or text may do.
+func (t *tally) identifies() bool { return t.holdsIDs() || suspect.SiteColumn(t.name) }
+
+// strays finds a spreadsheet's faulty cells, and those that keep a column from being used as numbers or as dates.
 func (t *tally) strays() []Suspect {
-	read := func(row int) error { _, err := t.Float(row); return err }
-	switch {
-	case t.written != nil:
-		read = func(row int) error { _, err := t.Date(row); return err }
-	case t.kind != Mixed:
+	if t.kind == Numeric || len(t.levels) == 0 {
 		return nil
 	}
+
+	// An ambiguous mark or order of dates is a fault of the whole column, and its error names a cell.
+	doubt := t.unreadable
+	if t.written != nil {
+		doubt = t.written.doubt
+	}
+	if doubt != nil {
+		return []Suspect{{Kind: "stray", Columns: []string{t.name}, Detail: doubt.Error() + "."}}
+	}
+
+	isMeasure := (t.kind == Mixed || t.written != nil) && !t.identifies()
 
 	var values []string
 	first, cells := -1, 0
 	for level, row := range t.firstRows {
-		if math.IsNaN(t.position(row)) {
-			values, cells = append(values, t.levels[level]), cells+t.counts[level]
-			if first < 0 {
-				first = row
-			}
+		if t.Fault(row) == nil && (!isMeasure || !math.IsNaN(t.position(row))) {
+			continue
 		}
-	}
-
-	// An ambiguous mark or order of dates is a fault of the whole column, and its error names a cell.
-	isAmbiguous := t.unreadable != nil || (t.written != nil && t.written.doubt != nil)
-	if isAmbiguous && len(t.firstRows) > 0 {
-		return []Suspect{{Kind: "stray", Columns: []string{t.name}, Detail: read(t.firstRows[0]).Error() + "."}}
+		values, cells = append(values, t.levels[level]), cells+t.counts[level]
+		if first < 0 {
+			first = row
+		}
 	}
 	if first < 0 {
 		return nil
 	}
 
-	detail := read(first).Error() + "."
-	if cells > 1 {
-		detail += fmt.Sprintf(" There are %d such cells, with %s.", cells, words.List(values))
+	_, err := t.Float(first)
+	if cells == 1 {
+		return t.suspectAt(first, "stray", "%v.", err)
 	}
-	return t.suspectAt(first, "stray", "%s", detail)
+	return t.suspectAt(first, "stray", "%v. There are %d such cells, with %s.", err, cells, words.List(values))
 }
 
 func (t *tally) infinities() []Suspect {
@@ -109,7 +113,8 @@ type likelyCode struct {
 
 // placeholderDates are what databases put where a date is required and none is known.
 var placeholderDates = []Date{
-	NewDate(1899, 12, 30), NewDate(1899, 12, 31), NewDate(1900, 1, 1), NewDate(9999, 9, 9), NewDate(9999, 12, 31),
+	NewDate(1899, 12, 30), NewDate(1899, 12, 31), NewDate(1900, 1, 1),
+	NewDate(2099, 12, 31), NewDate(2999, 12, 31), NewDate(9999, 9, 9), NewDate(9999, 12, 31),
 }
 
 // likelyCodes finds numbers such as 999 that do not belong with the rest, placeholders among dates,
@@ -266,7 +271,7 @@ func (in *Inspection) unvarying() []Suspect {
 		case in.Rows < 2: // nothing can vary
 		case c.Missing == in.Rows:
 			empty = append(empty, c.Name)
-		case c.Missing == 0 && c.Distinct == 1:
+		case c.Missing == 0 && c.Distinct == 1 && c.Type != "mixed":
 			constant = append(constant, c.Name)
 		}
 	}

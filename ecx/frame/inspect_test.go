@@ -71,6 +71,7 @@ func wantSuspect(t *testing.T, f *Frame, kind string, parts ...string) {
 func TestSuspectsInOneColumn(t *testing.T) {
 	for text, want := range map[string][]string{
 		"x\n1\n<0.1\n2\n3\nlow\n":                 {"stray", "line 3", "--na", `2 such cells, with "<0.1", "low"`},
+		"sex\nf\n#VALUE!\nm\n":                    {"stray", "line 3", "spreadsheet's error"},
 		"x\n1\nInf\n":                             {"stray", "line 3", "infinite"},
 		"x\n\"1,234\"\n5\n":                       {"stray", "line 2", "--decimal"},
 		"d\n2020-01-01\n2020-01-02\n2020-02\n":    {"stray", "line 4", "not a date"},

@@ -98,6 +98,10 @@ func (r *rule) apply(files []*dataFile) error {
 			continue
 		}
 
+		if err := r.checkCells(column); err != nil {
+			return err
+		}
+
 		tests := make([]rowTest, len(r.values))
 		for k, value := range r.values {
 			if tests[k], err = r.test(file.data.Name(), column, value); err != nil {
@@ -119,6 +123,18 @@ func (r *rule) apply(files []*dataFile) error {
 		}
 	}
 	return r.checkMet(met, columns)
+}
+
+// checkCells refuses a spreadsheet's faulty cell, such as #VALUE!, since nothing shows whether its row
+// should be kept. A rule that lists the cell's text has said.
+func (r *rule) checkCells(column *frame.Column) error {
+	for row := range column.Len() {
+		err := column.Fault(row)
+		if err != nil && (!r.listsValues() || !slices.Contains(r.values, column.Text(row))) {
+			return err
+		}
+	}
+	return nil
 }
 
 // checkMet refuses a listed value that no row had, which is probably mistyped.

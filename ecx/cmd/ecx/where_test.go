@@ -68,6 +68,28 @@ func TestDoubtfulRulesAreRefused(t *testing.T) {
 	}
 }
 
+// 1 June 2019 is day 21701 to SAS and 43617 to Excel, by R's as.Date with their origins.
+func TestNumbersAgainstDates(t *testing.T) {
+	enterCases(t)
+	for file, number := range map[string]string{"dates_trial.xpt": "21701", "dates.xlsx": "43617"} {
+		byNumber := invoke(t, "", "inspect --dump --where dt>="+number, file)
+		byDate := invoke(t, "", "inspect --dump --where dt>=2019-06-01", file)
+		wantSame(t, file, byNumber.column(t, "USUBJID"), byDate.column(t, "USUBJID"))
+		kit.Contains(t, byNumber.stderr, "note: ", number+" is the date 2019-06-01")
+	}
+
+	invoke(t, "", "analyze dates_trial.xpt --external dates_external.xlsx --where dt>=21701"+twoFileFlags).
+		refused(t, exitBadData, "2019-06-01 in dates_trial.xpt but 1959-05-31 in dates_external.xlsx")
+	kit.Contains(t, invoke(t, "", "inspect date_formats.xpt --where DATETIME>=86400").stderr, "the date 1960-01-02")
+	kit.Contains(t, invoke(t, "", "inspect dates_1904.xlsx --where date>=42429").stderr, "the date 2020-03-01")
+}
+
+func TestARuleDoesNotGuessAtAFaultyCell(t *testing.T) {
+	const sheet = "n,sex\n1,f\n2,#VALUE!\n3,m\n"
+	invoke(t, sheet, "inspect - --where sex!=m").refused(t, exitBadData, `line 3: column "sex" holds "#VALUE!"`)
+	wantSame(t, "the rows kept", invoke(t, sheet, "inspect - --dump --where sex!=m,#VALUE!").column(t, "n"), "1")
+}
+
 // PBC has 44 men, by R's table(survival::pbc$sex).
 func TestRulesTakeValueLabels(t *testing.T) {
 	const line = "inspect ../../testdata/formats/pbc_labelled.dta --dump --where "
