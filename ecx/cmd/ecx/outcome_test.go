@@ -54,7 +54,7 @@ func TestADTTE(t *testing.T) {
 	line := fmt.Sprintf("analyze %s --external %s --arm TRT01P=1 --covariates age,bili,albumin "+
 		"--time AVAL --censored CNSR --horizon 1826 --estimator aug-const", adtte(t, "1"), adtte(t, "0"))
 
-	invoke(t, "", line).refused(t, exitBadData, "several endpoints", "--where PARAMCD=")
+	invoke(t, "", line).refused(t, exitBadData, "several rows", "--where PARAMCD=")
 	got := invoke(t, "", line+" --where PARAMCD=OS --format json").json(t)
 	kit.Near(t, "the estimate, as in ecx/testdata/censored.csv", got.Estimates[0].Estimate, 0.01698878854, 1e-6)
 	kit.Contains(t, invoke(t, "", line+" --where PARAMCD=OS").stdout,
