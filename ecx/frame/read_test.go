@@ -81,11 +81,11 @@ func TestBadFilesNameTheCause(t *testing.T) {
 		"a,b\n1,2\n3,\"4\n5,6\n":           "line 3: a quote opens",
 		"a,b\n1,\"2\"x\n":                  "line 2: text follows a closing quote",
 		"\x01\x02\x03\x00\x00\x00":         "not a text",
-		"<stata_dta><header>":              "export delimited",
+		"<stata_dta><header>":              "cut off in its header",
 		kit.Gzipped("X\n\x00\x00\x00\x03"): "readRDS",
 		kit.Gzipped(cleanText)[:30]:        "cut off",
 		"PK\x03\x04junk":                   "xlsx",
-		strings.Repeat("\x00", 12) + "\xc2\xea\x81\x60": "proc export",
+		strings.Repeat("\x00", 12) + "\xc2\xea\x81\x60": "cut off",
 	} {
 		_, err := read(text)
 		kit.Fails(t, err, "t.csv", want)

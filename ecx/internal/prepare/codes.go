@@ -54,12 +54,19 @@ func (s *Selection) HasMissingCode(column *frame.Column) bool {
 
 // missingCodesIn lists a column's codes for missing: those that stand out, and those whose label says so.
 func (s *Selection) missingCodesIn(column *frame.Column) []float64 {
+	// A missing value stays in its place as NaN, and an infinite one is refused later.
+	values := asNumbers(column, s.FrameRows)
+	trial, external := s.Sizes.Rows(sample.Trial).Of(values), s.Sizes.Rows(sample.ExternalControls).Of(values)
+
 	var codes []float64
+	for _, code := range suspect.MissingCodes(values) {
+		codes = append(codes, code.Value)
+	}
 
 	// A code may be the custom of one source, and be hidden by the range of the other.
-	for _, g := range []sample.Group{sample.Everyone, sample.Trial, sample.ExternalControls} {
-		for _, code := range suspect.MissingCodes(knownNumbers(column, s.rowsOf(g))) {
-			if g == sample.Everyone || (code.Count > 1 && !s.occursOutside(column, code.Value, g)) {
+	for _, sources := range [][2][]float64{{trial, external}, {external, trial}} {
+		for _, code := range suspect.MissingCodes(sources[0]) {
+			if code.Count > 1 && !slices.Contains(sources[1], code.Value) {
 				codes = append(codes, code.Value)
 			}
 		}
@@ -68,8 +75,8 @@ func (s *Selection) missingCodesIn(column *frame.Column) []float64 {
 	if labels := column.ValueLabels(); labels != nil {
 		// A label that says what a code means settles it either way.
 		codes = slices.DeleteFunc(codes, func(x float64) bool { return labels[words.Exact(x)] != "" })
-		for _, x := range knownNumbers(column, s.FrameRows) {
-			if label := labels[words.Exact(x)]; label != "" && !slices.Contains(codes, x) && suspect.LabelMeansMissing(label) {
+		for _, x := range slices.Compact(slices.Sorted(slices.Values(values))) {
+			if suspect.LabelMeansMissing(labels[words.Exact(x)]) {
 				codes = append(codes, x)
 			}
 		}
@@ -77,15 +84,6 @@ func (s *Selection) missingCodesIn(column *frame.Column) []float64 {
 
 	slices.Sort(codes)
 	return slices.Compact(codes)
-}
-
-// occursOutside reports whether the source other than g has the value too.
-func (s *Selection) occursOutside(column *frame.Column, value float64, g sample.Group) bool {
-	other := sample.Trial
-	if g == sample.Trial {
-		other = sample.ExternalControls
-	}
-	return slices.Contains(knownNumbers(column, s.rowsOf(other)), value)
 }
 
 // checkPlaceholderDates warns of the dates that databases put where none is known.

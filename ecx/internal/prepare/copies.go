@@ -43,25 +43,27 @@ func (s *Selection) checkCopies() {
 func traitsOf(columns []*frame.Column, rows []int) suspect.Traits {
 	traits := make(suspect.Traits, len(columns))
 	for j, c := range columns {
-		traits[j] = func() []float64 {
-			var codes []int32
-			if c.Kind() != frame.Numeric {
-				_, codes = c.Levels()
-			}
-
-			values := make([]float64, len(rows))
-			for i, row := range rows {
-				switch {
-				case c.Missing(row):
-					values[i] = math.NaN()
-				case codes != nil:
-					values[i] = float64(codes[row])
-				default:
-					values[i], _ = c.Float(row) // which cannot fail for numbers
-				}
-			}
-			return values
-		}
+		traits[j] = func() []float64 { return asNumbers(c, rows) }
 	}
 	return traits
+}
+
+// asNumbers gives some rows of a column, with NaN for missing and a number for each level of text.
+func asNumbers(c *frame.Column, rows []int) []float64 {
+	values := make([]float64, len(rows))
+	if c.Kind() == frame.Numeric {
+		for i, row := range rows {
+			values[i], _ = c.Float(row) // which cannot fail for numbers
+		}
+		return values
+	}
+
+	_, codes := c.Levels()
+	for i, row := range rows {
+		values[i] = float64(codes[row])
+		if codes[row] < 0 {
+			values[i] = math.NaN()
+		}
+	}
+	return values
 }

@@ -5,6 +5,8 @@ import (
 	"maps"
 	"math"
 	"slices"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/vec"
 )
 
 // A Code is a number that probably means missing, with the number of rows that hold it.
@@ -24,7 +26,7 @@ func isCustomary(x float64) bool {
 }
 
 // MissingCodes finds the customary codes for missing, such as 999 and -9, that do not belong with the other values:
-// those that lie apart from them, or are far commoner than their neighbours. NaNs are ignored.
+// those that lie apart from them, or are far commoner than their neighbours. What is not finite is ignored.
 func MissingCodes(values []float64) []Code {
 	counts := map[float64]int{}
 	low, high := math.Inf(1), math.Inf(-1)
@@ -32,7 +34,7 @@ func MissingCodes(values []float64) []Code {
 		switch {
 		case isCustomary(x):
 			counts[x]++
-		case !math.IsNaN(x):
+		case vec.Finite(x):
 			low, high = min(low, x), max(high, x)
 		}
 	}
@@ -57,7 +59,7 @@ func MissingCodes(values []float64) []Code {
 		}
 	}
 
-	rest := slices.DeleteFunc(slices.Clone(values), func(x float64) bool { return math.IsNaN(x) || counts[x] > 0 })
+	rest := slices.DeleteFunc(slices.Clone(values), func(x float64) bool { return !vec.Finite(x) || counts[x] > 0 })
 	slices.Sort(rest)
 	codes = slices.Concat(codes, codesAbove(above, rest), codesBelow(below, rest))
 	slices.SortFunc(codes, func(a, b Code) int { return cmp.Compare(a.Value, b.Value) })
