@@ -1,6 +1,7 @@
 package ecx_test
 
 import (
+	"encoding/csv"
 	"fmt"
 	"math"
 	"strings"
@@ -150,4 +151,23 @@ func TestAWrittenDateIsACovariateLikeAStoredOne(t *testing.T) {
 
 	written.columns.Outcome, written.columns.Covariates = "age", nil
 	kit.Fails(t, written.refusal(ecx.Options{}), "must be numeric or have two values")
+}
+
+func TestASpreadsheetsErrorIsNoLevel(t *testing.T) {
+	next := counter()
+	c := pbc().deriveText("sex", func(r frame.Row) string {
+		if next() == 5 {
+			return "#VALUE!"
+		}
+		return r.Text("sex")
+	})
+
+	var text strings.Builder
+	kit.Must(0, csv.NewWriter(&text).WriteAll(c.data.Records()))
+	c.data = kit.Must(frame.ReadOptions{}.Read(strings.NewReader(text.String()), "t.csv"))
+	wantNoNewWarning(t, c)
+	kit.Fails(t, c.adjusting("sex").refusal(ecx.Options{}), "t.csv line 6", "#VALUE!")
+
+	_, err := c.data.Filter(func(r frame.Row) bool { return r.Is("sex", "f") })
+	kit.Fails(t, err, "t.csv line 6", "#VALUE!")
 }

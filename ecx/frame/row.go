@@ -95,9 +95,18 @@ func (r Row) Date(name string) Date {
 // A value label stands for its code, and a date such as 2019-06-30 for any time of that day.
 func (r Row) Is(name string, values ...string) bool {
 	c := r.read(name)
-	return c != nil && slices.ContainsFunc(values, func(value string) bool {
-		return r.matcher(c, value).matches(r.cursor.row)
-	})
+	if c == nil {
+		return false
+	}
+	if slices.ContainsFunc(values, func(value string) bool { return r.matcher(c, value).matches(r.cursor.row) }) {
+		return true
+	}
+
+	// Nobody knows what a cell such as #VALUE! should have been.
+	if err := c.Fault(r.cursor.row); err != nil {
+		r.cursor.err = err
+	}
+	return false
 }
 
 // matcher finds how a column's cells are compared with a value, which is worked out once for all the rows.

@@ -68,8 +68,8 @@ func newTextFile(open opener, delimiter byte) (textFile, error) {
 
 	before, _, binary := bytes.Cut(head, []byte{0})
 	if binary {
-		return textFile{}, fmt.Errorf("line %d holds a NUL byte, so this is not a text, xlsx or SAS transport file; "+
-			"export the data as CSV", 1+bytes.Count(before, []byte("\n")))
+		return textFile{}, fmt.Errorf("line %d holds a NUL byte, so this is not a text file, nor any other format "+
+			"that is read; export the data as CSV", 1+bytes.Count(before, []byte("\n")))
 	}
 
 	body := bytes.TrimLeft(head, utf8Mark)

@@ -1,6 +1,7 @@
 package prepare
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -11,6 +12,10 @@ import (
 
 // assignGroups codes the source and the arm, and from them gives each row its group.
 func (s *Selection) assignGroups() error {
+	if err := cmp.Or(firstFault(s.source, everyRow), firstFault(s.arm, everyRow)); err != nil {
+		return err
+	}
+
 	source, err := s.Columns.Source.apply(s.source)
 	if err != nil {
 		return err

@@ -62,7 +62,7 @@ type Selection struct {
 func Select(data *frame.Frame, columns Columns) (*Selection, error) {
 	s := &Selection{Columns: columns, data: data}
 	for _, step := range []func() error{
-		s.findColumns, s.assignGroups, s.handleMissing, s.orderRows,
+		s.findColumns, s.assignGroups, s.refuseFaults, s.handleMissing, s.orderRows,
 		s.checkRepeats, s.checkMissingCodes, s.compareSources,
 	} {
 		if err := step(); err != nil {
@@ -159,6 +159,25 @@ func (s *Selection) refuseTwoParts() error {
 		if slices.Contains(s.covariates, part.column) {
 			return fmt.Errorf("column %q is the %s and cannot also be a covariate; remove it from the covariates",
 				part.column.Name(), part.name)
+		}
+	}
+	return nil
+}
+
+// refuseFaults names a cell in use that is not what it shows, such as a spreadsheet's #VALUE!.
+func (s *Selection) refuseFaults() error {
+	for _, column := range s.Used {
+		if err := firstFault(column, func(row int) bool { return !s.leftOut[row] }); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func firstFault(column *frame.Column, within func(row int) bool) error {
+	for row := range column.Len() {
+		if err := column.Fault(row); err != nil && within(row) {
+			return err
 		}
 	}
 	return nil
