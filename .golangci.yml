@@ -26,7 +26,6 @@ linters:
         - fmt.Fprintln
         - (*os.File).Close
         - (*github.com/xuri/excelize/v2.File).Close
-        - (*github.com/xuri/excelize/v2.Rows).Close
 formatters:
   enable:
     - gofmt

@@ -261,7 +261,11 @@ func TestRealAwkwardData(t *testing.T) {
 
 	nsw := sharedCase(t, "nsw-psid")
 	for estimand, warns := range map[ecx.Estimand]bool{ecx.ATT: false, ecx.ATO: false, ecx.ATE: true, ecx.ATC: true} {
-		if warnings := nsw.estimate(ecx.Options{Estimand: estimand, Bias: ecx.FreeBias()}).Warnings; warns {
+		warnings := nsw.estimate(ecx.Options{Estimand: estimand, Bias: ecx.FreeBias()}).Warnings
+
+		// The programme took only men who had been out of work, and the survey did not.
+		kit.Contains(t, warnings[0], `"re75"`, "check the entry criteria")
+		if warnings = warnings[1:]; warns {
 			kit.Contains(t, joined(warnings), "Poor overlap", "use the ATT or ATO")
 		} else if slices.ContainsFunc(warnings, func(w string) bool { return !strings.Contains(w, "is skewed") }) {
 			t.Errorf("the %s warns %q", estimand, warnings)

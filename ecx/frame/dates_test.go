@@ -11,9 +11,9 @@ func readWith(o ReadOptions, text string) *Frame {
 	return kit.Must(o.Read(strings.NewReader(text), "t.csv"))
 }
 
-// datesOf writes a column's dates in ISO 8601, or gives the first error.
-func datesOf(f *Frame, name string) string {
-	c := kit.Must(f.Column(name))
+// datesOf writes the dates of column dt in ISO 8601, or gives the first error.
+func datesOf(f *Frame) string {
+	c := kit.Must(f.Column("dt"))
 	var dates []string
 	for row := range c.Len() {
 		date, err := c.Date(row)
@@ -39,7 +39,7 @@ func TestWrittenDates(t *testing.T) {
 		{"2020-04-03T06:00|2020-04-04", "", "2020-04-03T06:00:00Z 2020-04-04"},
 	} {
 		text := "x,dt\na," + strings.ReplaceAll(c.cells, "|", "\na,") + "\n"
-		kit.Contains(t, datesOf(readWith(ReadOptions{DateOrder: c.order}, text), "dt"), c.want)
+		kit.Contains(t, datesOf(readWith(ReadOptions{DateOrder: c.order}, text)), c.want)
 	}
 }
 
@@ -61,7 +61,7 @@ func TestDatesCompareAlikeInEveryFormat(t *testing.T) {
 		if n := count(stacked, late); n != 41 {
 			t.Errorf("under %s, %d external rows are from June 2019 on, want 41", trial.Name(), n)
 		}
-		wantEqual(t, "the stacked dates", datesOf(file("dates.csv"), "dt"), datesOf(stacked, "dt"))
+		wantEqual(t, "the stacked dates", datesOf(file("dates.csv")), datesOf(stacked))
 	}
 }
 
@@ -84,5 +84,5 @@ func TestStackedDatesKeepTheirOwnOrder(t *testing.T) {
 	british := readWith(ReadOptions{}, "x,dt\na,03/04/2020\na,25/04/2020\n")
 	american := readWith(ReadOptions{}, "x,dt\na,03/04/2020\na,04/25/2020\n")
 	wantEqual(t, "dates", "2020-04-03 2020-04-25 2020-03-04 2020-04-25",
-		datesOf(kit.Must(Stack("from", british, american)), "dt"))
+		datesOf(kit.Must(Stack("from", british, american))))
 }

@@ -67,7 +67,7 @@ func (f *Frame) Inspect() *Inspection {
 		in.Columns = append(in.Columns, summary)
 		in.Suspects = append(in.Suspects, t.suspects(summary)...)
 
-		if t.holdsIDs() && (patients == nil || idRank(c) < idRank(patients.Column)) {
+		if t.holdsIDs() && (patients == nil || suspect.IDRank(c.name) < suspect.IDRank(patients.name)) {
 			patients = t
 		}
 	}

@@ -10,18 +10,9 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
-// isUnique reports whether a column is CDISC's id, which no two patients share even in different studies.
-func isUnique(c *Column) bool { return words.Skeleton(c.name) == "usubjid" }
-
 // holdsIDs reports whether a column is named as patients' ids are, and has more values than a WHO score would.
 func (t *tally) holdsIDs() bool {
-	const fewValues = 10
-	return isUnique(t.Column) || (suspect.PatientColumn(t.name) && len(t.levels) >= max(2, min(fewValues, t.Len()/3)))
-}
-
-// idRank is least for the likeliest column of ids. A plain "id" may only number the rows.
-func idRank(c *Column) int {
-	return map[string]int{"usubjid": -1, "id": 1, "who": 2}[words.Skeleton(c.name)]
+	return suspect.UniqueID(t.name) || (suspect.PatientColumn(t.name) && len(t.levels) >= suspect.EnoughIDs(t.Len()))
 }
 
 // sourceName matches the letters and digits of a column that says where a patient came from.
@@ -36,7 +27,8 @@ func (f *Frame) repeatedPatients(ids *tally) []Suspect {
 	// Sites and sources may number their patients alike, so rows that differ in those are different patients.
 	groups := ids.repeatedRows()
 	for _, c := range f.columns {
-		if !isUnique(ids.Column) && (suspect.SiteColumn(c.name) || sourceName.MatchString(words.Skeleton(c.name))) {
+		isSource := sourceName.MatchString(words.Skeleton(c.name))
+		if isSource || (suspect.SiteColumn(c.name) && !suspect.UniqueID(ids.name)) {
 			groups = stillTogether(groups, c)
 		}
 	}
@@ -119,7 +111,7 @@ func (f *Frame) adviceOnRepeats(groups [][]int) string {
 	for _, c := range append(texts, numbers...) {
 		if left := stillTogether(groups, c); float64(surplus(groups)-surplus(left)) > leastParted {
 			example := groups[0][len(groups[0])-1] // the last visit is the likeliest to be wanted
-			names, rules = append(names, c.name), append(rules, "--where "+argument(c.name, c.Text(example)))
+			names, rules = append(names, c.name), append(rules, "--where "+words.Argument(c.name, c.Text(example)))
 			groups = left
 		}
 	}

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"maps"
 	"math"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -32,17 +31,6 @@ var suspectKinds = []string{
 // suspectAt is a list of one suspect, found first at a row of the column.
 func (c *Column) suspectAt(row int, kind, format string, args ...any) []Suspect {
 	return []Suspect{{Kind: kind, Columns: []string{c.name}, Place: c.Where(row), Detail: fmt.Sprintf(format, args...)}}
-}
-
-var plainArgument = regexp.MustCompile(`^[\w=,.:+/-]+$`)
-
-// argument writes COL=VALUES so that it can be pasted into a shell.
-func argument(column string, values ...string) string {
-	text := column + "=" + strings.Join(values, ",")
-	if plainArgument.MatchString(text) {
-		return text
-	}
-	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
 }
 
 // suspects finds what can be seen in one column alone.
@@ -102,19 +90,13 @@ func (t *tally) infinities() []Suspect {
 	}
 	return t.suspectAt(row, "stray", "%s: column %s holds an infinite value; correct the cell, "+
 		"or list the value as missing (ReadOptions.MissingIn, --na %s).",
-		t.Where(row), words.Quote(t.name), argument(t.name, t.Text(row)))
+		t.Where(row), words.Quote(t.name), words.Argument(t.name, t.Text(row)))
 }
 
 // A likelyCode is a value that probably means missing.
 type likelyCode struct {
 	value           string
 	count, firstRow int
-}
-
-// placeholderDates are what databases put where a date is required and none is known.
-var placeholderDates = []Date{
-	NewDate(1899, 12, 30), NewDate(1899, 12, 31), NewDate(1900, 1, 1),
-	NewDate(2099, 12, 31), NewDate(2999, 12, 31), NewDate(9999, 9, 9), NewDate(9999, 12, 31),
 }
 
 // likelyCodes finds numbers such as 999 that do not belong with the rest, placeholders among dates,
@@ -149,8 +131,7 @@ func (t *tally) likelyCodes() []likelyCode {
 			}
 		}
 	case "date", "datetime":
-		for _, date := range placeholderDates {
-			number := float64(date)
+		for _, number := range suspect.PlaceholderDays {
 			if t.kind == Numeric {
 				number = t.scale.Number(number)
 			}
@@ -188,12 +169,7 @@ func (t *tally) missingCodes() []Suspect {
 
 	return t.suspectAt(first, "missing-code", "Column %s holds %s, first at %s. "+
 		"If that is a code for missing, say so (ReadOptions.MissingIn, --na %s).",
-		words.Quote(t.name), strings.Join(found, " and "), t.Where(first), argument(t.name, values...))
-}
-
-// opposites gives the value that means no for each way of ticking a box.
-var opposites = map[string]string{
-	"y": "N", "yes": "No", "x": "N", "1": "0", "true": "FALSE", "checked": "Unchecked",
+		words.Quote(t.name), strings.Join(found, " and "), t.Where(first), words.Argument(t.name, values...))
 }
 
 // blankFlag finds a flag that is Y or blank, in which a blank means no and yet is read as missing.
@@ -201,15 +177,15 @@ func (t *tally) blankFlag(summary ColumnSummary) []Suspect {
 	if len(t.levels) != 1 || summary.Missing == 0 || summary.MissingCodes != nil {
 		return nil
 	}
-	no, isFlag := opposites[words.FoldValue(t.levels[0])]
-	if !isFlag {
+	no := suspect.OppositeOfYes(t.levels[0])
+	if no == "" {
 		return nil
 	}
 
 	row := slices.Index(t.rowLevels, missingLevel)
 	return t.suspectAt(row, "blank-flag", "Column %s is %s or blank, and is read as missing in %s, first at %s. "+
 		"If blank means no, say so (ReadOptions.Blank, --blank %s).", words.Quote(t.name), words.Quote(t.levels[0]),
-		words.Count(summary.Missing, "row"), t.Where(row), argument(t.name, no))
+		words.Count(summary.Missing, "row"), t.Where(row), words.Argument(t.name, no))
 }
 
 // spellingVariants finds texts that differ only in case or spacing.

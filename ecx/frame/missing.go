@@ -133,7 +133,8 @@ func (m *missingRule) blank(c *Column) {
 	}
 
 	for i, x := range c.numbers {
-		if !slices.Contains(codes, x) && (c.scale.Part == "" || c.Missing(i) || !m.matchesOwn([]byte(c.Text(i)))) {
+		isDate := c.scale.Part != "" && !c.Missing(i) && m.matchesOwn([]byte(c.Text(i)))
+		if !isDate && !slices.Contains(codes, x) && !slices.Contains(codes, decimal.AsTyped(x)) {
 			continue
 		}
 		c.numbers[i] = math.NaN()

@@ -85,7 +85,7 @@ func TestBadFilesNameTheCause(t *testing.T) {
 		kit.Gzipped("X\n\x00\x00\x00\x03"): "readRDS",
 		kit.Gzipped(cleanText)[:30]:        "cut off",
 		"PK\x03\x04junk":                   "xlsx",
-		strings.Repeat("\x00", 12) + "\xc2\xea\x81\x60": "cut off",
+		strings.Repeat("\x00", 12) + "\xc2\xea\x81\x60": "ends inside its header",
 	} {
 		_, err := read(text)
 		kit.Fails(t, err, "t.csv", want)

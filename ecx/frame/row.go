@@ -22,7 +22,9 @@ type cursor struct {
 	matchers map[columnValue]matcher
 	// unchecked holds this row's missing cells that were read, and checked those asked about.
 	unchecked, checked []*Column
-	err                error
+	// faults says, of each faulty cell of this row that was compared, whether it was asked for by name.
+	faults map[*Column]bool
+	err    error
 }
 
 type columnValue struct {
@@ -98,15 +100,12 @@ func (r Row) Is(name string, values ...string) bool {
 	if c == nil {
 		return false
 	}
-	if slices.ContainsFunc(values, func(value string) bool { return r.matcher(c, value).matches(r.cursor.row) }) {
-		return true
-	}
 
-	// Nobody knows what a cell such as #VALUE! should have been.
-	if err := c.Fault(r.cursor.row); err != nil {
-		r.cursor.err = err
+	is := slices.ContainsFunc(values, func(value string) bool { return r.matcher(c, value).matches(r.cursor.row) })
+	if c.Fault(r.cursor.row) != nil {
+		r.cursor.faults[c] = r.cursor.faults[c] || is
 	}
-	return false
+	return is
 }
 
 // matcher finds how a column's cells are compared with a value, which is worked out once for all the rows.
@@ -139,12 +138,27 @@ func (r Row) Missing(name string) bool {
 
 // eachRow visits the rows in order, and stops after the first that records an error.
 func (f *Frame) eachRow(visit func(Row)) error {
-	c := &cursor{frame: f, columns: map[string]*Column{}, matchers: map[columnValue]matcher{}}
+	c := &cursor{
+		frame: f, columns: map[string]*Column{}, matchers: map[columnValue]matcher{}, faults: map[*Column]bool{},
+	}
 	for c.row = 0; c.row < f.Len() && c.err == nil; c.row++ {
 		c.unchecked, c.checked = c.unchecked[:0], c.checked[:0]
 		visit(Row{c})
+		if len(c.faults) > 0 {
+			c.refuseFaults()
+		}
 	}
 	return c.err
+}
+
+// refuseFaults ends a row. Nobody knows what a cell such as #VALUE! should have been, so it cannot be compared.
+func (c *cursor) refuseFaults() {
+	for _, column := range c.frame.columns {
+		if named, compared := c.faults[column]; compared && !named && c.err == nil {
+			c.err = column.Fault(c.row)
+		}
+	}
+	clear(c.faults)
 }
 
 // Filter keeps the rows for which keep is true, and adds a note that counts the

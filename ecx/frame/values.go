@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/calendar"
+	"github.com/ecxstats/go-ecx/ecx/internal/decimal"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
@@ -63,6 +64,13 @@ func (m matcher) matches(row int) bool {
 			days = math.Floor(days)
 		}
 		if err == nil && days == m.days {
+			return true
+		}
+	}
+
+	if m.column.kind == Numeric {
+		x := m.column.numbers[row]
+		if typed := decimal.AsTyped(x); !math.IsNaN(x) && typed != x && words.Exact(typed) == m.folded {
 			return true
 		}
 	}

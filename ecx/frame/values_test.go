@@ -57,3 +57,14 @@ func TestStackAllNamesEachSource(t *testing.T) {
 	_, err := StackAll("from", one)
 	kit.Fails(t, err, "at least one")
 }
+
+// Stata's default type has single precision, in which 7.3 is a little more than 7.3 and 99.9 than 99.9.
+func TestSinglePrecisionMatchesWhatWasTyped(t *testing.T) {
+	c := Numbers("x", []float64{float64(float32(7.3)), float64(float32(99.9)), 7.300001, 16777216})
+	f := kit.Must(New(c))
+	kept := kit.Must(f.Filter(func(r Row) bool { return r.Is("x", "7.3", "16777217") }))
+	wantRows(t, kept, "x", "7.300000190734863")
+
+	kit.Must(0, ReadOptions{Missing: []string{"99.9"}}.applyToTyped(c))
+	wantRows(t, f, "x", "7.300000190734863", "NaN", "7.300001", "16777216")
+}

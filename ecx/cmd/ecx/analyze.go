@@ -2,9 +2,7 @@ package main
 
 import (
 	"cmp"
-	"regexp"
 	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 	"gonum.org/v1/plot"
@@ -12,6 +10,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/chart"
 	"github.com/ecxstats/go-ecx/ecx/internal/lists"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
 	"github.com/ecxstats/go-ecx/ecx/report"
 	"github.com/ecxstats/go-ecx/ecx/show"
 )
@@ -104,15 +103,10 @@ func (c *studyCommand) checkReportPath(path string) error {
 	return nil
 }
 
-var plainWord = regexp.MustCompile(`^[\w@%+=:,./-]+$`)
-
 func shellLine(args []string) string {
 	line := "ecx"
 	for _, arg := range args {
-		if !plainWord.MatchString(arg) {
-			arg = "'" + strings.ReplaceAll(arg, "'", `'\''`) + "'"
-		}
-		line += " " + arg
+		line += " " + words.ForShell(arg)
 	}
 	return line
 }

@@ -123,6 +123,7 @@ func TestCellsThatAreNotWhatTheyShow(t *testing.T) {
 	enterCases(t)
 	analyzeCase(t, "date_cells_among_numbers.xlsx", "").refused(t, exitBadData, `"base"`, "row ", "date")
 	analyzeCase(t, "percent_cells_among_numbers.xlsx", "").refused(t, exitBadData, `"base"`, "row 2", "%")
+	analyzePBCIn(t, "pbc_error_cells.xlsx", "--covariates age,sex").refused(t, exitBadData, `"sex"`, "row 2", "#VALUE!")
 
 	comma := analyzePBCIn(t, "pbc_comma_text.xlsx", "--decimal ,")
 	kit.Near(t, "aug-const", comma.json(t).Estimates[3].Estimate, pbcEstimate, 1e-6)

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/decimal"
 	"github.com/ecxstats/go-ecx/ecx/internal/lists"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
@@ -191,7 +192,13 @@ func (r *rule) test(file string, column *frame.Column, value string) (rowTest, e
 	case !isNumber:
 		return nil, usagef("%q cannot be compared; give a number, or a date such as 2019-06-30", value)
 	}
-	return func(row frame.Row) bool { return r.compare(row.Float(r.column), number) }, nil
+	return func(row frame.Row) bool {
+		cell := row.Float(r.column)
+		if cell != number {
+			cell = decimal.AsTyped(cell)
+		}
+		return r.compare(cell, number)
+	}, nil
 }
 
 // compare is false for a missing cell. The rule COL!=VALUES tests for equality, and keeps the rows that fail.

@@ -120,3 +120,9 @@ func TestARuleWarnsOnlyOfPatientsThatItMissed(t *testing.T) {
 	invoke(t, "", "analyze --join clean.csv --id USUBJID --where ITTFL=Y"+oneFileFlags,
 		withColumn(t, "clean.csv", "ITTFL", always)).omits(t, missed)
 }
+
+func TestARuleComparesWithWhatWasTyped(t *testing.T) {
+	const singlePrecision = "id,x\na,7.300000190734863\nb,7.400000095367432\n"
+	wantSame(t, "x<=7.3", invoke(t, singlePrecision, "inspect - --dump --where x<=7.3").column(t, "id"), "a")
+	wantSame(t, "x>7.3", invoke(t, singlePrecision, "inspect - --dump --where x>7.3").column(t, "id"), "b")
+}

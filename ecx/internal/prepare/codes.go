@@ -16,11 +16,11 @@ import (
 // checkMissingCodes warns of a code for missing in any column that is analysed as numbers.
 func (s *Selection) checkMissingCodes() error {
 	for _, column := range append([]*frame.Column{s.Outcome}, s.covariates...) {
-		if column.Kind() != frame.Numeric || s.isDeclaredCategory(column) {
-			continue
-		}
 		if column.IsDate() {
 			s.checkPlaceholderDates(column)
+			continue
+		}
+		if column.Kind() != frame.Numeric || s.isDeclaredCategory(column) {
 			continue
 		}
 
@@ -40,9 +40,9 @@ func (s *Selection) checkMissingCodes() error {
 
 		s.coded = append(s.coded, column)
 		s.Record.Warn("Column %q holds %s in %s, first at %s, which looks like a code for unknown and is analysed as "+
-			"a number. If it is a code, list it as missing (ReadOptions.MissingIn, --na %s=%s).",
+			"a number. If it is a code, list it as missing (ReadOptions.MissingIn, --na %s).",
 			column.Name(), strings.Join(written, " or "), words.Count(len(rows), "row"),
-			column.Where(slices.Min(rows)), column.Name(), strings.Join(written, ","))
+			column.Where(slices.Min(rows)), words.Argument(column.Name(), written...))
 	}
 	return nil
 }
@@ -88,13 +88,11 @@ func (s *Selection) missingCodesIn(column *frame.Column) []float64 {
 
 // checkPlaceholderDates warns of the dates that databases put where none is known.
 func (s *Selection) checkPlaceholderDates(column *frame.Column) {
-	earliest, latest := frame.NewDate(1900, 1, 2), frame.NewDate(2099, 1, 1)
-
 	for _, row := range s.FrameRows {
-		if date, err := column.Date(row); err == nil && (date < earliest || date >= latest) {
+		if date, err := column.Date(row); err == nil && slices.Contains(suspect.PlaceholderDays, float64(date)) {
 			s.Record.Warn("Column %q holds %s at %s, which looks like a stand-in for an unknown date. "+
-				"If it is, list it as missing (ReadOptions.MissingIn, --na %[1]s=%[2]s).",
-				column.Name(), column.Text(row), column.Where(row))
+				"If it is, list it as missing (ReadOptions.MissingIn, --na %s).",
+				column.Name(), column.Text(row), column.Where(row), words.Argument(column.Name(), column.Text(row)))
 			return
 		}
 	}
@@ -125,8 +123,8 @@ func (s *Selection) checkBlankMeansNo(column *frame.Column, lacking []int) error
 			where = " among the " + g.String()
 		}
 		finding := fmt.Sprintf("%q is %s or blank%s, as at %s, and a blank is taken for missing. "+
-			"If it means no, say so (ReadOptions.Blank, --blank %s=%s)",
-			column.Name(), words.Quote(yes), where, column.Where(lacking[first]), column.Name(), no)
+			"If it means no, say so (ReadOptions.Blank, --blank %s)",
+			column.Name(), words.Quote(yes), where, column.Where(lacking[first]), words.Argument(column.Name(), no))
 
 		if g == sample.Everyone && (column == s.Status || (column == s.Outcome && s.Status == nil)) {
 			return fmt.Errorf("column %s", finding)
@@ -137,9 +135,6 @@ func (s *Selection) checkBlankMeansNo(column *frame.Column, lacking []int) error
 	return nil
 }
 
-// negatives gives, for each way to tick a box, the way to say no.
-var negatives = map[string]string{"y": "N", "yes": "No", "1": "0", "true": "false", "x": "no", "checked": "Unchecked"}
-
 // onlyYes gives the one value that a column has in some rows, and its opposite, if that value is a yes.
 func onlyYes(column *frame.Column, within func(row int) bool) (yes, no string) {
 	for row := range column.Len() {
@@ -149,7 +144,7 @@ func onlyYes(column *frame.Column, within func(row int) bool) (yes, no string) {
 
 		text := column.Text(row)
 		if yes == "" {
-			yes, no = text, negatives[words.FoldValue(text)]
+			yes, no = text, suspect.OppositeOfYes(text)
 		}
 		if no == "" || !strings.EqualFold(text, yes) {
 			return "", ""

@@ -78,7 +78,8 @@ func (s *Selection) isCategory(column *frame.Column) bool {
 	// With two codes, the choice changes only the names in tables. With more, they may be grades or places.
 	if len(values) > 2 {
 		s.Record.Warn("Covariate %q has the labelled codes %s, and enters as a number. "+
-			"If they are categories, declare it so (Columns.Categorical, --categorical).", column.Name(), words.List(values))
+			"If they are categories, declare it so (Columns.Categorical, --categorical).",
+			column.Name(), words.List(values))
 	}
 	return len(values) <= 2
 }

@@ -51,12 +51,10 @@ func (s *Selection) idColumns() []*frame.Column {
 		return []*frame.Column{s.id}
 	}
 
-	// A plain "id" may number the rows, and a SUBJID the patients of one site.
-	rank := func(c *frame.Column) int {
-		return map[string]int{"usubjid": -1, "id": 1, "who": 2}[words.Skeleton(c.Name())]
-	}
 	columns := s.unusedColumns(suspect.PatientColumn)
-	slices.SortStableFunc(columns, func(a, b *frame.Column) int { return rank(a) - rank(b) })
+	slices.SortStableFunc(columns, func(a, b *frame.Column) int {
+		return suspect.IDRank(a.Name()) - suspect.IDRank(b.Name())
+	})
 	return columns
 }
 
@@ -73,10 +71,8 @@ var idSeed = maphash.MakeSeed()
 // idsOf gives the rows that have an id in a column, and a key for each id. It gives
 // none if the column was only guessed at and has too few values, as a WHO score has.
 func (s *Selection) idsOf(column *frame.Column, rows []int) (withID []int, keys []uint64) {
-	const fewValues, mostRowsEach = 10, 200
-
 	distinct := map[uint64]bool{}
-	enough := max(min(fewValues, len(rows)/3), len(rows)/mostRowsEach, 2)
+	enough := suspect.EnoughIDs(len(rows))
 	for _, row := range rows {
 		if column.Missing(row) {
 			continue
@@ -113,7 +109,7 @@ func (s *Selection) checkIDsWithinSources(rows []int) error {
 // checkIDs refuses an id that is repeated in one source. If the column is only
 // a guess, and the rows look like different patients, it warns.
 func (s *Selection) checkIDs(id *frame.Column, rows []int, keys []uint64) error {
-	certain := id == s.id || words.Skeleton(id.Name()) == "usubjid"
+	certain := id == s.id || suspect.UniqueID(id.Name())
 
 	sets := twinRows(rows, keys)
 	if sets == nil {
@@ -223,7 +219,7 @@ func (s *Selection) keepOneVisit(visit *frame.Column, sets [][]int) string {
 		return !slices.ContainsFunc(s.Used, func(c *frame.Column) bool { return c != s.arm && c.Missing(row) })
 	}
 	if slices.ContainsFunc(rows, hasEverything) {
-		return fmt.Sprintf("Keep one of %s (Frame.Filter, --where %s=VALUE)", values, visit.Name())
+		return fmt.Sprintf("Keep one of %s (Frame.Filter, --where %s)", values, words.Argument(visit.Name(), "VALUE"))
 	}
 	return fmt.Sprintf("No row of %s has every value, so put each patient's on one row: export the baseline and "+
 		"the outcome as two files, and join them (frame.Join, --join FILE --id COL)", values)

@@ -68,8 +68,9 @@ func (s *Selection) checkIDsBetweenSources() error {
 			"Their rows are not alike, so they are taken for different patients.", id.Name()))
 		return nil
 	}
-	s.Record.Warn("Some ids of column %q are in two sources on rows that are alike, %s. If they are the same patients, "+
-		"remove them from the external data. %s.", id.Name(), describe(doubt), ifRepeatsAreMeant)
+	s.Record.Warn("Some ids of column %q are in two sources on rows that are alike, %s. "+
+		"If they are the same patients, remove them from the external data. %s.",
+		id.Name(), describe(doubt), ifRepeatsAreMeant)
 	return nil
 }
 

@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/calendar"
+	"github.com/ecxstats/go-ecx/ecx/internal/decimal"
 	"github.com/ecxstats/go-ecx/ecx/internal/vec"
 )
 
@@ -17,7 +19,7 @@ type Code struct {
 
 // isCustomary reports whether x is a number that forms and databases use for missing.
 func isCustomary(x float64) bool {
-	switch math.Abs(x) {
+	switch math.Abs(decimal.AsTyped(x)) {
 	case 7, 8, 9, 77, 88, 97, 98, 99, 777, 888, 997, 998, 999, 7777, 8888, 9997, 9998, 9999,
 		88888, 99998, 99999, 999999, 9999999, 99999999, 9.99, 99.9, 99.99, 999.9, 999.99, 9999.9, 9999.99:
 		return true
@@ -87,7 +89,8 @@ func isSpike(x float64, count int, values []float64) bool {
 	return len(near) >= leastCount
 }
 
-// codesAbove goes up from the sorted rest through the candidates. The first that lies apart is a code, with all past it.
+// codesAbove goes up from the sorted rest through the candidates.
+// The first that lies apart is a code, and so are all past it.
 func codesAbove(candidates []Code, rest []float64) []Code {
 	for k, c := range candidates {
 		if liesApart(c, rest) {
@@ -106,7 +109,8 @@ func codesBelow(candidates []Code, rest []float64) []Code {
 	if len(candidates) == 0 {
 		return nil
 	}
-	if candidates[len(candidates)-1].Value < 0 && rest[0] >= 0 && len(slices.Compact(slices.Clone(rest))) >= measurement {
+	allNegative := candidates[len(candidates)-1].Value < 0
+	if allNegative && rest[0] >= 0 && len(slices.Compact(slices.Clone(rest))) >= measurement {
 		return candidates
 	}
 
@@ -158,4 +162,11 @@ func liesApart(c Code, rest []float64) bool {
 	}
 	// The top of a scale, such as 0, 3, 6, 9, is one more step.
 	return evidence >= 6 && gap > 2*widestStep
+}
+
+// PlaceholderDays are the dates, as days since 1970, that databases put where one is required and none is known.
+var PlaceholderDays = []float64{
+	calendar.DayOf(1899, 12, 30), calendar.DayOf(1899, 12, 31), calendar.DayOf(1900, 1, 1),
+	calendar.DayOf(2099, 12, 31), calendar.DayOf(2999, 12, 31),
+	calendar.DayOf(9999, 9, 9), calendar.DayOf(9999, 12, 31),
 }

@@ -13,8 +13,8 @@ import (
 // These match a column's name once it is reduced to its letters and digits.
 var (
 	patientName = regexp.MustCompile(`^(id|usubjid|mrn|pid|ptid|recordid|studyno|randno|screeningno|` +
-		`(unique|study|trial)?(subject|subj|patient|pat|pt|participant|person|case)(id|identifier|no|nr|num|number|code)|` +
-		`subject|subj|patient|participant|who)$`)
+		`(unique|study|trial)?(subject|subj|patient|pat|pt|participant|person|case)` +
+		`(id|identifier|no|nr|num|number|code)|subject|subj|patient|participant|who)$`)
 	visitName = regexp.MustCompile(`^(a?visit(n|num|number|name|id|no)?|a?tptn?|timepoint|param(cd)?|` +
 		`redcap(eventname|repeatinstance)|[a-z]{2}testcd)$`)
 	siteName = regexp.MustCompile(`^(site|center|centre|hospital|clinic|study|trial|project|cohort|registry|country)` +
@@ -31,9 +31,32 @@ func VisitColumn(name string) bool { return visitName.MatchString(words.Skeleton
 func SiteColumn(name string) bool { return siteName.MatchString(words.Skeleton(name)) }
 
 var missingLabel = regexp.MustCompile(`^(missing|unknown|unk|refused|declined|dontknow|donotknow|noanswer|nodata|` +
-	`ne|nd|nk|na|unevaluable|not(known|done|recorded|reported|available|evaluable|evaluated|assessed|applicable|stated))$`)
+	`ne|nd|nk|na|unevaluable|` +
+	`not(known|done|recorded|reported|available|evaluable|evaluated|assessed|applicable|stated))$`)
 
 // LabelMeansMissing reports whether a value label, or a level, says that the value is not known.
 func LabelMeansMissing(label string) bool {
 	return missingLabel.MatchString(words.Skeleton(label)) || strings.TrimSpace(label) == "?"
 }
+
+// UniqueID reports whether a column's name is that of CDISC's id, which no two patients of a submission share.
+func UniqueID(name string) bool { return words.Skeleton(name) == "usubjid" }
+
+// IDRank is least for the likeliest column of patients' ids. A plain "id" may only number the rows.
+func IDRank(name string) int {
+	return map[string]int{"usubjid": -1, "id": 1, "who": 2}[words.Skeleton(name)]
+}
+
+// EnoughIDs is the least number of different values that a column of ids has. With fewer, it is a score or a group.
+func EnoughIDs(rows int) int {
+	const fewValues, mostRowsEach = 10, 200
+	return max(min(fewValues, rows/3), rows/mostRowsEach, 2)
+}
+
+// opposites gives, for each way to tick a box, the way to say no.
+var opposites = map[string]string{
+	"y": "N", "yes": "No", "x": "N", "1": "0", "true": "FALSE", "checked": "Unchecked",
+}
+
+// OppositeOfYes is the value that means no in a column where this one means yes, or "" if it does not.
+func OppositeOfYes(value string) string { return opposites[words.FoldValue(value)] }

@@ -28,7 +28,8 @@ var cohorts = []cohort{
 // alarm matches what the checks of the data say, and no other warning.
 var alarm = regexp.MustCompile(`--allow-repeats|code for unknown|check the (units|entry)|recode levels|code it alike`)
 
-// A split is a trial and an external source, drawn without replacement from one cohort. Each numbers its patients from 1.
+// A split is a trial and an external source, drawn without replacement from one cohort.
+// Each numbers its patients from 1.
 type split struct {
 	names []string
 	rows  [][]string
@@ -40,10 +41,11 @@ func (c cohort) splits(t *testing.T, count int) []split {
 	column, value, _ := strings.Cut(c.source, "=")
 	names := append([]string{c.outcome}, strings.Fields(c.covariates)...)
 	patients := slices.DeleteFunc(kit.Records(t, kit.Shared(t, "data/"+c.file+".csv")), func(r kit.Record) bool {
-		return !strings.HasPrefix(r[column], value) || slices.ContainsFunc(names, func(n string) bool { return r[n] == "" })
+		incomplete := slices.ContainsFunc(names, func(name string) bool { return r[name] == "" })
+		return incomplete || !strings.HasPrefix(r[column], value)
 	})
 
-	random := rand.New(rand.NewPCG(12, 0))
+	random := rand.New(rand.NewPCG(1, 0))
 	splits := make([]split, count)
 	for k := range splits {
 		splits[k].names = append([]string{"z", "a", "USUBJID"}, names...)

@@ -9,7 +9,8 @@ import (
 // Labels give the value label of each code of a column, such as "Placebo" for "0". They may be nil.
 type Labels map[string]string
 
-// Show is a code's label, or the code if it has none. A label that could stand for another code too is followed by its own.
+// Show is a code's label, or the code if it has none.
+// A label that could stand for another code too is followed by its own.
 func (l Labels) Show(code string) string {
 	label, labelled := l[code]
 	if !labelled {

@@ -1,0 +1,21 @@
+package decimal
+
+import (
+	"math"
+	"strconv"
+)
+
+// AsTyped is the number that was typed, if x is what single precision made of it, and otherwise x.
+// Stata stores 7.3 as 7.300000190734863, which is neither equal to 7.3 nor at most 7.3.
+func AsTyped(x float64) float64 {
+	const typedDigits = 6 // all of which single precision keeps
+	if float64(float32(x)) != x || x == math.Trunc(x) {
+		return x
+	}
+
+	typed, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'g', typedDigits, 64), 64)
+	if float32(typed) != float32(x) {
+		return x
+	}
+	return typed
+}
