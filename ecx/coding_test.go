@@ -57,6 +57,9 @@ func TestSourcesInOneFrameAreCompared(t *testing.T) {
 	kit.Contains(t, albumin().inExternal("albumin", func(x float64) float64 { return 10 * x }).warnings(),
 		`Column "albumin"`, "check the units")
 
+	shifted := pbc().inExternal("age", func(x float64) float64 { return x + 30 }).warnings()
+	kit.Contains(t, shifted, `Column "age"`, "check the entry criteria")
+
 	plusOne := func(x float64) float64 { return x + 1 }
 	kit.Contains(t, pbc().inExternal("death_2y", plusOne).warnings(),
 		`only the trial data have "0", and only the external data have "2"`)

@@ -128,3 +128,18 @@ func TestCopiesAreFoundWithoutIDs(t *testing.T) {
 		t.Errorf("two visits for each patient gave only:\n%s", visits.warnings())
 	}
 }
+
+// If both files were sorted by a coarse covariate and then numbered, rows with one id are alike for that reason.
+func TestSortedSourcesMayNumberAlike(t *testing.T) {
+	text := "id,z,a,stage,y\n"
+	for i := range 200 {
+		z, id := i/100, i%100
+		text += fmt.Sprintf("%d,%d,%d,%d,%d\n", id, z, z*(id%2), (id+z)/25, i)
+	}
+
+	data := kit.Must(frame.ReadOptions{}.Read(strings.NewReader(text), "synthetic"))
+	c := referenceCase{data, ecx.Columns{
+		Source: ecx.Level("z", "1"), Arm: ecx.Level("a", "1"), Outcome: "y", Covariates: []string{"stage"},
+	}}
+	kit.Contains(t, joined(c.study().Summary().Notes), "taken for different patients")
+}

@@ -96,8 +96,16 @@ func CompareRanges(trial, external []float64, write func(float64) string) Differ
 	const unlikeShares = 0.25
 	sameZeros := math.Abs(t.zeros-e.zeros) < unlikeShares
 
+	// Nor does it leave the spread as it was.
+	shifted := apart && wider < 1.5*narrower && t.most > e.least && e.most > t.least
+
 	var d Difference
 	switch {
+	case shifted:
+		d = Difference{
+			Remedy:  "check the entry criteria, and that both measure it alike",
+			Recoded: true, BeyondChance: smaller >= leastForUnits,
+		}
 	case (apart || stretched) && sameZeros:
 		d = Difference{Remedy: "check the units", Recoded: true, BeyondChance: smaller >= leastForUnits}
 	case apart || stretched || quarterBeyond(trial, e) || quarterBeyond(external, t):
