@@ -17,4 +17,8 @@ func TestDesignEffects(t *testing.T) {
 	effects := designEffects(s)
 	kit.Near(t, "the treated's", effects.Treated, 2, 1e-12)
 	kit.Near(t, "the controls'", effects.Control, 2, 1e-12)
+
+	// Completed outcomes may vary less than events would, yet no patient is worth more than one.
+	copy(s.Y, []float64{0.6, 0.4, 0.5, 0.5})
+	kit.Near(t, "the treated's, with little variance", designEffects(s).Treated, 1, 1e-12)
 }
