@@ -174,3 +174,10 @@ func TestASpreadsheetsErrorIsNoLevel(t *testing.T) {
 	_, err := c.data.Filter(func(r frame.Row) bool { return r.Is("sex", "f") })
 	kit.Fails(t, err, "t.csv line 6", "#VALUE!")
 }
+
+func TestACodeIsFoundBehindADerivedColumn(t *testing.T) {
+	c := albumin().withValue("albumin", 999).
+		derive("change", func(r frame.Row) float64 { return r.Float("albumin") - 3 })
+	c.columns.Outcome = "change"
+	kit.Contains(t, c.warnings(), "--na albumin=999", `"change" holds 996`)
+}

@@ -37,6 +37,7 @@ type Column struct {
 	kind        Kind
 	goType      goType
 	places      *places
+	consulted   bool
 
 	// numbers holds a Numeric column, with NaN for missing.
 	numbers []float64
@@ -87,6 +88,10 @@ func (c *Column) Label() string { return c.label }
 
 // Kind is the type of the column's values.
 func (c *Column) Kind() Kind { return c.kind }
+
+// Consulted reports whether a [Frame.Filter] or [Frame.Derive] has read the column's numbers or dates.
+// A study looks for codes for missing in such columns too.
+func (c *Column) Consulted() bool { return c.consulted }
 
 // Len is the number of rows.
 func (c *Column) Len() int { return len(c.numbers) + len(c.codes) }

@@ -39,7 +39,7 @@ func (c *Column) Date(row int) (Date, error) {
 	}
 
 	return 0, fmt.Errorf("%s: column %s holds %s, which is not a date; write it as in 2019-06-30, "+
-		"give it a date format, or list the value as missing (ReadOptions.MissingIn, --na)",
+		"with the whole year, or list the value as missing (ReadOptions.MissingIn, --na)",
 		c.Where(row), words.Quote(c.name), words.Quote(c.Text(row)))
 }
 

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/lists"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
@@ -22,6 +23,8 @@ type cursor struct {
 	matchers map[columnValue]matcher
 	// unchecked holds this row's missing cells that were read, and checked those asked about.
 	unchecked, checked []*Column
+	// consulted holds the columns whose numbers or dates were read, in any row.
+	consulted []*Column
 	// faults says, of each faulty cell of this row that was compared, whether it was asked for by name.
 	faults map[*Column]bool
 	err    error
@@ -63,6 +66,7 @@ func (r Row) Float(name string) float64 {
 		return math.NaN()
 	}
 
+	r.cursor.consulted = lists.Add(r.cursor.consulted, c)
 	x, err := c.Float(r.cursor.row)
 	if err != nil {
 		r.cursor.err = err
@@ -86,6 +90,7 @@ func (r Row) Date(name string) Date {
 		return Date(math.NaN())
 	}
 
+	r.cursor.consulted = lists.Add(r.cursor.consulted, c)
 	date, err := c.Date(r.cursor.row)
 	if err != nil {
 		r.cursor.err = err
@@ -137,7 +142,8 @@ func (r Row) Missing(name string) bool {
 }
 
 // eachRow visits the rows in order, and stops after the first that records an error.
-func (f *Frame) eachRow(visit func(Row)) error {
+// It returns the frame with the columns that were consulted marked so.
+func (f *Frame) eachRow(visit func(Row)) (*Frame, error) {
 	c := &cursor{
 		frame: f, columns: map[string]*Column{}, matchers: map[columnValue]matcher{}, faults: map[*Column]bool{},
 	}
@@ -148,7 +154,14 @@ func (f *Frame) eachRow(visit func(Row)) error {
 			c.refuseFaults()
 		}
 	}
-	return c.err
+
+	marked := &Frame{name: f.name, columns: f.Columns(), notes: f.notes}
+	for _, column := range c.consulted {
+		other := *column
+		other.consulted = true
+		marked.columns[slices.Index(f.columns, column)] = &other
+	}
+	return marked, c.err
 }
 
 // refuseFaults ends a row. Nobody knows what a cell such as #VALUE! should have been, so it cannot be compared.
@@ -166,7 +179,7 @@ func (c *cursor) refuseFaults() {
 func (f *Frame) Filter(keep func(Row) bool) (*Frame, error) {
 	var rows []int
 	incomplete := 0
-	err := f.eachRow(func(r Row) {
+	f, err := f.eachRow(func(r Row) {
 		if keep(r) {
 			rows = append(rows, r.cursor.row)
 		} else if len(r.cursor.unchecked) > 0 {
@@ -187,7 +200,7 @@ func (f *Frame) Filter(keep func(Row) bool) (*Frame, error) {
 // Derive adds a numeric column, or replaces the one of that name. Where value
 // reads a missing cell without asking [Row.Missing] about it, the result is missing.
 func (f *Frame) Derive(name string, value func(Row) float64) (*Frame, error) {
-	values, err := derive(f, value, math.NaN())
+	f, values, err := derive(f, value, math.NaN())
 	if err != nil {
 		return nil, err
 	}
@@ -196,7 +209,7 @@ func (f *Frame) Derive(name string, value func(Row) float64) (*Frame, error) {
 
 // DeriveText is [Frame.Derive] for a text column.
 func (f *Frame) DeriveText(name string, value func(Row) string) (*Frame, error) {
-	values, err := derive(f, value, "")
+	f, values, err := derive(f, value, "")
 	if err != nil {
 		return nil, err
 	}
@@ -204,15 +217,15 @@ func (f *Frame) DeriveText(name string, value func(Row) string) (*Frame, error) 
 }
 
 // derive computes a value for every row, or missing where the function read a missing cell unawares.
-func derive[T any](f *Frame, value func(Row) T, missing T) ([]T, error) {
+func derive[T any](f *Frame, value func(Row) T, missing T) (*Frame, []T, error) {
 	values := make([]T, f.Len())
-	err := f.eachRow(func(r Row) {
+	f, err := f.eachRow(func(r Row) {
 		values[r.cursor.row] = value(r)
 		if len(r.cursor.unchecked) > 0 {
 			values[r.cursor.row] = missing
 		}
 	})
-	return values, err
+	return f, values, err
 }
 
 // with adds a new column to a copy of the frame, or replaces the one of its name.

@@ -86,12 +86,13 @@ func (f *Frame) above(other *Frame) *Frame {
 			shared[key] = stackPlaces(top, bottom)
 		}
 
+		consulted := top.consulted || bottom.consulted
 		top, bottom, note := reconcile(top, bottom)
 		if note != "" {
 			stacked.notes = append(stacked.notes, note)
 		}
 		c := stackColumns(top, bottom)
-		c.places = shared[key]
+		c.places, c.consulted = shared[key], consulted
 		stacked.columns = append(stacked.columns, c)
 	}
 	return stacked

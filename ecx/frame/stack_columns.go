@@ -147,13 +147,26 @@ func stackTexts(top, bottom *Column) *Column {
 	}
 
 	c := b.finish()
-	c.unreadable = cmp.Or(top.unreadable, bottom.unreadable)
+	c.unreadable = cmp.Or(top.unreadable, bottom.unreadable, notDateBeside(top, bottom), notDateBeside(bottom, top))
 	if top.faults != nil || bottom.faults != nil {
 		c.faults = make([]cellFault, c.Len())
 		copy(c.faults, top.faults)
 		copy(c.faults[top.Len():], bottom.faults)
 	}
 	return c
+}
+
+// notDateBeside names the first cell of a text column that is no date, if the other column holds dates.
+func notDateBeside(c, other *Column) error {
+	if c.kind != Text || c.IsDate() || !other.IsDate() {
+		return nil
+	}
+	for row := range c.Len() {
+		if _, err := c.Date(row); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // stackDates keeps what each part's texts meant as dates, or gives nil unless both hold dates or nothing.

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/calendar"
@@ -15,6 +16,36 @@ import (
 // ValueLabels gives the label that a Stata file has for each code, such as "Placebo"
 // for "0", or nil. The column holds the codes. Wherever a value is named, its label may stand for it.
 func (c *Column) ValueLabels() map[string]string { return maps.Clone(c.valueLabels) }
+
+// takeNumbersFromLabels replaces codes by their labels, if those are other numbers, and reports whether it did.
+// R and pandas store a factor of doses 10, 20 and 40 so, and its codes mean nothing.
+func (c *Column) takeNumbersFromLabels() bool {
+	meant, differs := map[float64]float64{}, false
+	for code, label := range c.valueLabels {
+		x, _ := parseNumber([]byte(code), '.')
+		number, err := strconv.ParseFloat(label, 64)
+		if err != nil || math.IsNaN(number) {
+			return false
+		}
+		meant[x], differs = number, differs || number != x
+	}
+
+	lacksLabel := func(x float64) bool {
+		_, labelled := meant[x]
+		return !labelled && !math.IsNaN(x)
+	}
+	if !differs || slices.ContainsFunc(c.numbers, lacksLabel) {
+		return false
+	}
+
+	for row, x := range c.numbers {
+		if !math.IsNaN(x) {
+			c.numbers[row] = meant[x]
+		}
+	}
+	c.valueLabels = nil
+	return true
+}
 
 // textFor is a user's value as [Column.Text] would write it, if it is a
 // label or the number that a date is stored as.

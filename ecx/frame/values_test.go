@@ -68,3 +68,13 @@ func TestSinglePrecisionMatchesWhatWasTyped(t *testing.T) {
 	kit.Must(0, ReadOptions{Missing: []string{"99.9"}}.applyToTyped(c))
 	wantRows(t, f, "x", "7.300000190734863", "NaN", "7.300001", "16777216")
 }
+
+func TestLabelsThatAreNumbersAreTheValues(t *testing.T) {
+	doses := labelled(words.Labels{"0": "10", "1": "20", "2": "40"}, 2, 0, 1)
+	wantEqual(t, "taken", true, doses.columns[0].takeNumbersFromLabels())
+	wantRows(t, doses, "sex", "40", "10", "20")
+
+	for _, labels := range []words.Labels{{"1": "0", "2": "1+"}, {"1": "10"}, {"1": "1", "2": "2"}} {
+		wantEqual(t, "taken", false, labelled(labels, 1, 2).columns[0].takeNumbersFromLabels())
+	}
+}

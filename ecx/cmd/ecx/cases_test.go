@@ -232,3 +232,42 @@ func TestCDISCPilotAsACensoredAnalysis(t *testing.T) {
 	wantSame(t, "the estimators", got.names(), "md,mdp,aug-me,aug-const,aug-flex")
 	kit.Near(t, "md", got.Estimates[0].Estimate, 0.492477874577, 1e-9)
 }
+
+func TestNeighboursOfTheCases(t *testing.T) {
+	enterCases(t)
+	analyzeCase(t, "best_response.csv", "--outcome bor=CR,").
+		agrees(t, analyzeCase(t, "best_response.csv", "--outcome bor=CR,CR"))
+
+	total := edited(t, "external_clean.csv", "S-101,", "Total,2943,,399.5,371.4,16\nS-101,")
+	augmentCase(t, "--covariates age,base --external "+total).refused(t, exitBadData, "line 2", "summary")
+	augmentCase(t, "--covariates age,base --where USUBJID!=Total --external "+total).
+		agrees(t, augmentCase(t, "--covariates age,base --external external_clean.csv"))
+
+	// The ids go by a name that is on no list, or by two names.
+	visits := edited(t, "three_visits_per_subject.csv", "USUBJID", "study_id")
+	analyzeCase(t, visits, "--covariates age,sex").refused(t, exitBadData, `"study_id" repeats 150 ids`)
+	both := edited(t, "external_clean.csv", "USUBJID", "patient_id", "S-101,57,F,7.7,6.9", "S-001,60,M,8.5,6.9",
+		"S-102,52,M,7.4,7.1", "S-002,63,M,7.9,7.1")
+	augmentCase(t, "--id USUBJID --external "+both).
+		refused(t, exitBadData, "in two sources", `"USUBJID" or "patient_id"`)
+
+	analyzeCase(t, "outcome_999.csv", "--outcome resp --where y>5").warns(t, "--na y=999")
+	analyzeCase(t, edited(t, "adtte_cnsr.csv", "CNSR", "censored"), "--outcome censored").
+		warns(t, "--censored censored")
+	augmentCase(t, "--external external_clean.csv --external "+kit.Write(t, "small.csv",
+		"age,sex,base,y\n50,F,8,52\n60,M,7,61\n")).warns(t, "small.csv", "check the units")
+}
+
+func TestAJoinedListOfEvents(t *testing.T) {
+	enterCases(t)
+	events := "USUBJID,flag\n"
+	for _, r := range kit.Records(t, "clean.csv") {
+		if r["resp"] == "1" {
+			events += r["USUBJID"] + ",Y\n"
+		}
+	}
+
+	flags := "--id USUBJID --outcome flag --join " + kit.Write(t, "events.csv", events)
+	analyzeCase(t, "clean.csv", flags).refused(t, exitBadData, "clean.csv line 2", "--blank flag=N")
+	analyzeCase(t, "clean.csv", flags+" --blank flag=N").agrees(t, analyzeCase(t, "clean.csv", "--outcome resp"))
+}

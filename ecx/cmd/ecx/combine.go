@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/lists"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
@@ -48,17 +49,27 @@ func (f *inputFlags) combine(in *input, s sources) error {
 		}
 	}
 
+	unfiltered := framesOf(s.patients())
 	rules, err := f.read.filter(s.all())
 	if err != nil {
 		return err
 	}
+	if s.trial.data.Len() == 0 {
+		return fmt.Errorf("--where keeps no row of %s; check %s against the values that ecx inspect lists",
+			s.trial.data.Name(), words.List(f.read.where))
+	}
+
 	in.notes = notesOf(rules)
 	for _, r := range rules {
 		s.warnOfUnfiltered(in, r, fed, columnOf(f.arm, frames...))
+		f.warnOfUnlikeSources(in, r, unfiltered)
 	}
 
 	for _, file := range fed {
 		if file.data, err = frame.Join(file.data, s.joined.data, f.columns.ID); err != nil {
+			return err
+		}
+		if err := f.fillUnlisted(in, file, s.joined.data); err != nil {
 			return err
 		}
 	}
@@ -68,6 +79,37 @@ func (f *inputFlags) combine(in *input, s sources) error {
 		return nil
 	}
 	return f.stack(in, s.trial.data, framesOf(s.externals))
+}
+
+// fillUnlisted applies --blank to the patients whom the joined file leaves out, if it lists only those with a yes.
+// If it has a no as well, those left out are not known to have either.
+func (f *inputFlags) fillUnlisted(in *input, file *dataFile, joined *frame.Frame) (err error) {
+	for _, flag := range f.read.cells.blank.items() {
+		name, no := splitFlag(flag, joined)
+		if !has(name, joined) || !has(name, file.data) || !hasOneValue(columnsNamed(name, joined)[0]) {
+			continue
+		}
+
+		column := columnsNamed(name, file.data)[0]
+		file.data, err = file.data.DeriveText(column.Name(), func(row frame.Row) string {
+			if row.Missing(name) {
+				return no
+			}
+			return labelsOf(column).Show(row.Text(name))
+		})
+		if err != nil {
+			return err
+		}
+		in.notes = lists.Add(in.notes, fmt.Sprintf("Patients who are not in %s have %s in column %s.",
+			joined.Name(), words.Quote(no), words.Quote(column.Name())))
+	}
+	return nil
+}
+
+// hasOneValue reports whether every row of a column has the same value.
+func hasOneValue(column *frame.Column) bool {
+	levels, codes := column.Levels()
+	return len(levels) == 1 && slices.Min(codes) == 0
 }
 
 // checkDistinctIDs refuses to give one row of the joined file to patients of two sources.

@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/spf13/pflag"
 
@@ -60,7 +61,8 @@ func (f *outcomeFlags) fill(columns *ecx.Columns, data *frame.Frame) {
 	if len(outcome.One) == 1 {
 		columns.Event = outcome.One[0]
 	} else {
-		columns.Events = outcome.One
+		// A comma after one value, as in bor=CR, makes it a list.
+		columns.Events = slices.DeleteFunc(outcome.One, isBlank)
 	}
 
 	t := f.timeToEvent

@@ -105,6 +105,9 @@ func (r *rule) apply(files []*dataFile) error {
 
 		tests := make([]rowTest, len(r.values))
 		for k, value := range r.values {
+			if value, err = r.inCodesOf(column, columns, value); err != nil {
+				return err
+			}
 			if tests[k], err = r.test(file.data.Name(), column, value); err != nil {
 				return err
 			}

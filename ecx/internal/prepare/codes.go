@@ -13,9 +13,16 @@ import (
 
 // This file finds values that do not mean what they seem to: a number that means missing, and a blank that means no.
 
-// checkMissingCodes warns of a code for missing in any column that is analysed as numbers.
+// checkMissingCodes warns of a code for missing in any column that is used as numbers.
 func (s *Selection) checkMissingCodes() error {
-	for _, column := range append([]*frame.Column{s.Outcome}, s.covariates...) {
+	analysed := append([]*frame.Column{s.Outcome}, s.covariates...)
+
+	// A code also spoils a change from baseline, and passes an entry criterion. In a visit or a site it is only a name.
+	consulted := slices.DeleteFunc(s.unusedColumns(func(name string) bool {
+		return !suspect.PatientColumn(name) && !suspect.SiteColumn(name) && !suspect.VisitColumn(name)
+	}), func(c *frame.Column) bool { return !c.Consulted() })
+
+	for _, column := range append(analysed, consulted...) {
 		if column.IsDate() {
 			s.checkPlaceholderDates(column)
 			continue
@@ -24,8 +31,11 @@ func (s *Selection) checkMissingCodes() error {
 			continue
 		}
 
-		codes := s.missingCodesIn(column)
+		// A missing value stays in its place as NaN, and an infinite one is refused later.
+		values := asNumbers(column, s.FrameRows)
+		codes := s.missingCodesIn(column, values)
 		if codes == nil {
+			s.checkFarOut(column, values)
 			continue
 		}
 
@@ -39,12 +49,23 @@ func (s *Selection) checkMissingCodes() error {
 		}
 
 		s.coded = append(s.coded, column)
-		s.Record.Warn("Column %q holds %s in %s, first at %s, which looks like a code for unknown and is analysed as "+
+		s.Record.Warn("Column %q holds %s in %s, first at %s, which looks like a code for unknown and is taken for "+
 			"a number. If it is a code, list it as missing (ReadOptions.MissingIn, --na %s).",
 			column.Name(), strings.Join(written, " or "), words.Count(len(rows), "row"),
 			column.Where(slices.Min(rows)), words.Argument(column.Name(), written...))
 	}
 	return nil
+}
+
+// checkFarOut warns of a value that is too far from the rest to be a patient's.
+func (s *Selection) checkFarOut(column *frame.Column, values []float64) {
+	if value, found := suspect.FarOut(values); found {
+		s.Record.Warn("Column %q holds %s at %s, over ten times as far from its other values as they are from each "+
+			"other. If it is a code, a total or a slip, correct it or list it as missing "+
+			"(ReadOptions.MissingIn, --na %s).",
+			column.Name(), words.Exact(value), column.Where(s.FrameRows[slices.Index(values, value)]),
+			words.Argument(column.Name(), words.Exact(value)))
+	}
 }
 
 // HasMissingCode reports whether the user has been warned of a code for missing in a column.
@@ -53,9 +74,7 @@ func (s *Selection) HasMissingCode(column *frame.Column) bool {
 }
 
 // missingCodesIn lists a column's codes for missing: those that stand out, and those whose label says so.
-func (s *Selection) missingCodesIn(column *frame.Column) []float64 {
-	// A missing value stays in its place as NaN, and an infinite one is refused later.
-	values := asNumbers(column, s.FrameRows)
+func (s *Selection) missingCodesIn(column *frame.Column, values []float64) []float64 {
 	trial, external := s.Sizes.Rows(sample.Trial).Of(values), s.Sizes.Rows(sample.ExternalControls).Of(values)
 
 	var codes []float64
@@ -124,7 +143,7 @@ func (s *Selection) checkBlankMeansNo(column *frame.Column, lacking []int) error
 		}
 		finding := fmt.Sprintf("%q is %s or blank%s, as at %s, and a blank is taken for missing. "+
 			"If it means no, say so (ReadOptions.Blank, --blank %s)",
-			column.Name(), words.Quote(yes), where, column.Where(lacking[first]), words.Argument(column.Name(), no))
+			column.Name(), words.Quote(yes), where, s.source.Where(lacking[first]), words.Argument(column.Name(), no))
 
 		if g == sample.Everyone && (column == s.Status || (column == s.Outcome && s.Status == nil)) {
 			return fmt.Errorf("column %s", finding)

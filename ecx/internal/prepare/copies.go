@@ -13,15 +13,15 @@ import (
 
 // checkCopies looks for rows that repeat another's values, whatever their ids.
 func (s *Selection) checkCopies() {
-	compared, what := append(slices.Clone(s.covariates), s.Outcome), "covariates and outcome"
+	n, what := len(s.FrameRows), "covariates and outcome"
+	sets := traitsOf(append(slices.Clone(s.covariates), s.Outcome), s.FrameRows).Copies(n)
 
 	// A patient's outcome changes from one visit to the next.
-	visits := s.unusedColumns(suspect.VisitColumn)
-	if slices.ContainsFunc(visits, func(c *frame.Column) bool { return len(ValuesOf(c, s.FrameRows)) > 1 }) {
-		compared, what = s.covariates, "covariates"
+	if s.varyingVisits(s.FrameRows) != nil {
+		if atVisits := traitsOf(s.covariates, s.FrameRows).Copies(n); atVisits != nil {
+			sets, what = atVisits, "covariates"
+		}
 	}
-
-	sets := traitsOf(compared, s.FrameRows).Copies(len(s.FrameRows))
 	if sets == nil {
 		return
 	}
@@ -31,12 +31,24 @@ func (s *Selection) checkCopies() {
 		s.source.Where(s.FrameRows[first[0]]), s.source.Where(s.FrameRows[first[1]]))
 
 	// The trial's rows come first. To repeat a tenth of the external rows shrinks their error by under a tenth.
-	if first[0] >= s.Sizes.Of(sample.Trial) && 10*extra < s.Sizes.External {
+	inTrial := func(set []int) bool { return set[0] < s.Sizes.Of(sample.Trial) }
+	if !slices.ContainsFunc(sets, inTrial) && 10*extra < s.Sizes.External {
 		s.Record.Notes = append(s.Record.Notes, finding+" All are external, and are kept.")
 		return
 	}
 	s.Record.Warn("%s That is too many for coincidence. If they are repeated patients, the standard errors are "+
 		"too small; keep one row for each. %s.", finding, ifRepeatsAreMeant)
+}
+
+// varyingVisits lists the columns of visits or parameters that have several values in some rows.
+func (s *Selection) varyingVisits(rows []int) []*frame.Column {
+	var varying []*frame.Column
+	for _, c := range s.unusedColumns(suspect.VisitColumn) {
+		if len(ValuesOf(c, rows)) > 1 {
+			varying = append(varying, c)
+		}
+	}
+	return varying
 }
 
 // traitsOf gives columns as numbers, over some of the frame's rows.

@@ -119,7 +119,7 @@ func (s *Selection) checkArms(source, arm *codedColumn) (externalsHaveArms bool,
 	case treated == nil:
 		return false, fmt.Errorf("the treated group is empty: no trial row has %q equal to %s, only %s; "+
 			"check the values given for source and arm",
-			arm.Name(), words.List(s.Columns.Arm.One), words.List(controls))
+			arm.Name(), words.List(arm.found(oneSide, everyRow)), words.List(controls))
 	case externalOthers != nil && externalControls == nil:
 		return false, fmt.Errorf("no external row is a control: %q is %s there; %s of both sources",
 			arm.Name(), words.List(externalOthers), remedy)

@@ -16,16 +16,20 @@ const ifRepeatsAreMeant = "If the repeats are meant, say so (Columns.AllowRepeat
 
 // checkRepeats looks among the analysed rows for a patient who is there twice: by id, and then by values.
 func (s *Selection) checkRepeats() error {
+	ids := s.findIDs(slices.Sorted(slices.Values(s.FrameRows)))
+	if err := refuseSummaries(ids); err != nil {
+		return err
+	}
 	if s.Columns.AllowRepeats {
 		s.Record.Describe("Repeated patients are allowed, and each row counts as one patient.")
 		return nil
 	}
 
 	warnings := len(s.Record.Warnings)
-	if err := s.checkIDsWithinSources(s.FrameRows); err != nil {
+	if err := s.checkIDsWithinSources(ids); err != nil {
 		return err
 	}
-	if err := s.checkIDsBetweenSources(); err != nil {
+	if err := s.checkIDsBetweenSources(ids); err != nil {
 		return err
 	}
 	if len(s.Record.Warnings) == warnings {
@@ -39,69 +43,17 @@ func (s *Selection) blameRepeats(err error, rows []int) error {
 	if s.Columns.AllowRepeats {
 		return err
 	}
-	if repeated := s.checkIDsWithinSources(rows); repeated != nil {
+	if repeated := s.checkIDsWithinSources(s.findIDs(rows)); repeated != nil {
 		return repeated
 	}
 	return err
 }
 
-// idColumns lists the column that the user named or else those that may hold ids, the likeliest first.
-func (s *Selection) idColumns() []*frame.Column {
-	if s.id != nil {
-		return []*frame.Column{s.id}
-	}
-
-	columns := s.unusedColumns(suspect.PatientColumn)
-	slices.SortStableFunc(columns, func(a, b *frame.Column) int {
-		return suspect.IDRank(a.Name()) - suspect.IDRank(b.Name())
-	})
-	return columns
-}
-
-// unusedColumns lists the frame's columns that play no part in the study and whose names pass a test.
-func (s *Selection) unusedColumns(named func(string) bool) []*frame.Column {
-	return slices.DeleteFunc(s.data.Columns(), func(c *frame.Column) bool {
-		return slices.Contains(s.Used, c) || !named(c.Name())
-	})
-}
-
-// idSeed serves only to find equal ids, so no result depends on it.
-var idSeed = maphash.MakeSeed()
-
-// idsOf gives the rows that have an id in a column, and a key for each id. It gives
-// none if the column was only guessed at and has too few values, as a WHO score has.
-func (s *Selection) idsOf(column *frame.Column, rows []int) (withID []int, keys []uint64) {
-	distinct := map[uint64]bool{}
-	enough := suspect.EnoughIDs(len(rows))
-	for _, row := range rows {
-		if column.Missing(row) {
-			continue
-		}
-		key := maphash.String(idSeed, words.FoldValue(column.Text(row)))
-		withID, keys = append(withID, row), append(keys, key)
-		if len(distinct) < enough {
-			distinct[key] = true
-		}
-	}
-
-	if column != s.id && len(distinct) < enough {
-		return nil, nil
-	}
-	return withID, keys
-}
-
-// checkIDsWithinSources takes for each row the likeliest column in which it has an id,
-// since stacked files may name theirs differently.
-func (s *Selection) checkIDsWithinSources(rows []int) error {
-	for _, column := range s.idColumns() {
-		withID, keys := s.idsOf(column, rows)
-		if withID == nil {
-			continue
-		}
-		if err := s.checkIDs(column, withID, keys); err != nil {
+func (s *Selection) checkIDsWithinSources(ids []idColumn) error {
+	for _, id := range ids {
+		if err := s.checkIDs(id.column, id.rows, id.keys); err != nil {
 			return err
 		}
-		rows = slices.DeleteFunc(slices.Clone(rows), func(row int) bool { return !column.Missing(row) })
 	}
 	return nil
 }
@@ -118,10 +70,10 @@ func (s *Selection) checkIDs(id *frame.Column, rows []int, keys []uint64) error 
 
 	// Each source numbers its own patients, and so may each site.
 	numberedBy := []*frame.Column{s.source}
-	if !certain {
+	if !suspect.UniqueID(id.Name()) {
 		numberedBy = append(numberedBy, s.data.Columns()...)
 		numberedBy = slices.DeleteFunc(numberedBy, func(c *frame.Column) bool {
-			return c != s.source && !suspect.SiteColumn(c.Name())
+			return c != s.source && (c == id || !suspect.SiteColumn(c.Name()))
 		})
 	}
 	sets = splitBy(sets, numberedBy)

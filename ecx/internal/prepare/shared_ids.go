@@ -3,6 +3,7 @@ package prepare
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
@@ -14,7 +15,7 @@ import (
 // This file finds a patient who is in two sources. A shared id does not show that, since
 // both may number their patients from 1. Rows with one id must also be alike more often than other rows are.
 
-// sharedIDs are the analysed rows that have an id, in the frame's order, with a key for the id and one for the source.
+// sharedIDs are the analysed rows that have an id, with a key for the id and one for the source.
 type sharedIDs struct {
 	rows         []int
 	ids, sources []uint64
@@ -30,14 +31,22 @@ type likeness struct {
 }
 
 // checkIDsBetweenSources refuses patients who are plainly in two sources, and warns if some may be.
-func (s *Selection) checkIDsBetweenSources() error {
+func (s *Selection) checkIDsBetweenSources(columns []idColumn) error {
 	const plain, likely = 1e-3, 1e-4
 
-	id, shared := s.findSharedIDs()
-	if id == nil {
+	shared, found := s.findSharedIDs(columns)
+	if !found {
 		return nil
 	}
+
+	var names []string
+	for _, id := range columns {
+		names = append(names, words.Quote(id.column.Name()))
+	}
+	name := strings.Join(names, " or ")
 	describe := func(l likeness) string {
+		hasID := func(id idColumn) bool { return !id.column.Missing(l.example[0]) }
+		id := columns[slices.IndexFunc(columns, hasID)].column
 		return fmt.Sprintf("such as %s at %s and %s",
 			words.Quote(id.Text(l.example[0])), id.Where(l.example[0]), id.Where(l.example[1]))
 	}
@@ -47,9 +56,9 @@ func (s *Selection) checkIDsBetweenSources() error {
 	whole := shared.likenessIn(append(slices.Clone(s.covariates), s.Outcome))
 	for _, l := range []likeness{baseline, whole} {
 		if l.p < plain {
-			return fmt.Errorf("the same patients are in two sources, and would count twice: column %q has %s in both "+
-				"on rows with the same values, %s. Remove them from the external data (Frame.Filter, --where). %s",
-				id.Name(), words.Count(int(l.alike), "id"), describe(l), ifRepeatsAreMeant)
+			return fmt.Errorf("the same patients are in two sources, and would count twice: column %s has %s in both "+
+				"on rows with the same values, %s. Delete their external rows, and keep the trial's. %s",
+				name, words.Count(int(l.alike), "id"), describe(l), ifRepeatsAreMeant)
 		}
 	}
 
@@ -64,34 +73,27 @@ func (s *Selection) checkIDsBetweenSources() error {
 	}
 
 	if doubt.example == nil {
-		s.Record.Notes = append(s.Record.Notes, fmt.Sprintf("Some ids of column %q are in more than one source. "+
-			"Their rows are not alike, so they are taken for different patients.", id.Name()))
+		s.Record.Notes = append(s.Record.Notes, fmt.Sprintf("Some ids of column %s are in more than one source. "+
+			"Their rows are not alike, so they are taken for different patients.", name))
 		return nil
 	}
-	s.Record.Warn("Some ids of column %q are in two sources on rows that are alike, %s. "+
-		"If they are the same patients, remove them from the external data. %s.",
-		id.Name(), describe(doubt), ifRepeatsAreMeant)
+	s.Record.Warn("Some ids of column %s are in two sources on rows that are alike, %s. "+
+		"If they are the same patients, delete their external rows. %s.",
+		name, describe(doubt), ifRepeatsAreMeant)
 	return nil
 }
 
-// findSharedIDs gives the likeliest column of ids, if some id of it is in two sources.
-func (s *Selection) findSharedIDs() (*frame.Column, sharedIDs) {
-	for _, id := range s.idColumns() {
-		rows, ids := s.idsOf(id, slices.Sorted(slices.Values(s.FrameRows)))
-		if rows == nil {
-			continue
-		}
-		if suspect.Twins(ids) == nil {
-			break
-		}
-
-		shared := sharedIDs{rows, ids, traitsOf([]*frame.Column{s.source}, rows).Fingerprints(len(rows))}
-		if shared.pairsBetweenSources(ids) > 0 {
-			return id, shared
-		}
-		break
+// findSharedIDs gathers the rows' ids, and says whether any is in two sources.
+func (s *Selection) findSharedIDs(columns []idColumn) (shared sharedIDs, found bool) {
+	for _, id := range columns {
+		shared.rows, shared.ids = append(shared.rows, id.rows...), append(shared.ids, id.keys...)
 	}
-	return nil, sharedIDs{}
+	if suspect.Twins(shared.ids) == nil {
+		return sharedIDs{}, false
+	}
+
+	shared.sources = traitsOf([]*frame.Column{s.source}, shared.rows).Fingerprints(len(shared.rows))
+	return shared, shared.pairsBetweenSources(shared.ids) > 0
 }
 
 // likenessIn tests whether rows that share an id are equal in the columns more often than by chance.

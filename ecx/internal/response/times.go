@@ -10,6 +10,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/prepare"
 	"github.com/ecxstats/go-ecx/ecx/internal/sample"
 	"github.com/ecxstats/go-ecx/ecx/internal/survival"
+	"github.com/ecxstats/go-ecx/ecx/internal/suspect"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
@@ -53,6 +54,11 @@ func readTimeToEvent(s *prepare.Selection) (Reading, error) {
 	if isNamed(codes.column, censoringFlag) && slices.ContainsFunc(codes.with(survival.Censored), isZero) {
 		s.Record.Warn("In CDISC's %s, 0 is the event, and here it is taken for censoring; check the coding.",
 			censoringFlag)
+	}
+	if !t.MarksCensored && len(t.EventValues) == 0 && suspect.CensoringColumn(codes.column) {
+		s.Record.Warn("Column %q is named for censoring, yet its %s is taken for the event. If that means censored, "+
+			"give it so (TimeToEvent.Censored, --censored %s).",
+			codes.column, words.List(codes.with(survival.Event)), words.ForShell(codes.column))
 	}
 	followUp.warn(&s.Record)
 
@@ -141,17 +147,24 @@ func eventName(s *prepare.Selection, codes *statusCodes) string {
 	return codes.column + "=" + strings.Join(events, ",")
 }
 
-// warnIfCensored is for a CDISC time-to-event file whose time or flag is analysed as a plain outcome.
+// warnIfCensored is for a time-to-event file whose time or censoring flag is analysed as a plain outcome.
 func warnIfCensored(s *prepare.Selection) {
 	// The name is checked first, since a failed lookup searches all the columns for one to suggest.
-	if name := s.Outcome.Name(); !isNamed(name, "AVAL") && !isNamed(name, censoringFlag) {
+	name, flag, time := s.Outcome.Name(), s.Outcome, "COL"
+	switch {
+	case isNamed(name, "AVAL"):
+		flag = s.Optional(censoringFlag)
+	case !isNamed(name, censoringFlag) && !suspect.CensoringColumn(name):
+		return
+	}
+	if flag == nil {
 		return
 	}
 
-	flag := s.Optional(censoringFlag)
-	if flag != nil && (s.Outcome == flag || s.Outcome == s.Optional("AVAL")) {
-		s.Record.Warn("The data have CDISC's censoring flag %q, yet %q is analysed as if nobody were censored. "+
-			"Analyse the time to the event (Columns.TimeToEvent, --time AVAL --censored %s --horizon T).",
-			flag.Name(), s.Outcome.Name(), flag.Name())
+	if s.Optional("AVAL") != nil {
+		time = "AVAL"
 	}
+	s.Record.Warn("The data have the censoring flag %q, yet %q is analysed as if nobody were censored. "+
+		"Analyse the time to the event (Columns.TimeToEvent, --time %s --censored %s --horizon T).",
+		flag.Name(), name, time, words.ForShell(flag.Name()))
 }

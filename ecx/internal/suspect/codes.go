@@ -21,7 +21,8 @@ type Code struct {
 func isCustomary(x float64) bool {
 	switch math.Abs(decimal.AsTyped(x)) {
 	case 7, 8, 9, 77, 88, 97, 98, 99, 777, 888, 997, 998, 999, 7777, 8888, 9997, 9998, 9999,
-		88888, 99998, 99999, 999999, 9999999, 99999999, 9.99, 99.9, 99.99, 999.9, 999.99, 9999.9, 9999.99:
+		555, 666, 6666, 88888, 99998, 99999, 999999, 9999999, 99999999,
+		9.99, 99.9, 99.99, 999.9, 999.99, 9999.9, 9999.99:
 		return true
 	}
 	return x == -1
@@ -103,14 +104,11 @@ func codesAbove(candidates []Code, rest []float64) []Code {
 
 // codesBelow is codesAbove for the other end. A negative code needs no gap in a measurement that is never negative.
 func codesBelow(candidates []Code, rest []float64) []Code {
-	const measurement = 15 // different values, past which a lone -1 is not the end of a short scale
-
 	candidates = slices.DeleteFunc(candidates, func(c Code) bool { return c.Value > 0 && c.Value < 997 })
 	if len(candidates) == 0 {
 		return nil
 	}
-	allNegative := candidates[len(candidates)-1].Value < 0
-	if allNegative && rest[0] >= 0 && len(slices.Compact(slices.Clone(rest))) >= measurement {
+	if nearest := candidates[len(candidates)-1]; nearest.Value < 0 && neverNegative(rest, nearest.Count) {
 		return candidates
 	}
 
@@ -119,6 +117,16 @@ func codesBelow(candidates []Code, rest []float64) []Code {
 		mirrored[len(rest)-1-i] = -x
 	}
 	return mirror(codesAbove(mirror(candidates), mirrored))
+}
+
+// neverNegative reports whether the sorted rest are a flag or a scale from 0, beside which a few negative values
+// are out of place. On a short scale of change, or if they are many, they may be its lowest step.
+func neverNegative(rest []float64, negatives int) bool {
+	const shortScale, fewShare = 5, 0.15
+
+	highest := rest[len(rest)-1]
+	isFew := float64(negatives) <= fewShare*float64(len(rest))
+	return rest[0] >= 0 && isFew && (highest == 1 || highest >= shortScale)
 }
 
 // mirror negates the codes, and keeps them in order.
@@ -157,11 +165,40 @@ func liesApart(c Code, rest []float64) bool {
 
 	gap := c.Value - rest[n-1]
 	evidence := float64(c.Count) * gap / meanExcess
-	if math.Abs(c.Value) > 100 {
+	switch size := math.Abs(c.Value); {
+	case size > 100:
 		return evidence >= 3
+	case size < 10:
+		// Such a code goes with a scale in whole steps, and not with doses such as 1, 3 and 9.
+		return evidence >= 6 && widestStep <= 1 && gap >= 2
 	}
-	// The top of a scale, such as 0, 3, 6, 9, is one more step.
+	// The top of a scale, such as 0, 33, 66, 99, is one more step.
 	return evidence >= 6 && gap > 2*widestStep
+}
+
+// FarOut finds an extreme value whose gap from all the others is over ten times their range.
+// Even a very skewed measurement seldom has one. What is not finite is ignored.
+func FarOut(values []float64) (value float64, found bool) {
+	const leastOthers, ratio = 20, 10
+
+	for _, sign := range []float64{1, -1} {
+		top, next, bottom, others := math.Inf(-1), math.Inf(-1), math.Inf(1), 0
+		for _, x := range values {
+			if vec.Finite(x) {
+				top, bottom = max(top, sign*x), min(bottom, sign*x)
+			}
+		}
+		for _, x := range values {
+			if vec.Finite(x) && sign*x < top {
+				next, others = max(next, sign*x), others+1
+			}
+		}
+
+		if others >= leastOthers && next > bottom && top-next > ratio*(next-bottom) {
+			return sign * top, true
+		}
+	}
+	return 0, false
 }
 
 // PlaceholderDays are the dates, as days since 1970, that databases put where one is required and none is known.

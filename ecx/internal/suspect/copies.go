@@ -59,6 +59,7 @@ func Twins(keys []uint64) [][]int {
 }
 
 // Copies lists the sets of rows that are equal in every trait, if there are too many for coincidence.
+// The most unusual come first.
 //
 // Only rows with an unusual mix of values count. Were the traits independent, such a row would have a twin with a
 // chance of (n − 1) × the product of its values' shares among the other rows.
@@ -72,8 +73,11 @@ func (t Traits) Copies(n int) [][]int {
 	}
 
 	chances := t.chancesOfTwins(n)
-	sets = slices.DeleteFunc(sets, func(set []int) bool { return chances[set[0]] > unusual })
-	if len(sets) == 0 {
+	slices.SortStableFunc(sets, func(a, b []int) int { return cmp.Compare(chances[a[0]], chances[b[0]]) })
+	telling, _ := slices.BinarySearchFunc(sets, unusual, func(set []int, limit float64) int {
+		return cmp.Compare(chances[set[0]], limit)
+	})
+	if telling == 0 {
 		return nil
 	}
 
@@ -83,17 +87,22 @@ func (t Traits) Copies(n int) [][]int {
 			expected += chance / 2
 		}
 	}
-	if (distuv.Poisson{Lambda: dependence * expected}).Survival(float64(len(sets)-1)) > surprise {
+	if (distuv.Poisson{Lambda: dependence * expected}).Survival(float64(telling-1)) > surprise {
 		return nil
 	}
-	return sets
+
+	// If most rows have a twin, the whole table is repeated. Otherwise the usual rows' twins are coincidences.
+	if 2*len(slices.Concat(sets...)) > n {
+		return sets
+	}
+	return sets[:telling]
 }
 
 // chancesOfTwins gives each row's expected number of twins, from a few telling traits.
 func (t Traits) chancesOfTwins(n int) []float64 {
 	// A value that is common in a measurement, such as no earnings or a ceiling, tends to be so in related ones too.
 	// It counts for half as much evidence.
-	const measurement, common = 20, 0.05
+	const measurement, common, timesAverage = 20, 0.05, 5
 
 	chances := slices.Repeat([]float64{float64(n - 1)}, n)
 	for _, read := range t.telling() {
@@ -105,7 +114,7 @@ func (t Traits) chancesOfTwins(n int) []float64 {
 			}
 
 			share := float64(counts[x]-1) / float64(n-1)
-			if len(counts) >= measurement && share >= common {
+			if len(counts) >= measurement && share >= max(common, timesAverage/float64(len(counts))) {
 				share = math.Sqrt(share)
 			}
 			chances[i] *= share

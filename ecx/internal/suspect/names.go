@@ -6,18 +6,21 @@ package suspect
 import (
 	"regexp"
 	"strings"
+	"unicode"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
 // These match a column's name once it is reduced to its letters and digits.
 var (
-	patientName = regexp.MustCompile(`^(id|usubjid|mrn|pid|ptid|recordid|studyno|randno|screeningno|` +
+	patientName = regexp.MustCompile(`^(id|usubjid|mrn|pid|ptid|recordid|eid|pat|` +
+		`(study|rand|randomi[sz]ation|screening)(no|nr|number)|` +
 		`(unique|study|trial)?(subject|subj|patient|pat|pt|participant|person|case)` +
 		`(id|identifier|no|nr|num|number|code)|subject|subj|patient|participant|who)$`)
 	visitName = regexp.MustCompile(`^(a?visit(n|num|number|name|id|no)?|a?tptn?|timepoint|param(cd)?|` +
-		`redcap(eventname|repeatinstance)|[a-z]{2}testcd)$`)
-	siteName = regexp.MustCompile(`^(site|center|centre|hospital|clinic|study|trial|project|cohort|registry|country)` +
+		`week|wave|cycle|occasion|redcap(eventname|repeatinstance)|[a-z]{2}testcd)$`)
+	siteName = regexp.MustCompile(`^(site|center|centre|hospital|clinic|study|trial|project|cohort|registry|country|` +
+		`inst|institution|investigator|inv)` +
 		`(id|no|nr|num|number|code|name|masked)?$`)
 )
 
@@ -44,7 +47,7 @@ func UniqueID(name string) bool { return words.Skeleton(name) == "usubjid" }
 
 // IDRank is least for the likeliest column of patients' ids. A plain "id" may only number the rows.
 func IDRank(name string) int {
-	return map[string]int{"usubjid": -1, "id": 1, "who": 2}[words.Skeleton(name)]
+	return map[string]int{"usubjid": -1, "id": 1, "who": 2, "pat": 2}[words.Skeleton(name)]
 }
 
 // EnoughIDs is the least number of different values that a column of ids has. With fewer, it is a score or a group.
@@ -60,3 +63,17 @@ var opposites = map[string]string{
 
 // OppositeOfYes is the value that means no in a column where this one means yes, or "" if it does not.
 func OppositeOfYes(value string) string { return opposites[words.FoldValue(value)] }
+
+var summaryWord = regexp.MustCompile(`(?i)\b((sub)?totals?|means?|averages?|medians?|sum|overall)\b`)
+
+// NamesSummary reports whether what stands in place of a patient's id is such as "Total" or "Site 1 mean".
+func NamesSummary(id string) bool {
+	// Nearly every id ends in a digit and has no space, which spares it the search.
+	plain := id == "" || (unicode.IsDigit(rune(id[len(id)-1])) && !strings.Contains(id, " "))
+	return !plain && summaryWord.MatchString(id)
+}
+
+var censoringName = regexp.MustCompile(`^(is)?censor(ed|ing)?(flag|fl|yn|indicator)?$`)
+
+// CensoringColumn reports whether a column's name says that it marks the censored.
+func CensoringColumn(name string) bool { return censoringName.MatchString(words.Skeleton(name)) }

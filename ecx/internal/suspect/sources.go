@@ -96,7 +96,15 @@ func CompareRanges(trial, external []float64, write func(float64) string) Differ
 	const unlikeShares = 0.25
 	sameZeros := math.Abs(t.zeros-e.zeros) < unlikeShares
 
-	// Nor does it leave the spread as it was.
+	// Even a few rows are no accident if they lie further from the other source than that is wide.
+	larger := t
+	if len(external) > len(trial) {
+		larger = e
+	}
+	remote := max(len(trial), len(external)) >= leastForCriteria &&
+		max(t.least-e.most, e.least-t.most) > larger.most-larger.least
+
+	// A change of units does not leave the spread as it was.
 	shifted := apart && wider < 1.5*narrower && t.most > e.least && e.most > t.least
 
 	var d Difference
@@ -107,7 +115,7 @@ func CompareRanges(trial, external []float64, write func(float64) string) Differ
 			Recoded: true, BeyondChance: smaller >= leastForUnits,
 		}
 	case (apart || stretched) && sameZeros:
-		d = Difference{Remedy: "check the units", Recoded: true, BeyondChance: smaller >= leastForUnits}
+		d = Difference{Remedy: "check the units", Recoded: true, BeyondChance: smaller >= leastForUnits || remote}
 	case apart || stretched || quarterBeyond(trial, e) || quarterBeyond(external, t):
 		d = Difference{Remedy: "check the entry criteria", BeyondChance: smaller >= leastForCriteria}
 	default:

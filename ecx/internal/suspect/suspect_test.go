@@ -29,6 +29,8 @@ func TestMissingCodes(t *testing.T) {
 		"99 among ages":           {evenly(30, 80, 100), []float64{99, 99}, []Code{{99, 2}}},
 		"8 and 9 in a flag":       {evenly(0, 1, 60), []float64{8, 9, 9}, []Code{{8, 1}, {9, 2}}},
 		"9 on a scale to 5":       {evenly(1, 5, 60), []float64{9, 9}, []Code{{9, 2}}},
+		"9 on a scale to 7":       {evenly(1, 7, 100), []float64{9, 9, 9}, []Code{{9, 3}}},
+		"-1 in a flag":            {evenly(0, 1, 60), []float64{-1, -1}, []Code{{-1, 2}}},
 		"-1 in a measurement":     {evenly(0, 40, 100), []float64{-1}, []Code{{-1, 1}}},
 		"-99 among changes":       {evenly(-10, 10, 100), []float64{-99}, []Code{{-99, 1}}},
 		"999 below birth weights": {evenly(2500, 4500, 100), []float64{999}, []Code{{999, 1}}},
@@ -37,6 +39,8 @@ func TestMissingCodes(t *testing.T) {
 		"the very old":         {evenly(70, 96, 100), []float64{97, 98, 99, 99}, nil},
 		"a scale to 9":         {evenly(0, 6, 60), []float64{7, 7, 8, 9, 9, 9}, nil},
 		"a scale in threes":    {scores, slices.Repeat([]float64{9}, 20), nil},
+		"doses in threes":      {slices.Repeat([]float64{1, 3}, 20), slices.Repeat([]float64{9}, 20), nil},
+		"a scale to 99":        {slices.Repeat([]float64{0, 33, 66}, 20), slices.Repeat([]float64{99}, 20), nil},
 		"worse, same, better":  {evenly(0, 1, 60), slices.Repeat([]float64{-1}, 20), nil},
 		"a 999 among counts":   {evenly(100, 1500, 200), []float64{999}, nil},
 		"an outlier, no code":  {evenly(30, 80, 100), []float64{1000}, nil},
@@ -45,6 +49,14 @@ func TestMissingCodes(t *testing.T) {
 	} {
 		if diff := cmp.Diff(c.want, MissingCodes(slices.Concat(c.added, c.rest))); diff != "" {
 			t.Errorf("%s (-want +got):\n%s", name, diff)
+		}
+	}
+}
+
+func TestFarOut(t *testing.T) {
+	for added, want := range map[float64]bool{2943: true, -700: true, 400: false, math.Inf(1): false} {
+		if value, found := FarOut(append(evenly(30, 80, 50), added)); found != want || (found && value != added) {
+			t.Errorf("with %v among ages, it found %v: %v", added, value, found)
 		}
 	}
 }
