@@ -30,8 +30,8 @@ func (s *Selection) idColumns() []*frame.Column {
 // An idColumn is a column of ids, with the rows that take their id from it and a key for each id.
 type idColumn struct {
 	column *frame.Column
-	rows []int
-	keys []uint64
+	rows   []int
+	keys   []uint64
 }
 
 // findIDs gives each of some rows its id, if it has one.

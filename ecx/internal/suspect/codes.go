@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/ecxstats/go-ecx/ecx/internal/calendar"
 	"github.com/ecxstats/go-ecx/ecx/internal/decimal"
 	"github.com/ecxstats/go-ecx/ecx/internal/vec"
@@ -19,30 +21,36 @@ type Code struct {
 
 // isCustomary reports whether x is a number that forms and databases use for missing.
 func isCustomary(x float64) bool {
+	if math.Abs(x) < 7 {
+		return x == -1
+	}
+
 	switch math.Abs(decimal.AsTyped(x)) {
 	case 7, 8, 9, 77, 88, 97, 98, 99, 777, 888, 997, 998, 999, 7777, 8888, 9997, 9998, 9999,
 		555, 666, 6666, 88888, 99998, 99999, 999999, 9999999, 99999999,
 		9.99, 99.9, 99.99, 999.9, 999.99, 9999.9, 9999.99:
 		return true
 	}
-	return x == -1
+	return false
 }
 
 // MissingCodes finds the customary codes for missing, such as 999 and -9, that do not belong with the other values:
 // those that lie apart from them, or are far commoner than their neighbours. What is not finite is ignored.
 func MissingCodes(values []float64) []Code {
 	counts := map[float64]int{}
-	low, high := math.Inf(1), math.Inf(-1)
 	for _, x := range values {
-		switch {
-		case isCustomary(x):
+		if isCustomary(x) {
 			counts[x]++
-		case vec.Finite(x):
-			low, high = min(low, x), max(high, x)
 		}
 	}
+	if len(counts) == 0 {
+		return nil
+	}
 
-	// Most columns end here, and are never sorted.
+	rest := slices.DeleteFunc(slices.Clone(values), isCustomary)
+	low, high := finiteRange(rest, math.Inf(-1), math.Inf(1))
+
+	// Most columns end by here, and are never sorted.
 	maps.DeleteFunc(counts, func(x float64, count int) bool {
 		return x > low && x < high && !isSpike(x, count, values)
 	})
@@ -62,7 +70,7 @@ func MissingCodes(values []float64) []Code {
 		}
 	}
 
-	rest := slices.DeleteFunc(slices.Clone(values), func(x float64) bool { return !vec.Finite(x) || counts[x] > 0 })
+	rest = slices.DeleteFunc(slices.Clone(values), func(x float64) bool { return !vec.Finite(x) || counts[x] > 0 })
 	slices.Sort(rest)
 	codes = slices.Concat(codes, codesAbove(above, rest), codesBelow(below, rest))
 	slices.SortFunc(codes, func(a, b Code) int { return cmp.Compare(a.Value, b.Value) })
@@ -181,24 +189,35 @@ func liesApart(c Code, rest []float64) bool {
 func FarOut(values []float64) (value float64, found bool) {
 	const leastOthers, ratio = 20, 10
 
-	for _, sign := range []float64{1, -1} {
-		top, next, bottom, others := math.Inf(-1), math.Inf(-1), math.Inf(1), 0
-		for _, x := range values {
-			if vec.Finite(x) {
-				top, bottom = max(top, sign*x), min(bottom, sign*x)
-			}
-		}
-		for _, x := range values {
-			if vec.Finite(x) && sign*x < top {
-				next, others = max(next, sign*x), others+1
-			}
-		}
+	low, high := finiteRange(values, math.Inf(-1), math.Inf(1))
+	nextLow, nextHigh := finiteRange(values, low, high)
+	if nextLow > nextHigh {
+		return 0, false // there are two values at most
+	}
 
-		if others >= leastOthers && next > bottom && top-next > ratio*(next-bottom) {
-			return sign * top, true
+	switch {
+	case high-nextHigh > ratio*(nextHigh-low):
+		value = high
+	case nextLow-low > ratio*(high-nextLow):
+		value = low
+	default:
+		return 0, false
+	}
+	return value, floats.Count(func(x float64) bool { return vec.Finite(x) && x != value }, values) >= leastOthers
+}
+
+// finiteRange gives the least and greatest of the values that lie strictly between two limits.
+func finiteRange(values []float64, above, below float64) (low, high float64) {
+	low, high = math.Inf(1), math.Inf(-1)
+	for _, x := range values {
+		if x < low && x > above && x < below {
+			low = x
+		}
+		if x > high && x > above && x < below {
+			high = x
 		}
 	}
-	return 0, false
+	return low, high
 }
 
 // PlaceholderDays are the dates, as days since 1970, that databases put where one is required and none is known.

@@ -26,7 +26,8 @@ var cohorts = []cohort{
 }
 
 // alarm matches what the checks of the data say, and no other warning.
-var alarm = regexp.MustCompile(`--allow-repeats|code for unknown|check the (units|entry)|recode levels|code it alike`)
+var alarm = regexp.MustCompile(
+	`--allow-repeats|code for unknown|ten times as far|check the (units|entry)|recode levels|code it alike`)
 
 // A split is a trial and an external source, drawn without replacement from one cohort.
 // Each numbers its patients from 1.
