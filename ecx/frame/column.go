@@ -151,7 +151,7 @@ func (c *Column) parse(row int) (float64, error) {
 		return 0, c.unreadable
 	case c.written != nil:
 		date, err := c.Date(row)
-		return cmp.Or(c.serials, c.numbering()).Number(float64(date)), err
+		return c.numbering().Number(float64(date)), err
 	}
 
 	x, ok := parseNumber([]byte(c.Text(row)), c.decimal)
@@ -184,7 +184,7 @@ func (c *Column) Floats() ([]float64, error) {
 // row the index of its value, or -1 if it is missing. Values that differ only in
 // case or padding are one level, under their first spelling.
 func (c *Column) Levels() (levels []string, codes []int32) {
-	byFoldedText := map[string]int32{}
+	byFoldedText := make(map[string]int32, min(len(c.levels), c.Len()))
 	lookUp := func(row int) int32 {
 		text := c.Text(row)
 		key := words.FoldValue(text)
@@ -197,31 +197,30 @@ func (c *Column) Levels() (levels []string, codes []int32) {
 		return code
 	}
 
-	// Folding is slow, so each stored value is folded once.
-	byStoredValue := map[float64]int32{}
+	// Folding is slow, so each stored text or number is folded once.
+	byText := slices.Repeat([]int32{missingLevel}, len(c.levels))
+	byNumber := map[float64]int32{}
 	codes = make([]int32, c.Len())
 	for i := range codes {
-		var stored float64
 		switch {
 		case c.Missing(i):
 			codes[i] = missingLevel
-			continue
 		case c.kind != Numeric:
-			stored = float64(c.codes[i])
+			if byText[c.codes[i]] == missingLevel {
+				byText[c.codes[i]] = lookUp(i)
+			}
+			codes[i] = byText[c.codes[i]]
 		case c.spellings != nil:
 			// Two long identifiers may be stored as one number.
 			codes[i] = lookUp(i)
-			continue
 		default:
-			stored = c.numbers[i]
+			code, known := byNumber[c.numbers[i]]
+			if !known {
+				code = lookUp(i)
+				byNumber[c.numbers[i]] = code
+			}
+			codes[i] = code
 		}
-
-		code, known := byStoredValue[stored]
-		if !known {
-			code = lookUp(i)
-			byStoredValue[stored] = code
-		}
-		codes[i] = code
 	}
 	return levels, codes
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/calendar"
@@ -65,6 +66,8 @@ func (c *Column) numbering() calendar.Scale {
 	switch {
 	case c.written == nil:
 		return c.scale
+	case c.serials.HasDate():
+		return c.serials
 	case c.written.part == calendar.DateTime:
 		return calendar.SASDateTime
 	}
@@ -110,14 +113,7 @@ func (c *Column) findDates(order string) {
 // startsWithDates is a quick test that spares a column of ids or names the full one.
 func startsWithDates(levels []string) bool {
 	const tried = 20
-	for _, level := range levels[:min(len(levels), tried)] {
-		_, _, dayFirst := calendar.Parse(level, calendar.DayFirst)
-		_, _, monthFirst := calendar.Parse(level, calendar.MonthFirst)
-		if dayFirst || monthFirst {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(levels[:min(len(levels), tried)], calendar.IsDate)
 }
 
 // levelDates is a column's levels read as dates in one order, with NaN for those that are none.

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/suspect"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/vec"
 )
 
 // An Inspection says what a frame holds, and what in it may lead to a wrong analysis.
@@ -94,12 +94,7 @@ func tallyOf(c *Column) *tally {
 		return t
 	}
 
-	if c.kind == Numeric {
-		t.levels, t.rowLevels = c.Levels()
-	} else {
-		t.levels, t.rowLevels = c.textLevels()
-	}
-
+	t.levels, t.rowLevels = c.Levels()
 	t.counts, t.firstRows = make([]int, len(t.levels)), make([]int, len(t.levels))
 	for row, level := range t.rowLevels {
 		if level == missingLevel {
@@ -111,31 +106,6 @@ func tallyOf(c *Column) *tally {
 		t.counts[level]++
 	}
 	return t
-}
-
-// textLevels is [Column.Levels] for text. It takes its memory at once, which counts when every row has its own id.
-func (c *Column) textLevels() (levels []string, rowLevels []int32) {
-	byFoldedText := make(map[string]int32, len(c.levels))
-	byCode := slices.Repeat([]int32{missingLevel}, len(c.levels))
-
-	levels, rowLevels = make([]string, 0, len(c.levels)), slices.Clone(c.codes)
-	for row, code := range c.codes {
-		if code == missingLevel {
-			continue
-		}
-
-		if byCode[code] == missingLevel {
-			folded := words.FoldValue(c.levels[code])
-			level, known := byFoldedText[folded]
-			if !known {
-				level = int32(len(levels))
-				byFoldedText[folded], levels = level, append(levels, c.levels[code])
-			}
-			byCode[code] = level
-		}
-		rowLevels[row] = byCode[code]
-	}
-	return levels, rowLevels
 }
 
 func hasFewValues(numbers []float64) bool {
@@ -238,11 +208,7 @@ func (t *tally) span() (least, greatest string) {
 
 // listedLevels gives the levels for a summary.
 func (t *tally) listedLevels() []ValueCount {
-	order := make([]int, len(t.levels))
-	for level := range order {
-		order[level] = level
-	}
-
+	order := vec.Sequence(len(t.levels))
 	switch {
 	case len(order) <= mostLevels:
 		slices.SortFunc(order, func(a, b int) int {

@@ -61,7 +61,7 @@ func compareColumns(trial, external *Column) (kind, detail string) {
 	kind, d := "levels", suspect.Difference{}
 	t, e := knownNumbers(trial), knownNumbers(external)
 	if trial.kind == Numeric && (!suspect.LookLikeCodes(t) || !suspect.LookLikeCodes(e)) {
-		kind, d = "range", suspect.CompareRanges(t, e, words.Short)
+		kind, d = "range", suspect.CompareRanges(t, e)
 	} else {
 		d = suspect.CompareLevels(countLevels(trial), countLevels(external))
 	}

@@ -49,7 +49,7 @@ func (c *Column) onScale(scale calendar.Scale) *Column {
 		if err != nil {
 			return c
 		}
-		other.numbers[row] = scale.Number(cmp.Or(c.serials, c.numbering()).Days(x))
+		other.numbers[row] = scale.Number(c.numbering().Days(x))
 	}
 	return other
 }

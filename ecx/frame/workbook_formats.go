@@ -225,17 +225,10 @@ func (f *formatTally) readTyped(plain reading) reading {
 	case xlsx.Clock:
 		days, ok = parseClock(plain.text)
 	case xlsx.Date:
-		dayFirst, _, isDayFirst := calendar.Parse(string(plain.text), calendar.DayFirst)
-		monthFirst, _, isMonthFirst := calendar.Parse(string(plain.text), calendar.MonthFirst)
-
-		switch order := f.order(); {
-		case order == "" && isDayFirst && isMonthFirst && dayFirst != monthFirst:
+		if f.order() == "" && calendar.IsAmbiguous(string(plain.text)) {
 			return reading{text: plain.text, fault: ambiguousDate}
-		case order == "mdy", order == "" && isMonthFirst:
-			days, ok = monthFirst, isMonthFirst
-		default:
-			days, ok = dayFirst, isDayFirst
 		}
+		days, _, ok = calendar.ParseAs(string(plain.text), f.order())
 	}
 
 	if !ok {

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/calendar"
 	"github.com/ecxstats/go-ecx/ecx/internal/decimal"
 	"github.com/ecxstats/go-ecx/ecx/internal/lists"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
@@ -68,7 +69,7 @@ func parseRule(text, dateOrder string, frames []*frame.Frame) (*rule, error) {
 		text: text, column: s.column, operator: s.operator, values: []string{strings.TrimSpace(s.value)},
 		dateOrder: dateOrder, numberedDays: map[string]numberedDay{},
 	}
-	if !r.listsValues() || r.values[0] == "" || looksLikeDate(s.value) {
+	if !r.listsValues() || r.values[0] == "" || calendar.IsDate(s.value) {
 		return r, nil
 	}
 
@@ -181,7 +182,7 @@ func (r *rule) test(file string, column *frame.Column, value string) (rowTest, e
 	case r.listsValues() && isBlank(value):
 		return func(row frame.Row) bool { return row.Missing(r.column) }, nil
 	case bySpelling:
-	case looksLikeDate(code):
+	case calendar.IsDate(code):
 		return r.dateTest(file, column, value)
 	case isNumber && column.IsDate():
 		if err := r.checkNumberedDay(file, column, number); err != nil {

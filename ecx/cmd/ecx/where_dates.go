@@ -13,28 +13,20 @@ import (
 
 // This file holds what --where does with dates.
 
-// looksLikeDate reports whether a value is a date in either order.
-func looksLikeDate(value string) bool {
-	_, _, dayFirst := calendar.Parse(value, calendar.DayFirst)
-	_, _, monthFirst := calendar.Parse(value, calendar.MonthFirst)
-	return dayFirst || monthFirst
-}
-
 // parseDate reads a value that looks like a date, in the order of --date-order or else the only one possible.
 func parseDate(value, order string) (days float64, part calendar.Part, err error) {
-	dayFirst, dayPart, isDayFirst := calendar.Parse(value, calendar.DayFirst)
-	monthFirst, monthPart, isMonthFirst := calendar.Parse(value, calendar.MonthFirst)
-
-	switch {
-	case order == "" && isDayFirst && isMonthFirst && dayFirst != monthFirst:
+	if order == "" && calendar.IsAmbiguous(value) {
+		dayFirst, _, _ := calendar.Parse(value, calendar.DayFirst)
+		monthFirst, _, _ := calendar.Parse(value, calendar.MonthFirst)
 		return 0, "", usagef("%q could be %s or %s; write it in one of those ways, or give --date-order dmy or mdy",
 			value, calendar.ISO(dayFirst), calendar.ISO(monthFirst))
-	case isDayFirst && order != "mdy":
-		return dayFirst, dayPart, nil
-	case isMonthFirst && order != "dmy":
-		return monthFirst, monthPart, nil
 	}
-	return 0, "", usagef("%q is no date under --date-order %s; write it as in 2019-06-30", value, order)
+
+	days, part, ok := calendar.ParseAs(value, order)
+	if !ok {
+		return 0, "", usagef("%q is no date under --date-order %s; write it as in 2019-06-30", value, order)
+	}
+	return days, part, nil
 }
 
 // dateTest compares a column with a date. Unless both have a time of day, they are compared by their days.

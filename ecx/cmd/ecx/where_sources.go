@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -19,8 +20,8 @@ func (r *rule) inCodesOf(column *frame.Column, all []*frame.Column, value string
 
 	// Between labels such as 0, 1, 2 and 3+, a number could be a label or a code.
 	if isNumber(value) && !r.listsValues() {
-		for code, label := range own {
-			if isNumber(label) && words.FoldValue(label) != code {
+		for _, code := range slices.Sorted(maps.Keys(own)) {
+			if label := own[code]; isNumber(label) && words.FoldValue(label) != code {
 				return "", fmt.Errorf("column %s has labels that are numbers other than their codes, "+
 					"such as %s for %s; list the labels to keep, as in COL=A,B",
 					words.Quote(column.Name()), words.Quote(label), code)
@@ -56,12 +57,12 @@ func (f *inputFlags) warnOfUnlikeSources(in *input, r *rule, files []*frame.Fram
 			return
 		}
 	}
-	if suspect.PatientColumn(r.column) || suspect.SiteColumn(r.column) || suspect.VisitColumn(r.column) {
+	if suspect.KeyColumn(r.column) {
 		return
 	}
 
 	if len(files) == 1 {
-		files = f.splitBySource(files[0])
+		files = f.splitBySource(files[0], r.column)
 	}
 	for k := 1; k < len(files); k++ {
 		if d := recoding(columnsNamed(r.column, files[0], files[k])); d.Recoded {
@@ -71,9 +72,14 @@ func (f *inputFlags) warnOfUnlikeSources(in *input, r *rule, files []*frame.Fram
 	}
 }
 
-// splitBySource gives the trial's rows and the others, or nothing if --source is at fault, as the study will say.
-func (f *inputFlags) splitBySource(data *frame.Frame) []*frame.Frame {
+// splitBySource gives one column's rows in the trial, and its others. It gives nothing
+// if the data lack the column, or if --source is at fault, as the study will say.
+func (f *inputFlags) splitBySource(data *frame.Frame, column string) []*frame.Frame {
 	source := coding(data, f.source, "")
+	data, err := data.Select(source.Column, column)
+	if err != nil {
+		return nil
+	}
 
 	var parts []*frame.Frame
 	for _, inTrial := range []bool{true, false} {
@@ -88,13 +94,13 @@ func (f *inputFlags) splitBySource(data *frame.Frame) []*frame.Frame {
 
 // recoding compares the trial's column with an external one, if both exist: measurements by range, and flags by level.
 func recoding(columns []*frame.Column) suspect.Difference {
-	if len(columns) < 2 || slices.ContainsFunc(columns, (*frame.Column).IsDate) {
+	isDateOrLabelled := func(c *frame.Column) bool { return c.IsDate() || labelsOf(c) != nil }
+	if len(columns) < 2 || slices.ContainsFunc(columns, isDateOrLabelled) {
 		return suspect.Difference{}
 	}
 
 	var numbers [2][]float64
 	counts := [2]map[string]int{{}, {}}
-	isLabelled := slices.ContainsFunc(columns, func(c *frame.Column) bool { return labelsOf(c) != nil })
 	for k, c := range columns {
 		levels, codes := c.Levels()
 		for row, code := range codes {
@@ -110,11 +116,10 @@ func recoding(columns []*frame.Column) suspect.Difference {
 
 	const fewLevels = 3
 	switch {
-	case isLabelled:
 	case len(counts[0]) <= fewLevels && len(counts[1]) <= fewLevels:
 		return suspect.CompareLevels(counts[0], counts[1])
 	case numbers[0] != nil && numbers[1] != nil:
-		if d := suspect.CompareRanges(numbers[0], numbers[1], words.Short); d.BeyondChance {
+		if d := suspect.CompareRanges(numbers[0], numbers[1]); d.BeyondChance {
 			return d
 		}
 	}

@@ -113,3 +113,27 @@ func parseTimeOfDay(text string) (seconds float64, ok bool) {
 	}
 	return float64(60*(60*hour+minute-offset)) + second, true
 }
+
+// IsDate reports whether text is a date in either order.
+func IsDate(text string) bool {
+	_, _, ok := ParseAs(text, "")
+	return ok
+}
+
+// IsAmbiguous reports whether text is two different dates in the two orders.
+func IsAmbiguous(text string) bool {
+	dayFirst, _, isDayFirst := Parse(text, DayFirst)
+	monthFirst, _, isMonthFirst := Parse(text, MonthFirst)
+	return isDayFirst && isMonthFirst && dayFirst != monthFirst
+}
+
+// ParseAs is Parse in the order that a user states, "dmy" or "mdy". With none it takes
+// whichever makes a date, so the caller must first ask whether the text [IsAmbiguous].
+func ParseAs(text, order string) (days float64, part Part, ok bool) {
+	if order != "mdy" {
+		if days, part, ok = Parse(text, DayFirst); ok || order == "dmy" {
+			return days, part, ok
+		}
+	}
+	return Parse(text, MonthFirst)
+}

@@ -18,9 +18,8 @@ func (s *Selection) checkMissingCodes() error {
 	analysed := append([]*frame.Column{s.Outcome}, s.covariates...)
 
 	// A code also spoils a change from baseline, and passes an entry criterion. In a visit or a site it is only a name.
-	consulted := slices.DeleteFunc(s.unusedColumns(func(name string) bool {
-		return !suspect.PatientColumn(name) && !suspect.SiteColumn(name) && !suspect.VisitColumn(name)
-	}), func(c *frame.Column) bool { return !c.Consulted() })
+	isMeasure := func(name string) bool { return !suspect.KeyColumn(name) }
+	consulted := slices.DeleteFunc(s.unusedColumns(isMeasure), func(c *frame.Column) bool { return !c.Consulted() })
 
 	for _, column := range append(analysed, consulted...) {
 		if column.IsDate() {

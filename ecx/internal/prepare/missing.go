@@ -14,12 +14,9 @@ import (
 // handleMissing counts each column's missing values, and leaves out the rows that lack one which is not to be filled.
 func (s *Selection) handleMissing() error {
 	var everyone Count
-	candidates := make([]int, 0, len(s.groups))
-	for row, g := range s.groups {
-		if !s.leftOut[row] {
-			everyone.add(g)
-			candidates = append(candidates, row)
-		}
+	candidates := s.rowsLeft()
+	for _, row := range candidates {
+		everyone.add(s.groups[row])
 	}
 
 	if err := s.applyMissingPolicy(everyone); err != nil {

@@ -14,6 +14,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/fault"
 	"github.com/ecxstats/go-ecx/ecx/internal/lists"
 	"github.com/ecxstats/go-ecx/ecx/internal/sample"
+	"github.com/ecxstats/go-ecx/ecx/internal/vec"
 )
 
 // Columns say which columns play which part. See ecx.Columns, from which they come.
@@ -204,6 +205,17 @@ func (s *Selection) orderRows() error {
 			"or check the coding of source and arm")
 	}
 	return nil
+}
+
+// rowsLeft lists, in the frame's order, the rows that have not been left out so far.
+func (s *Selection) rowsLeft() []int {
+	return slices.DeleteFunc(vec.Sequence(len(s.leftOut)), func(row int) bool { return s.leftOut[row] })
+}
+
+// RowsOf lists a group's analysed rows.
+func (s *Selection) RowsOf(g sample.Group) []int {
+	rows := s.Sizes.Rows(g)
+	return s.FrameRows[rows.Start:rows.End]
 }
 
 // Numbers reads a column's analysed rows, with NaN for missing.

@@ -16,7 +16,7 @@ const ifRepeatsAreMeant = "If the repeats are meant, say so (Columns.AllowRepeat
 
 // checkRepeats looks among the analysed rows for a patient who is there twice: by id, and then by values.
 func (s *Selection) checkRepeats() error {
-	ids := s.findIDs(slices.Sorted(slices.Values(s.FrameRows)))
+	ids := s.findIDs(s.rowsLeft())
 	if err := refuseSummaries(ids); err != nil {
 		return err
 	}

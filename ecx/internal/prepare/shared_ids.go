@@ -19,11 +19,13 @@ import (
 type sharedIDs struct {
 	rows         []int
 	ids, sources []uint64
+	// These count the pairs of rows from different sources that share an id, and those that do not.
+	pairs, otherPairs float64
 }
 
 // A likeness says how often rows of different sources are alike when they share an id.
 type likeness struct {
-	pairs, alike float64
+	alike float64
 	// p is the chance of so many alike if the ids meant nothing.
 	p float64
 	// example is the first two rows that are alike.
@@ -63,7 +65,7 @@ func (s *Selection) checkIDsBetweenSources(columns []idColumn) error {
 	}
 
 	doubt := likeness{}
-	if whole.alike == whole.pairs {
+	if whole.alike == shared.pairs {
 		doubt = whole
 	}
 	for _, c := range s.covariates {
@@ -93,7 +95,9 @@ func (s *Selection) findSharedIDs(columns []idColumn) (shared sharedIDs, found b
 	}
 
 	shared.sources = traitsOf([]*frame.Column{s.source}, shared.rows).Fingerprints(len(shared.rows))
-	return shared, shared.pairsBetweenSources(shared.ids) > 0
+	shared.pairs = shared.pairsBetweenSources(shared.ids)
+	shared.otherPairs = shared.pairsBetweenSources(make([]uint64, len(shared.rows))) - shared.pairs
+	return shared, shared.pairs > 0
 }
 
 // likenessIn tests whether rows that share an id are equal in the columns more often than by chance.
@@ -102,7 +106,7 @@ func (d sharedIDs) likenessIn(columns []*frame.Column) likeness {
 	prints := traitsOf(columns, d.rows).Fingerprints(n)
 	both := mixAll(d.ids, prints)
 
-	l := likeness{pairs: d.pairsBetweenSources(d.ids), alike: d.pairsBetweenSources(both), p: 1}
+	l := likeness{alike: d.pairsBetweenSources(both), p: 1}
 	if l.alike == 0 {
 		return l
 	}
@@ -116,8 +120,7 @@ func (d sharedIDs) likenessIn(columns []*frame.Column) likeness {
 
 	// Chance is the likeness of rows with different ids. In files that were sorted
 	// before they were numbered, that of neighbouring rows is higher, and is the fair one.
-	otherPairs := d.pairsBetweenSources(make([]uint64, n)) - l.pairs
-	chance := (d.pairsBetweenSources(prints) - l.alike + 1) / (otherPairs + 1)
+	chance := (d.pairsBetweenSources(prints) - l.alike + 1) / (d.otherPairs + 1)
 	neighbours := 0
 	for i := 1; i < n; i++ {
 		if prints[i] == prints[i-1] && d.ids[i] != d.ids[i-1] {
@@ -127,7 +130,7 @@ func (d sharedIDs) likenessIn(columns []*frame.Column) likeness {
 	chance = max(chance, float64(neighbours)/float64(n))
 
 	if chance < 1 {
-		l.p = distuv.Binomial{N: l.pairs, P: chance}.Survival(l.alike - 1)
+		l.p = distuv.Binomial{N: d.pairs, P: chance}.Survival(l.alike - 1)
 	}
 	return l
 }

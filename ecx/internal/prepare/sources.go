@@ -2,13 +2,13 @@ package prepare
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
 	"github.com/ecxstats/go-ecx/ecx/internal/sample"
 	"github.com/ecxstats/go-ecx/ecx/internal/suspect"
+	"github.com/ecxstats/go-ecx/ecx/internal/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
@@ -50,7 +50,7 @@ func (s *Selection) compareSources() error {
 // One that is recoded may be too small to show among the rest.
 func (s *Selection) externalSources() []externalSource {
 	const fewSources = 20
-	rows := s.rowsOf(sample.ExternalControls)
+	rows := s.RowsOf(sample.ExternalControls)
 
 	var sources []externalSource
 	if names := ValuesOf(s.source, rows); len(names) > 1 && len(names) <= fewSources {
@@ -63,18 +63,12 @@ func (s *Selection) externalSources() []externalSource {
 	return append(sources, externalSource{rows: rows})
 }
 
-// rowsOf lists a group's analysed rows.
-func (s *Selection) rowsOf(g sample.Group) []int {
-	rows := s.Sizes.Rows(g)
-	return s.FrameRows[rows.Start:rows.End]
-}
-
 // firstDifference puts in words the first way in which a column differs from the trial's, or gives "".
 func (s *Selection) firstDifference(column *frame.Column, sources []externalSource) string {
 	isCovariate := slices.Contains(s.covariates, column)
 
 	for _, source := range sources {
-		d := s.compare(column, s.rowsOf(sample.Trial), source.rows)
+		d := s.compare(column, s.RowsOf(sample.Trial), source.rows)
 		switch {
 		case !d.BeyondChance || (source.name != "" && !d.Recoded):
 			continue
@@ -101,7 +95,7 @@ func (s *Selection) compare(column *frame.Column, trialRows, externalRows []int)
 			return suspect.Difference{}
 		}
 		if !suspect.LookLikeCodes(trial) || !suspect.LookLikeCodes(external) {
-			return suspect.CompareRanges(trial, external, words.Short)
+			return suspect.CompareRanges(trial, external)
 		}
 	}
 
@@ -133,13 +127,7 @@ func (s *Selection) compare(column *frame.Column, trialRows, externalRows []int)
 
 // knownNumbers gives a numeric column's values in some rows, less those that are missing or infinite.
 func knownNumbers(column *frame.Column, rows []int) []float64 {
-	values := make([]float64, 0, len(rows))
-	for _, row := range rows {
-		if x, err := column.Float(row); err == nil && !math.IsNaN(x) && !math.IsInf(x, 0) {
-			values = append(values, x)
-		}
-	}
-	return values
+	return slices.DeleteFunc(asNumbers(column, rows), func(x float64) bool { return !vec.Finite(x) })
 }
 
 // Explain adds to an error the ways in which the sources differ, since they are often its cause.

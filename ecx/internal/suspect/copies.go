@@ -157,8 +157,8 @@ func (t Traits) telling() Traits {
 	var chosen []candidate
 	var traits Traits
 	for _, c := range candidates {
-		repeats := slices.ContainsFunc(chosen, func(earlier candidate) bool { return tells(earlier.values, c.values) })
-		if !repeats && len(chosen) < most {
+		tellsIt := func(earlier candidate) bool { return tells(earlier.values, c.values) }
+		if len(chosen) < most && !slices.ContainsFunc(chosen, tellsIt) {
 			chosen, traits = append(chosen, c), append(traits, c.read)
 		}
 	}

@@ -33,6 +33,9 @@ func VisitColumn(name string) bool { return visitName.MatchString(words.Skeleton
 // SiteColumn reports whether a column's name is that of a site or a study, each of which may number its own patients.
 func SiteColumn(name string) bool { return siteName.MatchString(words.Skeleton(name)) }
 
+// KeyColumn reports whether a column's values only name a patient, a site or a visit, and measure nothing.
+func KeyColumn(name string) bool { return PatientColumn(name) || SiteColumn(name) || VisitColumn(name) }
+
 var missingLabel = regexp.MustCompile(`^(missing|unknown|unk|refused|declined|dontknow|donotknow|noanswer|nodata|` +
 	`ne|nd|nk|na|unevaluable|` +
 	`not(known|done|recorded|reported|available|evaluable|evaluated|assessed|applicable|stated))$`)

@@ -80,8 +80,8 @@ func levelsOnlyIn(a, b map[string]int) (only []string, chance float64) {
 }
 
 // CompareRanges looks in two sources' numbers for signs of other units or other entry criteria.
-// Neither may be empty or hold NaN, and both are reordered. write puts a value in words.
-func CompareRanges(trial, external []float64, write func(float64) string) Difference {
+// Neither may be empty or hold NaN, and both are reordered.
+func CompareRanges(trial, external []float64) Difference {
 	// With fewer rows than these, like sources would differ so by accident more than once in about a thousand.
 	const leastForUnits, leastForCriteria = 10, 25
 	t, e := spreadOf(trial), spreadOf(external)
@@ -123,7 +123,8 @@ func CompareRanges(trial, external []float64, write func(float64) string) Differ
 	}
 
 	describe := func(values []float64, s spread) string {
-		return fmt.Sprintf("%s to %s (median %s)", write(s.least), write(s.most), write(quantile(0.5, values)))
+		median := quantile(0.5, values)
+		return fmt.Sprintf("%s to %s (median %s)", words.Short(s.least), words.Short(s.most), words.Short(median))
 	}
 	d.Finding = fmt.Sprintf("it ranges from %s in the trial data and %s in the external data",
 		describe(trial, t), describe(external, e))
