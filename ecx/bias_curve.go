@@ -31,6 +31,7 @@ type BiasPoint struct {
 
 // BiasCurve estimates b(X) by FWL as a straight line in one covariate, or as one
 // value for each of its levels. The outcome's own model keeps all its covariates.
+// Several sources are taken as one.
 func (s *Study) BiasCurve(ctx context.Context, options Options, covariate string) (*BiasCurve, error) {
 	options.Fit = FWL
 	session, p, err := s.startTool(ctx, options.analytic().With(LinearBias(covariate)))
@@ -42,7 +43,8 @@ func (s *Study) BiasCurve(ctx context.Context, options Options, covariate string
 		return nil, fmt.Errorf("covariate %q was dropped as constant or collinear; choose another", covariate)
 	}
 
-	models, err := estimator.FitTheta(session.fits, &p.resolved.Plan)
+	fits := session.fits.Pooled()
+	models, err := estimator.FitTheta(fits, &p.resolved.Plan)
 	if err != nil {
 		return nil, err
 	}
@@ -53,12 +55,12 @@ func (s *Study) BiasCurve(ctx context.Context, options Options, covariate string
 			"merge its levels or choose another covariate", term.Name)
 	}
 
-	modelWarnings := slices.Concat(theta.FWL.MeanY.Warnings, theta.FWL.MeanZ.Warnings)
+	modelWarnings := slices.Concat(theta.FWL.MeanY.Warnings, theta.FWL.MeanZ[0].Warnings)
 	curve := &BiasCurve{
 		Covariate: terms[0].Covariate, Level: p.options.Level, Study: s,
 		Warnings: lists.Add(s.Summary().Warnings, modelWarnings...),
 	}
-	for _, at := range diagnose.CurveOfB(s.sample, models, &p.resolved) {
+	for _, at := range diagnose.CurveOfB(fits.Sample, models, &p.resolved) {
 		curve.Points = append(curve.Points, BiasPoint{X: at.X, Category: at.Category, Interval: Interval(at.Interval)})
 	}
 	return curve, nil

@@ -35,6 +35,8 @@ type Columns struct {
 	MissingOutcome MissingOutcomePolicy
 	// DropExternalTreated leaves out treated external rows, which are otherwise an error.
 	DropExternalTreated bool
+	// BySource gives each value of Source among the external rows a b of its own. Without it they are pooled.
+	BySource bool
 	// ID is the column that identifies patients. Without it, one is looked for by its name, such as USUBJID.
 	// A patient who is on two of the analysed rows is an error.
 	ID string
@@ -127,6 +129,6 @@ func (c Columns) toPrepare() prepare.Columns {
 		Covariates: c.Covariates, Categorical: c.Categorical, DropExternalTreated: c.DropExternalTreated,
 		RefuseMissing: c.Missing == RefuseMissing, FillMissing: c.Missing == IndicateMissing,
 		KeepMissingOutcomes: c.MissingOutcome == WeightOutcomes,
-		Events:              c.Events, ID: c.ID, AllowRepeats: c.AllowRepeats,
+		Events:              c.Events, ID: c.ID, AllowRepeats: c.AllowRepeats, BySource: c.BySource,
 	}
 }

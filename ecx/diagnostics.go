@@ -95,13 +95,13 @@ func (s *session) addResiduals(d *Diagnostics, options Options) error {
 	if err != nil {
 		return err
 	}
-	models, err := estimator.FitTheta(s.fits, &p.resolved.Plan)
+	models, err := estimator.FitTheta(s.fits.Pooled(), &p.resolved.Plan)
 	if err != nil {
 		return err
 	}
 
 	theta, controls := models.Theta, s.study.sample.Rows(sample.AllControls)
-	d.FWL = &FWLResiduals{U: controls.Of(theta.FWL.U), V: controls.Of(theta.FWL.V), Theta: theta.Coef[0]}
+	d.FWL = &FWLResiduals{U: controls.Of(theta.FWL.U), V: controls.Of(theta.FWL.V[0]), Theta: theta.Coef[0]}
 	for i := controls.Start; i < controls.End; i++ {
 		d.FWL.InTrial = append(d.FWL.InTrial, s.study.sample.InTrial(i))
 	}

@@ -22,7 +22,10 @@ type fittedValues struct {
 func newFittedValues(s *sample.Sample, est *estimator.Estimate) fittedValues {
 	fitted := fittedValues{y: s.Y, means: est.Fitted}
 	if theta := est.Models.Theta; theta != nil && theta.FWL != nil {
-		fitted.u, fitted.v = theta.FWL.U, theta.FWL.V
+		fitted.u = theta.FWL.U
+		if len(theta.FWL.V) == 1 {
+			fitted.v = theta.FWL.V[0]
+		}
 	}
 	return fitted
 }
@@ -39,6 +42,9 @@ func newFittedValues(s *sample.Sample, est *estimator.Estimate) fittedValues {
 //
 // Columns that the estimator does not have are left out; u and v need [FWL]. The
 // ATT of a single-arm trial needs no model of the treated, and its mu11 is their mean.
+//
+// With several sources, an external row's mu00 is that of its own source, and a trial
+// row's is the mean of the sources', weighted by their sizes. There is then no one v.
 func (r *Result) Fitted() (*frame.Frame, error) {
 	if err := r.Study.checkMade(); err != nil {
 		return nil, err

@@ -73,7 +73,7 @@ func (s *Study) KaplanMeier(level float64) (*KaplanMeier, error) {
 		return nil, err
 	}
 
-	cohortOf := func(g sample.Group) *survival.Cohort { return censored.Cohort(s.sample, g, nil) }
+	cohortOf := func(g sample.Group) *survival.Cohort { return censored.Cohort(s.sample, s.sample.Rows(g), nil) }
 	treated, controls := cohortOf(sample.Treated), cohortOf(sample.TrialControls)
 	km := &KaplanMeier{
 		Level: level, Competing: slices.Contains(censored.Status, survival.Competing),

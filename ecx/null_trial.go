@@ -2,10 +2,11 @@ package ecx
 
 import (
 	"errors"
+	"fmt"
+	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/fault"
 	"github.com/ecxstats/go-ecx/ecx/internal/sample"
-	"github.com/ecxstats/go-ecx/ecx/internal/vec"
 )
 
 // NullTrial resamples the study's own controls into a trial in which treatment
@@ -13,6 +14,7 @@ import (
 // and the external group from the external controls. So the true effect is
 // exactly nil, while the outcome's real shape, the real b(X) and the real faults
 // of any model are kept. The new study's Columns and Hash are those of s.
+// Several sources keep their shares of the external group.
 func (s *Study) NullTrial(n Sizes, seed uint64) (*Study, error) {
 	if err := s.checkMade(); err != nil {
 		return nil, err
@@ -22,19 +24,16 @@ func (s *Study) NullTrial(n Sizes, seed uint64) (*Study, error) {
 	}
 
 	rows := s.sample.NullTrialRows(sample.Sizes(n), seed)
-	trial := *s
-	trial.sample, trial.response = s.sample.AsStudy(rows, sample.Sizes(n)), s.response.Subset(rows)
-	trial.frameRows = vec.Gather(s.frameRows, rows)
-	trial.summary = newSummary(s.data, s.summary.Outcome, trial.sample)
-	trial.summary.Name, trial.summary.Rows = "null trial", n.Total()
+	trial, err := s.ofRows(rows, n)
+	if err != nil {
+		return nil, err
+	}
+
+	trial.summary.Name = "null trial"
 	if s.summary.Name != "" {
 		trial.summary.Name += " from " + s.summary.Name
 	}
-
-	if err := trial.supplyOutcomes(); err != nil {
-		return nil, err
-	}
-	return &trial, nil
+	return trial, nil
 }
 
 func (s *Study) checkNullTrial(n Sizes) error {
@@ -49,6 +48,9 @@ func (s *Study) checkNullTrial(n Sizes) error {
 			"use the control arm of an earlier trial as the trial")
 	case n.External > 0 && s.summary.N.External == 0:
 		return errors.New("there are no external controls to draw; check the source's coding, or ask for none")
+	case s.sample.SourceSizes != nil && n.External > 0 && slices.Min(s.sample.NullTrialSources(n.External)) < 2:
+		return fmt.Errorf("with %d external controls, shared among the sources by their sizes, one source has "+
+			"fewer than two; ask for more, or pool the sources", n.External)
 	}
 	return nil
 }

@@ -27,7 +27,7 @@ func (s *Study) supplyOutcomes() error {
 	case *response.Incomplete:
 		s.summary.WeightedOutcomes = Sizes(r.Missing(s.sample.Sizes))
 	case *response.Censored:
-		s.summary.FollowUp = newFollowUp(r.FollowUp(s.sample.Sizes), s.columns.TimeToEvent)
+		s.summary.FollowUp = newFollowUp(r.FollowUp(s.sample.Sizes, s.sample.SourceSizes), s.columns.TimeToEvent)
 		s.summary.Events = s.summary.FollowUp.Events
 		if r.ByCox {
 			s.unadjusted = &outcome{sample: s.sample.WithOutcome(nil), response: r.Unadjusted()}

@@ -32,6 +32,8 @@ type Study struct {
 	frameRows []int
 	// used lists the frame's columns that were read.
 	used []*frame.Column
+	// externalName is the source's values among the external controls, as a name for them all.
+	externalName string
 }
 
 // NewStudy checks the data, accounts for every row, and encodes the covariates
@@ -60,7 +62,9 @@ func NewStudy(data *frame.Frame, columns Columns) (*Study, error) {
 	s := &Study{
 		data: data, columns: columns, frameRows: selection.FrameRows, used: selection.Used,
 		sample: sample.New(selection.Sizes, terms, x, reading.Binary), response: reading.Response,
+		externalName: joinedName(selection.Sources),
 	}
+	s.sample.SourceSizes = selection.SeveralSources()
 	s.summary = newSummary(data, cmp.Or(columns.TimeToEvent.Name, reading.Name, selection.Outcome.Name()), s.sample)
 	if censored, isCensored := s.response.(*response.Censored); isCensored {
 		censored.Terms, err = s.termsOf(columns.TimeToEvent.Covariates)
@@ -77,6 +81,20 @@ func NewStudy(data *frame.Frame, columns Columns) (*Study, error) {
 	}
 	s.summary.addRecord(selection.Record)
 	return s, nil
+}
+
+// ofRows is the study of some of the sample's rows, which fill the three groups in order.
+func (s *Study) ofRows(rows []int, n Sizes) (*Study, error) {
+	part := *s
+	part.sample, part.response = s.sample.AsStudy(rows, sample.Sizes(n)), s.response.Subset(rows)
+	part.frameRows = vec.Gather(s.frameRows, rows)
+	part.summary = newSummary(s.data, s.summary.Outcome, part.sample)
+	part.summary.Rows = n.Total()
+
+	if err := part.supplyOutcomes(); err != nil {
+		return nil, err
+	}
+	return &part, nil
 }
 
 // checkMade refuses a study that did not come from NewStudy.

@@ -1,6 +1,9 @@
 package ecx
 
 import (
+	"slices"
+	"strings"
+
 	"github.com/ecxstats/go-ecx/ecx/frame"
 	"github.com/ecxstats/go-ecx/ecx/internal/lists"
 	"github.com/ecxstats/go-ecx/ecx/internal/prepare"
@@ -29,6 +32,22 @@ type Count struct {
 // Total is the number of rows counted.
 func (c Count) Total() int { return c.Sizes.Total() + c.Ungrouped }
 
+// A SourceSize counts the analysed controls of one external source.
+type SourceSize struct {
+	// Name is its value in the source's column.
+	Name string `json:"name"`
+	N    int    `json:"n"`
+}
+
+// joinedName is the name of some sources that are taken as one.
+func joinedName(sources []sample.SourceSize) string {
+	var names []string
+	for _, source := range sources {
+		names = append(names, source.Name)
+	}
+	return strings.Join(names, " + ")
+}
+
 // A Summary accounts for a study's rows, and says how its columns were read.
 type Summary struct {
 	// Name is the frame's file or data set, or "".
@@ -36,6 +55,8 @@ type Summary struct {
 	// Rows is the number of rows in the frame, and N the number analysed.
 	Rows int   `json:"rows"`
 	N    Sizes `json:"n"`
+	// Sources is set if several external sources each have a b of their own.
+	Sources []SourceSize `json:"sources,omitempty"`
 	// Outcome is the outcome's column, or for a time to an event a name for that event, such as "status=2".
 	// Binary says that b and the outcome's means are risks, as they are for [Risk] and
 	// [AverageHazard]. Events counts those that were observed, by the horizon if there is one.
@@ -64,6 +85,9 @@ func newSummary(data *frame.Frame, outcome string, s *sample.Sample) Summary {
 	for _, term := range s.Terms {
 		summary.Covariates = lists.Add(summary.Covariates, term.Covariate)
 	}
+	for _, source := range s.SourceSizes {
+		summary.Sources = append(summary.Sources, SourceSize(source))
+	}
 	return summary
 }
 
@@ -84,7 +108,7 @@ func (s Summary) clone() Summary {
 	s.Covariates, s.Coding = cloneList(s.Covariates), cloneList(s.Coding)
 	s.Dropped, s.Missing = cloneList(s.Dropped), cloneList(s.Missing)
 	s.Notes, s.Warnings = cloneList(s.Notes), cloneList(s.Warnings)
-	s.FollowUp = s.FollowUp.clone()
+	s.FollowUp, s.Sources = s.FollowUp.clone(), slices.Clone(s.Sources)
 	return s
 }
 

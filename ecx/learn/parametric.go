@@ -70,7 +70,7 @@ func fitRegression(data Data, df int, logistic bool) (Model, error) {
 		return nil, fmt.Errorf("%w; use learn.Linear for a response this far outside 0 to 1", err)
 	}
 	if r.fit.Separation != nil {
-		r.fit.Recentre(0)
+		r.fit.Recentre()
 	}
 	return r, nil
 }

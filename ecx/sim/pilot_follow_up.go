@@ -88,7 +88,7 @@ func (f *FollowUp) takeEvents(p pilot, curve []float64) (control, external []flo
 // fitShares regresses the controls' y on the covariates and the source, and predicts every row under each source.
 // The logistic equations keep each group's mean, and need only that mean within 0 to 1, not each completed value.
 func (p pilot) fitShares(y []float64) (control, external []float64, err error) {
-	n, source := len(y), len(p.x)
+	n := len(y)
 	inTrial := make([]float64, n)
 	for _, i := range p.controls {
 		inTrial[i] = 1
@@ -99,10 +99,9 @@ func (p pilot) fitShares(y []float64) (control, external []float64, err error) {
 	for _, column := range p.x {
 		problem.X = append(problem.X, vec.Gather(column, rows))
 	}
-	if len(p.controls) == 0 {
-		source = 0
-	} else {
-		problem.X = append(problem.X, vec.Gather(inTrial, rows))
+	var source []int
+	if len(p.controls) > 0 {
+		source, problem.X = []int{len(p.x)}, append(problem.X, vec.Gather(inTrial, rows))
 	}
 
 	fit, err := glm.Logistic(problem, nil, make([]float64, len(rows)), make([]float64, len(rows)))
@@ -111,12 +110,12 @@ func (p pilot) fitShares(y []float64) (control, external []float64, err error) {
 			"use fewer covariates, or merge rare categories", err)
 	}
 	if fit.Separation != nil {
-		fit.Recentre(source)
+		fit.Recentre(source...)
 	}
 
 	control, external = make([]float64, n), make([]float64, n)
 	fit.Predict(external, p.x)
-	if source == 0 {
+	if source == nil {
 		return external, external, nil
 	}
 	fit.Predict(control, append(slices.Clone(p.x), slices.Repeat([]float64{1}, n)))

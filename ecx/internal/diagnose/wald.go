@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -32,14 +33,14 @@ func TestZero(b infer.Interval) FTest {
 	return FTest{F: f, DF: 1, ResidualDF: b.DF, P: b.P}
 }
 
-// TestSlopes tests that all of θ but its intercept is zero, that is, that b(X) is constant.
+// TestSlopes tests that all of θ but its intercepts is zero, that is, that b(X) is constant.
 //
 // The Wald statistic of the q slopes is W = θ′ Cov⁻¹ θ. With the plain sandwich it is
 // chi-squared. With the corrected one it is taken as Hotelling's T² with ν degrees of freedom:
 //
 //	F = W (ν − q + 1) / (ν q),  on q and ν − q + 1
 func TestSlopes(s *sample.Sample, models estimator.Models, method infer.SEMethod) (FTest, error) {
-	slopes := models.Theta.Entries()[1:]
+	slopes := slices.DeleteFunc(models.Theta.Entries(), func(e estimator.Entry) bool { return !e.IsSlope })
 	if len(slopes) == 0 {
 		return FTest{}, errors.New("no covariate varies in both control groups")
 	}

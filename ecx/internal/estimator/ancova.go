@@ -66,6 +66,7 @@ func PooledANCOVA(fits *nuisance.Fitter, plan *Plan) (*Estimate, error) {
 }
 
 // PooledANCOVAWithSource is ancova-const, which adds Z to that regression. Its coefficient is a constant b.
+// Several sources each have a Z, and the mean of their coefficients is weighted by their sizes.
 func PooledANCOVAWithSource(fits *nuisance.Fitter, plan *Plan) (*Estimate, error) {
 	return pooledANCOVA(fits, plan, nuisance.Extra{Arm: true, Source: true})
 }
@@ -82,21 +83,22 @@ func pooledANCOVA(fits *nuisance.Fitter, plan *Plan, extra nuisance.Extra) (*Est
 			"effect; use fewer covariates")
 	}
 
-	ofCoefficient := func(j int, c float64) nuisance.InfluenceFunc {
+	// This is the influence of the sum of c times the coefficients from the j-th on.
+	ofCoefficients := func(j int, c ...float64) nuisance.InfluenceFunc {
 		return func(influence *nuisance.Influence, _ *sample.Workspace) {
 			gradient := make([]float64, len(m.GLM.Coef))
-			gradient[j] = c
+			copy(gradient[j:], c)
 			m.ThroughCoefficients(influence, gradient)
 		}
 	}
-	arm, source := len(m.X), len(m.X)+1
+	arm, firstSource := len(m.X), len(m.X)+1
 
 	// The two means are the treated mean, and that less the coefficient. In their difference the first cancels.
 	s, treated := fits.Sample, fits.Sample.Rows(sample.Treated)
 	psi1 := stat.Mean(treated.Of(s.Y), treated.Of(s.Weights()))
 	influenceOf := func(c1, c0 float64) nuisance.InfluenceFunc {
 		return func(influence *nuisance.Influence, scratch *sample.Workspace) {
-			ofCoefficient(arm, -c0)(influence, scratch)
+			ofCoefficients(arm, -c0)(influence, scratch)
 
 			dY := (c1 + c0) / float64(treated.Len())
 			for i := treated.Start; i < treated.End; i++ {
@@ -110,7 +112,11 @@ func pooledANCOVA(fits *nuisance.Fitter, plan *Plan, extra nuisance.Extra) (*Est
 		Psi1: psi1, Psi0: psi1 - m.GLM.Coef[arm], Influence: influenceOf, Models: Models{Outcome: []*nuisance.Model{m}},
 	}
 	if extra.Source {
-		est.BMean, est.BInfluence = m.GLM.Coef[source], ofCoefficient(source, 1)
+		var shares []float64
+		for _, source := range s.Sources() {
+			shares = append(shares, s.ShareOf(source))
+		}
+		est.BMean, est.BInfluence = floats.Dot(shares, m.GLM.Coef[firstSource:]), ofCoefficients(firstSource, shares...)
 	}
 	return est, nil
 }

@@ -131,7 +131,8 @@ func (a *augmentedSum) estimate() *Estimate {
 		est.Models.Weighting = a.eA.model
 	}
 	if theta := a.controls.theta; theta != nil && theta.FWL != nil {
-		est.Models.Others = append(est.Models.Others, theta.FWL.MeanY, theta.FWL.MeanZ, theta.Model)
+		est.Models.Others = append(est.Models.Others, theta.FWL.MeanY)
+		est.Models.Others = append(append(est.Models.Others, theta.FWL.MeanZ...), theta.Model)
 	}
 	return est
 }

@@ -1,7 +1,6 @@
 package estimator
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 
@@ -14,7 +13,7 @@ import (
 
 // A Theta is an estimate of b(X) = θ′B(X), where the basis B is 1 and some standardized covariates.
 type Theta struct {
-	// Coef is θ, and Aliased lists those of its entries that the data cannot determine.
+	// Coef is θ, for one source after another. Aliased lists those of its entries that the data cannot determine.
 	Coef    []float64
 	Aliased []int
 	// Model is the regression whose coefficients end with θ.
@@ -47,23 +46,27 @@ func FitTheta(fits *nuisance.Fitter, plan *Plan) (Models, error) {
 // basisOfB is B(X) by column. Each control group must have more patients than it has columns.
 func basisOfB(s *sample.Sample, terms []int) ([][]float64, error) {
 	basis := append([][]float64{s.Ones}, s.Columns(terms)...)
-	for _, g := range []sample.Group{sample.TrialControls, sample.ExternalControls} {
-		if patients := s.Sizes.Of(g); patients <= len(basis) {
+	for _, run := range s.RunsWithin(s.Rows(sample.AllControls)) {
+		if patients := run.Rows.Len(); patients <= len(basis) {
 			return nil, fmt.Errorf("b(X) has %s and the %s have only %s; use a simpler b(X), or assume its value",
-				words.Count(len(basis), "parameter"), g, words.Count(patients, "patient"))
+				words.Count(len(basis), "parameter"), run, words.Count(patients, "patient"))
 		}
 	}
 	return basis, nil
 }
 
-var errSourceDetermined = errors.New("among the controls the covariates determine the source, so b(X) cannot be " +
-	"told from their effect. " + words.OverlapAdvice + ". Use fewer covariates")
+func sourceDetermined(source sample.Run) error {
+	return fmt.Errorf("among the controls the covariates determine %s, so b(X) cannot be told from their effect. "+
+		"%s. Use fewer covariates", nuisance.SourceName(source), words.OverlapAdvice)
+}
 
 // newTheta takes θ from the coefficients of a model's extra columns.
 func newTheta(s *sample.Sample, terms []int, m *nuisance.Model) (*Theta, error) {
 	theta := &Theta{Coef: m.GLM.Coef[len(m.X):], Aliased: m.AliasedExtra(), Model: m, sample: s, terms: terms}
-	if slices.Contains(theta.Aliased, 0) {
-		return nil, errSourceDetermined
+	for k, source := range s.Sources() {
+		if slices.Contains(theta.Aliased, k*(1+len(terms))) {
+			return nil, sourceDetermined(s.RunOf(source))
+		}
 	}
 	return theta, nil
 }
@@ -89,27 +92,37 @@ func (t *Theta) Influence(weights []float64) nuisance.InfluenceFunc {
 // An Entry is one of θ's entries in the covariates' own units.
 type Entry struct {
 	Name string
+	// IsSlope is false for an intercept.
+	IsSlope bool
 	// Weights give it as a linear combination of Coef.
 	Weights []float64
 }
 
-// Entries lists the intercept, and then each slope that could be estimated. As
+// Entries lists, for each source, the intercept and then each slope that could be estimated. As
 // a covariate was standardized to (x − mean) / SD, its slope is Coef / SD, and the intercept is b at x = 0.
 func (t *Theta) Entries() []Entry {
-	intercept := make([]float64, len(t.Coef))
-	intercept[0] = 1
-	entries := []Entry{{Name: "intercept", Weights: intercept}}
-
-	for k, j := range t.terms {
-		place, term := k+1, t.sample.Terms[j]
-		if slices.Contains(t.Aliased, place) {
-			continue
+	var entries []Entry
+	for k, source := range t.sample.Sources() {
+		first, prefix := k*(1+len(t.terms)), ""
+		if source != sample.AllSources {
+			prefix = t.sample.RunOf(source).Source + ": "
 		}
 
-		intercept[place] = term.Scaling.Apply(0)
-		slope := make([]float64, len(t.Coef))
-		slope[place] = 1 / term.Scaling.SD
-		entries = append(entries, Entry{Name: term.Name, Weights: slope})
+		intercept := make([]float64, len(t.Coef))
+		intercept[first] = 1
+		entries = append(entries, Entry{Name: prefix + "intercept", Weights: intercept})
+
+		for offset, j := range t.terms {
+			place, term := first+1+offset, t.sample.Terms[j]
+			if slices.Contains(t.Aliased, place) {
+				continue
+			}
+
+			intercept[place] = term.Scaling.Apply(0)
+			slope := make([]float64, len(t.Coef))
+			slope[place] = 1 / term.Scaling.SD
+			entries = append(entries, Entry{Name: prefix + term.Name, IsSlope: true, Weights: slope})
+		}
 	}
 	return entries
 }

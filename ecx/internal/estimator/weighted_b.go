@@ -1,9 +1,14 @@
 package estimator
 
 import (
+	"fmt"
+
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/ecxstats/go-ecx/ecx/internal/nuisance"
 	"github.com/ecxstats/go-ecx/ecx/internal/sample"
 	"github.com/ecxstats/go-ecx/ecx/internal/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
 // A WeightedB is the doubly robust mean of b(X) over the trial. The outcome
@@ -11,35 +16,83 @@ import (
 // tests of an assumed b use this one. With a constant b fitted, and o = e_Z / (1 − e_Z),
 //
 //	b_w = mean of (μ10 − μ00) over the trial  +  mean of R10 over its controls  −  Σ o R00 / Σ o
+//
+// With several sources each has its own: μ00 is that source's, the last sums are
+// over its rows, and e_Z is fitted to the trial and that source alone.
 type WeightedB struct {
 	Value  float64
 	Models Models
+	// External is the run of the external controls whom it is for.
+	External sample.Run
+	// Source is the model of e_Z. Its rows are the trial's, and then those of External.
+	Source *nuisance.Model
 
 	sample   *sample.Sample
 	controls *controlFit
-	source   *nuisance.Model
+	// place is the source's among those of the controls' fit.
+	place int
 	// These are the three terms of b_w, and Σ o.
 	modelled, trialResidual, externalResidual, totalOdds float64
 }
 
-// FitWeightedB uses the plan's models and nothing else of it. The sample must have no weights.
+// FitWeightedB is the weighted b of all the external controls together, which is what an assumed b is held against.
 func FitWeightedB(fits *nuisance.Fitter, plan *Plan) (*WeightedB, error) {
+	bs, err := FitWeightedBs(fits.Pooled(), plan)
+	if err != nil {
+		return nil, err
+	}
+	return bs[0], nil
+}
+
+// FitWeightedBs gives each source's. It uses the plan's models and nothing else of it.
+// The sample must have no weights.
+func FitWeightedBs(fits *nuisance.Fitter, plan *Plan) ([]*WeightedB, error) {
 	// Either fit of a constant b would do, and the joint one always has a solution.
 	constant := &Plan{Outcome: plan.Outcome, U: plan.U, V: plan.V, FWL: plan.Outcome.CrossFitted()}
 	controls, err := controlsWithTheta(fits, constant)
 	if err != nil {
 		return nil, err
 	}
-	source, err := fits.SourceModel(plan.Source, sample.Everyone)
-	if err != nil {
-		return nil, err
-	}
 
-	s, mu10, mu00 := fits.Sample, controls.mu10, controls.mu00
-	trial, external := s.Rows(sample.Trial), s.Rows(sample.ExternalControls)
-	b := &WeightedB{
-		Models: Models{Outcome: controls.models, Theta: controls.theta}, sample: s, controls: controls, source: source,
+	var bs []*WeightedB
+	for place, source := range fits.Sample.Sources() {
+		b := &WeightedB{
+			Models: Models{Outcome: controls.models, Theta: controls.theta}, External: fits.Sample.RunOf(source),
+			sample: fits.Sample, controls: controls, place: place,
+		}
+		if b.Source, err = SourceModelOf(fits, plan, source); err != nil {
+			return nil, err
+		}
+		if !vec.Finite(b.compute()) {
+			return nil, forSource(b.External, errInfiniteWeight)
+		}
+		bs = append(bs, b)
 	}
+	return bs, nil
+}
+
+// SourceModelOf fits e_Z to the trial and one source alone.
+func SourceModelOf(fits *nuisance.Fitter, plan *Plan, source sample.Source) (*nuisance.Model, error) {
+	model, err := fits.TrialWith(source).SourceModel(plan.Source, sample.Everyone)
+	if err != nil {
+		return nil, forSource(fits.Sample.RunOf(source), err)
+	}
+	return model, nil
+}
+
+// forSource names the source that an error is about, if there are several.
+func forSource(source sample.Run, err error) error {
+	if source.Source == "" {
+		return err
+	}
+	return fmt.Errorf("source %s, with %s: %w. %s", words.Quote(source.Source),
+		words.Count(source.Rows.Len(), "patient"), err, words.SourceAdvice)
+}
+
+// compute sets the three terms, and returns b_w.
+func (b *WeightedB) compute() float64 {
+	s, mu10, mu00 := b.sample, b.controls.mu10, b.controls.ofSource[b.place]
+	trial, external := s.Rows(sample.Trial), b.External.Rows
 
 	for i := trial.Start; i < trial.End; i++ {
 		b.modelled += (mu10[i] - mu00[i]) / float64(trial.Len())
@@ -50,24 +103,29 @@ func FitWeightedB(fits *nuisance.Fitter, plan *Plan) (*WeightedB, error) {
 		b.totalOdds += b.odds(i)
 	}
 	b.externalResidual /= b.totalOdds
-	if !vec.Finite(b.externalResidual) {
-		return nil, errInfiniteWeight
-	}
 
 	b.Value = b.modelled + b.trialResidual - b.externalResidual
-	return b, nil
+	return b.Value
 }
 
-func (b *WeightedB) odds(i int) float64 { return b.source.Mean[i] / (1 - b.source.Mean[i]) }
+// inSourceModel is the place of one of the source's rows among those of its model.
+func (b *WeightedB) inSourceModel(i int) int {
+	return b.sample.Sizes.Of(sample.Trial) + i - b.External.Rows.Start
+}
+
+func (b *WeightedB) odds(i int) float64 {
+	eZ := b.Source.Mean[b.inSourceModel(i)]
+	return eZ / (1 - eZ)
+}
 
 // Share is an external row's share of the weight, o / Σ o. That is its leverage in the weighted mean.
 func (b *WeightedB) Share(i int) float64 { return b.odds(i) / b.totalOdds }
 
 // Influence is the [nuisance.InfluenceFunc] of b_w.
 func (b *WeightedB) Influence(influence *nuisance.Influence, scratch *sample.Workspace) {
-	s, eZ, mu10, mu00 := b.sample, b.source.Mean, b.controls.mu10, b.controls.mu00
-	trial, external := s.Rows(sample.Trial), s.Rows(sample.ExternalControls)
-	dMu10, dMu00, dEZ := scratch.Zeros(s.N), scratch.Zeros(s.N), scratch.Zeros(s.N)
+	s, eZ, mu10, mu00 := b.sample, b.Source.Mean, b.controls.mu10, b.controls.ofSource[b.place]
+	trial, external := s.Rows(sample.Trial), b.External.Rows
+	dMu10, dMu00, dEZ := scratch.Zeros(s.N), scratch.Zeros(s.N), scratch.Zeros(len(eZ))
 
 	inTrial := float64(trial.Len())
 	for i := trial.Start; i < trial.End; i++ {
@@ -78,12 +136,18 @@ func (b *WeightedB) Influence(influence *nuisance.Influence, scratch *sample.Wor
 	}
 
 	for i := external.Start; i < external.End; i++ {
-		share, residual := b.Share(i), s.Y[i]-mu00[i]-b.externalResidual
+		share, residual, j := b.Share(i), s.Y[i]-mu00[i]-b.externalResidual, b.inSourceModel(i)
 		influence.DerivativeInY[i], influence.FromResidual[i] = -share, -share*residual
 		dMu00[i] = share
-		dEZ[i] = -residual / (b.totalOdds * (1 - eZ[i]) * (1 - eZ[i]))
+		dEZ[j] = -residual / (b.totalOdds * (1 - eZ[j]) * (1 - eZ[j]))
 	}
 
-	b.controls.throughMeans(influence, dMu10, dMu00, scratch)
-	b.source.ThroughMean(influence, dEZ)
+	dOfSource := make([][]float64, len(b.controls.ofSource))
+	dOfSource[b.place] = dMu00
+	b.controls.throughSources(influence, dMu10, dOfSource, scratch)
+
+	ofSourceModel := &nuisance.Influence{FromDesign: scratch.Zeros(len(eZ))}
+	b.Source.ThroughMean(ofSourceModel, dEZ)
+	floats.Add(trial.Of(influence.FromDesign), trial.Of(ofSourceModel.FromDesign))
+	floats.Add(external.Of(influence.FromDesign), ofSourceModel.FromDesign[trial.End:])
 }

@@ -22,9 +22,10 @@ func (f *Fit) Copy(mean []float64) *Fit {
 // mean risk toward a half: it turns no events in 25 patients with ten covariates
 // into a risk of 15%. This is known as Firth's regression with intercept correction, or FLIC.
 //
-// If indicator is not 0, that column of zeros and ones divides the rows into two
-// groups. Its coefficient is then refitted too, and each group keeps its own mean.
-func (f *Fit) Recentre(indicator int) {
+// Each indicator is a column of zeros and ones, whose zeros mark a group of rows
+// that no other's do. The rows that are 1 in all of them are one more group. The
+// indicators' coefficients are refitted too, so that each group keeps its own mean.
+func (f *Fit) Recentre(indicators ...int) {
 	p := f.problem
 	if low, high := Range(p.Y); low == high {
 		clear(f.Coef) // such slopes come from the penalty, and not from the data
@@ -32,14 +33,17 @@ func (f *Fit) Recentre(indicator int) {
 	logOdds := make([]float64, len(p.Y))
 	Combine(logOdds, p.X, f.Coef)
 
-	if indicator == 0 || slices.Contains(f.Aliased, indicator) {
-		f.Coef[0] += p.shiftToMean(logOdds, func(int) bool { return true })
-	} else {
-		marks := p.X[indicator]
-		others := p.shiftToMean(logOdds, func(i int) bool { return marks[i] == 0 })
-		marked := p.shiftToMean(logOdds, func(i int) bool { return marks[i] == 1 })
-		f.Coef[0] += others
-		f.Coef[indicator] += marked - others
+	isAliased := func(j int) bool { return slices.Contains(f.Aliased, j) }
+	indicators = slices.DeleteFunc(slices.Clone(indicators), isAliased)
+	rest := p.shiftToMean(logOdds, func(i int) bool {
+		return !slices.ContainsFunc(indicators, func(j int) bool { return p.X[j][i] == 0 })
+	})
+
+	f.Coef[0] += float64(1-len(indicators)) * rest
+	for _, j := range indicators {
+		own := p.shiftToMean(logOdds, func(i int) bool { return p.X[j][i] == 0 })
+		f.Coef[0] += own
+		f.Coef[j] += rest - own
 	}
 
 	f.Predict(f.mean, p.X)

@@ -116,15 +116,15 @@ func (c *Correction) addWeightingLeverage(arm *nuisance.Model) {
 //
 // k is a half. A group whose outcomes are all alike gets 2, which is near the rule of three.
 // With a design effect f they are added to a group of n / f, which makes the term f² times as large.
+// Each of several sources counts as a group.
 func (c *Correction) addUnseenEvents(m *nuisance.Model) {
 	y := c.sample.Y
-	for _, g := range c.sample.Sizes.Present(m.Task.Group) {
-		rows := c.sample.Rows(g)
-		k := 0.5
+	for _, run := range c.sample.RunsWithin(m.Rows) {
+		rows, k := run.Rows, 0.5
 		if !vec.Varies(rows.Of(y)) {
 			k = 2
 		}
-		k *= math.Pow(*c.designEffect.At(g), 2)
+		k *= math.Pow(*c.designEffect.At(run.Group), 2)
 
 		for i := rows.Start; i < rows.End; i++ {
 			// A model of pseudo-outcomes fitted the risk plus b, which is taken off again.

@@ -25,8 +25,8 @@ type cumulants struct {
 // ratios between a group's parts, and its residuals give their size.
 func (c *Correction) binaryCumulants(r RowErrors) cumulants {
 	var k cumulants
-	for _, g := range sample.Groups {
-		rows := c.sample.Rows(g)
+	for _, run := range c.sample.Runs() {
+		rows := run.Rows
 		whole, fromOutcomes := r.variances(rows)
 
 		// A group without events, or a row that is fitted exactly, has no residual and takes its added variance.
@@ -40,7 +40,7 @@ func (c *Correction) binaryCumulants(r RowErrors) cumulants {
 
 		if modelled := c.bernoulliCumulants(r, rows); modelled.variance > 0 {
 			// With a design effect f, each outcome counts f times in a group of n / f.
-			size, f := (fromOutcomes+added)/modelled.variance, *c.designEffect.At(g)
+			size, f := (fromOutcomes+added)/modelled.variance, *c.designEffect.At(run.Group)
 			k.third += size * f * modelled.third
 			k.fourth += size * f * f * modelled.fourth
 			k.curvature += size * f * f * modelled.curvature
@@ -141,9 +141,10 @@ func skewnessOfEstimate(groups sample.PerGroup[groupErrors], fromCovariates floa
 }
 
 // measureSkewness records m3 / m2^(3/2) for each group's residuals in a model of a continuous outcome.
+// For several external sources it is the mean of theirs, weighted by their sizes.
 func (c *Correction) measureSkewness(m *nuisance.Model) {
-	for _, g := range c.sample.Sizes.Present(m.Task.Group) {
-		rows := c.sample.Rows(g)
+	for _, run := range c.sample.RunsWithin(m.Rows) {
+		rows := run.Rows
 		y, fitted := rows.Of(m.Y), m.Fitted[rows.Start-m.Rows.Start:rows.End-m.Rows.Start]
 		n := float64(len(y))
 		mean := (floats.Sum(y) - floats.Sum(fitted)) / n
@@ -155,7 +156,8 @@ func (c *Correction) measureSkewness(m *nuisance.Model) {
 			third += residual * residual * residual
 		}
 		if second > 0 {
-			*c.skewness.At(g) = third / n / math.Pow(second/n, 1.5)
+			share := n / float64(c.sample.Sizes.Of(run.Group))
+			*c.skewness.At(run.Group) += share * (third / n / math.Pow(second/n, 1.5))
 		}
 	}
 }

@@ -25,8 +25,8 @@ func (c *Correction) countObservedRowsOnly(work *sample.Workspace) {
 	}
 
 	c.varianceWeight = work.Zeros(s.N)
-	for _, g := range s.Sizes.Present(sample.Everyone) {
-		rows := s.Rows(g)
+	for _, run := range s.Runs() {
+		rows := run.Rows
 		standsFor := float64(rows.Len()) / float64(rows.Len()-floats.Count(math.IsNaN, rows.Of(s.Completion.Recorded)))
 
 		for i := rows.Start; i < rows.End; i++ {

@@ -18,8 +18,7 @@ func withWeightedB(s *sample.Sample, b *estimator.WeightedB, method SEMethod, us
 	sample.WithWorkspace(func(work *sample.Workspace) {
 		c := newCorrection(s, b.Models, method, work)
 		if c.on {
-			external := s.Rows(sample.ExternalControls)
-			for i := external.Start; i < external.End; i++ {
+			for i := b.External.Rows.Start; i < b.External.Rows.End; i++ {
 				c.oneMinusLeverage[i] *= 1 - b.Share(i)
 			}
 		}

@@ -18,7 +18,7 @@ import (
 func (f *Fitter) crossFit(m *Model) error {
 	adaptive := m.Task.Spec.adaptive
 	if patients := m.Rows.Len(); patients < 2*adaptive.folds {
-		return fmt.Errorf("the %s has %s, too few to cross-fit in %d folds; %s", m.Task.title(),
+		return fmt.Errorf("the %s has %s, too few to cross-fit in %d folds; %s", m.title(),
 			words.Count(patients, "patient"), adaptive.folds, m.remedy("use a linear or logistic model"))
 	}
 
@@ -54,7 +54,7 @@ func (f *Fitter) predictFold(m *Model, folds []int, fold int) error {
 		Probability: spec.Probability, Seed: spec.adaptive.seed*1000 + uint64(fold),
 	})
 	if err != nil {
-		return fmt.Errorf("the %s: %w", m.Task.title(), err)
+		return fmt.Errorf("the %s: %w", m.title(), err)
 	}
 
 	var predictions []float64
@@ -63,7 +63,7 @@ func (f *Fitter) predictFold(m *Model, folds []int, fold int) error {
 	}
 	if len(predictions) != len(test) || vec.FirstNotFinite(predictions) >= 0 {
 		return fmt.Errorf("the learner %T for the %s must give one finite prediction for each row",
-			learner, m.Task.title())
+			learner, m.title())
 	}
 
 	for k, i := range test {
@@ -100,6 +100,6 @@ func (m *Model) clipPropensities() {
 
 	if clipped > 0 {
 		m.Warnings = append(m.Warnings, fmt.Sprintf("The %s gave %d probabilities outside %.2g to %.4g, "+
-			"which were moved to those limits; check the overlap.", m.Task.title(), clipped, low, high))
+			"which were moved to those limits; check the overlap.", m.title(), clipped, low, high))
 	}
 }

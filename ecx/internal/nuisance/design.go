@@ -3,12 +3,15 @@ package nuisance
 import (
 	"github.com/ecxstats/go-ecx/ecx/internal/sample"
 	"github.com/ecxstats/go-ecx/ecx/internal/spline"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
 // A Design is the columns of a regression, each with every row of the sample and a name for messages.
 type Design struct {
 	Columns [][]float64
 	Names   []string
+	// indicators lists the columns that mark the arm or a source.
+	indicators []int
 }
 
 // Add appends a column.
@@ -29,7 +32,7 @@ func covariateDesign(s *sample.Sample, t Task) Design {
 			continue
 		}
 
-		knots := spline.Knots(s.Rows(t.Group).Of(s.X[j]), t.Spec.SplineDF)
+		knots := spline.Knots(t.rows(s).Of(s.X[j]), t.Spec.SplineDF)
 		for _, curve := range spline.Curves(s.X[j], knots) {
 			d.Add(term.Name, curve)
 		}
@@ -37,20 +40,37 @@ func covariateDesign(s *sample.Sample, t Task) Design {
 	return d
 }
 
-// SourceName is the name of the column Z, and [SourceByName] that of Z times a covariate.
-const SourceName = "the source"
+// SourceName is the name of a source's column Z, and [SourceByName] that of Z times a covariate.
+func SourceName(source sample.Run) string {
+	if source.Source == "" {
+		return "the source"
+	}
+	return "the source " + words.Quote(source.Source)
+}
 
-// SourceByName names the product of Z and a covariate's column.
-func SourceByName(term sample.Term) string { return SourceName + " by " + term.Name }
+// SourceByName names the product of a source's Z and a covariate's column.
+func SourceByName(source sample.Run, term sample.Term) string {
+	return SourceName(source) + " by " + term.Name
+}
+
+func (d *Design) addIndicator(name string, column []float64) {
+	d.indicators = append(d.indicators, len(d.Columns))
+	d.Add(name, column)
+}
 
 func (d *Design) addExtra(s *sample.Sample, extra Extra, work *sample.Workspace) {
 	if extra.Arm {
-		d.Add("the arm", s.A)
+		d.addIndicator("the arm", s.A)
 	}
-	if extra.Source {
-		d.Add(SourceName, s.Z)
+	if !extra.Source {
+		return
 	}
-	for _, j := range extra.SourceBy {
-		d.Add(SourceByName(s.Terms[j]), work.Product(s.Z, s.X[j]))
+
+	for _, source := range s.Sources() {
+		run, z := s.RunOf(source), s.NotFrom(source, work)
+		d.addIndicator(SourceName(run), z)
+		for _, j := range extra.SourceBy {
+			d.Add(SourceByName(run, s.Terms[j]), work.Product(z, s.X[j]))
+		}
 	}
 }

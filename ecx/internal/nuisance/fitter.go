@@ -23,8 +23,9 @@ type Fitter struct {
 	warmStart *Fitter
 	// parent, if set, has the same rows with another outcome, and fits the models that do not depend on that.
 	parent *Fitter
-	// ofTimeLost is made when it is first asked for.
-	ofTimeLost *Fitter
+	// These are made when they are first asked for.
+	ofTimeLost, pooled *Fitter
+	withSource         map[sample.Source]*Fitter
 }
 
 // An attempt is a task, with the model or the error that came of it.
@@ -50,7 +51,7 @@ func (f *Fitter) StartFrom(original *Fitter) { f.warmStart = original }
 // It is for a step of a sweep over b, whose fits would pile up and serve no other.
 func (f *Fitter) Branch() *Fitter {
 	branch := *f
-	branch.done, branch.ofTimeLost = slices.Clone(f.done), nil
+	branch.done, branch.ofTimeLost, branch.pooled = slices.Clone(f.done), nil, nil
 	return &branch
 }
 
@@ -65,6 +66,34 @@ func (f *Fitter) OfTimeLost() *Fitter {
 		f.ofTimeLost = f.For(f.Sample.WithOutcome(f.Sample.TimeLost))
 	}
 	return f.ofTimeLost
+}
+
+// Pooled is the fitter for the sample with its external controls taken as one source.
+func (f *Fitter) Pooled() *Fitter {
+	if f.Sample.SourceSizes == nil {
+		return f
+	}
+	if f.pooled == nil {
+		f.pooled = f.For(f.Sample.Pooled())
+	}
+	return f.pooled
+}
+
+// TrialWith is the fitter for the trial and one source alone. It is for the model of being in the trial.
+func (f *Fitter) TrialWith(source sample.Source) *Fitter {
+	switch {
+	case source == sample.AllSources:
+		return f
+	case f.parent != nil:
+		return f.parent.TrialWith(source)
+	case f.withSource == nil:
+		f.withSource = map[sample.Source]*Fitter{}
+	}
+
+	if f.withSource[source] == nil {
+		f.withSource[source] = NewFitter(f.ctx, f.Sample.TrialWith(source, f.Memory), f.Memory)
+	}
+	return f.withSource[source]
 }
 
 // Fit fits the task, unless that was done before. Callers share the model, and must not change it.

@@ -22,6 +22,7 @@ type Model struct {
 	GLM      *glm.Fit
 	Warnings []string
 
+	sample   *sample.Sample
 	leverage []float64
 	// firth is the fit with Firth's penalty, if there was separation, before its intercept was corrected.
 	firth *Model
@@ -65,6 +66,9 @@ func (m *Model) SeparatesCompletely() bool {
 	return m.GLM != nil && m.GLM.Separation != nil && m.GLM.Separation.Complete
 }
 
+// title names the model in a message.
+func (m *Model) title() string { return m.Task.title(m.sample) }
+
 // remedy is the advice for a model with too few patients, where smaller is the way to shrink the model.
 func (m *Model) remedy(smaller string) string {
 	switch g := m.Task.Group; {
@@ -83,7 +87,7 @@ func (f *Fitter) fit(t Task) (*Model, error) {
 	}
 
 	s := f.Sample
-	m := &Model{Task: t, Rows: s.Rows(t.Group), Y: t.response(s, f.Memory), Mean: f.Memory.Zeros(s.N)}
+	m := &Model{Task: t, Rows: t.rows(s), Y: t.response(s, f.Memory), Mean: f.Memory.Zeros(s.N), sample: s}
 	m.Fitted = m.Rows.Of(m.Mean)
 
 	fit := f.fitParametric

@@ -30,7 +30,7 @@ func (f *Fitter) fitParametric(m *Model) error {
 		return err
 	}
 	if m.GLM.Separation != nil && m.Task.Target == Outcome {
-		m.correctIntercept(hasExtra)
+		m.correctIntercept(design.indicators)
 	}
 
 	for _, rows := range toPredict {
@@ -44,6 +44,7 @@ func (f *Fitter) fitParametric(m *Model) error {
 func (f *Fitter) LeastSquares(y []float64, design Design, g sample.Group) (*Model, error) {
 	rows := f.Sample.Rows(g)
 	m := &Model{Task: Task{Target: Outcome, Group: g}, Rows: rows, Y: y, Fitted: f.Memory.Zeros(rows.Len())}
+	m.sample = f.Sample
 	if err := f.solve(m, design); err != nil {
 		return nil, err
 	}
@@ -54,7 +55,7 @@ func (f *Fitter) LeastSquares(y []float64, design Design, g sample.Group) (*Mode
 func (f *Fitter) solve(m *Model, design Design) error {
 	t, patients, parameters := m.Task, m.Rows.Len(), len(design.Columns)
 	if t.Target == Outcome && patients <= parameters {
-		return fmt.Errorf("the %s has %s and only %s; %s", t.title(), words.Count(parameters, "parameter"),
+		return fmt.Errorf("the %s has %s and only %s; %s", m.title(), words.Count(parameters, "parameter"),
 			words.Count(patients, "patient"), m.remedy("use fewer covariates in it"))
 	}
 
@@ -76,27 +77,22 @@ func (f *Fitter) solve(m *Model, design Design) error {
 		return nil
 	case t.Shift != nil:
 		return fmt.Errorf("with b added to the external outcomes, %w for the %s, as happens when b is large beside "+
-			"the risks; use the joint fit, a linear outcome model, or a smaller b", err, t.title())
+			"the risks; use the joint fit, a linear outcome model, or a smaller b", err, m.title())
 	case t.Target == Outcome && f.Sample.Completion != nil:
 		return fmt.Errorf("%w for the %s, as completed outcomes can lie outside 0 to 1; use a linear outcome model",
-			err, t.title())
+			err, m.title())
 	}
-	return fmt.Errorf("%w for the %s; use fewer covariates in it", err, t.title())
+	return fmt.Errorf("%w for the %s; use fewer covariates in it", err, m.title())
 }
 
 // correctIntercept makes a Firth fit predict each group's own mean risk; see [glm.Fit.Recentre].
-// The first extra column, if there is one, tells the model's two groups apart.
-func (m *Model) correctIntercept(hasExtra bool) {
+// The indicators, if there are any, tell the model's groups apart.
+func (m *Model) correctIntercept(indicators []int) {
 	firth := *m
 	firth.Fitted = slices.Clone(m.Fitted)
 	firth.GLM = m.GLM.Copy(firth.Fitted)
 	m.firth = &firth
-
-	indicator := 0
-	if hasExtra {
-		indicator = len(m.X)
-	}
-	m.GLM.Recentre(indicator)
+	m.GLM.Recentre(indicators...)
 }
 
 // review turns what the solver found into warnings, or into an error if the sources do not overlap.
@@ -107,7 +103,7 @@ func (f *Fitter) review(m *Model, design Design) error {
 	if m.GLM.Aliased != nil {
 		m.Warnings = append(m.Warnings, fmt.Sprintf("The %s leaves out %s: absent, constant or collinear among those "+
 			"patients. Its predictions for other patients ignore it; consider merging levels.",
-			t.title(), named(m.GLM.Aliased)))
+			m.title(), named(m.GLM.Aliased)))
 	}
 
 	separation := m.GLM.Separation
@@ -126,6 +122,6 @@ func (f *Fitter) review(m *Model, design Design) error {
 		cause = "since all have the same outcome"
 	}
 	m.Warnings = append(m.Warnings, fmt.Sprintf("Separation in the %s, %s: it has no finite estimate and was refitted "+
-		"with Firth's penalty. Fewer covariates or merged levels may avoid this.", t.title(), cause))
+		"with Firth's penalty. Fewer covariates or merged levels may avoid this.", m.title(), cause))
 	return nil
 }

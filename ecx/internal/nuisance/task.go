@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/sample"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
 // A Target is what a regression predicts.
@@ -22,8 +23,11 @@ type Task struct {
 	Target Target
 	// Group is the patients to whom it is fitted. It predicts for everyone.
 	Group sample.Group
-	Spec  Spec
-	Extra Extra
+	// Source, if set, singles out one of several external sources. An outcome model is then fitted
+	// to that source alone, and a model of the source predicts that a control is not from it.
+	Source sample.Source
+	Spec   Spec
+	Extra  Extra
 	// Shift, if set, makes the response the pseudo-outcome Y + (1 − Z) b(X).
 	Shift *Shift
 }
@@ -31,9 +35,9 @@ type Task struct {
 // Extra names the columns that follow the covariates in a design, in this order.
 // They are fitted, and then count as zero in [Model.Mean].
 type Extra struct {
-	// Arm is A, and Source is Z.
+	// Arm is A, and Source is Z. With several sources, each has a Z of its own, which is 0 in its rows alone.
 	Arm, Source bool
-	// SourceBy lists the sample's columns that Z is multiplied by.
+	// SourceBy lists the sample's columns that each Z is multiplied by. They follow that Z.
 	SourceBy []int
 }
 
@@ -56,8 +60,8 @@ type FWLRecipe struct {
 }
 
 func (t Task) same(other Task) bool {
-	return t.Target == other.Target && t.Group == other.Group && t.Spec.Same(other.Spec) &&
-		t.Extra.same(other.Extra) && t.Shift.same(other.Shift)
+	return t.Target == other.Target && t.Group == other.Group && t.Source == other.Source &&
+		t.Spec.Same(other.Spec) && t.Extra.same(other.Extra) && t.Shift.same(other.Shift)
 }
 
 func (e Extra) same(other Extra) bool {
@@ -79,13 +83,27 @@ func (r *FWLRecipe) same(other *FWLRecipe) bool {
 }
 
 // title names the model in a message.
-func (t Task) title() string { return fmt.Sprintf("%s model of the %s", t.Target, t.Group) }
+func (t Task) title(s *sample.Sample) string {
+	title := fmt.Sprintf("%s model of the %s", t.Target, t.Group)
+	if t.Source != sample.AllSources {
+		title += " for " + words.Quote(s.RunOf(t.Source).Source)
+	}
+	return title
+}
+
+// rows are those to which it is fitted.
+func (t Task) rows(s *sample.Sample) sample.Rows {
+	if t.Group == sample.ExternalControls {
+		return s.RunOf(t.Source).Rows
+	}
+	return s.Rows(t.Group)
+}
 
 // response is the task's response, for every row of the sample.
 func (t Task) response(s *sample.Sample, work *sample.Workspace) []float64 {
 	switch {
 	case t.Target == Source:
-		return s.Z
+		return s.NotFrom(t.Source, work)
 	case t.Target == Arm:
 		return s.A
 	case t.Shift == nil:

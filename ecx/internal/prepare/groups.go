@@ -85,6 +85,7 @@ func (s *Selection) checkSources(source *codedColumn) error {
 	const remedy = "name the external values (Coding.Versus, --external-value)"
 
 	externals := source.found(zeroSide, everyRow)
+	s.externalValues = externals
 	s.Record.Describe("Source %q: trial is %s; external is %s.",
 		source.Name(), words.List(source.found(oneSide, everyRow)), words.List(externals))
 	if len(externals) <= 1 || len(s.Columns.Source.Zero) > 0 {
@@ -100,8 +101,11 @@ func (s *Selection) checkSources(source *codedColumn) error {
 		}
 	}
 
-	s.Record.Warn("Column %q has several values besides the trial's, pooled as one external source: %s. "+
-		"To choose among them, %s.", source.Name(), words.List(externals), remedy)
+	if !s.Columns.BySource {
+		s.Record.Warn("Column %q has several values besides the trial's, pooled as one external source: %s. "+
+			"To choose among them, %s. To give each its own b, ask for that (Columns.BySource, --by-source).",
+			source.Name(), words.List(externals), remedy)
+	}
 	return nil
 }
 

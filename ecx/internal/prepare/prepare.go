@@ -29,6 +29,7 @@ type Columns struct {
 	// KeepMissingOutcomes leaves a row that lacks only its outcome in the study, whatever those two say.
 	KeepMissingOutcomes bool
 	DropExternalTreated bool
+	BySource            bool
 	ID                  string
 	AllowRepeats        bool
 }
@@ -44,7 +45,10 @@ type Selection struct {
 	// FrameRows lists the analysed rows, in a sample's order. Sizes counts those of each group.
 	FrameRows []int
 	Sizes     sample.Sizes
-	Record    Record
+	// Sources has each value of the source among the external controls. If the study is by source, their
+	// rows are in that order.
+	Sources []sample.SourceSize
+	Record  Record
 
 	data        *frame.Frame
 	source, arm *frame.Column
@@ -54,6 +58,8 @@ type Selection struct {
 	// coded lists the columns that have a code for missing, and differences says how the sources differ.
 	coded       []*frame.Column
 	differences []string
+	// externalValues are the source's values that were taken as external, before any row was left out.
+	externalValues []string
 	// groups and leftOut have every row of the frame.
 	groups  []sample.Group
 	leftOut []bool
@@ -63,7 +69,7 @@ type Selection struct {
 func Select(data *frame.Frame, columns Columns) (*Selection, error) {
 	s := &Selection{Columns: columns, data: data}
 	for _, step := range []func() error{
-		s.findColumns, s.assignGroups, s.refuseFaults, s.handleMissing, s.orderRows,
+		s.findColumns, s.assignGroups, s.refuseFaults, s.handleMissing, s.orderRows, s.orderSources,
 		s.checkRepeats, s.checkMissingCodes, s.compareSources,
 	} {
 		if err := step(); err != nil {

@@ -63,11 +63,11 @@ func (r *Censored) Supply(s *sample.Sample, work *sample.Workspace) error {
 
 // checkCompleted refuses weights so large that nothing could be computed with them.
 func checkCompleted(s *sample.Sample) error {
-	for _, g := range sample.Groups {
-		for _, y := range s.Rows(g).Of(s.Y) {
+	for _, run := range s.Runs() {
+		for _, y := range run.Rows.Of(s.Y) {
 			if !(y > -largestOutcome && y < largestOutcome) {
 				return fmt.Errorf("one of the %s has next to no chance of a known outcome, and so an infinite weight; "+
-					"use fewer covariates", g)
+					"use fewer covariates", run)
 			}
 		}
 	}
@@ -92,9 +92,8 @@ func (r *Censored) details(s *sample.Sample, work *sample.Workspace) [][]float64
 	return [][]float64{s.FromStudy(r.Time, work), status}
 }
 
-// Cohort is the follow-up of one of the sample's groups, with its weights and the given covariates.
-func (r *Censored) Cohort(s *sample.Sample, g sample.Group, x [][]float64) *survival.Cohort {
-	rows := s.Rows(g)
+// Cohort is the follow-up of some of the sample's rows, with their weights and the given covariates.
+func (r *Censored) Cohort(s *sample.Sample, rows sample.Rows, x [][]float64) *survival.Cohort {
 	return survival.NewCohort(survival.Patients{
 		Time:   rows.Of(sample.FromStudy(s, r.Time)),
 		Status: sample.FromStudy(s, r.Status)[rows.Start:rows.End],

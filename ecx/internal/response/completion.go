@@ -8,8 +8,8 @@ import (
 // A Completion is the fitted models of one sample, which complete any outcome up to the horizon.
 type Completion struct {
 	sample *sample.Sample
-	// groups has those with patients.
-	groups map[sample.Group]survival.Completer
+	// completers has one for each of the sample's runs.
+	completers map[sample.Run]survival.Completer
 }
 
 // RiskBy is the sample with the risk by an earlier time as its outcome. The times of its calls must not fall.
@@ -26,8 +26,8 @@ func (c Completion) RiskBy(time float64) *sample.Sample {
 // uncensored gives each row's chance of staying uncensored until a time.
 func (c Completion) uncensored(time float64, work *sample.Workspace) []float64 {
 	chances := work.Zeros(c.sample.N)
-	for g, completer := range c.groups {
-		completer.Uncensored(c.sample.Rows(g).Of(chances), time)
+	for run, completer := range c.completers {
+		completer.Uncensored(run.Rows.Of(chances), time)
 	}
 	return chances
 }
@@ -35,14 +35,14 @@ func (c Completion) uncensored(time float64, work *sample.Workspace) []float64 {
 // complete gives Y* for every row, by a time that is no earlier than the last call's.
 func (c Completion) complete(time float64, work *sample.Workspace) survival.Outcomes {
 	all := survival.Outcomes{Risk: work.Zeros(c.sample.N), TimeLost: work.Zeros(c.sample.N)}
-	for g, completer := range c.groups {
-		rows := c.sample.Rows(g)
+	for run, completer := range c.completers {
+		rows := run.Rows
 		completer.Complete(survival.Outcomes{Risk: rows.Of(all.Risk), TimeLost: rows.Of(all.TimeLost)}, time)
 	}
 	return all
 }
 
-// Fit fits the models. By Cox, each group has its own baselines. The event and the
+// Fit fits the models. By Cox, each arm and source has its own baselines. The event and the
 // competing event each have one set of coefficients, and censoring has one for each source.
 func (r *Censored) Fit(s *sample.Sample) Completion {
 	var x [][]float64
@@ -50,38 +50,42 @@ func (r *Censored) Fit(s *sample.Sample) Completion {
 		x = s.Columns(r.Terms)
 	}
 
-	completion := Completion{sample: s, groups: map[sample.Group]survival.Completer{}}
-	cohorts, censoredEarly := map[sample.Group]*survival.Cohort{}, false
-	for _, g := range s.Sizes.Present(sample.Everyone) {
-		cohorts[g] = r.Cohort(s, g, x)
-		completion.groups[g] = survival.ByKaplanMeier{Cohort: cohorts[g]}
-		censoredEarly = censoredEarly || cohorts[g].Hits(survival.Censored, r.Horizon) > 0
+	completion := Completion{sample: s, completers: map[sample.Run]survival.Completer{}}
+	cohorts, censoredEarly := map[sample.Run]*survival.Cohort{}, false
+	for _, run := range s.Runs() {
+		cohorts[run] = r.Cohort(s, run.Rows, x)
+		completion.completers[run] = survival.ByKaplanMeier{Cohort: cohorts[run]}
+		censoredEarly = censoredEarly || cohorts[run].Hits(survival.Censored, r.Horizon) > 0
 	}
 	if !r.ByCox || !censoredEarly {
 		return completion
 	}
 
-	hazards := func(status survival.Status, strata ...sample.Group) map[sample.Group]survival.Hazard {
-		byGroup := map[sample.Group]survival.Hazard{}
-		for _, union := range strata {
-			groups := s.Sizes.Present(union)
+	// The runs within one stratum share their coefficients.
+	hazards := func(status survival.Status, strata ...sample.Rows) map[sample.Run]survival.Hazard {
+		byRun := map[sample.Run]survival.Hazard{}
+		for _, stratum := range strata {
+			runs := s.RunsWithin(stratum)
 			var together []*survival.Cohort
-			for _, g := range groups {
-				together = append(together, cohorts[g])
+			for _, run := range runs {
+				together = append(together, cohorts[run])
 			}
-			if together != nil {
-				for k, hazard := range survival.FitCox(together, status, r.Horizon).Hazards {
-					byGroup[groups[k]] = hazard
-				}
+			for k, hazard := range survival.FitCox(together, status, r.Horizon).Hazards {
+				byRun[runs[k]] = hazard
 			}
 		}
-		return byGroup
+		return byRun
 	}
-	event, competing := hazards(survival.Event, sample.Everyone), hazards(survival.Competing, sample.Everyone)
-	censoring := hazards(survival.Censored, sample.Trial, sample.ExternalControls)
 
-	for g, cohort := range cohorts {
-		completion.groups[g] = survival.NewByCox(cohort, event[g], competing[g], censoring[g])
+	everyone, sources := s.Rows(sample.Everyone), []sample.Rows{s.Rows(sample.Trial)}
+	for _, run := range s.RunsWithin(s.Rows(sample.ExternalControls)) {
+		sources = append(sources, run.Rows)
+	}
+	event, competing := hazards(survival.Event, everyone), hazards(survival.Competing, everyone)
+	censoring := hazards(survival.Censored, sources...)
+
+	for run, cohort := range cohorts {
+		completion.completers[run] = survival.NewByCox(cohort, event[run], competing[run], censoring[run])
 	}
 	return completion
 }

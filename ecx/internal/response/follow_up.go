@@ -3,6 +3,7 @@ package response
 import (
 	"github.com/ecxstats/go-ecx/ecx/internal/sample"
 	"github.com/ecxstats/go-ecx/ecx/internal/survival"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
 // A FollowUp accounts for each patient at the horizon. See ecx.FollowUp.
@@ -12,28 +13,74 @@ type FollowUp struct {
 
 	response *Censored
 	sizes    sample.Sizes
+	// runs has the same account of each arm, and of each external source that has a b of its own.
+	runs []runFollowUp
 }
 
-// FollowUp describes a study whose groups have the given sizes.
-func (r *Censored) FollowUp(sizes sample.Sizes) *FollowUp {
+// A runFollowUp counts one run's patients at the horizon.
+type runFollowUp struct {
+	sample.Run
+	events, censoredEarly, atRisk int
+}
+
+// FollowUp describes a study whose groups and sources have the given sizes.
+func (r *Censored) FollowUp(sizes sample.Sizes, sources []sample.SourceSize) *FollowUp {
 	f := &FollowUp{response: r, sizes: sizes}
-	for _, g := range sizes.Present(sample.Everyone) {
-		cohort := survival.NewCohort(f.patients(g))
+	for _, run := range sizes.Runs(sources) {
+		cohort := survival.NewCohort(f.patients(run.Rows))
 		hits := func(status survival.Status) int { return int(cohort.Hits(status, r.Horizon)) }
 
-		f.Events.Add(g, hits(survival.Event))
-		f.Competing.Add(g, hits(survival.Competing))
-		f.CensoredEarly.Add(g, hits(survival.Censored))
-		f.AtRisk.Add(g, sizes.Of(g)-f.Events.Of(g)-f.Competing.Of(g)-f.CensoredEarly.Of(g))
+		counts := runFollowUp{Run: run, events: hits(survival.Event), censoredEarly: hits(survival.Censored)}
+		counts.atRisk = run.Rows.Len() - counts.events - hits(survival.Competing) - counts.censoredEarly
+		f.runs = append(f.runs, counts)
 
-		if median, reached := cohort.MedianFollowUp(); reached {
-			*f.Median.At(g) = &median
+		f.Events.Add(run.Group, counts.events)
+		f.Competing.Add(run.Group, hits(survival.Competing))
+		f.CensoredEarly.Add(run.Group, counts.censoredEarly)
+		f.AtRisk.Add(run.Group, counts.atRisk)
+
+		if run.Source == "" {
+			f.setMedian(run.Group, cohort)
 		}
+	}
+
+	if sources != nil {
+		f.setMedian(sample.ExternalControls, survival.NewCohort(f.patients(sizes.Rows(sample.ExternalControls))))
 	}
 	return f
 }
 
-func (f *FollowUp) patients(g sample.Group) survival.Patients {
-	rows := f.sizes.Rows(g)
+func (f *FollowUp) setMedian(g sample.Group, cohort *survival.Cohort) {
+	if median, reached := cohort.MedianFollowUp(); reached {
+		*f.Median.At(g) = &median
+	}
+}
+
+func (f *FollowUp) patients(rows sample.Rows) survival.Patients {
 	return survival.Patients{Time: rows.Of(f.response.Time), Status: f.response.Status[rows.Start:rows.End]}
+}
+
+// sources has the account of the whole trial, and then that of each external source.
+func (f *FollowUp) sources() []runFollowUp {
+	sources := []runFollowUp{{
+		Run:    sample.Run{Group: sample.Trial, Rows: f.sizes.Rows(sample.Trial)},
+		events: f.Events.Of(sample.Trial), censoredEarly: f.CensoredEarly.Of(sample.Trial),
+	}}
+	for _, run := range f.runs {
+		if run.Group == sample.ExternalControls {
+			sources = append(sources, run)
+		}
+	}
+	return sources
+}
+
+// sourceName is what follows "the" in a sentence about one of [FollowUp.sources].
+func (r runFollowUp) sourceName() string {
+	switch {
+	case r.Group == sample.Trial:
+		return "trial"
+	case r.Source == "":
+		return "external source"
+	}
+	return "external source " + words.Quote(r.Source)
 }

@@ -30,14 +30,14 @@ func (f *FollowUp) checkHorizon(timeColumn string) error {
 			"measured %s. Use the protocol's; %s", timeColumn, flag, f.suggestHorizon())
 	}
 
-	for _, g := range f.sizes.Present(sample.Everyone) {
-		if longest := slices.Max(f.patients(g).Time); longest < horizon && f.CensoredEarly.Of(g) > 0 {
+	for _, run := range f.runs {
+		if longest := slices.Max(f.patients(run.Rows).Time); longest < horizon && run.censoredEarly > 0 {
 			remedy := fmt.Sprintf("Choose an earlier one %s; %s", flag, f.suggestHorizon())
 			if doubt := f.doubtUnits(); doubt != "" {
 				remedy = strings.TrimSuffix(doubt, ".")
 			}
 			return fmt.Errorf("the horizon %s is past the follow-up of the %s, whose longest time in %q is %s. %s",
-				words.Exact(horizon), g, timeColumn, words.Exact(longest), remedy)
+				words.Exact(horizon), run, timeColumn, words.Exact(longest), remedy)
 		}
 	}
 	return nil
@@ -47,8 +47,8 @@ func (f *FollowUp) checkHorizon(timeColumn string) error {
 // at risk, and at least ten of them or, if it is small, a half.
 func (f *FollowUp) suggestHorizon() string {
 	latest := math.Inf(1)
-	for _, g := range f.sizes.Present(sample.Everyone) {
-		times := slices.Sorted(slices.Values(f.patients(g).Time))
+	for _, run := range f.runs {
+		times := slices.Sorted(slices.Values(f.patients(run.Rows).Time))
 		n := len(times)
 		latest = min(latest, times[n-max(min(fewAtRisk, (n+1)/2), n/10)])
 	}
@@ -68,16 +68,16 @@ func (f *FollowUp) warn(record *prepare.Record) {
 		record.Warn("%s", doubt)
 	}
 
-	for _, source := range []sample.Group{sample.Trial, sample.ExternalControls} {
-		if f.sizes.Of(source) > 0 && f.Events.Of(source) == 0 {
+	for _, source := range f.sources() {
+		if source.events == 0 {
 			record.Warn("None of the %s has the event by the horizon; check that both sources code it alike.", source)
 		}
 	}
 
 	var few []string
-	for _, g := range f.sizes.Present(sample.Everyone) {
-		if f.AtRisk.Of(g) < fewAtRisk && f.CensoredEarly.Of(g) > 0 {
-			few = append(few, fmt.Sprintf("%d of the %s", f.AtRisk.Of(g), g))
+	for _, run := range f.runs {
+		if run.atRisk < fewAtRisk && run.censoredEarly > 0 {
+			few = append(few, fmt.Sprintf("%d of the %s", run.atRisk, run))
 		}
 	}
 	if few != nil {
@@ -87,16 +87,24 @@ func (f *FollowUp) warn(record *prepare.Record) {
 }
 
 // doubtUnits returns a warning if one source's times look as if they were in another unit, and otherwise "".
+func (f *FollowUp) doubtUnits() string {
+	sources := f.sources()
+	for _, external := range sources[1:] {
+		if doubt := f.compareUnits(sources[0].Run, external.Run); doubt != "" {
+			return doubt
+		}
+	}
+	return ""
+}
+
+// compareUnits is doubtUnits for one external source.
 // The nearest units, days and weeks, differ by 7. Longer follow-up stretches the times
 // as a smaller unit does, but only a smaller unit also lowers the rate of events.
-func (f *FollowUp) doubtUnits() string {
+func (f *FollowUp) compareUnits(trial, external sample.Run) string {
 	const longerTimes, lowerRate, longerWithoutEvents = 4, 3, 20
-	if f.sizes.External == 0 {
-		return ""
-	}
 
-	describe := func(source sample.Group) (lateTime, rate float64) {
-		p, events := f.patients(source), 0.0
+	describe := func(source sample.Run) (lateTime, rate float64) {
+		p, events := f.patients(source.Rows), 0.0
 		for _, status := range p.Status {
 			if status != survival.Censored {
 				events++
@@ -105,8 +113,8 @@ func (f *FollowUp) doubtUnits() string {
 		sorted := slices.Sorted(slices.Values(p.Time))
 		return stat.Quantile(0.9, stat.Empirical, sorted, nil), events / floats.Sum(sorted)
 	}
-	trialTime, trialRate := describe(sample.Trial)
-	externalTime, externalRate := describe(sample.ExternalControls)
+	trialTime, trialRate := describe(trial)
+	externalTime, externalRate := describe(external)
 
 	stretch, slowing := externalTime/trialTime, trialRate/externalRate
 	if stretch < 1 {
@@ -117,12 +125,17 @@ func (f *FollowUp) doubtUnits() string {
 		doubtful = stretch >= longerTimes && slowing >= lowerRate
 	}
 
-	if doubtful {
-		return fmt.Sprintf("The two sources' times look as if they were in different units: nine in ten are within %s "+
-			"in the trial, and within %s in the external data. Check that both are in one unit, such as days.",
-			words.Short(trialTime), words.Short(externalTime))
+	if !doubtful {
+		return ""
 	}
-	return ""
+
+	data := "the external data"
+	if external.Source != "" {
+		data += " of " + words.Quote(external.Source)
+	}
+	return fmt.Sprintf("The two sources' times look as if they were in different units: nine in ten are within %s "+
+		"in the trial, and within %s in %s. Check that both are in one unit, such as days.",
+		words.Short(trialTime), words.Short(externalTime), data)
 }
 
 // review says how the outcome was completed, and warns of patients who were all but sure to be censored.
@@ -163,9 +176,9 @@ func (f *FollowUp) SourcesWithoutCovariates() []string {
 	}
 
 	var names []string
-	for k, source := range []sample.Group{sample.Trial, sample.ExternalControls} {
-		if censored := f.CensoredEarly.Of(source); f.tooFew(censored) && 20*censored > f.sizes.Of(source) {
-			names = append(names, []string{"trial", "external source"}[k])
+	for _, source := range f.sources() {
+		if f.tooFew(source.censoredEarly) && 20*source.censoredEarly > source.Rows.Len() {
+			names = append(names, source.sourceName())
 		}
 	}
 	return names
@@ -174,18 +187,20 @@ func (f *FollowUp) SourcesWithoutCovariates() []string {
 // modelsWithoutCovariates is a sentence that names the Cox models with too few hits to use them, or "".
 func (f *FollowUp) modelsWithoutCovariates() string {
 	var names []string
-	for _, model := range []struct {
-		name string
-		hits int
-	}{
-		{"the event", f.Events.Of(sample.Everyone)},
-		{"the competing event", f.Competing.Of(sample.Everyone)},
-		{"censoring in the trial", f.CensoredEarly.Of(sample.Trial)},
-		{"external censoring", f.CensoredEarly.External},
-	} {
-		if model.hits > 0 && f.tooFew(model.hits) {
-			names = append(names, model.name)
+	consider := func(model string, hits int) {
+		if hits > 0 && f.tooFew(hits) {
+			names = append(names, model)
 		}
+	}
+
+	consider("the event", f.Events.Of(sample.Everyone))
+	consider("the competing event", f.Competing.Of(sample.Everyone))
+	for _, source := range f.sources() {
+		model := "censoring in the " + source.sourceName()
+		if source.Group == sample.ExternalControls && source.Source == "" {
+			model = "external censoring"
+		}
+		consider(model, source.censoredEarly)
 	}
 
 	if names == nil {

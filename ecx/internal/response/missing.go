@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/ecxstats/go-ecx/ecx/internal/prepare"
 	"github.com/ecxstats/go-ecx/ecx/internal/sample"
 	"github.com/ecxstats/go-ecx/ecx/internal/vec"
@@ -61,22 +63,21 @@ func (r *Incomplete) Supply(s *sample.Sample, work *sample.Workspace) error {
 	s.Y = work.Copy(y)
 	s.Completion = &sample.Completion{Recorded: y, ChanceKnown: work.Filled(s.N, 1), OfMissing: true}
 
-	missing := countWhere(s.Sizes, y, math.IsNaN)
-	for _, g := range missing.Present(sample.Everyone) {
-		if n := s.Sizes.Of(g); n-missing.Of(g) < 2 {
+	for _, run := range runsWithMissing(s, y) {
+		rows := run.Rows
+		if known := int(floats.Sum(rows.Of(observed))); known < 2 {
 			return fmt.Errorf("the outcome is observed for %d of the %d %s, and a group needs at least two; "+
-				"check the column and its missing values", n-missing.Of(g), n, g)
+				"check the column and its missing values", known, rows.Len(), run)
 		}
-		mean, chance, err := fitMissingness(s, g, y, observed)
+		mean, chance, err := fitMissingness(s, run, y, observed)
 		if err != nil {
 			return err
 		}
 
-		rows := s.Rows(g)
 		copy(rows.Of(s.Completion.ChanceKnown), chance)
 		for k, value := range rows.Of(y) {
 			if math.IsNaN(value) {
-				s.Y[rows.Start+k] = r.ifMissing(mean[k], g, s.Binary)
+				s.Y[rows.Start+k] = r.ifMissing(mean[k], run.Group, s.Binary)
 			} else {
 				s.Y[rows.Start+k] = mean[k] + (value-mean[k])/chance[k]
 			}

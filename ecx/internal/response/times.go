@@ -33,7 +33,7 @@ func readTimeToEvent(s *prepare.Selection) (Reading, error) {
 	}
 
 	r := &Censored{Time: times, Status: status, Horizon: t.Horizon, Summary: t.Summary, ByCox: t.ByCox}
-	followUp := r.FollowUp(s.Sizes)
+	followUp := r.FollowUp(s.Sizes, s.SeveralSources())
 	if err := followUp.checkHorizon(s.Outcome.Name()); err != nil {
 		return Reading{}, err
 	}

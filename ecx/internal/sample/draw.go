@@ -12,10 +12,12 @@ import (
 // The methods that draw a sample are called on a study's own. What they return
 // has no outcomes yet: the study's response supplies those.
 
-// Rearranged is the sample of the given rows, which fill the three groups in order.
+// Rearranged is the sample of the given rows, which fill the three groups in order. External
+// rows keep their sources, and must come in the order of those.
 func (s *Sample) Rearranged(rows []int, sizes Sizes, work *Workspace) *Sample {
 	drawn := &Sample{Binary: s.Binary, Terms: s.Terms, X: make([][]float64, len(s.X)), origin: rows}
 	drawn.setGroups(sizes, work)
+	drawn.SourceSizes = s.sourcesOf(rows)
 	for j, column := range s.X {
 		drawn.X[j] = work.Gather(column, rows)
 	}
@@ -41,14 +43,14 @@ func Dirichlet(rng *rand.Rand, weights []float64) {
 	floats.Scale(float64(len(weights))/floats.Sum(weights), weights)
 }
 
-// Resample is a bootstrap resample. It draws weights within each group, and keeps the rows that get any.
+// Resample is a bootstrap resample. It draws weights within each run, and keeps the rows that get any.
 func (s *Sample) Resample(rng *rand.Rand, draw WeightDraw, work *Workspace) *Sample {
 	order, drawnWeights := s.CanonicalOrder(), work.Zeros(s.N)
 	kept, keptWeights := make([]int, 0, s.N), work.Zeros(s.N)[:0]
 
 	var sizes Sizes
-	for _, g := range Groups {
-		rows, before := s.Rows(g), len(kept)
+	for _, run := range s.Runs() {
+		rows, before := run.Rows, len(kept)
 		draw(rng, rows.Of(drawnWeights))
 		for place := rows.Start; place < rows.End; place++ {
 			if drawnWeights[place] > 0 {
@@ -56,7 +58,7 @@ func (s *Sample) Resample(rng *rand.Rand, draw WeightDraw, work *Workspace) *Sam
 				keptWeights = append(keptWeights, drawnWeights[place])
 			}
 		}
-		sizes.Add(g, len(kept)-before)
+		sizes.Add(run.Group, len(kept)-before)
 	}
 
 	resample := s.Rearranged(kept, sizes, work)
@@ -83,7 +85,7 @@ func FromStudy[T any](s *Sample, values []T) []T {
 	return vec.Gather(values, s.origin)
 }
 
-// Folds deals each group's rows evenly into k folds, and returns each row's. A
+// Folds deals each run's rows evenly into k folds, and returns each row's. A
 // resampled row keeps the fold of its original, so that no copy of it helps to predict it.
 func (s *Sample) Folds(k int, seed uint64) []int {
 	if s.IsResample() {
@@ -92,8 +94,8 @@ func (s *Sample) Folds(k int, seed uint64) []int {
 
 	order := slices.Clone(s.CanonicalOrder())
 	rng := rand.New(rand.NewPCG(seed, 0xf01d))
-	for _, g := range Groups {
-		rows := order[s.Rows(g).Start:s.Rows(g).End]
+	for _, run := range s.Runs() {
+		rows := order[run.Rows.Start:run.Rows.End]
 		rng.Shuffle(len(rows), func(i, j int) { rows[i], rows[j] = rows[j], rows[i] })
 	}
 
@@ -105,17 +107,20 @@ func (s *Sample) Folds(k int, seed uint64) []int {
 }
 
 // NullTrialRows draws, with replacement, the rows of a trial in which treatment
-// does nothing: both arms come from the trial's controls, and the rest from the external controls.
+// does nothing: both arms come from the trial's controls, and the rest from each external source.
 func (s *Sample) NullTrialRows(sizes Sizes, seed uint64) []int {
 	rng, order := rand.New(rand.NewPCG(seed, 0x0171a1)), s.CanonicalOrder()
 
-	rows := make([]int, sizes.Of(Everyone))
-	for i := range rows {
-		from := s.Rows(ExternalControls)
-		if i < sizes.Of(Trial) {
-			from = s.Rows(TrialControls)
+	rows := make([]int, 0, sizes.Of(Everyone))
+	drawFrom := func(from Rows, n int) {
+		for range n {
+			rows = append(rows, order[from.Start+rng.IntN(from.Len())])
 		}
-		rows[i] = order[from.Start+rng.IntN(from.Len())]
+	}
+
+	drawFrom(s.Rows(TrialControls), sizes.Of(Trial))
+	for k, n := range s.NullTrialSources(sizes.External) {
+		drawFrom(s.RunOf(s.Sources()[k]).Rows, n)
 	}
 	return rows
 }

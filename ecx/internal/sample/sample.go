@@ -22,6 +22,8 @@ type Sample struct {
 	// Sizes counts the rows of each group, and N all of them.
 	Sizes Sizes
 	N     int
+	// SourceSizes is set if there are several external sources, and each has a b of its own.
+	SourceSizes []SourceSize
 
 	// Y is the outcome as it is analysed, which the study's response supplies.
 	Y []float64
@@ -88,7 +90,7 @@ func New(sizes Sizes, terms []Term, x [][]float64, binary bool) *Sample {
 // WithOutcome is a sample of the same rows, with another Y.
 func (s *Sample) WithOutcome(y []float64) *Sample {
 	return &Sample{
-		Sizes: s.Sizes, N: s.N, Y: y, Binary: s.Binary, Completion: s.Completion,
+		Sizes: s.Sizes, N: s.N, SourceSizes: s.SourceSizes, Y: y, Binary: s.Binary, Completion: s.Completion,
 		Z: s.Z, A: s.A, Ones: s.Ones, X: s.X, Terms: s.Terms,
 		weights: s.weights, origin: s.origin, resampleOf: s.resampleOf,
 	}
@@ -144,18 +146,24 @@ func (s *Sample) recorded() []float64 {
 	return s.Y
 }
 
-// Events counts the events that were seen in each group, if the outcome is binary. It is zero for any other outcome.
+// EventsIn counts the events that were seen in some rows, if the outcome is binary. It is 0 for any other outcome.
+func (s *Sample) EventsIn(rows Rows) int {
+	if !s.Binary {
+		return 0
+	}
+	return floats.Count(func(y float64) bool { return y == 1 }, rows.Of(s.recorded()))
+}
+
+// Events counts those of each group.
 func (s *Sample) Events() Sizes {
 	var events Sizes
-	if s.Binary {
-		for _, g := range Groups {
-			events.Add(g, floats.Count(func(y float64) bool { return y == 1 }, s.Rows(g).Of(s.recorded())))
-		}
+	for _, g := range Groups {
+		events.Add(g, s.EventsIn(s.Rows(g)))
 	}
 	return events
 }
 
-// CanonicalOrder lists the rows with each group sorted by its values. Folds,
+// CanonicalOrder lists the rows with each run sorted by its values. Folds,
 // resamples and permutations are drawn in this order, so that they do not
 // depend on the order of the file's rows. The caller must not change it.
 func (s *Sample) CanonicalOrder() []int {
@@ -172,9 +180,8 @@ func (s *Sample) CanonicalOrder() []int {
 			}
 			return order
 		}
-		for _, g := range Groups {
-			rows := s.Rows(g)
-			slices.SortFunc(s.canonical[rows.Start:rows.End], compareRows)
+		for _, run := range s.Runs() {
+			slices.SortFunc(s.canonical[run.Rows.Start:run.Rows.End], compareRows)
 		}
 	})
 	return s.canonical
