@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/diagnose"
+	"github.com/ecxstats/go-ecx/ecx/internal/infer"
 	"github.com/ecxstats/go-ecx/ecx/internal/sample"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
@@ -16,10 +17,16 @@ func (s *session) addAlerts(r *Result, p *plan) {
 	}
 
 	alerts := s.contradictionAlerts(r, p)
-	if r.Bound == nil || r.Bound.Weight > 0 {
+	if leansOnExternals(r) {
 		alerts = append(alerts, s.counterpartAlerts(p, r.Estimator)...)
 	}
 	r.setAlerts(alerts)
+}
+
+// leansOnExternals is false for a bound that was given no weight, and for a prior that has let them go.
+func leansOnExternals(r *Result) bool {
+	const letGo = 0.99
+	return (r.Bound == nil || r.Bound.Weight > 0) && (r.Posterior == nil || r.Posterior.VagueWeight < letGo)
 }
 
 // setAlerts puts alerts at the head of the result's warnings.
@@ -32,6 +39,9 @@ func (s *session) contradictionAlerts(r *Result, p *plan) []string {
 	if s.study.sample.SingleArm() || r.SEMethod == NoSE {
 		return nil
 	}
+	if r.Posterior != nil {
+		return priorAlerts(r)
+	}
 
 	b, err := s.weightedB(p)
 	switch {
@@ -41,7 +51,7 @@ func (s *session) contradictionAlerts(r *Result, p *plan) []string {
 	case r.Bound != nil:
 		return boundAlerts(r, b)
 	case b.Lower <= r.BMean && r.BMean <= b.Upper:
-		return nil
+		return s.sourceAlerts(r, p)
 	}
 
 	assumption := "b = " + words.Short(r.BMean)
@@ -50,6 +60,32 @@ func (s *session) contradictionAlerts(r *Result, p *plan) []string {
 	}
 	return []string{fmt.Sprintf("Do not rely on %s: the trial's controls contradict its assumption that %s. %s "+
 		"Use aug-const, or the trial alone.", r.Estimator, assumption, s.study.describeB(b))}
+}
+
+// sourceAlerts are for sources whose b's contradict the assumed one, though they cancel when pooled.
+// Each is tested at Bonferroni's level.
+func (s *session) sourceAlerts(r *Result, p *plan) []string {
+	sources := s.study.summary.Sources
+	if sources == nil {
+		return nil
+	}
+	bs, err := infer.NewSourceBs(s.fits, &p.resolved, sample.Heap)
+	if err != nil {
+		return []string{fmt.Sprintf("The b that %s assumes could not be checked in each source: %v.", r.Estimator, err)}
+	}
+
+	var names []string
+	for k, b := range bs.Intervals(1 - (1-r.Level)/float64(len(sources))) {
+		if r.BMean < b.Lower || b.Upper < r.BMean {
+			names = append(names, sources[k].Name)
+		}
+	}
+	if names == nil {
+		return nil
+	}
+	return []string{fmt.Sprintf("Do not rely on %s: the trial's controls contradict its assumption that b = %s for "+
+		"%s, though not for all the sources together. Use aug-const, or the trial alone.",
+		r.Estimator, words.Short(r.BMean), words.List(names))}
 }
 
 // boundAlerts say if the interval of the weighted b lies wholly outside the bound.

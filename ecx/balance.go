@@ -56,9 +56,9 @@ type RowWeight struct {
 	Share float64 `json:"share"`
 }
 
-func (s *session) balance(p *plan, eZ []float64) []Balance {
+func newBalances(s *sample.Sample, tilt estimator.Tilt, eZ []float64) []Balance {
 	balances := []Balance{}
-	for _, b := range diagnose.Balances(s.study.sample, p.resolved.Tilt, eZ) {
+	for _, b := range diagnose.Balances(s, tilt, eZ) {
 		balances = append(balances, Balance{
 			Term: b.Term, Share: b.Share, Before: b.Before, After: b.After,
 			Treated: Moments(b.Treated), Control: Moments(b.Control), External: Moments(b.External),
@@ -67,21 +67,24 @@ func (s *session) balance(p *plan, eZ []float64) []Balance {
 	return balances
 }
 
-func (s *session) overlap(p *plan, eZ []float64) Overlap {
-	rows := s.study.sample.Rows
-	o := Overlap{Trial: slices.Clip(rows(sample.Trial).Of(eZ)), External: rows(sample.ExternalControls).Of(eZ)}
-	o.FewInTrial, o.FewExternal = diagnose.FewCounterparts(s.study.sample, p.resolved.Tilt, eZ)
+func newOverlap(s *sample.Sample, tilt estimator.Tilt, eZ []float64) Overlap {
+	o := Overlap{Trial: slices.Clip(s.Rows(sample.Trial).Of(eZ)), External: s.Rows(sample.ExternalControls).Of(eZ)}
+	o.FewInTrial, o.FewExternal = diagnose.FewCounterparts(s, tilt, eZ)
 	return o
 }
 
-func (s *session) groupWeights(est *estimator.Estimate) []GroupWeights {
+func (s *Study) groupWeights(est *estimator.Estimate) []GroupWeights {
 	var groups []GroupWeights
-	for _, g := range diagnose.ResidualWeights(s.study.sample, est) {
-		group := GroupWeights{Group: g.Group.String(), N: s.study.sample.Sizes.Of(g.Group), Effective: g.Effective}
-		for _, heavy := range g.Largest {
-			group.Largest = append(group.Largest, RowWeight{Where: s.study.where(heavy.Row), Share: heavy.Share})
-		}
-		groups = append(groups, group)
+	for _, g := range diagnose.ResidualWeights(s.sample, est) {
+		groups = append(groups, s.newGroupWeights(g.Group.String(), s.sample.Sizes.Of(g.Group), g))
 	}
 	return groups
+}
+
+func (s *Study) newGroupWeights(name string, patients int, g diagnose.GroupWeights) GroupWeights {
+	group := GroupWeights{Group: name, N: patients, Effective: g.Effective}
+	for _, heavy := range g.Largest {
+		group.Largest = append(group.Largest, RowWeight{Where: s.where(heavy.Row), Share: heavy.Share})
+	}
+	return group
 }

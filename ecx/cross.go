@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
 	"github.com/ecxstats/go-ecx/ecx/internal/catalog"
@@ -13,26 +14,32 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
-// A Direction is one trial augmented by the other's controls.
+// A Direction is one trial augmented by the controls of the rest.
 type Direction struct {
-	// Trial and External are values of the source column.
+	// Trial and External are values of the source column. Several external ones are joined by " + ".
 	Trial    string `json:"trial"`
 	External string `json:"external"`
 	*Comparison
 }
 
-// A Cross is the analysis of two trials, each augmented by the other's controls.
+// A Cross is the analysis of two or more trials, each augmented by the others' controls.
 type Cross struct {
-	// Directions has first the trial that the columns' Source names.
+	// Directions has first the trial that the columns' Source names, and More has any after the second.
 	Directions [2]Direction `json:"directions"`
-	// Warnings gathers those of both directions, each after its trial's name, with all alerts first.
+	More       []Direction  `json:"more,omitempty"`
+	// Warnings gathers those of all the directions, each after its trial's name, with all alerts first.
 	Warnings []string `json:"warnings"`
 }
 
-// CrossAugment runs [Study.Compare] on each of two trials, with the other's
-// control arm as the external controls. columns.Source names the first trial.
-// A known b and a variance ratio are given for the first direction, and are
-// negated and inverted for the second.
+// All lists the Directions and then any More.
+func (c *Cross) All() []Direction { return slices.Concat(c.Directions[:], c.More) }
+
+// CrossAugment runs [Study.Compare] on each trial, with the control arms of the others as the
+// external controls. columns.Source names the first trial, and the rest follow in the order of their
+// values. Of three or more sources, one without treated patients only lends its controls.
+//
+// With two trials, a known b and a variance ratio are given for the first direction, and are
+// negated and inverted for the second. With more, they must be 0 and 1.
 func CrossAugment(
 	ctx context.Context, data *frame.Frame, columns Columns, options Options, estimators ...Estimator,
 ) (*Cross, error) {
@@ -40,37 +47,46 @@ func CrossAugment(
 		return nil, fault.Options("one known allocation cannot serve two trials; leave it unset, " +
 			"or analyse each direction on its own")
 	}
-	first, second, err := twoTrials(data, columns.Source)
+	sources, trials, err := sourcesAndTrials(data, columns)
 	if err != nil {
 		return nil, err
 	}
-
-	cross := &Cross{
-		Directions: [2]Direction{{Trial: first, External: second}, {Trial: second, External: first}},
-		Warnings:   []string{},
+	if len(sources) > 2 && !isSymmetric(options, estimators) {
+		return nil, fault.Options("a known b or variance ratio compares one trial with the rest, and says nothing "+
+			"of the other %d; leave it unset, or analyse each trial on its own", len(sources)-1)
 	}
+
+	var directions []Direction
 	columns.DropExternalTreated = true
-	for k := range cross.Directions {
-		d := &cross.Directions[k]
-		columns.Source = Level(columns.Source.Column, d.Trial).Versus(d.External)
+	for _, trial := range trials {
+		others := slices.DeleteFunc(slices.Clone(sources), func(source string) bool { return source == trial })
+		d := Direction{Trial: trial, External: strings.Join(others, " + ")}
+		columns.Source = Level(columns.Source.Column, trial).Versus(others...)
 
 		study, err := NewStudy(data, columns)
 		if err == nil {
 			d.Comparison, err = study.Compare(ctx, options, estimators...)
 		}
 		if err != nil {
-			return nil, fmt.Errorf("trial %s: %w", words.Quote(d.Trial), err)
+			return nil, fmt.Errorf("trial %s: %w", words.Quote(trial), err)
 		}
+		directions = append(directions, d)
 		options, estimators = reversed(options, estimators)
 	}
+	return newCross(directions), nil
+}
 
-	for _, d := range cross.Directions {
+func newCross(directions []Direction) *Cross {
+	cross := &Cross{Directions: [2]Direction(directions), Warnings: []string{}}
+	cross.More = append(cross.More, directions[2:]...)
+
+	for _, d := range directions {
 		cross.addWarnings(d.Trial, d.Alerts())
 	}
-	for _, d := range cross.Directions {
+	for _, d := range directions {
 		cross.addWarnings(d.Trial, d.Warnings)
 	}
-	return cross, nil
+	return cross
 }
 
 func (c *Cross) addWarnings(trial string, warnings []string) {
@@ -79,23 +95,49 @@ func (c *Cross) addWarnings(trial string, warnings []string) {
 	}
 }
 
-// twoTrials finds the source's two values, as the data spell them.
-func twoTrials(data *frame.Frame, source Coding) (first, second string, err error) {
-	column, err := data.Column(source.Column)
+// sourcesAndTrials finds the source's values as the data spell them, and those of them that are trials.
+func sourcesAndTrials(data *frame.Frame, columns Columns) (sources, trials []string, err error) {
+	column, err := data.Column(columns.Source.Column)
 	if err != nil {
-		return "", "", err
+		return nil, nil, err
 	}
-	named, others, err := prepare.Coding(source).Values(column)
+	named, others, err := prepare.Coding(columns.Source).Values(column)
 	if err != nil {
-		return "", "", err
+		return nil, nil, err
+	}
+	if len(named) != 1 || len(others) == 0 || len(others) > prepare.MostSources {
+		return nil, nil, fmt.Errorf("cross-augmentation needs one first trial and 1 to %d others, and column %q has "+
+			"%s against %s; name one value for each (Coding.Versus, --external-value)",
+			prepare.MostSources, column.Name(), words.List(named), words.List(others))
 	}
 
-	if len(named) != 1 || len(others) != 1 {
-		return "", "", fmt.Errorf("cross-augmentation needs exactly two trials, and column %q has %s against %s; "+
-			"name one value for each (Coding.Versus, --external-value)",
-			column.Name(), words.List(named), words.List(others))
+	sources = slices.Concat(named, others)
+	if len(sources) == 2 {
+		return sources, sources, nil
 	}
-	return named[0], others[0], nil
+
+	treating, err := prepare.SourcesWithTreated(data, column, prepare.Coding(columns.Arm))
+	if err != nil {
+		return nil, nil, err
+	}
+	trials = slices.Concat(named, slices.DeleteFunc(others, func(s string) bool { return !slices.Contains(treating, s) }))
+	if len(trials) < 2 {
+		return nil, nil, fmt.Errorf("cross-augmentation needs a second trial, and no other source of column %q has a "+
+			"treated patient; name each trial's treated value in the arm, or analyse the first trial alone", column.Name())
+	}
+	return sources, trials, nil
+}
+
+// isSymmetric reports whether the analyses are the same whichever source is the trial.
+func isSymmetric(o Options, estimators []Estimator) bool {
+	hasSign := func(e Estimator) bool {
+		if e == nil {
+			return false // Compare refuses it
+		}
+		b := o.With(e).Bias
+		return b.function != nil || (b.argument() == catalog.KnownValue && b.value != 0)
+	}
+	return (o.VarianceRatio == 0 || o.VarianceRatio == 1) && !hasSign(o.Bias) && !slices.ContainsFunc(estimators, hasSign)
 }
 
 // reversed restates the analysis with the trial and the external source swapped.

@@ -69,8 +69,8 @@ func (s *Study) Curves(ctx context.Context, options Options, times ...float64) (
 	}
 	formula, isDirect := p.row.Method.(infer.Direct)
 	if !isDirect {
-		return nil, fault.Options("%s bounds b at the horizon alone, and has no curves; draw those of aug-const, "+
-			"or of aug-known at each end of the bound", p.row.Name)
+		return nil, fault.Options("%s assumes something of b at the horizon alone, and has no curves; draw those of "+
+			"aug-const, or of aug-known at each end of what it allows", p.row.Name)
 	}
 	atHorizon, err := session.answer(p.given)
 	if err != nil {

@@ -14,7 +14,7 @@ import (
 // controls add to it. Parts that need trial controls are empty without them.
 type Diagnostics struct {
 	Estimand Estimand `json:"estimand"`
-	// Tests are those of mean exchangeability and of a constant b.
+	// Tests are those of mean exchangeability and of a constant b, and then those of each of several sources.
 	Tests []Test `json:"tests"`
 	// B is the estimate of a constant b, on the outcome's scale.
 	B *Interval `json:"b"`
@@ -27,6 +27,8 @@ type Diagnostics struct {
 	Balance []Balance      `json:"balance"`
 	Overlap Overlap        `json:"overlap"`
 	Weights []GroupWeights `json:"weights"`
+	// Sources is set if several have a b of their own. WeightedB, FWL and the three fields above take them as one.
+	Sources []SourceDiagnostics `json:"sources,omitempty"`
 	// Gains compares the ATT's precision with that of the trial alone.
 	Gains []Gain `json:"gains"`
 
@@ -58,11 +60,12 @@ func (s *Study) Diagnose(ctx context.Context, options Options) (*Diagnostics, er
 
 	d := &Diagnostics{
 		Estimand: p.options.Estimand, Tests: []Test{}, Gains: []Gain{}, Study: s,
-		Balance:  session.balance(p, est.Fitted.EZ),
-		Overlap:  session.overlap(p, est.Fitted.EZ),
-		Weights:  session.groupWeights(est),
+		Balance:  newBalances(s.sample, p.resolved.Tilt, est.Fitted.EZ),
+		Overlap:  newOverlap(s.sample, p.resolved.Tilt, est.Fitted.EZ),
+		Weights:  s.groupWeights(est),
 		Warnings: session.estimateWarnings(p, est, est.Formula, p.resolved.SE),
 	}
+	session.addSources(d, p)
 	if s.sample.SingleArm() {
 		d.Warnings = slices.Insert(d.Warnings, 0, session.counterpartAlerts(p, p.row.Name)...)
 		return d, nil
@@ -74,6 +77,7 @@ func (s *Study) Diagnose(ctx context.Context, options Options) (*Diagnostics, er
 	}{
 		{"test of mean exchangeability", session.testExchangeability},
 		{"test of a constant b", session.testConstancy},
+		{"tests of each source", session.testSources},
 		{"FWL residuals", session.addResiduals},
 		{"gain over the trial alone", session.addGains},
 	} {

@@ -11,9 +11,12 @@
 // and a [Bias] states what is assumed of it. Mean exchangeability (ME) is b(X) = 0.
 //
 // [NewStudy] checks and encodes the data once. [Study.Estimate] gives one
-// estimate, [Study.Compare] several, and [CrossAugment] augments each of two
-// trials with the other's controls. [Study.Diagnose], [Study.Sensitivity] and
+// estimate, [Study.Compare] several, and [CrossAugment] augments each of several
+// trials with the others' controls. [Study.Diagnose], [Study.Sensitivity] and
 // [Study.Borrowing] help to decide how much to borrow.
+//
+// With [Columns.BySource] each external source has its own b, and [Study.Sources] compares them.
+// [PriorBias] gives b a prior, which is Bayesian dynamic borrowing without any sampling.
 //
 // An outcome may be a [TimeToEvent], for which [Study.Curves] and [Study.KaplanMeier]
 // give curves. One that is missing for some patients can be kept by [WeightOutcomes].

@@ -25,10 +25,11 @@ type Bias struct {
 	// row is its estimator's in the catalog, or nil for [ConstantBias].
 	row *catalog.Estimator
 
-	// Its argument, if it has one, is a known b or a bound, a function, or covariates.
+	// Its argument, if it has one, is a known b or a bound, a function, covariates, or a prior.
 	value      float64
 	function   func(frame.Row) float64
 	covariates []string
+	prior      Prior
 }
 
 // ZeroBias assumes mean exchangeability, b(X) = 0. Its estimator, aug-me, is the
@@ -75,6 +76,8 @@ func (b Bias) String() string {
 	switch {
 	case b.argument() == catalog.KnownValue || b.argument() == catalog.Bound:
 		return statement + " " + words.Exact(b.value)
+	case b.argument() == catalog.Prior:
+		return statement + " " + b.prior.String()
 	case len(b.covariates) > 0:
 		return statement + " in " + words.List(b.covariates)
 	}
@@ -106,6 +109,8 @@ func (b Bias) check() error {
 			b.Name(), b.value)
 	case b.argument() == catalog.KnownFunction && b.function == nil:
 		return fault.Options("KnownBiasFunc was given no function")
+	case b.argument() == catalog.Prior:
+		return b.prior.check()
 	}
 	return nil
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/diagnose"
+	"github.com/ecxstats/go-ecx/ecx/internal/infer"
 )
 
 // A Gain is what the external controls add to one estimator of the ATT, beside the trial-only ancova.
@@ -32,24 +33,27 @@ func (s *session) addGains(d *Diagnostics, options Options) error {
 	if err != nil {
 		return err
 	}
-	yardstick := diagnose.NewYardstick(s.study.sample, trialOnly)
 	if p.resolved.Outcome.CrossFitted() {
 		d.Warnings = append(d.Warnings, "The gains are measured against ancova on main effects, "+
 			"so they include what the outcome's learner would add without any external controls.")
 	}
 
 	for _, bias := range biases {
-		_, a, err := s.planAndAnalyse(options.With(bias))
+		other, a, err := s.planAndAnalyse(options.With(bias))
 		if err != nil {
 			d.Warnings = append(d.Warnings, "The gains leave out "+err.Error()+".")
 			continue
 		}
-
-		extra, matched := yardstick.ExtraControls(a, p.options.Level)
-		d.Gains = append(d.Gains, Gain{
-			Estimator: bias.Name(), Assumption: bias.String(), SE: a.Effect.SE, TrialOnlySE: trialOnly.Effect.SE,
-			ExtraControls: extra, Unmatched: !matched,
-		})
+		d.Gains = append(d.Gains, s.gainOver(trialOnly, other, a))
 	}
 	return nil
+}
+
+// gainOver measures the plan's analysis against ancova's.
+func (s *session) gainOver(trialOnly *infer.Analysis, p *plan, a *infer.Analysis) Gain {
+	extra, matched := diagnose.NewYardstick(s.study.sample, trialOnly).ExtraControls(a, p.options.Level)
+	return Gain{
+		Estimator: p.row.Name, Assumption: p.options.Bias.String(), SE: a.Effect.SE, TrialOnlySE: trialOnly.Effect.SE,
+		ExtraControls: extra, Unmatched: !matched,
+	}
 }

@@ -14,3 +14,8 @@ const (
 	// Greater is the claim that the effect is above it.
 	Greater Alternative = "greater"
 )
+
+// holdsAt reports whether the alternative is true of an effect that is this far above the null value.
+func (a Alternative) holdsAt(gap float64) bool {
+	return (gap < 0 && a != Greater) || (gap > 0 && a != Less)
+}

@@ -31,7 +31,7 @@ var rooms = []string{
 
 // tools are the project's other packages that a room may import. None of them may import a room.
 var tools = []string{
-	"frame", "learn", "fault", "glm", "lists", "parallel", "search", "spline", "survival", "suspect",
+	"frame", "learn", "bayes", "fault", "glm", "lists", "parallel", "search", "spline", "survival", "suspect",
 	"vec", "words",
 }
 

@@ -58,6 +58,9 @@ type Options struct {
 	Null float64
 	// Alternative defaults to [TwoSided].
 	Alternative Alternative
+	// PowerAt is the true effect at which the [Price] of a prior gives the power, as a difference or a ratio.
+	// Zero means the effect that aug-const has 80% power for or, for a non-inferiority margin, no effect.
+	PowerAt float64
 	// RandomizationTest, if positive, adds a [Randomization] test with that many
 	// permutations of the trial's arms, or with all of them if there are no more.
 	RandomizationTest int
@@ -67,7 +70,7 @@ type Options struct {
 
 	// SE is the method for standard errors and intervals. It defaults to [Corrected].
 	SE SEMethod
-	// Level is the intervals' confidence level. Zero means 0.95.
+	// Level is that of the confidence or credible intervals. Zero means 0.95.
 	Level float64
 	// Replicates is the size of a bootstrap. Zero means 2,000.
 	Replicates int

@@ -51,6 +51,14 @@ func (o Options) checkHypothesis() error {
 	if !vec.Finite(o.Null) || (o.Scale != Difference && o.Null <= 0) {
 		return fault.Options("the null value is %g; give a finite difference, or a positive ratio such as 1.3", o.Null)
 	}
+	if !vec.Finite(o.PowerAt) || (o.Scale != Difference && o.PowerAt < 0) {
+		return fault.Options("the power is asked for at the effect %g; give a finite difference, or a positive ratio",
+			o.PowerAt)
+	}
+	if gap := o.PowerAt - o.Null; o.PowerAt != 0 && !o.Alternative.holdsAt(gap) {
+		return fault.Options("the power is asked for at the effect %g, but the alternative is %s and the null value "+
+			"%g; give an effect that the test is meant to find", o.PowerAt, o.Alternative, o.Null)
+	}
 	return fault.OneOf("alternative", o.Alternative, TwoSided, Less, Greater)
 }
 

@@ -76,6 +76,14 @@ func (k outcomeKind) possibleMeans() (name string, most float64) {
 	return "", 0
 }
 
+// greatestMeanOfB is the most that the means can be of which b is a difference, or 0 if they have no limit.
+func (k outcomeKind) greatestMeanOfB() float64 {
+	if k.binary {
+		return 1
+	}
+	return k.horizon
+}
+
 // averageHazard is what the estimators need for that summary, and is nil for any other.
 func (s *Study) averageHazard() *estimator.AverageHazard {
 	if s.sample.TimeLost == nil {

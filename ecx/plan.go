@@ -6,6 +6,7 @@ import (
 	"reflect"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/bayes"
 	"github.com/ecxstats/go-ecx/ecx/internal/catalog"
 	"github.com/ecxstats/go-ecx/ecx/internal/estimator"
 	"github.com/ecxstats/go-ecx/ecx/internal/fault"
@@ -41,6 +42,7 @@ func (s *Study) plan(given Options) (*plan, error) {
 			VarianceRatio:    cmp.Or(o.VarianceRatio, 1), EstimateVarianceRatio: o.EstimateVarianceRatio,
 		},
 		SE: infer.SEMethod(o.SE), Level: o.Level,
+		Prior: bayes.Prior(o.Bias.prior), GreatestMean: s.kind().greatestMeanOfB(),
 		Hypothesis: infer.Hypothesis{Null: scale.Contrast(o.Null), Alternative: infer.Alternative(o.Alternative)},
 		Replicates: o.Replicates, BCa: o.BCa, Fractional: o.Fractional,
 		Permutations: o.RandomizationTest, Seed: o.Seed, Progress: o.Progress,

@@ -3,6 +3,7 @@ package ecx_test
 import (
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -129,3 +130,45 @@ func TestOutsideImplementation(t *testing.T) {
 		kit.Near(t, "SE", got.SE, want[1], 1e-8)
 	}
 }
+
+// checkSources compares each source's weighted b, and the posterior under each prior.
+func checkSources(t *testing.T, reference, dataDir string) {
+	t.Helper()
+	studies, priors := map[string]*ecx.Study{}, map[string]ecx.Prior{}
+	for _, c := range kit.Records(t, filepath.Join(reference, "source_cases.csv")) {
+		studies[c["case"]] = kit.Must(ecx.NewStudy(kit.Must(frame.ReadFile(filepath.Join(dataDir, c["file"]))), ecx.Columns{
+			Source: coding(c["source"]), Arm: coding(c["arm"]), Outcome: c["outcome"],
+			Covariates: strings.Fields(c["covariates"]), DropExternalTreated: true, BySource: true,
+		}))
+		priors[c["case"]] = ecx.Prior{Scale: c.Float("prior_scale"), VagueSD: c.Float("vague_sd")}
+	}
+
+	for i, want := range kit.Records(t, filepath.Join(reference, "sources.csv")) {
+		study, options, tolerance := studies[want["case"]], ecx.Options{SE: ecx.Sandwich}, 1e-6
+		if prior := priors[want["case"]]; want["what"] == "aug-prior" {
+			prior.Exchangeable, prior.VagueWeight = want["prior"] == "exchangeable", want.Float("vague_weight")
+			options.Bias = ecx.PriorBias(prior)
+			if prior.Exchangeable {
+				tolerance = 1e-5
+			}
+		}
+
+		got := kit.Must(study.Estimate(options)).Interval
+		if name, isB := strings.CutPrefix(want["what"], "b:"); isB {
+			sources := kit.Must(study.Sources(t.Context(), options)).Sources
+			got = *sources[slices.IndexFunc(sources, func(s ecx.Source) bool { return s.Name == name })].B
+		}
+
+		for name, value := range map[string]float64{
+			"estimate": got.Estimate, "se": got.SE, "lower": got.Lower, "upper": got.Upper,
+		} {
+			if want[name] != "" {
+				kit.Near(t, fmt.Sprint("sources.csv line ", i+2, " ", name), value, want.Float(name), tolerance)
+			}
+		}
+	}
+}
+
+func TestSourcesPBC(t *testing.T) { checkSources(t, "testdata", "../datasets") }
+
+func TestSourcesAll(t *testing.T) { checkSources(t, kit.Shared(t, "reference"), kit.Shared(t, "data")) }

@@ -44,6 +44,9 @@ type Result struct {
 	Interval
 	Level    float64  `json:"level"`
 	SEMethod SEMethod `json:"se_method"`
+	// Credible says that the result is Bayesian. Estimate and SE are then the posterior's mean and SD, Lower
+	// and Upper a credible interval, and P the posterior's tail beyond Null, doubled if two-sided.
+	Credible bool `json:"credible,omitempty"`
 	// Null and Alternative are what P tests. Null is a difference or a ratio, as the estimate is.
 	Null        float64     `json:"null"`
 	Alternative Alternative `json:"alternative"`
@@ -67,9 +70,10 @@ type Result struct {
 	Formula       Formula `json:"formula,omitempty"`
 	VarianceRatio float64 `json:"variance_ratio"`
 
-	// Bootstrap and Bound are set for a bootstrap and for aug-bounded.
+	// Bootstrap, Bound and Posterior are set for a bootstrap, for aug-bounded and for aug-prior.
 	Bootstrap *BootstrapCounts `json:"bootstrap,omitempty"`
 	Bound     *Bound           `json:"bound,omitempty"`
+	Posterior *Posterior       `json:"posterior,omitempty"`
 	// Randomization is set if the options ask for that test.
 	Randomization *Randomization `json:"randomization,omitempty"`
 
@@ -102,6 +106,9 @@ func (s *session) newResult(p *plan, a *infer.Analysis) *Result {
 	}
 	if a.Bound != nil {
 		r.Bound = s.newBound(p, a.Bound)
+	}
+	if a.Posterior != nil {
+		s.addPosterior(r, p, a)
 	}
 	return r
 }

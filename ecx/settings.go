@@ -63,7 +63,25 @@ func (r *Result) Settings() []Setting {
 			Setting{"randomization test", words.Count(o.RandomizationTest, "permutation")},
 			Setting{"strata", words.ListUpTo(o.Strata, prepare.MaxTerms)})
 	}
+	if r.Study != nil && r.Study.columns.BySource {
+		settings = append(settings, Setting{"sources", "each with its own b"})
+	}
+	if r.Posterior != nil {
+		settings = append(settings, r.Posterior.settings()...)
+	}
 	return append(settings, r.Study.outcomeSettings()...)
+}
+
+// settings have the prior in full precision.
+func (p *Posterior) settings() []Setting {
+	family := "normal:"
+	if p.Prior.Exchangeable {
+		family = "exchangeable:"
+	}
+	return []Setting{
+		{"prior", family + words.Exact(p.Prior.Scale)},
+		{"vague weight", words.Exact(p.Prior.VagueWeight)}, {"vague SD", words.Exact(p.Prior.VagueSD)},
+	}
 }
 
 // outcomeSettings say how a censored or missing outcome was completed.

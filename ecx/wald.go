@@ -51,16 +51,18 @@ func (s *session) testExchangeability(d *Diagnostics, options Options) (err erro
 		return err
 	}
 
-	b := *d.WeightedB
+	d.Tests = append(d.Tests, testZeroB("b = 0 (mean exchangeability)", *d.WeightedB))
+	return nil
+}
+
+func testZeroB(hypothesis string, b Interval) Test {
 	reading := fmt.Sprintf("Not rejected, which does not show that it holds: the data also allow any b from %s to %s.",
 		words.Short(b.Lower), words.Short(b.Upper))
 	if b.Lower > 0 || b.Upper < 0 {
 		reading = fmt.Sprintf("Rejected: the weighted b is %s, so estimators that assume b = 0 are biased.",
 			b.inWords())
 	}
-
-	d.Tests = append(d.Tests, newTest("b = 0 (mean exchangeability)", diagnose.TestZero(infer.Interval(b)), reading))
-	return nil
+	return newTest(hypothesis, diagnose.TestZero(infer.Interval(b)), reading)
 }
 
 // testConstancy tests the slopes of a linear b(X): in the covariates that the options name for it, or else in all.

@@ -23,7 +23,8 @@ type Estimator struct {
 	Assumption, ProtectedAssumption string
 	// Statement is what an augmented estimator assumes of b(X). A comparator has none.
 	Statement string
-	// AssumesB says that it takes the size of b as given, or as bounded, so that the data may contradict it.
+	// AssumesB says that it takes the size of b as given, as bounded or as likely to be small,
+	// so that the data may contradict it.
 	AssumesB bool
 	// IgnoresB says that it has no b at all.
 	IgnoresB bool
@@ -59,6 +60,7 @@ const (
 	KnownValue
 	KnownFunction
 	Bound
+	Prior
 	// Covariates may be left out, and are then all the study's.
 	Covariates
 )

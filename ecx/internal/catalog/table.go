@@ -9,6 +9,7 @@ const (
 	ifNotExchangeable = " It is biased if external controls fare differently from like trial controls."
 	onlyForPrecision  = "Randomization alone. The external controls help to fit the adjustment, in which {b}; " +
 		"if that is wrong, only precision is lost."
+	underPrior = "That {b}. Its credible interval holds on average over that prior, and not for every b."
 )
 
 // All is the table, in the order in which estimators are listed.
@@ -61,7 +62,7 @@ var All = []*Estimator{
 		Assumption: "Randomization: one linear model, with a shift for the source.",
 		Needs:      Needs{TrialControls: true, ExternalControls: true, ATT: true, Difference: true},
 	},
-	ZeroB, KnownB, ConstantB, LinearB, FreeB, BoundedB,
+	ZeroB, KnownB, ConstantB, LinearB, FreeB, BoundedB, PriorB,
 }
 
 // These rows have names, since each has a constructor in package ecx.
@@ -117,6 +118,15 @@ var (
 		Assumption: "That {b}.",
 		AssumesB:   true, ConstantB: true,
 		Needs: Needs{TrialControls: true, ExternalControls: true, Theta: true, Argument: Bound},
+	}
+	PriorB = &Estimator{
+		Name: "aug-prior", Title: "Augmented, with a prior for the difference between the sources",
+		Method:              infer.WithPrior{},
+		Statement:           "b has",
+		Assumption:          underPrior,
+		ProtectedAssumption: underPrior,
+		AssumesB:            true, ConstantB: true,
+		Needs: Needs{TrialControls: true, ExternalControls: true, Theta: true, Argument: Prior},
 	}
 )
 

@@ -65,20 +65,21 @@ func ResidualWeights(s *sample.Sample, est *estimator.Estimate) []GroupWeights {
 
 	var groups []GroupWeights
 	for _, g := range sample.Groups {
-		rows := s.Rows(g)
-		weights := rows.Of(all)
-		total := floats.Sum(weights)
-		if !(total > 0) {
-			continue
+		if rows := s.Rows(g); floats.Sum(rows.Of(all)) > 0 {
+			groups = append(groups, describeWeights(g, rows, rows.Of(all)))
 		}
-
-		group := GroupWeights{Group: g, Effective: total * total / floats.Dot(weights, weights)}
-		for range min(3, len(weights)) {
-			k := floats.MaxIdx(weights)
-			group.Largest = append(group.Largest, RowWeight{Row: rows.Start + k, Share: weights[k] / total})
-			weights[k] = -1 // so that the next heaviest is found
-		}
-		groups = append(groups, group)
 	}
 	return groups
+}
+
+// describeWeights takes those of the given rows, and overwrites the heaviest.
+func describeWeights(g sample.Group, rows sample.Rows, weights []float64) GroupWeights {
+	total := floats.Sum(weights)
+	group := GroupWeights{Group: g, Effective: total * total / floats.Dot(weights, weights)}
+	for range min(3, len(weights)) {
+		k := floats.MaxIdx(weights)
+		group.Largest = append(group.Largest, RowWeight{Row: rows.Start + k, Share: weights[k] / total})
+		weights[k] = -1 // so that the next heaviest is found
+	}
+	return group
 }

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/bayes"
 	"github.com/ecxstats/go-ecx/ecx/internal/estimator"
 	"github.com/ecxstats/go-ecx/ecx/internal/infer"
 	"github.com/ecxstats/go-ecx/ecx/internal/nuisance"
@@ -14,7 +15,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/search"
 )
 
-// A Sweep is an effect across the values of something assumed: b, or a shift in missing outcomes.
+// A Sweep is an effect across the values of something assumed: b, a part of its prior, or a shift in missing outcomes.
 type Sweep struct {
 	Points []Point
 	// Tipping has the one nearest to 0 first.
@@ -30,6 +31,20 @@ func SweepB(fits *nuisance.Fitter, plan *infer.Plan, values []float64) (*Sweep, 
 		known := *plan
 		known.B = b
 		a, err := infer.Direct(estimator.KnownB).Analyse(fits.Branch(), &known)
+		if err != nil {
+			return infer.Interval{}, err
+		}
+		return a.Effect, nil
+	}
+	return sweep(values, effectAt, plan)
+}
+
+// SweepPrior runs aug-prior at each value of one part of the prior, which priorAt sets. They are in increasing order.
+func SweepPrior(
+	posteriors *infer.Posteriors, plan *infer.Plan, values []float64, priorAt func(float64) bayes.Prior,
+) (*Sweep, error) {
+	effectAt := func(value float64) (infer.Interval, error) {
+		a, err := posteriors.At(priorAt(value))
 		if err != nil {
 			return infer.Interval{}, err
 		}

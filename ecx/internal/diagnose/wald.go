@@ -45,53 +45,104 @@ func TestSlopes(s *sample.Sample, models estimator.Models, method infer.SEMethod
 		return FTest{}, errors.New("no covariate varies in both control groups")
 	}
 
-	estimates, covariance, meanInverseDF := slopesWithCovariance(s, models, slopes, method)
-	var factor mat.Cholesky
-	var solved mat.VecDense
-	if !factor.Factorize(covariance) || factor.SolveVecTo(&solved, estimates) != nil {
+	// Slopes per standard deviation keep the covariance well scaled.
+	var w wald
+	var err error
+	infer.WithCorrection(s, models, method, func(c *infer.Correction) {
+		var values []float64
+		var rowErrors []infer.RowErrors
+		for _, slope := range slopes {
+			weights := sample.Heap.Scaled(1/floats.Max(slope.Weights), slope.Weights)
+			values = append(values, models.Theta.Value(weights))
+			rowErrors = append(rowErrors, c.RowErrors(models.Theta.Influence(weights), sample.Heap))
+		}
+		w, err = newWald(c, values, rowErrors)
+	})
+	if err != nil {
 		return FTest{}, errors.New("the slopes of b(X) cannot be told apart; name fewer covariates for it")
 	}
 
-	wald, q := mat.Dot(estimates, &solved), float64(len(slopes))
-	if meanInverseDF == 0 {
-		return FTest{F: wald / q, DF: len(slopes), P: distuv.ChiSquared{K: q}.Survival(wald)}, nil
+	q := float64(len(slopes))
+	if w.meanInverseDF == 0 {
+		return w.chiSquared(), nil
 	}
 
 	// A variance rests on a row's fourth power and a covariance on two squares,
 	// so under normal covariates the whole matrix has more freedom than its diagonal.
-	nu := 3 * (q + 1) / (2 * (q + 2)) / meanInverseDF
+	nu := 3 * (q + 1) / (2 * (q + 2)) / w.meanInverseDF
 	residualDF := nu - q + 1
 	if residualDF < 1 {
 		return FTest{}, fmt.Errorf("there are too few trial controls for %d slopes; name fewer covariates for b(X)",
 			len(slopes))
 	}
 
-	f := wald * residualDF / (nu * q)
+	f := w.statistic * residualDF / (nu * q)
 	return FTest{F: f, DF: len(slopes), ResidualDF: residualDF, P: distuv.F{D1: q, D2: residualDF}.Survival(f)}, nil
 }
 
-// slopesWithCovariance also gives the mean of 1 / df over the slopes, which is 0 for the plain sandwich.
-func slopesWithCovariance(
-	s *sample.Sample, models estimator.Models, slopes []estimator.Entry, method infer.SEMethod,
-) (estimates *mat.VecDense, covariance *mat.SymDense, meanInverseDF float64) {
-	q, theta := len(slopes), models.Theta
-	estimates, covariance = mat.NewVecDense(q, nil), mat.NewSymDense(q, nil)
-
-	infer.WithCorrection(s, models, method, func(c *infer.Correction) {
-		rowErrors := make([]infer.RowErrors, q)
-		for j, slope := range slopes {
-			// Slopes per standard deviation keep the covariance well scaled.
-			weights := sample.Heap.Scaled(1/floats.Max(slope.Weights), slope.Weights)
-			estimates.SetVec(j, theta.Value(weights))
-
-			rowErrors[j] = c.RowErrors(theta.Influence(weights), sample.Heap)
-			for k := range j + 1 {
-				covariance.SetSym(k, j, c.Covariance(rowErrors[j], rowErrors[k]))
-			}
-			if df := c.Uncertainty(rowErrors[j]).DF; df > 0 {
-				meanInverseDF += 1 / df / float64(q)
-			}
+// TestEqualBs tests that several sources have the same weighted b, by each one's difference from the best known.
+//
+// The trial's controls cancel in those differences, so this is Welch's test of independent means in
+// all but name. Its W / q is referred to F on q and the harmonic mean of the differences' degrees of freedom.
+func TestEqualBs(s *sample.Sample, bs *infer.SourceBs, method infer.SEMethod) (FTest, error) {
+	best := 0
+	for k, u := range bs.Uncertainties {
+		if u.SE < bs.Uncertainties[best].SE {
+			best = k
 		}
-	})
-	return estimates, covariance, meanInverseDF
+	}
+
+	var differences []float64
+	var rowErrors []infer.RowErrors
+	for k, b := range bs.Values {
+		if k != best {
+			pair := []infer.RowErrors{bs.Errors[k], bs.Errors[best]}
+			differences = append(differences, b-bs.Values[best])
+			rowErrors = append(rowErrors, infer.Combine([]float64{1, -1}, pair, sample.Heap))
+		}
+	}
+
+	var w wald
+	var err error
+	infer.WithCorrection(s, bs.Models, method, func(c *infer.Correction) { w, err = newWald(c, differences, rowErrors) })
+	switch {
+	case err != nil:
+		return FTest{}, errors.New("the differences between the sources have no variance to test them by")
+	case w.meanInverseDF == 0:
+		return w.chiSquared(), nil
+	}
+
+	q, df := float64(w.q), 1/w.meanInverseDF
+	return FTest{F: w.statistic / q, DF: w.q, ResidualDF: df, P: distuv.F{D1: q, D2: df}.Survival(w.statistic / q)}, nil
+}
+
+// A wald is the statistic W for the hypothesis that q quantities are all zero.
+type wald struct {
+	statistic float64
+	q         int
+	// meanInverseDF is the mean of 1 / df over the quantities, which is 0 for the plain sandwich.
+	meanInverseDF float64
+}
+
+func newWald(c *infer.Correction, values []float64, rowErrors []infer.RowErrors) (wald, error) {
+	estimates := mat.NewVecDense(len(values), values)
+	var factor mat.Cholesky
+	var solved mat.VecDense
+	if !factor.Factorize(c.Covariances(rowErrors)) || factor.SolveVecTo(&solved, estimates) != nil {
+		return wald{}, mat.ErrSingular
+	}
+
+	w := wald{statistic: mat.Dot(estimates, &solved), q: len(values)}
+	for _, r := range rowErrors {
+		if df := c.Uncertainty(r).DF; df > 0 {
+			w.meanInverseDF += 1 / df / float64(w.q)
+		}
+	}
+	return w, nil
+}
+
+// chiSquared is the test in large samples.
+func (w wald) chiSquared() FTest {
+	q := float64(w.q)
+	return FTest{F: w.statistic / q, DF: w.q, P: distuv.ChiSquared{K: q}.Survival(w.statistic)}
 }

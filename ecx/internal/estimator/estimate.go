@@ -10,6 +10,7 @@ import (
 	"fmt"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/nuisance"
+	"github.com/ecxstats/go-ecx/ecx/internal/sample"
 )
 
 // A Func is an estimator, as far as the two mean outcomes ψ1 and ψ0. It must
@@ -82,21 +83,26 @@ func Evaluate(f Func, fits *nuisance.Fitter, plan *Plan) (*Estimate, error) {
 	if err != nil {
 		return nil, err
 	}
-	if !plan.Scale.admits(est.Psi1) || !plan.Scale.admits(est.Psi0) {
+	return est.Contrasted(fits.Sample, plan)
+}
+
+// Contrasted is a copy of an estimate that [Means] gave, with its two means contrasted.
+func (e Estimate) Contrasted(s *sample.Sample, plan *Plan) (*Estimate, error) {
+	if !plan.Scale.admits(e.Psi1) || !plan.Scale.admits(e.Psi0) {
 		means := "risks"
-		if plan.AverageHazard != nil || !fits.Sample.Binary {
+		if plan.AverageHazard != nil || !s.Binary {
 			means = "means"
 		}
 		return nil, fmt.Errorf("the estimated %s are %.3g with treatment and %.3g without, which have no %s; "+
-			"use the difference", means, est.Psi1, est.Psi0, plan.Scale)
+			"use the difference", means, e.Psi1, e.Psi0, plan.Scale)
 	}
 
-	treated, dTreated := plan.Scale.link(est.Psi1)
-	control, dControl := plan.Scale.link(est.Psi0)
-	est.Contrast, est.C1, est.C0 = treated-control, dTreated, -dControl
-	est.Curvature1 += plan.Scale.Curvature(est.Psi1)
-	est.Curvature0 += plan.Scale.Curvature(est.Psi0)
-	return est, nil
+	treated, dTreated := plan.Scale.link(e.Psi1)
+	control, dControl := plan.Scale.link(e.Psi0)
+	e.Contrast, e.C1, e.C0 = treated-control, dTreated, -dControl
+	e.Curvature1 += plan.Scale.Curvature(e.Psi1)
+	e.Curvature0 += plan.Scale.Curvature(e.Psi0)
+	return &e, nil
 }
 
 // ContrastInfluence is the influence of the contrast, by the delta method.

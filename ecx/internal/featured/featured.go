@@ -17,11 +17,28 @@ func Options(results []*ecx.Result) ecx.Options {
 	return results[len(results)-1].Options
 }
 
-// ForCurves passes over aug-bounded, which has none. If it is the only result, aug-const stands in.
+// ForCurves passes over aug-bounded and aug-prior, which have none. If there is no other result, aug-const stands in.
 func ForCurves(results []*ecx.Result) ecx.Options {
-	others := slices.DeleteFunc(slices.Clone(results), func(r *ecx.Result) bool { return r.Bound != nil })
+	hasNone := func(r *ecx.Result) bool { return r.Bound != nil || r.Posterior != nil }
+	others := slices.DeleteFunc(slices.Clone(results), hasNone)
 	if len(others) == 0 {
 		return results[0].Options.With(ecx.ConstantBias())
 	}
 	return Options(others)
+}
+
+// ForSources are the options to repeat with each source left out: those of the last result with a prior or
+// a bound, since it was asked for and leans on the sources, and otherwise the usual ones.
+func ForSources(results []*ecx.Result) ecx.Options {
+	for _, r := range slices.Backward(results) {
+		if r.Posterior != nil || r.Bound != nil {
+			return r.Options
+		}
+	}
+	return Options(results)
+}
+
+// WithPrior lists the results that have a posterior.
+func WithPrior(results []*ecx.Result) []*ecx.Result {
+	return slices.DeleteFunc(slices.Clone(results), func(r *ecx.Result) bool { return r.Posterior == nil })
 }

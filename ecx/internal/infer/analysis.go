@@ -40,8 +40,9 @@ type Analysis struct {
 	Skew          Skew
 	AllowsForSkew bool
 
-	// Bound is set for aug-bounded.
-	Bound *Bound
+	// Bound is set for aug-bounded, and Posterior for aug-prior.
+	Bound     *Bound
+	Posterior *Posterior
 	// Bootstrap is set if the intervals are to come from one, which [RunBootstraps] then does.
 	Bootstrap *BootstrapJob
 }

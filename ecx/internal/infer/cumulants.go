@@ -24,7 +24,7 @@ type cumulants struct {
 // binaryCumulants adds up the three groups' parts. The fitted risks give the
 // ratios between a group's parts, and its residuals give their size.
 func (c *Correction) binaryCumulants(r RowErrors) cumulants {
-	var k cumulants
+	k := cumulants{variance: r.FromPrior}
 	for _, run := range c.sample.Runs() {
 		rows := run.Rows
 		whole, fromOutcomes := r.variances(rows)
@@ -95,7 +95,7 @@ type groupErrors struct {
 // one σ too, and the other leaves each its own, in case those truly differ.
 func (c *Correction) skewnessRange(r RowErrors, first, second sample.Group) (least, most float64) {
 	var groups sample.PerGroup[groupErrors]
-	fromCovariates := 0.0
+	fromCovariates := r.FromPrior
 	for _, g := range sample.Groups {
 		rows := c.sample.Rows(g)
 		whole, fromOutcomes := r.variances(rows)

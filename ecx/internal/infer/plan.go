@@ -1,9 +1,10 @@
 // Package infer says how sure an estimate is. It has the corrections to the
-// sandwich variance, intervals and tests, bounded borrowing, and the replicate
-// runner behind the bootstrap and the randomization test.
+// sandwich variance, intervals and tests, bounded borrowing, a prior for b,
+// and the replicate runner behind the bootstrap and the randomization test.
 package infer
 
 import (
+	"github.com/ecxstats/go-ecx/ecx/internal/bayes"
 	"github.com/ecxstats/go-ecx/ecx/internal/estimator"
 )
 
@@ -14,6 +15,10 @@ type Plan struct {
 	SE         SEMethod
 	Level      float64
 	Hypothesis Hypothesis
+	// Prior is aug-prior's. A VagueSD of 0 stands for the SD of the controls' outcomes.
+	Prior bayes.Prior
+	// GreatestMean is 1 if b is a difference in risks, the horizon for a restricted mean, and otherwise 0.
+	GreatestMean float64
 
 	// Replicates, BCa and Fractional are for a bootstrap.
 	Replicates      int

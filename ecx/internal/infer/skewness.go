@@ -72,6 +72,8 @@ type linkedMean struct {
 	// errors holds, in rows, each outcome's part of the error of its link.
 	errors []float64
 	rows   sample.Rows
+	// fromPrior is the variance that a prior for b adds to its link.
+	fromPrior float64
 }
 
 // linkedMeans are an estimate's two, given its row errors and its weight in a mixture. A difference has none.
@@ -82,8 +84,8 @@ func linkedMeans(
 		return nil
 	}
 	return []linkedMean{
-		{weight, est.Curvature1, r.FromResidual, s.Rows(sample.Treated)},
-		{-weight, est.Curvature0, r.FromResidual, s.Rows(sample.AllControls)},
+		{weight, est.Curvature1, r.FromResidual, s.Rows(sample.Treated), 0},
+		{-weight, est.Curvature0, r.FromResidual, s.Rows(sample.AllControls), r.FromPrior},
 	}
 }
 
@@ -127,8 +129,8 @@ func (c *Correction) allowForRisks(u Uncertainty, r RowErrors, means []linkedMea
 	var bias, curved float64
 	for _, m := range means {
 		own := m.rows.Of(m.errors)
-		covariance := floats.Dot(own, m.rows.Of(r.FromResidual))
-		bias += m.weight * m.curvature * floats.Dot(own, own) / 2
+		covariance := floats.Dot(own, m.rows.Of(r.FromResidual)) + m.fromPrior
+		bias += m.weight * m.curvature * (floats.Dot(own, own) + m.fromPrior) / 2
 		curved += m.weight * m.curvature * covariance * covariance
 	}
 	constant := (k.third/(6*k.variance) + curved/(2*k.variance) - bias) / u.SE

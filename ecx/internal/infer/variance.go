@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/nuisance"
 	"github.com/ecxstats/go-ecx/ecx/internal/sample"
@@ -15,6 +16,8 @@ type RowErrors struct {
 	Total, FromResidual []float64
 	// DerivativeInY is the derivative of the estimate in the row's outcome.
 	DerivativeInY []float64
+	// FromPrior is the variance of one more error, which belongs to no row: the bias that a prior for b expects.
+	FromPrior float64
 }
 
 // RowErrors computes a quantity's influence in the workspace, and divides each row's by √(1 − h).
@@ -54,6 +57,29 @@ func (c *Correction) Covariance(a, b RowErrors) float64 {
 	return sum
 }
 
+// Covariances is the matrix of some estimates' covariances.
+func (c *Correction) Covariances(estimates []RowErrors) *mat.SymDense {
+	matrix := mat.NewSymDense(len(estimates), nil)
+	for j := range estimates {
+		for k := range j + 1 {
+			matrix.SetSym(k, j, c.Covariance(estimates[j], estimates[k]))
+		}
+	}
+	return matrix
+}
+
+// Combine gives the row errors of Σ weight × estimate.
+func Combine(weights []float64, estimates []RowErrors, work *sample.Workspace) RowErrors {
+	n := len(estimates[0].Total)
+	sum := RowErrors{Total: work.Zeros(n), FromResidual: work.Zeros(n), DerivativeInY: work.Zeros(n)}
+	for k, r := range estimates {
+		floats.AddScaled(sum.Total, weights[k], r.Total)
+		floats.AddScaled(sum.FromResidual, weights[k], r.FromResidual)
+		floats.AddScaled(sum.DerivativeInY, weights[k], r.DerivativeInY)
+	}
+	return sum
+}
+
 // UncertaintyOf is [Correction.Uncertainty] for a quantity whose row errors are needed for nothing else.
 func (c *Correction) UncertaintyOf(quantity nuisance.InfluenceFunc) Uncertainty {
 	var u Uncertainty
@@ -63,7 +89,7 @@ func (c *Correction) UncertaintyOf(quantity nuisance.InfluenceFunc) Uncertainty 
 
 // Uncertainty is the standard error and, if it is corrected, its degrees of freedom.
 func (c *Correction) Uncertainty(r RowErrors) Uncertainty {
-	variance := c.Covariance(r, r)
+	variance := c.Covariance(r, r) + r.FromPrior
 	if !c.on || variance == 0 {
 		return Uncertainty{SE: math.Sqrt(variance)}
 	}

@@ -2,6 +2,7 @@ package infer
 
 import (
 	"github.com/ecxstats/go-ecx/ecx/internal/estimator"
+	"github.com/ecxstats/go-ecx/ecx/internal/nuisance"
 	"github.com/ecxstats/go-ecx/ecx/internal/sample"
 )
 
@@ -15,15 +16,57 @@ func UncertaintyOfWeightedB(s *sample.Sample, b *estimator.WeightedB, method SEM
 
 // withWeightedB calls use with that uncertainty, and with row errors that last until it returns.
 func withWeightedB(s *sample.Sample, b *estimator.WeightedB, method SEMethod, use func(Uncertainty, RowErrors)) {
-	sample.WithWorkspace(func(work *sample.Workspace) {
-		c := newCorrection(s, b.Models, method, work)
-		if c.on {
-			for i := b.External.Rows.Start; i < b.External.Rows.End; i++ {
-				c.oneMinusLeverage[i] *= 1 - b.Share(i)
-			}
-		}
+	sample.WithWorkspace(func(work *sample.Workspace) { use(weightedBErrors(s, b, method, work)) })
+}
 
-		rows := c.RowErrors(b.Influence, work)
-		use(c.allowForSkew(c.Uncertainty(rows), rows, sample.TrialControls, sample.ExternalControls, nil), rows)
-	})
+// weightedBErrors gives both, with row errors that last as long as the workspace does.
+func weightedBErrors(
+	s *sample.Sample, b *estimator.WeightedB, method SEMethod, work *sample.Workspace,
+) (Uncertainty, RowErrors) {
+	c := newCorrection(s, b.Models, method, work)
+	if c.on {
+		for i := b.External.Rows.Start; i < b.External.Rows.End; i++ {
+			c.oneMinusLeverage[i] *= 1 - b.Share(i)
+		}
+	}
+
+	rows := c.RowErrors(b.Influence, work)
+	return c.allowForSkew(c.Uncertainty(rows), rows, sample.TrialControls, sample.ExternalControls, nil), rows
+}
+
+// SourceBs are the weighted b's of a sample's sources, with their errors.
+type SourceBs struct {
+	Values        []float64
+	Uncertainties []Uncertainty
+	Errors        []RowErrors
+	// Models are those of the outcome, which all the sources share.
+	Models estimator.Models
+}
+
+// NewSourceBs are by formula, whatever the plan's method. Their errors last as long as the workspace does.
+func NewSourceBs(fits *nuisance.Fitter, plan *Plan, work *sample.Workspace) (*SourceBs, error) {
+	fitted, err := estimator.FitWeightedBs(fits, &plan.Plan)
+	if err != nil {
+		return nil, err
+	}
+
+	bs := &SourceBs{Models: fitted[0].Models}
+	for _, b := range fitted {
+		u, rows := weightedBErrors(fits.Sample, b, plan.SE.Analytic(), work)
+		if err := CheckInterval(Interval{SE: u.SE}, estimator.Difference, fits.Sample); err != nil {
+			return nil, err
+		}
+		bs.Values, bs.Uncertainties = append(bs.Values, b.Value), append(bs.Uncertainties, u)
+		bs.Errors = append(bs.Errors, rows)
+	}
+	return bs, nil
+}
+
+// Intervals has each source's, with the two-sided test that its b is 0.
+func (bs *SourceBs) Intervals(level float64) []Interval {
+	intervals := make([]Interval, len(bs.Values))
+	for k, b := range bs.Values {
+		intervals[k] = bs.Uncertainties[k].Interval(b, level)
+	}
+	return intervals
 }

@@ -4,12 +4,13 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/ecxstats/go-ecx/ecx/frame"
 	"github.com/ecxstats/go-ecx/ecx/internal/sample"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
-// mostSources is the number that may each have a b. More are likely to be sites, or a column of ids.
-const mostSources = 30
+// MostSources is the number that may each have a b. More are likely to be sites, or a column of ids.
+const MostSources = 30
 
 // orderSources counts each source's external controls and, if each is to have its own b, puts their rows together.
 func (s *Selection) orderSources() error {
@@ -39,9 +40,9 @@ func (s *Selection) orderSources() error {
 
 // checkBySource names a source that has too few patients for a b, or has lost them all.
 func (s *Selection) checkBySource() error {
-	if len(s.Sources) > mostSources {
+	if len(s.Sources) > MostSources {
 		return fmt.Errorf("column %q has %d external sources, and at most %d can each have a b; merge some, "+
-			"or pool them all (without Columns.BySource, --by-source)", s.source.Name(), len(s.Sources), mostSources)
+			"or pool them all (without Columns.BySource, --by-source)", s.source.Name(), len(s.Sources), MostSources)
 	}
 
 	for _, name := range s.externalValues {
@@ -68,4 +69,21 @@ func (s *Selection) SeveralSources() []sample.SourceSize {
 		return nil
 	}
 	return s.Sources
+}
+
+// SourcesWithTreated lists the source's values that have a treated row, as the data spell them.
+func SourcesWithTreated(data *frame.Frame, source *frame.Column, arm Coding) ([]string, error) {
+	column, err := data.Column(arm.Column)
+	if err != nil {
+		return nil, err
+	}
+	arms, err := arm.apply(column)
+	if err != nil {
+		return nil, err
+	}
+	sources, err := Coding{}.apply(source)
+	if err != nil {
+		return nil, err
+	}
+	return sources.found(zeroSide, func(row int) bool { return arms.side(row) == oneSide }), nil
 }

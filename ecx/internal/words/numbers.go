@@ -45,3 +45,22 @@ func Decimals(standardErrors ...float64) int {
 	}
 	return max(0, 1-int(math.Floor(math.Log10(least))))
 }
+
+// PValue writes what follows "p" in a sentence, such as "= 0.012" or "< 0.001".
+func PValue(p float64) string {
+	if p < 0.001 {
+		return "< 0.001"
+	}
+	return "= " + Fixed(p, 3)
+}
+
+// Percent writes a probability to one decimal, and never rounds one to 0 or to 100%.
+func Percent(p float64) string {
+	switch {
+	case p < 0.001:
+		return "under 0.1%"
+	case p > 0.999:
+		return "over 99.9%"
+	}
+	return Fixed(100*p, 1) + "%"
+}

@@ -1,0 +1,184 @@
+package bayes
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/search"
+)
+
+// An Effect is an estimate t of the treatment effect that is unbiased whatever b is.
+type Effect struct {
+	// Variance is t's, and Covariances are those of t with the estimates of b.
+	Variance    float64
+	Covariances []float64
+}
+
+// A Test rejects the null value when the posterior gives it, and all that is beyond it, less than a
+// probability alpha. Its methods say how often that happens when every source has one true b.
+//
+// Let x be the z's over their standard deviations. They are independent standard normals around b ω,
+// and with γ the covariances of t with them, t − γ′x is independent of them. The test rejects in favour
+// of a higher effect when t − null is over a limit U(x). So with δ the true effect less the null value,
+//
+//	P(reject) = E Φ( (δ + γ′x − b γ′ω − U(x)) / √(variance of t − γ′γ) )
+//
+// Only the part of x along ω depends on b. It is integrated on a grid, and the rest over a fixed set of points.
+type Test struct {
+	prior Prior
+	alpha float64
+	data  Data
+
+	variance, residualSD float64
+	gamma                []float64
+	// along is the unit vector along ω, and perB is the length of ω.
+	along []float64
+	perB  float64
+	// across has the points for the rest of x.
+	across [][]float64
+
+	// step is the grid's. excess has γ′x − U(x) at the points across each of its nodes that has been needed.
+	step   float64
+	excess map[int][]float64
+}
+
+// NewTest uses the covariances of the data, and not their estimates.
+func NewTest(d *Data, effect Effect, prior Prior, alpha float64) *Test {
+	omega, gamma := times(d.t, slices.Repeat([]float64{1}, len(d.z))), times(d.t, effect.Covariances)
+	for k, variance := range d.variance {
+		omega[k] /= math.Sqrt(variance)
+		gamma[k] /= math.Sqrt(variance)
+	}
+
+	t := &Test{
+		prior: prior, alpha: alpha, data: Data{z: make([]float64, len(d.z)), variance: d.variance},
+		variance: effect.Variance, gamma: gamma, along: omega, perB: floats.Norm(omega, 2), excess: map[int][]float64{},
+	}
+	floats.Scale(1/t.perB, t.along)
+	t.across = pointsAcross(t.along)
+
+	// The grid must be finer than both the normal density and the rise of Φ.
+	t.residualSD = math.Sqrt(max(effect.Variance-floats.Dot(gamma, gamma), 1e-6*effect.Variance))
+	t.step = min(max(t.residualSD/floats.Norm(gamma, 2), 0.05), 0.4)
+	return t
+}
+
+// pointsAcross stand for a standard normal vector at right angles to a unit vector. What matters most is
+// its length, which takes the midpoints of equal slices of its distribution. Each length has a direction
+// and the opposite one. Those are from a fixed stream, so that the result is always the same.
+func pointsAcross(along []float64) [][]float64 {
+	const lengths = 12
+	if len(along) == 1 {
+		return [][]float64{{0}}
+	}
+
+	var points [][]float64
+	rng, squared := rand.New(rand.NewPCG(0, 0xbae5)), distuv.ChiSquared{K: float64(len(along) - 1)}
+	for slice := range lengths {
+		point := make([]float64, len(along))
+		for k := range point {
+			point[k] = rng.NormFloat64()
+		}
+		floats.AddScaled(point, -floats.Dot(point, along), along)
+
+		length := math.Sqrt(squared.Quantile((float64(slice) + 0.5) / lengths))
+		floats.Scale(length/floats.Norm(point, 2), point)
+		points = append(points, point, floats.ScaleTo(make([]float64, len(point)), -1, point))
+	}
+	return points
+}
+
+// Above is the chance of finding the effect above the null value, when it truly is delta above that.
+func (t *Test) Above(b, delta float64) float64 {
+	const reach = 4.5
+	centre := b * t.perB
+	shift := delta - centre*floats.Dot(t.gamma, t.along)
+
+	var chance, total float64
+	for node := int(math.Ceil((centre - reach) / t.step)); float64(node)*t.step < centre+reach; node++ {
+		density := distuv.UnitNormal.Prob(float64(node)*t.step - centre)
+		for _, excess := range t.excessAt(node) {
+			chance += density * distuv.UnitNormal.CDF((shift+excess)/t.residualSD)
+			total += density
+		}
+	}
+	return chance / total
+}
+
+// Below is the same for finding it below. The priors are symmetric, so it is the mirror image.
+func (t *Test) Below(b, delta float64) float64 { return t.Above(-b, -delta) }
+
+func (t *Test) excessAt(node int) []float64 {
+	if excess, done := t.excess[node]; done {
+		return excess
+	}
+
+	var excess []float64
+	var parts []Component
+	var shifts Normals
+	x := make([]float64, len(t.along))
+	for _, point := range t.across {
+		floats.AddScaledTo(x, point, float64(node)*t.step, t.along)
+		for k, variance := range t.data.variance {
+			t.data.z[k] = x[k] * math.Sqrt(variance)
+		}
+
+		// U(x) is the upper quantile of the posterior of t less the effect.
+		parts, shifts = t.data.reweighted(t.prior.components(parts[:0], &t.data), 1e-5), shifts[:0]
+		for _, part := range parts {
+			shifts = append(shifts, t.errorOfT(part, x))
+		}
+		excess = append(excess, floats.Dot(t.gamma, x)-shifts.Quantile(1-t.alpha))
+	}
+
+	t.excess[node] = excess
+	return excess
+}
+
+// errorOfT is the posterior of t's error under one component: c′ (B + s J)⁻¹ b, with the variance v − c′ (B + s J)⁻¹ c.
+func (t *Test) errorOfT(part Component, x []float64) Normal {
+	mean, variance := 0.0, t.variance
+	for k, gamma := range t.gamma {
+		borrowed := t.data.variance[k] / (t.data.variance[k] + part.S)
+		mean += borrowed * gamma * x[k]
+		variance -= borrowed * gamma * gamma
+	}
+	return Normal{Weight: part.Weight, Mean: mean, SD: max(math.Sqrt(max(variance, 0)), t.residualSD)}
+}
+
+// Values lays out true values of b from low, which is not above 0, to high, which is not below it.
+// They are closest together where the prior and the data can still agree, and they include 0 and both ends.
+func (t *Test) Values(low, high float64) []float64 {
+	const eachSide = 24
+	unit := 2 * math.Hypot(t.prior.MarginalSD(), 1/t.perB)
+
+	values := []float64{low, 0, high}
+	for _, end := range []float64{low, high} {
+		for k := 1; k < eachSide; k++ {
+			values = append(values, unit*math.Sinh(math.Asinh(end/unit)*float64(k)/eachSide))
+		}
+	}
+	slices.Sort(values)
+	return slices.Compact(values)
+}
+
+// Worst finds where an error is greatest, among some values in increasing order and between the best one's neighbours.
+func Worst(errorAt func(b float64) float64, values []float64) (b, worst float64) {
+	best := 0
+	for k, value := range values {
+		if e := errorAt(value); e > worst {
+			best, worst = k, e
+		}
+	}
+
+	low, high := values[max(best-1, 0)], values[min(best+1, len(values)-1)]
+	b = search.Minimum(func(b float64) float64 { return -errorAt(b) }, low, high, 0.005*(high-low))
+	if refined := errorAt(b); refined > worst {
+		return b, refined
+	}
+	return values[best], worst
+}

@@ -1,0 +1,139 @@
+package ecx
+
+import (
+	"fmt"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/bayes"
+	"github.com/ecxstats/go-ecx/ecx/internal/infer"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+)
+
+// A Posterior is what aug-prior finds besides its credible interval, and what that costs.
+type Posterior struct {
+	// Prior is the options', with its default filled in.
+	Prior Prior `json:"prior"`
+	// ProbabilityBelow and ProbabilityAbove are those of an effect on each side of the null value.
+	ProbabilityBelow float64 `json:"probability_below"`
+	ProbabilityAbove float64 `json:"probability_above"`
+	// ProbabilityOfBenefit is the one of those on the side of the options' Alternative.
+	// It is nil if that is two-sided, since the data cannot say which side is better.
+	ProbabilityOfBenefit *float64 `json:"probability_of_benefit,omitempty"`
+	// VagueWeight is what the data leave of the prior's. Near 1, the external controls have been let go.
+	VagueWeight float64 `json:"vague_weight"`
+	// Agreement is a p-value for the weighted b's, against the parts of the prior that the posterior rests on.
+	Agreement float64 `json:"agreement"`
+
+	// Sources has one entry if the external controls are pooled.
+	Sources []PosteriorB `json:"sources"`
+	// Worth is the borrowing's, in randomized controls. It is nil unless the estimand is the ATT.
+	Worth *Gain `json:"worth"`
+	Price Price `json:"price"`
+}
+
+// A PosteriorB is what the data and the posterior say of one source's b.
+type PosteriorB struct {
+	SourceSize
+	// Data is the source's weighted b, with its confidence interval.
+	Data Interval `json:"data"`
+	// Mean and SD are the posterior's, and Lower and Upper its credible limits, by normal theory.
+	Mean  float64 `json:"mean"`
+	SD    float64 `json:"sd"`
+	Lower float64 `json:"lower"`
+	Upper float64 `json:"upper"`
+
+	prior, posterior bayes.Normals
+}
+
+// Densities gives three at a value of b: the prior's, the normal one of the weighted b, and the posterior's.
+func (s PosteriorB) Densities(b float64) (prior, data, posterior float64) {
+	if s.Data.SE > 0 {
+		data = distuv.Normal{Mu: s.Data.Estimate, Sigma: s.Data.SE}.Prob(b)
+	}
+	return s.prior.Density(b), data, s.posterior.Density(b)
+}
+
+// addPosterior reports the posterior of an analysis by aug-prior.
+func (s *session) addPosterior(r *Result, p *plan, a *infer.Analysis) {
+	found := a.Posterior
+	posterior := &Posterior{
+		Prior: Prior(found.Prior), VagueWeight: bayes.VagueWeight(found.Components),
+		ProbabilityBelow: 1 - found.ProbabilityAbove, ProbabilityAbove: found.ProbabilityAbove,
+		Agreement: found.Data.Agreement(found.Components),
+	}
+	switch p.options.Alternative {
+	case Less:
+		posterior.ProbabilityOfBenefit = &posterior.ProbabilityBelow
+	case Greater:
+		posterior.ProbabilityOfBenefit = &posterior.ProbabilityAbove
+	}
+
+	r.Credible, r.Posterior = true, posterior
+	r.Warnings = append(r.Warnings, s.priorWarnings(found.Prior)...)
+	if !bayes.WantsPrice(s.fits.Context()) {
+		return
+	}
+
+	posterior.Sources, posterior.Price = s.study.posteriorBs(found, r.Level), newPrice(p, found, r.Estimate)
+	r.Warnings = append(r.Warnings, s.sourceWarnings(p)...)
+	if p.options.Estimand != ATT {
+		return
+	}
+
+	if _, trialOnly, err := s.planAndAnalyse(p.given.analytic().With(ANCOVA)); err != nil {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("What aug-prior's borrowing is worth is left out: %v.", err))
+	} else {
+		worth := s.gainOver(trialOnly, p, a)
+		posterior.Worth = &worth
+	}
+}
+
+func (s *Study) posteriorBs(found *infer.Posterior, level float64) []PosteriorB {
+	var bs []PosteriorB
+	prior := found.Data.PriorOfB(found.Prior)
+	for k, source := range s.sourceSizes() {
+		posterior := found.Data.PosteriorOfB(found.Components, k)
+		b := PosteriorB{
+			SourceSize: source, Data: Interval(found.Bs[k]), prior: prior, posterior: posterior,
+			Lower: posterior.Quantile((1 - level) / 2), Upper: posterior.Quantile((1 + level) / 2),
+		}
+		b.Mean, b.SD = posterior.Moments()
+		bs = append(bs, b)
+	}
+	return bs
+}
+
+// priorWarnings are for a prior that is unlikely to be the one that was meant.
+func (s *session) priorWarnings(prior bayes.Prior) []string {
+	// Most of the range of a risk is within two such SDs.
+	const wideForRisks = 0.25
+
+	var warnings []string
+	if s.study.summary.Binary && prior.Scale > wideForRisks {
+		warnings = append(warnings, fmt.Sprintf("The prior's scale of %s is a difference in risks, and so borrows "+
+			"next to nothing. If it was meant in log odds, multiply it by p (1 - p), with p the controls' risk.",
+			words.Short(prior.Scale)))
+	}
+	if prior.VagueWeight > 0 && prior.VagueSD <= prior.MarginalSD() {
+		warnings = append(warnings, fmt.Sprintf("The vague part of the prior, with SD %s, is no wider than the rest, "+
+			"so it does not let go of the external controls; widen it (Prior.VagueSD, --vague-sd).",
+			words.Short(prior.VagueSD)))
+	}
+	return warnings
+}
+
+// priorAlerts say if the weighted b's are beyond what the prior expects.
+func priorAlerts(r *Result) []string {
+	posterior := r.Posterior
+	if posterior.Agreement >= 1-r.Level {
+		return nil
+	}
+
+	remedy := "Give the prior a vague part (Prior.VagueWeight, --vague-weight)"
+	if posterior.Prior.VagueWeight > 0 {
+		remedy = "Give the vague part more weight or a larger SD"
+	}
+	return []string{fmt.Sprintf("Do not rely on aug-prior: the trial's controls contradict its prior for b (p %s), "+
+		"and it borrows all the same. %s, or use aug-const.", words.PValue(posterior.Agreement), remedy)}
+}

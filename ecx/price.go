@@ -1,0 +1,116 @@
+package ecx
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/fault"
+	"github.com/ecxstats/go-ecx/ecx/internal/infer"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+)
+
+// A Price is what a prior does to the test that goes with its credible interval, at each true b.
+//
+// It is computed by normal theory, for a trial with this study's variances in which every source has
+// the same b. The values of b reach one SD of the controls' outcomes, or four of the prior if that is more.
+type Price struct {
+	// Nominal is the one-sided type I error without a prior, (1 − Level) / 2.
+	Nominal float64 `json:"nominal"`
+	// WorstTypeI is the greatest one-sided type I error, and WorstB the true b at which it comes.
+	// It is that of the options' Alternative or, if that is two-sided, of the heavier tail.
+	WorstTypeI float64 `json:"worst_type_i"`
+	WorstB     float64 `json:"worst_b"`
+	// StillRising says that the error is at its worst at an end of the values tried.
+	StillRising bool `json:"still_rising"`
+
+	// PowerAt is the true effect for the power, and PowerWithoutPrior is aug-const's there.
+	PowerAt           float64 `json:"power_at"`
+	PowerWithoutPrior float64 `json:"power_without_prior"`
+	// Points are in increasing order of b, and one has b = 0.
+	Points []PricePoint `json:"points"`
+}
+
+// A PricePoint is how the test does at one true b.
+type PricePoint struct {
+	B float64 `json:"b"`
+	// TypeIBelow and TypeIAbove are the chances that the interval is wholly below and
+	// wholly above the null value, when that is the true effect.
+	TypeIBelow float64 `json:"type_i_below"`
+	TypeIAbove float64 `json:"type_i_above"`
+	Power      float64 `json:"power"`
+}
+
+func newPrice(p *plan, posterior *infer.Posterior, estimate float64) Price {
+	found, delta := posterior.Price(), powerGap(p, posterior, estimate)
+	price := Price{
+		Nominal:           (1 - p.options.Level) / 2,
+		PowerAt:           p.resolved.Scale.Report(p.resolved.Hypothesis.Null + delta),
+		PowerWithoutPrior: posterior.PowerWithoutPrior(delta),
+	}
+
+	// An error that has reached 100% is flat, and its greatest value may then fall anywhere.
+	price.WorstB, price.WorstTypeI = found.Worst()
+	for _, end := range []float64{found.Values[0], found.Values[len(found.Values)-1]} {
+		if atEnd := found.OneSidedError(end); atEnd > price.WorstTypeI-1e-9 {
+			price.WorstB, price.WorstTypeI, price.StillRising = end, atEnd, true
+		}
+	}
+
+	for _, b := range found.Values {
+		price.Points = append(price.Points, PricePoint{
+			B: b, TypeIBelow: found.Test.Below(b, 0), TypeIAbove: found.Test.Above(b, 0), Power: found.Power(b, delta),
+		})
+	}
+	return price
+}
+
+// powerGap is the effect of [Options.PowerAt] less the null value, as a contrast.
+// A two-sided test has its power on the side of the estimate.
+func powerGap(p *plan, posterior *infer.Posterior, estimate float64) float64 {
+	o, null := p.options, p.resolved.Hypothesis.Null
+	switch {
+	case o.PowerAt != 0:
+		return p.resolved.Scale.Contrast(o.PowerAt) - null
+	case o.Alternative != TwoSided && o.Alternative.holdsAt(-null):
+		return -null
+	}
+
+	side := map[Alternative]float64{Less: -1, Greater: 1, TwoSided: estimate - o.Null}[o.Alternative]
+	return math.Copysign(posterior.Detectable(0.8), side)
+}
+
+// ErrNoVagueWeight matches, under [errors.Is], the error of a cap on the type I error that no vague weight meets.
+var ErrNoVagueWeight = errors.New("no vague weight meets the cap")
+
+// VagueWeight finds, to the next thousandth, the least vague weight with which the options' prior
+// has a worst type I error of at most limit, such as 0.1. The prior's own weight is ignored.
+//
+// It rests on the study's variances, and not on the estimates of b or of the effect. To fix
+// the weight before a trial, use it on a pilot, or see sim.Plan.TypeICap.
+func (s *Study) VagueWeight(ctx context.Context, options Options, limit float64) (float64, error) {
+	if _, err := priorOf(options, "a cap on the type I error"); err != nil {
+		return 0, err
+	}
+	session, p, err := s.startTool(ctx, options.analytic())
+	if err != nil {
+		return 0, err
+	}
+	if nominal := (1 - p.options.Level) / 2; !(limit > nominal+1e-12 && limit < 1) {
+		return 0, fault.Options("the cap on the type I error is %g; give a probability above the nominal %s, such as "+
+			"0.1, since any borrowing costs more than that at some b", limit, words.Short(nominal))
+	}
+	a, err := session.analyse(p)
+	if err != nil {
+		return 0, err
+	}
+
+	weight, worst := a.Posterior.LeastVagueWeight(limit)
+	if worst > limit {
+		return 0, fmt.Errorf("%w of %s: even with a weight of 1 the worst type I error is %s. Raise the cap, widen "+
+			"the vague part (Prior.VagueSD, --vague-sd), or use a bound on b",
+			ErrNoVagueWeight, words.Level(limit), words.Percent(worst))
+	}
+	return weight, ctx.Err()
+}

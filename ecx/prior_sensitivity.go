@@ -1,0 +1,146 @@
+package ecx
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/bayes"
+	"github.com/ecxstats/go-ecx/ecx/internal/diagnose"
+	"github.com/ecxstats/go-ecx/ecx/internal/infer"
+	"github.com/ecxstats/go-ecx/ecx/internal/sample"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+)
+
+// PriorSensitivity shows how aug-prior depends on its prior.
+type PriorSensitivity struct {
+	// Result is under the options' own prior.
+	Result *Result `json:"-"`
+	// ByScale varies the prior's scale and ByWeight its vague weight. Each keeps the rest of the prior.
+	ByScale  PriorSweep `json:"by_scale"`
+	ByWeight PriorSweep `json:"by_weight"`
+	Warnings []string   `json:"warnings"`
+}
+
+// A PriorSweep is aug-prior across the values of one part of its prior.
+type PriorSweep struct {
+	// Points are in increasing order, and include the stated value.
+	Points []PriorPoint `json:"points"`
+	// Tipping lists the values at which a credible limit meets the null value, as in
+	// [Sensitivity]. The first is the nearest to the stated value.
+	Tipping []TippingValue `json:"tipping"`
+}
+
+// A PriorPoint is the posterior, and its price, under one prior.
+type PriorPoint struct {
+	// Value is the prior's scale or its vague weight.
+	Value float64 `json:"value"`
+	Interval
+	// VagueWeight is what the data leave of the prior's, and WorstTypeI is as in [Price].
+	VagueWeight float64 `json:"vague_weight"`
+	WorstTypeI  float64 `json:"worst_type_i"`
+}
+
+// A TippingValue is a scale or a vague weight at which the conclusion changes.
+type TippingValue struct {
+	Value float64 `json:"value"`
+	// Limit is "lower" or "upper": the end of the interval that meets the null value.
+	Limit string `json:"limit"`
+}
+
+// PriorSensitivity repeats the options' aug-prior with scales from full borrowing to
+// almost none, and with vague weights from 0 to 1.
+func (s *Study) PriorSensitivity(ctx context.Context, options Options) (*PriorSensitivity, error) {
+	if _, err := priorOf(options, "sensitivity to the prior"); err != nil {
+		return nil, err
+	}
+	session, p, err := s.startTool(ctx, options.analytic())
+	if err != nil {
+		return nil, err
+	}
+	stated, err := session.answer(p.given)
+	if err != nil {
+		return nil, err
+	}
+	posteriors, err := infer.NewPosteriors(session.fits, &p.resolved, sample.Heap)
+	if err != nil {
+		return nil, err
+	}
+
+	out := &PriorSensitivity{Result: stated.result, Warnings: cloneList(stated.result.Warnings)}
+	prior, weights := stated.analysis.Posterior.Prior, []float64{0, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 0.8, 0.9, 0.95, 1}
+
+	withScale := func(scale float64) bayes.Prior { other := prior; other.Scale = scale; return other }
+	out.ByScale, err = out.sweep(posteriors, p, prior.Scale, scalesAround(stated.analysis.Posterior), withScale)
+	if err != nil {
+		return nil, err
+	}
+
+	withWeight := func(weight float64) bayes.Prior { other := prior; other.VagueWeight = weight; return other }
+	out.ByWeight, err = out.sweep(posteriors, p, prior.VagueWeight, weights, withWeight)
+	if err != nil {
+		return nil, err
+	}
+	return out, ctx.Err()
+}
+
+// scalesAround doubles and halves the stated scale, so as to cover a quarter of the least standard error of
+// a b up to eight times the greatest. A robust prior's scale stops short of its vague SD.
+func scalesAround(posterior *infer.Posterior) []float64 {
+	const mostSteps = 8
+	prior := posterior.Prior
+
+	least, most := prior.Scale/2, 2*prior.Scale
+	for _, b := range posterior.Bs {
+		least, most = min(least, b.SE/4), max(most, 8*b.SE, 2*math.Abs(b.Estimate))
+	}
+	if prior.VagueWeight > 0 {
+		most = min(most, prior.VagueSD)
+	}
+
+	var scales []float64
+	for step := -mostSteps; step <= mostSteps; step++ {
+		if scale := math.Ldexp(prior.Scale, step); scale >= least && scale <= most {
+			scales = append(scales, scale)
+		}
+	}
+	return scales
+}
+
+// sweep varies one part of the prior over some values and the stated one.
+func (out *PriorSensitivity) sweep(
+	posteriors *infer.Posteriors, p *plan, stated float64, values []float64, priorAt func(float64) bayes.Prior,
+) (PriorSweep, error) {
+	values = slices.Compact(slices.Sorted(slices.Values(append(values, stated))))
+	found, err := diagnose.SweepPrior(posteriors, &p.resolved, values, priorAt)
+	if err != nil {
+		return PriorSweep{}, err
+	}
+	if found.Skipped != nil {
+		out.Warnings = append(out.Warnings, fmt.Sprintf("There is no estimate under %s: %v.",
+			words.Count(len(found.Skipped), "other prior"), found.FirstFailure))
+	}
+
+	sweep := PriorSweep{Tipping: []TippingValue{}}
+	for _, point := range found.Points {
+		a, err := posteriors.At(priorAt(point.At))
+		if err != nil {
+			return PriorSweep{}, err
+		}
+		_, worst := a.Posterior.Price().Worst()
+		sweep.Points = append(sweep.Points, PriorPoint{
+			Value: point.At, Interval: Interval(point.Interval),
+			VagueWeight: bayes.VagueWeight(a.Posterior.Components), WorstTypeI: worst,
+		})
+	}
+
+	for _, tip := range found.Tipping {
+		sweep.Tipping = append(sweep.Tipping, TippingValue{Value: tip.At, Limit: tip.Limit})
+	}
+	slices.SortFunc(sweep.Tipping, func(a, b TippingValue) int {
+		return cmp.Compare(math.Abs(a.Value-stated), math.Abs(b.Value-stated))
+	})
+	return sweep, nil
+}

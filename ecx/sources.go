@@ -1,0 +1,151 @@
+package ecx
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/diagnose"
+	"github.com/ecxstats/go-ecx/ecx/internal/infer"
+	"github.com/ecxstats/go-ecx/ecx/internal/lists"
+	"github.com/ecxstats/go-ecx/ecx/internal/sample"
+	"github.com/ecxstats/go-ecx/ecx/internal/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+)
+
+// Sources compares a study's external sources with the trial, and with each other.
+type Sources struct {
+	// Sources has one entry if the external controls are pooled.
+	Sources []Source `json:"sources"`
+	// Equal tests that all the sources have the same b. It is nil with one source, or no trial controls.
+	Equal *Test `json:"equal"`
+	// All is the options' analysis with every source.
+	All      *Result  `json:"all"`
+	Warnings []string `json:"warnings"`
+}
+
+// A Source is one external source.
+type Source struct {
+	SourceSize
+	// B is its weighted b, with the test that it is 0. It is nil without trial controls.
+	B *Interval `json:"weighted_b"`
+	// Without is the options' analysis with this source left out. It is nil for the only source, or if that failed.
+	Without *Result `json:"without"`
+}
+
+// Sources gives each source's weighted b, a test that they are equal, and the options' analysis with each
+// source left out in turn. It warns of a source that is too small or too unlike the trial. The
+// sources are told apart only under [Columns.BySource]. Intervals are by formula, never by bootstrap.
+func (s *Study) Sources(ctx context.Context, options Options) (*Sources, error) {
+	session, p, err := s.startTool(ctx, options.analytic())
+	if err != nil {
+		return nil, err
+	}
+	if s.summary.N.External == 0 {
+		return nil, errors.New("there are no external controls, and so no sources; check the source's coding")
+	}
+	all, err := session.answer(p.given)
+	if err != nil {
+		return nil, err
+	}
+
+	out := &Sources{All: all.result, Warnings: lists.Add(cloneList(all.result.Warnings), session.sourceWarnings(p)...)}
+	for _, size := range s.sourceSizes() {
+		out.Sources = append(out.Sources, Source{SourceSize: size})
+	}
+	if !s.sample.SingleArm() {
+		if err := session.addBs(out, p); err != nil {
+			out.Warnings = append(out.Warnings, fmt.Sprintf("The sources' b's could not be compared: %v.", err))
+		}
+	}
+
+	for k, source := range s.summary.Sources {
+		if out.Sources[k].Without, err = s.estimateWithout(ctx, sample.Source(k+1), p.given); err != nil {
+			out.Warnings = append(out.Warnings,
+				fmt.Sprintf("There is no estimate without the source %s: %v.", words.Quote(source.Name), err))
+		}
+	}
+	return out, ctx.Err()
+}
+
+// sourceSizes lists those that have a b of their own, which is all of them as one if they are pooled.
+func (s *Study) sourceSizes() []SourceSize {
+	if s.summary.Sources == nil {
+		return []SourceSize{{Name: s.externalName, N: s.summary.N.External}}
+	}
+	return slices.Clone(s.summary.Sources)
+}
+
+func (s *session) addBs(out *Sources, p *plan) error {
+	bs, err := infer.NewSourceBs(s.fits, &p.resolved, sample.Heap)
+	if err != nil {
+		return err
+	}
+	for k, b := range bs.Intervals(p.options.Level) {
+		out.Sources[k].B = (*Interval)(&b)
+	}
+
+	if len(bs.Values) > 1 {
+		out.Equal, err = s.testEqualBs(bs, p)
+	}
+	return err
+}
+
+func (s *session) testEqualBs(bs *infer.SourceBs, p *plan) (*Test, error) {
+	f, err := diagnose.TestEqualBs(s.study.sample, bs, p.resolved.SE)
+	if err != nil {
+		return nil, err
+	}
+
+	reading := "Not rejected, which does not show that they are equal: the test is weak when sources are small."
+	if f.P < 1-p.options.Level {
+		reading = "Rejected: the sources differ from each other, so no one b, 0 included, is true of them all."
+	}
+	test := newTest("every source has the same b", f, reading)
+	return &test, nil
+}
+
+// estimateWithout analyses the study's other rows, with every model fitted afresh.
+func (s *Study) estimateWithout(ctx context.Context, source sample.Source, options Options) (*Result, error) {
+	leftOut, n := s.sample.RunOf(source), s.summary.N
+	n.External -= leftOut.Rows.Len()
+	rest, err := s.ofRows(slices.DeleteFunc(vec.Sequence(s.sample.N), leftOut.Rows.Has), n)
+	if err != nil {
+		return nil, err
+	}
+
+	rest.summary.Name, rest.summary.Rows = s.summary.Name, s.summary.Rows
+	rest.summary.Dropped = append(cloneList(s.summary.Dropped),
+		Count{What: "source " + words.Quote(leftOut.Source), Sizes: Sizes{External: leftOut.Rows.Len()}})
+	rest.externalName = joinedName(slices.Delete(slices.Clone(s.sample.SourceSizes), int(source-1), int(source)))
+	return rest.EstimateContext(ctx, options)
+}
+
+// fewInSource is the size below which a source is too small for its weighted b, whatever the covariates.
+const fewInSource = 20
+
+// sourceWarnings name each of several sources that is too small or too unlike the trial.
+func (s *session) sourceWarnings(p *plan) []string {
+	var warnings []string
+	for k, source := range s.study.summary.Sources {
+		name, parameters := words.Quote(source.Name), 1+len(p.resolved.Source.Terms)
+		if source.N < max(fewInSource, controlsPerParameter*parameters) {
+			warnings = append(warnings, fmt.Sprintf("Source %s is too small for a sure b of its own: it has %s, "+
+				"weighted by a model of %s. Merge it with a like source, or leave it out.",
+				name, words.Count(source.N, "control"), words.Count(parameters, "parameter")))
+		}
+
+		pair, err := diagnose.NewPair(s.fits, &p.resolved.Plan, sample.Source(k+1))
+		if err != nil {
+			warnings = append(warnings, fmt.Sprintf("Source %s cannot be weighted to the trial: %v.", name, err))
+			continue
+		}
+		if _, share := diagnose.FewCounterparts(pair.Sample, Options{Estimand: ATT}.tilt(), pair.EZ); share > poorOverlap {
+			warnings = append(warnings, fmt.Sprintf("Source %s is too unlike the trial: %.0f%% of the trial's "+
+				"patients have few or no counterparts in it, so its b rests on extrapolation. Apply common entry "+
+				"criteria, or leave it out.", name, 100*share))
+		}
+	}
+	return warnings
+}
