@@ -20,6 +20,8 @@ var (
 	pbc []byte
 	//go:embed pbc_surv.csv
 	pbcFollowUp []byte
+	//go:embed pbc_udca.csv
+	pbcSources []byte
 	//go:embed gbsg_rotterdam.csv
 	gbsg []byte
 	//go:embed synthetic_pair.csv
@@ -70,6 +72,27 @@ func PBCFollowUpColumns() ecx.Columns {
 			Time: "time", Event: ecx.Level("status", "2"), Competing: []string{"1"}, Horizon: 1826, Name: "death",
 		},
 		Covariates: []string{"age", "bili", "albumin"},
+	}
+}
+
+// PBCSources is three groups of patients with primary biliary cirrhosis at the Mayo Clinic: the trial and the
+// non-randomized patients of [PBCFollowUp], and the 170 of a later trial of ursodeoxycholic acid (UDCA) against
+// placebo. It is real data, from the same source and under the same terms.
+//
+// Its column source is mayo_dpca, mayo_nonrandomized or udca, and time counts days until status: 0 censored, 1 liver
+// transplant, 2 death. The others are id, treatment, arm, death, death_or_transplant, bili, log_bili and stage34.
+func PBCSources() (*frame.Frame, error) { return read(pbcSources, "PBC from three sources") }
+
+// PBCSourcesColumns analyses death or transplant by four years (day 1461) in the UDCA trial of [PBCSources],
+// adjusting for bilirubin and stage. The earlier trial's placebo arm and the non-randomized patients are
+// two external sources, each with its own b.
+func PBCSourcesColumns() ecx.Columns {
+	return ecx.Columns{
+		Source: ecx.Level("source", "udca"), Arm: ecx.Level("arm", "1"), DropExternalTreated: true, BySource: true,
+		TimeToEvent: ecx.TimeToEvent{
+			Time: "time", Event: ecx.Level("death_or_transplant", "1"), Horizon: 1461, Name: "death or transplant",
+		},
+		Covariates: []string{"log_bili", "stage34"},
 	}
 }
 

@@ -70,6 +70,26 @@ func TestInfluenceIsTheDerivativeInARowsWeight(t *testing.T) {
 	}
 }
 
+// The rows that are nudged include one of each external source.
+func TestInfluenceWithSeveralSources(t *testing.T) {
+	data := kit.Must(kit.Must(frame.ReadFile("../datasets/pbc_2y.csv")).DeriveText("source", func(r frame.Row) string {
+		if r.Is("randomized", "1") {
+			return "trial"
+		}
+		return map[bool]string{false: "a", true: "b"}[int(100*r.Float("albumin"))%2 == 0]
+	}))
+
+	for _, outcome := range []string{"albumin", "death_2y"} {
+		study := kit.Must(NewStudy(data, Columns{
+			Source: Level("source", "trial"), Arm: Level("arm", "1"), BySource: true,
+			Outcome: outcome, Covariates: []string{"age", "bili"},
+		}))
+		for k, options := range analysesToDifferentiate() {
+			t.Run(fmt.Sprint(outcome, k, options.Estimator().Name()), func(t *testing.T) { checkInfluence(t, study, options) })
+		}
+	}
+}
+
 // With nobody censored the completed outcomes do not depend on the weights, as the formulas suppose.
 func TestInfluenceOfAnAverageHazard(t *testing.T) {
 	data := kit.Must(kit.Must(frame.ReadFile("../datasets/pbc_surv.csv")).
@@ -110,20 +130,39 @@ func checkInfluence(t *testing.T, study *Study, options Options) {
 	}
 	est := evaluate(study.sample)
 
-	for _, row := range []int{3, 100, 170, 300, 330, 410} {
-		const step = 0.01
-		up, down := evaluate(nudged(t, study, row, step)), evaluate(nudged(t, study, row, -step))
-		check := func(what string, quantity nuisance.InfluenceFunc, change float64) {
-			influence := quantity.Evaluate(study.sample.N, sample.Heap)
-			got, want := influence.FromDesign[row]+influence.FromResidual[row], change/(2*step)
-			if math.Abs(got-want) > 1e-3*math.Abs(want)+2e-7 {
-				t.Errorf("%s: the influence of row %d is %g, want %g", what, row, got, want)
+	// of gives a row's influence on the effect and on b, by formula and then by finite differences.
+	of := func(row int) (formula, derivative [2]float64) {
+		for k, quantity := range []nuisance.InfluenceFunc{est.ContrastInfluence(), est.BInfluence} {
+			if quantity != nil {
+				influence := quantity.Evaluate(study.sample.N, sample.Heap)
+				formula[k] = influence.FromDesign[row] + influence.FromResidual[row]
 			}
 		}
 
-		check("effect", est.ContrastInfluence(), up.Contrast-down.Contrast)
+		const step = 0.01
+		up, down := evaluate(nudged(t, study, row, step)), evaluate(nudged(t, study, row, -step))
+		derivative[0] = (up.Contrast - down.Contrast) / (2 * step)
 		if est.BInfluence != nil {
-			check("b", est.BInfluence, up.BMean-down.BMean)
+			derivative[1] = (up.BMean - down.BMean) / (2 * step)
+		}
+		return formula, derivative
+	}
+
+	for _, row := range []int{3, 100, 170, 300, 330, 410} {
+		got, want := of(row)
+
+		// The mean b weights the sources by their sizes, which are fixed. So another of the source's rows gives way.
+		for _, run := range study.sample.Runs() {
+			if run.Source != "" && run.Rows.Has(row) {
+				formula, derivative := of(run.Rows.Start)
+				got[1], want[1] = got[1]-formula[1], want[1]-derivative[1]
+			}
+		}
+
+		for k, what := range []string{"effect", "b"} {
+			if math.Abs(got[k]-want[k]) > 1e-3*math.Abs(want[k])+2e-7 {
+				t.Errorf("%s: the influence of row %d is %g, want %g", what, row, got[k], want[k])
+			}
 		}
 	}
 }

@@ -141,11 +141,24 @@ func (s *session) sourceWarnings(p *plan) []string {
 			warnings = append(warnings, fmt.Sprintf("Source %s cannot be weighted to the trial: %v.", name, err))
 			continue
 		}
-		if _, share := diagnose.FewCounterparts(pair.Sample, Options{Estimand: ATT}.tilt(), pair.EZ); share > poorOverlap {
-			warnings = append(warnings, fmt.Sprintf("Source %s is too unlike the trial: %.0f%% of the trial's "+
-				"patients have few or no counterparts in it, so its b rests on extrapolation. Apply common entry "+
-				"criteria, or leave it out.", name, 100*share))
+		if how := howUnlike(pair); how != "" {
+			warnings = append(warnings, fmt.Sprintf("Source %s is too unlike the trial: %s, so its b rests on "+
+				"extrapolation. Apply common entry criteria, or leave it out.", name, how))
 		}
 	}
 	return warnings
+}
+
+// howUnlike is "" unless too many of the trial's patients have nobody like them in the source.
+func howUnlike(pair diagnose.Pair) string {
+	_, few := diagnose.FewCounterparts(pair.Sample, Options{Estimand: ATT}.tilt(), pair.EZ)
+	term, beyond := pair.BeyondRange()
+
+	switch {
+	case beyond > max(few, poorOverlap):
+		return fmt.Sprintf("%.0f%% of the trial's patients are beyond its range of %s", 100*beyond, words.Quote(term.Name))
+	case few > poorOverlap:
+		return fmt.Sprintf("%.0f%% of the trial's patients have few or no counterparts in it", 100*few)
+	}
+	return ""
 }

@@ -113,6 +113,11 @@ func (d *Data) Shrinkage(s float64, c []float64) []float64 {
 	return times(d.t.T(), g)
 }
 
+// Coordinate gives the k-th z as weights on the b's, and its variance: the data's own, without any prior.
+func (d *Data) Coordinate(k int) (weights []float64, variance float64) {
+	return d.t.RawRowView(k), d.variance[k]
+}
+
 // VarianceOfBias is λ′ (s J) λ: the variance, under a component, of the bias that a true b gives t − λ′b.
 func VarianceOfBias(s float64, lambda []float64) float64 {
 	sum := floats.Sum(lambda)

@@ -1,6 +1,10 @@
 package diagnose
 
 import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/ecxstats/go-ecx/ecx/internal/estimator"
 	"github.com/ecxstats/go-ecx/ecx/internal/nuisance"
 	"github.com/ecxstats/go-ecx/ecx/internal/sample"
@@ -31,4 +35,28 @@ func (p Pair) Weights() GroupWeights {
 		odds = append(odds, e/(1-e))
 	}
 	return describeWeights(sample.ExternalControls, p.External.Rows, odds)
+}
+
+// BeyondRange finds the term in which most of the trial's patients lie to one side of all the source's, and
+// gives their share. A smooth source model hides such a gap, which an entry criterion makes.
+//
+// If the two groups are alike, the m most extreme of N patients are all among the trial's n with the
+// chance Π (n − i) / (N − i). A gap counts only if that is under 5% over all the terms and both sides.
+func (p Pair) BeyondRange() (term sample.Term, share float64) {
+	s, n := p.Sample, p.Sample.Sizes.Of(sample.Trial)
+	for j, x := range s.X {
+		source := s.Rows(sample.ExternalControls).Of(x)
+		least, greatest := slices.Min(source), slices.Max(source)
+		below := floats.Count(func(v float64) bool { return v < least }, x)
+		above := floats.Count(func(v float64) bool { return v > greatest }, x)
+
+		m, chance := max(below, above), 1.0
+		for i := range m {
+			chance *= float64(n-i) / float64(s.N-i)
+		}
+		if own := float64(m) / float64(n); own > share && chance < 0.05/float64(2*len(s.X)) {
+			term, share = s.Terms[j], own
+		}
+	}
+	return term, share
 }

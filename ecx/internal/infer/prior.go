@@ -62,6 +62,8 @@ type evidence struct {
 	// errors has those of ψ1, of ψ0 and then of each b. c1 and c0 are the two means' covariances with the b's.
 	errors []RowErrors
 	c1, c0 []float64
+	// coordinates has, if the method is corrected, each row's error in each coordinate of the data.
+	coordinates [][]float64
 }
 
 // newEvidence is good for as long as the workspace is.
@@ -81,8 +83,15 @@ func newEvidence(fits *nuisance.Fitter, plan *Plan, work *sample.Workspace) (e *
 	}
 
 	e.correction, e.errors = c, append([]RowErrors{treated, control}, e.bs.Errors...)
-	e.data, err = bayes.NewData(e.bs.Values, c.Covariances(e.bs.Errors))
-	return e, err
+	if e.data, err = bayes.NewData(e.bs.Values, c.Covariances(e.bs.Errors)); err != nil || !c.on {
+		return e, err
+	}
+
+	for k := range e.bs.Values {
+		weights, _ := e.data.Coordinate(k)
+		e.coordinates = append(e.coordinates, Combine(weights, e.bs.Errors, work).Total)
+	}
+	return e, nil
 }
 
 // outcomeSD is that of all the controls' outcomes.
@@ -192,14 +201,15 @@ func (p *Posteriors) under(component bayes.Component) (part partOfEffect, err er
 
 	sample.WithWorkspace(func(work *sample.Workspace) {
 		rows := Combine(slices.Concat([]float64{est.C1, est.C0}, work.Scaled(-1, lambda)), e.errors, work)
-		rows.FromPrior = bayes.VarianceOfBias(component.S, lambda)
+		bias, variance := e.costOfShrinkage(component.S, rows)
+		rows.FromPrior = bayes.VarianceOfBias(component.S, lambda) + variance
 
 		u := e.correction.Uncertainty(rows)
 		if p.Shared.AllowsForSkew {
 			means := linkedMeans(e.sample, est, rows, p.plan.Scale, 1)
 			u = e.correction.allowForSkew(u, rows, sample.Treated, sample.TrialControls, means)
 		}
-		part.uncertainty = u.on(p.plan.Scale)
+		part.uncertainty = u.withBias(bias).on(p.plan.Scale)
 	})
 	return part, nil
 }

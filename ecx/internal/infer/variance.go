@@ -16,7 +16,7 @@ type RowErrors struct {
 	Total, FromResidual []float64
 	// DerivativeInY is the derivative of the estimate in the row's outcome.
 	DerivativeInY []float64
-	// FromPrior is the variance of one more error, which belongs to no row: the bias that a prior for b expects.
+	// FromPrior is the variance of one more error, which belongs to no row: what comes of a prior for b.
 	FromPrior float64
 }
 

@@ -144,9 +144,15 @@ func Gzipped(text string) string {
 }
 
 // FromSurvivalR reads one row of ecx/testdata/survival.csv, which survival.R beside it wrote.
-func FromSurvivalR(t testing.TB, name string) (values []float64) {
+func FromSurvivalR(t testing.TB, name string) []float64 {
 	t.Helper()
-	for _, r := range Records(t, filepath.Join(Root(t), "ecx", "testdata", "survival.csv")) {
+	return FromR(t, "survival.csv", name)
+}
+
+// FromR reads the named row of numbers from a file in ecx/testdata.
+func FromR(t testing.TB, file, name string) (values []float64) {
+	t.Helper()
+	for _, r := range Records(t, filepath.Join(Root(t), "ecx", "testdata", file)) {
 		if r["name"] == name {
 			for field := range strings.FieldsSeq(r["values"]) {
 				values = append(values, Must(strconv.ParseFloat(field, 64)))

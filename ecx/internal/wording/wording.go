@@ -3,6 +3,8 @@
 package wording
 
 import (
+	"fmt"
+
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
@@ -14,4 +16,23 @@ func Outcome(s ecx.Summary) words.Outcome {
 		outcome.Summary, outcome.Horizon = string(f.Summary), f.Horizon
 	}
 	return outcome
+}
+
+// Interval names the results' intervals: they are credible ones only if all the results are Bayesian.
+func Interval(results ...*ecx.Result) string {
+	for _, r := range results {
+		if !r.Credible {
+			return "interval"
+		}
+	}
+	return "credible interval"
+}
+
+// WorstTypeI says what a prior costs, as in "a one-sided type I error of up to 12.0%, at b = 0.3".
+func WorstTypeI(p ecx.Price) string {
+	if p.StillRising {
+		return fmt.Sprintf("a one-sided type I error that grows with the size of b, to %s at b = %s",
+			words.Percent(p.WorstTypeI), words.Short(p.WorstB))
+	}
+	return fmt.Sprintf("a one-sided type I error of up to %s, at b = %s", words.Percent(p.WorstTypeI), words.Short(p.WorstB))
 }

@@ -1,0 +1,41 @@
+package infer
+
+// The posterior takes B and c as known, but they come from the same rows as the estimates. A group
+// that happens to vary little gets too much weight, and its part of the variance looks too small.
+//
+// With φ a row's errors in the b's, and e its error in t − λ′b, the row moves λ by (B + P)⁻¹ φ e. To
+// second order that costs the following, where h = φ′ (B + P)⁻¹ φ is the row's leverage on λ:
+//
+//	bias      = − Σ h e
+//	variance  = 2 trace( (B + P)⁻¹ Σ Var(φ e) )
+//
+// Half of that variance is real, and half is what the plug-in variance lacks. For two normal means with the
+// weights w and 1 − w, one of them from n patients, it is the share 4 w (1 − w) / n of the whole.
+// The bias is 0 unless the outcome is skewed. Both vanish under a vague prior, and neither has a constant to tune.
+
+// costOfShrinkage gives the two under the normal prior s J, for the row errors e of t − λ′b.
+// In the coordinates of [bayes.Data], B + P is diagonal.
+func (e *evidence) costOfShrinkage(s float64, rows RowErrors) (bias, variance float64) {
+	runs := e.sample.Runs()
+	for k, phi := range e.coordinates {
+		_, own := e.data.Coordinate(k)
+
+		for _, run := range runs {
+			var sum, squares, third float64
+			for i := run.Rows.Start; i < run.Rows.End; i++ {
+				product := phi[i] * rows.Total[i]
+				sum, squares, third = sum+product, squares+product*product, third+product*phi[i]
+			}
+			bias -= third / (own + s)
+			variance += 2 * (squares - sum*sum/float64(run.Rows.Len())) / (own + s)
+		}
+	}
+	return bias, max(variance, 0)
+}
+
+// withBias moves both limits, for an estimate that is expected to be too high by the bias.
+func (u Uncertainty) withBias(bias float64) Uncertainty {
+	u.skew.above.constant += bias / u.SE
+	u.skew.below.constant -= bias / u.SE
+	return u
+}
