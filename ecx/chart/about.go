@@ -41,6 +41,18 @@ func (a about) newPlot(title, xLabel, yLabel string) *plot.Plot {
 	return p
 }
 
+// sourceLabel is a source's name without its folders, unless another source of the study would then have it too.
+func sourceLabel(study *ecx.Study, name string) string {
+	if study != nil {
+		for _, other := range study.Summary().Sources {
+			if other.Name != name && words.Source(other.Name) == words.Source(name) {
+				return name
+			}
+		}
+	}
+	return words.Source(name)
+}
+
 // fold breaks a label of more letters than the limit in two, at the space nearest its middle.
 func fold(label string, limit int) string {
 	label = shorten(label, 2*longestLabel)

@@ -3,6 +3,7 @@ package chart
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
@@ -67,8 +68,14 @@ func Weights(d *ecx.Diagnostics) *plot.Plot {
 	p := newPlot("Effective sample size for the "+words.Estimand(string(d.Estimand)), describe(d.Study).source,
 		"Patients", "")
 	legend := addKey(p)
+	groups := slices.Clone(d.Weights)
+	for _, source := range d.Sources {
+		source.Weights.Group = "external: " + sourceLabel(d.Study, source.Name)
+		groups = append(groups, source.Weights)
+	}
+
 	var labels, figures []string
-	for row, g := range d.Weights {
+	for row, g := range groups {
 		all, effective := addBar(p, row, float64(g.N), 60), addBar(p, row, g.Effective, 255)
 		if row == 0 {
 			legend.add("effective", effective)

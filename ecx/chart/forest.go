@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/plot"
 
 	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/wording"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
@@ -17,14 +18,14 @@ func Forest(results ...*ecx.Result) *plot.Plot {
 	return forest([]string{""}, [][]*ecx.Result{results})
 }
 
-// CrossForest is [Forest] for both directions of a cross-augmentation.
+// CrossForest is [Forest] for all the directions of a cross-augmentation.
 func CrossForest(cross *ecx.Cross) *plot.Plot {
-	if cross == nil || cross.Directions[0].Comparison == nil || cross.Directions[1].Comparison == nil {
+	if cross == nil || slices.ContainsFunc(cross.All(), func(d ecx.Direction) bool { return d.Comparison == nil }) {
 		return notice("There is no cross-augmentation to draw")
 	}
 	var names []string
 	var groups [][]*ecx.Result
-	for _, d := range cross.Directions {
+	for _, d := range cross.All() {
 		names, groups = append(names, "Trial "+d.Trial), append(groups, d.Results)
 	}
 	return forest(names, groups)
@@ -53,7 +54,7 @@ func forest(names []string, groups [][]*ecx.Result) *plot.Plot {
 		title += " (" + estimand(first) + ")"
 	}
 	if !differ(func(r *ecx.Result) string { return words.Level(r.Level) }) && first.SEMethod != ecx.NoSE {
-		title += " with " + words.Level(first.Level) + " intervals"
+		title += " with " + words.Level(first.Level) + " " + wording.Interval(all...) + "s"
 	}
 
 	for _, r := range all {
@@ -81,6 +82,9 @@ func forest(names []string, groups [][]*ecx.Result) *plot.Plot {
 			}
 
 			label := r.Label
+			if r.Credible && wording.Interval(all...) != wording.Interval(r) {
+				label += " (credible)"
+			}
 			if mixed {
 				label += ", " + estimand(r)
 			}

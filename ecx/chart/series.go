@@ -113,15 +113,19 @@ func addHistograms(p *plot.Plot, series []Series) {
 		if edges == nil {
 			return
 		}
-		outline := plotter.XYs{{X: edges[0]}}
-		for i, share := range shares[k] {
-			outline = append(outline, plotter.XY{X: edges[i], Y: share}, plotter.XY{X: edges[i+1], Y: share})
-		}
-		outline = append(outline, plotter.XY{X: edges[len(edges)-1]})
+		outline := histogramOutline(edges, shares[k])
 		fill, line := shade(outline, tint(k, 45)), &plotter.Line{XYs: outline, LineStyle: lineStyle(k)}
 		line.Width = 1.1
 		p.Add(fill, line)
 		legend.add(s.Name, fill, line)
 	}
 	p.Y.Max *= 1.04
+}
+
+func histogramOutline(edges, shares []float64) plotter.XYs {
+	outline := plotter.XYs{{X: edges[0]}}
+	for i, share := range shares {
+		outline = append(outline, plotter.XY{X: edges[i], Y: share}, plotter.XY{X: edges[i+1], Y: share})
+	}
+	return append(outline, plotter.XY{X: edges[len(edges)-1]})
 }

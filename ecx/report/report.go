@@ -24,6 +24,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/atomicfile"
 	"github.com/ecxstats/go-ecx/ecx/internal/lists"
 	"github.com/ecxstats/go-ecx/ecx/internal/page"
+	"github.com/ecxstats/go-ecx/ecx/internal/wording"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 	"github.com/ecxstats/go-ecx/ecx/show"
 )
@@ -52,6 +53,10 @@ var layout = template.Must(template.New("report").Funcs(template.FuncMap{
 	"censoring": censoringInWords, "missing": missingInWords, "unitsOfB": unitsOfBInWords,
 	"kaplanMeier": chart.KaplanMeier, "survival": chart.Survival, "difference": chart.CurveDifference,
 	"curveOfB": chart.CurveOfB, "tipping": chart.MissingSensitivity,
+	"sourceForest": chart.SourceForest, "leftOut": chart.LeftOut,
+	"sourceBalance": chart.SourceBalance, "sourceOverlap": chart.SourceOverlap,
+	"posteriorOfB": chart.PosteriorOfB, "priorTypeI": chart.PriorTypeIError, "priorPower": chart.PriorPower,
+	"priorScale": chart.PriorScale, "priorWeight": chart.PriorWeight, "price": wording.WorstTypeI,
 }).Parse(source))
 
 // A section is one study's part of the page.
@@ -61,8 +66,11 @@ type section struct {
 	// Last is the last result, whose options the diagnostics take.
 	Last        *ecx.Result
 	Diagnostics *ecx.Diagnostics
-	// Checks are the diagnostics' tables other than the baseline one.
-	Checks      []*show.Table
+	// Baseline and Checks are the diagnostics' tables.
+	Baseline, Checks []*show.Table
+	// Sources is for several external sources, and Priors has an entry for each result of aug-prior.
+	Sources     *ecx.Sources
+	Priors      []*ecx.PriorSensitivity
 	Sensitivity *ecx.Sensitivity
 	// KaplanMeier and Curves are for a time to an event, and Tipping for weighted missing outcomes.
 	KaplanMeier *ecx.KaplanMeier
@@ -73,9 +81,9 @@ type section struct {
 
 func (s *section) warn(warnings ...string) { s.Warnings = lists.Add(s.Warnings, warnings...) }
 
-// Write reports a comparison, or the two of a cross-augmentation. It runs the
-// diagnostics and the sensitivity analysis itself, with the curves of a time to an
-// event and the tipping analysis of weighted missing outcomes. On an error it writes nothing.
+// Write reports a comparison, or those of a cross-augmentation. It runs the
+// diagnostics and the sensitivity analysis itself, with whatever goes with a time to an
+// event, weighted missing outcomes, several sources or a prior. On an error it writes nothing.
 func Write(ctx context.Context, w io.Writer, options Options, comparisons ...*ecx.Comparison) error {
 	empty := func(c *ecx.Comparison) bool { return c == nil || len(c.Results) == 0 || c.Results[0].Study == nil }
 	if len(comparisons) == 0 || slices.ContainsFunc(comparisons, empty) {
@@ -134,7 +142,11 @@ func newSection(ctx context.Context, c *ecx.Comparison, o Options) (*section, er
 		if err != nil {
 			return nil, err
 		}
-		s.Checks = s.Checks[1:]
+		baseline := 1
+		if len(s.Diagnostics.Sources) > 0 && len(s.Diagnostics.Balance) > 0 {
+			baseline++
+		}
+		s.Baseline, s.Checks = s.Checks[:baseline], s.Checks[baseline:]
 	}
 
 	s.Sensitivity, err = s.Last.Study.Sensitivity(ctx, s.Last.Options, o.SensitivityB...)
@@ -144,6 +156,7 @@ func newSection(ctx context.Context, c *ecx.Comparison, o Options) (*section, er
 		s.warn(s.Sensitivity.Warnings...)
 	}
 
+	s.addBorrowing(ctx)
 	if c.Data.FollowUp != nil {
 		s.addCurves(ctx)
 	}

@@ -98,6 +98,9 @@ func summaryTable(s ecx.Summary) *Table {
 	t := NewTable(withSource("Rows", s.Name), "Rows", "Treated", "Trial controls", "External", "In no group", "Total")
 	add := func(what string, c ecx.Count) { t.Add(what, c.Treated, c.Control, c.External, c.Ungrouped, c.Total()) }
 	add("Analysed", ecx.Count{Sizes: s.N})
+	for _, source := range s.Sources {
+		add("Analysed from "+source.Name, ecx.Count{Sizes: ecx.Sizes{External: source.N}})
+	}
 	if f := s.FollowUp; f != nil {
 		horizon := "time " + words.Exact(f.Horizon)
 		add("Events by "+horizon, ecx.Count{Sizes: f.Events})

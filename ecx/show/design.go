@@ -42,6 +42,7 @@ func pointTable(title string, points []sim.DesignPoint, warnings []string, e *si
 				"so its power there is not to be trusted.", p.Label, words.Short(p.B)))
 		}
 	}
+	addPriorPoints(t, tidy, points)
 	if e != nil {
 		t.Notes = append(t.Notes, endpointNote(e))
 	}
@@ -54,6 +55,36 @@ func pointTable(title string, points []sim.DesignPoint, warnings []string, e *si
 			"when it is true. "+monteCarloNote)
 	}
 	return t
+}
+
+// addPriorPoints adds the columns for aug-prior, if any point has it.
+func addPriorPoints(t, tidy *Table, points []sim.DesignPoint) {
+	if !slices.ContainsFunc(points, func(p sim.DesignPoint) bool { return p.Prior != nil }) {
+		return
+	}
+
+	shown := NewTable("", "Vague weight", "Worst b", "Worst type I, %")
+	full := NewTable("", slices.Concat([]string{"vague_weight", "worst_b", "worst_type_i_computed"},
+		withErrors("worst_type_i_simulated"))...)
+	for _, point := range points {
+		p := point.Prior
+		switch {
+		case p == nil:
+			shown.Add()
+			full.Add()
+		case p.Simulated == nil:
+			shown.Add(p.VagueWeight, p.WorstB, percent(p.WorstTypeI))
+			full.Add(p.VagueWeight, p.WorstB, p.WorstTypeI)
+		default:
+			shown.Add(p.VagueWeight, p.WorstB, figures("%s / %s", percent(p.WorstTypeI), percent(p.Simulated.Value)))
+			full.Add(appendMeasures([]any{p.VagueWeight, p.WorstB, p.WorstTypeI}, *p.Simulated)...)
+		}
+	}
+
+	t.addColumns(shown)
+	tidy.addColumns(full)
+	t.Notes = append(t.Notes, "A prior's intervals are credible ones. Its worst one-sided type I error over all b "+
+		"is given as computed, and then as simulated at that b.")
 }
 
 func designNote(p sim.DesignPoint) string {

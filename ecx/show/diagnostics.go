@@ -13,7 +13,15 @@ import (
 )
 
 func diagnosticTables(d *ecx.Diagnostics) []*Table {
-	tables := []*Table{balanceTable(d.Balance), overlapTable(d), weightTable(d.Weights)}
+	tables, weights := []*Table{balanceTable(d.Balance)}, slices.Clone(d.Weights)
+	if len(d.Sources) > 0 && len(d.Balance) > 0 {
+		tables = append(tables, sourceBalanceTable(d.Sources))
+	}
+	for _, source := range d.Sources {
+		weights = append(weights, source.Weights)
+	}
+
+	tables = append(tables, overlapTable(d), weightTable(weights))
 	if len(d.Tests) > 0 {
 		tests := testTable(d.Tests)
 		tests.Notes = append(tests.Notes, unitsOfB(d.Study)...)
@@ -83,6 +91,13 @@ func overlapTable(d *ecx.Diagnostics) *Table {
 	t.Notes = []string{fmt.Sprintf("The target is the population of the %s. "+
 		"A patient has few counterparts in a source whose odds are under a twentieth of its overall odds.",
 		words.Estimand(string(d.Estimand)))}
+
+	for _, source := range d.Sources {
+		add("external: "+source.Name, source.Overlap.External, source.Overlap.FewExternal)
+	}
+	if len(d.Sources) > 0 {
+		t.Notes = append(t.Notes, "A named source is set against the trial alone, which is then the target.")
+	}
 	return t
 }
 
@@ -117,14 +132,22 @@ func gainTable(gains []ecx.Gain) *Table {
 	for _, g := range gains {
 		d, extra := words.Decimals(g.SE)+1, fixed(g.ExtraControls, 0)
 		if g.Unmatched {
-			extra, g.ExtraControls = figures("more than any number"), math.Inf(1)
+			extra = figures("more than any number")
 		}
 		t.Add(g.Estimator, g.Assumption, fixed(g.SE, d), fixed(g.TrialOnlySE, d), extra)
-		full.Add(g.Estimator, g.Assumption, g.SE, g.TrialOnlySE, g.ExtraControls)
+		full.Add(g.Estimator, g.Assumption, g.SE, g.TrialOnlySE, extraControls(g))
 	}
 	t.Notes = []string{"The last column is how many more controls the trial-only ancova would need to be as " +
 		"precise. A gain is real only if its assumption holds."}
 	return t
+}
+
+// extraControls is infinite if no number would do.
+func extraControls(g ecx.Gain) float64 {
+	if g.Unmatched {
+		return math.Inf(1)
+	}
+	return g.ExtraControls
 }
 
 // intervalColumns adds an interval's four cells to a row, at the given decimals.

@@ -9,6 +9,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/catalog"
 	"github.com/ecxstats/go-ecx/ecx/internal/lists"
+	"github.com/ecxstats/go-ecx/ecx/internal/wording"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
@@ -53,8 +54,12 @@ func estimatesTable(results []*ecx.Result) *Table {
 
 	fromAnotherStudy := func(r *ecx.Result) bool { return r.Study != results[0].Study }
 	if len(results) > 0 && !slices.ContainsFunc(results, fromAnotherStudy) {
-		n := summaryOf(results[0].Study).N
-		t.Notes = slices.Insert(t.Notes, 0, groupSizes(n)+".")
+		s := summaryOf(results[0].Study)
+		sizes := groupSizes(s.N)
+		if s.Sources != nil {
+			sizes += fmt.Sprintf(" from %d sources", len(s.Sources))
+		}
+		t.Notes = slices.Insert(t.Notes, 0, sizes+".")
 	}
 	return t
 }
@@ -98,6 +103,9 @@ func estimateRows(results []*ecx.Result, trials []string) *Table {
 				strings.TrimSpace(trials[i]+" "+r.Label), words.Short(r.Bound.Delta), r.Bound.Weight,
 				fixed(r.Bound.WorstBias, d)))
 		}
+		if r.Posterior != nil {
+			t.Notes = append(t.Notes, posteriorNotes(strings.TrimSpace(trials[i]+" "+r.Label), r)...)
+		}
 	}
 
 	t.dropUniform("Estimand", "Scale", "Level", "SE method")
@@ -111,12 +119,15 @@ func estimateRows(results []*ecx.Result, trials []string) *Table {
 		t.Title += ", " + words.Estimand(string(first.Estimand))
 	}
 	if !has("Level") {
-		t.Header[slices.Index(t.Header, "Interval")] = words.Level(first.Level) + " interval"
+		t.Header[slices.Index(t.Header, "Interval")] = words.Level(first.Level) + " " + wording.Interval(results...)
 	}
 
 	note := bNote(results)
 	if !has("SE method") {
 		note = "Intervals: " + seMethod(first) + ". " + note
+	}
+	if summaryOf(first.Study).Sources != nil {
+		note += " It is the mean of the sources' own, weighted by their sizes."
 	}
 	if len(ses[ecx.Difference]) < len(results) {
 		note += " A ratio's SE is that of its logarithm."
@@ -149,6 +160,9 @@ func tidyEstimates(results []*ecx.Result, trials []string) *Table {
 	if anyTimed(results) {
 		appendFollowUp(t, results)
 	}
+	if slices.ContainsFunc(results, func(r *ecx.Result) bool { return r.Posterior != nil }) {
+		appendPosteriors(t, results)
+	}
 	return t
 }
 
@@ -169,15 +183,14 @@ func appendFollowUp(t *Table, results []*ecx.Result) {
 			added.Add()
 		}
 	}
-
-	t.Header = append(t.Header, added.Header...)
-	for i, row := range added.rows {
-		t.rows[i] = append(t.rows[i], row...)
-	}
+	t.addColumns(added)
 }
 
 func resultTables(r *ecx.Result) []*Table {
 	tables := []*Table{estimatesTable([]*ecx.Result{r})}
+	if r.Posterior != nil {
+		return append(tables, posteriorTables(r.Posterior)...)
+	}
 	if len(r.Theta) == 0 {
 		return tables
 	}
@@ -201,7 +214,7 @@ func resultTables(r *ecx.Result) []*Table {
 func crossTable(cross *ecx.Cross) *Table {
 	var results []*ecx.Result
 	var trials, sizes []string
-	for _, d := range cross.Directions {
+	for _, d := range cross.All() {
 		c := cmp.Or(d.Comparison, new(ecx.Comparison))
 		results = append(results, c.Results...)
 		trials = append(trials, slices.Repeat([]string{d.Trial}, len(c.Results))...)

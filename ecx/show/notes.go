@@ -42,8 +42,15 @@ func formulaNotes(results []*ecx.Result) []string {
 		ecx.PaperFormula:         "the paper's",
 		ecx.MixedFormula:         "a mix of randomization and the paper's",
 	}
+	name := func(r *ecx.Result) string {
+		if r.Credible {
+			return "" // its formula is only that of the aug-const which it starts from
+		}
+		return names[r.Formula]
+	}
+
 	var parts []string
-	for _, m := range remarks(results, func(r *ecx.Result) string { return names[r.Formula] }) {
+	for _, m := range remarks(results, name) {
 		parts = append(parts, m.text+" for "+m.who())
 	}
 	if parts == nil {

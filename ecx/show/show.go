@@ -102,6 +102,13 @@ func Tables(item any) ([]*Table, error) {
 	case *ecx.Borrowing:
 		return one(borrowingTable(v))
 
+	case *ecx.Sources:
+		return sourceTables(v), nil
+	case *ecx.Posterior:
+		return posteriorTables(v), nil
+	case *ecx.PriorSensitivity:
+		return priorSensitivityTables(v), nil
+
 	case *ecx.Curves:
 		return one(curvesTable(v))
 	case *ecx.KaplanMeier:

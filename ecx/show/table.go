@@ -136,3 +136,12 @@ func (t *Table) drop(name string) {
 		t.rows[i] = slices.Delete(row, j, j+1)
 	}
 }
+
+// addColumns puts another table of as many rows to the right.
+func (t *Table) addColumns(more *Table) {
+	header, rows, _ := more.grid()
+	t.Header = append(t.Header, header...)
+	for i, row := range rows {
+		t.rows[i] = append(t.rows[i], row...)
+	}
+}

@@ -27,6 +27,9 @@ type Plan struct {
 	// Analyses defaults to mdp, aug-me and aug-const. One that does not exist for
 	// a trial's sizes is an error. Each is tested against its own Null and Alternative.
 	Analyses []ecx.Options
+	// TypeICap, if set, replaces the vague weight of each analysis with a prior. At each size it takes
+	// the least weight that keeps the worst one-sided type I error at or under this probability.
+	TypeICap float64
 }
 
 // A DesignPoint is how one analysis performs in one of a plan's trials.
@@ -37,7 +40,7 @@ type DesignPoint struct {
 	B      float64   `json:"b"`
 	Effect float64   `json:"effect"`
 	Scale  ecx.Scale `json:"scale"`
-	// Level is the intervals' confidence level.
+	// Level is the intervals'.
 	Level float64 `json:"level"`
 	// Null and Alternative are those of the analysis, with their defaults.
 	Null        float64         `json:"null"`
@@ -55,6 +58,8 @@ type DesignPoint struct {
 	Length Measure `json:"length"`
 	// Failed counts the failed analyses, with and without the effect.
 	Failed int `json:"failed"`
+	// Prior is set for an analysis with one.
+	Prior *PriorPoint `json:"prior,omitempty"`
 }
 
 // OneSidedError is the type I error to hold against (1 − Level) / 2: that of a
@@ -95,6 +100,11 @@ func (p Plan) base() (Scenario, error) {
 		return Scenario{}, fmt.Errorf("%w: a plan needs at least 2 treated patients, an external size, "+
 			"and analyses with intervals", ecx.ErrOptions)
 	}
+	if p.TypeICap != 0 && !slices.ContainsFunc(p.Analyses, hasPrior) {
+		return Scenario{}, fmt.Errorf("%w: a cap on the type I error chooses a prior's vague weight, and no analysis "+
+			"has a prior; add one (ecx.PriorBias, --prior)", ecx.ErrOptions)
+	}
+
 	base := p.Scenario
 	base.Sizes.Treated = p.Treated
 	return base, base.check()
@@ -126,15 +136,17 @@ func (p Plan) Evaluate(ctx context.Context, config Config) (*Design, error) {
 
 	design := &Design{Scenario: p.Scenario.Name, Replicates: config.replicates(), Seed: config.Seed}
 	design.Warnings = append([]string{}, slices.Concat(base.Warnings, warnings)...)
+	priors := newPriorDesigns(base, p.TypeICap, config)
 	part, parts := 0, len(runs)*len(p.External)*len(p.Controls)
 	for _, r := range runs {
 		s := r.scenario
 		for _, s.Sizes.External = range p.External {
 			for _, s.Sizes.Control = range p.Controls {
-				points, err := s.designPoints(ctx, config.part(part, parts), r.analyses)
+				points, err := s.designPoints(ctx, config.part(part, parts), r.analyses, priors)
 				if err != nil {
 					return nil, err
 				}
+				design.Warnings = lists.Add(design.Warnings, priors.warnings(points)...)
 				design.Points = append(design.Points, points...)
 				part++
 			}
@@ -181,7 +193,13 @@ func (p Plan) runs(base Scenario) (runs []designRun, warnings []string, err erro
 }
 
 // designPoints simulates the scenario with its effect, and again with the effect at each analysis's null value.
-func (s Scenario) designPoints(ctx context.Context, config Config, analyses []ecx.Options) ([]DesignPoint, error) {
+func (s Scenario) designPoints(
+	ctx context.Context, config Config, analyses []ecx.Options, priors *priorDesigns,
+) ([]DesignPoint, error) {
+	analyses, priorPoints, err := priors.settle(ctx, s.Sizes, analyses)
+	if err != nil {
+		return nil, err
+	}
 	withEffect, err := run(ctx, s, config.part(0, 2), analyses...)
 	if err != nil {
 		return nil, err
@@ -198,6 +216,7 @@ func (s Scenario) designPoints(ctx context.Context, config Config, analyses []ec
 		points[k] = DesignPoint{
 			Label: p.Label, N: s.Sizes, B: b, Effect: p.Truth, Scale: p.Scale, Level: cmp.Or(analyses[k].Level, 0.95),
 			Null: t.null, Alternative: t.alternative, Length: p.Length, Failed: p.Failed + null.Failed,
+			Prior:      priorPoints[k],
 			Power:      t.power(p),
 			TypeI:      t.rejections(null),
 			TypeIAbove: test{t.null, ecx.Greater}.rejections(null),

@@ -6,8 +6,11 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/sample"
 )
 
 // drawColumns come before the covariates in a draw's frame.
@@ -36,6 +39,7 @@ type Draw struct {
 	// followUp is the scenario's, and times11 and times10 are the times of the events behind Y11 and Y10.
 	followUp         FollowUp
 	times11, times10 []float64
+	sourceShares     []float64
 }
 
 // Draw simulates one data set.
@@ -55,7 +59,7 @@ func (s Scenario) draw(m mix, rng *rand.Rand) (*Draw, error) {
 	column := func() []float64 { return make([]float64, n) }
 	d := &Draw{
 		Z: column(), A: column(), Y: column(), Y11: column(), Y10: column(), Y00: column(), EZ: column(),
-		Names: slices.Clone(s.Covariates.names),
+		Names: slices.Clone(s.Covariates.names), sourceShares: s.SourceShares,
 	}
 	for range d.Names {
 		d.X = append(d.X, column())
@@ -173,13 +177,14 @@ func (d *Draw) frame(first ...[]float64) (*frame.Frame, error) {
 }
 
 // Study is the study of what can be observed: z, a, y and the covariates. With
-// follow-up it has the time and the status in place of y.
+// follow-up it has the time and the status in place of y. Several sources have a z of 2, 3 and so on.
 func (d *Draw) Study() (*ecx.Study, error) {
-	data, err := d.frame(d.Z, d.A, d.Y)
+	data, err := d.frame(d.sources(), d.A, d.Y)
 	if err != nil {
 		return nil, err
 	}
 	columns := ecx.Columns{Source: ecx.Level("z", "1"), Arm: ecx.Level("a", "1"), Covariates: d.Names}
+	columns.BySource = len(d.sourceShares) > 1
 	if d.Time == nil {
 		columns.Outcome = "y"
 		return ecx.NewStudy(data, columns)
@@ -194,6 +199,26 @@ func (d *Draw) Study() (*ecx.Study, error) {
 		columns.TimeToEvent.Competing = []string{"2"}
 	}
 	return ecx.NewStudy(data, columns)
+}
+
+// sources is Z, with the external patients dealt in order among any several sources.
+func (d *Draw) sources() []float64 {
+	if len(d.sourceShares) < 2 {
+		return d.Z
+	}
+
+	var dealt []float64
+	for k, size := range sample.Apportion(len(d.Z)-int(floats.Sum(d.Z)), d.sourceShares) {
+		dealt = append(dealt, slices.Repeat([]float64{float64(2 + k)}, size)...)
+	}
+
+	sources := slices.Clone(d.Z)
+	for i, z := range d.Z {
+		if z == 0 {
+			sources[i], dealt = dealt[0], dealt[1:]
+		}
+	}
+	return sources
 }
 
 // realized is this draw's own mean of Y¹(1) − Y¹(0) in the target population, the paper's yardstick.

@@ -55,6 +55,14 @@ func FromPilot(study *ecx.Study, effect float64) (Scenario, error) {
 		control, b = s.takeNoise(newPilot(x, fitted))
 	}
 
+	for _, source := range summary.Sources {
+		s.SourceShares = append(s.SourceShares, float64(source.N))
+	}
+	if s.SourceShares != nil {
+		s.Warnings = append(s.Warnings, "The simulated sources have the pilot's shares, but all have its mean b and "+
+			"its pooled covariates. Sources that differ are borrowed from less, so the power of a prior may be too high.")
+	}
+
 	for j, name := range names {
 		if slices.Contains(drawColumns, name) || (s.timed() && slices.Contains(followUpColumns, name)) {
 			names[j] += " (covariate)"

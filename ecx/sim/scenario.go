@@ -54,6 +54,9 @@ type Scenario struct {
 	Arm Func
 	// Sizes, if set, fixes the three groups' sizes in place of N and Arm.
 	Sizes ecx.Sizes
+	// SourceShares, if set, deals the external patients among several sources in these proportions. The
+	// sources are alike and all have the b of B, but the analyses are not told so: each has a b of its own.
+	SourceShares []float64
 
 	// Warnings are reasons to doubt the scenario, which a design passes on.
 	Warnings []string
@@ -140,6 +143,8 @@ func (s Scenario) checkSizes() error {
 			s.Name, n, maxRows)
 	case !s.fixed() && (s.N < 1 || s.N > maxRows || s.Arm == nil):
 		return fmt.Errorf("scenario %q has no size; set Sizes, or N (up to %d) and Arm", s.Name, maxRows)
+	case slices.ContainsFunc(s.SourceShares, func(share float64) bool { return !(share > 0 && share < math.MaxFloat64) }):
+		return fmt.Errorf("scenario %q has the SourceShares %g; make each one positive", s.Name, s.SourceShares)
 	}
 	return nil
 }

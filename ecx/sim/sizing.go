@@ -45,6 +45,7 @@ type Need struct {
 //
 // An analysis with a known or bounded b must reach the power at both ends of what
 // it allows. A listed b outside that range is sized too, to show what a wrong assumption does.
+// One with a prior is sized at the scenario's b, and must also meet any [Plan.TypeICap].
 func (p Plan) FewestControls(ctx context.Context, power float64, config Config) (*Sizing, error) {
 	if !(power > 0 && power < 1) {
 		return nil, fmt.Errorf("%w: the power is %g; use a share such as 0.8", ecx.ErrOptions, power)
@@ -64,12 +65,15 @@ func (p Plan) FewestControls(ctx context.Context, power float64, config Config) 
 	}
 	sizing := &Sizing{Scenario: p.Scenario.Name, Power: power, Replicates: config.replicates(), Seed: config.Seed}
 	sizing.Warnings = append([]string{}, slices.Concat(base.Warnings, warnings)...)
+	priors := newPriorDesigns(base, p.TypeICap, config)
 	for k, s := range searches {
+		s.priors = priors
 		need, err := s.bisect(ctx, config.part(k, len(searches)), power, least, most)
 		if err != nil {
 			return nil, err
 		}
 		sizing.Needs = append(sizing.Needs, need)
+		sizing.Warnings = lists.Add(sizing.Warnings, priors.warnings([]DesignPoint{need.DesignPoint})...)
 	}
 	sizing.Endpoint = base.endpoint()
 	return sizing, nil
@@ -82,6 +86,7 @@ type sizeSearch struct {
 	external int
 	// leastFavourable says that the worlds are the ends of the b that the analysis allows.
 	leastFavourable bool
+	priors          *priorDesigns
 }
 
 func (p Plan) searches(base Scenario) (searches []sizeSearch, warnings []string, err error) {
@@ -104,7 +109,9 @@ func (p Plan) searches(base Scenario) (searches []sizeSearch, warnings []string,
 	addEnds := func(k, external int) {
 		if key := [2]int{k, external}; ends[k] != nil && !added[key] {
 			added[key] = true
-			searches = append(searches, sizeSearch{analyses[k], ends[k], external, true})
+			searches = append(searches, sizeSearch{
+				analysis: analyses[k], worlds: ends[k], external: external, leastFavourable: true,
+			})
 		}
 	}
 
@@ -115,7 +122,7 @@ func (p Plan) searches(base Scenario) (searches []sizeSearch, warnings []string,
 				low, high, assumed := analysis.Bias.Range()
 				outside := b < low || b > high
 				if !assumed || (outside && len(p.B) > 0) {
-					searches = append(searches, sizeSearch{analysis, []Scenario{s}, external, false})
+					searches = append(searches, sizeSearch{analysis: analysis, worlds: []Scenario{s}, external: external})
 					continue
 				}
 
@@ -156,16 +163,20 @@ func (s sizeSearch) bisect(ctx context.Context, config Config, power float64, le
 	if err != nil {
 		return Need{}, err
 	}
-	reached := point.Power.Value >= power
+	reached := point.Power.Value >= power && (point.Prior == nil || !point.Prior.OverCap)
 	return Need{point, reached, reached && most == floor, s.leastFavourable}, nil
 }
 
 func (s sizeSearch) reaches(ctx context.Context, config Config, power float64, controls int) bool {
 	for k, world := range s.worlds {
 		world.Sizes.Control, world.Sizes.External = controls, s.external
-		simulation, err := run(ctx, world, config.part(k, len(s.worlds)), s.analysis)
 
 		// A trial too small to analyse has no power; any other fault shows again in worstPoint.
+		analysis, overCap, err := s.priors.capped(ctx, world.Sizes, s.analysis)
+		if err != nil || overCap {
+			return false
+		}
+		simulation, err := run(ctx, world, config.part(k, len(s.worlds)), analysis)
 		if err != nil || testOf(s.analysis).power(simulation.Analyses[0]).Value < power {
 			return false
 		}
@@ -178,7 +189,7 @@ func (s sizeSearch) worstPoint(ctx context.Context, config Config, controls int)
 	var points []DesignPoint
 	for k, world := range s.worlds {
 		world.Sizes.Control, world.Sizes.External = controls, s.external
-		more, err := world.designPoints(ctx, config.part(k, len(s.worlds)), []ecx.Options{s.analysis})
+		more, err := world.designPoints(ctx, config.part(k, len(s.worlds)), []ecx.Options{s.analysis}, s.priors)
 		if err != nil {
 			return DesignPoint{}, err
 		}

@@ -33,6 +33,9 @@ type studyDocument struct {
 	External string    `json:"external,omitempty"`
 	N        ecx.Sizes `json:"n"`
 	*ecx.Comparison
+	Sources            []sourceEntry           `json:"sources,omitempty"`
+	SourceComparison   *ecx.Sources            `json:"source_comparison,omitempty"`
+	PriorSensitivity   *ecx.PriorSensitivity   `json:"prior_sensitivity,omitempty"`
 	KaplanMeier        *ecx.KaplanMeier        `json:"kaplan_meier,omitempty"`
 	Curves             *ecx.Curves             `json:"curves,omitempty"`
 	MissingSensitivity *ecx.MissingSensitivity `json:"missing_sensitivity,omitempty"`
@@ -54,6 +57,9 @@ func newStudyCommand(cmd *cobra.Command, args []string, run studyRun) *cobra.Com
 	c.inputFlags.register(flags)
 	c.optionFlags.register(flags, standardEstimators, "replicates")
 	c.registerHypothesis()
+	c.prior.registerCap(flags)
+	flags.Float64Var(&c.options.PowerAt, "power-at", 0,
+		"the effect `X` for a prior's power curve (default that which aug-const has 80% power for)")
 	flags.IntVar(&c.options.RandomizationTest, "randomization-test", 0,
 		"add a randomization test, with `N` permutations of the trial's arms")
 	flags.StringSliceVar(&c.options.Strata, "strata", nil, "the `COLS` within whose values that test permutes")
@@ -62,7 +68,7 @@ func newStudyCommand(cmd *cobra.Command, args []string, run studyRun) *cobra.Com
 		"add balance, overlap, weights, tests of b(X) and the gain over the trial alone")
 	flags.StringVar(&c.biasCurve, "bias-curve", "", "add b(X) along the covariate `COL`")
 	flags.BoolVar(&c.sensitivity, "sensitivity", false,
-		"add the estimate across assumed values of b, with tipping points")
+		"add the estimate across assumed values of b, and across priors, with tipping points")
 	flags.Float64SliceVar(&c.reportOptions.SensitivityB, "sensitivity-b", nil, "the same, at a `LIST` of values")
 	flags.BoolVar(&c.borrowing, "borrowing", false, "add aug-bounded across bounds on b")
 	flags.BoolVar(&c.curves, "curves", false,
@@ -135,6 +141,14 @@ func (c *studyCommand) analyze(cmd *cobra.Command, in *input, a *analysis) error
 	study, err := ecx.NewStudy(in.data, in.columns)
 	if err != nil {
 		return err
+	}
+
+	if c.prior.limit != 0 {
+		note, err := c.prior.applyCap(cmd.Context(), study, a)
+		if err != nil {
+			return err
+		}
+		c.notes = append(c.notes, note)
 	}
 
 	var comparison *ecx.Comparison

@@ -2,11 +2,13 @@ package main
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"github.com/ecxstats/go-ecx/ecx/chart"
+	"github.com/ecxstats/go-ecx/ecx/internal/prepare"
 	"github.com/ecxstats/go-ecx/ecx/sim"
 )
 
@@ -18,6 +20,7 @@ type designFlags struct {
 	setting       string
 	effect, power float64
 	noiseSD       float64
+	sources       int
 }
 
 func designCommand() *cobra.Command {
@@ -46,12 +49,15 @@ func designCommand() *cobra.Command {
 	flags.IntSliceVar(&f.plan.Controls, "controls", nil,
 		"a `LIST` of numbers of trial controls; with --power, the range to search")
 	flags.IntSliceVar(&f.plan.External, "external-sizes", nil, "a `LIST` of numbers of external controls")
+	flags.IntVar(&f.sources, "sources", 0,
+		"split the external controls among `N` sources of one size (default 1, or the pilot's with --by-source)")
 	flags.Float64SliceVar(&f.plan.B, "b", nil,
 		"a `LIST` of true values of b, in time for rmst and in risk for the other summaries\n"+
 			"(default 0, or the pilot's)")
 	flags.Float64Var(&f.power, "power", 0, "find the fewest trial controls that reach the power `P`")
 	f.optionFlags.register(flags, []string{"mdp", "aug-me", "aug-const"}, "bootstrap-replicates")
 	f.registerHypothesis()
+	f.prior.registerCap(flags)
 	f.inputFlags.register(flags)
 	return simulation(cmd, 1000, true, f.run)
 }
@@ -61,7 +67,7 @@ func (f *designFlags) run(cmd *cobra.Command, args []string, config sim.Config, 
 	if err != nil {
 		return nil, err
 	}
-	out.notes, f.plan.Analyses = a.warnings, a.each()
+	out.notes, f.plan.Analyses, f.plan.TypeICap = a.warnings, a.each(), f.prior.limit
 
 	switch pilot := len(args) == 1; {
 	case pilot == (f.setting != "") || pilot != cmd.Flags().Changed("effect"):
@@ -82,6 +88,13 @@ func (f *designFlags) run(cmd *cobra.Command, args []string, config sim.Config, 
 			return nil, usagef("--noise-sd is %g; it must be positive, and needs a continuous outcome", f.noiseSD)
 		}
 		s.NoiseSD, s.ExternalNoiseSD, s.Warnings = f.noiseSD, cmp.Or(s.ExternalNoiseSD, s.NoiseSD), nil
+	}
+
+	if cmd.Flags().Changed("sources") {
+		if f.sources < 1 || f.sources > prepare.MostSources {
+			return nil, usagef("--sources is %d; use 1 to %d", f.sources, prepare.MostSources)
+		}
+		f.plan.Scenario.SourceShares = slices.Repeat([]float64{1}, f.sources)
 	}
 
 	if cmd.Flags().Changed("power") {
@@ -105,6 +118,10 @@ func (f *designFlags) fromSetting(flags *pflag.FlagSet) (sim.Scenario, error) {
 			return sim.Scenario{}, usagef("--%s is for reading a pilot file; for a time to an event without one, "+
 				"use --scenario %s and --censored-share", name, sim.CensoredOutcome)
 		}
+	}
+
+	if f.columns.BySource && !flags.Changed("sources") {
+		return sim.Scenario{}, usagef("--by-source is for reading a pilot file; give a --scenario several with --sources")
 	}
 
 	scenario, err := sim.Setting(f.setting).Scenario(0, 1)

@@ -36,13 +36,14 @@ var argumentFlags = map[catalog.Argument]argumentFlag{
 	catalog.KnownValue: {name: "known-b", required: true},
 	catalog.Covariates: {name: "bias-covariates"},
 	catalog.Bound:      {name: "bound", required: true, alwaysAdds: true},
+	catalog.Prior:      {name: "prior", required: true, alwaysAdds: true},
 }
 
 // estimator is the library's value for a row of the catalog, with any argument from its flag.
 func (f *optionFlags) estimator(row *catalog.Estimator) ecx.Estimator {
 	for _, bias := range []ecx.Bias{
 		ecx.ZeroBias(), ecx.KnownBias(f.knownB), ecx.ConstantBias(), ecx.LinearBias(f.biasCovariates...),
-		ecx.FreeBias(), ecx.BoundedBias(f.bound),
+		ecx.FreeBias(), ecx.BoundedBias(f.bound), ecx.PriorBias(f.prior.prior),
 	} {
 		if bias.Name() == row.Name {
 			return bias

@@ -39,6 +39,8 @@ func (f *inputFlags) register(flags *pflag.FlagSet) {
 	flags.StringVar(&f.control, "control", "", "the arm's `VALUES` that mean control; other arms are left out")
 	flags.StringVar(&f.externalValue, "external-value", "",
 		"the source's `VALUES` that mean external; other sources are left out")
+	flags.BoolVar(&f.columns.BySource, "by-source", false,
+		"give each external value of --source, or each --external file, its own b")
 	flags.BoolVar(&f.singleArm, "single-arm", false, "every trial patient is treated, in place of --arm")
 	flags.BoolVar(&f.columns.DropExternalTreated, "drop-external-treated", false,
 		"leave out treated external rows, which are otherwise an error")

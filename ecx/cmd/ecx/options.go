@@ -19,6 +19,7 @@ type optionFlags struct {
 	names, defaults []string
 	biasCovariates  []string
 	knownB, bound   float64
+	prior           priorFlags
 	varianceRatio   string
 	models          [5]string
 }
@@ -48,6 +49,7 @@ func (f *optionFlags) registerEstimators() {
 		"how b(X) is estimated: `joint|fwl` (default joint for linear and logistic models)")
 	flags.Float64Var(&f.knownB, "known-b", 0, "the `X` that aug-known assumes for b")
 	flags.Float64Var(&f.bound, "bound", 0, "assume |b| <= `DELTA`, and add aug-bounded")
+	f.prior.register(flags)
 	flags.StringSliceVar(&f.biasCovariates, "bias-covariates", nil, "the `COLS` in aug-linear's b(X) (default all)")
 	flags.StringVar(&f.varianceRatio, "variance-ratio", "",
 		"use the paper's formula, with trial over external controls' variance a number `X`, or estimate\n"+
@@ -76,7 +78,7 @@ func (f *optionFlags) registerModels() {
 func (f *optionFlags) registerIntervals(replicatesFlag string) {
 	flags, o := f.flags, &f.options
 	flags.StringVar((*string)(&o.SE), "se", "corrected", "`corrected|sandwich|bootstrap|plugin`")
-	flags.Float64Var(&o.Level, "level", 0.95, "the confidence level `P`")
+	flags.Float64Var(&o.Level, "level", 0.95, "the intervals' level `P`")
 	flags.IntVar(&o.Replicates, replicatesFlag, 2000, "draw `N` bootstrap replicates")
 	flags.BoolVar(&o.BCa, "bca", false, "give BCa bootstrap intervals, not percentile ones")
 	flags.BoolVar(&o.Fractional, "fractional", false, "bootstrap by fractional weights, for rare events or levels")
@@ -143,6 +145,9 @@ func (f *optionFlags) resolve() (*analysis, error) {
 			return nil, usagef("--%s-model is %q; use one of %s",
 				modelFlags[k], name, words.List(slices.Sorted(maps.Keys(learners))))
 		}
+	}
+	if err := f.prior.resolve(f.flags, a); err != nil {
+		return nil, err
 	}
 	return a, f.chooseEstimators(a)
 }

@@ -8,13 +8,12 @@ import (
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/chart"
 	"github.com/ecxstats/go-ecx/ecx/internal/featured"
-	"github.com/ecxstats/go-ecx/ecx/internal/lists"
 )
 
 // hasTools reports whether anything follows the table of estimates.
 func (c *studyCommand) hasTools() bool {
 	return c.diagnostics || c.sensitivity || c.borrowing || c.biasCurve != "" || c.reportOptions.SensitivityB != nil ||
-		c.curves || c.curveTimes != nil || c.showsTippingPoints()
+		c.curves || c.curveTimes != nil || c.showsTippingPoints() || c.showsBorrowing()
 }
 
 // showsTippingPoints reports whether the missing outcomes are to be shifted. They
@@ -31,10 +30,14 @@ func (c *studyCommand) extend(
 	last := comparison.Results[len(comparison.Results)-1]
 	study, options := last.Study, last.Options
 	d = &studyDocument{N: comparison.Data.N, Comparison: comparison, Settings: last.Settings(), Version: ecx.Version}
-	add := func(item any, warnings []string) {
-		c.items, d.Warnings = append(c.items, item), lists.Add(d.Warnings, warnings...)
-	}
+	add := func(item any, warnings []string) { c.addIf(d, item, true, warnings) }
 
+	if err := c.addSources(ctx, d, prefix); err != nil {
+		return nil, err
+	}
+	if err := c.addPrior(ctx, d, prefix); err != nil {
+		return nil, err
+	}
 	if err := c.addOutcomeTools(ctx, d, prefix, add); err != nil {
 		return nil, err
 	}
@@ -50,6 +53,10 @@ func (c *studyCommand) extend(
 			"fwl": chart.FWL, "gain": chart.Gain,
 		} {
 			drawing(&c.output, prefix+name, draw, d.Diagnostics)
+		}
+		if d.Diagnostics.Sources != nil {
+			drawing(&c.output, prefix+"source-balance", chart.SourceBalance, d.Diagnostics)
+			drawing(&c.output, prefix+"source-overlap", chart.SourceOverlap, d.Diagnostics)
 		}
 	}
 

@@ -1,0 +1,168 @@
+package chart
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+)
+
+const noPosterior = "This figure needs a result of aug-prior"
+
+// PosteriorOfB draws the prior of each source's b, what the data alone say of it, and its posterior.
+func PosteriorOfB(r *ecx.Result) *plot.Plot {
+	if r == nil || r.Posterior == nil || len(r.Posterior.Sources) == 0 {
+		return notice(noPosterior)
+	}
+
+	// The axis takes in the data, and the prior unless that is much the wider.
+	var low, high float64
+	for _, s := range r.Posterior.Sources {
+		reach := 3 * min(r.Posterior.Prior.Scale, 3*s.Data.SE)
+		low = min(low, -reach, s.Data.Estimate-3.5*s.Data.SE)
+		high = max(high, reach, s.Data.Estimate+3.5*s.Data.SE)
+	}
+
+	var ridges []ridge
+	for _, s := range r.Posterior.Sources {
+		// A narrow prior or posterior needs points of its own.
+		x := slices.Concat(floats.Span(make([]float64, 300), low, high),
+			floats.Span(make([]float64, 60), max(s.Mean-4*s.SD, low), min(s.Mean+4*s.SD, high)), []float64{0})
+		slices.Sort(x)
+
+		prior, data, posterior := Series{Name: "prior", X: x}, Series{Name: "data", X: x}, Series{Name: "posterior", X: x}
+		for _, b := range x {
+			ofPrior, ofData, ofPosterior := s.Densities(b)
+			prior.Y, data.Y = append(prior.Y, ofPrior), append(data.Y, ofData)
+			posterior.Y = append(posterior.Y, ofPosterior)
+		}
+
+		// A prior's peak is cut off before it can flatten the other two.
+		others := max(slices.Max(data.Y), slices.Max(posterior.Y))
+		height := min(max(others, slices.Max(prior.Y)), 2.5*others)
+		ridges = append(ridges, ridge{sourceLabel(r.Study, s.Name), []Series{prior, data, posterior}, height})
+	}
+
+	a := describe(r.Study)
+	p := a.newPlot("Densities of each source's b: prior, data and posterior", "b "+a.units(), "")
+	p.Add(rule{0, true, guideLine})
+	addRidges(p, ridges, 2, 1, 0)
+	return p
+}
+
+// priceCurve is one of a price's, in per cent.
+func priceCurve(name string, price ecx.Price, of func(ecx.PricePoint) float64) Series {
+	curve := Series{Name: name}
+	for _, point := range price.Points {
+		curve.X, curve.Y = append(curve.X, point.B), append(curve.Y, 100*of(point))
+	}
+	return curve
+}
+
+// PriorTypeIError draws the one-sided type I error of aug-prior against the true b, with its worst value.
+func PriorTypeIError(r *ecx.Result) *plot.Plot {
+	if r == nil || r.Posterior == nil || len(r.Posterior.Price.Points) == 0 {
+		return notice(noPosterior)
+	}
+
+	a, price := describe(r.Study), r.Posterior.Price
+	p := a.newPlot("The price of the prior: type I error", "True b "+a.units(), "One-sided type I error (%)")
+	legend, null := addKey(p), words.Exact(r.Null)
+	if r.Alternative != ecx.Greater {
+		below := func(point ecx.PricePoint) float64 { return point.TypeIBelow }
+		addLine(p, legend, priceCurve("interval below "+null, price, below), 0)
+	}
+	if r.Alternative != ecx.Less {
+		above := func(point ecx.PricePoint) float64 { return point.TypeIAbove }
+		addLine(p, legend, priceCurve("interval above "+null, price, above), 1)
+	}
+
+	nominal := rule{100 * price.Nominal, false, guideLine}
+	worst := &plotter.Scatter{XYs: plotter.XYs{{X: price.WorstB, Y: 100 * price.WorstTypeI}}, GlyphStyle: glyphStyle(black)}
+	p.Add(nominal, worst)
+	legend.add("without a prior, "+words.Level(price.Nominal), nominal)
+	legend.add("worst, "+words.Percent(price.WorstTypeI), worst)
+
+	p.Y.Min, p.Y.Max = 0, 1.05*p.Y.Max
+	return p
+}
+
+// PriorPower draws the power of aug-prior against the true b, beside aug-const's.
+func PriorPower(r *ecx.Result) *plot.Plot {
+	if r == nil || r.Posterior == nil || len(r.Posterior.Price.Points) == 0 {
+		return notice(noPosterior)
+	}
+
+	a, price := describe(r.Study), r.Posterior.Price
+	p := a.newPlot("Power for a true effect of "+words.Short(price.PowerAt), "True b "+a.units(), "Power (%)")
+	legend, without := addKey(p), rule{100 * price.PowerWithoutPrior, false, lineStyle(1)}
+	addLine(p, legend, priceCurve(r.Label, price, func(point ecx.PricePoint) float64 { return point.Power }), 0)
+	p.Add(without, rule{0, true, guideLine})
+	legend.add("aug-const", without)
+
+	p.Y.Min, p.Y.Max = 0, 102
+	return p
+}
+
+// PriorScale draws aug-prior's result against the prior's scale, with any tipping point.
+func PriorScale(s *ecx.PriorSensitivity) *plot.Plot {
+	if s == nil || s.Result == nil || s.Result.Posterior == nil || len(s.ByScale.Points) < 2 {
+		return notice(noPosterior)
+	}
+
+	p := priorSweep(s.Result, s.ByScale, "scale", s.Result.Posterior.Prior.Scale, describe(s.Result.Study).units())
+
+	// The scales double at each step. Every other one is labelled if there are many.
+	var ticks plot.ConstantTicks
+	for k, point := range s.ByScale.Points {
+		if len(s.ByScale.Points) <= 8 || k%2 == 0 {
+			ticks = append(ticks, plot.Tick{Value: point.Value, Label: words.Short(point.Value)})
+		}
+	}
+	p.X.Scale, p.X.Tick.Marker = plot.LogScale{}, ticks
+	return p
+}
+
+// PriorWeight draws aug-prior's result against the prior's vague weight, with any tipping point.
+func PriorWeight(s *ecx.PriorSensitivity) *plot.Plot {
+	if s == nil || s.Result == nil || s.Result.Posterior == nil || len(s.ByWeight.Points) < 2 {
+		return notice(noPosterior)
+	}
+	return priorSweep(s.Result, s.ByWeight, "vague weight", s.Result.Posterior.Prior.VagueWeight, "(probability)")
+}
+
+func priorSweep(r *ecx.Result, sweep ecx.PriorSweep, part string, stated float64, units string) *plot.Plot {
+	a := describe(r.Study)
+	p := a.newPlot(fmt.Sprintf("Sensitivity of the %s to the prior's %s", words.Estimand(string(r.Estimand)), part),
+		"The prior's "+part+" "+units, a.contrast(r.Scale))
+	legend := addKey(p)
+
+	var x []float64
+	var intervals []ecx.Interval
+	for _, point := range sweep.Points {
+		x, intervals = append(x, point.Value), append(intervals, point.Interval)
+	}
+	line, band := addBand(p, x, intervals)
+	legend.add("effect, "+words.Level(r.Level)+" credible interval", band, line)
+
+	asStated, null := rule{stated, true, lineStyle(2)}, cmp.Or(r.Null, r.Scale.Null())
+	p.Add(asStated, rule{r.Scale.Null(), false, guideLine})
+	legend.add("as stated", asStated)
+	addMargin(p, legend, rule{null, false, marginLine}, r.Scale)
+
+	for _, tip := range sweep.Tipping {
+		p.Add(tippingMark(1, plotter.XY{X: tip.Value, Y: null}))
+	}
+	if len(sweep.Tipping) > 0 {
+		legend.add("tipping point", tippingMark(1))
+	}
+
+	effectAxis(&p.Y, r.Scale)
+	return p
+}

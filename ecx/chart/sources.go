@@ -1,0 +1,126 @@
+package chart
+
+import (
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/wording"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+)
+
+// SourceForest draws each external source's weighted b and its interval in a row.
+func SourceForest(s *ecx.Sources) *plot.Plot {
+	if s == nil || s.All == nil || len(s.Sources) == 0 || s.Sources[0].B == nil {
+		return notice("There are no b's to draw; they need trial controls")
+	}
+
+	a, title := describe(s.All.Study), "Each source's b, with "+words.Level(s.All.Level)+" intervals"
+	if s.Equal != nil {
+		title += " (test of equality: p " + words.PValue(s.Equal.P) + ")"
+	}
+	p := a.newPlot(title, "Weighted b "+a.units(), "")
+	p.Add(rule{0, true, guideLine})
+
+	var labels, figures []string
+	for row, source := range s.Sources {
+		addWhisker(p, row, *source.B, 0)
+		labels = append(labels, fmt.Sprintf("%s (n = %d)", shorten(sourceLabel(s.All.Study, source.Name), 24), source.N))
+		figures = append(figures, inFigures(*source.B, words.Decimals(s.Sources[0].B.SE)))
+	}
+
+	p.Add(margin{figures, p.Y.Tick.Label})
+	setRows(p, labels)
+	effectAxis(&p.X, ecx.Difference)
+	return p
+}
+
+// LeftOut draws the estimate with every source, and with each one left out.
+func LeftOut(s *ecx.Sources) *plot.Plot {
+	if s == nil || s.All == nil || len(s.Sources) < 2 {
+		return notice("Leaving a source out needs at least two")
+	}
+
+	labelled := func(r ecx.Result, label string) *ecx.Result { r.Label = label; return &r }
+	results := []*ecx.Result{labelled(*s.All, "all sources")}
+	for _, source := range s.Sources {
+		if source.Without != nil {
+			results = append(results, labelled(*source.Without, "without "+sourceLabel(s.All.Study, source.Name)))
+		}
+	}
+
+	p := Forest(results...)
+	title := fmt.Sprintf("Each source left out: %s, %s, %s %ss",
+		s.All.Label, words.Estimand(string(s.All.Estimand)), words.Level(s.All.Level), wording.Interval(s.All))
+	p.Title.Text = describe(s.All.Study).newPlot(title, "", "").Title.Text
+	return p
+}
+
+// SourceBalance draws each covariate's standardized difference between the trial and each source, after weighting.
+func SourceBalance(d *ecx.Diagnostics) *plot.Plot {
+	if d == nil || len(d.Sources) == 0 || len(d.Sources[0].Balance) == 0 {
+		return notice("There are no covariates of several sources to draw")
+	}
+
+	p := newPlot("Covariate balance of each source, after weighting", describe(d.Study).source,
+		"Trial minus the source's mean (pooled SDs)", "")
+	balanced, legend := stripe{-0.1, 0.1, tint(black, 22)}, addKey(p)
+	p.Add(balanced, rule{0, true, guideLine})
+
+	var labels []string
+	for _, b := range d.Sources[0].Balance {
+		labels = append(labels, b.Term)
+	}
+	for k, source := range d.Sources {
+		// Each source has its own height within a row, so that no mark hides another.
+		dots, offset := &plotter.Scatter{GlyphStyle: glyphStyle(k)}, 0.25-0.5*(float64(k)+0.5)/float64(len(d.Sources))
+		for row, b := range source.Balance {
+			dots.XYs = append(dots.XYs, points([]float64{b.After}, []float64{rowY(row) + offset})...)
+		}
+		p.Add(dots)
+		legend.add(sourceLabel(d.Study, source.Name), dots)
+	}
+	legend.add("within 0.1", balanced)
+
+	setRows(p, labels)
+	cover(&p.X, -0.15, 0.15)
+	loosen(&p.X)
+	return p
+}
+
+// SourceOverlap is [Overlap] for the trial and each source in turn.
+func SourceOverlap(d *ecx.Diagnostics) *plot.Plot {
+	if d == nil || len(d.Sources) == 0 {
+		return notice("There are no propensities of several sources to draw")
+	}
+
+	var ridges []ridge
+	for _, source := range d.Sources {
+		r := ridge{name: sourceLabel(d.Study, source.Name)}
+		groups := []Series{{Name: "trial", X: source.Overlap.Trial}, {Name: "the source", X: source.Overlap.External}}
+		edges, shares := bin(groups)
+		if edges == nil {
+			continue
+		}
+
+		for k, group := range groups {
+			outline := Series{Name: group.Name}
+			for _, corner := range histogramOutline(edges, shares[k]) {
+				outline.X, outline.Y = append(outline.X, corner.X), append(outline.Y, corner.Y)
+			}
+			r.series, r.height = append(r.series, outline), max(r.height, slices.Max(shares[k]))
+		}
+		ridges = append(ridges, r)
+	}
+	if ridges == nil {
+		return SourceOverlap(nil)
+	}
+
+	p := newPlot("Overlap of the trial with each source", describe(d.Study).source,
+		"Fitted probability of being in the trial, and not in that source", "")
+	addRidges(p, ridges, 0, 1)
+	return p
+}

@@ -1,0 +1,145 @@
+package show
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/wording"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+)
+
+// posteriorNotes go under any table of estimates that has aug-prior, so that its price is always beside it.
+func posteriorNotes(label string, r *ecx.Result) []string {
+	p := r.Posterior
+	meaning := fmt.Sprintf("%s gives b %s. Its estimate and SE are the posterior mean and SD, its interval is a "+
+		"credible interval, and its p is from the posterior's tail.", label, p.Prior)
+
+	null := words.Exact(r.Null)
+	finding := fmt.Sprintf("The probability of an effect below %s is %s, and above it %s.",
+		null, words.Percent(p.ProbabilityBelow), words.Percent(p.ProbabilityAbove))
+	if p.ProbabilityOfBenefit != nil {
+		finding = fmt.Sprintf("The probability of benefit, an effect %s %s, is %s.",
+			sides[r.Alternative], null, words.Percent(*p.ProbabilityOfBenefit))
+	}
+	if p.Prior.VagueWeight > 0 {
+		finding += " The data leave the vague part a weight of " + words.Fixed(p.VagueWeight, 2) + "."
+	}
+
+	switch w := p.Worth; {
+	case w == nil:
+	case w.Unmatched:
+		finding += " No number of randomized controls would make ancova as precise."
+	case w.ExtraControls < 0.5:
+		finding += " It is no more precise than the trial-only ancova."
+	default:
+		finding += " The borrowing is worth " + words.Count(int(math.Round(w.ExtraControls)), "randomized control") + "."
+	}
+
+	price := fmt.Sprintf("The price of %s is %s, in place of %s.",
+		label, wording.WorstTypeI(p.Price), words.Level(p.Price.Nominal))
+	return []string{meaning + " " + finding, price}
+}
+
+// appendPosteriors adds the columns for aug-prior to the estimates' CSV form.
+func appendPosteriors(t *Table, results []*ecx.Result) {
+	added := NewTable("", "interval", "prior", "prior_scale", "prior_vague_weight", "prior_vague_sd", "vague_weight",
+		"probability_below", "probability_above", "probability_of_benefit", "worth_controls", "worst_type_i", "worst_b")
+	for _, r := range results {
+		p := r.Posterior
+		if p == nil {
+			added.Add("confidence")
+			continue
+		}
+
+		benefit, worth := math.NaN(), math.NaN()
+		if p.ProbabilityOfBenefit != nil {
+			benefit = *p.ProbabilityOfBenefit
+		}
+		if p.Worth != nil {
+			worth = extraControls(*p.Worth)
+		}
+		family := map[bool]string{false: "normal", true: "exchangeable"}[p.Prior.Exchangeable]
+		added.Add("credible", family, p.Prior.Scale, p.Prior.VagueWeight, p.Prior.VagueSD, p.VagueWeight,
+			p.ProbabilityBelow, p.ProbabilityAbove, benefit, worth, p.Price.WorstTypeI, p.Price.WorstB)
+	}
+	t.addColumns(added)
+}
+
+func posteriorTables(p *ecx.Posterior) []*Table {
+	return []*Table{priceTable(p.Price), posteriorBTable(p)}
+}
+
+func posteriorBTable(p *ecx.Posterior) *Table {
+	level := words.Level(1 - 2*p.Price.Nominal)
+	t := NewTable("b in the data and in the posterior",
+		"Source", "Controls", "Weighted b (SE)", "Posterior mean (SD)", level+" credible interval")
+	tidy := NewTable("", "source", "n", "b", "b_se", "posterior_mean", "posterior_sd", "lower", "upper")
+
+	for _, s := range p.Sources {
+		d := words.Decimals(s.SD)
+		t.Add(s.Name, s.N, figures("%s (%s)", fixed(s.Data.Estimate, d), fixed(s.Data.SE, d)),
+			figures("%s (%s)", fixed(s.Mean, d), fixed(s.SD, d)), limits(ecx.Interval{Lower: s.Lower, Upper: s.Upper}, d))
+		tidy.Add(s.Name, s.N, s.Data.Estimate, s.Data.SE, s.Mean, s.SD, s.Lower, s.Upper)
+	}
+	t.Notes, t.tidy = []string{"b has " + p.Prior.String() + "."}, func() *Table { return tidy }
+	return t
+}
+
+func priceTable(p ecx.Price) *Table {
+	t := NewTable("The price of the prior, if every source has the true b",
+		"True b", "Type I error below, %", "Type I error above, %", "Power, %")
+	tidy := NewTable("", "b", "type_i_below", "type_i_above", "power", "power_at")
+	t.tidy = func() *Table { return tidy }
+
+	// A few of the points show the curves' shape: every fourth from b = 0, and the last at each end.
+	zero := slices.IndexFunc(p.Points, func(point ecx.PricePoint) bool { return point.B == 0 })
+	for k, point := range p.Points {
+		tidy.Add(point.B, point.TypeIBelow, point.TypeIAbove, point.Power, p.PowerAt)
+		if (k-zero)%4 == 0 || k == 0 || k == len(p.Points)-1 {
+			t.Add(point.B, percent(point.TypeIBelow), percent(point.TypeIAbove), percent(point.Power))
+		}
+	}
+
+	t.Notes = []string{
+		fmt.Sprintf("Below and above are the chances of an interval wholly on that side of the null value, when that "+
+			"is true. Without a prior each is %s. This one has %s.", words.Level(p.Nominal), wording.WorstTypeI(p)),
+		fmt.Sprintf("The power is for a true effect of %s, where aug-const has %s. Power that comes with a high type I "+
+			"error is no gain. All are by normal theory, with this study's variances.",
+			words.Short(p.PowerAt), words.Percent(p.PowerWithoutPrior)),
+	}
+	return t
+}
+
+func priorSensitivityTables(s *ecx.PriorSensitivity) []*Table {
+	if s.Result == nil || s.Result.Posterior == nil {
+		return []*Table{{}}
+	}
+
+	tables := []*Table{sweepTable(s.Result, s.ByScale, "scale"), sweepTable(s.Result, s.ByWeight, "vague weight")}
+	tables[1].Notes = append(tables[1].Notes, "Choose the prior from outside knowledge, before seeing the outcomes.")
+	tables[1].Warnings = slices.Clone(s.Warnings)
+	return tables
+}
+
+// sweepTable shows the result against one part of the prior.
+func sweepTable(r *ecx.Result, sweep ecx.PriorSweep, part string) *Table {
+	title := fmt.Sprintf("%s, %s, at each %s of the prior, with %s credible intervals",
+		contrast(r.Study, r.Scale), words.Estimand(string(r.Estimand)), part, words.Level(r.Level))
+	t := NewTable(withSource(title, summaryOf(r.Study).Name),
+		"Prior's "+part, "Estimate", "SD", "Lower", "Upper", "Vague weight left", "Worst type I error, %")
+	for _, p := range sweep.Points {
+		row := intervalColumns(p.Interval, words.Decimals(r.SE), p.Value)
+		t.Add(append(row, fixed(p.VagueWeight, 2), percent(p.WorstTypeI))...)
+	}
+
+	for _, tip := range sweep.Tipping {
+		t.Notes = append(t.Notes, fmt.Sprintf("Tipping point: at a %s of %s the %s limit meets %s.",
+			part, words.Short(tip.Value), tip.Limit, words.NullValue(r.Null, r.Scale.Null())))
+	}
+	if len(sweep.Tipping) == 0 {
+		t.Notes = append(t.Notes, "The conclusion is the same at every "+part+" in this range.")
+	}
+	return t
+}

@@ -1,0 +1,120 @@
+package show
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/wording"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+)
+
+func sourceTables(s *ecx.Sources) []*Table {
+	if s.All == nil {
+		return []*Table{{}}
+	}
+
+	tables := []*Table{sourceBTable(s)}
+	if len(s.Sources) > 1 {
+		tables = append(tables, leftOutTable(s))
+	}
+	tables[len(tables)-1].Warnings = slices.Clone(s.Warnings)
+	return tables
+}
+
+func sourceBTable(s *ecx.Sources) *Table {
+	t := NewTable(withSource("Each external source's b", summaryOf(s.All.Study).Name),
+		"Source", "Controls", "Weighted b", "SE", words.Level(s.All.Level)+" interval", "p")
+	tidy := NewTable("", "source", "n", "b", "b_se", "lower", "upper", "p")
+	t.tidy = func() *Table { return tidy }
+
+	for _, source := range s.Sources {
+		b := source.B
+		if b == nil {
+			t.Add(source.Name, source.N)
+			tidy.Add(source.Name, source.N)
+			continue
+		}
+		d := words.Decimals(b.SE)
+		t.Add(source.Name, source.N, fixed(b.Estimate, d), fixed(b.SE, d), limits(*b, d), pValue(b.P))
+		tidy.Add(source.Name, source.N, b.Estimate, b.SE, b.Lower, b.Upper, b.P)
+	}
+
+	t.Notes = []string{fmt.Sprintf("The weighted b is the trial controls' %s, minus that of the source's controls "+
+		"weighted to resemble the trial.", outcomeOf(s.All.Study).MeasureOfB())}
+	if summaryOf(s.All.Study).N.Control == 0 {
+		t.Notes = []string{"Without trial controls no b can be estimated."}
+	}
+	if test := s.Equal; test != nil {
+		t.Notes[0] += " The b's share the trial's controls, so they can differ though their intervals overlap."
+		t.Notes = append(t.Notes, fmt.Sprintf("Test that %s: F = %s on %d df, p %s. %s",
+			test.Hypothesis, words.Fixed(test.F, 2), test.DF, words.PValue(test.P), test.Reading))
+	}
+	return t
+}
+
+func leftOutTable(s *ecx.Sources) *Table {
+	all := s.All
+	title := fmt.Sprintf("%s, %s, by %s with each source left out",
+		contrast(all.Study, all.Scale), words.Estimand(string(all.Estimand)), all.Label)
+	t := NewTable(withSource(title, summaryOf(all.Study).Name), "Left out", "External controls", "Estimate", "SE",
+		words.Level(all.Level)+" "+wording.Interval(all), "p", "Worst type I error, %")
+	tidy := NewTable("", "left_out", "n_external", "estimator", "estimate", "se", "lower", "upper", "p", "worst_type_i")
+
+	add := func(shown, name string, r *ecx.Result) {
+		var worst, worstPercent cell
+		if r.Posterior != nil {
+			worst, worstPercent = fixed(r.Posterior.Price.WorstTypeI, 3), percent(r.Posterior.Price.WorstTypeI)
+		}
+		d, n := words.Decimals(all.SE), summaryOf(r.Study).N.External
+		t.Add(shown, n, fixed(r.Estimate, d), fixed(r.SE, d), limits(r.Interval, d), pValue(r.P), worstPercent)
+		tidy.Add(name, n, r.Estimator, r.Estimate, r.SE, r.Lower, r.Upper, r.P, worst)
+	}
+	add("(none)", "", all)
+	for _, source := range s.Sources {
+		if source.Without != nil {
+			add(source.Name, source.Name, source.Without)
+		}
+	}
+
+	if all.Posterior == nil {
+		t.drop("Worst type I error, %")
+		tidy.drop("worst_type_i")
+	}
+	if all.Formula == ecx.RandomizationFormula && !all.Credible {
+		t.Notes = append(t.Notes, all.Label+" rests on randomization, so no source can move it far.")
+	}
+	if slices.Contains([]ecx.Estimand{ecx.ATE, ecx.ATC, ecx.ATO, ecx.Tilted}, all.Estimand) {
+		t.Notes = append(t.Notes, "Leaving out a source changes this estimand's target population too.")
+	}
+	t.tidy = func() *Table { return tidy }
+	return t
+}
+
+// sourceBalanceTable is the baseline table with a row for each covariate and source.
+func sourceBalanceTable(sources []ecx.SourceDiagnostics) *Table {
+	t := NewTable("Baseline covariates in each external source",
+		"Covariate", "Source", "Treated", "Trial controls", "External", "SMD before", "SMD after")
+	tidy := NewTable("", slices.Insert(balanceTable(nil).tidy().Header, 1, "source")...)
+	t.tidy = func() *Table { return tidy }
+
+	var own []*Table
+	for _, source := range sources {
+		own = append(own, balanceTable(source.Balance))
+	}
+	for row := range sources[0].Balance {
+		for k, source := range sources {
+			name := cell{text: source.Name, exact: source.Name}
+			tidy.rows = append(tidy.rows, slices.Insert(own[k].tidy().rows[row], 1, name))
+
+			shown := slices.Insert(own[k].rows[row], 1, name)
+			if k > 0 {
+				shown[0], shown[2], shown[3] = cell{}, cell{}, cell{} // as in the row above
+			}
+			t.rows = append(t.rows, shown)
+		}
+	}
+
+	t.Notes = []string{"Each source is weighted to the trial by a model of those two alone."}
+	return t
+}
