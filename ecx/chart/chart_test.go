@@ -70,6 +70,7 @@ func everyFigure(t *testing.T) map[string]*plot.Plot {
 func TestNothingIsClipped(t *testing.T) {
 	figures := everyFigure(t)
 	maps.Copy(figures, figuresOfIncompleteOutcomes(t))
+	maps.Copy(figures, figuresOfSourcesAndAPrior(t))
 	for name, p := range figures {
 		for _, width := range []float64{0, 5.4} {
 			picture := kit.Must(png.Decode(render(p, chart.Options{DPI: 72, Width: width})))
@@ -126,6 +127,9 @@ func TestNothingToDraw(t *testing.T) {
 		chart.KaplanMeier(nil), chart.KaplanMeier(&ecx.KaplanMeier{}), chart.Incidence(nil), chart.Survival(nil),
 		chart.Survival(&ecx.Curves{}), chart.CurveDifference(nil), chart.CurveOfB(nil), chart.CurveOfB(&ecx.Curves{}),
 		chart.MissingSensitivity(nil), chart.MissingSensitivity(&ecx.MissingSensitivity{}),
+		chart.SourceForest(nil), chart.LeftOut(&ecx.Sources{}), chart.SourceBalance(nil), chart.SourceOverlap(nil),
+		chart.PosteriorOfB(nil), chart.PriorTypeIError(&ecx.Result{}), chart.PriorPower(nil), chart.PriorScale(nil),
+		chart.PriorWeight(&ecx.PriorSensitivity{}),
 	} {
 		if render(p, chart.Options{DPI: 20}).Len() == 0 || p.Title.Text == "" {
 			t.Errorf("an empty figure has the title %q", p.Title.Text)

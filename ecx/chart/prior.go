@@ -50,7 +50,7 @@ func PosteriorOfB(r *ecx.Result) *plot.Plot {
 	}
 
 	a := describe(r.Study)
-	p := a.newPlot("Densities of each source's b: prior, data and posterior", "b "+a.units(), "")
+	p := a.newPlot("Densities of b: prior, data and posterior", "b "+a.units(), "")
 	p.Add(rule{0, true, guideLine})
 	addRidges(p, ridges, 2, 1, 0)
 	return p

@@ -104,16 +104,39 @@ func Power(d *sim.Design) *plot.Plot {
 }
 
 // TypeIError draws each analysis's one-sided type I error across a design, with
-// its nominal level. For a two-sided test that is the heavier tail.
+// its nominal level. For a two-sided test that is the heavier tail. A prior also has its worst over all b.
 func TypeIError(d *sim.Design) *plot.Plot {
-	oneSided := func(p sim.DesignPoint) float64 { return 100 * p.OneSidedError().Value }
-	p := designLines(d, "Type I error", "One-sided type I error (%)", oneSided)
+	oneSided := func(p sim.DesignPoint) float64 {
+		if p.Prior != nil {
+			return 100 * p.Prior.WorstTypeI
+		}
+		return 100 * p.OneSidedError().Value
+	}
+	p := designLines(withWorstCases(d), "Type I error", "One-sided type I error (%)", oneSided)
 	if d != nil && len(d.Points) > 0 {
 		nominal := 100 * (1 - d.Points[0].Level) / 2
 		p.Add(rule{nominal, false, guideLine})
 		cover(&p.Y, 2*nominal)
 	}
 	return p
+}
+
+// withWorstCases makes two points of each that has a prior. Only the second keeps it, and stands for its worst b.
+func withWorstCases(d *sim.Design) *sim.Design {
+	if d == nil {
+		return nil
+	}
+
+	both := *d
+	both.Points = slices.Clone(d.Points)
+	for k, point := range d.Points {
+		if point.Prior != nil {
+			both.Points[k].Prior = nil
+			point.Label += " at worst"
+			both.Points = append(both.Points, point)
+		}
+	}
+	return &both
 }
 
 // IntervalLength draws each analysis's mean interval length across a design.
@@ -204,6 +227,9 @@ func Sizing(s *sim.Sizing) *plot.Plot {
 	var labels, figures []string
 	for row, need := range s.Needs {
 		figure := fmt.Sprintf("%d; one-sided error %.1f%%", need.N.Control, 100*need.OneSidedError().Value)
+		if need.Prior != nil {
+			figure = fmt.Sprintf("%d; one-sided error up to %.1f%%", need.N.Control, 100*need.Prior.WorstTypeI)
+		}
 		alpha := uint8(255)
 		if !need.Reached {
 			figure, alpha = fmt.Sprintf("more than %d", need.N.Control), 60

@@ -35,6 +35,7 @@ func SourceForest(s *ecx.Sources) *plot.Plot {
 	p.Add(margin{figures, p.Y.Tick.Label})
 	setRows(p, labels)
 	effectAxis(&p.X, ecx.Difference)
+	p.X.Tick.Marker = plot.TickerFunc(sparseTicks)
 	return p
 }
 
@@ -53,6 +54,9 @@ func LeftOut(s *ecx.Sources) *plot.Plot {
 	}
 
 	p := Forest(results...)
+	if s.All.Scale == ecx.Difference {
+		p.X.Tick.Marker = plot.TickerFunc(sparseTicks)
+	}
 	title := fmt.Sprintf("Each source left out: %s, %s, %s %ss",
 		s.All.Label, words.Estimand(string(s.All.Estimand)), words.Level(s.All.Level), wording.Interval(s.All))
 	p.Title.Text = describe(s.All.Study).newPlot(title, "", "").Title.Text

@@ -106,7 +106,7 @@ func roundTicks(low, high float64) []plot.Tick {
 	return ticks
 }
 
-// sparseTicks marks 0 and the odd steps from it, for labels as long as those of a hazard per day.
+// sparseTicks marks 0 and the odd steps from it, for a narrow axis or labels as long as a hazard per day.
 func sparseTicks(low, high float64) []plot.Tick {
 	grid := search.Grid(low, high, 4)
 	zero := slices.Index(grid, 0)

@@ -1,0 +1,57 @@
+package chart_test
+
+import (
+	"testing"
+
+	"gonum.org/v1/plot"
+
+	"github.com/ecxstats/go-ecx/datasets"
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/chart"
+	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
+	"github.com/ecxstats/go-ecx/ecx/sim"
+)
+
+func figuresOfSourcesAndAPrior(t *testing.T) map[string]*plot.Plot {
+	study := kit.Must(ecx.NewStudy(kit.Must(datasets.PBCSources()), datasets.PBCSourcesColumns()))
+	options := ecx.Options{Bias: ecx.PriorBias(ecx.Prior{Scale: 0.05, VagueWeight: 0.2})}
+	sources, d := kit.Must(study.Sources(t.Context(), options)), kit.Must(study.Diagnose(t.Context(), ecx.Options{}))
+	sensitivity := kit.Must(study.PriorSensitivity(t.Context(), options))
+
+	return map[string]*plot.Plot{
+		"sources":        chart.SourceForest(sources),
+		"left out":       chart.LeftOut(sources),
+		"source balance": chart.SourceBalance(d),
+		"source overlap": chart.SourceOverlap(d),
+		"posterior":      chart.PosteriorOfB(sources.All),
+		"prior type I":   chart.PriorTypeIError(sources.All),
+		"prior power":    chart.PriorPower(sources.All),
+		"prior scale":    chart.PriorScale(sensitivity),
+		"prior weight":   chart.PriorWeight(sensitivity),
+	}
+}
+
+func svgOf(p *plot.Plot) string { return render(p, chart.Options{Format: "svg"}).String() }
+
+func TestFiguresCallAPriorsIntervalCredible(t *testing.T) {
+	figures := figuresOfSourcesAndAPrior(t)
+	for _, name := range []string{"left out", "prior scale", "prior weight"} {
+		kit.Contains(t, svgOf(figures[name]), "credible")
+	}
+	kit.Contains(t, svgOf(figures["sources"]), "mayo_dpca (n = 154)", "test of equality")
+}
+
+func TestADesignsFiguresShowThePriceOfAPrior(t *testing.T) {
+	point := sim.DesignPoint{
+		Label: "aug-prior", Level: 0.95, N: ecx.Sizes{Control: 36}, Prior: &sim.PriorPoint{WorstTypeI: 0.31},
+	}
+	design := &sim.Design{Points: []sim.DesignPoint{point}}
+	p := chart.TypeIError(design)
+	kit.Between(t, "the top of the axis", p.Y.Max, 31, 35)
+	if kit.Contains(t, svgOf(p), "aug-prior at worst"); design.Points[0].Prior == nil {
+		t.Error("drawing changed the design")
+	}
+
+	sizing := &sim.Sizing{Power: 0.8, Needs: []sim.Need{{DesignPoint: point, Reached: true}}}
+	kit.Contains(t, svgOf(chart.Sizing(sizing)), "36; one-sided error up to 31.0%")
+}
