@@ -13,8 +13,8 @@ import (
 
 // A Price is what a prior does to the test that goes with its credible interval, at each true b.
 //
-// It is computed by normal theory, for a trial with this study's variances in which every source has
-// the same b. The values of b reach one SD of the controls' outcomes, or four of the prior if that is more.
+// It is computed by normal theory, for a trial with this study's variances in which every source has the
+// same b. For a risk, the external controls' variance follows the risk that b gives them. The values of b reach one SD of the controls' outcomes, or four of the prior if that is more.
 type Price struct {
 	// Nominal is the one-sided type I error without a prior, (1 − Level) / 2.
 	Nominal float64 `json:"nominal"`
@@ -60,7 +60,7 @@ func newPrice(p *plan, posterior *infer.Posterior, estimate float64) Price {
 
 	for _, b := range found.Values {
 		price.Points = append(price.Points, PricePoint{
-			B: b, TypeIBelow: found.Test.Below(b, 0), TypeIAbove: found.Test.Above(b, 0), Power: found.Power(b, delta),
+			B: b, TypeIBelow: found.Below(b, 0), TypeIAbove: found.Above(b, 0), Power: found.Power(b, delta),
 		})
 	}
 	return price
@@ -87,7 +87,7 @@ var ErrNoVagueWeight = errors.New("no vague weight meets the cap")
 // VagueWeight finds, to the next thousandth, the least vague weight with which the options' prior
 // has a worst type I error of at most limit, such as 0.1. The prior's own weight is ignored.
 //
-// It rests on the study's variances, and not on the estimates of b or of the effect. To fix
+// It rests on the study's variances and control risk, and not on the estimate of the effect. To fix
 // the weight before a trial, use it on a pilot, or see sim.Plan.TypeICap.
 func (s *Study) VagueWeight(ctx context.Context, options Options, limit float64) (float64, error) {
 	if _, err := priorOf(options, "a cap on the type I error"); err != nil {

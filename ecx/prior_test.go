@@ -171,8 +171,9 @@ func TestPowerIsAtTheEffectThatIsMeant(t *testing.T) {
 	kit.Near(t, "with a margin", priceOf(ecx.Options{Scale: ecx.RiskRatio, Null: 2, Alternative: ecx.Less}).PowerAt, 1, 1e-12)
 	kit.Near(t, "as asked", priceOf(ecx.Options{Scale: ecx.RiskRatio, PowerAt: 0.5}).PowerAt, 0.5, 1e-12)
 
-	// The trial's 154 controls have 19 deaths, so no external risk is more than that below theirs.
-	kit.Near(t, "the greatest b", usual.Points[len(usual.Points)-1].B, 19.0/154, 1e-12)
+	// The trial's 154 controls have 19 deaths. No external risk is further below theirs than its upper limit.
+	const risk = 19.0 / 154
+	kit.Near(t, "the greatest b", usual.Points[len(usual.Points)-1].B, risk+2*math.Sqrt(risk*(1-risk)/154), 0.01)
 }
 
 func TestAPriorInOtherAnalyses(t *testing.T) {

@@ -45,12 +45,13 @@ func (mixture Normals) Quantile(p float64) float64 {
 		low, high, narrowest = min(low, own), max(high, own), min(narrowest, n.SD)
 	}
 
+	// As a normal score the probability below x is nearly a straight line, whose root takes few steps.
 	excess := func(x float64) float64 {
 		below := 0.0
 		for _, n := range mixture {
 			below += n.Weight * distuv.UnitNormal.CDF((x-n.Mean)/n.SD)
 		}
-		return below - p
+		return distuv.UnitNormal.Quantile(min(max(below, 1e-15), 1-1e-15)) - z
 	}
-	return search.Root(excess, low, high, 1e-4*narrowest)
+	return search.Root(excess, low, high, 1e-3*narrowest)
 }

@@ -16,6 +16,9 @@ type Effect struct {
 	// Variance is t's, and Covariances are those of t with the estimates of b.
 	Variance    float64
 	Covariances []float64
+	// Noise, if set, is the variance that a limit gains under the normal prior s J because the variances
+	// are estimated. The interval is taken to be widened by just as much, as a t interval is.
+	Noise func(s float64) float64
 }
 
 // A Test rejects the null value when the posterior gives it, and all that is beyond it, less than a
@@ -25,7 +28,7 @@ type Effect struct {
 // and with γ the covariances of t with them, t − γ′x is independent of them. The test rejects in favour
 // of a higher effect when t − null is over a limit U(x). So with δ the true effect less the null value,
 //
-//	P(reject) = E Φ( (δ + γ′x − b γ′ω − U(x)) / √(variance of t − γ′γ) )
+//	P(reject) = E Φ( (δ + γ′x − b γ′ω − U(x)) / √(variance of t − γ′γ + noise) )
 //
 // Only the part of x along ω depends on b. It is integrated on a grid, and the rest over a fixed set of points.
 type Test struct {
@@ -34,6 +37,7 @@ type Test struct {
 	data  Data
 
 	variance, residualSD float64
+	noise                func(s float64) float64
 	gamma                []float64
 	// along is the unit vector along ω, and perB is the length of ω.
 	along []float64
@@ -41,9 +45,10 @@ type Test struct {
 	// across has the points for the rest of x.
 	across [][]float64
 
-	// step is the grid's. excess has γ′x − U(x) at the points across each of its nodes that has been needed.
+	// step is the grid's. For each of its nodes that has been needed, excess has the distribution of t − U(x)
+	// at the points across that node. Its mean is γ′x − U(x), before any shift by δ and b.
 	step   float64
-	excess map[int][]float64
+	excess map[int]Normals
 }
 
 // NewTest uses the covariances of the data, and not their estimates.
@@ -56,7 +61,11 @@ func NewTest(d *Data, effect Effect, prior Prior, alpha float64) *Test {
 
 	t := &Test{
 		prior: prior, alpha: alpha, data: Data{z: make([]float64, len(d.z)), variance: d.variance},
-		variance: effect.Variance, gamma: gamma, along: omega, perB: floats.Norm(omega, 2), excess: map[int][]float64{},
+		variance: effect.Variance, gamma: gamma, along: omega, perB: floats.Norm(omega, 2), noise: effect.Noise,
+		excess: map[int]Normals{},
+	}
+	if t.noise == nil {
+		t.noise = func(float64) float64 { return 0 }
 	}
 	floats.Scale(1/t.perB, t.along)
 	t.across = pointsAcross(t.along)
@@ -102,7 +111,7 @@ func (t *Test) Above(b, delta float64) float64 {
 	for node := int(math.Ceil((centre - reach) / t.step)); float64(node)*t.step < centre+reach; node++ {
 		density := distuv.UnitNormal.Prob(float64(node)*t.step - centre)
 		for _, excess := range t.excessAt(node) {
-			chance += density * distuv.UnitNormal.CDF((shift+excess)/t.residualSD)
+			chance += density * distuv.UnitNormal.CDF((shift+excess.Mean)/excess.SD)
 			total += density
 		}
 	}
@@ -112,14 +121,13 @@ func (t *Test) Above(b, delta float64) float64 {
 // Below is the same for finding it below. The priors are symmetric, so it is the mirror image.
 func (t *Test) Below(b, delta float64) float64 { return t.Above(-b, -delta) }
 
-func (t *Test) excessAt(node int) []float64 {
+func (t *Test) excessAt(node int) Normals {
 	if excess, done := t.excess[node]; done {
 		return excess
 	}
 
-	var excess []float64
 	var parts []Component
-	var shifts Normals
+	var excess, shifts Normals
 	x := make([]float64, len(t.along))
 	for _, point := range t.across {
 		floats.AddScaledTo(x, point, float64(node)*t.step, t.along)
@@ -129,25 +137,29 @@ func (t *Test) excessAt(node int) []float64 {
 
 		// U(x) is the upper quantile of the posterior of t less the effect.
 		parts, shifts = t.data.reweighted(t.prior.components(parts[:0], &t.data), 1e-5), shifts[:0]
+		variance := t.residualSD * t.residualSD
 		for _, part := range parts {
-			shifts = append(shifts, t.errorOfT(part, x))
+			noise := t.noise(part.S)
+			shifts = append(shifts, t.errorOfT(part, x, noise))
+			variance += part.Weight * noise
 		}
-		excess = append(excess, floats.Dot(t.gamma, x)-shifts.Quantile(1-t.alpha))
+		excess = append(excess, Normal{Mean: floats.Dot(t.gamma, x) - shifts.Quantile(1-t.alpha), SD: math.Sqrt(variance)})
 	}
 
 	t.excess[node] = excess
 	return excess
 }
 
-// errorOfT is the posterior of t's error under one component: c′ (B + s J)⁻¹ b, with the variance v − c′ (B + s J)⁻¹ c.
-func (t *Test) errorOfT(part Component, x []float64) Normal {
+// errorOfT is the posterior of t's error under one component. It has
+// the mean c′ (B + s J)⁻¹ b, and the variance v − c′ (B + s J)⁻¹ c + noise.
+func (t *Test) errorOfT(part Component, x []float64, noise float64) Normal {
 	mean, variance := 0.0, t.variance
 	for k, gamma := range t.gamma {
 		borrowed := t.data.variance[k] / (t.data.variance[k] + part.S)
 		mean += borrowed * gamma * x[k]
 		variance -= borrowed * gamma * gamma
 	}
-	return Normal{Weight: part.Weight, Mean: mean, SD: max(math.Sqrt(max(variance, 0)), t.residualSD)}
+	return Normal{Weight: part.Weight, Mean: mean, SD: math.Sqrt(max(variance, t.residualSD*t.residualSD) + noise)}
 }
 
 // Values lays out true values of b from low, which is not above 0, to high, which is not below it.

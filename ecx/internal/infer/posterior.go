@@ -21,10 +21,8 @@ type Posterior struct {
 	ProbabilityAbove float64
 
 	// The rest is for the price.
-	effect    bayes.Effect
-	plan      *Plan
-	outcomeSD float64
-	possibleB span
+	trial *likeTrial
+	plan  *Plan
 }
 
 // A partOfEffect is the posterior of the contrast under one component of the prior.
@@ -33,6 +31,8 @@ type partOfEffect struct {
 	// uncertainty is that of the mean less the true contrast.
 	uncertainty Uncertainty
 	psi1, psi0  float64
+	// noise is the variance that a limit owes to estimated variances.
+	noise float64
 }
 
 // A posteriorOfEffect is a mixture of parts, whose weights sum to 1.

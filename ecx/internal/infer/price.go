@@ -3,34 +3,20 @@ package infer
 import (
 	"math"
 
-	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/bayes"
-	"github.com/ecxstats/go-ecx/ecx/internal/sample"
 )
 
-// The price of a prior is the type I error of the test that goes with its credible interval. It is
-// by normal theory, for a trial with this one's variances, in which every source has one true b.
-
-// A span is the values of b from low to high.
-type span struct{ low, high float64 }
-
-// possibleB keeps the external controls' mean within what the outcome allows, given that of the trial's controls.
-func possibleB(s *sample.Sample, plan *Plan) span {
-	if plan.GreatestMean == 0 {
-		return span{math.Inf(-1), math.Inf(1)}
-	}
-	mean := min(max(stat.Mean(s.Rows(sample.TrialControls).Of(s.Y), nil), 0), plan.GreatestMean)
-	return span{mean - plan.GreatestMean, mean}
-}
-
-// A Price is a prior's test, with the true values of b over which it is judged.
+// A Price is the type I error and the power of the test that goes with a prior's credible interval.
+// It is by normal theory, for a [likeTrial].
 type Price struct {
-	Test *bayes.Test
-	// Values are in increasing order.
+	// Values are the true b's over which it is judged, in increasing order.
 	Values []float64
 
+	trial *likeTrial
+	// tests has one for each of the trial's data.
+	tests       []*bayes.Test
 	alternative Alternative
 }
 
@@ -38,25 +24,49 @@ type Price struct {
 func (p *Posterior) Price() Price { return p.priceOf(p.Prior) }
 
 func (p *Posterior) priceOf(prior bayes.Prior) Price {
-	// A prior that is wider still borrows nothing, and its test needs no wider search.
-	reach := min(max(p.outcomeSD, 4*prior.MarginalSD()), 100*p.outcomeSD)
-
-	test := bayes.NewTest(p.Data, p.effect, prior, (1-p.plan.Level)/2)
-	return Price{
-		Test: test, Values: test.Values(max(-reach, p.possibleB.low), min(reach, p.possibleB.high)),
-		alternative: p.plan.Hypothesis.Alternative,
+	t := p.trial
+	price := Price{trial: t, alternative: p.plan.Hypothesis.Alternative}
+	for _, data := range t.data {
+		price.tests = append(price.tests, bayes.NewTest(data, t.effect, prior, (1-p.plan.Level)/2))
 	}
+
+	// A prior that is wider still borrows nothing, and its test needs no wider search.
+	reach := min(max(t.outcomeSD, 4*prior.MarginalSD()), 100*t.outcomeSD)
+	price.Values = price.tests[len(price.tests)-1].Values(max(-reach, t.low), min(reach, t.high))
+	return price
+}
+
+// at is some chance of the test, at the variances that go with a true b.
+func (p Price) at(b float64, chance func(*bayes.Test) float64) float64 {
+	if len(p.tests) == 1 {
+		return chance(p.tests[0])
+	}
+
+	place := sdOfRisk(p.trial.risk-b) / riskSDs[1]
+	k := min(int(place), len(p.tests)-2)
+	beyond := place - float64(k)
+	return (1-beyond)*chance(p.tests[k]) + beyond*chance(p.tests[k+1])
+}
+
+// Above is the chance of finding the effect above the null value, when it truly is delta above that.
+func (p Price) Above(b, delta float64) float64 {
+	return p.at(b, func(t *bayes.Test) float64 { return t.Above(b, delta) })
+}
+
+// Below is the same for finding it below.
+func (p Price) Below(b, delta float64) float64 {
+	return p.at(b, func(t *bayes.Test) float64 { return t.Below(b, delta) })
 }
 
 // OneSidedError is the type I error at a true b: that of a one-sided test, or the heavier tail of a two-sided one.
 func (p Price) OneSidedError(b float64) float64 {
 	switch p.alternative {
 	case Less:
-		return p.Test.Below(b, 0)
+		return p.Below(b, 0)
 	case Greater:
-		return p.Test.Above(b, 0)
+		return p.Above(b, 0)
 	}
-	return max(p.Test.Below(b, 0), p.Test.Above(b, 0))
+	return max(p.Below(b, 0), p.Above(b, 0))
 }
 
 // Worst is the greatest one-sided type I error, and the b at which it comes.
@@ -65,19 +75,24 @@ func (p Price) Worst() (b, typeI float64) { return bayes.Worst(p.OneSidedError, 
 // Power is the chance of rejecting on the side of the true effect, which is delta from the null value.
 func (p Price) Power(b, delta float64) float64 {
 	if delta < 0 {
-		return p.Test.Below(b, delta)
+		return p.Below(b, delta)
 	}
-	return p.Test.Above(b, delta)
+	return p.Above(b, delta)
 }
 
 // PowerWithoutPrior is aug-const's, which does not depend on b.
 func (p *Posterior) PowerWithoutPrior(delta float64) float64 {
-	return distuv.UnitNormal.CDF(math.Abs(delta)/math.Sqrt(p.effect.Variance) - Quantile((1+p.plan.Level)/2, 0))
+	return distuv.UnitNormal.CDF(math.Abs(delta)/p.sdWithoutPrior() - Quantile((1+p.plan.Level)/2, 0))
 }
 
 // Detectable is how far from the null value the effect must be for aug-const to have the given power.
 func (p *Posterior) Detectable(power float64) float64 {
-	return (Quantile((1+p.plan.Level)/2, 0) + Quantile(power, 0)) * math.Sqrt(p.effect.Variance)
+	return (Quantile((1+p.plan.Level)/2, 0) + Quantile(power, 0)) * p.sdWithoutPrior()
+}
+
+func (p *Posterior) sdWithoutPrior() float64 {
+	effect := p.trial.effect
+	return math.Sqrt(effect.Variance + effect.Noise(math.Inf(1)))
 }
 
 // LeastVagueWeight finds, in thousandths, the least weight that keeps the worst type I error at or under a limit.

@@ -126,8 +126,8 @@ type Posteriors struct {
 	evidence *evidence
 	// plan has a standard error by formula, whatever was asked for.
 	plan *Plan
-	// effect is the error of aug-const's contrast.
-	effect bayes.Effect
+	// trial is nil if no price is wanted.
+	trial *likeTrial
 }
 
 // NewPosteriors ignores the plan's own prior. It is good for as long as the workspace is.
@@ -143,10 +143,13 @@ func NewPosteriors(fits *nuisance.Fitter, plan *Plan, work *sample.Workspace) (*
 		return nil, plan.named(err)
 	}
 
-	est := shared.Estimate
-	rows := Combine([]float64{est.C1, est.C0}, e.errors[:2], work)
-	effect := bayes.Effect{Variance: e.correction.Covariance(rows, rows), Covariances: ofContrast(est, e.c1, e.c0)}
-	return &Posteriors{Shared: shared, evidence: e, plan: &analytic, effect: effect}, nil
+	p := &Posteriors{Shared: shared, evidence: e, plan: &analytic}
+	if bayes.WantsPrice(fits.Context()) {
+		if p.trial, err = p.likeTrial(); err != nil {
+			return nil, plan.named(err)
+		}
+	}
+	return p, nil
 }
 
 // At is the analysis under a prior.
@@ -171,7 +174,7 @@ func (p *Posteriors) At(prior bayes.Prior) (*Analysis, error) {
 	a.Posterior = &Posterior{
 		Prior: prior, Components: components, Data: e.data, Bs: e.bs.Intervals(p.plan.Level),
 		ProbabilityAbove: parts.probabilityAbove(p.plan.Hypothesis.Null),
-		effect:           p.effect, plan: p.plan, outcomeSD: e.outcomeSD(), possibleB: possibleB(e.sample, p.plan),
+		trial:            p.trial, plan: p.plan,
 	}
 	if err := CheckInterval(a.Effect, p.plan.Scale, e.sample); err != nil {
 		return nil, p.plan.named(err)
@@ -210,6 +213,7 @@ func (p *Posteriors) under(component bayes.Component) (part partOfEffect, err er
 			u = e.correction.allowForSkew(u, rows, sample.Treated, sample.TrialControls, means)
 		}
 		part.uncertainty = u.withBias(bias).on(p.plan.Scale)
+		part.noise = variance + noiseOfSE(part.uncertainty, p.plan.Level)
 	})
 	return part, nil
 }
