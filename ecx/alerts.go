@@ -71,7 +71,8 @@ func (s *session) sourceAlerts(r *Result, p *plan) []string {
 	}
 	bs, err := infer.NewSourceBs(s.fits, &p.resolved, sample.Heap)
 	if err != nil {
-		return []string{fmt.Sprintf("The b that %s assumes could not be checked in each source: %v.", r.Estimator, err)}
+		return []string{fmt.Sprintf("The b that %s assumes could not be checked in each source: %v.",
+			r.Estimator, err)}
 	}
 
 	var names []string

@@ -120,10 +120,12 @@ func sourcesAndTrials(data *frame.Frame, columns Columns) (sources, trials []str
 	if err != nil {
 		return nil, nil, err
 	}
-	trials = slices.Concat(named, slices.DeleteFunc(others, func(s string) bool { return !slices.Contains(treating, s) }))
+	untreated := func(source string) bool { return !slices.Contains(treating, source) }
+	trials = slices.Concat(named, slices.DeleteFunc(others, untreated))
 	if len(trials) < 2 {
 		return nil, nil, fmt.Errorf("cross-augmentation needs a second trial, and no other source of column %q has a "+
-			"treated patient; name each trial's treated value in the arm, or analyse the first trial alone", column.Name())
+			"treated patient; name each trial's treated value in the arm, or analyse the first trial alone",
+			column.Name())
 	}
 	return sources, trials, nil
 }
@@ -137,7 +139,8 @@ func isSymmetric(o Options, estimators []Estimator) bool {
 		b := o.With(e).Bias
 		return b.function != nil || (b.argument() == catalog.KnownValue && b.value != 0)
 	}
-	return (o.VarianceRatio == 0 || o.VarianceRatio == 1) && !hasSign(o.Bias) && !slices.ContainsFunc(estimators, hasSign)
+	return (o.VarianceRatio == 0 || o.VarianceRatio == 1) &&
+		!hasSign(o.Bias) && !slices.ContainsFunc(estimators, hasSign)
 }
 
 // reversed restates the analysis with the trial and the external source swapped.

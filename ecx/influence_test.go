@@ -85,7 +85,8 @@ func TestInfluenceWithSeveralSources(t *testing.T) {
 			Outcome: outcome, Covariates: []string{"age", "bili"},
 		}))
 		for k, options := range analysesToDifferentiate() {
-			t.Run(fmt.Sprint(outcome, k, options.Estimator().Name()), func(t *testing.T) { checkInfluence(t, study, options) })
+			name := fmt.Sprint(outcome, k, options.Estimator().Name())
+			t.Run(name, func(t *testing.T) { checkInfluence(t, study, options) })
 		}
 	}
 }

@@ -14,7 +14,8 @@ import (
 // A Price is what a prior does to the test that goes with its credible interval, at each true b.
 //
 // It is computed by normal theory, for a trial with this study's variances in which every source has the
-// same b. For a risk, the external controls' variance follows the risk that b gives them. The values of b reach one SD of the controls' outcomes, or four of the prior if that is more.
+// same b. For a risk, the external controls' variance follows the risk that b gives them. The values
+// of b reach one SD of the controls' outcomes, or four of the prior if that is more.
 type Price struct {
 	// Nominal is the one-sided type I error without a prior, (1 − Level) / 2.
 	Nominal float64 `json:"nominal"`
@@ -90,7 +91,7 @@ var ErrNoVagueWeight = errors.New("no vague weight meets the cap")
 // It rests on the study's variances and control risk, and not on the estimate of the effect. To fix
 // the weight before a trial, use it on a pilot, or see sim.Plan.TypeICap.
 func (s *Study) VagueWeight(ctx context.Context, options Options, limit float64) (float64, error) {
-	if _, err := priorOf(options, "a cap on the type I error"); err != nil {
+	if err := needsPrior(options, "a cap on the type I error"); err != nil {
 		return 0, err
 	}
 	session, p, err := s.startTool(ctx, options.analytic())

@@ -66,11 +66,10 @@ func (p Prior) check() error {
 	return nil
 }
 
-// priorOf is the options' prior, for a tool that has no meaning without one.
-func priorOf(o Options, tool string) (Prior, error) {
-	prior, ok := o.Bias.Prior()
-	if !ok {
-		return prior, fault.Options("%s needs a prior for b; set Options.Bias to a PriorBias (--prior)", tool)
+// needsPrior is the error of a tool that has no meaning without one, or nil.
+func needsPrior(o Options, tool string) error {
+	if _, has := o.Bias.Prior(); !has {
+		return fault.Options("%s needs a prior for b; set Options.Bias to a PriorBias (--prior)", tool)
 	}
-	return prior, nil
+	return nil
 }

@@ -53,7 +53,7 @@ type TippingValue struct {
 // PriorSensitivity repeats the options' aug-prior with scales from full borrowing to
 // almost none, and with vague weights from 0 to 1.
 func (s *Study) PriorSensitivity(ctx context.Context, options Options) (*PriorSensitivity, error) {
-	if _, err := priorOf(options, "sensitivity to the prior"); err != nil {
+	if err := needsPrior(options, "sensitivity to the prior"); err != nil {
 		return nil, err
 	}
 	session, p, err := s.startTool(ctx, options.analytic())

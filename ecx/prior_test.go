@@ -82,7 +82,8 @@ func TestANormalPriorIsAWeightedMeanOfTheControlGroups(t *testing.T) {
 	kit.Near(t, "the mean", r.Estimate, mean, 1e-9)
 	kit.Near(t, "the SD", r.SE, sd, 1e-9)
 	kit.Near(t, "the worth", r.Posterior.Worth.ExtraControls, worth, 1e-9)
-	kit.Near(t, "the probability of benefit", *r.Posterior.ProbabilityOfBenefit, 1-math.Erfc((mean-1)/sd/math.Sqrt2)/2, 1e-9)
+	kit.Near(t, "the probability of benefit", *r.Posterior.ProbabilityOfBenefit,
+		1-math.Erfc((mean-1)/sd/math.Sqrt2)/2, 1e-9)
 	kit.Near(t, "p", r.P, r.Posterior.ProbabilityBelow, 1e-12)
 
 	// Without a vague part the error has no limit. The controls' SD is just over 1.
@@ -93,8 +94,37 @@ func TestANormalPriorIsAWeightedMeanOfTheControlGroups(t *testing.T) {
 
 	// The estimate is normal, with the bias share × b.
 	spread := math.Sqrt(1.0/100 + (1-share)*(1-share)/20 + share*share/200)
-	kit.Near(t, "the error there", price.WorstTypeI, math.Erfc((1.959964*sd-share*price.WorstB)/spread/math.Sqrt2)/2, 1e-4)
+	kit.Near(t, "the error there", price.WorstTypeI,
+		math.Erfc((1.959964*sd-share*price.WorstB)/spread/math.Sqrt2)/2, 1e-4)
 	kit.Contains(t, string(kit.Must(json.Marshal(r))), `"credible":true`, `"worst_type_i":`, `"vague_sd":1.0`)
+}
+
+// Each group has a risk of a half. The price must use the smaller variance of the external risk at another b.
+func TestThePriceOfARiskFollowsItsVariance(t *testing.T) {
+	row := 0
+	c := twoMeans().derive("y", func(frame.Row) float64 { row++; return float64(row % 2) })
+	options := withPrior(ecx.Prior{Scale: 0.01})
+	options.SE = ecx.Sandwich
+
+	for _, point := range c.estimate(options).Posterior.Price.Points {
+		risk := 0.5 - point.B
+		trial, external := 0.25/20, risk*(1-risk)/200
+		share := trial / (trial + external + 0.01*0.01)
+
+		sd := math.Sqrt(0.25/100 + (1-share)*trial)
+		spread := math.Sqrt(0.25/100 + (1-share)*(1-share)*trial + share*share*external)
+		want := math.Erfc((1.959964*sd-share*point.B)/spread/math.Sqrt2) / 2
+		kit.Near(t, fmt.Sprint("the error at b = ", point.B), point.TypeIAbove, want, 0.005) // it is interpolated
+	}
+}
+
+// The corrected interval is a t interval on few degrees of freedom, so aug-const has less power than a z-test.
+// With 20 and 100 patients of SD 1.026 and 1.005, Welch's test has 27 degrees of freedom, and by R's
+// 1 - pt(qt(0.975, 27), 27, ncp = 0.7 / sqrt(1/19 + 1/99)) its power for a difference of 0.7 is 0.769.
+func TestThePriceAllowsForAnEstimatedVariance(t *testing.T) {
+	options := withPrior(ecx.Prior{Scale: 0.2})
+	options.PowerAt = 0.7
+	kit.Near(t, "aug-const's power", twoMeans().estimate(options).Posterior.Price.PowerWithoutPrior, 0.769, 0.01)
 }
 
 func TestACorrectedRatioIsThatOfThePosteriorRisks(t *testing.T) {
@@ -122,7 +152,8 @@ func TestOnTheCTNPairARobustPriorLetsGo(t *testing.T) {
 			kit.Between(t, "the vague weight", robust.Posterior.VagueWeight, 0.9, 1)
 			kit.Between(t, "alerts", float64(len(robust.Alerts)), 0, 0)
 		}
-		kit.Contains(t, joined(c.estimate(withPrior(ecx.Prior{Scale: 0.4})).Alerts), "contradict its prior", "--vague-weight")
+		kit.Contains(t, joined(c.estimate(withPrior(ecx.Prior{Scale: 0.4})).Alerts),
+			"contradict its prior", "--vague-weight")
 	}
 }
 
@@ -157,7 +188,8 @@ func TestAtATippingPriorALimitIsTheNullValue(t *testing.T) {
 	byScale, byWeight := stated, stated
 	byScale.Scale, byWeight.VagueWeight = s.ByScale.Tipping[0].Value, s.ByWeight.Tipping[0].Value
 	for _, prior := range []ecx.Prior{byScale, byWeight} {
-		kit.Near(t, fmt.Sprint("the lower limit under ", prior), twoMeans().estimate(analysis(prior)).Lower, 0.75, 1e-5)
+		kit.Near(t, fmt.Sprint("the lower limit under ", prior),
+			twoMeans().estimate(analysis(prior)).Lower, 0.75, 1e-5)
 	}
 }
 
@@ -168,7 +200,8 @@ func TestPowerIsAtTheEffectThatIsMeant(t *testing.T) {
 	usual := priceOf(ecx.Options{Alternative: ecx.Greater})
 	kit.Near(t, "aug-const's power by default", usual.PowerWithoutPrior, 0.8, 1e-9)
 	kit.Between(t, "that effect", usual.PowerAt, 0.05, 0.15)
-	kit.Near(t, "with a margin", priceOf(ecx.Options{Scale: ecx.RiskRatio, Null: 2, Alternative: ecx.Less}).PowerAt, 1, 1e-12)
+	kit.Near(t, "with a margin",
+		priceOf(ecx.Options{Scale: ecx.RiskRatio, Null: 2, Alternative: ecx.Less}).PowerAt, 1, 1e-12)
 	kit.Near(t, "as asked", priceOf(ecx.Options{Scale: ecx.RiskRatio, PowerAt: 0.5}).PowerAt, 0.5, 1e-12)
 
 	// The trial's 154 controls have 19 deaths. No external risk is further below theirs than its upper limit.

@@ -136,7 +136,8 @@ func checkSources(t *testing.T, reference, dataDir string) {
 	t.Helper()
 	studies, priors := map[string]*ecx.Study{}, map[string]ecx.Prior{}
 	for _, c := range kit.Records(t, filepath.Join(reference, "source_cases.csv")) {
-		studies[c["case"]] = kit.Must(ecx.NewStudy(kit.Must(frame.ReadFile(filepath.Join(dataDir, c["file"]))), ecx.Columns{
+		data := kit.Must(frame.ReadFile(filepath.Join(dataDir, c["file"])))
+		studies[c["case"]] = kit.Must(ecx.NewStudy(data, ecx.Columns{
 			Source: coding(c["source"]), Arm: coding(c["arm"]), Outcome: c["outcome"],
 			Covariates: strings.Fields(c["covariates"]), DropExternalTreated: true, BySource: true,
 		}))

@@ -1,8 +1,6 @@
 package ecx
 
 import (
-	"fmt"
-
 	"github.com/ecxstats/go-ecx/ecx/internal/diagnose"
 	"github.com/ecxstats/go-ecx/ecx/internal/infer"
 	"github.com/ecxstats/go-ecx/ecx/internal/lists"
@@ -28,7 +26,8 @@ func (s *session) addSources(d *Diagnostics, p *plan) {
 		if pair, err := diagnose.NewPair(s.fits, &p.resolved.Plan, sample.Source(k+1)); err == nil {
 			d.Sources = append(d.Sources, SourceDiagnostics{
 				SourceSize: size, Weights: s.study.newGroupWeights(pair.External.String(), size.N, pair.Weights()),
-				Balance: newBalances(pair.Sample, toTrial, pair.EZ), Overlap: newOverlap(pair.Sample, toTrial, pair.EZ),
+				Balance: newBalances(pair.Sample, toTrial, pair.EZ),
+				Overlap: newOverlap(pair.Sample, toTrial, pair.EZ),
 			})
 		}
 	}
@@ -51,7 +50,7 @@ func (s *session) testSources(d *Diagnostics, options Options) error {
 	}
 
 	for k, b := range bs.Intervals(p.options.Level) {
-		d.Tests = append(d.Tests, testZeroB(fmt.Sprintf("b = 0 in source %s", words.Quote(sources[k].Name)), Interval(b)))
+		d.Tests = append(d.Tests, testZeroB("b = 0 in source "+words.Quote(sources[k].Name), Interval(b)))
 	}
 	equal, err := s.testEqualBs(bs, p)
 	if err != nil {

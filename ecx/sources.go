@@ -156,7 +156,8 @@ func howUnlike(pair diagnose.Pair) string {
 
 	switch {
 	case beyond > max(few, poorOverlap):
-		return fmt.Sprintf("%.0f%% of the trial's patients are beyond its range of %s", 100*beyond, words.Quote(term.Name))
+		return fmt.Sprintf("%.0f%% of the trial's patients are beyond its range of %s",
+			100*beyond, words.Quote(term.Name))
 	case few > poorOverlap:
 		return fmt.Sprintf("%.0f%% of the trial's patients have few or no counterparts in it", 100*few)
 	}

@@ -36,7 +36,8 @@ func PosteriorOfB(r *ecx.Result) *plot.Plot {
 			floats.Span(make([]float64, 60), max(s.Mean-4*s.SD, low), min(s.Mean+4*s.SD, high)), []float64{0})
 		slices.Sort(x)
 
-		prior, data, posterior := Series{Name: "prior", X: x}, Series{Name: "data", X: x}, Series{Name: "posterior", X: x}
+		prior, data := Series{Name: "prior", X: x}, Series{Name: "data", X: x}
+		posterior := Series{Name: "posterior", X: x}
 		for _, b := range x {
 			ofPrior, ofData, ofPosterior := s.Densities(b)
 			prior.Y, data.Y = append(prior.Y, ofPrior), append(data.Y, ofData)
@@ -84,7 +85,9 @@ func PriorTypeIError(r *ecx.Result) *plot.Plot {
 	}
 
 	nominal := rule{100 * price.Nominal, false, guideLine}
-	worst := &plotter.Scatter{XYs: plotter.XYs{{X: price.WorstB, Y: 100 * price.WorstTypeI}}, GlyphStyle: glyphStyle(black)}
+	worst := &plotter.Scatter{
+		XYs: plotter.XYs{{X: price.WorstB, Y: 100 * price.WorstTypeI}}, GlyphStyle: glyphStyle(black),
+	}
 	p.Add(nominal, worst)
 	legend.add("without a prior, "+words.Level(price.Nominal), nominal)
 	legend.add("worst, "+words.Percent(price.WorstTypeI), worst)

@@ -28,7 +28,8 @@ func SourceForest(s *ecx.Sources) *plot.Plot {
 	var labels, figures []string
 	for row, source := range s.Sources {
 		addWhisker(p, row, *source.B, 0)
-		labels = append(labels, fmt.Sprintf("%s (n = %d)", shorten(sourceLabel(s.All.Study, source.Name), 24), source.N))
+		name := shorten(sourceLabel(s.All.Study, source.Name), 24)
+		labels = append(labels, fmt.Sprintf("%s (n = %d)", name, source.N))
 		figures = append(figures, inFigures(*source.B, words.Decimals(s.Sources[0].B.SE)))
 	}
 

@@ -17,9 +17,10 @@ func TestReportOfSourcesAndAPrior(t *testing.T) {
 	}))
 	study := kit.Must(ecx.NewStudy(data, datasets.PBCSourcesColumns()))
 	prior := ecx.PriorBias(ecx.Prior{Scale: 0.05, VagueWeight: 0.2})
+	comparison := kit.Must(study.Compare(t.Context(), ecx.Options{}, prior))
 
 	var page strings.Builder
-	kit.Must(0, report.Write(t.Context(), &page, report.Options{}, kit.Must(study.Compare(t.Context(), ecx.Options{}, prior))))
+	kit.Must(0, report.Write(t.Context(), &page, report.Options{}, comparison))
 	kit.Contains(t, page.String(), "The external sources", "&lt;script&gt;", "with each source left out",
 		"and its price", "one-sided type I error of up to", "credible interval", "at each vague weight")
 

@@ -34,7 +34,8 @@ func posteriorNotes(label string, r *ecx.Result) []string {
 	case w.ExtraControls < 0.5:
 		finding += " It is no more precise than the trial-only ancova."
 	default:
-		finding += " The borrowing is worth " + words.Count(int(math.Round(w.ExtraControls)), "randomized control") + "."
+		finding += " The borrowing is worth " +
+			words.Count(int(math.Round(w.ExtraControls)), "randomized control") + "."
 	}
 
 	price := fmt.Sprintf("The price of %s is %s, in place of %s.",
@@ -45,7 +46,8 @@ func posteriorNotes(label string, r *ecx.Result) []string {
 // appendPosteriors adds the columns for aug-prior to the estimates' CSV form.
 func appendPosteriors(t *Table, results []*ecx.Result) {
 	added := NewTable("", "interval", "prior", "prior_scale", "prior_vague_weight", "prior_vague_sd", "vague_weight",
-		"probability_below", "probability_above", "probability_of_benefit", "worth_controls", "worst_type_i", "worst_b")
+		"probability_below", "probability_above", "probability_of_benefit", "worth_controls",
+		"worst_type_i", "worst_b")
 	for _, r := range results {
 		p := r.Posterior
 		if p == nil {
@@ -80,7 +82,8 @@ func posteriorBTable(p *ecx.Posterior) *Table {
 	for _, s := range p.Sources {
 		d := words.Decimals(s.SD)
 		t.Add(s.Name, s.N, figures("%s (%s)", fixed(s.Data.Estimate, d), fixed(s.Data.SE, d)),
-			figures("%s (%s)", fixed(s.Mean, d), fixed(s.SD, d)), limits(ecx.Interval{Lower: s.Lower, Upper: s.Upper}, d))
+			figures("%s (%s)", fixed(s.Mean, d), fixed(s.SD, d)),
+			limits(ecx.Interval{Lower: s.Lower, Upper: s.Upper}, d))
 		tidy.Add(s.Name, s.N, s.Data.Estimate, s.Data.SE, s.Mean, s.SD, s.Lower, s.Upper)
 	}
 	t.Notes, t.tidy = []string{"b has " + p.Prior.String() + "."}, func() *Table { return tidy }
@@ -105,8 +108,9 @@ func priceTable(p ecx.Price) *Table {
 	t.Notes = []string{
 		fmt.Sprintf("Below and above are the chances of an interval wholly on that side of the null value, when that "+
 			"is true. Without a prior each is %s. This one has %s.", words.Level(p.Nominal), wording.WorstTypeI(p)),
-		fmt.Sprintf("The power is for a true effect of %s, where aug-const has %s. Power that comes with a high type I "+
-			"error is no gain. All are by normal theory, with this study's variances.",
+		fmt.Sprintf("The power is for a true effect of %s, where aug-const has %s. "+
+			"Power that comes with a high type I error is no gain. "+
+			"All are approximate: they are by normal theory, with this study's variances.",
 			words.Short(p.PowerAt), words.Percent(p.PowerWithoutPrior)),
 	}
 	return t

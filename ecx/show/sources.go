@@ -59,7 +59,8 @@ func leftOutTable(s *ecx.Sources) *Table {
 		contrast(all.Study, all.Scale), words.Estimand(string(all.Estimand)), all.Label)
 	t := NewTable(withSource(title, summaryOf(all.Study).Name), "Left out", "External controls", "Estimate", "SE",
 		words.Level(all.Level)+" "+wording.Interval(all), "p", "Worst type I error, %")
-	tidy := NewTable("", "left_out", "n_external", "estimator", "estimate", "se", "lower", "upper", "p", "worst_type_i")
+	tidy := NewTable("",
+		"left_out", "n_external", "estimator", "estimate", "se", "lower", "upper", "p", "worst_type_i")
 
 	add := func(shown, name string, r *ecx.Result) {
 		var worst, worstPercent cell

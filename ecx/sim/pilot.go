@@ -60,7 +60,7 @@ func FromPilot(study *ecx.Study, effect float64) (Scenario, error) {
 	}
 	if s.SourceShares != nil {
 		s.Warnings = append(s.Warnings, "The simulated sources have the pilot's shares, but all have its mean b and "+
-			"its pooled covariates. Sources that differ are borrowed from less, so the power of a prior may be too high.")
+			"its pooled covariates. Sources that differ are borrowed from less, so a prior's power may be too high.")
 	}
 
 	for j, name := range names {

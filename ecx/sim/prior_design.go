@@ -23,7 +23,7 @@ type PriorPoint struct {
 	// WorstTypeI and WorstB are as in [ecx.Price], for a trial with the scenario's typical variances.
 	WorstTypeI float64 `json:"worst_type_i"`
 	WorstB     float64 `json:"worst_b"`
-	// Simulated is the one-sided type I error in simulated trials with that b. It is nil if the scenario cannot have it.
+	// Simulated is the one-sided type I error in simulated trials with that b. It is nil if that b is impossible.
 	Simulated *Measure `json:"simulated"`
 }
 
@@ -181,7 +181,8 @@ func (p *priorDesigns) warnings(points []DesignPoint) []string {
 		case prior == nil || p.limit == 0:
 		case prior.OverCap:
 			warnings = append(warnings, fmt.Sprintf("At %s no vague weight keeps the type I error of %s under %s; "+
-				"raise the cap, or widen the vague part (Prior.VagueSD, --vague-sd).", sizes, point.Label, words.Level(p.limit)))
+				"raise the cap, or widen the vague part (Prior.VagueSD, --vague-sd).",
+				sizes, point.Label, words.Level(p.limit)))
 		case prior.Simulated != nil && prior.Simulated.Value-2*prior.Simulated.MCSE > p.limit:
 			warnings = append(warnings, fmt.Sprintf("At %s the simulated type I error of %s is %s, over the cap that "+
 				"normal theory met; ask for a lower cap.", sizes, point.Label, words.Percent(prior.Simulated.Value)))

@@ -25,7 +25,8 @@ func TestPowerOfANormalPriorMatchesTheFormula(t *testing.T) {
 	posteriorSD := math.Sqrt(1.0/150 + 1/(40+worth))
 	spread := math.Sqrt(1.0/150 + (1-share)*(1-share)/40 + share*share/110)
 
-	design := kit.Must(twoArmsWith(ecx.Prior{Scale: 0.15}, 0).Evaluate(t.Context(), sim.Config{Replicates: 2000, Seed: 1}))
+	plan := twoArmsWith(ecx.Prior{Scale: 0.15}, 0)
+	design := kit.Must(plan.Evaluate(t.Context(), sim.Config{Replicates: 2000, Seed: 1}))
 	kit.Near(t, "power", design.Points[0].Power.Value, math.Erfc((1.96*posteriorSD-0.4)/spread/math.Sqrt2)/2, 0.03)
 	kit.Between(t, "its worst error, without a vague part", design.Points[0].Prior.WorstTypeI, 0.8, 1)
 }

@@ -143,7 +143,7 @@ func (s Scenario) checkSizes() error {
 			s.Name, n, maxRows)
 	case !s.fixed() && (s.N < 1 || s.N > maxRows || s.Arm == nil):
 		return fmt.Errorf("scenario %q has no size; set Sizes, or N (up to %d) and Arm", s.Name, maxRows)
-	case slices.ContainsFunc(s.SourceShares, func(share float64) bool { return !(share > 0 && share < math.MaxFloat64) }):
+	case slices.ContainsFunc(s.SourceShares, func(x float64) bool { return !(x > 0 && x < math.MaxFloat64) }):
 		return fmt.Errorf("scenario %q has the SourceShares %g; make each one positive", s.Name, s.SourceShares)
 	}
 	return nil

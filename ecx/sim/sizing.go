@@ -122,7 +122,8 @@ func (p Plan) searches(base Scenario) (searches []sizeSearch, warnings []string,
 				low, high, assumed := analysis.Bias.Range()
 				outside := b < low || b > high
 				if !assumed || (outside && len(p.B) > 0) {
-					searches = append(searches, sizeSearch{analysis: analysis, worlds: []Scenario{s}, external: external})
+					search := sizeSearch{analysis: analysis, worlds: []Scenario{s}, external: external}
+					searches = append(searches, search)
 					continue
 				}
 

@@ -121,7 +121,8 @@ func (f *designFlags) fromSetting(flags *pflag.FlagSet) (sim.Scenario, error) {
 	}
 
 	if f.columns.BySource && !flags.Changed("sources") {
-		return sim.Scenario{}, usagef("--by-source is for reading a pilot file; give a --scenario several with --sources")
+		return sim.Scenario{}, usagef("--by-source is for reading a pilot file; " +
+			"for a --scenario with several sources, use --sources")
 	}
 
 	scenario, err := sim.Setting(f.setting).Scenario(0, 1)

@@ -24,8 +24,10 @@ type priorFlags struct {
 func (f *priorFlags) register(flags *pflag.FlagSet) {
 	flags.StringVar(&f.spec, "prior", "",
 		"give b the prior `normal:S|exchangeable:S`, with S on the outcome's scale, and add aug-prior")
-	flags.Float64Var(&f.prior.VagueWeight, "vague-weight", 0, "make that prior robust, with a vague part of weight `W`")
-	flags.Float64Var(&f.prior.VagueSD, "vague-sd", 0, "the vague part's SD `V` (default that of the controls' outcomes)")
+	flags.Float64Var(&f.prior.VagueWeight, "vague-weight", 0,
+		"make that prior robust, with a vague part of weight `W`")
+	flags.Float64Var(&f.prior.VagueSD, "vague-sd", 0,
+		"the vague part's SD `V` (default that of the controls' outcomes)")
 }
 
 func (f *priorFlags) registerCap(flags *pflag.FlagSet) {

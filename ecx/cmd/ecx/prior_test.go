@@ -71,7 +71,8 @@ func TestEveryFormatHasThePriceAndCallsTheIntervalCredible(t *testing.T) {
 
 func TestToolsOfSourcesAndAPrior(t *testing.T) {
 	dir := t.TempDir()
-	o := invoke(t, "", "analyze"+udcaData+"--prior normal:0.05 --diagnostics --sensitivity --figure-format svg --figures", dir)
+	o := invoke(t, "", "analyze"+udcaData+"--prior normal:0.05 --diagnostics --sensitivity",
+		"--figure-format", "svg", "--figures", dir)
 	kit.Contains(t, o.stdout, "Baseline covariates in each external source", "external: mayo_dpca",
 		`external controls of "mayo_dpca"`, `b = 0 in source "mayo_dpca"`, "every source has the same b",
 		"with each source left out", "at each scale of the prior", "at each vague weight")

@@ -164,3 +164,16 @@ func TestWorstFindsAPeakBetweenTheValues(t *testing.T) {
 	kit.Near(t, "b", b, 0.37, 0.01)
 	kit.Near(t, "the worst", worst, 0.2, 1e-4)
 }
+
+// Noise in a limit is as if the estimate itself had that much more variance.
+func TestNoiseAddsToTheVarianceOfTheEffect(t *testing.T) {
+	data := kit.Must(bayes.NewData([]float64{0}, mat.NewSymDense(1, []float64{0.05})))
+	prior := bayes.Prior{Scale: 0.1, Exchangeable: true, VagueWeight: 0.2, VagueSD: 1}
+
+	noisy := bayes.Effect{Variance: 0.06, Covariances: []float64{-0.04}, Noise: func(float64) float64 { return 0.01 }}
+	wider := bayes.Effect{Variance: 0.07, Covariances: noisy.Covariances}
+	for _, b := range []float64{-0.4, 0, 0.3} {
+		kit.Near(t, "the type I error", bayes.NewTest(data, noisy, prior, 0.025).Above(b, 0),
+			bayes.NewTest(data, wider, prior, 0.025).Above(b, 0), 1e-4)
+	}
+}

@@ -143,7 +143,8 @@ func (t *Test) excessAt(node int) Normals {
 			shifts = append(shifts, t.errorOfT(part, x, noise))
 			variance += part.Weight * noise
 		}
-		excess = append(excess, Normal{Mean: floats.Dot(t.gamma, x) - shifts.Quantile(1-t.alpha), SD: math.Sqrt(variance)})
+		limit := shifts.Quantile(1 - t.alpha)
+		excess = append(excess, Normal{Mean: floats.Dot(t.gamma, x) - limit, SD: math.Sqrt(variance)})
 	}
 
 	t.excess[node] = excess

@@ -104,7 +104,9 @@ func TestEqualBs(s *sample.Sample, bs *infer.SourceBs, method infer.SEMethod) (F
 
 	var w wald
 	var err error
-	infer.WithCorrection(s, bs.Models, method, func(c *infer.Correction) { w, err = newWald(c, differences, rowErrors) })
+	infer.WithCorrection(s, bs.Models, method, func(c *infer.Correction) {
+		w, err = newWald(c, differences, rowErrors)
+	})
 	switch {
 	case err != nil:
 		return FTest{}, errors.New("the differences between the sources have no variance to test them by")
@@ -113,7 +115,8 @@ func TestEqualBs(s *sample.Sample, bs *infer.SourceBs, method infer.SEMethod) (F
 	}
 
 	q, df := float64(w.q), 1/w.meanInverseDF
-	return FTest{F: w.statistic / q, DF: w.q, ResidualDF: df, P: distuv.F{D1: q, D2: df}.Survival(w.statistic / q)}, nil
+	f := w.statistic / q
+	return FTest{F: f, DF: w.q, ResidualDF: df, P: distuv.F{D1: q, D2: df}.Survival(f)}, nil
 }
 
 // A wald is the statistic W for the hypothesis that q quantities are all zero.

@@ -116,7 +116,8 @@ func pooledANCOVA(fits *nuisance.Fitter, plan *Plan, extra nuisance.Extra) (*Est
 		for _, source := range s.Sources() {
 			shares = append(shares, s.ShareOf(source))
 		}
-		est.BMean, est.BInfluence = floats.Dot(shares, m.GLM.Coef[firstSource:]), ofCoefficients(firstSource, shares...)
+		est.BMean = floats.Dot(shares, m.GLM.Coef[firstSource:])
+		est.BInfluence = ofCoefficients(firstSource, shares...)
 	}
 	return est, nil
 }

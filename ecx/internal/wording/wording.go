@@ -34,5 +34,6 @@ func WorstTypeI(p ecx.Price) string {
 		return fmt.Sprintf("a one-sided type I error that grows with the size of b, to %s at b = %s",
 			words.Percent(p.WorstTypeI), words.Short(p.WorstB))
 	}
-	return fmt.Sprintf("a one-sided type I error of up to %s, at b = %s", words.Percent(p.WorstTypeI), words.Short(p.WorstB))
+	return fmt.Sprintf("a one-sided type I error of up to %s, at b = %s",
+		words.Percent(p.WorstTypeI), words.Short(p.WorstB))
 }
