@@ -118,8 +118,28 @@ func (b *WeightedB) odds(i int) float64 {
 	return eZ / (1 - eZ)
 }
 
-// Share is an external row's share of the weight, o / Σ o. That is its leverage in the weighted mean.
-func (b *WeightedB) Share(i int) float64 { return b.odds(i) / b.totalOdds }
+// share is an external row's share of the weight, o / Σ o.
+func (b *WeightedB) share(i int) float64 { return b.odds(i) / b.totalOdds }
+
+// Leverage is that of the source's rows in their weighted mean, which is each one's share. One of several
+// sources has few rows for the slopes of its model of e_Z, so there the leverage in that model counts too.
+func (b *WeightedB) Leverage() []float64 {
+	var inModel []float64
+	if b.External.Source != "" {
+		inModel = b.Source.Leverage()
+	}
+
+	leverage := make([]float64, b.External.Rows.Len())
+	for k := range leverage {
+		i := b.External.Rows.Start + k
+		leverage[k] = b.share(i)
+		if inModel != nil {
+			ofSlopes := max(inModel[b.inSourceModel(i)]-1/float64(len(inModel)), 0)
+			leverage[k] += (1 - leverage[k]) * ofSlopes
+		}
+	}
+	return leverage
+}
 
 // Influence is the [nuisance.InfluenceFunc] of b_w.
 func (b *WeightedB) Influence(influence *nuisance.Influence, scratch *sample.Workspace) {
@@ -136,7 +156,7 @@ func (b *WeightedB) Influence(influence *nuisance.Influence, scratch *sample.Wor
 	}
 
 	for i := external.Start; i < external.End; i++ {
-		share, residual, j := b.Share(i), s.Y[i]-mu00[i]-b.externalResidual, b.inSourceModel(i)
+		share, residual, j := b.share(i), s.Y[i]-mu00[i]-b.externalResidual, b.inSourceModel(i)
 		influence.DerivativeInY[i], influence.FromResidual[i] = -share, -share*residual
 		dMu00[i] = share
 		dEZ[j] = -residual / (b.totalOdds * (1 - eZ[j]) * (1 - eZ[j]))

@@ -25,8 +25,8 @@ func weightedBErrors(
 ) (Uncertainty, RowErrors) {
 	c := newCorrection(s, b.Models, method, work)
 	if c.on {
-		for i := b.External.Rows.Start; i < b.External.Rows.End; i++ {
-			c.oneMinusLeverage[i] *= 1 - b.Share(i)
+		for k, leverage := range b.Leverage() {
+			c.oneMinusLeverage[b.External.Rows.Start+k] *= 1 - leverage
 		}
 	}
 
