@@ -59,7 +59,7 @@ func TestEveryFormatHasThePriceAndCallsTheIntervalCredible(t *testing.T) {
 		"text": "one-sided type I error", "markdown": "one-sided type I error", "latex": "one-sided type I error",
 		"csv": "worst_type_i", "json": "worst_type_i",
 	} {
-		printed := invoke(t, "", "analyze"+udcaData+"--prior normal:0.05 --format "+format).stdout
+		printed := invoke(t, "", "analyze"+udcaData+"--prior normal:0.05 --estimator aug-prior --format "+format).stdout
 		if kit.Contains(t, printed, price, "credible"); strings.Contains(printed, "confidence") {
 			t.Errorf("%s speaks of confidence", format)
 		}
