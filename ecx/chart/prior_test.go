@@ -55,3 +55,18 @@ func TestADesignsFiguresShowThePriceOfAPrior(t *testing.T) {
 	sizing := &sim.Sizing{Power: 0.8, Needs: []sim.Need{{DesignPoint: point, Reached: true}}}
 	kit.Contains(t, svgOf(chart.Sizing(sizing)), "36; one-sided error up to 31.0%")
 }
+
+func TestTheFiguresOfSourcesHaveEvenlySpacedTicks(t *testing.T) {
+	figures := figuresOfSourcesAndAPrior(t)
+	for _, name := range []string{"sources", "left out"} {
+		for _, ends := range [][2]float64{{-0.05, 1.65}, {-1.6, 0.05}, {-0.12, 0.22}} {
+			ticks := figures[name].X.Tick.Marker.Ticks(ends[0], ends[1])
+			kit.Between(t, name+": the number of ticks", float64(len(ticks)), 2, 4)
+
+			for i := 2; i < len(ticks); i++ {
+				bend := ticks[i].Value - 2*ticks[i-1].Value + ticks[i-2].Value
+				kit.Between(t, name+": the change of step", bend, -1e-12, 1e-12)
+			}
+		}
+	}
+}

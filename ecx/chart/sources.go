@@ -36,7 +36,7 @@ func SourceForest(s *ecx.Sources) *plot.Plot {
 	p.Add(margin{figures, p.Y.Tick.Label})
 	setRows(p, labels)
 	effectAxis(&p.X, ecx.Difference)
-	p.X.Tick.Marker = plot.TickerFunc(sparseTicks)
+	p.X.Tick.Marker = plot.TickerFunc(fewTicks)
 	return p
 }
 
@@ -55,8 +55,8 @@ func LeftOut(s *ecx.Sources) *plot.Plot {
 	}
 
 	p := Forest(results...)
-	if s.All.Scale == ecx.Difference {
-		p.X.Tick.Marker = plot.TickerFunc(sparseTicks)
+	if s.All.Scale == ecx.Difference && describe(s.All.Study).outcome.Summary != string(ecx.AverageHazard) {
+		p.X.Tick.Marker = plot.TickerFunc(fewTicks)
 	}
 	title := fmt.Sprintf("Each source left out: %s, %s, %s %ss",
 		s.All.Label, words.Estimand(string(s.All.Estimand)), words.Level(s.All.Level), wording.Interval(s.All))

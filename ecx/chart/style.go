@@ -106,7 +106,22 @@ func roundTicks(low, high float64) []plot.Tick {
 	return ticks
 }
 
-// sparseTicks marks 0 and the odd steps from it, for a narrow axis or labels as long as a hazard per day.
+// fewTicks is for an axis that long labels at its sides have made narrow. It keeps 0 and every second step from it.
+func fewTicks(low, high float64) []plot.Tick {
+	all := roundTicks(low, high)
+	if len(all) <= 4 {
+		return all
+	}
+
+	zero := slices.IndexFunc(all, func(t plot.Tick) bool { return t.Value == 0 })
+	var ticks []plot.Tick
+	for i := max(zero, 0) % 2; i < len(all); i += 2 {
+		ticks = append(ticks, all[i])
+	}
+	return ticks
+}
+
+// sparseTicks marks 0 and the odd steps from it, for labels as long as a hazard per day.
 func sparseTicks(low, high float64) []plot.Tick {
 	grid := search.Grid(low, high, 4)
 	zero := slices.Index(grid, 0)
