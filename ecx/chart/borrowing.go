@@ -38,22 +38,31 @@ func Sensitivity(s *ecx.Sensitivity) *plot.Plot {
 		legend.add("weighted b", interval, estimate)
 	}
 
-	p.Add(rule{s.Scale.Null(), false, guideLine})
-	null := cmp.Or(s.Null, s.Scale.Null())
-	addMargin(p, legend, rule{null, false, marginLine}, s.Scale)
-
-	tips := &plotter.Scatter{GlyphStyle: glyphStyle(1)}
+	var tipping []float64
 	for _, tip := range s.Tipping {
-		tips.XYs = append(tips.XYs, plotter.XY{X: tip.B, Y: null})
+		tipping = append(tipping, tip.B)
 	}
-	tips.Radius = 4.5
+	finishSweep(p, legend, s.Scale, s.Null, tipping)
+	return p
+}
+
+// finishSweep adds what every figure of an effect against something assumed
+// has: the line of no effect, any margin, the tipping points, and the effect's axis.
+func finishSweep(p *plot.Plot, legend *key, scale ecx.Scale, null float64, tipping []float64) {
+	p.Add(rule{scale.Null(), false, guideLine})
+	null = cmp.Or(null, scale.Null())
+	addMargin(p, legend, rule{null, false, marginLine}, scale)
+
+	tips := tippingMark(1)
+	for _, x := range tipping {
+		tips.XYs = append(tips.XYs, plotter.XY{X: x, Y: null})
+	}
 	if tips.XYs != nil {
 		p.Add(tips)
 		legend.add("tipping point", tips)
 	}
 
-	effectAxis(&p.Y, s.Scale)
-	return p
+	effectAxis(&p.Y, scale)
 }
 
 // Borrowing draws the length of aug-bounded's interval against the bound on b.

@@ -21,13 +21,10 @@ func Love(d *ecx.Diagnostics) *plot.Plot {
 
 	p := newPlot("Covariate balance for the "+words.Estimand(string(d.Estimand)), describe(d.Study).source,
 		"Trial minus external mean (pooled SDs)", "")
-	var labels []string
 	before, after := &plotter.Scatter{GlyphStyle: glyphStyle(1)}, &plotter.Scatter{GlyphStyle: glyphStyle(0)}
-	balanced := stripe{-0.1, 0.1, tint(6, 22)}
 	p.Add(balanced, rule{0, true, guideLine})
 
 	for row, b := range d.Balance {
-		labels = append(labels, b.Term)
 		y := []float64{rowY(row), rowY(row)}
 		before.XYs = append(before.XYs, points([]float64{b.Before}, y)...)
 		after.XYs = append(after.XYs, points([]float64{b.After}, y)...)
@@ -41,12 +38,24 @@ func Love(d *ecx.Diagnostics) *plot.Plot {
 	legend := addKey(p)
 	legend.add("before weighting", before)
 	legend.add("after", after)
+	finishBalance(p, legend, d.Balance)
+	return p
+}
+
+// balanced is the band of standardized differences that count as small.
+var balanced = stripe{-0.1, 0.1, tint(black, 22)}
+
+// finishBalance names that band in the key, gives each covariate its row, and keeps the band in view.
+func finishBalance(p *plot.Plot, legend *key, balances []ecx.Balance) {
 	legend.add("within 0.1", balanced)
 
+	var labels []string
+	for _, b := range balances {
+		labels = append(labels, b.Term)
+	}
 	setRows(p, labels)
 	cover(&p.X, -0.15, 0.15)
 	loosen(&p.X)
-	return p
 }
 
 // Overlap draws the distribution of the fitted probability of being in the trial, in each source.

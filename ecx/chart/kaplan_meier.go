@@ -120,14 +120,11 @@ func hazardLines(km *ecx.KaplanMeier) []string {
 		if h == nil {
 			return
 		}
-		ratio, p := "not estimable", "p = "+words.Fixed(h.LogRankP, 3)
+		ratio := "not estimable"
 		if h.HazardRatio != nil {
 			ratio = inFigures(*h.HazardRatio, 2)
 		}
-		if h.LogRankP < 0.001 {
-			p = "p < 0.001"
-		}
-		lines = append(lines, fmt.Sprintf("    %s: %s, log-rank %s", period, ratio, p))
+		lines = append(lines, fmt.Sprintf("    %s: %s, log-rank p %s", period, ratio, words.PValue(h.LogRankP)))
 	}
 	add("all follow-up", km.Whole)
 	add("to the horizon", km.ToHorizon)

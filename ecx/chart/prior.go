@@ -1,7 +1,6 @@
 package chart
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 
@@ -154,18 +153,14 @@ func priorSweep(r *ecx.Result, sweep ecx.PriorSweep, part string, stated float64
 	line, band := addBand(p, x, intervals)
 	legend.add("effect, "+words.Level(r.Level)+" credible interval", band, line)
 
-	asStated, null := rule{stated, true, lineStyle(2)}, cmp.Or(r.Null, r.Scale.Null())
-	p.Add(asStated, rule{r.Scale.Null(), false, guideLine})
+	asStated := rule{stated, true, lineStyle(2)}
+	p.Add(asStated)
 	legend.add("as stated", asStated)
-	addMargin(p, legend, rule{null, false, marginLine}, r.Scale)
 
+	var tipping []float64
 	for _, tip := range sweep.Tipping {
-		p.Add(tippingMark(1, plotter.XY{X: tip.Value, Y: null}))
+		tipping = append(tipping, tip.Value)
 	}
-	if len(sweep.Tipping) > 0 {
-		legend.add("tipping point", tippingMark(1))
-	}
-
-	effectAxis(&p.Y, r.Scale)
+	finishSweep(p, legend, r.Scale, r.Null, tipping)
 	return p
 }

@@ -72,13 +72,9 @@ func SourceBalance(d *ecx.Diagnostics) *plot.Plot {
 
 	p := newPlot("Covariate balance of each source, after weighting", describe(d.Study).source,
 		"Trial minus the source's mean (pooled SDs)", "")
-	balanced, legend := stripe{-0.1, 0.1, tint(black, 22)}, addKey(p)
+	legend := addKey(p)
 	p.Add(balanced, rule{0, true, guideLine})
 
-	var labels []string
-	for _, b := range d.Sources[0].Balance {
-		labels = append(labels, b.Term)
-	}
 	for k, source := range d.Sources {
 		// Each source has its own height within a row, so that no mark hides another.
 		dots, offset := &plotter.Scatter{GlyphStyle: glyphStyle(k)}, 0.25-0.5*(float64(k)+0.5)/float64(len(d.Sources))
@@ -88,11 +84,7 @@ func SourceBalance(d *ecx.Diagnostics) *plot.Plot {
 		p.Add(dots)
 		legend.add(sourceLabel(d.Study, source.Name), dots)
 	}
-	legend.add("within 0.1", balanced)
-
-	setRows(p, labels)
-	cover(&p.X, -0.15, 0.15)
-	loosen(&p.X)
+	finishBalance(p, legend, d.Sources[0].Balance)
 	return p
 }
 
