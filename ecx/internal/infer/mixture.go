@@ -69,7 +69,7 @@ func (m *mixture) uncertainty(w float64, other component) Uncertainty {
 	var u Uncertainty
 	sample.WithWorkspace(func(work *sample.Workspace) {
 		c := m.constant.correction.mixedWith(other.correction, w, work)
-		rows := m.constant.errors.mixedWith(other.errors, w, work)
+		rows := Combine([]float64{1 - w, w}, []RowErrors{m.constant.errors, other.errors}, work)
 		u = c.allowForSkew(c.Uncertainty(rows), rows, sample.Treated, sample.TrialControls, means)
 	})
 	return u.on(scale)
@@ -87,14 +87,6 @@ func (c *Correction) mixedWith(other *Correction, w float64, work *sample.Worksp
 		*mixed.skewness.At(g) = mix(*c.skewness.At(g), *other.skewness.At(g), w)
 	}
 	return mixed
-}
-
-func (r RowErrors) mixedWith(other RowErrors, w float64, work *sample.Workspace) RowErrors {
-	return RowErrors{
-		Total:         mixRows(r.Total, other.Total, w, work),
-		FromResidual:  mixRows(r.FromResidual, other.FromResidual, w, work),
-		DerivativeInY: mixRows(r.DerivativeInY, other.DerivativeInY, w, work),
-	}
 }
 
 // mixRows is mix for each row. It is nil if the vectors are.

@@ -70,9 +70,14 @@ func (c *Correction) Covariances(estimates []RowErrors) *mat.SymDense {
 
 // Combine gives the row errors of Σ weight × estimate.
 func Combine(weights []float64, estimates []RowErrors, work *sample.Workspace) RowErrors {
-	n := len(estimates[0].Total)
-	sum := RowErrors{Total: work.Zeros(n), FromResidual: work.Zeros(n), DerivativeInY: work.Zeros(n)}
-	for k, r := range estimates {
+	first, w := estimates[0], weights[0]
+	sum := RowErrors{
+		Total: work.Scaled(w, first.Total), FromResidual: work.Scaled(w, first.FromResidual),
+		DerivativeInY: work.Scaled(w, first.DerivativeInY),
+	}
+
+	for k := 1; k < len(estimates); k++ {
+		r := estimates[k]
 		floats.AddScaled(sum.Total, weights[k], r.Total)
 		floats.AddScaled(sum.FromResidual, weights[k], r.FromResidual)
 		floats.AddScaled(sum.DerivativeInY, weights[k], r.DerivativeInY)
