@@ -33,6 +33,7 @@ func (s *session) addGains(d *Diagnostics, options Options) error {
 	if err != nil {
 		return err
 	}
+	yardstick := diagnose.NewYardstick(s.study.sample, trialOnly)
 	if p.resolved.Outcome.CrossFitted() {
 		d.Warnings = append(d.Warnings, "The gains are measured against ancova on main effects, "+
 			"so they include what the outcome's learner would add without any external controls.")
@@ -44,14 +45,14 @@ func (s *session) addGains(d *Diagnostics, options Options) error {
 			d.Warnings = append(d.Warnings, "The gains leave out "+err.Error()+".")
 			continue
 		}
-		d.Gains = append(d.Gains, s.gainOver(trialOnly, other, a))
+		d.Gains = append(d.Gains, newGain(yardstick, trialOnly, other, a))
 	}
 	return nil
 }
 
-// gainOver measures the plan's analysis against ancova's.
-func (s *session) gainOver(trialOnly *infer.Analysis, p *plan, a *infer.Analysis) Gain {
-	extra, matched := diagnose.NewYardstick(s.study.sample, trialOnly).ExtraControls(a, p.options.Level)
+// newGain measures the plan's analysis against ancova's, by the yardstick that was made from that.
+func newGain(yardstick diagnose.Yardstick, trialOnly *infer.Analysis, p *plan, a *infer.Analysis) Gain {
+	extra, matched := yardstick.ExtraControls(a, p.options.Level)
 	return Gain{
 		Estimator: p.row.Name, Assumption: p.options.Bias.String(), SE: a.Effect.SE, TrialOnlySE: trialOnly.Effect.SE,
 		ExtraControls: extra, Unmatched: !matched,

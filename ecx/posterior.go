@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/bayes"
+	"github.com/ecxstats/go-ecx/ecx/internal/diagnose"
 	"github.com/ecxstats/go-ecx/ecx/internal/infer"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
@@ -84,7 +85,7 @@ func (s *session) addPosterior(r *Result, p *plan, a *infer.Analysis) {
 	if _, trialOnly, err := s.planAndAnalyse(p.given.analytic().With(ANCOVA)); err != nil {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("What aug-prior's borrowing is worth is left out: %v.", err))
 	} else {
-		worth := s.gainOver(trialOnly, p, a)
+		worth := newGain(diagnose.NewYardstick(s.study.sample, trialOnly), trialOnly, p, a)
 		posterior.Worth = &worth
 	}
 }

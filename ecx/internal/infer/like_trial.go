@@ -67,7 +67,9 @@ func sdOfRisk(p float64) float64 { return math.Sqrt(max(p*(1-p), 0)) }
 // covarianceAt is that of the b's if every source's risk had the given SD. The part of a b's variance
 // that comes from its source's rows is in proportion to p (1 − p), with half an event added.
 func (e *evidence) covarianceAt(sd float64) *mat.SymDense {
-	covariance := e.correction.Covariances(e.bs.Errors)
+	covariance := mat.NewSymDense(len(e.bs.Values), nil)
+	covariance.CopySym(e.covariance)
+
 	for k, source := range e.sample.Sources() {
 		rows, b := e.sample.RunOf(source).Rows, e.bs.Errors[k]
 		own, _ := b.variances(rows)

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/bayes"
@@ -58,6 +59,8 @@ type evidence struct {
 	means      *estimator.Estimate
 	correction *Correction
 	bs         *SourceBs
+	// covariance is that of the b's, and data has both in the posterior's coordinates.
+	covariance *mat.SymDense
 	data       *bayes.Data
 	// errors has those of ψ1, of ψ0 and then of each b. c1 and c0 are the two means' covariances with the b's.
 	errors []RowErrors
@@ -83,7 +86,8 @@ func newEvidence(fits *nuisance.Fitter, plan *Plan, work *sample.Workspace) (e *
 	}
 
 	e.correction, e.errors = c, append([]RowErrors{treated, control}, e.bs.Errors...)
-	if e.data, err = bayes.NewData(e.bs.Values, c.Covariances(e.bs.Errors)); err != nil || !c.on {
+	e.covariance = c.Covariances(e.bs.Errors)
+	if e.data, err = bayes.NewData(e.bs.Values, e.covariance); err != nil || !c.on {
 		return e, err
 	}
 
