@@ -146,19 +146,13 @@ func (s *Sample) recorded() []float64 {
 	return s.Y
 }
 
-// EventsIn counts the events that were seen in some rows, if the outcome is binary. It is 0 for any other outcome.
-func (s *Sample) EventsIn(rows Rows) int {
-	if !s.Binary {
-		return 0
-	}
-	return floats.Count(func(y float64) bool { return y == 1 }, rows.Of(s.recorded()))
-}
-
-// Events counts those of each group.
+// Events counts the events that were seen in each group, if the outcome is binary. It is zero for any other outcome.
 func (s *Sample) Events() Sizes {
 	var events Sizes
-	for _, g := range Groups {
-		events.Add(g, s.EventsIn(s.Rows(g)))
+	if s.Binary {
+		for _, g := range Groups {
+			events.Add(g, floats.Count(func(y float64) bool { return y == 1 }, s.Rows(g).Of(s.recorded())))
+		}
 	}
 	return events
 }
