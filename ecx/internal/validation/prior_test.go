@@ -14,8 +14,8 @@ import (
 	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
 )
 
-// The tests in this file judge aug-prior. Their bounds are the project's
-// targets, and with -v they print the figures of docs/validation.md.
+// The tests in this file judge aug-prior. Their bounds are the project's targets, except in the cases that miss
+// one: those are held to the miss that docs/validation.md reports. With -v they print that page's figures.
 
 // abstinence is a binary outcome of CTN-0051.
 var abstinence = population{
