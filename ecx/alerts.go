@@ -131,7 +131,7 @@ func (s *session) counterpartAlerts(p *plan, analysis string) []string {
 	}
 
 	_, share := diagnose.FewCounterparts(s.study.sample, p.resolved.Tilt, source.Mean)
-	if !(share > poorOverlap) {
+	if !(share > diagnose.PoorOverlap) {
 		return nil
 	}
 

@@ -2,6 +2,7 @@ package ecx
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/fault"
@@ -42,6 +43,12 @@ type Columns struct {
 	ID string
 	// AllowRepeats says that repeated patients are meant, as in a resample. Each row then counts as a patient.
 	AllowRepeats bool
+
+	// Labels say what tables, figures and reports call a column or, under a key such as "arm=1", one of its values.
+	// A file's own labels are the default, and an empty label sets one aside.
+	Labels map[string]string
+	// Units gives a column's units, such as "days".
+	Units map[string]string
 }
 
 // A Coding turns a column into 1 and 0. Values match whatever their case and padding,
@@ -87,6 +94,7 @@ func (c Columns) clone() Columns {
 	c.Source, c.Arm, c.TimeToEvent = c.Source.clone(), c.Arm.clone(), c.TimeToEvent.clone()
 	c.Events = slices.Clone(c.Events)
 	c.Covariates, c.Categorical = slices.Clone(c.Covariates), slices.Clone(c.Categorical)
+	c.Labels, c.Units = maps.Clone(c.Labels), maps.Clone(c.Units)
 	return c
 }
 

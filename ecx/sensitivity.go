@@ -61,7 +61,7 @@ func (s *Study) Sensitivity(ctx context.Context, options Options, values ...floa
 	}
 
 	// One warning only advises this very analysis.
-	warnings := slices.DeleteFunc(session.warnings(p, atZero), func(w string) bool { return w == singleArmWarning })
+	warnings := slices.DeleteFunc(session.warnings(p, atZero), func(w string) bool { return w == words.SingleArm })
 	o := p.options
 	out := &Sensitivity{
 		Estimand: o.Estimand, Scale: o.Scale, Level: o.Level, Null: o.Null, Alternative: o.Alternative,

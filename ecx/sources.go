@@ -99,10 +99,11 @@ func (s *session) testEqualBs(bs *infer.SourceBs, p *plan) (*Test, error) {
 	}
 
 	reading := "Not rejected, which does not show that they are equal: the test is weak when sources are small."
-	if f.P < 1-p.options.Level {
+	rejected := f.P < 1-p.options.Level
+	if rejected {
 		reading = "Rejected: the sources differ from each other, so no one b, 0 included, is true of them all."
 	}
-	test := newTest("every source has the same b", f, reading)
+	test := newTest("every source has the same b", f, rejected, reading)
 	return &test, nil
 }
 
@@ -155,10 +156,10 @@ func howUnlike(pair diagnose.Pair) string {
 	term, beyond := pair.BeyondRange()
 
 	switch {
-	case beyond > max(few, poorOverlap):
+	case beyond > max(few, diagnose.PoorOverlap):
 		return fmt.Sprintf("%.0f%% of the trial's patients are beyond its range of %s",
 			100*beyond, words.Quote(term.Name))
-	case few > poorOverlap:
+	case few > diagnose.PoorOverlap:
 		return fmt.Sprintf("%.0f%% of the trial's patients have few or no counterparts in it", 100*few)
 	}
 	return ""

@@ -66,6 +66,9 @@ func NewStudy(data *frame.Frame, columns Columns) (*Study, error) {
 	}
 	s.sample.SourceSizes = selection.SeveralSources()
 	s.summary = newSummary(data, cmp.Or(columns.TimeToEvent.Name, reading.Name, selection.Outcome.Name()), s.sample)
+	if err := s.addLabels(selection, reading); err != nil {
+		return nil, err
+	}
 	if censored, isCensored := s.response.(*response.Censored); isCensored {
 		censored.Terms, err = s.termsOf(columns.TimeToEvent.Covariates)
 		if err != nil {
@@ -90,6 +93,7 @@ func (s *Study) ofRows(rows []int, n Sizes) (*Study, error) {
 	part.frameRows = vec.Gather(s.frameRows, rows)
 	part.summary = newSummary(s.data, s.summary.Outcome, part.sample)
 	part.summary.Rows = n.Total()
+	part.summary.Labels, part.summary.Units, part.summary.Names = s.summary.Labels, s.summary.Units, s.summary.Names
 
 	if err := part.supplyOutcomes(); err != nil {
 		return nil, err

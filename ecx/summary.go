@@ -1,6 +1,7 @@
 package ecx
 
 import (
+	"maps"
 	"slices"
 	"strings"
 
@@ -69,6 +70,10 @@ type Summary struct {
 	WeightedOutcomes Sizes `json:"weighted_outcomes,omitzero"`
 	// Covariates are those that the models can use.
 	Covariates []string `json:"covariates"`
+	// Labels and Units are those of [Columns], with the file's own labels, under keys as the frame spells them.
+	Labels map[string]string `json:"labels,omitempty"`
+	Units  map[string]string `json:"units,omitempty"`
+	Names  Names             `json:"names"`
 	// Coding says which values became 1 and 0, and which covariates are categories.
 	Coding []string `json:"coding"`
 	// Dropped counts the rows left out, by reason.
@@ -109,6 +114,7 @@ func (s Summary) clone() Summary {
 	s.Dropped, s.Missing = cloneList(s.Dropped), cloneList(s.Missing)
 	s.Notes, s.Warnings = cloneList(s.Notes), cloneList(s.Warnings)
 	s.FollowUp, s.Sources = s.FollowUp.clone(), slices.Clone(s.Sources)
+	s.Labels, s.Units = maps.Clone(s.Labels), maps.Clone(s.Units)
 	return s
 }
 

@@ -17,12 +17,17 @@ type Test struct {
 	DF         int     `json:"df"`
 	ResidualDF float64 `json:"residual_df"`
 	P          float64 `json:"p"`
+	// Rejected says that the data contradict the hypothesis, at the level of the options.
+	Rejected bool `json:"rejected"`
 	// Reading says what the result does and does not show.
 	Reading string `json:"reading"`
 }
 
-func newTest(hypothesis string, f diagnose.FTest, reading string) Test {
-	return Test{Hypothesis: hypothesis, F: f.F, DF: f.DF, ResidualDF: f.ResidualDF, P: f.P, Reading: reading}
+func newTest(hypothesis string, f diagnose.FTest, rejected bool, reading string) Test {
+	return Test{
+		Hypothesis: hypothesis, F: f.F, DF: f.DF, ResidualDF: f.ResidualDF, P: f.P,
+		Rejected: rejected, Reading: reading,
+	}
 }
 
 // bothEstimatesOfB gives the outcome model's constant b, and the weighted b. The first may come with an error.
@@ -51,18 +56,19 @@ func (s *session) testExchangeability(d *Diagnostics, options Options) (err erro
 		return err
 	}
 
-	d.Tests = append(d.Tests, testZeroB("b = 0 (mean exchangeability)", *d.WeightedB))
+	d.Tests = append(d.Tests, testZeroB(words.ZeroB, *d.WeightedB))
 	return nil
 }
 
 func testZeroB(hypothesis string, b Interval) Test {
 	reading := fmt.Sprintf("Not rejected, which does not show that it holds: the data also allow any b from %s to %s.",
 		words.Short(b.Lower), words.Short(b.Upper))
-	if b.Lower > 0 || b.Upper < 0 {
+	rejected := b.Lower > 0 || b.Upper < 0
+	if rejected {
 		reading = fmt.Sprintf("Rejected: the weighted b is %s, so estimators that assume b = 0 are biased.",
 			b.inWords())
 	}
-	return newTest(hypothesis, diagnose.TestZero(infer.Interval(b)), reading)
+	return newTest(hypothesis, diagnose.TestZero(infer.Interval(b)), rejected, reading)
 }
 
 // testConstancy tests the slopes of a linear b(X): in the covariates that the options name for it, or else in all.
@@ -80,17 +86,18 @@ func (s *session) testConstancy(d *Diagnostics, options Options) error {
 		return err
 	}
 
-	hypothesis := "b(X) is constant"
+	hypothesis := words.ConstantB
 	if models.Theta.InLogOdds() {
 		hypothesis += " in log odds"
 	}
 	reading := "Not rejected, which does not show that it holds: the test sees only straight-line trends, " +
 		"and is weak when trial controls are few."
-	if test.P < 1-p.options.Level {
+	rejected := test.P < 1-p.options.Level
+	if rejected {
 		reading = "Rejected: b(X) varies with the covariates. The default aug-const stays valid for the ATT; " +
 			"for another estimand, or with a stated variance ratio, prefer aug-linear or aug-flex."
 	}
 
-	d.Tests = append(d.Tests, newTest(hypothesis, test, reading))
+	d.Tests = append(d.Tests, newTest(hypothesis, test, rejected, reading))
 	return nil
 }

@@ -12,9 +12,6 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
-const singleArmWarning = "This trial has no concurrent controls, so the assumed b(X) cannot be checked; " +
-	"report a sensitivity analysis (Study.Sensitivity, --sensitivity)."
-
 // warnings are those of an analysis: of each estimate in it, and of its interval.
 // The list is never nil, which JSON would write as null.
 func (s *session) warnings(p *plan, a *infer.Analysis) []string {
@@ -46,7 +43,7 @@ func (s *session) estimateWarnings(
 	warnings = append(warnings, s.formulaWarnings(p, est, formula, se)...)
 
 	if s.study.sample.SingleArm() {
-		warnings = append(warnings, singleArmWarning)
+		warnings = append(warnings, words.SingleArm)
 	}
 	warnings = append(warnings, s.rangeWarnings(p, est)...)
 
@@ -116,12 +113,8 @@ func (s *session) imbalanceWarnings() []string {
 		imbalanceLevel, words.Quote(diagnose.MostImbalanced(s.study.sample).Name))}
 }
 
-const (
-	// poorOverlap is the share of the target population that may have few counterparts in a source.
-	poorOverlap = 0.1
-	// unevenWeights is the effective share of the trial below which aug-flex was seen to undercover.
-	unevenWeights = 0.45
-)
+// unevenWeights is the effective share of the trial below which aug-flex was seen to undercover.
+const unevenWeights = 0.45
 
 // overlapWarnings are for a target population that reaches beyond the trial.
 func (s *session) overlapWarnings(p *plan, eZ []float64) []string {
@@ -130,7 +123,7 @@ func (s *session) overlapWarnings(p *plan, eZ []float64) []string {
 		return nil
 	}
 
-	if share, _ := diagnose.FewCounterparts(s.study.sample, tilt, eZ); share > poorOverlap {
+	if share, _ := diagnose.FewCounterparts(s.study.sample, tilt, eZ); share > diagnose.PoorOverlap {
 		remedy := "use the ATT or ATO"
 		if estimand == ATO {
 			remedy = "use the ATT"

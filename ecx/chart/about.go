@@ -1,6 +1,7 @@
 package chart
 
 import (
+	"cmp"
 	"strings"
 
 	"gonum.org/v1/plot"
@@ -12,9 +13,10 @@ import (
 
 // about holds the words that a study lends its figures.
 type about struct {
+	summary ecx.Summary
 	source  string
 	outcome words.Outcome
-	// time is the column of times, for a time to an event.
+	// time is the units of the times or else their column, for a time to an event.
 	time string
 }
 
@@ -24,25 +26,43 @@ func describe(study *ecx.Study) about {
 	}
 
 	s := study.Summary()
-	a := about{source: words.Source(s.Name), outcome: wording.Outcome(s)}
-	a.outcome.Name = shorten(a.outcome.Name, 22)
+	a := about{summary: s, source: words.Source(s.Name), outcome: wording.Outcome(s)}
+	if a.isLabelled() {
+		a.outcome.Name, a.outcome.Units = shorten(a.outcome.Name, 40), shorten(a.outcome.Units, 16)
+	} else {
+		a.outcome.Name = shorten(a.outcome.Name, 22)
+	}
 	if s.FollowUp != nil {
-		a.time = shorten(s.FollowUp.Time, 22)
+		a.time = shorten(cmp.Or(a.outcome.Units, wording.Column(s, s.FollowUp.Time)), 22)
 	}
 	return a
 }
 
-// newPlot starts a figure of the study. Labels that name a horizon are long, so they may take a second line.
+// by names the estimator on the line under the title, before the data.
+func (a about) by(estimator string) about {
+	a.source = strings.TrimSuffix(wording.Titled(estimator)+", "+a.source, ", ")
+	return a
+}
+
+// isLabelled reports whether the outcome goes by more than its column.
+func (a about) isLabelled() bool {
+	return a.summary.Names.Outcome != a.summary.Outcome || a.outcome.Units != ""
+}
+
+// newPlot starts a figure of the study. An axis that names a horizon or a label is long, so it may take a second line.
 func (a about) newPlot(title, xLabel, yLabel string) *plot.Plot {
 	p := newPlot(title, a.source, xLabel, yLabel)
-	if a.outcome.Timed() {
+	if a.outcome.Timed() || a.isLabelled() {
 		p.X.Label.Text, p.Y.Label.Text = fold(xLabel, longestLabel), fold(yLabel, longestLabel-6)
 	}
 	return p
 }
 
-// sourceLabel is a source's name without its folders, unless another source of the study would then have it too.
+// sourceLabel is a source's label, or else its name without its folders unless another source would then have it too.
 func sourceLabel(study *ecx.Study, name string) string {
+	if label := wording.Source(study, name); label != name {
+		return label
+	}
 	if study != nil {
 		for _, other := range study.Summary().Sources {
 			if other.Name != name && words.Source(other.Name) == words.Source(name) {
@@ -79,6 +99,9 @@ func (a about) units() string {
 	if a.outcome.Binary || a.outcome.Timed() {
 		return "(" + a.outcome.MeasureOfB() + ")"
 	}
+	if a.outcome.Units != "" {
+		return "(" + a.outcome.Units + ")"
+	}
 	return "(units of " + a.outcome.Name + ")"
 }
 
@@ -90,7 +113,7 @@ func (a about) effectUnits() string {
 	return a.units()
 }
 
-// timeLabel names the column of times, since only its user knows their unit.
+// timeLabel names the column of times, unless its user has given their units.
 func (a about) timeLabel() string {
 	if a.time == "" || strings.EqualFold(a.time, "time") {
 		return "Time"

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/plot/plotter"
 
 	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/wording"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
@@ -81,7 +82,7 @@ func Borrowing(b *ecx.Borrowing) *plot.Plot {
 		"Bound on the size of b "+a.units(), "Length "+units)
 	legend := addKey(p)
 
-	curve := Series{Name: "aug-bounded"}
+	curve := Series{Name: wording.Titled(b.Results[0].Estimator)}
 	for _, r := range b.Results {
 		curve.X, curve.Y = append(curve.X, r.Bound.Delta), append(curve.Y, length(r))
 	}
@@ -92,7 +93,7 @@ func Borrowing(b *ecx.Borrowing) *plot.Plot {
 			level := rule{length(r), false, lineStyle(k + 1)}
 			p.Add(level)
 			cover(&p.Y, length(r))
-			legend.add(r.Estimator, level)
+			legend.add(wording.Titled(r.Estimator), level)
 		}
 	}
 

@@ -18,7 +18,7 @@ func Incidence(c *ecx.Curves) *plot.Plot {
 		return notice(tooFewTimes)
 	}
 
-	a, measure := describe(c.Study), "Risk"
+	a, measure := describe(c.Study).by(c.Estimator), "Risk"
 	if c.Competing {
 		measure = "Cumulative incidence"
 	}
@@ -35,7 +35,7 @@ func Survival(c *ecx.Curves) *plot.Plot {
 		return Incidence(c)
 	}
 
-	a := describe(c.Study)
+	a := describe(c.Study).by(c.Estimator)
 	p := a.newPlot(curvesTitle("Survival", c), a.timeLabel(), survivalLabel(a))
 	addArms(p, c, survivalPercent)
 	survivalAxis(&p.Y, p.Y.Min)
@@ -48,7 +48,7 @@ func CurveDifference(c *ecx.Curves) *plot.Plot {
 		return notice(tooFewTimes)
 	}
 
-	a := describe(c.Study)
+	a := describe(c.Study).by(c.Estimator)
 	p := a.newPlot(curvesTitle("Treated minus control over time", c), a.timeLabel(),
 		"Difference in "+riskOf(a, c))
 	addDifference(p, c.Difference, "difference", c.Level)
@@ -71,7 +71,7 @@ func CurveOfB(c *ecx.Curves) *plot.Plot {
 }
 
 func curvesTitle(subject string, c *ecx.Curves) string {
-	return subject + " (" + c.Estimator + ", " + words.Estimand(string(c.Estimand)) + ")"
+	return subject + " (" + words.Estimand(string(c.Estimand)) + ")"
 }
 
 func riskOf(a about, c *ecx.Curves) string {

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/wording"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
@@ -38,7 +39,7 @@ func Love(d *ecx.Diagnostics) *plot.Plot {
 	legend := addKey(p)
 	legend.add("before weighting", before)
 	legend.add("after", after)
-	finishBalance(p, legend, d.Balance)
+	finishBalance(p, legend, describe(d.Study), d.Balance)
 	return p
 }
 
@@ -46,12 +47,12 @@ func Love(d *ecx.Diagnostics) *plot.Plot {
 var balanced = stripe{-0.1, 0.1, tint(black, 22)}
 
 // finishBalance names that band in the key, gives each covariate its row, and keeps the band in view.
-func finishBalance(p *plot.Plot, legend *key, balances []ecx.Balance) {
+func finishBalance(p *plot.Plot, legend *key, a about, balances []ecx.Balance) {
 	legend.add("within 0.1", balanced)
 
 	var labels []string
 	for _, b := range balances {
-		labels = append(labels, b.Term)
+		labels = append(labels, wording.Term(a.summary, b.Term))
 	}
 	setRows(p, labels)
 	cover(&p.X, -0.15, 0.15)
@@ -120,11 +121,11 @@ func Gain(d *ecx.Diagnostics) *plot.Plot {
 		if g.Unmatched {
 			worth = "more than any number"
 		}
-		labels, figures = append(labels, g.Estimator), append(figures, worth)
+		labels, figures = append(labels, estimatorRow(g.Estimator, "")), append(figures, worth)
 	}
 
 	p.Add(rule{100, true, guideLine}, margin{figures, p.Y.Tick.Label})
-	setRows(p, labels)
+	setFittedRows(p, labels)
 	cover(&p.X, 105)
 	return p
 }
@@ -181,8 +182,9 @@ func BiasCurve(c *ecx.BiasCurve) *plot.Plot {
 	}
 
 	a := describe(c.Study)
+	covariate := wording.Column(a.summary, c.Covariate)
 	title := fmt.Sprintf("Systematic difference by %s, with %s intervals",
-		shorten(c.Covariate, 24), words.Level(c.Level))
+		shorten(covariate, 24), words.Level(c.Level))
 
 	if c.Points[0].Category != "" {
 		p := a.newPlot(title, "b "+a.units(), "")
@@ -190,14 +192,14 @@ func BiasCurve(c *ecx.BiasCurve) *plot.Plot {
 		var labels []string
 		for row, point := range c.Points {
 			addWhisker(p, row, point.Interval, 0)
-			labels = append(labels, point.Category)
+			labels = append(labels, wording.Value(a.summary, c.Covariate, point.Category))
 		}
 		setRows(p, labels)
 		effectAxis(&p.X, ecx.Difference)
 		return p
 	}
 
-	p := a.newPlot(title, c.Covariate, "b "+a.units())
+	p := a.newPlot(title, covariate, "b "+a.units())
 	var x []float64
 	var intervals []ecx.Interval
 	for _, point := range c.Points {

@@ -26,7 +26,7 @@ func CrossForest(cross *ecx.Cross) *plot.Plot {
 	var names []string
 	var groups [][]*ecx.Result
 	for _, d := range cross.All() {
-		names, groups = append(names, "Trial "+d.Trial), append(groups, d.Results)
+		names, groups = append(names, wording.Trial(cmp.Or(d.Data.Names.Trial, d.Trial))), append(groups, d.Results)
 	}
 	return forest(names, groups)
 }
@@ -81,22 +81,25 @@ func forest(names []string, groups [][]*ecx.Result) *plot.Plot {
 				legend.add(names[g], dot)
 			}
 
-			label := r.Label
+			suffix := ""
 			if r.Credible && wording.Interval(all...) != wording.Interval(r) {
-				label += " (credible)"
+				suffix += " (credible)"
 			}
 			if mixed {
-				label += ", " + estimand(r)
+				suffix += ", " + estimand(r)
 			}
-			labels, figures = append(labels, label), append(figures, inFigures(r.Interval, words.Decimals(leastSE)))
+			labels = append(labels, estimatorRow(r.Label, suffix))
+			figures = append(figures, inFigures(r.Interval, words.Decimals(leastSE)))
 		}
 	}
 
 	p.Add(margin{figures, p.Y.Tick.Label})
-	setRows(p, labels)
+	setFittedRows(p, labels)
 	effectAxis(&p.X, first.Scale)
 	if a.outcome.Summary == string(ecx.AverageHazard) && first.Scale == ecx.Difference {
 		p.X.Tick.Marker = plot.TickerFunc(sparseTicks)
+	} else if first.Scale == ecx.Difference {
+		p.X.Tick.Marker = plot.TickerFunc(fewTicks)
 	}
 	return p
 }

@@ -4,6 +4,7 @@ import (
 	"image/color"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
@@ -12,6 +13,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/wording"
 )
 
 // A rule is a line across the whole figure, at an x if upright and otherwise at a y.
@@ -100,7 +102,7 @@ func (r rowLabels) Ticks(_, _ float64) []plot.Tick {
 	var ticks []plot.Tick
 	for i, label := range r {
 		if label != "" {
-			ticks = append(ticks, plot.Tick{Value: rowY(i), Label: shorten(label, 36) + " "})
+			ticks = append(ticks, plot.Tick{Value: rowY(i), Label: strings.ReplaceAll(label, "\n", " \n") + " "})
 		}
 	}
 	return ticks
@@ -108,7 +110,37 @@ func (r rowLabels) Ticks(_, _ float64) []plot.Tick {
 
 func rowY(row int) float64 { return -float64(row) }
 
+// height is that of all the rows, in inches.
+func (r rowLabels) height() float64 {
+	if slices.ContainsFunc(r, func(label string) bool { return strings.Contains(label, "\n") }) {
+		return 0.36 * float64(len(r))
+	}
+	return 0.22 * float64(len(r))
+}
+
+// longestRow is the number of letters on a line of a row's label.
+const longestRow = 36
+
+// estimatorRow labels a row with an estimator's title, and under it the code with whatever follows that.
+func estimatorRow(code, suffix string) string {
+	line := shorten(code+suffix, longestRow)
+	if title := wording.Title(code); title != "" {
+		return title + "\n" + line
+	}
+	return line
+}
+
+// setRows gives each label one line.
 func setRows(p *plot.Plot, labels []string) {
+	lines := make([]string, len(labels))
+	for i, label := range labels {
+		lines[i] = shorten(label, longestRow)
+	}
+	setFittedRows(p, lines)
+}
+
+// setFittedRows takes labels that are already short enough, and may have two lines.
+func setFittedRows(p *plot.Plot, labels []string) {
 	p.Y.Min, p.Y.Max = rowY(len(labels)-1)-0.6, 0.6
 	p.Y.Tick.Marker, p.Y.Tick.Length, p.Y.Width, p.Y.Color = rowLabels(labels), 0, 0, color.Transparent
 }

@@ -21,9 +21,8 @@ func MissingSensitivity(s *ecx.MissingSensitivity) *plot.Plot {
 		return notice("A tipping figure needs at least two shifts")
 	}
 
-	a := describe(s.Study)
-	title := fmt.Sprintf("Sensitivity of the %s to missing outcomes (%s)",
-		words.Estimand(string(s.Estimand)), s.Estimator)
+	a := describe(s.Study).by(s.Estimator)
+	title := fmt.Sprintf("Sensitivity of the %s to missing outcomes", words.Estimand(string(s.Estimand)))
 	p := a.newPlot(title, "Shift in one group's missing outcomes "+a.units(), a.contrast(s.Scale))
 	legend := addKey(p)
 	null := cmp.Or(s.Null, s.Scale.Null())

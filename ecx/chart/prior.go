@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/plot/plotter"
 
 	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/wording"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
@@ -104,9 +105,10 @@ func PriorPower(r *ecx.Result) *plot.Plot {
 	a, price := describe(r.Study), r.Posterior.Price
 	p := a.newPlot("Power for a true effect of "+words.Short(price.PowerAt), "True b "+a.units(), "Power (%)")
 	legend, without := addKey(p), rule{100 * price.PowerWithoutPrior, false, lineStyle(1)}
-	addLine(p, legend, priceCurve(r.Label, price, func(point ecx.PricePoint) float64 { return point.Power }), 0)
+	power := func(point ecx.PricePoint) float64 { return point.Power }
+	addLine(p, legend, priceCurve(wording.Titled(r.Label), price, power), 0)
 	p.Add(without, rule{0, true, guideLine})
-	legend.add("aug-const", without)
+	legend.add(wording.Titled("aug-const"), without)
 
 	p.Y.Min, p.Y.Max = 0, 102
 	return p

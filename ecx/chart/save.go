@@ -50,7 +50,7 @@ func Write(w io.Writer, p *plot.Plot, o Options) error {
 
 	height := 4.0
 	if rows, ok := p.Y.Tick.Marker.(rowLabels); ok {
-		height = 1.6 + 0.22*float64(len(rows))
+		height = 1.6 + rows.height()
 	}
 	if label, ok := p.X.Label.TextStyle.Handler.(movedLabel); ok {
 		height += float64(label.by.Y / vg.Inch) // the room for what is under the axis

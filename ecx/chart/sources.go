@@ -55,12 +55,9 @@ func LeftOut(s *ecx.Sources) *plot.Plot {
 	}
 
 	p := Forest(results...)
-	if s.All.Scale == ecx.Difference && describe(s.All.Study).outcome.Summary != string(ecx.AverageHazard) {
-		p.X.Tick.Marker = plot.TickerFunc(fewTicks)
-	}
-	title := fmt.Sprintf("Each source left out: %s, %s, %s %ss",
-		s.All.Label, words.Estimand(string(s.All.Estimand)), words.Level(s.All.Level), wording.Interval(s.All))
-	p.Title.Text = describe(s.All.Study).newPlot(title, "", "").Title.Text
+	title := fmt.Sprintf("Each source left out: %s, %s %ss",
+		words.Estimand(string(s.All.Estimand)), words.Level(s.All.Level), wording.Interval(s.All))
+	p.Title.Text = describe(s.All.Study).by(s.All.Label).newPlot(title, "", "").Title.Text
 	return p
 }
 
@@ -84,7 +81,7 @@ func SourceBalance(d *ecx.Diagnostics) *plot.Plot {
 		p.Add(dots)
 		legend.add(sourceLabel(d.Study, source.Name), dots)
 	}
-	finishBalance(p, legend, d.Sources[0].Balance)
+	finishBalance(p, legend, describe(d.Study), d.Sources[0].Balance)
 	return p
 }
 

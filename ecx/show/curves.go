@@ -109,7 +109,7 @@ func fewTimes(curve []ecx.CurvePoint) []int {
 func tidyCurves(c *ecx.Curves) *Table {
 	t := NewTable("", "curve", "time", "estimate", "se", "lower", "upper", "band_lower", "band_upper",
 		"level", "estimator", "estimand", "event", "competing")
-	event := outcomeOf(c.Study).Name
+	event := outcomeOf(c.Study).Column
 	add := func(name string, curve []ecx.CurvePoint) {
 		for _, p := range curve {
 			t.Add(name, p.Time, p.Estimate, p.SE, p.Lower, p.Upper, p.BandLower, p.BandUpper,

@@ -7,6 +7,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/wording"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
@@ -102,7 +103,7 @@ func summaryTable(s ecx.Summary) *Table {
 		add("Analysed from "+source.Name, ecx.Count{Sizes: ecx.Sizes{External: source.N}})
 	}
 	if f := s.FollowUp; f != nil {
-		horizon := "time " + words.Exact(f.Horizon)
+		horizon := wording.Outcome(s).HorizonInWords()
 		add("Events by "+horizon, ecx.Count{Sizes: f.Events})
 		if f.Competing.Total() > 0 {
 			add("Competing events by "+horizon, ecx.Count{Sizes: f.Competing})
@@ -121,7 +122,7 @@ func summaryTable(s ecx.Summary) *Table {
 		add("Dropped: "+c.What, c)
 	}
 	for _, c := range s.Missing {
-		add("Missing: "+c.What, c)
+		add("Missing: "+wording.Column(s, c.What), c)
 	}
 	t.dropUniform("In no group")
 	t.Notes = slices.Concat(s.Coding, []string{"Covariates: " + words.ListUpTo(s.Covariates, 100) + "."}, s.Notes)

@@ -9,19 +9,34 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/glm"
+	"github.com/ecxstats/go-ecx/ecx/internal/wording"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
-func diagnosticTables(d *ecx.Diagnostics) []*Table {
-	tables, weights := []*Table{balanceTable(d.Balance)}, slices.Clone(d.Weights)
-	if len(d.Sources) > 0 && len(d.Balance) > 0 {
-		tables = append(tables, sourceBalanceTable(d.Sources))
+// Baseline gives those of the diagnostics' tables that describe the covariates. There are none if Balance is nil.
+func Baseline(d *ecx.Diagnostics) []*Table {
+	if d == nil || d.Balance == nil {
+		return nil
 	}
+
+	s := summaryOf(d.Study)
+	tables := []*Table{balanceTable(d.Balance, s)}
+	if len(d.Sources) > 0 && len(d.Balance) > 0 {
+		tables = append(tables, sourceBalanceTable(d))
+	}
+	for _, t := range tables {
+		t.Title = withSource(t.Title, s.Name)
+	}
+	return tables
+}
+
+func diagnosticTables(d *ecx.Diagnostics) []*Table {
+	weights := slices.Clone(d.Weights)
 	for _, source := range d.Sources {
 		weights = append(weights, source.Weights)
 	}
 
-	tables = append(tables, overlapTable(d), weightTable(weights))
+	tables := []*Table{overlapTable(d), weightTable(weights)}
 	if len(d.Tests) > 0 {
 		tests := testTable(d.Tests)
 		tests.Notes = append(tests.Notes, unitsOfB(d.Study)...)
@@ -34,7 +49,7 @@ func diagnosticTables(d *ecx.Diagnostics) []*Table {
 		t.Title = withSource(t.Title, summaryOf(d.Study).Name)
 	}
 	tables[len(tables)-1].Warnings = slices.Clone(d.Warnings)
-	return tables
+	return append(Baseline(d), tables...)
 }
 
 func testTable(tests []ecx.Test) *Table {
@@ -46,7 +61,7 @@ func testTable(tests []ecx.Test) *Table {
 	return t
 }
 
-func balanceTable(balances []ecx.Balance) *Table {
+func balanceTable(balances []ecx.Balance, s ecx.Summary) *Table {
 	t := NewTable("Baseline covariates",
 		"Covariate", "Treated", "Trial controls", "External", "SMD before", "SMD after")
 	tidy := NewTable("", "covariate", "treated_mean", "treated_sd", "control_mean", "control_sd",
@@ -66,7 +81,8 @@ func balanceTable(balances []ecx.Balance) *Table {
 			control, b.Control = cell{}, ecx.Moments{Mean: math.NaN(), SD: math.NaN()}
 		}
 
-		t.Add(b.Term, describe(b.Treated), control, describe(b.External), fixed(b.Before, 2), fixed(b.After, 2))
+		t.Add(wording.Term(s, b.Term), describe(b.Treated), control, describe(b.External),
+			fixed(b.Before, 2), fixed(b.After, 2))
 		tidy.Add(b.Term, b.Treated.Mean, b.Treated.SD, b.Control.Mean, b.Control.SD, b.External.Mean, b.External.SD,
 			b.Before, b.After)
 	}
@@ -80,7 +96,7 @@ func balanceTable(balances []ecx.Balance) *Table {
 func overlapTable(d *ecx.Diagnostics) *Table {
 	t := NewTable("Overlap: the fitted probability of being in the trial",
 		"Source", "Least", "Median", "Greatest", "Target with few counterparts here, %")
-	add := func(source string, eZ []float64, few float64) {
+	add := func(source any, eZ []float64, few float64) {
 		if len(eZ) > 0 {
 			low, high := glm.Range(eZ)
 			t.Add(source, low, slices.Sorted(slices.Values(eZ))[len(eZ)/2], high, percent(few))
@@ -93,7 +109,8 @@ func overlapTable(d *ecx.Diagnostics) *Table {
 		words.Estimand(string(d.Estimand)))}
 
 	for _, source := range d.Sources {
-		add("external: "+source.Name, source.Overlap.External, source.Overlap.FewExternal)
+		name := labelled("external: "+source.Name, "external: "+wording.Source(d.Study, source.Name))
+		add(name, source.Overlap.External, source.Overlap.FewExternal)
 	}
 	if len(d.Sources) > 0 {
 		t.Notes = append(t.Notes, "A named source is set against the trial alone, which is then the target.")
@@ -134,7 +151,7 @@ func gainTable(gains []ecx.Gain) *Table {
 		if g.Unmatched {
 			extra = figures("more than any number")
 		}
-		t.Add(g.Estimator, g.Assumption, fixed(g.SE, d), fixed(g.TrialOnlySE, d), extra)
+		t.Add(estimatorCell(g.Estimator), g.Assumption, fixed(g.SE, d), fixed(g.TrialOnlySE, d), extra)
 		full.Add(g.Estimator, g.Assumption, g.SE, g.TrialOnlySE, extraControls(g))
 	}
 	t.Notes = []string{"The last column is how many more controls the trial-only ancova would need to be as " +
@@ -157,11 +174,12 @@ func intervalColumns(i ecx.Interval, decimals int, first ...any) []any {
 }
 
 func curveTable(c *ecx.BiasCurve) *Table {
-	title := fmt.Sprintf("b(X) along %s, with %s intervals", c.Covariate, words.Level(c.Level))
-	t := NewTable(withSource(title, summaryOf(c.Study).Name), c.Covariate, "b", "SE", "Lower", "Upper")
+	s := summaryOf(c.Study)
+	title := fmt.Sprintf("b(X) along %s, with %s intervals", wording.Column(s, c.Covariate), words.Level(c.Level))
+	t := NewTable(withSource(title, s.Name), c.Covariate, "b", "SE", "Lower", "Upper")
 	for i, p := range c.Points {
 		if d := words.Decimals(c.Points[len(c.Points)/2].SE); p.Category != "" {
-			t.Add(intervalColumns(p.Interval, d, p.Category)...)
+			t.Add(intervalColumns(p.Interval, d, labelled(p.Category, wording.Value(s, c.Covariate, p.Category)))...)
 		} else if len(c.Points) <= 5 || i%5 == 0 {
 			t.Add(intervalColumns(p.Interval, d, p.X)...)
 		}

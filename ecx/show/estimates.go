@@ -68,6 +68,15 @@ func groupSizes(n ecx.Sizes) string {
 	return fmt.Sprintf("%d treated, %d trial controls, %d external controls", n.Treated, n.Control, n.External)
 }
 
+// trialCell puts a trial's label, if it has one, beside the value that the notes call it by.
+func trialCell(trial string, r *ecx.Result) cell {
+	c := labelled(trial, trial)
+	if name := summaryOf(r.Study).Names.Trial; trial != "" && name != trial {
+		c.title = name
+	}
+	return c
+}
+
 func estimateRows(results []*ecx.Result, trials []string) *Table {
 	t := NewTable("Estimates", "Trial", "Outcome", "Estimator", "Estimand", "Scale", "Level", "Estimate", "SE",
 		"Interval", "p", "Randomization p", "b (SE)", "SE method")
@@ -93,7 +102,8 @@ func estimateRows(results []*ecx.Result, trials []string) *Table {
 
 	for i, r := range results {
 		d := words.Decimals(ses[r.Scale]...)
-		t.Add(trials[i], outcomeOf(r.Study).Measure(), r.Label, words.Estimand(string(r.Estimand)), r.Scale,
+		t.Add(trialCell(trials[i], r), outcomeOf(r.Study).Measure(), estimatorCell(r.Label),
+			words.Estimand(string(r.Estimand)), r.Scale,
 			words.Level(r.Level), fixed(r.Estimate, d), fixed(r.SE, d), limits(r.Interval, d), pValue(r.P),
 			randomizationP(r), meanB(r, words.Decimals(bSEs...)), seMethod(r))
 		t.Warnings = lists.Add(t.Warnings, r.Warnings...)
@@ -204,7 +214,8 @@ func resultTables(r *ecx.Result) []*Table {
 	full := NewTable("", "Term", "Estimate", "SE", "Lower", "Upper", "p")
 	for _, c := range r.Theta {
 		d := words.Decimals(c.SE)
-		t.Add(c.Term, fixed(c.Estimate, d), fixed(c.SE, d), limits(c.Interval, d), pValue(c.P))
+		term := labelled(c.Term, wording.Term(summaryOf(r.Study), c.Term))
+		t.Add(term, fixed(c.Estimate, d), fixed(c.SE, d), limits(c.Interval, d), pValue(c.P))
 		full.Add(c.Term, c.Estimate, c.SE, c.Lower, c.Upper, c.P)
 	}
 	t.Notes, t.full = unitsOfB(r.Study), func() *Table { return full }

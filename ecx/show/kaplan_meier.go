@@ -139,7 +139,7 @@ func hazardTable(km *ecx.KaplanMeier) *Table {
 	}
 	add(km.Whole, "all", "whole", math.NaN())
 	if outcome.Timed() {
-		add(km.ToHorizon, "to time "+words.Exact(outcome.Horizon), "to_horizon", outcome.Horizon)
+		add(km.ToHorizon, "to "+outcome.HorizonInWords(), "to_horizon", outcome.Horizon)
 	} else {
 		add(km.ToHorizon, "to the horizon", "to_horizon", math.NaN())
 	}

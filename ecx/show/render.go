@@ -74,6 +74,13 @@ func escapeHTML(text string) string {
 	return strings.NewReplacer("$", "<span>$</span>", `\`, `<span>\</span>`).Replace(html.EscapeString(text))
 }
 
+func (c cell) html() string {
+	if c.title == "" {
+		return escapeHTML(c.text)
+	}
+	return fmt.Sprintf(`%s <span style="white-space:nowrap">(%s)</span>`, escapeHTML(c.title), escapeHTML(c.text))
+}
+
 func (t *Table) html() string {
 	var b strings.Builder
 	b.WriteString(`<div class="ecx-table tex2jax_ignore mathjax_ignore">` + "\n")
@@ -97,7 +104,7 @@ func (t *Table) html() string {
 		for _, row := range rows {
 			b.WriteString("<tr>")
 			for j, c := range row {
-				fmt.Fprintf(&b, "<td %s>%s</td>", style(j), escapeHTML(c.text))
+				fmt.Fprintf(&b, "<td %s>%s</td>", style(j), c.html())
 			}
 			b.WriteString("</tr>\n")
 		}

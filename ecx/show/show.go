@@ -90,7 +90,7 @@ func Tables(item any) ([]*Table, error) {
 	case []ecx.Test:
 		return one(testTable(v))
 	case []ecx.Balance:
-		return one(balanceTable(v))
+		return one(balanceTable(v, ecx.Summary{}))
 	case []ecx.GroupWeights:
 		return one(weightTable(v))
 	case []ecx.Gain:

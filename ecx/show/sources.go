@@ -29,14 +29,14 @@ func sourceBTable(s *ecx.Sources) *Table {
 	t.tidy = func() *Table { return tidy }
 
 	for _, source := range s.Sources {
-		b := source.B
+		name, b := wording.Source(s.All.Study, source.Name), source.B
 		if b == nil {
-			t.Add(source.Name, source.N)
+			t.Add(name, source.N)
 			tidy.Add(source.Name, source.N)
 			continue
 		}
 		d := words.Decimals(b.SE)
-		t.Add(source.Name, source.N, fixed(b.Estimate, d), fixed(b.SE, d), limits(*b, d), pValue(b.P))
+		t.Add(name, source.N, fixed(b.Estimate, d), fixed(b.SE, d), limits(*b, d), pValue(b.P))
 		tidy.Add(source.Name, source.N, b.Estimate, b.SE, b.Lower, b.Upper, b.P)
 	}
 
@@ -74,7 +74,7 @@ func leftOutTable(s *ecx.Sources) *Table {
 	add("(none)", "", all)
 	for _, source := range s.Sources {
 		if source.Without != nil {
-			add(source.Name, source.Name, source.Without)
+			add(wording.Source(all.Study, source.Name), source.Name, source.Without)
 		}
 	}
 
@@ -93,19 +93,20 @@ func leftOutTable(s *ecx.Sources) *Table {
 }
 
 // sourceBalanceTable is the baseline table with a row for each covariate and source.
-func sourceBalanceTable(sources []ecx.SourceDiagnostics) *Table {
+func sourceBalanceTable(d *ecx.Diagnostics) *Table {
+	sources, s := d.Sources, summaryOf(d.Study)
 	t := NewTable("Baseline covariates in each external source",
 		"Covariate", "Source", "Treated", "Trial controls", "External", "SMD before", "SMD after")
-	tidy := NewTable("", slices.Insert(balanceTable(nil).tidy().Header, 1, "source")...)
+	tidy := NewTable("", slices.Insert(balanceTable(nil, s).tidy().Header, 1, "source")...)
 	t.tidy = func() *Table { return tidy }
 
 	var own []*Table
 	for _, source := range sources {
-		own = append(own, balanceTable(source.Balance))
+		own = append(own, balanceTable(source.Balance, s))
 	}
 	for row := range sources[0].Balance {
 		for k, source := range sources {
-			name := cell{text: source.Name, exact: source.Name}
+			name := labelled(source.Name, wording.Source(d.Study, source.Name))
 			tidy.rows = append(tidy.rows, slices.Insert(own[k].tidy().rows[row], 1, name))
 
 			shown := slices.Insert(own[k].rows[row], 1, name)

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/wording"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
@@ -28,7 +29,9 @@ type Table struct {
 type cell struct {
 	// text is for people, and exact for CSV.
 	text, exact string
-	number      bool
+	// title, if set, says in plain words what the text is the code of. HTML shows both.
+	title  string
+	number bool
 	// aligned says that the text is made of figures, and lines up as numbers do.
 	aligned bool
 	// absent says that the value does not apply. CSV has its 0, and a frame has none.
@@ -73,6 +76,14 @@ func numberCell(x float64, text string) cell {
 }
 
 func fixed(x float64, decimals int) cell { return numberCell(x, words.Fixed(x, decimals)) }
+
+// estimatorCell has an estimator's code, or the user's label for it.
+func estimatorCell(code string) cell {
+	return cell{text: code, exact: code, title: wording.Title(code)}
+}
+
+// labelled is a cell that shows people a label, and gives programs the name.
+func labelled(name, label string) cell { return cell{text: label, exact: name} }
 
 // figures is a cell such as "0.41 (0.09)".
 func figures(format string, args ...any) cell {

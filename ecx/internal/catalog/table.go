@@ -23,6 +23,7 @@ var All = []*Estimator{
 	},
 	{
 		Name: "mdp", Title: "Trial only, adjusted in each arm",
+		Short:  "Trial only, adjusted",
 		Method: infer.Direct(estimator.PredictedDifference), Standard: true,
 		Assumption: "Randomization alone: the trial's arms, adjusted for covariates.",
 		IgnoresB:   true,
@@ -30,6 +31,7 @@ var All = []*Estimator{
 	},
 	{
 		Name: "ancova", Title: "Trial only, adjusted in one model",
+		Short:      "Trial only, one model",
 		Method:     infer.Direct(estimator.TrialANCOVA),
 		Assumption: "Randomization alone: the trial's arms, adjusted for covariates in one model.",
 		IgnoresB:   true,
@@ -37,6 +39,7 @@ var All = []*Estimator{
 	},
 	{
 		Name: "ps", Title: "Controls pooled by propensity weights",
+		Short:      "Pooled by weights",
 		Method:     infer.Direct(estimator.PropensityWeighting),
 		Assumption: "b(X) = 0, and a correct source model." + ifNotExchangeable,
 		AssumesB:   true,
@@ -44,6 +47,7 @@ var All = []*Estimator{
 	},
 	{
 		Name: "dr", Title: "Doubly robust in the trial, with a model of all controls",
+		Short:      "Trial, doubly robust",
 		Method:     infer.Direct(estimator.DoublyRobust),
 		Assumption: "Randomization alone: external controls only help to fit the adjustment.",
 		IgnoresB:   true,
@@ -51,6 +55,7 @@ var All = []*Estimator{
 	},
 	{
 		Name: "ancova-me", Title: "One regression, with the controls pooled",
+		Short:      "Regression, no gap",
 		Method:     infer.Direct(estimator.PooledANCOVA),
 		Assumption: "b(X) = 0, and one linear model for everyone." + ifNotExchangeable,
 		AssumesB:   true,
@@ -58,6 +63,7 @@ var All = []*Estimator{
 	},
 	{
 		Name: "ancova-const", Title: "One regression, with a term for the source",
+		Short:      "Regression, constant gap",
 		Method:     infer.Direct(estimator.PooledANCOVAWithSource),
 		Assumption: "Randomization: one linear model, with a shift for the source.",
 		Needs:      Needs{TrialControls: true, ExternalControls: true, ATT: true, Difference: true},
@@ -69,6 +75,7 @@ var All = []*Estimator{
 var (
 	ZeroB = &Estimator{
 		Name: "aug-me", Title: "Augmented, with the two sources assumed alike",
+		Short:  "Augmented, no gap",
 		Method: infer.Direct(estimator.ZeroB), Standard: true,
 		Statement:  "b(X) = 0",
 		Assumption: "{b} (mean exchangeability)." + ifNotExchangeable,
@@ -77,6 +84,7 @@ var (
 	}
 	KnownB = &Estimator{
 		Name: "aug-known", Title: "Augmented, with a known difference between the sources",
+		Short:      "Augmented, known gap",
 		Method:     infer.Direct(estimator.KnownB),
 		Statement:  "b(X) =",
 		Assumption: "That {b}.",
@@ -85,6 +93,7 @@ var (
 	}
 	ConstantB = &Estimator{
 		Name: "aug-const", Title: "Augmented, with a constant difference between the sources",
+		Short:  "Augmented, constant gap",
 		Method: infer.Direct(estimator.ConstantB), Standard: true,
 		Statement: "b(X) is constant",
 		Assumption: "b(X) is one constant, estimated from the two control groups, " +
@@ -95,6 +104,7 @@ var (
 	}
 	LinearB = &Estimator{
 		Name: "aug-linear", Title: "Augmented, with a linear difference between the sources",
+		Short:               "Augmented, linear gap",
 		Method:              infer.Direct(estimator.LinearB),
 		Statement:           "b(X) is linear",
 		Assumption:          "That {b}.",
@@ -103,6 +113,7 @@ var (
 	}
 	FreeB = &Estimator{
 		Name: "aug-flex", Title: "Augmented, with any difference between the sources",
+		Short:  "Augmented, any gap",
 		Method: infer.Direct(estimator.FreeB), Standard: true,
 		Statement: "b(X) is free",
 		Assumption: "Nothing about b(X), but that the outcome models " +
@@ -113,6 +124,7 @@ var (
 	}
 	BoundedB = &Estimator{
 		Name: "aug-bounded", Title: "Augmented, with a bound on the difference between the sources",
+		Short:      "Augmented, bounded gap",
 		Method:     infer.Bounded{},
 		Statement:  "|b| is at most",
 		Assumption: "That {b}.",
@@ -121,6 +133,7 @@ var (
 	}
 	PriorB = &Estimator{
 		Name: "aug-prior", Title: "Augmented, with a prior for the difference between the sources",
+		Short:               "Augmented, prior for gap",
 		Method:              infer.WithPrior{},
 		Statement:           "b has",
 		Assumption:          underPrior,

@@ -11,6 +11,9 @@ import (
 // given the covariates, are below its overall odds by this factor.
 const rareOdds = 20
 
+// PoorOverlap is the share of the target population that may have few counterparts in a source.
+const PoorOverlap = 0.1
+
 // FewCounterparts returns the shares of the target population with few counterparts in each source.
 func FewCounterparts(s *sample.Sample, tilt estimator.Tilt, eZ []float64) (inTrial, inExternal float64) {
 	odds := float64(s.Sizes.Of(sample.Trial)) / float64(s.Sizes.External)

@@ -123,7 +123,7 @@ func (s *Selection) dropIncomplete(rows []int, description string, everyone samp
 		return sample.Sizes{}, nil
 	}
 
-	dropped := Count{What: "missing value"}
+	dropped := Count{What: words.MissingValue}
 	for _, row := range rows {
 		if !s.leftOut[row] {
 			s.leftOut[row] = true
@@ -131,7 +131,7 @@ func (s *Selection) dropIncomplete(rows []int, description string, everyone samp
 		}
 	}
 	s.Record.drop(dropped)
-	s.Record.Warn("Dropped %s with missing values in %s.", words.Count(dropped.total(), "row"), description)
+	s.Record.Warn(words.DroppedRows+"%s with missing values in %s.", words.Count(dropped.total(), "row"), description)
 
 	if g, emptied := wholeGroup(dropped.Sizes, everyone); emptied {
 		return dropped.Sizes, fmt.Errorf("every one of the %s lacks some value: %s; use fewer covariates, "+

@@ -59,7 +59,18 @@ func readBinary(s *prepare.Selection) (Reading, error) {
 	for i, row := range s.FrameRows {
 		y[i] = isEvent[codes[row]]
 	}
-	return Reading{Response: Observed(y), Recorded: y, Binary: true}, nil
+	return Reading{
+		Response: Observed(y), Recorded: y, Binary: true, Events: events,
+		EventIsYes: isTheYes(events, others),
+	}, nil
+}
+
+// isTheYes reports whether a column's one event and one other value are a plain yes and no.
+func isTheYes(events, others []string) bool {
+	if len(events) != 1 || len(others) != 1 {
+		return false
+	}
+	return affirmativeOf([]string{events[0], others[0]}) == 0
 }
 
 // chooseEvent says which of an outcome's two values is the event: the one named, or else the evident one.

@@ -26,6 +26,12 @@ type Reading struct {
 	Response Response
 	// Name is what the outcome is called, if not by its column.
 	Name string
+	// IsParameter says that Name is a CDISC PARAMCD.
+	IsParameter bool
+	// Events lists the values that are the event, of a binary outcome or of the column that says how follow-up ended.
+	Events []string
+	// EventIsYes says that the column is a yes or a no, and that the yes is the event.
+	EventIsYes bool
 	// Recorded has one number for each row, against which the covariates are checked.
 	Recorded []float64
 	// Binary says that the outcome is an event, so that its means are risks.

@@ -3,6 +3,7 @@
 package wording
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/ecxstats/go-ecx/ecx"
@@ -11,9 +12,11 @@ import (
 
 // Outcome is what titles and labels need to know of a study's outcome.
 func Outcome(s ecx.Summary) words.Outcome {
-	outcome := words.Outcome{Name: s.Outcome, Binary: s.Binary}
+	outcome := words.Outcome{Column: s.Outcome, Name: cmp.Or(s.Names.Outcome, s.Outcome), Binary: s.Binary}
 	if f := s.FollowUp; f != nil {
-		outcome.Summary, outcome.Horizon = string(f.Summary), f.Horizon
+		outcome.Summary, outcome.Horizon, outcome.Units = string(f.Summary), f.Horizon, lookUp(s.Units, f.Time)
+	} else if !s.Binary {
+		outcome.Units = s.Units[s.Outcome]
 	}
 	return outcome
 }

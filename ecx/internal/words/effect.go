@@ -8,8 +8,10 @@ import (
 
 // An Outcome is what titles and labels need to know of a study's outcome.
 type Outcome struct {
-	// Name is the outcome's column, or the event.
-	Name   string
+	// Column is the outcome's column or the event, and Name is what people call it.
+	Column, Name string
+	// Units are those of a continuous outcome or of the times, or "".
+	Units  string
 	Binary bool
 	// Summary is "risk", "rmst" or "average-hazard" for a time to an event, and otherwise empty.
 	Summary string
@@ -23,7 +25,8 @@ func (o Outcome) Timed() bool { return o.Summary != "" }
 
 // Same reports whether estimates for the two outcomes can share a title.
 func (o Outcome) Same(other Outcome) bool {
-	return o.Name == other.Name && o.Summary == other.Summary && o.Horizon == other.Horizon
+	return o.Column == other.Column && o.Name == other.Name && o.Units == other.Units &&
+		o.Summary == other.Summary && o.Horizon == other.Horizon
 }
 
 // Measure names the number that each arm has, such as "risk of death by time 1826".
@@ -36,7 +39,7 @@ func (o Outcome) Measure() string {
 	case o.Binary:
 		return "risk of " + o.dated()
 	}
-	return "mean " + o.dated()
+	return "mean " + WithUnits(o.Name, o.Units)
 }
 
 // MeasureOfB names what b is a difference in. That is the Measure, except that an average hazard's b is in risks.
@@ -70,9 +73,25 @@ func (o Outcome) dated() string {
 	case "":
 		return o.Name
 	case restrictedMean, averageHazard:
-		return o.Name + ", to time " + Exact(o.Horizon)
+		return o.Name + ", to " + o.HorizonInWords()
 	}
-	return o.Name + " by time " + Exact(o.Horizon)
+	return o.Name + " by " + o.HorizonInWords()
+}
+
+// HorizonInWords is "1826 days" or, without units, "time 1826".
+func (o Outcome) HorizonInWords() string {
+	if o.Units == "" {
+		return "time " + Exact(o.Horizon)
+	}
+	return Exact(o.Horizon) + " " + o.Units
+}
+
+// WithUnits puts any units after a name, unless it ends with them.
+func WithUnits(name, units string) string {
+	if units == "" || strings.HasSuffix(name, "("+units+")") {
+		return name
+	}
+	return name + " (" + units + ")"
 }
 
 // Estimand writes an estimand's short name as tables do.

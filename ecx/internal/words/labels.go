@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
+	"unicode"
 )
 
 // Labels give the value label of each code of a column, such as "Placebo" for "0". They may be nil.
@@ -62,4 +64,10 @@ func (l Labels) codesOf(value string) []string {
 	return slices.DeleteFunc(slices.Sorted(maps.Keys(l)), func(code string) bool {
 		return code != folded && FoldValue(l[code]) != folded
 	})
+}
+
+// IsCode reports whether a value says nothing by itself, as a number, a yes or a no does not.
+func IsCode(value string) bool {
+	isYesOrNo := slices.Contains([]string{"y", "yes", "t", "true", "n", "no", "f", "false"}, FoldValue(value))
+	return isYesOrNo || !strings.ContainsFunc(value, unicode.IsLetter)
 }

@@ -1,0 +1,54 @@
+package ecx
+
+import (
+	"cmp"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/prepare"
+	"github.com/ecxstats/go-ecx/ecx/internal/response"
+)
+
+// Names are what tables, figures and reports call the parts of a study.
+type Names struct {
+	// Outcome is the outcome's label, or else its column. It says which values are the event, unless that is a yes.
+	Outcome string `json:"outcome"`
+	// Trial is the label of the source's value in the trial, or else that value.
+	Trial string `json:"trial"`
+	// Treatment and Control are the same for the arm. They are "" for a bare code, such as 1 or yes.
+	Treatment string `json:"treatment"`
+	Control   string `json:"control"`
+}
+
+// addLabels gives the summary its labels, units and names.
+func (s *Study) addLabels(selection *prepare.Selection, reading response.Reading) error {
+	labels, err := selection.Labels(s.columns.Labels)
+	if err != nil {
+		return err
+	}
+	units, err := selection.Units(s.columns.Units)
+	if err != nil {
+		return err
+	}
+
+	names := Names{Trial: selection.TrialName(labels)}
+	names.Treatment, names.Control = selection.ArmNames(labels)
+	names.Outcome = cmp.Or(s.columns.TimeToEvent.Name, outcomeLabel(selection, reading, labels))
+
+	s.summary.Labels, s.summary.Units, s.summary.Names = labels, units, names
+	return nil
+}
+
+func outcomeLabel(selection *prepare.Selection, reading response.Reading, labels map[string]string) string {
+	column := selection.Outcome
+	switch {
+	case reading.Events == nil:
+		return cmp.Or(labels[column.Name()], column.Name())
+	case selection.Status == nil:
+		return prepare.EventName(column, reading.Events, reading.EventIsYes, labels)
+	case reading.IsParameter:
+		return cmp.Or(labels[selection.Optional("PARAMCD").Name()+"="+reading.Name], reading.Name)
+	case selection.Columns.TimeToEvent.MarksCensored:
+		// A label of a censoring flag describes the censored, and so cannot name the event.
+		return cmp.Or(labels[reading.Name], reading.Name)
+	}
+	return prepare.EventName(selection.Status, reading.Events, reading.EventIsYes, labels)
+}
