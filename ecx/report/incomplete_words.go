@@ -14,8 +14,11 @@ import (
 // it. The measure is "the risk of" or "the odds of", for the summary that has both.
 func summaryInWords(r *ecx.Result, measure string) (subject, meaning string) {
 	s := r.Study.Summary()
-	event, horizon := words.Quote(s.Outcome), "time "+words.Exact(s.FollowUp.Horizon)
-	meaning = fmt.Sprintf(" Times are in the units of %s.", words.Quote(s.FollowUp.Time))
+	outcome := wording.Outcome(s)
+	event, horizon := quoted(outcome.Name), outcome.HorizonInWords()
+	if outcome.Units == "" {
+		meaning = fmt.Sprintf(" Times are in the units of %s.", quoted(wording.Column(s, s.FollowUp.Time)))
+	}
 
 	competing := " A competing event rules out this one, so the risk is a cumulative incidence."
 	switch s.FollowUp.Summary {
@@ -43,20 +46,20 @@ func unitsOfBInWords(s ecx.Summary) string {
 	if !outcome.Timed() {
 		return ""
 	}
-	outcome.Name = words.Quote(outcome.Name)
+	outcome.Name = quoted(outcome.Name)
 	return " Here b is a difference in the " + outcome.MeasureOfB() + "."
 }
 
 // censoringInWords states what the results assume of the censored patients.
 func censoringInWords(c *ecx.Comparison) string {
 	f := c.Data.FollowUp
-	censored, horizon := f.CensoredEarly.Total(), words.Exact(f.Horizon)
+	censored, horizon := f.CensoredEarly.Total(), wording.Outcome(c.Data).HorizonInWords()
 	if censored == 0 {
-		return fmt.Sprintf("Nobody was censored before time %s, so the estimates assume nothing of censoring.", horizon)
+		return fmt.Sprintf("Nobody was censored before %s, so the estimates assume nothing of censoring.", horizon)
 	}
 
 	text := fmt.Sprintf("Every estimator also makes an assumption about censoring, which ended the follow-up of "+
-		"%d of the %d patients before time %s. They are taken to have gone on to fare like the patients who were "+
+		"%d of the %d patients before %s. They are taken to have gone on to fare like the patients who were "+
 		"still followed, in the same group",
 		censored, c.Data.N.Total(), horizon)
 	const untestable = " The data cannot test this. It fails if patients left for a reason that foretold the event"

@@ -9,6 +9,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/chart"
+	"github.com/ecxstats/go-ecx/ecx/internal/featured"
 	"github.com/ecxstats/go-ecx/ecx/internal/lists"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 	"github.com/ecxstats/go-ecx/ecx/report"
@@ -20,11 +21,8 @@ type studyCommand struct {
 	inputFlags
 	optionFlags
 	output
-	diagnostics, sensitivity, borrowing bool
-	biasCurve, reportPath               string
-	curves                              bool
-	curveTimes                          []float64
-	reportOptions                       report.Options
+	reportFlags
+	diagnostics, sensitivity, curves bool
 }
 
 // studyDocument is the JSON for one study.
@@ -45,17 +43,22 @@ type studyDocument struct {
 	Borrowing          *ecx.Borrowing          `json:"borrowing,omitempty"`
 	Settings           []ecx.Setting           `json:"settings"`
 	Version            string                  `json:"version"`
+
+	tools featured.Analysis
 }
 
 // A studyRun is the work of analyze or of cross, once the flags are resolved and the data read.
 type studyRun func(*studyCommand, *cobra.Command, *input, *analysis) error
 
 func newStudyCommand(cmd *cobra.Command, args []string, run studyRun) *cobra.Command {
-	c := &studyCommand{reportOptions: report.Options{Command: shellLine(args)}}
+	c := &studyCommand{}
+	c.reportOptions.Command = shellLine(args)
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	c.inputFlags.register(flags)
 	c.optionFlags.register(flags, standardEstimators, "replicates")
+	flags.StringVar(&c.primary, "primary", "",
+		"the `ESTIMATOR` that the report opens with and the tools follow up; it is added to those listed")
 	c.registerHypothesis()
 	c.prior.registerCap(flags)
 	flags.Float64Var(&c.options.PowerAt, "power-at", 0,
@@ -66,18 +69,18 @@ func newStudyCommand(cmd *cobra.Command, args []string, run studyRun) *cobra.Com
 	flags.Uint64Var(&c.options.Seed, "seed", 0, "the seed `N` for folds, learners, the bootstrap and permutations")
 	flags.BoolVar(&c.diagnostics, "diagnostics", false,
 		"add balance, overlap, weights, tests of b(X) and the gain over the trial alone")
-	flags.StringVar(&c.biasCurve, "bias-curve", "", "add b(X) along the covariate `COL`")
+	flags.StringVar(&c.reportOptions.BiasCurve, "bias-curve", "", "add b(X) along the covariate `COL`")
 	flags.BoolVar(&c.sensitivity, "sensitivity", false,
 		"add the estimate across assumed values of b, and across priors, with tipping points")
 	flags.Float64SliceVar(&c.reportOptions.SensitivityB, "sensitivity-b", nil, "the same, at a `LIST` of values")
-	flags.BoolVar(&c.borrowing, "borrowing", false, "add aug-bounded across bounds on b")
+	flags.BoolVar(&c.reportOptions.Borrowing, "borrowing", false, "add aug-bounded across bounds on b")
 	flags.BoolVar(&c.curves, "curves", false,
 		"add Kaplan-Meier and adjusted curves, with the trial's hazard ratio and log-rank test")
-	flags.Float64SliceVar(&c.curveTimes, "curve-times", nil, "the same, at a `LIST` of times")
+	flags.Float64SliceVar(&c.reportOptions.CurveTimes, "curve-times", nil, "the same, at a `LIST` of times")
 	flags.Float64SliceVar(&c.reportOptions.MissingShifts, "missing-shifts", nil,
 		"a `LIST` of amounts by which weighted missing outcomes may differ from like patients'")
 	c.output.register(flags, true)
-	flags.StringVar(&c.reportPath, "report", "", "also write a self-contained report to `FILE.html`")
+	c.reportFlags.register(flags)
 
 	cmd.Args = cobra.ExactArgs(1)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -90,7 +93,13 @@ func newStudyCommand(cmd *cobra.Command, args []string, run studyRun) *cobra.Com
 			return err
 		}
 
-		c.notes = in.notes
+		if err := c.reportFlags.apply(in, cmd.Name() == "cross"); err != nil {
+			return err
+		}
+
+		c.notes, c.reportOptions.Primary = in.notes, c.primary
+		a.warnings = append(a.warnings, c.reportFlags.unused(cmd.Flags())...)
+		cmd.SetContext(featured.Remember(cmd.Context()))
 		a.options.Progress = show.Progress("resampling")
 		if err := run(c, cmd, in, a); err != nil {
 			return in.explain(err)
@@ -106,7 +115,7 @@ func (c *studyCommand) checkReportPath(path string) error {
 			return usagef("--report would overwrite the data in %s; choose another name", source)
 		}
 	}
-	return nil
+	return featured.CheckReportName(c.reportPath)
 }
 
 func shellLine(args []string) string {

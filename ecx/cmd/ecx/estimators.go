@@ -52,16 +52,51 @@ func (f *optionFlags) estimator(row *catalog.Estimator) ecx.Estimator {
 	return ecx.Comparator(row.Name)
 }
 
+func findEstimator(name string) (*catalog.Estimator, error) {
+	name = strings.ToLower(strings.TrimSpace(name))
+	if row := catalog.Find(name); row != nil {
+		return row, nil
+	}
+	all := catalog.Names(func(*catalog.Estimator) bool { return true })
+	return nil, usagef("unknown estimator %q; %s", name, words.Choices(name, all))
+}
+
+// addPrimary brings in the primary estimator, unless it is listed, is a default, or comes with its own flag.
+func (f *optionFlags) addPrimary(a *analysis, listed []*catalog.Estimator) ([]*catalog.Estimator, error) {
+	if f.primary == "" {
+		return listed, nil
+	}
+	row, err := findEstimator(f.primary)
+	if err != nil {
+		return nil, fmt.Errorf("--primary: %w", err)
+	}
+
+	flag, takesOne := argumentFlags[row.Needs.Argument]
+	given := takesOne && f.flags.Changed(flag.name)
+	switch {
+	case listed != nil:
+		return lists.Add(listed, row), nil
+	case flag.required && !given:
+		return nil, usagef("%s needs --%s", row.Name, flag.name)
+	case !row.Standard && !given:
+		a.added = append(a.added, f.estimator(row))
+	}
+	return nil, nil
+}
+
 func (f *optionFlags) chooseEstimators(a *analysis) error {
 	var listed []*catalog.Estimator
 	for _, name := range f.names {
-		name = strings.ToLower(strings.TrimSpace(name))
-		row := catalog.Find(name)
-		if row == nil {
-			all := catalog.Names(func(*catalog.Estimator) bool { return true })
-			return usagef("unknown estimator %q; %s", name, words.Choices(name, all))
+		row, err := findEstimator(name)
+		if err != nil {
+			return err
 		}
 		listed = lists.Add(listed, row)
+	}
+
+	listed, err := f.addPrimary(a, listed)
+	if err != nil {
+		return err
 	}
 
 	for _, row := range listed {

@@ -17,6 +17,7 @@ type optionFlags struct {
 	flags           *pflag.FlagSet
 	options         ecx.Options
 	names, defaults []string
+	primary         string
 	biasCovariates  []string
 	knownB, bound   float64
 	prior           priorFlags

@@ -44,7 +44,7 @@ func (c *studyCommand) addSources(ctx context.Context, d *studyDocument, prefix 
 	if !c.columns.BySource || d.N.External == 0 {
 		return nil
 	}
-	sources, err := d.Results[0].Study.Sources(ctx, featured.ForSources(d.Results))
+	sources, err := d.tools.Sources(ctx)
 	if err != nil {
 		return err
 	}
@@ -66,7 +66,7 @@ func (c *studyCommand) addSources(ctx context.Context, d *studyDocument, prefix 
 
 // addPrior adds the price and the posterior of aug-prior, and its sensitivity if that is to be shown or drawn.
 func (c *studyCommand) addPrior(ctx context.Context, d *studyDocument, prefix string) error {
-	withPrior := featured.WithPrior(d.Results)
+	withPrior := d.tools.WithPrior()
 	if len(withPrior) == 0 {
 		return nil
 	}
@@ -86,7 +86,7 @@ func (c *studyCommand) addPrior(ctx context.Context, d *studyDocument, prefix st
 	if !c.sensitivity && c.figureDir == "" {
 		return nil
 	}
-	sensitivity, err := r.Study.PriorSensitivity(ctx, r.Options)
+	sensitivity, err := featured.PriorSensitivity(ctx, r)
 	if err != nil {
 		return err
 	}

@@ -12,8 +12,9 @@ import (
 
 // hasTools reports whether anything follows the table of estimates.
 func (c *studyCommand) hasTools() bool {
-	return c.diagnostics || c.sensitivity || c.borrowing || c.biasCurve != "" || c.reportOptions.SensitivityB != nil ||
-		c.curves || c.curveTimes != nil || c.showsTippingPoints() || c.showsBorrowing()
+	o := c.reportOptions
+	return c.diagnostics || c.sensitivity || o.Borrowing || o.BiasCurve != "" || o.SensitivityB != nil ||
+		c.curves || o.CurveTimes != nil || c.showsTippingPoints() || c.showsBorrowing()
 }
 
 // showsTippingPoints reports whether the missing outcomes are to be shifted. They
@@ -27,9 +28,14 @@ func (c *studyCommand) showsTippingPoints() bool {
 func (c *studyCommand) extend(
 	ctx context.Context, comparison *ecx.Comparison, prefix string,
 ) (d *studyDocument, err error) {
-	last := comparison.Results[len(comparison.Results)-1]
-	study, options := last.Study, last.Options
-	d = &studyDocument{N: comparison.Data.N, Comparison: comparison, Settings: last.Settings(), Version: ecx.Version}
+	tools, err := featured.New(comparison.Results, c.primary)
+	if err != nil {
+		return nil, err
+	}
+	d = &studyDocument{
+		N: comparison.Data.N, Comparison: comparison, Settings: tools.Last().Settings(), Version: ecx.Version,
+		tools: tools,
+	}
 	add := func(item any, warnings []string) { c.addIf(d, item, true, warnings) }
 
 	if err := c.addSources(ctx, d, prefix); err != nil {
@@ -43,7 +49,7 @@ func (c *studyCommand) extend(
 	}
 
 	if c.diagnostics {
-		d.Diagnostics, err = study.Diagnose(ctx, options)
+		d.Diagnostics, err = tools.Diagnostics(ctx)
 		if err != nil {
 			return nil, err
 		}
@@ -60,8 +66,8 @@ func (c *studyCommand) extend(
 		}
 	}
 
-	if c.biasCurve != "" {
-		d.BiasCurve, err = study.BiasCurve(ctx, options, c.biasCurve)
+	if c.reportOptions.BiasCurve != "" {
+		d.BiasCurve, err = tools.BiasCurve(ctx, c.reportOptions.BiasCurve)
 		if err != nil {
 			return nil, err
 		}
@@ -70,7 +76,7 @@ func (c *studyCommand) extend(
 	}
 
 	if c.sensitivity || c.reportOptions.SensitivityB != nil {
-		d.Sensitivity, err = study.Sensitivity(ctx, options, c.reportOptions.SensitivityB...)
+		d.Sensitivity, err = tools.Sensitivity(ctx, c.reportOptions.SensitivityB)
 		if err != nil {
 			return nil, err
 		}
@@ -78,8 +84,8 @@ func (c *studyCommand) extend(
 		drawing(&c.output, prefix+"sensitivity", chart.Sensitivity, d.Sensitivity)
 	}
 
-	if c.borrowing {
-		d.Borrowing, err = study.Borrowing(ctx, options)
+	if c.reportOptions.Borrowing {
+		d.Borrowing, err = tools.Borrowing(ctx)
 		if err != nil {
 			return nil, err
 		}
@@ -93,17 +99,15 @@ func (c *studyCommand) extend(
 func (c *studyCommand) addOutcomeTools(
 	ctx context.Context, d *studyDocument, prefix string, add func(item any, warnings []string),
 ) (err error) {
-	study := d.Results[0].Study
-
-	if c.curves || c.curveTimes != nil {
-		d.KaplanMeier, err = study.KaplanMeier(c.options.Level)
+	if c.curves || c.reportOptions.CurveTimes != nil {
+		d.KaplanMeier, err = d.Results[0].Study.KaplanMeier(c.options.Level)
 		if err != nil {
 			return err
 		}
 		add(d.KaplanMeier, d.KaplanMeier.Warnings)
 		drawing(&c.output, prefix+"kaplan-meier", chart.KaplanMeier, d.KaplanMeier)
 
-		d.Curves, err = study.Curves(ctx, featured.ForCurves(d.Results), c.curveTimes...)
+		d.Curves, err = d.tools.Curves(ctx, c.reportOptions.CurveTimes)
 		if err != nil {
 			return err
 		}
@@ -112,8 +116,7 @@ func (c *studyCommand) addOutcomeTools(
 	}
 
 	if c.showsTippingPoints() {
-		d.MissingSensitivity, err = study.MissingSensitivity(ctx, featured.Options(d.Results),
-			c.reportOptions.MissingShifts...)
+		d.MissingSensitivity, err = d.tools.MissingSensitivity(ctx, c.reportOptions.MissingShifts)
 		if err != nil {
 			return err
 		}

@@ -1,44 +1,96 @@
-// Package featured picks the one analysis of a comparison to follow up, so that the command and the report agree.
+// Package featured picks the analyses of a comparison to follow up, and runs the tools on
+// them, so that the command and the report agree.
 package featured
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/catalog"
+	"github.com/ecxstats/go-ecx/ecx/internal/fault"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
-// Options are those of aug-const if it is among the results, and otherwise those of the last.
-func Options(results []*ecx.Result) ecx.Options {
+// An Analysis is a comparison's results, with the one that comes first.
+type Analysis struct {
+	Results []*ecx.Result
+	Primary *ecx.Result
+	// Named says that the user chose the primary result.
+	Named bool
+}
+
+// New finds the primary result by its label or its estimator. With no name it is aug-const, or else the last.
+func New(results []*ecx.Result, primary string) (Analysis, error) {
+	if primary = strings.TrimSpace(primary); primary == "" {
+		return Analysis{Results: results, Primary: usual(results)}, nil
+	}
+
+	var labels []string
+	var byLabel, byEstimator []*ecx.Result
+	for _, r := range results {
+		labels = append(labels, r.Label)
+		if strings.EqualFold(r.Label, primary) {
+			byLabel = append(byLabel, r)
+		}
+		if strings.EqualFold(r.Estimator, primary) {
+			byEstimator = append(byEstimator, r)
+		}
+	}
+
+	matches := byLabel
+	if matches == nil {
+		matches = byEstimator
+	}
+	switch len(matches) {
+	case 0:
+		return Analysis{}, fault.Options("the primary estimator %s is not among those that were run, %s; name one "+
+			"of them, or list it with the estimators (Study.Compare, --estimator)",
+			words.Quote(primary), words.List(labels))
+	case 1:
+		return Analysis{Results: results, Primary: matches[0], Named: true}, nil
+	}
+	return Analysis{}, fault.Options("the primary estimator %s could be any of %d results; "+
+		"give one of them a Label of its own, and name that", words.Quote(primary), len(matches))
+}
+
+// usual is aug-const if it is among the results, and otherwise the last.
+func usual(results []*ecx.Result) *ecx.Result {
 	isConstant := func(r *ecx.Result) bool { return r.Options.Estimator().Name() == catalog.ConstantB.Name }
 	if i := slices.IndexFunc(results, isConstant); i >= 0 {
-		return results[i].Options
+		return results[i]
 	}
-	return results[len(results)-1].Options
+	return results[len(results)-1]
 }
 
-// ForCurves passes over aug-bounded and aug-prior, which have none. If there is no other result, aug-const stands in.
-func ForCurves(results []*ecx.Result) ecx.Options {
+// Last is the last result, whose options the diagnostics take.
+func (a Analysis) Last() *ecx.Result { return a.Results[len(a.Results)-1] }
+
+// WithPrior lists the results that have a posterior.
+func (a Analysis) WithPrior() []*ecx.Result {
+	return slices.DeleteFunc(slices.Clone(a.Results), func(r *ecx.Result) bool { return r.Posterior == nil })
+}
+
+// forCurves passes over aug-bounded and aug-prior, which have none. If there is no other result, aug-const stands in.
+func (a Analysis) forCurves() ecx.Options {
 	hasNone := func(r *ecx.Result) bool { return r.Bound != nil || r.Posterior != nil }
-	others := slices.DeleteFunc(slices.Clone(results), hasNone)
-	if len(others) == 0 {
-		return results[0].Options.With(ecx.ConstantBias())
+	others := slices.DeleteFunc(slices.Clone(a.Results), hasNone)
+	switch {
+	case !hasNone(a.Primary):
+		return a.Primary.Options
+	case len(others) == 0:
+		return a.Results[0].Options.With(ecx.ConstantBias())
 	}
-	return Options(others)
+	return usual(others).Options
 }
 
-// ForSources are the options to repeat with each source left out: those of the last result with a prior or
-// a bound, since it was asked for and leans on the sources, and otherwise the usual ones.
-func ForSources(results []*ecx.Result) ecx.Options {
-	for _, r := range slices.Backward(results) {
-		if r.Posterior != nil || r.Bound != nil {
+// forSources are the options to repeat with each source left out. Unless the user named a primary result, they
+// are those of the last with a prior or a bound, since it was asked for and leans on the sources.
+func (a Analysis) forSources() ecx.Options {
+	for _, r := range slices.Backward(a.Results) {
+		if !a.Named && (r.Posterior != nil || r.Bound != nil) {
 			return r.Options
 		}
 	}
-	return Options(results)
-}
-
-// WithPrior lists the results that have a posterior.
-func WithPrior(results []*ecx.Result) []*ecx.Result {
-	return slices.DeleteFunc(slices.Clone(results), func(r *ecx.Result) bool { return r.Posterior == nil })
+	return a.Primary.Options
 }

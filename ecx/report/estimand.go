@@ -1,0 +1,111 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/wording"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+)
+
+var targetPopulations = map[ecx.Estimand]string{
+	ecx.ATT:    "patients like those in the trial",
+	ecx.ATE:    "the trial's and the external patients together",
+	ecx.ATC:    "patients like the external controls",
+	ecx.ATO:    "patients who could have come from either source",
+	ecx.Tilted: "the population that the analyst's tilt defines",
+}
+
+// An attribute is one of the five by which ICH E9(R1) defines an estimand.
+type attribute struct {
+	Name string
+	// Stated is the user's text, Missing says what they left out, and Known is what the analysis shows.
+	Stated, Missing, Known string
+}
+
+// Attributes are those of the primary result's estimand.
+func (s *section) Attributes(o Options) []attribute {
+	r := s.Primary
+	subject, meaning := subjectInWords(r)
+	relation := "minus"
+	if r.Scale != ecx.Difference {
+		relation = "divided by"
+	}
+
+	population := attribute{Name: "Population", Stated: strings.TrimSpace(o.Population), Known: fmt.Sprintf(
+		"The estimate is for %s (%s).", targetPopulations[r.Estimand], words.Estimand(string(r.Estimand)))}
+	if population.Stated == "" {
+		population.Missing = "Who could enter the trial was not stated."
+	}
+
+	events := attribute{Name: "Intercurrent events", Stated: strings.TrimSpace(o.IntercurrentEvents)}
+	if events.Stated == "" {
+		events.Missing = "How events such as stopping or switching treatment were dealt with was not stated."
+	}
+	events.Known = "The analysis takes each patient's arm and outcome as the data record them."
+
+	return []attribute{
+		s.treatmentAttribute(), population,
+		{Name: "Variable", Known: variableInWords(s.Data)},
+		events,
+		{Name: "Population-level summary", Known: fmt.Sprintf("%s if all were treated, %s the same if all had "+
+			"the control.%s", capitalized(subject), relation, meaning)},
+	}
+}
+
+func (s *section) treatmentAttribute() attribute {
+	a := attribute{Name: "Treatment"}
+	if s.arms != (Arms{}) {
+		a.Stated = cmp.Or(s.arms.Treatment, "The treatment") + ", against " + cmp.Or(s.arms.Control, "the control")
+	}
+
+	switch {
+	case s.arms == Arms{}:
+		a.Missing = "What the treatment and the control are was not stated."
+	case s.arms.Treatment == "":
+		a.Missing = "What the treatment is was not stated."
+	case s.arms.Control == "":
+		a.Missing = "What the control is was not stated."
+	}
+
+	arm := s.Primary.Study.Columns().Arm
+	a.Known = fmt.Sprintf("The treated are those whose %s is %s.", words.Quote(arm.Column), words.List(arm.One))
+	return a
+}
+
+func variableInWords(s ecx.Summary) string {
+	const asInTrial = ", as the trial would measure it."
+	outcome := wording.Outcome(s)
+	name := quoted(outcome.Name)
+	if !strings.HasPrefix(outcome.Name, outcome.Column) {
+		name += " (" + outcome.Column + " in the data)"
+	}
+
+	switch {
+	case outcome.Timed():
+		return "The time to the event " + name + ", up to " + outcome.HorizonInWords() + asInTrial
+	case outcome.Binary:
+		return "Whether a patient has the outcome " + name + asInTrial
+	case outcome.Units != "":
+		return name + ", in " + outcome.Units + asInTrial
+	}
+	return name + asInTrial
+}
+
+// subjectInWords names what each arm has, and explains it if it is of a time to an event.
+func subjectInWords(r *ecx.Result) (subject, meaning string) {
+	s, measure := r.Study.Summary(), "the mean of"
+	if s.Binary {
+		measure = "the risk of"
+	}
+	if r.Scale == ecx.OddsRatio {
+		measure = "the odds of"
+	}
+
+	if s.FollowUp != nil {
+		return summaryInWords(r, measure)
+	}
+	return measure + " " + quoted(wording.Outcome(s).Name), ""
+}

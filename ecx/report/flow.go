@@ -1,0 +1,90 @@
+package report
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/wording"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+)
+
+// A flow follows the rows from the data into the three groups. Rows is the sum of Dropped and Analysed.
+type flow struct {
+	Rows, Analysed  int
+	Dropped, Groups []box
+}
+
+// A box is a count in the diagram, with what it is made of.
+type box struct {
+	Count   int
+	What    string
+	Details []string
+}
+
+// reasons puts the study's reasons for leaving rows out in plain words.
+var reasons = map[string]string{
+	"another source":   "from another source",
+	"another arm":      "in another arm",
+	"treated external": "external, but treated",
+	words.MissingValue: "with a missing value",
+}
+
+// Flow is the section's diagram.
+func (s *section) Flow() flow {
+	data := s.Data
+	f := flow{Rows: data.Rows, Analysed: data.N.Total()}
+	for _, c := range data.Dropped {
+		dropped := box{Count: c.Total(), What: c.What}
+		if plain, known := reasons[c.What]; known {
+			dropped.What = plain
+		}
+		if c.What == words.MissingValue {
+			dropped.Details = []string{byGroup(c)}
+		}
+		f.Dropped = append(f.Dropped, dropped)
+	}
+
+	treated := s.groupBox("treated", s.arms.Treatment, func(n ecx.Sizes) int { return n.Treated })
+	control := s.groupBox("trial controls", s.arms.Control, func(n ecx.Sizes) int { return n.Control })
+	external := s.groupBox("external controls", "", func(n ecx.Sizes) int { return n.External })
+	for _, source := range data.Sources {
+		name := wording.Source(s.Primary.Study, source.Name)
+		external.Details = append(external.Details, fmt.Sprintf("%d from %s", source.N, name))
+	}
+	f.Groups = []box{treated, control, external}
+	return f
+}
+
+func byGroup(c ecx.Count) string {
+	var parts []string
+	for k, n := range []int{c.Treated, c.Control, c.External, c.Ungrouped} {
+		if n > 0 {
+			parts = append(parts, fmt.Sprintf("%d %s", n, []string{"treated", "trial control", "external", "in no group"}[k]))
+		}
+	}
+	return strings.Join(parts, ", ")
+}
+
+// groupBox describes the group that of picks from the counts.
+func (s *section) groupBox(what, arm string, of func(ecx.Sizes) int) box {
+	b := box{Count: of(s.Data.N), What: what}
+	if b.Count == 0 {
+		return b
+	}
+
+	if arm != "" {
+		b.Details = append(b.Details, arm)
+	}
+	f := s.Data.FollowUp
+	if s.Data.Binary || f != nil {
+		b.Details = append(b.Details, fmt.Sprintf("%d with the event", of(s.Data.Events)))
+	}
+	if f != nil && of(f.CensoredEarly) > 0 {
+		b.Details = append(b.Details, fmt.Sprintf("%d censored early", of(f.CensoredEarly)))
+	}
+	if missing := of(s.Data.WeightedOutcomes); missing > 0 {
+		b.Details = append(b.Details, fmt.Sprintf("%d without an outcome", missing))
+	}
+	return b
+}

@@ -1,0 +1,161 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/wording"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+)
+
+// A measure is the number that each arm has, as a reader without statistics is told it.
+type measure struct {
+	// name is such as "probability of “death”".
+	name string
+	// factor takes a mean into the units shown, as 100 does a risk.
+	factor float64
+	// meanUnits and differenceUnits follow a number, with any space.
+	meanUnits, differenceUnits string
+	// meanDecimals are those of an arm's mean, and effectDecimals those of a difference or a ratio.
+	meanDecimals, effectDecimals int
+	scale                        ecx.Scale
+}
+
+// quoted sets off a user's name, whatever its case and its spelling.
+func quoted(name string) string { return "“" + name + "”" }
+
+// newMeasure suits the units and the decimals to a result.
+func newMeasure(r *ecx.Result) measure {
+	s := r.Study.Summary()
+	outcome := wording.Outcome(s)
+	m := measure{name: "average of " + quoted(outcome.Name), factor: 1, scale: r.Scale}
+	if outcome.Units != "" {
+		m.meanUnits, m.differenceUnits = " "+outcome.Units, " "+outcome.Units
+	}
+
+	event, horizon := "the event "+quoted(outcome.Name), outcome.HorizonInWords()
+	switch ecx.TimeSummary(outcome.Summary) {
+	case ecx.RestrictedMean:
+		m.name = fmt.Sprintf("average time without %s, up to %s,", event, horizon)
+	case ecx.AverageHazard:
+		m.name = fmt.Sprintf("average rate of %s, up to %s,", event, horizon)
+		m.factor = math.Pow10(max(0, -magnitude(max(r.TreatedMean, r.ControlMean))))
+		m.meanUnits = fmt.Sprintf(" per %s %s", words.Exact(m.factor), cmp.Or(outcome.Units, "units of time"))
+		m.differenceUnits = m.meanUnits
+	case ecx.Risk:
+		m.name = fmt.Sprintf("probability of %s by %s", event, horizon)
+		m.inPercent()
+	default:
+		if s.Binary {
+			m.name = "probability of " + quoted(outcome.Name)
+			m.inPercent()
+		}
+	}
+
+	m.setDecimals(r)
+	return m
+}
+
+func (m *measure) inPercent() {
+	m.factor, m.meanUnits, m.differenceUnits = 100, "%", " percentage points"
+}
+
+// magnitude is the power of ten of a number's first digit, or 0 if it has none.
+func magnitude(x float64) int {
+	if !(math.Abs(x) > 0) || math.IsInf(x, 0) {
+		return 0
+	}
+	return int(math.Floor(math.Log10(math.Abs(x))))
+}
+
+// setDecimals shows a difference and its means as far as the second digit of its error, and other means to three digits.
+func (m *measure) setDecimals(r *ecx.Result) {
+	m.meanDecimals = max(0, 2-magnitude(m.factor*max(math.Abs(r.TreatedMean), math.Abs(r.ControlMean))))
+	switch {
+	case r.Scale != ecx.Difference && r.SE > 0:
+		m.effectDecimals = max(2, words.Decimals(r.SE*r.Estimate))
+	case r.Scale != ecx.Difference:
+		m.effectDecimals = 2
+	case r.SE > 0:
+		m.effectDecimals = words.Decimals(m.factor * r.SE)
+		m.meanDecimals = m.effectDecimals
+	default:
+		m.effectDecimals = m.meanDecimals
+	}
+}
+
+// noun is the name where no verb follows it.
+func (m measure) noun() string { return strings.TrimSuffix(m.name, ",") }
+
+func (m measure) mean(x float64) string { return words.Fixed(m.factor*x, m.meanDecimals) }
+
+// effect is a difference or a ratio, in figures alone.
+func (m measure) effect(x float64) string {
+	if m.scale == ecx.Difference {
+		x *= m.factor
+	}
+	return words.Fixed(x, m.effectDecimals)
+}
+
+// change is an effect in words, such as "4.0 percentage points lower" or "0.69 times as high".
+func (m measure) change(x float64) string {
+	if m.scale != ecx.Difference {
+		return m.effect(x) + " times as high"
+	}
+	return m.effect(math.Abs(x)) + m.differenceUnits + direction(x)
+}
+
+// span is an interval in words, such as "10.6 lower to 2.4 percentage points higher".
+func (m measure) span(lower, upper float64) string {
+	if m.scale != ecx.Difference {
+		return m.effect(lower) + " to " + m.change(upper)
+	}
+
+	// Of two limits on one side of 0, the smaller change goes first.
+	if upper < 0 {
+		lower, upper = upper, lower
+	}
+	if direction(lower) == direction(upper) {
+		return m.effect(math.Abs(lower)) + " to " + m.change(upper)
+	}
+	return m.change(lower) + " to " + m.effect(upper) + direction(upper)
+}
+
+func direction(difference float64) string {
+	if difference < 0 {
+		return " lower"
+	}
+	return " higher"
+}
+
+// margin is a null value, which the user gave, to all its digits.
+func (m measure) margin(null float64) string {
+	if m.scale != ecx.Difference {
+		return "a ratio of " + words.Exact(null)
+	}
+	return "a difference of " + m.given(null)
+}
+
+// given is a difference that the user gave, less the rounding error of a change of units.
+func (m measure) given(difference float64) string {
+	return fmt.Sprintf("%.12g%s", m.factor*difference, m.differenceUnits)
+}
+
+// gapMeasure is the measure that b is a difference in. That is a risk if the study's is an average hazard.
+func gapMeasure(r *ecx.Result, b ecx.Interval) measure {
+	m := newMeasure(r)
+	if outcome := wording.Outcome(r.Study.Summary()); outcome.Summary == string(ecx.AverageHazard) {
+		m.name = fmt.Sprintf("probability of the event %s by %s", quoted(outcome.Name), outcome.HorizonInWords())
+		m.inPercent()
+	}
+	m.scale, m.effectDecimals = ecx.Difference, words.Decimals(m.factor*b.SE)
+	return m
+}
+
+// gap is a size of b that the user gave, in the units shown.
+func gap(r *ecx.Result, b float64) string {
+	return gapMeasure(r, ecx.Interval{}).given(b)
+}

@@ -1,0 +1,231 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/lists"
+	"github.com/ecxstats/go-ecx/ecx/internal/wording"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/show"
+)
+
+// An opening is the first screen: one summary of all the sections.
+type opening struct {
+	Sentences []sentence
+	// Estimates has one table, unless the sections differ in what they measure.
+	Estimates []*estimates
+	Notes     []string
+	Doubts    []jointDoubt
+}
+
+// estimates are the rows that can share a title and a header.
+type estimates struct {
+	Title  string
+	Header []string
+	Groups []estimateGroup
+}
+
+// An estimateGroup is one section's rows.
+type estimateGroup struct {
+	Heading string
+	Rows    []estimateRow
+}
+
+type estimateRow struct {
+	Role, Estimator string
+	IsPrimary       bool
+	Figures         []string
+}
+
+func newOpening(sections []*section) opening {
+	o := opening{Doubts: joinDoubts(sections)}
+	hasRandomization := slices.ContainsFunc(sections, func(s *section) bool { return s.Primary.Randomization != nil })
+
+	for _, s := range sections {
+		o.Sentences = append(o.Sentences, s.sentence())
+		o.Notes = lists.Add(o.Notes, s.notes()...)
+
+		next := s.estimates(len(sections) == 1, hasRandomization)
+		fits := func(e *estimates) bool { return e.Title == next.Title && slices.Equal(e.Header, next.Header) }
+		if k := slices.IndexFunc(o.Estimates, fits); k >= 0 {
+			o.Estimates[k].Groups = append(o.Estimates[k].Groups, next.Groups...)
+		} else {
+			o.Estimates = append(o.Estimates, next)
+		}
+	}
+
+	if len(sections) > 1 && !strings.HasPrefix(sections[0].Heading, numbered) {
+		o.Notes = append(o.Notes, "Each trial's treatment is set against its own control, and not against "+
+			"another trial's treatment.")
+	}
+	return o
+}
+
+// estimates has the primary result, the trial-only one, and the arms' own means.
+func (s *section) estimates(alone, hasRandomization bool) *estimates {
+	m, shown := newMeasure(s.Primary), []*ecx.Result{s.Primary}
+	if s.trialOnly != nil {
+		shown = append(shown, s.trialOnly)
+	}
+
+	units := strings.TrimSpace(m.meanUnits)
+	if m.meanUnits == "%" && m.scale == ecx.Difference {
+		units = "%; differences in percentage points"
+	}
+	contrast := map[ecx.Scale]string{ecx.Difference: "Difference", ecx.RiskRatio: "Ratio", ecx.OddsRatio: "Odds ratio"}
+	e := &estimates{
+		Title: words.WithUnits(capitalized(m.noun()), units),
+		Header: []string{"Treatment", "Control", contrast[m.scale],
+			words.Level(s.Primary.Level) + " " + wording.Interval(shown...), "p"},
+	}
+	if hasRandomization {
+		e.Header = append(e.Header, "Randomization p")
+	}
+
+	group := estimateGroup{Heading: s.Heading}
+	if alone {
+		e.Header[0], e.Header[1] = cmp.Or(s.arms.Treatment, e.Header[0]), cmp.Or(s.arms.Control, e.Header[1])
+	} else if s.arms != (Arms{}) {
+		group.Heading += ": " + cmp.Or(s.arms.Treatment, "treatment") + " against " + cmp.Or(s.arms.Control, "control")
+	}
+
+	for _, r := range shown {
+		group.Rows = append(group.Rows, s.row(r, m))
+	}
+	isUnadjusted := func(r *ecx.Result) bool { return rowOf(r).Unadjusted }
+	if u := s.unadjusted; u != nil && !slices.ContainsFunc(shown, isUnadjusted) {
+		figures := []string{m.mean(u.TreatedMean), m.mean(u.ControlMean)}
+		group.Rows = append(group.Rows, estimateRow{Role: capitalized(s.ownMeans()), Figures: figures})
+	}
+
+	for k, row := range group.Rows {
+		group.Rows[k].Figures = append(row.Figures, make([]string, len(e.Header))...)[:len(e.Header)]
+	}
+	e.Groups = []estimateGroup{group}
+	return e
+}
+
+func (s *section) row(r *ecx.Result, m measure) estimateRow {
+	row := estimateRow{Role: "For comparison", Estimator: titled(r), IsPrimary: r == s.Primary}
+	if row.IsPrimary {
+		row.Role = "Primary"
+	}
+
+	interval, p := "not computed", ""
+	if verdictOf(r) != noInterval {
+		interval, p = m.effect(r.Lower)+" to "+m.effect(r.Upper), pInTable(r.P)
+	}
+	if r.Credible && s.trialOnly != nil {
+		interval += " (credible)"
+	}
+	row.Figures = []string{m.mean(r.TreatedMean), m.mean(r.ControlMean), m.effect(r.Estimate), interval, p}
+	if r.Randomization != nil {
+		row.Figures = append(row.Figures, pInTable(r.Randomization.P))
+	}
+	return row
+}
+
+func pInTable(p float64) string {
+	return strings.NewReplacer("= ", "", " ", "").Replace(words.PValue(p))
+}
+
+// titled is a result's plain title, with its code or the user's label beside it.
+func titled(r *ecx.Result) string { return wording.Title(rowOf(r).Name) + " (" + r.Label + ")" }
+
+// ownMeans says what md's means are. They are as observed only if no outcome is censored or missing.
+func (s *section) ownMeans() string {
+	f, missing := s.Data.FollowUp, s.Data.WeightedOutcomes
+	switch {
+	case f != nil && f.CensoredEarly.Treated+f.CensoredEarly.Control > 0:
+		return "observed, allowing for incomplete follow-up"
+	case missing.Treated+missing.Control > 0:
+		return "observed, allowing for missing outcomes"
+	}
+	return "observed in the trial"
+}
+
+// notes say how to read the section's rows.
+func (s *section) notes() []string {
+	r := s.Primary
+	var notes []string
+	if !s.analysis.Named {
+		notes = append(notes, fmt.Sprintf("No primary estimator was named, so the report takes %s.", r.Label))
+	}
+
+	switch {
+	case rowOf(r).Unadjusted:
+		notes = append(notes, "The primary row's arms are as "+s.ownMeans()+".")
+	case s.trialOnly != nil && rowOf(s.trialOnly).Unadjusted:
+		notes = append(notes, "The primary row's arms are adjusted for the patients' baseline characteristics, "+
+			"and the other's are as "+s.ownMeans()+".")
+	default:
+		notes = append(notes, "The estimators adjust each arm's figure for the patients' baseline characteristics.")
+	}
+
+	if isTrialOnly(r) {
+		notes = append(notes, "The primary estimate uses no external controls.")
+	} else {
+		notes = append(notes, "“Augmented” adds external controls, who were not randomized in the trial; "+
+			"the “gap” is how far they differ from similar trial controls.")
+	}
+	if s.trialOnly != nil && r.Estimand != ecx.ATT {
+		notes = append(notes, "The rows after the primary one are for the trial's own patients, another population.")
+	}
+	if r.Credible {
+		notes = append(notes, "With a prior, p is from the posterior, and is not a p-value.")
+	}
+	if r.Null != r.Scale.Null() || r.Alternative != ecx.TwoSided {
+		notes = append(notes, "p is for the hypothesis of "+hypothesisOf(r, newMeasure(r))+".")
+	}
+	return notes
+}
+
+// tables are the opening for package show.
+func (o opening) tables() []*show.Table {
+	finding := &show.Table{Title: findingHeading}
+	for _, s := range o.Sentences {
+		finding.Notes = append(finding.Notes, s.String())
+	}
+	tables := []*show.Table{finding}
+
+	for _, e := range o.Estimates {
+		tables = append(tables, e.table())
+	}
+	tables[len(tables)-1].Notes = o.Notes
+
+	doubts := &show.Table{Title: doubtsHeading}
+	for k, d := range o.Doubts {
+		doubts.Notes = append(doubts.Notes, fmt.Sprintf("%d. %s %s", k+1, d.Lead, d.Text))
+	}
+	if o.Doubts == nil {
+		doubts.Notes = []string{noDoubts}
+	}
+	return append(tables, doubts)
+}
+
+func (e *estimates) table() *show.Table {
+	header := append([]string{"Analysis"}, e.Header...)
+	if e.Groups[0].Heading != "" {
+		header = slices.Insert(header, 0, "Study")
+	}
+
+	t := show.NewTable(e.Title, header...)
+	for _, group := range e.Groups {
+		for _, row := range group.Rows {
+			var cells []any
+			if group.Heading != "" {
+				cells = append(cells, group.Heading)
+			}
+			cells = append(cells, strings.TrimSuffix(row.Role+": "+row.Estimator, ": "))
+			for _, figure := range row.Figures {
+				cells = append(cells, figure)
+			}
+			t.Add(cells...)
+		}
+	}
+	return t
+}

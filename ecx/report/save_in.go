@@ -1,0 +1,70 @@
+package report
+
+import (
+	"cmp"
+	"context"
+	"crypto/sha256"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/atomicfile"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+)
+
+// SaveIn is [Save] to a file in dir, which it makes if need be. The file is named for the outcome and for a hash of the
+// data, columns, estimators and options, as in report-death_2y-3f9c0a71b2de.html. So an analysis replaces its own
+// earlier report, on any machine, and never that of another.
+func SaveIn(ctx context.Context, dir string, options Options, comparisons ...*ecx.Comparison) (path string, err error) {
+	var page strings.Builder
+	if err := Write(ctx, &page, options, comparisons...); err != nil {
+		return "", err
+	}
+
+	if err := os.MkdirAll(cmp.Or(dir, "."), 0o755); err != nil {
+		return "", fmt.Errorf("cannot make a folder for the report: %w; choose another", err)
+	}
+	path = filepath.Join(dir, fileName(options, comparisons))
+	if err := atomicfile.Write(path, []byte(page.String())); err != nil {
+		return "", err
+	}
+	return path, nil
+}
+
+// unsafeInName matches what some file system or shell would mind.
+var unsafeInName = regexp.MustCompile(`[^a-z0-9_]+`)
+
+func fileName(options Options, comparisons []*ecx.Comparison) string {
+	const longestOutcome, hashBytes = 40, 6
+
+	hash := sha256.New()
+	fmt.Fprintf(hash, "%#v\n", options)
+	for _, c := range comparisons {
+		fmt.Fprintln(hash, len(c.Results))
+		for _, r := range c.Results {
+			identify(hash, r)
+		}
+	}
+
+	outcome := unsafeInName.ReplaceAllString(strings.ToLower(comparisons[0].Data.Outcome), "-")
+	outcome = strings.Trim(outcome[:min(len(outcome), longestOutcome)], "-")
+	return fmt.Sprintf("report-%s-%x.html", cmp.Or(outcome, "outcome"), hash.Sum(nil)[:hashBytes])
+}
+
+// identify writes down all that makes a result what it is.
+func identify(w io.Writer, r *ecx.Result) {
+	fmt.Fprintf(w, "%s %#v %q\n", r.Study.Hash(), r.Study.Columns(), r.Study.Summary().Labels)
+	fmt.Fprintf(w, "%q %q %q %q %v\n", r.Label, r.Estimator, r.Options.Bias, r.Settings(), r.Options.PowerAt)
+
+	// A tilt, a known b(X) and the strata's values show only in the numbers. These are
+	// rounded far below their errors, and far above what differs between processors.
+	decimals := words.Decimals(r.SE) + 3
+	fmt.Fprintln(w, words.Fixed(r.Estimate, decimals), words.Fixed(r.SE, decimals))
+	if r.Randomization != nil {
+		fmt.Fprintln(w, words.Fixed(r.Randomization.P, 6))
+	}
+}

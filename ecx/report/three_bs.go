@@ -1,0 +1,85 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/lists"
+	"github.com/ecxstats/go-ecx/ecx/internal/wording"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/show"
+)
+
+// EstimatesOfB sets the model-based, FWL and weighted b side by side, and says why they differ.
+// It is nil without trial controls.
+func (s *section) EstimatesOfB() *show.Table {
+	d := s.Diagnostics
+	if d == nil || d.B == nil || d.WeightedB == nil {
+		return nil
+	}
+
+	title := "b: the trial controls' " + wording.Outcome(s.Data).MeasureOfB() + ", minus that of like external controls"
+	t := show.NewTable(title, "Estimate of b", "b", words.Level(s.analysis.Last().Level)+" interval", "What it is")
+	decimals := words.Decimals(d.B.SE, d.WeightedB.SE)
+	limits := func(i *ecx.Interval) string {
+		// No-break spaces keep it on one line beside the long last column.
+		return words.Fixed(i.Lower, decimals) + "\u00a0to\u00a0" + words.Fixed(i.Upper, decimals)
+	}
+
+	modelled := "The outcome model's term for the source, fitted to all controls."
+	if slices.Contains(s.analysis.Last().Settings(), ecx.Setting{Name: "fit", Value: string(ecx.FWL)}) {
+		modelled = "The b in the outcome model, which here is fitted by FWL."
+	}
+	t.Add("Model-based", show.Rounded(d.B.Estimate, decimals), limits(d.B), modelled+" aug-const reports it.")
+	values := []float64{d.B.Estimate, d.WeightedB.Estimate}
+
+	if d.FWL != nil {
+		t.Add("FWL", show.Rounded(d.FWL.Theta, decimals), nil, "The slope in the figure below. It counts most "+
+			"the patients who could have come from either source.")
+		values = append(values, d.FWL.Theta)
+	}
+	t.Add("Weighted", show.Rounded(d.WeightedB.Estimate, decimals), limits(d.WeightedB), "The model-based b, "+
+		"corrected by weighting the external controls to resemble the trial. Tests and alerts use it.")
+
+	var shown []string
+	for _, b := range values {
+		shown = lists.Add(shown, words.Fixed(b, decimals))
+	}
+	if len(shown) > 1 {
+		t.Notes = s.whyBsDiffer(slices.Max(values)-slices.Min(values), decimals)
+	}
+	return t
+}
+
+// whyBsDiffer gives the general reason, and then those that the diagnostics point to.
+func (s *section) whyBsDiffer(spread float64, decimals int) []string {
+	why := []string{"Why they differ: each averages the gap over a different mix of patients, and relies on " +
+		"different models. They estimate one number only if the gap is the same for all patients and those models " +
+		"are right. The weighted b is for the trial's patients, and holds if either the outcome model or the source " +
+		"model does, so judge the gap by it."}
+
+	se := s.Diagnostics.WeightedB.SE
+	here := fmt.Sprintf("Here they span %s, which is less than the weighted b's standard error of %s.",
+		words.Fixed(spread, decimals), words.Fixed(se, decimals))
+	if spread >= se {
+		here = fmt.Sprintf("Here they span %s, which is %s times the weighted b's standard error.",
+			words.Fixed(spread, decimals), words.Fixed(spread/se, 1))
+	}
+
+	varies, few := s.isRejected(words.ConstantB), s.hasFewExternals()
+	if varies {
+		here += " The test of a constant b is rejected, so the mix of patients matters."
+	}
+	if few {
+		here += " Overlap is poor, so the model-based b extrapolates from external controls who are unlike the " +
+			"trial's patients, while the other two rest on the few who are like them."
+	}
+	if len(s.Data.Sources) > 0 {
+		here += " The model-based b is the mean of the sources' own, while the other two pool the sources."
+	}
+	if spread >= se && !varies && !few && len(s.Data.Sources) == 0 {
+		here += " No test points to a cause; an outcome model that misses a curve or an interaction would do it."
+	}
+	return append(why, here)
+}
