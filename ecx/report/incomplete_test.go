@@ -31,7 +31,7 @@ func TestReportOfATimeToEvent(t *testing.T) {
 	columns := datasets.PBCFollowUpColumns()
 	kit.Contains(t, reportOf(t, columns, report.Options{}),
 		"<h1>Effect on the risk of death by time 1826,", "so the risk is a cumulative incidence",
-		`alt="Aalen-Johansen`, "Cause-specific hazard ratio", `alt="Cumulative incidence over time (aug-const, ATT)`,
+		`alt="Aalen-Johansen`, "Cause-specific hazard ratio", `alt="Cumulative incidence over time (ATT) Augmented, constant gap (aug-const)`,
 		`alt="Treated minus control`, `alt="Trial controls minus like external controls`,
 		"89 of the 418 patients before time 1826", "with the same covariates", "curves and md assume more",
 		"<dt>horizon</dt><dd>1826</dd>")
@@ -41,16 +41,17 @@ func TestReportOfATimeToEvent(t *testing.T) {
 		Summary: ecx.AverageHazard, CensoringModel: ecx.KMCensoring,
 	}
 	kit.Contains(t, reportOf(t, columns, report.Options{}, ecx.MDP),
-		`the average hazard of "<script>" up to time 1826 if all were treated, divided by`,
-		`b is a difference in the risk of "<script>" by time 1826`, "whatever their covariates",
-		`alt="Survival (mdp, ATT)`)
+		`The average hazard of “<script>” up to time 1826 if all were treated, divided by`,
+		`b is a difference in the risk of “<script>” by time 1826`, "whatever their covariates",
+		`alt="Survival (ATT) Trial only, adjusted (mdp)`)
 }
 
 func TestCurvesAreNeverThoseOfAugBounded(t *testing.T) {
 	columns, bounded := datasets.PBCFollowUpColumns(), ecx.BoundedBias(0.1)
 
-	kit.Contains(t, reportOf(t, columns, report.Options{}, ecx.MD, ecx.ZeroBias(), bounded), "These are by aug-me")
-	kit.Contains(t, reportOf(t, columns, report.Options{}, bounded), "These are by aug-const")
+	kit.Contains(t, reportOf(t, columns, report.Options{}, ecx.MD, ecx.ZeroBias(), bounded),
+		"These are by Augmented, no gap (aug-me)")
+	kit.Contains(t, reportOf(t, columns, report.Options{}, bounded), "These are by Augmented, constant gap (aug-const)")
 }
 
 // By R's is.na, 11 patients have no platelet count.
@@ -61,7 +62,8 @@ func TestReportOfWeightedOutcomes(t *testing.T) {
 
 	options := report.Options{MissingShifts: []float64{-12.5, 0, 37.5}}
 	kit.Contains(t, reportOf(t, columns, options, ecx.MD, ecx.BoundedBias(20)),
-		"missing for 11 of the 418 patients", "The effect by aug-bounded", "at every shift from -12.5 to 37.5",
+		"missing for 11 of the 418 patients", "The effect by Augmented, bounded gap (aug-bounded)",
+		"at every shift from -12.5 to 37.5",
 		"<dt>missing outcomes</dt><dd>weight</dd>")
 
 	options.MissingShifts = []float64{math.NaN()}

@@ -15,6 +15,8 @@ import (
 
 // An opening is the first screen: one summary of all the sections.
 type opening struct {
+	// Setting says who was compared.
+	Setting   string
 	Sentences []sentence
 	// Estimates has one table, unless the sections differ in what they measure.
 	Estimates []*estimates
@@ -29,6 +31,9 @@ type estimates struct {
 	Groups []estimateGroup
 }
 
+// Columns counts those of the figures, and the one that names the rows.
+func (e *estimates) Columns() int { return len(e.Header) + 1 }
+
 // An estimateGroup is one section's rows.
 type estimateGroup struct {
 	Heading string
@@ -42,7 +47,7 @@ type estimateRow struct {
 }
 
 func newOpening(sections []*section) opening {
-	o := opening{Doubts: joinDoubts(sections)}
+	o := opening{Setting: settingInWords(sections), Doubts: joinDoubts(sections)}
 	hasRandomization := slices.ContainsFunc(sections, func(s *section) bool { return s.Primary.Randomization != nil })
 
 	for _, s := range sections {
@@ -57,12 +62,30 @@ func newOpening(sections []*section) opening {
 			o.Estimates = append(o.Estimates, next)
 		}
 	}
-
-	if len(sections) > 1 && !strings.HasPrefix(sections[0].Heading, numbered) {
-		o.Notes = append(o.Notes, "Each trial's treatment is set against its own control, and not against "+
-			"another trial's treatment.")
-	}
 	return o
+}
+
+func settingInWords(sections []*section) string {
+	n := sections[0].Data.N
+	switch {
+	case isCross(sections):
+		return "Each trial tests its own treatment against its own control, and borrows the control patients " +
+			"from outside it: its “external controls”."
+	case len(sections) > 1:
+		return "“External controls” are control patients from outside the trial."
+	case n.External == 0:
+		return fmt.Sprintf("A trial of %d patients, with none from outside it.", n.Total())
+	}
+	return fmt.Sprintf("A trial of %d patients, with %d control patients from outside it: the “external controls”.",
+		n.Treated+n.Control, n.External)
+}
+
+// isCross reports whether the sections are several trials with one outcome, in one set of data.
+func isCross(sections []*section) bool {
+	first := sections[0]
+	return len(sections) > 1 && !slices.ContainsFunc(sections, func(s *section) bool {
+		return strings.HasPrefix(s.Heading, numbered) || s.Primary.Study.Hash() != first.Primary.Study.Hash()
+	})
 }
 
 // estimates has the primary result, the trial-only one, and the arms' own means.
@@ -169,7 +192,7 @@ func (s *section) notes() []string {
 	if isTrialOnly(r) {
 		notes = append(notes, "The primary estimate uses no external controls.")
 	} else {
-		notes = append(notes, "“Augmented” adds external controls, who were not randomized in the trial; "+
+		notes = append(notes, "“Augmented” uses the external controls; "+
 			"the “gap” is how far they differ from similar trial controls.")
 	}
 	if s.trialOnly != nil && r.Estimand != ecx.ATT {
@@ -186,7 +209,7 @@ func (s *section) notes() []string {
 
 // tables are the opening for package show.
 func (o opening) tables() []*show.Table {
-	finding := &show.Table{Title: findingHeading}
+	finding := &show.Table{Title: findingHeading, Notes: []string{o.Setting}}
 	for _, s := range o.Sentences {
 		finding.Notes = append(finding.Notes, s.String())
 	}

@@ -36,7 +36,7 @@ func everyRow(frame.Row) bool { return true }
 func TestContents(t *testing.T) {
 	kit.Contains(t, page(t, everyRow), "patients like those in the trial (ATT)", "mean exchangeability",
 		"Dropped: missing value", "Baseline covariates",
-		"<dt>md</dt><dd><i>Trial only, unadjusted.</i> Randomization alone",
+		"<dt>Trial only, unadjusted (md)</dt><dd>Randomization alone",
 		"the adjustment, in which b(X) is constant; if that is wrong, only precision is lost",
 		">-0.040<", "Tests of the assumptions", "Tipping point", "Dropped 3 rows", "SHA-256", "<dd>42</dd>",
 		"go-ecx "+ecx.Version)
@@ -52,7 +52,9 @@ const probe = `<body><iframe src="report.html" style="width:360px;height:700px" 
 const d = this.contentDocument, images = [...d.images];
 document.body.textContent = JSON.stringify({
   scripts: d.scripts.length, images: images.length, broken: images.filter(i => !i.naturalWidth).length,
-  outside: d.querySelectorAll('link, [href], [src]:not([src^=data])').length,
+  outside: d.querySelectorAll('link, [href]:not([href^=\\#]), [src]:not([src^=data])').length,
+  lost: [...d.links].filter(a => !d.getElementById(a.hash.slice(1))).length, links: d.links.length,
+  doubtsInView: d.querySelector('.doubts').getBoundingClientRect().bottom < 700,
   sideways: d.documentElement.scrollWidth > d.documentElement.clientWidth,
   named: [...d.querySelectorAll('td')].some(c => c.textContent == '\x3cscript\x3e')});
 "></iframe>`
@@ -80,17 +82,19 @@ func TestInChromium(t *testing.T) {
 		return string(kit.Must(exec.CommandContext(ctx, browser, append(flags, args...)...).Output()))
 	}
 	kit.Contains(t, open("--dump-dom", "file://"+dir+"/probe.html"),
-		`{"scripts":0,"images":5,"broken":0,"outside":0,"sideways":false,"named":true}`)
+		`{"scripts":0,"images":6,"broken":0,"outside":0,"lost":0,"links":10,"doubtsInView":true,`+
+			`"sideways":false,"named":true}`)
 	open("--print-to-pdf="+dir+"/report.pdf", "file://"+path)
 	kit.Between(t, "printed pages",
-		float64(bytes.Count(kit.Must(os.ReadFile(dir+"/report.pdf")), []byte("/Type /Page\n"))), 3, 8)
+		float64(bytes.Count(kit.Must(os.ReadFile(dir+"/report.pdf")), []byte("/Type /Page\n"))), 6, 12)
 }
 
 // md's interval is -0.104 to 0.035, and aug-me's -0.104 to 0.006.
 func TestConclusionFollowsTheHypothesis(t *testing.T) {
 	study := kit.Must(ecx.NewStudy(kit.Must(datasets.PBC()), datasets.PBCColumns()))
 	for alternative, want := range map[ecx.Alternative]string{
-		ecx.Less:    "has an effect of 0.02 or more is ruled out by &#34;aug-me&#34;, but not by &#34;md&#34;",
+		ecx.Less: "has an effect of 0.02 or more is ruled out by Augmented, no gap (aug-me). " +
+			"It is not by Trial only, unadjusted (md)",
 		ecx.Greater: "Every interval is compatible with the treatment having an effect of 0.02 or less",
 	} {
 		options := ecx.Options{Null: 0.02, Alternative: alternative}

@@ -57,7 +57,11 @@ func newSections(ctx context.Context, o Options, comparisons []*ecx.Comparison) 
 		if err != nil {
 			return nil, err
 		}
-		sections = append(sections, &section{Comparison: c, analysis: analysis, Primary: analysis.Primary})
+
+		// The caller may have put the comparison together from results alone.
+		own := *c
+		own.Data = analysis.Primary.Study.Summary()
+		sections = append(sections, &section{Comparison: &own, analysis: analysis, Primary: analysis.Primary})
 	}
 	if err := nameArms(sections, o); err != nil {
 		return nil, err

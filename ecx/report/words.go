@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/lists"
@@ -30,9 +31,9 @@ func conclusionInWords(results []*ecx.Result) string {
 	for _, r := range results {
 		switch {
 		case rejects(r):
-			rejecting = append(rejecting, r.Label)
+			rejecting = append(rejecting, titled(r))
 		case r.SEMethod != ecx.NoSE:
-			others = append(others, r.Label)
+			others = append(others, titled(r))
 		}
 	}
 
@@ -46,8 +47,8 @@ func conclusionInWords(results []*ecx.Result) string {
 	case others == nil:
 		return fmt.Sprintf("None of the intervals is compatible with the treatment having %s.", null)
 	}
-	return fmt.Sprintf("The conclusion depends on the estimator: that the treatment has %s is ruled out by %s, "+
-		"but not by %s. Weigh the assumptions below.", null, words.List(rejecting), words.List(others))
+	return fmt.Sprintf("The conclusion depends on the estimator: that the treatment has %s is ruled out by %s. "+
+		"It is not by %s. Weigh the assumptions below.", null, strings.Join(rejecting, "; "), strings.Join(others, "; "))
 }
 
 // nullInWords is the null hypothesis of a result's test.

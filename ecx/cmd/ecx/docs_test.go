@@ -33,7 +33,8 @@ func TestReadmeProgramPrintsWhatItSays(t *testing.T) {
 func TestDocumentedAnalysesRun(t *testing.T) {
 	t.Chdir(kit.Root(t))
 	commands := 0
-	manual := document(t, "README.md") + document(t, "docs/command.md") + document(t, "docs/time-to-event.md")
+	manual := document(t, "README.md") + document(t, "docs/command.md") + document(t, "docs/time-to-event.md") +
+		document(t, "docs/report.md")
 	for _, block := range fenced(manual, "sh") {
 		for line := range strings.Lines(strings.ReplaceAll(block, "\\\n", "")) {
 			line, _, _ = strings.Cut(line, " # ")

@@ -251,8 +251,8 @@ func TestAlertsAreTheFirstThingPrinted(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "r.html")
 	invoke(t, text, "analyze"+flags, "--report", path)
 	top, rest, _ := strings.Cut(string(kit.Must(os.ReadFile(path))), "What is estimated")
-	kit.Contains(t, top, "Read this first", "Do not rely on aug-me", "contradict the bound")
-	kit.Contains(t, rest, "Other warnings", "Dropped 1 row")
+	kit.Contains(t, top, "What to doubt", "Augmented, no gap (aug-me)", "Augmented, bounded gap (aug-bounded)")
+	kit.Contains(t, rest, "Do not rely on aug-me", "contradict the bound", "Dropped 1 row")
 }
 
 func TestValidate(t *testing.T) {

@@ -1,0 +1,119 @@
+package report_test
+
+import (
+	"io"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/ecxstats/go-ecx/datasets"
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/frame"
+	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
+	"github.com/ecxstats/go-ecx/ecx/report"
+)
+
+func written(t *testing.T, options report.Options, comparisons ...*ecx.Comparison) string {
+	t.Helper()
+	var b strings.Builder
+	kit.Must(0, report.Write(t.Context(), &b, options, comparisons...))
+	return b.String()
+}
+
+func TestEstimandRowsAndTools(t *testing.T) {
+	const markup = "<script>"
+	columns := datasets.PBCColumns()
+	columns.Labels = map[string]string{"death_2y": markup, "age": markup, "arm=1": markup}
+	comparison := compare(t, kit.Must(datasets.PBC()), columns, ecx.Options{})
+
+	page := written(t, report.Options{
+		Title: markup, Population: "Adults" + markup, Control: markup, Borrowing: true, BiasCurve: "bili",
+	}, comparison)
+	lacks(t, page, markup)
+	kit.Contains(t, page, "Adults&lt;script&gt;", "were dealt with was not stated", "Weight on ME", "b(X) along bili")
+
+	// The file has 418 rows. By awk, 3 lack the outcome: 1 treated and 2 external.
+	var counts []string
+	for _, match := range regexp.MustCompile(`class="box"><b>(\d+)`).FindAllStringSubmatch(page, -1) {
+		counts = append(counts, match[1])
+	}
+	kit.Contains(t, strings.Join(counts, " "), "418 3 415 157 154 104")
+
+	kit.Fails(t, report.Write(t.Context(), io.Discard, report.Options{BiasCurve: "height"}, comparison), "height")
+	kit.Fails(t, report.Write(t.Context(), io.Discard, report.Options{CurveTimes: []float64{1}}, comparison), "curves")
+}
+
+func TestRejectedTestsAreWarningsAndExplainTheBs(t *testing.T) {
+	_, rest, _ := strings.Cut(written(t, report.Options{}, shifted(t, 5, 0.3, ecx.Options{})), ">Warnings</h2>")
+	warnings, rest, _ := strings.Cut(rest, "<h2")
+	kit.Contains(t, warnings, "Test that b(X) is constant, p &lt; 0.001. Rejected", "Test that b = 0")
+	kit.Contains(t, rest, "Why they differ", "so the mix of patients matters")
+
+	// With like patients and one gap, all three are the -4 that the data were made with.
+	page := written(t, report.Options{}, shifted(t, 0, 0, ecx.Options{}))
+	threeBs := regexp.MustCompile(`>(Model-based|FWL|Weighted)</td><td[^>]*>-4.00<`)
+	kit.Near(t, "rows with -4", float64(len(threeBs.FindAllString(page, -1))), 3, 0)
+	lacks(t, page, "Why they differ")
+}
+
+func TestCrossHasOneSummary(t *testing.T) {
+	columns := datasets.SyntheticColumns()
+	columns.Labels = map[string]string{"study=synthetic-EXSCEL": "B"}
+	cross := kit.Must(ecx.CrossAugment(t.Context(), kit.Must(datasets.SyntheticPair()), columns, ecx.Options{}))
+	first, second := cross.Directions[0].Comparison, cross.Directions[1].Comparison
+
+	options := report.Options{Control: "dummy", Trials: map[string]report.Arms{
+		"synthetic-tecos": {Treatment: "tablet"}, "B": {Treatment: "injection"},
+	}}
+	text := finding(t, options, first, second)
+	kit.Contains(t, text, "Trial synthetic-TECOS: tablet against dummy", "Trial B: injection against dummy",
+		"Each trial tests its own treatment")
+	for _, once := range []string{"What was found", "95% interval", "The external controls fared differently"} {
+		kit.Near(t, once, float64(strings.Count(text, once)), 1, 0)
+	}
+
+	options.Trials["C"] = report.Arms{Treatment: "patch"}
+	_, err := report.Finding(t.Context(), options, first, second)
+	kit.Fails(t, err, `trial "C"`, "synthetic-EXSCEL")
+}
+
+func TestSaveRefusesAnotherFormatsName(t *testing.T) {
+	dir := t.TempDir()
+	for _, name := range []string{"x.pdf", "x.DOCX"} {
+		err := report.Save(t.Context(), filepath.Join(dir, name), report.Options{}, comparePBC(t, ecx.Options{}))
+		kit.Fails(t, err, "x.html", "print it")
+	}
+	kit.Near(t, "files", float64(len(kit.Must(os.ReadDir(dir)))), 0, 0)
+}
+
+func TestSaveInGivesEachAnalysisItsOwnFile(t *testing.T) {
+	dir := filepath.Join(t.TempDir(), "new")
+	save := func(options report.Options, c *ecx.Comparison) string {
+		return kit.Must(report.SaveIn(t.Context(), dir, options, c))
+	}
+
+	// Without external controls a report has one figure, and is quick.
+	trial := kit.Must(kit.Must(datasets.PBC()).Filter(func(r frame.Row) bool { return r.Is("randomized", "1") }))
+	columns, fewer, labelled := datasets.PBCColumns(), datasets.PBCColumns(), datasets.PBCColumns()
+	fewer.Covariates, labelled.Labels = []string{"age"}, map[string]string{"age": "Age"}
+	usual := compare(t, trial, columns, ecx.Options{}, ecx.MD)
+
+	paths := []string{
+		save(report.Options{}, usual),
+		save(report.Options{Title: "Another"}, usual),
+		save(report.Options{}, compare(t, trial.Head(200), columns, ecx.Options{}, ecx.MD)),
+		save(report.Options{}, compare(t, trial, fewer, ecx.Options{}, ecx.MD)),
+		save(report.Options{}, compare(t, trial, labelled, ecx.Options{}, ecx.MD)),
+		save(report.Options{}, compare(t, trial, columns, ecx.Options{Level: 0.9}, ecx.MD)),
+		save(report.Options{}, compare(t, trial, columns, ecx.Options{}, ecx.MDP)),
+	}
+	again := save(report.Options{}, compare(t, trial.Named("elsewhere/pbc.csv"), columns, ecx.Options{}, ecx.MD))
+
+	kit.Near(t, "files", float64(len(kit.Must(os.ReadDir(dir)))), float64(len(paths)), 0)
+	if slices.Index(paths, again) != 0 || !regexp.MustCompile(`report-death_2y-[0-9a-f]{12}\.html$`).MatchString(again) {
+		t.Errorf("the first analysis went to %s, and then to %s", paths[0], again)
+	}
+}
