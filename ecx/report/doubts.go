@@ -13,7 +13,7 @@ import (
 const (
 	findingHeading = "What was found"
 	doubtsHeading  = "What to doubt"
-	noDoubts       = "None of the report's checks raised a doubt. They see only the data, and not how the trial was run."
+	noDoubts       = "None of the checks raised a doubt. They see only the data, and not how the trial was run."
 )
 
 // A doubt is one reason not to take the finding at its word.
@@ -62,7 +62,8 @@ func joinTexts(lead string, sections []*section, raised [][]doubt) string {
 	for k, s := range sections {
 		for _, d := range raised[k] {
 			if d.lead == lead {
-				doubts, headings, meanings = append(doubts, d), append(headings, s.Heading), lists.Add(meanings, d.meaning)
+				doubts, headings = append(doubts, d), append(headings, s.Heading)
+				meanings = lists.Add(meanings, d.meaning)
 			}
 		}
 	}
@@ -132,7 +133,7 @@ func (s *section) doubtAssumption() []doubt {
 		"and is off if those are wrong."}}
 }
 
-// dissenters are the other results for the same question that reach another verdict, or lie outside the primary interval.
+// dissenters are the comparable results that reach another verdict, or lie outside the primary interval.
 func (s *section) dissenters() []*ecx.Result {
 	p := s.Primary
 	if verdictOf(p) == noInterval {

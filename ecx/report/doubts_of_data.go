@@ -89,7 +89,8 @@ func (s *section) doubtOverlap() []doubt {
 	}
 	return []doubt{{
 		"The external controls are a different mix of patients.",
-		fmt.Sprintf("%.0f%% of %s have few or no counterparts among them.", 100*s.Diagnostics.Overlap.FewExternal, whom),
+		fmt.Sprintf("%.0f%% of %s have few or no counterparts among them.",
+			100*s.Diagnostics.Overlap.FewExternal, whom),
 		s.bearing(),
 	}}
 }
@@ -112,7 +113,7 @@ func (s *section) doubtChecks() []doubt {
 	return []doubt{{"A check could not be made.", fact, "The report's warnings say why."}}
 }
 
-// doubtDropped counts the rows dropped for missing values. The others that are left out were never part of the question.
+// doubtDropped counts the rows dropped for missing values. Any others left out were never part of the question.
 func (s *section) doubtDropped() []doubt {
 	k := slices.IndexFunc(s.Data.Dropped, func(c ecx.Count) bool { return c.What == words.MissingValue })
 	if k < 0 {

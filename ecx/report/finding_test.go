@@ -110,11 +110,14 @@ func TestArmsOfACensoredOutcomeAreKaplanMeiers(t *testing.T) {
 		ecx.AverageHazard:  fmt.Sprintf("%.2f %.2f", 1e4*risk1/mean1, 1e4*risk0/mean0),
 	} {
 		columns := datasets.PBCFollowUpColumns()
-		columns.TimeToEvent = ecx.TimeToEvent{Time: "time", Event: ecx.Level("death"), Horizon: horizon, Summary: summary}
+		columns.TimeToEvent = ecx.TimeToEvent{
+			Time: "time", Event: ecx.Level("death"), Horizon: horizon, Summary: summary,
+		}
 		columns.Units = map[string]string{"time": "days"}
 
 		text := finding(t, report.Options{}, compare(t, kit.Must(datasets.PBCFollowUp()), columns, ecx.Options{}))
-		kit.Contains(t, text, "Observed, allowing for incomplete follow-up "+want, "3000 days", "Follow-up is incomplete")
+		kit.Contains(t, text, "Observed, allowing for incomplete follow-up "+want, "3000 days",
+			"Follow-up is incomplete")
 	}
 }
 

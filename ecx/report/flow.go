@@ -57,10 +57,11 @@ func (s *section) Flow() flow {
 }
 
 func byGroup(c ecx.Count) string {
+	groups := []string{"treated", "trial control", "external", "in no group"}
 	var parts []string
 	for k, n := range []int{c.Treated, c.Control, c.External, c.Ungrouped} {
 		if n > 0 {
-			parts = append(parts, fmt.Sprintf("%d %s", n, []string{"treated", "trial control", "external", "in no group"}[k]))
+			parts = append(parts, fmt.Sprintf("%d %s", n, groups[k]))
 		}
 	}
 	return strings.Join(parts, ", ")

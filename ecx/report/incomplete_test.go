@@ -31,7 +31,8 @@ func TestReportOfATimeToEvent(t *testing.T) {
 	columns := datasets.PBCFollowUpColumns()
 	kit.Contains(t, reportOf(t, columns, report.Options{}),
 		"<h1>Effect on the risk of death by time 1826,", "so the risk is a cumulative incidence",
-		`alt="Aalen-Johansen`, "Cause-specific hazard ratio", `alt="Cumulative incidence over time (ATT) Augmented, constant gap (aug-const)`,
+		`alt="Aalen-Johansen`, "Cause-specific hazard ratio",
+		`alt="Cumulative incidence over time (ATT) Augmented, constant gap (aug-const)`,
 		`alt="Treated minus control`, `alt="Trial controls minus like external controls`,
 		"89 of the 418 patients before time 1826", "with the same covariates", "curves and md assume more",
 		"<dt>horizon</dt><dd>1826</dd>")

@@ -71,7 +71,7 @@ func magnitude(x float64) int {
 	return int(math.Floor(math.Log10(math.Abs(x))))
 }
 
-// setDecimals shows a difference and its means as far as the second digit of its error, and other means to three digits.
+// setDecimals shows a difference and its means to the second digit of its error, and other means to three digits.
 func (m *measure) setDecimals(r *ecx.Result) {
 	m.meanDecimals = max(0, 2-magnitude(m.factor*max(math.Abs(r.TreatedMean), math.Abs(r.ControlMean))))
 	switch {

@@ -69,14 +69,14 @@ func settingInWords(sections []*section) string {
 	n := sections[0].Data.N
 	switch {
 	case isCross(sections):
-		return "Each trial tests its own treatment against its own control, and borrows the control patients " +
-			"from outside it: its “external controls”."
+		return "Each trial tests its own treatment, and borrows control patients from outside it: " +
+			"its “external controls”."
 	case len(sections) > 1:
 		return "“External controls” are control patients from outside the trial."
 	case n.External == 0:
-		return fmt.Sprintf("A trial of %d patients, with none from outside it.", n.Total())
+		return fmt.Sprintf("The analysis has %d trial patients, and none from outside the trial.", n.Total())
 	}
-	return fmt.Sprintf("A trial of %d patients, with %d control patients from outside it: the “external controls”.",
+	return fmt.Sprintf("The analysis has %d trial patients, and %d control patients from outside: “external controls”.",
 		n.Treated+n.Control, n.External)
 }
 
@@ -182,6 +182,8 @@ func (s *section) notes() []string {
 	switch {
 	case rowOf(r).Unadjusted:
 		notes = append(notes, "The primary row's arms are as "+s.ownMeans()+".")
+	case len(s.Data.Covariates) == 0:
+		notes = append(notes, "There are no baseline characteristics to adjust the arms' figures for.")
 	case s.trialOnly != nil && rowOf(s.trialOnly).Unadjusted:
 		notes = append(notes, "The primary row's arms are adjusted for the patients' baseline characteristics, "+
 			"and the other's are as "+s.ownMeans()+".")

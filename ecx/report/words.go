@@ -48,7 +48,8 @@ func conclusionInWords(results []*ecx.Result) string {
 		return fmt.Sprintf("None of the intervals is compatible with the treatment having %s.", null)
 	}
 	return fmt.Sprintf("The conclusion depends on the estimator: that the treatment has %s is ruled out by %s. "+
-		"It is not by %s. Weigh the assumptions below.", null, strings.Join(rejecting, "; "), strings.Join(others, "; "))
+		"It is not by %s. Weigh the assumptions below.",
+		null, strings.Join(rejecting, "; "), strings.Join(others, "; "))
 }
 
 // nullInWords is the null hypothesis of a result's test.

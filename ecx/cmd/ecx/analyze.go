@@ -93,12 +93,12 @@ func newStudyCommand(cmd *cobra.Command, args []string, run studyRun) *cobra.Com
 			return err
 		}
 
-		if err := c.reportFlags.apply(in, cmd.Name() == "cross"); err != nil {
+		if err := c.readNames(in, cmd.Name() == "cross"); err != nil {
 			return err
 		}
 
 		c.notes, c.reportOptions.Primary = in.notes, c.primary
-		a.warnings = append(a.warnings, c.reportFlags.unused(cmd.Flags())...)
+		a.warnings = append(a.warnings, c.unusedWithoutReport(cmd.Flags())...)
 		cmd.SetContext(featured.Remember(cmd.Context()))
 		a.options.Progress = show.Progress("resampling")
 		if err := run(c, cmd, in, a); err != nil {

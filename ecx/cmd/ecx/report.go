@@ -34,8 +34,8 @@ func (f *reportFlags) register(flags *pflag.FlagSet) {
 		"how events such as stopping treatment were dealt with, as `TEXT` for the same")
 }
 
-// unused warns of the flags that only a report would show.
-func (f *reportFlags) unused(flags *pflag.FlagSet) []string {
+// unusedWithoutReport warns of the flags that only a report would show.
+func (f *reportFlags) unusedWithoutReport(flags *pflag.FlagSet) []string {
 	var warnings []string
 	for _, name := range []string{"title", "treatment-name", "control-name", "population", "intercurrent-events"} {
 		if f.reportPath == "" && flags.Changed(name) {
@@ -45,8 +45,8 @@ func (f *reportFlags) unused(flags *pflag.FlagSet) []string {
 	return warnings
 }
 
-// apply reads the flags that name columns and trials, now that the data can say where each name ends.
-func (f *reportFlags) apply(in *input, isCross bool) (err error) {
+// readNames reads the flags that name columns and trials, now that the data can say where each name ends.
+func (f *reportFlags) readNames(in *input, isCross bool) (err error) {
 	if in.columns.Labels, err = in.texts("label", f.labels, true); err != nil {
 		return err
 	}

@@ -64,9 +64,10 @@ func readTimeToEvent(s *prepare.Selection) (Reading, error) {
 
 	return Reading{
 		Response: r, Name: cmp.Or(parameter, eventName(s, codes)), Recorded: r.eventsByHorizon(),
-		IsParameter: parameter != "", Events: codes.with(survival.Event), EventIsYes: eventName(s, codes) == codes.column,
-		Binary: t.Summary != prepare.RestrictedMean,
-		Review: func(completed *sample.Sample) { followUp.review(completed, &s.Record) },
+		IsParameter: parameter != "", Events: codes.with(survival.Event),
+		EventIsYes: eventName(s, codes) == codes.column,
+		Binary:     t.Summary != prepare.RestrictedMean,
+		Review:     func(completed *sample.Sample) { followUp.review(completed, &s.Record) },
 	}, nil
 }
 

@@ -19,4 +19,7 @@ const (
 )
 
 // MissingValue is a study's reason for dropping incomplete rows, and DroppedRows starts its warning of that.
-const MissingValue, DroppedRows = "missing value", "Dropped "
+const (
+	MissingValue = "missing value"
+	DroppedRows  = "Dropped "
+)
