@@ -31,8 +31,8 @@ var rooms = []string{
 
 // tools are the project's other packages that a room may import. None of them may import a room.
 var tools = []string{
-	"frame", "learn", "bayes", "fault", "glm", "lists", "parallel", "search", "spline", "survival", "suspect",
-	"vec", "words",
+	"frame", "learn", "bayes", "fault", "glm", "lists", "parallel", "provenance", "search", "spline",
+	"survival", "suspect", "vec", "words",
 }
 
 func goList(t *testing.T, field, pkg string) []string {

@@ -2,10 +2,12 @@ package ecx
 
 import (
 	"context"
+	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/diagnose"
 	"github.com/ecxstats/go-ecx/ecx/internal/infer"
 	"github.com/ecxstats/go-ecx/ecx/internal/nuisance"
+	"github.com/ecxstats/go-ecx/ecx/internal/provenance"
 	"github.com/ecxstats/go-ecx/ecx/internal/response"
 	"github.com/ecxstats/go-ecx/ecx/internal/sample"
 )
@@ -17,6 +19,8 @@ type session struct {
 	weightedBs diagnose.WeightedBs
 	// unadjustedFits are those of the study's unadjusted outcome, if it has one.
 	unadjustedFits *nuisance.Fitter
+	// recordSeed tells a notebook's page of a use of random numbers.
+	recordSeed func(use string, seed uint64)
 }
 
 func (s *Study) newSession(ctx context.Context) (*session, error) {
@@ -25,6 +29,7 @@ func (s *Study) newSession(ctx context.Context) (*session, error) {
 	}
 	// Results keep their fitted values, so the fits are on the heap.
 	opened := &session{study: s, fits: nuisance.NewFitter(ctx, s.sample, sample.Heap)}
+	opened.recordSeed = func(use string, seed uint64) { provenance.Seed(ctx, use, seed) }
 	if s.unadjusted != nil {
 		opened.unadjustedFits = opened.fits.For(s.unadjusted.sample)
 	}
@@ -41,8 +46,21 @@ func (s *session) fitsFor(p *plan) (*nuisance.Fitter, response.Response) {
 
 // analyse evaluates the plan's estimator.
 func (s *session) analyse(p *plan) (*infer.Analysis, error) {
+	s.recordSeeds(&p.resolved)
 	fits, _ := s.fitsFor(p)
 	return p.row.Method.Analyse(fits, &p.resolved)
+}
+
+func (s *session) recordSeeds(p *infer.Plan) {
+	if p.SE == infer.Bootstrap {
+		s.recordSeed("bootstrap", p.Seed)
+	}
+	if p.Permutations > 0 {
+		s.recordSeed("randomization test", p.Seed)
+	}
+	if slices.ContainsFunc([]nuisance.Spec{p.Outcome, p.Source, p.Arm, p.U, p.V}, nuisance.Spec.CrossFitted) {
+		s.recordSeed("cross-fitting", p.Seed)
+	}
 }
 
 // startTool opens a session for a diagnostic tool, with its first analysis planned.
@@ -55,6 +73,7 @@ func (s *Study) startTool(ctx context.Context, options Options) (*session, *plan
 	if err != nil {
 		return nil, nil, err
 	}
+	session.recordSeeds(&p.resolved)
 	return session, p, nil
 }
 

@@ -10,6 +10,8 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/provenance"
 )
 
 // A DataFrame is what [From] needs of a gota dataframe.DataFrame.
@@ -55,7 +57,11 @@ func (o ReadOptions) From(source DataFrame) (*Frame, error) {
 	for k, s := range surveys {
 		columns[untyped[k].position] = s.builder.finish()
 	}
-	return o.finishFrame("", columns, typingNotes(surveys))
+	f, err := o.finishFrame("", columns, typingNotes(surveys))
+	if err != nil {
+		return nil, err
+	}
+	return f, provenance.Data("a data frame, as Frame.WriteCSV writes it", f.WriteCSV)
 }
 
 // checkDataFrame refuses a failed data frame, with the cause that gota keeps in its Err field.

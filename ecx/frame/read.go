@@ -9,6 +9,8 @@ import (
 	"os"
 	"slices"
 	"strings"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/provenance"
 )
 
 // ReadOptions settle what a file leaves open. The zero value detects everything
@@ -100,6 +102,12 @@ func (o ReadOptions) readFrame(raw *io.SectionReader, name string) (*Frame, erro
 	columns, notes, err := o.readColumns(raw, name)
 	if errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, gzip.ErrChecksum) || errors.Is(err, gzip.ErrHeader) {
 		err = fmt.Errorf("the file is cut off or damaged (%w); copy it again", err)
+	}
+	if err == nil {
+		err = provenance.Data(name, func(hash io.Writer) error {
+			_, err := io.Copy(hash, io.NewSectionReader(raw, 0, raw.Size()))
+			return err
+		})
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/lists"
+	"github.com/ecxstats/go-ecx/ecx/internal/provenance"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
@@ -134,6 +135,7 @@ func (p Plan) Evaluate(ctx context.Context, config Config) (*Design, error) {
 		return nil, err
 	}
 
+	ctx = provenance.Seed(ctx, "design", config.Seed)
 	design := &Design{Scenario: p.Scenario.Name, Replicates: config.replicates(), Seed: config.Seed}
 	design.Warnings = append([]string{}, slices.Concat(base.Warnings, warnings)...)
 	priors := newPriorDesigns(base, p.TypeICap, config)

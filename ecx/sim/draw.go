@@ -2,6 +2,7 @@ package sim
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/provenance"
 	"github.com/ecxstats/go-ecx/ecx/internal/sample"
 )
 
@@ -51,6 +53,7 @@ func (s Scenario) Draw(seed uint64) (*Draw, error) {
 	if err != nil {
 		return nil, err
 	}
+	provenance.Seed(context.Background(), "synthetic data", seed)
 	return s.draw(m, rand.New(rand.NewPCG(seed, 0)))
 }
 

@@ -10,6 +10,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/parallel"
+	"github.com/ecxstats/go-ecx/ecx/internal/provenance"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
@@ -79,6 +80,7 @@ func NullTrials(
 		Data: summary.Name, Outcome: summary.Outcome, Replicates: config.replicates(), Seed: config.Seed,
 		Drawn: ecx.Sizes{Control: summary.N.Control, External: summary.N.External}, FollowUp: summary.FollowUp,
 	}
+	ctx = provenance.Seed(ctx, "null trials", config.Seed)
 	for k, n := range sizes {
 		points, err := nullPoints(ctx, study, n, config.part(k, len(sizes)), analyses)
 		if err != nil {

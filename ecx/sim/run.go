@@ -15,6 +15,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/bayes"
 	"github.com/ecxstats/go-ecx/ecx/internal/parallel"
+	"github.com/ecxstats/go-ecx/ecx/internal/provenance"
 )
 
 // Config says how a simulation is run.
@@ -139,6 +140,7 @@ func run(ctx context.Context, scenario Scenario, config Config, analyses ...ecx.
 		return nil, err
 	}
 
+	ctx = provenance.Seed(ctx, "simulation", config.Seed)
 	trials := make([][]trial, n)
 	err = parallel.Each(ctx, n, config.Progress, func(i int) (err error) {
 		trials[i], err = replicate(ctx, scenario, m, rand.New(rand.NewPCG(config.Seed, uint64(i))), analyses)

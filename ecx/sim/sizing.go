@@ -9,6 +9,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/lists"
+	"github.com/ecxstats/go-ecx/ecx/internal/provenance"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
@@ -63,6 +64,7 @@ func (p Plan) FewestControls(ctx context.Context, power float64, config Config) 
 	if len(p.Controls) > 1 {
 		least, most = slices.Min(p.Controls), slices.Max(p.Controls)
 	}
+	ctx = provenance.Seed(ctx, "design", config.Seed)
 	sizing := &Sizing{Scenario: p.Scenario.Name, Power: power, Replicates: config.replicates(), Seed: config.Seed}
 	sizing.Warnings = append([]string{}, slices.Concat(base.Warnings, warnings)...)
 	priors := newPriorDesigns(base, p.TypeICap, config)
