@@ -5,35 +5,19 @@ package mathml
 import (
 	"fmt"
 	"html"
+	"slices"
 	"strings"
 	"unicode"
-)
-
-func pairs(list string) map[string]string {
-	table := map[string]string{}
-	for fields := strings.Fields(list); len(fields) > 1; fields = fields[2:] {
-		table[fields[0]] = fields[1]
-	}
-	return table
-}
-
-var (
-	letters = pairs(`alpha α beta β gamma γ delta δ epsilon ϵ varepsilon ε zeta ζ eta η theta θ iota ι kappa κ ` +
-		`lambda λ mu μ nu ν xi ξ pi π
-		rho ρ sigma σ tau τ phi ϕ varphi φ chi χ psi ψ omega ω ` +
-		`Gamma Γ Delta Δ Theta Θ Lambda Λ Pi Π Sigma Σ Phi Φ Psi Ψ Omega Ω infty ∞ partial ∂ top ⊤
-		log log exp exp min min max max Pr Pr`)
-	operators = pairs(`mid ∣ le ≤ leq ≤ ge ≥ geq ≥ ne ≠ neq ≠ approx ≈ sim ∼ equiv ≡ propto ∝ ` +
-		`pm ± times × cdot ⋅ to → rightarrow → in ∈ perp ⊥
-		sum ∑ prod ∏ int ∫ dots … ldots … cdots ⋯ % % & & # # _ _ $ $ | ‖`)
-	accents = pairs(`hat ^ widehat ^ bar ¯ overline ¯ tilde ~ widetilde ~ dot ˙`)
-	spaces  = pairs(`, 0.17em : 0.22em ; 0.28em ! 0em quad 1em qquad 2em`)
 )
 
 // Convert returns a math element, or an error for TeX that it does not know.
 func Convert(tex string, block bool) (string, error) {
 	p := &parser{input: []rune(tex)}
-	body := p.row(0)
+	body := p.lines()
+	if len(p.input) > 0 {
+		p.fail("%.6s is out of place", string(p.input))
+	}
+
 	if p.err != nil {
 		return "", p.err
 	}
@@ -47,6 +31,9 @@ type parser struct {
 	input []rune
 	depth int
 	err   error
+	// alphabet and upright are the style of the letters being read.
+	alphabet alphabet
+	upright  bool
 }
 
 func (p *parser) fail(format string, args ...any) string {
@@ -67,61 +54,125 @@ func (p *parser) take(test func(rune) bool) string {
 	return taken
 }
 
-// accept skips spaces and then r, if it is next.
-func (p *parser) accept(r rune) bool {
-	p.take(unicode.IsSpace)
-	if len(p.input) == 0 || p.input[0] != r {
+// skipSpace also skips comments.
+func (p *parser) skipSpace() {
+	for p.take(unicode.IsSpace); len(p.input) > 0 && p.input[0] == '%'; p.take(unicode.IsSpace) {
+		// In "95%" the author meant the sign, and a formula cut short there would look whole.
+		if p.take(func(r rune) bool { return r != '\n' }); len(p.input) == 0 {
+			p.fail(`%% starts a comment; write \%%`)
+		}
+	}
+}
+
+// sees reports whether token is next, after any spaces. A command is seen only whole.
+func (p *parser) sees(token string) bool {
+	p.skipSpace()
+	n := len(token)
+	if len(p.input) < n || string(p.input[:n]) != token {
 		return false
 	}
-	p.input = p.input[1:]
-	return true
+	return !unicode.IsLetter(rune(token[n-1])) || len(p.input) == n || !unicode.IsLetter(p.input[n])
+}
+
+// accept skips token, if it is next.
+func (p *parser) accept(token string) bool {
+	seen := p.sees(token)
+	if seen {
+		p.input = p.input[len(token):]
+	}
+	return seen
 }
 
 func element(name, text string) string {
 	return "<" + name + ">" + html.EscapeString(text) + "</" + name + ">"
 }
 
-// row reads up to the closing rune, or to the end if that is 0.
-func (p *parser) row(closing rune) string {
+var rowEnds = []string{"}", "&", `\\`, `\end`, `\right`}
+
+// row reads up to the end of the input, or of a group, a cell or a line.
+func (p *parser) row() string {
 	var b strings.Builder
-	for !p.accept(closing) {
-		if len(p.input) == 0 {
-			if closing != 0 {
-				return p.fail("a brace is not closed")
-			}
-			break
-		}
-		b.WriteString(p.scripted())
+	for !slices.ContainsFunc(rowEnds, p.sees) && len(p.input) > 0 {
+		b.WriteString(p.scripted(b.Len() == 0))
 	}
 	return "<mrow>" + b.String() + "</mrow>"
 }
 
-func (p *parser) scripted() string {
-	base, below, above := p.atom(true), "", ""
+// scripted reads a symbol with its subscript and superscript.
+func (p *parser) scripted(first bool) string {
+	start := p.input
+	base, below, above := "<mrow></mrow>", "", ""
+	if !p.sees("_") && !p.sees("^") {
+		base = p.atom(true)
+	}
+	name := commandAt(start)
+
+	tags := [3]string{"msub", "msup", "msubsup"}
+	if p.accept(`\limits`) || takesLimits(name) {
+		tags = [3]string{"munder", "mover", "munderover"}
+	}
+
 	for {
 		switch {
-		case p.accept('_'):
+		case p.accept("_"):
+			if below != "" {
+				return p.fail("a symbol has two subscripts")
+			}
 			below = p.atom(false)
-		case p.accept('^'):
+		case p.accept("^"):
 			above += p.atom(false)
-		case p.accept('\''):
-			above += "<mo>′</mo>"
-		case below != "" && above != "":
-			return "<msubsup>" + base + below + "<mrow>" + above + "</mrow></msubsup>"
-		case below != "":
-			return "<msub>" + base + below + "</msub>"
-		case above != "":
-			return "<msup>" + base + "<mrow>" + above + "</mrow></msup>"
+		case p.accept("'"):
+			above += `<mo class="prime">′</mo>`
 		default:
-			return base
+			return p.spaced(name, first, attach(tags, base, below, above))
 		}
 	}
 }
 
+func attach(tags [3]string, base, below, above string) string {
+	switch {
+	case below != "" && above != "":
+		return "<" + tags[2] + ">" + base + below + "<mrow>" + above + "</mrow></" + tags[2] + ">"
+	case below != "":
+		return "<" + tags[0] + ">" + base + below + "</" + tags[0] + ">"
+	case above != "":
+		return "<" + tags[1] + ">" + base + "<mrow>" + above + "</mrow></" + tags[1] + ">"
+	}
+	return base
+}
+
+// spaced parts a function's name from the letters around it.
+func (p *parser) spaced(command string, first bool, text string) string {
+	if command != "operatorname" && !slices.Contains(functions, command) {
+		return text
+	}
+	if !first {
+		text = space("0.1em") + text
+	}
+	if !slices.ContainsFunc([]string{"(", "[", `\{`, `\left`}, p.sees) {
+		text += space("0.17em")
+	}
+	return text
+}
+
+func space(width string) string { return `<mspace width="` + width + `"></mspace>` }
+
+// commandAt is the name of the command with which input starts, or nothing.
+func commandAt(input []rune) string {
+	if len(input) == 0 || input[0] != '\\' {
+		return ""
+	}
+	return (&parser{input: input[1:]}).take(unicode.IsLetter)
+}
+
+func takesLimits(command string) bool {
+	return largeOperators[command] != "" || slices.Contains(limits, command) ||
+		command == "underbrace" || command == "overbrace"
+}
+
 // atom reads one symbol or group. An argument takes only one digit of a number.
 func (p *parser) atom(wholeNumber bool) string {
-	p.take(unicode.IsSpace)
-	if len(p.input) == 0 || p.depth > 100 {
+	if p.skipSpace(); len(p.input) == 0 || p.depth > 100 {
 		return p.fail("an argument is missing")
 	}
 	p.depth++
@@ -131,71 +182,52 @@ func (p *parser) atom(wholeNumber bool) string {
 	p.input = p.input[1:]
 	switch {
 	case r == '{':
-		return p.row('}')
+		group := p.row()
+		if !p.accept("}") {
+			return p.fail("a brace is not closed")
+		}
+		return group
 	case r == '\\':
 		return p.command()
-	case unicode.IsDigit(r) && wholeNumber:
-		return element("mn", string(r)+p.take(func(r rune) bool { return unicode.IsDigit(r) || r == '.' }))
 	case unicode.IsDigit(r):
-		return element("mn", string(r))
+		return p.number(r, wholeNumber)
 	case unicode.IsLetter(r):
-		return element("mi", string(r))
-	case r == '}' || r == '&':
+		return p.letter(r)
+	case strings.ContainsRune("}&_^", r):
 		return p.fail("%c is out of place", r)
 	case r == '-':
 		return "<mo>−</mo>"
-	case r == '|':
-		return `<mo stretchy="false" lspace="0" rspace="0">|</mo>`
-	case strings.ContainsRune("()[]", r):
-		return `<mo stretchy="false">` + string(r) + "</mo>"
+	case r == '*':
+		return "<mo>∗</mo>"
+	case r == '~':
+		return space("0.3em")
+	case strings.ContainsRune("()[]|/", r):
+		return fence(string(r))
 	}
 	return element("mo", string(r))
 }
 
-func (p *parser) text() string {
-	if !p.accept('{') {
-		return p.fail("a brace is missing")
+func (p *parser) number(first rune, whole bool) string {
+	digits := string(first)
+	if whole {
+		digits += p.take(func(r rune) bool { return unicode.IsDigit(r) || r == '.' })
 	}
-	text := p.take(func(r rune) bool { return r != '}' })
-	if !p.accept('}') {
-		return p.fail("a brace is not closed")
+
+	var spelled strings.Builder
+	for _, r := range digits {
+		spelled.WriteString(p.alphabet.spell(r))
 	}
-	return strings.ReplaceAll(text, " ", "\u00a0")
+	return element("mn", spelled.String())
 }
 
-func (p *parser) command() string {
-	name := p.take(unicode.IsLetter)
-	if name == "" && len(p.input) > 0 {
-		name, p.input = string(p.input[0]), p.input[1:]
+func (p *parser) letter(r rune) string {
+	if p.upright {
+		return `<mi mathvariant="normal">` + string(r) + "</mi>"
 	}
+	return element("mi", p.alphabet.spell(r))
+}
 
-	switch {
-	case letters[name] != "":
-		return element("mi", letters[name])
-	case operators[name] != "":
-		return element("mo", operators[name])
-	case accents[name] != "":
-		return `<mover accent="true">` + p.atom(false) + `<mo stretchy="false">` + accents[name] + "</mo></mover>"
-	case spaces[name] != "":
-		return `<mspace width="` + spaces[name] + `"></mspace>`
-	}
-
-	switch name {
-	case "frac", "dfrac", "tfrac":
-		return "<mfrac>" + p.atom(false) + p.atom(false) + "</mfrac>"
-	case "sqrt":
-		return "<msqrt>" + p.atom(false) + "</msqrt>"
-	case "text", "mathrm", "operatorname", "mathbb", "mathbf", "mathsf":
-		return element("mtext", p.text())
-	case "{", "}":
-		return `<mo stretchy="false">` + name + "</mo>"
-	case " ":
-		return `<mspace width="0.3em"></mspace>`
-	case "left", "right", "big", "Big", "bigl", "bigr":
-		if p.accept('.') {
-			return "<mrow></mrow>"
-		}
-		return p.atom(false)
-	}
-	return p.fail(`\%s is not known`, name)
+// fence is a bracket that keeps its size.
+func fence(symbol string) string {
+	return `<mo stretchy="false" lspace="0" rspace="0">` + symbol + "</mo>"
 }
