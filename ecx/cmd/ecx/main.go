@@ -44,7 +44,7 @@ func (usageError) Unwrap() error { return ecx.ErrOptions }
 func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	root := group("ecx", "Augment a randomized trial with external controls",
 		analyzeCommand(args), crossCommand(args), inspectCommand(), validateCommand(),
-		simulateCommand(), notebookCommand())
+		simulateCommand(), notebookCommand(args))
 	root.Version, root.SilenceUsage, root.SilenceErrors = ecx.Version, true, true
 	root.CompletionOptions.HiddenDefaultCmd = true
 

@@ -7,43 +7,177 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"runtime"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/atomicfile"
 	"github.com/ecxstats/go-ecx/ecx/internal/lists"
 	"github.com/ecxstats/go-ecx/ecx/internal/notebook"
+	"github.com/ecxstats/go-ecx/ecx/internal/site"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
-func notebookCommand() *cobra.Command {
+func notebookCommand(args []string) *cobra.Command {
+	return group("notebook", "Start a project of GoNB notebooks, or run notebooks in batch",
+		newProjectCommand(), runNotebooksCommand(args))
+}
+
+func newProjectCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use: "run PATH...", Args: cobra.MinimumNArgs(1),
-		Short:   "Execute notebooks, or folders of them, without Jupyter",
-		Example: "  ecx notebook run notebooks/01-start.ipynb",
+		Use: "new DIR", Args: cobra.ExactArgs(1),
+		Short:   "Start a project with its own module and a template notebook",
+		Example: "  ecx notebook new my-trial",
 	}
-	out := cmd.Flags().String("out", "",
-		"write each executed notebook and its HTML page to `DIR` (default out, or nowhere with --check)")
-	check := cmd.Flags().Bool("check", false, "fail if a notebook's stored text or tables are stale")
+	library := cmd.Flags().String("library", "",
+		"the `DIR` of go-ecx's checkout (default: the one that this program was built from)")
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if !*check {
-			*out = cmp.Or(*out, "out")
-		}
-		paths, err := findNotebooks(args, *out != "")
-		if err != nil {
+		if err := notebook.NewProject(args[0], *library); err != nil {
 			return err
 		}
-
-		var errs []error
-		for _, path := range paths {
-			if cmd.Context().Err() == nil {
-				errs = append(errs, runNotebook(cmd, path, *out, *check))
-			}
-		}
-		return cmp.Or(errors.Join(errs...), cmd.Context().Err())
+		fmt.Fprintf(cmd.OutOrStdout(), "Made %s. Edit the marked cell of its analysis.ipynb, and then:\n"+
+			"  cd %s\n  ecx notebook run .\n", args[0], words.ForShell(args[0]))
+		return nil
 	}
-	return group("notebook", "Run GoNB notebooks in batch", cmd)
+	return cmd
+}
+
+// A notebookRun holds the flags of ecx notebook run.
+type notebookRun struct {
+	out, title string
+	check      bool
+	set        []string
+	jobs       int
+	// command is the whole command line.
+	command string
+}
+
+func runNotebooksCommand(args []string) *cobra.Command {
+	r := &notebookRun{command: shellLine(args)}
+	cmd := &cobra.Command{
+		Use: "run PATH...", Args: cobra.MinimumNArgs(1), RunE: r.run,
+		Short:   "Execute notebooks, or folders of them, without Jupyter",
+		Example: "  ecx notebook run notebooks/01-start.ipynb\n  ecx notebook run . --set seed=2 --out seed-2",
+	}
+
+	flags := cmd.Flags()
+	flags.StringVar(&r.out, "out", "",
+		"write the executed notebooks and their pages to `DIR` (default out, or nowhere with --check)")
+	flags.BoolVar(&r.check, "check", false, "fail if a notebook's stored text or tables are stale")
+	flags.StringArrayVar(&r.set, "set", nil, "give `NAME=VALUE` to the cells tagged parameters; repeatable")
+	flags.StringVar(&r.title, "title", "", "the `TITLE` of the index and the supplement (default: the README's heading)")
+	flags.IntVar(&r.jobs, "jobs", 0, "run `N` notebooks at once (default: one for each core)")
+	return cmd
+}
+
+func (r *notebookRun) run(cmd *cobra.Command, args []string) error {
+	if !r.check {
+		r.out = cmp.Or(r.out, "out")
+	}
+	if r.jobs < 0 {
+		return usagef("--jobs is %d; give 1 or more", r.jobs)
+	}
+	paths, err := findNotebooks(args, r.out != "")
+	if err != nil {
+		return err
+	}
+	parameters, err := parseParameters(r.set, paths)
+	if err != nil {
+		return err
+	}
+
+	batch := notebook.Batch{
+		Paths: paths, Parameters: parameters, Jobs: cmp.Or(r.jobs, runtime.GOMAXPROCS(0)),
+		Transcript: cmd.OutOrStdout(), Log: cmd.ErrOrStderr(),
+	}
+	if r.check {
+		batch.Transcript = io.Discard
+	}
+	executions, errs := batch.Run(cmd.Context())
+
+	var passed []*notebook.Execution
+	for i, e := range executions {
+		if e == nil {
+			continue
+		}
+		printWarnings(cmd, e.Warnings)
+		if errs[i] == nil {
+			passed = append(passed, e)
+		}
+		// Before anything is written, since --out may be the notebook's own folder.
+		if errs[i] == nil && r.check {
+			errs[i] = checkFresh(cmd, e)
+		}
+	}
+
+	if r.out != "" && len(passed) > 0 {
+		errs = append(errs, writeSite(cmd, r.siteOf(cmd, args, passed, len(paths))))
+	}
+	return cmp.Or(errors.Join(errs...), cmd.Context().Err())
+}
+
+// siteOf has an index and a supplement for a folder or several notebooks, if none of them failed.
+func (r *notebookRun) siteOf(cmd *cobra.Command, args []string, passed []*notebook.Execution, all int) site.Site {
+	s := site.Site{Notebooks: passed, Dir: r.out, Title: r.title, Command: r.command}
+	info, err := os.Stat(args[0])
+	isFolder := err == nil && info.IsDir()
+
+	s.Whole = isFolder || all > 1 || r.title != ""
+	if s.Whole && len(passed) < all {
+		s.Whole = false
+		printWarnings(cmd, []string{"not every notebook ran, so any index or supplement in " + r.out +
+			" is from an earlier run"})
+	}
+
+	readme := filepath.Join(args[0], "README.md")
+	if _, err := os.Stat(readme); err == nil {
+		s.Readme = readme
+	}
+	return s
+}
+
+// parseParameters refuses, before anything runs, a value that no notebook would take.
+func parseParameters(settings, paths []string) ([]notebook.Parameter, error) {
+	var parameters []notebook.Parameter
+	for _, setting := range settings {
+		name, value, found := strings.Cut(setting, "=")
+		if !found {
+			return nil, usagef("--set %q has no value; write --set NAME=VALUE", setting)
+		}
+		if slices.ContainsFunc(parameters, func(p notebook.Parameter) bool { return p.Name == name }) {
+			return nil, usagef("--set gives %s twice; give it once", name)
+		}
+		parameters = append(parameters, notebook.Parameter{Name: name, Value: value})
+	}
+	if parameters == nil {
+		return nil, nil
+	}
+
+	var declared []string
+	for _, path := range paths {
+		n, err := notebook.Read(path)
+		if err != nil {
+			return nil, err
+		}
+		names, err := n.Set(parameters)
+		if err != nil {
+			return nil, usagef("%s: %w", path, err)
+		}
+		declared = lists.Add(declared, names...)
+	}
+
+	for _, p := range parameters {
+		switch {
+		case len(declared) == 0:
+			return nil, usagef("--set %s: no cell tagged parameters declares anything; tag one in Jupyter", p.Name)
+		case !slices.Contains(declared, p.Name):
+			return nil, usagef("--set %s: no cell tagged parameters declares it; %s",
+				p.Name, words.Choices(p.Name, declared))
+		}
+	}
+	return parameters, nil
 }
 
 func findNotebooks(args []string, writing bool) ([]string, error) {
@@ -77,49 +211,15 @@ func findNotebooks(args []string, writing bool) ([]string, error) {
 	return paths, nil
 }
 
-func runNotebook(cmd *cobra.Command, path, out string, check bool) error {
-	stored, err := notebook.Read(path)
+func checkFresh(cmd *cobra.Command, fresh *notebook.Execution) error {
+	stored, err := notebook.Read(fresh.Path)
 	if err != nil {
 		return err
 	}
-
-	transcript := cmd.OutOrStdout()
-	if check {
-		transcript = io.Discard
+	if err := notebook.Compare(stored, fresh.Notebook); err != nil {
+		return fmt.Errorf("%s: %w\nrefresh it with: %s", fresh.Path, err,
+			shellLine([]string{"notebook", "run", fresh.Path, "--out", filepath.Dir(fresh.Path)}))
 	}
-	fmt.Fprintln(cmd.ErrOrStderr(), "running", path)
-	fresh, err := notebook.Run(cmd.Context(), path, transcript)
-	if err != nil {
-		return err
-	}
-
-	if out != "" {
-		if err := writeNotebook(cmd, fresh, out, strings.TrimSuffix(filepath.Base(path), ".ipynb")); err != nil {
-			return err
-		}
-	}
-
-	if !check {
-		return nil
-	}
-	if err := notebook.Compare(stored, fresh); err != nil {
-		return fmt.Errorf("%s: %w\nrefresh it with: %s", path, err,
-			shellLine([]string{"notebook", "run", path, "--out", filepath.Dir(path)}))
-	}
-	fmt.Fprintln(cmd.OutOrStdout(), "ok", path)
-	return nil
-}
-
-func writeNotebook(cmd *cobra.Command, n *notebook.Notebook, dir, name string) error {
-	file, fileErr := n.JSON()
-	page, pageErr := n.HTML(name)
-	if err := errors.Join(fileErr, pageErr, os.MkdirAll(dir, 0o755)); err != nil {
-		return err
-	}
-	base := filepath.Join(dir, name)
-	if err := errors.Join(atomicfile.Write(base+".ipynb", file), atomicfile.Write(base+".html", page)); err != nil {
-		return err
-	}
-	fmt.Fprintf(cmd.ErrOrStderr(), "wrote %s.ipynb and %[1]s.html\n", base)
+	fmt.Fprintln(cmd.OutOrStdout(), "ok", fresh.Path)
 	return nil
 }

@@ -32,11 +32,12 @@ func Compare(stored, fresh *Notebook) error {
 // outputLines puts the displays before the streams, as a kernel does not keep their mutual order.
 func (c *Cell) outputLines() []string {
 	var text strings.Builder
-	streams := map[string]Lines{}
+	streams, failed := map[string]Lines{}, false
 	for _, o := range c.Outputs {
 		streams[o.Name] += o.Text
 		if o.Type == "error" {
 			text.WriteString("(an error)\n")
+			failed = true
 		}
 		for _, mime := range slices.Backward(slices.Sorted(maps.Keys(o.Data))) {
 			if strings.HasPrefix(mime, "image/") {
@@ -47,6 +48,10 @@ func (c *Cell) outputLines() []string {
 		}
 	}
 
+	// A panic's trace has addresses, which differ between runs.
+	if failed {
+		delete(streams, "stderr")
+	}
 	for _, name := range streamNames {
 		text.WriteString(string(streams[name]))
 	}

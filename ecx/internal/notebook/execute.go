@@ -3,97 +3,46 @@ package notebook
 import (
 	"cmp"
 	"context"
-	"encoding/base64"
 	"errors"
-	"fmt"
 	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
-	"slices"
-	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/gonb"
+	"github.com/ecxstats/go-ecx/ecx/internal/provenance"
 )
 
-// A recorder gathers a cell's outputs in order. The cell's streams go to files,
-// which are read up to their ends before each display is recorded.
-type recorder struct {
-	outputs []*Output
-	streams [2]*os.File
-	stderr  strings.Builder
-}
-
-var streamNames = [2]string{"stdout", "stderr"}
-
-func (r *recorder) readStreams() {
-	for k, file := range r.streams {
-		text, _ := io.ReadAll(file)
-		if len(text) == 0 {
-			continue
-		}
-		if streamNames[k] == "stderr" {
-			r.stderr.Write(text)
-		}
-		if last := len(r.outputs) - 1; last >= 0 && r.outputs[last].Name == streamNames[k] {
-			r.outputs[last].Text += Lines(text)
-		} else {
-			r.outputs = append(r.outputs, &Output{Type: "stream", Name: streamNames[k], Text: Lines(text)})
-		}
-	}
-}
-
-func (r *recorder) display(d gonb.Display) {
-	r.readStreams()
-	o := &Output{Type: "display_data", Data: map[string]Lines{}, Metadata: emptyObject, displayID: d.DisplayID}
-	for mime, content := range d.Data {
-		if binary, ok := content.([]byte); ok {
-			content = base64.StdEncoding.EncodeToString(binary)
-		}
-		o.Data[string(mime)] = Lines(fmt.Sprint(content))
-	}
-	i := slices.IndexFunc(r.outputs, func(old *Output) bool { return old.displayID == d.DisplayID })
-	if i >= 0 && d.DisplayID != "" {
-		r.outputs[i] = o
-	} else {
-		r.outputs = append(r.outputs, o)
-	}
-}
-
 // execute runs a cell's program in the notebook's folder.
-func (w *workshop) execute(ctx context.Context, binary string) ([]*Output, error) {
+func (w *workshop) execute(ctx context.Context, binary string, args []string, r *recorder) error {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 
 	dir, err := os.MkdirTemp(w.dir, "_run")
 	if err != nil {
-		return nil, err
+		return err
 	}
 	pipes, err := openPipes(dir)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	defer pipes.close()
 
-	cmd := exec.CommandContext(ctx, binary)
+	cmd := exec.CommandContext(ctx, binary, args...)
 	cmd.Dir = w.notebookDir
-	cmd.Env = append(os.Environ(),
+	cmd.Env = append(w.variables(), provenance.Variable+"="+w.recordFile(),
 		gonb.PipeVariable+"="+pipes.displays.Name(), gonb.BackPipeVariable+"="+pipes.back.Name())
-	for name, value := range w.variables() {
-		cmd.Env = append(cmd.Env, name+"="+value)
-	}
 
-	r := &recorder{outputs: []*Output{}}
 	for k, stream := range []*io.Writer{&cmd.Stdout, &cmd.Stderr} {
 		path := filepath.Join(dir, streamNames[k])
 		writer, err := os.Create(path)
 		if err != nil {
-			return nil, err
+			return err
 		}
 		defer writer.Close()
 		r.streams[k], err = os.Open(path)
 		if err != nil {
-			return nil, err
+			return err
 		}
 		defer r.streams[k].Close()
 		*stream = writer
@@ -109,15 +58,12 @@ func (w *workshop) execute(ctx context.Context, binary string) ([]*Output, error
 	}()
 
 	ran := errors.Join(cmd.Run(), pipes.holder.Close())
-	if err := <-served; err != nil {
-		return nil, err
+	if err := cmp.Or(<-served, r.refused); err != nil {
+		return refusal{err}
 	}
 
 	r.readStreams()
-	if ran != nil {
-		return r.outputs, fmt.Errorf("%w\n%s", ran, strings.TrimSpace(r.stderr.String()))
-	}
-	return r.outputs, nil
+	return ran
 }
 
 // pipes are the kernel's ends of the display protocol.

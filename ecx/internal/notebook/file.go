@@ -1,7 +1,7 @@
 // Package notebook runs GoNB notebooks in batch, on a machine that has only Go.
 //
-// It knows the part of GoNB that the course uses: declarations that persist, the
-// %% line, and the set-up line. As in GoNB, each cell is a program of its own.
+// It does as GoNB v0.11.4 and Jupyter's nbclient do, or refuses by name. It knows declarations that persist,
+// %%, %args, %env, the set-up lines and cell tags. As in GoNB, each cell is a program of its own.
 package notebook
 
 import (
@@ -32,15 +32,48 @@ type Cell struct {
 	Source      Lines           `json:"source"`
 }
 
-// An Output is a stream's text or a display.
-type Output struct {
-	Data     map[string]Lines `json:"data,omitempty"`
-	Metadata json.RawMessage  `json:"metadata,omitempty"`
-	Name     string           `json:"name,omitempty"`
-	Type     string           `json:"output_type"`
-	Text     Lines            `json:"text,omitempty"`
+// Tagged reports whether the cell has one of the tags. Those that remove and hide may have an underscore.
+func (c *Cell) Tagged(tags ...string) bool {
+	var metadata struct{ Tags []string }
+	_ = json.Unmarshal(c.Metadata, &metadata)
+	return slices.ContainsFunc(metadata.Tags, func(tag string) bool {
+		if strings.HasPrefix(tag, "remove_") || strings.HasPrefix(tag, "hide_") {
+			tag = strings.Replace(tag, "_", "-", 1)
+		}
+		return slices.Contains(tags, tag)
+	})
+}
 
-	displayID string
+// An Output is a stream's text, a display or an error.
+type Output struct {
+	Data      map[string]Lines `json:"data,omitempty"`
+	ErrorName string           `json:"ename,omitempty"`
+	Message   string           `json:"evalue,omitempty"`
+	Metadata  json.RawMessage  `json:"metadata,omitempty"`
+	Name      string           `json:"name,omitempty"`
+	Type      string           `json:"output_type"`
+	Text      Lines            `json:"text,omitempty"`
+	Traceback []string         `json:"traceback,omitempty"`
+
+	// stored is the output as it was read, so that a skipped cell's is written back whole.
+	stored json.RawMessage
+}
+
+// outputFields is an Output without its methods.
+type outputFields Output
+
+// UnmarshalJSON also keeps the output as it was stored.
+func (o *Output) UnmarshalJSON(data []byte) error {
+	o.stored = slices.Clone(data)
+	return json.Unmarshal(data, (*outputFields)(o))
+}
+
+// MarshalJSON writes an output that was read as it was stored.
+func (o *Output) MarshalJSON() ([]byte, error) {
+	if o.stored != nil {
+		return o.stored, nil
+	}
+	return encode((*outputFields)(o))
 }
 
 // Lines is text that nbformat stores as a string or as a list of lines.

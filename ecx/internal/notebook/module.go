@@ -1,28 +1,39 @@
 package notebook
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"golang.org/x/mod/modfile"
 	"golang.org/x/mod/module"
 )
 
-// A workshop is the temporary module in which a notebook's cells are built.
+// A workshop is the temporary module in which a notebook's cells are built, and the state that they share.
 type workshop struct {
 	dir string
 	// notebookDir is where the cells run.
 	notebookDir string
+	// unannounced is the module around the notebook, for as long as no set-up line has named it.
+	unannounced string
+	// inWorkspace says that the project's set-up line has made a go.work.
+	inWorkspace bool
+
+	// environment is what %env has set, as NAME=VALUE.
+	environment []string
+	displays    map[string]*Output
+
+	goVersion string
+	modules   map[string]string
 }
 
-// newWorkshop makes a module that sees the one around the notebook, if there is one.
-func newWorkshop(ctx context.Context, notebookDir string) (*workshop, error) {
+// newWorkshop makes a module. Unless the notebook sets up a project, it sees any module around the notebook.
+func newWorkshop(ctx context.Context, notebookDir string, inProject bool) (*workshop, error) {
 	if _, err := exec.LookPath("go"); err != nil {
 		return nil, errors.New("the go command is not on PATH; install Go to run notebooks")
 	}
@@ -32,13 +43,10 @@ func newWorkshop(ctx context.Context, notebookDir string) (*workshop, error) {
 		return nil, err
 	}
 
-	w := &workshop{dir: dir, notebookDir: notebookDir}
+	w := &workshop{dir: dir, notebookDir: notebookDir, displays: map[string]*Output{}, modules: map[string]string{}}
 	err = w.goCommand(ctx, "mod", "init", "notebook.cells")
-	for around := notebookDir; err == nil && around != filepath.Dir(around); around = filepath.Dir(around) {
-		if data, readErr := os.ReadFile(filepath.Join(around, "go.mod")); readErr == nil {
-			err = w.use(modfile.ModulePath(data), around)
-			break
-		}
+	if path, around := moduleAround(notebookDir); err == nil && around != "" && !inProject {
+		w.unannounced, err = path, w.use(path, around)
 	}
 	if err != nil {
 		w.close()
@@ -47,31 +55,54 @@ func newWorkshop(ctx context.Context, notebookDir string) (*workshop, error) {
 	return w, nil
 }
 
+// moduleAround gives the path and folder of the nearest module at or above dir, or nothing.
+func moduleAround(dir string) (path, root string) {
+	for ; dir != filepath.Dir(dir); dir = filepath.Dir(dir) {
+		if data, err := os.ReadFile(filepath.Join(dir, "go.mod")); err == nil {
+			return modfile.ModulePath(data), dir
+		}
+	}
+	return "", ""
+}
+
 func (w *workshop) close() { _ = os.RemoveAll(w.dir) }
 
+func (w *workshop) recordFile() string { return filepath.Join(w.dir, "_records") }
+
+// variables is the environment of a cell. Of two values for one name, the later counts.
+func (w *workshop) variables() []string {
+	return slices.Concat(os.Environ(), []string{"GONB_DIR=" + w.notebookDir, "GONB_TMP_DIR=" + w.dir}, w.environment)
+}
+
+func (w *workshop) expand(text string) string {
+	return os.Expand(text, func(name string) string {
+		for _, variable := range slices.Backward(w.variables()) {
+			if value, found := strings.CutPrefix(variable, name+"="); found {
+				return value
+			}
+		}
+		return ""
+	})
+}
+
+// command prepares a program that runs in the workshop.
+func (w *workshop) command(ctx context.Context, program string, args ...string) *exec.Cmd {
+	workspace := "off"
+	if w.inWorkspace {
+		workspace = filepath.Join(w.dir, "go.work")
+	}
+
+	cmd := exec.CommandContext(ctx, program, args...)
+	cmd.Dir, cmd.Env = w.dir, append(w.variables(), "GOWORK="+workspace, "PWD="+w.dir)
+	return cmd
+}
+
 func (w *workshop) goCommand(ctx context.Context, args ...string) error {
-	cmd := exec.CommandContext(ctx, "go", args...)
-	cmd.Dir, cmd.Env = w.dir, append(os.Environ(), "GOWORK=off")
-	if output, err := cmd.CombinedOutput(); err != nil {
+	if output, err := w.command(ctx, "go", args...).CombinedOutput(); err != nil {
 		message := strings.TrimPrefix(strings.TrimSpace(string(output)), "# notebook.cells\n")
 		return fmt.Errorf("go %s: %w\n%s", args[0], err, message)
 	}
 	return nil
-}
-
-func (w *workshop) variables() map[string]string {
-	return map[string]string{"GONB_DIR": w.notebookDir, "GONB_TMP_DIR": w.dir}
-}
-
-// replace carries out a set-up line.
-func (w *workshop) replace(modulePath, target string) error {
-	dir := os.Expand(target, func(name string) string { return cmp.Or(w.variables()[name], os.Getenv(name)) })
-	data, err := os.ReadFile(filepath.Join(dir, "go.mod"))
-	if err != nil || !filepath.IsAbs(dir) || modfile.ModulePath(data) != modulePath {
-		return fmt.Errorf("the set-up line looks for %s in %s, which does not hold it; "+
-			"give the full path of its folder, or one that starts with $GONB_DIR", modulePath, filepath.Clean(dir))
-	}
-	return w.use(modulePath, filepath.Clean(dir))
 }
 
 func readModule(dir string) (*modfile.File, error) {
@@ -129,6 +160,16 @@ func (w *workshop) build(ctx context.Context, program []byte) (string, error) {
 		return "", err
 	}
 	binary := filepath.Join(w.dir, "cell")
+
 	// Leaving out the debugging tables halves the time to link.
-	return binary, w.goCommand(ctx, "build", "-mod=mod", "-ldflags=-s -w", "-o", binary, ".")
+	args := []string{"build", "-ldflags=-s -w", "-o", binary}
+	if !w.inWorkspace {
+		args = append(args, "-mod=mod") // as GoNB's go get would, this fetches what is missing
+	}
+	if err := w.goCommand(ctx, append(args, ".")...); err != nil {
+		return "", err
+	}
+
+	w.noteModules(binary)
+	return binary, nil
 }

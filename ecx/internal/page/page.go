@@ -5,6 +5,7 @@ import (
 	"bytes"
 	_ "embed"
 	"html/template"
+	"strings"
 )
 
 //go:embed style.css
@@ -16,7 +17,8 @@ var layout = template.Must(template.New("page").Parse(`<!DOCTYPE html>
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'; ` +
+	`font-src data:; form-action 'none'; base-uri 'none'">
 <title>{{.Title}}</title>
 <style>{{.Style}}</style>
 </head>
@@ -28,13 +30,13 @@ var layout = template.Must(template.New("page").Parse(`<!DOCTYPE html>
 </html>
 `))
 
-// Wrap makes a page of body, in which users' text must already be escaped.
-func Wrap(title string, body template.HTML) ([]byte, error) {
+// Wrap makes a page of body, in which users' text must already be escaped. Any styles follow the shared one.
+func Wrap(title string, body template.HTML, styles ...string) ([]byte, error) {
 	var b bytes.Buffer
 	err := layout.Execute(&b, struct {
 		Title string
 		Style template.CSS
 		Body  template.HTML
-	}{title, template.CSS(style), body})
+	}{title, template.CSS(style + strings.Join(styles, "")), body})
 	return b.Bytes(), err
 }

@@ -1,0 +1,59 @@
+package site
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"golang.org/x/net/html"
+)
+
+// numberFigures makes a figure of each image that has a paragraph to itself. Its alternative text is the caption.
+func (c *chapter) numberFigures() {
+	count := 0
+	for _, image := range find(c.root, "img") {
+		p := image.Parent
+		if p.Data != "p" || textOf(p) != "" || len(find(p, "img")) > 1 {
+			continue
+		}
+
+		count++
+		label := fmt.Sprintf("Figure %s%d", c.number, count)
+		caption := with(element("figcaption"), withText(element("strong"), label+". "),
+			textNode(strings.TrimPrefix(attribute(image, "alt"), "Figure: ")))
+
+		figure := element("figure")
+		replace(p, figure)
+		c.identify(with(figure, append(childrenOf(p), caption)...), label)
+	}
+}
+
+// frameTables gives the tables of Markdown and of other programs the frame that those of package show have.
+func (c *chapter) frameTables() {
+	for _, table := range find(c.root, "table") {
+		if !hasClass(table.Parent, "ecx-scroll") && !isInside(table, "table") {
+			scroll := wrap(table, element("div", "class", "ecx-scroll", "style", "overflow-x:auto"))
+			wrap(scroll, element("div", "class", "ecx-table"))
+		}
+	}
+}
+
+// numberTables leaves out a frame that holds only notes.
+func (c *chapter) numberTables() {
+	frames := slices.DeleteFunc(findClass(c.root, "div", "ecx-table"), func(frame *html.Node) bool {
+		return len(find(frame, "table")) == 0
+	})
+
+	for i, frame := range frames {
+		title := element("p", "class", "ecx-title")
+		if titles := findClass(frame, "p", "ecx-title"); len(titles) > 0 {
+			title = titles[0]
+		} else {
+			frame.InsertBefore(title, frame.FirstChild)
+		}
+
+		label := fmt.Sprintf("Table %s%d", c.number, i+1)
+		title.InsertBefore(withText(element("strong"), label+". "), title.FirstChild)
+		c.identify(frame, label)
+	}
+}
