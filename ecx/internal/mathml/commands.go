@@ -37,7 +37,7 @@ func (p *parser) symbol(name string) string {
 	case uprightLetters[name] != "":
 		return `<mi mathvariant="normal">` + uprightLetters[name] + "</mi>"
 	case operators[name] != "":
-		return element("mo", operators[name])
+		return p.operator(operators[name])
 	case arrows[name] != "":
 		return `<mo stretchy="false">` + arrows[name] + "</mo>"
 	case fences[name] != "":
@@ -81,11 +81,8 @@ func (p *parser) construct(name string) string {
 	case "tag":
 		return space("2em") + element("mtext", "("+p.text()+")")
 
-	case "underbrace":
-		return "<munder>" + p.atom(false) + `<mo stretchy="true">⏟</mo></munder>`
-	case "overbrace":
-		return "<mover>" + p.atom(false) + `<mo stretchy="true">⏞</mo></mover>`
-	case "overline", "underline", "boxed":
+	case "underbrace", "overbrace", "bar", "overline", "underline", "boxed":
+		// The page's style draws these. Chromium cuts short a font's own wide brace.
 		return `<mrow class="` + name + `">` + p.atom(false) + "</mrow>"
 	case "overset", "stackrel":
 		above := p.atom(false)

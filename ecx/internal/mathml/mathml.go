@@ -34,6 +34,7 @@ type parser struct {
 	// alphabet and upright are the style of the letters being read.
 	alphabet alphabet
 	upright  bool
+	inScript bool
 }
 
 func (p *parser) fail(format string, args ...any) string {
@@ -118,15 +119,21 @@ func (p *parser) scripted(first bool) string {
 			if below != "" {
 				return p.fail("a symbol has two subscripts")
 			}
-			below = p.atom(false)
+			below = p.script()
 		case p.accept("^"):
-			above += p.atom(false)
+			above += p.script()
 		case p.accept("'"):
-			above += `<mo class="prime">′</mo>`
+			above += `<mi class="prime">′</mi>`
 		default:
 			return p.spaced(name, first, attach(tags, base, below, above))
 		}
 	}
+}
+
+func (p *parser) script() string {
+	defer func(was bool) { p.inScript = was }(p.inScript)
+	p.inScript = true
+	return p.atom(false)
 }
 
 func attach(tags [3]string, base, below, above string) string {
@@ -196,15 +203,23 @@ func (p *parser) atom(wholeNumber bool) string {
 	case strings.ContainsRune("}&_^", r):
 		return p.fail("%c is out of place", r)
 	case r == '-':
-		return "<mo>−</mo>"
+		return p.operator("−")
 	case r == '*':
-		return "<mo>∗</mo>"
+		return p.operator("∗")
 	case r == '~':
 		return space("0.3em")
 	case strings.ContainsRune("()[]|/", r):
 		return fence(string(r))
 	}
-	return element("mo", string(r))
+	return p.operator(string(r))
+}
+
+// operator has no space around it in a script, as in TeX.
+func (p *parser) operator(symbol string) string {
+	if p.inScript {
+		return `<mo lspace="0" rspace="0">` + html.EscapeString(symbol) + "</mo>"
+	}
+	return element("mo", symbol)
 }
 
 func (p *parser) number(first rune, whole bool) string {
@@ -224,7 +239,11 @@ func (p *parser) letter(r rune) string {
 	if p.upright {
 		return `<mi mathvariant="normal">` + string(r) + "</mi>"
 	}
-	return element("mi", p.alphabet.spell(r))
+	if spelled := p.alphabet.spell(r); !strings.Contains("FPTVWYf", spelled) {
+		return element("mi", spelled)
+	}
+	// These lean into what follows, and the page's style leaves room.
+	return `<mi class="leaning">` + string(r) + "</mi>"
 }
 
 // fence is a bracket that keeps its size.

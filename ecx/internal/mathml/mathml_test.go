@@ -25,14 +25,14 @@ func TestConvert(t *testing.T) {
 	for tex, want := range map[string]string{
 		`\mu_{10} - 0.5`: "<msub><mi>μ</mi><mrow><mn>10</mn></mrow></msub><mo>−</mo><mn>0.5</mn>",
 		`\frac12`:        "<mfrac><mn>1</mn><mn>2</mn></mfrac>",
-		`Y^1_i`:          "<msubsup><mi>Y</mi><mi>i</mi><mrow><mn>1</mn></mrow></msubsup>",
+		`X^1_i`:          "<msubsup><mi>X</mi><mi>i</mi><mrow><mn>1</mn></mrow></msubsup>",
 		`a < \text{<b>}`: "<mi>a</mi><mo>&lt;</mo><mtext>&lt;b&gt;</mtext>",
 		`\hat\tau_w \le1`: `<msub><mover accent="true"><mi>τ</mi><mo stretchy="false">ˆ</mo></mover>` +
 			`<mi>w</mi></msub><mo>≤</mo><mn>1</mn>`,
 		`\sum_i`:                     "<munder><mo>∑</mo><mi>i</mi></munder>",
 		`\mathbb E\mathbb R\mathbf1`: "<mi>𝔼</mi><mi>ℝ</mi><mn>𝟏</mn>",
 		`\sqrt[3]x`:                  "<mroot><mi>x</mi><mn>3</mn></mroot>",
-		`\underbrace x_y`:            `<munder><munder><mi>x</mi><mo stretchy="true">⏟</mo></munder><mi>y</mi></munder>`,
+		`\underbrace x_y`:            `<munder><mrow class="underbrace"><mi>x</mi></mrow><mi>y</mi></munder>`,
 	} {
 		if got := kit.Must(Convert(tex, false)); got != "<math><mrow>"+want+"</mrow></math>" {
 			t.Errorf("%s gives %s", tex, got)

@@ -34,7 +34,7 @@ var (
 	limits         = strings.Fields(`lim min max sup inf`)
 	functions      = strings.Fields(`log ln exp Pr det arg sin cos tan tanh`)
 
-	accents = pairs(`hat ˆ widehat ˆ bar ¯ tilde ˜ widetilde ˜ dot ˙ ddot ¨ check ˇ vec →`)
+	accents = pairs(`hat ˆ widehat ˆ tilde ˜ widetilde ˜ dot ˙ ddot ¨ check ˇ vec →`)
 	spaces  = pairs(`, 0.17em : 0.22em ; 0.28em quad 1em qquad 2em`)
 	// sizes are the heights of the fences after \big and its like.
 	sizes = pairs(`big 1.2em Big 1.8em bigg 2.4em Bigg 3em`)

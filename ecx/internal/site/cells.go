@@ -76,7 +76,9 @@ func (c *chapter) cellNode(cell *notebook.Cell, warn warnf) (*html.Node, error) 
 	switch {
 	case cell.Tagged("remove-input"):
 	case cell.Tagged("hide-input") && cell.Type == "code":
-		with(n, fold("Code", input))
+		code := fold("Code", input)
+		setAttribute(code, "class", "folded-code")
+		with(n, code)
 	case cell.Tagged("hide-input"):
 		with(n, fold("Details", input))
 	default:

@@ -30,7 +30,7 @@ type entry struct {
 }
 
 // Where names the notebooks.
-func (e entry) Where() string { return strings.Join(e.Notebooks, ", ") }
+func (e entry) Where() string { return strings.Join(e.Notebooks, ".ipynb, ") + ".ipynb" }
 
 func newRepeat(command string, executions []*notebook.Execution) *repeat {
 	r := &repeat{Command: command, Runner: fmt.Sprintf("ecx %s on %s/%s", ecx.Version, runtime.GOOS, runtime.GOARCH)}

@@ -127,7 +127,7 @@ func TestAFolderBecomesASiteAndOnePage(t *testing.T) {
 	kit.Contains(t, pages["b c.html"], `rel="prev" href="a.html"`, "base64,QUJD", "Figure 2.1. </strong>Pasted",
 		"Table 2.1. </strong>Estimates")
 	kit.Contains(t, pages["supplement.html"], `href="#n2-the-result">there`, "base64,QUJD", "base64,REVG",
-		"ecx notebook run .", "abc123</code> <span class=\"where\">in a, b c", "<dd>77 ", "go1.99")
+		"ecx notebook run .", "abc123</code> <span class=\"where\">(a.ipynb, b c.ipynb)", "<dd>77 ", "go1.99")
 	lacks(t, pages["supplement.html"], `.html`, "Table 2.2", `src="http`, "eAoxCg")
 
 	if len(files.Copies) != 1 || files.Copies[0].Name != filepath.Join("files", "data", "d.csv") {
@@ -159,11 +159,11 @@ func TestTagsRemoveAndFold(t *testing.T) {
 	body, _ := pageOf(t, printed, "[remove-cell]a1", "[remove_input]b2", "[hide-input]c3", "[remove-output]d4",
 		"[hide-output]e5", "[solution]f6", "[solution]g7", "[skip-execution]h8")
 
-	outline := regexp.MustCompile(`</?details>|(?:of_)?[a-h][1-8]\b|Code|Output|Solution|earlier run`)
+	outline := regexp.MustCompile(`</?details|(?:of_)?[a-h][1-8]\b|Code|Output|Solution|earlier run`)
 	_, body, _ = strings.Cut(body, "</h1>")
 	body, _, _ = strings.Cut(body, "</article>")
-	want := "of_b2 <details> Code c3 </details> of_c3 d4 e5 <details> Output of_e5 </details> " +
-		"<details> Solution f6 of_f6 g7 of_g7 </details> h8 earlier run of_h8"
+	want := "of_b2 <details Code c3 </details of_c3 d4 e5 <details Output of_e5 </details " +
+		"<details Solution f6 of_f6 g7 of_g7 </details h8 earlier run of_h8"
 	if got := strings.Join(outline.FindAllString(body, -1), " "); got != want {
 		t.Errorf("the page has %s", got)
 	}
