@@ -21,8 +21,8 @@ type workshop struct {
 	notebookDir string
 	// unannounced is the module around the notebook, for as long as no set-up line has named it.
 	unannounced string
-	// inWorkspace says that the project's set-up line has made a go.work.
-	inWorkspace bool
+	// project is the folder that a set-up line has put in a go.work with the cells, or empty.
+	project string
 
 	// environment is what %env has set, as NAME=VALUE.
 	environment []string
@@ -88,7 +88,7 @@ func (w *workshop) expand(text string) string {
 // command prepares a program that runs in the workshop.
 func (w *workshop) command(ctx context.Context, program string, args ...string) *exec.Cmd {
 	workspace := "off"
-	if w.inWorkspace {
+	if w.project != "" {
 		workspace = filepath.Join(w.dir, "go.work")
 	}
 
@@ -163,7 +163,7 @@ func (w *workshop) build(ctx context.Context, program []byte) (string, error) {
 
 	// Leaving out the debugging tables halves the time to link.
 	args := []string{"build", "-ldflags=-s -w", "-o", binary}
-	if !w.inWorkspace {
+	if w.project == "" {
 		args = append(args, "-mod=mod") // as GoNB's go get would, this fetches what is missing
 	}
 	if err := w.goCommand(ctx, append(args, ".")...); err != nil {

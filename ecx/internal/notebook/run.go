@@ -52,7 +52,7 @@ func Run(ctx context.Context, path string, parameters []Parameter, transcript io
 	if err != nil {
 		return e, err
 	}
-	inProject := slices.ContainsFunc(parsed, func(c *parsedCell) bool { return c != nil && c.inProject })
+	inProject := slices.ContainsFunc(parsed, func(c *parsedCell) bool { return c != nil && c.project != "" })
 	w, err := newWorkshop(ctx, dir, inProject)
 	if err != nil {
 		return e, fmt.Errorf("%s: %w", path, err)

@@ -70,7 +70,7 @@ func TestFailuresNameTheCell(t *testing.T) {
 		"const a, b = iota, iota":            "one name on each line",
 		"[raises-exception]func init_a() {}": "init_ functions are not supported",
 		"!*cp \"$GONB_DIR/go.sum\" .":        "which is not there",
-		projectSetUp:                         "needs a go.mod beside the notebook",
+		projectSetUp:                         "needs a go.mod in",
 		"!ls":                                `the shell command "!ls" is not supported`,
 		"%%\n%%":                             "only one %%",
 		"!*go mod edit -replace a.b/c=/..":   "does not hold it",

@@ -2,7 +2,9 @@ package notebook
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
@@ -27,8 +29,8 @@ func (w *workshop) setUp(ctx context.Context, c *parsedCell) error {
 		}
 	}
 
-	if c.inProject && !w.inWorkspace {
-		return w.joinProject(ctx)
+	if c.project != "" {
+		return w.joinProject(ctx, filepath.Clean(w.expand(c.project)))
 	}
 	return nil
 }
@@ -46,18 +48,20 @@ func (w *workshop) replace(modulePath, dir string) error {
 	return w.use(modulePath, filepath.Clean(dir))
 }
 
-// joinProject makes a workspace of the cells and the module in the notebook's folder.
-func (w *workshop) joinProject(ctx context.Context) error {
-	project, err := readModule(w.notebookDir)
-	if err != nil {
-		return fmt.Errorf("the set-up line needs a go.mod beside the notebook (%w); "+
-			"keep the notebook in a folder made by ecx notebook new", err)
+// joinProject makes a workspace of the cells and the module in a folder.
+func (w *workshop) joinProject(ctx context.Context, root string) error {
+	project, err := readModule(root)
+	if errors.Is(err, fs.ErrNotExist) || !filepath.IsAbs(root) {
+		return fmt.Errorf("the set-up line needs a go.mod in %s; move the notebook back, "+
+			"or start a project with ecx notebook new and use its set-up cell", root)
+	} else if err != nil {
+		return err
 	}
 
 	for _, r := range project.Replace {
 		dir := r.New.Path
 		if !filepath.IsAbs(dir) {
-			dir = filepath.Join(w.notebookDir, dir)
+			dir = filepath.Join(root, dir)
 		}
 		if _, err := readModule(dir); err != nil && r.New.Version == "" {
 			return fmt.Errorf("the project's go.mod looks for %s in %s, which does not hold it; "+
@@ -65,8 +69,9 @@ func (w *workshop) joinProject(ctx context.Context) error {
 		}
 	}
 
-	w.inWorkspace = true
-	return w.goCommand(ctx, "work", "init", ".", w.notebookDir)
+	w.project = root
+	_ = os.Remove(filepath.Join(w.dir, "go.work"))
+	return w.goCommand(ctx, "work", "init", ".", root)
 }
 
 // warnOfMissingSetUp says, once, that a cell uses the module around the notebook, which GoNB does not see by itself.

@@ -11,10 +11,10 @@ var (
 	// replaceLine points the library's module at a folder. It may require it too, which the runner does in any case.
 	replaceLine = regexp.MustCompile(
 		`^!\*\s*go mod edit (?:-require[ =]\S+ )?-replace[ =]"?([^\s="]+)="?([^"]*[^\s"])"?$`)
-	// checksumLine copies a module's go.sum, without which GoNB needs a network.
+	// checksumLine copies a module's go.sum, which GoNB would otherwise ask the network for.
 	checksumLine = regexp.MustCompile(`^!\*\s*cp "?([^"]*go\.sum)"? \.$`)
-	// projectLine lets the cells use the module in the notebook's folder. It goes with %noautoget.
-	projectLine = regexp.MustCompile(`^!\*\s*rm -f go\.work && go work init \. "\$GONB_DIR"$`)
+	// projectLine lets the cells use a folder's module, and all that it requires. It goes with %noautoget.
+	projectLine = regexp.MustCompile(`^!\*\s*rm -f go\.work && go work init \. "([^"]+)"$`)
 
 	packageClause = regexp.MustCompile(`^package\s+\w+\s*(//.*)?$`)
 )
@@ -37,9 +37,11 @@ type parsedCell struct {
 	environment []pair
 
 	// replacements are modules with their folders, and checksums are go.sum files.
-	replacements         []pair
-	checksums            []string
-	inProject, noAutoGet bool
+	replacements []pair
+	checksums    []string
+	// project is the folder of the module to work in.
+	project   string
+	noAutoGet bool
 }
 
 type pair struct{ name, value string }
@@ -77,7 +79,7 @@ func parseCell(source string, number int) (*parsedCell, error) {
 		}
 	}
 
-	if c.inProject != c.noAutoGet {
+	if (c.project != "") != c.noAutoGet {
 		return nil, refuse(`this runner knows %%noautoget and !*rm -f go.work && go work init . "$GONB_DIR" ` +
 			"only together, in one cell")
 	}
@@ -121,8 +123,8 @@ func (c *parsedCell) takeSetUp(command string) error {
 		c.replacements = append(c.replacements, pair{match[1], match[2]})
 	} else if match := checksumLine.FindStringSubmatch(command); match != nil {
 		c.checksums = append(c.checksums, match[1])
-	} else if projectLine.MatchString(command) {
-		c.inProject = true
+	} else if match := projectLine.FindStringSubmatch(command); match != nil {
+		c.project = match[1]
 	} else {
 		return refuse("the shell command %q is not supported by this runner, which knows only the set-up lines",
 			command)

@@ -24,7 +24,7 @@ func (w *workshop) noteModules(binary string) {
 	for _, m := range info.Deps {
 		switch {
 		case m.Replace == nil && m.Version == "(devel)":
-			w.modules[m.Path] = w.notebookDir
+			w.modules[m.Path] = w.project
 		case m.Replace == nil:
 			w.modules[m.Path] = m.Version
 		case m.Replace.Version != "" && m.Replace.Version != "(devel)":
