@@ -190,7 +190,7 @@ func (f *Frame) Filter(keep func(Row) bool) (*Frame, error) {
 		return nil, err
 	}
 
-	note := fmt.Sprintf("A filter kept %d of %s.", len(rows), words.Count(f.Len(), "row"))
+	note := words.FilterNote(len(rows), f.Len())
 	if incomplete > 0 {
 		note += fmt.Sprintf(" Of those it removed, %d lacked a value that it read.", incomplete)
 	}

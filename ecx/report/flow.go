@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
@@ -34,6 +35,14 @@ var reasons = map[string]string{
 func (s *section) Flow() flow {
 	data := s.Data
 	f := flow{Rows: data.Rows, Analysed: data.N.Total()}
+
+	// Going back through the notes, a filter belongs here if it left just the rows that the next step had.
+	for _, note := range slices.Backward(data.Notes) {
+		if kept, of, isFilter := words.ReadFilterNote(note); isFilter && kept == f.Rows && kept < of {
+			f.Rows, f.Dropped = of, slices.Insert(f.Dropped, 0, box{Count: of - kept, What: "left out by a filter"})
+		}
+	}
+
 	for _, c := range data.Dropped {
 		dropped := box{Count: c.Total(), What: c.What}
 		if plain, known := reasons[c.What]; known {

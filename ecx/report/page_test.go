@@ -46,6 +46,16 @@ func TestEstimandRowsAndTools(t *testing.T) {
 	kit.Fails(t, report.Write(t.Context(), io.Discard, report.Options{CurveTimes: []float64{1}}, comparison), "curves")
 }
 
+// By awk, 349 of the file's 418 patients are 40 or older, and 320 of those have bilirubin under 10.
+func TestTheDiagramCountsFilteredRows(t *testing.T) {
+	data := kit.Must(kit.Must(datasets.PBC()).Filter(func(r frame.Row) bool { return r.Float("age") >= 40 }))
+	data = kit.Must(data.Filter(func(r frame.Row) bool { return r.Float("bili") < 10 }))
+
+	page := written(t, report.Options{}, compare(t, data, datasets.PBCColumns(), ecx.Options{}))
+	kit.Contains(t, page, "<b>418</b> rows in the data", "<b>69</b> left out by a filter",
+		"<b>29</b> left out by a filter", "<b>317</b> analysed")
+}
+
 func TestRejectedTestsAreWarningsAndExplainTheBs(t *testing.T) {
 	_, rest, _ := strings.Cut(written(t, report.Options{}, shifted(t, 5, 0.3, ecx.Options{})), ">Warnings</h2>")
 	warnings, rest, _ := strings.Cut(rest, "<h2")
