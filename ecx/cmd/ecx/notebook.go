@@ -67,7 +67,8 @@ func runNotebooksCommand(args []string) *cobra.Command {
 		"write the executed notebooks and their pages to `DIR` (default out, or nowhere with --check)")
 	flags.BoolVar(&r.check, "check", false, "fail if a notebook's stored text or tables are stale")
 	flags.StringArrayVar(&r.set, "set", nil, "give `NAME=VALUE` to the cells tagged parameters; repeatable")
-	flags.StringVar(&r.title, "title", "", "the `TITLE` of the index and the supplement (default: the README's heading)")
+	flags.StringVar(&r.title, "title", "",
+		"the `TITLE` of the index and the supplement (default: the README's heading)")
 	flags.IntVar(&r.jobs, "jobs", 0, "run `N` notebooks at once (default: one for each core)")
 	return cmd
 }

@@ -239,7 +239,7 @@ func (p *parser) letter(r rune) string {
 	if p.upright {
 		return `<mi mathvariant="normal">` + string(r) + "</mi>"
 	}
-	if spelled := p.alphabet.spell(r); !strings.Contains("FPTVWYf", spelled) {
+	if spelled := p.alphabet.spell(r); spelled != string(r) || !strings.ContainsRune("FPTVWYf", r) {
 		return element("mi", spelled)
 	}
 	// These lean into what follows, and the page's style leaves room.

@@ -72,7 +72,8 @@ func TestAnyTeXGivesAnErrorOrWellFormedMathML(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		tex := strings.Join(rapid.SliceOfN(rapid.SampledFrom(pieces), 0, 8).Draw(t, "pieces"), " ")
 		converted, err := Convert(tex, true)
-		if err == nil && (xml.Unmarshal([]byte(converted), new(struct{})) != nil || strings.Contains(converted, "<scr")) {
+		malformed := xml.Unmarshal([]byte(converted), new(struct{})) != nil
+		if err == nil && (malformed || strings.Contains(converted, "<scr")) {
 			t.Fatalf("%s gives %s", tex, converted)
 		}
 	})

@@ -45,7 +45,7 @@ func (b Batch) Run(ctx context.Context) ([]*Execution, []error) {
 	}
 
 	for i := range transcripts {
-		fmt.Fprint(b.Transcript, transcripts[i].String())
+		fmt.Fprintf(b.Transcript, "%s", &transcripts[i])
 	}
 	return executions, errs
 }

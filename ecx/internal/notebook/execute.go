@@ -14,7 +14,7 @@ import (
 )
 
 // execute runs a cell's program in the notebook's folder.
-func (w *workshop) execute(ctx context.Context, binary string, args []string, r *recorder) error {
+func (w *workshop) execute(ctx context.Context, binary string, r *recorder) error {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 
@@ -28,7 +28,7 @@ func (w *workshop) execute(ctx context.Context, binary string, args []string, r 
 	}
 	defer pipes.close()
 
-	cmd := exec.CommandContext(ctx, binary, args...)
+	cmd := exec.CommandContext(ctx, binary, w.args...)
 	cmd.Dir = w.notebookDir
 	cmd.Env = append(w.variables(), provenance.Variable+"="+w.recordFile(),
 		gonb.PipeVariable+"="+pipes.displays.Name(), gonb.BackPipeVariable+"="+pipes.back.Name())

@@ -26,7 +26,9 @@ type workshop struct {
 
 	// environment is what %env has set, as NAME=VALUE.
 	environment []string
-	displays    map[string]*Output
+	// args wait for the next program.
+	args     []string
+	displays map[string]*Output
 
 	goVersion string
 	modules   map[string]string

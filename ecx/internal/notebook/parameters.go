@@ -112,8 +112,8 @@ func literalLike(old, declaredType ast.Expr, value string) (string, error) {
 		if name, isName := declaredType.(*ast.Ident); isName && name.Name == "float64" {
 			return literalOf("float64", value)
 		}
-		return literalOf(map[token.Token]string{token.STRING: "string", token.INT: "int", token.FLOAT: "float64"}[old.Kind],
-			value)
+		kinds := map[token.Token]string{token.STRING: "string", token.INT: "int", token.FLOAT: "float64"}
+		return literalOf(kinds[old.Kind], value)
 	case *ast.Ident:
 		if old.Name == "true" || old.Name == "false" {
 			return literalOf("bool", value)

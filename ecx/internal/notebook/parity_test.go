@@ -37,10 +37,11 @@ var parityCases = []parityCase{
 		cells: []string{`!*cp "CHECKOUT/go.sum" .`, "%%\nf, _ := datasets.PBC()\nfmt.Println(f.Len())"},
 	},
 	{
-		name: "arguments", want: `["a b" "" "c\"d\\e" "f"]|[]`,
+		name: "arguments", want: `["a b" "" "c\"d\\e" "f"]|[]|[g]|[]`,
 		cells: []string{
 			"%% \"a b\" \"\" \"c\\\"d\"\\e \\\n f\nfmt.Printf(\"%q\\n\", flag.Args())",
-			"%main\nfmt.Println(flag.Args())",
+			"%args lost", "%main\nfmt.Println(flag.Args())",
+			"%args g", "func main() { fmt.Println(os.Args[1:]) }", "func main() { fmt.Println(os.Args[1:]) }",
 		},
 	},
 	{

@@ -117,9 +117,13 @@ func (w *workshop) runCell(ctx context.Context, m *memory, c *parsedCell, r *rec
 	if err := w.setUp(ctx, c); err != nil {
 		return refusal{err}
 	}
+	if c.args != nil {
+		w.args = c.args
+	}
 	if !c.hasGo {
 		return nil
 	}
+	defer func() { w.args = nil }()
 
 	updated := m.clone()
 	main, err := updated.take(c, warn)
@@ -137,5 +141,5 @@ func (w *workshop) runCell(ctx context.Context, m *memory, c *parsedCell, r *rec
 		return err
 	}
 	*m = updated
-	return w.execute(ctx, binary, c.args, r)
+	return w.execute(ctx, binary, r)
 }

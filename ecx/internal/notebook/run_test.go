@@ -119,7 +119,8 @@ func TestDisplayWhenTheGobNameIsTaken(t *testing.T) {
 func TestASkippedCellIsWrittenBackAsItWas(t *testing.T) {
 	const output = `{"data":{"application/json":{"a":[1]}},"execution_count":7,"metadata":{},` +
 		`"output_type":"execute_result"}`
-	stored := strings.Replace(kit.Notebook("[skip-execution]%cd elsewhere"), `"outputs":[]`, `"outputs":[`+output+`]`, 1)
+	stored := strings.Replace(kit.Notebook("[skip-execution]%cd elsewhere"),
+		`"outputs":[]`, `"outputs":[`+output+`]`, 1)
 
 	var compact bytes.Buffer
 	kit.Must(0, json.Compact(&compact, kit.Must(kit.Must(run(t, kit.Write(t, "n.ipynb", stored))).JSON())))

@@ -32,7 +32,7 @@ type parsedCell struct {
 	// code is the cell as Go, line for line, with %% turned into a main function.
 	code          string
 	hasGo, inMain bool
-	// args go to this cell's program. The variables of environment last for the notebook.
+	// args, unless nil, go to the next program that runs. The variables of environment last for the notebook.
 	args        []string
 	environment []pair
 
@@ -54,7 +54,7 @@ func parseCell(source string, number int) (*parsedCell, error) {
 		first, command := i, withoutDisguise(lines[i])
 		switch {
 		case packageClause.MatchString(lines[i]):
-			lines[i] = ""
+			lines[i], c.hasGo = "", true
 			continue
 		case strings.HasPrefix(lines[i], "package"):
 			return nil, fmt.Errorf(`line %d: GoNB leaves out every line that starts with "package"; indent it`, i+1)

@@ -174,7 +174,8 @@ func TestFormulasFootnotesAndFolds(t *testing.T) {
 		"# T\n\n$a_1$ costs $5 or $6, $\\odd$.[^far] So[^1] and[^none]\n\n[^1]: First one.\n\n"+
 			"$$\na\n+ b\n\n- c\n$$ after\n\nThen $$x\n= 1\n$$ and\n$$\ny\n$$\n\n"+
 			"\\begin{align}\nu &= v\n\\end{align}\n\n"+
-			"<details>\n<summary>Solution</summary>\n\nIt is **so**.\n\n```go\nreturn\n```\n</details>\n\n<!-- mine -->",
+			"<details>\n<summary>Solution</summary>\n\nIt is **so**.\n\n"+
+			"```go\nreturn\n```\n</details>\n\n<!-- mine -->",
 		"## Later\n\nAgain[^1]\n\n[^1]: Second one.\n\n[^far]: From *afar*.\n\n[^spare]: Unused.")
 	checkLinks(t, map[string]string{"n.html": body})
 
@@ -234,7 +235,8 @@ func TestCourseIsStoredWithOutputsAndMakesASoundSite(t *testing.T) {
 	pages, files := f.build(Site{Whole: true, Readme: filepath.Join(f.dir, "README.md")})
 	checkLinks(t, pages)
 	for _, e := range f.notebooks {
-		kit.Contains(t, pages[Name(e.Path)+".html"], "<math", "<table>", "data:image/png", "What to conclude", "Exercise")
+		kit.Contains(t, pages[Name(e.Path)+".html"], "<math", "<table>", "data:image/png",
+			"What to conclude", "Exercise")
 	}
 	if len(files.Warnings) > 0 {
 		t.Error(strings.Join(files.Warnings, "\n"))
