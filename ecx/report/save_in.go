@@ -43,10 +43,16 @@ func fileName(options Options, comparisons []*ecx.Comparison) string {
 
 	hash := sha256.New()
 	fmt.Fprintf(hash, "%#v\n", options)
+
+	// A study's hash reads all its data, and most results share their study.
+	dataHashes := map[*ecx.Study]string{}
 	for _, c := range comparisons {
 		fmt.Fprintln(hash, len(c.Results))
 		for _, r := range c.Results {
-			identify(hash, r)
+			if dataHashes[r.Study] == "" {
+				dataHashes[r.Study] = r.Study.Hash()
+			}
+			identify(hash, r, dataHashes[r.Study])
 		}
 	}
 
@@ -56,8 +62,8 @@ func fileName(options Options, comparisons []*ecx.Comparison) string {
 }
 
 // identify writes down all that makes a result what it is.
-func identify(w io.Writer, r *ecx.Result) {
-	fmt.Fprintf(w, "%s %#v %q\n", r.Study.Hash(), r.Study.Columns(), r.Study.Summary().Labels)
+func identify(w io.Writer, r *ecx.Result, dataHash string) {
+	fmt.Fprintf(w, "%s %#v %q\n", dataHash, r.Study.Columns(), r.Study.Summary().Labels)
 	fmt.Fprintf(w, "%q %q %q %q %v\n", r.Label, r.Estimator, r.Options.Bias, r.Settings(), r.Options.PowerAt)
 
 	// A tilt, a known b(X) and the strata's values show only in the numbers. These are

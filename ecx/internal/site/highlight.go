@@ -12,11 +12,15 @@ import (
 func highlighted(code, language string) *html.Node {
 	code = strings.TrimRight(strings.ReplaceAll(code, "\r\n", "\n"), "\n")
 	block := element("pre", "class", "code")
-	if language == "" || lexers.Get(language) == nil {
+	if language == "" {
+		return withText(block, code)
+	}
+	lexer := lexers.Get(language)
+	if lexer == nil {
 		return withText(block, code)
 	}
 
-	tokens, err := chroma.Tokenise(chroma.Coalesce(lexers.Get(language)), nil, code)
+	tokens, err := chroma.Tokenise(chroma.Coalesce(lexer), nil, code)
 	if err != nil {
 		return withText(block, code)
 	}

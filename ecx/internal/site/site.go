@@ -84,14 +84,14 @@ func (s Site) Build() (*Files, error) {
 		return b.files, nil
 	}
 
-	if err := b.addPage(b.Index, b.Title, "index", b.wholeView(front)); err != nil {
+	if err := b.addPage(b.Index, b.Title, "index", b.newView(front, b.Notebooks)); err != nil {
 		return nil, err
 	}
 	one, err := b.newBuilder(b.files, true)
 	if err != nil {
 		return nil, err
 	}
-	return b.files, one.addPage(b.Supplement, b.Title, "supplement", one.wholeView(nil))
+	return b.files, one.addPage(b.Supplement, b.Title, "supplement", one.newView(nil, b.Notebooks))
 }
 
 func (s Site) newBuilder(files *Files, onePage bool) (*builder, error) {
@@ -167,23 +167,24 @@ func (b *builder) readFront() (*chapter, error) {
 // A view is what a page's template shows.
 type view struct {
 	Title, Index, Supplement string
-	Whole, OnePage           bool
+	Whole                    bool
 	// Front opens the index, and Chapter is a notebook's own page.
 	Front, Chapter, Previous, Next *chapter
 	Chapters                       []*chapter
 	Repeat                         *repeat
 }
 
-func (b *builder) wholeView(front *chapter) view {
+// newView ends with what repeats the given notebooks.
+func (b *builder) newView(front *chapter, repeated []*notebook.Execution) view {
 	return view{
-		Title: b.Title, Index: b.Index, Supplement: b.Supplement, Whole: b.Whole, OnePage: b.onePage,
-		Front: front, Chapters: b.chapters, Repeat: newRepeat(b.Command, b.Notebooks),
+		Title: b.Title, Index: b.Index, Supplement: b.Supplement, Whole: b.Whole,
+		Front: front, Chapters: b.chapters, Repeat: newRepeat(b.Command, repeated),
 	}
 }
 
 func (b *builder) viewOf(i int) view {
-	v := b.wholeView(nil)
-	v.Chapter, v.Repeat = b.chapters[i], newRepeat(b.Command, b.Notebooks[i:i+1])
+	v := b.newView(nil, b.Notebooks[i:i+1])
+	v.Chapter = b.chapters[i]
 	if i > 0 {
 		v.Previous = b.chapters[i-1]
 	}
