@@ -9,9 +9,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
-
 	"github.com/ecxstats/go-ecx/ecx/internal/provenance"
+	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
 // A DataFrame is what [From] needs of a gota dataframe.DataFrame.

@@ -33,15 +33,6 @@ func comparePBC(t *testing.T, options ecx.Options, estimators ...ecx.Estimator) 
 	return compare(t, kit.Must(datasets.PBC()), datasets.PBCColumns(), options, estimators...)
 }
 
-func lacks(t *testing.T, text string, parts ...string) {
-	t.Helper()
-	for _, part := range parts {
-		if strings.Contains(text, part) {
-			t.Errorf("want no %q in %.2000s", part, text)
-		}
-	}
-}
-
 // Counted in datasets/pbc_2y.csv with awk, 14 of 157 treated died and 19 of 154 trial controls. So the risks are
 // 8.9% and 12.3%, their difference -3.4 points, their ratio 0.72, and the odds ratio (14/143)/(19/135) = 0.70.
 func TestSentenceOnEachScale(t *testing.T) {
@@ -55,7 +46,7 @@ func TestSentenceOnEachScale(t *testing.T) {
 	} {
 		text := finding(t, names, comparePBC(t, ecx.Options{Scale: scale}, ecx.MD))
 		kit.Contains(t, text, want, "95% confidence interval", "neither shown nor ruled out", "as observed")
-		lacks(t, text, "no effect", "No primary estimator", "For comparison")
+		kit.Lacks(t, text, "no effect", "No primary estimator", "For comparison")
 	}
 }
 
@@ -135,11 +126,11 @@ func TestAssumptionsAreInTheSentenceAndTheDoubts(t *testing.T) {
 		text := finding(t, report.Options{}, comparePBC(t, ecx.Options{}, c.estimator))
 		kit.Contains(t, text, c.want, unprotected)
 		if c.estimator.Name() == "aug-prior" {
-			lacks(t, text, "confidence", "chance alone")
+			kit.Lacks(t, text, "confidence", "chance alone")
 		}
 	}
 
-	lacks(t, finding(t, report.Options{}, comparePBC(t, ecx.Options{})), unprotected)
+	kit.Lacks(t, finding(t, report.Options{}, comparePBC(t, ecx.Options{})), unprotected)
 	kit.Contains(t, finding(t, report.Options{}, comparePBC(t, ecx.Options{VarianceRatio: 1})), unprotected)
 	kit.Contains(t, finding(t, report.Options{}, comparePBC(t, ecx.Options{Estimand: ecx.ATE})),
 		unprotected, "Among the trial's and the external patients together", "another population")
@@ -187,7 +178,7 @@ func TestDoubtsFollowTheData(t *testing.T) {
 	kit.Contains(t, text, "2.00 points higher", "(12.00 against 10.00 points)", "chance alone is an unlikely",
 		"“Score” was 4.00 points lower than in similar external controls", "does not distort it",
 		"Augmented, no gap (aug-me) finds 0.00 points", "do not rely on it")
-	lacks(t, text, varies, overlap)
+	kit.Lacks(t, text, varies, overlap)
 
 	kit.Contains(t, finding(t, report.Options{Primary: "aug-me"}, constant),
 		"1. The primary estimate failed a check", "may distort it")
@@ -201,7 +192,7 @@ func TestSentenceWithoutTheUsualVerdict(t *testing.T) {
 
 	text := finding(t, report.Options{}, shifted(t, 0, 0, ecx.Options{SE: ecx.NoSE}))
 	kit.Contains(t, text, "2.0 points higher", "uncertainty was not computed")
-	lacks(t, text, "NaN")
+	kit.Lacks(t, text, "NaN")
 }
 
 func TestSingleArm(t *testing.T) {
@@ -210,7 +201,7 @@ func TestSingleArm(t *testing.T) {
 	}))
 	text := finding(t, report.Options{}, compare(t, data, datasets.PBCColumns(), ecx.Options{}))
 	kit.Contains(t, text, "1. The trial has no control group of its own", "If the external controls are a fair")
-	lacks(t, text, "For comparison", "rests on randomization")
+	kit.Lacks(t, text, "For comparison", "rests on randomization")
 }
 
 func TestPrimaryMustBeOneResult(t *testing.T) {

@@ -140,20 +140,16 @@ func (s *section) row(r *ecx.Result, m measure) estimateRow {
 
 	interval, p := "not computed", ""
 	if verdictOf(r) != noInterval {
-		interval, p = m.effect(r.Lower)+" to "+m.effect(r.Upper), pInTable(r.P)
+		interval, p = m.effect(r.Lower)+" to "+m.effect(r.Upper), words.PInTable(r.P)
 	}
 	if r.Credible && s.trialOnly != nil {
 		interval += " (credible)"
 	}
 	row.Figures = []string{m.mean(r.TreatedMean), m.mean(r.ControlMean), m.effect(r.Estimate), interval, p}
 	if r.Randomization != nil {
-		row.Figures = append(row.Figures, pInTable(r.Randomization.P))
+		row.Figures = append(row.Figures, words.PInTable(r.Randomization.P))
 	}
 	return row
-}
-
-func pInTable(p float64) string {
-	return strings.NewReplacer("= ", "", " ", "").Replace(words.PValue(p))
 }
 
 // titled is a result's plain title, with its code or the user's label beside it.

@@ -79,14 +79,13 @@ func render(o Options, sections []*section) ([]byte, error) {
 	var body strings.Builder
 	err := layout.ExecuteTemplate(&body, "report.html", struct {
 		Title, FindingHeading, DoubtsHeading, NoDoubts string
-		Style                                          template.CSS
 		Opening                                        opening
 		Parts                                          []*part
-	}{title, findingHeading, doubtsHeading, noDoubts, template.CSS(style), newOpening(sections), parts})
+	}{title, findingHeading, doubtsHeading, noDoubts, newOpening(sections), parts})
 	if err != nil {
 		return nil, err
 	}
-	return page.Wrap(title, template.HTML(body.String()))
+	return page.Wrap(title, template.HTML(body.String()), style)
 }
 
 // withoutBaseline leaves out the tables that have a chapter of their own.

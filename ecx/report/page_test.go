@@ -32,7 +32,7 @@ func TestEstimandRowsAndTools(t *testing.T) {
 	page := written(t, report.Options{
 		Title: markup, Population: "Adults" + markup, Control: markup, Borrowing: true, BiasCurve: "bili",
 	}, comparison)
-	lacks(t, page, markup)
+	kit.Lacks(t, page, markup)
 	kit.Contains(t, page, "Adults&lt;script&gt;", "were dealt with was not stated", "Weight on ME", "b(X) along bili")
 
 	// The file has 418 rows. By awk, 3 lack the outcome: 1 treated and 2 external.
@@ -66,7 +66,7 @@ func TestRejectedTestsAreWarningsAndExplainTheBs(t *testing.T) {
 	page := written(t, report.Options{}, shifted(t, 0, 0, ecx.Options{}))
 	threeBs := regexp.MustCompile(`>(Model-based|FWL|Weighted)</td><td[^>]*>-4.00<`)
 	kit.Near(t, "rows with -4", float64(len(threeBs.FindAllString(page, -1))), 3, 0)
-	lacks(t, page, "Why they differ")
+	kit.Lacks(t, page, "Why they differ")
 }
 
 func TestCrossHasOneSummary(t *testing.T) {
@@ -127,4 +127,19 @@ func TestSaveInGivesEachAnalysisItsOwnFile(t *testing.T) {
 	if slices.Index(paths, again) != 0 || !name.MatchString(again) {
 		t.Errorf("the first analysis went to %s, and then to %s", paths[0], again)
 	}
+}
+
+// The command adds its tools' warnings to the comparison. They are about other analyses than the finding.
+func TestAToolsWarningIsNoDoubt(t *testing.T) {
+	// With only the oldest external controls, most of the trial has no counterparts.
+	data := kit.Must(kit.Must(datasets.PBC()).Filter(func(r frame.Row) bool {
+		return r.Float("randomized") == 1 || r.Float("age") > 58
+	}))
+	study := kit.Must(ecx.NewStudy(data, datasets.PBCColumns()))
+	comparison := kit.Must(study.Compare(t.Context(), ecx.Options{}, ecx.ConstantBias()))
+	comparison.Warnings = append(comparison.Warnings, kit.Must(study.Borrowing(t.Context(), ecx.Options{})).Warnings...)
+
+	opening, rest, _ := strings.Cut(written(t, report.Options{Borrowing: true}, comparison), ">Contents</h2>")
+	kit.Lacks(t, opening, "Poor overlap for the ATT of aug-bounded")
+	kit.Contains(t, rest, "Poor overlap for the ATT of aug-bounded")
 }

@@ -21,7 +21,7 @@ type tools struct {
 	Curves      *ecx.Curves
 	Tipping     *ecx.MissingSensitivity
 
-	// toolWarnings are those that the tools and the diagnostics gave.
+	// toolWarnings are those that the tools and the diagnostics gave. The command also adds them to the comparison's.
 	toolWarnings []string
 }
 

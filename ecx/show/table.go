@@ -93,12 +93,7 @@ func figures(format string, args ...any) cell {
 
 func percent(share float64) cell { return fixed(100*share, 1) }
 
-func pValue(p float64) cell {
-	if p < 0.001 {
-		return numberCell(p, "<0.001")
-	}
-	return fixed(p, 3)
-}
+func pValue(p float64) cell { return numberCell(p, words.PInTable(p)) }
 
 // grid returns the header and the rows at one width, and which columns align right.
 func (t *Table) grid() (header []string, rows [][]cell, right []bool) {

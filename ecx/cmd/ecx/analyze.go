@@ -9,6 +9,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/chart"
+	"github.com/ecxstats/go-ecx/ecx/internal/atomicfile"
 	"github.com/ecxstats/go-ecx/ecx/internal/featured"
 	"github.com/ecxstats/go-ecx/ecx/internal/lists"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
@@ -111,7 +112,7 @@ func newStudyCommand(cmd *cobra.Command, args []string, run studyRun) *cobra.Com
 
 func (c *studyCommand) checkReportPath(path string) error {
 	for _, source := range c.paths(path) {
-		if sameFile(source, c.reportPath) {
+		if atomicfile.SameFile(source, c.reportPath) {
 			return usagef("--report would overwrite the data in %s; choose another name", source)
 		}
 	}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/atomicfile"
 	"github.com/ecxstats/go-ecx/ecx/internal/lists"
 )
 
@@ -96,7 +97,7 @@ func errNoArmValue(flag string) error {
 func (f *inputFlags) externalPaths() []string {
 	var paths []string
 	for _, path := range f.externals {
-		isSame := func(other string) bool { return other == path || sameFile(other, path) }
+		isSame := func(other string) bool { return other == path || atomicfile.SameFile(other, path) }
 		if path != "" && !slices.ContainsFunc(paths, isSame) {
 			paths = append(paths, path)
 		}

@@ -46,9 +46,3 @@ func writeSite(cmd *cobra.Command, s site.Site) error {
 	}
 	return errors.Join(errs...)
 }
-
-func printWarnings(cmd *cobra.Command, warnings []string) {
-	for _, warning := range warnings {
-		fmt.Fprintln(cmd.ErrOrStderr(), "warning:", warning)
-	}
-}

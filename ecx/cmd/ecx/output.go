@@ -94,9 +94,7 @@ func (o *output) print(cmd *cobra.Command, document any) error {
 		return err
 	}
 
-	for _, warning := range slices.Concat(o.inputWarnings, o.warnings) {
-		fmt.Fprintln(cmd.ErrOrStderr(), "warning:", words.OneLine(warning))
-	}
+	printWarnings(cmd, slices.Concat(o.inputWarnings, o.warnings))
 	for _, note := range o.notes {
 		fmt.Fprintln(cmd.ErrOrStderr(), "note:", words.OneLine(note))
 	}
@@ -107,4 +105,10 @@ func (o *output) print(cmd *cobra.Command, document any) error {
 	encoder := json.NewEncoder(cmd.OutOrStdout())
 	encoder.SetIndent("", "  ")
 	return encoder.Encode(document)
+}
+
+func printWarnings(cmd *cobra.Command, warnings []string) {
+	for _, warning := range warnings {
+		fmt.Fprintln(cmd.ErrOrStderr(), "warning:", words.OneLine(warning))
+	}
 }

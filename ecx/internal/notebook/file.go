@@ -44,6 +44,9 @@ func (c *Cell) Tagged(tags ...string) bool {
 	})
 }
 
+// Skipped reports whether the cell is code that is not to be run.
+func (c *Cell) Skipped() bool { return c.Type == "code" && c.Tagged("skip-execution") }
+
 // An Output is a stream's text, a display or an error.
 type Output struct {
 	Data      map[string]Lines `json:"data,omitempty"`
@@ -58,6 +61,9 @@ type Output struct {
 	// stored is the output as it was read, so that a skipped cell's is written back whole.
 	stored json.RawMessage
 }
+
+// Plain is the output as text.
+func (o *Output) Plain() string { return string(o.Text+o.Data["text/plain"]) + o.Message }
 
 // outputFields is an Output without its methods.
 type outputFields Output

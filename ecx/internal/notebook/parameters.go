@@ -23,7 +23,7 @@ func (n *Notebook) Set(parameters []Parameter) (declared []string, err error) {
 	}
 
 	for i, c := range n.Cells {
-		if c.Type != "code" || !c.Tagged("parameters") || c.Tagged("skip-execution") {
+		if c.Type != "code" || !c.Tagged("parameters") || c.Skipped() {
 			continue
 		}
 		names, err := c.set(parameters)

@@ -40,7 +40,7 @@ func Run(ctx context.Context, path string, parameters []Parameter, transcript io
 
 	parsed := make([]*parsedCell, len(e.Cells))
 	for i, c := range e.Cells {
-		if c.Type != "code" || c.Tagged("skip-execution") {
+		if c.Type != "code" || c.Skipped() {
 			continue
 		}
 		if parsed[i], err = parseCell(string(c.Source), i+1); err != nil {
@@ -97,7 +97,7 @@ func (e *Execution) runCells(ctx context.Context, w *workshop, parsed []*parsedC
 
 		for _, o := range c.Outputs {
 			if o.Name != "stderr" || err == nil {
-				fmt.Fprintln(transcript, strings.TrimRight(string(o.Text+o.Data["text/plain"])+o.Message, "\n")+"\n")
+				fmt.Fprintln(transcript, strings.TrimRight(o.Plain(), "\n")+"\n")
 			}
 		}
 		if err != nil {

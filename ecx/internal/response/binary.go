@@ -124,16 +124,13 @@ func chooseEvents(s *prepare.Selection, values []string) ([]string, error) {
 	return events, nil
 }
 
-// affirmatives gives, for each plain way to write no, the way to write yes.
-var affirmatives = map[string]string{"0": "1", "n": "y", "no": "yes", "false": "true", "f": "t"}
-
 // affirmativeOf says which of two values is the yes, or gives -1 if neither plainly is.
 func affirmativeOf(pair []string) int {
 	first, second := words.FoldValue(pair[0]), words.FoldValue(pair[1])
 	switch {
-	case affirmatives[first] == second:
+	case words.Affirmatives[first] == second:
 		return 1
-	case affirmatives[second] == first:
+	case words.Affirmatives[second] == first:
 		return 0
 	}
 	return -1

@@ -115,7 +115,7 @@ func (c *statusCodes) unexplained() []string {
 func (c *statusCodes) explainYesAndNo(values []string, ifYes, ifNo survival.Status) {
 	for _, value := range values {
 		for _, text := range []string{prepare.CodeOf(c.status, value), value} {
-			for no, yes := range affirmatives {
+			for no, yes := range words.Affirmatives {
 				switch words.FoldValue(text) {
 				case yes:
 					c.meaning[value] = ifYes

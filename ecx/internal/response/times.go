@@ -138,7 +138,7 @@ func oneParameter(s *prepare.Selection) (string, error) {
 func eventName(s *prepare.Selection, codes *statusCodes) string {
 	events := codes.with(survival.Event)
 	isYes := false
-	for _, yes := range affirmatives {
+	for _, yes := range words.Affirmatives {
 		isYes = isYes || (len(events) == 1 && words.FoldValue(events[0]) == yes)
 	}
 

@@ -86,7 +86,7 @@ func (c *chapter) cellNode(cell *notebook.Cell, warn warnf) (*html.Node, error) 
 	}
 
 	// Stored numbers must not pass for fresh ones.
-	if cell.Type == "code" && cell.Tagged("skip-execution") && (n.FirstChild != nil || outputs.FirstChild != nil) {
+	if cell.Skipped() && (n.FirstChild != nil || outputs.FirstChild != nil) {
 		note := "This cell was not run."
 		if outputs.FirstChild != nil {
 			note += " Its output is from an earlier run."
@@ -123,7 +123,7 @@ var terminalColour = regexp.MustCompile("\x1b\\[[0-9;]*m")
 
 // outputNode shows the richest form of an output that needs no script.
 func outputNode(o *notebook.Output, warn warnf) (*html.Node, error) {
-	text := terminalColour.ReplaceAllString(string(o.Text+o.Data["text/plain"])+o.Message, "")
+	text := terminalColour.ReplaceAllString(o.Plain(), "")
 
 	for _, mime := range imageTypes {
 		if data := o.Data[mime]; data != "" {

@@ -7,6 +7,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/atomicfile"
 )
 
 // linkTo is the address of a page, of a place in it, or with no page of a place in this one.
@@ -43,8 +45,9 @@ func (b *builder) target(from *chapter, address *url.URL) (string, error) {
 	}
 
 	path := from.fileAt(address)
+	notebookOfPage := strings.TrimSuffix(path, ".html") + ".ipynb"
 	for _, c := range b.chapters {
-		if sameFile(path, c.path) || sameFile(strings.TrimSuffix(path, ".html")+".ipynb", c.path) {
+		if atomicfile.SameFile(path, c.path) || atomicfile.SameFile(notebookOfPage, c.path) {
 			return b.placeIn(from, c, address.Fragment)
 		}
 	}
@@ -53,9 +56,9 @@ func (b *builder) target(from *chapter, address *url.URL) (string, error) {
 	switch {
 	case err != nil:
 		return "", fmt.Errorf("there is no file %s", path)
-	case b.Whole && sameFile(path, b.Readme):
+	case b.Whole && atomicfile.SameFile(path, b.Readme):
 		return linkTo(b.Index, ""), nil
-	case strings.HasSuffix(path, ".ipynb") && sameFile(filepath.Dir(path), filepath.Dir(from.path)):
+	case strings.HasSuffix(path, ".ipynb") && atomicfile.SameFile(filepath.Dir(path), filepath.Dir(from.path)):
 		// A neighbour that is not in this run gets its page when it is run.
 		return linkTo(Name(path)+".html", slug(address.Fragment)), nil
 	}
@@ -97,16 +100,10 @@ func (b *builder) copyOf(path, name string) string {
 		if i < 0 {
 			b.files.Copies = append(b.files.Copies, wanted)
 		}
-		if i < 0 || sameFile(b.files.Copies[i].From, path) {
+		if i < 0 || atomicfile.SameFile(b.files.Copies[i].From, path) {
 			return wanted.Name
 		}
 	}
-}
-
-func sameFile(a, b string) bool {
-	first, errFirst := os.Stat(a)
-	second, errSecond := os.Stat(b)
-	return errFirst == nil && errSecond == nil && os.SameFile(first, second)
 }
 
 // resolved is a full path without symbolic links, as far as it exists.

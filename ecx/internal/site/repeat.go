@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/lists"
 	"github.com/ecxstats/go-ecx/ecx/internal/notebook"
 	"github.com/ecxstats/go-ecx/ecx/internal/provenance"
 )
@@ -55,8 +56,7 @@ func newRepeat(command string, executions []*notebook.Execution) *repeat {
 			r.Seeds = addEntry(r.Seeds, use, listSeeds(seeds[use]), name)
 		}
 
-		skipped := func(c *notebook.Cell) bool { return c.Type == "code" && c.Tagged("skip-execution") }
-		if slices.ContainsFunc(e.Cells, skipped) {
+		if slices.ContainsFunc(e.Cells, (*notebook.Cell).Skipped) {
 			r.Skipped = append(r.Skipped, name)
 		}
 	}
@@ -67,12 +67,10 @@ func newRepeat(command string, executions []*notebook.Execution) *repeat {
 
 func (r *repeat) addVersions(versions []notebook.Version) {
 	for _, v := range versions {
-		list := &r.Dependencies
 		if v.Name == "Go" || v.Name == notebook.Library {
-			list = &r.Versions
-		}
-		if !slices.Contains(*list, v) {
-			*list = append(*list, v)
+			r.Versions = lists.Add(r.Versions, v)
+		} else {
+			r.Dependencies = lists.Add(r.Dependencies, v)
 		}
 	}
 }

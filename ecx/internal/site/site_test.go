@@ -62,15 +62,6 @@ func display(mime, content string) *notebook.Output {
 	return &notebook.Output{Type: "display_data", Data: map[string]notebook.Lines{mime: notebook.Lines(content)}}
 }
 
-func lacks(t *testing.T, text string, parts ...string) {
-	t.Helper()
-	for _, part := range parts {
-		if strings.Contains(text, part) {
-			t.Errorf("%q is in:\n%s", part, text)
-		}
-	}
-}
-
 // checkLinks follows every link within the site.
 func checkLinks(t *testing.T, pages map[string]string) {
 	t.Helper()
@@ -128,7 +119,7 @@ func TestAFolderBecomesASiteAndOnePage(t *testing.T) {
 		"Table 2.1. </strong>Estimates")
 	kit.Contains(t, pages["supplement.html"], `href="#n2-the-result">there`, "base64,QUJD", "base64,REVG",
 		"ecx notebook run .", "abc123</code> <span class=\"where\">(a.ipynb, b c.ipynb)", "<dd>77 ", "go1.99")
-	lacks(t, pages["supplement.html"], `.html`, "Table 2.2", `src="http`, "eAoxCg")
+	kit.Lacks(t, pages["supplement.html"], `.html`, "Table 2.2", `src="http`, "eAoxCg")
 
 	if len(files.Copies) != 1 || files.Copies[0].Name != filepath.Join("files", "data", "d.csv") {
 		t.Errorf("the copies are %v", files.Copies)
@@ -182,7 +173,7 @@ func TestFormulasFootnotesAndFolds(t *testing.T) {
 	kit.Contains(t, body, "<msub><mi>a</mi><mn>1</mn></msub>", "costs $5 or $6", `>\odd</code>`, "[^none]",
 		"<mi>a</mi><mo>+</mo><mi>b</mi><mo>−</mo><mi>c</mi>", "<p>after</p>", "<mi>x</mi><mo>=</mo><mn>1</mn>",
 		"<mrow><mi>y</mi></mrow>", `<mtable class="aligned"`, `<span class="keyword">return</span>`)
-	lacks(t, body, "mine", "<p></p>", "$$")
+	kit.Lacks(t, body, "mine", "<p></p>", "$$")
 	kit.Contains(t, warnings, `cell 1: the formula "\\odd" is shown as source`, "[^none] has no text")
 
 	tree := kit.Must(html.Parse(strings.NewReader(body)))

@@ -116,6 +116,16 @@ func Contains(t testing.TB, text string, parts ...string) {
 	}
 }
 
+// Lacks fails the test if text has any of the parts.
+func Lacks(t testing.TB, text string, parts ...string) {
+	t.Helper()
+	for _, part := range parts {
+		if strings.Contains(text, part) {
+			t.Errorf("want no %q in %.2000s", part, text)
+		}
+	}
+}
+
 // Fails checks that err is an error whose message holds every part.
 func Fails(t testing.TB, err error, parts ...string) {
 	t.Helper()

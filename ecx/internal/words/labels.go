@@ -66,8 +66,16 @@ func (l Labels) codesOf(value string) []string {
 	})
 }
 
+// Affirmatives gives, for each plain way to write no, the way to write yes.
+var Affirmatives = map[string]string{"0": "1", "n": "y", "no": "yes", "false": "true", "f": "t"}
+
 // IsCode reports whether a value says nothing by itself, as a number, a yes or a no does not.
 func IsCode(value string) bool {
-	isYesOrNo := slices.Contains([]string{"y", "yes", "t", "true", "n", "no", "f", "false"}, FoldValue(value))
-	return isYesOrNo || !strings.ContainsFunc(value, unicode.IsLetter)
+	folded := FoldValue(value)
+	for no, yes := range Affirmatives {
+		if folded == no || folded == yes {
+			return true
+		}
+	}
+	return !strings.ContainsFunc(value, unicode.IsLetter)
 }

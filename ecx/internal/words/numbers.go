@@ -54,6 +54,14 @@ func PValue(p float64) string {
 	return "= " + Fixed(p, 3)
 }
 
+// PInTable writes a p-value for a column that is headed p.
+func PInTable(p float64) string {
+	if p < 0.001 {
+		return "<0.001"
+	}
+	return Fixed(p, 3)
+}
+
 // Percent writes a probability to one decimal, and never rounds one to 0 or to 100%.
 func Percent(p float64) string {
 	switch {
