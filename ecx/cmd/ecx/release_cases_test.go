@@ -17,7 +17,8 @@ type releaseCase struct {
 
 func releaseCases() []releaseCase {
 	return slices.Concat(
-		dataCases(), analysisCases(), valueCases(), toolCases(), simulationCases(), formatCases(), otherCases())
+		dataCases(), analysisCases(), valueCases(), toolCases(), simulationCases(), formatCases(), otherCases(),
+		followUpCases(), priorCases(), hypothesisCases(), labelCases(), inspectCases())
 }
 
 // values names the facts that hold the JSON values at some paths.
@@ -49,6 +50,7 @@ const (
 	bySource     = " --source study=A --arm arm=drug --covariates x1,x2"
 	binary       = "pair.csv" + bySource + " --outcome event"
 	continuous   = "pair.csv" + bySource + " --outcome y"
+	followed     = "followed.csv" + bySource
 	designSizes  = "--treated 150 --controls 120 --external-sizes 150 --replicates 2"
 	estimatePins = ".estimates[].estimator .estimates[].estimate .estimates[].lower"
 )
@@ -60,6 +62,9 @@ var (
 		values(".analyses[]", ".estimator .bias.value .length.value")}
 	designTarget = target{"simulate design", designSizes, values(".points[]", ".label .length.value")}
 	pilotTarget  = target{"simulate design", "--drop-external-treated --effect 0.1 " + designSizes, designTarget.pins}
+	// validateTarget's bias is that of two estimates.
+	validateTarget = target{"validate", "--drop-external-treated --replicates 2",
+		values(".points[]", ".estimator .bias.value")}
 )
 
 // dataCases try each data flag on each command that reads a file.
@@ -82,8 +87,11 @@ func dataCases() []releaseCase {
 		"commas.txt" + event + " --decimal ,",
 		"latin2.csv" + event + " --encoding iso-8859-2 --where city=Łódź",
 		"titled.csv" + event + " --header-line 2",
+		"twice.csv" + bySource + " --outcome y --allow-repeats",
+		followed + " --outcome y --covariates flag --blank flag=N --date-order dmy --where seen>=2020-02-01",
+		followed + " --outcome y --by-source",
 	} {
-		for _, c := range []target{analyzeTarget, crossTarget, pilotTarget} {
+		for _, c := range []target{analyzeTarget, crossTarget, pilotTarget, validateTarget} {
 			cases = append(cases, c.with(input, "--estimator aug-const"))
 		}
 	}
@@ -95,8 +103,12 @@ func dataCases() []releaseCase {
 	refused.exit, refused.pins = exitBadUsage, nil
 	estimated.pins = values("", ".n.control .estimates[].estimator .estimates[].estimate")
 
+	unvalidated := validateTarget.with(singleArm, "")
+	unvalidated.exit, unvalidated.pins = exitBadData, nil
+
 	piped := analyzeTarget.with("-"+event, "< pair.csv.gz")
-	return append(cases, refused, estimated, designed, piped, crossTarget.with(binary, "--drop-external-treated"))
+	return append(cases,
+		refused, estimated, designed, unvalidated, piped, crossTarget.with(binary, "--drop-external-treated"))
 }
 
 // analysisCases try each analysis flag on each command that takes it.
@@ -109,6 +121,7 @@ func analysisCases() []releaseCase {
 		{analyzeTarget, binary, "--replicates"},
 		{crossTarget, binary, "--replicates"},
 		{runTarget, "binary --m 1", "--bootstrap-replicates"},
+		{validateTarget, binary + " --sizes 90/90/90", "--bootstrap-replicates"},
 		// Without --b, a design now adds rows for a known or bounded b.
 		{designTarget, "--scenario binary --b 0", "--bootstrap-replicates"},
 	} {
@@ -238,6 +251,8 @@ func simulationCases() []releaseCase {
 	sizing.pins = values("", ".power .needs[].n.treated .needs[].n.external")
 	return append(cases, sizing,
 		runTarget.with("sim1", svgFigures),
+		validateTarget.with(continuous, svgFigures),
+		designTarget.with("--scenario sim1", "--estimator aug-me --noise-sd 2 --sources 2"),
 		designTarget.with("--scenario sim1", "--controls 40,60 --external-sizes 80,90 --b 0,0.2"+svgFigures,
 			values(".points[]", ".n.treated .n.control .n.external .b")...),
 		pilotTarget.with(binary, "--effect -0.15", values(".points[]", ".effect")...),
@@ -256,7 +271,8 @@ func formatCases() []releaseCase {
 
 	var cases []releaseCase
 	for _, line := range []string{
-		analyze, "ecx cross " + continuous, design,
+		analyze, "ecx cross " + continuous, design, "ecx inspect pair.csv",
+		"ecx validate " + continuous + " --drop-external-treated --replicates 2",
 		"ecx simulate run sim1 --replicates 2", "ecx simulate table sim1 --replicates 2",
 	} {
 		cases = append(cases, releaseCase{line: line})
@@ -282,6 +298,8 @@ func otherCases() []releaseCase {
 		{line: "ecx notebook run course/fresh.ipynb"},
 		{line: "ecx notebook run course stale.ipynb --out out/pages"},
 		{line: "ecx notebook run course --check", prints: "ok course"},
+		{line: "ecx notebook run set.ipynb --set seed=2 --jobs 1 --title Supplement"},
+		{line: "ecx notebook new out/project --library " + checkout},
 		{line: "ecx --version", prints: "ecx version"},
 		{line: "ecx -v", prints: "ecx version"},
 		{line: "ecx help analyze", prints: "ecx analyze FILE"},

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"maps"
 	"math/rand/v2"
 	"os"
 	"slices"
@@ -20,7 +21,8 @@ const (
 	baselineColumns = "id,study,arm,x1,x2,site,region,city,gappy,coded"
 	allColumns      = baselineColumns + ",y,event,status"
 	// plainColumns hold no number that shows which mark is the decimal one.
-	plainColumns = "study,arm,x1,x2,city,event"
+	plainColumns    = "study,arm,x1,x2,city,event"
+	followUpColumns = "id,study,arm,x1,x2,site,y,days,ended,flag,seen,partial"
 )
 
 // syntheticPatients makes three trials, A, B and C, each with the arms drug, placebo and low.
@@ -51,6 +53,22 @@ func syntheticPatients() []kit.Record {
 		}
 	}
 	return patients
+}
+
+// withFollowUp adds what the columns followUpColumns lack. It draws from a stream of its own.
+func withFollowUp(patients []kit.Record) []kit.Record {
+	rng := rand.New(rand.NewPCG(3, 4))
+
+	var followed []kit.Record
+	for _, r := range patients {
+		r = maps.Clone(r)
+		day, ending := rng.Uint64()%(600-300*uint64(r.Float("event"))), rng.Uint64()%5
+		r["days"], r["ended"] = fmt.Sprint(1+day), []string{"lost", "lost", "died", "died", "moved"}[ending]
+		r["flag"], r["seen"] = []string{"", "Y"}[day%2], fmt.Sprintf("0%d/0%d/2020", 1+day%9, 1+ending)
+		r["partial"] = []string{"", r["y"], r["y"], r["y"]}[day%4]
+		followed = append(followed, r)
+	}
+	return followed
 }
 
 // among keeps the patients whose column holds one of the values.
@@ -90,6 +108,12 @@ func notebookOf(outputs string) string {
 		"cells": [{"cell_type": "code", "metadata": {}, "source": [], "outputs": [` + outputs + `]}]}`
 }
 
+// parameterNotebook has one cell, with a constant that --set can change.
+const parameterNotebook = `{"nbformat": 4, "nbformat_minor": 4,
+	"metadata": {"kernelspec": {"name": "gonb", "language": "go"}},
+	"cells": [{"cell_type": "code", "metadata": {"tags": ["parameters"]}, "source": ["const seed = 1"],
+		"outputs": []}]}`
+
 // enterSyntheticFiles moves the test to a new folder that holds the files that the invocations name.
 func enterSyntheticFiles(t *testing.T) {
 	all := syntheticPatients()
@@ -108,6 +132,9 @@ func enterSyntheticFiles(t *testing.T) {
 		"controls.csv": csvOf(among(b, "arm", "placebo"), allColumns),
 		"baseline.csv": csvOf(pair, baselineColumns),
 		"outcomes.csv": csvOf(pair, "id,event"),
+		"followed.csv": csvOf(withFollowUp(among(all, "arm", "drug", "placebo")), followUpColumns),
+		"twice.csv":    csvOf(slices.Concat(pair, pair), allColumns),
+		"set.ipynb":    parameterNotebook,
 
 		"pair.csv.gz": kit.Gzipped(plain),
 		"colons.txt":  strings.ReplaceAll(plain, ",", ":"),

@@ -19,6 +19,12 @@ import (
 // outDir is where the invocations write their files.
 const outDir = "out"
 
+// checkout stands in a line for the folder of today's module.
+const checkout = "CHECKOUT"
+
+// checkoutDir is found before any test changes the working folder.
+var checkoutDir = kit.Must(filepath.Abs("../../.."))
+
 // observe runs a line such as "ecx analyze - ... < FILE" in the working folder, and describes all that it did.
 func observe(p program, line string) facts {
 	line, stdinPath, piped := strings.Cut(line, " < ")
@@ -29,7 +35,11 @@ func observe(p program, line string) facts {
 
 	kit.Must(0, os.RemoveAll(outDir))
 	kit.Must(0, os.Mkdir(outDir, 0o755))
-	o := p(stdin, strings.Fields(line)[1:]...)
+	args := strings.Fields(line)[1:]
+	if k := slices.Index(args, checkout); k >= 0 {
+		args[k] = checkoutDir
+	}
+	o := p(stdin, args...)
 
 	seen := facts{"exit": fmt.Sprint(o.code), "stdout": o.stdout, "stderr": o.stderr, "format": formatOf(o.stdout)}
 	if files := filesWritten(); files != nil {

@@ -5,9 +5,10 @@ package main
 //
 // The expectations in testdata/releases/COMMIT come from that commit's own command, built outside the
 // repository, and never from today's code. They are not edited. To record a later release, add its new flags
-// and values to release_cases_test.go, list its commit in .ci/api, and run `.ci/api --record COMMIT`.
+// and values to release_*cases_test.go, list its commit in .ci/api, and run `.ci/api --record COMMIT`.
 
 import (
+	"cmp"
 	"maps"
 	"os"
 	"path/filepath"
@@ -98,18 +99,19 @@ func TestReleasedInvocationsDoWhatTheyDid(t *testing.T) {
 	})
 }
 
+// alwaysRefused has the exit code of each flag that a command shares with analyze, and cannot use.
+var alwaysRefused = map[string]string{
+	"ecx cross --single-arm": "2", "ecx cross --allocation": "2", "ecx cross --type-i-cap": "2",
+	"ecx validate --single-arm": "1",
+}
+
 func TestEveryReleasedFlagIsInAnInvocationThatSucceeds(t *testing.T) {
 	eachRelease(t, func(t *testing.T, dir string) {
 		invocations := readRecord(t, dir, "invocations.txt")
 
 		for _, command := range readRecord(t, dir, "flags.txt") {
 			for flag := range command.facts {
-				// cross shares the flags of analyze, and has always refused these two.
-				wantExit := "0"
-				if command.title == "ecx cross" && (flag == "--single-arm" || flag == "--allocation") {
-					wantExit = "2"
-				}
-
+				wantExit := cmp.Or(alwaysRefused[command.title+" "+flag], "0")
 				used := slices.ContainsFunc(invocations, func(s section) bool {
 					rest, isCommand := strings.CutPrefix(s.title, command.title+" ")
 					hasFlag := slices.Contains(strings.Fields(rest), flag)
