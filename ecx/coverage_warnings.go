@@ -73,12 +73,12 @@ func (s *session) coverageWarnings(p *plan, est *estimator.Estimate, formula est
 	return nil
 }
 
-// skewWarnings go by the heavier tail that skewness gives a symmetric 95%
-// interval. Such an interval warns from 3.5%. One that allows for a continuous
-// outcome's skewness warns from 5%, since that skewness is only roughly known.
+// skewWarnings go by the heavier tail that a continuous outcome's skewness gives a symmetric
+// 95% interval. Such an interval warns from 3.5%. One that allows for the
+// skewness warns from 5%, since that skewness is only roughly known.
 func (s *session) skewWarnings(p *plan, a *infer.Analysis) []string {
 	const tolerated, toleratedIfAllowedFor = 0.035, 0.05
-	name, binary := p.row.Name, s.study.summary.Binary
+	name := p.row.Name
 
 	heavierTail, upper := a.Skew.HeavierTail()
 	limit, fault := "lower", "high"
@@ -87,20 +87,17 @@ func (s *session) skewWarnings(p *plan, a *infer.Analysis) []string {
 	}
 
 	switch {
-	case a.AllowsForSkew && !binary && heavierTail >= toleratedIfAllowedFor:
+	case a.AllowsForSkew && heavierTail >= toleratedIfAllowedFor:
 		return []string{fmt.Sprintf("The outcome is very skewed for so small a group. The %s limit of %s allows for "+
 			"that, but may still be too %s; confirm it with a randomization test.", limit, name, fault)}
 	case a.AllowsForSkew || !(heavierTail >= tolerated):
 		return nil
 	}
 
-	cause, remedy := "The outcome is skewed", "the default aug-const and a randomization test allow for that"
-	if binary {
-		cause = "A small group has few events, or few without"
-	}
+	remedy := "the default aug-const and a randomization test allow for that"
 	if s.study.sample.SingleArm() || p.options.Estimand != ATT {
 		remedy = "compare a BCa bootstrap interval"
 	}
-	return []string{fmt.Sprintf("%s, so %s's %s limit is too %s more often than its level says; %s.",
-		cause, name, limit, fault, remedy)}
+	return []string{fmt.Sprintf("The outcome is skewed, so %s's %s limit is too %s more often than its level "+
+		"says; %s.", name, limit, fault, remedy)}
 }

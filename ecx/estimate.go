@@ -58,6 +58,7 @@ func (s *session) answer(options Options) (answer, error) {
 	}
 
 	r := s.newResult(p, a)
+	r.Warnings = append(r.Warnings, s.precisionWarnings(p, a)...)
 	s.addAlerts(r, p)
 	if options.RandomizationTest > 0 {
 		if err := s.addRandomizationTest(r, p); err != nil {

@@ -129,6 +129,10 @@ const (
 	// averaged over the trial. The model is the outcome model if that is linear,
 	// logistic or a spline, and otherwise linear or logistic by the outcome's type.
 	ANCOVA Comparator = "ancova"
+	// ANCOVAScore is a linear ANCOVA of the trial that also adjusts for a prognostic score, fitted to the
+	// external controls alone. It rests on randomization, and is as precise as [ANCOVA] however unlike they are.
+	// Of the outcome model it takes only the covariates. The score depends on the seed.
+	ANCOVAScore Comparator = "ancova-score"
 	// PS pools the controls, weighting external ones by their odds of being in the trial. It assumes b(X) = 0.
 	PS Comparator = "ps"
 	// DR is the trial's doubly robust estimator, with its control model fitted to all controls.

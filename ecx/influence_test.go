@@ -6,8 +6,6 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"gonum.org/v1/gonum/stat"
-
 	"github.com/ecxstats/go-ecx/ecx/frame"
 	"github.com/ecxstats/go-ecx/ecx/internal/catalog"
 	"github.com/ecxstats/go-ecx/ecx/internal/estimator"
@@ -103,24 +101,6 @@ func TestInfluenceOfAnAverageHazard(t *testing.T) {
 	for k, options := range analysesToDifferentiate() {
 		t.Run(fmt.Sprint(k, " ", options.Estimator().Name()), func(t *testing.T) { checkInfluence(t, study, options) })
 	}
-}
-
-// The curvature is g″ / g′², here by finite differences of the log hazard as events are added at their usual cost.
-func TestCurvatureOfAnAverageHazard(t *testing.T) {
-	study := kit.Must(NewStudy(kit.Must(frame.ReadFile("../datasets/pbc_surv.csv")), Columns{
-		Source: Level("randomized", "1"), Arm: Level("arm", "1"),
-		TimeToEvent: TimeToEvent{Time: "time", Event: Level("death"), Horizon: 3000, Summary: AverageHazard},
-	}))
-	fits, plan := nuisance.NewFitter(t.Context(), study.sample, sample.Heap), kit.Must(study.plan(Options{}))
-	est := kit.Must(estimator.Evaluate(estimator.MeanDifference, fits, &plan.resolved.Plan))
-
-	treated := study.sample.Rows(sample.Treated)
-	risk, lost := stat.Mean(treated.Of(study.sample.Y), nil), stat.Mean(treated.Of(study.sample.TimeLost), nil)
-	g := func(p float64) float64 { return math.Log(p / (1 - p*lost/risk)) }
-
-	const h = 1e-4
-	slope, second := (g(risk+h)-g(risk-h))/(2*h), (g(risk+h)-2*g(risk)+g(risk-h))/(h*h)
-	kit.Near(t, "the treated's curvature", est.Curvature1, second/(slope*slope), 1e-5)
 }
 
 func checkInfluence(t *testing.T, study *Study, options Options) {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx/internal/catalog"
 	"github.com/ecxstats/go-ecx/ecx/internal/fault"
+	"github.com/ecxstats/go-ecx/ecx/internal/infer"
 	"github.com/ecxstats/go-ecx/ecx/internal/vec"
 )
 
@@ -102,6 +103,9 @@ func (o Options) checkBootstrap() error {
 	case o.SE == Bootstrap && (o.Replicates < leastReplicates || o.Replicates > mostReplicates):
 		return fault.Options("the bootstrap has %d replicates; use %d to %d",
 			o.Replicates, leastReplicates, mostReplicates)
+	case o.SE == Bootstrap && o.Replicates < infer.LeastReplicates(o.Level):
+		return fault.Options("a bootstrap of %d replicates cannot place the limits at the level %g; draw at least %d, "+
+			"and better ten times that, or lower the level", o.Replicates, o.Level, infer.LeastReplicates(o.Level))
 	case o.SE != Bootstrap && (o.BCa || o.Fractional):
 		return fault.Options("BCa and fractional weights belong to the bootstrap; " +
 			"ask for it (Options.SE, --se bootstrap)")

@@ -27,7 +27,7 @@ func (s *Study) supplyOutcomes() error {
 	case *response.Incomplete:
 		s.summary.WeightedOutcomes = Sizes(r.Missing(s.sample.Sizes))
 	case *response.Censored:
-		s.summary.FollowUp = newFollowUp(r.FollowUp(s.sample.Sizes, s.sample.SourceSizes), s.columns.TimeToEvent)
+		s.summary.FollowUp = newFollowUp(r, s.sample, s.columns.TimeToEvent)
 		s.summary.Events = s.summary.FollowUp.Events
 		if r.ByCox {
 			s.unadjusted = &outcome{sample: s.sample.WithOutcome(nil), response: r.Unadjusted()}
@@ -76,25 +76,24 @@ func (k outcomeKind) possibleMeans() (name string, most float64) {
 	return "", 0
 }
 
-// greatestMeanOfB is the most that the means can be of which b is a difference, or 0 if they have no limit.
-func (k outcomeKind) greatestMeanOfB() float64 {
-	if k.binary {
-		return 1
-	}
-	return k.horizon
-}
-
 // averageHazard is what the estimators need for that summary, and is nil for any other.
 func (s *Study) averageHazard() *estimator.AverageHazard {
 	if s.sample.TimeLost == nil {
 		return nil
 	}
 
-	// If the external controls have no events, one would come halfway on average.
-	hazard := &estimator.AverageHazard{Horizon: s.summary.FollowUp.Horizon, LostPerEvent: 0.5}
-	if external := s.sample.Rows(sample.ExternalControls); s.summary.Events.External > 0 {
-		lost, risk := stat.Mean(external.Of(s.sample.TimeLost), nil), stat.Mean(external.Of(s.sample.Y), nil)
-		hazard.LostPerEvent = min(max(lost/max(risk, estimator.NoRisk), 0), 1)
+	return &estimator.AverageHazard{
+		Horizon:      s.summary.FollowUp.Horizon,
+		LostPerEvent: s.lostPerEvent(sample.ExternalControls), LostPerTrialEvent: s.lostPerEvent(sample.Trial),
 	}
-	return hazard
+}
+
+// lostPerEvent is the share of the horizon that an event in a group costs. With none, one would come halfway.
+func (s *Study) lostPerEvent(g sample.Group) float64 {
+	if sample.Sizes(s.summary.Events).Of(g) == 0 {
+		return 0.5
+	}
+	rows := s.sample.Rows(g)
+	lost, risk := stat.Mean(rows.Of(s.sample.TimeLost), nil), stat.Mean(rows.Of(s.sample.Y), nil)
+	return min(max(lost/max(risk, estimator.NoRisk), 0), 1)
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/fault"
 	"github.com/ecxstats/go-ecx/ecx/internal/infer"
 	"github.com/ecxstats/go-ecx/ecx/internal/nuisance"
+	"github.com/ecxstats/go-ecx/ecx/internal/sample"
 	"github.com/ecxstats/go-ecx/ecx/internal/vec"
 )
 
@@ -42,7 +43,7 @@ func (s *Study) plan(given Options) (*plan, error) {
 			VarianceRatio:    cmp.Or(o.VarianceRatio, 1), EstimateVarianceRatio: o.EstimateVarianceRatio,
 		},
 		SE: infer.SEMethod(o.SE), Level: o.Level,
-		Prior: bayes.Prior(o.Bias.prior), GreatestMean: s.kind().greatestMeanOfB(),
+		Prior:      bayes.Prior(o.Bias.prior),
 		Hypothesis: infer.Hypothesis{Null: scale.Contrast(o.Null), Alternative: infer.Alternative(o.Alternative)},
 		Replicates: o.Replicates, BCa: o.BCa, Fractional: o.Fractional,
 		Permutations: o.RandomizationTest, Seed: o.Seed, Progress: o.Progress,
@@ -92,6 +93,18 @@ func (s *Study) resolveModels(p *plan) error {
 				"use a logistic or flexible one for the source and the arm")
 		}
 		*role.spec = spec
+	}
+
+	if p.row.Needs.Score {
+		r.Score = nuisance.NewPrognosticScore(s.sample, r.Outcome.Terms, o.Seed)
+	}
+
+	// An estimator of the trial alone must not count a level that only the external controls have.
+	if trial := s.sample.Rows(sample.Trial); !p.row.Needs.ExternalControls && !p.row.Unadjusted {
+		r.Outcome.Terms = s.sample.IndependentIn(trial, r.Outcome.Terms)
+		if r.Outcome.CrossFitted() {
+			r.Arm.Terms = s.sample.IndependentIn(trial, r.Arm.Terms)
+		}
 	}
 	return nil
 }

@@ -72,11 +72,11 @@ func (s *session) addPosterior(r *Result, p *plan, a *infer.Analysis) {
 
 	r.Credible, r.Posterior = true, posterior
 	r.Warnings = append(r.Warnings, s.priorWarnings(found.Prior)...)
-	if !bayes.WantsPrice(s.fits.Context()) {
+	if infer.IntervalsOnly(s.fits.Context()) {
 		return
 	}
 
-	posterior.Sources, posterior.Price = s.study.posteriorBs(found, r.Level), newPrice(p, found, r.Estimate)
+	posterior.Sources, posterior.Price = s.study.posteriorBs(found, r.Level), s.newPrice(p, found, r.Estimate)
 	r.Warnings = append(r.Warnings, s.sourceWarnings(p)...)
 	if p.options.Estimand != ATT {
 		return
@@ -94,7 +94,9 @@ func (s *Study) posteriorBs(found *infer.Posterior, level float64) []PosteriorB 
 	var bs []PosteriorB
 	prior := found.Data.PriorOfB(found.Prior)
 	for k, source := range s.sourceSizes() {
-		posterior := found.Data.PosteriorOfB(found.Components, k)
+		alone := make([]float64, len(found.Bs))
+		alone[k] = 1
+		posterior := found.Data.PosteriorOfB(found.Components, alone)
 		b := PosteriorB{
 			SourceSize: source, Data: Interval(found.Bs[k]), prior: prior, posterior: posterior,
 			Lower: posterior.Quantile((1 - level) / 2), Upper: posterior.Quantile((1 + level) / 2),

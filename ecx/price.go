@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/fault"
 	"github.com/ecxstats/go-ecx/ecx/internal/infer"
@@ -13,10 +12,16 @@ import (
 
 // A Price is what a prior does to the test that goes with its credible interval, at each true b.
 //
-// It is computed by normal theory, for a trial with this study's variances in which every source has the
-// same b. For a risk, the external controls' variance follows the risk that b gives them. The values
-// of b reach one SD of the controls' outcomes, or four of the prior if that is more.
+// It is for a trial with this study's variances in which every source has the same b. For a risk, each variance
+// follows its risk. The values of b reach one SD of the controls' outcomes, or four of the prior if that is more.
 type Price struct {
+	// SimulatedTrials is the number that were simulated at each b, from [Options.Seed]. It is 0 if normal theory
+	// was used, as it is with one source and enough trial controls and events, and with the [Sandwich].
+	SimulatedTrials int `json:"simulated_trials"`
+	// MovesTrial says that the trial's controls are too few to tell their risk. The sources then stay as they were
+	// seen, and the trial's true risk is their mean plus b. Otherwise theirs is the trial controls' less b.
+	MovesTrial bool `json:"moves_trial"`
+
 	// Nominal is the one-sided type I error without a prior, (1 − Level) / 2.
 	Nominal float64 `json:"nominal"`
 	// WorstTypeI is the greatest one-sided type I error, and WorstB the true b at which it comes.
@@ -25,12 +30,23 @@ type Price struct {
 	WorstB     float64 `json:"worst_b"`
 	// StillRising says that the error is at its worst at an end of the values tried.
 	StillRising bool `json:"still_rising"`
+	// LargestAlone and AsEstimated are set if several sources were drawn. In the first only the largest
+	// has a b other than 0. In the second their b's lie as far apart as their estimates do.
+	LargestAlone *UnequalPrice `json:"largest_alone,omitempty"`
+	AsEstimated  *UnequalPrice `json:"as_estimated,omitempty"`
 
 	// PowerAt is the true effect for the power, and PowerWithoutPrior is aug-const's there.
 	PowerAt           float64 `json:"power_at"`
 	PowerWithoutPrior float64 `json:"power_without_prior"`
 	// Points are in increasing order of b, and one has b = 0.
 	Points []PricePoint `json:"points"`
+}
+
+// An UnequalPrice is the greatest one-sided type I error when the sources' true b's differ in some way.
+type UnequalPrice struct {
+	WorstTypeI float64 `json:"worst_type_i"`
+	// WorstBs has each source's b there.
+	WorstBs []float64 `json:"worst_bs"`
 }
 
 // A PricePoint is how the test does at one true b.
@@ -43,9 +59,10 @@ type PricePoint struct {
 	Power      float64 `json:"power"`
 }
 
-func newPrice(p *plan, posterior *infer.Posterior, estimate float64) Price {
+func (s *session) newPrice(p *plan, posterior *infer.Posterior, estimate float64) Price {
 	found, delta := posterior.Price(), powerGap(p, posterior, estimate)
 	price := Price{
+		SimulatedTrials: found.Trials, MovesTrial: found.MovesTrial,
 		Nominal:           (1 - p.options.Level) / 2,
 		PowerAt:           p.resolved.Scale.Report(p.resolved.Hypothesis.Null + delta),
 		PowerWithoutPrior: posterior.PowerWithoutPrior(delta),
@@ -60,9 +77,18 @@ func newPrice(p *plan, posterior *infer.Posterior, estimate float64) Price {
 	}
 
 	for _, b := range found.Values {
-		price.Points = append(price.Points, PricePoint{
-			B: b, TypeIBelow: found.Below(b, 0), TypeIAbove: found.Above(b, 0), Power: found.Power(b, delta),
-		})
+		point := PricePoint{B: b, Power: found.Power(b, delta)}
+		point.TypeIBelow, point.TypeIAbove = found.TypeI(b)
+		price.Points = append(price.Points, point)
+	}
+
+	if found.Trials == 0 {
+		return price
+	}
+	s.recordSeed("type I error of a prior", p.options.Seed)
+	if shares := s.study.sample.SourceShares(); len(shares) > 1 && !found.MovesTrial {
+		alone, apart := posterior.UnequalPrices(shares)
+		price.LargestAlone, price.AsEstimated = new(UnequalPrice(alone)), new(UnequalPrice(apart))
 	}
 	return price
 }
@@ -79,7 +105,7 @@ func powerGap(p *plan, posterior *infer.Posterior, estimate float64) float64 {
 	}
 
 	side := map[Alternative]float64{Less: -1, Greater: 1, TwoSided: estimate - o.Null}[o.Alternative]
-	return math.Copysign(posterior.Detectable(0.8), side)
+	return posterior.Detectable(0.8, side)
 }
 
 // ErrNoVagueWeight matches, under [errors.Is], the error of a cap on the type I error that no vague weight meets.

@@ -57,6 +57,7 @@ type Result struct {
 
 	// BMean is the mean of b(X) over the trial's patients, on the outcome's scale.
 	// It is 0 if the estimator has no b, and BMeanSE is 0 if b is an assumed constant.
+	// Under a prior they are the posterior's mean and SD.
 	BMean   float64 `json:"b_mean"`
 	BMeanSE float64 `json:"b_mean_se"`
 	// Fit says how Theta, the parameters of a constant or linear b(X), were
@@ -95,7 +96,7 @@ func (s *session) newResult(p *plan, a *infer.Analysis) *Result {
 	r := &Result{
 		Label: cmp.Or(o.Label, p.row.Name), Estimator: p.row.Name, Estimand: o.Estimand, Scale: o.Scale,
 		Level: o.Level, SEMethod: SEMethod(a.SE), Null: o.Null, Alternative: o.Alternative,
-		TreatedMean: a.TreatedMean, ControlMean: a.ControlMean, BMean: est.BMean,
+		TreatedMean: a.TreatedMean, ControlMean: a.ControlMean, BMean: a.BMean,
 		Formula: Formula(a.Formula), VarianceRatio: est.VarianceRatio,
 		Warnings: s.warnings(p, a), Study: s.study, Options: p.given, fitted: newFittedValues(fits.Sample, est),
 	}
@@ -130,5 +131,10 @@ func (r *Result) addBootstrap(p *plan, a *infer.Analysis) {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("%d of %d bootstrap replicates of %s failed and were left out, "+
 			"which can bias the interval; %s. The first failure: %v.",
 			failures.Count, p.options.Replicates, r.Estimator, infer.BootstrapRemedy, failures.First))
+	}
+	if a.Bootstrap.BeyondDraws {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("A BCa limit of %s lies beyond all %d replicates, so the furthest "+
+			"one stands for it and the interval is too short; draw more replicates, or use the corrected interval.",
+			r.Estimator, p.options.Replicates))
 	}
 }

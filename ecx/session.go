@@ -58,6 +58,9 @@ func (s *session) recordSeeds(p *infer.Plan) {
 	if p.Permutations > 0 {
 		s.recordSeed("randomization test", p.Seed)
 	}
+	if p.Score != nil {
+		s.recordSeed("prognostic score", p.Seed)
+	}
 	if slices.ContainsFunc([]nuisance.Spec{p.Outcome, p.Source, p.Arm, p.U, p.V}, nuisance.Spec.CrossFitted) {
 		s.recordSeed("cross-fitting", p.Seed)
 	}

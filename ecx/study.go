@@ -131,7 +131,7 @@ func (s *Study) Hash() string {
 }
 
 // DesignMatrix returns the covariates as the models see them, by column and in their
-// own units: a category is one indicator for each level but the commonest. Rows
+// own units: a category is one indicator for each level but its reference. Rows
 // are those analysed, in the frame's order, as in [Result.Fitted].
 func (s *Study) DesignMatrix() (names []string, columns [][]float64) {
 	if s.sample == nil {

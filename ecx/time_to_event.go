@@ -7,6 +7,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/fault"
 	"github.com/ecxstats/go-ecx/ecx/internal/prepare"
 	"github.com/ecxstats/go-ecx/ecx/internal/response"
+	"github.com/ecxstats/go-ecx/ecx/internal/sample"
 	"github.com/ecxstats/go-ecx/ecx/internal/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
@@ -60,8 +61,12 @@ type CensoringModel string
 
 // The censoring models.
 const (
-	// CoxCensoring lets it depend on the group and the covariates, by Cox models of the event and of censoring.
+	// CoxCensoring lets it depend on the group and the covariates, by a Cox model
+	// of the event in each source and one of censoring in each group.
 	CoxCensoring CensoringModel = "cox"
+	// SharedCoxCensoring has one model of the event for everyone, and one of censoring for each source. It is biased
+	// if the arms lose different kinds of patient, and is kept so that earlier analyses can be repeated.
+	SharedCoxCensoring CensoringModel = "cox-shared"
 	// KMCensoring lets it depend on the group alone, as Kaplan-Meier curves do.
 	KMCensoring CensoringModel = "km"
 )
@@ -100,7 +105,7 @@ func (t TimeToEvent) check() error {
 	}
 	return cmp.Or(
 		fault.OneOf("summary", t.Summary, Risk, RestrictedMean, AverageHazard),
-		fault.OneOf("censoring model", t.CensoringModel, CoxCensoring, KMCensoring),
+		fault.OneOf("censoring model", t.CensoringModel, CoxCensoring, SharedCoxCensoring, KMCensoring),
 	)
 }
 
@@ -109,7 +114,8 @@ func (t TimeToEvent) toPrepare() prepare.TimeToEvent {
 		Status: cmp.Or(t.Event.Column, t.Censored.Column), MarksCensored: t.Event.Column == "",
 		EventValues: slices.Concat(t.Event.One, t.Censored.Zero), CompetingValues: t.Competing,
 		CensoredValues: slices.Concat(t.Censored.One, t.Event.Zero),
-		Horizon:        t.Horizon, Summary: prepare.TimeSummary(t.Summary), ByCox: t.CensoringModel == CoxCensoring,
+		Horizon:        t.Horizon, Summary: prepare.TimeSummary(t.Summary),
+		ByCox: t.CensoringModel != KMCensoring, SharedSlopes: t.CensoringModel == SharedCoxCensoring,
 	}
 }
 
@@ -141,11 +147,12 @@ type Medians struct {
 	External *float64 `json:"external"`
 }
 
-func newFollowUp(f *response.FollowUp, t TimeToEvent) *FollowUp {
+func newFollowUp(r *response.Censored, s *sample.Sample, t TimeToEvent) *FollowUp {
+	f := r.FollowUp(s.Sizes, s.SourceSizes)
 	return &FollowUp{
 		Time: t.Time, Horizon: t.Horizon, Summary: t.Summary, CensoringModel: t.CensoringModel,
 		Events: Sizes(f.Events), Competing: Sizes(f.Competing), CensoredEarly: Sizes(f.CensoredEarly),
-		AtRisk: Sizes(f.AtRisk), Median: Medians(f.Median), GroupOnly: f.SourcesWithoutCovariates(),
+		AtRisk: Sizes(f.AtRisk), Median: Medians(f.Median), GroupOnly: f.SourcesWithoutCovariates(s),
 	}
 }
 

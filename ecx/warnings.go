@@ -9,6 +9,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/estimator"
 	"github.com/ecxstats/go-ecx/ecx/internal/infer"
 	"github.com/ecxstats/go-ecx/ecx/internal/lists"
+	"github.com/ecxstats/go-ecx/ecx/internal/nuisance"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
@@ -23,6 +24,13 @@ func (s *session) warnings(p *plan, a *infer.Analysis) []string {
 		warnings = append(warnings, s.imbalanceWarnings()...)
 	}
 
+	warnings = append(warnings, s.limitWarnings(p, a)...)
+
+	if learner := p.given.OutcomeModel.Learner; p.row.Needs.Score && learner != nil &&
+		nuisance.FamilyOf(learner) != nuisance.Linear {
+		warnings = append(warnings, fmt.Sprintf("%s has models of its own, and takes only the covariates of the "+
+			"outcome model that was asked for.", p.row.Name))
+	}
 	if asked := p.resolved.SE; a.SE == infer.Corrected && (asked == infer.Bootstrap || asked == infer.Plugin) {
 		warnings = append(warnings, fmt.Sprintf("%s has no %s interval; it uses the corrected one.", p.row.Name, asked))
 	}
@@ -70,6 +78,17 @@ func (s *session) rangeWarnings(p *plan, est *estimator.Estimate) []string {
 	}
 	return []string{fmt.Sprintf("%s puts the %s at %s with treatment and %s without, %s; there are too few events or "+
 		"too little overlap to trust it.", p.row.Name, means, words.Short(est.Psi1), words.Short(est.Psi0), place)}
+}
+
+// limitWarnings say if a large-sample interval for a difference reaches values that it cannot have.
+func (s *session) limitWarnings(p *plan, a *infer.Analysis) []string {
+	means, most := s.study.kind().possibleMeans()
+	isWald := a.SE == infer.Sandwich || a.SE == infer.Plugin
+	if means == "" || !isWald || p.options.Scale != Difference || max(-a.Effect.Lower, a.Effect.Upper) <= most {
+		return nil
+	}
+	return []string{fmt.Sprintf("The %s interval of %s reaches beyond what a difference in %s can be, since it is "+
+		"for large samples; use the corrected one.", a.SE, p.row.Name, means)}
 }
 
 // formulaWarnings say what the estimator's formula does not protect against.

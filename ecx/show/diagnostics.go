@@ -9,6 +9,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/glm"
+	"github.com/ecxstats/go-ecx/ecx/internal/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/wording"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
@@ -99,7 +100,7 @@ func overlapTable(d *ecx.Diagnostics) *Table {
 	add := func(source any, eZ []float64, few float64) {
 		if len(eZ) > 0 {
 			low, high := glm.Range(eZ)
-			t.Add(source, low, slices.Sorted(slices.Values(eZ))[len(eZ)/2], high, percent(few))
+			t.Add(source, low, vec.Median(eZ), high, percent(few))
 		}
 	}
 	add("trial", d.Overlap.Trial, d.Overlap.FewInTrial)

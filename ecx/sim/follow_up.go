@@ -57,7 +57,8 @@ func (s Scenario) checkFollowUp() error {
 	default:
 		return cmp.Or(
 			fault.OneOf("summary", f.summary(), ecx.Risk, ecx.RestrictedMean, ecx.AverageHazard),
-			fault.OneOf("censoring model", f.censoringModel(), ecx.CoxCensoring, ecx.KMCensoring),
+			fault.OneOf("censoring model", f.censoringModel(),
+				ecx.CoxCensoring, ecx.SharedCoxCensoring, ecx.KMCensoring),
 		)
 	}
 }

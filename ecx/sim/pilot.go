@@ -20,9 +20,10 @@ import (
 // drawn from its own residuals. docs/method.md gives the details.
 //
 // A time to an event gives a scenario with the pilot's horizon, summary and censoring model.
-// Its events follow the timing of all the controls' curve of risk, and each source is censored
-// as its reverse Kaplan-Meier curve says, whatever the covariates. Treatment multiplies the hazard
-// by a constant. effect is then a difference in risks or in restricted means, or a ratio of average hazards.
+// Its events follow the timing of the trial controls' curve of risk, and each source is censored
+// as its controls' reverse Kaplan-Meier curve says, whatever the covariates. Treatment multiplies
+// the hazard by a constant. effect is then a difference in risks or in restricted means, or a ratio of
+// average hazards.
 //
 // A scenario has no missing outcomes, so a pilot that weights them is an error.
 func FromPilot(study *ecx.Study, effect float64) (Scenario, error) {

@@ -16,6 +16,15 @@ import (
 // pilotPieces is the number of equal pieces of follow-up within which a pilot's hazards are taken as constant.
 const pilotPieces = 24
 
+// eventsForACurve is the fewest with which a group's own curve gives the timing of events.
+const eventsForACurve = 10
+
+// A riskCurve is the risk of the trial's controls by the end of each piece, or that of all the controls.
+type riskCurve struct {
+	risk         []float64
+	withExternal bool
+}
+
 // takeFollowUp sets the scenario's follow-up from a pilot with a time to an event. It
 // returns the trial's control risk and b(X), in risk, for each of the pilot's rows.
 func (s *Scenario) takeFollowUp(study *ecx.Study, p pilot) (control, b []float64, err error) {
@@ -32,19 +41,28 @@ func (s *Scenario) takeFollowUp(study *ecx.Study, p pilot) (control, b []float64
 
 	f := &s.FollowUp
 	f.Horizon, f.Summary, f.CensoringModel = recorded.Horizon, recorded.Summary, recorded.CensoringModel
-	f.Censoring, f.censorings = pooledCourse(f.Horizon, km.Treated, km.Control).censoring()
 	f.ExternalCensoring, f.externalCensorings = pooledCourse(f.Horizon, km.External).censoring()
 
 	controls := pooledCourse(f.Horizon, km.Control, km.External)
 	if competing := controls.competing[pilotPieces]; competing > 0 {
 		f.Competing = Constant(min(competing/(1-controls.risk[pilotPieces]), 1))
 	}
+
+	// The variance turns on how many of the trial's events come after much of its censoring.
+	// So both timings are the trial controls' own, unless their events are too few to draw a curve.
+	curve, ofTrial := riskCurve{controls.risk, true}, pooledCourse(f.Horizon, km.Treated, km.Control)
+	if recorded.Events.Control >= eventsForACurve {
+		ofTrial = pooledCourse(f.Horizon, km.Control)
+		curve = riskCurve{ofTrial.risk, false}
+	}
+	f.Censoring, f.censorings = ofTrial.censoring()
+
 	if f.censoringModel() == ecx.KMCensoring && len(p.x) > 1 {
 		s.Warnings = append(s.Warnings, "The design's censoring does not depend on the covariates, so it cannot "+
 			"show the bias that the km censoring model has if the real censoring does.")
 	}
 
-	control, external, err := f.takeEvents(p, controls.risk)
+	control, external, err := f.takeEvents(p, curve)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -56,7 +74,7 @@ func (s *Scenario) takeFollowUp(study *ecx.Study, p pilot) (control, b []float64
 
 // takeEvents sets the events' timing from the controls' curve of risk, and returns
 // each row's risk by the horizon as a trial control and as an external one.
-func (f *FollowUp) takeEvents(p pilot, curve []float64) (control, external []float64, err error) {
+func (f *FollowUp) takeEvents(p pilot, curve riskCurve) (control, external []float64, err error) {
 	if f.summary() != ecx.RestrictedMean {
 		control, external, err = p.fitShares(p.y)
 		if err == nil {
@@ -124,8 +142,11 @@ func (p pilot) fitShares(y []float64) (control, external []float64, err error) {
 
 // timingOf finds the H under which the controls' mean risk grows over time as the curve does. The curve's own
 // cumulative hazard would not do: those at most risk leave first, so it rises earlier than any one patient's.
-func (p pilot) timingOf(curve, control, external []float64) piecewise {
-	hazards := slices.Concat(vec.Gather(control, p.controls), vec.Gather(external, p.external))
+func (p pilot) timingOf(curve riskCurve, control, external []float64) piecewise {
+	hazards := vec.Gather(control, p.controls)
+	if curve.withExternal {
+		hazards = append(hazards, vec.Gather(external, p.external)...)
+	}
 	for i, risk := range hazards {
 		hazards[i] = hazardOf(risk)
 	}
@@ -136,9 +157,9 @@ func (p pilot) timingOf(curve, control, external []float64) piecewise {
 		return sum
 	}
 
-	h, all := make(piecewise, len(curve)), eventsBy(1)
+	h, all := make(piecewise, len(curve.risk)), eventsBy(1)
 	for j := 1; j < pilotPieces; j++ {
-		gap := func(accrued float64) float64 { return eventsBy(accrued)/all - curve[j]/curve[pilotPieces] }
+		gap := func(accrued float64) float64 { return eventsBy(accrued)/all - curve.risk[j]/curve.risk[pilotPieces] }
 		h[j] = search.Root(gap, h[j-1], 1, 1e-8)
 	}
 	h[pilotPieces] = 1

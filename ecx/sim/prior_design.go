@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/infer"
 	"github.com/ecxstats/go-ecx/ecx/internal/parallel"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
@@ -51,13 +52,20 @@ const typicalTrials = 51
 // medianOver draws trials of the given sizes, and returns what measure gives for the median one, as order
 // ranks them. It passes over the trials that cannot be analysed, unless they are the greater part.
 func medianOver[T any](
-	ctx context.Context, p *priorDesigns, sizes ecx.Sizes, measure func(*ecx.Study) (T, error), order func(a, b T) int,
+	ctx context.Context, p *priorDesigns, sizes ecx.Sizes,
+	measure func(context.Context, *ecx.Study) (T, error), order func(a, b T) int,
 ) (median T, err error) {
 	world := p.base
 	world.Sizes = sizes
 	m, err := world.mix()
 	if err = cmp.Or(world.check(), err); err != nil {
 		return median, err
+	}
+
+	if world.inTime() {
+		ctx = infer.WithControlMean(ctx, world.restrictedMean(world.Control))
+	} else if world.Binary {
+		ctx = infer.WithControlMean(ctx, world.trialMean(world.Control))
 	}
 
 	values, errs := make([]T, typicalTrials), make([]error, typicalTrials)
@@ -70,7 +78,7 @@ func medianOver[T any](
 
 		var study *ecx.Study
 		if study, errs[i] = d.Study(); errs[i] == nil {
-			values[i], errs[i] = measure(study)
+			values[i], errs[i] = measure(ctx, study)
 		}
 		return nil
 	})
@@ -101,7 +109,7 @@ func (p *priorDesigns) capped(
 		return analysis, false, nil
 	}
 
-	weight, err := medianOver(ctx, p, sizes, func(study *ecx.Study) (float64, error) {
+	weight, err := medianOver(ctx, p, sizes, func(ctx context.Context, study *ecx.Study) (float64, error) {
 		weight, err := study.VagueWeight(ctx, analysis, p.limit)
 		if errors.Is(err, ecx.ErrNoVagueWeight) {
 			return math.Inf(1), nil
@@ -137,7 +145,7 @@ func (p *priorDesigns) settle(
 
 // price computes the worst type I error, and then simulates it.
 func (p *priorDesigns) price(ctx context.Context, sizes ecx.Sizes, analysis ecx.Options) (*PriorPoint, error) {
-	price, err := medianOver(ctx, p, sizes, func(study *ecx.Study) (ecx.Price, error) {
+	price, err := medianOver(ctx, p, sizes, func(ctx context.Context, study *ecx.Study) (ecx.Price, error) {
 		r, err := study.EstimateContext(ctx, analysis)
 		if err != nil {
 			return ecx.Price{}, err
@@ -185,7 +193,7 @@ func (p *priorDesigns) warnings(points []DesignPoint) []string {
 				sizes, point.Label, words.Level(p.limit)))
 		case prior.Simulated != nil && prior.Simulated.Value-2*prior.Simulated.MCSE > p.limit:
 			warnings = append(warnings, fmt.Sprintf("At %s the simulated type I error of %s is %s, over the cap that "+
-				"normal theory met; ask for a lower cap.", sizes, point.Label, words.Percent(prior.Simulated.Value)))
+				"its computed price met; ask for a lower cap.", sizes, point.Label, words.Percent(prior.Simulated.Value)))
 		}
 	}
 	return warnings

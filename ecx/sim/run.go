@@ -13,7 +13,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/bayes"
+	"github.com/ecxstats/go-ecx/ecx/internal/infer"
 	"github.com/ecxstats/go-ecx/ecx/internal/parallel"
 	"github.com/ecxstats/go-ecx/ecx/internal/provenance"
 )
@@ -183,7 +183,7 @@ func analyse(
 		analyses[k].Progress = nil
 	}
 	trials := make([]trial, len(analyses))
-	results, errs := study.EstimateEach(bayes.WithoutPrice(ctx), analyses...)
+	results, errs := study.EstimateEach(infer.ForIntervalsOnly(ctx), analyses...)
 	for k, r := range results {
 		if errors.Is(errs[k], ecx.ErrOptions) {
 			return nil, errs[k]

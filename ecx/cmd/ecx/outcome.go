@@ -33,7 +33,8 @@ func (f *outcomeFlags) register(flags *pflag.FlagSet) {
 	flags.Float64Var(&t.Horizon, "horizon", 0, "the time `T` by which the outcome is measured")
 	flags.StringVar((*string)(&t.Summary), "summary", "", "`risk|rmst|average-hazard` (default risk)")
 	flags.StringVar((*string)(&t.CensoringModel), "censoring-model", "",
-		"`cox|km`: censoring may depend on the covariates, or on the group alone (default cox)")
+		"`cox|km|cox-shared`: censoring may depend on the group and the covariates, on the group alone,\n"+
+			"or on the covariates alike in both arms (default cox)")
 	flags.StringSliceVar(&t.Covariates, "censoring-covariates", nil, "the `COLS` in those Cox models (default all)")
 }
 

@@ -164,7 +164,7 @@ func runCommand() *cobra.Command {
 	cmd.Flags().StringVar((*string)(&timeToEvent.Summary), "summary", "",
 		"what censored's arms are compared by: `risk|rmst|average-hazard` (default risk)")
 	cmd.Flags().StringVar((*string)(&timeToEvent.CensoringModel), "censoring-model", "",
-		"how the analyses allow for censoring: `cox|km` (default cox)")
+		"how the analyses allow for censoring: `cox|km|cox-shared` (default cox)")
 	followUp.register(cmd.Flags())
 
 	var options optionFlags

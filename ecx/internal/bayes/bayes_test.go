@@ -47,12 +47,12 @@ func withPrior(covariance *mat.SymDense, s float64) *mat.SymDense {
 // byGrid gives the posterior mean of λ′b, and of the first source's b, under an exchangeable prior.
 func byGrid(b []float64, covariance *mat.SymDense, effect bayes.Effect, scale, reach float64) (shift, first float64) {
 	const points = 4000
-	var logWeights, shifts, firsts []float64
+	var LogWeights, shifts, firsts []float64
 	for i := range points {
 		sigma := reach * (float64(i) + 0.5) / points
 		marginal := withPrior(covariance, sigma*sigma)
 		normal, _ := distmv.NewNormal(make([]float64, len(b)), marginal, nil)
-		logWeights = append(logWeights, normal.LogProb(b)-sigma*sigma/(2*scale*scale))
+		LogWeights = append(LogWeights, normal.LogProb(b)-sigma*sigma/(2*scale*scale))
 
 		var solved mat.VecDense
 		kit.Must(0, solved.SolveVec(marginal, mat.NewVecDense(len(b), b)))
@@ -60,9 +60,9 @@ func byGrid(b []float64, covariance *mat.SymDense, effect bayes.Effect, scale, r
 		firsts = append(firsts, sigma*sigma*(solved.AtVec(0)+mat.Sum(&solved)))
 	}
 
-	total := floats.LogSumExp(logWeights)
-	for i, logWeight := range logWeights {
-		shift, first = shift+math.Exp(logWeight-total)*shifts[i], first+math.Exp(logWeight-total)*firsts[i]
+	total := floats.LogSumExp(LogWeights)
+	for i, LogWeight := range LogWeights {
+		shift, first = shift+math.Exp(LogWeight-total)*shifts[i], first+math.Exp(LogWeight-total)*firsts[i]
 	}
 	return shift, first
 }
@@ -87,7 +87,7 @@ func TestExchangeablePosteriorIsTheIntegral(t *testing.T) {
 		for _, part := range posterior {
 			shift += part.Weight * floats.Dot(data.Shrinkage(part.S, effect.Covariances), c.b)
 		}
-		first, _ := data.PosteriorOfB(posterior, 0).Moments()
+		first, _ := data.PosteriorOfB(posterior, []float64{1, 0, 0}).Moments()
 
 		wantShift, wantFirst := byGrid(c.b, covariance, effect, c.scale, c.reach)
 		kit.Near(t, fmt.Sprint(c, ": the shift"), shift, wantShift, 1e-6)
@@ -101,7 +101,7 @@ func TestOneNormalB(t *testing.T) {
 	data, prior := kit.Must(bayes.NewData([]float64{0.3}, covariance)), bayes.Prior{Scale: 0.1}
 	posterior := data.Posterior(prior)
 
-	mean, sd := data.PosteriorOfB(posterior, 0).Moments()
+	mean, sd := data.PosteriorOfB(posterior, []float64{1}).Moments()
 	kit.Near(t, "mean", mean, 0.3*0.01/0.06, 1e-12)
 	kit.Near(t, "variance", sd*sd, 1/(1/0.05+1/0.01), 1e-12)
 	kit.Near(t, "agreement", data.Agreement(posterior), 2*distuv.UnitNormal.Survival(0.3/math.Sqrt(0.06)), 1e-9)
@@ -160,7 +160,7 @@ func TestPriceOfMixturesMatchesRandomTrials(t *testing.T) {
 }
 
 func TestWorstFindsAPeakBetweenTheValues(t *testing.T) {
-	b, worst := bayes.Worst(func(b float64) float64 { return 0.2 - (b-0.37)*(b-0.37)/10 }, []float64{-1, 0, 0.5, 1})
+	b, worst := bayes.Worst(func(b float64) float64 { return 0.2 - (b-0.37)*(b-0.37)/10 }, []float64{-1, 0, 0.5, 1}, false)
 	kit.Near(t, "b", b, 0.37, 0.01)
 	kit.Near(t, "the worst", worst, 0.2, 1e-4)
 }

@@ -77,7 +77,7 @@ func (d *Data) reweighted(parts []Component, least float64) []Component {
 	for j := range parts {
 		for k, z := range d.z {
 			variance := d.variance[k] + parts[j].S
-			parts[j].logWeight -= (math.Log(variance) + z*z/variance) / 2
+			parts[j].LogWeight -= (math.Log(variance) + z*z/variance) / 2
 		}
 	}
 	return normalized(parts, least)
@@ -87,14 +87,14 @@ func (d *Data) reweighted(parts []Component, least float64) []Component {
 func normalized(parts []Component, least float64) []Component {
 	largest := math.Inf(-1)
 	for _, part := range parts {
-		largest = max(largest, part.logWeight)
+		largest = max(largest, part.LogWeight)
 	}
 	floor := largest + math.Log(least)
-	parts = slices.DeleteFunc(parts, func(c Component) bool { return c.logWeight < floor })
+	parts = slices.DeleteFunc(parts, func(c Component) bool { return c.LogWeight < floor })
 
 	total := 0.0
 	for j := range parts {
-		parts[j].Weight = math.Exp(parts[j].logWeight - largest)
+		parts[j].Weight = math.Exp(parts[j].LogWeight - largest)
 		total += parts[j].Weight
 	}
 	for j := range parts {
@@ -155,12 +155,10 @@ func (d *Data) PriorOfB(p Prior) Normals {
 	return prior
 }
 
-// PosteriorOfB is that of one source's b. Each coordinate is shrunk toward 0 by s / (variance + s),
-// and is taken back by the source's row of T⁻¹ = J T′.
-func (d *Data) PosteriorOfB(posterior []Component, source int) Normals {
-	rowOfJ := slices.Repeat([]float64{1}, len(d.z))
-	rowOfJ[source]++
-	back := times(d.t, rowOfJ)
+// PosteriorOfB is that of a mean of the sources' b's, whose weights sum to 1. Each coordinate
+// is shrunk toward 0 by s / (variance + s), and is taken back by T⁻¹ = J T′.
+func (d *Data) PosteriorOfB(posterior []Component, weights []float64) Normals {
+	back := times(d.t, floats.AddTo(make([]float64, len(weights)), d.ones(), weights))
 
 	var normals Normals
 	for _, part := range posterior {

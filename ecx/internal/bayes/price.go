@@ -1,6 +1,7 @@
 package bayes
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -53,12 +54,7 @@ type Test struct {
 
 // NewTest uses the covariances of the data, and not their estimates.
 func NewTest(d *Data, effect Effect, prior Prior, alpha float64) *Test {
-	omega, gamma := times(d.t, slices.Repeat([]float64{1}, len(d.z))), times(d.t, effect.Covariances)
-	for k, variance := range d.variance {
-		omega[k] /= math.Sqrt(variance)
-		gamma[k] /= math.Sqrt(variance)
-	}
-
+	omega, gamma := d.standardized(d.ones()), d.standardized(effect.Covariances)
 	t := &Test{
 		prior: prior, alpha: alpha, data: Data{z: make([]float64, len(d.z)), variance: d.variance},
 		variance: effect.Variance, gamma: gamma, along: omega, perB: floats.Norm(omega, 2), noise: effect.Noise,
@@ -74,6 +70,17 @@ func NewTest(d *Data, effect Effect, prior Prior, alpha float64) *Test {
 	t.residualSD = math.Sqrt(max(effect.Variance-floats.Dot(gamma, gamma), 1e-6*effect.Variance))
 	t.step = min(max(t.residualSD/floats.Norm(gamma, 2), 0.05), 0.4)
 	return t
+}
+
+func (d *Data) ones() []float64 { return slices.Repeat([]float64{1}, len(d.z)) }
+
+// standardized takes a value for each source to the coordinates x.
+func (d *Data) standardized(values []float64) []float64 {
+	x := times(d.t, values)
+	for k, variance := range d.variance {
+		x[k] /= math.Sqrt(variance)
+	}
+	return x
 }
 
 // pointsAcross stand for a standard normal vector at right angles to a unit vector. What matters most is
@@ -165,14 +172,13 @@ func (t *Test) errorOfT(part Component, x []float64, noise float64) Normal {
 
 // Values lays out true values of b from low, which is not above 0, to high, which is not below it.
 // They are closest together where the prior and the data can still agree, and they include 0 and both ends.
-func (t *Test) Values(low, high float64) []float64 {
-	const eachSide = 24
-	unit := 2 * math.Hypot(t.prior.MarginalSD(), 1/t.perB)
+func (d *Data) Values(prior Prior, low, high float64, eachSide int) []float64 {
+	unit := 2 * math.Hypot(prior.MarginalSD(), 1/floats.Norm(d.standardized(d.ones()), 2))
 
 	values := []float64{low, 0, high}
 	for _, end := range []float64{low, high} {
 		for k := 1; k < eachSide; k++ {
-			values = append(values, unit*math.Sinh(math.Asinh(end/unit)*float64(k)/eachSide))
+			values = append(values, unit*math.Sinh(math.Asinh(end/unit)*float64(k)/float64(eachSide)))
 		}
 	}
 	slices.Sort(values)
@@ -180,7 +186,8 @@ func (t *Test) Values(low, high float64) []float64 {
 }
 
 // Worst finds where an error is greatest, among some values in increasing order and between the best one's neighbours.
-func Worst(errorAt func(b float64) float64, values []float64) (b, worst float64) {
+// An error that is noisy is tried only at the midpoints between those, since a finer search would find its noise.
+func Worst(errorAt func(b float64) float64, values []float64, noisy bool) (b, worst float64) {
 	best := 0
 	for k, value := range values {
 		if e := errorAt(value); e > worst {
@@ -189,6 +196,12 @@ func Worst(errorAt func(b float64) float64, values []float64) (b, worst float64)
 	}
 
 	low, high := values[max(best-1, 0)], values[min(best+1, len(values)-1)]
+	if noisy {
+		near := []float64{(low + values[best]) / 2, values[best], (values[best] + high) / 2}
+		b = slices.MaxFunc(near, func(x, y float64) int { return cmp.Compare(errorAt(x), errorAt(y)) })
+		return b, errorAt(b)
+	}
+
 	b = search.Minimum(func(b float64) float64 { return -errorAt(b) }, low, high, 0.005*(high-low))
 	if refined := errorAt(b); refined > worst {
 		return b, refined

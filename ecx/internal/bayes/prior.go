@@ -23,9 +23,9 @@ type Component struct {
 	// S is the s of its covariance s J, so that each b has the variance 2 s.
 	S     float64
 	Vague bool
-	// Weight is its share of the mixture. Until that is known it has only logWeight,
+	// Weight is its share of the mixture. Until that is known it has only LogWeight,
 	// since a prior's far tail is too small for a float and may yet hold the posterior.
-	Weight, logWeight float64
+	Weight, LogWeight float64
 }
 
 // MarginalSD is that of one b under the informative part. An exchangeable prior has E σ² = Scale².
@@ -41,24 +41,29 @@ func (p Prior) components(parts []Component, d *Data) []Component {
 	switch {
 	case p.VagueWeight == 1:
 	case p.Exchangeable:
-		parts = p.overSigma(parts, d)
+		parts = p.overSigmaFor(parts, d)
 	default:
-		parts = append(parts, Component{S: p.Scale * p.Scale / 2, logWeight: math.Log1p(-p.VagueWeight)})
+		parts = append(parts, Component{S: p.Scale * p.Scale / 2, LogWeight: math.Log1p(-p.VagueWeight)})
 	}
 
 	if p.VagueWeight > 0 {
-		parts = append(parts, Component{S: p.VagueSD * p.VagueSD / 2, logWeight: math.Log(p.VagueWeight), Vague: true})
+		parts = append(parts, Component{S: p.VagueSD * p.VagueSD / 2, LogWeight: math.Log(p.VagueWeight), Vague: true})
 	}
 	return parts
 }
 
-// overSigma integrates over the half-normal σ, for which s = σ², by the midpoint rule in u with
-//
-//	σ = a sinh u
-//
-// The integrand is smooth and even in u, so the rule's error falls exponentially with the step.
-// The nodes are evenly spaced below a, the finest scale of the data or the prior, and geometric above it.
-func (p Prior) overSigma(parts []Component, d *Data) []Component {
+// CoarseComponents are those of a prior with no vague part, for any data whose b's
+// are within about the given one, and whose most precise source has the SD finest.
+func (p Prior) CoarseComponents(b, finest float64, sources int) []Component {
+	if !p.Exchangeable {
+		return p.components(nil, nil)
+	}
+	peak := math.Sqrt(b * p.Scale)
+	return p.overSigma(nil, min(p.Scale, finest), min(0.5, 1/math.Sqrt(float64(sources))), peak+4*p.Scale)
+}
+
+// overSigmaFor chooses the nodes of overSigma to suit the data.
+func (p Prior) overSigmaFor(parts []Component, d *Data) []Component {
 	var size, zScore float64
 	for k, z := range d.z {
 		size, zScore = math.Hypot(size, z), math.Hypot(zScore, z/math.Sqrt(d.variance[k]))
@@ -68,15 +73,23 @@ func (p Prior) overSigma(parts []Component, d *Data) []Component {
 	// this. That posterior is never narrower than half the scale, nor than 1 / √(2K) in log σ.
 	peak := min(math.Sqrt(size*p.Scale), p.Scale*zScore)
 	step := min(0.25, p.Scale/(2*peak+3*p.Scale), 1/math.Sqrt(float64(2*len(d.z))))
-	a := min(p.Scale, math.Sqrt(d.variance[0]))
+	return p.overSigma(parts, min(p.Scale, math.Sqrt(d.variance[0])), step, peak+7*p.Scale)
+}
 
+// overSigma integrates over the half-normal σ, for which s = σ², by the midpoint rule in u with
+//
+//	σ = a sinh u
+//
+// The integrand is smooth and even in u, so the rule's error falls exponentially with the step.
+// The nodes are evenly spaced below a, the finest scale of the data or the prior, and geometric above it.
+func (p Prior) overSigma(parts []Component, a, step, greatest float64) []Component {
 	// The weight of a node is the half-normal density at σ, times dσ = step × √(a² + σ²).
 	constant := math.Log((1 - p.VagueWeight) * math.Sqrt(2/math.Pi) * step / p.Scale)
-	for u, end := step/2, math.Asinh((peak+7*p.Scale)/a); u < end; u += step {
+	for u, end := step/2, math.Asinh(greatest/a); u < end; u += step {
 		sigma := a * math.Sinh(u)
 		inScales := sigma / p.Scale
 		parts = append(parts, Component{
-			S: sigma * sigma, logWeight: constant + math.Log(math.Hypot(a, sigma)) - inScales*inScales/2,
+			S: sigma * sigma, LogWeight: constant + math.Log(math.Hypot(a, sigma)) - inScales*inScales/2,
 		})
 	}
 	return parts

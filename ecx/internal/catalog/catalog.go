@@ -49,6 +49,8 @@ type Needs struct {
 	Difference bool
 	// Theta says that it estimates θ, by the joint fit or by FWL.
 	Theta bool
+	// Score says that it adjusts for a prognostic score.
+	Score bool
 	// Argument is what the user gives it.
 	Argument Argument
 }

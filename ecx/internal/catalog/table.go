@@ -38,6 +38,14 @@ var All = []*Estimator{
 		Needs:      Needs{TrialControls: true, ATT: true},
 	},
 	{
+		Name: "ancova-score", Title: "Trial, adjusted for a prognostic score from the external controls",
+		Short:      "Trial, prognostic score",
+		Method:     infer.Direct(estimator.ScoreANCOVA),
+		Assumption: "Randomization alone: external controls only give each patient a prognostic score.",
+		IgnoresB:   true,
+		Needs:      Needs{TrialControls: true, ExternalControls: true, ATT: true, Score: true},
+	},
+	{
 		Name: "ps", Title: "Controls pooled by propensity weights",
 		Short:      "Pooled by weights",
 		Method:     infer.Direct(estimator.PropensityWeighting),

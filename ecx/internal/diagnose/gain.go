@@ -1,6 +1,11 @@
 package diagnose
 
 import (
+	"math"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/estimator"
 	"github.com/ecxstats/go-ecx/ecx/internal/infer"
 	"github.com/ecxstats/go-ecx/ecx/internal/sample"
 )
@@ -46,4 +51,15 @@ func (y Yardstick) ExtraControls(other *infer.Analysis, level float64) (extra fl
 		return 0, false
 	}
 	return y.controls*y.fromControls/leftForControls - y.controls, true
+}
+
+// PlainSE is the large-sample standard error of the contrast of the two arms' means.
+func PlainSE(s *sample.Sample, scale estimator.Scale) float64 {
+	variance := 0.0
+	for _, arm := range []sample.Group{sample.Treated, sample.TrialControls} {
+		y := s.Rows(arm).Of(s.Y)
+		mean, ofOne := stat.PopMeanVariance(y, nil)
+		variance += math.Pow(scale.Slope(mean), 2) * ofOne / float64(len(y))
+	}
+	return math.Sqrt(variance)
 }

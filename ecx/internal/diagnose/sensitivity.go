@@ -113,7 +113,11 @@ func PlausibleB(s *sample.Sample, atZero *infer.Analysis, weightedB *infer.Inter
 	// The effect falls as b rises. If it hardly does, the range is kept finite.
 	est := atZero.Estimate
 	perB := est.ContrastInfluence().Evaluate(s.N, sample.Heap).DerivativeInB
-	perB = math.Min(perB, -0.01*math.Abs(est.C0))
+	perMean := math.Abs(est.C0)
+	if plan.AverageHazard != nil {
+		perMean /= plan.AverageHazard.Horizon // b is a risk, and the means are rates
+	}
+	perB = math.Min(perB, -0.01*perMean)
 
 	marks := []float64{0}
 	for _, l := range testedLimits(plan.Hypothesis.Alternative) {

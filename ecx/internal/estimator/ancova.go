@@ -19,7 +19,6 @@ import (
 // With a linear model ψ1 − ψ0 is the arm's coefficient. With a logistic one this
 // is standardization, which gives the marginal effect on any scale.
 func TrialANCOVA(fits *nuisance.Fitter, plan *Plan) (*Estimate, error) {
-	s, trial := fits.Sample, fits.Sample.Rows(sample.Trial)
 	m, err := fits.Fit(nuisance.Task{
 		Target: nuisance.Outcome, Group: sample.Trial, Spec: plan.Outcome.Parametric(),
 		Extra: nuisance.Extra{Arm: true},
@@ -32,6 +31,32 @@ func TrialANCOVA(fits *nuisance.Fitter, plan *Plan) (*Estimate, error) {
 			"use fewer covariates")
 	}
 
+	return standardized(fits, m), nil
+}
+
+// ScoreANCOVA is ancova-score: a linear regression in the trial of Y on A, on a prognostic score
+// from the external controls, and on X with a ridge penalty. It is standardized as [TrialANCOVA] is.
+//
+// A good score leaves X little to add, and the penalty then saves the cost of its slopes.
+// A poor one costs one coefficient, and X does its work as in ancova.
+func ScoreANCOVA(fits *nuisance.Fitter, plan *Plan) (*Estimate, error) {
+	score, err := plan.Score.Of(fits)
+	if err != nil {
+		return nil, err
+	}
+	m, err := fits.RidgeInTrial(score, plan.Outcome.Terms)
+	if err != nil {
+		return nil, err
+	}
+
+	est := standardized(fits, m)
+	est.AllowsForSkew = true
+	return est, nil
+}
+
+// standardized averages over the trial the predictions, under each arm, of a model whose extra column is the arm.
+func standardized(fits *nuisance.Fitter, m *nuisance.Model) *Estimate {
+	s, trial := fits.Sample, fits.Sample.Rows(sample.Trial)
 	asTreated := slices.Concat(m.X, [][]float64{s.Ones})
 	mu1, mu0 := fits.Memory.Zeros(s.N), m.Mean
 	m.GLM.Predict(mu1, asTreated)
@@ -48,8 +73,8 @@ func TrialANCOVA(fits *nuisance.Fitter, plan *Plan) (*Estimate, error) {
 				dMu1[i], dMu0[i] = each*c1, each*c0
 			}
 
-			gradient := m.Gradient(asTreated, mu1, dMu1)
-			floats.Add(gradient, m.Gradient(m.X, mu0, dMu0))
+			gradient := m.Gradient(influence, asTreated, mu1, dMu1)
+			floats.Add(gradient, m.Gradient(influence, m.X, mu0, dMu0))
 			m.ThroughCoefficients(influence, gradient)
 		}
 	}
@@ -57,7 +82,7 @@ func TrialANCOVA(fits *nuisance.Fitter, plan *Plan) (*Estimate, error) {
 	return &Estimate{
 		Psi1: psi1, Psi0: psi0, Influence: influenceOf,
 		Models: Models{Outcome: []*nuisance.Model{m}}, Fitted: FittedValues{Mu11: mu1, Mu10: mu0},
-	}, nil
+	}
 }
 
 // PooledANCOVA is ancova-me: the arm's coefficient in a linear regression of Y on X and A, over all rows.
@@ -112,10 +137,7 @@ func pooledANCOVA(fits *nuisance.Fitter, plan *Plan, extra nuisance.Extra) (*Est
 		Psi1: psi1, Psi0: psi1 - m.GLM.Coef[arm], Influence: influenceOf, Models: Models{Outcome: []*nuisance.Model{m}},
 	}
 	if extra.Source {
-		var shares []float64
-		for _, source := range s.Sources() {
-			shares = append(shares, s.ShareOf(source))
-		}
+		shares := s.SourceShares()
 		est.BMean = floats.Dot(shares, m.GLM.Coef[firstSource:])
 		est.BInfluence = ofCoefficients(firstSource, shares...)
 	}

@@ -112,6 +112,7 @@ func augment(fits *nuisance.Fitter, plan *Plan, assumed assumption) (*Estimate, 
 	est.BMean, est.BInfluence = assumed.bMean(a)
 	est.Fitted.EZ, est.Fitted.Mu00 = a.eZ.values, a.controls.mu00
 	est.Formula, est.VarianceRatio = assumed.formula, a.ratio.value
+	est.AllowsForSkew = assumed.formula == RandomizationFormula
 	est.UsesTreatedShare, est.ControlSlopes = useTreatedShare, assumed.controlSlopes
 	return est, nil
 }

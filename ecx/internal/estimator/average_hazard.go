@@ -20,6 +20,8 @@ type AverageHazard struct {
 	// LostPerEvent is the share of the horizon that an event costs. An assumed b of the risk
 	// gives L the b of that many events: they are taken to happen when the external controls' own do.
 	LostPerEvent float64
+	// LostPerTrialEvent is the same for the trial's events. An event that a group may have missed costs that much.
+	LostPerTrialEvent float64
 }
 
 // means applies the estimator to the risk and to the time lost, and combines them by the delta method.
@@ -41,9 +43,6 @@ func (h *AverageHazard) means(f Func, fits *nuisance.Fitter, plan *Plan) (*Estim
 
 	est := *risk
 	est.Psi1, est.Psi0 = risk.Psi1/atRisk1, risk.Psi0/atRisk0
-
-	// L rises with R, so log ψ lies between the logarithm of a risk and its logit. Its curvature is 2L − 1.
-	est.Curvature1, est.Curvature0 = 2*lost.Psi1, 2*lost.Psi0
 
 	// ψ's derivative in R is 1 / time at risk, and in L it is ψ / (1 − L).
 	type influenceOf = func(c1, c0 float64) nuisance.InfluenceFunc
@@ -67,7 +66,7 @@ func (h *AverageHazard) sum(ofRisk, ofLost nuisance.InfluenceFunc) nuisance.Infl
 
 		floats.Add(influence.FromDesign, more.FromDesign)
 		floats.Add(influence.FromResidual, more.FromResidual)
-		floats.AddScaled(influence.DerivativeInY, h.LostPerEvent, more.DerivativeInY)
+		floats.AddScaled(influence.DerivativeInY, h.LostPerTrialEvent, more.DerivativeInY)
 		influence.DerivativeInB += h.LostPerEvent * more.DerivativeInB
 	}
 }

@@ -121,7 +121,7 @@ func oneModel(fits *nuisance.Fitter, m *nuisance.Model, ofSource [][]float64, th
 		}
 
 		if !m.Task.Spec.CrossFitted() {
-			dResponse := m.DerivativeInResponses(m.Gradient(m.X, m.Mean, dMean), scratch)
+			dResponse := m.DerivativeInResponses(influence, m.Gradient(influence, m.X, m.Mean, dMean), scratch)
 			m.ThroughResponses(influence, dResponse)
 
 			for k, source := range sources {
@@ -230,10 +230,10 @@ func jointControls(fits *nuisance.Fitter, plan *Plan) (*controlFit, error) {
 	fit.throughSources = func(
 		influence *nuisance.Influence, dMu10 []float64, dOfSource [][]float64, _ *sample.Workspace,
 	) {
-		gradient := m.Gradient(asInTrial, fit.mu10, dMu10)
+		gradient := m.Gradient(influence, asInTrial, fit.mu10, dMu10)
 		for k, dMu00 := range dOfSource {
 			if dMu00 != nil {
-				floats.Add(gradient, m.Gradient(asInSource[k], fit.ofSource[k], dMu00))
+				floats.Add(gradient, m.Gradient(influence, asInSource[k], fit.ofSource[k], dMu00))
 			}
 		}
 		m.ThroughCoefficients(influence, gradient)

@@ -38,6 +38,9 @@ type Estimate struct {
 	// Formula and VarianceRatio are those of an augmented estimator.
 	Formula       Formula
 	VarianceRatio float64
+	// AllowsForSkew asks that a continuous outcome's limits be moved for its skewness.
+	// The paper's estimators and the usual comparators keep the symmetric ones that other software gives.
+	AllowsForSkew bool
 	// UsesTreatedShare says that e_A is the treated share, for want of a stated arm model.
 	UsesTreatedShare bool
 	// ControlSlopes counts the parameters, besides their mean, that rest on the trial's
@@ -47,9 +50,6 @@ type Estimate struct {
 
 	// Contrast is g(ψ1) − g(ψ0), and C1 and C0 are its derivatives in ψ1 and ψ0. [Evaluate] sets them.
 	Contrast, C1, C0 float64
-	// Curvature1 and Curvature0 are g″ / g′² for each arm, with g as a function of that arm's risk.
-	// [Evaluate] adds the scale's to any that the mean has of its own.
-	Curvature1, Curvature0 float64
 }
 
 // Models are the fits behind an estimate, by the part that each plays in its error.
@@ -97,11 +97,8 @@ func (e Estimate) Contrasted(s *sample.Sample, plan *Plan) (*Estimate, error) {
 			"use the difference", means, e.Psi1, e.Psi0, plan.Scale)
 	}
 
-	treated, dTreated := plan.Scale.link(e.Psi1)
-	control, dControl := plan.Scale.link(e.Psi0)
-	e.Contrast, e.C1, e.C0 = treated-control, dTreated, -dControl
-	e.Curvature1 += plan.Scale.Curvature(e.Psi1)
-	e.Curvature0 += plan.Scale.Curvature(e.Psi0)
+	scale := plan.Scale
+	e.Contrast, e.C1, e.C0 = scale.Link(e.Psi1)-scale.Link(e.Psi0), scale.Slope(e.Psi1), -scale.Slope(e.Psi0)
 	return &e, nil
 }
 

@@ -111,7 +111,7 @@ func (t *Theta) throughB(influence *nuisance.Influence, dB [][]float64, scratch 
 func (t *Theta) throughFWL(influence *nuisance.Influence, gradient []float64, scratch *sample.Workspace) {
 	fwl, m, controls, n := t.FWL, t.Model, t.Model.Rows, t.sample.N
 
-	dU := m.DerivativeInResponses(gradient, scratch)
+	dU := m.DerivativeInResponses(influence, gradient, scratch)
 	m.ThroughResponses(influence, dU)
 
 	dMeanY := scratch.Zeros(n)

@@ -31,6 +31,8 @@ type Plan struct {
 	KnownB []float64
 	// BTerms are the sample's columns in which b(X) is linear.
 	BTerms []int
+	// Score is set for an estimator that adjusts for one.
+	Score *nuisance.PrognosticScore
 }
 
 // A Formula says how an augmented estimator uses the external residuals. See ecx.Formula.

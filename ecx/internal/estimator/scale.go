@@ -17,15 +17,37 @@ const (
 	OddsRatio  Scale = "odds-ratio"
 )
 
-// link is g and g′ at a mean.
-func (s Scale) link(mean float64) (value, derivative float64) {
+// Link is g at a mean.
+func (s Scale) Link(mean float64) float64 {
 	switch s {
 	case RiskRatio:
-		return math.Log(mean), 1 / mean
+		return math.Log(mean)
 	case OddsRatio:
-		return math.Log(mean / (1 - mean)), 1 / (mean * (1 - mean))
+		return math.Log(mean / (1 - mean))
 	}
-	return mean, 1
+	return mean
+}
+
+// Mean undoes [Scale.Link].
+func (s Scale) Mean(link float64) float64 {
+	switch s {
+	case RiskRatio:
+		return math.Exp(link)
+	case OddsRatio:
+		return 1 / (1 + math.Exp(-link))
+	}
+	return link
+}
+
+// Slope is g′ at a mean.
+func (s Scale) Slope(mean float64) float64 {
+	switch s {
+	case RiskRatio:
+		return 1 / mean
+	case OddsRatio:
+		return 1 / (mean * (1 - mean))
+	}
+	return 1
 }
 
 // Curvature is g″ / g′² at a mean.
@@ -59,8 +81,7 @@ func (s Scale) ExtendedLink(mean float64) float64 {
 	if !s.admits(mean) && s != Difference {
 		mean = min(max(mean, NoRisk), 1-NoRisk)
 	}
-	value, _ := s.link(mean)
-	return value
+	return s.Link(mean)
 }
 
 // Report takes a contrast to what users read: a difference, or a ratio in place of its logarithm.

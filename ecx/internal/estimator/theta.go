@@ -84,6 +84,9 @@ func (t *Theta) Influence(weights []float64) nuisance.InfluenceFunc {
 			t.throughFWL(influence, weights, scratch)
 			return
 		}
+
+		// Log odds have no bounds, and near separation they really are as uncertain as the derivatives say.
+		influence.OfWholeEvents = false
 		ofCovariates := make([]float64, len(t.Model.X))
 		t.Model.ThroughCoefficients(influence, append(ofCovariates, weights...))
 	}

@@ -20,8 +20,11 @@ import (
 // With several sources each has its own: μ00 is that source's, the last sums are
 // over its rows, and e_Z is fitted to the trial and that source alone.
 type WeightedB struct {
-	Value  float64
-	Models Models
+	Value float64
+	// InTrial and InSource are the two means of which it is the difference: the trial's mean
+	// outcome without treatment, as its own controls show it and as the external ones do.
+	InTrial, InSource float64
+	Models            Models
 	// External is the run of the external controls whom it is for.
 	External sample.Run
 	// Source is the model of e_Z. Its rows are the trial's, and then those of External.
@@ -31,8 +34,8 @@ type WeightedB struct {
 	controls *controlFit
 	// place is the source's among those of the controls' fit.
 	place int
-	// These are the three terms of b_w, and Σ o.
-	modelled, trialResidual, externalResidual, totalOdds float64
+	// These are the two mean residuals in b_w, and Σ o.
+	trialResidual, externalResidual, totalOdds float64
 }
 
 // FitWeightedB is the weighted b of all the external controls together, which is what an assumed b is held against.
@@ -89,13 +92,14 @@ func forSource(source sample.Run, err error) error {
 		words.Count(source.Rows.Len(), "patient"), err, words.SourceAdvice)
 }
 
-// compute sets the three terms, and returns b_w.
+// compute sets the terms, and returns b_w.
 func (b *WeightedB) compute() float64 {
 	s, mu10, mu00 := b.sample, b.controls.mu10, b.controls.ofSource[b.place]
 	trial, external := s.Rows(sample.Trial), b.External.Rows
 
 	for i := trial.Start; i < trial.End; i++ {
-		b.modelled += (mu10[i] - mu00[i]) / float64(trial.Len())
+		b.InTrial += mu10[i] / float64(trial.Len())
+		b.InSource += mu00[i] / float64(trial.Len())
 		b.trialResidual += (1 - s.A[i]) * (s.Y[i] - mu10[i]) / float64(s.Sizes.Control)
 	}
 	for i := external.Start; i < external.End; i++ {
@@ -104,7 +108,9 @@ func (b *WeightedB) compute() float64 {
 	}
 	b.externalResidual /= b.totalOdds
 
-	b.Value = b.modelled + b.trialResidual - b.externalResidual
+	b.InTrial += b.trialResidual
+	b.InSource += b.externalResidual
+	b.Value = b.InTrial - b.InSource
 	return b.Value
 }
 
@@ -141,25 +147,32 @@ func (b *WeightedB) Leverage() []float64 {
 	return leverage
 }
 
-// Influence is the [nuisance.InfluenceFunc] of b_w.
-func (b *WeightedB) Influence(influence *nuisance.Influence, scratch *sample.Workspace) {
+// Influence is that of c1 InTrial + c0 InSource. With 1 and −1 it is that of b_w.
+func (b *WeightedB) Influence(c1, c0 float64) nuisance.InfluenceFunc {
+	return func(influence *nuisance.Influence, scratch *sample.Workspace) {
+		b.influence(c1, c0, influence, scratch)
+	}
+}
+
+func (b *WeightedB) influence(c1, c0 float64, influence *nuisance.Influence, scratch *sample.Workspace) {
 	s, eZ, mu10, mu00 := b.sample, b.Source.Mean, b.controls.mu10, b.controls.ofSource[b.place]
 	trial, external := s.Rows(sample.Trial), b.External.Rows
 	dMu10, dMu00, dEZ := scratch.Zeros(s.N), scratch.Zeros(s.N), scratch.Zeros(len(eZ))
 
 	inTrial := float64(trial.Len())
+	modelled := c1*(b.InTrial-b.trialResidual) + c0*(b.InSource-b.externalResidual)
 	for i := trial.Start; i < trial.End; i++ {
-		dY := (1 - s.A[i]) / float64(s.Sizes.Control)
-		influence.FromDesign[i] = (mu10[i] - mu00[i] - b.modelled) / inTrial
+		dY := c1 * (1 - s.A[i]) / float64(s.Sizes.Control)
+		influence.FromDesign[i] = (c1*mu10[i] + c0*mu00[i] - modelled) / inTrial
 		influence.DerivativeInY[i], influence.FromResidual[i] = dY, dY*(s.Y[i]-mu10[i]-b.trialResidual)
-		dMu10[i], dMu00[i] = 1/inTrial-dY, -1/inTrial
+		dMu10[i], dMu00[i] = c1/inTrial-dY, c0/inTrial
 	}
 
 	for i := external.Start; i < external.End; i++ {
-		share, residual, j := b.share(i), s.Y[i]-mu00[i]-b.externalResidual, b.inSourceModel(i)
-		influence.DerivativeInY[i], influence.FromResidual[i] = -share, -share*residual
-		dMu00[i] = share
-		dEZ[j] = -residual / (b.totalOdds * (1 - eZ[j]) * (1 - eZ[j]))
+		dY, residual, j := c0*b.share(i), s.Y[i]-mu00[i]-b.externalResidual, b.inSourceModel(i)
+		influence.DerivativeInY[i], influence.FromResidual[i] = dY, dY*residual
+		dMu00[i] = -dY
+		dEZ[j] = c0 * residual / (b.totalOdds * (1 - eZ[j]) * (1 - eZ[j]))
 	}
 
 	dOfSource := make([][]float64, len(b.controls.ofSource))

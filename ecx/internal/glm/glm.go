@@ -42,6 +42,10 @@ type Fit struct {
 	logistic bool
 	mean     []float64
 	factor   *factor
+	// pad is added to each row's p (1 − p) in the information.
+	pad float64
+	// held lists the columns, besides the aliased ones, whose coefficients were not fitted.
+	held []int
 	// stale says that factor was not computed at the solution.
 	stale bool
 }
@@ -138,7 +142,7 @@ func (f *Fit) information(lo int, dst []float64) []float64 {
 		return f.problem.rowWeights(lo, dst)
 	}
 	for i, mu := range f.mean[lo : lo+len(dst)] {
-		dst[i] = mu * (1 - mu)
+		dst[i] = mu*(1-mu) + f.pad
 	}
 	if f.problem.W != nil {
 		floats.Mul(dst, f.problem.W[lo:lo+len(dst)])
@@ -147,7 +151,15 @@ func (f *Fit) information(lo int, dst []float64) []float64 {
 }
 
 func (f *Fit) refactor() {
-	f.factor, f.stale = factorize(f.problem.X, len(f.mean), f.Aliased, f.information), false
+	skip := slices.Concat(f.Aliased, f.held)
+	f.factor, f.stale = factorize(f.problem.X, len(f.mean), skip, f.information), false
+}
+
+// Padded is a logistic fit with the same coefficients, in whose information each row's p (1 − p) is larger by pad.
+func (f *Fit) Padded(pad float64) *Fit {
+	padded := *f
+	padded.pad, padded.stale = pad, true
+	return &padded
 }
 
 // Solve returns the inverse of the information matrix times v, with zeros for aliased columns.

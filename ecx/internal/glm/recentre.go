@@ -28,7 +28,13 @@ func (f *Fit) Copy(mean []float64) *Fit {
 func (f *Fit) Recentre(indicators ...int) {
 	p := f.problem
 	if low, high := Range(p.Y); low == high {
-		clear(f.Coef) // such slopes come from the penalty, and not from the data
+		// Such slopes come from the penalty, and not from the data. They are held at 0, and so have no error.
+		clear(f.Coef)
+		for j := 1; j < len(f.Coef); j++ {
+			if !slices.Contains(indicators, j) {
+				f.held = append(f.held, j)
+			}
+		}
 	}
 	logOdds := make([]float64, len(p.Y))
 	Combine(logOdds, p.X, f.Coef)

@@ -30,13 +30,14 @@ type Analysis struct {
 
 	Effect                   Interval
 	TreatedMean, ControlMean float64
-	// BMeanSE is 0 if b is an assumed constant, or there is none.
-	BMeanSE float64
-	Theta   []Coefficient
+	// BMean is the estimate's, or else a posterior's. BMeanSE is 0 if b is an assumed constant, or there is none.
+	BMean, BMeanSE float64
+	Theta          []Coefficient
 	// SE is the method that was used, which is not the plan's if the estimator lacks that one.
 	SE SEMethod
 
-	// Skew is what skewness does to the effect's limits. AllowsForSkew says that they were moved for it.
+	// Skew is what a continuous outcome's skewness does to the effect's limits. AllowsForSkew says that they
+	// were moved for it.
 	Skew          Skew
 	AllowsForSkew bool
 
@@ -45,6 +46,9 @@ type Analysis struct {
 	Posterior *Posterior
 	// Bootstrap is set if the intervals are to come from one, which [RunBootstraps] then does.
 	Bootstrap *BootstrapJob
+
+	// uncertainty is that of the effect by formula.
+	uncertainty Uncertainty
 }
 
 // A Coefficient is one entry of θ.
@@ -63,7 +67,7 @@ func (d Direct) Analyse(fits *nuisance.Fitter, plan *Plan) (*Analysis, error) {
 		return nil, plan.named(err)
 	}
 
-	a := newAnalysis(est, plan, allowsForSkew(est))
+	a := newAnalysis(est, plan, est.AllowsForSkew)
 	if plan.SE == NoSE {
 		return a, nil
 	}
@@ -75,12 +79,6 @@ func (d Direct) Analyse(fits *nuisance.Fitter, plan *Plan) (*Analysis, error) {
 		a.Bootstrap = newBootstrapJob(a, estimator.Func(d), fits.Sample, plan)
 	}
 	return a, nil
-}
-
-// allowsForSkew is false for the comparators and the paper's estimators,
-// which keep the symmetric intervals that other software gives.
-func allowsForSkew(est *estimator.Estimate) bool {
-	return est.Formula == estimator.RandomizationFormula
 }
 
 // Statistic implements [Method]. A permutation that leaves an arm without
@@ -101,6 +99,7 @@ func newAnalysis(est *estimator.Estimate, plan *Plan, allowsForSkew bool) *Analy
 	a := &Analysis{
 		Estimate: est, Formula: est.Formula, SE: plan.SE, AllowsForSkew: allowsForSkew,
 		Effect: pointOnly(plan.Scale.Report(est.Contrast)), TreatedMean: est.Psi1, ControlMean: est.Psi0,
+		BMean: est.BMean,
 	}
 	if est.BInfluence != nil {
 		a.BMeanSE = math.NaN()
@@ -126,24 +125,24 @@ func (a *Analysis) addIntervals(s *sample.Sample, plan *Plan) error {
 // addEffectInterval measures the skew even where the limits do not allow for it, so that it can be warned of.
 func (a *Analysis) addEffectInterval(c *Correction, plan *Plan) {
 	est := a.Estimate
-	influence := est.ContrastInfluence()
+	influence := est.Influence
 	switch {
 	case plan.SE == Plugin && est.PluginInfluence != nil:
-		influence = est.PluginInfluence(est.C1, est.C0)
+		influence = est.PluginInfluence
 	case plan.SE == Plugin:
 		a.SE = Sandwich // a comparator's influence function does not stand without its models' terms
 	}
 
 	sample.WithWorkspace(func(work *sample.Workspace) {
-		rows := c.RowErrors(influence, work)
-		uncertainty := c.Uncertainty(rows)
-		means := linkedMeans(c.sample, est, rows, plan.Scale, 1)
-		skewed := c.allowForSkew(uncertainty, rows, sample.Treated, sample.TrialControls, means)
+		effect := c.contrastOf(est.Psi1, est.Psi0, influence, plan.Scale, work)
+		link := c.linkOf(plan, est.Psi1, est.Psi0)
+		uncertainty := c.uncertaintyOfContrast(effect, link, sample.Treated, sample.TrialControls)
 
-		a.Skew = skewed.skew
-		if a.AllowsForSkew {
-			uncertainty = skewed
+		a.Skew = uncertainty.skew
+		if !a.AllowsForSkew {
+			uncertainty.skew = Skew{}
 		}
+		a.uncertainty = uncertainty
 		a.Effect = uncertainty.Test(est.Contrast, plan.Level, plan.Scale, plan.Hypothesis)
 	})
 }

@@ -49,22 +49,19 @@ func angleBetween(a, b []float64) float64 {
 
 // AddRisks adds one more time to an estimator's two risks and to their difference.
 func AddRisks(treated, control, difference *Series, s *sample.Sample, est *estimator.Estimate, method SEMethod) {
-	WithCorrection(s, est.Models, method, func(c *Correction) {
-		add := func(series *Series, c1, c0 float64, allowsForSkew bool) {
-			sample.WithWorkspace(func(work *sample.Workspace) {
-				rows := c.RowErrors(est.Influence(c1, c0), work)
-				u := c.Uncertainty(rows)
-				if allowsForSkew {
-					u = c.allowForSkew(u, rows, sample.Treated, sample.TrialControls, nil)
-				}
-				series.add(c1*est.Psi1+c0*est.Psi0, u, rows)
-			})
+	sample.WithWorkspace(func(work *sample.Workspace) {
+		c := newCorrection(s, est.Models, method, work)
+		add := func(series *Series, estimate float64, of contrast) {
+			u := c.uncertaintyOfContrast(of, c.differenceLink(), sample.Treated, sample.TrialControls)
+			series.add(estimate, u, of.errors)
 		}
 
-		// The difference has the interval that the estimator itself reports.
-		add(treated, 1, 0, true)
-		add(control, 0, 1, true)
-		add(difference, 1, -1, allowsForSkew(est))
+		// The controls' errors have the sign that they have in the difference, which matters to no variance.
+		one := term{est.Psi1, c.RowErrors(est.Influence(1, 0), work)}
+		zero := term{est.Psi0, c.RowErrors(est.Influence(0, -1), work)}
+		add(treated, est.Psi1, contrast{errors: one.errors, terms: []term{one}})
+		add(control, est.Psi0, contrast{errors: zero.errors, terms: []term{zero}})
+		add(difference, est.Psi1-est.Psi0, contrastOfTerms(work, one, zero))
 	})
 }
 
@@ -84,8 +81,8 @@ func (s *Series) Points(level float64) []BandPoint {
 		u := s.uncertainties[k]
 		points[k] = BandPoint{
 			Estimate: estimate, SE: u.SE,
-			Lower: estimate - u.margin(above, pointwise), Upper: estimate + u.margin(below, pointwise),
-			BandLower: estimate - u.margin(above, simultaneous), BandUpper: estimate + u.margin(below, simultaneous),
+			Lower: u.limit(estimate, above, pointwise), Upper: u.limit(estimate, below, pointwise),
+			BandLower: u.limit(estimate, above, simultaneous), BandUpper: u.limit(estimate, below, simultaneous),
 		}
 	}
 	return points

@@ -20,6 +20,8 @@ type BootstrapJob struct {
 	// RunBootstraps sets these. If Err is set, the analysis has no bootstrap intervals.
 	Failures Failures
 	Err      error
+	// BeyondDraws says that BCa asked for a limit of the effect further out than any replicate.
+	BeyondDraws bool
 
 	analysis  *Analysis
 	estimator estimator.Func
@@ -125,7 +127,7 @@ func RunBootstraps(fits *nuisance.Fitter, outcome response.Response, jobs []*Boo
 func (j *BootstrapJob) finish(replicates replicated[quantities]) error {
 	a, plan := j.analysis, j.plan
 	j.Failures = replicates.failures()
-	if 2*j.Failures.Count > plan.Replicates {
+	if left := plan.Replicates - j.Failures.Count; 2*left < plan.Replicates || left < LeastReplicates(plan.Level) {
 		return plan.named(fmt.Errorf("%d of %d bootstrap replicates failed; %s. The first failure: %w",
 			j.Failures.Count, plan.Replicates, BootstrapRemedy, j.Failures.First))
 	}
@@ -145,7 +147,7 @@ func (j *BootstrapJob) finish(replicates replicated[quantities]) error {
 	}
 
 	ofContrast := distributionOf(func(q quantities) float64 { return q.contrast })
-	a.Effect = ofContrast.interval(plan.Level, plan.Scale, plan.Hypothesis)
+	a.Effect, j.BeyondDraws = ofContrast.interval(plan.Level, plan.Scale, plan.Hypothesis)
 	if !(a.Effect.SE > 0) {
 		return plan.named(errNoVariance)
 	}
@@ -155,7 +157,7 @@ func (j *BootstrapJob) finish(replicates replicated[quantities]) error {
 	}
 	for k := range a.Theta {
 		ofEntry := distributionOf(func(q quantities) float64 { return q.theta[k] })
-		a.Theta[k].Interval = ofEntry.interval(plan.Level, estimator.Difference, Hypothesis{})
+		a.Theta[k].Interval, _ = ofEntry.interval(plan.Level, estimator.Difference, Hypothesis{})
 	}
 	return nil
 }

@@ -2,6 +2,7 @@ package infer
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
@@ -100,7 +101,7 @@ func (b *Bounds) At(delta float64) *Analysis {
 type edge struct {
 	// bias is how far aug-me errs in that world: upward if b is δ, and downward if it is −δ.
 	bias float64
-	// unbiased has the errors of aug-me less that bias.
+	// unbiased is aug-me less that bias.
 	unbiased component
 }
 
@@ -114,13 +115,18 @@ func (m *mixture) edge(d direction, delta float64, work *sample.Workspace) edge 
 	if err != nil {
 		// So large a b leaves no logistic fit or no ratio. ψ0 is nearly linear in b, and is extrapolated.
 		perB := me.Influence(0, 1).Evaluate(s.N, work).DerivativeInB
-		shift := scale.ExtendedLink(me.Psi0+b*perB) - scale.ExtendedLink(me.Psi0)
-		return edge{bias: math.Abs(shift), unbiased: m.me}
+		bias := math.Abs(scale.ExtendedLink(me.Psi0+b*perB) - scale.ExtendedLink(me.Psi0))
+
+		moved := m.me
+		if moved.terms = slices.Clone(moved.terms); moved.terms != nil {
+			moved.terms[1].value += float64(d) * bias
+		}
+		return edge{bias: bias, unbiased: moved}
 	}
 	bias := max(float64(d)*(me.Contrast-known.Contrast), 0)
 
 	// A risk's error depends on the risk, above all that of its logarithm. A mean's does not.
-	if s.Binary {
+	if s.Binary || m.me.terms != nil {
 		return edge{bias: bias, unbiased: m.component(known, work)}
 	}
 	return edge{bias: bias, unbiased: m.me}
@@ -131,9 +137,9 @@ func (m *mixture) bestWeight(high, low edge) float64 {
 	eachTail := (1 - m.plan.Level) / 2
 	margins := func(w float64) float64 {
 		u := m.uncertainty(w, m.me)
-		return u.margin(above, eachTail) + u.margin(below, eachTail)
+		return u.limit(0, below, eachTail) - u.limit(0, above, eachTail)
 	}
-	if m.fits.Sample.Binary {
+	if m.fits.Sample.Binary || m.me.terms != nil {
 		ifHigh, ifLow := m.expectedSE(high), m.expectedSE(low)
 		quantile := distuv.UnitNormal.Quantile(1 - eachTail)
 		margins = func(w float64) float64 { return quantile * (ifHigh(w) + ifLow(w)) }
@@ -160,7 +166,7 @@ func (m *mixture) expectedSE(world edge) func(w float64) float64 {
 			constant, risk = constant*me.C0/m.constant.estimate.C0, me.Fitted.Mu10[i]
 		}
 
-		variance := max(risk*(1-risk), 0)
+		variance := max(risk*(m.fits.Sample.GreatestMean()-risk), 0)
 		ofConstant += constant * constant * variance
 		ofKnown += known * known * variance
 		covariance += constant * known * variance
@@ -182,8 +188,8 @@ func (m *mixture) interval(w float64, high, low edge) Interval {
 
 	return Interval{
 		Estimate: scale.Report(contrast), SE: u.SE, DF: u.DF,
-		Lower: scale.Report(least - ifHigh.margin(above, eachTail)),
-		Upper: scale.Report(most + ifLow.margin(below, eachTail)),
-		P:     h.Alternative.pValue(ifLow.tail(below, h.Null-most), ifHigh.tail(above, least-h.Null)),
+		Lower: scale.Report(ifHigh.limit(least, above, eachTail)),
+		Upper: scale.Report(ifLow.limit(most, below, eachTail)),
+		P:     h.Alternative.pValue(ifLow.tail(most, below, h.Null), ifHigh.tail(least, above, h.Null)),
 	}
 }

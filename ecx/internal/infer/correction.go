@@ -4,11 +4,11 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/estimator"
 	"github.com/ecxstats/go-ecx/ecx/internal/nuisance"
 	"github.com/ecxstats/go-ecx/ecx/internal/sample"
-	"github.com/ecxstats/go-ecx/ecx/internal/vec"
 )
 
 // A Correction adapts the sandwich variance to small groups and few events. With
@@ -30,9 +30,9 @@ type Correction struct {
 	variance []float64
 	// varianceWeight, if outcomes are missing, is how much of that each row's completed outcome has.
 	varianceWeight []float64
-	// risk is each binary outcome's under the model, and is nil for a continuous one.
-	risk []float64
-	// designEffect is each group's, for a binary outcome. It is 1 unless that was completed.
+	// unseen is, for an outcome with bounds, the events that are added to each row's group over that group's size.
+	unseen []float64
+	// designEffect is each group's, for an outcome with bounds. It is 1 unless that was completed.
 	designEffect sample.PerGroup[float64]
 	// skewness is that of each group's residuals, for a continuous outcome.
 	skewness sample.PerGroup[float64]
@@ -64,15 +64,18 @@ func newCorrection(s *sample.Sample, models estimator.Models, method SEMethod, w
 		c.addLeverage(models.Theta.Model)
 	}
 	if models.Weighting != nil {
+		if c.usesScore() {
+			c.addLeverageOfArmMeans()
+		}
 		c.addWeightingLeverage(models.Weighting)
 	}
 	c.countObservedRowsOnly(work)
 
-	if s.Binary {
-		c.risk, c.designEffect = work.Zeros(s.N), designEffects(s)
+	if c.usesScore() {
+		c.unseen, c.designEffect = work.Zeros(s.N), designEffects(s)
 	}
 	for _, m := range models.Outcome {
-		if s.Binary {
+		if c.usesScore() {
 			c.addUnseenEvents(m)
 		} else {
 			c.measureSkewness(m)
@@ -91,6 +94,17 @@ func (c *Correction) addLeverage(m *nuisance.Model) {
 	}
 }
 
+// addLeverageOfArmMeans is for an estimate that adds each arm's mean residual. That fits the arm's mean even if
+// the outcome model did not, and an effective size is right only if it counts that leverage of 1 / n.
+func (c *Correction) addLeverageOfArmMeans() {
+	for _, g := range c.sample.Sizes.Present(sample.Trial) {
+		factors := c.sample.Rows(g).Of(c.oneMinusLeverage)
+		if most, mean := 1-1/float64(len(factors)), stat.Mean(factors, nil); mean > most {
+			floats.Scale(most/mean, factors)
+		}
+	}
+}
+
 // addWeightingLeverage allows for the arm model, whose p slopes shrink the
 // weighted residuals of the smaller arm as a regression on its n patients would.
 // That has a mean leverage of p / n, here counted up to three quarters. The rule is this project's.
@@ -105,36 +119,6 @@ func (c *Correction) addWeightingLeverage(arm *nuisance.Model) {
 	}
 	meanLeverage := float64(arm.GLM.Rank()-1) / float64(smaller.Len())
 	floats.Scale(max(1-meanLeverage, 0.25), smaller.Of(c.oneMinusLeverage))
-}
-
-// addUnseenEvents is for a binary outcome, whose variance looks small just when
-// few events make the estimate low. As Agresti and Coull (1998) do for one
-// proportion, it adds k events and k non-events to a group of n, though to the
-// variance alone. To first order that raises a row's p (1 − p) by
-//
-//	k (1 − 4 p (1 − p)) / n
-//
-// k is a half. A group whose outcomes are all alike gets 2, which is near the rule of three.
-// With a design effect f they are added to a group of n / f, which makes the term f² times as large.
-// Each of several sources counts as a group.
-func (c *Correction) addUnseenEvents(m *nuisance.Model) {
-	y := c.sample.Y
-	for _, run := range c.sample.RunsWithin(m.Rows) {
-		rows, k := run.Rows, 0.5
-		if !vec.Varies(rows.Of(y)) {
-			k = 2
-		}
-		k *= math.Pow(*c.designEffect.At(run.Group), 2)
-
-		for i := rows.Start; i < rows.End; i++ {
-			// A model of pseudo-outcomes fitted the risk plus b, which is taken off again.
-			b := m.Y[i] - y[i]
-			p := min(max(m.Fitted[i-m.Rows.Start]-b, 0.01), 0.99)
-
-			c.risk[i], c.variance[i] = p, p*(1-p)
-			c.addedVariance[i] = k * (1 - 4*c.variance[i]) / float64(rows.Len())
-		}
-	}
 }
 
 // coverExactFits is for a row with no residual of its own, where HC2 would divide

@@ -22,8 +22,8 @@ type Uncertainty struct {
 	SE, DF float64
 	// skew moves the limits, and is zero for a symmetric interval.
 	skew Skew
-	// ofContinuous says that the outcome is not an event.
-	ofContinuous bool
+	// score, if set, gives the limits in place of SE and skew. Its statistic is then the t or normal variable.
+	score *scoreTest
 }
 
 type distribution interface {
@@ -42,15 +42,6 @@ func studentized(df float64) distribution {
 // Quantile is that of t with df degrees of freedom, or of the normal if df is 0.
 func Quantile(p, df float64) float64 { return studentized(df).Quantile(p) }
 
-// on drops the t quantile for a ratio of risks. The logarithm already widens the
-// interval when events are few, and both together cover too often.
-func (u Uncertainty) on(scale estimator.Scale) Uncertainty {
-	if scale != estimator.Difference && !u.ofContinuous {
-		u.DF = 0
-	}
-	return u
-}
-
 // A direction is the side of the truth on which an estimate falls, as the sign of its error.
 type direction float64
 
@@ -59,14 +50,23 @@ const (
 	above direction = 1
 )
 
-// margin is the distance by which the estimate errs in one direction with the given probability.
-func (u Uncertainty) margin(d direction, probability float64) float64 {
-	return u.SE * u.skew.toward(d).apply(Quantile(1-probability, u.DF))
+// limit is the true value from which the estimate errs in one direction, as far as it does, with the given
+// probability. The lower limit allows for an estimate above the truth, and the upper for one below.
+func (u Uncertainty) limit(estimate float64, d direction, probability float64) float64 {
+	q := Quantile(1-probability, u.DF)
+	if u.score != nil {
+		return u.score.limit(float64(d)*q, q*u.SE)
+	}
+	return estimate - float64(d)*u.SE*u.skew.toward(d).apply(q)
 }
 
-// tail is the probability that the estimate errs in one direction by the distance or more. It inverts margin.
-func (u Uncertainty) tail(d direction, distance float64) float64 {
-	return studentized(u.DF).Survival(u.skew.toward(d).undo(distance / u.SE))
+// tail is the probability that the estimate errs in one direction as far as it does from a true value, or further.
+// It inverts limit.
+func (u Uncertainty) tail(estimate float64, d direction, truth float64) float64 {
+	if u.score != nil {
+		return studentized(u.DF).Survival(float64(d) * u.score.z(truth))
+	}
+	return studentized(u.DF).Survival(u.skew.toward(d).undo(float64(d) * (estimate - truth) / u.SE))
 }
 
 // Interval is the interval around a difference, with the two-sided test that it is 0.
@@ -74,16 +74,14 @@ func (u Uncertainty) Interval(difference, level float64) Interval {
 	return u.Test(difference, level, estimator.Difference, Hypothesis{})
 }
 
-// Test is the interval around a contrast, reported on its scale, with the p-value
-// of a hypothesis. The lower limit allows for an estimate above the truth, and the upper for one below.
+// Test is the interval around a contrast, reported on its scale, with the p-value of a hypothesis.
 func (u Uncertainty) Test(contrast, level float64, scale estimator.Scale, h Hypothesis) Interval {
-	u = u.on(scale)
 	eachTail := (1 - level) / 2
 
 	return Interval{
 		Estimate: scale.Report(contrast), SE: u.SE, DF: u.DF,
-		Lower: scale.Report(contrast - u.margin(above, eachTail)),
-		Upper: scale.Report(contrast + u.margin(below, eachTail)),
-		P:     h.Alternative.pValue(u.tail(below, h.Null-contrast), u.tail(above, contrast-h.Null)),
+		Lower: scale.Report(u.limit(contrast, above, eachTail)),
+		Upper: scale.Report(u.limit(contrast, below, eachTail)),
+		P:     h.Alternative.pValue(u.tail(contrast, below, h.Null), u.tail(contrast, above, h.Null)),
 	}
 }

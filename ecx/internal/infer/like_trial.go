@@ -39,21 +39,27 @@ func (p *Posteriors) likeTrial() (*likeTrial, error) {
 		effect.Variance = e.correction.Covariance(rows, rows)
 		controlSE = math.Sqrt(e.correction.Covariance(e.errors[1], e.errors[1]))
 	})
+	// b is a difference in risks even if the means are average hazards.
+	control := est.Psi0
+	if p.plan.AverageHazard != nil {
+		variance, _ := e.bs.Errors[0].variances(e.sample.Rows(sample.TrialControls))
+		control, controlSE = e.bs.InTrial, math.Sqrt(variance)
+	}
 	effect.Covariances, effect.Noise = ofContrast(est, e.c1, e.c0), p.noise()
 
 	t := &likeTrial{effect: effect, outcomeSD: e.outcomeSD(), low: math.Inf(-1), high: math.Inf(1)}
-	if greatest := p.plan.GreatestMean; greatest > 0 {
+	if greatest := e.sample.GreatestMean(); greatest > 0 {
 		// The external mean is the trial controls' less b. Theirs is taken anywhere within two standard errors.
-		t.low, t.high = min(max(est.Psi0-2*controlSE, 0)-greatest, 0), max(min(est.Psi0+2*controlSE, greatest), 0)
+		t.low, t.high = min(max(control-2*controlSE, 0)-greatest, 0), max(min(control+2*controlSE, greatest), 0)
 	}
 	if !e.sample.Binary {
 		t.data = []*bayes.Data{e.data}
 		return t, nil
 	}
 
-	t.risk = est.Psi0
+	t.risk = control
 	for _, sd := range riskSDs {
-		data, err := bayes.NewData(e.bs.Values, e.covarianceAt(sd))
+		data, err := bayes.NewData(e.bs.Values, e.covarianceAt(control, sd))
 		if err != nil {
 			return nil, err
 		}
@@ -62,11 +68,30 @@ func (p *Posteriors) likeTrial() (*likeTrial, error) {
 	return t, nil
 }
 
+// rejections gives a prior's chances of finding the effect below and above the null value, at the variances of a true b.
+func (t *likeTrial) rejections(prior bayes.Prior, eachTail float64) func(b, delta float64) (below, above float64) {
+	var tests []*bayes.Test
+	for _, data := range t.data {
+		tests = append(tests, bayes.NewTest(data, t.effect, prior, eachTail))
+	}
+
+	return func(b, delta float64) (below, above float64) {
+		if len(tests) == 1 {
+			return tests[0].Below(b, delta), tests[0].Above(b, delta)
+		}
+
+		place := sdOfRisk(t.risk-b) / riskSDs[1]
+		k := min(int(place), len(tests)-2)
+		near, far, beyond := tests[k], tests[k+1], place-float64(k)
+		return mix(near.Below(b, delta), far.Below(b, delta), beyond), mix(near.Above(b, delta), far.Above(b, delta), beyond)
+	}
+}
+
 func sdOfRisk(p float64) float64 { return math.Sqrt(max(p*(1-p), 0)) }
 
 // covarianceAt is that of the b's if every source's risk had the given SD. The part of a b's variance
 // that comes from its source's rows is in proportion to p (1 − p), with half an event added.
-func (e *evidence) covarianceAt(sd float64) *mat.SymDense {
+func (e *evidence) covarianceAt(trialRisk, sd float64) *mat.SymDense {
 	covariance := mat.NewSymDense(len(e.bs.Values), nil)
 	covariance.CopySym(e.covariance)
 
@@ -74,7 +99,7 @@ func (e *evidence) covarianceAt(sd float64) *mat.SymDense {
 		rows, b := e.sample.RunOf(source).Rows, e.bs.Errors[k]
 		own, _ := b.variances(rows)
 
-		seen, half := sdOfRisk(e.means.Psi0-e.bs.Values[k]), 0.5/float64(rows.Len())
+		seen, half := sdOfRisk(trialRisk-e.bs.Values[k]), 0.5/float64(rows.Len())
 		covariance.SetSym(k, k, covariance.At(k, k)+own*((sd*sd+half)/(seen*seen+half)-1))
 	}
 	return covariance

@@ -1,8 +1,6 @@
 package infer
 
 import (
-	"slices"
-
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/estimator"
@@ -24,7 +22,7 @@ type mixture struct {
 type component struct {
 	estimate   *estimator.Estimate
 	correction *Correction
-	errors     RowErrors
+	contrast
 }
 
 // newMixture is good for as long as the workspace is.
@@ -48,7 +46,7 @@ func newMixture(fits *nuisance.Fitter, plan *Plan, work *sample.Workspace) (*mix
 
 func (m *mixture) component(est *estimator.Estimate, work *sample.Workspace) component {
 	c := newCorrection(m.fits.Sample, est.Models, m.plan.SE, work)
-	return component{estimate: est, correction: c, errors: c.RowErrors(est.ContrastInfluence(), work)}
+	return component{est, c, c.contrastOf(est.Psi1, est.Psi0, est.Influence, m.plan.Scale, work)}
 }
 
 // contrast is τ(w): a difference, or the logarithm of a ratio.
@@ -61,18 +59,21 @@ func mix(constant, other, w float64) float64 { return (1-w)*constant + w*other }
 // uncertainty is that of aug-const mixed with a share w of another component.
 // The row errors of a mixture are the mixture of theirs, and the correction is mixed likewise.
 func (m *mixture) uncertainty(w float64, other component) Uncertainty {
-	s, scale := m.fits.Sample, m.plan.Scale
-	means := slices.Concat(
-		linkedMeans(s, m.constant.estimate, m.constant.errors, scale, 1-w),
-		linkedMeans(s, other.estimate, other.errors, scale, w))
+	weights, constant := []float64{1 - w, w}, m.constant
 
 	var u Uncertainty
 	sample.WithWorkspace(func(work *sample.Workspace) {
-		c := m.constant.correction.mixedWith(other.correction, w, work)
-		rows := Combine([]float64{1 - w, w}, []RowErrors{m.constant.errors, other.errors}, work)
-		u = c.allowForSkew(c.Uncertainty(rows), rows, sample.Treated, sample.TrialControls, means)
+		mixed := contrast{errors: Combine(weights, []RowErrors{constant.errors, other.errors}, work)}
+		for k, own := range constant.terms {
+			errors := Combine(weights, []RowErrors{own.errors, other.terms[k].errors}, work)
+			mixed.terms = append(mixed.terms, term{mix(own.value, other.terms[k].value, w), errors})
+		}
+
+		c := constant.correction.mixedWith(other.correction, w, work)
+		link := c.linkOf(m.plan, constant.estimate.Psi1, mix(constant.estimate.Psi0, m.me.estimate.Psi0, w))
+		u = c.uncertaintyOfContrast(mixed, link, sample.Treated, sample.TrialControls)
 	})
-	return u.on(scale)
+	return u
 }
 
 func (c *Correction) mixedWith(other *Correction, w float64, work *sample.Workspace) *Correction {
@@ -80,8 +81,8 @@ func (c *Correction) mixedWith(other *Correction, w float64, work *sample.Worksp
 		sample: c.sample, on: c.on, designEffect: c.designEffect, varianceWeight: c.varianceWeight,
 		oneMinusLeverage: mixRows(c.oneMinusLeverage, other.oneMinusLeverage, w, work),
 		addedVariance:    mixRows(c.addedVariance, other.addedVariance, w, work),
+		unseen:           mixRows(c.unseen, other.unseen, w, work),
 		variance:         mixRows(c.variance, other.variance, w, work),
-		risk:             mixRows(c.risk, other.risk, w, work),
 	}
 	for _, g := range sample.Groups {
 		*mixed.skewness.At(g) = mix(*c.skewness.At(g), *other.skewness.At(g), w)

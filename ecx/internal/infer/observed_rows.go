@@ -12,6 +12,7 @@ import (
 // nothing of the variance. In a group of n with k observed, each of those has n / k times the leverage,
 // and they alone count toward the degrees of freedom. For a plain mean that gives the leverage 1 / k
 // and k − 1 degrees of freedom, as the complete cases would have.
+// A row's leverage in the model that completed the outcomes is taken instead, if that is more.
 //
 // A row's own 1 / p would not do for n / k. The error of a row with a large weight
 // is in the estimate and its variance alike, and the interval would cover far too often.
@@ -31,7 +32,8 @@ func (c *Correction) countObservedRowsOnly(work *sample.Workspace) {
 
 		for i := rows.Start; i < rows.End; i++ {
 			if leverage := 1 - c.oneMinusLeverage[i]; !math.IsNaN(s.Completion.Recorded[i]) {
-				c.oneMinusLeverage[i] = 1 - max(leverage, min(leverage*standsFor, mostLeverage))
+				raised := max(leverage*standsFor, s.Completion.Leverage[i])
+				c.oneMinusLeverage[i] = 1 - max(leverage, min(raised, mostLeverage))
 				c.varianceWeight[i] = standsFor * standsFor
 			}
 		}
@@ -39,9 +41,12 @@ func (c *Correction) countObservedRowsOnly(work *sample.Workspace) {
 }
 
 // expectedVariance is that of row i's outcome under the model, up to a common factor.
-func (c *Correction) expectedVariance(i int) float64 {
-	if c.varianceWeight != nil {
-		return c.variance[i] * c.varianceWeight[i]
+func (c *Correction) expectedVariance(i int) float64 { return c.variance[i] * c.weightOfVariance(i) }
+
+// weightOfVariance is 1 unless outcomes are missing.
+func (c *Correction) weightOfVariance(i int) float64 {
+	if c.varianceWeight == nil {
+		return 1
 	}
-	return c.variance[i]
+	return c.varianceWeight[i]
 }

@@ -2,6 +2,7 @@ package infer
 
 import (
 	"math"
+	"slices"
 	"sort"
 
 	"gonum.org/v1/gonum/stat"
@@ -42,33 +43,73 @@ func (d bootstrapDistribution) quantile(p float64) float64 {
 	return d.draws[i] + part*(d.draws[next]-d.draws[i])
 }
 
-// interval has, for each normal quantile z of its level, the quantile of the draws at
+// shareUpTo inverts quantile: it is the greatest p whose quantile is not above x. With x below every draw there is none.
+func (d bootstrapDistribution) shareUpTo(x float64) (p float64, found bool) {
+	n := len(d.draws)
+	count := sort.Search(n, func(i int) bool { return d.draws[i] > x })
+	switch count {
+	case 0:
+		return 0, false
+	case n:
+		return float64(n) / float64(n+1), true
+	}
+
+	last, next := d.draws[count-1], d.draws[count]
+	return (float64(count) + (x-last)/(next-last)) / float64(n+1), true
+}
+
+// mirrored is the distribution of minus the quantity, whose lower limit is minus this one's upper.
+func (d bootstrapDistribution) mirrored() bootstrapDistribution {
+	d.draws, d.original, d.acceleration = sample.Heap.Scaled(-1, d.draws), -d.original, -d.acceleration
+	slices.Reverse(d.draws)
+	return d
+}
+
+// lowerLimit is the quantile of the draws at
 //
 //	Φ( z0 + (z0 + z) / (1 − a (z0 + z)) )
 //
-// z0 is the normal score of the estimate and a the acceleration; both are 0 for
-// the percentile interval. The p-value is from the z at which a limit meets the null value.
-func (d bootstrapDistribution) interval(level float64, scale estimator.Scale, h Hypothesis) Interval {
-	normal, a, z0 := distuv.UnitNormal, d.acceleration, 0.0
+// z is the normal quantile of the tail, z0 the normal score of the estimate and a the acceleration; the last two
+// are 0 for the percentile interval. It also gives the one-sided p-value: the tail at which that limit is the null
+// value. R draws show no tail under 1 / (R + 1), and beyond says that the limit would need one.
+func (d bootstrapDistribution) lowerLimit(tail, null float64) (limit, p float64, beyond bool) {
+	normal, a, z0, least := distuv.UnitNormal, d.acceleration, 0.0, 1/float64(len(d.draws)+1)
 	if d.bca {
 		z0 = d.normalScore(d.original)
 	}
 
-	limit := func(z float64) float64 {
-		return scale.Report(d.quantile(normal.CDF(z0 + (z0+z)/max(1-a*(z0+z), 1e-9))))
-	}
-	z := normal.Quantile((1 + level) / 2)
+	z := normal.Quantile(tail)
+	share := normal.CDF(z0 + (z0+z)/max(1-a*(z0+z), 1e-9))
 
-	shifted := d.normalScore(h.Null) - z0
-	zAtNull := shifted/max(1+a*shifted, 1e-9) - z0
-	p := h.Alternative.pValue(normal.Survival(zAtNull), normal.CDF(zAtNull))
-	smallestP := 1 / float64(len(d.draws)+1) // the draws cannot show a smaller one
-
-	return Interval{
-		Estimate: scale.Report(d.original), SE: d.standardError(), Lower: limit(-z), Upper: limit(z),
-		P: max(p, smallestP),
+	p = least
+	if atNull, found := d.shareUpTo(null); found {
+		shifted := normal.Quantile(atNull) - z0
+		p = max(normal.CDF(shifted/max(1+a*shifted, 1e-9)-z0), least)
 	}
+	return d.quantile(share), p, share < least
 }
+
+// interval has both limits, and the p-value that goes with them. beyond says that a limit is just the furthest draw.
+func (d bootstrapDistribution) interval(level float64, scale estimator.Scale, h Hypothesis) (_ Interval, beyond bool) {
+	// With few events many draws equal the null value, and rounding must not put them on either side of it.
+	tie := 1e-6 * d.standardError()
+	d.draws = slices.Clone(d.draws)
+	for i, draw := range d.draws {
+		if math.Abs(draw-h.Null) < tie {
+			d.draws[i] = h.Null
+		}
+	}
+
+	lower, pGreater, lowerBeyond := d.lowerLimit((1-level)/2, h.Null)
+	minusUpper, pLess, upperBeyond := d.mirrored().lowerLimit((1-level)/2, -h.Null)
+	return Interval{
+		Estimate: scale.Report(d.original), SE: d.standardError(),
+		Lower: scale.Report(lower), Upper: scale.Report(0 - minusUpper), P: h.Alternative.pValue(pLess, pGreater),
+	}, lowerBeyond || upperBeyond
+}
+
+// LeastReplicates is the fewest whose furthest draw lies beyond a limit at the level: R + 1 > 2 / (1 − level).
+func LeastReplicates(level float64) int { return int(2/(1-level) + 1e-6) }
 
 // acceleration is BCa's, from the influence values φ centred within each group, as the resampling is:
 //

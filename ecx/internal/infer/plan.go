@@ -17,8 +17,6 @@ type Plan struct {
 	Hypothesis Hypothesis
 	// Prior is aug-prior's. A VagueSD of 0 stands for the SD of the controls' outcomes.
 	Prior bayes.Prior
-	// GreatestMean is 1 if b is a difference in risks, the horizon for a restricted mean, and otherwise 0.
-	GreatestMean float64
 
 	// Replicates, BCa and Fractional are for a bootstrap.
 	Replicates      int

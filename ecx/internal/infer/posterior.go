@@ -20,9 +20,10 @@ type Posterior struct {
 	// ProbabilityAbove is that of an effect above the null value.
 	ProbabilityAbove float64
 
-	// The rest is for the price.
-	trial *likeTrial
-	plan  *Plan
+	// The rest is for the price. simulated is nil if normal theory will do.
+	trial     *likeTrial
+	simulated *simulatedTrial
+	plan      *Plan
 }
 
 // A partOfEffect is the posterior of the contrast under one component of the prior.
@@ -43,7 +44,7 @@ type posteriorOfEffect []partOfEffect
 func (parts posteriorOfEffect) tail(d direction, x float64) float64 {
 	probability := 0.0
 	for _, part := range parts {
-		probability += part.weight * part.uncertainty.tail(d, float64(d)*(part.mean-x))
+		probability += part.weight * part.uncertainty.tail(part.mean, d, x)
 	}
 	return probability
 }
@@ -52,7 +53,7 @@ func (parts posteriorOfEffect) tail(d direction, x float64) float64 {
 func (parts posteriorOfEffect) limit(d direction, probability float64) float64 {
 	low, high := math.Inf(1), math.Inf(-1)
 	for _, part := range parts {
-		own := part.mean - float64(d)*part.uncertainty.margin(d, probability)
+		own := part.uncertainty.limit(part.mean, d, probability)
 		low, high = min(low, own), max(high, own)
 	}
 

@@ -116,6 +116,11 @@ func (e *evidence) shrink(s float64) (shrunk estimator.Estimate, lambda1, lambda
 	return shrunk, lambda1, lambda0
 }
 
+// posteriorOfMeanB gives the mean and the SD of the sources' b's, weighted by their sizes.
+func (e *evidence) posteriorOfMeanB(components []bayes.Component) (mean, sd float64) {
+	return e.data.PosteriorOfB(components, e.sample.SourceShares()).Moments()
+}
+
 // ofContrast combines something of ψ1 with the same of ψ0, by an estimate's delta method.
 func ofContrast(est *estimator.Estimate, of1, of0 []float64) []float64 {
 	combined := sample.Heap.Scaled(est.C1, of1)
@@ -130,8 +135,9 @@ type Posteriors struct {
 	evidence *evidence
 	// plan has a standard error by formula, whatever was asked for.
 	plan *Plan
-	// trial is nil if no price is wanted.
-	trial *likeTrial
+	// trial is nil if no price is wanted, and simulated unless that must be simulated.
+	trial     *likeTrial
+	simulated *simulatedTrial
 }
 
 // NewPosteriors ignores the plan's own prior. It is good for as long as the workspace is.
@@ -148,9 +154,12 @@ func NewPosteriors(fits *nuisance.Fitter, plan *Plan, work *sample.Workspace) (*
 	}
 
 	p := &Posteriors{Shared: shared, evidence: e, plan: &analytic}
-	if bayes.WantsPrice(fits.Context()) {
+	if !IntervalsOnly(fits.Context()) {
 		if p.trial, err = p.likeTrial(); err != nil {
 			return nil, plan.named(err)
+		}
+		if p.needsSimulation() {
+			p.simulated = p.simulatedTrial(fits.Context())
 		}
 	}
 	return p, nil
@@ -175,10 +184,11 @@ func (p *Posteriors) At(prior bayes.Prior) (*Analysis, error) {
 	}
 
 	a.Effect = parts.interval(p.plan)
+	a.BMean, a.BMeanSE = e.posteriorOfMeanB(components)
 	a.Posterior = &Posterior{
 		Prior: prior, Components: components, Data: e.data, Bs: e.bs.Intervals(p.plan.Level),
 		ProbabilityAbove: parts.probabilityAbove(p.plan.Hypothesis.Null),
-		trial:            p.trial, plan: p.plan,
+		trial:            p.trial, simulated: p.simulated, plan: p.plan,
 	}
 	if err := CheckInterval(a.Effect, p.plan.Scale, e.sample); err != nil {
 		return nil, p.plan.named(err)
@@ -207,16 +217,25 @@ func (p *Posteriors) under(component bayes.Component) (part partOfEffect, err er
 	}
 
 	sample.WithWorkspace(func(work *sample.Workspace) {
-		rows := Combine(slices.Concat([]float64{est.C1, est.C0}, work.Scaled(-1, lambda)), e.errors, work)
-		bias, variance := e.costOfShrinkage(component.S, rows)
-		rows.FromPrior = bayes.VarianceOfBias(component.S, lambda) + variance
-
-		u := e.correction.Uncertainty(rows)
-		if p.Shared.AllowsForSkew {
-			means := linkedMeans(e.sample, est, rows, p.plan.Scale, 1)
-			u = e.correction.allowForSkew(u, rows, sample.Treated, sample.TrialControls, means)
+		errorsOf := func(c1, c0 float64, lambda []float64, times float64) RowErrors {
+			return Combine(slices.Concat([]float64{c1, c0}, work.Scaled(-times, lambda)), e.errors, work)
 		}
-		part.uncertainty = u.withBias(bias).on(p.plan.Scale)
+		c, effect := e.correction, contrast{errors: errorsOf(est.C1, est.C0, lambda, 1)}
+		bias, variance := e.costOfShrinkage(component.S, effect.errors)
+		effect.errors.FromPrior = bayes.VarianceOfBias(component.S, lambda) + variance
+
+		// What comes of borrowing belongs to the controls.
+		if scale := p.plan.Scale; c.usesScore() {
+			controls := term{scale.Link(est.Psi0) + bias, errorsOf(0, est.C0, lambda0, est.C0)}
+			controls.errors.FromPrior = effect.errors.FromPrior
+			effect.terms = []term{{scale.Link(est.Psi1), errorsOf(est.C1, 0, lambda1, est.C1)}, controls}
+		}
+
+		u := c.uncertaintyOfContrast(effect, c.linkOf(p.plan, est.Psi1, est.Psi0), sample.Treated, sample.TrialControls)
+		if !p.Shared.AllowsForSkew {
+			u.skew = Skew{}
+		}
+		part.uncertainty = u.withBias(bias)
 		part.noise = variance + noiseOfSE(part.uncertainty, p.plan.Level)
 	})
 	return part, nil

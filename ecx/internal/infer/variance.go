@@ -23,11 +23,19 @@ type RowErrors struct {
 // RowErrors computes a quantity's influence in the workspace, and divides each row's by √(1 − h).
 // The two parts of an influence are scaled together, since one may cancel the other.
 func (c *Correction) RowErrors(quantity nuisance.InfluenceFunc, work *sample.Workspace) RowErrors {
+	if c.on {
+		quantity = quantity.OfWholeEvents()
+	}
 	influence := quantity.Evaluate(c.sample.N, work)
 
 	// Nothing else has seen this influence, so its vectors can be used again.
 	r := RowErrors{
 		Total: influence.FromDesign, FromResidual: influence.FromResidual, DerivativeInY: influence.DerivativeInY,
+	}
+	if completion := c.sample.Completion; c.on && completion != nil {
+		for i, added := range completion.ThroughModel {
+			r.FromResidual[i] += r.DerivativeInY[i] * added
+		}
 	}
 	floats.Add(r.Total, r.FromResidual)
 
@@ -56,6 +64,8 @@ func (c *Correction) Covariance(a, b RowErrors) float64 {
 	}
 	return sum
 }
+
+func (c *Correction) varianceOf(r RowErrors) float64 { return c.Covariance(r, r) + r.FromPrior }
 
 // Covariances is the matrix of some estimates' covariances.
 func (c *Correction) Covariances(estimates []RowErrors) *mat.SymDense {
@@ -94,21 +104,22 @@ func (c *Correction) UncertaintyOf(quantity nuisance.InfluenceFunc) Uncertainty 
 
 // Uncertainty is the standard error and, if it is corrected, its degrees of freedom.
 func (c *Correction) Uncertainty(r RowErrors) Uncertainty {
-	variance := c.Covariance(r, r) + r.FromPrior
+	variance := c.varianceOf(r)
 	if !c.on || variance == 0 {
 		return Uncertainty{SE: math.Sqrt(variance)}
 	}
-	return Uncertainty{SE: math.Sqrt(variance), DF: c.satterthwaite(r, variance), ofContinuous: !c.sample.Binary}
+	return Uncertainty{SE: math.Sqrt(variance), DF: c.satterthwaite(r, variance)}
 }
 
 // satterthwaite combines the groups' degrees of freedom, as Welch's t-test does (Satterthwaite, 1946):
 //
 //	1 / df = Σ (a group's share of the variance)² / (its own df)
 //
-// What does not come from the outcomes is one more share, with all the rows as its df.
+// What does not come from the outcomes is one more share, with all the rows that take part as its df.
 func (c *Correction) satterthwaite(r RowErrors, variance float64) float64 {
 	// Each group's outcomes give a part of the variance, as observed and as the model expects it.
 	var observed, expected sample.PerGroup[float64]
+	var n float64
 	for _, g := range sample.Groups {
 		rows := c.sample.Rows(g)
 		var added, modelled float64
@@ -118,8 +129,11 @@ func (c *Correction) satterthwaite(r RowErrors, variance float64) float64 {
 			modelled += squared * c.expectedVariance(i)
 		}
 
-		_, fromOutcomes := r.variances(rows)
+		whole, fromOutcomes := r.variances(rows)
 		*observed.At(g), *expected.At(g) = added+fromOutcomes, modelled
+		if whole > 0 || g != sample.ExternalControls {
+			n += float64(rows.Len())
+		}
 	}
 
 	controls := expected.Control + expected.External
@@ -134,7 +148,7 @@ func (c *Correction) satterthwaite(r RowErrors, variance float64) float64 {
 		}
 	}
 
-	n, rest := float64(c.sample.N), max(1-accounted, 0)
+	rest := max(1-accounted, 0)
 	return min(max(1/(inverseDF+rest*rest/n), 1), n)
 }
 

@@ -30,8 +30,8 @@ func weightedBErrors(
 		}
 	}
 
-	rows := c.RowErrors(b.Influence, work)
-	return c.allowForSkew(c.Uncertainty(rows), rows, sample.TrialControls, sample.ExternalControls, nil), rows
+	of := c.contrastOf(b.InTrial, b.InSource, b.Influence, estimator.Difference, work)
+	return c.uncertaintyOfContrast(of, c.differenceLink(), sample.TrialControls, sample.ExternalControls), of.errors
 }
 
 // SourceBs are the weighted b's of a sample's sources, with their errors.
@@ -39,6 +39,8 @@ type SourceBs struct {
 	Values        []float64
 	Uncertainties []Uncertainty
 	Errors        []RowErrors
+	// InTrial is the mean that every b starts from: that of the trial's controls.
+	InTrial float64
 	// Models are those of the outcome, which all the sources share.
 	Models estimator.Models
 }
@@ -50,7 +52,7 @@ func NewSourceBs(fits *nuisance.Fitter, plan *Plan, work *sample.Workspace) (*So
 		return nil, err
 	}
 
-	bs := &SourceBs{Models: fitted[0].Models}
+	bs := &SourceBs{InTrial: fitted[0].InTrial, Models: fitted[0].Models}
 	for _, b := range fitted {
 		u, rows := weightedBErrors(fits.Sample, b, plan.SE.Analytic(), work)
 		if err := CheckInterval(Interval{SE: u.SE}, estimator.Difference, fits.Sample); err != nil {

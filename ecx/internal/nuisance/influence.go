@@ -3,6 +3,7 @@ package nuisance
 import (
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/glm"
 	"github.com/ecxstats/go-ecx/ecx/internal/sample"
 )
 
@@ -31,6 +32,9 @@ type Influence struct {
 	DerivativeInY []float64
 	// DerivativeInB is its derivative in a constant that is added to an assumed b.
 	DerivativeInB float64
+
+	// OfWholeEvents asks for derivatives that hold for a change of a whole event; see [Model.pad].
+	OfWholeEvents bool
 }
 
 // An InfluenceFunc fills in the influence of one quantity, which starts at zero.
@@ -44,13 +48,51 @@ func (fill InfluenceFunc) Evaluate(n int, work *sample.Workspace) *Influence {
 	return influence
 }
 
+// OfWholeEvents is the same quantity, with [Influence.OfWholeEvents] set.
+func (fill InfluenceFunc) OfWholeEvents() InfluenceFunc {
+	return func(influence *Influence, scratch *sample.Workspace) {
+		influence.OfWholeEvents = true
+		fill(influence, scratch)
+	}
+}
+
+// pad is what a logistic model of the outcome adds to each p (1 − p) in its derivatives, if they are for whole events.
+//
+// A derivative is for a vanishing change in an outcome. Near separation the fit is sure of nearly every patient,
+// so its information is next to nothing, and a derivative can be a thousand times what a changed outcome really
+// does. That change would itself bring information. So each row gets that of half an event in the model's
+// smallest group. The gradient gets the same, which leaves the weights of a plain mean at 1 / n.
+func (m *Model) pad(influence *Influence) float64 {
+	if !influence.OfWholeEvents || m.Task.Target != Outcome || !m.Task.Spec.Probability {
+		return 0
+	}
+
+	smallest := m.Rows.Len()
+	for _, run := range m.sample.RunsWithin(m.Rows) {
+		smallest = min(smallest, run.Rows.Len())
+	}
+	return 0.5 / float64(smallest)
+}
+
+// fitFor is the fit whose information goes with an influence.
+func (m *Model) fitFor(influence *Influence) *glm.Fit {
+	pad := m.pad(influence)
+	if pad == 0 {
+		return m.GLM
+	}
+	if m.padded == nil {
+		m.padded = m.GLM.Padded(pad)
+	}
+	return m.padded
+}
+
 // ThroughMean adds the influence that comes of fitting the model, given the derivative in m.Mean.
 //
 // A nil model stands for a known function, and adds nothing. Nor does a
 // cross-fitted one: the estimators are Neyman orthogonal, so its error cancels to first order.
 func (m *Model) ThroughMean(influence *Influence, dMean []float64) {
 	if m != nil && !m.Task.Spec.CrossFitted() {
-		m.ThroughCoefficients(influence, m.Gradient(m.X, m.Mean, dMean))
+		m.ThroughCoefficients(influence, m.Gradient(influence, m.X, m.Mean, dMean))
 	}
 }
 
@@ -59,15 +101,15 @@ func (m *Model) ThroughMean(influence *Influence, dMean []float64) {
 //
 //	Σ dMeanᵢ xᵢ                      for a linear model
 //	Σ dMeanᵢ meanᵢ (1 − meanᵢ) xᵢ    for a logistic one
-func (m *Model) Gradient(x [][]float64, mean, dMean []float64) []float64 {
-	gradient := make([]float64, len(m.GLM.Coef))
+func (m *Model) Gradient(influence *Influence, x [][]float64, mean, dMean []float64) []float64 {
+	gradient, pad := make([]float64, len(m.GLM.Coef)), m.pad(influence)
 
 	sample.WithWorkspace(func(work *sample.Workspace) {
 		dLinearPredictor := dMean
 		if m.Task.Spec.Probability {
 			dLinearPredictor = work.Copy(dMean)
 			for i, mu := range mean {
-				dLinearPredictor[i] *= mu * (1 - mu)
+				dLinearPredictor[i] *= mu*(1-mu) + pad
 			}
 		}
 
@@ -81,14 +123,14 @@ func (m *Model) Gradient(x [][]float64, mean, dMean []float64) []float64 {
 // ThroughCoefficients is [Model.ThroughMean], given the gradient in the coefficients.
 func (m *Model) ThroughCoefficients(influence *Influence, gradient []float64) {
 	sample.WithWorkspace(func(work *sample.Workspace) {
-		m.ThroughResponses(influence, m.DerivativeInResponses(gradient, work))
+		m.ThroughResponses(influence, m.DerivativeInResponses(influence, gradient, work))
 	})
 }
 
 // DerivativeInResponses is d′ I⁻¹ xᵢ for each of m.Rows, where d is the gradient in the coefficients.
-func (m *Model) DerivativeInResponses(gradient []float64, work *sample.Workspace) []float64 {
+func (m *Model) DerivativeInResponses(influence *Influence, gradient []float64, work *sample.Workspace) []float64 {
 	dResponse := work.Zeros(m.Rows.Len())
-	m.GLM.DerivativeInY(dResponse, gradient)
+	m.fitFor(influence).DerivativeInY(dResponse, gradient)
 	return dResponse
 }
 

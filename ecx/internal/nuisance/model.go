@@ -24,6 +24,8 @@ type Model struct {
 
 	sample   *sample.Sample
 	leverage []float64
+	// padded is GLM with the pad of a whole event, once that has been needed.
+	padded *glm.Fit
 	// firth is the fit with Firth's penalty, if there was separation, before its intercept was corrected.
 	firth *Model
 }

@@ -19,12 +19,13 @@ type level struct {
 	name string
 	code float64
 	// firstRow is a row of the frame that has it, for messages.
-	firstRow     int
-	patients     Count
+	firstRow int
+	patients Count
+	// outcomeTotal is over the trial.
 	outcomeTotal float64
 }
 
-// addCategory adds an indicator for each level but the commonest, which is the reference.
+// addCategory adds an indicator for each level but the reference.
 func (d *design) addCategory(column *frame.Column, declared bool) error {
 	name := column.Name()
 	codes, levels := d.readLevels(column)
@@ -46,6 +47,7 @@ func (d *design) addCategory(column *frame.Column, declared bool) error {
 
 		term := sample.Term{
 			Name: name + "=" + l.name, Covariate: name, Level: l.name, Reference: reference, Indicator: true,
+			SortsDownward: commonestInTrialFirst(l, levels[0]) < 0,
 		}
 		if err := d.addTerm(term, indicator); err != nil {
 			return err
@@ -54,7 +56,8 @@ func (d *design) addCategory(column *frame.Column, declared bool) error {
 	return nil
 }
 
-// readLevels returns each analysed row's level code, and the levels in use with the commonest first.
+// readLevels returns each analysed row's level code, and the levels in use with the reference first.
+// That is the commonest of two, or of more the commonest in the trial.
 func (d *design) readLevels(column *frame.Column) ([]float64, []level) {
 	const mostSpellings = 10
 	s := d.selection
@@ -80,7 +83,9 @@ func (d *design) readLevels(column *frame.Column) ([]float64, []level) {
 			l.firstRow = row
 		}
 		l.patients.add(s.groups[row])
-		l.outcomeTotal += d.y[i]
+		if i < s.Sizes.Of(sample.Trial) {
+			l.outcomeTotal += d.y[i]
+		}
 		codes[i] = l.code
 	}
 
@@ -91,17 +96,31 @@ func (d *design) readLevels(column *frame.Column) ([]float64, []level) {
 	}
 
 	levels = slices.DeleteFunc(levels, func(l level) bool { return l.patients.total() == 0 })
-	slices.SortFunc(levels, commonestFirst)
+	slices.SortFunc(levels, commonestInTrialFirst)
+
+	// With more levels the choice of reference can change a fit, which the external rows must not do to the trial's.
+	if len(levels) == 2 && levels[1].patients.total() > levels[0].patients.total() {
+		slices.Reverse(levels)
+	}
 	return codes, levels
 }
 
-// commonestFirst breaks ties by the data before the names, so that renaming levels or sorting rows changes no result.
-func commonestFirst(p, q level) int {
+// commonestInTrialFirst breaks ties by the data before the names,
+// so that renaming levels or sorting rows changes no result.
+func commonestInTrialFirst(p, q level) int {
 	return cmp.Or(
-		q.patients.total()-p.patients.total(),
+		q.patients.Sizes.Of(sample.Trial)-p.patients.Sizes.Of(sample.Trial),
 		q.patients.Sizes.Treated-p.patients.Sizes.Treated,
-		q.patients.Sizes.Control-p.patients.Sizes.Control,
 		cmp.Compare(p.outcomeTotal, q.outcomeTotal),
+		externalOnlyCount(q)-externalOnlyCount(p),
 		cmp.Compare(p.name, q.name),
 	)
+}
+
+// externalOnlyCount counts the patients of a level that the trial lacks, and is 0 for any other.
+func externalOnlyCount(l level) int {
+	if l.patients.Sizes.Of(sample.Trial) > 0 {
+		return 0
+	}
+	return l.patients.total()
 }

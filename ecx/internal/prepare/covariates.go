@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/ecxstats/go-ecx/ecx/frame"
 	"github.com/ecxstats/go-ecx/ecx/internal/glm"
 	"github.com/ecxstats/go-ecx/ecx/internal/sample"
@@ -120,8 +122,13 @@ func (d *design) addNumeric(column *frame.Column) error {
 		return d.addTerm(term, values)
 	}
 
-	// The missing-indicator method: fill with the mean, and add a column that says where.
-	mean, isMissing := observedMean(values), make([]float64, len(values))
+	// The missing-indicator method: fill with a mean, and add a column that says where.
+	// The mean is the trial's if it has one, so that the external rows change nothing there.
+	known := d.selection.Sizes.Rows(sample.Trial).Of(values)
+	if floats.Count(math.IsNaN, known) == len(known) {
+		known = values
+	}
+	mean, isMissing := observedMean(known), make([]float64, len(values))
 	for i, v := range values {
 		if math.IsNaN(v) {
 			values[i], isMissing[i] = mean, 1

@@ -12,7 +12,8 @@ type TimeToEvent struct {
 	// Horizon is 0 if none was given.
 	Horizon float64
 	Summary TimeSummary
-	ByCox   bool
+	// ByCox and SharedSlopes say which censoring model it is.
+	ByCox, SharedSlopes bool
 }
 
 // A TimeSummary is what is measured of a time to an event. See ecx.TimeSummary.

@@ -19,6 +19,8 @@ type Censored struct {
 	Summary prepare.TimeSummary
 	// ByCox says that Cox models complete it, and not each group's Kaplan-Meier curves.
 	ByCox bool
+	// SharedSlopes says that those are cox-shared's; see [Censored.strata].
+	SharedSlopes bool
 	// Terms are the indices of the sample's columns that those models use.
 	Terms []int
 }
@@ -41,10 +43,14 @@ func (r *Censored) Subset(rows []int) Response {
 func (r *Censored) Supply(s *sample.Sample, work *sample.Workspace) error {
 	completion := r.Fit(s)
 	outcomes := completion.complete(r.Horizon, work)
+	s.Completion = &sample.Completion{
+		Recorded: s.FromStudy(r.eventsByHorizon(), work), Details: r.details(s, work),
+		ChanceKnown: completion.uncensored(r.Horizon, work), SinceLastEvent: completion.sinceLastEvent(r.Horizon),
+	}
 
 	switch r.Summary {
 	case prepare.RestrictedMean:
-		s.Y = outcomes.TimeLost
+		s.Y, s.Completion.RestrictedTo = outcomes.TimeLost, r.Horizon
 		for i, lost := range s.Y {
 			s.Y[i] = r.Horizon * (1 - lost)
 		}
@@ -52,11 +58,6 @@ func (r *Censored) Supply(s *sample.Sample, work *sample.Workspace) error {
 		s.Y, s.TimeLost = outcomes.Risk, outcomes.TimeLost
 	default:
 		s.Y = outcomes.Risk
-	}
-
-	s.Completion = &sample.Completion{
-		Recorded: s.FromStudy(r.eventsByHorizon(), work), Details: r.details(s, work),
-		ChanceKnown: completion.uncensored(r.Horizon, work),
 	}
 	return checkCompleted(s)
 }

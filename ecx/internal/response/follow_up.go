@@ -3,7 +3,6 @@ package response
 import (
 	"github.com/ecxstats/go-ecx/ecx/internal/sample"
 	"github.com/ecxstats/go-ecx/ecx/internal/survival"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
 // A FollowUp accounts for each patient at the horizon. See ecx.FollowUp.
@@ -20,7 +19,7 @@ type FollowUp struct {
 // A runFollowUp counts one run's patients at the horizon.
 type runFollowUp struct {
 	sample.Run
-	events, censoredEarly, atRisk int
+	events, competing, censoredEarly, atRisk int
 }
 
 // FollowUp describes a study whose groups and sources have the given sizes.
@@ -30,12 +29,15 @@ func (r *Censored) FollowUp(sizes sample.Sizes, sources []sample.SourceSize) *Fo
 		cohort := survival.NewCohort(f.patients(run.Rows))
 		hits := func(status survival.Status) int { return int(cohort.Hits(status, r.Horizon)) }
 
-		counts := runFollowUp{Run: run, events: hits(survival.Event), censoredEarly: hits(survival.Censored)}
-		counts.atRisk = run.Rows.Len() - counts.events - hits(survival.Competing) - counts.censoredEarly
+		counts := runFollowUp{
+			Run: run, events: hits(survival.Event), competing: hits(survival.Competing),
+			censoredEarly: hits(survival.Censored),
+		}
+		counts.atRisk = run.Rows.Len() - counts.events - counts.competing - counts.censoredEarly
 		f.runs = append(f.runs, counts)
 
 		f.Events.Add(run.Group, counts.events)
-		f.Competing.Add(run.Group, hits(survival.Competing))
+		f.Competing.Add(run.Group, counts.competing)
 		f.CensoredEarly.Add(run.Group, counts.censoredEarly)
 		f.AtRisk.Add(run.Group, counts.atRisk)
 
@@ -72,15 +74,4 @@ func (f *FollowUp) sources() []runFollowUp {
 		}
 	}
 	return sources
-}
-
-// sourceName is what follows "the" in a sentence about one of [FollowUp.sources].
-func (r runFollowUp) sourceName() string {
-	switch {
-	case r.Group == sample.Trial:
-		return "trial"
-	case r.Source == "":
-		return "external source"
-	}
-	return "external source " + words.Quote(r.Source)
 }

@@ -81,8 +81,12 @@ func (f *FollowUp) warn(record *prepare.Record) {
 		}
 	}
 	if few != nil {
-		record.Warn("Few patients are at risk at the horizon %s: %s. Intervals may not cover at their stated level; "+
-			"consider an earlier horizon.", words.Exact(f.response.Horizon), strings.Join(few, ", "))
+		cost := "Intervals are then wide and approximate"
+		if f.response.ByCox {
+			cost += ", and the Cox models can be less precise than km"
+		}
+		record.Warn("Few patients are at risk at the horizon %s: %s. %s; consider an earlier horizon.",
+			words.Exact(f.response.Horizon), strings.Join(few, ", "), cost)
 	}
 }
 
@@ -147,10 +151,10 @@ func (f *FollowUp) review(s *sample.Sample, record *prepare.Record) {
 		record.Describe("Censoring: taken to depend on the group alone.")
 	default:
 		record.Describe("Censoring: taken to depend on the group and the covariates alone, by Cox models.%s",
-			f.modelsWithoutCovariates())
+			f.modelsWithoutCovariates(s))
 	}
 
-	if sources := f.SourcesWithoutCovariates(); sources != nil {
+	if sources := f.SourcesWithoutCovariates(s); sources != nil {
 		record.Warn("There are too few events and censorings for Cox models with %s, so censoring in the %s is taken "+
 			"to depend on the group alone. If it depends on the covariates, the estimates are biased; name the few "+
 			"that matter (TimeToEvent.Covariates, --censoring-covariates).",
@@ -161,51 +165,4 @@ func (f *FollowUp) review(s *sample.Sample, record *prepare.Record) {
 		record.Warn("The chance of staying uncensored until the horizon is under %g for %s. Their outcomes rest on a "+
 			"few patients with large weights; consider an earlier horizon.", leastChanceKnown, unlikely)
 	}
-}
-
-// tooFew reports whether a Cox model with so many hits keeps its coefficients at 0.
-func (f *FollowUp) tooFew(hits int) bool {
-	return hits < survival.HitsPerCoefficient*len(f.response.Terms)
-}
-
-// SourcesWithoutCovariates names those in which neither the model of the event nor that of
-// censoring can use its covariates, and over a twentieth are censored early, so that it may matter.
-func (f *FollowUp) SourcesWithoutCovariates() []string {
-	if !f.response.ByCox || !f.tooFew(f.Events.Of(sample.Everyone)) {
-		return nil
-	}
-
-	var names []string
-	for _, source := range f.sources() {
-		if f.tooFew(source.censoredEarly) && 20*source.censoredEarly > source.Rows.Len() {
-			names = append(names, source.sourceName())
-		}
-	}
-	return names
-}
-
-// modelsWithoutCovariates is a sentence that names the Cox models with too few hits to use them, or "".
-func (f *FollowUp) modelsWithoutCovariates() string {
-	var names []string
-	consider := func(model string, hits int) {
-		if hits > 0 && f.tooFew(hits) {
-			names = append(names, model)
-		}
-	}
-
-	consider("the event", f.Events.Of(sample.Everyone))
-	consider("the competing event", f.Competing.Of(sample.Everyone))
-	for _, source := range f.sources() {
-		model := "censoring in the " + source.sourceName()
-		if source.Group == sample.ExternalControls && source.Source == "" {
-			model = "external censoring"
-		}
-		consider(model, source.censoredEarly)
-	}
-
-	if names == nil {
-		return ""
-	}
-	return fmt.Sprintf(" With under %d cases for each coefficient, the covariates are left out for %s.",
-		survival.HitsPerCoefficient, strings.Join(names, " and for "))
 }

@@ -61,7 +61,10 @@ func (r *Incomplete) Supply(s *sample.Sample, work *sample.Workspace) error {
 	y := s.FromStudy(r.Y, work)
 	observed := isObserved(y, work)
 	s.Y = work.Copy(y)
-	s.Completion = &sample.Completion{Recorded: y, ChanceKnown: work.Filled(s.N, 1), OfMissing: true}
+	s.Completion = &sample.Completion{
+		Recorded: y, ChanceKnown: work.Filled(s.N, 1), OfMissing: true,
+		Leverage: work.Zeros(s.N), ThroughModel: work.Zeros(s.N),
+	}
 
 	for _, run := range runsWithMissing(s, y) {
 		rows := run.Rows
@@ -69,9 +72,14 @@ func (r *Incomplete) Supply(s *sample.Sample, work *sample.Workspace) error {
 			return fmt.Errorf("the outcome is observed for %d of the %d %s, and a group needs at least two; "+
 				"check the column and its missing values", known, rows.Len(), run)
 		}
-		mean, chance, err := fitMissingness(s, run, y, observed)
+		ofMean, ofChance, err := fitMissingness(s, run, y, observed)
 		if err != nil {
 			return err
+		}
+
+		mean, chance := ofMean.mean, ofChance.mean
+		if !s.IsResample() {
+			ofMean.throughFit(rows.Of(y), chance, rows.Of(s.Completion.Leverage), rows.Of(s.Completion.ThroughModel))
 		}
 
 		copy(rows.Of(s.Completion.ChanceKnown), chance)

@@ -15,42 +15,41 @@ import (
 
 // A groupModel is one of the two regressions that complete a group's missing outcomes.
 //
-// A group that can bear it has slopes of its own, since both the outcome and the reasons for
-// losing it may differ by arm. A smaller one shares the slopes of a wider set of groups, and
-// keeps its own intercept. If even they are too few, the model is the group's mean.
-// Each of several external sources counts as a group.
+// A group that can bear it has slopes of its own, since both the outcome and the reasons for losing it may differ
+// by arm. A smaller arm shares the outcome's slopes with the other arm, and keeps its own intercept. It never shares
+// those of being observed, and nothing is shared between sources. Without slopes, the model is the group's mean.
 type groupModel struct {
 	sample *sample.Sample
 	// y is the response, which is NaN in the rows that are not to be fitted.
 	y        []float64
 	logistic bool
+	// x has the covariates that the group's source would have on its own.
+	x [][]float64
 
-	own   sample.Run
+	own sample.Run
+	// wider has the rows whose slopes it may share.
 	wider sample.Rows
 }
 
-// modelsOf gives the model of the outcome's mean, whose slopes all the groups can share, and
-// that of being observed, whose slopes only the groups of one source can.
+// modelsOf gives the model of the outcome's mean, and that of being observed.
 func modelsOf(s *sample.Sample, g sample.Run, y, observed []float64) (ofMean, ofChance groupModel) {
-	source := g.Rows
-	if g.Group != sample.ExternalControls {
-		source = s.Rows(sample.Trial)
-	}
-	return groupModel{sample: s, y: y, logistic: s.Binary, own: g, wider: s.Rows(sample.Everyone)},
-		groupModel{sample: s, y: observed, logistic: true, own: g, wider: source}
+	source := s.SourceOf(g).Rows
+	x := s.Columns(s.IndependentIn(source, vec.Sequence(len(s.X))))
+	return groupModel{sample: s, y: y, logistic: s.Binary, x: x, own: g, wider: source},
+		groupModel{sample: s, y: observed, logistic: true, x: x, own: g, wider: g.Rows}
 }
 
-// fitMissingness gives m and p for each row of one group.
-func fitMissingness(s *sample.Sample, g sample.Run, y, observed []float64) (mean, chance []float64, err error) {
+// fitMissingness fits m and p to one group.
+func fitMissingness(s *sample.Sample, g sample.Run, y, observed []float64) (mean, chance groupFit, err error) {
 	ofMean, ofChance := modelsOf(s, g, y, observed)
-	mean, err = ofMean.predict()
+	mean, err = ofMean.fit()
 	if err == nil {
-		chance, err = ofChance.predict()
+		chance, err = ofChance.fit()
 	}
 	if err != nil {
-		return nil, nil, fmt.Errorf("%w for the missing outcomes of the %s; use fewer covariates", err, g)
+		err = fmt.Errorf("%w for the missing outcomes of the %s; use fewer covariates", err, g)
 	}
-	return mean, chance, nil
+	return mean, chance, err
 }
 
 // runsWithMissing lists those in which some of y is missing.
@@ -95,7 +94,7 @@ func (m groupModel) cases(g sample.Run) float64 {
 // sharesSlopesWith lists the groups to which the slopes are fitted, the model's own first, or is nil if there are none.
 // They need as many cases for each slope as a Cox model does.
 func (m groupModel) sharesSlopesWith() []sample.Run {
-	needed := survival.HitsPerCoefficient * float64(len(m.sample.X))
+	needed := survival.HitsPerCoefficient * float64(len(m.x))
 	groups, cases := []sample.Run{m.own}, m.cases(m.own)
 	if cases == 0 || needed == 0 {
 		return nil
@@ -115,17 +114,25 @@ func (m groupModel) sharesSlopesWith() []sample.Run {
 	return nil
 }
 
-// predict fits the model, and gives its mean at each of the group's own rows.
-func (m groupModel) predict() ([]float64, error) {
+// A groupFit is a fitted groupModel. The rows that it was fitted to start with the group's own.
+type groupFit struct {
+	glm      *glm.Fit
+	logistic bool
+	// design and mean have each of the group's own rows.
+	design [][]float64
+	mean   []float64
+}
+
+func (m groupModel) fit() (groupFit, error) {
 	s, own := m.sample, m.own.Rows
-	groups, covariates, logistic := m.sharesSlopesWith(), s.X, m.logistic
+	groups, covariates, logistic := m.sharesSlopesWith(), m.x, m.logistic
 	if groups == nil {
 		groups, covariates, logistic = []sample.Run{m.own}, nil, false
 	}
 
-	// The other groups' indicators come last, so that they count as zero in a prediction.
+	// The other group's indicator comes last, so that it counts as zero in a prediction.
 	design := append([][]float64{s.Ones}, covariates...)
-	toPredict := glm.Slice(design, own.Start, own.End)
+	f := groupFit{logistic: logistic, design: glm.Slice(design, own.Start, own.End), mean: make([]float64, own.Len())}
 	var fitted []int
 	for _, g := range groups {
 		rows := g.Rows
@@ -149,13 +156,12 @@ func (m groupModel) predict() ([]float64, error) {
 		problem.X = append(problem.X, vec.Gather(column, fitted))
 	}
 
-	fit, err := solve(problem, logistic)
-	if err != nil {
-		return nil, err
+	var err error
+	if f.glm, err = solve(problem, logistic); err != nil {
+		return f, err
 	}
-	mean := make([]float64, own.Len())
-	fit.Predict(mean, toPredict)
-	return mean, nil
+	f.glm.Predict(f.mean, f.design)
+	return f, nil
 }
 
 func solve(problem glm.Problem, logistic bool) (*glm.Fit, error) {
@@ -164,4 +170,35 @@ func solve(problem glm.Problem, logistic bool) (*glm.Fit, error) {
 		return glm.Logistic(problem, nil, fitted, make([]float64, len(fitted)))
 	}
 	return glm.Linear(problem, fitted), nil
+}
+
+// throughFit is for the model m of a group's outcomes y. It sets each observed row's leverage in m, and what its
+// residual adds to the group's sum of Y* by moving m. With the chances p, and I the model's information, that is
+//
+//	d′ I⁻¹ x (y − m),   where d = Σ (1 − observed / p) ∂m / ∂β
+//
+// If p is right then d is near 0. If it is not, m is extrapolated to the missing patients, and has an error to match.
+func (f groupFit) throughFit(y, chance, leverage, added []float64) {
+	var observed []int
+	dMean := vec.Fill(make([]float64, len(y)), 1)
+	for k, value := range y {
+		if !math.IsNaN(value) {
+			observed, dMean[k] = append(observed, k), 1-1/chance[k]
+		}
+		if f.logistic {
+			dMean[k] *= f.mean[k] * (1 - f.mean[k])
+		}
+	}
+
+	gradient := make([]float64, len(f.glm.Coef))
+	for j, column := range f.design {
+		gradient[j] = floats.Dot(column, dMean)
+	}
+
+	hat, dY := make([]float64, len(observed)), make([]float64, len(observed))
+	f.glm.Leverage(hat)
+	f.glm.DerivativeInY(dY, gradient)
+	for place, k := range observed {
+		leverage[k], added[k] = hat[place], dY[place]*(y[k]-f.mean[k])
+	}
 }

@@ -32,7 +32,10 @@ func readTimeToEvent(s *prepare.Selection) (Reading, error) {
 		return Reading{}, err
 	}
 
-	r := &Censored{Time: times, Status: status, Horizon: t.Horizon, Summary: t.Summary, ByCox: t.ByCox}
+	r := &Censored{
+		Time: times, Status: status, Horizon: t.Horizon, Summary: t.Summary,
+		ByCox: t.ByCox, SharedSlopes: t.SharedSlopes,
+	}
 	followUp := r.FollowUp(s.Sizes, s.SeveralSources())
 	if err := followUp.checkHorizon(s.Outcome.Name()); err != nil {
 		return Reading{}, err

@@ -60,6 +60,14 @@ type Completion struct {
 	ChanceKnown []float64
 	// OfMissing says that outcomes were missing, and not censored. Recorded is NaN for those.
 	OfMissing bool
+	// Leverage is then each observed outcome's in the model of the outcome, and ThroughModel
+	// what its residual adds to its group's completed outcomes by moving that model.
+	Leverage, ThroughModel []float64
+	// SinceLastEvent has, for a censored risk, how much each run's censoring since its
+	// last event has raised the squared weight of an event.
+	SinceLastEvent map[Run]float64
+	// RestrictedTo is the horizon if the outcome is a restricted mean.
+	RestrictedTo float64
 }
 
 // A Term is one encoded column: a numeric covariate, a level's indicator, or a missing value's indicator.
@@ -69,7 +77,9 @@ type Term struct {
 	// Level and Reference are set for a category's indicator.
 	Level, Reference string
 	Indicator        bool
-	Scaling          glm.Scaling
+	// SortsDownward says that rows with the level come first in the canonical order.
+	SortsDownward bool
+	Scaling       glm.Scaling
 }
 
 // Restore takes a standardized value back to the covariate's own units.
@@ -115,6 +125,18 @@ func (s *Sample) InTrial(i int) bool { return i < s.Sizes.Treated+s.Sizes.Contro
 // SingleArm reports whether the trial has no controls of its own.
 func (s *Sample) SingleArm() bool { return s.Sizes.Control == 0 }
 
+// GreatestMean is 1 if the outcome's means are risks, and the horizon if they are restricted means.
+// Neither can be below 0. It is 0 for an outcome whose means have no bounds.
+func (s *Sample) GreatestMean() float64 {
+	switch {
+	case s.Binary:
+		return 1
+	case s.Completion != nil:
+		return s.Completion.RestrictedTo
+	}
+	return 0
+}
+
 // HasWeights reports whether some rows count for more than others.
 func (s *Sample) HasWeights() bool { return s.weights != nil }
 
@@ -128,6 +150,21 @@ func (s *Sample) Weights() []float64 {
 
 // Columns returns the covariates' columns with the given indices.
 func (s *Sample) Columns(terms []int) [][]float64 { return vec.Gather(s.X, terms) }
+
+// IndependentIn gives those of some columns that the intercept and the earlier ones do not determine within
+// some rows. They are the columns that a study of those rows alone would have.
+func (s *Sample) IndependentIn(rows Rows, terms []int) []int {
+	design := append([][]float64{s.Ones}, s.Columns(terms)...)
+	aliased := glm.Aliased(glm.Slice(design, rows.Start, rows.End), rows.Len())
+
+	var kept []int
+	for k, j := range terms {
+		if !slices.Contains(aliased, k+1) {
+			kept = append(kept, j)
+		}
+	}
+	return kept
+}
 
 // InOwnUnits copies the given rows of column j, as the user's data had them.
 func (s *Sample) InOwnUnits(j int, rows []int) []float64 {
@@ -185,6 +222,11 @@ func (s *Sample) CanonicalOrder() []int {
 // A completed outcome is no key, since its last digits depend on the order of the rows.
 func (s *Sample) sortKeys() [][]float64 {
 	keys := append([][]float64{s.recorded()}, s.X...)
+	for j, term := range s.Terms {
+		if term.SortsDownward {
+			keys[1+j] = Heap.Scaled(-1, s.X[j])
+		}
+	}
 	if s.Completion != nil {
 		keys = append(keys, s.Completion.Details...)
 	}

@@ -65,6 +65,28 @@ func (s *Sample) RunsWithin(rows Rows) []Run {
 	return slices.DeleteFunc(s.Runs(), func(run Run) bool { return !rows.Has(run.Rows.Start) })
 }
 
+// TrialAndSources has the whole trial as one run, and then each external source.
+func (s *Sample) TrialAndSources() []Run {
+	return append([]Run{{Group: Trial, Rows: s.Rows(Trial)}}, s.RunsWithin(s.Rows(ExternalControls))...)
+}
+
+// SourceOf is the whole trial for an arm, and otherwise the run itself.
+func (s *Sample) SourceOf(run Run) Run {
+	if Trial.Contains(run.Group) {
+		return Run{Group: Trial, Rows: s.Rows(Trial)}
+	}
+	return run
+}
+
+// SourceShares has [Sample.ShareOf] each source.
+func (s *Sample) SourceShares() []float64 {
+	var shares []float64
+	for _, source := range s.Sources() {
+		shares = append(shares, s.ShareOf(source))
+	}
+	return shares
+}
+
 // Sources lists those that have a b of their own. That is [AllSources] alone if the external controls are pooled.
 func (s *Sample) Sources() []Source {
 	if s.SourceSizes == nil {

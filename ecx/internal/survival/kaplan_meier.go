@@ -39,6 +39,22 @@ func (c *Cohort) Incidences() []Incidence {
 	return incidences
 }
 
+// SinceLastEvent is what censoring since the last event has added to the squared weight 1 / G² of an event
+// at the horizon. Greenwood's variance stands still between events, and so shows none of that (Dorey and Korn, 1987).
+func (c *Cohort) SinceLastEvent(horizon float64) float64 {
+	uncensored, atLastEvent := 1.0, 1.0
+	for _, step := range c.Steps {
+		if step.counts(Event, horizon) {
+			atLastEvent = uncensored
+		}
+		// If the last patients are censored, they keep their weight.
+		if step.counts(Censored, horizon) && step.end < c.Len() {
+			uncensored *= 1 - step.chanceOfCensoring()
+		}
+	}
+	return 1/(uncensored*uncensored) - 1/(atLastEvent*atLastEvent)
+}
+
 // Limits are those of a Wald interval for log(−log(1 − risk)), with z the normal quantile.
 // A risk of 0 or 1 has no variance, and is its own limit.
 func (i Incidence) Limits(z float64) (lower, upper float64) {

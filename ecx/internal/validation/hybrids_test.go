@@ -11,7 +11,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/frame"
-	"github.com/ecxstats/go-ecx/ecx/internal/bayes"
+	"github.com/ecxstats/go-ecx/ecx/internal/infer"
 	"github.com/ecxstats/go-ecx/ecx/internal/parallel"
 	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
 	"github.com/ecxstats/go-ecx/ecx/sim"
@@ -234,7 +234,7 @@ func (h hybrid) tails(t *testing.T, trials int, drawB func(*rand.Rand) []float64
 			return nil // counted as failed
 		}
 
-		found, _ := study.EstimateEach(bayes.WithoutPrice(t.Context()), analyses...)
+		found, _ := study.EstimateEach(infer.ForIntervalsOnly(t.Context()), analyses...)
 		for k, r := range found {
 			if r != nil {
 				results[i][k], effects[i] = &ecx.Result{Interval: r.Interval}, effect

@@ -72,3 +72,9 @@ func Distinct(values []float64, limit int) []float64 {
 	slices.Sort(distinct)
 	return distinct
 }
+
+// Median is the middle value, or the mean of the middle two. There must be at least one.
+func Median(values []float64) float64 {
+	sorted, n := slices.Sorted(slices.Values(values)), len(values)
+	return sorted[(n-1)/2]/2 + sorted[n/2]/2
+}
