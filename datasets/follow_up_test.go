@@ -60,8 +60,8 @@ func TestFollowUpStudiesAgreeWithR(t *testing.T) {
 	}
 }
 
-// The values are those of the independent R implementation in ../shared/reference/censored.csv. Unlike
-// the counts, they depend on the covariates. Its five-year PBC analysis censors at a transplant.
+// The values are those of the independent R implementation in ../ecx/testdata/censored_by_arm.csv.
+// Unlike the counts, they depend on the covariates. Its five-year PBC analysis censors at a transplant.
 func TestFollowUpColumnsGiveTheReferenceEstimates(t *testing.T) {
 	censoredAtTransplant := PBCFollowUpColumns()
 	censoredAtTransplant.TimeToEvent.Event, censoredAtTransplant.TimeToEvent.Competing = ecx.Level("death", "1"), nil
@@ -71,8 +71,8 @@ func TestFollowUpColumnsGiveTheReferenceEstimates(t *testing.T) {
 		columns ecx.Columns
 		want    float64
 	}{
-		{must(PBCFollowUp()), censoredAtTransplant, 0.01698878854},
-		{must(GBSG()), GBSGColumns(), -0.1769932227},
+		{must(PBCFollowUp()), censoredAtTransplant, 0.01169657968},
+		{must(GBSG()), GBSGColumns(), -0.1667937794},
 	} {
 		study := must(ecx.NewStudy(c.data, c.columns))
 		got := must(study.Estimate(ecx.Options{Bias: ecx.ConstantBias()})).Estimate

@@ -42,14 +42,20 @@ func (c referenceCase) summarised(summary ecx.TimeSummary, model ecx.CensoringMo
 	return c
 }
 
-// testdata/censored.csv comes from an independent R implementation of the method.
+// Both files come from an independent R implementation of the method. The first one's cox is cox-shared.
 func TestCensoredReference(t *testing.T) {
+	checkCensoredReference(t, "censored.csv", ecx.SharedCoxCensoring)
+	checkCensoredReference(t, "censored_by_arm.csv", ecx.CoxCensoring)
+}
+
+func checkCensoredReference(t *testing.T, file string, cox ecx.CensoringModel) {
+	t.Helper()
 	cases := censoredCases(t)
 	estimators := map[string]ecx.Estimator{"md": ecx.MD, "aug-me": ecx.ZeroBias(), "aug-const": ecx.ConstantBias()}
 
-	for _, want := range kit.Records(t, filepath.Join("testdata", "censored.csv")) {
-		summary, model := ecx.TimeSummary(want["summary"]), ecx.CensoringModel(want["censoring_model"])
-		c := cases[want["case"]].summarised(summary, model)
+	for _, want := range kit.Records(t, filepath.Join("testdata", file)) {
+		model := map[string]ecx.CensoringModel{"km": ecx.KMCensoring, "cox": cox}[want["censoring_model"]]
+		c := cases[want["case"]].summarised(ecx.TimeSummary(want["summary"]), model)
 		options := ecx.Options{Estimand: ecx.Estimand(want["estimand"]), SE: ecx.Sandwich}
 		got := c.estimate(options.With(estimators[want["estimator"]]))
 
@@ -118,10 +124,21 @@ func TestMDIsSurvRM2(t *testing.T) {
 }
 
 func TestCoxCompletionAtHeavyTies(t *testing.T) {
-	for g, y := range outcomesByGroup(pbcDeath().inWholeYears().estimate(ecx.Options{})) {
-		want := kit.FromSurvivalR(t, "yearly "+groupNames[g])
-		kit.Near(t, groupNames[g]+" mean", stat.Mean(y, nil), want[0], 1e-8)
-		kit.Near(t, groupNames[g]+" mean square", floats.Dot(y, y)/float64(len(y)), want[1], 1e-8)
+	yearly := pbcDeath().inWholeYears()
+	competing := yearly.timed(func(t *ecx.TimeToEvent) {
+		t.Event, t.Competing, t.Horizon = ecx.Level("status", "2"), []string{"1"}, 8
+	})
+
+	for name, c := range map[string]referenceCase{
+		"yearly": yearly, "yearly shared": yearly.summarised(ecx.Risk, ecx.SharedCoxCensoring),
+		"yearly competing": competing,
+	} {
+		for g, y := range outcomesByGroup(c.estimate(ecx.Options{})) {
+			name := name + " " + groupNames[g]
+			want := kit.FromSurvivalR(t, name)
+			kit.Near(t, name+" mean", stat.Mean(y, nil), want[0], 1e-8)
+			kit.Near(t, name+" mean square", floats.Dot(y, y)/float64(len(y)), want[1], 1e-8)
+		}
 	}
 }
 

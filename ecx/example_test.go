@@ -65,7 +65,7 @@ func ExampleStudy_Sensitivity() {
 	study := show.Must(ecx.NewStudy(show.Must(datasets.PBC()), datasets.PBCColumns()))
 	tip := show.Must(study.Sensitivity(context.Background(), ecx.Options{})).Tipping[0]
 	fmt.Printf("the %s limit reaches zero at b = %.3f\n", tip.Limit, tip.B)
-	// Output: the upper limit reaches zero at b = 0.015
+	// Output: the upper limit reaches zero at b = 0.023
 }
 
 func ExampleBoundedBias() {

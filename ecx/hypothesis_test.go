@@ -69,3 +69,12 @@ func TestBadHypothesesNameTheRemedy(t *testing.T) {
 	}
 	kit.Fails(t, pbc().refusal(ecx.Options{Null: 10}), "0.1 for ten points")
 }
+
+// The smallest of R draws stands for a tail of 1 / (R + 1), so a tail under 0.05% needs 2,000.
+func TestABootstrapRefusesALevelThatItCannotSupport(t *testing.T) {
+	options := ecx.Options{Comparator: ecx.MD, SE: ecx.Bootstrap, Replicates: 1999, Level: 0.999}
+	kit.Fails(t, pbc().refusal(options), "1999 replicates", "at least 2000")
+
+	options.Replicates++
+	kit.Between(t, "the lower limit", pbc().estimate(options).Lower, -0.25, -0.1)
+}

@@ -140,8 +140,10 @@ func checkInfluence(t *testing.T, study *Study, options Options) {
 			}
 		}
 
+		// ancova-score's influences take its penalty as fixed, though that follows the covariates' spread.
+		tolerance := map[bool]float64{false: 1e-3, true: 1e-2}[options.Comparator == ANCOVAScore]
 		for k, what := range []string{"effect", "b"} {
-			if math.Abs(got[k]-want[k]) > 1e-3*math.Abs(want[k])+2e-7 {
+			if math.Abs(got[k]-want[k]) > tolerance*math.Abs(want[k])+2e-7 {
 				t.Errorf("%s: the influence of row %d is %g, want %g", what, row, got[k], want[k])
 			}
 		}

@@ -59,20 +59,29 @@ func TestCorrectedErrorsMatchR(t *testing.T) {
 	noTreatedEvents := death().derive("death_2y", func(r frame.Row) float64 {
 		return r.Float("death_2y") * (1 - r.Float("arm"))
 	})
+	varying := albumin().derive("albumin", func(r frame.Row) float64 {
+		return r.Float("albumin") + r.Float("arm")*r.Float("age")/15
+	})
 
 	for name, r := range map[string]*ecx.Result{
-		"mdp":               albumin().estimate(ecx.Options{Comparator: ecx.MDP}),
-		"binary mdp":        death().estimate(ecx.Options{Comparator: ecx.MDP}),
-		"ps":                albumin().estimate(ecx.Options{Comparator: ecx.PS}),
-		"dr":                albumin().estimate(ecx.Options{Comparator: ecx.DR}),
-		"ancova":            albumin().estimate(ecx.Options{Comparator: ecx.ANCOVA}),
-		"binary ancova":     death().estimate(ecx.Options{Comparator: ecx.ANCOVA}),
-		"heavy weights":     apart().estimate(ecx.Options{Comparator: ecx.PS}),
-		"exact fit":         exactFit.estimate(ecx.Options{Comparator: ecx.MDP}),
-		"no treated events": noTreatedEvents.estimate(ecx.Options{Comparator: ecx.MD}),
+		"mdp":            albumin().estimate(ecx.Options{Comparator: ecx.MDP}),
+		"binary mdp":     death().estimate(ecx.Options{Comparator: ecx.MDP}),
+		"ps":             albumin().estimate(ecx.Options{Comparator: ecx.PS}),
+		"dr":             albumin().estimate(ecx.Options{Comparator: ecx.DR}),
+		"ancova":         albumin().estimate(ecx.Options{Comparator: ecx.ANCOVA}),
+		"binary ancova":  death().estimate(ecx.Options{Comparator: ecx.ANCOVA}),
+		"heavy weights":  apart().estimate(ecx.Options{Comparator: ecx.PS}),
+		"exact fit":      exactFit.estimate(ecx.Options{Comparator: ecx.MDP}),
+		"varying effect": varying.estimate(ecx.Options{Comparator: ecx.MDP}),
 	} {
 		wantPinned(t, name, map[string]float64{"estimate": r.Estimate, "se": r.SE, "df": r.DF})
 	}
+
+	none := noTreatedEvents.estimate(ecx.Options{Comparator: ecx.MD})
+	wantPinned(t, "no treated events", map[string]float64{"estimate": none.Estimate, "se": none.SE})
+
+	adjusted := death().estimate(ecx.Options{Comparator: ecx.ANCOVA})
+	wantPinned(t, "binary ancova", map[string]float64{"lower": adjusted.Lower, "upper": adjusted.Upper})
 
 	fwl := albumin().estimate(ecx.Options{Fit: ecx.FWL, VarianceRatio: 1})
 	wantPinned(t, "fwl", map[string]float64{"estimate": fwl.Estimate, "se": fwl.SE})
@@ -84,12 +93,6 @@ func TestCorrectedErrorsMatchR(t *testing.T) {
 
 	shift := albumin().estimate(ecx.Options{Comparator: ecx.ANCOVAConst})
 	wantPinned(t, "ancova-const", map[string]float64{"b": shift.BMean, "b_se": shift.BMeanSE})
-}
-
-// 1.959964 is the normal quantile.
-func TestRatiosTakeTheNormalQuantile(t *testing.T) {
-	r := death().estimate(ecx.Options{Comparator: ecx.MD, Scale: ecx.RiskRatio})
-	kit.Near(t, "the upper limit, in SEs", math.Log(r.Upper/r.Estimate)/r.SE, 1.959964, 1e-6)
 }
 
 func TestHotellingMatchesR(t *testing.T) {

@@ -53,7 +53,11 @@ func TestAVaguePriorIsAugConst(t *testing.T) {
 			} {
 				kit.Near(t, fmt.Sprint(what, ": number ", j), pair[0], pair[1], 1e-8)
 			}
-			kit.Near(t, what+": the price", got.Posterior.Price.WorstTypeI, got.Posterior.Price.Nominal, 1e-4)
+
+			// A simulation has its own error, and finds that of whole counts too.
+			price := got.Posterior.Price
+			tolerance := map[bool]float64{false: 1e-4, true: 0.007}[price.SimulatedTrials > 0]
+			kit.Near(t, what+": the price", price.WorstTypeI, price.Nominal, tolerance)
 		}
 	}
 }
@@ -99,22 +103,26 @@ func TestANormalPriorIsAWeightedMeanOfTheControlGroups(t *testing.T) {
 	kit.Contains(t, string(kit.Must(json.Marshal(r))), `"credible":true`, `"worst_type_i":`, `"vague_sd":1.0`)
 }
 
-// Each group has a risk of a half. The price must use the smaller variance of the external risk at another b.
+// Each group has a risk of a quarter. The price must use the variance of the external
+// risk at each b, which is smaller for a b above 0 and at first larger for one below.
 func TestThePriceOfARiskFollowsItsVariance(t *testing.T) {
 	row := 0
-	c := twoMeans().derive("y", func(frame.Row) float64 { row++; return float64(row % 2) })
+	c := twoMeans().derive("y", func(frame.Row) float64 { row++; return is(row%4 == 0) })
 	options := withPrior(ecx.Prior{Scale: 0.01})
 	options.SE = ecx.Sandwich
 
 	for _, point := range c.estimate(options).Posterior.Price.Points {
-		risk := 0.5 - point.B
-		trial, external := 0.25/20, risk*(1-risk)/200
+		const variance = 0.25 * 0.75
+		risk := max(0.25-point.B, 0)
+		trial, external := variance/20, risk*(1-risk)/200
 		share := trial / (trial + external + 0.01*0.01)
 
-		sd := math.Sqrt(0.25/100 + (1-share)*trial)
-		spread := math.Sqrt(0.25/100 + (1-share)*(1-share)*trial + share*share*external)
-		want := math.Erfc((1.959964*sd-share*point.B)/spread/math.Sqrt2) / 2
-		kit.Near(t, fmt.Sprint("the error at b = ", point.B), point.TypeIAbove, want, 0.005) // it is interpolated
+		sd := math.Sqrt(variance/100 + (1-share)*trial)
+		spread := math.Sqrt(variance/100 + (1-share)*(1-share)*trial + share*share*external)
+		for sign, got := range map[float64]float64{1: point.TypeIAbove, -1: point.TypeIBelow} {
+			want := math.Erfc((1.959964*sd-sign*share*point.B)/spread/math.Sqrt2) / 2
+			kit.Near(t, fmt.Sprint("the error at b = ", point.B), got, want, 0.007) // it is interpolated
+		}
 	}
 }
 

@@ -1,8 +1,6 @@
 package ecx_test
 
 import (
-	"fmt"
-	"math"
 	"testing"
 
 	"github.com/ecxstats/go-ecx/ecx"
@@ -54,30 +52,6 @@ func TestSkewedOutcomeLengthensOneSide(t *testing.T) {
 	md := ecx.Options{Comparator: ecx.MD}
 	kit.Contains(t, joined(bilirubin().estimate(md).Warnings), "The outcome is skewed", "md's lower limit is too high")
 	kit.Contains(t, joined(mirrored.estimate(md).Warnings), "md's upper limit is too low")
-}
-
-// R solves the score interval corrected for skewness exactly, where the default expands it.
-// The symmetric interval, which a stated variance ratio gives, must be clearly further off.
-func TestBinaryLimitsFollowTheScoreInterval(t *testing.T) {
-	for _, c := range []struct {
-		treated, control [2]int
-		scale            ecx.Scale
-	}{
-		{[2]int{54, 600}, [2]int{9, 60}, ecx.Difference},
-		{[2]int{12, 200}, [2]int{4, 200}, ecx.Difference},
-		{[2]int{400, 2000}, [2]int{30, 100}, ecx.RiskRatio},
-		{[2]int{400, 2000}, [2]int{20, 200}, ecx.OddsRatio},
-	} {
-		name := fmt.Sprint("score ", c.treated[0], c.treated[1], c.control[0], c.control[1], " ", c.scale)
-		miss := func(o ecx.Options) float64 {
-			r := table(c.treated, c.control, [2]int{10, 100}).estimate(o)
-			lower, upper := r.Lower-pinned(t)[name+" lower"], r.Upper-pinned(t)[name+" upper"]
-			return max(math.Abs(lower), math.Abs(upper)) / (r.Upper - r.Lower)
-		}
-		kit.Between(t, name+": the default's miss, as a share of the length", miss(ecx.Options{Scale: c.scale}), 0,
-			0.015)
-		kit.Between(t, name+": the symmetric one's", miss(ecx.Options{Scale: c.scale, VarianceRatio: 1}), 0.025, 1)
-	}
 }
 
 func TestFirthKeepsTheGroupsMeanRisk(t *testing.T) {

@@ -64,10 +64,17 @@ func TestWithoutCensoringTheOutcomeIsThePlainOne(t *testing.T) {
 				ecx.Options{Scale: ecx.OddsRatio}, ecx.Options{SE: ecx.Bootstrap, Replicates: 100})
 		}
 		for _, e := range everyEstimator() {
-			analyses = append(analyses, ecx.Options{}.With(e))
+			// Boosting deals the rows by what was recorded of them, which is not the same for a restricted mean.
+			if summary == ecx.Risk || e != ecx.ANCOVAScore {
+				analyses = append(analyses, ecx.Options{}.With(e))
+			}
 		}
 
 		for _, o := range analyses {
+			// A restricted mean has bounds, which its corrected interval keeps to. A plain outcome has none.
+			if summary == ecx.RestrictedMean {
+				o.SE = ecx.Sandwich
+			}
 			got := kit.Must(timed.Estimate(o))
 			o.OutcomeModel = linear
 			want := kit.Must(observed.Estimate(o))
@@ -79,7 +86,8 @@ func TestWithoutCensoringTheOutcomeIsThePlainOne(t *testing.T) {
 // The risk and the restricted mean are checked against R, and the average hazard is their ratio.
 func TestAverageHazardIsTheRiskOverTheRestrictedMean(t *testing.T) {
 	for _, e := range everyEstimator() {
-		if name := e.Name(); name == "aug-known" || name == "aug-bounded" {
+		// These have a b, a weight or a score that depends on the summary.
+		if slices.Contains([]string{"aug-known", "aug-bounded", "ancova-score"}, e.Name()) {
 			continue
 		}
 

@@ -7,6 +7,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/lists"
+	"github.com/ecxstats/go-ecx/ecx/internal/wording"
 	"github.com/ecxstats/go-ecx/ecx/internal/words"
 )
 
@@ -118,9 +119,11 @@ func (s *section) doubtAssumption() []doubt {
 		return nil
 	case r.Posterior != nil:
 		price := r.Posterior.Price
-		worst := "as much as " + words.Percent(price.WorstTypeI)
+		unequal, _ := wording.WorstIfUnequal(price)
+		greatest := words.Percent(max(price.WorstTypeI, unequal))
+		worst := "as much as " + greatest
 		if price.StillRising {
-			worst = words.Percent(price.WorstTypeI) + " or more"
+			worst = greatest + " or more"
 		}
 		return []doubt{{lead, fmt.Sprintf("If the external controls differ by more than was believed beforehand, "+
 			"the chance of a false finding in one direction can be %s, where %s is intended.",

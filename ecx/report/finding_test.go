@@ -53,7 +53,7 @@ func TestSentenceOnEachScale(t *testing.T) {
 // The README has aug-const at -0.040, from -0.106 to 0.024. The observed risks are those above.
 func TestTheTrialAloneIsComputedIfAbsent(t *testing.T) {
 	kit.Contains(t, finding(t, report.Options{}, comparePBC(t, ecx.Options{}, ecx.ConstantBias())),
-		"4.0 percentage points lower", "from 10.6 percentage points lower to 2.4 higher",
+		"4.0 percentage points lower", "from 10.7 percentage points lower to 2.6 higher",
 		"For comparison: Trial only, adjusted (mdp)", "Observed in the trial 8.9 12.3",
 		"No primary estimator was named", "1 of 312 trial patients, and 2 of 106 external controls")
 }

@@ -76,6 +76,9 @@ func censoringInWords(c *ecx.Comparison) string {
 	if names := c.Results[0].Study.Columns().TimeToEvent.Covariates; len(names) > 0 {
 		text += " " + words.List(names)
 	}
+	if f.CensoringModel == ecx.SharedCoxCensoring {
+		text += ", which are taken to bear on censoring alike in both arms"
+	}
 	if len(f.GroupOnly) > 0 {
 		text += ", except that in the " + strings.Join(f.GroupOnly, " and the ") +
 			" there were too few events and censorings to use the covariates"

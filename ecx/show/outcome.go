@@ -96,19 +96,25 @@ func censoringModel(f *ecx.FollowUp, estimator string) ecx.CensoringModel {
 
 func censoringNote(study *ecx.Study, estimator string) string {
 	f := summaryOf(study).FollowUp
-	switch {
-	case f == nil:
+	if f == nil {
 		return ""
+	}
+
+	byCox := "Censoring is handled by Cox models"
+	if f.CensoringModel == ecx.SharedCoxCensoring {
+		byCox += " whose slopes the arms share (cox-shared)"
+	}
+	switch {
 	case censoringModel(f, estimator) == ecx.KMCensoring:
 		return "Censoring is handled by Kaplan-Meier (km), so it may depend on the group alone."
 	case len(f.GroupOnly) > 0:
-		return "Censoring is handled by Cox models, but in the " + strings.Join(f.GroupOnly, " and the ") +
+		return byCox + ", but in the " + strings.Join(f.GroupOnly, " and the ") +
 			" they have too few cases for the covariates, so there it may depend on the group alone."
 	case len(study.Columns().TimeToEvent.Covariates) > 0:
-		return "Censoring is handled by Cox models, so it may depend on the group and on " +
+		return byCox + ", so it may depend on the group and on " +
 			words.List(study.Columns().TimeToEvent.Covariates) + "."
 	}
-	return "Censoring is handled by Cox models, so it may depend on the group and the covariates."
+	return byCox + ", so it may depend on the group and the covariates."
 }
 
 func weightingNote(study *ecx.Study) string {

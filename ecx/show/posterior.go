@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/wording"
@@ -13,8 +14,8 @@ import (
 // posteriorNotes go under any table of estimates that has aug-prior, so that its price is always beside it.
 func posteriorNotes(label string, r *ecx.Result) []string {
 	p := r.Posterior
-	meaning := fmt.Sprintf("%s gives b %s. Its estimate and SE are the posterior mean and SD, its interval is a "+
-		"credible interval, and its p is from the posterior's tail.", label, p.Prior)
+	meaning := fmt.Sprintf("%s gives b %s. Its estimate and its b are posterior means with their SDs, its "+
+		"interval is a credible interval, and its p is from the posterior's tail.", label, p.Prior)
 
 	null := words.Exact(r.Null)
 	finding := fmt.Sprintf("The probability of an effect below %s is %s, and above it %s.",
@@ -38,9 +39,33 @@ func posteriorNotes(label string, r *ecx.Result) []string {
 			words.Count(int(math.Round(w.ExtraControls)), "randomized control") + "."
 	}
 
-	price := fmt.Sprintf("The price of %s is %s, in place of %s.",
-		label, wording.WorstTypeI(p.Price), words.Level(p.Price.Nominal))
+	price := fmt.Sprintf("The price of %s is %s, in place of %s. That is %s.",
+		label, wording.WorstTypeI(p.Price), words.Level(p.Price.Nominal), priceMethod(p.Price))
+	if worst, found := wording.WorstIfUnequal(p.Price); found {
+		price += " If the sources' b's differ, it can be " + words.Percent(worst) + "."
+	}
 	return []string{meaning + " " + finding, price}
+}
+
+// priceMethod says how the type I error and the power were found.
+func priceMethod(p ecx.Price) string {
+	if p.SimulatedTrials == 0 {
+		return "by normal theory"
+	}
+	return fmt.Sprintf("from %d simulated trials at each b", p.SimulatedTrials)
+}
+
+// unequalNote gives the worst type I errors when the sources' b's are not all the same.
+func unequalNote(p ecx.Price) string {
+	at := func(u *ecx.UnequalPrice) string {
+		bs := make([]string, len(u.WorstBs))
+		for k, b := range u.WorstBs {
+			bs[k] = words.Short(b)
+		}
+		return fmt.Sprintf("%s, at b's of %s", words.Percent(u.WorstTypeI), strings.Join(bs, ", "))
+	}
+	return fmt.Sprintf("If only the largest source has a b, the worst is %s. If the b's lie as far apart as their "+
+		"estimates do, it is %s.", at(p.LargestAlone), at(p.AsEstimated))
 }
 
 // appendPosteriors adds the columns for aug-prior to the estimates' CSV form.
@@ -96,11 +121,12 @@ func priceTable(p ecx.Price) *Table {
 	tidy := NewTable("", "b", "type_i_below", "type_i_above", "power", "power_at")
 	t.tidy = func() *Table { return tidy }
 
-	// A few of the points show the curves' shape: every fourth from b = 0, and the last at each end.
+	// A few of the points show the curves' shape: every few from b = 0, and the last at each end.
+	few := max(len(p.Points)/12, 1)
 	zero := slices.IndexFunc(p.Points, func(point ecx.PricePoint) bool { return point.B == 0 })
 	for k, point := range p.Points {
 		tidy.Add(point.B, point.TypeIBelow, point.TypeIAbove, point.Power, p.PowerAt)
-		if (k-zero)%4 == 0 || k == 0 || k == len(p.Points)-1 {
+		if (k-zero)%few == 0 || k == 0 || k == len(p.Points)-1 {
 			t.Add(point.B, percent(point.TypeIBelow), percent(point.TypeIAbove), percent(point.Power))
 		}
 	}
@@ -110,8 +136,15 @@ func priceTable(p ecx.Price) *Table {
 			"is true. Without a prior each is %s. This one has %s.", words.Level(p.Nominal), wording.WorstTypeI(p)),
 		fmt.Sprintf("The power is for a true effect of %s, where aug-const has %s. "+
 			"Power that comes with a high type I error is no gain. "+
-			"All are approximate: they are by normal theory, with this study's variances.",
-			words.Short(p.PowerAt), words.Percent(p.PowerWithoutPrior)),
+			"All are approximate: they are %s, with this study's variances.",
+			words.Short(p.PowerAt), words.Percent(p.PowerWithoutPrior), priceMethod(p)),
+	}
+	if p.MovesTrial {
+		t.Notes = append(t.Notes, "The trial's controls say too little of their own risk. So the external controls "+
+			"are held as they were seen, and the trial's true risk is theirs plus b.")
+	}
+	if p.LargestAlone != nil {
+		t.Notes = append(t.Notes, unequalNote(p))
 	}
 	return t
 }

@@ -52,7 +52,9 @@ func TestPilotKeepsItsRisksTimingAndCensoring(t *testing.T) {
 		t.Run(string(summary), func(t *testing.T) {
 			s := kit.Must(sim.FromPilot(timedPilot(summary, 6000), effects[summary]))
 			kit.Near(t, "the effect", kit.Must(s.Truth(ecx.Options{})), effects[summary], 1e-7)
-			kit.Near(t, "the trial's chance of censoring", s.FollowUp.Censoring(nil), 0.5, 0.02)
+
+			// This comes from the trial's controls alone, and its standard error is 0.01.
+			kit.Near(t, "the trial's chance of censoring", s.FollowUp.Censoring(nil), 0.5, 0.03)
 			kit.Near(t, "the external one", s.FollowUp.ExternalCensoring(nil), 1-math.Exp(-0.3), 0.015)
 
 			s.Sizes = ecx.Sizes{Treated: 100, Control: 100, External: 100}

@@ -1,5 +1,5 @@
 # Writes pinned.csv: expected values for the parts of package ecx that the reference files do not reach.
-# It follows docs/method.md and shares no code with the package: every influence value is a
+# It follows docs/method.md and docs/intervals.md, and shares no code with the package: every influence value is a
 # numerical derivative of a refit. Run it in this folder; it needs the packages boot, brglm2 and sandwich.
 
 pbc <- read.csv("../../datasets/pbc_2y.csv")
@@ -8,7 +8,8 @@ pinned <- list()
 # study sorts out one analysis: the source z, the arm a, the outcome y and the design x.
 study <- function(outcome, covariates = c("age", "bili"), data = pbc) {
   data <- data[!is.na(data[[outcome]]), ]
-  list(z = data$randomized, a = data$arm, y = data[[outcome]], x = cbind(1, as.matrix(data[covariates])),
+  list(z = data$randomized, a = data$arm, y = data[[outcome]], seen = data[[outcome]],
+       x = cbind(1, as.matrix(data[covariates])),
        binary = all(data[[outcome]] %in% 0:1), group = 3 - data$randomized - data$arm)
 }
 
@@ -26,12 +27,28 @@ regress <- function(x, y, w, rows, logistic) {
        predict = function(x) drop(link(x %*% beta)))
 }
 
+# outcome_model is regress for a study's outcome. A logistic model's derivatives are padded by half an event in its
+# smallest group. So its mean gains the term pad (eta - eta at the seen data), which is 0 until the data are nudged.
+outcome_model <- function(d, x, w, rows) {
+  if (!d$binary) return(regress(x, d$y, w, rows, FALSE))
+
+  fit <- regress(x, d$seen, 1, rows, TRUE)
+  pad <- 0.5 / min(table(d$group[rows]))
+  beta <- fit$beta
+  mean_at <- function(x) drop(plogis(x %*% beta) + pad * x %*% (beta - fit$beta))
+  for (i in 1:3) {
+    slope <- drop(dlogis(x %*% beta)) + pad
+    beta <- beta + solve(crossprod(x, w * rows * slope * x), crossprod(x, w * rows * (d$y - mean_at(x))))
+  }
+  list(mean = mean_at(x), leverage = fit$leverage, predict = mean_at)
+}
+
 # An estimator takes a study and row weights. It returns its value, each row's own fitted mean,
 # and the share of each row's variance that its residual keeps: 1 - leverage.
 
 mdp <- function(d, w) {
-  one <- regress(d$x, d$y, w, d$group == 1, d$binary)
-  zero <- regress(d$x, d$y, w, d$group == 2, d$binary)
+  one <- outcome_model(d, d$x, w, d$group == 1)
+  zero <- outcome_model(d, d$x, w, d$group == 2)
   list(value = weighted.mean(one$mean - zero$mean, w * d$z), fitted = ifelse(d$a == 1, one$mean, zero$mean),
        kept = 1 - one$leverage - zero$leverage)
 }
@@ -92,7 +109,8 @@ corrected <- function(estimator, d) {
   if (d$binary) {
     risk <- pmin(pmax(fit$fitted, 0.01), 0.99)
     variance <- risk * (1 - risk)
-    events <- ave(d$y, d$group, FUN = function(y) if (var(y) == 0) 2 else 0.5)
+    alike <- ave(d$y, d$group, FUN = var) == 0
+    events <- ifelse(alike, 2, pmax(ave(1 - kept, d$group, FUN = sum), 1) / 2)
     unseen <- events * (1 - 4 * variance) / ave(d$y, d$group, FUN = length)
   }
   total <- influence / sqrt(kept)
@@ -106,8 +124,17 @@ corrected <- function(estimator, d) {
     cap <- 2 * pmax(1 - kept[i], 1 / sum(i)) * sum(expected[d$a == (g == 1)]) / sum(expected[i])
     c(share = observed / se^2, inverse_df = sum((share * pmin(share, cap) / kept[i])[!exact[i]]))
   })
-  df <- 1 / (sum(parts[1, ]^2 * parts[2, ]) + max(1 - sum(parts[1, ]), 0)^2 / n)
-  list(estimate = unname(fit$value), se = se, df = min(df, n), total = total,
+  involved <- sum(d$z == 1 | any(abs(total[d$z == 0]) > 1e-9))
+  df <- 1 / (sum(parts[1, ]^2 * parts[2, ]) + max(1 - sum(parts[1, ]), 0)^2 / involved)
+  if (d$binary) {
+    unexplained <- tapply(total, d$group, function(e) {
+      m <- function(k) mean((e - mean(e))^k)
+      if (m(2) > 1e-20) length(e) * (m(4) - m(2)^2 - m(3)^2 / m(2)) else 0
+    })
+    df <- 2 * se^4 / sum(unexplained)
+  }
+  list(estimate = unname(fit$value), se = se, df = if (d$binary) df else min(df, involved), total = total,
+       uncapped_df = df, events = if (d$binary) events,
        slope = slope, residual = residual, outcome = slope * residual / sqrt(kept))
 }
 
@@ -127,7 +154,14 @@ pin_interval("exact fit", mdp, study("albumin", c("bili", "old"), transform(pbc,
 
 # With no covariates mdp is md; a linear model gives the same means, and needs no finite log odds.
 md <- function(d, w) mdp(modifyList(d, list(x = d$x[, 1, drop = FALSE], binary = FALSE)), w)
-pin_interval("no treated events", md, study("death_2y", data = transform(pbc, death_2y = death_2y * (1 - arm))))
+pin_interval("no treated events", md, study("death_2y", data = transform(pbc, death_2y = death_2y * (1 - arm))),
+             c("estimate", "se"))
+
+# When the effect varies with a covariate, that gives much of the variance, and the degrees of freedom reach their cap.
+with(corrected(mdp, study("y", data = transform(pbc, y = albumin + arm * age / 15))), {
+  stopifnot(uncapped_df > 1.2 * df)
+  pin("varying effect", list(estimate = estimate, se = se, df = df))
+})
 
 # Hotelling's approximation for the test that b(X) has no slopes.
 slopes <- lapply(5:6, function(j) corrected(joint_coefficient(j), albumin))
@@ -175,10 +209,10 @@ with(study("albumin", data = apart), {
 pin_interval("heavy weights", ps, study("albumin", data = apart))
 
 # ancova on three scales. The link's result is what has a standard error.
-ancova <- function(link) function(d, w) {
-  fit <- regress(cbind(d$x, d$a), d$y, w, d$z == 1, d$binary)
+ancova <- function(link, signs = c(1, -1)) function(d, w) {
+  fit <- outcome_model(d, cbind(d$x, d$a), w, d$z == 1)
   means <- sapply(1:0, function(a) weighted.mean(fit$predict(cbind(d$x, a)), w * d$z))
-  list(value = link(means[1]) - link(means[2]), fitted = fit$mean, kept = 1 - fit$leverage)
+  list(value = sum(signs * link(means)), fitted = fit$mean, kept = 1 - fit$leverage)
 }
 pin_interval("ancova", ancova(identity), albumin)
 pin_interval("binary ancova", ancova(identity), death)
@@ -216,27 +250,63 @@ few <- subset(pbc, randomized == arm | seq_along(arm) <= 60)
 pin_skewed("skewed", study("bili", c("age", "albumin"), few), most = -0.1)
 pin_skewed("hidden skew", study("bili", c("age", "albumin"), subset(few, randomized == arm | bili < 7)), most = 0)
 
-# The score interval corrected for skewness, solved exactly, for x events in n treated patients and controls.
+# The score interval corrected for skewness, for the risks p in arms of n patients whose errors have a correlation.
 # At a given effect, the score is the sum of s times the arms' observed less fitted risks.
-score_interval <- function(x, n, link, inverse, slope, reach) {
+scales <- list(
+  difference = list(link = identity, inverse = identity, slope = function(p) 1, reach = 0.2),
+  ratio = list(link = log, inverse = exp, slope = function(p) 1 / p, reach = 1),
+  "odds-ratio" = list(link = qlogis, inverse = plogis, slope = function(p) 1 / (p * (1 - p)), reach = 1))
+score_interval <- function(seen, n, scale, correlation = 0, q = qnorm(0.975)) with(scales[[scale]], {
   score <- function(effect, z) {
     risks <- function(p0) pmin(pmax(c(inverse(link(p0) + effect), p0), 1e-9), 1 - 1e-9)
-    likelihood <- function(p0) sum(dbinom(x, n, risks(p0), log = TRUE))
+    likelihood <- function(p0) sum(n * (seen * log(risks(p0)) + (1 - seen) * log(1 - risks(p0))))
     p <- risks(optimize(likelihood, c(0, 0.7), maximum = TRUE, tol = 1e-12)[[1]])
     s <- c(1, -1) * slope(p)
-    v <- sum(s^2 * p * (1 - p) / n)
-    sum(s * (x / n - p)) - z * sqrt(v) - (z^2 - 1) * sum(s^3 * p * (1 - p) * (1 - 2 * p) / n^2) / (6 * v)
+    parts <- s^2 * p * (1 - p) / n
+    kept <- 1 - 2 * correlation * sqrt(prod(parts)) / sum(parts)
+    v <- kept * sum(parts) * sum(n) / (sum(n) - 1)
+    third <- kept^2 * sum(s^3 * p * (1 - p) * (1 - 2 * p) / n^2)
+    bias <- (scale == "odds-ratio") * kept * (p[1] - p[2]) / sum(n * p * (1 - p))
+    sum(s * (seen - p)) - bias - z * sqrt(v) - (z^2 - 1) * third / (6 * v)
   }
-  observed <- -diff(link(x / n))
-  list(lower = uniroot(score, observed - c(reach, 0), z = qnorm(0.975), tol = 1e-12)$root,
-       upper = uniroot(score, observed + c(0, reach), z = qnorm(0.025), tol = 1e-12)$root)
+  observed <- -diff(link(seen))
+  limits <- c(lower = uniroot(score, observed - c(reach, 0), z = q, tol = 1e-12)$root,
+              upper = uniroot(score, observed + c(0, reach), z = -q, tol = 1e-12)$root)
+  as.list(if (scale == "difference") limits else exp(limits))
+})
+for (table in list(list(54, 600, 9, 60, "difference"), list(12, 200, 4, 200, "difference"),
+                   list(400, 2000, 30, 100, "ratio"), list(400, 2000, 20, 200, "odds-ratio"))) {
+  n <- unlist(table[c(2, 4)])
+  pin(paste("score", paste(table, collapse = " ")), score_interval(unlist(table[c(1, 3)]) / n, n, table[[5]]))
 }
-for_difference <- function(x, n) score_interval(x, n, identity, identity, function(p) 1, 0.2)
-pin("score 54 600 9 60 difference", for_difference(c(54, 9), c(600, 60)))
-pin("score 12 200 4 200 difference", for_difference(c(12, 4), c(200, 200)))
-pin("score 400 2000 30 100 ratio", lapply(score_interval(c(400, 30), c(2000, 100), log, exp, function(p) 1 / p, 1), exp))
-pin("score 400 2000 20 200 odds-ratio",
-    lapply(score_interval(c(400, 20), c(2000, 200), qlogis, plogis, function(p) 1 / (p * (1 - p)), 1), exp))
+
+# With covariates, each of ancova's risks has the size of a plain proportion that is as precise.
+arms <- lapply(list(c(1, 0), c(0, 1)), function(signs) corrected(ancova(identity, signs), death))
+sizes <- sapply(arms, function(arm) with(arm, {
+  m <- 1 / sum(slope^2)
+  added <- weighted.mean(events / ave(death$y, death$group, FUN = length), slope^2) * (1 - 2 * estimate)^2
+  (estimate * (1 - estimate) * m / (m - 1) + added) / se^2
+}))
+with(corrected(ancova(identity), death), {
+  ses <- sapply(arms, `[[`, "se")
+  correlation <- (sum(ses^2) - se^2) / (2 * prod(ses))
+  pin("binary ancova", score_interval(sapply(arms, `[[`, "estimate"), sizes, "difference", correlation, qt(0.975, df)))
+})
+
+# ancova-score's regression in the trial's first 60 patients, with log bilirubin standing in for the score.
+with(first, {
+  covariates <- scale(cbind(age, bili, edema)) * sqrt(60 / 59)
+  x <- cbind(1, arm, log(bili), covariates)
+  fits <- sapply(c(0, 0.03, 0.1, 0.3, 1, 3, 1e12), function(penalty) {
+    smoother <- solve(crossprod(x) + diag(60 * penalty * c(0, 0, 0, 1, 1, 1)), t(x), tol = 0)
+    leverage <- diag(x %*% smoother)
+    c(penalty = penalty, arm = sum(smoother[2, ] * albumin), leverage = sum(leverage),
+      gcv = sum((albumin - x %*% smoother %*% albumin)^2) / (60 - sum(leverage))^2)
+  })
+  best <- fits[, which.min(fits["gcv", ])]
+  stopifnot(best["penalty"] > 0, best["penalty"] < 1e12)
+  pin("ridge", as.list(best[c("arm", "leverage")]))
+})
 
 # The weighted b. An external row's leverage includes its share of the weights.
 weighted_b <- function(d, w) {

@@ -55,42 +55,55 @@ hazard <- sapply(c(1, 0), function(a) {
 })
 pin("average hazard", c(hazard[1, ], sqrt(sum(hazard[2, ]))))
 
-# The Cox completion on whole years, straight from its formula. At a heavy tie the baseline is the one whose
+# The Cox completion on whole years, straight from its formula. At a heavy tie the baselines are those whose
 # chances add up to the endings. The value is each group's mean and mean square of the completed risk.
 d <- transform(pbc, t = ceiling(time / 365))
 x <- as.matrix(d[c("age", "bili", "albumin")])
 relative <- function(y, rows) {
+  if (sum(y[rows, "status"]) < 5 * ncol(x)) return(rep(1, nrow(d)))
   fit <- coxph(y[rows] ~ x[rows, ] + strata(d$group[rows]), ties = "breslow", control = tight)
   drop(exp(x %*% coef(fit)))
 }
-ofEvent <- relative(Surv(pmin(d$t, 5), d$death == 1 & d$t <= 5), rep(TRUE, nrow(d)))
-censoring <- Surv(pmin(d$t - 0.5 * d$death, 5), d$death == 0 & d$t < 5)
-for (g in groups) {
-  own <- d$group == g
-  t <- d$t[own]; death <- d$death[own]
-  chances <- function(r, atRisk, hits) {
-    baseline <- hits / sum(r[atRisk])
-    if (hits >= 3 && hits >= 0.05 * sum(atRisk)) {
-      shortfall <- function(f) sum(1 - exp(-f * baseline * r[atRisk])) - hits
-      baseline <- baseline * uniroot(shortfall, c(1, 100), tol = 1e-13)$root
-    }
-    1 - exp(-baseline * r)
+
+# chances has a column of relative hazards, and a count of hits, for each kind of ending.
+chances <- function(r, atRisk, hits) {
+  increments <- sweep(r, 2, hits / colSums(r[atRisk, , drop = FALSE]), "*")
+  total <- rowSums(increments)
+  f <- 1
+  if (sum(hits) >= 3 && sum(hits) >= 0.05 * sum(atRisk)) {
+    f <- uniroot(function(f) sum(1 - exp(-f * total[atRisk])) - sum(hits), c(1, 100), tol = 1e-13)$root
   }
-  ofCensoring <- relative(censoring, d$randomized == (g != "external"))[own]
-  p <- sapply(1:5, function(u) chances(ofEvent[own], t >= u, sum(t == u & death)))
-  c <- sapply(1:4, function(u) chances(ofCensoring, t > u | (t == u & !death), sum(t == u & !death)))
+  (1 - exp(-f * total)) * increments / pmax(total, 1e-300)
+}
+
+# The status is 0 for censoring, 1 for the event and 2 for a competing event.
+yearly <- function(name, status, h, shared) for (g in groups) {
+  own <- d$group == g
+  source <- d$randomized == (g != "external")
+  t <- d$t[own]; ended <- status[own]
+  ofEvents <- sapply(1:2, function(k) relative(Surv(pmin(d$t, h), status == k & d$t <= h), shared | source)[own])
+  censoring <- Surv(pmin(d$t - 0.5 * (status > 0), h), status == 0 & d$t < h)
+  ofCensoring <- cbind(relative(censoring, if (shared) source else own)[own])
+
+  p <- lapply(1:h, function(u) chances(ofEvents, t >= u, sapply(1:2, function(k) sum(t == u & ended == k))))
+  c <- sapply(1:(h - 1), function(u) chances(ofCensoring, t > u | (t == u & !ended), sum(t == u & !ended)))
 
   completed <- sapply(seq_along(t), function(i) {
     G <- cumprod(1 - c[i, ])
-    y <- if (death[i] && t[i] <= 5) 1 / c(1, G)[t[i]] else 0
-    for (u in 1:4) {
-      censored <- t[i] == u && !death[i]
-      y <- y + (1 - prod(1 - p[i, (u + 1):5])) / G[u] * (censored - (t[i] > u || censored) * c[i, u])
+    y <- if (ended[i] == 1 && t[i] <= h) 1 / c(1, G)[t[i]] else 0
+    Q <- 0
+    for (u in (h - 1):1) {
+      Q <- p[[u + 1]][i, 1] + (1 - sum(p[[u + 1]][i, ])) * Q
+      censored <- t[i] == u && !ended[i]
+      y <- y + Q / G[u] * (censored - (t[i] > u || censored) * c[i, u])
     }
     y
   })
-  pin(paste("yearly", g), c(mean(completed), mean(completed^2)))
+  pin(paste(name, g), c(mean(completed), mean(completed^2)))
 }
+yearly("yearly shared", d$death, 5, shared = TRUE)
+yearly("yearly", d$death, 5, shared = FALSE)
+yearly("yearly competing", c(0, 2, 1)[d$status + 1], 8, shared = FALSE)
 
 # Outcomes missing at random. The platelet count stands in for an outcome, and is
 # removed for some patients. The values are md and its sandwich error, and the external mean.

@@ -18,14 +18,15 @@ const (
 	timeToDeath  = followUp + " --time time --event death --horizon 1826"
 )
 
-// The expected values are rows of ecx/testdata/censored.csv, from an independent R implementation.
+// The expected values are rows of ecx/testdata/censored*.csv, from an independent R implementation.
 func TestTimeToEventFlags(t *testing.T) {
 	for flags, want := range map[string]float64{
-		"--event death --horizon 1826":                                                0.01698878854,
+		"--event death --horizon 1826":                                                0.01169657968,
+		"--event death --horizon 1826 --censoring-model cox-shared":                   0.01698878854,
 		"--censored status=0,1 --horizon 1826 --censoring-model km":                   0.02017293204,
-		"--event status=2 --censored status=0,1 --horizon 1826 --summary rmst":        31.50267591,
-		"--event status=2 --competing 1 --horizon 2922 --event-name death":            0.07961891294,
-		"--censored status=0 --competing 1 --horizon 2922 --summary rmst --fit joint": -40.78957574,
+		"--event status=2 --censored status=0,1 --horizon 1826 --summary rmst":        34.18911448,
+		"--event status=2 --competing 1 --horizon 2922 --event-name death":            0.06724717849,
+		"--censored status=0 --competing 1 --horizon 2922 --summary rmst --fit joint": -28.05730947,
 	} {
 		got := invoke(t, "", followUp+" --time time --estimator aug-const --format json "+flags).json(t)
 		kit.Near(t, flags, got.Estimates[0].Estimate, want, 1e-6)
@@ -56,7 +57,7 @@ func TestADTTE(t *testing.T) {
 
 	invoke(t, "", line).refused(t, exitBadData, "several rows", "--where PARAMCD=")
 	got := invoke(t, "", line+" --where PARAMCD=OS --format json").json(t)
-	kit.Near(t, "the estimate, as in ecx/testdata/censored.csv", got.Estimates[0].Estimate, 0.01698878854, 1e-6)
+	kit.Near(t, "the estimate, as in censored_by_arm.csv", got.Estimates[0].Estimate, 0.01169657968, 1e-6)
 	kit.Contains(t, invoke(t, "", line+" --where PARAMCD=OS").stdout,
 		`event is "0"; censored is "1", "2"`, "risk of OS by time 1826", "Median follow-up", "at risk at time 1826")
 }
@@ -72,7 +73,7 @@ func TestCurvesAndTheirFigures(t *testing.T) {
 	kit.Must(0, json.Unmarshal([]byte(out.stdout), &got))
 
 	kit.Contains(t, got.Curves.Estimator, "aug-const")
-	kit.Near(t, "the difference at the horizon", got.Curves.Difference[2].Estimate, 0.01698878854, 1e-6)
+	kit.Near(t, "the difference at the horizon", got.Curves.Difference[2].Estimate, 0.01169657968, 1e-6)
 	kit.Near(t, "the hazard ratio", got.KaplanMeier.Whole.HazardRatio.Estimate,
 		kit.FromSurvivalR(t, "hazard ratio 1 Inf")[0], 1e-9)
 	for _, name := range []string{"kaplan-meier", "incidence", "survival", "difference", "b-over-time"} {

@@ -40,6 +40,30 @@ func withLastValues(line string, flags []string) string {
 	return strings.Join(args, " ")
 }
 
+// withSharedCox asks a line that completes a time to an event by Cox models for those of release 288bfa8.
+func withSharedCox(line string) string {
+	if !strings.Contains(line, " --time ") || strings.Contains(line, "--censoring-model km") {
+		return line
+	}
+	return strings.Replace(line, " --censoring-model cox", "", 1) + " --censoring-model cox-shared"
+}
+
+// correctLimits replaces the released limits that testdata/corrected_limits.txt lists. No other fact may be there.
+func correctLimits(t *testing.T, invocations []section) {
+	for _, corrected := range readRecord(t, filepath.Dir(releasesDir), "corrected_limits.txt") {
+		name := corrected.title
+		if !strings.HasSuffix(name, ".lower") && !strings.HasSuffix(name, ".length.value") {
+			t.Fatalf("%s is not a limit of an interval", name)
+		}
+
+		for _, invocation := range invocations {
+			if today, found := corrected.facts[invocation.facts[name]]; found {
+				invocation.facts[name] = today
+			}
+		}
+	}
+}
+
 // eachRelease runs a subtest for each recorded release, with the folder of its records.
 func eachRelease(t *testing.T, test func(t *testing.T, dir string)) {
 	releases := kit.Must(os.ReadDir(releasesDir))
@@ -82,9 +106,11 @@ func TestReleasedInvocationsDoWhatTheyDid(t *testing.T) {
 		for _, shape := range readRecord(t, dir, "keys.txt") {
 			shapes[shape.title] = shape.facts
 		}
+		invocations := readRecord(t, dir, "invocations.txt")
+		correctLimits(t, invocations)
 		enterSyntheticFiles(t)
 
-		for _, invocation := range readRecord(t, dir, "invocations.txt") {
+		for _, invocation := range invocations {
 			if name, printsJSON := invocation.facts["shape"]; printsJSON {
 				if len(shapes[name]) == 0 {
 					t.Fatalf("keys.txt lacks %q", name)
@@ -94,7 +120,7 @@ func TestReleasedInvocationsDoWhatTheyDid(t *testing.T) {
 			}
 
 			line := withLastValues(invocation.title, overridden[filepath.Base(dir)])
-			invocation.check(t, observe(today(t), line))
+			invocation.check(t, observe(today(t), withSharedCox(line)))
 		}
 	})
 }

@@ -157,28 +157,36 @@ func (t *simulatedTrial) drawMeans(e *evidence, rng *rand.Rand) {
 	effect := Combine([]float64{1, -1}, e.errors[:2], sample.Heap)
 	whole := e.correction.varianceOf(effect)
 	ofTreated, ofControls := restOf(effect), max(whole-restOf(effect), 1e-6*whole)
-	ofTreated, ofControls = pooledIfAlike(ofTreated, ofControls, s.Sizes, s.Rows(sample.Trial).Of(residuals))
+	groups, _ := e.correction.groupErrorsOf(effect)
+	ofControls *= towardPooled(groups.Treated, groups.Control, s.Rows(sample.Trial).Of(residuals))
 	t.treated = sampler(effect, s.Rows(sample.Treated), sample.Trial, ofTreated)
 	t.controls = sampler(effect, controls, sample.Trial, ofControls)
+
+	// The sources share the errors of the slopes, and their draws share nothing.
+	// So their variances are scaled until their precision-weighted mean has its real one.
+	var precisions []float64
+	for _, b := range e.bs.Errors {
+		precisions = append(precisions, 1/restOf(b))
+	}
+	forSharing := restOf(Combine(precisions, e.bs.Errors, sample.Heap)) / floats.Sum(precisions)
+
 	for k, source := range s.Sources() {
-		b := e.bs.Errors[k]
-		t.sources = append(t.sources, sampler(b, s.RunOf(source).Rows, sample.ExternalControls, restOf(b)))
-		t.finest = min(t.finest, math.Sqrt(restOf(b)))
+		variance := forSharing / precisions[k]
+		t.sources = append(t.sources, sampler(e.bs.Errors[k], s.RunOf(source).Rows, sample.ExternalControls, variance))
+		t.finest = min(t.finest, math.Sqrt(variance))
 	}
 }
 
-// pooledIfAlike takes the variances of the arms' means, and their standardized residuals. Under the null hypothesis
-// the arms spread alike, and a few controls tell that spread poorly. So it is pooled, unless the arms differ at 5%.
-// The logarithm of a sample's variance has the variance (kurtosis − 1) / n.
-func pooledIfAlike(ofTreated, ofControls float64, n sample.Sizes, residuals []float64) (float64, float64) {
-	n1, n0 := float64(n.Treated), float64(n.Control)
-	se := math.Sqrt((stat.Moment(4, residuals, nil) - 1) * (1/(n1-1) + 1/(n0-1)))
-	if !(math.Abs(math.Log(ofTreated*n1/(ofControls*n0))) < z95*se) {
-		return ofTreated, ofControls
+// towardPooled is the factor that takes the controls' variance to that of both arms, given their standardized
+// residuals. Under the null hypothesis the arms spread alike, and a few controls tell that spread poorly. It is 1
+// if the arms differ at the 5% level. The logarithm of a sample's variance has the variance (kurtosis − 1) / n.
+func towardPooled(treated, controls groupErrors, residuals []float64) float64 {
+	n1, n0, ratio := treated.size-1, controls.size-1, treated.variance/controls.variance
+	se := math.Sqrt((stat.Moment(4, residuals, nil) - 1) * (1/n1 + 1/n0))
+	if !(math.Abs(math.Log(ratio)) < z95*se) {
+		return 1
 	}
-
-	pooled := ((n1-1)*n1*ofTreated + (n0-1)*n0*ofControls) / (n1 + n0 - 2)
-	return pooled / n1, pooled / n0
+	return (n1*ratio + n0) / (n1 + n0)
 }
 
 // A simulatedWorld is what decides a set of simulated posteriors: the truth, and a prior with no vague part.

@@ -13,7 +13,7 @@ import (
 
 // A PrognosticScore is each patient's outcome without treatment, as the external controls alone predict it
 // (Hansen, 2008). It is the mean of two predictions: that of boosted trees, and that of a
-// linear model, kept within the range of the external outcomes.
+// linear model, kept within the range of the external outcomes. Both are by least squares, for a binary outcome too.
 //
 // No trial patient helps to fit it, so to the trial it is one more baseline covariate, and a poor one
 // biases nothing. So it is fitted once, and a bootstrap or a permutation takes it as it takes any covariate.
@@ -49,10 +49,8 @@ func (p *PrognosticScore) fit(ctx context.Context) ([]float64, error) {
 	}
 
 	rows := s.CanonicalOrder()[external.Start:external.End]
-	trees, err := learn.Boost{}.Fit(ctx, learn.Data{
-		X: inOwnUnits(s, p.terms, rows), Y: vec.Gather(s.Y, rows),
-		Probability: s.Binary && s.Completion == nil, Seed: p.seed,
-	})
+	data := learn.Data{X: inOwnUnits(s, p.terms, rows), Y: vec.Gather(s.Y, rows), Seed: p.seed}
+	trees, err := learn.Boost{}.Fit(ctx, data)
 	if err != nil {
 		return nil, fmt.Errorf("the prognostic score: %w", err)
 	}

@@ -161,7 +161,12 @@ func (f *FollowUp) review(s *sample.Sample, record *prepare.Record) {
 			words.Count(len(f.response.Terms), "coefficient"), strings.Join(sources, " and the "))
 	}
 
-	if unlikely := unlikelyKnown(s); unlikely != "" {
+	// A patient who had the event did not need to stay until the horizon.
+	chances := slices.Clone(s.Completion.ChanceKnown)
+	for i, event := range s.Completion.Recorded {
+		chances[i] = max(chances[i], event)
+	}
+	if unlikely := unlikelyKnown(s, chances); unlikely != "" {
 		record.Warn("The chance of staying uncensored until the horizon is under %g for %s. Their outcomes rest on a "+
 			"few patients with large weights; consider an earlier horizon.", leastChanceKnown, unlikely)
 	}

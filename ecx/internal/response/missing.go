@@ -156,7 +156,7 @@ func reviewIncomplete(s *sample.Sample, record *prepare.Record) {
 			"like their observed ones, whatever the covariates. Use fewer covariates.",
 			strings.Join(groups, " and the "))
 	}
-	if unlikely := unlikelyKnown(s); unlikely != "" {
+	if unlikely := unlikelyKnown(s, s.Completion.ChanceKnown); unlikely != "" {
 		record.Warn("The chance of an observed outcome is under %g for %s. Their outcomes rest on a few patients with "+
 			"large weights; rely on the tipping points (Study.MissingSensitivity).", leastChanceKnown, unlikely)
 	}
@@ -166,8 +166,8 @@ func reviewIncomplete(s *sample.Sample, record *prepare.Record) {
 const leastChanceKnown = 0.05
 
 // unlikelyKnown counts in words the patients below that chance, or is "" if there are none.
-func unlikelyKnown(s *sample.Sample) string {
-	unlikely := countWhere(s.Sizes, s.Completion.ChanceKnown, func(p float64) bool { return p < leastChanceKnown })
+func unlikelyKnown(s *sample.Sample, chances []float64) string {
+	unlikely := countWhere(s.Sizes, chances, func(p float64) bool { return p < leastChanceKnown })
 
 	var counts []string
 	for _, g := range unlikely.Present(sample.Everyone) {

@@ -217,3 +217,21 @@ func TestLongCensoredNullTrials(t *testing.T) {
 		}
 	}
 }
+
+// Treatment does nothing in the design or in the real patients, and the power is that to rule out a margin.
+func TestLongPowerOfACensoredDesign(t *testing.T) {
+	kit.Long(t)
+	study := kit.Must(ecx.NewStudy(kit.Must(datasets.GBSG()), datasets.GBSGColumns()))
+	scenario := kit.Must(sim.FromPilot(study, 0))
+	scenario.Sizes = ecx.Sizes{Treated: 200, Control: 100, External: 400}
+	margin := ecx.Options{Null: 0.2, Alternative: ecx.Less}
+
+	designed := kit.Must(sim.Run(t.Context(), scenario, nullTrials, margin)).Analyses[0].Rejection.Value
+	resampled := countMisses(t, nullTrials.Replicates, func(seed int) []miss {
+		trial, _ := study.NullTrial(scenario.Sizes, uint64(seed))
+		return missesOf(t, trial, []ecx.Options{margin}, map[ecx.Scale]float64{ecx.Difference: margin.Null})
+	})[0].below
+
+	t.Logf("the power is %.1f%% in the design, and %.1f%% in resampled patients", 100*designed, 100*resampled)
+	kit.Near(t, "the design's power", designed, resampled, 0.02)
+}

@@ -4,14 +4,17 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/frame"
 	"github.com/ecxstats/go-ecx/ecx/internal/glm"
 	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
 	"github.com/ecxstats/go-ecx/ecx/internal/vec"
+	"github.com/ecxstats/go-ecx/ecx/sim"
 )
 
 // This file has null trials of real patients in which the arms lose different kinds of patient.
@@ -21,31 +24,27 @@ type realCohort struct {
 	name            string
 	trial, external []followed
 	horizon         float64
-	// loggedSickness is the place, among the covariates, of the logarithm that measures sickness.
-	loggedSickness int
 }
 
 // A followed patient has covariates, a standardized sickness, and the time at which follow-up ended.
 type followed struct {
 	x                     []float64
 	sickness, time, event float64
-	// marker is a continuous measurement, which stands in for an outcome.
-	marker float64
 }
 
 // A cohortFile says how to read a realCohort. The models see the logarithm of the sickness column.
 type cohortFile struct {
-	name, file, source, trial, arm, time, event, sickness, marker string
-	others                                                        []string
-	horizon                                                       float64
+	name, file, source, trial, arm, time, event, sickness string
+	others                                                []string
+	horizon                                               float64
 }
 
 var (
 	pbcCohort = cohortFile{
-		"PBC", "pbc_surv.csv", "randomized", "1", "arm", "time", "death", "bili", "albumin", []string{"age", "edema"}, 1826,
+		"PBC", "pbc_surv.csv", "randomized", "1", "arm", "time", "death", "bili", []string{"age", "edema"}, 1826,
 	}
 	gbsgCohort = cohortFile{
-		"GBSG", "gbsg_rotterdam.csv", "source", "gbsg", "hormon", "rfstime", "status", "nodes", "age",
+		"GBSG", "gbsg_rotterdam.csv", "source", "gbsg", "hormon", "rfstime", "status", "nodes",
 		[]string{"meno", "grade3"}, 1095,
 	}
 )
@@ -54,10 +53,7 @@ func (f cohortFile) read(t *testing.T) realCohort {
 	c := realCohort{name: f.name, horizon: f.horizon}
 	var sicknesses []float64
 	for _, r := range kit.Records(t, kit.Root(t)+"/datasets/"+f.file) {
-		p := followed{
-			sickness: math.Log(r.Float(f.sickness)), time: r.Float(f.time), event: r.Float(f.event),
-			marker: r.Float(f.marker),
-		}
+		p := followed{sickness: math.Log(r.Float(f.sickness)), time: r.Float(f.time), event: r.Float(f.event)}
 		p.x = []float64{p.sickness}
 		for _, name := range f.others {
 			p.x = append(p.x, r.Float(name))
@@ -79,6 +75,15 @@ func (f cohortFile) read(t *testing.T) realCohort {
 		}
 	}
 	return c
+}
+
+// study is of the file's own patients.
+func (f cohortFile) study(t *testing.T, outcome ecx.TimeToEvent) *ecx.Study {
+	outcome.Time, outcome.Event = f.time, ecx.Level(f.event, "1")
+	return kit.Must(ecx.NewStudy(kit.Must(frame.ReadFile(kit.Root(t)+"/datasets/"+f.file)), ecx.Columns{
+		Source: ecx.Level(f.source, f.trial), Arm: ecx.Level(f.arm, "1"), TimeToEvent: outcome,
+		Covariates: append([]string{f.sickness}, f.others...), DropExternalTreated: true,
+	}))
 }
 
 // A dropout gives each arm's log hazard ratio, or log odds ratio, of being lost for each SD of sickness.
@@ -108,8 +113,8 @@ func (c realCohort) draw(
 		}
 
 		p := pool[rng.IntN(len(pool))]
-		row := append([]float64{vec.Indicator(inTrial), vec.Indicator(i < n.Treated)}, lose(rng, p, slope*p.sickness)...)
-		rows = append(rows, append(row, p.x...))
+		group := []float64{vec.Indicator(inTrial), vec.Indicator(i < n.Treated)}
+		rows = append(rows, slices.Concat(group, lose(rng, p, slope*p.sickness), p.x))
 	}
 	return rows
 }
@@ -130,13 +135,13 @@ func (c realCohort) censored(n ecx.Sizes, d dropout, seed int, outcome ecx.TimeT
 	})
 }
 
-// incomplete loses about 30% of the outcomes.
-func (c realCohort) incomplete(n ecx.Sizes, d dropout, seed int, outcome func(followed) float64) (*ecx.Study, error) {
+// incomplete has the event for its outcome, and loses about 30% of them.
+func (c realCohort) incomplete(n ecx.Sizes, d dropout, seed int) (*ecx.Study, error) {
 	data, covariates := c.draw(n, d, seed, func(rng *rand.Rand, p followed, logRelative float64) []float64 {
 		if rng.Float64() < glm.Expit(logRelative-1) {
 			return []float64{math.NaN()}
 		}
-		return []float64{outcome(p)}
+		return []float64{p.event}
 	}).frame("z a y")
 
 	return ecx.NewStudy(data, ecx.Columns{
@@ -147,38 +152,88 @@ func (c realCohort) incomplete(n ecx.Sizes, d dropout, seed int, outcome func(fo
 
 var noEffect = map[ecx.Scale]float64{ecx.Difference: 0, ecx.RiskRatio: 1}
 
-func TestZC(t *testing.T) {
-	for _, f := range []cohortFile{pbcCohort, gbsgCohort} {
-		c := f.read(t)
+// dropoutGaps are the cases with a tail over the target, and that tail. docs/validation.md gives their figures.
+var dropoutGaps = map[string]float64{
+	"PBC {200 100 200} sicker controls aug-const": 0.037, "PBC {200 100 200} sicker controls ancova": 0.040,
+}
+
+// eachDropout calls the function for each cohort, size and kind of dropout.
+func eachDropout(t *testing.T, check func(name string, c realCohort, n ecx.Sizes, d dropout)) {
+	for _, file := range []cohortFile{pbcCohort, gbsgCohort} {
+		c := file.read(t)
 		for _, n := range []ecx.Sizes{fewControls, moreControls} {
 			for _, d := range dropouts {
-				line := fmt.Sprint(c.name, n, d.name)
-				for _, o := range []ecx.TimeToEvent{{CensoringModel: ecx.SharedCoxCensoring}, {}, {Summary: ecx.RestrictedMean}, {Summary: ecx.AverageHazard}} {
-					line += fmt.Sprint(" | ", countMisses(t, 3000, func(seed int) []miss {
-						study, _ := c.censored(n, d, seed, o)
-						return missesOf(t, study, []ecx.Options{{}, {Comparator: ecx.ANCOVA}}, noEffect)
-					}))
-				}
-				fmt.Println(line)
+				check(fmt.Sprint(c.name, " ", n, " ", d.name), c, n, d)
 			}
 		}
 	}
 }
 
-func TestZM(t *testing.T) {
-	for _, f := range []cohortFile{pbcCohort, gbsgCohort} {
-		c := f.read(t)
-		for _, n := range []ecx.Sizes{fewControls, {Treated: 40, Control: 40, External: 200}, moreControls} {
-			for _, d := range dropouts {
-				line := fmt.Sprint(c.name, n, d.treated, d.control)
-				for _, o := range []func(followed) float64{func(p followed) float64 { return p.event }, func(p followed) float64 { return p.time }} {
-					line += fmt.Sprint(" | ", countMisses(t, 3000, func(seed int) []miss {
-						study, _ := c.incomplete(n, d, seed, o)
-						return missesOf(t, study, []ecx.Options{{}, {Comparator: ecx.MD}}, noEffect)
-					}))
-				}
-				fmt.Println(line)
-			}
+// checkTails holds the default and ancova to the target, or to the gap that is reported.
+func checkTails(t *testing.T, name string, draw func(seed int) (*ecx.Study, error)) {
+	t.Helper()
+	analyses := []ecx.Options{{}, {Comparator: ecx.ANCOVA}}
+	for k, c := range countMisses(t, 4000, func(seed int) []miss {
+		study, _ := draw(seed)
+		return missesOf(t, study, analyses, noEffect)
+	}) {
+		name := name + " " + analyses[k].Estimator().Name()
+		t.Log(name, c)
+		if measured, isGap := dropoutGaps[name]; isGap {
+			kit.Near(t, name+": the heavier tail", max(c.below, c.above), measured, 0.003)
+		} else {
+			kit.Between(t, name+": the heavier tail", max(c.below, c.above), 0, 0.036)
+		}
+	}
+}
+
+func TestLongCensoringByArm(t *testing.T) {
+	kit.Long(t)
+	eachDropout(t, func(name string, c realCohort, n ecx.Sizes, d dropout) {
+		checkTails(t, name, func(seed int) (*ecx.Study, error) { return c.censored(n, d, seed, ecx.TimeToEvent{}) })
+	})
+}
+
+// Slopes of censoring that the arms share are biased when the sicker treated are lost.
+func TestLongSharedCensoringIsBiased(t *testing.T) {
+	kit.Long(t)
+	c, shared := pbcCohort.read(t), ecx.TimeToEvent{CensoringModel: ecx.SharedCoxCensoring}
+	found := countMisses(t, 4000, func(seed int) []miss {
+		study, _ := c.censored(moreControls, dropouts[0], seed, shared)
+		return missesOf(t, study, []ecx.Options{{}}, noEffect)
+	})[0]
+	t.Log(c.name, found)
+	kit.Between(t, "the lower tail", found.below, 0.036, 1)
+}
+
+// Whether the event was seen at any time stands in for a binary outcome.
+func TestLongMissingByArm(t *testing.T) {
+	kit.Long(t)
+	eachDropout(t, func(name string, c realCohort, n ecx.Sizes, d dropout) {
+		checkTails(t, name+" missing", func(seed int) (*ecx.Study, error) { return c.incomplete(n, d, seed) })
+	})
+}
+
+// These null trials keep the patients' own censoring. One has few events, and the others few controls left at risk.
+func TestLongCensoredWithLittleInformation(t *testing.T) {
+	kit.Long(t)
+	for _, c := range []struct {
+		file    cohortFile
+		horizon float64
+		summary ecx.TimeSummary
+		n       ecx.Sizes
+	}{
+		{pbcCohort, 730, ecx.RestrictedMean, ecx.Sizes{Treated: 100, Control: 50, External: 200}},
+		{pbcCohort, 3652, ecx.Risk, ecx.Sizes{Treated: 100, Control: 30, External: 200}},
+		{pbcCohort, 4300, ecx.Risk, moreControls},
+		{gbsgCohort, 1826, ecx.Risk, fewControls},
+		{gbsgCohort, 2300, ecx.Risk, moreControls},
+	} {
+		for _, model := range []ecx.CensoringModel{ecx.CoxCensoring, ecx.KMCensoring} {
+			study := c.file.study(t, ecx.TimeToEvent{Horizon: c.horizon, Summary: c.summary, CensoringModel: model})
+			p := kit.Must(sim.NullTrials(t.Context(), study, []ecx.Sizes{c.n}, nullTrials, ecx.Options{})).Points[0]
+			name := describe(t, fmt.Sprint(c.file.name, " ", c.horizon, " ", c.summary, " ", model), p)
+			kit.Between(t, name+": the heavier tail", heavierTail(p), 0, 0.036)
 		}
 	}
 }

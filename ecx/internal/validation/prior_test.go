@@ -144,6 +144,15 @@ func TestLongPriceWithOneSource(t *testing.T) {
 	}
 }
 
+// A binary trial of this size is enumerated in package ecx.
+func TestLongPriceWithFiveControls(t *testing.T) {
+	kit.Long(t)
+	weeks := ctn27.controls(t, "")
+	weeks.names, weeks.x = weeks.names[:2], weeks.x[:2]
+	c := priorCase{ctn27.name + " at 20/5/100", weeks.shifted(smallest), 0.8, 4, math.Inf(1)}
+	kit.Between(t, c.name+": the largest gap", priceGap(t, c, 1, 4000), 0, 0.02)
+}
+
 // This one is too slow to run with every change.
 func TestPriceWithFiveSources(t *testing.T) {
 	kit.Long(t)

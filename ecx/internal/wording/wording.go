@@ -31,6 +31,15 @@ func Interval(results ...*ecx.Result) string {
 	return "credible interval"
 }
 
+// WorstIfUnequal is the greatest type I error that was found with unequal b's, if that is over the one with equal b's.
+func WorstIfUnequal(p ecx.Price) (worst float64, found bool) {
+	if p.LargestAlone == nil {
+		return 0, false
+	}
+	worst = max(p.LargestAlone.WorstTypeI, p.AsEstimated.WorstTypeI)
+	return worst, worst > p.WorstTypeI
+}
+
 // WorstTypeI says what a prior costs, as in "a one-sided type I error of up to 12.0%, at b = 0.3".
 func WorstTypeI(p ecx.Price) string {
 	if p.StillRising {
