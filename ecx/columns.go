@@ -82,7 +82,7 @@ const (
 	DropMissing MissingPolicy = "drop"
 	// RefuseMissing makes any missing value an error.
 	RefuseMissing MissingPolicy = "refuse"
-	// IndicateMissing fills a numeric covariate with its mean and adds an
+	// IndicateMissing fills a numeric covariate with its mean in the trial and adds an
 	// indicator, and gives a category a level for missing. Rows that lack the
 	// source or arm are still dropped, and so by default are those without an outcome.
 	IndicateMissing MissingPolicy = "indicator"

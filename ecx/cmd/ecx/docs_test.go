@@ -181,7 +181,8 @@ func TestWorkedIntervalsAreTheCommands(t *testing.T) {
 	// Without covariates the external controls drop out, so any will do.
 	events := strings.Repeat("1,1,1\n", 20) + strings.Repeat("1,1,0\n", 80) +
 		strings.Repeat("1,0,1\n0,0,1\n", 2) + strings.Repeat("1,0,0\n0,0,0\n", 18)
-	md, augmented := analyze(events, "md", "corrected"), analyze(events, "aug-const", "corrected")
-	kit.Contains(t, page, fmt.Sprintf("%.4f", md.SE), fmt.Sprintf("%.3f to %.3f", md.Lower, md.Upper),
-		fmt.Sprintf("%.4f", augmented.SE), fmt.Sprintf("%.3f and %.3f", augmented.Lower, augmented.Upper))
+	for _, estimator := range []string{"md", "aug-const"} {
+		i := analyze(events, estimator, "corrected")
+		kit.Contains(t, page, fmt.Sprintf("%.4f", i.SE), fmt.Sprintf("%.3f to %.3f", i.Lower, i.Upper))
+	}
 }
