@@ -3,6 +3,7 @@ package ecx_test
 import (
 	"fmt"
 	"math"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/stat/distuv"
@@ -162,4 +163,34 @@ func TestBothLimitsOfABandAllowForSkewness(t *testing.T) {
 		kit.Between(t, "z at the band's lower limit", strict, 2.1, 2.394)
 		kit.Near(t, "z at the band's upper limit", zAt(p.Estimate, p.BandUpper), -strict, 1e-5)
 	}
+}
+
+// twoEarlyEvents is synthetic. Each arm has ten patients, of whom two have the event at time 1.
+// Five of the controls are last seen at the given time, and everyone else at the horizon, 4.
+func twoEarlyEvents(lastSeen float64) referenceCase {
+	times, events := []float64{1, 1, 4, 4, 4, 4, 4, 4, 4, 4}, []float64{1, 1, 0, 0, 0, 0, 0, 0, 0, 0}
+	ofControls := append([]float64{1, 1, 4, 4, 4}, slices.Repeat([]float64{lastSeen}, 5)...)
+	data := kit.Must(frame.New(
+		frame.Numbers("z", slices.Repeat([]float64{1}, 20)),
+		frame.Numbers("a", slices.Concat(slices.Repeat([]float64{1}, 10), make([]float64, 10))),
+		frame.Numbers("time", slices.Concat(times, ofControls)), frame.Numbers("event", slices.Concat(events, events))))
+
+	return referenceCase{data, ecx.Columns{
+		Source: ecx.Level("z", "1"), Arm: ecx.Level("a", "1"),
+		TimeToEvent: ecx.TimeToEvent{Time: "time", Event: ecx.Level("event"), Horizon: 4},
+	}}
+}
+
+// The expected variances are by the formulas of docs/intervals.md.
+func TestUnseenEventsInFollowUp(t *testing.T) {
+	variance := func(c referenceCase) float64 { return math.Pow(c.estimate(ecx.Options{Comparator: ecx.MD}).SE, 2) }
+
+	// Greenwood's variance is the same for both, though a late event among the three left would weigh 8 / 3.
+	followed := 2 * (0.2*0.8/9 + 0.5*0.6*0.6/100)
+	kit.Near(t, "with everyone followed", variance(twoEarlyEvents(4)), followed, 1e-12)
+	kit.Near(t, "with five lost", variance(twoEarlyEvents(2)), followed+0.5*(64.0/9-1)/100, 1e-12)
+
+	// Each event loses 3 of the 4 units of time, so the restricted mean is 0.85 of the horizon.
+	kit.Near(t, "of the restricted means", variance(twoEarlyEvents(4).summarised(ecx.RestrictedMean, "")),
+		2*(3*3*0.2*0.8/9+4*4*0.5/3*0.7*0.7/100), 1e-12)
 }
