@@ -161,19 +161,10 @@ func (t *simulatedTrial) drawMeans(e *evidence, rng *rand.Rand) {
 	ofControls *= towardPooled(groups.Treated, groups.Control, s.Rows(sample.Trial).Of(residuals))
 	t.treated = sampler(effect, s.Rows(sample.Treated), sample.Trial, ofTreated)
 	t.controls = sampler(effect, controls, sample.Trial, ofControls)
-
-	// The sources share the errors of the slopes, and their draws share nothing.
-	// So their variances are scaled until their precision-weighted mean has its real one.
-	var precisions []float64
-	for _, b := range e.bs.Errors {
-		precisions = append(precisions, 1/restOf(b))
-	}
-	forSharing := restOf(Combine(precisions, e.bs.Errors, sample.Heap)) / floats.Sum(precisions)
-
 	for k, source := range s.Sources() {
-		variance := forSharing / precisions[k]
-		t.sources = append(t.sources, sampler(e.bs.Errors[k], s.RunOf(source).Rows, sample.ExternalControls, variance))
-		t.finest = min(t.finest, math.Sqrt(variance))
+		b := e.bs.Errors[k]
+		t.sources = append(t.sources, sampler(b, s.RunOf(source).Rows, sample.ExternalControls, restOf(b)))
+		t.finest = min(t.finest, math.Sqrt(restOf(b)))
 	}
 }
 
