@@ -13,7 +13,12 @@ import (
 	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
 )
 
-// withTrialEvents gives a case of smallCase's other outcomes in its trial of 20 and 5.
+// intervalOnly saves the time of a price.
+func (c referenceCase) intervalOnly(t *testing.T, options ecx.Options) ecx.Interval {
+	return kit.Must(c.study().EstimateContext(infer.ForIntervalsOnly(t.Context()), options)).Interval
+}
+
+// withTrialEvents gives one of smallCase's trials the given numbers of events.
 func (c referenceCase) withTrialEvents(treated, controls int) referenceCase {
 	left := map[bool]int{true: treated, false: controls}
 	return c.derive("resp", func(r frame.Row) float64 {
@@ -36,8 +41,7 @@ func TestThePriceWithFiveControlsIsThatOfEveryOutcome(t *testing.T) {
 		var intervals [21][6]ecx.Interval
 		for x1 := range intervals {
 			for x0 := range intervals[x1] {
-				study := c.withTrialEvents(x1, x0).study()
-				intervals[x1][x0] = kit.Must(study.EstimateContext(infer.ForIntervalsOnly(t.Context()), options)).Interval
+				intervals[x1][x0] = c.withTrialEvents(x1, x0).intervalOnly(t, options)
 			}
 		}
 
@@ -95,8 +99,7 @@ func TestThePriceLetsTheSourcesDiffer(t *testing.T) {
 		const trials = 1000
 		above := 0.0
 		for seed := range uint64(trials) {
-			study := unequalSources(1+seed, unequal.WorstBs).study()
-			above += is(kit.Must(study.EstimateContext(infer.ForIntervalsOnly(t.Context()), options)).Lower > 0) / trials
+			above += is(unequalSources(1+seed, unequal.WorstBs).intervalOnly(t, options).Lower > 0) / trials
 		}
 		t.Logf("%s: %+v, and in whole trials %.3f", name, *unequal, above)
 		kit.Near(t, name, unequal.WorstTypeI, above, 0.04)

@@ -46,13 +46,15 @@ func TestUnlikeSlopesCostAugConstAndNotTheScore(t *testing.T) {
 	ancova := c.estimate(ecx.Options{Comparator: ecx.ANCOVA})
 
 	kit.Between(t, "the SE over ancova's", c.estimate(byScore).SE/ancova.SE, 0.97, 1.03)
-	kit.Contains(t, joined(c.estimate(ecx.Options{}).Warnings), "larger than that of the trial-only ancova", "ancova-score")
+	kit.Contains(t, joined(c.estimate(ecx.Options{}).Warnings),
+		"larger than that of the trial-only ancova", "ancova-score")
 	kit.Lacks(t, joined(pbc().estimate(ecx.Options{}).Warnings), "ancova-score")
 }
 
 func TestExternalControlsWithoutEventsGiveNoScore(t *testing.T) {
 	c := death().derive("death_2y", func(r frame.Row) float64 { return r.Float("death_2y") * r.Float("randomized") })
-	kit.Near(t, "the estimate", c.estimate(byScore).Estimate, c.estimate(ecx.Options{Comparator: ecx.ANCOVA}).Estimate, 0.01)
+	ancova := c.estimate(ecx.Options{Comparator: ecx.ANCOVA})
+	kit.Near(t, "the estimate", c.estimate(byScore).Estimate, ancova.Estimate, 0.01)
 }
 
 func TestAScoreNeedsBothKindsOfControl(t *testing.T) {

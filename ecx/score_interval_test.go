@@ -59,10 +59,10 @@ func TestAnArmWithoutEventsIsStrongEvidence(t *testing.T) {
 	}
 }
 
-func wantPossible(t *testing.T, r *ecx.Result, greatest float64) {
+func wantPossible(t *testing.T, r *ecx.Result) {
 	t.Helper()
-	kit.Between(t, r.Estimator+": the lower limit", r.Lower, -greatest, r.Upper)
-	kit.Between(t, r.Estimator+": the upper limit", r.Upper, r.Lower, greatest)
+	kit.Between(t, r.Estimator+": the lower limit", r.Lower, -1, r.Upper)
+	kit.Between(t, r.Estimator+": the upper limit", r.Upper, r.Lower, 1)
 	if excludes := r.Lower > 0 || r.Upper < 0; excludes != (r.P < 0.05) {
 		t.Errorf("%s: p disagrees with the interval: %+v", r.Estimator, r.Interval)
 	}
@@ -71,8 +71,8 @@ func wantPossible(t *testing.T, r *ecx.Result, greatest float64) {
 func TestEveryEstimatorsLimitsArePossible(t *testing.T) {
 	few := kit.Must(pbcDeath().study().NullTrial(ecx.Sizes{Treated: 20, Control: 8, External: 60}, 1))
 	for _, e := range append(everyEstimator(), ecx.PriorBias(ecx.Prior{Scale: 0.1})) {
-		wantPossible(t, smallCase("rare_disease", "age", "base").estimate(ecx.Options{}.With(e)), 1)
-		wantPossible(t, kit.Must(few.Estimate(ecx.Options{}.With(e))), 1)
+		wantPossible(t, smallCase("rare_disease", "age", "base").estimate(ecx.Options{}.With(e)))
+		wantPossible(t, kit.Must(few.Estimate(ecx.Options{}.With(e))))
 	}
 }
 
@@ -85,7 +85,7 @@ func TestNearSeparationDoesNotInflateTheError(t *testing.T) {
 	for _, e := range trialOnlyAndDefault {
 		r := c.estimate(ecx.Options{}.With(e))
 		kit.Between(t, e.Name()+": the SE", r.SE, 0.05, 0.15)
-		wantPossible(t, r, 1)
+		wantPossible(t, r)
 	}
 }
 
@@ -123,7 +123,7 @@ func checkExactTails(t *testing.T, treated, controls int, o ecx.Options, want fl
 	// One more treated event, or one control event fewer, is never weaker evidence.
 	for x1, row := range intervals {
 		for x0, i := range row {
-			wantPossible(t, &ecx.Result{Interval: i}, 1)
+			wantPossible(t, &ecx.Result{Interval: i})
 			if x1 > 0 && i.Lower < intervals[x1-1][x0].Lower || x0 > 0 && i.Lower > row[x0-1].Lower {
 				t.Errorf("the lower limit is out of order at %d and %d events", x1, x0)
 			}

@@ -33,7 +33,9 @@ func withExternals(trialSeed, externalSeed uint64, n ecx.Sizes) *frame.Frame {
 
 		x := rng.NormFloat64()
 		y, lost := slope*x+rng.NormFloat64(), 0.15+0.2*is(x > 0)
-		ends := []float64{3 * rng.ExpFloat64() * math.Exp(-x/2), 2 * rng.ExpFloat64() * math.Exp(-y/3), 6 * rng.Float64()}
+		ends := []float64{
+			3 * rng.ExpFloat64() * math.Exp(-x/2), 2 * rng.ExpFloat64() * math.Exp(-y/3), 6 * rng.Float64(),
+		}
 		time := min(ends[0], ends[1], ends[2])
 		for j, value := range []float64{
 			is(i < n.Treated+n.Control), is(i < n.Treated), x, sometimes(slope/8+rng.NormFloat64(), 0.2), y,
@@ -58,7 +60,8 @@ func anyKindOfOutcome(t *rapid.T) ecx.Columns {
 		Covariates: []string{"x", "region", "gappy"}[:rapid.IntRange(1, 3).Draw(t, "covariates")],
 	}
 
-	switch name := rapid.SampledFrom([]string{"time", "partial", "partial event", "y", "event"}).Draw(t, "outcome"); name {
+	name := rapid.SampledFrom([]string{"time", "partial", "partial event", "y", "event"}).Draw(t, "outcome")
+	switch name {
 	case "time":
 		columns.TimeToEvent = ecx.TimeToEvent{
 			Time: "time", Event: ecx.Level("status", "1"), Competing: []string{"2"}, Horizon: 0.8,
@@ -98,8 +101,10 @@ func TestOneTrialGivesOneResultBesideEitherSource(t *testing.T) {
 			kit.Must(frame.ReadFile(fmt.Sprintf("testdata/cases/pbc_same_trial_%d.csv", k+1))),
 			ecx.Columns{
 				Source: ecx.Level("src", "0"), Arm: ecx.Level("arm", "1"),
-				TimeToEvent: ecx.TimeToEvent{Time: "y", Event: ecx.Level("d", "1"), Competing: []string{"2"}, Horizon: 5},
-				Covariates:  []string{"age", "lbili", "albumin"}, AllowRepeats: true,
+				TimeToEvent: ecx.TimeToEvent{
+					Time: "y", Event: ecx.Level("d", "1"), Competing: []string{"2"}, Horizon: 5,
+				},
+				Covariates: []string{"age", "lbili", "albumin"}, AllowRepeats: true,
 			},
 		})
 	}

@@ -193,7 +193,8 @@ func (p *priorDesigns) warnings(points []DesignPoint) []string {
 				sizes, point.Label, words.Level(p.limit)))
 		case prior.Simulated != nil && prior.Simulated.Value-2*prior.Simulated.MCSE > p.limit:
 			warnings = append(warnings, fmt.Sprintf("At %s the simulated type I error of %s is %s, over the cap that "+
-				"its computed price met; ask for a lower cap.", sizes, point.Label, words.Percent(prior.Simulated.Value)))
+				"its computed price met; ask for a lower cap.",
+				sizes, point.Label, words.Percent(prior.Simulated.Value)))
 		}
 	}
 	return warnings

@@ -26,7 +26,8 @@ func followUpCases() []releaseCase {
 			c.with(weighted, "--estimator aug-const --missing-shifts -1,0,1"))
 	}
 
-	const scenario = "--estimator aug-me --censored-share 0.2 --shape 1.5 --horizon 2 --summary rmst --censoring-model km"
+	const scenario = "--estimator aug-me --censored-share 0.2 --shape 1.5 --horizon 2 --summary rmst " +
+		"--censoring-model km"
 	return append(cases, validateTarget.with(weighted, ""),
 		runTarget.with("censored", scenario), designTarget.with("--scenario censored", scenario),
 		releaseCase{line: "ecx analyze " + byCox + "--drop-external-treated --curves --format csv"})

@@ -160,7 +160,8 @@ func TestPriceOfMixturesMatchesRandomTrials(t *testing.T) {
 }
 
 func TestWorstFindsAPeakBetweenTheValues(t *testing.T) {
-	b, worst := bayes.Worst(func(b float64) float64 { return 0.2 - (b-0.37)*(b-0.37)/10 }, []float64{-1, 0, 0.5, 1}, false)
+	parabola := func(b float64) float64 { return 0.2 - (b-0.37)*(b-0.37)/10 }
+	b, worst := bayes.Worst(parabola, []float64{-1, 0, 0.5, 1}, false)
 	kit.Near(t, "b", b, 0.37, 0.01)
 	kit.Near(t, "the worst", worst, 0.2, 1e-4)
 }

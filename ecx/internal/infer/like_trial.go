@@ -68,7 +68,7 @@ func (p *Posteriors) likeTrial() (*likeTrial, error) {
 	return t, nil
 }
 
-// rejections gives a prior's chances of finding the effect below and above the null value, at the variances of a true b.
+// rejections gives a prior's chances of finding the effect below and above the null value, at a true b's variances.
 func (t *likeTrial) rejections(prior bayes.Prior, eachTail float64) func(b, delta float64) (below, above float64) {
 	var tests []*bayes.Test
 	for _, data := range t.data {
@@ -83,7 +83,8 @@ func (t *likeTrial) rejections(prior bayes.Prior, eachTail float64) func(b, delt
 		place := sdOfRisk(t.risk-b) / riskSDs[1]
 		k := min(int(place), len(tests)-2)
 		near, far, beyond := tests[k], tests[k+1], place-float64(k)
-		return mix(near.Below(b, delta), far.Below(b, delta), beyond), mix(near.Above(b, delta), far.Above(b, delta), beyond)
+		return mix(near.Below(b, delta), far.Below(b, delta), beyond),
+			mix(near.Above(b, delta), far.Above(b, delta), beyond)
 	}
 }
 

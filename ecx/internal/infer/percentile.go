@@ -43,7 +43,7 @@ func (d bootstrapDistribution) quantile(p float64) float64 {
 	return d.draws[i] + part*(d.draws[next]-d.draws[i])
 }
 
-// shareUpTo inverts quantile: it is the greatest p whose quantile is not above x. With x below every draw there is none.
+// shareUpTo inverts quantile: it is the greatest p whose quantile is not above x. Below every draw there is none.
 func (d bootstrapDistribution) shareUpTo(x float64) (p float64, found bool) {
 	n := len(d.draws)
 	count := sort.Search(n, func(i int) bool { return d.draws[i] > x })

@@ -63,11 +63,11 @@ func proportionDraw(events, n float64) groupDraw {
 	}
 
 	// A row's error is its residual over √(n (n − 1)).
-	v, perResidual := p*(1-p), 1/math.Sqrt(n*(n-1))
+	v, pairs := p*(1-p), n*(n-1)
 	return groupDraw{
 		size: n, mean: p, variance: v/(n-1) + k*perUnseenEvent(p, allAlike)/(n*n),
-		third:  n * v * (1 - 2*p) * math.Pow(perResidual, 3),
-		spread: n * v * (1 - 4*v) * math.Pow(perResidual, 4),
+		third:  n * v * (1 - 2*p) / math.Pow(pairs, 1.5),
+		spread: n * v * (1 - 4*v) / (pairs * pairs),
 		unseen: k / n, allAlike: allAlike,
 	}
 }

@@ -155,7 +155,9 @@ type drawnPosterior struct {
 }
 
 // posterior mixes some normal components. z gives the statistic of the null value, and logs is work space.
-func (t *drawnTrial) posterior(parts []bayes.Component, z func(borrowedControls) float64, logs []float64) drawnPosterior {
+func (t *drawnTrial) posterior(
+	parts []bayes.Component, z func(borrowedControls) float64, logs []float64,
+) drawnPosterior {
 	// A component with under a ten-thousandth of the greatest weight cannot change a decision.
 	const negligible = -9.2
 
