@@ -89,6 +89,15 @@ func TestNearSeparationDoesNotInflateTheError(t *testing.T) {
 	}
 }
 
+// None of the five controls responds. Their risk is then 0 under every model, and as uncertain as it is for md.
+func TestSlopesAddNoErrorToAnArmWithoutEvents(t *testing.T) {
+	c := smallCase("rare_disease", "age", "base")
+	unadjusted := c.estimate(ecx.Options{Comparator: ecx.MD}).SE
+	for _, e := range append(slices.Clone(trialOnlyAndDefault), ecx.LinearBias()) {
+		kit.Between(t, e.Name()+": the SE over md's", c.estimate(ecx.Options{}.With(e)).SE/unadjusted, 0.95, 1.1)
+	}
+}
+
 // everyTable analyses each possible outcome of a trial without covariates. It is indexed by the arms' events.
 func everyTable(t *testing.T, treated, controls int, o ecx.Options) [][]ecx.Interval {
 	t.Helper()

@@ -44,7 +44,7 @@ type Fit struct {
 	factor   *factor
 	// pad is added to each row's p (1 − p) in the information.
 	pad float64
-	// held lists the columns, besides the aliased ones, whose coefficients were not fitted.
+	// held lists the columns, besides the aliased ones, whose coefficients count as known.
 	held []int
 	// stale says that factor was not computed at the solution.
 	stale bool

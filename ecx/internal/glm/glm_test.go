@@ -137,3 +137,15 @@ func TestSeparation(t *testing.T) {
 		t.Errorf("a cell with a negative mean gave %v", err)
 	}
 }
+
+// The second group has no events, so its own slope, which is the last column, has no error.
+func TestRecentreHoldsTheSlopesOfAGroupWithoutEvents(t *testing.T) {
+	x := [][]float64{
+		slices.Repeat([]float64{1}, 8), {-1, 0, 1, 2, -1, 0, 1, 3}, {0, 0, 0, 0, 1, 1, 1, 1}, {0, 0, 0, 0, -1, 0, 1, 3},
+	}
+	fit := kit.Must(logistic(Problem{X: x, Y: []float64{0, 1, 0, 1, 0, 0, 0, 0}}, nil))
+	fit.Recentre(2)
+
+	kit.Near(t, "the variance of that slope", fit.Solve([]float64{0, 0, 0, 1})[3], 0, 0)
+	kit.Between(t, "that of the shared one", fit.Solve([]float64{0, 1, 0, 0})[1], 0.5, 2)
+}

@@ -28,32 +28,57 @@ func (f *Fit) Copy(mean []float64) *Fit {
 func (f *Fit) Recentre(indicators ...int) {
 	p := f.problem
 	if low, high := Range(p.Y); low == high {
-		// Such slopes come from the penalty, and not from the data. They are held at 0, and so have no error.
-		clear(f.Coef)
-		for j := 1; j < len(f.Coef); j++ {
-			if !slices.Contains(indicators, j) {
-				f.held = append(f.held, j)
-			}
-		}
+		clear(f.Coef) // such slopes come from the penalty, and not from the data
 	}
 	logOdds := make([]float64, len(p.Y))
 	Combine(logOdds, p.X, f.Coef)
 
 	isAliased := func(j int) bool { return slices.Contains(f.Aliased, j) }
 	indicators = slices.DeleteFunc(slices.Clone(indicators), isAliased)
-	rest := p.shiftToMean(logOdds, func(i int) bool {
-		return !slices.ContainsFunc(indicators, func(j int) bool { return p.X[j][i] == 0 })
-	})
 
+	// A row's group is the indicator that is 0 there, or else the intercept.
+	groups := make([]int, len(p.Y))
+	for _, j := range indicators {
+		for i, value := range p.X[j] {
+			if value == 0 {
+				groups[i] = j
+			}
+		}
+	}
+
+	rest := p.shiftToMean(logOdds, func(i int) bool { return groups[i] == 0 })
 	f.Coef[0] += float64(1-len(indicators)) * rest
 	for _, j := range indicators {
-		own := p.shiftToMean(logOdds, func(i int) bool { return p.X[j][i] == 0 })
+		own := p.shiftToMean(logOdds, func(i int) bool { return groups[i] == j })
 		f.Coef[0] += own
 		f.Coef[j] += rest - own
 	}
 
 	f.Predict(f.mean, p.X)
+	f.held = slices.DeleteFunc(p.undetermined(groups), func(j int) bool {
+		return j == 0 || slices.Contains(indicators, j)
+	})
 	f.stale = true
+}
+
+// undetermined lists the columns whose coefficients only a group of like responses could tell.
+// Such a group's risks are all 0 or all 1 whatever its slopes, so those slopes have no error.
+func (p Problem) undetermined(groups []int) []int {
+	first, varies := map[int]float64{}, map[int]bool{}
+	for i, g := range groups {
+		if _, seen := first[g]; !seen {
+			first[g] = p.Y[i]
+		}
+		varies[g] = varies[g] || p.Y[i] != first[g]
+	}
+
+	inVaryingGroups := Problem{W: make([]float64, len(groups))}
+	for i, g := range groups {
+		if varies[g] {
+			inVaryingGroups.W[i] = 1
+		}
+	}
+	return factorize(p.X, len(groups), nil, inVaryingGroups.rowWeights).aliased()
 }
 
 // shiftToMean is the constant to add to a group's log odds so that its mean risk is its mean response.

@@ -16,27 +16,28 @@ func (c *Correction) scoreUncertainty(of contrast, link riskLink) Uncertainty {
 	}
 
 	test := &scoreTest{link: link}
-	var sd1, sd0 float64
+	var sd1, sd0, correlation float64
 	test.first, sd1 = c.proportionOf(of.terms[0], link)
 	if len(of.terms) > 1 {
 		test.second, sd0 = c.proportionOf(of.terms[1], link)
 		v1, v0 := c.varianceOf(of.terms[0].errors), c.varianceOf(of.terms[1].errors)
-		test.correlation = (v1 + v0 - variance) / (2 * math.Sqrt(v1*v0))
-		test.setSizesApart(sd1, sd0)
+		correlation = (v1 + v0 - variance) / (2 * math.Sqrt(v1*v0))
+		test.setCorrelation(correlation, sd1*sd1, sd0*sd0)
+		test.setSizesApart(correlation, sd1, sd0)
 	}
 
-	se := math.Sqrt(sd1*sd1 + sd0*sd0 - 2*test.correlation*sd1*sd0)
+	se := math.Sqrt(sd1*sd1 + sd0*sd0 - 2*correlation*sd1*sd0)
 	return Uncertainty{SE: se, DF: c.scoreDF(of.errors, variance), score: test}
 }
 
 // setSizesApart takes the covariance from each risk's variance, given the two standard errors on the link's scale.
-func (t *scoreTest) setSizesApart(sd1, sd0 float64) {
+func (t *scoreTest) setSizesApart(correlation, sd1, sd0 float64) {
 	// A covariance is estimated too, and is not believed to be nearly all of a variance.
 	const leastLeft = 0.2
 
 	ratio := (sd0 / t.link.slope(t.link.risk(t.second.value))) / (sd1 / t.link.slope(t.link.risk(t.first.value)))
 	t.apart = [2]float64{
-		t.first.size / max(1-t.correlation*ratio, leastLeft), t.second.size / max(1-t.correlation/ratio, leastLeft),
+		t.first.size / max(1-correlation*ratio, leastLeft), t.second.size / max(1-correlation/ratio, leastLeft),
 	}
 }
 

@@ -15,8 +15,9 @@ type scoreTest struct {
 	link riskLink
 	// first is contrasted with second. If either has no size, the test is of the other alone.
 	first, second proportion
-	// correlation is that of their errors. It is 0 unless they share something, such as covariates.
-	correlation float64
+	// correlation is that of their errors, up to a limit, and alsoShared is the share of the variance that the
+	// rest of it removes. Both are 0 unless the two share something, such as covariates.
+	correlation, alsoShared float64
 	// apart has the sizes that they would have without what they share.
 	apart [2]float64
 }
@@ -89,6 +90,21 @@ func (t *scoreTest) armScore(arm proportion, p float64) armScore {
 	}
 }
 
+// keptBy is the share of two risks' variances that a correlation leaves to their contrast.
+func keptBy(correlation, v1, v0 float64) float64 {
+	return 1 - 2*correlation*math.Sqrt(v1*v0)/(v1+v0)
+}
+
+// setCorrelation takes the two variances at the estimate too.
+//
+// What a correlation removes follows the risks under test. One near 1 would so remove everything just where the arms'
+// variances are equal, and reject a contrast between two that it accepts. So only its part from 0 to a half follows
+// the risks, and the rest removes what it does at the estimate.
+func (t *scoreTest) setCorrelation(correlation, v1, v0 float64) {
+	t.correlation = min(max(correlation, 0), 0.5)
+	t.alsoShared = 1 - keptBy(correlation, v1, v0)/keptBy(t.correlation, v1, v0)
+}
+
 // z is the test's statistic, which is a standard normal if the contrast is the true one. It falls as that rises.
 // With S the score less its bias, V its variance and K its third cumulant, all at the restricted risks, z solves
 //
@@ -112,7 +128,7 @@ func (t *scoreTest) z(contrast float64) float64 {
 	}
 
 	// A correlation counts as more patients in both arms.
-	kept := 1 - 2*t.correlation*math.Sqrt(one.variance*zero.variance)/independent
+	kept := keptBy(t.correlation, one.variance, zero.variance) * (1 - t.alsoShared)
 	variance, third := kept*independent, kept*kept*(one.thirdCumulant-zero.thirdCumulant)
 
 	// The risks were fitted. That gives Miettinen and Nurminen's N / (N − 1), and for odds Gart's bias.

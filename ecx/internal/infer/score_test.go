@@ -1,0 +1,38 @@
+package infer
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/estimator"
+)
+
+// By definition an interval holds just the contrasts that its test does not reject.
+// Tiny arms and a correlation near 1 are what a model with one far-out patient gives.
+func TestAScoreIntervalHoldsWhatItsTestAccepts(t *testing.T) {
+	const q, trials, points = 1.96, 60, 40
+
+	for scale, reach := range map[estimator.Scale]float64{
+		estimator.Difference: 0.99, estimator.RiskRatio: 6, estimator.OddsRatio: 6,
+	} {
+		link, rng := riskLink{scale: scale, greatest: 1}, rand.New(rand.NewPCG(1, 2))
+		arm := func() proportion {
+			return proportion{value: scale.Link(math.Pow(rng.Float64(), 2)), size: math.Exp(3 * rng.Float64())}
+		}
+
+		for trial := range trials {
+			test := &scoreTest{link: link, first: arm(), second: arm()}
+			variance := func(p proportion) float64 { return test.armScore(p, link.risk(p.value)).variance }
+			test.setCorrelation([]float64{-0.5, 0.5, 0.99}[trial%3], variance(test.first), variance(test.second))
+
+			lower, upper := test.limit(q, 0.1), test.limit(-q, 0.1)
+			for k := -points; k <= points; k++ {
+				contrast := reach * float64(k) / points
+				if z := test.z(contrast); (lower <= contrast && contrast <= upper) != (math.Abs(z) < q) {
+					t.Fatalf("%+v: z is %.2f at %.3f, with limits %.3f and %.3f", test, z, contrast, lower, upper)
+				}
+			}
+		}
+	}
+}
