@@ -108,8 +108,10 @@ func computedErrors(t *testing.T, trials hybrid, sources int, analysis ecx.Optio
 	return errs
 }
 
-// priceGap is the largest distance between the simulated type I error and the median of the computed ones.
-func priceGap(t *testing.T, c priorCase, sources, trials int) float64 {
+// checkPrice compares the simulated type I error with the median of the computed ones. That may
+// understate it by two points at most, and overstate it by the given amount.
+func checkPrice(t *testing.T, c priorCase, sources, trials int, overstated float64) {
+	t.Helper()
 	var bs []float64
 	for _, inScales := range []float64{-6, -3, 0, 1, 3, 6} {
 		if b := inScales * c.scale; b < c.greatestB {
@@ -117,30 +119,25 @@ func priceGap(t *testing.T, c priorCase, sources, trials int) float64 {
 		}
 	}
 
-	analysis, largest := ecx.Options{Bias: ecx.PriorBias(c.robust(sources > 1))}, 0.0
+	analysis := ecx.Options{Bias: ecx.PriorBias(c.robust(sources > 1))}
 	for j, computed := range computedErrors(t, c.trials, sources, analysis, bs) {
 		common := func(*rand.Rand) []float64 { return slices.Repeat(bs[j:j+1], sources) }
 		m := c.trials.tails(t, trials, common, analysis)[0]
 		simulated, median := max(m.below, m.above), computed[50]
 
-		t.Logf("%s, b = %.3g: simulated %.1f, computed %.1f (%.1f to %.1f in 80%% of trials), gap %+.1f", c.name, bs[j],
+		name := fmt.Sprintf("%s, b = %.3g", c.name, bs[j])
+		t.Logf("%s: simulated %.1f, computed %.1f (%.1f to %.1f in 80%% of trials), gap %+.1f", name,
 			100*simulated, 100*median, 100*computed[10], 100*computed[90], 100*(median-simulated))
-		largest = max(largest, math.Abs(median-simulated))
+		kit.Between(t, name+": the gap", median-simulated, -priceTarget, overstated)
 	}
-	return largest
 }
 
-// priceMiss is how far out the manual says that the price can be, where it misses its target of two points.
-const priceMiss = 0.06
+const priceTarget = 0.02
 
 func TestLongPriceWithOneSource(t *testing.T) {
 	kit.Long(t)
 	for _, c := range priorCases(t)[:6] {
-		most := 0.02
-		if c.name == pbc.name {
-			most = priceMiss
-		}
-		kit.Between(t, c.name+": the largest gap", priceGap(t, c, 1, 4000), 0, most)
+		checkPrice(t, c, 1, 4000, priceTarget)
 	}
 }
 
@@ -149,14 +146,17 @@ func TestLongPriceWithFiveControls(t *testing.T) {
 	kit.Long(t)
 	weeks := ctn27.controls(t, "")
 	weeks.names, weeks.x = weeks.names[:2], weeks.x[:2]
-	c := priorCase{ctn27.name + " at 20/5/100", weeks.shifted(smallest), 0.8, 4, math.Inf(1)}
-	kit.Between(t, c.name+": the largest gap", priceGap(t, c, 1, 4000), 0, 0.02)
+	checkPrice(t, priorCase{ctn27.name + " at 20/5/100", weeks.shifted(smallest), 0.8, 4, math.Inf(1)},
+		1, 4000, priceTarget)
 }
+
+// priceGaps are the cases that overstate the error by more than the target. docs/validation.md gives their figures.
+var priceGaps = map[string]float64{"Simulation 1": 0.055, pbc.name: 0.047, gbsg.name: 0.039}
 
 // This one is too slow to run with every change.
 func TestPriceWithFiveSources(t *testing.T) {
 	kit.Long(t)
 	for _, c := range priorCases(t)[:6] {
-		kit.Between(t, c.name+": the largest gap", priceGap(t, c, 5, 2000), 0, priceMiss)
+		checkPrice(t, c, 5, 2000, max(priceGaps[c.name], priceTarget))
 	}
 }
