@@ -69,6 +69,42 @@ func TestThePriceWithFiveControlsIsThatOfEveryOutcome(t *testing.T) {
 	}
 }
 
+// Ten controls with two events give the trial the risk 0.2, and the source 0.2 − b. So far from a half, the sign of b
+// matters. The expected errors come from analysing every outcome of the three groups in full.
+func TestThePriceWithFewEventsIsThatOfEveryOutcome(t *testing.T) {
+	sizes, options := [3]int{12, 10, 15}, withPrior(ecx.Prior{Scale: 0.1})
+	withEvents := func(events [3]int) referenceCase {
+		return table([2]int{events[0], sizes[0]}, [2]int{events[1], sizes[1]}, [2]int{events[2], sizes[2]})
+	}
+
+	intervals := map[[3]int]ecx.Interval{}
+	for k := range 13 * 11 * 16 {
+		// A study whose outcome never varies is refused, and finds nothing.
+		if events := [3]int{k % 13, k / 13 % 11, k / (13 * 11)}; events != [3]int{} && events != sizes {
+			intervals[events] = withEvents(events).intervalOnly(t, options)
+		}
+	}
+
+	price := withEvents([3]int{3, 2, 4}).estimate(options).Posterior.Price
+	kit.Between(t, "the least b", price.Points[0].B, -0.8, -0.3)
+	for _, point := range price.Points {
+		if point.B >= 0.2 {
+			continue // the source can have no risk below 0
+		}
+
+		var below, above float64
+		for events, i := range intervals {
+			chance := 1.0
+			for g, risk := range []float64{0.2, 0.2, 0.2 - point.B} {
+				chance *= distuv.Binomial{N: float64(sizes[g]), P: risk}.Prob(float64(events[g]))
+			}
+			below, above = below+chance*is(i.Upper < 0), above+chance*is(i.Lower > 0)
+		}
+		kit.Near(t, fmt.Sprintf("at b = %.3f, the error below", point.B), point.TypeIBelow, below, 0.02)
+		kit.Near(t, fmt.Sprintf("at b = %.3f, the error above", point.B), point.TypeIAbove, above, 0.02)
+	}
+}
+
 // unequalSources is synthetic: a trial of 100 and 25, and sources of 300, 50 and 50 with the given b's.
 func unequalSources(seed uint64, bs []float64) referenceCase {
 	rng, means := rand.New(rand.NewPCG(seed, 0)), []float64{0, -bs[0], -bs[1], -bs[2]}

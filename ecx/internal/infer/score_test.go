@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/estimator"
+	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
 )
 
 // By definition an interval holds just the contrasts that its test does not reject.
@@ -34,5 +35,21 @@ func TestAScoreIntervalHoldsWhatItsTestAccepts(t *testing.T) {
 				}
 			}
 		}
+	}
+}
+
+// With so many patients the limits are Wald's, whose variance is v1 + v0 − 2 ρ √(v1 v0).
+func TestALargeTrialsScoreIntervalCountsTheWholeCorrelation(t *testing.T) {
+	const q, v1, v0 = 1.96, 0.3 * 0.7 / 4e6, 0.1 * 0.9 / 1e6
+
+	for _, correlation := range []float64{-0.4, 0.3, 0.9} {
+		test := &scoreTest{
+			link:  riskLink{scale: estimator.Difference, greatest: 1},
+			first: proportion{value: 0.3, size: 4e6}, second: proportion{value: 0.1, size: 1e6},
+		}
+		test.setCorrelation(correlation, v1, v0)
+
+		wald := 2 * q * math.Sqrt(v1+v0-2*correlation*math.Sqrt(v1*v0))
+		kit.Near(t, "the length over Wald's", (test.limit(-q, 0.001)-test.limit(q, 0.001))/wald, 1, 1e-3)
 	}
 }
