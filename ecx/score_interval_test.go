@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sort"
 	"testing"
 
 	"gonum.org/v1/gonum/stat/distuv"
@@ -147,6 +148,24 @@ func TestExactTailsOfSmallTrials(t *testing.T) {
 	checkExactTails(t, 40, 10, ecx.Options{}, 0.0259)
 	checkExactTails(t, 100, 25, ecx.Options{}, 0.0298)
 	checkExactTails(t, 120, 40, ecx.Options{Comparator: ecx.MD}, 0.0259)
+}
+
+// The trial's risk is 0.09 and the source's 0.05, so b is at its bound. The chance of a false finding is summed over
+// the trial's outcomes, and over five counts that stand for the source's: its mean, and 0.5 and 1.4 SDs either side.
+func TestABoundHoldsItsTailWhenFewControlsHaveTheEvent(t *testing.T) {
+	treated, controls := distuv.Binomial{N: 600, P: 0.09}, distuv.Binomial{N: 60, P: 0.09}
+
+	above := 0.0
+	for _, external := range []int{40, 46, 50, 54, 60} {
+		for x0 := range 16 {
+			leastToReject := 20 + sort.Search(100, func(k int) bool {
+				c := table([2]int{20 + k, 600}, [2]int{x0, 60}, [2]int{external, 1000})
+				return c.estimate(ecx.Options{Bias: ecx.BoundedBias(0.04)}).Lower > 0
+			})
+			above += controls.Prob(float64(x0)) * treated.Survival(float64(leastToReject-1)) / 5
+		}
+	}
+	kit.Between(t, "the upper tail", above, 0.015, 0.03)
 }
 
 // Nobody is censored, so a limit p for a risk of x in n makes this statistic a normal quantile z:

@@ -1,6 +1,8 @@
 package infer
 
 import (
+	"math"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/estimator"
@@ -72,8 +74,27 @@ func (m *mixture) uncertainty(w float64, other component) Uncertainty {
 		c := constant.correction.mixedWith(other.correction, w, work)
 		link := c.linkOf(m.plan, constant.estimate.Psi1, mix(constant.estimate.Psi0, m.me.estimate.Psi0, w))
 		u = c.uncertaintyOfContrast(mixed, link, sample.Treated, sample.TrialControls)
+		if u.score != nil {
+			u.score.second.size = c.sizeOfMixedControls(constant, other, w, link)
+		}
 	})
 	return u
+}
+
+// sizeOfMixedControls is the effective size of a mixture of two estimates of one control risk.
+// With n their own sizes and r their correlation,
+//
+//	1 / size = (1 − w)² / n₁  +  w² / n₂  +  2 w (1 − w) r / √(n₁ n₂)
+//
+// The mixture's observed variance would not do. When the trial's few controls have too few events they
+// show too little of it, and the mixed risk, which they move only in part, does not make up for that.
+func (c *Correction) sizeOfMixedControls(first, second component, w float64, link riskLink) float64 {
+	own, _ := first.correction.proportionOf(first.terms[1], link)
+	other, _ := second.correction.proportionOf(second.terms[1], link)
+	a, b := first.terms[1].errors, second.terms[1].errors
+	r := c.Covariance(a, b) / math.Sqrt(c.varianceOf(a)*c.varianceOf(b))
+
+	return 1 / ((1-w)*(1-w)/own.size + w*w/other.size + 2*w*(1-w)*r/math.Sqrt(own.size*other.size))
 }
 
 func (c *Correction) mixedWith(other *Correction, w float64, work *sample.Workspace) *Correction {
