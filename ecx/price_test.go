@@ -38,10 +38,10 @@ func TestThePriceWithFiveControlsIsThatOfEveryOutcome(t *testing.T) {
 		c.columns.BySource = bySource
 		options := withPrior(ecx.Prior{Scale: 0.1, Exchangeable: bySource, VagueWeight: 0.2, VagueSD: 0.342})
 
-		var intervals [21][6]ecx.Interval
+		intervals := make([][]ecx.Interval, 21)
 		for x1 := range intervals {
-			for x0 := range intervals[x1] {
-				intervals[x1][x0] = c.withTrialEvents(x1, x0).intervalOnly(t, options)
+			for x0 := range 6 {
+				intervals[x1] = append(intervals[x1], c.withTrialEvents(x1, x0).intervalOnly(t, options))
 			}
 		}
 
@@ -50,15 +50,7 @@ func TestThePriceWithFiveControlsIsThatOfEveryOutcome(t *testing.T) {
 			t.Fatalf("the price was not simulated with the sources held: %+v", price)
 		}
 		for _, point := range price.Points {
-			risk := min(max(19.0/137+point.B, 1e-12), 1-1e-12)
-			var below, above float64
-			for x1, row := range intervals {
-				for x0, i := range row {
-					chance := distuv.Binomial{N: 20, P: risk}.Prob(float64(x1)) *
-						distuv.Binomial{N: 5, P: risk}.Prob(float64(x0))
-					below, above = below+chance*is(i.Upper < 0), above+chance*is(i.Lower > 0)
-				}
-			}
+			below, above := exactTails(intervals, min(max(19.0/137+point.B, 1e-12), 1-1e-12))
 
 			name := fmt.Sprintf("by source %t, at b = %.3f, the error ", bySource, point.B)
 			t.Logf("%s%.1f / %.1f, enumerated %.1f / %.1f",

@@ -113,19 +113,26 @@ func everyTable(t *testing.T, treated, controls int, o ecx.Options) [][]ecx.Inte
 	return intervals
 }
 
+// exactTails are the chances of an interval wholly below and wholly above 0, when both arms have the given risk.
+// The intervals are those of every outcome, indexed by the arms' events.
+func exactTails(intervals [][]ecx.Interval, risk float64) (below, above float64) {
+	treated := distuv.Binomial{N: float64(len(intervals) - 1), P: risk}
+	controls := distuv.Binomial{N: float64(len(intervals[0]) - 1), P: risk}
+	for x1, row := range intervals {
+		for x0, i := range row {
+			chance := treated.Prob(float64(x1)) * controls.Prob(float64(x0))
+			below, above = below+chance*is(i.Upper < 0), above+chance*is(i.Lower > 0)
+		}
+	}
+	return below, above
+}
+
 // checkExactTails compares the worst tail, over risks from 0.05 to 0.95, with that of R's ratesci.
 func checkExactTails(t *testing.T, treated, controls int, o ecx.Options, want float64) {
 	t.Helper()
 	intervals, worst := everyTable(t, treated, controls, o), 0.0
 	for percent := 5; percent <= 95; percent += 5 {
-		var below, above float64
-		for x1, row := range intervals {
-			for x0, i := range row {
-				chance := distuv.Binomial{N: float64(treated), P: float64(percent) / 100}.Prob(float64(x1)) *
-					distuv.Binomial{N: float64(controls), P: float64(percent) / 100}.Prob(float64(x0))
-				below, above = below+chance*is(i.Upper < 0), above+chance*is(i.Lower > 0)
-			}
-		}
+		below, above := exactTails(intervals, float64(percent)/100)
 		worst = max(worst, below, above)
 	}
 	kit.Near(t, fmt.Sprint(treated, "/", controls, " ", o.Estimator().Name(), ": the worst tail"), worst, want, 1e-4)

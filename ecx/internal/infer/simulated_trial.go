@@ -132,8 +132,9 @@ func (t *simulatedTrial) drawMeans(e *evidence, rng *rand.Rand) {
 	for _, m := range e.means.Models.Outcome {
 		floats.SubTo(m.Rows.Of(residuals), m.Rows.Of(m.Y), m.Fitted)
 	}
+	residualSD := map[sample.Run]float64{}
 	for _, run := range s.Runs() {
-		glm.Standardize(run.Rows.Of(residuals))
+		residualSD[run] = glm.Standardize(run.Rows.Of(residuals)).SD
 	}
 
 	// restOf is the variance of an estimate less the trial controls' part.
@@ -158,10 +159,13 @@ func (t *simulatedTrial) drawMeans(e *evidence, rng *rand.Rand) {
 	ofControls *= towardPooled(groups.Treated, groups.Control, s.Rows(sample.Trial).Of(residuals))
 	t.treated = sampler(effect, s.Rows(sample.Treated), sample.Trial, ofTreated)
 	t.controls = sampler(effect, controls, sample.Trial, ofControls)
+
+	kurtosis := stat.Moment(4, s.Rows(sample.ExternalControls).Of(residuals), nil)
 	for k, source := range s.Sources() {
-		b := e.bs.Errors[k]
-		t.sources = append(t.sources, sampler(b, s.RunOf(source).Rows, sample.ExternalControls, restOf(b)))
-		t.finest = min(t.finest, math.Sqrt(restOf(b)))
+		b, run := e.bs.Errors[k], s.RunOf(source)
+		variance := varianceOfSource(restOf(b), run.Rows.Of(b.DerivativeInY), residualSD[run], kurtosis)
+		t.sources = append(t.sources, sampler(b, run.Rows, sample.ExternalControls, variance))
+		t.finest = min(t.finest, math.Sqrt(variance))
 	}
 }
 
@@ -175,4 +179,26 @@ func towardPooled(treated, controls groupErrors, residuals []float64) float64 {
 		return 1
 	}
 	return (n1*ratio + n0) / (n1 + n0)
+}
+
+// varianceOfSource is the true one that a source's weighted mean is given. Its sandwich rests on the few patients with
+// large weights, and is too low in most studies, which would overstate how much the prior borrows. So with c the
+// weights and σ² the residual variance of all n patients, it is
+//
+//	σ² Σ c²
+//
+// unless the sandwich differs from that at the 5% level, as it does if the heavily weighted patients really vary more.
+// The logarithm of their ratio has the variance (kurtosis − 1) Σ c⁴ / (Σ c²)². residualSD has the divisor n.
+func varianceOfSource(sandwich float64, weights []float64, residualSD, kurtosis float64) float64 {
+	var squares, fourths float64
+	for _, c := range weights {
+		squares, fourths = squares+c*c, fourths+c*c*c*c
+	}
+
+	n := float64(len(weights))
+	modelled := residualSD * residualSD * n / (n - 1) * squares
+	if se := math.Sqrt((kurtosis-1)*fourths) / squares; math.Abs(math.Log(sandwich/modelled)) < z95*se {
+		return modelled
+	}
+	return sandwich
 }

@@ -194,6 +194,20 @@ func TestLongCensoringByArm(t *testing.T) {
 	})
 }
 
+// The cases in dropoutGaps are within Monte Carlo error of the target. Many more trials, with other seeds, settle them.
+func TestLongHeaviestTailOfCensoringByArm(t *testing.T) {
+	kit.Long(t)
+	c, analyses := pbcCohort.read(t), []ecx.Options{{}, {Comparator: ecx.ANCOVA}}
+	found := countMisses(t, 30_000, func(seed int) []miss {
+		study, _ := c.censored(moreControls, dropouts[1], 100_000+seed, ecx.TimeToEvent{})
+		return missesOf(t, study, analyses, noEffect)
+	})
+
+	t.Log("the default", found[0], "and ancova", found[1])
+	kit.Between(t, "the default's upper tail", found[0].above, 0, 0.036)
+	kit.Near(t, "ancova's, which misses the target", found[1].above, 0.037, 0.001)
+}
+
 // Slopes of censoring that the arms share are biased when the sicker treated are lost.
 func TestLongSharedCensoringIsBiased(t *testing.T) {
 	kit.Long(t)

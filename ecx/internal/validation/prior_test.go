@@ -109,9 +109,10 @@ func computedErrors(t *testing.T, trials hybrid, sources int, analysis ecx.Optio
 	return errs
 }
 
-// checkPrice compares the simulated type I error with the median of the computed ones. That may
-// understate it by two points at most, and overstate it by the given amount.
-func checkPrice(t *testing.T, c priorCase, sources, trials int, overstated float64) {
+// checkPrice holds the median of the computed type I errors within two points of the simulated one.
+func checkPrice(t *testing.T, c priorCase, sources, trials int) {
+	const target = 0.02
+
 	t.Helper()
 	var bs []float64
 	for _, inScales := range []float64{-6, -3, 0, 1, 3, 6} {
@@ -129,16 +130,14 @@ func checkPrice(t *testing.T, c priorCase, sources, trials int, overstated float
 		name := fmt.Sprintf("%s, b = %.3g", c.name, bs[j])
 		t.Logf("%s: simulated %.1f, computed %.1f (%.1f to %.1f in 80%% of trials), gap %+.1f", name,
 			100*simulated, 100*median, 100*computed[10], 100*computed[90], 100*(median-simulated))
-		kit.Between(t, name+": the gap", median-simulated, -priceTarget, overstated)
+		kit.Between(t, name+": the gap", median-simulated, -target, target)
 	}
 }
-
-const priceTarget = 0.02
 
 func TestLongPriceWithOneSource(t *testing.T) {
 	kit.Long(t)
 	for _, c := range priorCases(t)[:6] {
-		checkPrice(t, c, 1, 4000, priceTarget)
+		checkPrice(t, c, 1, 4000)
 	}
 }
 
@@ -147,17 +146,23 @@ func TestLongPriceWithFiveControls(t *testing.T) {
 	kit.Long(t)
 	weeks := ctn27.controls(t, "")
 	weeks.names, weeks.x = weeks.names[:2], weeks.x[:2]
-	checkPrice(t, priorCase{ctn27.name + " at 20/5/100", weeks.shifted(smallest), 0.8, 4, math.Inf(1)},
-		1, 4000, priceTarget)
+	checkPrice(t, priorCase{ctn27.name + " at 20/5/100", weeks.shifted(smallest), 0.8, 4, math.Inf(1)}, 1, 4000)
 }
 
-// priceGaps are the cases that overstate the error by more than the target. docs/validation.md gives their figures.
-var priceGaps = map[string]float64{"Simulation 1": 0.055, pbc.name: 0.047, gbsg.name: 0.039}
-
-// This one is too slow to run with every change.
+// This one and the next are too slow to run with every change.
+// An error near 50% needs this many trials to be known within about half a point.
 func TestPriceWithFiveSources(t *testing.T) {
 	kit.Long(t)
 	for _, c := range priorCases(t)[:6] {
-		checkPrice(t, c, 5, 2000, max(priceGaps[c.name], priceTarget))
+		checkPrice(t, c, 5, 8000)
 	}
+}
+
+// No part of the price was designed with these cases in view.
+func TestPriceWithOtherSources(t *testing.T) {
+	kit.Long(t)
+	anyB := math.Inf(1)
+	checkPrice(t, priorCase{"Simulation 1 at 1:10, 3 sources", fromSimulation1(10), 0.1, 1, anyB}, 3, 8000)
+	checkPrice(t, priorCase{ctn51.name + ", 8 sources", ctn51.controls(t, "").shifted(unbalanced), 0.4, 4, anyB}, 8, 8000)
+	checkPrice(t, priorCases(t)[6], 5, 8000)
 }
