@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/diagnose"
-	"github.com/ecxstats/go-ecx/ecx/internal/infer"
-	"github.com/ecxstats/go-ecx/ecx/internal/sample"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/diagnose"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // addAlerts checks an estimator that assumes b against what the data can show of it.
@@ -54,7 +54,7 @@ func (s *session) contradictionAlerts(r *Result, p *plan) []string {
 		return s.sourceAlerts(r, p)
 	}
 
-	assumption := "b = " + words.Short(r.BMean)
+	assumption := "b = " + say.Short(r.BMean)
 	if r.BMean == 0 {
 		assumption = "external controls fare like its own (b = 0)"
 	}
@@ -86,7 +86,7 @@ func (s *session) sourceAlerts(r *Result, p *plan) []string {
 	}
 	return []string{fmt.Sprintf("Do not rely on %s: the trial's controls contradict its assumption that b = %s for "+
 		"%s, though not for all the sources together. Use aug-const, or the trial alone.",
-		r.Estimator, words.Short(r.BMean), words.List(names))}
+		r.Estimator, say.Short(r.BMean), say.List(names))}
 }
 
 // boundAlerts say if the interval of the weighted b lies wholly outside the bound.
@@ -100,7 +100,7 @@ func boundAlerts(r *Result, b Interval) []string {
 		consequence = "though aug-bounded makes no use of it here"
 	}
 	return []string{fmt.Sprintf("The data contradict the bound |b| <= %s, %s. %s Widen the bound, or use aug-const.",
-		words.Short(r.Bound.Delta), consequence, r.Study.describeB(b))}
+		say.Short(r.Bound.Delta), consequence, r.Study.describeB(b))}
 }
 
 func (s *Study) describeB(b Interval) string {
@@ -112,11 +112,11 @@ func (s *Study) describeB(b Interval) string {
 		measure = "restricted mean time without"
 	}
 	return fmt.Sprintf("The trial controls' %s %s minus that of like external controls, the weighted b, is %s.",
-		measure, words.Quote(s.summary.Outcome), b.inWords())
+		measure, say.Quote(s.summary.Outcome), b.inWords())
 }
 
 func (i Interval) inWords() string {
-	return fmt.Sprintf("%s (%s to %s)", words.Short(i.Estimate), words.Short(i.Lower), words.Short(i.Upper))
+	return fmt.Sprintf("%s (%s to %s)", say.Short(i.Estimate), say.Short(i.Lower), say.Short(i.Upper))
 }
 
 // counterpartAlerts say if much of the target population is unlike any external

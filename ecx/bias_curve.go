@@ -5,10 +5,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/diagnose"
-	"github.com/ecxstats/go-ecx/ecx/internal/estimator"
-	"github.com/ecxstats/go-ecx/ecx/internal/lists"
-	"github.com/ecxstats/go-ecx/ecx/internal/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/diagnose"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/estimator"
 )
 
 // A BiasCurve is b(X) as a function of one covariate, on the outcome's scale.
@@ -58,7 +57,7 @@ func (s *Study) BiasCurve(ctx context.Context, options Options, covariate string
 	modelWarnings := slices.Concat(theta.FWL.MeanY.Warnings, theta.FWL.MeanZ[0].Warnings)
 	curve := &BiasCurve{
 		Covariate: terms[0].Covariate, Level: p.options.Level, Study: s,
-		Warnings: lists.Add(s.Summary().Warnings, modelWarnings...),
+		Warnings: vec.Union(s.Summary().Warnings, modelWarnings...),
 	}
 	for _, at := range diagnose.CurveOfB(fits.Sample, models, &p.resolved) {
 		curve.Points = append(curve.Points, BiasPoint{X: at.X, Category: at.Category, Interval: Interval(at.Interval)})

@@ -5,11 +5,11 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/diagnose"
-	"github.com/ecxstats/go-ecx/ecx/internal/infer"
-	"github.com/ecxstats/go-ecx/ecx/internal/sample"
-	"github.com/ecxstats/go-ecx/ecx/internal/search"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/search"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/diagnose"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // A Bound says how aug-bounded used the assumption |b| ≤ Delta.
@@ -99,7 +99,7 @@ func (s *Study) Borrowing(ctx context.Context, options Options, deltas ...float6
 	if b.Results[0].Bound.Contradicted {
 		least := max(b.WeightedB.Lower, -b.WeightedB.Upper)
 		b.Warnings = append(b.Warnings, fmt.Sprintf("The data contradict any bound below %s: the weighted b is %s. "+
-			"Intervals under such a bound may not cover.", words.Short(least), b.WeightedB.inWords()))
+			"Intervals under such a bound may not cover.", say.Short(least), b.WeightedB.inWords()))
 	}
 	return b, ctx.Err()
 }

@@ -7,9 +7,9 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/frame"
-	"github.com/ecxstats/go-ecx/ecx/internal/glm"
-	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
-	"github.com/ecxstats/go-ecx/ecx/internal/vec"
+	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/glm"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 )
 
 // syntheticTimes makes data as docs/bench/censored.R does: three covariates, a

@@ -5,8 +5,8 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/fault"
-	"github.com/ecxstats/go-ecx/ecx/internal/prepare"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
 )
 
 // Columns says which columns of a frame play which part in a study.

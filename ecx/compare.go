@@ -7,9 +7,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/catalog"
-	"github.com/ecxstats/go-ecx/ecx/internal/fault"
-	"github.com/ecxstats/go-ecx/ecx/internal/lists"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/catalog"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
 )
 
 // A Comparison is several estimators applied to one study.
@@ -47,7 +47,7 @@ func (s *Study) Compare(ctx context.Context, options Options, estimators ...Esti
 		switch {
 		case err == nil:
 			c.Results = append(c.Results, results[i])
-			c.Warnings = lists.Add(c.Warnings, results[i].Warnings...)
+			c.Warnings = vec.Union(c.Warnings, results[i].Warnings...)
 		case i >= len(standard), errors.Is(err, ErrOptions), ctx.Err() != nil:
 			return nil, err
 		default:
@@ -58,7 +58,7 @@ func (s *Study) Compare(ctx context.Context, options Options, estimators ...Esti
 		return nil, cmp.Or(errs...)
 	}
 
-	c.Warnings = lists.Add(cloneList(c.Alerts()), c.Warnings...)
+	c.Warnings = vec.Union(cloneList(c.Alerts()), c.Warnings...)
 	if s.summary.N.External == 0 {
 		c.Warnings = append(c.Warnings, "There are no external controls, so only the trial's own comparison is "+
 			"given; check the source's coding.")
@@ -86,7 +86,7 @@ func (o Options) withEach(estimators []Estimator) ([]Options, error) {
 func (c *Comparison) Alerts() []string {
 	var alerts []string
 	for _, r := range c.Results {
-		alerts = lists.Add(alerts, r.Alerts...)
+		alerts = vec.Union(alerts, r.Alerts...)
 	}
 	return alerts
 }

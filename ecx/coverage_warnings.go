@@ -3,9 +3,9 @@ package ecx
 import (
 	"fmt"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/estimator"
-	"github.com/ecxstats/go-ecx/ecx/internal/infer"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/estimator"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // Below these numbers docs/validation.md finds intervals that cover outside 93.5 to 96.5%.
@@ -58,17 +58,17 @@ func (s *session) coverageWarnings(p *plan, est *estimator.Estimate, formula est
 	switch {
 	case binary && parameters > 1 && rarer < eventsPerParameter*parameters:
 		return warn("%s fits %d parameters to trial controls with %s in %d patients, %s; prefer aug-const, "+
-			"or use fewer covariates.", name, parameters, words.Count(events.Control, "event"), n.Control, mayNotCover)
+			"or use fewer covariates.", name, parameters, say.Count(events.Control, "event"), n.Control, mayNotCover)
 	case binary && (rarer == 0 || (rarer < fewEvents && p.options.Scale != Difference)):
 		return warn("The trial controls have %s in %d patients, so intervals that rest on them may not cover at "+
 			"their stated level; report the difference, and confirm it with an exact method.",
-			words.Count(events.Control, "event"), n.Control)
+			say.Count(events.Control, "event"), n.Control)
 	case parameters == 1 && n.Control < controlsForEach:
 		return warn("%s rests on only %s, %s; report a sensitivity analysis beside it.",
-			name, words.Count(n.Control, "trial control"), mayNotCover)
+			name, say.Count(n.Control, "trial control"), mayNotCover)
 	case n.Control < controlsForEach*parameters:
 		return warn("%s fits %s to %s, %s; prefer aug-const, or use fewer covariates.",
-			name, words.Count(parameters, "parameter"), words.Count(n.Control, "trial control"), mayNotCover)
+			name, say.Count(parameters, "parameter"), say.Count(n.Control, "trial control"), mayNotCover)
 	}
 	return nil
 }

@@ -7,11 +7,11 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
-	"github.com/ecxstats/go-ecx/ecx/internal/catalog"
-	"github.com/ecxstats/go-ecx/ecx/internal/fault"
-	"github.com/ecxstats/go-ecx/ecx/internal/lists"
-	"github.com/ecxstats/go-ecx/ecx/internal/prepare"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/catalog"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // A Direction is one trial augmented by the controls of the rest.
@@ -68,7 +68,7 @@ func CrossAugment(
 			d.Comparison, err = study.Compare(ctx, options, estimators...)
 		}
 		if err != nil {
-			return nil, fmt.Errorf("trial %s: %w", words.Quote(trial), err)
+			return nil, fmt.Errorf("trial %s: %w", say.Quote(trial), err)
 		}
 		directions = append(directions, d)
 		options, estimators = reversed(options, estimators)
@@ -91,7 +91,7 @@ func newCross(directions []Direction) *Cross {
 
 func (c *Cross) addWarnings(trial string, warnings []string) {
 	for _, warning := range warnings {
-		c.Warnings = lists.Add(c.Warnings, "Trial "+trial+": "+warning)
+		c.Warnings = vec.Union(c.Warnings, "Trial "+trial+": "+warning)
 	}
 }
 
@@ -108,7 +108,7 @@ func sourcesAndTrials(data *frame.Frame, columns Columns) (sources, trials []str
 	if len(named) != 1 || len(others) == 0 || len(others) > prepare.MostSources {
 		return nil, nil, fmt.Errorf("cross-augmentation needs one first trial and 1 to %d others, and column %q has "+
 			"%s against %s; name one value for each (Coding.Versus, --external-value)",
-			prepare.MostSources, column.Name(), words.List(named), words.List(others))
+			prepare.MostSources, column.Name(), say.List(named), say.List(others))
 	}
 
 	sources = slices.Concat(named, others)

@@ -5,13 +5,13 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/diagnose"
-	"github.com/ecxstats/go-ecx/ecx/internal/estimator"
-	"github.com/ecxstats/go-ecx/ecx/internal/fault"
-	"github.com/ecxstats/go-ecx/ecx/internal/infer"
-	"github.com/ecxstats/go-ecx/ecx/internal/response"
-	"github.com/ecxstats/go-ecx/ecx/internal/survival"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/survival"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/diagnose"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/estimator"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/response"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // Curves are one estimator's risks over time, up to the study's horizon. With a competing
@@ -106,7 +106,7 @@ func curveTimes(r *response.Censored, asked []float64) ([]float64, error) {
 	for _, time := range asked {
 		if !(time >= 0 && time <= r.Horizon) {
 			return nil, fault.Options("a curve has the time %g; use times from 0 to the horizon, %s",
-				time, words.Exact(r.Horizon))
+				time, say.Exact(r.Horizon))
 		}
 	}
 	return slices.Compact(slices.Sorted(slices.Values(append([]float64{r.Horizon}, asked...)))), nil

@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/estimator"
-	"github.com/ecxstats/go-ecx/ecx/internal/sample"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/estimator"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 )
 
 // Diagnostics say whether an analysis can be trusted, and what the external

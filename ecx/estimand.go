@@ -4,9 +4,9 @@ import (
 	"math"
 	"strings"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/estimator"
-	"github.com/ecxstats/go-ecx/ecx/internal/fault"
-	"github.com/ecxstats/go-ecx/ecx/internal/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/estimator"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
 )
 
 // An Estimand is the population over which the effect Y¹(1) − Y¹(0) is averaged.

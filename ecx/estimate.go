@@ -4,8 +4,8 @@ import (
 	"context"
 	"slices"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/infer"
-	"github.com/ecxstats/go-ecx/ecx/internal/nuisance"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/nuisance"
 )
 
 // Estimate runs one analysis.

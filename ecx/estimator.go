@@ -5,10 +5,10 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
-	"github.com/ecxstats/go-ecx/ecx/internal/catalog"
-	"github.com/ecxstats/go-ecx/ecx/internal/fault"
-	"github.com/ecxstats/go-ecx/ecx/internal/vec"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/catalog"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // An Estimator is a [Bias], which stands for the augmented estimator under that
@@ -75,11 +75,11 @@ func (b Bias) String() string {
 	statement := b.estimator().Statement
 	switch {
 	case b.argument() == catalog.KnownValue || b.argument() == catalog.Bound:
-		return statement + " " + words.Exact(b.value)
+		return statement + " " + say.Exact(b.value)
 	case b.argument() == catalog.Prior:
 		return statement + " " + b.prior.String()
 	case len(b.covariates) > 0:
-		return statement + " in " + words.List(b.covariates)
+		return statement + " in " + say.List(b.covariates)
 	}
 	return statement
 }

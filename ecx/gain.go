@@ -3,8 +3,8 @@ package ecx
 import (
 	"slices"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/diagnose"
-	"github.com/ecxstats/go-ecx/ecx/internal/infer"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/diagnose"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
 )
 
 // A Gain is what the external controls add to one estimator of the ATT, beside the trial-only ancova.

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
+	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
 )
 
 // The expected values are from R's t.test, with mu = -0.1.

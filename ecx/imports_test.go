@@ -11,7 +11,7 @@ import (
 
 	"golang.org/x/tools/go/packages"
 
-	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
+	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
 )
 
 const core = "github.com/ecxstats/go-ecx/ecx"
@@ -19,14 +19,14 @@ const core = "github.com/ecxstats/go-ecx/ecx"
 // rooms is the table of docs/architecture.md, from the top down.
 var rooms = []string{
 	core,
-	core + "/internal/catalog",
-	core + "/internal/diagnose",
-	core + "/internal/infer",
-	core + "/internal/estimator",
-	core + "/internal/nuisance",
-	core + "/internal/response",
-	core + "/internal/prepare",
-	core + "/internal/sample",
+	core + "/internal/stat/catalog",
+	core + "/internal/stat/diagnose",
+	core + "/internal/stat/infer",
+	core + "/internal/stat/estimator",
+	core + "/internal/stat/nuisance",
+	core + "/internal/stat/response",
+	core + "/internal/data/prepare",
+	core + "/internal/stat/sample",
 }
 
 // tools are the project's other packages that a room may import. None of them may import a room.

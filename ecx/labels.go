@@ -3,8 +3,8 @@ package ecx
 import (
 	"cmp"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/prepare"
-	"github.com/ecxstats/go-ecx/ecx/internal/response"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/response"
 )
 
 // Names are what tables, figures and reports call the parts of a study.

@@ -5,12 +5,12 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/diagnose"
-	"github.com/ecxstats/go-ecx/ecx/internal/fault"
-	"github.com/ecxstats/go-ecx/ecx/internal/response"
-	"github.com/ecxstats/go-ecx/ecx/internal/sample"
-	"github.com/ecxstats/go-ecx/ecx/internal/vec"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/diagnose"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/response"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // A MissingOutcomePolicy says what a study does about patients whose outcome is missing.
@@ -134,6 +134,6 @@ func (out *MissingSensitivity) addGroup(g sample.Group, missing int, sweep *diag
 
 	if sweep.Skipped != nil {
 		out.Warnings = append(out.Warnings, fmt.Sprintf("There is no estimate at %s of the missing outcomes of the "+
-			"%s, %v: %v.", words.Count(len(sweep.Skipped), "shift"), g, sweep.Skipped, sweep.FirstFailure))
+			"%s, %v: %v.", say.Count(len(sweep.Skipped), "shift"), g, sweep.Skipped, sweep.FirstFailure))
 	}
 }

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/fault"
-	"github.com/ecxstats/go-ecx/ecx/internal/sample"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
 )
 
 // NullTrial resamples the study's own controls into a trial in which treatment

@@ -5,10 +5,10 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/bayes"
-	"github.com/ecxstats/go-ecx/ecx/internal/diagnose"
-	"github.com/ecxstats/go-ecx/ecx/internal/infer"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/bayes"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/diagnose"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // A Posterior is what aug-prior finds besides its credible interval, and what that costs.
@@ -116,12 +116,12 @@ func (s *session) priorWarnings(prior bayes.Prior) []string {
 	if s.study.summary.Binary && prior.Scale > wideForRisks {
 		warnings = append(warnings, fmt.Sprintf("The prior's scale of %s is a difference in risks, and so borrows "+
 			"next to nothing. If it was meant in log odds, multiply it by p (1 - p), with p the controls' risk.",
-			words.Short(prior.Scale)))
+			say.Short(prior.Scale)))
 	}
 	if prior.VagueWeight > 0 && prior.VagueSD <= prior.MarginalSD() {
 		warnings = append(warnings, fmt.Sprintf("The vague part of the prior, with SD %s, is no wider than the rest, "+
 			"so it does not let go of the external controls; widen it (Prior.VagueSD, --vague-sd).",
-			words.Short(prior.VagueSD)))
+			say.Short(prior.VagueSD)))
 	}
 	return warnings
 }
@@ -138,5 +138,5 @@ func priorAlerts(r *Result) []string {
 		remedy = "Give the vague part more weight or a larger SD"
 	}
 	return []string{fmt.Sprintf("Do not rely on aug-prior: the trial's controls contradict its prior for b (p %s), "+
-		"and it borrows all the same. %s, or use aug-const.", words.PValue(posterior.Agreement), remedy)}
+		"and it borrows all the same. %s, or use aug-const.", say.PValue(posterior.Agreement), remedy)}
 }

@@ -3,11 +3,11 @@ package ecx
 import (
 	"fmt"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/catalog"
-	"github.com/ecxstats/go-ecx/ecx/internal/diagnose"
-	"github.com/ecxstats/go-ecx/ecx/internal/estimator"
-	"github.com/ecxstats/go-ecx/ecx/internal/infer"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/catalog"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/diagnose"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/estimator"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // precisionWarnings say if an analysis of the ATT is less precise than the trial alone allows.
@@ -23,7 +23,7 @@ func (s *session) precisionWarnings(p *plan, a *infer.Analysis) []string {
 	if se := a.Effect.SE; se > overUnadjusted*s.leastUnadjustedSE(p) {
 		if md, found := s.errorOf(MD, p, a); found && se > overUnadjusted*md {
 			return []string{fmt.Sprintf("The SE of %s is %s times that of the unadjusted md, since a model or its "+
-				"weights rest on too few patients; use fewer covariates, or md.", p.row.Name, words.Fixed(se/md, 1))}
+				"weights rest on too few patients; use fewer covariates, or md.", p.row.Name, say.Fixed(se/md, 1))}
 		}
 	}
 

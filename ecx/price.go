@@ -5,9 +5,9 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/fault"
-	"github.com/ecxstats/go-ecx/ecx/internal/infer"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // A Price is what a prior does to the test that goes with its credible interval, at each true b.
@@ -126,7 +126,7 @@ func (s *Study) VagueWeight(ctx context.Context, options Options, limit float64)
 	}
 	if nominal := (1 - p.options.Level) / 2; !(limit > nominal+1e-12 && limit < 1) {
 		return 0, fault.Options("the cap on the type I error is %g; give a probability above the nominal %s, such as "+
-			"0.1, since any borrowing costs more than that at some b", limit, words.Short(nominal))
+			"0.1, since any borrowing costs more than that at some b", limit, say.Short(nominal))
 	}
 	a, err := session.analyse(p)
 	if err != nil {
@@ -137,7 +137,7 @@ func (s *Study) VagueWeight(ctx context.Context, options Options, limit float64)
 	if worst > limit {
 		return 0, fmt.Errorf("%w of %s: even with a weight of 1 the worst type I error is %s. Raise the cap, widen "+
 			"the vague part (Prior.VagueSD, --vague-sd), or use a bound on b",
-			ErrNoVagueWeight, words.Level(limit), words.Percent(worst))
+			ErrNoVagueWeight, say.Level(limit), say.Percent(worst))
 	}
 	return weight, ctx.Err()
 }

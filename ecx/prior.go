@@ -3,9 +3,9 @@ package ecx
 import (
 	"fmt"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/catalog"
-	"github.com/ecxstats/go-ecx/ecx/internal/fault"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/catalog"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // A Prior says how large each source's b is likely to be, on the outcome's scale: as a difference in
@@ -33,19 +33,19 @@ func (b Bias) Prior() (prior Prior, ok bool) { return b.prior, b.argument() == c
 
 // String describes the prior, such as "a normal prior with SD 0.1".
 func (p Prior) String() string {
-	text := "a normal prior with SD " + words.Short(p.Scale)
+	text := "a normal prior with SD " + say.Short(p.Scale)
 	if p.Exchangeable {
-		text = "an exchangeable prior with scale " + words.Short(p.Scale)
+		text = "an exchangeable prior with scale " + say.Short(p.Scale)
 	}
 
 	switch {
 	case p.VagueWeight == 0:
 		return text
 	case p.VagueSD == 0:
-		return fmt.Sprintf("%s, and a vague part of weight %s", text, words.Short(p.VagueWeight))
+		return fmt.Sprintf("%s, and a vague part of weight %s", text, say.Short(p.VagueWeight))
 	}
 	return fmt.Sprintf("%s, and a vague part of weight %s and SD %s",
-		text, words.Short(p.VagueWeight), words.Short(p.VagueSD))
+		text, say.Short(p.VagueWeight), say.Short(p.VagueSD))
 }
 
 // check negates what is allowed, so that NaN is refused too.

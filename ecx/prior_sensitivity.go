@@ -7,11 +7,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/bayes"
-	"github.com/ecxstats/go-ecx/ecx/internal/diagnose"
-	"github.com/ecxstats/go-ecx/ecx/internal/infer"
-	"github.com/ecxstats/go-ecx/ecx/internal/sample"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/bayes"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/diagnose"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // PriorSensitivity shows how aug-prior depends on its prior.
@@ -120,7 +120,7 @@ func (out *PriorSensitivity) sweep(
 	}
 	if found.Skipped != nil {
 		out.Warnings = append(out.Warnings, fmt.Sprintf("There is no estimate under %s: %v.",
-			words.Count(len(found.Skipped), "other prior"), found.FirstFailure))
+			say.Count(len(found.Skipped), "other prior"), found.FirstFailure))
 	}
 
 	sweep := PriorSweep{Tipping: []TippingValue{}}

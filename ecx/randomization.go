@@ -4,9 +4,9 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/infer"
-	"github.com/ecxstats/go-ecx/ecx/internal/prepare"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // Randomization is Fisher's randomization test. The arms are permuted within the
@@ -60,7 +60,7 @@ func randomizationWarnings(p *plan, test *infer.RandomizationTest) []string {
 	}
 	if eachTail := (1 - p.options.Level) / 2; 1/assignments > eachTail+1e-12 {
 		warnings = append(warnings, fmt.Sprintf("With %s the randomization test can never reject at one-sided %s; %s.",
-			words.Count(test.Permutations, "permutation"), words.Level(eachTail), remedy))
+			say.Count(test.Permutations, "permutation"), say.Level(eachTail), remedy))
 	}
 	return warnings
 }

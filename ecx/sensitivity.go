@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/catalog"
-	"github.com/ecxstats/go-ecx/ecx/internal/diagnose"
-	"github.com/ecxstats/go-ecx/ecx/internal/infer"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/catalog"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/diagnose"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // Sensitivity shows how the estimate depends on an assumed constant b.
@@ -61,7 +61,7 @@ func (s *Study) Sensitivity(ctx context.Context, options Options, values ...floa
 	}
 
 	// One warning only advises this very analysis.
-	warnings := slices.DeleteFunc(session.warnings(p, atZero), func(w string) bool { return w == words.SingleArm })
+	warnings := slices.DeleteFunc(session.warnings(p, atZero), func(w string) bool { return w == say.SingleArm })
 	o := p.options
 	out := &Sensitivity{
 		Estimand: o.Estimand, Scale: o.Scale, Level: o.Level, Null: o.Null, Alternative: o.Alternative,
@@ -105,6 +105,6 @@ func (out *Sensitivity) addSweep(sweep *diagnose.Sweep) {
 
 	if sweep.Skipped != nil {
 		out.Warnings = append(out.Warnings, fmt.Sprintf("The sensitivity analysis has no estimate at %s of b, %v: %v.",
-			words.Count(len(sweep.Skipped), "value"), sweep.Skipped, sweep.FirstFailure))
+			say.Count(len(sweep.Skipped), "value"), sweep.Skipped, sweep.FirstFailure))
 	}
 }

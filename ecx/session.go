@@ -4,12 +4,12 @@ import (
 	"context"
 	"slices"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/diagnose"
-	"github.com/ecxstats/go-ecx/ecx/internal/infer"
-	"github.com/ecxstats/go-ecx/ecx/internal/nuisance"
-	"github.com/ecxstats/go-ecx/ecx/internal/provenance"
-	"github.com/ecxstats/go-ecx/ecx/internal/response"
-	"github.com/ecxstats/go-ecx/ecx/internal/sample"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/provenance"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/diagnose"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/nuisance"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/response"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 )
 
 // A session is the analyses of one call, which share their fits.

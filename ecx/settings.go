@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/prepare"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // Version is the release of go-ecx.
@@ -23,9 +23,9 @@ type Setting struct {
 func (r *Result) Settings() []Setting {
 	o := r.Options.withDefaults(r.Study.kind())
 
-	arm, ratio, se := o.ArmModel.describe(), words.Exact(cmp.Or(o.VarianceRatio, 1)), string(o.SE)
+	arm, ratio, se := o.ArmModel.describe(), say.Exact(cmp.Or(o.VarianceRatio, 1)), string(o.SE)
 	if o.Allocation != 0 {
-		arm = "known allocation " + words.Exact(o.Allocation)
+		arm = "known allocation " + say.Exact(o.Allocation)
 	}
 	if o.EstimateVarianceRatio {
 		ratio = "estimated"
@@ -52,16 +52,16 @@ func (r *Result) Settings() []Setting {
 		{"V model", o.VModel.describe()},
 		{"variance ratio", ratio},
 		{"standard error", se},
-		{"level", words.Exact(o.Level)},
+		{"level", say.Exact(o.Level)},
 		{"folds", fmt.Sprint(o.Folds)},
 		{"seed", fmt.Sprint(o.Seed)},
-		{"null", words.Exact(o.Null)},
+		{"null", say.Exact(o.Null)},
 		{"alternative", string(o.Alternative)},
 	}
 	if o.RandomizationTest > 0 {
 		settings = append(settings,
-			Setting{"randomization test", words.Count(o.RandomizationTest, "permutation")},
-			Setting{"strata", words.ListUpTo(o.Strata, prepare.MaxTerms)})
+			Setting{"randomization test", say.Count(o.RandomizationTest, "permutation")},
+			Setting{"strata", say.ListUpTo(o.Strata, prepare.MaxTerms)})
 	}
 	if r.Study != nil && r.Study.columns.BySource {
 		settings = append(settings, Setting{"sources", "each with its own b"})
@@ -79,8 +79,8 @@ func (p *Posterior) settings() []Setting {
 		family = "exchangeable:"
 	}
 	return []Setting{
-		{"prior", family + words.Exact(p.Prior.Scale)},
-		{"vague weight", words.Exact(p.Prior.VagueWeight)}, {"vague SD", words.Exact(p.Prior.VagueSD)},
+		{"prior", family + say.Exact(p.Prior.Scale)},
+		{"vague weight", say.Exact(p.Prior.VagueWeight)}, {"vague SD", say.Exact(p.Prior.VagueSD)},
 	}
 }
 
@@ -93,10 +93,10 @@ func (s *Study) outcomeSettings() []Setting {
 		f := s.summary.FollowUp
 		model := string(f.CensoringModel)
 		if names := s.columns.TimeToEvent.Covariates; len(names) > 0 {
-			model += " on " + words.ListUpTo(names, prepare.MaxTerms)
+			model += " on " + say.ListUpTo(names, prepare.MaxTerms)
 		}
 		return []Setting{
-			{"horizon", words.Exact(f.Horizon)}, {"summary", string(f.Summary)},
+			{"horizon", say.Exact(f.Horizon)}, {"summary", string(f.Summary)},
 			{"censoring model", model},
 		}
 	case s.columns.MissingOutcome == WeightOutcomes:
@@ -115,7 +115,7 @@ func (m Model) describe() string {
 	case m.InterceptOnly:
 		return name + ", intercept only"
 	case len(m.Covariates) > 0:
-		return name + " on " + words.ListUpTo(m.Covariates, prepare.MaxTerms)
+		return name + " on " + say.ListUpTo(m.Covariates, prepare.MaxTerms)
 	}
 	return name + " on all covariates"
 }

@@ -5,8 +5,8 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/frame"
-	"github.com/ecxstats/go-ecx/ecx/internal/lists"
-	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
+	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/sim"
 )
 
@@ -50,7 +50,7 @@ func TestAlertsDoNotDependOnTheirNeighbours(t *testing.T) {
 		if beside := joined(kit.Must(together[i], errs[i]).Alerts); beside != alone {
 			t.Errorf("the alert is %q alone, and %q beside the others", alone, beside)
 		}
-		different = lists.Add(different, alone)
+		different = vec.Union(different, alone)
 	}
 	kit.Near(t, "different alerts", float64(len(different)), 3, 0)
 }

@@ -1,11 +1,11 @@
 package ecx
 
 import (
-	"github.com/ecxstats/go-ecx/ecx/internal/diagnose"
-	"github.com/ecxstats/go-ecx/ecx/internal/infer"
-	"github.com/ecxstats/go-ecx/ecx/internal/lists"
-	"github.com/ecxstats/go-ecx/ecx/internal/sample"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/diagnose"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // SourceDiagnostics compare one of several sources with the trial, as its weighted b does: by a
@@ -31,7 +31,7 @@ func (s *session) addSources(d *Diagnostics, p *plan) {
 			})
 		}
 	}
-	d.Warnings = lists.Add(d.Warnings, s.sourceWarnings(p)...)
+	d.Warnings = vec.Union(d.Warnings, s.sourceWarnings(p)...)
 }
 
 // testSources tests b = 0 in each of several sources, and that they all have one b.
@@ -50,7 +50,7 @@ func (s *session) testSources(d *Diagnostics, options Options) error {
 	}
 
 	for k, b := range bs.Intervals(p.options.Level) {
-		d.Tests = append(d.Tests, testZeroB("b = 0 in source "+words.Quote(sources[k].Name), Interval(b)))
+		d.Tests = append(d.Tests, testZeroB("b = 0 in source "+say.Quote(sources[k].Name), Interval(b)))
 	}
 	equal, err := s.testEqualBs(bs, p)
 	if err != nil {

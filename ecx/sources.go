@@ -6,12 +6,11 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/diagnose"
-	"github.com/ecxstats/go-ecx/ecx/internal/infer"
-	"github.com/ecxstats/go-ecx/ecx/internal/lists"
-	"github.com/ecxstats/go-ecx/ecx/internal/sample"
-	"github.com/ecxstats/go-ecx/ecx/internal/vec"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/diagnose"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // Sources compares a study's external sources with the trial, and with each other.
@@ -50,7 +49,7 @@ func (s *Study) Sources(ctx context.Context, options Options) (*Sources, error) 
 		return nil, err
 	}
 
-	out := &Sources{All: all.result, Warnings: lists.Add(cloneList(all.result.Warnings), session.sourceWarnings(p)...)}
+	out := &Sources{All: all.result, Warnings: vec.Union(cloneList(all.result.Warnings), session.sourceWarnings(p)...)}
 	for _, size := range s.sourceSizes() {
 		out.Sources = append(out.Sources, Source{SourceSize: size})
 	}
@@ -63,7 +62,7 @@ func (s *Study) Sources(ctx context.Context, options Options) (*Sources, error) 
 	for k, source := range s.summary.Sources {
 		if out.Sources[k].Without, err = s.estimateWithout(ctx, sample.Source(k+1), p.given); err != nil {
 			out.Warnings = append(out.Warnings,
-				fmt.Sprintf("There is no estimate without the source %s: %v.", words.Quote(source.Name), err))
+				fmt.Sprintf("There is no estimate without the source %s: %v.", say.Quote(source.Name), err))
 		}
 	}
 	return out, ctx.Err()
@@ -118,7 +117,7 @@ func (s *Study) estimateWithout(ctx context.Context, source sample.Source, optio
 
 	rest.summary.Name, rest.summary.Rows = s.summary.Name, s.summary.Rows
 	rest.summary.Dropped = append(cloneList(s.summary.Dropped),
-		Count{What: "source " + words.Quote(leftOut.Source), Sizes: Sizes{External: leftOut.Rows.Len()}})
+		Count{What: "source " + say.Quote(leftOut.Source), Sizes: Sizes{External: leftOut.Rows.Len()}})
 	rest.externalName = joinedName(slices.Delete(slices.Clone(s.sample.SourceSizes), int(source-1), int(source)))
 	return rest.EstimateContext(ctx, options)
 }
@@ -130,11 +129,11 @@ const fewInSource = 20
 func (s *session) sourceWarnings(p *plan) []string {
 	var warnings []string
 	for k, source := range s.study.summary.Sources {
-		name, parameters := words.Quote(source.Name), 1+len(p.resolved.Source.Terms)
+		name, parameters := say.Quote(source.Name), 1+len(p.resolved.Source.Terms)
 		if source.N < max(fewInSource, controlsPerParameter*parameters) {
 			warnings = append(warnings, fmt.Sprintf("Source %s is too small for a sure b of its own: it has %s, "+
 				"weighted by a model of %s. Merge it with a like source, or leave it out.",
-				name, words.Count(source.N, "control"), words.Count(parameters, "parameter")))
+				name, say.Count(source.N, "control"), say.Count(parameters, "parameter")))
 		}
 
 		pair, err := diagnose.NewPair(s.fits, &p.resolved.Plan, sample.Source(k+1))
@@ -158,7 +157,7 @@ func howUnlike(pair diagnose.Pair) string {
 	switch {
 	case beyond > max(few, diagnose.PoorOverlap):
 		return fmt.Sprintf("%.0f%% of the trial's patients are beyond its range of %s",
-			100*beyond, words.Quote(term.Name))
+			100*beyond, say.Quote(term.Name))
 	case few > diagnose.PoorOverlap:
 		return fmt.Sprintf("%.0f%% of the trial's patients have few or no counterparts in it", 100*few)
 	}

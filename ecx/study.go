@@ -9,12 +9,13 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
-	"github.com/ecxstats/go-ecx/ecx/internal/fault"
-	"github.com/ecxstats/go-ecx/ecx/internal/prepare"
-	"github.com/ecxstats/go-ecx/ecx/internal/response"
-	"github.com/ecxstats/go-ecx/ecx/internal/sample"
-	"github.com/ecxstats/go-ecx/ecx/internal/vec"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/response"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // A Study is a trial and its external controls, checked and encoded. It never
@@ -173,7 +174,7 @@ func (s *Study) termsOf(names []string) ([]int, error) {
 		}
 		if !slices.ContainsFunc(s.columns.Covariates, isThatColumn) {
 			return nil, fault.Options("%s is not one of the study's covariates; %s",
-				words.Quote(name), words.Choices(name, s.columns.Covariates))
+				say.Quote(name), fold.Choices(name, s.columns.Covariates))
 		}
 		wanted = append(wanted, column.Name())
 	}

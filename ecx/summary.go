@@ -6,9 +6,9 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
-	"github.com/ecxstats/go-ecx/ecx/internal/lists"
-	"github.com/ecxstats/go-ecx/ecx/internal/prepare"
-	"github.com/ecxstats/go-ecx/ecx/internal/sample"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 )
 
 // Sizes counts something in each of the three groups.
@@ -88,7 +88,7 @@ type Summary struct {
 func newSummary(data *frame.Frame, outcome string, s *sample.Sample) Summary {
 	summary := Summary{Name: data.Name(), Rows: data.Len(), N: Sizes(s.Sizes), Outcome: outcome, Binary: s.Binary}
 	for _, term := range s.Terms {
-		summary.Covariates = lists.Add(summary.Covariates, term.Covariate)
+		summary.Covariates = vec.Union(summary.Covariates, term.Covariate)
 	}
 	for _, source := range s.SourceSizes {
 		summary.Sources = append(summary.Sources, SourceSize(source))

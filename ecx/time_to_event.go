@@ -4,12 +4,12 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/fault"
-	"github.com/ecxstats/go-ecx/ecx/internal/prepare"
-	"github.com/ecxstats/go-ecx/ecx/internal/response"
-	"github.com/ecxstats/go-ecx/ecx/internal/sample"
-	"github.com/ecxstats/go-ecx/ecx/internal/vec"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/response"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
 )
 
 // A TimeToEvent is an outcome for which patients are followed until an event, or until they are censored.
@@ -86,7 +86,7 @@ func (t TimeToEvent) clone() TimeToEvent {
 // check leaves a missing horizon until the data are read, so that its error can suggest one.
 func (t TimeToEvent) check() error {
 	hasEvent, hasCensored := t.Event.Column != "", t.Censored.Column != ""
-	namesBothInOneColumn := words.FoldName(t.Event.Column) == words.FoldName(t.Censored.Column) &&
+	namesBothInOneColumn := fold.Name(t.Event.Column) == fold.Name(t.Censored.Column) &&
 		len(t.Event.One) > 0 && len(t.Censored.One) > 0
 
 	switch {

@@ -3,10 +3,10 @@ package ecx
 import (
 	"fmt"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/diagnose"
-	"github.com/ecxstats/go-ecx/ecx/internal/estimator"
-	"github.com/ecxstats/go-ecx/ecx/internal/infer"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/diagnose"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/estimator"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // A Test is a Wald test of an assumption about b(X).
@@ -56,13 +56,13 @@ func (s *session) testExchangeability(d *Diagnostics, options Options) (err erro
 		return err
 	}
 
-	d.Tests = append(d.Tests, testZeroB(words.ZeroB, *d.WeightedB))
+	d.Tests = append(d.Tests, testZeroB(say.ZeroB, *d.WeightedB))
 	return nil
 }
 
 func testZeroB(hypothesis string, b Interval) Test {
 	reading := fmt.Sprintf("Not rejected, which does not show that it holds: the data also allow any b from %s to %s.",
-		words.Short(b.Lower), words.Short(b.Upper))
+		say.Short(b.Lower), say.Short(b.Upper))
 	rejected := b.Lower > 0 || b.Upper < 0
 	if rejected {
 		reading = fmt.Sprintf("Rejected: the weighted b is %s, so estimators that assume b = 0 are biased.",
@@ -86,7 +86,7 @@ func (s *session) testConstancy(d *Diagnostics, options Options) error {
 		return err
 	}
 
-	hypothesis := words.ConstantB
+	hypothesis := say.ConstantB
 	if models.Theta.InLogOdds() {
 		hypothesis += " in log odds"
 	}

@@ -5,12 +5,12 @@ import (
 	"math"
 	"slices"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/diagnose"
-	"github.com/ecxstats/go-ecx/ecx/internal/estimator"
-	"github.com/ecxstats/go-ecx/ecx/internal/infer"
-	"github.com/ecxstats/go-ecx/ecx/internal/lists"
-	"github.com/ecxstats/go-ecx/ecx/internal/nuisance"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/diagnose"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/estimator"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/nuisance"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // warnings are those of an analysis: of each estimate in it, and of its interval.
@@ -18,7 +18,7 @@ import (
 func (s *session) warnings(p *plan, a *infer.Analysis) []string {
 	warnings := append(s.estimateWarnings(p, a.Estimate, a.Formula, a.SE), s.skewWarnings(p, a)...)
 	for _, other := range a.MixedWith {
-		warnings = lists.Add(warnings, s.estimateWarnings(p, other, a.Formula, a.SE)...)
+		warnings = vec.Union(warnings, s.estimateWarnings(p, other, a.Formula, a.SE)...)
 	}
 	if a.Formula == estimator.MixedFormula && a.Estimate.UsesTreatedShare {
 		warnings = append(warnings, s.imbalanceWarnings()...)
@@ -45,13 +45,13 @@ func (s *session) estimateWarnings(
 	warnings := cloneList(s.study.summary.Warnings)
 	for _, m := range slices.Concat(est.Models.Outcome, est.Models.Others) {
 		if m != nil {
-			warnings = lists.Add(warnings, m.Warnings...)
+			warnings = vec.Union(warnings, m.Warnings...)
 		}
 	}
 	warnings = append(warnings, s.formulaWarnings(p, est, formula, se)...)
 
 	if s.study.sample.SingleArm() {
-		warnings = append(warnings, words.SingleArm)
+		warnings = append(warnings, say.SingleArm)
 	}
 	warnings = append(warnings, s.rangeWarnings(p, est)...)
 
@@ -72,12 +72,12 @@ func (s *session) rangeWarnings(p *plan, est *estimator.Estimate) []string {
 		return nil
 	}
 
-	place := "outside 0 to " + words.Exact(most)
+	place := "outside 0 to " + say.Exact(most)
 	if math.IsInf(most, 1) {
 		place = "of which one is below 0"
 	}
 	return []string{fmt.Sprintf("%s puts the %s at %s with treatment and %s without, %s; there are too few events or "+
-		"too little overlap to trust it.", p.row.Name, means, words.Short(est.Psi1), words.Short(est.Psi0), place)}
+		"too little overlap to trust it.", p.row.Name, means, say.Short(est.Psi1), say.Short(est.Psi0), place)}
 }
 
 // limitWarnings say if a large-sample interval for a difference reaches values that it cannot have.
@@ -129,7 +129,7 @@ func (s *session) imbalanceWarnings() []string {
 	return []string{fmt.Sprintf("The trial's arms differ more than chance explains (p < %g), most in %s, yet the "+
 		"default takes every patient to have had the same chance of treatment. If allocation depended on the "+
 		"covariates, state an arm model (Options.ArmModel, --arm-model logistic).",
-		imbalanceLevel, words.Quote(diagnose.MostImbalanced(s.study.sample).Name))}
+		imbalanceLevel, say.Quote(diagnose.MostImbalanced(s.study.sample).Name))}
 }
 
 // unevenWeights is the effective share of the trial below which aug-flex was seen to undercover.

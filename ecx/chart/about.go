@@ -7,40 +7,40 @@ import (
 	"gonum.org/v1/plot"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/wording"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // about holds the words that a study lends its figures.
 type about struct {
 	summary ecx.Summary
 	source  string
-	outcome words.Outcome
+	outcome naming.Outcome
 	// time is the units of the times or else their column, for a time to an event.
 	time string
 }
 
 func describe(study *ecx.Study) about {
 	if study == nil {
-		return about{outcome: words.Outcome{Name: "outcome"}}
+		return about{outcome: naming.Outcome{Name: "outcome"}}
 	}
 
 	s := study.Summary()
-	a := about{summary: s, source: words.Source(s.Name), outcome: wording.Outcome(s)}
+	a := about{summary: s, source: say.Files(s.Name), outcome: naming.OutcomeOf(s)}
 	if a.isLabelled() {
 		a.outcome.Name, a.outcome.Units = shorten(a.outcome.Name, 40), shorten(a.outcome.Units, 16)
 	} else {
 		a.outcome.Name = shorten(a.outcome.Name, 22)
 	}
 	if s.FollowUp != nil {
-		a.time = shorten(cmp.Or(a.outcome.Units, wording.Column(s, s.FollowUp.Time)), 22)
+		a.time = shorten(cmp.Or(a.outcome.Units, naming.Column(s, s.FollowUp.Time)), 22)
 	}
 	return a
 }
 
 // by names the estimator on the line under the title, before the data.
 func (a about) by(estimator string) about {
-	a.source = strings.TrimSuffix(wording.Titled(estimator)+", "+a.source, ", ")
+	a.source = strings.TrimSuffix(naming.Titled(estimator)+", "+a.source, ", ")
 	return a
 }
 
@@ -60,17 +60,17 @@ func (a about) newPlot(title, xLabel, yLabel string) *plot.Plot {
 
 // sourceLabel is a source's label, or else its name without its folders unless another source would then have it too.
 func sourceLabel(study *ecx.Study, name string) string {
-	if label := wording.Source(study, name); label != name {
+	if label := naming.Source(study, name); label != name {
 		return label
 	}
 	if study != nil {
 		for _, other := range study.Summary().Sources {
-			if other.Name != name && words.Source(other.Name) == words.Source(name) {
+			if other.Name != name && say.Files(other.Name) == say.Files(name) {
 				return name
 			}
 		}
 	}
-	return words.Source(name)
+	return say.Files(name)
 }
 
 // fold breaks a label of more letters than the limit in two, at the space nearest its middle.

@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/plot/plotter"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/wording"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // Sensitivity draws the effect against the assumed b, with the tipping points
@@ -20,7 +20,7 @@ func Sensitivity(s *ecx.Sensitivity) *plot.Plot {
 	}
 
 	a := describe(s.Study)
-	p := a.newPlot("Sensitivity of the "+words.Estimand(string(s.Estimand))+" to the systematic difference",
+	p := a.newPlot("Sensitivity of the "+say.Estimand(string(s.Estimand))+" to the systematic difference",
 		"Assumed b "+a.units(), a.contrast(s.Scale))
 	legend := addKey(p)
 
@@ -30,7 +30,7 @@ func Sensitivity(s *ecx.Sensitivity) *plot.Plot {
 		x, intervals = append(x, point.B), append(intervals, point.Interval)
 	}
 	line, band := addBand(p, x, intervals)
-	legend.add("effect, "+words.Level(s.Level)+" interval", band, line)
+	legend.add("effect, "+say.Level(s.Level)+" interval", band, line)
 
 	if b := s.WeightedB; b != nil {
 		interval, estimate := stripe{b.Lower, b.Upper, tint(2, 40)}, rule{b.Estimate, true, lineStyle(2)}
@@ -78,11 +78,11 @@ func Borrowing(b *ecx.Borrowing) *plot.Plot {
 		length, units = func(r *ecx.Result) float64 { return math.Log(r.Upper / r.Lower) }, "(log ratio)"
 	}
 
-	p := a.newPlot("What a bound on b buys: length of the "+words.Level(b.Constant.Level)+" interval",
+	p := a.newPlot("What a bound on b buys: length of the "+say.Level(b.Constant.Level)+" interval",
 		"Bound on the size of b "+a.units(), "Length "+units)
 	legend := addKey(p)
 
-	curve := Series{Name: wording.Titled(b.Results[0].Estimator)}
+	curve := Series{Name: naming.Titled(b.Results[0].Estimator)}
 	for _, r := range b.Results {
 		curve.X, curve.Y = append(curve.X, r.Bound.Delta), append(curve.Y, length(r))
 	}
@@ -93,7 +93,7 @@ func Borrowing(b *ecx.Borrowing) *plot.Plot {
 			level := rule{length(r), false, lineStyle(k + 1)}
 			p.Add(level)
 			cover(&p.Y, length(r))
-			legend.add(wording.Titled(r.Estimator), level)
+			legend.add(naming.Titled(r.Estimator), level)
 		}
 	}
 

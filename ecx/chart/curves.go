@@ -6,7 +6,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 const tooFewTimes = "A figure of curves needs at least two times"
@@ -71,7 +71,7 @@ func CurveOfB(c *ecx.Curves) *plot.Plot {
 }
 
 func curvesTitle(subject string, c *ecx.Curves) string {
-	return subject + " (" + words.Estimand(string(c.Estimand)) + ")"
+	return subject + " (" + say.Estimand(string(c.Estimand)) + ")"
 }
 
 func riskOf(a about, c *ecx.Curves) string {
@@ -106,8 +106,8 @@ func addDifference(p *plot.Plot, curve []ecx.CurvePoint, name string, level floa
 }
 
 func addBandsToKey(legend *key, curve banded, level float64) {
-	legend.add(words.Level(level)+" pointwise", curve.pointwise)
-	legend.add(words.Level(level)+" simultaneous", curve.lower)
+	legend.add(say.Level(level)+" pointwise", curve.pointwise)
+	legend.add(say.Level(level)+" simultaneous", curve.lower)
 }
 
 // A banded curve has its pointwise band shaded, and its simultaneous band between two thin lines.

@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/wording"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // Love draws each covariate's standardized difference between the sources, before and after weighting.
@@ -20,7 +20,7 @@ func Love(d *ecx.Diagnostics) *plot.Plot {
 		return notice("There are no covariates to draw")
 	}
 
-	p := newPlot("Covariate balance for the "+words.Estimand(string(d.Estimand)), describe(d.Study).source,
+	p := newPlot("Covariate balance for the "+say.Estimand(string(d.Estimand)), describe(d.Study).source,
 		"Trial minus external mean (pooled SDs)", "")
 	before, after := &plotter.Scatter{GlyphStyle: glyphStyle(1)}, &plotter.Scatter{GlyphStyle: glyphStyle(0)}
 	p.Add(balanced, rule{0, true, guideLine})
@@ -52,7 +52,7 @@ func finishBalance(p *plot.Plot, legend *key, a about, balances []ecx.Balance) {
 
 	var labels []string
 	for _, b := range balances {
-		labels = append(labels, wording.Term(a.summary, b.Term))
+		labels = append(labels, naming.Term(a.summary, b.Term))
 	}
 	setRows(p, labels)
 	cover(&p.X, -0.15, 0.15)
@@ -75,7 +75,7 @@ func Weights(d *ecx.Diagnostics) *plot.Plot {
 	if d == nil || len(d.Weights) == 0 {
 		return notice("There are no weights to draw")
 	}
-	p := newPlot("Effective sample size for the "+words.Estimand(string(d.Estimand)), describe(d.Study).source,
+	p := newPlot("Effective sample size for the "+say.Estimand(string(d.Estimand)), describe(d.Study).source,
 		"Patients", "")
 	legend := addKey(p)
 	groups := slices.Clone(d.Weights)
@@ -171,7 +171,7 @@ func FWL(d *ecx.Diagnostics) *plot.Plot {
 		LineStyle: draw.LineStyle{Color: tint(6, 255), Width: 1.5},
 	}
 	p.Add(slope)
-	legend.add("slope "+words.Short(r.Theta), slope)
+	legend.add("slope "+say.Short(r.Theta), slope)
 	return p
 }
 
@@ -182,9 +182,9 @@ func BiasCurve(c *ecx.BiasCurve) *plot.Plot {
 	}
 
 	a := describe(c.Study)
-	covariate := wording.Column(a.summary, c.Covariate)
+	covariate := naming.Column(a.summary, c.Covariate)
 	title := fmt.Sprintf("Systematic difference by %s, with %s intervals",
-		shorten(covariate, 24), words.Level(c.Level))
+		shorten(covariate, 24), say.Level(c.Level))
 
 	if c.Points[0].Category != "" {
 		p := a.newPlot(title, "b "+a.units(), "")
@@ -192,7 +192,7 @@ func BiasCurve(c *ecx.BiasCurve) *plot.Plot {
 		var labels []string
 		for row, point := range c.Points {
 			addWhisker(p, row, point.Interval, 0)
-			labels = append(labels, wording.Value(a.summary, c.Covariate, point.Category))
+			labels = append(labels, naming.Value(a.summary, c.Covariate, point.Category))
 		}
 		setRows(p, labels)
 		effectAxis(&p.X, ecx.Difference)

@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/plot"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/wording"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // Forest draws each result's estimate and interval in a row.
@@ -26,7 +26,7 @@ func CrossForest(cross *ecx.Cross) *plot.Plot {
 	var names []string
 	var groups [][]*ecx.Result
 	for _, d := range cross.All() {
-		names, groups = append(names, wording.Trial(cmp.Or(d.Data.Names.Trial, d.Trial))), append(groups, d.Results)
+		names, groups = append(names, naming.Trial(cmp.Or(d.Data.Names.Trial, d.Trial))), append(groups, d.Results)
 	}
 	return forest(names, groups)
 }
@@ -45,16 +45,16 @@ func forest(names []string, groups [][]*ecx.Result) *plot.Plot {
 		return notice("Results on different scales cannot share a figure")
 	}
 
-	estimand := func(r *ecx.Result) string { return words.Estimand(string(r.Estimand)) }
+	estimand := func(r *ecx.Result) string { return say.Estimand(string(r.Estimand)) }
 	a, title, mixed := describe(first.Study), "Treatment effect", differ(estimand)
 	if slices.ContainsFunc(all, func(r *ecx.Result) bool { return !describe(r.Study).outcome.Same(a.outcome) }) {
-		a.outcome = words.Outcome{} // the axis then names none
+		a.outcome = naming.Outcome{} // the axis then names none
 	}
 	if !mixed {
 		title += " (" + estimand(first) + ")"
 	}
-	if !differ(func(r *ecx.Result) string { return words.Level(r.Level) }) && first.SEMethod != ecx.NoSE {
-		title += " with " + words.Level(first.Level) + " " + wording.Interval(all...) + "s"
+	if !differ(func(r *ecx.Result) string { return say.Level(r.Level) }) && first.SEMethod != ecx.NoSE {
+		title += " with " + say.Level(first.Level) + " " + naming.Interval(all...) + "s"
 	}
 
 	for _, r := range all {
@@ -66,7 +66,7 @@ func forest(names []string, groups [][]*ecx.Result) *plot.Plot {
 	p := a.newPlot(title, a.contrast(first.Scale), "")
 	p.Add(rule{first.Scale.Null(), true, guideLine})
 	legend := addKey(p)
-	if !differ(func(r *ecx.Result) string { return words.Exact(r.Null) }) {
+	if !differ(func(r *ecx.Result) string { return say.Exact(r.Null) }) {
 		addMargin(p, legend, rule{cmp.Or(first.Null, first.Scale.Null()), true, marginLine}, first.Scale)
 	}
 
@@ -82,14 +82,14 @@ func forest(names []string, groups [][]*ecx.Result) *plot.Plot {
 			}
 
 			suffix := ""
-			if r.Credible && wording.Interval(all...) != wording.Interval(r) {
+			if r.Credible && naming.Interval(all...) != naming.Interval(r) {
 				suffix += " (credible)"
 			}
 			if mixed {
 				suffix += ", " + estimand(r)
 			}
 			labels = append(labels, estimatorRow(r.Label, suffix))
-			figures = append(figures, inFigures(r.Interval, words.Decimals(leastSE)))
+			figures = append(figures, inFigures(r.Interval, say.Decimals(leastSE)))
 		}
 	}
 
@@ -106,8 +106,8 @@ func forest(names []string, groups [][]*ecx.Result) *plot.Plot {
 
 func inFigures(i ecx.Interval, decimals int) string {
 	if math.IsNaN(i.Lower) {
-		return words.Fixed(i.Estimate, decimals)
+		return say.Fixed(i.Estimate, decimals)
 	}
 	return fmt.Sprintf("%s (%s to %s)",
-		words.Fixed(i.Estimate, decimals), words.Fixed(i.Lower, decimals), words.Fixed(i.Upper, decimals))
+		say.Fixed(i.Estimate, decimals), say.Fixed(i.Lower, decimals), say.Fixed(i.Upper, decimals))
 }

@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/plot"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // KaplanMeier draws each group's unadjusted survival or, with a competing event, its
@@ -61,7 +61,7 @@ func KaplanMeier(km *ecx.KaplanMeier) *plot.Plot {
 	if a.outcome.Timed() {
 		horizon := rule{a.outcome.Horizon, true, guideLine}
 		p.Add(horizon)
-		legend.add("horizon, "+words.Exact(a.outcome.Horizon), horizon)
+		legend.add("horizon, "+say.Exact(a.outcome.Horizon), horizon)
 	}
 
 	p.X.Min, p.X.Max = 0, 1.01*end
@@ -86,7 +86,7 @@ func endOfAxis(km *ecx.KaplanMeier, horizon float64) (end float64, notes []strin
 	const muchLonger = 1.25
 	trial, external := max(lastTime(km.Treated), lastTime(km.Control), horizon), lastTime(km.External)
 	if trial > 0 && external > muchLonger*trial {
-		return trial, []string{"External follow-up goes on to time " + words.Short(external) + "."}
+		return trial, []string{"External follow-up goes on to time " + say.Short(external) + "."}
 	}
 	if end = max(trial, external); end == 0 {
 		return 1, nil
@@ -110,7 +110,7 @@ func trimTails(curves []*stepCurve, horizon float64) (notes []string) {
 	for i, curve := range curves {
 		curve.until = stops[i]
 	}
-	return []string{"Past the horizon, a curve stops when under " + words.Level(few) + " of its group is at risk."}
+	return []string{"Past the horizon, a curve stops when under " + say.Level(few) + " of its group is at risk."}
 }
 
 // hazardLines give the comparisons of the trial's arms.
@@ -124,7 +124,7 @@ func hazardLines(km *ecx.KaplanMeier) []string {
 		if h.HazardRatio != nil {
 			ratio = inFigures(*h.HazardRatio, 2)
 		}
-		lines = append(lines, fmt.Sprintf("    %s: %s, log-rank p %s", period, ratio, words.PValue(h.LogRankP)))
+		lines = append(lines, fmt.Sprintf("    %s: %s, log-rank p %s", period, ratio, say.PValue(h.LogRankP)))
 	}
 	add("all follow-up", km.Whole)
 	add("to the horizon", km.ToHorizon)
@@ -137,5 +137,5 @@ func hazardLines(km *ecx.KaplanMeier) []string {
 		name = "Cause-specific hazard ratio"
 	}
 	return slices.Insert(lines, 0, fmt.Sprintf("%s (%s interval), treated against trial controls", name,
-		words.Level(km.Level)))
+		say.Level(km.Level)))
 }

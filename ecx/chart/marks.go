@@ -13,7 +13,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/wording"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
 )
 
 // A rule is a line across the whole figure, at an x if upright and otherwise at a y.
@@ -124,7 +124,7 @@ const longestRow = 36
 // estimatorRow labels a row with an estimator's title, and under it the code with whatever follows that.
 func estimatorRow(code, suffix string) string {
 	line := shorten(code+suffix, longestRow)
-	if title := wording.Title(code); title != "" {
+	if title := naming.Title(code); title != "" {
 		return title + "\n" + line
 	}
 	return line

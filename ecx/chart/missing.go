@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/plot/plotter"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // MissingSensitivity draws the effect against the shift in each group's missing outcomes, with the tipping points.
@@ -22,7 +22,7 @@ func MissingSensitivity(s *ecx.MissingSensitivity) *plot.Plot {
 	}
 
 	a := describe(s.Study).by(s.Estimator)
-	title := fmt.Sprintf("Sensitivity of the %s to missing outcomes", words.Estimand(string(s.Estimand)))
+	title := fmt.Sprintf("Sensitivity of the %s to missing outcomes", say.Estimand(string(s.Estimand)))
 	p := a.newPlot(title, "Shift in one group's missing outcomes "+a.units(), a.contrast(s.Scale))
 	legend := addKey(p)
 	null := cmp.Or(s.Null, s.Scale.Null())
@@ -40,7 +40,7 @@ func MissingSensitivity(s *ecx.MissingSensitivity) *plot.Plot {
 		}
 	}
 	p.Add(lines...)
-	legend.add(words.Level(s.Level)+" interval", shade(nil, tint(black, 26)))
+	legend.add(say.Level(s.Level)+" interval", shade(nil, tint(black, 26)))
 
 	p.Add(rule{s.Scale.Null(), false, guideLine})
 	if p.X.Min < 0 && p.X.Max > 0 {

@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/plot/plotter"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/wording"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 const noPosterior = "This figure needs a result of aug-prior"
@@ -74,7 +74,7 @@ func PriorTypeIError(r *ecx.Result) *plot.Plot {
 
 	a, price := describe(r.Study), r.Posterior.Price
 	p := a.newPlot("The price of the prior: type I error", "True b "+a.units(), "One-sided type I error (%)")
-	legend, null := addKey(p), words.Exact(r.Null)
+	legend, null := addKey(p), say.Exact(r.Null)
 	if r.Alternative != ecx.Greater {
 		below := func(point ecx.PricePoint) float64 { return point.TypeIBelow }
 		addLine(p, legend, priceCurve("interval below "+null, price, below), 0)
@@ -89,8 +89,8 @@ func PriorTypeIError(r *ecx.Result) *plot.Plot {
 		XYs: plotter.XYs{{X: price.WorstB, Y: 100 * price.WorstTypeI}}, GlyphStyle: glyphStyle(black),
 	}
 	p.Add(nominal, worst)
-	legend.add("without a prior, "+words.Level(price.Nominal), nominal)
-	legend.add("worst, "+words.Percent(price.WorstTypeI), worst)
+	legend.add("without a prior, "+say.Level(price.Nominal), nominal)
+	legend.add("worst, "+say.Percent(price.WorstTypeI), worst)
 
 	p.Y.Min, p.Y.Max = 0, 1.05*p.Y.Max
 	return p
@@ -103,12 +103,12 @@ func PriorPower(r *ecx.Result) *plot.Plot {
 	}
 
 	a, price := describe(r.Study), r.Posterior.Price
-	p := a.newPlot("Power for a true effect of "+words.Short(price.PowerAt), "True b "+a.units(), "Power (%)")
+	p := a.newPlot("Power for a true effect of "+say.Short(price.PowerAt), "True b "+a.units(), "Power (%)")
 	legend, without := addKey(p), rule{100 * price.PowerWithoutPrior, false, lineStyle(1)}
 	power := func(point ecx.PricePoint) float64 { return point.Power }
-	addLine(p, legend, priceCurve(wording.Titled(r.Label), price, power), 0)
+	addLine(p, legend, priceCurve(naming.Titled(r.Label), price, power), 0)
 	p.Add(without, rule{0, true, guideLine})
-	legend.add(wording.Titled("aug-const"), without)
+	legend.add(naming.Titled("aug-const"), without)
 
 	p.Y.Min, p.Y.Max = 0, 102
 	return p
@@ -126,7 +126,7 @@ func PriorScale(s *ecx.PriorSensitivity) *plot.Plot {
 	var ticks plot.ConstantTicks
 	for k, point := range s.ByScale.Points {
 		if len(s.ByScale.Points) <= 8 || k%2 == 0 {
-			ticks = append(ticks, plot.Tick{Value: point.Value, Label: words.Short(point.Value)})
+			ticks = append(ticks, plot.Tick{Value: point.Value, Label: say.Short(point.Value)})
 		}
 	}
 	p.X.Scale, p.X.Tick.Marker = plot.LogScale{}, ticks
@@ -143,7 +143,7 @@ func PriorWeight(s *ecx.PriorSensitivity) *plot.Plot {
 
 func priorSweep(r *ecx.Result, sweep ecx.PriorSweep, part string, stated float64, units string) *plot.Plot {
 	a := describe(r.Study)
-	p := a.newPlot(fmt.Sprintf("Sensitivity of the %s to the prior's %s", words.Estimand(string(r.Estimand)), part),
+	p := a.newPlot(fmt.Sprintf("Sensitivity of the %s to the prior's %s", say.Estimand(string(r.Estimand)), part),
 		"The prior's "+part+" "+units, a.contrast(r.Scale))
 	legend := addKey(p)
 
@@ -153,7 +153,7 @@ func priorSweep(r *ecx.Result, sweep ecx.PriorSweep, part string, stated float64
 		x, intervals = append(x, point.Value), append(intervals, point.Interval)
 	}
 	line, band := addBand(p, x, intervals)
-	legend.add("effect, "+words.Level(r.Level)+" credible interval", band, line)
+	legend.add("effect, "+say.Level(r.Level)+" credible interval", band, line)
 
 	asStated := rule{stated, true, lineStyle(2)}
 	p.Add(asStated)

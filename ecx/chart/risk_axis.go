@@ -3,7 +3,7 @@ package chart
 import (
 	"gonum.org/v1/plot"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/search"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/search"
 )
 
 func incidencePercent(risk float64) float64 { return 100 * risk }

@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/plot/plotter"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/sim"
 )
 
@@ -29,7 +29,7 @@ func Sampling(s *sim.Simulation) *plot.Plot {
 	var labels, figures []string
 	for _, a := range s.Analyses {
 		labels = append(labels, "", a.Label, "")
-		figures = append(figures, "", "SD "+words.Fixed(a.SD.Value, words.Decimals(a.SD.Value)), "")
+		figures = append(figures, "", "SD "+say.Fixed(a.SD.Value, say.Decimals(a.SD.Value)), "")
 		floor := rowY(len(labels)-1) - 0.5
 
 		outline := estimatesOutline(a, floor, 2.6)

@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/search"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/search"
 )
 
 // A Series is a named run of points. A point that is not finite is not drawn.

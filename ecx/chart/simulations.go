@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/plot/plotter"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/sim"
 )
 
@@ -188,7 +188,7 @@ func Sizing(s *sim.Sizing) *plot.Plot {
 		return notice("There is no sizing to draw")
 	}
 
-	p := newPlot("Fewest trial controls for "+words.Level(s.Power)+" power", simulatedWith(s.Endpoint, s.Replicates),
+	p := newPlot("Fewest trial controls for "+say.Level(s.Power)+" power", simulatedWith(s.Endpoint, s.Replicates),
 		"Trial controls (patients)", "")
 	var all []sim.DesignPoint
 	for _, need := range s.Needs {

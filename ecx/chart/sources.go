@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/plot/plotter"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/wording"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // SourceForest draws each external source's weighted b and its interval in a row.
@@ -18,9 +18,9 @@ func SourceForest(s *ecx.Sources) *plot.Plot {
 		return notice("There are no b's to draw; they need trial controls")
 	}
 
-	a, title := describe(s.All.Study), "Each source's b, with "+words.Level(s.All.Level)+" intervals"
+	a, title := describe(s.All.Study), "Each source's b, with "+say.Level(s.All.Level)+" intervals"
 	if s.Equal != nil {
-		title += " (test of equality: p " + words.PValue(s.Equal.P) + ")"
+		title += " (test of equality: p " + say.PValue(s.Equal.P) + ")"
 	}
 	p := a.newPlot(title, "Weighted b "+a.units(), "")
 	p.Add(rule{0, true, guideLine})
@@ -30,7 +30,7 @@ func SourceForest(s *ecx.Sources) *plot.Plot {
 		addWhisker(p, row, *source.B, 0)
 		name := shorten(sourceLabel(s.All.Study, source.Name), 24)
 		labels = append(labels, fmt.Sprintf("%s (n = %d)", name, source.N))
-		figures = append(figures, inFigures(*source.B, words.Decimals(s.Sources[0].B.SE)))
+		figures = append(figures, inFigures(*source.B, say.Decimals(s.Sources[0].B.SE)))
 	}
 
 	p.Add(margin{figures, p.Y.Tick.Label})
@@ -56,7 +56,7 @@ func LeftOut(s *ecx.Sources) *plot.Plot {
 
 	p := Forest(results...)
 	title := fmt.Sprintf("Each source left out: %s, %s %ss",
-		words.Estimand(string(s.All.Estimand)), words.Level(s.All.Level), wording.Interval(s.All))
+		say.Estimand(string(s.All.Estimand)), say.Level(s.All.Level), naming.Interval(s.All))
 	p.Title.Text = describe(s.All.Study).by(s.All.Label).newPlot(title, "", "").Title.Text
 	return p
 }

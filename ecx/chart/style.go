@@ -18,8 +18,8 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/search"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/search"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // palette is Okabe and Ito's. Shapes and dashes repeat what the colours say, for print in grey.
@@ -64,7 +64,7 @@ func sans(size vg.Length) font.Font {
 
 // shorten keeps a user's name from running off the figure.
 func shorten(text string, limit int) string {
-	runes := []rune(words.OneLine(text))
+	runes := []rune(say.OneLine(text))
 	if len(runes) > limit {
 		return string(runes[:limit-3]) + "..."
 	}
@@ -100,7 +100,7 @@ func roundTicks(low, high float64) []plot.Tick {
 	var ticks []plot.Tick
 	for _, x := range search.Grid(low, high, 7) {
 		if x >= low && x <= high {
-			ticks = append(ticks, plot.Tick{Value: x, Label: words.Exact(x)})
+			ticks = append(ticks, plot.Tick{Value: x, Label: say.Exact(x)})
 		}
 	}
 	return ticks
@@ -129,7 +129,7 @@ func sparseTicks(low, high float64) []plot.Tick {
 	var ticks []plot.Tick
 	for i, x := range grid {
 		if x >= low && x <= high && (i == zero || (i-zero)%2 != 0) {
-			ticks = append(ticks, plot.Tick{Value: x, Label: words.Exact(x)})
+			ticks = append(ticks, plot.Tick{Value: x, Label: say.Exact(x)})
 		}
 	}
 	return ticks

@@ -6,7 +6,7 @@ import (
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/sim"
 )
 
@@ -17,7 +17,7 @@ func Tails(c *sim.NullCheck) *plot.Plot {
 	}
 	source := fmt.Sprintf("%d resamples of the controls", c.Replicates)
 	if c.Data != "" {
-		source += " in " + words.Source(c.Data)
+		source += " in " + say.Files(c.Data)
 	}
 	title := "False findings when treatment does nothing"
 	if f := c.FollowUp; f != nil {
@@ -38,7 +38,7 @@ func Tails(c *sim.NullCheck) *plot.Plot {
 		y := rowY(len(labels))
 		below.XYs = append(below.XYs, plotter.XY{X: 100 * point.Below.Value, Y: y - 0.12})
 		above.XYs = append(above.XYs, plotter.XY{X: 100 * point.Above.Value, Y: y + 0.12})
-		labels = append(labels, point.Label+", "+words.Sizes(point.N.Treated, point.N.Control, point.N.External))
+		labels = append(labels, point.Label+", "+say.Sizes(point.N.Treated, point.N.Control, point.N.External))
 		figures = append(figures, fmt.Sprintf("%.1f / %.1f", 100*point.Below.Value, 100*point.Above.Value))
 	}
 	p.Add(claimed, below, above, margin{figures, p.Y.Tick.Label})

@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"testing"
 
-	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
+	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
 )
 
 // A map is the reference. Among this many texts some twenty pairs share a 32-bit hash.

@@ -6,8 +6,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/calendar"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/calendar"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/store"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // Kind is the type in which a column's values are held. Dates may be held in either; see [Column.IsDate].
@@ -46,7 +48,7 @@ type Column struct {
 	spellings []string
 	// scale is set if the numbers stand for dates or times, and valueLabels if they are labelled codes.
 	scale       calendar.Scale
-	valueLabels words.Labels
+	valueLabels store.Labels
 
 	// codes is nil for a Numeric column, and holds any other as indexes into levels or -1 for missing.
 	codes  []int32
@@ -123,9 +125,9 @@ func (c *Column) Text(row int) string {
 	case c.spellings != nil && c.spellings[row] != "":
 		return c.spellings[row]
 	case c.scale.Part != "":
-		return cmp.Or(c.scale.Text(c.numbers[row]), words.Exact(c.numbers[row]))
+		return cmp.Or(c.scale.Text(c.numbers[row]), say.Exact(c.numbers[row]))
 	}
-	return words.Exact(c.numbers[row])
+	return say.Exact(c.numbers[row])
 }
 
 // Float is a row's value as a number, or NaN if it is missing. The error names
@@ -158,7 +160,7 @@ func (c *Column) parse(row int) (float64, error) {
 	if !ok {
 		return 0, fmt.Errorf("%s: column %s holds %s, which is not a number; "+
 			"correct the cell or list the value as missing (ReadOptions.Missing, --na)",
-			c.Where(row), words.Quote(c.name), words.Quote(c.Text(row)))
+			c.Where(row), say.Quote(c.name), say.Quote(c.Text(row)))
 	}
 	return x, nil
 }
@@ -187,7 +189,7 @@ func (c *Column) Levels() (levels []string, codes []int32) {
 	byFoldedText := make(map[string]int32, min(len(c.levels), c.Len()))
 	lookUp := func(row int) int32 {
 		text := c.Text(row)
-		key := words.FoldValue(text)
+		key := fold.Value(text)
 		code, known := byFoldedText[key]
 		if !known {
 			code = int32(len(levels))

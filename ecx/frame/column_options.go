@@ -6,7 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // This file holds the options that are for named columns, and what every format does last.
@@ -15,7 +16,7 @@ import (
 func forColumn[T any](option map[string]T, column string) []T {
 	var entries []T
 	for _, name := range slices.Sorted(maps.Keys(option)) {
-		if words.FoldName(name) == words.FoldName(column) {
+		if fold.Name(name) == fold.Name(column) {
 			entries = append(entries, option[name])
 		}
 	}
@@ -55,7 +56,7 @@ func (c *Column) fillBlanks(value []byte) error {
 	x, isNumber := parseNumber([]byte(code), '.')
 	if err != nil || !isNumber {
 		return fmt.Errorf("column %s is numeric, so its blanks cannot stand for %s; "+
-			"give a number (ReadOptions.Blank, --blank)", words.Quote(c.name), words.Quote(string(value)))
+			"give a number (ReadOptions.Blank, --blank)", say.Quote(c.name), say.Quote(string(value)))
 	}
 	for row := range c.numbers {
 		if math.IsNaN(c.numbers[row]) && c.MissingCode(row) == "" {
@@ -88,15 +89,15 @@ func (o ReadOptions) finishFrame(name string, columns []*Column, notes []string)
 		}
 		if value := o.blankFor(c.name); value != nil {
 			f.notes = append(f.notes, fmt.Sprintf("Blank cells of column %s were read as %s.",
-				words.Quote(c.name), words.Quote(string(value))))
+				say.Quote(c.name), say.Quote(string(value))))
 		}
 	}
 
 	for _, column := range slices.Concat(slices.Sorted(maps.Keys(o.MissingIn)), slices.Sorted(maps.Keys(o.Blank))) {
-		isNamed := func(c *Column) bool { return words.FoldName(c.name) == words.FoldName(column) }
+		isNamed := func(c *Column) bool { return fold.Name(c.name) == fold.Name(column) }
 		if !slices.ContainsFunc(columns, isNamed) {
 			f.notes = append(f.notes, fmt.Sprintf(
-				"There is no column %s for the missing or blank values that were given.", words.Quote(column)))
+				"There is no column %s for the missing or blank values that were given.", say.Quote(column)))
 		}
 	}
 	return f, nil

@@ -14,7 +14,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
 	_ "github.com/ecxstats/go-ecx/ecx/frame/parquet"
-	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
+	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
 )
 
 // The corpus is public test files of each format. Its index names the

@@ -8,7 +8,7 @@ import (
 
 	"golang.org/x/text/encoding"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/datasetjson"
+	"github.com/ecxstats/go-ecx/ecx/internal/format/datasetjson"
 )
 
 const uncountedNote = `The file does not state its number of rows ("records"), so a loss of rows would not show.`

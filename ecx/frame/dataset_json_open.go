@@ -7,7 +7,7 @@ import (
 	"errors"
 	"io"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/datasetjson"
+	"github.com/ecxstats/go-ecx/ecx/internal/format/datasetjson"
 )
 
 // This file recognises Dataset-JSON, and finds the text in each of its forms.

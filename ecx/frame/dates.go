@@ -7,8 +7,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/calendar"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/calendar"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // A Date counts days from the start of 1970, as R's dates do, with any time of day as a fraction.
@@ -41,7 +41,7 @@ func (c *Column) Date(row int) (Date, error) {
 
 	return 0, fmt.Errorf("%s: column %s holds %s, which is not a date; write it as in 2019-06-30, "+
 		"with the whole year, or list the value as missing (ReadOptions.MissingIn, --na)",
-		c.Where(row), words.Quote(c.name), words.Quote(c.Text(row)))
+		c.Where(row), say.Quote(c.name), say.Quote(c.Text(row)))
 }
 
 // writtenDates is what the texts of a column mean as dates.
@@ -105,7 +105,7 @@ func (c *Column) findDates(order string) {
 		if order == "" && bothOrders && differs && c.written.doubt == nil {
 			c.written.doubt = fmt.Errorf("%s: %s in column %s is ambiguous, as the day or the month could be first; "+
 				"write the dates as in 2019-06-30, or state the order (ReadOptions.DateOrder, --date-order)",
-				c.Where(row), words.Quote(c.Text(row)), words.Quote(c.name))
+				c.Where(row), say.Quote(c.Text(row)), say.Quote(c.name))
 		}
 	}
 }

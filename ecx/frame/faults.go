@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"regexp"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
-	"github.com/ecxstats/go-ecx/ecx/internal/xlsx"
+	"github.com/ecxstats/go-ecx/ecx/internal/format/xlsx"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // A cellFault is a way in which a cell of a spreadsheet is not the value that it seems to be.
@@ -74,5 +74,5 @@ func (c *Column) Fault(row int) error {
 		return nil
 	}
 	return fmt.Errorf("%s: column %s holds %s, %s, or list the value as missing (ReadOptions.MissingIn, --na)",
-		c.Where(row), words.Quote(c.name), words.Quote(c.Text(row)), faultWording[found])
+		c.Where(row), say.Quote(c.name), say.Quote(c.Text(row)), faultWording[found])
 }

@@ -11,7 +11,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // A Frame is a table of named columns of equal length.
@@ -42,13 +43,13 @@ func newFrame(name string, columns []*Column, notes []string) (*Frame, error) {
 		first, repeated := seen[c.name]
 		if repeated {
 			return nil, fmt.Errorf("%s: duplicate column name %s (columns %d and %d); rename or remove one",
-				f.subject(), words.Quote(c.name), first+1, j+1)
+				f.subject(), say.Quote(c.name), first+1, j+1)
 		}
 		seen[c.name] = j
 
 		if c.Len() != columns[0].Len() {
 			return nil, fmt.Errorf("column %s has %d rows and column %s has %d; make them the same length",
-				words.Quote(c.name), c.Len(), words.Quote(columns[0].name), columns[0].Len())
+				say.Quote(c.name), c.Len(), say.Quote(columns[0].name), columns[0].Len())
 		}
 	}
 	return f, nil
@@ -110,21 +111,21 @@ func (f *Frame) Column(name string) (*Column, error) {
 	}
 
 	var match *Column
-	folded := words.FoldName(name)
+	folded := fold.Name(name)
 	for _, c := range f.columns {
-		if words.FoldName(c.name) != folded {
+		if fold.Name(c.name) != folded {
 			continue
 		}
 		if match != nil {
 			return nil, fmt.Errorf("%s: %s could be column %s or %s; spell it exactly",
-				f.subject(), words.Quote(name), words.Quote(match.name), words.Quote(c.name))
+				f.subject(), say.Quote(name), say.Quote(match.name), say.Quote(c.name))
 		}
 		match = c
 	}
 
 	if match == nil {
 		return nil, fmt.Errorf("%s has no column %s; %s",
-			f.subject(), words.Quote(name), words.Choices(name, f.Names()))
+			f.subject(), say.Quote(name), fold.Choices(name, f.Names()))
 	}
 	return match, nil
 }

@@ -9,8 +9,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/provenance"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/provenance"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // A DataFrame is what [From] needs of a gota dataframe.DataFrame.
@@ -142,7 +142,7 @@ func convertColumn(key string, rows []map[string]any) (c *Column, hasStrings boo
 			}
 		default:
 			return nil, false, fmt.Errorf("row %d: column %s holds a %T; convert it to float64, int, string or bool",
-				i+1, words.Quote(name), v)
+				i+1, say.Quote(name), v)
 		}
 	}
 

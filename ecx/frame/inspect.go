@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/suspect"
-	"github.com/ecxstats/go-ecx/ecx/internal/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/suspect"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 )
 
 // An Inspection says what a frame holds, and what in it may lead to a wrong analysis.

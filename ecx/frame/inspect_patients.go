@@ -6,8 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/suspect"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/suspect"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // holdsIDs reports whether a column is named as patients' ids are, and has more values than a WHO score would.
@@ -27,7 +28,7 @@ func (f *Frame) repeatedPatients(ids *tally) []Suspect {
 	// Sites and sources may number their patients alike, so rows that differ in those are different patients.
 	groups := ids.repeatedRows()
 	for _, c := range f.columns {
-		isSource := sourceName.MatchString(words.Skeleton(c.name))
+		isSource := sourceName.MatchString(fold.Skeleton(c.name))
 		if isSource || (suspect.SiteColumn(c.name) && !suspect.UniqueID(ids.name)) {
 			groups = stillTogether(groups, c)
 		}
@@ -38,7 +39,7 @@ func (f *Frame) repeatedPatients(ids *tally) []Suspect {
 
 	first, second := groups[0][0], groups[0][1]
 	return ids.suspectAt(second, "repeated-id", "Column %s has %s on several rows, such as %s at %s and %s. %s",
-		words.Quote(ids.name), words.Count(len(groups), "patient"), words.Quote(ids.Text(first)),
+		say.Quote(ids.name), say.Count(len(groups), "patient"), say.Quote(ids.Text(first)),
 		ids.Where(first), ids.Where(second), f.adviceOnRepeats(groups))
 }
 
@@ -111,7 +112,7 @@ func (f *Frame) adviceOnRepeats(groups [][]int) string {
 	for _, c := range append(texts, numbers...) {
 		if left := stillTogether(groups, c); float64(surplus(groups)-surplus(left)) > leastParted {
 			example := groups[0][len(groups[0])-1] // the last visit is the likeliest to be wanted
-			names, rules = append(names, c.name), append(rules, "--where "+words.Argument(c.name, c.Text(example)))
+			names, rules = append(names, c.name), append(rules, "--where "+say.Argument(c.name, c.Text(example)))
 			groups = left
 		}
 	}
@@ -124,11 +125,11 @@ func (f *Frame) adviceOnRepeats(groups [][]int) string {
 
 	if f.isSpreadOver(first) {
 		return fmt.Sprintf("The rows differ in %s, and none has all of that patient's values; export the baseline "+
-			"and the outcome as two files, and join them (frame.Join, --join FILE --id COL).", words.List(names))
+			"and the outcome as two files, and join them (frame.Join, --join FILE --id COL).", say.List(names))
 	}
 
 	advice := fmt.Sprintf("The rows differ in %s; keep one for each patient (Frame.Filter, as in %s).",
-		words.List(names), strings.Join(rules, " "))
+		say.List(names), strings.Join(rules, " "))
 	if len(groups) > 0 {
 		advice += " Some agree even in that, and need another rule, such as on an analysis flag."
 	}

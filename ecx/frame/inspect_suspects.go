@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/suspect"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/suspect"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // A Suspect is something in a frame that may lead to a wrong analysis.
@@ -80,7 +80,7 @@ func (t *tally) strays() []Suspect {
 	if cells == 1 {
 		return t.suspectAt(first, "stray", "%v.", err)
 	}
-	return t.suspectAt(first, "stray", "%v. There are %d such cells, with %s.", err, cells, words.List(values))
+	return t.suspectAt(first, "stray", "%v. There are %d such cells, with %s.", err, cells, say.List(values))
 }
 
 func (t *tally) infinities() []Suspect {
@@ -90,7 +90,7 @@ func (t *tally) infinities() []Suspect {
 	}
 	return t.suspectAt(row, "stray", "%s: column %s holds an infinite value; correct the cell, "+
 		"or list the value as missing (ReadOptions.MissingIn, --na %s).",
-		t.Where(row), words.Quote(t.name), words.Argument(t.name, t.Text(row)))
+		t.Where(row), say.Quote(t.name), say.Argument(t.name, t.Text(row)))
 }
 
 // A likelyCode is a value that probably means missing.
@@ -120,7 +120,7 @@ func (t *tally) likelyCodes() []likelyCode {
 	case "number":
 		// A code's label says better than its size what it means.
 		for _, code := range suspect.MissingCodes(t.numbers) {
-			if t.valueLabels[words.Exact(code.Value)] == "" {
+			if t.valueLabels[say.Exact(code.Value)] == "" {
 				addRows(func(row int) bool { return t.numbers[row] == code.Value })
 			}
 		}
@@ -159,17 +159,17 @@ func (t *tally) missingCodes() []Suspect {
 	for _, code := range codes {
 		shown := code.value
 		if label := t.valueLabels[code.value]; label != "" {
-			shown += " (" + words.Quote(label) + ")"
+			shown += " (" + say.Quote(label) + ")"
 		} else if t.typeName() == "text" {
-			shown = words.Quote(shown)
+			shown = say.Quote(shown)
 		}
-		values, found = append(values, code.value), append(found, shown+" in "+words.Count(code.count, "row"))
+		values, found = append(values, code.value), append(found, shown+" in "+say.Count(code.count, "row"))
 		first = min(first, code.firstRow)
 	}
 
 	return t.suspectAt(first, "missing-code", "Column %s holds %s, first at %s. "+
 		"If that is a code for missing, say so (ReadOptions.MissingIn, --na %s).",
-		words.Quote(t.name), strings.Join(found, " and "), t.Where(first), words.Argument(t.name, values...))
+		say.Quote(t.name), strings.Join(found, " and "), t.Where(first), say.Argument(t.name, values...))
 }
 
 // blankFlag finds a flag that is Y or blank, in which a blank means no and yet is read as missing.
@@ -184,8 +184,8 @@ func (t *tally) blankFlag(summary ColumnSummary) []Suspect {
 
 	row := slices.Index(t.rowLevels, missingLevel)
 	return t.suspectAt(row, "blank-flag", "Column %s is %s or blank, and is read as missing in %s, first at %s. "+
-		"If blank means no, say so (ReadOptions.Blank, --blank %s).", words.Quote(t.name), words.Quote(t.levels[0]),
-		words.Count(summary.Missing, "row"), t.Where(row), words.Argument(t.name, no))
+		"If blank means no, say so (ReadOptions.Blank, --blank %s).", say.Quote(t.name), say.Quote(t.levels[0]),
+		say.Count(summary.Missing, "row"), t.Where(row), say.Argument(t.name, no))
 }
 
 // spellingVariants finds texts that differ only in case or spacing.
@@ -203,7 +203,7 @@ func (t *tally) spellingVariants() []Suspect {
 		seen[code] = true
 
 		if level := t.rowLevels[row]; row != t.firstRows[level] {
-			variants = append(variants, words.Quote(t.Text(row))+" for "+words.Quote(t.levels[level]))
+			variants = append(variants, say.Quote(t.Text(row))+" for "+say.Quote(t.levels[level]))
 			if first < 0 {
 				first = row
 			}
@@ -219,7 +219,7 @@ func (t *tally) spellingVariants() []Suspect {
 		list += fmt.Sprintf(" and %d more", len(variants)-shown)
 	}
 	return t.suspectAt(first, "spelling", "Column %s has values that differ only in case or spacing, first at %s: %s. "+
-		"They are read as the same; if they are not, recode them.", words.Quote(t.name), t.Where(first), list)
+		"They are read as the same; if they are not, recode them.", say.Quote(t.name), t.Where(first), list)
 }
 
 // censoringFlag finds the CNSR of a CDISC ADTTE, which looks like an event's indicator and is the reverse of one.
@@ -236,7 +236,7 @@ func (f *Frame) censoringFlag() []Suspect {
 	return []Suspect{{Kind: "censoring-flag", Columns: columns, Detail: fmt.Sprintf(
 		"Column %s is a censoring flag, in which 0 is the event. Neither it nor the time is an outcome on its own; "+
 			"analyse them as a time to an event (Columns.TimeToEvent, --time %s --censored %s --horizon T).",
-		words.Quote(flag.name), time, flag.name)}}
+		say.Quote(flag.name), time, flag.name)}}
 }
 
 // unvarying names the columns that have no value, and those that have the same one in every row.
@@ -255,11 +255,11 @@ func (in *Inspection) unvarying() []Suspect {
 	var found []Suspect
 	if empty != nil {
 		found = append(found, Suspect{Kind: "empty", Columns: empty, Detail: fmt.Sprintf(
-			"No row has a value in %s. If you need such a column, check the export.", words.List(empty))})
+			"No row has a value in %s. If you need such a column, check the export.", say.List(empty))})
 	}
 	if constant != nil {
 		found = append(found, Suspect{Kind: "constant", Columns: constant, Detail: fmt.Sprintf(
-			"Every row has the same value in %s. Leave such a column out of the covariates.", words.List(constant))})
+			"Every row has the same value in %s. Leave such a column out of the covariates.", say.List(constant))})
 	}
 	return found
 }

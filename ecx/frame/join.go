@@ -5,7 +5,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // Join adds the columns of right to the rows of left that have the same id, as
@@ -29,14 +30,14 @@ func Join(left, right *Frame, id string) (*Frame, error) {
 	if matched == 0 {
 		return nil, fmt.Errorf("%s and %s share no value of %s; "+
 			"check that the ids are written alike and that no filter removed them",
-			left.subject(), right.subject(), words.Quote(id))
+			left.subject(), right.subject(), say.Quote(id))
 	}
 	notes := append(slices.Concat(namedNotes(left), namedNotes(right)), fmt.Sprintf(
 		"Joined on %s: %d matched; %s of %s had no match and lack the joined values; "+
 			"%s of %s had no match and were not used.",
-		words.Quote(leftID.name), matched,
-		words.Count(left.Len()-matched, "row"), left.subject(),
-		words.Count(right.Len()-matched, "row"), right.subject()))
+		say.Quote(leftID.name), matched,
+		say.Count(left.Len()-matched, "row"), left.subject(),
+		say.Count(right.Len()-matched, "row"), right.subject()))
 
 	others := slices.DeleteFunc(right.Columns(), func(c *Column) bool { return c == rightID })
 	aligned := &Frame{columns: takeRows(others, rows)}
@@ -52,7 +53,7 @@ func Join(left, right *Frame, id string) (*Frame, error) {
 		leftName, rightName := l.name+"_left", l.name+"_right"
 		columns = append(columns, l.renamed(leftName), r.renamed(rightName))
 		notes = append(notes, fmt.Sprintf("Column %s differs between the joined files, and is kept as %s and %s.",
-			words.Quote(l.name), words.Quote(leftName), words.Quote(rightName)))
+			say.Quote(l.name), say.Quote(leftName), say.Quote(rightName)))
 	}
 	return newFrame(bothNames(left, right), columns, notes)
 }
@@ -68,15 +69,15 @@ func indexByID(f *Frame, name string) (*Column, map[string]int, error) {
 	for i := range f.Len() {
 		if id.Missing(i) {
 			return nil, nil, fmt.Errorf("%s: the id %s is missing; fill it in or remove the row",
-				id.Where(i), words.Quote(id.name))
+				id.Where(i), say.Quote(id.name))
 		}
 
-		key := words.FoldValue(id.Text(i))
+		key := fold.Value(id.Text(i))
 		first, repeated := rows[key]
 		if repeated {
 			return nil, nil, fmt.Errorf("duplicate id %s in column %s, at %s and %s; "+
 				"keep one row for each subject, such as one visit (Frame.Filter, --where)",
-				words.Quote(id.Text(i)), words.Quote(id.name), id.Where(first), id.Where(i))
+				say.Quote(id.Text(i)), say.Quote(id.name), id.Where(first), id.Where(i))
 		}
 		rows[key] = i
 	}
@@ -87,7 +88,7 @@ func indexByID(f *Frame, name string) (*Column, map[string]int, error) {
 func matchRows(id *Column, index map[string]int) (rows []int, matched int) {
 	rows = make([]int, id.Len())
 	for i := range rows {
-		row, found := index[words.FoldValue(id.Text(i))]
+		row, found := index[fold.Value(id.Text(i))]
 		if found {
 			rows[i] = row
 			matched++
@@ -102,7 +103,7 @@ func matchRows(id *Column, index map[string]int) (rows []int, matched int) {
 func agree(left, right *Column, rows []int) bool {
 	for i, row := range rows {
 		l, r := left.Text(i), right.Text(i)
-		if row >= 0 && l != r && words.FoldValue(l) != words.FoldValue(r) {
+		if row >= 0 && l != r && fold.Value(l) != fold.Value(r) {
 			return false
 		}
 	}

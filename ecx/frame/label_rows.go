@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/calendar"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/calendar"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/suspect"
 )
 
 // A verdict says whether a row is a patient.
@@ -143,7 +143,7 @@ func (c columnSample) couldHold(cell string) bool {
 // isPatterned reports whether the values are ids, or the few levels of a category, so that a stranger stands out.
 func (c columnSample) isPatterned(name string) bool {
 	if c.isNumeric() {
-		return words.LooksLikeID(name)
+		return suspect.LooksLikeID(name)
 	}
 
 	const leastRepeats = 3

@@ -7,7 +7,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/suspect"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // layoutSample is the number of records from which the header is found.
@@ -31,7 +32,7 @@ func newRecord(line int, cells [][]byte) record {
 // quoted is the filled cells, for a message.
 func (r record) quoted() string {
 	filled := slices.DeleteFunc(slices.Clone(r.cells), func(cell string) bool { return cell == "" })
-	return words.Quote(strings.Join(filled, ", "))
+	return say.Quote(strings.Join(filled, ", "))
 }
 
 // span is the number of cells up to the last that is filled.
@@ -96,11 +97,11 @@ func (l *layout) notes() []string {
 	var notes []string
 	if len(l.titles) > 0 {
 		notes = append(notes, fmt.Sprintf("Skipped %s above the header: %s.",
-			words.Count(len(l.titles), "line"), words.List(l.titles)))
+			say.Count(len(l.titles), "line"), say.List(l.titles)))
 	}
 	if l.firstHeaderLine > 0 {
 		notes = append(notes, fmt.Sprintf("Lines %d to %d were read as one header, which names the columns %s.",
-			l.firstHeaderLine, l.headerLine, words.List(l.names[:l.namedWidth()])))
+			l.firstHeaderLine, l.headerLine, say.List(l.names[:l.namedWidth()])))
 	}
 	return append(notes, l.rowNotes...)
 }
@@ -168,5 +169,5 @@ func hasRowNames(header record, rows []record) bool {
 	}
 
 	// A first name such as "id" claims those numbers, and then the rows are too long.
-	return lastFilled && !words.LooksLikeID(header.cells[0])
+	return lastFilled && !suspect.LooksLikeID(header.cells[0])
 }

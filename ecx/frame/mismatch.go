@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/suspect"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/suspect"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // A Mismatch is a way in which one column differs between trial and external data.
@@ -21,7 +21,7 @@ type Mismatch struct {
 
 // String gives the mismatch as a sentence.
 func (m Mismatch) String() string {
-	return fmt.Sprintf("Column %s: %s.", words.Quote(m.Column), m.Detail)
+	return fmt.Sprintf("Column %s: %s.", say.Quote(m.Column), m.Detail)
 }
 
 // Mismatches compares the columns of two frames before they are stacked. It

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/decimal"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/decimal"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
 )
 
 var defaultMissing = []string{"NA", "N/A", "N.A.", "#N/A", "#NULL!", "<NA>", "NaN", "NULL", `\N`, "."}
@@ -26,7 +26,7 @@ type missingRule struct {
 // isVerbatim reports whether the options keep a column as text.
 func (o ReadOptions) isVerbatim(column string) bool {
 	return slices.ContainsFunc(o.Verbatim, func(name string) bool {
-		return words.FoldName(name) == words.FoldName(column)
+		return fold.Name(name) == fold.Name(column)
 	})
 }
 

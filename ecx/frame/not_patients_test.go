@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
+	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
 )
 
 // The six synthetic patients' ages add up to 353, and their outcomes to 43.3.

@@ -5,7 +5,7 @@ import (
 	"math"
 	"strconv"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/decimal"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/decimal"
 )
 
 // numberShape says under which decimal marks a cell is a number.

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"unicode/utf8"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/columnar"
+	"github.com/ecxstats/go-ecx/ecx/internal/format/columnar"
 )
 
 var errParquetNotLinked = errors.New("this is a Parquet file, whose reader is linked only on request; add the line " +

@@ -3,8 +3,8 @@ package frame
 import (
 	"testing"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/columnar"
-	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
+	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
+	"github.com/ecxstats/go-ecx/ecx/internal/format/columnar"
 )
 
 // The reader itself is tested in package frame/parquet.

@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/provenance"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/provenance"
 )
 
 // ReadOptions settle what a file leaves open. The zero value detects everything

@@ -17,7 +17,7 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 
-	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
+	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
 )
 
 const cleanText = "id,town,pay,hba1c\n1,Köln,1234.5,7.25\n2,Århus,20000,\n3,Köln,999,6.125\n"

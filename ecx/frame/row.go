@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/lists"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // A Row is one row of a frame, as seen by the function given to [Frame.Filter]
@@ -66,7 +66,7 @@ func (r Row) Float(name string) float64 {
 		return math.NaN()
 	}
 
-	r.cursor.consulted = lists.Add(r.cursor.consulted, c)
+	r.cursor.consulted = vec.Union(r.cursor.consulted, c)
 	x, err := c.Float(r.cursor.row)
 	if err != nil {
 		r.cursor.err = err
@@ -90,7 +90,7 @@ func (r Row) Date(name string) Date {
 		return Date(math.NaN())
 	}
 
-	r.cursor.consulted = lists.Add(r.cursor.consulted, c)
+	r.cursor.consulted = vec.Union(r.cursor.consulted, c)
 	date, err := c.Date(r.cursor.row)
 	if err != nil {
 		r.cursor.err = err
@@ -190,7 +190,7 @@ func (f *Frame) Filter(keep func(Row) bool) (*Frame, error) {
 		return nil, err
 	}
 
-	note := words.FilterNote(len(rows), f.Len())
+	note := say.FilterNote(len(rows), f.Len())
 	if incomplete > 0 {
 		note += fmt.Sprintf(" Of those it removed, %d lacked a value that it read.", incomplete)
 	}

@@ -4,7 +4,7 @@ import (
 	"bytes"
 	"fmt"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/calendar"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/calendar"
 )
 
 // A sasFiller feeds a table from either of SAS's formats, which differ in how they store values and not in

@@ -5,7 +5,7 @@ import (
 
 	"golang.org/x/text/encoding/charmap"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/sas7bdat"
+	"github.com/ecxstats/go-ecx/ecx/internal/format/sas7bdat"
 )
 
 // isSASDataSet recognises a sas7bdat file, and the catalogs and views that start like one.

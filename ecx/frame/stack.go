@@ -6,7 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // Stack puts the external rows under the trial's, matching columns by name in
@@ -30,7 +31,7 @@ func StackAll(source string, trial *Frame, externals ...*Frame) (*Frame, error) 
 	for _, f := range frames {
 		if _, err := f.Column(source); err == nil {
 			return nil, fmt.Errorf("%s already has a column %s; give the source column another name",
-				f.subject(), words.Quote(source))
+				f.subject(), say.Quote(source))
 		}
 	}
 
@@ -58,10 +59,10 @@ func sourceNames(externals []*Frame) []string {
 	names := make([]string, len(externals))
 	for k, f := range externals {
 		names[k] = f.name
-		for number := k + 1; taken[words.FoldValue(names[k])]; number++ {
+		for number := k + 1; taken[fold.Value(names[k])]; number++ {
 			names[k] = fmt.Sprintf("external %d", number)
 		}
-		taken[words.FoldValue(names[k])] = true
+		taken[fold.Value(names[k])] = true
 	}
 	return names
 }

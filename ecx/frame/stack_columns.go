@@ -7,8 +7,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/calendar"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/calendar"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/store"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // reconcile restates two columns so that a value means the same in both: dates
@@ -26,11 +28,11 @@ func reconcile(top, bottom *Column) (newTop, newBottom *Column, note string) {
 		return top.onScale(scale), bottom.onScale(scale), ""
 	case top.scale.HasDate() != bottom.scale.HasDate() && top.kind == Numeric && bottom.kind == Numeric:
 		return top, bottom, fmt.Sprintf("Column %s has dates in one source and plain numbers in the other, "+
-			"and is kept as numbers; check that both count from the same day.", words.Quote(top.name))
+			"and is kept as numbers; check that both count from the same day.", say.Quote(top.name))
 	case top.labelsClashWith(bottom) || bottom.labelsClashWith(top):
 		return top.asLabels(), bottom.asLabels(), fmt.Sprintf(
 			"The sources code column %s differently, so it holds its value labels and not its codes.",
-			words.Quote(top.name))
+			say.Quote(top.name))
 	}
 	return top, bottom, ""
 }
@@ -63,12 +65,12 @@ func (c *Column) labelsClashWith(other *Column) bool {
 
 	otherCodes := map[string]string{}
 	for code, label := range other.valueLabels {
-		otherCodes[words.FoldValue(label)] = code
+		otherCodes[fold.Value(label)] = code
 	}
 	for code, label := range c.valueLabels {
 		otherLabel, sharesCode := other.valueLabels[code]
-		_, sharesLabel := otherCodes[words.FoldValue(label)]
-		if (sharesCode || sharesLabel) && words.FoldValue(otherLabel) != words.FoldValue(label) {
+		_, sharesLabel := otherCodes[fold.Value(label)]
+		if (sharesCode || sharesLabel) && fold.Value(otherLabel) != fold.Value(label) {
 			return true
 		}
 	}
@@ -123,7 +125,7 @@ func stackNumbers(top, bottom *Column) *Column {
 	}
 
 	if top.valueLabels != nil || bottom.valueLabels != nil {
-		c.valueLabels = words.Labels{}
+		c.valueLabels = store.Labels{}
 		maps.Copy(c.valueLabels, bottom.valueLabels)
 		maps.Copy(c.valueLabels, top.valueLabels)
 	}
@@ -203,7 +205,7 @@ func (c *Column) textWithPoint(row int) string {
 	if c.kind == Mixed && c.decimal == ',' && !c.Missing(row) {
 		x, err := c.Float(row)
 		if err == nil {
-			return words.Exact(x)
+			return say.Exact(x)
 		}
 	}
 	return c.Text(row)

@@ -7,9 +7,10 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/calendar"
-	"github.com/ecxstats/go-ecx/ecx/internal/dta"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/calendar"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/store"
+	"github.com/ecxstats/go-ecx/ecx/internal/format/dta"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 var errNotStata = errors.New("the name ends in .dta, but this is not a Stata data set; " +
@@ -99,13 +100,13 @@ func newStataFiller(t *typedTable, file *dta.File, tables dta.Tables) *stataFill
 }
 
 // labelSets gives the value labels by the name of their set. A set with no labels is left out.
-func (f *stataFiller) labelSets() map[string]words.Labels {
-	sets := map[string]words.Labels{}
+func (f *stataFiller) labelSets() map[string]store.Labels {
+	sets := map[string]store.Labels{}
 	for name, stored := range f.tables.LabelSets {
-		labels := words.Labels{}
+		labels := store.Labels{}
 		for code, label := range stored {
 			if text := f.text(label); len(text) > 0 {
-				labels[words.Exact(float64(code))] = string(text)
+				labels[say.Exact(float64(code))] = string(text)
 			}
 		}
 
@@ -194,7 +195,7 @@ func (f *stataFiller) notes() (notes []string) {
 	}
 	if periods != nil {
 		notes = append(notes, fmt.Sprintf("Stata's counts of weeks, months, quarters, half-years or business days "+
-			"were read as numbers, not dates: %s.", words.List(periods)))
+			"were read as numbers, not dates: %s.", say.List(periods)))
 	}
 	return notes
 }

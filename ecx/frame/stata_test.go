@@ -12,8 +12,8 @@ import (
 	"time"
 	"unicode/utf8"
 
-	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/store"
+	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
 )
 
 // stataKinds are synthetic files with every type. Their values are in stata_and_json.py, which wrote them with pandas.
@@ -125,7 +125,7 @@ func TestStataKinds(t *testing.T) {
 
 			columns := f.Columns()
 			wantEqual(t, "label", "Town of the café", columns[5].Label())
-			labels := words.Labels{"-127": "Low", "1": "Médium", "100": "High"}
+			labels := store.Labels{"-127": "Low", "1": "Médium", "100": "High"}
 			wantEqual(t, "value labels", labels, columns[0].valueLabels)
 			wantEqual(t, "date", NewDate(2019, time.June, 30), kit.Must(columns[7].Date(0)))
 			wantEqual(t, "seconds since 1960", -1, kit.Must(columns[8].Float(1)))
@@ -144,7 +144,7 @@ func TestStataPBCIsTheCSV(t *testing.T) {
 
 	arm := kit.Must(read(stataFixture("pbc_labelled.dta"))).Columns()[1]
 	wantEqual(t, "codes", kit.Must(want.Columns()[1].Floats()), kit.Must(arm.Floats()))
-	wantEqual(t, "labels", words.Labels{"0": "Placebo", "1": "D-penicillamine"}, arm.valueLabels)
+	wantEqual(t, "labels", store.Labels{"0": "Placebo", "1": "D-penicillamine"}, arm.valueLabels)
 }
 
 func TestStataMissingValues(t *testing.T) {
@@ -224,7 +224,7 @@ func TestStataValueLabels(t *testing.T) {
 	s.labelSets = s.labelSet("Yes\x00Unknown\x00Refused\x00", 4, 0, 12, minusNine, 1, dotA)
 	o := ReadOptions{Missing: []string{"unknown"}}
 	c := kit.Must(o.Read(strings.NewReader(s.String()), "t.dta")).Columns()[0]
-	wantEqual(t, "labels", words.Labels{"1": "Yes", "-9": "Unknown"}, c.valueLabels)
+	wantEqual(t, "labels", store.Labels{"1": "Yes", "-9": "Unknown"}, c.valueLabels)
 	wantEqual(t, "values", []string{"1", ""}, []string{c.Text(0), c.Text(1)})
 }
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/suspect"
 )
 
 // This file finds the totals, means and footnotes that people put under a table. Every
@@ -248,7 +248,7 @@ func (r suspectRow) judgeLabelled(onlyUse, underSummary bool) verdict {
 	amongCodes := r.above.filled > 0 && r.above.withDigits == r.above.filled
 	// Among ids such as "Site 4", the id "N 12" may be a patient's.
 	isBare := !strings.ContainsAny(r.label(), "0123456789") || strings.ContainsAny(r.label(), "=(:")
-	amongIDs := amongCodes && isBare && words.LooksLikeID(r.name)
+	amongIDs := amongCodes && isBare && suspect.LooksLikeID(r.name)
 	standsApart := r.atFoot && onlyUse && !r.hasWords
 
 	switch {

@@ -4,7 +4,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/decimal"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/decimal"
 )
 
 // A survey turns the cells of one column, which are text, into a typed column.

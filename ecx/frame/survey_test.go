@@ -14,8 +14,8 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/decimal"
-	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/decimal"
+	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
 )
 
 func textOpener(text string) opener {

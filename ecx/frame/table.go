@@ -7,7 +7,7 @@ import (
 	"slices"
 	"unicode/utf8"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // A table is a grid of cells in a text file or a sheet, which can be scanned more than once.
@@ -117,7 +117,7 @@ func (t table) scanRows(l layout, suspects *suspectCount, visit visitor) error {
 		if tooLong || tooShort {
 			return fmt.Errorf("line %d has %s where the header on line %d has %d; remove notes from the table, "+
 				"quote cells that hold the delimiter, or check that the file is complete",
-				line, words.Count(len(cells), "cell"), l.headerLine, width)
+				line, say.Count(len(cells), "cell"), l.headerLine, width)
 		}
 
 		for len(cells) < width {

@@ -9,7 +9,7 @@ import (
 
 	"golang.org/x/text/encoding/charmap"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/delimited"
+	"github.com/ecxstats/go-ecx/ecx/internal/format/delimited"
 )
 
 // readText reads CSV and its relatives, in the encoding that is marked, stated or else likeliest.

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"io"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/xpt"
+	"github.com/ecxstats/go-ecx/ecx/internal/format/xpt"
 )
 
 // isTransport recognises a SAS transport file.

@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
+	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
 )
 
 const longLabel = "A label that does not fit in the forty bytes of a descriptor"

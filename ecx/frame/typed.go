@@ -6,7 +6,7 @@ import (
 
 	"golang.org/x/text/encoding"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // A typedTable gathers the columns of a format that stores their types, and does
@@ -73,7 +73,7 @@ func (t *typedTable) finish() (columns []*Column, notes []string, err error) {
 	for _, c := range columns {
 		if c.takeNumbersFromLabels() {
 			notes = append(notes, fmt.Sprintf("The value labels of column %s are all numbers, "+
-				"so it holds those and not their codes.", words.Quote(c.name)))
+				"so it holds those and not their codes.", say.Quote(c.name)))
 		}
 		if err := t.options.applyToTyped(c); err != nil {
 			return nil, nil, err

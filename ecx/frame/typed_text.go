@@ -12,7 +12,7 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/transform"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // This file decodes the text of formats that keep it in fields of so many bytes. Their writers cut
@@ -100,7 +100,7 @@ func (t *typedTable) settleText(columns []*Column) (notes []string, err error) {
 
 func (t *typedTable) cutLetterNote(where, whole string) string {
 	note := fmt.Sprintf("Some text is cut off inside a letter, and was read without that letter: "+
-		"%s is now %s. A wider field would keep it whole.", where, words.Quote(whole))
+		"%s is now %s. A wider field would keep it whole.", where, say.Quote(whole))
 	if t.stated == nil {
 		note += " If the text is not UTF-8, state the encoding (ReadOptions.Encoding, --encoding)."
 	}
@@ -148,13 +148,13 @@ func mendText(columns []*Column, mend mender) {
 			c.name = mend(c.name, func() string { return fmt.Sprintf("the name of column %d", j+1) })
 		}
 		if !utf8.ValidString(c.label) {
-			c.label = mend(c.label, func() string { return "the label of column " + words.Quote(c.name) })
+			c.label = mend(c.label, func() string { return "the label of column " + say.Quote(c.name) })
 		}
 
 		for _, code := range slices.Sorted(maps.Keys(c.valueLabels)) {
 			if label := c.valueLabels[code]; !utf8.ValidString(label) {
 				c.valueLabels[code] = mend(label, func() string {
-					return fmt.Sprintf("the label of value %s in column %s", code, words.Quote(c.name))
+					return fmt.Sprintf("the label of value %s in column %s", code, say.Quote(c.name))
 				})
 			}
 		}
@@ -172,7 +172,7 @@ func (c *Column) mendLevels(mend mender) {
 		text := c.Text(row)
 		if !utf8.ValidString(text) {
 			text = mend(text, func() string {
-				return fmt.Sprintf("the text of column %s in %s", words.Quote(c.name), c.Where(row))
+				return fmt.Sprintf("the text of column %s in %s", say.Quote(c.name), c.Where(row))
 			})
 		}
 		b.addText([]byte(text))

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // numberCells counts the cells that are numbers under some decimal mark.
@@ -114,7 +114,7 @@ func (s *survey) decide(e decimalEvidence, origin *places) {
 	if !safe {
 		c.unreadable = fmt.Errorf("%s: %s in column %s is ambiguous, as its mark could be decimal or "+
 			"separate thousands; state the decimal mark (ReadOptions.Decimal, --decimal)",
-			origin.describe(s.doubtfulRow), words.Quote(s.doubtful), words.Quote(s.name))
+			origin.describe(s.doubtfulRow), say.Quote(s.doubtful), say.Quote(s.name))
 	}
 }
 
@@ -126,10 +126,10 @@ func typingNotes(surveys []*survey) []string {
 		switch {
 		case c.kind == Text && s.sawNA && allShortCodes(c.levels):
 			notes = append(notes, fmt.Sprintf(`"NA" in column %s was read as missing; if it is a value, such as `+
-				`a region, read the column as text (ReadOptions.Verbatim, --verbatim).`, words.Quote(c.name)))
+				`a region, read the column as text (ReadOptions.Verbatim, --verbatim).`, say.Quote(c.name)))
 		case c.kind == Text && !s.verbatim && slices.Contains(c.levels, "NA"):
 			notes = append(notes, fmt.Sprintf(`"NA" in column %s was read as a value, `+
-				`since it is not among the missing values given.`, words.Quote(c.name)))
+				`since it is not among the missing values given.`, say.Quote(c.name)))
 		case c.kind == Numeric && s.hasThousands(c.decimal):
 			thousands = append(thousands, c.name)
 		case c.kind == Numeric && c.decimal == ',' && s.shapes[commaOnly]+s.shapes[commaOrThousands] > 0:
@@ -138,10 +138,10 @@ func typingNotes(surveys []*survey) []string {
 	}
 
 	if commas != nil {
-		notes = append(notes, "Commas were read as decimal marks in "+words.List(commas)+".")
+		notes = append(notes, "Commas were read as decimal marks in "+say.List(commas)+".")
 	}
 	if thousands != nil {
-		notes = append(notes, "Thousands separators were removed in "+words.List(thousands)+".")
+		notes = append(notes, "Thousands separators were removed in "+say.List(thousands)+".")
 	}
 	return notes
 }

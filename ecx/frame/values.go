@@ -8,9 +8,10 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/calendar"
-	"github.com/ecxstats/go-ecx/ecx/internal/decimal"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/calendar"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/decimal"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // ValueLabels gives the label that a Stata file has for each code, such as "Placebo"
@@ -59,7 +60,7 @@ func (c *Column) textFor(value string) (string, error) {
 
 	code, err := c.valueLabels.Code(value)
 	if err != nil {
-		return "", fmt.Errorf("in column %s, %w", words.Quote(c.name), err)
+		return "", fmt.Errorf("in column %s, %w", say.Quote(c.name), err)
 	}
 	return code, nil
 }
@@ -75,7 +76,7 @@ type matcher struct {
 
 func (c *Column) matcherOf(value string) (matcher, error) {
 	text, err := c.textFor(value)
-	m := matcher{column: c, folded: words.FoldValue(text)}
+	m := matcher{column: c, folded: fold.Value(text)}
 
 	// A date that reads two ways is matched by its text alone.
 	dayFirst, part, isDate := calendar.Parse(text, calendar.DayFirst)
@@ -101,9 +102,9 @@ func (m matcher) matches(row int) bool {
 
 	if m.column.kind == Numeric {
 		x := m.column.numbers[row]
-		if typed := decimal.AsTyped(x); !math.IsNaN(x) && typed != x && words.Exact(typed) == m.folded {
+		if typed := decimal.AsTyped(x); !math.IsNaN(x) && typed != x && say.Exact(typed) == m.folded {
 			return true
 		}
 	}
-	return words.FoldValue(m.column.Text(row)) == m.folded
+	return fold.Value(m.column.Text(row)) == m.folded
 }

@@ -3,11 +3,11 @@ package frame
 import (
 	"testing"
 
-	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/store"
+	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
 )
 
-func labelled(labels words.Labels, codes ...float64) *Frame {
+func labelled(labels store.Labels, codes ...float64) *Frame {
 	c := Numbers("sex", codes)
 	c.valueLabels = labels
 	return kit.Must(New(c))
@@ -28,7 +28,7 @@ func TestOptionsForOneColumn(t *testing.T) {
 }
 
 func TestALabelMatchesItsCode(t *testing.T) {
-	f := labelled(words.Labels{"1": "Male", "2": "Female"}, 1, 2, 2, 3)
+	f := labelled(store.Labels{"1": "Male", "2": "Female"}, 1, 2, 2, 3)
 	for value, want := range map[string]int{"female": 2, "2": 2, "Male": 1, "3": 1, "other": 0} {
 		if got := kit.Must(f.Filter(func(r Row) bool { return r.Is("sex", value) })).Len(); got != want {
 			t.Errorf("%s matches %d rows, want %d", value, got, want)
@@ -36,16 +36,16 @@ func TestALabelMatchesItsCode(t *testing.T) {
 	}
 
 	// Here "2" is one code's label and another code.
-	_, err := labelled(words.Labels{"1": "2", "2": "3"}, 1, 2).Filter(func(r Row) bool { return r.Is("sex", "2") })
+	_, err := labelled(store.Labels{"1": "2", "2": "3"}, 1, 2).Filter(func(r Row) bool { return r.Is("sex", "2") })
 	kit.Fails(t, err, `"2 (1)", "3 (2)"`)
 }
 
 func TestStackGoesByLabelsWhereCodesDisagree(t *testing.T) {
-	trial := labelled(words.Labels{"1": "Male", "2": "Female"}, 1, 2)
+	trial := labelled(store.Labels{"1": "Male", "2": "Female"}, 1, 2)
 	stack := func(external *Frame) *Frame { return kit.Must(kit.Must(Stack("from", trial, external)).Select("sex")) }
 
-	wantRows(t, stack(labelled(words.Labels{"1": "male"}, 1)), "sex", "1", "2", "1")
-	wantRows(t, stack(labelled(words.Labels{"1": "Female", "2": "Male"}, 1)), "sex", "Male", "Female", "Female")
+	wantRows(t, stack(labelled(store.Labels{"1": "male"}, 1)), "sex", "1", "2", "1")
+	wantRows(t, stack(labelled(store.Labels{"1": "Female", "2": "Male"}, 1)), "sex", "Male", "Female", "Female")
 	wantRows(t, stack(kit.Must(New(Texts("sex", []string{"Female"})))), "sex", "Male", "Female", "Female")
 }
 
@@ -70,11 +70,11 @@ func TestSinglePrecisionMatchesWhatWasTyped(t *testing.T) {
 }
 
 func TestLabelsThatAreNumbersAreTheValues(t *testing.T) {
-	doses := labelled(words.Labels{"0": "10", "1": "20", "2": "40"}, 2, 0, 1)
+	doses := labelled(store.Labels{"0": "10", "1": "20", "2": "40"}, 2, 0, 1)
 	wantEqual(t, "taken", true, doses.columns[0].takeNumbersFromLabels())
 	wantRows(t, doses, "sex", "40", "10", "20")
 
-	for _, labels := range []words.Labels{{"1": "0", "2": "1+"}, {"1": "10"}, {"1": "1", "2": "2"}} {
+	for _, labels := range []store.Labels{{"1": "0", "2": "1+"}, {"1": "10"}, {"1": "1", "2": "2"}} {
 		wantEqual(t, "taken", false, labelled(labels, 1, 2).columns[0].takeNumbersFromLabels())
 	}
 }

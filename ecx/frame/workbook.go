@@ -5,8 +5,9 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
-	"github.com/ecxstats/go-ecx/ecx/internal/xlsx"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
+	"github.com/ecxstats/go-ecx/ecx/internal/format/xlsx"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // readWorkbook reads one sheet of an xlsx file.
@@ -27,11 +28,11 @@ func (o ReadOptions) readWorkbook(open opener, name string) ([]*Column, []string
 	}
 	sheet, err := book.Read(tab, checkSize)
 	if err != nil {
-		return nil, nil, fmt.Errorf("sheet %s: %w", words.Quote(tab.Name), err)
+		return nil, nil, fmt.Errorf("sheet %s: %w", say.Quote(tab.Name), err)
 	}
 
 	g := &grid{sheet: sheet, from1904: book.From1904}
-	columns, more, err := o.readGrid(g, fmt.Sprintf("%s sheet %s row", name, words.Quote(tab.Name)))
+	columns, more, err := o.readGrid(g, fmt.Sprintf("%s sheet %s row", name, say.Quote(tab.Name)))
 	return columns, append(notes, more...), err
 }
 
@@ -45,7 +46,7 @@ func chooseSheet(book *xlsx.Book, want string) (tab xlsx.Tab, notes []string, er
 			}
 		}
 		return tab, nil, fmt.Errorf("there is no sheet %s; %s",
-			words.Quote(want), words.Choices(want, tabNames(book.Tabs)))
+			say.Quote(want), fold.Choices(want, tabNames(book.Tabs)))
 	}
 
 	var filled, hidden []xlsx.Tab
@@ -67,11 +68,11 @@ func chooseSheet(book *xlsx.Book, want string) (tab xlsx.Tab, notes []string, er
 		return tab, nil, errors.New("no sheet holds data; if this is a zip archive, unpack it first")
 	case len(filled) > 1:
 		return tab, nil, fmt.Errorf("sheets %s all hold data; choose one (ReadOptions.Sheet, --sheet)",
-			words.List(tabNames(filled)))
+			say.List(tabNames(filled)))
 	case hidden != nil:
 		notes = []string{fmt.Sprintf("Read sheet %s and skipped %s: %s. To read one, name it "+
 			"(ReadOptions.Sheet, --sheet).",
-			words.Quote(filled[0].Name), words.Count(len(hidden), "hidden sheet"), words.List(tabNames(hidden)))}
+			say.Quote(filled[0].Name), say.Count(len(hidden), "hidden sheet"), say.List(tabNames(hidden)))}
 	}
 	return filled[0], notes, nil
 }

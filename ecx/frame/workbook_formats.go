@@ -7,9 +7,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/calendar"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
-	"github.com/ecxstats/go-ecx/ecx/internal/xlsx"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/calendar"
+	"github.com/ecxstats/go-ecx/ecx/internal/format/xlsx"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // A formatTally finds what a column holds, when some of its numbers are shown as
@@ -235,7 +235,7 @@ func (f *formatTally) readTyped(plain reading) reading {
 		return plain
 	}
 	x := f.scale.Number(days)
-	return reading{text: []byte(words.Exact(x)), stored: true, x: x}
+	return reading{text: []byte(say.Exact(x)), stored: true, x: x}
 }
 
 // order is that of the typed dates, as stated or as they show it, or "".
@@ -265,11 +265,11 @@ func formatNotes(columns []*sheetColumn) []string {
 	}
 
 	if percents != nil {
-		notes = append(notes, "Percents were read as fractions, such as 0.075 for 7.5%, in "+words.List(percents)+".")
+		notes = append(notes, "Percents were read as fractions, such as 0.075 for 7.5%, in "+say.List(percents)+".")
 	}
 	if mended != nil {
 		notes = append(notes, "Cells that were typed as text or lack a date format were read as dates, "+
-			"like the rest, in "+words.List(mended)+".")
+			"like the rest, in "+say.List(mended)+".")
 	}
 	return notes
 }

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
-	"github.com/ecxstats/go-ecx/ecx/internal/xlsx"
+	"github.com/ecxstats/go-ecx/ecx/internal/format/xlsx"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // A grid is a sheet as a person reads it, where a cell that is merged down a column belongs to each of its rows.
@@ -149,16 +149,16 @@ func (g *grid) notes(l layout, hiddenRows []int) []string {
 	}
 
 	if merged != nil {
-		notes = append(notes, "Merged cells gave their value to each of their rows in "+words.List(merged)+".")
+		notes = append(notes, "Merged cells gave their value to each of their rows in "+say.List(merged)+".")
 	}
 	if hiddenRows != nil {
 		notes = append(notes, fmt.Sprintf("Read %s that the sheet hides or filters out, starting with row %d. "+
 			"To leave them out, delete them or filter again (Frame.Filter, --where).",
-			words.Count(len(hiddenRows), "row"), hiddenRows[0]))
+			say.Count(len(hiddenRows), "row"), hiddenRows[0]))
 	}
 	if hidden != nil {
 		notes = append(notes, fmt.Sprintf("Read %s that the sheet hides: %s.",
-			words.Count(len(hidden), "column"), words.List(hidden)))
+			say.Count(len(hidden), "column"), say.List(hidden)))
 	}
 	return notes
 }

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/glm"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/glm"
 )
 
 func (d Data) check() error {

@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/glm"
-	"github.com/ecxstats/go-ecx/ecx/internal/spline"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/glm"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/spline"
 )
 
 // Linear is least squares on the covariates' main effects, whatever the response.

@@ -6,9 +6,9 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/lists"
-	"github.com/ecxstats/go-ecx/ecx/internal/wording"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 const (
@@ -45,7 +45,7 @@ func joinDoubts(sections []*section) []jointDoubt {
 		for k, s := range sections {
 			raised[k] = check(s)
 			for _, d := range raised[k] {
-				leads = lists.Add(leads, d.lead)
+				leads = vec.Union(leads, d.lead)
 			}
 		}
 
@@ -64,7 +64,7 @@ func joinTexts(lead string, sections []*section, raised [][]doubt) string {
 		for _, d := range raised[k] {
 			if d.lead == lead {
 				doubts, headings = append(doubts, d), append(headings, s.Heading)
-				meanings = lists.Add(meanings, d.meaning)
+				meanings = vec.Union(meanings, d.meaning)
 			}
 		}
 	}
@@ -119,15 +119,15 @@ func (s *section) doubtAssumption() []doubt {
 		return nil
 	case r.Posterior != nil:
 		price := r.Posterior.Price
-		unequal, _ := wording.WorstIfUnequal(price)
-		greatest := words.Percent(max(price.WorstTypeI, unequal))
+		unequal, _ := naming.WorstIfUnequal(price)
+		greatest := say.Percent(max(price.WorstTypeI, unequal))
 		worst := "as much as " + greatest
 		if price.StillRising {
 			worst = greatest + " or more"
 		}
 		return []doubt{{lead, fmt.Sprintf("If the external controls differ by more than was believed beforehand, "+
 			"the chance of a false finding in one direction can be %s, where %s is intended.",
-			worst, words.Percent(price.Nominal)), ""}}
+			worst, say.Percent(price.Nominal)), ""}}
 	case rowOf(r).AssumesB:
 		return []doubt{{lead, "", "It takes as given how closely the external controls match the trial's, " +
 			"and is off if that is wrong. A trial this size may not reveal it."}}
@@ -145,7 +145,7 @@ func (s *section) dissenters() []*ecx.Result {
 
 	others := slices.Clone(s.Results)
 	if s.trialOnly != nil {
-		others = lists.Add([]*ecx.Result{s.trialOnly}, others...)
+		others = vec.Union([]*ecx.Result{s.trialOnly}, others...)
 	}
 	return slices.DeleteFunc(others, func(r *ecx.Result) bool {
 		if r == p || !s.isComparable(r) || verdictOf(r) == noInterval {
@@ -236,7 +236,7 @@ func (s *section) doubtRandomization() []doubt {
 	}
 	return []doubt{{
 		lead:    "A second test disagrees.",
-		fact:    fmt.Sprintf("Reshuffling the trial's arms gives p %s.", words.PValue(r.Randomization.P)),
+		fact:    fmt.Sprintf("Reshuffling the trial's arms gives p %s.", say.PValue(r.Randomization.P)),
 		meaning: "That test needs no model and reaches the other verdict, so treat the finding as borderline.",
 	}}
 }

@@ -6,9 +6,9 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/diagnose"
-	"github.com/ecxstats/go-ecx/ecx/internal/lists"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/diagnose"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // bearing says what unlike external controls mean for the primary estimate.
@@ -47,7 +47,7 @@ func (s *section) doubtGap() []doubt {
 	}
 
 	var facts []string
-	if s.isRejected(words.ZeroB) {
+	if s.isRejected(say.ZeroB) {
 		b := *s.Diagnostics.WeightedB
 		m := gapMeasure(s.Primary, b)
 		fact := "Its own controls' " + strings.Fields(m.name)[0] + " was " + m.change(b.Estimate)
@@ -56,12 +56,12 @@ func (s *section) doubtGap() []doubt {
 		}
 		facts = append(facts, fact+" than in similar external controls.")
 	}
-	if s.isRejected(words.ConstantB) {
+	if s.isRejected(say.ConstantB) {
 		facts = append(facts, "The gap between trial and external controls is not the same for every kind of patient.")
 	}
 
 	isOfSources := func(t ecx.Test) bool {
-		return t.Rejected && t.Hypothesis != words.ZeroB && !strings.HasPrefix(t.Hypothesis, words.ConstantB)
+		return t.Rejected && t.Hypothesis != say.ZeroB && !strings.HasPrefix(t.Hypothesis, say.ConstantB)
 	}
 	if slices.ContainsFunc(s.Diagnostics.Tests, isOfSources) {
 		facts = append(facts, "At least one external source differs from the trial, or from the other sources.")
@@ -103,9 +103,9 @@ func (s *section) doubtChecks() []doubt {
 		return nil
 	case s.Diagnostics == nil:
 		fact = "The external controls could not be compared with the trial's patients."
-	case hasControls && s.test(words.ZeroB) == nil:
+	case hasControls && s.test(say.ZeroB) == nil:
 		fact = "It could not be tested whether the external controls fared like the trial's."
-	case hasControls && s.test(words.ConstantB) == nil && len(s.Data.Covariates) > 0:
+	case hasControls && s.test(say.ConstantB) == nil && len(s.Data.Covariates) > 0:
 		fact = "It could not be tested whether the gap between the two control groups is the same for all patients."
 	default:
 		return nil
@@ -115,7 +115,7 @@ func (s *section) doubtChecks() []doubt {
 
 // doubtDropped counts the rows dropped for missing values. Any others left out were never part of the question.
 func (s *section) doubtDropped() []doubt {
-	k := slices.IndexFunc(s.Data.Dropped, func(c ecx.Count) bool { return c.What == words.MissingValue })
+	k := slices.IndexFunc(s.Data.Dropped, func(c ecx.Count) bool { return c.What == say.MissingValue })
 	if k < 0 {
 		return nil
 	}
@@ -180,8 +180,8 @@ func (s *section) doubtWarnings() []doubt {
 		return slices.Contains(elsewhere, w)
 	})
 
-	warnings := slices.DeleteFunc(lists.Add(slices.Clone(s.Primary.Warnings), general...), func(w string) bool {
-		return slices.Contains(s.Primary.Alerts, w) || w == words.SingleArm || strings.HasPrefix(w, words.DroppedRows)
+	warnings := slices.DeleteFunc(vec.Union(slices.Clone(s.Primary.Warnings), general...), func(w string) bool {
+		return slices.Contains(s.Primary.Alerts, w) || w == say.SingleArm || strings.HasPrefix(w, say.DroppedRows)
 	})
 	if len(warnings) == 0 {
 		return nil

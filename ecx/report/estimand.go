@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/wording"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 var targetPopulations = map[ecx.Estimand]string{
@@ -35,7 +35,7 @@ func (s *section) Attributes(o Options) []attribute {
 	}
 
 	population := attribute{Name: "Population", Stated: strings.TrimSpace(o.Population), Known: fmt.Sprintf(
-		"The estimate is for %s (%s).", targetPopulations[r.Estimand], words.Estimand(string(r.Estimand)))}
+		"The estimate is for %s (%s).", targetPopulations[r.Estimand], say.Estimand(string(r.Estimand)))}
 	if population.Stated == "" {
 		population.Missing = "Who could enter the trial was not stated."
 	}
@@ -71,13 +71,13 @@ func (s *section) treatmentAttribute() attribute {
 	}
 
 	arm := s.Primary.Study.Columns().Arm
-	a.Known = fmt.Sprintf("The treated are those whose %s is %s.", words.Quote(arm.Column), words.List(arm.One))
+	a.Known = fmt.Sprintf("The treated are those whose %s is %s.", say.Quote(arm.Column), say.List(arm.One))
 	return a
 }
 
 func variableInWords(s ecx.Summary) string {
 	const asInTrial = ", as the trial would measure it."
-	outcome := wording.Outcome(s)
+	outcome := naming.OutcomeOf(s)
 	name := quoted(outcome.Name)
 	if !strings.HasPrefix(outcome.Name, outcome.Column) {
 		name += " (" + outcome.Column + " in the data)"
@@ -107,5 +107,5 @@ func subjectInWords(r *ecx.Result) (subject, meaning string) {
 	if s.FollowUp != nil {
 		return summaryInWords(r, measure)
 	}
-	return measure + " " + quoted(wording.Outcome(s).Name), ""
+	return measure + " " + quoted(naming.OutcomeOf(s).Name), ""
 }

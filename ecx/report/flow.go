@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/wording"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // A flow follows the rows from the data into the three groups. Rows is the sum of Dropped and Analysed.
@@ -28,7 +28,7 @@ var reasons = map[string]string{
 	"another source":   "from another source",
 	"another arm":      "in another arm",
 	"treated external": "external, but treated",
-	words.MissingValue: "with a missing value",
+	say.MissingValue:   "with a missing value",
 }
 
 // Flow is the section's diagram.
@@ -38,7 +38,7 @@ func (s *section) Flow() flow {
 
 	// Going back through the notes, a filter belongs here if it left just the rows that the next step had.
 	for _, note := range slices.Backward(data.Notes) {
-		if kept, of, isFilter := words.ReadFilterNote(note); isFilter && kept == f.Rows && kept < of {
+		if kept, of, isFilter := say.ReadFilterNote(note); isFilter && kept == f.Rows && kept < of {
 			f.Rows, f.Dropped = of, slices.Insert(f.Dropped, 0, box{Count: of - kept, What: "left out by a filter"})
 		}
 	}
@@ -48,7 +48,7 @@ func (s *section) Flow() flow {
 		if plain, known := reasons[c.What]; known {
 			dropped.What = plain
 		}
-		if c.What == words.MissingValue {
+		if c.What == say.MissingValue {
 			dropped.Details = []string{byGroup(c)}
 		}
 		f.Dropped = append(f.Dropped, dropped)
@@ -58,7 +58,7 @@ func (s *section) Flow() flow {
 	control := s.groupBox("trial controls", s.arms.Control, func(n ecx.Sizes) int { return n.Control })
 	external := s.groupBox("external controls", "", func(n ecx.Sizes) int { return n.External })
 	for _, source := range data.Sources {
-		name := wording.Source(s.Primary.Study, source.Name)
+		name := naming.Source(s.Primary.Study, source.Name)
 		external.Details = append(external.Details, fmt.Sprintf("%d from %s", source.N, name))
 	}
 	f.Groups = []box{treated, control, external}

@@ -6,18 +6,18 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/wording"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // summaryInWords names what each arm has of a time to an event, and explains
 // it. The measure is "the risk of" or "the odds of", for the summary that has both.
 func summaryInWords(r *ecx.Result, measure string) (subject, meaning string) {
 	s := r.Study.Summary()
-	outcome := wording.Outcome(s)
+	outcome := naming.OutcomeOf(s)
 	event, horizon := quoted(outcome.Name), outcome.HorizonInWords()
 	if outcome.Units == "" {
-		meaning = fmt.Sprintf(" Times are in the units of %s.", quoted(wording.Column(s, s.FollowUp.Time)))
+		meaning = fmt.Sprintf(" Times are in the units of %s.", quoted(naming.Column(s, s.FollowUp.Time)))
 	}
 
 	competing := " A competing event rules out this one, so the risk is a cumulative incidence."
@@ -42,7 +42,7 @@ func summaryInWords(r *ecx.Result, measure string) (subject, meaning string) {
 
 // unitsOfBInWords says which mean outcome b compares, for a time to an event.
 func unitsOfBInWords(s ecx.Summary) string {
-	outcome := wording.Outcome(s)
+	outcome := naming.OutcomeOf(s)
 	if !outcome.Timed() {
 		return ""
 	}
@@ -53,7 +53,7 @@ func unitsOfBInWords(s ecx.Summary) string {
 // censoringInWords states what the results assume of the censored patients.
 func censoringInWords(c *ecx.Comparison) string {
 	f := c.Data.FollowUp
-	censored, horizon := f.CensoredEarly.Total(), wording.Outcome(c.Data).HorizonInWords()
+	censored, horizon := f.CensoredEarly.Total(), naming.OutcomeOf(c.Data).HorizonInWords()
 	if censored == 0 {
 		return fmt.Sprintf("Nobody was censored before %s, so the estimates assume nothing of censoring.", horizon)
 	}
@@ -74,7 +74,7 @@ func censoringInWords(c *ecx.Comparison) string {
 	}
 	text += " and with the same covariates"
 	if names := c.Results[0].Study.Columns().TimeToEvent.Covariates; len(names) > 0 {
-		text += " " + words.List(names)
+		text += " " + say.List(names)
 	}
 	if f.CensoringModel == ecx.SharedCoxCensoring {
 		text += ", which are taken to bear on censoring alike in both arms"

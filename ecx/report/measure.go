@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/wording"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // A measure is the number that each arm has, as a reader without statistics is told it.
@@ -30,7 +30,7 @@ func quoted(name string) string { return "“" + name + "”" }
 // newMeasure suits the units and the decimals to a result.
 func newMeasure(r *ecx.Result) measure {
 	s := r.Study.Summary()
-	outcome := wording.Outcome(s)
+	outcome := naming.OutcomeOf(s)
 	m := measure{name: "average of " + quoted(outcome.Name), factor: 1, scale: r.Scale}
 	if outcome.Units != "" {
 		m.meanUnits, m.differenceUnits = " "+outcome.Units, " "+outcome.Units
@@ -43,7 +43,7 @@ func newMeasure(r *ecx.Result) measure {
 	case ecx.AverageHazard:
 		m.name = fmt.Sprintf("average rate of %s, up to %s,", event, horizon)
 		m.factor = math.Pow10(max(0, -magnitude(max(r.TreatedMean, r.ControlMean))))
-		m.meanUnits = fmt.Sprintf(" per %s %s", words.Exact(m.factor), cmp.Or(outcome.Units, "units of time"))
+		m.meanUnits = fmt.Sprintf(" per %s %s", say.Exact(m.factor), cmp.Or(outcome.Units, "units of time"))
 		m.differenceUnits = m.meanUnits
 	case ecx.Risk:
 		m.name = fmt.Sprintf("probability of %s by %s", event, horizon)
@@ -76,11 +76,11 @@ func (m *measure) setDecimals(r *ecx.Result) {
 	m.meanDecimals = max(0, 2-magnitude(m.factor*max(math.Abs(r.TreatedMean), math.Abs(r.ControlMean))))
 	switch {
 	case r.Scale != ecx.Difference && r.SE > 0:
-		m.effectDecimals = max(2, words.Decimals(r.SE*r.Estimate))
+		m.effectDecimals = max(2, say.Decimals(r.SE*r.Estimate))
 	case r.Scale != ecx.Difference:
 		m.effectDecimals = 2
 	case r.SE > 0:
-		m.effectDecimals = words.Decimals(m.factor * r.SE)
+		m.effectDecimals = say.Decimals(m.factor * r.SE)
 		m.meanDecimals = m.effectDecimals
 	default:
 		m.effectDecimals = m.meanDecimals
@@ -90,14 +90,14 @@ func (m *measure) setDecimals(r *ecx.Result) {
 // noun is the name where no verb follows it.
 func (m measure) noun() string { return strings.TrimSuffix(m.name, ",") }
 
-func (m measure) mean(x float64) string { return words.Fixed(m.factor*x, m.meanDecimals) }
+func (m measure) mean(x float64) string { return say.Fixed(m.factor*x, m.meanDecimals) }
 
 // effect is a difference or a ratio, in figures alone.
 func (m measure) effect(x float64) string {
 	if m.scale == ecx.Difference {
 		x *= m.factor
 	}
-	return words.Fixed(x, m.effectDecimals)
+	return say.Fixed(x, m.effectDecimals)
 }
 
 // change is an effect in words, such as "4.0 percentage points lower" or "0.69 times as high".
@@ -134,7 +134,7 @@ func direction(difference float64) string {
 // margin is a null value, which the user gave, to all its digits.
 func (m measure) margin(null float64) string {
 	if m.scale != ecx.Difference {
-		return "a ratio of " + words.Exact(null)
+		return "a ratio of " + say.Exact(null)
 	}
 	return "a difference of " + m.given(null)
 }
@@ -147,11 +147,11 @@ func (m measure) given(difference float64) string {
 // gapMeasure is the measure that b is a difference in. That is a risk if the study's is an average hazard.
 func gapMeasure(r *ecx.Result, b ecx.Interval) measure {
 	m := newMeasure(r)
-	if outcome := wording.Outcome(r.Study.Summary()); outcome.Summary == string(ecx.AverageHazard) {
+	if outcome := naming.OutcomeOf(r.Study.Summary()); outcome.Summary == string(ecx.AverageHazard) {
 		m.name = fmt.Sprintf("probability of the event %s by %s", quoted(outcome.Name), outcome.HorizonInWords())
 		m.inPercent()
 	}
-	m.scale, m.effectDecimals = ecx.Difference, words.Decimals(m.factor*b.SE)
+	m.scale, m.effectDecimals = ecx.Difference, say.Decimals(m.factor*b.SE)
 	return m
 }
 

@@ -7,9 +7,9 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/lists"
-	"github.com/ecxstats/go-ecx/ecx/internal/wording"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/show"
 )
 
@@ -52,7 +52,7 @@ func newOpening(sections []*section) opening {
 
 	for _, s := range sections {
 		o.Sentences = append(o.Sentences, s.sentence())
-		o.Notes = lists.Add(o.Notes, s.notes()...)
+		o.Notes = vec.Union(o.Notes, s.notes()...)
 
 		next := s.estimates(len(sections) == 1, hasRandomization)
 		fits := func(e *estimates) bool { return e.Title == next.Title && slices.Equal(e.Header, next.Header) }
@@ -101,9 +101,9 @@ func (s *section) estimates(alone, hasRandomization bool) *estimates {
 	}
 	contrast := map[ecx.Scale]string{ecx.Difference: "Difference", ecx.RiskRatio: "Ratio", ecx.OddsRatio: "Odds ratio"}
 	e := &estimates{
-		Title: words.WithUnits(capitalized(m.noun()), units),
+		Title: say.WithUnits(capitalized(m.noun()), units),
 		Header: []string{"Treatment", "Control", contrast[m.scale],
-			words.Level(s.Primary.Level) + " " + wording.Interval(shown...), "p"},
+			say.Level(s.Primary.Level) + " " + naming.Interval(shown...), "p"},
 	}
 	if hasRandomization {
 		e.Header = append(e.Header, "Randomization p")
@@ -140,20 +140,20 @@ func (s *section) row(r *ecx.Result, m measure) estimateRow {
 
 	interval, p := "not computed", ""
 	if verdictOf(r) != noInterval {
-		interval, p = m.effect(r.Lower)+" to "+m.effect(r.Upper), words.PInTable(r.P)
+		interval, p = m.effect(r.Lower)+" to "+m.effect(r.Upper), say.PInTable(r.P)
 	}
 	if r.Credible && s.trialOnly != nil {
 		interval += " (credible)"
 	}
 	row.Figures = []string{m.mean(r.TreatedMean), m.mean(r.ControlMean), m.effect(r.Estimate), interval, p}
 	if r.Randomization != nil {
-		row.Figures = append(row.Figures, words.PInTable(r.Randomization.P))
+		row.Figures = append(row.Figures, say.PInTable(r.Randomization.P))
 	}
 	return row
 }
 
 // titled is a result's plain title, with its code or the user's label beside it.
-func titled(r *ecx.Result) string { return wording.Title(rowOf(r).Name) + " (" + r.Label + ")" }
+func titled(r *ecx.Result) string { return naming.Title(rowOf(r).Name) + " (" + r.Label + ")" }
 
 // ownMeans says what md's means are. They are as observed only if no outcome is censored or missing.
 func (s *section) ownMeans() string {

@@ -15,9 +15,9 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/chart"
-	"github.com/ecxstats/go-ecx/ecx/internal/page"
-	"github.com/ecxstats/go-ecx/ecx/internal/wording"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/page"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/show"
 )
 
@@ -28,8 +28,8 @@ var templates embed.FS
 var style string
 
 var layout = template.Must(template.New("").Funcs(template.FuncMap{
-	"tables": tables, "figure": figure, "titled": wording.Titled, "resultTitle": titled,
-	"assumption": assumptionInWords, "conclusion": conclusionInWords, "nullValue": words.NullValue,
+	"tables": tables, "figure": figure, "titled": naming.Titled, "resultTitle": titled,
+	"assumption": assumptionInWords, "conclusion": conclusionInWords, "nullValue": say.NullValue,
 	"forest": func(results []*ecx.Result) *plot.Plot { return chart.Forest(results...) },
 	"love":   chart.Love, "overlap": chart.Overlap, "fwl": chart.FWL, "sensitivity": chart.Sensitivity,
 	"gain": chart.Gain, "borrowing": chart.Borrowing, "biasCurve": chart.BiasCurve,
@@ -40,7 +40,7 @@ var layout = template.Must(template.New("").Funcs(template.FuncMap{
 	"sourceForest": chart.SourceForest, "leftOut": chart.LeftOut,
 	"sourceBalance": chart.SourceBalance, "sourceOverlap": chart.SourceOverlap,
 	"posteriorOfB": chart.PosteriorOfB, "priorTypeI": chart.PriorTypeIError, "priorPower": chart.PriorPower,
-	"priorScale": chart.PriorScale, "priorWeight": chart.PriorWeight, "price": wording.WorstTypeI,
+	"priorScale": chart.PriorScale, "priorWeight": chart.PriorWeight, "price": naming.WorstTypeI,
 }).ParseFS(templates, "*.html"))
 
 // A part is a section as the page has it. Its headings go into the contents as the template writes them.
@@ -114,7 +114,7 @@ func figure(p *plot.Plot) (template.HTML, error) {
 	var png bytes.Buffer
 	err := chart.Write(&png, p, chart.Options{Width: 5.4, DPI: 200})
 	return template.HTML(fmt.Sprintf(`<img alt="%s" src="data:image/png;base64,%s">`,
-		template.HTMLEscapeString(words.OneLine(p.Title.Text)), base64.StdEncoding.EncodeToString(png.Bytes()))), err
+		template.HTMLEscapeString(say.OneLine(p.Title.Text)), base64.StdEncoding.EncodeToString(png.Bytes()))), err
 }
 
 func version() string {

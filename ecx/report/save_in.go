@@ -12,8 +12,8 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/atomicfile"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/atomicfile"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // SaveIn is [Save] to a file in dir, which it makes if need be. The file is named for the outcome and for a hash of the
@@ -68,9 +68,9 @@ func identify(w io.Writer, r *ecx.Result, dataHash string) {
 
 	// A tilt, a known b(X) and the strata's values show only in the numbers. These are
 	// rounded far below their errors, and far above what differs between processors.
-	decimals := words.Decimals(r.SE) + 3
-	fmt.Fprintln(w, words.Fixed(r.Estimate, decimals), words.Fixed(r.SE, decimals))
+	decimals := say.Decimals(r.SE) + 3
+	fmt.Fprintln(w, say.Fixed(r.Estimate, decimals), say.Fixed(r.SE, decimals))
 	if r.Randomization != nil {
-		fmt.Fprintln(w, words.Fixed(r.Randomization.P, 6))
+		fmt.Fprintln(w, say.Fixed(r.Randomization.P, 6))
 	}
 }

@@ -10,12 +10,13 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/catalog"
-	"github.com/ecxstats/go-ecx/ecx/internal/fault"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
 	"github.com/ecxstats/go-ecx/ecx/internal/featured"
-	"github.com/ecxstats/go-ecx/ecx/internal/lists"
-	"github.com/ecxstats/go-ecx/ecx/internal/wording"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/catalog"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // A section is one study's part of the page.
@@ -39,7 +40,7 @@ type section struct {
 	Warnings []string
 }
 
-func (s *section) warn(warnings ...string) { s.Warnings = lists.Add(s.Warnings, warnings...) }
+func (s *section) warn(warnings ...string) { s.Warnings = vec.Union(s.Warnings, warnings...) }
 
 // newSections does the work that the opening needs, and leaves the rest to addTools.
 func newSections(ctx context.Context, o Options, comparisons []*ecx.Comparison) ([]*section, error) {
@@ -82,21 +83,21 @@ func nameArms(sections []*section, o Options) error {
 	var trials []string
 	for _, s := range sections {
 		s.arms = Arms{cmp.Or(o.Treatment, s.Data.Names.Treatment), cmp.Or(o.Control, s.Data.Names.Control)}
-		trials = lists.Add(trials, s.trialValue())
+		trials = vec.Union(trials, s.trialValue())
 	}
 
 	for _, trial := range slices.Sorted(maps.Keys(o.Trials)) {
 		found := false
 		for _, s := range sections {
-			if key := words.FoldValue(trial); key == words.FoldValue(s.trialValue()) ||
-				key == words.FoldValue(s.Data.Names.Trial) {
+			if key := fold.Value(trial); key == fold.Value(s.trialValue()) ||
+				key == fold.Value(s.Data.Names.Trial) {
 				own := o.Trials[trial]
 				s.arms, found = Arms{cmp.Or(own.Treatment, s.arms.Treatment), cmp.Or(own.Control, s.arms.Control)}, true
 			}
 		}
 		if !found {
 			return fault.Options("arms are named for trial %s, which is not in the report; use one of %s",
-				words.Quote(trial), words.List(trials))
+				say.Quote(trial), say.List(trials))
 		}
 	}
 	return nil
@@ -117,8 +118,8 @@ func addHeadings(sections []*section) {
 
 	var distinct []string
 	for _, s := range sections {
-		s.Heading = wording.Trial(s.Data.Names.Trial)
-		distinct = lists.Add(distinct, s.Heading)
+		s.Heading = naming.Trial(s.Data.Names.Trial)
+		distinct = vec.Union(distinct, s.Heading)
 	}
 	if len(distinct) < len(sections) {
 		for k, s := range sections {
@@ -136,7 +137,7 @@ func (s *section) addDiagnostics(ctx context.Context) {
 
 	for _, test := range s.Diagnostics.Tests {
 		if test.Rejected {
-			s.warn(fmt.Sprintf("Test that %s, p %s. %s", test.Hypothesis, words.PValue(test.P), test.Reading))
+			s.warn(fmt.Sprintf("Test that %s, p %s. %s", test.Hypothesis, say.PValue(test.P), test.Reading))
 		}
 	}
 	s.warnOfTool(s.Diagnostics.Warnings)

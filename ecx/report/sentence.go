@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/catalog"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/catalog"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // A verdict is where an interval lies against the null value.
@@ -115,7 +115,7 @@ func uncertaintyInWords(r *ecx.Result, m measure) string {
 		return "its uncertainty was not computed, so this may be chance"
 	}
 
-	span, level := m.span(r.Lower, r.Upper), words.Level(r.Level)
+	span, level := m.span(r.Lower, r.Upper), say.Level(r.Level)
 	interval := fmt.Sprintf("the data fit anything from %s (%s confidence interval)", span, level)
 	if r.Credible {
 		interval = fmt.Sprintf("with %s probability it is from %s (credible interval)", level, span)

@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/lists"
-	"github.com/ecxstats/go-ecx/ecx/internal/wording"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/show"
 )
 
@@ -19,12 +19,12 @@ func (s *section) EstimatesOfB() *show.Table {
 		return nil
 	}
 
-	title := "b: the trial controls' " + wording.Outcome(s.Data).MeasureOfB() + ", minus that of like external controls"
-	t := show.NewTable(title, "Estimate of b", "b", words.Level(s.analysis.Last().Level)+" interval", "What it is")
-	decimals := words.Decimals(d.B.SE, d.WeightedB.SE)
+	title := "b: the trial controls' " + naming.OutcomeOf(s.Data).MeasureOfB() + ", minus that of like external controls"
+	t := show.NewTable(title, "Estimate of b", "b", say.Level(s.analysis.Last().Level)+" interval", "What it is")
+	decimals := say.Decimals(d.B.SE, d.WeightedB.SE)
 	limits := func(i *ecx.Interval) string {
 		// No-break spaces keep it on one line beside the long last column.
-		return words.Fixed(i.Lower, decimals) + "\u00a0to\u00a0" + words.Fixed(i.Upper, decimals)
+		return say.Fixed(i.Lower, decimals) + "\u00a0to\u00a0" + say.Fixed(i.Upper, decimals)
 	}
 
 	modelled := "The outcome model's term for the source, fitted to all controls."
@@ -44,7 +44,7 @@ func (s *section) EstimatesOfB() *show.Table {
 
 	var shown []string
 	for _, b := range values {
-		shown = lists.Add(shown, words.Fixed(b, decimals))
+		shown = vec.Union(shown, say.Fixed(b, decimals))
 	}
 	if len(shown) > 1 {
 		t.Notes = s.whyBsDiffer(slices.Max(values)-slices.Min(values), decimals)
@@ -61,13 +61,13 @@ func (s *section) whyBsDiffer(spread float64, decimals int) []string {
 
 	se := s.Diagnostics.WeightedB.SE
 	here := fmt.Sprintf("Here they span %s, which is less than the weighted b's standard error of %s.",
-		words.Fixed(spread, decimals), words.Fixed(se, decimals))
+		say.Fixed(spread, decimals), say.Fixed(se, decimals))
 	if spread >= se {
 		here = fmt.Sprintf("Here they span %s, which is %s times the weighted b's standard error.",
-			words.Fixed(spread, decimals), words.Fixed(spread/se, 1))
+			say.Fixed(spread, decimals), say.Fixed(spread/se, 1))
 	}
 
-	varies, few := s.isRejected(words.ConstantB), s.hasFewExternals()
+	varies, few := s.isRejected(say.ConstantB), s.hasFewExternals()
 	if varies {
 		here += " The test of a constant b is rejected, so the mix of patients matters."
 	}

@@ -6,15 +6,15 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/lists"
-	"github.com/ecxstats/go-ecx/ecx/internal/wording"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // defaultTitle names the outcome. It names a summary and a horizon only if all the sections share them.
 func defaultTitle(sections []*section) string {
-	outcome := wording.Outcome(sections[0].Data)
-	differs := func(s *section) bool { return !wording.Outcome(s.Data).Same(outcome) }
+	outcome := naming.OutcomeOf(sections[0].Data)
+	differs := func(s *section) bool { return !naming.OutcomeOf(s.Data).Same(outcome) }
 	if outcome.Timed() && !slices.ContainsFunc(sections, differs) {
 		return "Effect on the " + outcome.Measure() + ", with external controls"
 	}
@@ -54,7 +54,7 @@ func conclusionInWords(results []*ecx.Result) string {
 
 // nullInWords is the null hypothesis of a result's test.
 func nullInWords(r *ecx.Result) string {
-	effect := "an effect of " + words.Exact(r.Null)
+	effect := "an effect of " + say.Exact(r.Null)
 	switch {
 	case r.Alternative == ecx.Less:
 		return effect + " or more"
@@ -70,7 +70,7 @@ func nullInWords(r *ecx.Result) string {
 func (s *section) Settings() []ecx.Setting {
 	settings := s.Primary.Settings()
 	for _, r := range s.analysis.WithPrior() {
-		settings = lists.Add(settings, r.Settings()...)
+		settings = vec.Union(settings, r.Settings()...)
 	}
 	return settings
 }

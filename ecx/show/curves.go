@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/catalog"
-	"github.com/ecxstats/go-ecx/ecx/internal/search"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/search"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/catalog"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // riskOf names what a curve shows, for the start of a title.
@@ -26,15 +26,15 @@ func riskOf(study *ecx.Study, competing bool) string {
 // timeCell shows a time to six significant digits, which a horizon seldom exceeds.
 func timeCell(time float64) cell {
 	if time == math.Round(time) {
-		return numberCell(time, words.Exact(time))
+		return numberCell(time, say.Exact(time))
 	}
 	return numberCell(time, fmt.Sprintf("%.6g", time))
 }
 
 func curvesTable(c *ecx.Curves) *Table {
 	title := fmt.Sprintf("%s over time, %s, %s", riskOf(c.Study, c.Competing), c.Estimator,
-		words.Estimand(string(c.Estimand)))
-	level := words.Level(c.Level)
+		say.Estimand(string(c.Estimand)))
+	level := say.Level(c.Level)
 	t := NewTable(withSource(title, summaryOf(c.Study).Name),
 		"Time", "Treated (SE)", "Control (SE)", "Difference", level+" interval", level+" band", "b (SE)")
 	t.Warnings, t.tidy = slices.Clone(c.Warnings), func() *Table { return tidyCurves(c) }
@@ -42,7 +42,7 @@ func curvesTable(c *ecx.Curves) *Table {
 		return t
 	}
 
-	d := words.Decimals(c.Difference[len(c.Difference)-1].SE)
+	d := say.Decimals(c.Difference[len(c.Difference)-1].SE)
 	withSE := func(curve []ecx.CurvePoint, i int) cell {
 		if i >= len(curve) {
 			return cell{}
@@ -58,7 +58,7 @@ func curvesTable(c *ecx.Curves) *Table {
 	}
 
 	note := fmt.Sprintf("The difference's interval holds for its time alone, and its band for all %s at once.",
-		words.Count(len(c.Difference), "time"))
+		say.Count(len(c.Difference), "time"))
 	if len(shown) < len(c.Difference) {
 		note += " CSV has every time."
 	}

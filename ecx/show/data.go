@@ -7,8 +7,10 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/frame"
-	"github.com/ecxstats/go-ecx/ecx/internal/wording"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/store"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/suspect"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // shownRows is how much of a frame is shown to people. CSV has all of it.
@@ -17,7 +19,7 @@ const shownRows = 30
 func frameTable(f *frame.Frame) *Table {
 	t := frameRows(f.Head(shownRows))
 	for j, c := range f.Columns() {
-		labels := words.Labels(c.ValueLabels())
+		labels := store.Labels(c.ValueLabels())
 		for i, row := range t.rows {
 			row[j] = forPeople(row[j], c, i, labels)
 		}
@@ -45,17 +47,17 @@ func frameRows(f *frame.Frame) *Table {
 }
 
 // forPeople puts a label in place of its code, and shortens a long measurement.
-func forPeople(shown cell, c *frame.Column, row int, labels words.Labels) cell {
+func forPeople(shown cell, c *frame.Column, row int, labels store.Labels) cell {
 	if label := labels.Show(shown.exact); label != shown.exact {
 		return cell{text: label, exact: shown.exact}
 	}
-	if !shown.number || len(shown.exact) <= 8 || words.LooksLikeID(c.Name()) {
+	if !shown.number || len(shown.exact) <= 8 || suspect.LooksLikeID(c.Name()) {
 		return shown
 	}
 
 	// A date, a time or a long id is not written as its number is, and a whole number keeps its digits.
 	x, _ := c.Float(row)
-	if shown.exact == words.Exact(x) && strings.ContainsAny(shown.exact, ".e") {
+	if shown.exact == say.Exact(x) && strings.ContainsAny(shown.exact, ".e") {
 		shown.text = fmt.Sprintf("%.5g", x)
 	}
 	return shown
@@ -85,7 +87,7 @@ func withSource(title, source string) string {
 	if source == "" {
 		return title
 	}
-	return title + " (" + words.Source(source) + ")"
+	return title + " (" + say.Files(source) + ")"
 }
 
 func summaryOf(study *ecx.Study) ecx.Summary {
@@ -103,7 +105,7 @@ func summaryTable(s ecx.Summary) *Table {
 		add("Analysed from "+source.Name, ecx.Count{Sizes: ecx.Sizes{External: source.N}})
 	}
 	if f := s.FollowUp; f != nil {
-		horizon := wording.Outcome(s).HorizonInWords()
+		horizon := naming.OutcomeOf(s).HorizonInWords()
 		add("Events by "+horizon, ecx.Count{Sizes: f.Events})
 		if f.Competing.Total() > 0 {
 			add("Competing events by "+horizon, ecx.Count{Sizes: f.Competing})
@@ -122,10 +124,10 @@ func summaryTable(s ecx.Summary) *Table {
 		add("Dropped: "+c.What, c)
 	}
 	for _, c := range s.Missing {
-		add("Missing: "+wording.Column(s, c.What), c)
+		add("Missing: "+naming.Column(s, c.What), c)
 	}
 	t.dropUniform("In no group")
-	t.Notes = slices.Concat(s.Coding, []string{"Covariates: " + words.ListUpTo(s.Covariates, 100) + "."}, s.Notes)
+	t.Notes = slices.Concat(s.Coding, []string{"Covariates: " + say.ListUpTo(s.Covariates, 100) + "."}, s.Notes)
 	t.Warnings, t.prose = slices.Clone(s.Warnings), true
 
 	// The medians are not counts, so they have no total and no say in which columns are kept.
@@ -146,5 +148,5 @@ func median(time *float64, patients int) cell {
 	case time == nil:
 		return figures("not reached")
 	}
-	return numberCell(*time, words.Short(*time))
+	return numberCell(*time, say.Short(*time))
 }

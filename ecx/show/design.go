@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/lists"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/sim"
 )
 
@@ -30,16 +30,16 @@ func pointTable(title string, points []sim.DesignPoint, warnings []string, e *si
 		row = appendMeasures(row, p.Power, p.TypeI, p.Length, p.TypeIBelow, p.TypeIAbove)
 		row = append(row, p.Null, p.Alternative)
 
-		t.Notes = lists.Add(t.Notes, designNote(p))
+		t.Notes = vec.Union(t.Notes, designNote(p))
 		if e != nil {
 			row = slices.Concat(row, []any{p.Scale}, endpointCells(e))
-			t.Notes = lists.Add(t.Notes, unitsNote(e, p.Scale))
+			t.Notes = vec.Union(t.Notes, unitsNote(e, p.Scale))
 		}
 		tidy.Add(row...)
 
 		if exceeds(p.OneSidedError(), (1-p.Level)/2) {
-			t.Warnings = lists.Add(t.Warnings, fmt.Sprintf("%s has too high a type I error when b is %s, "+
-				"so its power there is not to be trusted.", p.Label, words.Short(p.B)))
+			t.Warnings = vec.Union(t.Warnings, fmt.Sprintf("%s has too high a type I error when b is %s, "+
+				"so its power there is not to be trusted.", p.Label, say.Short(p.B)))
 		}
 	}
 	addPriorPoints(t, tidy, points)
@@ -88,12 +88,12 @@ func addPriorPoints(t, tidy *Table, points []sim.DesignPoint) {
 }
 
 func designNote(p sim.DesignPoint) string {
-	eachTail := words.Level((1 - p.Level) / 2)
-	test := fmt.Sprintf("two-sided at %s, or %s in each tail, for a null value of", words.Level(1-p.Level), eachTail)
+	eachTail := say.Level((1 - p.Level) / 2)
+	test := fmt.Sprintf("two-sided at %s, or %s in each tail, for a null value of", say.Level(1-p.Level), eachTail)
 	if side, oneSided := sides[p.Alternative]; oneSided {
 		test = fmt.Sprintf("one-sided at %s, for an effect %s", eachTail, side)
 	}
-	return fmt.Sprintf("The true effect is %s. Tests are %s %s.", words.Short(p.Effect), test, words.Exact(p.Null))
+	return fmt.Sprintf("The true effect is %s. Tests are %s %s.", say.Short(p.Effect), test, say.Exact(p.Null))
 }
 
 func designTable(d *sim.Design) *Table {
@@ -106,11 +106,11 @@ func sizingTable(s *sim.Sizing) *Table {
 	var notes, unreached []string
 	for _, need := range s.Needs {
 		points = append(points, need.DesignPoint)
-		where := fmt.Sprintf("%d external, b = %s", need.N.External, words.Short(need.B))
+		where := fmt.Sprintf("%d external, b = %s", need.N.External, say.Short(need.B))
 
 		if need.LeastFavourable {
-			notes = lists.Add(notes, fmt.Sprintf("%s is sized at b = %s, the least favourable that it allows. "+
-				"Its type I errors are the largest at either end of what it allows.", need.Label, words.Short(need.B)))
+			notes = vec.Union(notes, fmt.Sprintf("%s is sized at b = %s, the least favourable that it allows. "+
+				"Its type I errors are the largest at either end of what it allows.", need.Label, say.Short(need.B)))
 		}
 		switch {
 		case !need.Reached:
@@ -122,7 +122,7 @@ func sizingTable(s *sim.Sizing) *Table {
 		}
 	}
 
-	title := withEndpoint("Fewest trial controls for "+words.Level(s.Power)+" power", s.Endpoint)
+	title := withEndpoint("Fewest trial controls for "+say.Level(s.Power)+" power", s.Endpoint)
 	t := pointTable(simulated(title, s.Replicates, s.Seed), points, s.Warnings, s.Endpoint)
 	t.Notes, t.Warnings = append(t.Notes, notes...), append(t.Warnings, unreached...)
 	t.full = func() *Table { return withReached(t.tidy(), s.Needs) }

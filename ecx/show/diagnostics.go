@@ -8,10 +8,10 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/glm"
-	"github.com/ecxstats/go-ecx/ecx/internal/vec"
-	"github.com/ecxstats/go-ecx/ecx/internal/wording"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/glm"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // Baseline gives those of the diagnostics' tables that describe the covariates. There are none if Balance is nil.
@@ -70,7 +70,7 @@ func balanceTable(balances []ecx.Balance, s ecx.Summary) *Table {
 
 	noControls := !slices.ContainsFunc(balances, func(b ecx.Balance) bool { return b.Control != ecx.Moments{} })
 	for _, b := range balances {
-		d := words.Decimals(max(b.Treated.SD, b.External.SD))
+		d := say.Decimals(max(b.Treated.SD, b.External.SD))
 		describe := func(m ecx.Moments) cell {
 			if b.Share {
 				return figures("%s%%", percent(m.Mean))
@@ -82,7 +82,7 @@ func balanceTable(balances []ecx.Balance, s ecx.Summary) *Table {
 			control, b.Control = cell{}, ecx.Moments{Mean: math.NaN(), SD: math.NaN()}
 		}
 
-		t.Add(wording.Term(s, b.Term), describe(b.Treated), control, describe(b.External),
+		t.Add(naming.Term(s, b.Term), describe(b.Treated), control, describe(b.External),
 			fixed(b.Before, 2), fixed(b.After, 2))
 		tidy.Add(b.Term, b.Treated.Mean, b.Treated.SD, b.Control.Mean, b.Control.SD, b.External.Mean, b.External.SD,
 			b.Before, b.After)
@@ -107,10 +107,10 @@ func overlapTable(d *ecx.Diagnostics) *Table {
 	add("external", d.Overlap.External, d.Overlap.FewExternal)
 	t.Notes = []string{fmt.Sprintf("The target is the population of the %s. "+
 		"A patient has few counterparts in a source whose odds are under a twentieth of its overall odds.",
-		words.Estimand(string(d.Estimand)))}
+		say.Estimand(string(d.Estimand)))}
 
 	for _, source := range d.Sources {
-		name := labelled("external: "+source.Name, "external: "+wording.Source(d.Study, source.Name))
+		name := labelled("external: "+source.Name, "external: "+naming.Source(d.Study, source.Name))
 		add(name, source.Overlap.External, source.Overlap.FewExternal)
 	}
 	if len(d.Sources) > 0 {
@@ -148,7 +148,7 @@ func gainTable(gains []ecx.Gain) *Table {
 	t.full = func() *Table { return full }
 
 	for _, g := range gains {
-		d, extra := words.Decimals(g.SE)+1, fixed(g.ExtraControls, 0)
+		d, extra := say.Decimals(g.SE)+1, fixed(g.ExtraControls, 0)
 		if g.Unmatched {
 			extra = figures("more than any number")
 		}
@@ -176,11 +176,11 @@ func intervalColumns(i ecx.Interval, decimals int, first ...any) []any {
 
 func curveTable(c *ecx.BiasCurve) *Table {
 	s := summaryOf(c.Study)
-	title := fmt.Sprintf("b(X) along %s, with %s intervals", wording.Column(s, c.Covariate), words.Level(c.Level))
+	title := fmt.Sprintf("b(X) along %s, with %s intervals", naming.Column(s, c.Covariate), say.Level(c.Level))
 	t := NewTable(withSource(title, s.Name), c.Covariate, "b", "SE", "Lower", "Upper")
 	for i, p := range c.Points {
-		if d := words.Decimals(c.Points[len(c.Points)/2].SE); p.Category != "" {
-			t.Add(intervalColumns(p.Interval, d, labelled(p.Category, wording.Value(s, c.Covariate, p.Category)))...)
+		if d := say.Decimals(c.Points[len(c.Points)/2].SE); p.Category != "" {
+			t.Add(intervalColumns(p.Interval, d, labelled(p.Category, naming.Value(s, c.Covariate, p.Category)))...)
 		} else if len(c.Points) <= 5 || i%5 == 0 {
 			t.Add(intervalColumns(p.Interval, d, p.X)...)
 		}
@@ -208,16 +208,16 @@ func wholeCurve(c *ecx.BiasCurve) *Table {
 }
 
 func describeB(b ecx.Interval) string {
-	d := words.Decimals(b.SE)
+	d := say.Decimals(b.SE)
 	return fmt.Sprintf("The trial's controls put the weighted b at %s (%s).", fixed(b.Estimate, d), limits(b, d))
 }
 
 func sensitivityTable(s *ecx.Sensitivity) *Table {
 	title := fmt.Sprintf("%s, %s, at each assumed b, with %s intervals",
-		contrast(s.Study, s.Scale), words.Estimand(string(s.Estimand)), words.Level(s.Level))
+		contrast(s.Study, s.Scale), say.Estimand(string(s.Estimand)), say.Level(s.Level))
 	t := NewTable(withSource(title, summaryOf(s.Study).Name), "Assumed b", "Estimate", "SE", "Lower", "Upper", "p")
 	for _, p := range s.Points {
-		row := intervalColumns(p.Interval, words.Decimals(s.Points[0].SE), numberCell(p.B, words.Exact(p.B)))
+		row := intervalColumns(p.Interval, say.Decimals(s.Points[0].SE), numberCell(p.B, say.Exact(p.B)))
 		t.Add(append(row, pValue(p.P))...)
 	}
 
@@ -226,7 +226,7 @@ func sensitivityTable(s *ecx.Sensitivity) *Table {
 	}
 	for _, tip := range s.Tipping {
 		t.Notes = append(t.Notes, fmt.Sprintf("Tipping point: at b = %s the %s limit meets %s.",
-			words.Short(tip.B), tip.Limit, words.NullValue(s.Null, s.Scale.Null())))
+			say.Short(tip.B), tip.Limit, say.NullValue(s.Null, s.Scale.Null())))
 	}
 	if len(s.Tipping) == 0 {
 		t.Notes = append(t.Notes, "The conclusion is the same at every b in this range.")
@@ -253,13 +253,13 @@ func borrowingTable(b *ecx.Borrowing) *Table {
 	}
 
 	title := fmt.Sprintf("%s, %s, under each bound on b, with %s intervals", contrast(yardstick.Study, yardstick.Scale),
-		words.Estimand(string(yardstick.Estimand)), words.Level(yardstick.Level))
+		say.Estimand(string(yardstick.Estimand)), say.Level(yardstick.Level))
 	t := NewTable(withSource(title, summaryOf(yardstick.Study).Name),
 		"Bound", "Weight on ME", "Estimate", "SE", "Lower", "Upper",
 		"Length over "+yardstick.Estimator+"'s", "Contradicted")
 	for _, r := range b.Results {
-		row := intervalColumns(r.Interval, words.Decimals(b.Results[0].SE),
-			numberCell(r.Bound.Delta, words.Exact(r.Bound.Delta)), fixed(r.Bound.Weight, 2))
+		row := intervalColumns(r.Interval, say.Decimals(b.Results[0].SE),
+			numberCell(r.Bound.Delta, say.Exact(r.Bound.Delta)), fixed(r.Bound.Weight, 2))
 		contradicted := map[bool]string{true: "yes", false: "no"}[r.Bound.Contradicted]
 		t.Add(append(row, fixed(length(r)/length(yardstick), 2), contradicted)...)
 	}

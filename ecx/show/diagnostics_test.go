@@ -4,7 +4,7 @@ import (
 	"testing"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
+	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
 	"github.com/ecxstats/go-ecx/ecx/show"
 )
 

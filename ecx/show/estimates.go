@@ -7,10 +7,10 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/catalog"
-	"github.com/ecxstats/go-ecx/ecx/internal/lists"
-	"github.com/ecxstats/go-ecx/ecx/internal/wording"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/catalog"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 func limits(i ecx.Interval, decimals int) cell {
@@ -43,7 +43,7 @@ func meanB(r *ecx.Result, decimals int) cell {
 	case row != nil && row.IgnoresB:
 		return cell{}
 	case r.BMeanSE == 0:
-		return figures("%s assumed", words.Short(r.BMean))
+		return figures("%s assumed", say.Short(r.BMean))
 	}
 	return fixed(r.BMean, decimals)
 }
@@ -92,7 +92,7 @@ func estimateRows(results []*ecx.Result, trials []string) *Table {
 	}
 
 	for _, r := range results {
-		t.Warnings = lists.Add(t.Warnings, r.Alerts...)
+		t.Warnings = vec.Union(t.Warnings, r.Alerts...)
 	}
 
 	ses, bSEs := map[ecx.Scale][]float64{}, []float64{}
@@ -101,16 +101,16 @@ func estimateRows(results []*ecx.Result, trials []string) *Table {
 	}
 
 	for i, r := range results {
-		d := words.Decimals(ses[r.Scale]...)
+		d := say.Decimals(ses[r.Scale]...)
 		t.Add(trialCell(trials[i], r), outcomeOf(r.Study).Measure(), estimatorCell(r.Label),
-			words.Estimand(string(r.Estimand)), r.Scale,
-			words.Level(r.Level), fixed(r.Estimate, d), fixed(r.SE, d), limits(r.Interval, d), pValue(r.P),
-			randomizationP(r), meanB(r, words.Decimals(bSEs...)), seMethod(r))
-		t.Warnings = lists.Add(t.Warnings, r.Warnings...)
+			say.Estimand(string(r.Estimand)), r.Scale,
+			say.Level(r.Level), fixed(r.Estimate, d), fixed(r.SE, d), limits(r.Interval, d), pValue(r.P),
+			randomizationP(r), meanB(r, say.Decimals(bSEs...)), seMethod(r))
+		t.Warnings = vec.Union(t.Warnings, r.Warnings...)
 		if r.Bound != nil {
 			t.Notes = append(t.Notes, fmt.Sprintf(
 				"%s assumes |b| <= %s, puts weight %.2f on aug-me, and allows for a bias of up to %s.",
-				strings.TrimSpace(trials[i]+" "+r.Label), words.Short(r.Bound.Delta), r.Bound.Weight,
+				strings.TrimSpace(trials[i]+" "+r.Label), say.Short(r.Bound.Delta), r.Bound.Weight,
 				fixed(r.Bound.WorstBias, d)))
 		}
 		if r.Posterior != nil {
@@ -126,10 +126,10 @@ func estimateRows(results []*ecx.Result, trials []string) *Table {
 		t.Title += " for the " + outcome.Measure()
 	}
 	if !has("Estimand") {
-		t.Title += ", " + words.Estimand(string(first.Estimand))
+		t.Title += ", " + say.Estimand(string(first.Estimand))
 	}
 	if !has("Level") {
-		t.Header[slices.Index(t.Header, "Interval")] = words.Level(first.Level) + " " + wording.Interval(results...)
+		t.Header[slices.Index(t.Header, "Interval")] = say.Level(first.Level) + " " + naming.Interval(results...)
 	}
 
 	note := bNote(results)
@@ -178,7 +178,7 @@ func tidyEstimates(results []*ecx.Result, trials []string) *Table {
 
 // tidyB is the mean of b, which some estimators lack, and its standard error, which an assumed b lacks.
 func tidyB(r *ecx.Result) (b, se cell) {
-	b, se = numberCell(r.BMean, words.Short(r.BMean)), numberCell(r.BMeanSE, words.Short(r.BMeanSE))
+	b, se = numberCell(r.BMean, say.Short(r.BMean)), numberCell(r.BMeanSE, say.Short(r.BMeanSE))
 	b.absent, se.absent = meanB(r, 0) == cell{}, r.BMeanSE == 0
 	return b, se
 }
@@ -210,11 +210,11 @@ func resultTables(r *ecx.Result) []*Table {
 		scale = "in log odds"
 	}
 	t := NewTable(fmt.Sprintf("Theta, the parameters of b(X), %s (%s fit)", scale, r.Fit),
-		"Term", "Estimate", "SE", words.Level(r.Level)+" interval", "p")
+		"Term", "Estimate", "SE", say.Level(r.Level)+" interval", "p")
 	full := NewTable("", "Term", "Estimate", "SE", "Lower", "Upper", "p")
 	for _, c := range r.Theta {
-		d := words.Decimals(c.SE)
-		term := labelled(c.Term, wording.Term(summaryOf(r.Study), c.Term))
+		d := say.Decimals(c.SE)
+		term := labelled(c.Term, naming.Term(summaryOf(r.Study), c.Term))
 		t.Add(term, fixed(c.Estimate, d), fixed(c.SE, d), limits(c.Interval, d), pValue(c.P))
 		full.Add(c.Term, c.Estimate, c.SE, c.Lower, c.Upper, c.P)
 	}

@@ -7,7 +7,7 @@ import (
 	"strconv"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // Frame converts estimates, curves, simulation results or any other item to a frame, for
@@ -76,7 +76,7 @@ func frameColumn(name string, cells []cell) *frame.Column {
 
 		x, err := strconv.ParseFloat(c.exact, 64)
 		numbers[i], texts[i] = x, c.exact
-		isNumeric = isNumeric && c.number && err == nil && words.Exact(x) == c.exact
+		isNumeric = isNumeric && c.number && err == nil && say.Exact(x) == c.exact
 	}
 
 	if isNumeric {

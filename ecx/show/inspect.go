@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 const (
@@ -23,7 +23,7 @@ func inspectionTables(in *frame.Inspection) []*Table {
 
 // columnsTable gives each column as many lines as its label and values need, so that the table stays narrow.
 func columnsTable(in *frame.Inspection) *Table {
-	title := words.Count(in.Rows, "row") + " and " + words.Count(len(in.Columns), "column")
+	title := say.Count(in.Rows, "row") + " and " + say.Count(len(in.Columns), "column")
 	if in.Name != "" {
 		title = in.Name + ": " + title
 	}
@@ -96,9 +96,9 @@ func briefValue(c frame.ColumnSummary) func(string) string {
 		switch {
 		case c.Type == "number" && err == nil && len(value) > longest && strings.Contains(value, "."):
 			rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'g', 6, 64), 64)
-			return words.Exact(rounded)
+			return say.Exact(rounded)
 		case strings.Contains(value, ",") || len(value) > 100:
-			return words.Quote(value)
+			return say.Quote(value)
 		}
 		return value
 	}
@@ -134,7 +134,7 @@ func fillLines(items []string, separator string, width int) []string {
 
 	var lines []string
 	for _, item := range items {
-		item = words.OneLine(item)
+		item = say.OneLine(item)
 		last := len(lines) - 1
 		if last >= 0 && widths.StringWidth(lines[last]+separator+item) <= room {
 			lines[last] += separator + item

@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
-	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
+	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
 	"github.com/ecxstats/go-ecx/ecx/show"
 )
 

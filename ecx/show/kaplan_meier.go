@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/search"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/search"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 func kaplanMeierTables(km *ecx.KaplanMeier) []*Table {
@@ -41,7 +41,7 @@ func riskTable(km *ecx.KaplanMeier) *Table {
 		method, measure = "Aalen-Johansen", "Incidence"
 	}
 	t := NewTable(riskOf(km.Study, km.Competing)+", unadjusted, by "+method,
-		"Group", "Time", "At risk", "Events", measure, words.Level(km.Level)+" interval")
+		"Group", "Time", "At risk", "Events", measure, say.Level(km.Level)+" interval")
 	t.tidy = func() *Table { return tidyKaplanMeier(km) }
 
 	const decimals = 3
@@ -118,7 +118,7 @@ func hazardTable(km *ecx.KaplanMeier) *Table {
 		title = "Cause-specific hazard ratio and log-rank test"
 	}
 	t := NewTable(title+", trial only",
-		"Follow-up", "Events", "Hazard ratio", words.Level(km.Level)+" interval", "Log-rank chi-squared", "Log-rank p")
+		"Follow-up", "Events", "Hazard ratio", say.Level(km.Level)+" interval", "Log-rank chi-squared", "Log-rank p")
 	tidy := NewTable("", "follow_up", "horizon", "events", "hazard_ratio", "log_se", "lower", "upper", "wald_p",
 		"log_rank", "log_rank_p", "level", "cause_specific")
 	t.tidy = func() *Table { return tidy }

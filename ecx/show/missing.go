@@ -6,12 +6,12 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 func missingSensitivityTable(s *ecx.MissingSensitivity) *Table {
 	title := fmt.Sprintf("%s, %s, %s, if the missing outcomes are shifted, with %s intervals",
-		contrast(s.Study, s.Scale), s.Estimator, words.Estimand(string(s.Estimand)), words.Level(s.Level))
+		contrast(s.Study, s.Scale), s.Estimator, say.Estimand(string(s.Estimand)), say.Level(s.Level))
 	t := NewTable(withSource(title, summaryOf(s.Study).Name), "Group", "Shift", "Estimate", "SE", "Lower", "Upper", "p")
 	t.Warnings, t.tidy = slices.Clone(s.Warnings), func() *Table { return tidyShifts(s) }
 	if len(s.Groups) == 0 {
@@ -25,11 +25,11 @@ func missingSensitivityTable(s *ecx.MissingSensitivity) *Table {
 			ses = append(ses, p.SE)
 		}
 	}
-	decimals := words.Decimals(ses...)
+	decimals := say.Decimals(ses...)
 
 	for _, g := range s.Groups {
 		for _, p := range g.Points {
-			row := intervalColumns(p.Interval, decimals, g.Group, numberCell(p.Shift, words.Exact(p.Shift)))
+			row := intervalColumns(p.Interval, decimals, g.Group, numberCell(p.Shift, say.Exact(p.Shift)))
 			t.Add(append(row, pValue(p.P))...)
 		}
 	}
@@ -53,7 +53,7 @@ func tippingNotes(s *ecx.MissingSensitivity, g ecx.MissingShifts) []string {
 	who := fmt.Sprintf("the %s (%d missing)", g.Group, g.Missing)
 	if len(g.Tipping) == 0 && len(g.Points) > 1 {
 		return []string{fmt.Sprintf("No tipping point for %s: the conclusion is the same at every shift from %s to %s.",
-			who, words.Exact(g.Points[0].Shift), words.Exact(g.Points[len(g.Points)-1].Shift))}
+			who, say.Exact(g.Points[0].Shift), say.Exact(g.Points[len(g.Points)-1].Shift))}
 	}
 
 	measure := "missing outcomes average"
@@ -67,8 +67,8 @@ func tippingNotes(s *ecx.MissingSensitivity, g ecx.MissingShifts) []string {
 			direction = "lower"
 		}
 		notes = append(notes, fmt.Sprintf("Tipping point for %s: if the %s %s %s than in like patients who were "+
-			"observed, the %s limit meets %s.", who, measure, words.Short(math.Abs(tip.Shift)), direction, tip.Limit,
-			words.NullValue(s.Null, s.Scale.Null())))
+			"observed, the %s limit meets %s.", who, measure, say.Short(math.Abs(tip.Shift)), direction, tip.Limit,
+			say.NullValue(s.Null, s.Scale.Null())))
 	}
 	return notes
 }

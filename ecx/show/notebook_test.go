@@ -8,8 +8,8 @@ import (
 	"os"
 	"testing"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/gonb"
-	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
+	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/gonb"
 	"github.com/ecxstats/go-ecx/ecx/show"
 )
 

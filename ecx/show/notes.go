@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/lists"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // A remark is something to say about some of a table's results.
@@ -28,7 +28,7 @@ func remarks(results []*ecx.Result, say func(*ecx.Result) string) []remark {
 		if k < 0 {
 			k, all = len(all), append(all, remark{text: text})
 		}
-		all[k].labels = lists.Add(all[k].labels, r.Label)
+		all[k].labels = vec.Union(all[k].labels, r.Label)
 	}
 	return all
 }
@@ -69,7 +69,7 @@ func testNotes(results []*ecx.Result) []string {
 func attributed(results []*ecx.Result, all []remark) []string {
 	var labels, notes []string
 	for _, r := range results {
-		labels = lists.Add(labels, r.Label)
+		labels = vec.Union(labels, r.Label)
 	}
 
 	for _, m := range all {
@@ -86,9 +86,9 @@ func hypothesisNote(null float64, scale ecx.Scale, alternative ecx.Alternative, 
 	switch {
 	case oneSided:
 		return fmt.Sprintf("p is one-sided, for an effect %s %s. The %s interval goes with a one-sided test at %s.",
-			side, words.Exact(null), words.Level(level), words.Level((1-level)/2))
+			side, say.Exact(null), say.Level(level), say.Level((1-level)/2))
 	case alternative == ecx.TwoSided && null != scale.Null():
-		return fmt.Sprintf("p is two-sided, for an effect of %s.", words.Exact(null))
+		return fmt.Sprintf("p is two-sided, for an effect of %s.", say.Exact(null))
 	}
 	return ""
 }
@@ -114,7 +114,7 @@ func randomizationNote(r *ecx.Result) string {
 	}
 	within := "the trial"
 	if len(r.Options.Strata) > 0 {
-		within = "strata of " + words.List(r.Options.Strata)
+		within = "strata of " + say.List(r.Options.Strata)
 	}
 	return fmt.Sprintf("The randomization p is from %s of the arms within %s, and holds whatever b is.", count, within)
 }

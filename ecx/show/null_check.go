@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/sim"
 )
 
@@ -29,9 +29,9 @@ func nullCheckTable(c *sim.NullCheck) *Table {
 		return t
 	}
 
-	decimals := words.Decimals(c.Points[0].SD.Value) + 1
+	decimals := say.Decimals(c.Points[0].SD.Value) + 1
 	for _, p := range c.Points {
-		sizes := words.Sizes(p.N.Treated, p.N.Control, p.N.External)
+		sizes := say.Sizes(p.N.Treated, p.N.Control, p.N.External)
 		t.Add(sizes, p.Label, measure(p.Bias, decimals), fixed(p.SD.Value, decimals),
 			fixed(p.Bias.Value/p.SD.Value, 2),
 			share(p.Below), share(p.Above), p.Failed)
@@ -40,7 +40,7 @@ func nullCheckTable(c *sim.NullCheck) *Table {
 
 		if nominal := (1 - p.Level) / 2; exceeds(p.Below, nominal) || exceeds(p.Above, nominal) {
 			t.Warnings = append(t.Warnings, fmt.Sprintf("At %s, %s has a one-sided error of %s%% where %s is claimed.",
-				sizes, p.Label, percent(math.Max(p.Below.Value, p.Above.Value)), words.Level(nominal)))
+				sizes, p.Label, percent(math.Max(p.Below.Value, p.Above.Value)), say.Level(nominal)))
 		}
 	}
 	if k := slices.IndexFunc(c.Points, func(p sim.NullPoint) bool { return p.Failed > 0 }); k >= 0 {
@@ -55,7 +55,7 @@ func nullCheckTable(c *sim.NullCheck) *Table {
 			"controls, so treatment does nothing. Sizes are treated/control/external.", c.Drawn.Control,
 			c.Drawn.External),
 		fmt.Sprintf("Below and Above count the %s intervals wholly on that side of no effect; each should be %s. %s",
-			words.Level(first.Level), words.Level((1-first.Level)/2), monteCarloNote),
+			say.Level(first.Level), say.Level((1-first.Level)/2), monteCarloNote),
 	}
 	if first.Scale != ecx.Difference {
 		t.Notes = append(t.Notes, "The bias and SD of a ratio are those of its logarithm.")

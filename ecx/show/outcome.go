@@ -5,24 +5,24 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/catalog"
-	"github.com/ecxstats/go-ecx/ecx/internal/wording"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/catalog"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
-func outcomeOf(study *ecx.Study) words.Outcome { return wording.Outcome(summaryOf(study)) }
+func outcomeOf(study *ecx.Study) naming.Outcome { return naming.OutcomeOf(summaryOf(study)) }
 
 func contrast(study *ecx.Study, scale ecx.Scale) string {
 	return outcomeOf(study).Contrast(string(scale))
 }
 
 // sharedOutcome is the outcome of all the results. If theirs differ, it is one without a name.
-func sharedOutcome(results []*ecx.Result) (outcome words.Outcome, shared bool) {
+func sharedOutcome(results []*ecx.Result) (outcome naming.Outcome, shared bool) {
 	for i, r := range results {
 		if i == 0 {
 			outcome = outcomeOf(r.Study)
 		} else if !outcomeOf(r.Study).Same(outcome) {
-			return words.Outcome{}, false
+			return naming.Outcome{}, false
 		}
 	}
 	return outcome, true
@@ -49,7 +49,7 @@ func bNote(results []*ecx.Result) string {
 	return note
 }
 
-func defineB(outcome words.Outcome) string {
+func defineB(outcome naming.Outcome) string {
 	return "b is the trial controls' " + outcome.MeasureOfB() + ", minus that of like external controls"
 }
 
@@ -112,7 +112,7 @@ func censoringNote(study *ecx.Study, estimator string) string {
 			" they have too few cases for the covariates, so there it may depend on the group alone."
 	case len(study.Columns().TimeToEvent.Covariates) > 0:
 		return byCox + ", so it may depend on the group and on " +
-			words.List(study.Columns().TimeToEvent.Covariates) + "."
+			say.List(study.Columns().TimeToEvent.Covariates) + "."
 	}
 	return byCox + ", so it may depend on the group and the covariates."
 }

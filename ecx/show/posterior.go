@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/wording"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // posteriorNotes go under any table of estimates that has aug-prior, so that its price is always beside it.
@@ -17,15 +17,15 @@ func posteriorNotes(label string, r *ecx.Result) []string {
 	meaning := fmt.Sprintf("%s gives b %s. Its estimate and its b are posterior means with their SDs, its "+
 		"interval is a credible interval, and its p is from the posterior's tail.", label, p.Prior)
 
-	null := words.Exact(r.Null)
+	null := say.Exact(r.Null)
 	finding := fmt.Sprintf("The probability of an effect below %s is %s, and above it %s.",
-		null, words.Percent(p.ProbabilityBelow), words.Percent(p.ProbabilityAbove))
+		null, say.Percent(p.ProbabilityBelow), say.Percent(p.ProbabilityAbove))
 	if p.ProbabilityOfBenefit != nil {
 		finding = fmt.Sprintf("The probability of benefit, an effect %s %s, is %s.",
-			sides[r.Alternative], null, words.Percent(*p.ProbabilityOfBenefit))
+			sides[r.Alternative], null, say.Percent(*p.ProbabilityOfBenefit))
 	}
 	if p.Prior.VagueWeight > 0 {
-		finding += " The data leave the vague part a weight of " + words.Fixed(p.VagueWeight, 2) + "."
+		finding += " The data leave the vague part a weight of " + say.Fixed(p.VagueWeight, 2) + "."
 	}
 
 	switch w := p.Worth; {
@@ -36,13 +36,13 @@ func posteriorNotes(label string, r *ecx.Result) []string {
 		finding += " It is no more precise than the trial-only ancova."
 	default:
 		finding += " The borrowing is worth " +
-			words.Count(int(math.Round(w.ExtraControls)), "randomized control") + "."
+			say.Count(int(math.Round(w.ExtraControls)), "randomized control") + "."
 	}
 
 	price := fmt.Sprintf("The price of %s is %s, in place of %s. That is %s.",
-		label, wording.WorstTypeI(p.Price), words.Level(p.Price.Nominal), priceMethod(p.Price))
-	if worst, found := wording.WorstIfUnequal(p.Price); found {
-		price += " If the sources' b's differ, it can be " + words.Percent(worst) + "."
+		label, naming.WorstTypeI(p.Price), say.Level(p.Price.Nominal), priceMethod(p.Price))
+	if worst, found := naming.WorstIfUnequal(p.Price); found {
+		price += " If the sources' b's differ, it can be " + say.Percent(worst) + "."
 	}
 	return []string{meaning + " " + finding, price}
 }
@@ -60,9 +60,9 @@ func unequalNote(p ecx.Price) string {
 	at := func(u *ecx.UnequalPrice) string {
 		bs := make([]string, len(u.WorstBs))
 		for k, b := range u.WorstBs {
-			bs[k] = words.Short(b)
+			bs[k] = say.Short(b)
 		}
-		return fmt.Sprintf("%s, at b's of %s", words.Percent(u.WorstTypeI), strings.Join(bs, ", "))
+		return fmt.Sprintf("%s, at b's of %s", say.Percent(u.WorstTypeI), strings.Join(bs, ", "))
 	}
 	return fmt.Sprintf("If only the largest source has a b, the worst is %s. If the b's lie as far apart as their "+
 		"estimates do, it is %s.", at(p.LargestAlone), at(p.AsEstimated))
@@ -99,13 +99,13 @@ func posteriorTables(p *ecx.Posterior) []*Table {
 }
 
 func posteriorBTable(p *ecx.Posterior) *Table {
-	level := words.Level(1 - 2*p.Price.Nominal)
+	level := say.Level(1 - 2*p.Price.Nominal)
 	t := NewTable("b in the data and in the posterior",
 		"Source", "Controls", "Weighted b (SE)", "Posterior mean (SD)", level+" credible interval")
 	tidy := NewTable("", "source", "n", "b", "b_se", "posterior_mean", "posterior_sd", "lower", "upper")
 
 	for _, s := range p.Sources {
-		d := words.Decimals(s.SD)
+		d := say.Decimals(s.SD)
 		t.Add(s.Name, s.N, figures("%s (%s)", fixed(s.Data.Estimate, d), fixed(s.Data.SE, d)),
 			figures("%s (%s)", fixed(s.Mean, d), fixed(s.SD, d)),
 			limits(ecx.Interval{Lower: s.Lower, Upper: s.Upper}, d))
@@ -133,11 +133,11 @@ func priceTable(p ecx.Price) *Table {
 
 	t.Notes = []string{
 		fmt.Sprintf("Below and above are the chances of an interval wholly on that side of the null value, when that "+
-			"is true. Without a prior each is %s. This one has %s.", words.Level(p.Nominal), wording.WorstTypeI(p)),
+			"is true. Without a prior each is %s. This one has %s.", say.Level(p.Nominal), naming.WorstTypeI(p)),
 		fmt.Sprintf("The power is for a true effect of %s, where aug-const has %s. "+
 			"Power that comes with a high type I error is no gain. "+
 			"All are approximate: they are %s, with this study's variances.",
-			words.Short(p.PowerAt), words.Percent(p.PowerWithoutPrior), priceMethod(p)),
+			say.Short(p.PowerAt), say.Percent(p.PowerWithoutPrior), priceMethod(p)),
 	}
 	if p.MovesTrial {
 		t.Notes = append(t.Notes, "The trial's controls say too little of their own risk. So the external controls "+
@@ -163,17 +163,17 @@ func priorSensitivityTables(s *ecx.PriorSensitivity) []*Table {
 // sweepTable shows the result against one part of the prior.
 func sweepTable(r *ecx.Result, sweep ecx.PriorSweep, part string) *Table {
 	title := fmt.Sprintf("%s, %s, at each %s of the prior, with %s credible intervals",
-		contrast(r.Study, r.Scale), words.Estimand(string(r.Estimand)), part, words.Level(r.Level))
+		contrast(r.Study, r.Scale), say.Estimand(string(r.Estimand)), part, say.Level(r.Level))
 	t := NewTable(withSource(title, summaryOf(r.Study).Name),
 		"Prior's "+part, "Estimate", "SD", "Lower", "Upper", "Vague weight left", "Worst type I error, %")
 	for _, p := range sweep.Points {
-		row := intervalColumns(p.Interval, words.Decimals(r.SE), p.Value)
+		row := intervalColumns(p.Interval, say.Decimals(r.SE), p.Value)
 		t.Add(append(row, fixed(p.VagueWeight, 2), percent(p.WorstTypeI))...)
 	}
 
 	for _, tip := range sweep.Tipping {
 		t.Notes = append(t.Notes, fmt.Sprintf("Tipping point: at a %s of %s the %s limit meets %s.",
-			part, words.Short(tip.Value), tip.Limit, words.NullValue(r.Null, r.Scale.Null())))
+			part, say.Short(tip.Value), tip.Limit, say.NullValue(r.Null, r.Scale.Null())))
 	}
 	if len(sweep.Tipping) == 0 {
 		t.Notes = append(t.Notes, "The conclusion is the same at every "+part+" in this range.")

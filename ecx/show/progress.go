@@ -9,8 +9,8 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/gonb"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/gonb"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // Progress returns a callback for a simulation or a bootstrap. It draws a bar in
@@ -27,7 +27,7 @@ func Progress(label string) func(done, total int) {
 	return func(done, total int) {
 		if time.Since(last) >= 10*time.Second {
 			last = time.Now()
-			fmt.Fprintf(os.Stderr, "%s: %d%%\n", words.OneLine(label), 100*done/max(total, 1))
+			fmt.Fprintf(os.Stderr, "%s: %d%%\n", say.OneLine(label), 100*done/max(total, 1))
 		}
 	}
 }
@@ -52,7 +52,7 @@ func terminalProgress(label string) func(done, total int) {
 	return func(done, total int) {
 		if bar == nil {
 			bar = progressbar.NewOptions(1000,
-				progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetDescription(words.OneLine(label)),
+				progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetDescription(say.OneLine(label)),
 				progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionClearOnFinish())
 		}
 		_ = bar.Set(1000 * done / max(total, 1))

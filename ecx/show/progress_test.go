@@ -8,8 +8,8 @@ import (
 	"testing/synctest"
 	"time"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/gonb"
-	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
+	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/gonb"
 )
 
 // standardError runs work on a pretended clock, with standard error a file, and returns what it wrote there.

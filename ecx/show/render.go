@@ -10,7 +10,7 @@ import (
 
 	"github.com/mattn/go-runewidth"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // widths does not depend on the locale, so that stored outputs do not either.
@@ -31,7 +31,7 @@ func (t *Table) align(escape func(string) string) (lines [][]string, right []boo
 	for j := range header {
 		width := 3
 		for _, line := range lines {
-			line[j] = escape(words.OneLine(line[j]))
+			line[j] = escape(say.OneLine(line[j]))
 			width = max(width, widths.StringWidth(line[j]))
 		}
 		for _, line := range lines {
@@ -48,7 +48,7 @@ func (t *Table) align(escape func(string) string) (lines [][]string, right []boo
 func (t *Table) text() string {
 	var b strings.Builder
 	if t.Title != "" {
-		fmt.Fprintln(&b, words.OneLine(t.Title))
+		fmt.Fprintln(&b, say.OneLine(t.Title))
 	}
 
 	lines, right := t.align(func(s string) string { return s })
@@ -64,7 +64,7 @@ func (t *Table) text() string {
 	}
 
 	for _, line := range t.footer() {
-		fmt.Fprintln(&b, words.OneLine(line))
+		fmt.Fprintln(&b, say.OneLine(line))
 	}
 	return b.String()
 }
@@ -138,7 +138,7 @@ var listMarker = regexp.MustCompile(`^(\d*)([-+]|[.)](?: |$))`)
 
 func (t *Table) markdown() string {
 	var blocks []string
-	if title := strings.TrimSpace(words.OneLine(t.Title)); title != "" {
+	if title := strings.TrimSpace(say.OneLine(t.Title)); title != "" {
 		blocks = append(blocks, "**"+escapeMarkdown(title)+"**\n")
 	}
 
@@ -159,7 +159,7 @@ func (t *Table) markdown() string {
 	}
 
 	for _, line := range t.footer() {
-		escaped := escapeMarkdown(strings.TrimSpace(words.OneLine(line)))
+		escaped := escapeMarkdown(strings.TrimSpace(say.OneLine(line)))
 		blocks = append(blocks, listMarker.ReplaceAllString(escaped, `$1\$2`)+"\n")
 	}
 	return strings.Join(blocks, "\n")
@@ -177,7 +177,7 @@ func (t *Table) latex() string {
 	var b strings.Builder
 	b.WriteString("\\begin{table}[htbp]\n\\centering\\small\n")
 	if t.Title != "" {
-		fmt.Fprintf(&b, "\\caption{%s}\n", escapeLaTeX(words.OneLine(t.Title)))
+		fmt.Fprintf(&b, "\\caption{%s}\n", escapeLaTeX(say.OneLine(t.Title)))
 	}
 
 	if lines, right := t.align(escapeLaTeX); len(right) > 0 {
@@ -207,7 +207,7 @@ func (t *Table) latex() string {
 	}
 
 	for _, line := range t.footer() {
-		fmt.Fprintf(&b, "\\par{\\raggedright\\footnotesize %s\\par}\n", escapeLaTeX(words.OneLine(line)))
+		fmt.Fprintf(&b, "\\par{\\raggedright\\footnotesize %s\\par}\n", escapeLaTeX(say.OneLine(line)))
 	}
 	return b.String() + "\\end{table}\n"
 }

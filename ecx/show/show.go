@@ -21,9 +21,9 @@ import (
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/chart"
 	"github.com/ecxstats/go-ecx/ecx/frame"
-	"github.com/ecxstats/go-ecx/ecx/internal/atomicfile"
-	"github.com/ecxstats/go-ecx/ecx/internal/gonb"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/atomicfile"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/gonb"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/sim"
 )
 
@@ -208,7 +208,7 @@ func display(item any) error {
 func displayFigure(p *plot.Plot) error {
 	caption := "Figure: " + strings.ReplaceAll(p.Title.Text, "\n", ". ")
 	if !gonb.InNotebook() {
-		_, err := fmt.Printf("%s (a terminal cannot show it; use chart.Save)\n\n", words.OneLine(caption))
+		_, err := fmt.Printf("%s (a terminal cannot show it; use chart.Save)\n\n", say.OneLine(caption))
 		return err
 	}
 	var png bytes.Buffer

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/sim"
 )
 
@@ -28,7 +28,7 @@ func simulationTable(simulations []*sim.Simulation) *Table {
 	fits := map[ecx.Fit]bool{"": true}
 	for _, s := range simulations {
 		for _, p := range s.Analyses {
-			d := words.Decimals(p.SD.MCSE * 10)
+			d := say.Decimals(p.SD.MCSE * 10)
 			coverage, length, rejection := share(p.Coverage), fixed(p.Length.Value, d), share(p.Rejection)
 			tails := figures("%s / %s", percent(p.Below.Value), percent(p.Above.Value))
 			fits[p.Fit] = true
@@ -36,13 +36,13 @@ func simulationTable(simulations []*sim.Simulation) *Table {
 				coverage, tails, length, rejection = cell{}, cell{}, cell{}, cell{}
 			}
 
-			t.Add(withEndpoint(s.Scenario, s.Endpoint), p.Label, words.Estimand(string(p.Estimand)), p.Scale, p.Fit,
+			t.Add(withEndpoint(s.Scenario, s.Endpoint), p.Label, say.Estimand(string(p.Estimand)), p.Scale, p.Fit,
 				fixed(p.Truth, d), measure(p.Bias, d), measure(p.SD, d),
 				fixed(p.PaperSD.Value, d), fixed(p.RMSE.Value, d), coverage, tails, length, rejection, p.Failed)
 			if p.Failed > 0 && len(t.Warnings) < 3 {
 				t.Warnings = append(t.Warnings, fmt.Sprintf(
 					"%s: %s failed in %s, which the other columns leave out. The first: %s.",
-					s.Scenario, p.Label, words.Count(p.Failed, "replicate"), p.FirstFailure))
+					s.Scenario, p.Label, say.Count(p.Failed, "replicate"), p.FirstFailure))
 			}
 		}
 	}
@@ -60,7 +60,7 @@ func simulationTable(simulations []*sim.Simulation) *Table {
 		t.Title = withEndpoint(first.Scenario, first.Endpoint)
 	}
 	if !slices.Contains(t.Header, "Estimand") {
-		t.Title += ", " + words.Estimand(string(first.Analyses[0].Estimand))
+		t.Title += ", " + say.Estimand(string(first.Analyses[0].Estimand))
 	}
 	t.Title = simulated(t.Title, first.Replicates, first.Seed)
 
@@ -133,7 +133,7 @@ func paperTables(p *sim.PaperTable) []*Table {
 		for _, c := range row {
 			if name := c.Estimator; len(ours.rows) == 0 {
 				if c.Estimand != ecx.ATT {
-					name = words.Estimand(string(c.Estimand)) + " " + name
+					name = say.Estimand(string(c.Estimand)) + " " + name
 				}
 				ours.Header, tidy.Header = append(ours.Header, name), append(tidy.Header, name+" bias", name+" sd")
 			}

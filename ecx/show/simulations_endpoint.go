@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/sim"
 )
 
@@ -20,7 +20,7 @@ func withEndpoint(title string, e *sim.Endpoint) string {
 func endpointNote(e *sim.Endpoint) string {
 	return fmt.Sprintf("The trial's risk by time %s is %s%% with treatment and %s%% without. Before then %s%% of "+
 		"trial controls and %s%% of external controls are censored. The censoring model is %s.",
-		words.Exact(e.Horizon), percent(e.TreatedRisk), percent(e.ControlRisk),
+		say.Exact(e.Horizon), percent(e.TreatedRisk), percent(e.ControlRisk),
 		percent(e.Censored), percent(e.ExternalCensored), e.CensoringModel)
 }
 

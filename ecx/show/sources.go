@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/wording"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 func sourceTables(s *ecx.Sources) []*Table {
@@ -24,18 +24,18 @@ func sourceTables(s *ecx.Sources) []*Table {
 
 func sourceBTable(s *ecx.Sources) *Table {
 	t := NewTable(withSource("Each external source's b", summaryOf(s.All.Study).Name),
-		"Source", "Controls", "Weighted b", "SE", words.Level(s.All.Level)+" interval", "p")
+		"Source", "Controls", "Weighted b", "SE", say.Level(s.All.Level)+" interval", "p")
 	tidy := NewTable("", "source", "n", "b", "b_se", "lower", "upper", "p")
 	t.tidy = func() *Table { return tidy }
 
 	for _, source := range s.Sources {
-		name, b := wording.Source(s.All.Study, source.Name), source.B
+		name, b := naming.Source(s.All.Study, source.Name), source.B
 		if b == nil {
 			t.Add(name, source.N)
 			tidy.Add(source.Name, source.N)
 			continue
 		}
-		d := words.Decimals(b.SE)
+		d := say.Decimals(b.SE)
 		t.Add(name, source.N, fixed(b.Estimate, d), fixed(b.SE, d), limits(*b, d), pValue(b.P))
 		tidy.Add(source.Name, source.N, b.Estimate, b.SE, b.Lower, b.Upper, b.P)
 	}
@@ -48,7 +48,7 @@ func sourceBTable(s *ecx.Sources) *Table {
 	if test := s.Equal; test != nil {
 		t.Notes[0] += " The b's share the trial's controls, so they can differ though their intervals overlap."
 		t.Notes = append(t.Notes, fmt.Sprintf("Test that %s: F = %s on %d df, p %s. %s",
-			test.Hypothesis, words.Fixed(test.F, 2), test.DF, words.PValue(test.P), test.Reading))
+			test.Hypothesis, say.Fixed(test.F, 2), test.DF, say.PValue(test.P), test.Reading))
 	}
 	return t
 }
@@ -56,9 +56,9 @@ func sourceBTable(s *ecx.Sources) *Table {
 func leftOutTable(s *ecx.Sources) *Table {
 	all := s.All
 	title := fmt.Sprintf("%s, %s, by %s with each source left out",
-		contrast(all.Study, all.Scale), words.Estimand(string(all.Estimand)), all.Label)
+		contrast(all.Study, all.Scale), say.Estimand(string(all.Estimand)), all.Label)
 	t := NewTable(withSource(title, summaryOf(all.Study).Name), "Left out", "External controls", "Estimate", "SE",
-		words.Level(all.Level)+" "+wording.Interval(all), "p", "Worst type I error, %")
+		say.Level(all.Level)+" "+naming.Interval(all), "p", "Worst type I error, %")
 	tidy := NewTable("",
 		"left_out", "n_external", "estimator", "estimate", "se", "lower", "upper", "p", "worst_type_i")
 
@@ -67,14 +67,14 @@ func leftOutTable(s *ecx.Sources) *Table {
 		if r.Posterior != nil {
 			worst, worstPercent = fixed(r.Posterior.Price.WorstTypeI, 3), percent(r.Posterior.Price.WorstTypeI)
 		}
-		d, n := words.Decimals(all.SE), summaryOf(r.Study).N.External
+		d, n := say.Decimals(all.SE), summaryOf(r.Study).N.External
 		t.Add(shown, n, fixed(r.Estimate, d), fixed(r.SE, d), limits(r.Interval, d), pValue(r.P), worstPercent)
 		tidy.Add(name, n, r.Estimator, r.Estimate, r.SE, r.Lower, r.Upper, r.P, worst)
 	}
 	add("(none)", "", all)
 	for _, source := range s.Sources {
 		if source.Without != nil {
-			add(wording.Source(all.Study, source.Name), source.Name, source.Without)
+			add(naming.Source(all.Study, source.Name), source.Name, source.Without)
 		}
 	}
 
@@ -106,7 +106,7 @@ func sourceBalanceTable(d *ecx.Diagnostics) *Table {
 	}
 	for row := range sources[0].Balance {
 		for k, source := range sources {
-			name := labelled(source.Name, wording.Source(d.Study, source.Name))
+			name := labelled(source.Name, naming.Source(d.Study, source.Name))
 			tidy.rows = append(tidy.rows, slices.Insert(own[k].tidy().rows[row], 1, name))
 
 			shown := slices.Insert(own[k].rows[row], 1, name)

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/wording"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // A Table is a titled grid of text and numbers. Whatever text it holds stays
@@ -53,7 +53,7 @@ func (t *Table) Add(values ...any) {
 		case cell:
 			row[j] = v
 		case float64:
-			row[j] = numberCell(v, words.Short(v))
+			row[j] = numberCell(v, say.Short(v))
 		case int, int64, uint64:
 			row[j] = cell{text: fmt.Sprint(v), exact: fmt.Sprint(v), number: true}
 		default:
@@ -72,14 +72,14 @@ func numberCell(x float64, text string) cell {
 	if math.IsNaN(x) {
 		return cell{}
 	}
-	return cell{text: text, exact: words.Exact(x), number: true}
+	return cell{text: text, exact: say.Exact(x), number: true}
 }
 
-func fixed(x float64, decimals int) cell { return numberCell(x, words.Fixed(x, decimals)) }
+func fixed(x float64, decimals int) cell { return numberCell(x, say.Fixed(x, decimals)) }
 
 // estimatorCell has an estimator's code, or the user's label for it.
 func estimatorCell(code string) cell {
-	return cell{text: code, exact: code, title: wording.Title(code)}
+	return cell{text: code, exact: code, title: naming.Title(code)}
 }
 
 // labelled is a cell that shows people a label, and gives programs the name.
@@ -93,7 +93,7 @@ func figures(format string, args ...any) cell {
 
 func percent(share float64) cell { return fixed(100*share, 1) }
 
-func pValue(p float64) cell { return numberCell(p, words.PInTable(p)) }
+func pValue(p float64) cell { return numberCell(p, say.PInTable(p)) }
 
 // grid returns the header and the rows at one width, and which columns align right.
 func (t *Table) grid() (header []string, rows [][]cell, right []bool) {

@@ -7,9 +7,9 @@ import (
 	"gonum.org/v1/gonum/integrate/quad"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/fault"
-	"github.com/ecxstats/go-ecx/ecx/internal/search"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/search"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // An Endpoint says which time to an event was simulated, and how it was analysed.
@@ -35,7 +35,7 @@ func (e Endpoint) String() string {
 	case ecx.AverageHazard:
 		name = "average hazard to"
 	}
-	return name + " time " + words.Exact(e.Horizon)
+	return name + " time " + say.Exact(e.Horizon)
 }
 
 // endpoint is nil for a scenario without follow-up.

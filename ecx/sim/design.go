@@ -7,9 +7,9 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/lists"
-	"github.com/ecxstats/go-ecx/ecx/internal/provenance"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/provenance"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // A Plan is a set of hybrid trials to compare.
@@ -148,7 +148,7 @@ func (p Plan) Evaluate(ctx context.Context, config Config) (*Design, error) {
 				if err != nil {
 					return nil, err
 				}
-				design.Warnings = lists.Add(design.Warnings, priors.warnings(points)...)
+				design.Warnings = vec.Union(design.Warnings, priors.warnings(points)...)
 				design.Points = append(design.Points, points...)
 				part++
 			}
@@ -186,8 +186,8 @@ func (p Plan) runs(base Scenario) (runs []designRun, warnings []string, err erro
 			case len(p.B) == 0:
 				runs = append(runs, designRun{s, []ecx.Options{analysis}})
 			default:
-				warnings = lists.Add(warnings, fmt.Sprintf("%s allows b = %s, which was not tried; "+
-					"add it to the values of b, as its power may be least there.", label(analysis), words.Short(b)))
+				warnings = vec.Union(warnings, fmt.Sprintf("%s allows b = %s, which was not tried; "+
+					"add it to the values of b, as its power may be least there.", label(analysis), say.Short(b)))
 			}
 		}
 	}
@@ -235,7 +235,7 @@ func (s Scenario) runAtNull(ctx context.Context, config Config, analyses []ecx.O
 	members := map[nullEffect][]int{}
 	for k, o := range analyses {
 		null := nullEffectOf(o)
-		nulls, members[null] = lists.Add(nulls, null), append(members[null], k)
+		nulls, members[null] = vec.Union(nulls, null), append(members[null], k)
 	}
 
 	performances := make([]Performance, len(analyses))

@@ -7,7 +7,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/fault"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
 )
 
 // FollowUp gives a binary scenario's events their times, and censors some of them. The

@@ -9,9 +9,9 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/parallel"
-	"github.com/ecxstats/go-ecx/ecx/internal/provenance"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/parallel"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/provenance"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // A NullCheck is how some analyses did in trials resampled from a study's own controls.
@@ -138,7 +138,7 @@ func nullPoints(
 	for k, o := range analyses {
 		p, err := summarize(trials, k, o, noEffect(o))
 		if err != nil {
-			return nil, fmt.Errorf("null trials of %s: %w", words.Sizes(n.Treated, n.Control, n.External), err)
+			return nil, fmt.Errorf("null trials of %s: %w", say.Sizes(n.Treated, n.Control, n.External), err)
 		}
 		points[k] = NullPoint{
 			Label: p.Label, Estimator: p.Estimator, Scale: p.Scale, Level: cmp.Or(o.Level, 0.95), N: n,

@@ -11,7 +11,8 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // published holds the figures of the paper's six simulation tables.
@@ -127,7 +128,7 @@ func publishedCells(setting Setting) ([]PaperCell, error) {
 
 	if cells == nil {
 		return nil, fmt.Errorf("%w: the paper has no table %s; %s",
-			ecx.ErrOptions, words.Quote(string(setting)), words.Choices(string(setting), paperSettings))
+			ecx.ErrOptions, say.Quote(string(setting)), fold.Choices(string(setting), paperSettings))
 	}
 	return cells, nil
 }

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/fault"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
 )
 
 // FromPilot makes a scenario that resembles a study. Its patients are drawn from

@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/glm"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/glm"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // A pilot is a study's rows, and the fit whose slopes all its controls share.
@@ -68,7 +68,7 @@ func (s *Scenario) takeNoise(p pilot) (control, b []float64) {
 		s.Warnings = append(s.Warnings, fmt.Sprintf("The pilot's arms differ in spread: the residual SD is %s with "+
 			"treatment and %s without. The design takes treatment only to shift the outcome, and uses the second. "+
 			"If the difference may recur, its power is wrong; try the larger SD too (Scenario.NoiseSD, --noise-sd).",
-			words.Short(math.Sqrt(treated.variance())), words.Short(math.Sqrt(controls.variance()))))
+			say.Short(math.Sqrt(treated.variance())), say.Short(math.Sqrt(controls.variance()))))
 	}
 	s.NoiseSD, s.trialErrors = math.Sqrt(trial.variance()), trial.errors()
 	return controls.mean, floats.SubTo(make([]float64, len(p.y)), controls.mean, external.mean)

@@ -10,9 +10,9 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/infer"
-	"github.com/ecxstats/go-ecx/ecx/internal/parallel"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/parallel"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // A PriorPoint is the price of an analysis's prior at one size of trial.
@@ -94,7 +94,7 @@ func medianOver[T any](
 	}
 	if len(found) <= typicalTrials/2 {
 		return median, fmt.Errorf("scenario %q at %s: %w",
-			world.Name, words.Sizes(sizes.Treated, sizes.Control, sizes.External), cmp.Or(errs...))
+			world.Name, say.Sizes(sizes.Treated, sizes.Control, sizes.External), cmp.Or(errs...))
 	}
 	slices.SortStableFunc(found, order)
 	return found[len(found)/2], nil
@@ -184,17 +184,17 @@ func (p *priorDesigns) price(ctx context.Context, sizes ecx.Sizes, analysis ecx.
 func (p *priorDesigns) warnings(points []DesignPoint) []string {
 	var warnings []string
 	for _, point := range points {
-		prior, sizes := point.Prior, words.Sizes(point.N.Treated, point.N.Control, point.N.External)
+		prior, sizes := point.Prior, say.Sizes(point.N.Treated, point.N.Control, point.N.External)
 		switch {
 		case prior == nil || p.limit == 0:
 		case prior.OverCap:
 			warnings = append(warnings, fmt.Sprintf("At %s no vague weight keeps the type I error of %s under %s; "+
 				"raise the cap, or widen the vague part (Prior.VagueSD, --vague-sd).",
-				sizes, point.Label, words.Level(p.limit)))
+				sizes, point.Label, say.Level(p.limit)))
 		case prior.Simulated != nil && prior.Simulated.Value-2*prior.Simulated.MCSE > p.limit:
 			warnings = append(warnings, fmt.Sprintf("At %s the simulated type I error of %s is %s, over the cap that "+
 				"its computed price met; ask for a lower cap.",
-				sizes, point.Label, words.Percent(prior.Simulated.Value)))
+				sizes, point.Label, say.Percent(prior.Simulated.Value)))
 		}
 	}
 	return warnings

@@ -9,8 +9,9 @@ import (
 	"gonum.org/v1/gonum/integrate/quad"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/glm"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/glm"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // A Setting is a built-in family of scenarios. Each has 1,000 patients, about
@@ -96,7 +97,7 @@ func (s Setting) Scenario(b, m float64) (Scenario, error) {
 		return censoredScenario(scenario, b), nil
 	default:
 		return Scenario{}, fmt.Errorf("%w: unknown scenario %s; %s",
-			ecx.ErrOptions, words.Quote(string(s)), words.Choices(string(s), settings))
+			ecx.ErrOptions, say.Quote(string(s)), fold.Choices(string(s), settings))
 	}
 
 	scenario.Treated, scenario.Control, scenario.B = treated.at, control.at, bias.at

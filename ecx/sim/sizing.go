@@ -8,9 +8,9 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/lists"
-	"github.com/ecxstats/go-ecx/ecx/internal/provenance"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/provenance"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // Sizing gives the fewest concurrent controls that reach a power.
@@ -75,7 +75,7 @@ func (p Plan) FewestControls(ctx context.Context, power float64, config Config) 
 			return nil, err
 		}
 		sizing.Needs = append(sizing.Needs, need)
-		sizing.Warnings = lists.Add(sizing.Warnings, priors.warnings([]DesignPoint{need.DesignPoint})...)
+		sizing.Warnings = vec.Union(sizing.Warnings, priors.warnings([]DesignPoint{need.DesignPoint})...)
 	}
 	sizing.Endpoint = base.endpoint()
 	return sizing, nil
@@ -131,9 +131,9 @@ func (p Plan) searches(base Scenario) (searches []sizeSearch, warnings []string,
 
 				addEnds(k, external)
 				if outside {
-					warnings = lists.Add(warnings, fmt.Sprintf("%s is sized as if its assumption held (%s), but the "+
+					warnings = vec.Union(warnings, fmt.Sprintf("%s is sized as if its assumption held (%s), but the "+
 						"scenario's own b is %s; list that b to see the type I error there.",
-						label(analysis), analysis.Bias, words.Short(b)))
+						label(analysis), analysis.Bias, say.Short(b)))
 				}
 			}
 		}

@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/glm"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/glm"
 )
 
 // Truth is the population's value of the options' estimand, on their scale. It

@@ -6,9 +6,9 @@ import (
 	"strconv"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/glm"
-	"github.com/ecxstats/go-ecx/ecx/internal/search"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/glm"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/search"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // A design asks what happens in other worlds than its scenario's: with another b, or another effect.
@@ -99,7 +99,7 @@ func (s Scenario) shiftedInTime(change float64) (Func, error) {
 	move := search.Root(gap, -farthest, farthest, 1e-10)
 	if !(math.Abs(gap(move)) < 1e-8) {
 		return nil, fmt.Errorf("the controls' restricted mean of %s would become %s, with a horizon of %g; "+
-			"use a smaller change, in units of time", words.Short(mean), words.Short(mean+change), horizon)
+			"use a smaller change, in units of time", say.Short(mean), say.Short(mean+change), horizon)
 	}
 	return s.moved(move), nil
 }

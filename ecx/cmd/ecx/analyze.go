@@ -9,10 +9,10 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/chart"
-	"github.com/ecxstats/go-ecx/ecx/internal/atomicfile"
 	"github.com/ecxstats/go-ecx/ecx/internal/featured"
-	"github.com/ecxstats/go-ecx/ecx/internal/lists"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/atomicfile"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/report"
 	"github.com/ecxstats/go-ecx/ecx/show"
 )
@@ -122,7 +122,7 @@ func (c *studyCommand) checkReportPath(path string) error {
 func shellLine(args []string) string {
 	line := "ecx"
 	for _, arg := range args {
-		line += " " + words.ForShell(arg)
+		line += " " + say.ForShell(arg)
 	}
 	return line
 }
@@ -143,7 +143,7 @@ func merge(into, more *ecx.Comparison) *ecx.Comparison {
 		return more
 	}
 	into.Results = append(into.Results, more.Results...)
-	into.Warnings = lists.Add(append([]string{}, into.Alerts()...), slices.Concat(into.Warnings, more.Warnings)...)
+	into.Warnings = vec.Union(append([]string{}, into.Alerts()...), slices.Concat(into.Warnings, more.Warnings)...)
 	return into
 }
 
@@ -169,7 +169,7 @@ func (c *studyCommand) analyze(cmd *cobra.Command, in *input, a *analysis) error
 		}
 		comparison = merge(comparison, more)
 	}
-	comparison.Warnings = lists.Add(comparison.Warnings, slices.Concat(in.warnings, a.warnings)...)
+	comparison.Warnings = vec.Union(comparison.Warnings, slices.Concat(in.warnings, a.warnings)...)
 
 	c.account(comparison.Data, "")
 	c.items = append(c.items, comparison)
@@ -186,7 +186,7 @@ func (c *studyCommand) analyze(cmd *cobra.Command, in *input, a *analysis) error
 
 // account prints how the rows were used. What depends on the file's form goes to standard error.
 func (c *studyCommand) account(summary ecx.Summary, prefix string) {
-	c.notes = lists.Add(c.notes, summary.Notes...)
+	c.notes = vec.Union(c.notes, summary.Notes...)
 	summary.Notes = nil
 	if c.format == "csv" {
 		for _, line := range summary.Coding {

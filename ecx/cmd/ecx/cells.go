@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
 )
 
 // cellFlags say which cells are missing, and what blank ones stand for.
@@ -101,10 +101,10 @@ func (f *cellFlags) settle(options frame.ReadOptions, frames []*frame.Frame) (fr
 		if column == "" {
 			return options, fmt.Errorf("--blank %s: %w", item, errNoColumn(columnOf(item), frames...))
 		}
-		if earlier, given := blanks[words.FoldName(column)]; given && earlier != value {
+		if earlier, given := blanks[fold.Name(column)]; given && earlier != value {
 			return options, usagef("--blank gives column %q both %q and %q; keep one", column, earlier, value)
 		}
-		blanks[words.FoldName(column)] = value
+		blanks[fold.Name(column)] = value
 	}
 	return f.apply(options, byColumns), nil
 }

@@ -5,8 +5,9 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
-	"github.com/ecxstats/go-ecx/ecx/internal/lists"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // sources are the files of one study.
@@ -56,7 +57,7 @@ func (f *inputFlags) combine(in *input, s sources) error {
 	}
 	if s.trial.data.Len() == 0 {
 		return fmt.Errorf("--where keeps no row of %s; check %s against the values that ecx inspect lists",
-			s.trial.data.Name(), words.List(f.read.where))
+			s.trial.data.Name(), say.List(f.read.where))
 	}
 
 	in.notes = notesOf(rules)
@@ -100,8 +101,8 @@ func (f *inputFlags) fillUnlisted(in *input, file *dataFile, joined *frame.Frame
 		if err != nil {
 			return err
 		}
-		in.notes = lists.Add(in.notes, fmt.Sprintf("Patients who are not in %s have %s in column %s.",
-			joined.Name(), words.Quote(no), words.Quote(column.Name())))
+		in.notes = vec.Union(in.notes, fmt.Sprintf("Patients who are not in %s have %s in column %s.",
+			joined.Name(), say.Quote(no), say.Quote(column.Name())))
 	}
 	return nil
 }
@@ -126,7 +127,7 @@ func checkDistinctIDs(fed []*dataFile, joined *dataFile, id string) error {
 	}
 	owners := make(map[string]owner, joinedIDs.Len())
 	for row := range joinedIDs.Len() {
-		owners[words.FoldValue(joinedIDs.Text(row))] = owner{}
+		owners[fold.Value(joinedIDs.Text(row))] = owner{}
 	}
 
 	for _, file := range fed {
@@ -136,7 +137,7 @@ func checkDistinctIDs(fed []*dataFile, joined *dataFile, id string) error {
 		}
 
 		for row := range ids.Len() {
-			key := words.FoldValue(ids.Text(row))
+			key := fold.Value(ids.Text(row))
 			switch first, isJoined := owners[key]; {
 			case !isJoined || ids.Missing(row) || first.ids == ids:
 			case first.ids == nil:
@@ -144,7 +145,7 @@ func checkDistinctIDs(fed []*dataFile, joined *dataFile, id string) error {
 			default:
 				return fmt.Errorf("%s and %s both have %s %s, so both would take that patient's values from %s; "+
 					"put the external patients' outcome in their own file, or give each source its own ids",
-					first.ids.Where(first.row), ids.Where(row), ids.Name(), words.Quote(ids.Text(row)),
+					first.ids.Where(first.row), ids.Where(row), ids.Name(), say.Quote(ids.Text(row)),
 					joined.data.Name())
 			}
 		}
@@ -155,7 +156,7 @@ func checkDistinctIDs(fed []*dataFile, joined *dataFile, id string) error {
 // warnOfUnfiltered warns of each source that a rule passed over, though it filtered another.
 func (s sources) warnOfUnfiltered(in *input, r *rule, fed []*dataFile, arm string) {
 	// A rule on the joined file alone picks a visit or an endpoint, and external files need no arm.
-	if !has(r.column, framesOf(s.patients())...) || words.FoldName(r.column) == words.FoldName(arm) {
+	if !has(r.column, framesOf(s.patients())...) || fold.Name(r.column) == fold.Name(arm) {
 		return
 	}
 
@@ -164,7 +165,7 @@ func (s sources) warnOfUnfiltered(in *input, r *rule, fed []*dataFile, arm strin
 		if !has(r.column, file.data) && !throughJoin {
 			in.warn("%s has no column %s, so --where %q did not filter it. "+
 				"If the rule is meant for them too, give the column one name in every file.",
-				file.data.Name(), words.Quote(r.column), r.text)
+				file.data.Name(), say.Quote(r.column), r.text)
 		}
 	}
 }

@@ -8,7 +8,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/chart"
-	"github.com/ecxstats/go-ecx/ecx/internal/lists"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 )
 
 func crossCommand(args []string) *cobra.Command {
@@ -56,7 +56,7 @@ func (c *studyCommand) cross(cmd *cobra.Command, in *input, a *analysis) error {
 	c.warnings = []string{}
 	warn := func(d ecx.Direction, warnings []string) {
 		for _, warning := range warnings {
-			c.warnings = lists.Add(c.warnings, "Trial "+d.Trial+": "+warning)
+			c.warnings = vec.Union(c.warnings, "Trial "+d.Trial+": "+warning)
 		}
 	}
 	for _, d := range cross.All() {
@@ -77,7 +77,7 @@ func (c *studyCommand) cross(cmd *cobra.Command, in *input, a *analysis) error {
 		document.Trial, document.External = d.Trial, d.External
 		documents, comparisons = append(documents, document), append(comparisons, d.Comparison)
 		warn(d, d.Warnings)
-		d.Warnings = lists.Add(d.Warnings, in.warnings...)
+		d.Warnings = vec.Union(d.Warnings, in.warnings...)
 	}
 
 	return c.finish(cmd, struct {

@@ -6,9 +6,9 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/catalog"
-	"github.com/ecxstats/go-ecx/ecx/internal/lists"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/catalog"
 )
 
 // standardEstimators are those that the library compares by default.
@@ -58,7 +58,7 @@ func findEstimator(name string) (*catalog.Estimator, error) {
 		return row, nil
 	}
 	all := catalog.Names(func(*catalog.Estimator) bool { return true })
-	return nil, usagef("unknown estimator %q; %s", name, words.Choices(name, all))
+	return nil, usagef("unknown estimator %q; %s", name, fold.Choices(name, all))
 }
 
 // addPrimary brings in the primary estimator, unless it is listed, is a default, or comes with its own flag.
@@ -75,7 +75,7 @@ func (f *optionFlags) addPrimary(a *analysis, listed []*catalog.Estimator) ([]*c
 	given := takesOne && f.flags.Changed(flag.name)
 	switch {
 	case listed != nil:
-		return lists.Add(listed, row), nil
+		return vec.Union(listed, row), nil
 	case flag.required && !given:
 		return nil, usagef("%s needs --%s", row.Name, flag.name)
 	case !row.Standard && !given:
@@ -91,7 +91,7 @@ func (f *optionFlags) chooseEstimators(a *analysis) error {
 		if err != nil {
 			return err
 		}
-		listed = lists.Add(listed, row)
+		listed = vec.Union(listed, row)
 	}
 
 	listed, err := f.addPrimary(a, listed)

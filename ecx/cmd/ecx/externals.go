@@ -6,7 +6,8 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/frame"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // stack puts the external files under the trial's, and sets the input's source.
@@ -47,7 +48,7 @@ func (f *inputFlags) stack(in *input, trial *frame.Frame, externals []*frame.Fra
 func (in *input) compare(trial *frame.Frame, externals []*frame.Frame, used []string) {
 	for _, external := range externals {
 		for _, m := range frame.Mismatches(trial, external) {
-			isColumn := func(name string) bool { return words.FoldName(name) == words.FoldName(m.Column) }
+			isColumn := func(name string) bool { return fold.Name(name) == fold.Name(m.Column) }
 			if !slices.ContainsFunc(used, isColumn) || (m.Kind != "absent" && m.Kind != "type") {
 				continue
 			}
@@ -56,7 +57,7 @@ func (in *input) compare(trial *frame.Frame, externals []*frame.Frame, used []st
 			if len(externals) > 1 && external.Len() > 0 && !hasValues(m.Column, external) {
 				in.warn("Column %s is absent or empty in %s, so it is missing for all %s there. "+
 					"Give the column one name in every file, or leave out the column or the file.",
-					words.Quote(m.Column), external.Name(), words.Count(external.Len(), "patient"))
+					say.Quote(m.Column), external.Name(), say.Count(external.Len(), "patient"))
 			}
 		}
 	}
@@ -119,7 +120,7 @@ func lastControl(column *frame.Column, arm ecx.Coding) int {
 	lists := func(values []string, row int) bool {
 		return slices.ContainsFunc(values, func(value string) bool {
 			code, err := labels.Code(value)
-			return err == nil && words.FoldValue(code) == words.FoldValue(column.Text(row))
+			return err == nil && fold.Value(code) == fold.Value(column.Text(row))
 		})
 	}
 

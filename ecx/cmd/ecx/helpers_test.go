@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
+	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
 )
 
 // The flags for the synthetic files in ecx/testdata/cases: with both sources in one file, or with --external.

@@ -11,8 +11,8 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/frame"
-	"github.com/ecxstats/go-ecx/ecx/internal/atomicfile"
-	"github.com/ecxstats/go-ecx/ecx/internal/lists"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/atomicfile"
 )
 
 // inputFlags say which files to read and which columns to use.
@@ -167,7 +167,7 @@ func (f *inputFlags) fillColumns(in *input) error {
 }
 
 func (in *input) warn(format string, args ...any) {
-	in.warnings = lists.Add(in.warnings, fmt.Sprintf(format, args...))
+	in.warnings = vec.Union(in.warnings, fmt.Sprintf(format, args...))
 }
 
 // explain adds the files' mismatches to an error, since they are often its cause.

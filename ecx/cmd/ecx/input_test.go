@@ -7,7 +7,7 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 
-	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
+	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
 )
 
 // pbcEstimate is the reference value of the default aug-const for the PBC trial.

@@ -13,7 +13,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
-	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
+	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
 )
 
 func inspected(t *testing.T, path string) (in frame.Inspection) {

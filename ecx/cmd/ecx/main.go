@@ -15,7 +15,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // The exit codes.
@@ -87,9 +88,9 @@ func group(name, summary string, commands ...*cobra.Command) *cobra.Command {
 			names = append(names, c.Name())
 		}
 		if len(args) == 0 {
-			return usagef("name a command: %s", words.List(names))
+			return usagef("name a command: %s", say.List(names))
 		}
-		return usagef("unknown command %q; %s", args[0], words.Choices(args[0], names))
+		return usagef("unknown command %q; %s", args[0], fold.Choices(args[0], names))
 	}
 	return cmd
 }

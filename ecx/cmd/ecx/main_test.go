@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
+	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
 )
 
 const pbcPath = "../../../datasets/pbc_2y.csv"

@@ -7,8 +7,10 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/frame"
-	"github.com/ecxstats/go-ecx/ecx/internal/lists"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/store"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // This file splits flags into columns and values. A name or a value may itself hold a comma, =, < or >,
@@ -126,11 +128,11 @@ func columnHolds(c *frame.Column, value string) bool {
 	}
 
 	levels, _ := c.Levels()
-	folded := words.FoldValue(code)
-	return slices.ContainsFunc(levels, func(level string) bool { return words.FoldValue(level) == folded })
+	folded := fold.Value(code)
+	return slices.ContainsFunc(levels, func(level string) bool { return fold.Value(level) == folded })
 }
 
-func labelsOf(c *frame.Column) words.Labels { return c.ValueLabels() }
+func labelsOf(c *frame.Column) store.Labels { return c.ValueLabels() }
 
 // errNoColumn says that no frame has a column, and what they do have.
 func errNoColumn(name string, frames ...*frame.Frame) error {
@@ -141,7 +143,7 @@ func errNoColumn(name string, frames ...*frame.Frame) error {
 
 	var names []string
 	for _, f := range frames {
-		names = lists.Add(names, f.Names()...)
+		names = vec.Union(names, f.Names()...)
 	}
-	return fmt.Errorf("no file has a column %s; %s", words.Quote(name), words.Choices(name, names))
+	return fmt.Errorf("no file has a column %s; %s", say.Quote(name), fold.Choices(name, names))
 }

@@ -13,10 +13,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/lists"
-	"github.com/ecxstats/go-ecx/ecx/internal/notebook"
-	"github.com/ecxstats/go-ecx/ecx/internal/site"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/notebook"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/site"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 func notebookCommand(args []string) *cobra.Command {
@@ -38,7 +39,7 @@ func newProjectCommand() *cobra.Command {
 			return err
 		}
 		fmt.Fprintf(cmd.OutOrStdout(), "Made %s. Edit the marked cell of its analysis.ipynb, and then:\n"+
-			"  cd %s\n  ecx notebook run .\n", args[0], words.ForShell(args[0]))
+			"  cd %s\n  ecx notebook run .\n", args[0], say.ForShell(args[0]))
 		return nil
 	}
 	return cmd
@@ -166,7 +167,7 @@ func parseParameters(settings, paths []string) ([]notebook.Parameter, error) {
 		if err != nil {
 			return nil, usagef("%s: %w", path, err)
 		}
-		declared = lists.Add(declared, names...)
+		declared = vec.Union(declared, names...)
 	}
 
 	for _, p := range parameters {
@@ -175,7 +176,7 @@ func parseParameters(settings, paths []string) ([]notebook.Parameter, error) {
 			return nil, usagef("--set %s: no cell tagged parameters declares anything; tag one in Jupyter", p.Name)
 		case !slices.Contains(declared, p.Name):
 			return nil, usagef("--set %s: no cell tagged parameters declares it; %s",
-				p.Name, words.Choices(p.Name, declared))
+				p.Name, fold.Choices(p.Name, declared))
 		}
 	}
 	return parameters, nil
@@ -186,14 +187,14 @@ func findNotebooks(args []string, writing bool) ([]string, error) {
 	for _, arg := range args {
 		entries, err := os.ReadDir(arg)
 		if err != nil {
-			paths = lists.Add(paths, filepath.Clean(arg))
+			paths = vec.Union(paths, filepath.Clean(arg))
 			continue
 		}
 
 		found := false
 		for _, entry := range entries {
 			if strings.HasSuffix(entry.Name(), ".ipynb") {
-				paths, found = lists.Add(paths, filepath.Join(arg, entry.Name())), true
+				paths, found = vec.Union(paths, filepath.Join(arg, entry.Name())), true
 			}
 		}
 		if !found {

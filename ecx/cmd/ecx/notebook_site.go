@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/atomicfile"
-	"github.com/ecxstats/go-ecx/ecx/internal/site"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/atomicfile"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/site"
 )
 
 // writeSite writes the executed notebooks, their pages, and the files that those link to.

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
+	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
 )
 
 func contentsOf(path string) string { return string(kit.Must(os.ReadFile(path))) }

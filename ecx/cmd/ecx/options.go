@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/learn"
 )
 
@@ -144,7 +144,7 @@ func (f *optionFlags) resolve() (*analysis, error) {
 		model.Learner, model.InterceptOnly = learners[name], name == "share" && model == &o.ArmModel
 		if name != "" && model.Learner == nil && !model.InterceptOnly {
 			return nil, usagef("--%s-model is %q; use one of %s",
-				modelFlags[k], name, words.List(slices.Sorted(maps.Keys(learners))))
+				modelFlags[k], name, say.List(slices.Sorted(maps.Keys(learners))))
 		}
 	}
 	if err := f.prior.resolve(f.flags, a); err != nil {

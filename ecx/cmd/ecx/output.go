@@ -12,8 +12,8 @@ import (
 	"gonum.org/v1/plot"
 
 	"github.com/ecxstats/go-ecx/ecx/chart"
-	"github.com/ecxstats/go-ecx/ecx/internal/lists"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/show"
 )
 
@@ -84,7 +84,7 @@ func (o *output) print(cmd *cobra.Command, document any) error {
 		}
 		for _, t := range more {
 			if gather {
-				o.warnings = lists.Add(o.warnings, t.Warnings...)
+				o.warnings = vec.Union(o.warnings, t.Warnings...)
 			}
 			t.Warnings, tables = nil, append(tables, t)
 		}
@@ -96,7 +96,7 @@ func (o *output) print(cmd *cobra.Command, document any) error {
 
 	printWarnings(cmd, slices.Concat(o.inputWarnings, o.warnings))
 	for _, note := range o.notes {
-		fmt.Fprintln(cmd.ErrOrStderr(), "note:", words.OneLine(note))
+		fmt.Fprintln(cmd.ErrOrStderr(), "note:", say.OneLine(note))
 	}
 
 	if o.format != "json" {
@@ -109,6 +109,6 @@ func (o *output) print(cmd *cobra.Command, document any) error {
 
 func printWarnings(cmd *cobra.Command, warnings []string) {
 	for _, warning := range warnings {
-		fmt.Fprintln(cmd.ErrOrStderr(), "warning:", words.OneLine(warning))
+		fmt.Fprintln(cmd.ErrOrStderr(), "warning:", say.OneLine(warning))
 	}
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // priorFlags give aug-prior its prior.
@@ -87,5 +87,5 @@ func (f *priorFlags) applyCap(ctx context.Context, study *ecx.Study, a *analysis
 		}
 	}
 	return fmt.Sprintf("A vague weight of %s is the least that keeps the worst type I error under %s.",
-		words.Exact(prior.VagueWeight), words.Level(f.limit)), nil
+		say.Exact(prior.VagueWeight), say.Level(f.limit)), nil
 }

@@ -12,8 +12,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/lists"
-	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
+	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 )
 
 // outDir is where the invocations write their files.
@@ -113,7 +113,7 @@ func (l jsonLists) walk(path string, value any) {
 	case map[string]any:
 		name := "keys " + cmp.Or(path, ".")
 		for _, key := range slices.Sorted(maps.Keys(v)) {
-			l[name] = lists.Add(l[name], key+":"+jsonType(v[key]))
+			l[name] = vec.Union(l[name], key+":"+jsonType(v[key]))
 			l.walk(path+"."+key, v[key])
 		}
 	case []any:
@@ -126,7 +126,7 @@ func (l jsonLists) walk(path string, value any) {
 			word = fmt.Sprintf("%.8g", x)
 		}
 		l["value "+path] = append(l["value "+path], word)
-		l["names "+path] = lists.Add(l["names "+path], word)
+		l["names "+path] = vec.Union(l["names "+path], word)
 	}
 }
 

@@ -7,7 +7,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/report"
 )
 
@@ -82,7 +83,7 @@ func (in *input) texts(flag string, items []string, ofValues bool) (map[string]s
 		splits := splitsOf(item, "=")
 		if splits == nil {
 			return nil, usagef("--%s is %s; give a column and its text, as in --%s 'COL=TEXT'",
-				flag, words.Quote(item), flag)
+				flag, say.Quote(item), flag)
 		}
 
 		s, _ := chooseSplit(splits, in.data)
@@ -91,7 +92,7 @@ func (in *input) texts(flag string, items []string, ofValues bool) (map[string]s
 			key, text = key+"="+value, rest
 		}
 		if earlier, repeated := texts[key]; repeated && earlier != text {
-			return nil, usagef("--%s is given twice for %s; give it once", flag, words.Quote(key))
+			return nil, usagef("--%s is given twice for %s; give it once", flag, say.Quote(key))
 		}
 		texts[key] = text
 	}
@@ -107,7 +108,7 @@ func (in *input) cutValue(column, text string) (value, rest string, found bool) 
 		}
 	}
 
-	isColumn := func(c ecx.Coding) bool { return words.FoldName(c.Column) == words.FoldName(column) }
+	isColumn := func(c ecx.Coding) bool { return fold.Name(c.Column) == fold.Name(column) }
 	if slices.ContainsFunc([]ecx.Coding{in.columns.Source, in.columns.Arm}, isColumn) {
 		return strings.Cut(text, "=")
 	}

@@ -5,7 +5,7 @@ import (
 	"path/filepath"
 	"testing"
 
-	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
+	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
 )
 
 func reportBy(t *testing.T, line string, args ...string) string {

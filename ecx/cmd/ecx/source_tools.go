@@ -8,7 +8,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/chart"
 	"github.com/ecxstats/go-ecx/ecx/internal/featured"
-	"github.com/ecxstats/go-ecx/ecx/internal/lists"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 )
 
 // A sourceEntry is one source in the JSON, with its weighted b. That is null without trial controls.
@@ -36,7 +36,7 @@ func (c *studyCommand) addIf(d *studyDocument, item any, shown bool, warnings []
 	if shown {
 		c.items = append(c.items, item)
 	}
-	d.Warnings = lists.Add(d.Warnings, warnings...)
+	d.Warnings = vec.Union(d.Warnings, warnings...)
 }
 
 // addSources adds the comparison of the sources, under --by-source.

@@ -8,10 +8,11 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
-	"github.com/ecxstats/go-ecx/ecx/internal/calendar"
-	"github.com/ecxstats/go-ecx/ecx/internal/decimal"
-	"github.com/ecxstats/go-ecx/ecx/internal/lists"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/calendar"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/decimal"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 var ruleOperators = []string{"<=", ">=", "!=", "=", "<", ">"}
@@ -158,9 +159,9 @@ func (r *rule) checkMet(met []bool, columns []*frame.Column) error {
 		levels = slices.Compact(levels)
 
 		if isBlank(value) {
-			return fmt.Errorf("column %q has no blank cell; found %s", r.column, words.List(levels))
+			return fmt.Errorf("column %q has no blank cell; found %s", r.column, say.List(levels))
 		}
-		return fmt.Errorf("column %q has no value %s; %s", r.column, words.Quote(value), words.Choices(value, levels))
+		return fmt.Errorf("column %q has no value %s; %s", r.column, say.Quote(value), fold.Choices(value, levels))
 	}
 	return nil
 }
@@ -225,7 +226,7 @@ func notesOf(rules []*rule) []string {
 	var notes []string
 	for _, r := range rules {
 		for _, number := range slices.Sorted(maps.Keys(r.numberedDays)) {
-			notes = lists.Add(notes, fmt.Sprintf("In --where %q, %s is the date %s, as %s counts them.",
+			notes = vec.Union(notes, fmt.Sprintf("In --where %q, %s is the date %s, as %s counts them.",
 				r.text, number, r.numberedDays[number].date, r.numberedDays[number].file))
 		}
 	}

@@ -7,8 +7,8 @@ import (
 	"regexp"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
-	"github.com/ecxstats/go-ecx/ecx/internal/calendar"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/calendar"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // This file holds what --where does with dates.
@@ -39,7 +39,7 @@ func (r *rule) dateTest(file string, column *frame.Column, value string) (rowTes
 	if row := firstValue(column); row >= 0 && column.Kind() == frame.Numeric && !column.IsDate() {
 		return nil, fmt.Errorf("column %s of %s holds values such as %s, which are not dates; "+
 			"give it a date format in the file, or compare it with a number",
-			words.Quote(column.Name()), file, column.Text(row))
+			say.Quote(column.Name()), file, column.Text(row))
 	}
 
 	if part == calendar.DateTime && hasTimes(column) {
@@ -88,7 +88,7 @@ var calendarDigits = regexp.MustCompile(`^((?:19|20)\d\d)(?:(0[1-9]|1[0-2])(0[1-
 // checkNumberedDay lets a plain number stand for a date as SAS or Excel counts them,
 // unless it was probably meant otherwise or would mean another day in another file.
 func (r *rule) checkNumberedDay(file string, column *frame.Column, number float64) error {
-	text, name := words.Exact(number), words.Quote(column.Name())
+	text, name := say.Exact(number), say.Quote(column.Name())
 	if m := calendarDigits.FindStringSubmatch(text); m != nil {
 		return fmt.Errorf("column %s of %s holds dates, and %s would be taken as a count of days or seconds; "+
 			"write a whole date, such as %s-%s-%s", name, file, text, m[1], cmp.Or(m[2], "01"), cmp.Or(m[3], "01"))

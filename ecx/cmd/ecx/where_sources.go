@@ -8,32 +8,33 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
-	"github.com/ecxstats/go-ecx/ecx/internal/suspect"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/suspect"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // This file makes sure that a rule means the same in every source.
 
 // inCodesOf restates a rule's value for one file's column, given that column in all the files.
 func (r *rule) inCodesOf(column *frame.Column, all []*frame.Column, value string) (string, error) {
-	own, code := labelsOf(column), words.FoldValue(value)
+	own, code := labelsOf(column), fold.Value(value)
 
 	// Between labels such as 0, 1, 2 and 3+, a number could be a label or a code.
 	if isNumber(value) && !r.listsValues() {
 		for _, code := range slices.Sorted(maps.Keys(own)) {
-			if label := own[code]; isNumber(label) && words.FoldValue(label) != code {
+			if label := own[code]; isNumber(label) && fold.Value(label) != code {
 				return "", fmt.Errorf("column %s has labels that are numbers other than their codes, "+
 					"such as %s for %s; list the labels to keep, as in COL=A,B",
-					words.Quote(column.Name()), words.Quote(label), code)
+					say.Quote(column.Name()), say.Quote(label), code)
 			}
 		}
 	}
 
 	for _, other := range all {
 		labels := labelsOf(other)
-		if own[code] != "" && labels[code] != "" && words.FoldValue(own[code]) != words.FoldValue(labels[code]) {
+		if own[code] != "" && labels[code] != "" && fold.Value(own[code]) != fold.Value(labels[code]) {
 			return "", fmt.Errorf("the code %s is %s in one file and %s in another; give the label",
-				code, words.Quote(own[code]), words.Quote(labels[code]))
+				code, say.Quote(own[code]), say.Quote(labels[code]))
 		}
 
 		// A file of bare codes takes the labels of one that has them, as it does when they are stacked.
@@ -53,7 +54,7 @@ func isNumber(text string) bool {
 func (f *inputFlags) warnOfUnlikeSources(in *input, r *rule, files []*frame.Frame) {
 	// These differ between sources by their nature.
 	for _, flag := range []string{f.source, f.arm} {
-		if words.FoldName(columnOf(flag, files...)) == words.FoldName(r.column) {
+		if fold.Name(columnOf(flag, files...)) == fold.Name(r.column) {
 			return
 		}
 	}
@@ -67,7 +68,7 @@ func (f *inputFlags) warnOfUnlikeSources(in *input, r *rule, files []*frame.Fram
 	for k := 1; k < len(files); k++ {
 		if d := recoding(columnsNamed(r.column, files[0], files[k])); d.Recoded {
 			in.warn("--where %q may not mean the same in every source. Column %s: %s; %s.",
-				r.text, words.Quote(r.column), d.Finding, d.Remedy)
+				r.text, say.Quote(r.column), d.Finding, d.Remedy)
 		}
 	}
 }

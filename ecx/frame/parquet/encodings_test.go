@@ -10,7 +10,7 @@ import (
 	"github.com/parquet-go/parquet-go/encoding/thrift"
 	"github.com/parquet-go/parquet-go/format"
 
-	kit "github.com/ecxstats/go-ecx/ecx/internal/testkit"
+	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
 )
 
 // An encoded is a page laid out from the format's description of an encoding, with the values that it holds.

@@ -15,8 +15,8 @@ package parquet
 
 import (
 	"github.com/ecxstats/go-ecx/ecx/frame"
-	"github.com/ecxstats/go-ecx/ecx/internal/columnar"
-	"github.com/ecxstats/go-ecx/ecx/internal/parquetfile"
+	"github.com/ecxstats/go-ecx/ecx/internal/format/columnar"
+	"github.com/ecxstats/go-ecx/ecx/internal/format/parquetfile"
 )
 
 func init() { columnar.OpenParquet = parquetfile.Open }

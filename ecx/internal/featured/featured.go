@@ -7,9 +7,9 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/catalog"
-	"github.com/ecxstats/go-ecx/ecx/internal/fault"
-	"github.com/ecxstats/go-ecx/ecx/internal/words"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/catalog"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // An Analysis is a comparison's results, with the one that comes first.
@@ -46,12 +46,12 @@ func New(results []*ecx.Result, primary string) (Analysis, error) {
 	case 0:
 		return Analysis{}, fault.Options("the primary estimator %s is not among those that were run, %s; name one "+
 			"of them, or list it with the estimators (Study.Compare, --estimator)",
-			words.Quote(primary), words.List(labels))
+			say.Quote(primary), say.List(labels))
 	case 1:
 		return Analysis{Results: results, Primary: matches[0], Named: true}, nil
 	}
 	return Analysis{}, fault.Options("the primary estimator %s could be any of %d results; "+
-		"give one of them a Label of its own, and name that", words.Quote(primary), len(matches))
+		"give one of them a Label of its own, and name that", say.Quote(primary), len(matches))
 }
 
 // usual is aug-const if it is among the results, and otherwise the last.

@@ -1,0 +1,65 @@
+// Package fold gives the keys under which two spellings of a user's name or value are one.
+package fold
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"github.com/agnivade/levenshtein"
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
+)
+
+// Name is the key under which column names are equal: case is ignored, and
+// spaces, dots and underscores are one, as R, SAS and Excel swap them.
+func Name(name string) string {
+	parts := strings.FieldsFunc(norm.NFC.String(strings.ToLower(name)), func(r rune) bool {
+		return r == '_' || r == '.' || unicode.IsSpace(r)
+	})
+	return strings.Join(parts, " ")
+}
+
+// Value is the key under which cell values are equal: case and padding are
+// ignored, and so is the spelling of a number.
+func Value(value string) string {
+	// Long digit strings are identifiers, which float64 would merge.
+	const exactDigits = 15
+	value = strings.Join(strings.Fields(value), " ")
+	if len(value) <= exactDigits && !strings.ContainsFunc(value, unicode.IsLetter) {
+		if x, err := strconv.ParseFloat(value, 64); err == nil {
+			return say.Exact(x + 0)
+		}
+	}
+	return norm.NFC.String(strings.ToLower(value))
+}
+
+// Skeleton keeps only a value's letters and digits, to find near misses.
+func Skeleton(value string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) {
+			return unicode.ToLower(r)
+		}
+		return -1
+	}, norm.NFKC.String(value))
+}
+
+// Choices lists what was found, after the nearest match to want if one is near.
+func Choices(want string, found []string) string {
+	const shown, compared = 60, 5000
+	nearest, best := "", len(want)/2+2
+	for _, candidate := range found[:min(len(found), compared)] {
+		if len(candidate) > len(want)+shown {
+			continue
+		}
+		if d := levenshtein.ComputeDistance(Name(want), Name(candidate)); d < best && d < len(want) {
+			nearest, best = candidate, d
+		}
+	}
+	if nearest == "" {
+		return "found " + say.ListUpTo(found, shown)
+	}
+	return fmt.Sprintf("did you mean %s? Found %s", say.Quote(nearest), say.ListUpTo(found, shown))
+}

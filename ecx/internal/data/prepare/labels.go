@@ -1,0 +1,154 @@
+package prepare
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/store"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
+)
+
+// Labels gives the user's labels and, where they give none, the file's for the columns in use.
+// Its keys are COLUMN or COLUMN=VALUE, as the frame spells them.
+func (s *Selection) Labels(given map[string]string) (map[string]string, error) {
+	own, err := respell(given, "label", s.labelKey)
+	if err != nil {
+		return nil, err
+	}
+
+	// A label that a file gives to several columns does not say which is meant.
+	labels := map[string]string{}
+	for _, column := range s.Used {
+		label := strings.TrimSpace(column.Label())
+		sharesIt := func(other *frame.Column) bool { return other != column && other.Label() == column.Label() }
+		if label != "" && slices.ContainsFunc(s.Used, sharesIt) {
+			label += " (" + column.Name() + ")"
+		}
+		labels[column.Name()] = label
+	}
+
+	maps.Copy(labels, own)
+	return withoutBlanks(labels), nil
+}
+
+// Units gives the user's units, under the columns' names as the frame spells them.
+func (s *Selection) Units(given map[string]string) (map[string]string, error) {
+	units, err := respell(given, "units", func(name string) (string, error) {
+		column, err := s.data.Column(name)
+		if err != nil {
+			return "", err
+		}
+		return column.Name(), nil
+	})
+	return withoutBlanks(units), err
+}
+
+// respell puts each text under the key that spell gives for the user's.
+func respell(given map[string]string, what string, spell func(string) (string, error)) (map[string]string, error) {
+	texts := map[string]string{}
+	for _, typed := range slices.Sorted(maps.Keys(given)) {
+		key, err := spell(typed)
+		if err != nil {
+			return nil, fmt.Errorf("the %s for %s: %w", what, say.Quote(typed), err)
+		}
+
+		text := strings.TrimSpace(say.OneLine(given[typed]))
+		if earlier, repeated := texts[key]; repeated && earlier != text {
+			return nil, fmt.Errorf("%s is given the %s %s and also %s; keep one",
+				say.Quote(key), what, say.Quote(earlier), say.Quote(text))
+		}
+		texts[key] = text
+	}
+	return texts, nil
+}
+
+// withoutBlanks is nil if no text is left.
+func withoutBlanks(texts map[string]string) map[string]string {
+	maps.DeleteFunc(texts, func(_, text string) bool { return text == "" })
+	if len(texts) == 0 {
+		return nil
+	}
+	return texts
+}
+
+// labelKey reads COLUMN or COLUMN=VALUE. A name may hold an equals sign, so the longest that is a column wins.
+func (s *Selection) labelKey(typed string) (string, error) {
+	name := typed
+	column, err := s.data.Column(name)
+	for err != nil && strings.Contains(name, "=") {
+		name = name[:strings.LastIndex(name, "=")]
+		column, err = s.data.Column(name)
+	}
+	switch {
+	case err != nil:
+		return "", err
+	case name == typed:
+		return column.Name(), nil
+	}
+
+	levels, _ := LevelsOf(column)
+	level, err := LevelOf(column, levels, typed[len(name)+1:])
+	if err != nil {
+		return "", err
+	}
+	return column.Name() + "=" + levels[level], nil
+}
+
+// TrialName is the trial's value of the source, by its label if it has one.
+func (s *Selection) TrialName(labels map[string]string) string {
+	var names []string
+	for _, value := range ValuesOf(s.source, s.RowsOf(sample.Trial)) {
+		names = vec.Union(names, cmp.Or(labels[s.source.Name()+"="+value], value))
+	}
+	return strings.Join(names, " + ")
+}
+
+// ArmNames are the two arms' values, by their labels if they have any. A bare code, such as 1 or yes, names nothing.
+func (s *Selection) ArmNames(labels map[string]string) (treatment, control string) {
+	if s.arm == s.source {
+		return "", "" // its values name sources, and not treatments
+	}
+
+	nameOf := func(g sample.Group) string {
+		var names []string
+		for _, value := range ValuesOf(s.arm, s.RowsOf(g)) {
+			label := labels[s.arm.Name()+"="+value]
+			if label == "" && store.IsCode(value) {
+				return ""
+			}
+			names = vec.Union(names, cmp.Or(label, value))
+		}
+		return strings.Join(names, " or ")
+	}
+
+	if s.Sizes.Control == 0 {
+		return nameOf(sample.Treated), nameOf(sample.ExternalControls)
+	}
+	return nameOf(sample.Treated), nameOf(sample.TrialControls)
+}
+
+// EventName names the event that some values of a column mark. The column's own name does if the event is its yes.
+func EventName(column *frame.Column, events []string, isYes bool, labels map[string]string) string {
+	name := column.Name()
+	if label := labels[name+"="+strings.Join(events, ",")]; label != "" {
+		return label
+	}
+	if isYes {
+		return cmp.Or(labels[name], name)
+	}
+
+	var values []string
+	for _, value := range events {
+		values = append(values, cmp.Or(labels[name+"="+value], value))
+	}
+	if label := labels[name]; label != "" {
+		return label + ": " + strings.Join(values, " or ")
+	}
+	return name + "=" + strings.Join(values, ",")
+}

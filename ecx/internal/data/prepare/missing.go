@@ -1,0 +1,173 @@
+package prepare
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
+)
+
+// handleMissing counts each column's missing values, and leaves out the rows that lack one which is not to be filled.
+func (s *Selection) handleMissing() error {
+	var everyone Count
+	candidates := s.rowsLeft()
+	for _, row := range candidates {
+		everyone.add(s.groups[row])
+	}
+
+	if err := s.applyMissingPolicy(everyone); err != nil {
+		return s.blameRepeats(err, candidates)
+	}
+	return nil
+}
+
+// applyMissingPolicy does that, given the number of rows that are still in the study.
+func (s *Selection) applyMissingPolicy(everyone Count) error {
+	var incomplete []int
+	var droppedFor, filled, remedies []string
+	for _, column := range s.Used {
+		rows := s.rowsLacking(column)
+		if rows == nil {
+			continue
+		}
+
+		count := Count{What: column.Name()}
+		for _, row := range rows {
+			count.add(s.groups[row])
+		}
+		if err := s.checkBlankMeansNo(column, rows); err != nil {
+			return err
+		}
+		if err := s.refuseMissing(column, count, everyone.Sizes, rows[0]); err != nil {
+			return err
+		}
+		s.Record.Missing = append(s.Record.Missing, count)
+
+		detail := fmt.Sprintf("%q (%s)", column.Name(), count.inWords())
+		switch {
+		case s.keepsRowsLacking(column):
+		case s.Columns.FillMissing && slices.Contains(s.covariates, column):
+			filled = append(filled, detail)
+		default:
+			remedies = vec.Union(remedies, s.waysToKeep(column, count)...)
+			droppedFor = append(droppedFor, detail)
+			incomplete = append(incomplete, rows...)
+		}
+	}
+
+	dropped, err := s.dropIncomplete(incomplete, strings.Join(droppedFor, "; "), everyone.Sizes)
+	if err != nil {
+		return err
+	}
+	s.warnOfLostPatients(dropped, everyone.Sizes, remedies)
+	if filled != nil {
+		s.Record.Warn("Filled missing values, with an indicator, in %s.", strings.Join(filled, "; "))
+	}
+	return nil
+}
+
+// keepsRowsLacking reports whether the column is an outcome that will be completed where it is missing.
+func (s *Selection) keepsRowsLacking(column *frame.Column) bool {
+	return s.Columns.KeepMissingOutcomes && column == s.Outcome
+}
+
+// waysToKeep says how the trial's patients who lack a column's value could stay in the study.
+func (s *Selection) waysToKeep(column *frame.Column, lacking Count) []string {
+	switch {
+	case lacking.Sizes.Of(sample.Trial) == 0:
+		return nil
+	case slices.Contains(s.covariates, column):
+		return []string{"fill the covariates (IndicateMissing, --missing indicator)"}
+	case s.Status != nil:
+		return []string{"give each a time and a status, censored when last seen or at time 0"}
+	}
+	return []string{"weight for the missing outcomes (WeightOutcomes, --missing-outcome weight)"}
+}
+
+// warnOfLostPatients warns if missing values cost the trial over 5% of its patients.
+func (s *Selection) warnOfLostPatients(dropped, before sample.Sizes, remedies []string) {
+	lost, enrolled := dropped.Of(sample.Trial), before.Of(sample.Trial)
+	if 20*lost <= enrolled {
+		return
+	}
+
+	who := "randomized"
+	if before.Control == 0 {
+		who = "treated"
+	}
+	s.Record.Warn("%d of the %d %s patients (%.1f%%) were dropped for missing values, which can bias every estimate. "+
+		"To keep them, %s.", lost, enrolled, who, 100*float64(lost)/float64(enrolled), strings.Join(remedies, ", and "))
+}
+
+// rowsLacking lists the rows still in the study that need the column's value and have none.
+func (s *Selection) rowsLacking(column *frame.Column) []int {
+	var rows []int
+	for row, g := range s.groups {
+		// An external row that is in its group without an arm needs none.
+		needsValue := !s.leftOut[row] && (column != s.arm || g != sample.ExternalControls)
+		if needsValue && column.Missing(row) {
+			rows = append(rows, row)
+		}
+	}
+	return rows
+}
+
+// dropIncomplete leaves out the rows, which may be listed more than once, for the missing values described.
+// It returns their number in each group.
+func (s *Selection) dropIncomplete(rows []int, description string, everyone sample.Sizes) (sample.Sizes, error) {
+	if rows == nil {
+		return sample.Sizes{}, nil
+	}
+
+	dropped := Count{What: say.MissingValue}
+	for _, row := range rows {
+		if !s.leftOut[row] {
+			s.leftOut[row] = true
+			dropped.add(s.groups[row])
+		}
+	}
+	s.Record.drop(dropped)
+	s.Record.Warn(say.DroppedRows+"%s with missing values in %s.", say.Count(dropped.total(), "row"), description)
+
+	if g, emptied := wholeGroup(dropped.Sizes, everyone); emptied {
+		return dropped.Sizes, fmt.Errorf("every one of the %s lacks some value: %s; use fewer covariates, "+
+			"or fill them (IndicateMissing, --missing indicator)", g, description)
+	}
+	return dropped.Sizes, nil
+}
+
+// refuseMissing refuses a column that a whole group lacks, and any missing value if that is the policy.
+func (s *Selection) refuseMissing(column *frame.Column, count Count, everyone sample.Sizes, firstRow int) error {
+	if g, whole := wholeGroup(count.Sizes, everyone); whole {
+		if count.Sizes.Of(sample.Trial) == everyone.Of(sample.Trial) {
+			g = sample.Trial
+		}
+
+		remedy := "supply it for them"
+		if column != s.Outcome && column != s.Status {
+			remedy += ", or leave it out of the analysis"
+		}
+		return fmt.Errorf("column %q is missing for all the %s; %s", column.Name(), g, remedy)
+	}
+
+	if s.Columns.RefuseMissing && !s.keepsRowsLacking(column) {
+		return fmt.Errorf("%s: column %q is missing, in %s in all (%s); "+
+			"complete the data or choose another policy (Columns.Missing, --missing)",
+			column.Where(firstRow), column.Name(), say.Count(count.total(), "row"), count.inWords())
+	}
+	return nil
+}
+
+// wholeGroup finds a group that has rows, all of which part counts.
+func wholeGroup(part, everyone sample.Sizes) (sample.Group, bool) {
+	for _, g := range sample.Groups {
+		if everyone.Of(g) > 0 && part.Of(g) == everyone.Of(g) {
+			return g, true
+		}
+	}
+	return sample.NoGroup, false
+}

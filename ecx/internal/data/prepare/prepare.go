@@ -1,0 +1,250 @@
+// Package prepare turns a frame into what a sample is made of. It sorts the rows
+// into the three groups, deals with missing values, and encodes and checks the
+// covariates. Every row is accounted for, and every choice is put in words.
+package prepare
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
+)
+
+// Columns say which columns play which part. See ecx.Columns, from which they come.
+type Columns struct {
+	Source, Arm             Coding
+	Outcome, Event          string
+	Events                  []string
+	TimeToEvent             TimeToEvent
+	Covariates, Categorical []string
+	// RefuseMissing makes a missing value an error, and FillMissing fills a covariate's. Otherwise its row is dropped.
+	RefuseMissing, FillMissing bool
+	// KeepMissingOutcomes leaves a row that lacks only its outcome in the study, whatever those two say.
+	KeepMissingOutcomes bool
+	DropExternalTreated bool
+	BySource            bool
+	ID                  string
+	AllowRepeats        bool
+}
+
+// A Selection is the rows of a frame that a study analyses.
+type Selection struct {
+	// Columns are those asked for, with the control arm's values filled in if the arm is the source.
+	Columns Columns
+	// Outcome is the outcome's column. For a time to an event it has the times, and Status is set too.
+	Outcome, Status *frame.Column
+	// Used lists all the columns that are read, each once.
+	Used []*frame.Column
+	// FrameRows lists the analysed rows, in a sample's order. Sizes counts those of each group.
+	FrameRows []int
+	Sizes     sample.Sizes
+	// Sources has each value of the source among the external controls. If the study is by source, their
+	// rows are in that order.
+	Sources []sample.SourceSize
+	Record  Record
+
+	data        *frame.Frame
+	source, arm *frame.Column
+	// id is the column of patients' ids if the user named one, and categories are the covariates declared so.
+	id                     *frame.Column
+	covariates, categories []*frame.Column
+	// coded lists the columns that have a code for missing, and differences says how the sources differ.
+	coded       []*frame.Column
+	differences []string
+	// externalValues are the source's values that were taken as external, before any row was left out.
+	externalValues []string
+	// groups and leftOut have every row of the frame.
+	groups  []sample.Group
+	leftOut []bool
+}
+
+// Select checks the columns, and decides which rows are analysed and in which group.
+func Select(data *frame.Frame, columns Columns) (*Selection, error) {
+	s := &Selection{Columns: columns, data: data}
+	for _, step := range []func() error{
+		s.findColumns, s.assignGroups, s.refuseFaults, s.handleMissing, s.orderRows, s.orderSources,
+		s.checkRepeats, s.checkMissingCodes, s.compareSources,
+	} {
+		if err := step(); err != nil {
+			return nil, err
+		}
+	}
+	return s, nil
+}
+
+func (c Columns) check() error {
+	switch {
+	case c.Source.Column == "" || len(c.Source.One) == 0:
+		return fault.Options("the source needs a column and the value that marks the trial, " +
+			`as in ecx.Level("study", "A")`)
+	case c.Arm.Column == "" || len(c.Arm.One) == 0:
+		return fault.Options("the arm needs a column and the value that marks the treated, " +
+			`as in ecx.Level("arm", "active")`)
+	case c.Outcome == "":
+		return fault.Options("no outcome was named; give its column, or a time to an event")
+	}
+	return nil
+}
+
+// findColumns looks up every column that was named. A covariate named twice counts once.
+func (s *Selection) findColumns() error {
+	c := s.Columns
+	if err := c.check(); err != nil {
+		return err
+	}
+
+	var found []*frame.Column
+	for _, name := range append([]string{c.Source.Column, c.Arm.Column, c.Outcome}, c.Covariates...) {
+		column, err := s.data.Column(name)
+		if err != nil {
+			return err
+		}
+		found = append(found, column)
+	}
+	s.source, s.arm, s.Outcome = found[0], found[1], found[2]
+	s.covariates, s.Used = vec.Union(nil, found[3:]...), vec.Union(nil, found...)
+	s.Record.Notes = s.data.Notes()
+
+	if c.TimeToEvent.Status != "" {
+		status, err := s.data.Column(c.TimeToEvent.Status)
+		if err != nil {
+			return err
+		}
+		if slices.Contains(s.Used, status) {
+			return fmt.Errorf("column %q says how follow-up ended, and cannot also be the time, the source, the arm "+
+				"or a covariate; give it one part", status.Name())
+		}
+		s.Status, s.Used = status, append(s.Used, status)
+	}
+	return cmp.Or(s.refuseTwoParts(), s.findCategories(), s.findID())
+}
+
+// findCategories finds the covariates that the user called categorical.
+func (s *Selection) findCategories() error {
+	for _, name := range s.Columns.Categorical {
+		column, err := s.data.Column(name)
+		if err != nil {
+			return err
+		}
+		if !slices.Contains(s.covariates, column) {
+			return fault.Options("%q is declared categorical but is not a covariate; add it to the covariates", name)
+		}
+		s.categories = append(s.categories, column)
+	}
+	return nil
+}
+
+func (s *Selection) isDeclaredCategory(column *frame.Column) bool {
+	return slices.Contains(s.categories, column)
+}
+
+func (s *Selection) findID() (err error) {
+	if s.Columns.ID != "" {
+		s.id, err = s.data.Column(s.Columns.ID)
+	}
+	return err
+}
+
+// refuseTwoParts lets no column play two parts, except that a single-arm trial's source may be its arm.
+func (s *Selection) refuseTwoParts() error {
+	if s.Outcome == s.source || s.Outcome == s.arm {
+		return fmt.Errorf("column %q cannot be both the outcome and the source or arm; name another outcome",
+			s.Outcome.Name())
+	}
+
+	for _, part := range []struct {
+		name   string
+		column *frame.Column
+	}{{"outcome", s.Outcome}, {"source", s.source}, {"arm", s.arm}} {
+		if slices.Contains(s.covariates, part.column) {
+			return fmt.Errorf("column %q is the %s and cannot also be a covariate; remove it from the covariates",
+				part.column.Name(), part.name)
+		}
+	}
+	return nil
+}
+
+// refuseFaults names a cell in use that is not what it shows, such as a spreadsheet's #VALUE!.
+func (s *Selection) refuseFaults() error {
+	for _, column := range s.Used {
+		if err := firstFault(column, func(row int) bool { return !s.leftOut[row] }); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func firstFault(column *frame.Column, within func(row int) bool) error {
+	for row := range column.Len() {
+		if err := column.Fault(row); err != nil && within(row) {
+			return err
+		}
+	}
+	return nil
+}
+
+// orderRows lists the analysed rows one group after another.
+func (s *Selection) orderRows() error {
+	s.FrameRows = make([]int, 0, len(s.groups))
+	for _, wanted := range sample.Groups {
+		before := len(s.FrameRows)
+		for row, g := range s.groups {
+			if g == wanted && !s.leftOut[row] {
+				s.FrameRows = append(s.FrameRows, row)
+			}
+		}
+		s.Sizes.Add(wanted, len(s.FrameRows)-before)
+	}
+
+	switch {
+	case s.Sizes.Treated == 0:
+		return errors.New("no treated trial patient is left to analyse; check the arm's coding and the missing values")
+	case s.Sizes.Of(sample.AllControls) == 0:
+		return errors.New("there are no trial controls and no external controls; add external controls, " +
+			"or check the coding of source and arm")
+	}
+	return nil
+}
+
+// rowsLeft lists, in the frame's order, the rows that have not been left out so far.
+func (s *Selection) rowsLeft() []int {
+	return slices.DeleteFunc(vec.Sequence(len(s.leftOut)), func(row int) bool { return s.leftOut[row] })
+}
+
+// RowsOf lists a group's analysed rows.
+func (s *Selection) RowsOf(g sample.Group) []int {
+	rows := s.Sizes.Rows(g)
+	return s.FrameRows[rows.Start:rows.End]
+}
+
+// Numbers reads a column's analysed rows, with NaN for missing.
+func (s *Selection) Numbers(c *frame.Column) ([]float64, error) {
+	values := make([]float64, len(s.FrameRows))
+	for i, row := range s.FrameRows {
+		x, err := c.Float(row)
+		if err != nil {
+			return nil, err
+		}
+		if math.IsInf(x, 0) {
+			return nil, fmt.Errorf("%s: column %q is infinite; correct the value, or make it missing",
+				c.Where(row), c.Name())
+		}
+		values[i] = x
+	}
+	return values, nil
+}
+
+// Optional is the frame's column of that name, or nil.
+func (s *Selection) Optional(name string) *frame.Column {
+	column, err := s.data.Column(name)
+	if err != nil {
+		return nil
+	}
+	return column
+}

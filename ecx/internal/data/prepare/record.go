@@ -1,0 +1,57 @@
+package prepare
+
+import (
+	"fmt"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
+)
+
+// A Record says what was done with a frame. See ecx.Summary, which shows it.
+type Record struct {
+	Dropped, Missing        []Count
+	Coding, Notes, Warnings []string
+}
+
+// Warn records something that the user should check.
+func (r *Record) Warn(format string, args ...any) {
+	r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...))
+}
+
+// Describe records how a column was read.
+func (r *Record) Describe(format string, args ...any) {
+	r.Coding = append(r.Coding, fmt.Sprintf(format, args...))
+}
+
+// drop records the rows left out for one reason, if there are any.
+func (r *Record) drop(count Count) {
+	if count.total() > 0 {
+		r.Dropped = append(r.Dropped, count)
+	}
+}
+
+// A Count is a number of rows, by group.
+type Count struct {
+	// What is the column or the reason for which they are counted.
+	What      string
+	Sizes     sample.Sizes
+	Ungrouped int
+}
+
+func (c Count) total() int { return c.Sizes.Of(sample.Everyone) + c.Ungrouped }
+
+func (c *Count) add(g sample.Group) {
+	if g == sample.NoGroup {
+		c.Ungrouped++
+	} else {
+		c.Sizes.Add(g, 1)
+	}
+}
+
+func (c Count) inWords() string {
+	n := c.Sizes
+	text := fmt.Sprintf("%d treated, %d trial control, %d external", n.Treated, n.Control, n.External)
+	if c.Ungrouped > 0 {
+		text += fmt.Sprintf(", %d in no group", c.Ungrouped)
+	}
+	return text
+}

@@ -1,0 +1,128 @@
+package validation
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/frame"
+	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
+)
+
+// A cohort is the real patients of one source, with the columns that a study of them would use.
+type cohort struct{ file, source, outcome, covariates string }
+
+var cohorts = []cohort{
+	{"ctn27_ctn51", "project=27", "neg_weeks_12", "age is_male race has_major_dep used_cocaine iv_days"},
+	{"actg019_actg036", "study=ACTG019", "outcome", "age race cd4"},
+	{"e1684_e1690", "study=E1690", "failtime", "age sex node_bin"},
+	{"gbsg_rotterdam", "source=rotterdam", "rfstime", "age meno size_class nodes pgr er"},
+	{"pbc_surv", "randomized=1", "albumin", "age sex bili edema protime platelet stage"},
+	{"nsw_cps", "data_id=CPS", "re78", "age education black married re74 re75"},
+}
+
+// alarm matches what the checks of the data say, and no other warning.
+var alarm = regexp.MustCompile(
+	`--allow-repeats|code for unknown|ten times as far|check the (units|entry)|recode levels|code it alike`)
+
+// A split is a trial and an external source, drawn without replacement from one cohort.
+// Each numbers its patients from 1.
+type split struct {
+	names []string
+	rows  [][]string
+}
+
+const splitTrial, splitExternal = 100, 50
+
+func (c cohort) splits(t *testing.T, count int) []split {
+	column, value, _ := strings.Cut(c.source, "=")
+	names := append([]string{c.outcome}, strings.Fields(c.covariates)...)
+	patients := slices.DeleteFunc(kit.Records(t, kit.Shared(t, "data/"+c.file+".csv")), func(r kit.Record) bool {
+		incomplete := slices.ContainsFunc(names, func(name string) bool { return r[name] == "" })
+		return incomplete || !strings.HasPrefix(r[column], value)
+	})
+
+	random := rand.New(rand.NewPCG(1, 0))
+	splits := make([]split, count)
+	for k := range splits {
+		splits[k].names = append([]string{"z", "a", "USUBJID"}, names...)
+		for i, patient := range random.Perm(len(patients))[:splitTrial+splitExternal] {
+			row := []string{"1", fmt.Sprint(i % 2), fmt.Sprint(i % splitTrial)}
+			if i >= splitTrial {
+				row[0], row[1] = "0", "0"
+			}
+			for _, name := range names {
+				row = append(row, patients[patient][name])
+			}
+			splits[k].rows = append(splits[k].rows, row)
+		}
+	}
+	return splits
+}
+
+// alarms reports whether the study of a split is refused or warned of by a check of the data.
+func (s split) alarms() bool {
+	text := strings.Join(s.names, ",")
+	for _, row := range s.rows {
+		text += "\n" + strings.Join(row, ",")
+	}
+
+	study, err := ecx.NewStudy(kit.Must(frame.ReadOptions{}.Read(strings.NewReader(text), "split")), ecx.Columns{
+		Source: ecx.Level("z", "1"), Arm: ecx.Level("a", "1"), Outcome: s.names[3], Covariates: s.names[4:],
+	})
+	if err != nil {
+		return alarm.MatchString(err.Error())
+	}
+	return slices.ContainsFunc(study.Summary().Warnings, alarm.MatchString)
+}
+
+// changed is the split with a change to each of some rows.
+func (s split) changed(from, to int, change func(i int, row []string)) split {
+	s.rows = slices.Clone(s.rows)
+	for i := from; i < to; i++ {
+		s.rows[i] = slices.Clone(s.rows[i])
+		change(i, s.rows[i])
+	}
+	return s
+}
+
+// Clean data should seldom be doubted, and each planted fault should be found. docs/validation.md has the table.
+func TestLongChecksOfTheData(t *testing.T) {
+	kit.Long(t)
+	const replicates, age = 1000, 4
+
+	for _, c := range cohorts {
+		var clean, coded, months, shared, unnumbered int
+		for _, s := range c.splits(t, replicates) {
+			count := func(total *int, s split) {
+				if s.alarms() {
+					*total++
+				}
+			}
+			copyTrialPatients := func(count, firstColumn int) split {
+				return s.changed(splitTrial, splitTrial+count, func(i int, row []string) {
+					copy(row[firstColumn:], s.rows[i-splitTrial][firstColumn:])
+				})
+			}
+
+			count(&clean, s)
+			count(&coded, s.changed(0, 1, func(_ int, row []string) { row[age] = "999" }))
+			count(&months, s.changed(splitTrial, len(s.rows), func(_ int, row []string) {
+				row[age] = fmt.Sprint(12 * kit.Record{"age": row[age]}.Float("age"))
+			}))
+			count(&shared, copyTrialPatients(3, 2))
+			count(&unnumbered, copyTrialPatients(10, 3).changed(0, len(s.rows), func(i int, row []string) {
+				row[2] = fmt.Sprint(i)
+			}))
+		}
+
+		t.Logf("%s, of %d: clean %d; an age of 999 %d; ages in months %d; 3 patients in both %d; 10 under other ids %d",
+			c.file, replicates, clean, coded, months, shared, unnumbered)
+		kit.Between(t, c.file+": false alarms", float64(clean)/replicates, 0, 0.02)
+		kit.Between(t, c.file+": faults found", float64(min(coded, months, shared))/replicates, 0.95, 1)
+	}
+}

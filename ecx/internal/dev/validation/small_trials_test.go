@@ -1,0 +1,88 @@
+package validation
+
+import (
+	"fmt"
+	"testing"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/parallel"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+)
+
+// The tests in this file judge the smallest binary trials, resampled from real patients.
+// Their bounds are the project's targets, and with -v they print the figures of docs/validation.md.
+
+var smallest = ecx.Sizes{Treated: 20, Control: 5, External: 100}
+
+// A verdict is what one analysis of one null trial did.
+type verdict struct {
+	analysed, below, above bool
+	// impossible is a limit beyond −1 to 1, and disagrees a p-value on the other side of 5% from the interval.
+	impossible, disagrees bool
+	// overUnadjusted is the SE over md's, and warned says whether the result speaks of that.
+	overUnadjusted float64
+	warned         bool
+}
+
+func verdictOn(r, md *ecx.Result) verdict {
+	if r == nil {
+		return verdict{}
+	}
+
+	v := verdict{
+		analysed: true, below: r.Upper < 0, above: r.Lower > 0, impossible: r.Lower < -1 || r.Upper > 1,
+		overUnadjusted: r.SE / md.SE, warned: warns(r, "that of the unadjusted md"),
+	}
+	v.disagrees = (r.P < 0.05) != (v.below || v.above)
+	return v
+}
+
+func TestLongSmallBinaryTrials(t *testing.T) {
+	kit.Long(t)
+	analyses := []ecx.Options{{Comparator: ecx.MD}, {Comparator: ecx.MDP}, {Comparator: ecx.ANCOVA}, {}}
+
+	for _, p := range []population{pbc, gbsg} {
+		study := p.study(t)
+		for _, n := range []ecx.Sizes{smallest, {Treated: 30, Control: 30, External: 500}, unbalanced} {
+			verdicts := make([][]verdict, nullTrials.Replicates)
+			kit.Must(0, parallel.Each(t.Context(), len(verdicts), nil, func(i int) error {
+				verdicts[i] = make([]verdict, len(analyses))
+				if trial, err := study.NullTrial(n, uint64(i)); err == nil {
+					results, _ := trial.EstimateEach(t.Context(), analyses...)
+					for k, r := range results {
+						verdicts[i][k] = verdictOn(r, results[0])
+					}
+				}
+				return nil
+			}))
+
+			for k, o := range analyses {
+				checkVerdicts(t, fmt.Sprint(p.name, " ", n, " ", o.Estimator().Name()), verdicts, k)
+			}
+		}
+	}
+}
+
+// checkVerdicts judges analysis k of every trial.
+func checkVerdicts(t *testing.T, name string, verdicts [][]verdict, k int) {
+	t.Helper()
+	var analysed, below, above, worst, warned float64
+	for i, all := range verdicts {
+		v := all[k]
+		if v.impossible || v.disagrees || (v.overUnadjusted > 3 && !v.warned) {
+			t.Errorf("%s, trial %d: %+v", name, i, v)
+		}
+		analysed, warned = analysed+vec.Indicator(v.analysed), warned+vec.Indicator(v.warned)
+		below, above = below+vec.Indicator(v.below), above+vec.Indicator(v.above)
+		worst = max(worst, v.overUnadjusted)
+	}
+
+	if analysed == 0 {
+		t.Logf("%s: always refused", name)
+		return
+	}
+	t.Logf("%s: tails %.1f / %.1f in %.0f trials; the SE is at most %.1f of md's, and %.0f warn of it",
+		name, 100*below/analysed, 100*above/analysed, analysed, worst, warned)
+	kit.Between(t, name+": the heavier tail", max(below, above)/analysed, 0, 0.035)
+}

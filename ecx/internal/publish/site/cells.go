@@ -1,0 +1,160 @@
+package site
+
+import (
+	"encoding/base64"
+	"fmt"
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+
+	"golang.org/x/net/html"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/notebook"
+)
+
+// addCells follows the cells' tags. Neighbours that are folded under one label share a fold.
+func (c *chapter) addCells(cells []*notebook.Cell) error {
+	var open *html.Node
+	openLabel := ""
+
+	for i, cell := range cells {
+		if cell.Tagged("remove-cell") || (strings.TrimSpace(string(cell.Source)) == "" && len(cell.Outputs) == 0) {
+			continue
+		}
+		warn := func(format string, args ...any) { c.warn("cell %d: %s", i+1, fmt.Sprintf(format, args...)) }
+		if c.isFront {
+			warn = c.warn
+		}
+		n, err := c.cellNode(cell, warn)
+		if err != nil {
+			return fmt.Errorf("cell %d: %w", i+1, err)
+		}
+
+		label := ""
+		if cell.Tagged("solution") {
+			label = "Solution"
+		} else if cell.Tagged("hide-cell") {
+			label = "Details"
+		}
+		switch {
+		case label == "":
+			open = c.root
+		case label != openLabel:
+			open = fold(label)
+			with(c.root, open)
+		}
+		with(open, n)
+		openLabel = label
+	}
+	return nil
+}
+
+func fold(label string, inside ...*html.Node) *html.Node {
+	return with(with(element("details"), withText(element("summary"), label)), inside...)
+}
+
+func (c *chapter) cellNode(cell *notebook.Cell, warn warnf) (*html.Node, error) {
+	input, err := inputNode(cell, warn)
+	if err != nil {
+		return nil, err
+	}
+
+	outputs := element("div", "class", "outputs")
+	for _, o := range cell.Outputs {
+		if cell.Tagged("remove-output", "remove-"+o.Name) {
+			continue
+		}
+		shown, err := outputNode(o, warn)
+		if err != nil {
+			return nil, err
+		}
+		with(outputs, shown)
+	}
+
+	n := element("div", "class", "cell")
+	switch {
+	case cell.Tagged("remove-input"):
+	case cell.Tagged("hide-input") && cell.Type == "code":
+		code := fold("Code", input)
+		setAttribute(code, "class", "folded-code")
+		with(n, code)
+	case cell.Tagged("hide-input"):
+		with(n, fold("Details", input))
+	default:
+		with(n, input)
+	}
+
+	// Stored numbers must not pass for fresh ones.
+	if cell.Skipped() && (n.FirstChild != nil || outputs.FirstChild != nil) {
+		note := "This cell was not run."
+		if outputs.FirstChild != nil {
+			note += " Its output is from an earlier run."
+		}
+		with(n, withText(element("p", "class", "skipped"), note))
+	}
+
+	if outputs.FirstChild != nil && cell.Tagged("hide-output") {
+		with(n, fold("Output", outputs))
+	} else if outputs.FirstChild != nil {
+		with(n, outputs)
+	}
+
+	c.embedImages(n, cell, warn)
+	return n, nil
+}
+
+// A warnf takes what the author should know of a page.
+type warnf = func(format string, args ...any)
+
+func inputNode(cell *notebook.Cell, warn warnf) (*html.Node, error) {
+	switch {
+	case cell.Tagged("remove-input"):
+		return nil, nil
+	case cell.Type == "markdown":
+		return markdownNode(string(cell.Source), warn)
+	case cell.Type == "code":
+		return highlighted(string(cell.Source), "go"), nil
+	}
+	return highlighted(string(cell.Source), ""), nil
+}
+
+var terminalColour = regexp.MustCompile("\x1b\\[[0-9;]*m")
+
+// outputNode shows the richest form of an output that needs no script.
+func outputNode(o *notebook.Output, warn warnf) (*html.Node, error) {
+	text := terminalColour.ReplaceAllString(o.Plain(), "")
+
+	for _, mime := range imageTypes {
+		if data := o.Data[mime]; data != "" {
+			return with(element("p"), element("img", "alt", text, "src", imageAddress(mime, data))), nil
+		}
+	}
+	switch {
+	case o.Data["text/html"] != "":
+		return parseSafely(string(o.Data["text/html"]), warn)
+	case o.Data["text/markdown"] != "":
+		return markdownNode(string(o.Data["text/markdown"]), warn)
+	case o.Data["text/latex"] != "":
+		return markdownNode(string(o.Data["text/latex"]), warn)
+	case o.Type == "error":
+		return withText(element("pre", "class", "stderr"), "Error, as expected: "+text), nil
+	case text == "" && len(o.Data) > 0:
+		warn("an output of type %s cannot be shown on a page; display it as PNG, HTML or text",
+			slices.Sorted(maps.Keys(o.Data))[0])
+	}
+	return withText(element("pre", "class", o.Name), text), nil
+}
+
+var imageTypes = []string{"image/png", "image/jpeg", "image/gif", "image/webp", svgType}
+
+const svgType = "image/svg+xml"
+
+// imageAddress holds an image as nbformat stores it: in base 64, unless it is SVG.
+func imageAddress(mime string, stored notebook.Lines) string {
+	data := strings.Join(strings.Fields(string(stored)), "")
+	if strings.HasPrefix(data, "<") {
+		data = base64.StdEncoding.EncodeToString([]byte(stored))
+	}
+	return "data:" + mime + ";base64," + data
+}

@@ -1,0 +1,151 @@
+package diagnose
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/estimator"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
+)
+
+// An FTest has DF and ResidualDF degrees of freedom. A ResidualDF of 0 stands for infinity.
+type FTest struct {
+	F          float64
+	DF         int
+	ResidualDF float64
+	P          float64
+}
+
+// TestZero restates the two-sided test of an interval as an F test. Its p-value
+// allows for skewness, and F is the statistic that goes with that. Far out in the tail, Wald's will do.
+func TestZero(b infer.Interval) FTest {
+	f := b.Estimate * b.Estimate / (b.SE * b.SE)
+	if b.P > 1e-12 {
+		f = math.Pow(infer.Quantile(b.P/2, b.DF), 2)
+	}
+	return FTest{F: f, DF: 1, ResidualDF: b.DF, P: b.P}
+}
+
+// TestSlopes tests that all of θ but its intercepts is zero, that is, that b(X) is constant.
+//
+// The Wald statistic of the q slopes is W = θ′ Cov⁻¹ θ. With the plain sandwich it is
+// chi-squared. With the corrected one it is taken as Hotelling's T² with ν degrees of freedom:
+//
+//	F = W (ν − q + 1) / (ν q),  on q and ν − q + 1
+func TestSlopes(s *sample.Sample, models estimator.Models, method infer.SEMethod) (FTest, error) {
+	slopes := slices.DeleteFunc(models.Theta.Entries(), func(e estimator.Entry) bool { return !e.IsSlope })
+	if len(slopes) == 0 {
+		return FTest{}, errors.New("no covariate varies in both control groups")
+	}
+
+	// Slopes per standard deviation keep the covariance well scaled.
+	var w wald
+	var err error
+	infer.WithCorrection(s, models, method, func(c *infer.Correction) {
+		var values []float64
+		var rowErrors []infer.RowErrors
+		for _, slope := range slopes {
+			weights := sample.Heap.Scaled(1/floats.Max(slope.Weights), slope.Weights)
+			values = append(values, models.Theta.Value(weights))
+			rowErrors = append(rowErrors, c.RowErrors(models.Theta.Influence(weights), sample.Heap))
+		}
+		w, err = newWald(c, values, rowErrors)
+	})
+	if err != nil {
+		return FTest{}, errors.New("the slopes of b(X) cannot be told apart; name fewer covariates for it")
+	}
+
+	q := float64(len(slopes))
+	if w.meanInverseDF == 0 {
+		return w.chiSquared(), nil
+	}
+
+	// A variance rests on a row's fourth power and a covariance on two squares,
+	// so under normal covariates the whole matrix has more freedom than its diagonal.
+	nu := 3 * (q + 1) / (2 * (q + 2)) / w.meanInverseDF
+	residualDF := nu - q + 1
+	if residualDF < 1 {
+		return FTest{}, fmt.Errorf("there are too few trial controls for %d slopes; name fewer covariates for b(X)",
+			len(slopes))
+	}
+
+	f := w.statistic * residualDF / (nu * q)
+	return FTest{F: f, DF: len(slopes), ResidualDF: residualDF, P: distuv.F{D1: q, D2: residualDF}.Survival(f)}, nil
+}
+
+// TestEqualBs tests that several sources have the same weighted b, by each one's difference from the best known.
+//
+// The trial's controls cancel in those differences, so this is Welch's test of independent means in
+// all but name. Its W / q is referred to F on q and the harmonic mean of the differences' degrees of freedom.
+func TestEqualBs(s *sample.Sample, bs *infer.SourceBs, method infer.SEMethod) (FTest, error) {
+	best := 0
+	for k, u := range bs.Uncertainties {
+		if u.SE < bs.Uncertainties[best].SE {
+			best = k
+		}
+	}
+
+	var differences []float64
+	var rowErrors []infer.RowErrors
+	for k, b := range bs.Values {
+		if k != best {
+			pair := []infer.RowErrors{bs.Errors[k], bs.Errors[best]}
+			differences = append(differences, b-bs.Values[best])
+			rowErrors = append(rowErrors, infer.Combine([]float64{1, -1}, pair, sample.Heap))
+		}
+	}
+
+	var w wald
+	var err error
+	infer.WithCorrection(s, bs.Models, method, func(c *infer.Correction) {
+		w, err = newWald(c, differences, rowErrors)
+	})
+	switch {
+	case err != nil:
+		return FTest{}, errors.New("the differences between the sources have no variance to test them by")
+	case w.meanInverseDF == 0:
+		return w.chiSquared(), nil
+	}
+
+	q, df := float64(w.q), 1/w.meanInverseDF
+	f := w.statistic / q
+	return FTest{F: f, DF: w.q, ResidualDF: df, P: distuv.F{D1: q, D2: df}.Survival(f)}, nil
+}
+
+// A wald is the statistic W for the hypothesis that q quantities are all zero.
+type wald struct {
+	statistic float64
+	q         int
+	// meanInverseDF is the mean of 1 / df over the quantities, which is 0 for the plain sandwich.
+	meanInverseDF float64
+}
+
+func newWald(c *infer.Correction, values []float64, rowErrors []infer.RowErrors) (wald, error) {
+	estimates := mat.NewVecDense(len(values), values)
+	var factor mat.Cholesky
+	var solved mat.VecDense
+	if !factor.Factorize(c.Covariances(rowErrors)) || factor.SolveVecTo(&solved, estimates) != nil {
+		return wald{}, mat.ErrSingular
+	}
+
+	w := wald{statistic: mat.Dot(estimates, &solved), q: len(values)}
+	for _, r := range rowErrors {
+		if df := c.Uncertainty(r).DF; df > 0 {
+			w.meanInverseDF += 1 / df / float64(w.q)
+		}
+	}
+	return w, nil
+}
+
+// chiSquared is the test in large samples.
+func (w wald) chiSquared() FTest {
+	q := float64(w.q)
+	return FTest{F: w.statistic / q, DF: w.q, P: distuv.ChiSquared{K: q}.Survival(w.statistic)}
+}

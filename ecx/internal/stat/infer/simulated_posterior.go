@@ -1,0 +1,179 @@
+package infer
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/num/bayes"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
+)
+
+// This file is the corrected aug-prior for groups without covariates, worked out from their summaries.
+// It is a thousand times faster than the analysis of the rows, and a test holds the two together.
+//
+// With v the variances of the groups' means, B + P is (v of the controls + s) 11′ + diag(v of a source + s).
+// So with u = the controls' v + s, ω = 1 / (a source's v + s) and D = 1 + u Σ ω, Sherman and Morrison's formula gives
+//
+//	(B + P)⁻¹ = diag(ω) − u ω ω′ / D
+
+// A drawnTrial is one simulated trial.
+type drawnTrial struct {
+	treated, controls groupDraw
+	sources           []groupDraw
+}
+
+// logDensity is that of the b's under N(0, B + s J), up to a constant.
+func (t *drawnTrial) logDensity(s float64) float64 {
+	var total, sum, squares float64
+	// The product is of ratios, which cannot overflow.
+	u, product := t.controls.variance+s, 1.0
+	for _, source := range t.sources {
+		omega, b := 1/(source.variance+s), t.controls.mean-source.mean
+		total, sum, squares, product = total+omega, sum+omega*b, squares+omega*b*b, product*omega*u
+	}
+
+	d := 1 + u*total
+	return (math.Log(product/d) - float64(len(t.sources))*math.Log(u) - squares + u*sum*sum/d) / 2
+}
+
+// borrowedControls are the controls' posterior mean under one normal prior.
+type borrowedControls struct {
+	mean, variance, bias float64
+	// own is the weight of the trial's controls, and fromSources the variance that the sources' errors give.
+	own, fromSources float64
+	// squares is Σ c² over the rows, with c the weight of an outcome. unseen and
+	// unseenIfAlike are Σ c² × the unseen events, in the groups whose outcomes vary and in the others.
+	squares, unseen, unseenIfAlike float64
+}
+
+// borrow follows [Posteriors.under] and [evidence.costOfShrinkage].
+func (t *drawnTrial) borrow(s float64) borrowedControls {
+	total := 0.0
+	for _, source := range t.sources {
+		total += 1 / (source.variance + s)
+	}
+	u := t.controls.variance + s
+	d := 1 + u*total
+
+	var b borrowedControls
+	// inverse is the group's diagonal entry of (B + P)⁻¹.
+	add := func(g *groupDraw, weight, inverse float64) {
+		b.mean += weight * g.mean
+		b.variance += weight * weight * (g.variance + 2*inverse*g.spread)
+		b.bias += inverse * weight * g.third
+
+		squares := weight * weight / g.size
+		b.squares += squares
+		if g.allAlike {
+			b.unseenIfAlike += squares * g.unseen
+		} else {
+			b.unseen += squares * g.unseen
+		}
+	}
+
+	b.own = 1 - t.controls.variance*total/d
+	add(&t.controls, b.own, total/d)
+	b.variance += s * (1 - b.own) * (1 - b.own)
+	for k := range t.sources {
+		source := &t.sources[k]
+		omega := 1 / (source.variance + s)
+		weight := t.controls.variance * omega / d
+
+		add(source, weight, omega-u*omega*omega/d)
+		b.variance += s * weight * weight
+		b.fromSources += weight * weight * source.variance
+	}
+	return b
+}
+
+// scoreZ is the statistic of the null value for risks. It follows [Correction.proportionOf].
+func (t *drawnTrial) scoreZ(b borrowedControls, link riskLink, null float64) float64 {
+	value := link.scale.Link(link.mean(b.mean)) + b.bias*link.slope(b.mean)
+	value = link.possible(value)
+	p, m := link.risk(value), max(1/b.squares, 2)
+	unseen := (b.unseen*perUnseenEvent(p, false) + b.unseenIfAlike*perUnseenEvent(p, true)) / b.squares
+
+	// The variance is of the mean before its bias is taken off, and a ratio's is relative to that mean.
+	size := (p*(1-p)*m/(m-1) + unseen) / b.variance * math.Pow(link.slope(p)/link.slope(b.mean), 2)
+	test := scoreTest{
+		link: link, first: proportion{link.scale.Link(link.mean(t.treated.mean)), t.treated.size},
+		second: proportion{value, max(size, 1)},
+	}
+	return test.z(null)
+}
+
+// studentZ is the same for a continuous outcome, as the normal deviate that has the statistic's tail.
+func (t *drawnTrial) studentZ(b borrowedControls, null float64, allowsForSkew bool) float64 {
+	one, zero := &t.treated, &t.controls
+	variance, external := one.variance+b.variance, 0.0
+	for _, source := range t.sources {
+		external += source.size
+	}
+
+	// These follow [Correction.satterthwaite] and [Correction.groupErrorsOf].
+	share1, share0, shareOfSources := one.variance/variance, b.own*b.own*zero.variance/variance, b.fromSources/variance
+	rest := 1 - share1 - share0 - shareOfSources
+	df := 1 / (share1*share1/(one.size-1) + share0*share0/(zero.size-1) + shareOfSources*shareOfSources/external +
+		rest*rest/(one.size+zero.size+external))
+
+	u := Uncertainty{SE: math.Sqrt(variance)}
+	if allowsForSkew {
+		groups := sample.PerGroup[groupErrors]{Treated: one.asErrors(1), Control: zero.asErrors(-b.own)}
+		u.skew = skewOf(groups, variance*(1-share1-share0), sample.Treated, sample.TrialControls)
+	}
+	u = u.withBias(b.bias)
+
+	// Only the side on which the estimate falls can reject.
+	gap, d := one.mean-b.mean-null, above
+	if gap < 0 {
+		d = below
+	}
+	q := u.skew.toward(d).undo(math.Abs(gap) / u.SE)
+
+	// Wallace's (1959) approximation takes t to the normal.
+	return float64(d) * math.Copysign((8*df+1)/(8*df+3)*math.Sqrt(df*math.Log1p(q*q/df)), q)
+}
+
+// asErrors describes the group as it enters an estimate with the given weight.
+func (g *groupDraw) asErrors(weight float64) groupErrors {
+	errors := groupErrors{
+		size: g.size, squares: weight * weight / g.size, cubes: weight * weight * weight / (g.size * g.size),
+		variance: g.variance * g.size,
+	}
+	if g.variance > 0 {
+		errors.skewness = math.Sqrt(g.size) * g.third / (g.variance * math.Sqrt(g.variance))
+	}
+	return errors
+}
+
+// A drawnPosterior is a simulated trial's posterior under one part of a prior: the informative or the vague.
+type drawnPosterior struct {
+	// logEvidence is the log density of the b's under that part, and atMostNull
+	// the probability that the effect is at or below the null value.
+	logEvidence, atMostNull float64
+}
+
+// posterior mixes some normal components. z gives the statistic of the null value, and logs is work space.
+func (t *drawnTrial) posterior(
+	parts []bayes.Component, z func(borrowedControls) float64, logs []float64,
+) drawnPosterior {
+	// A component with under a ten-thousandth of the greatest weight cannot change a decision.
+	const negligible = -9.2
+
+	greatest := math.Inf(-1)
+	for k, part := range parts {
+		logs[k] = part.LogWeight + t.logDensity(part.S)
+		greatest = max(greatest, logs[k])
+	}
+
+	var total, atMostNull float64
+	for k, part := range parts {
+		if logs[k]-greatest > negligible {
+			weight := math.Exp(logs[k] - greatest)
+			total += weight
+			atMostNull += weight * distuv.UnitNormal.Survival(z(t.borrow(part.S)))
+		}
+	}
+	return drawnPosterior{logEvidence: greatest + math.Log(total), atMostNull: atMostNull / total}
+}

@@ -1,0 +1,76 @@
+package infer
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
+)
+
+// A Skew is what a skewed outcome does to a Wald interval when the arms differ in
+// size. A small arm that lacks its few large values has both
+// a low mean and a low variance, so one tail of the interval is too heavy and the
+// other too light. The Cornish-Fisher expansion of a studentized estimate says how
+// far to move each quantile (Hall, The Bootstrap and Edgeworth Expansion, 1992).
+type Skew struct{ above, below expansion }
+
+// An expansion turns a quantile q into a margin of q + constant + quadratic q² + cubic q³ standard errors.
+type expansion struct{ constant, quadratic, cubic float64 }
+
+// z95 is the normal quantile of a 95% interval.
+var z95 = distuv.UnitNormal.Quantile(0.975)
+
+// toward is the expansion for an error in one direction.
+func (s Skew) toward(d direction) expansion {
+	if d == above {
+		return s.above
+	}
+	return s.below
+}
+
+// HeavierTail is how often a symmetric 95% interval would miss on its worse side, and whether
+// that is the upper limit's. A limit that is short by δ adds δ times the normal density to its 2.5%.
+func (s Skew) HeavierTail() (probability float64, upper bool) {
+	lowerShortfall, upperShortfall := s.above.apply(z95)-z95, s.below.apply(z95)-z95
+	return 0.025 + max(lowerShortfall, upperShortfall)*distuv.UnitNormal.Prob(z95), upperShortfall > lowerShortfall
+}
+
+// apply gives the margin.
+func (x expansion) apply(q float64) float64 {
+	return x.constant + q + x.quadratic*q*q + x.cubic*q*q*q
+}
+
+// undo is the inverse of apply, by Newton's method. The slope of apply is never under 0.86.
+func (x expansion) undo(margin float64) float64 {
+	const mostSteps, tolerance = 100, 1e-7
+
+	q := margin - x.constant
+	for range mostSteps {
+		step := (x.apply(q) - margin) / (1 + 2*x.quadratic*q + 3*x.cubic*q*q)
+		if q -= step; !(math.Abs(step) > tolerance) {
+			break
+		}
+	}
+	return q
+}
+
+// heavyTail is the expansion of a studentized mean's heavy tail, to second order in its skewness γ:
+//
+//	q + |γ| (2q² + 1) / 6 + 5 γ² q³ / 18
+func heavyTail(gamma float64) expansion {
+	gamma = max(gamma, 0)
+	return expansion{constant: gamma / 6, quadratic: gamma / 3, cubic: 5 * gamma * gamma / 18}
+}
+
+// allowForSkew moves the limits of u, the uncertainty of r, for an estimate from a continuous
+// outcome that is at heart the mean of the first group against that of the second.
+func (c *Correction) allowForSkew(u Uncertainty, r RowErrors, first, second sample.Group) Uncertainty {
+	if !c.on || !(u.SE > 0) {
+		return u
+	}
+
+	groups, fromCovariates := c.groupErrorsOf(r)
+	u.skew = skewOf(groups, fromCovariates, first, second)
+	return u
+}

@@ -1,0 +1,103 @@
+package response
+
+import (
+	"fmt"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/glm"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/survival"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
+)
+
+// Censored is a time to an event. Its outcome by the horizon is completed, as package survival describes.
+type Censored struct {
+	Time   []float64
+	Status []survival.Status
+
+	Horizon float64
+	Summary prepare.TimeSummary
+	// ByCox says that Cox models complete it, and not each group's Kaplan-Meier curves.
+	ByCox bool
+	// SharedSlopes says that those are cox-shared's; see [Censored.strata].
+	SharedSlopes bool
+	// Terms are the indices of the sample's columns that those models use.
+	Terms []int
+}
+
+// Unadjusted is the same response, completed without the covariates.
+func (r *Censored) Unadjusted() *Censored {
+	unadjusted := *r
+	unadjusted.ByCox = false
+	return &unadjusted
+}
+
+// Subset implements [Response].
+func (r *Censored) Subset(rows []int) Response {
+	subset := *r
+	subset.Time, subset.Status = vec.Gather(r.Time, rows), vec.Gather(r.Status, rows)
+	return &subset
+}
+
+// Supply implements [Response].
+func (r *Censored) Supply(s *sample.Sample, work *sample.Workspace) error {
+	completion := r.Fit(s)
+	outcomes := completion.complete(r.Horizon, work)
+	s.Completion = &sample.Completion{
+		Recorded: s.FromStudy(r.eventsByHorizon(), work), Details: r.details(s, work),
+		ChanceKnown: completion.uncensored(r.Horizon, work), SinceLastEvent: completion.sinceLastEvent(r.Horizon),
+	}
+
+	switch r.Summary {
+	case prepare.RestrictedMean:
+		s.Y, s.Completion.RestrictedTo = outcomes.TimeLost, r.Horizon
+		for i, lost := range s.Y {
+			s.Y[i] = r.Horizon * (1 - lost)
+		}
+	case prepare.AverageHazard:
+		s.Y, s.TimeLost = outcomes.Risk, outcomes.TimeLost
+	default:
+		s.Y = outcomes.Risk
+	}
+	return checkCompleted(s)
+}
+
+// checkCompleted refuses weights so large that nothing could be computed with them.
+func checkCompleted(s *sample.Sample) error {
+	for _, run := range s.Runs() {
+		for _, y := range run.Rows.Of(s.Y) {
+			if !(y > -largestOutcome && y < largestOutcome) {
+				return fmt.Errorf("one of the %s has next to no chance of a known outcome, and so an infinite weight; "+
+					"use fewer covariates", run)
+			}
+		}
+	}
+	return nil
+}
+
+// eventsByHorizon is 1 for each of the study's rows that was seen to have the event by then.
+func (r *Censored) eventsByHorizon() []float64 {
+	events := make([]float64, len(r.Time))
+	for i, time := range r.Time {
+		events[i] = vec.Indicator(r.Status[i] == survival.Event && time <= r.Horizon)
+	}
+	return events
+}
+
+// details are the time and the status of each row of s.
+func (r *Censored) details(s *sample.Sample, work *sample.Workspace) [][]float64 {
+	status := work.Zeros(s.N)
+	for i, code := range sample.FromStudy(s, r.Status) {
+		status[i] = float64(code)
+	}
+	return [][]float64{s.FromStudy(r.Time, work), status}
+}
+
+// Cohort is the follow-up of some of the sample's rows, with their weights and the given covariates.
+func (r *Censored) Cohort(s *sample.Sample, rows sample.Rows, x [][]float64) *survival.Cohort {
+	return survival.NewCohort(survival.Patients{
+		Time:   rows.Of(sample.FromStudy(s, r.Time)),
+		Status: sample.FromStudy(s, r.Status)[rows.Start:rows.End],
+		Weight: rows.Of(s.Weights()), X: glm.Slice(x, rows.Start, rows.End),
+	})
+}

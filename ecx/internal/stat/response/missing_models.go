@@ -1,0 +1,204 @@
+package response
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/num/glm"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/survival"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
+)
+
+// A groupModel is one of the two regressions that complete a group's missing outcomes.
+//
+// A group that can bear it has slopes of its own, since both the outcome and the reasons for losing it may differ
+// by arm. A smaller arm shares the outcome's slopes with the other arm, and keeps its own intercept. It never shares
+// those of being observed, and nothing is shared between sources. Without slopes, the model is the group's mean.
+type groupModel struct {
+	sample *sample.Sample
+	// y is the response, which is NaN in the rows that are not to be fitted.
+	y        []float64
+	logistic bool
+	// x has the covariates that the group's source would have on its own.
+	x [][]float64
+
+	own sample.Run
+	// wider has the rows whose slopes it may share.
+	wider sample.Rows
+}
+
+// modelsOf gives the model of the outcome's mean, and that of being observed.
+func modelsOf(s *sample.Sample, g sample.Run, y, observed []float64) (ofMean, ofChance groupModel) {
+	source := s.SourceOf(g).Rows
+	x := s.Columns(s.IndependentIn(source, vec.Sequence(len(s.X))))
+	return groupModel{sample: s, y: y, logistic: s.Binary, x: x, own: g, wider: source},
+		groupModel{sample: s, y: observed, logistic: true, x: x, own: g, wider: g.Rows}
+}
+
+// fitMissingness fits m and p to one group.
+func fitMissingness(s *sample.Sample, g sample.Run, y, observed []float64) (mean, chance groupFit, err error) {
+	ofMean, ofChance := modelsOf(s, g, y, observed)
+	mean, err = ofMean.fit()
+	if err == nil {
+		chance, err = ofChance.fit()
+	}
+	if err != nil {
+		err = fmt.Errorf("%w for the missing outcomes of the %s; use fewer covariates", err, g)
+	}
+	return mean, chance, err
+}
+
+// runsWithMissing lists those in which some of y is missing.
+func runsWithMissing(s *sample.Sample, y []float64) []sample.Run {
+	return slices.DeleteFunc(s.Runs(), func(run sample.Run) bool { return !floats.HasNaN(run.Rows.Of(y)) })
+}
+
+// withoutCovariates names the groups with missing outcomes in which neither model has slopes.
+func withoutCovariates(s *sample.Sample) []string {
+	y := s.Completion.Recorded
+	observed := isObserved(y, sample.Heap)
+
+	var names []string
+	for _, g := range runsWithMissing(s, y) {
+		ofMean, ofChance := modelsOf(s, g, y, observed)
+		if ofMean.sharesSlopesWith() == nil && ofChance.sharesSlopesWith() == nil {
+			names = append(names, g.String())
+		}
+	}
+	return names
+}
+
+// cases is what a group gives the slopes: its fitted rows or, for a logistic model, those with the rarer response.
+func (m groupModel) cases(g sample.Run) float64 {
+	rows := g.Rows
+	var zeros, others float64
+	for i := rows.Start; i < rows.End; i++ {
+		switch w := m.sample.Weights()[i]; {
+		case m.y[i] == 0:
+			zeros += w
+		case !math.IsNaN(m.y[i]):
+			others += w
+		}
+	}
+
+	if m.logistic {
+		return min(zeros, others)
+	}
+	return zeros + others
+}
+
+// sharesSlopesWith lists the groups to which the slopes are fitted, the model's own first, or is nil if there are none.
+// They need as many cases for each slope as a Cox model does.
+func (m groupModel) sharesSlopesWith() []sample.Run {
+	needed := survival.HitsPerCoefficient * float64(len(m.x))
+	groups, cases := []sample.Run{m.own}, m.cases(m.own)
+	if cases == 0 || needed == 0 {
+		return nil
+	}
+	if cases >= needed {
+		return groups
+	}
+
+	for _, g := range m.sample.RunsWithin(m.wider) {
+		if more := m.cases(g); g != m.own && more > 0 {
+			groups, cases = append(groups, g), cases+more
+		}
+	}
+	if cases >= needed {
+		return groups
+	}
+	return nil
+}
+
+// A groupFit is a fitted groupModel. The rows that it was fitted to start with the group's own.
+type groupFit struct {
+	glm      *glm.Fit
+	logistic bool
+	// design and mean have each of the group's own rows.
+	design [][]float64
+	mean   []float64
+}
+
+func (m groupModel) fit() (groupFit, error) {
+	s, own := m.sample, m.own.Rows
+	groups, covariates, logistic := m.sharesSlopesWith(), m.x, m.logistic
+	if groups == nil {
+		groups, covariates, logistic = []sample.Run{m.own}, nil, false
+	}
+
+	// The other group's indicator comes last, so that it counts as zero in a prediction.
+	design := append([][]float64{s.Ones}, covariates...)
+	f := groupFit{logistic: logistic, design: glm.Slice(design, own.Start, own.End), mean: make([]float64, own.Len())}
+	var fitted []int
+	for _, g := range groups {
+		rows := g.Rows
+		for i := rows.Start; i < rows.End; i++ {
+			if !math.IsNaN(m.y[i]) {
+				fitted = append(fitted, i)
+			}
+		}
+		if g != m.own {
+			indicator := make([]float64, s.N)
+			vec.Fill(rows.Of(indicator), 1)
+			design = append(design, indicator)
+		}
+	}
+
+	problem := glm.Problem{Y: vec.Gather(m.y, fitted)}
+	if s.HasWeights() {
+		problem.W = vec.Gather(s.Weights(), fitted)
+	}
+	for _, column := range design {
+		problem.X = append(problem.X, vec.Gather(column, fitted))
+	}
+
+	var err error
+	if f.glm, err = solve(problem, logistic); err != nil {
+		return f, err
+	}
+	f.glm.Predict(f.mean, f.design)
+	return f, nil
+}
+
+func solve(problem glm.Problem, logistic bool) (*glm.Fit, error) {
+	fitted := make([]float64, len(problem.Y))
+	if logistic {
+		return glm.Logistic(problem, nil, fitted, make([]float64, len(fitted)))
+	}
+	return glm.Linear(problem, fitted), nil
+}
+
+// throughFit is for the model m of a group's outcomes y. It sets each observed row's leverage in m, and what its
+// residual adds to the group's sum of Y* by moving m. With the chances p, and I the model's information, that is
+//
+//	d′ I⁻¹ x (y − m),   where d = Σ (1 − observed / p) ∂m / ∂β
+//
+// If p is right then d is near 0. If it is not, m is extrapolated to the missing patients, and has an error to match.
+func (f groupFit) throughFit(y, chance, leverage, added []float64) {
+	var observed []int
+	dMean := vec.Fill(make([]float64, len(y)), 1)
+	for k, value := range y {
+		if !math.IsNaN(value) {
+			observed, dMean[k] = append(observed, k), 1-1/chance[k]
+		}
+		if f.logistic {
+			dMean[k] *= f.mean[k] * (1 - f.mean[k])
+		}
+	}
+
+	gradient := make([]float64, len(f.glm.Coef))
+	for j, column := range f.design {
+		gradient[j] = floats.Dot(column, dMean)
+	}
+
+	hat, dY := make([]float64, len(observed)), make([]float64, len(observed))
+	f.glm.Leverage(hat)
+	f.glm.DerivativeInY(dY, gradient)
+	for place, k := range observed {
+		leverage[k], added[k] = hat[place], dY[place]*(y[k]-f.mean[k])
+	}
+}

@@ -1,0 +1,92 @@
+package naming
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/catalog"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
+)
+
+// lookUp finds the text under a key whose column may be spelled as the user did, and not as the frame does.
+func lookUp(texts map[string]string, key string) string {
+	if text, found := texts[key]; found {
+		return text
+	}
+	for _, other := range slices.Sorted(maps.Keys(texts)) {
+		if fold.Name(other) == fold.Name(key) {
+			return texts[other]
+		}
+	}
+	return ""
+}
+
+// Column is a column's label or else its name, with any units.
+func Column(s ecx.Summary, name string) string {
+	return say.WithUnits(cmp.Or(lookUp(s.Labels, name), name), lookUp(s.Units, name))
+}
+
+// Value is the label of one of a column's values, or else that value.
+func Value(s ecx.Summary, column, value string) string {
+	return cmp.Or(s.Labels[column+"="+value], value)
+}
+
+// Term labels a covariate, or a term such as "sex=f".
+func Term(s ecx.Summary, term string) string {
+	if slices.Contains(s.Covariates, term) {
+		return Column(s, term)
+	}
+
+	for _, covariate := range s.Covariates {
+		if level, isLevel := strings.CutPrefix(term, covariate+"="); isLevel {
+			if label := s.Labels[covariate]; label != "" {
+				return label + ": " + Value(s, covariate, level)
+			}
+			return covariate + "=" + Value(s, covariate, level)
+		}
+	}
+	return term
+}
+
+// Source is the label of one of a study's external sources, or else its name.
+func Source(study *ecx.Study, name string) string {
+	if study == nil {
+		return name
+	}
+
+	column := fold.Name(study.Columns().Source.Column)
+	for key, label := range study.Summary().Labels {
+		if other, isValue := strings.CutSuffix(key, "="+name); isValue && fold.Name(other) == column {
+			return label
+		}
+	}
+	return name
+}
+
+// Trial heads one trial's part of a cross-augmentation, as "Trial 27" does. A name that has the word stands alone.
+func Trial(name string) string {
+	if slices.Contains(strings.Fields(strings.ToLower(name)), "trial") {
+		return name
+	}
+	return "Trial " + name
+}
+
+// Title is the short plain title of the estimator with a code. It is "" for a label of the user's own.
+func Title(code string) string {
+	if row := catalog.Find(code); row != nil {
+		return cmp.Or(row.Short, row.Title)
+	}
+	return ""
+}
+
+// Titled puts an estimator's code beside its title, as in "Trial only, adjusted (mdp)".
+func Titled(code string) string {
+	if title := Title(code); title != "" {
+		return title + " (" + code + ")"
+	}
+	return code
+}

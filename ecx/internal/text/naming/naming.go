@@ -1,0 +1,50 @@
+// Package naming says what the tables, the figures and the report all call the parts of a study.
+package naming
+
+import (
+	"cmp"
+	"fmt"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
+)
+
+// OutcomeOf is what titles and labels need to know of a study's outcome.
+func OutcomeOf(s ecx.Summary) Outcome {
+	outcome := Outcome{Column: s.Outcome, Name: cmp.Or(s.Names.Outcome, s.Outcome), Binary: s.Binary}
+	if f := s.FollowUp; f != nil {
+		outcome.Summary, outcome.Horizon, outcome.Units = string(f.Summary), f.Horizon, lookUp(s.Units, f.Time)
+	} else if !s.Binary {
+		outcome.Units = s.Units[s.Outcome]
+	}
+	return outcome
+}
+
+// Interval names the results' intervals: they are credible ones only if all the results are Bayesian.
+func Interval(results ...*ecx.Result) string {
+	for _, r := range results {
+		if !r.Credible {
+			return "interval"
+		}
+	}
+	return "credible interval"
+}
+
+// WorstIfUnequal is the greatest type I error that was found with unequal b's, if that is over the one with equal b's.
+func WorstIfUnequal(p ecx.Price) (worst float64, found bool) {
+	if p.LargestAlone == nil {
+		return 0, false
+	}
+	worst = max(p.LargestAlone.WorstTypeI, p.AsEstimated.WorstTypeI)
+	return worst, worst > p.WorstTypeI
+}
+
+// WorstTypeI says what a prior costs, as in "a one-sided type I error of up to 12.0%, at b = 0.3".
+func WorstTypeI(p ecx.Price) string {
+	if p.StillRising {
+		return fmt.Sprintf("a one-sided type I error that grows with the size of b, to %s at b = %s",
+			say.Percent(p.WorstTypeI), say.Short(p.WorstB))
+	}
+	return fmt.Sprintf("a one-sided type I error of up to %s, at b = %s",
+		say.Percent(p.WorstTypeI), say.Short(p.WorstB))
+}
