@@ -84,6 +84,7 @@ func NewStudy(data *frame.Frame, columns Columns) (*Study, error) {
 		reading.Review(s.sample)
 	}
 	s.summary.addRecord(selection.Record)
+	s.summary.Filtered = data.Removed()
 	return s, nil
 }
 

@@ -58,6 +58,9 @@ type Summary struct {
 	N    Sizes `json:"n"`
 	// Sources is set if several external sources each have a b of their own.
 	Sources []SourceSize `json:"sources,omitempty"`
+	// Filtered counts the rows that each filter took out before the study was made.
+	Filtered []int `json:"-"`
+
 	// Outcome is the outcome's column, or for a time to an event a name for that event, such as "status=2".
 	// Binary says that b and the outcome's means are risks, as they are for [Risk] and
 	// [AverageHazard]. Events counts those that were observed, by the horizon if there is one.
@@ -114,6 +117,7 @@ func (s Summary) clone() Summary {
 	s.Dropped, s.Missing = cloneList(s.Dropped), cloneList(s.Missing)
 	s.Notes, s.Warnings = cloneList(s.Notes), cloneList(s.Warnings)
 	s.FollowUp, s.Sources = s.FollowUp.clone(), slices.Clone(s.Sources)
+	s.Filtered = slices.Clone(s.Filtered)
 	s.Labels, s.Units = maps.Clone(s.Labels), maps.Clone(s.Units)
 	return s
 }

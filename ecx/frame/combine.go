@@ -3,6 +3,8 @@ package frame
 import (
 	"cmp"
 	"errors"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/data/store"
 )
 
 // This file holds what Stack, Join and Mismatches share.
@@ -30,44 +32,34 @@ func namedNotes(f *Frame) []string {
 }
 
 // pairColumns matches columns by name; one side is nil where a frame lacks the column.
-func pairColumns(a, b *Frame) [][2]*Column {
-	var pairs [][2]*Column
-	paired := map[*Column]bool{}
+func pairColumns(a, b *Frame) [][2]*store.Column {
+	var pairs [][2]*store.Column
+	paired := map[*store.Column]bool{}
 	for _, c := range a.columns {
 		other := counterpart(c, a, b)
-		pairs = append(pairs, [2]*Column{c, other})
+		pairs = append(pairs, [2]*store.Column{c, other})
 		paired[other] = true
 	}
 
 	for _, c := range b.columns {
 		if !paired[c] {
-			pairs = append(pairs, [2]*Column{nil, c})
+			pairs = append(pairs, [2]*store.Column{nil, c})
 		}
 	}
 	return pairs
 }
 
 // counterpart is the column of b that goes with column c of a, or nil.
-func counterpart(c *Column, a, b *Frame) *Column {
-	other, err := b.Column(c.name)
+func counterpart(c *store.Column, a, b *Frame) *store.Column {
+	other, err := b.find(c.Name)
 	if err != nil {
 		return nil
 	}
 
 	// Of "Age" and "age" in a, only one may claim b's "age".
-	back, err := a.Column(other.name)
+	back, err := a.find(other.Name)
 	if err != nil || back != c {
 		return nil
 	}
 	return other
-}
-
-// allMissing reports whether the column has no value at all.
-func (c *Column) allMissing() bool {
-	for i := range c.Len() {
-		if !c.Missing(i) {
-			return false
-		}
-	}
-	return true
 }

@@ -14,6 +14,8 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
+	"github.com/ecxstats/go-ecx/ecx/internal/format/datasetjson"
+	"github.com/ecxstats/go-ecx/ecx/internal/format/ingest"
 )
 
 // The parts of a synthetic data set with every type, laid out by the standard.
@@ -60,13 +62,13 @@ func datasetForms() map[string]string {
 	return map[string]string{
 		"JSON":    datasetAsJSON,
 		"pretty":  "\r\n" + pretty.String() + "\n",
-		"marked":  utf8Mark + datasetAsJSON,
+		"marked":  ingest.UTF8Mark + datasetAsJSON,
 		"UTF-16":  kit.Must(utf16.String(datasetAsJSON)),
 		"NDJSON":  datasetAsLines,
 		"CRLF":    strings.ReplaceAll(datasetAsLines, "\n", "\r\n") + "\r\n",
 		"zlib":    asZlib(datasetAsLines),
-		"gzip":    kit.Gzipped(utf8Mark + datasetAsLines),
-		"zlibBOM": asZlib(utf8Mark + datasetAsLines),
+		"gzip":    kit.Gzipped(ingest.UTF8Mark + datasetAsLines),
+		"zlibBOM": asZlib(ingest.UTF8Mark + datasetAsLines),
 		"backwards": "{" + datasetRows + `,"extension":{"rows":[1],"records":9},` + datasetColumns +
 			`,"records":3,` + datasetVersion + "}",
 	}
@@ -123,7 +125,7 @@ func TestDatasetJSONAgreesWithItsTransportTwin(t *testing.T) {
 			}
 
 			compared++
-			wantEqual(t, c.Name(), twin.scale, c.scale)
+			wantEqual(t, c.Name(), twin.data.Scale, c.data.Scale)
 			for row := range twin.Len() {
 				if c.Kind() == Numeric && !c.Missing(row) {
 					kit.Near(t, c.Name(), kit.Must(c.Float(row)), kit.Must(twin.Float(row)), 1e-14)
@@ -231,7 +233,7 @@ func TestDatasetJSONCutAnywhereIsRefused(t *testing.T) {
 
 func TestDatasetJSONWithoutRecordsHasANote(t *testing.T) {
 	f := kit.Must(read(strings.Replace(datasetAsLines, `"records":3,`, "", 1)))
-	wantEqual(t, "notes", []string{uncountedNote}, f.Notes())
+	wantEqual(t, "notes", []string{`The file does not state its number of rows ("records"), so a loss of rows would not show.`}, f.Notes())
 }
 
 func TestDatasetJSONEncodings(t *testing.T) {
@@ -249,17 +251,17 @@ func TestDatasetJSONLimits(t *testing.T) {
 	_, err := read(asZlib(datasetOf(`"dataType":"string"`, `"`+strings.Repeat("x", 17<<20)+`"`)))
 	kit.Fails(t, err, "longer than the limit of 16 MiB")
 
-	saved := limits
-	t.Cleanup(func() { limits = saved })
+	saved := ingest.Limits
+	t.Cleanup(func() { ingest.Limits = saved })
 
-	limits.unpacked = 1 << 20
+	ingest.Limits.Unpacked = 1 << 20
 	padded := datasetAsLines + strings.Repeat("\n", 2<<20)
 	for _, contents := range []string{asZlib(padded), kit.Gzipped(padded)} {
 		_, err = read(contents)
 		kit.Fails(t, err, "larger than the limit of 1 MiB")
 	}
 
-	limits.rows = 2
+	ingest.Limits.Rows = 2
 	_, err = read(datasetAsJSON)
 	kit.Fails(t, err, "limit of 2 rows")
 }
@@ -280,7 +282,7 @@ func FuzzDatasetJSON(f *testing.F) {
 	f.Add([]byte(datasetOf(`"dataType":"double"`, "1")))
 
 	f.Fuzz(func(t *testing.T, contents []byte) {
-		if !isDatasetJSON(contents, "t.dsjc") {
+		if !datasetjson.Recognise(contents, "t.dsjc") {
 			return
 		}
 		frame, err := ReadOptions{}.Read(bytes.NewReader(contents), "t.dsjc")

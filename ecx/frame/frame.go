@@ -11,48 +11,77 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/store"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // A Frame is a table of named columns of equal length.
 type Frame struct {
-	name    string
-	columns []*Column
-	notes   []string
+	name string
+	// columns hold the values, and views are the same columns as users see them.
+	columns []*store.Column
+	views   []*Column
+
+	notes, ignored []string
+	removed        []int
 }
 
 // New makes a frame from columns made by [Numbers] and [Texts] or taken from other frames.
 func New(columns ...*Column) (*Frame, error) {
-	return newFrame("", slices.Clone(columns), nil)
+	values := make([]*store.Column, len(columns))
+	for j, c := range columns {
+		if c != nil {
+			values[j] = &c.data
+		}
+	}
+
+	f, err := Frame{}.checked(values)
+	if err == nil {
+		f.views = slices.Clone(columns)
+	}
+	return f, err
 }
 
-// newFrame checks that the columns have distinct names and one length.
-func newFrame(name string, columns []*Column, notes []string) (*Frame, error) {
-	f := &Frame{name: name, columns: columns, notes: notes}
+// holding is a frame with the name and the history of f, and other columns.
+func (f Frame) holding(columns []*store.Column) *Frame {
+	views := make([]*Column, len(columns))
+	for j, c := range columns {
+		if kept := slices.Index(f.columns, c); kept >= 0 {
+			views[j] = f.views[kept]
+		} else {
+			views[j] = &Column{*c}
+		}
+	}
+	f.columns, f.views = columns, views
+	return &f
+}
+
+// checked is [Frame.holding], if the columns have distinct names and one length.
+func (f Frame) checked(columns []*store.Column) (*Frame, error) {
 	if len(columns) == 0 {
 		return nil, fmt.Errorf("%s has no columns; give at least one", f.subject())
 	}
 
 	seen := make(map[string]int, len(columns))
 	for j, c := range columns {
-		if c == nil || strings.TrimSpace(c.name) == "" {
+		if c == nil || strings.TrimSpace(c.Name) == "" {
 			return nil, fmt.Errorf("%s: column %d has no name; give it one", f.subject(), j+1)
 		}
 
-		first, repeated := seen[c.name]
+		first, repeated := seen[c.Name]
 		if repeated {
 			return nil, fmt.Errorf("%s: duplicate column name %s (columns %d and %d); rename or remove one",
-				f.subject(), say.Quote(c.name), first+1, j+1)
+				f.subject(), say.Quote(c.Name), first+1, j+1)
 		}
-		seen[c.name] = j
+		seen[c.Name] = j
 
 		if c.Len() != columns[0].Len() {
 			return nil, fmt.Errorf("column %s has %d rows and column %s has %d; make them the same length",
-				say.Quote(c.name), c.Len(), say.Quote(columns[0].name), columns[0].Len())
+				say.Quote(c.Name), c.Len(), say.Quote(columns[0].Name), columns[0].Len())
 		}
 	}
-	return f, nil
+	return f.holding(columns), nil
 }
 
 // subject is what a message calls the frame.
@@ -68,7 +97,9 @@ func (f *Frame) Name() string { return f.name }
 
 // Named returns the frame under another name, which tables and figures show.
 func (f *Frame) Named(name string) *Frame {
-	return &Frame{name: name, columns: f.columns, notes: f.notes}
+	named := *f
+	named.name = name
+	return &named
 }
 
 // Len is the number of rows.
@@ -80,19 +111,19 @@ func (f *Frame) Len() int {
 }
 
 // Names lists the columns in order.
-func (f *Frame) Names() []string {
-	names := make([]string, len(f.columns))
-	for j, c := range f.columns {
-		names[j] = c.name
-	}
-	return names
-}
+func (f *Frame) Names() []string { return store.NamesOf(f.columns) }
 
 // Columns returns the columns in order.
-func (f *Frame) Columns() []*Column { return slices.Clone(f.columns) }
+func (f *Frame) Columns() []*Column { return slices.Clone(f.views) }
 
 // Notes says what was decided in reading the frame and which rows were removed since.
 func (f *Frame) Notes() []string { return slices.Clone(f.notes) }
+
+// Removed counts the rows that each [Frame.Filter] took out on the way to this frame.
+func (f *Frame) Removed() []int { return slices.Clone(f.removed) }
+
+// Ignored names the fields of [ReadOptions] that were set and mean nothing for the frame's file, such as Sheet for CSV.
+func (f *Frame) Ignored() []string { return slices.Clone(f.ignored) }
 
 // notesWith is a copy of the frame's notes with more after them.
 func (f *Frame) notesWith(more ...string) []string { return slices.Concat(f.notes, more) }
@@ -100,66 +131,48 @@ func (f *Frame) notesWith(more ...string) []string { return slices.Concat(f.note
 // Column finds a column by name. If no name matches exactly, case and the
 // difference between space, dot and underscore are ignored.
 func (f *Frame) Column(name string) (*Column, error) {
+	c, err := f.find(name)
+	if err != nil {
+		return nil, err
+	}
+	return f.views[slices.Index(f.columns, c)], nil
+}
+
+func (f *Frame) find(name string) (*store.Column, error) {
 	if f == nil {
 		return nil, errors.New("the frame is nil; check the error of the call that made it")
 	}
 
-	for _, c := range f.columns {
-		if c.name == name {
-			return c, nil
-		}
-	}
-
-	var match *Column
-	folded := fold.Name(name)
-	for _, c := range f.columns {
-		if fold.Name(c.name) != folded {
-			continue
-		}
-		if match != nil {
-			return nil, fmt.Errorf("%s: %s could be column %s or %s; spell it exactly",
-				f.subject(), say.Quote(name), say.Quote(match.name), say.Quote(c.name))
-		}
-		match = c
-	}
-
-	if match == nil {
-		return nil, fmt.Errorf("%s has no column %s; %s",
-			f.subject(), say.Quote(name), fold.Choices(name, f.Names()))
-	}
-	return match, nil
+	return store.Find(f.columns, f.subject(), name)
 }
 
 // Select keeps the named columns, in the order given.
 func (f *Frame) Select(names ...string) (*Frame, error) {
-	columns := make([]*Column, len(names))
+	columns := make([]*store.Column, len(names))
 	for j, name := range names {
-		c, err := f.Column(name)
+		c, err := f.find(name)
 		if err != nil {
 			return nil, err
 		}
 		columns[j] = c
 	}
-	return newFrame(f.name, columns, f.notes)
+	return f.checked(columns)
 }
 
 // Rename gives one column a new name.
 func (f *Frame) Rename(from, to string) (*Frame, error) {
-	c, err := f.Column(from)
+	c, err := f.find(from)
 	if err != nil {
 		return nil, err
 	}
 
-	columns := f.Columns()
-	columns[slices.Index(columns, c)] = c.renamed(to)
-	return newFrame(f.name, columns, f.notes)
+	columns := slices.Clone(f.columns)
+	columns[slices.Index(columns, c)] = c.Renamed(to)
+	return f.checked(columns)
 }
 
 // Head keeps the first n rows, or all if there are fewer.
 func (f *Frame) Head(n int) *Frame {
-	rows := make([]int, max(0, min(n, f.Len())))
-	for i := range rows {
-		rows[i] = i
-	}
-	return &Frame{name: f.name, columns: takeRows(f.columns, rows), notes: f.notes}
+	rows := vec.Sequence(max(0, min(n, f.Len())))
+	return Frame{name: f.name, notes: f.notes}.holding(store.TakeRows(f.columns, rows))
 }

@@ -1,16 +1,16 @@
 package frame
 
 import (
-	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"reflect"
-	"strconv"
 	"strings"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/data/store"
+	"github.com/ecxstats/go-ecx/ecx/internal/format/dataframe"
+	"github.com/ecxstats/go-ecx/ecx/internal/format/ingest"
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/provenance"
-	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // A DataFrame is what [From] needs of a gota dataframe.DataFrame.
@@ -26,37 +26,16 @@ func From(source DataFrame) (*Frame, error) { return ReadOptions{}.From(source) 
 
 // From is [From] with the options that are about values and not about files.
 func (o ReadOptions) From(source DataFrame) (*Frame, error) {
-	if err := o.check(); err != nil {
+	options := ingest.Options(o)
+	if err := cmp.Or(options.Check(), checkDataFrame(source)); err != nil {
 		return nil, err
 	}
-	if err := checkDataFrame(source); err != nil {
+	columns, notes, err := dataframe.Read(options, source.Names(), source.Maps())
+	if err != nil {
 		return nil, err
 	}
 
-	keys, rows := source.Names(), source.Maps()
-	columns := make([]*Column, len(keys))
-	var untyped []stringColumn
-	for j, key := range keys {
-		c, hasStrings, err := convertColumn(key, rows)
-		if err != nil {
-			return nil, err
-		}
-
-		if hasStrings {
-			untyped = append(untyped, stringColumn{position: j, name: c.name, cells: trimmedCells(c)})
-			continue
-		}
-		if err := o.applyToTyped(c); err != nil {
-			return nil, err
-		}
-		columns[j] = c
-	}
-
-	surveys := o.typeStrings(untyped)
-	for k, s := range surveys {
-		columns[untyped[k].position] = s.builder.finish()
-	}
-	f, err := o.finishFrame("", columns, typingNotes(surveys))
+	f, err := Frame{notes: append(notes, options.Finish(columns)...)}.checked(columns)
 	if err != nil {
 		return nil, err
 	}
@@ -86,111 +65,6 @@ func checkDataFrame(source DataFrame) error {
 	return errors.New(failed)
 }
 
-// A stringColumn is a column of a data frame that holds strings, and so has yet to be typed.
-type stringColumn struct {
-	position int
-	name     string
-	cells    [][]byte
-}
-
-// typeStrings types the columns together, as those of a file are, and returns their finished surveys.
-func (o ReadOptions) typeStrings(columns []stringColumn) []*survey {
-	surveys := make([]*survey, len(columns))
-	for k, c := range columns {
-		surveys[k] = o.newSurvey(c.name, len(c.cells))
-		for _, cell := range c.cells {
-			surveys[k].observe(cell)
-		}
-	}
-
-	evidence := gatherEvidence(surveys, byte(o.Decimal), ',')
-	for k, s := range surveys {
-		s.decide(evidence, nil)
-		if s.needsFill() {
-			for _, cell := range columns[k].cells {
-				s.fill(cell)
-			}
-		}
-	}
-	return surveys
-}
-
-// convertColumn copies one column out of the rows. If it has strings, only its name and texts are of use.
-func convertColumn(key string, rows []map[string]any) (c *Column, hasStrings bool, err error) {
-	name := cleanName(key)
-	b := newColumnBuilder(name, Numeric, len(rows))
-	origin := inferredType
-
-	for i, row := range rows {
-		switch v := row[key].(type) {
-		case nil:
-			b.addMissing()
-		case float64:
-			origin = floatType
-			b.addNumber(v)
-		case int:
-			addInteger(b, v)
-		case bool:
-			origin = boolType
-			b.addSpelled(0, strconv.FormatBool(v))
-		case string:
-			hasStrings = true
-			if v == "" {
-				b.addMissing()
-			} else {
-				b.addSpelled(0, v)
-			}
-		default:
-			return nil, false, fmt.Errorf("row %d: column %s holds a %T; convert it to float64, int, string or bool",
-				i+1, say.Quote(name), v)
-		}
-	}
-
-	c = b.finish()
-	if origin == boolType && !hasStrings {
-		c = asText(c)
-	}
-	c.goType = origin
-	return c, hasStrings, nil
-}
-
-// cleanName removes padding, and the byte-order mark and quotes that gota leaves on a file's first name.
-func cleanName(key string) string {
-	name, marked := strings.CutPrefix(strings.TrimSpace(key), utf8Mark)
-	if marked {
-		return strings.Trim(name, `"`)
-	}
-	return name
-}
-
-// addInteger adds an int, with its digits if a float64 may not hold them all.
-func addInteger(b *columnBuilder, n int) {
-	x := float64(n)
-	if math.Abs(x) >= 1<<53 {
-		b.addSpelled(x, strconv.Itoa(n))
-	} else {
-		b.addNumber(x)
-	}
-}
-
-// asText makes a text column of the texts of c.
-func asText(c *Column) *Column {
-	b := newColumnBuilder(c.name, Text, c.Len())
-	for i := range c.Len() {
-		b.addText([]byte(c.Text(i)))
-	}
-	return b.finish()
-}
-
-// trimmedCells gives the texts of c as a file's cells would be.
-func trimmedCells(c *Column) [][]byte {
-	cells := make([][]byte, c.Len())
-	for i := range cells {
-		cells[i] = bytes.TrimSpace([]byte(c.Text(i)))
-	}
-	return cells
-}
-
 // Records returns the header and the rows at full precision, with "NaN" for
 // missing, for gota:
 //
@@ -205,7 +79,7 @@ func (f *Frame) Records() [][]string {
 	for i := range f.Len() {
 		cells := make([]string, len(f.columns))
 		for j, c := range f.columns {
-			cells[j] = c.gotaText(i)
+			cells[j] = gotaText(c, i)
 		}
 		records = append(records, cells)
 	}
@@ -213,12 +87,12 @@ func (f *Frame) Records() [][]string {
 }
 
 // gotaText writes a row's value so that gota gives it back its type.
-func (c *Column) gotaText(row int) string {
+func gotaText(c *store.Column, row int) string {
 	text := c.Text(row)
 	switch {
 	case c.Missing(row):
 		return "NaN"
-	case c.goType == floatType && !strings.ContainsAny(text, ".eI"):
+	case c.GoType == store.FloatType && !strings.ContainsAny(text, ".eI"):
 		return text + ".0"
 	}
 	return text

@@ -100,10 +100,10 @@ func TestSuspectCodesAmongNumbers(t *testing.T) {
 	})
 	wantSuspect(t, f, "missing-code", "999 in 3 rows", "line 9", "--na age=999")
 
-	f.columns[0].valueLabels = map[string]string{"999": "Centenarian"}
+	f.columns[0].ValueLabels = map[string]string{"999": "Centenarian"}
 	wantSuspect(t, f, "")
 
-	f.columns[0].valueLabels["41"] = "Refused"
+	f.columns[0].ValueLabels["41"] = "Refused"
 	wantSuspect(t, f, "missing-code", `41 ("Refused") in 2 rows`, "--na age=41")
 }
 

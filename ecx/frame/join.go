@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/store"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
@@ -35,14 +36,14 @@ func Join(left, right *Frame, id string) (*Frame, error) {
 	notes := append(slices.Concat(namedNotes(left), namedNotes(right)), fmt.Sprintf(
 		"Joined on %s: %d matched; %s of %s had no match and lack the joined values; "+
 			"%s of %s had no match and were not used.",
-		say.Quote(leftID.name), matched,
+		say.Quote(leftID.Name), matched,
 		say.Count(left.Len()-matched, "row"), left.subject(),
 		say.Count(right.Len()-matched, "row"), right.subject()))
 
-	others := slices.DeleteFunc(right.Columns(), func(c *Column) bool { return c == rightID })
-	aligned := &Frame{columns: takeRows(others, rows)}
+	others := slices.DeleteFunc(slices.Clone(right.columns), func(c *store.Column) bool { return c == rightID })
+	aligned := &Frame{columns: store.TakeRows(others, rows)}
 
-	var columns []*Column
+	var columns []*store.Column
 	for _, pair := range pairColumns(left, aligned) {
 		l, r := pair[0], pair[1]
 		if l == nil || r == nil || agree(l, r, rows) {
@@ -50,17 +51,17 @@ func Join(left, right *Frame, id string) (*Frame, error) {
 			continue
 		}
 
-		leftName, rightName := l.name+"_left", l.name+"_right"
-		columns = append(columns, l.renamed(leftName), r.renamed(rightName))
+		leftName, rightName := l.Name+"_left", l.Name+"_right"
+		columns = append(columns, l.Renamed(leftName), r.Renamed(rightName))
 		notes = append(notes, fmt.Sprintf("Column %s differs between the joined files, and is kept as %s and %s.",
-			say.Quote(l.name), say.Quote(leftName), say.Quote(rightName)))
+			say.Quote(l.Name), say.Quote(leftName), say.Quote(rightName)))
 	}
-	return newFrame(bothNames(left, right), columns, notes)
+	return Frame{name: bothNames(left, right), notes: notes, removed: left.removed}.checked(columns)
 }
 
 // indexByID returns a frame's id column, and the row of each folded id.
-func indexByID(f *Frame, name string) (*Column, map[string]int, error) {
-	id, err := f.Column(name)
+func indexByID(f *Frame, name string) (*store.Column, map[string]int, error) {
+	id, err := f.find(name)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -69,7 +70,7 @@ func indexByID(f *Frame, name string) (*Column, map[string]int, error) {
 	for i := range f.Len() {
 		if id.Missing(i) {
 			return nil, nil, fmt.Errorf("%s: the id %s is missing; fill it in or remove the row",
-				id.Where(i), say.Quote(id.name))
+				id.Where(i), say.Quote(id.Name))
 		}
 
 		key := fold.Value(id.Text(i))
@@ -77,7 +78,7 @@ func indexByID(f *Frame, name string) (*Column, map[string]int, error) {
 		if repeated {
 			return nil, nil, fmt.Errorf("duplicate id %s in column %s, at %s and %s; "+
 				"keep one row for each subject, such as one visit (Frame.Filter, --where)",
-				say.Quote(id.Text(i)), say.Quote(id.name), id.Where(first), id.Where(i))
+				say.Quote(id.Text(i)), say.Quote(id.Name), id.Where(first), id.Where(i))
 		}
 		rows[key] = i
 	}
@@ -85,7 +86,7 @@ func indexByID(f *Frame, name string) (*Column, map[string]int, error) {
 }
 
 // matchRows gives for each id its row in the index, or -1, and counts those found.
-func matchRows(id *Column, index map[string]int) (rows []int, matched int) {
+func matchRows(id *store.Column, index map[string]int) (rows []int, matched int) {
 	rows = make([]int, id.Len())
 	for i := range rows {
 		row, found := index[fold.Value(id.Text(i))]
@@ -100,7 +101,7 @@ func matchRows(id *Column, index map[string]int) (rows []int, matched int) {
 }
 
 // agree reports whether two aligned columns hold the same value in every row that was matched.
-func agree(left, right *Column, rows []int) bool {
+func agree(left, right *store.Column, rows []int) bool {
 	for i, row := range rows {
 		l, r := left.Text(i), right.Text(i)
 		if row >= 0 && l != r && fold.Value(l) != fold.Value(r) {

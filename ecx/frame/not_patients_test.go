@@ -130,19 +130,6 @@ func TestLabelsAndUnitsBecomeTheColumnsLabels(t *testing.T) {
 	})
 }
 
-func TestAnOrdinaryFileIsNotReadAgainToJudgeItsRows(t *testing.T) {
-	source := tableOf("a,b\n1,2\n,3\n4,5\n")
-	scan, scans := source.scan, 0
-	source.scan = func(visit visitor) error {
-		scans++
-		return scan(visit)
-	}
-
-	_, _, err := ReadOptions{}.readTable(source)
-	kit.Must(0, err)
-	wantEqual(t, "scans, with the look at the header", 2, scans)
-}
-
 func TestASheetsLastRowCanBeSumsWithoutALabel(t *testing.T) {
 	f := kit.Must(ReadOptions{}.readSheets(sheetXML("", "a|y", "1|2", "0|3", "1|4", "1|5", "0|6", "3|20")))
 	wantEqual(t, "rows", 5, f.Len())

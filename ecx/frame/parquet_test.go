@@ -4,15 +4,15 @@ import (
 	"testing"
 
 	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
-	"github.com/ecxstats/go-ecx/ecx/internal/format/columnar"
+	"github.com/ecxstats/go-ecx/ecx/internal/format"
 )
 
 // The reader itself is tested in package frame/parquet.
 func TestParquetWithoutItsPackageGivesTheLineToAdd(t *testing.T) {
 	// Another test of this package may have linked the reader.
-	linked := columnar.OpenParquet
-	columnar.OpenParquet = nil
-	t.Cleanup(func() { columnar.OpenParquet = linked })
+	linked := format.Parquet
+	format.Parquet = nil
+	t.Cleanup(func() { format.Parquet = linked })
 
 	_, err := ReadFile("../testdata/formats/pbc_2y.parquet")
 	kit.Fails(t, err, "pbc_2y.parquet: this is a Parquet file",

@@ -1,15 +1,14 @@
 package frame
 
 import (
-	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
-	"slices"
-	"strings"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/format"
+	"github.com/ecxstats/go-ecx/ecx/internal/format/ingest"
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/provenance"
 )
 
@@ -41,25 +40,26 @@ type ReadOptions struct {
 	Sheet string
 }
 
-// check refuses options that no file could satisfy.
-func (o ReadOptions) check() error {
-	switch {
-	case o.Decimal != 0 && o.Decimal != '.' && o.Decimal != ',':
-		return fmt.Errorf("the decimal mark is %q; use a point or a comma", o.Decimal)
-	case o.Delimiter < 0 || o.Delimiter > '~' || strings.ContainsRune("\"\r\n", o.Delimiter):
-		return fmt.Errorf("%q cannot be the delimiter; use one ASCII character other than a quote or a line end",
-			o.Delimiter)
-	case !slices.Contains([]string{"", "dmy", "mdy"}, o.DateOrder):
-		return fmt.Errorf("the order of dates is %q; use dmy or mdy", o.DateOrder)
-	case o.HeaderLine < 0:
-		return fmt.Errorf("the header line is %d; count lines from 1", o.HeaderLine)
-	}
-	return nil
-}
-
 // ReadFile reads a CSV, TSV, xlsx, SAS transport, sas7bdat, Stata or Dataset-JSON file, gzipped
 // or not. The format is recognised from the contents. Parquet needs package frame/parquet.
 func ReadFile(path string) (*Frame, error) { return ReadOptions{}.ReadFile(path) }
+
+// readFrame reads a file's bytes, and puts its name before any error.
+func (o ReadOptions) readFrame(raw *io.SectionReader, name string) (*Frame, error) {
+	contents, err := format.Read(ingest.Options(o), raw, name)
+	if err == nil {
+		err = provenance.Data(name, func(hash io.Writer) error {
+			_, err := io.Copy(hash, io.NewSectionReader(raw, 0, raw.Size()))
+			return err
+		})
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+
+	notes := append(contents.Notes, ingest.Options(o).Finish(contents.Columns)...)
+	return Frame{name: name, notes: notes, ignored: contents.Ignored}.checked(contents.Columns)
+}
 
 // ReadFile is [ReadFile] with options.
 func (o ReadOptions) ReadFile(path string) (*Frame, error) {
@@ -88,46 +88,11 @@ func (o ReadOptions) ReadFile(path string) (*Frame, error) {
 // Read reads a stream in any format that [ReadFile] takes. Messages call it
 // name. A stream over 32 MiB passes through a private temporary file.
 func (o ReadOptions) Read(r io.Reader, name string) (*Frame, error) {
-	stored, release, err := storeStream(r)
+	stored, release, err := ingest.StoreStream(r)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 	defer release()
 
 	return o.readFrame(stored, name)
-}
-
-// readFrame reads a file's bytes, and puts its name before any error.
-func (o ReadOptions) readFrame(raw *io.SectionReader, name string) (*Frame, error) {
-	columns, notes, err := o.readColumns(raw, name)
-	if errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, gzip.ErrChecksum) || errors.Is(err, gzip.ErrHeader) {
-		err = fmt.Errorf("the file is cut off or damaged (%w); copy it again", err)
-	}
-	if err == nil {
-		err = provenance.Data(name, func(hash io.Writer) error {
-			_, err := io.Copy(hash, io.NewSectionReader(raw, 0, raw.Size()))
-			return err
-		})
-	}
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", name, err)
-	}
-	return o.finishFrame(name, columns, notes)
-}
-
-// readColumns hands a file to the reader of its format.
-func (o ReadOptions) readColumns(raw *io.SectionReader, name string) ([]*Column, []string, error) {
-	if err := o.check(); err != nil {
-		return nil, nil, err
-	}
-	if raw.Size() > limits.unpacked {
-		return nil, nil, errTooLarge(limits.unpacked)
-	}
-
-	open := unpacker(raw)
-	head, err := readHead(open)
-	if err != nil {
-		return nil, nil, err
-	}
-	return formatOf(head, name).read(o, open, name)
 }

@@ -17,7 +17,9 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/data/decimal"
 	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
+	"github.com/ecxstats/go-ecx/ecx/internal/format/ingest"
 )
 
 const cleanText = "id,town,pay,hba1c\n1,Köln,1234.5,7.25\n2,Århus,20000,\n3,Köln,999,6.125\n"
@@ -125,7 +127,7 @@ func TestNumbersParseAsStrconvDoes(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	for range 50_000 {
 		text := strconv.FormatFloat(rng.NormFloat64()*math.Pow10(rng.IntN(18)-4), 'f', rng.IntN(18), 64)
-		got, ok := parseNumber([]byte(text), '.')
+		got, ok := decimal.ParseWith([]byte(text), '.')
 		if !ok || got != kit.Must(strconv.ParseFloat(text, 64)) {
 			t.Fatalf("%s read as %v", text, got)
 		}
@@ -153,9 +155,9 @@ func TestRowNamesAndIdentifiersSurvive(t *testing.T) {
 }
 
 func TestLimitsRefuse(t *testing.T) {
-	saved := limits
-	t.Cleanup(func() { limits = saved })
-	limits.rows, limits.columns, limits.cells, limits.unpacked = 100, 5, 250, 4000
+	saved := ingest.Limits
+	t.Cleanup(func() { ingest.Limits = saved })
+	ingest.Limits.Rows, ingest.Limits.Columns, ingest.Limits.Cells, ingest.Limits.Unpacked = 100, 5, 250, 4000
 	for text, want := range map[string]string{
 		"a\n" + strings.Repeat("1\n", 101):                        "limit of 100 rows",
 		"a,b,c,d,e,f\n1,2,3,4,5,6\n":                              "6 columns, past the limit of 5",

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/data/store"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
@@ -19,30 +20,30 @@ type cursor struct {
 	frame *Frame
 	row   int
 	// columns holds those already looked up, under the names used.
-	columns  map[string]*Column
-	matchers map[columnValue]matcher
+	columns  map[string]*store.Column
+	matchers map[columnValue]store.Matcher
 	// unchecked holds this row's missing cells that were read, and checked those asked about.
-	unchecked, checked []*Column
+	unchecked, checked []*store.Column
 	// consulted holds the columns whose numbers or dates were read, in any row.
-	consulted []*Column
+	consulted []*store.Column
 	// faults says, of each faulty cell of this row that was compared, whether it was asked for by name.
-	faults map[*Column]bool
+	faults map[*store.Column]bool
 	err    error
 }
 
 type columnValue struct {
-	column *Column
+	column *store.Column
 	value  string
 }
 
 // column finds a column. For an unknown name it records the error and gives nil.
-func (r Row) column(name string) *Column {
+func (r Row) column(name string) *store.Column {
 	c, known := r.cursor.columns[name]
 	if known {
 		return c
 	}
 
-	c, err := r.cursor.frame.Column(name)
+	c, err := r.cursor.frame.find(name)
 	if err != nil {
 		r.cursor.err = err
 	}
@@ -51,7 +52,7 @@ func (r Row) column(name string) *Column {
 }
 
 // read finds a column whose value is about to be used, and notes if that value is missing unawares.
-func (r Row) read(name string) *Column {
+func (r Row) read(name string) *store.Column {
 	c := r.column(name)
 	if c != nil && c.Missing(r.cursor.row) && !slices.Contains(r.cursor.checked, c) {
 		r.cursor.unchecked = append(r.cursor.unchecked, c)
@@ -95,7 +96,7 @@ func (r Row) Date(name string) Date {
 	if err != nil {
 		r.cursor.err = err
 	}
-	return date
+	return Date(date)
 }
 
 // Is reports whether the named cell is one of values, ignoring case and padding.
@@ -106,7 +107,7 @@ func (r Row) Is(name string, values ...string) bool {
 		return false
 	}
 
-	is := slices.ContainsFunc(values, func(value string) bool { return r.matcher(c, value).matches(r.cursor.row) })
+	is := slices.ContainsFunc(values, func(value string) bool { return r.matcher(c, value).Matches(r.cursor.row) })
 	if c.Fault(r.cursor.row) != nil {
 		r.cursor.faults[c] = r.cursor.faults[c] || is
 	}
@@ -114,7 +115,7 @@ func (r Row) Is(name string, values ...string) bool {
 }
 
 // matcher finds how a column's cells are compared with a value, which is worked out once for all the rows.
-func (r Row) matcher(c *Column, value string) matcher {
+func (r Row) matcher(c *store.Column, value string) store.Matcher {
 	const mostKept = 1000 // the values may differ in every row
 
 	key := columnValue{c, value}
@@ -123,7 +124,7 @@ func (r Row) matcher(c *Column, value string) matcher {
 		return m
 	}
 
-	m, err := c.matcherOf(value)
+	m, err := c.MatcherOf(value)
 	if err != nil {
 		r.cursor.err = err
 	}
@@ -137,7 +138,7 @@ func (r Row) matcher(c *Column, value string) matcher {
 func (r Row) Missing(name string) bool {
 	c := r.column(name)
 	r.cursor.checked = append(r.cursor.checked, c)
-	r.cursor.unchecked = slices.DeleteFunc(r.cursor.unchecked, func(other *Column) bool { return other == c })
+	r.cursor.unchecked = slices.DeleteFunc(r.cursor.unchecked, func(other *store.Column) bool { return other == c })
 	return c != nil && c.Missing(r.cursor.row)
 }
 
@@ -145,7 +146,7 @@ func (r Row) Missing(name string) bool {
 // It returns the frame with the columns that were consulted marked so.
 func (f *Frame) eachRow(visit func(Row)) (*Frame, error) {
 	c := &cursor{
-		frame: f, columns: map[string]*Column{}, matchers: map[columnValue]matcher{}, faults: map[*Column]bool{},
+		frame: f, columns: map[string]*store.Column{}, matchers: map[columnValue]store.Matcher{}, faults: map[*store.Column]bool{},
 	}
 	for c.row = 0; c.row < f.Len() && c.err == nil; c.row++ {
 		c.unchecked, c.checked = c.unchecked[:0], c.checked[:0]
@@ -155,13 +156,13 @@ func (f *Frame) eachRow(visit func(Row)) (*Frame, error) {
 		}
 	}
 
-	marked := &Frame{name: f.name, columns: f.Columns(), notes: f.notes}
+	marked := slices.Clone(f.columns)
 	for _, column := range c.consulted {
 		other := *column
-		other.consulted = true
-		marked.columns[slices.Index(f.columns, column)] = &other
+		other.Consulted = true
+		marked[slices.Index(f.columns, column)] = &other
 	}
-	return marked, c.err
+	return f.holding(marked), c.err
 }
 
 // refuseFaults ends a row. Nobody knows what a cell such as #VALUE! should have been, so it cannot be compared.
@@ -190,11 +191,13 @@ func (f *Frame) Filter(keep func(Row) bool) (*Frame, error) {
 		return nil, err
 	}
 
-	note := say.FilterNote(len(rows), f.Len())
+	note := fmt.Sprintf("A filter kept %d of %s.", len(rows), say.Count(f.Len(), "row"))
 	if incomplete > 0 {
 		note += fmt.Sprintf(" Of those it removed, %d lacked a value that it read.", incomplete)
 	}
-	return &Frame{name: f.name, columns: takeRows(f.columns, rows), notes: f.notesWith(note)}, nil
+
+	f.notes, f.removed = f.notesWith(note), append(f.Removed(), f.Len()-len(rows))
+	return f.holding(store.TakeRows(f.columns, rows)), nil
 }
 
 // Derive adds a numeric column, or replaces the one of that name. Where value
@@ -204,7 +207,7 @@ func (f *Frame) Derive(name string, value func(Row) float64) (*Frame, error) {
 	if err != nil {
 		return nil, err
 	}
-	return f.with(&Column{name: name, kind: Numeric, numbers: values})
+	return f.with(&store.Column{Name: name, Kind: store.Numeric, Numbers: values})
 }
 
 // DeriveText is [Frame.Derive] for a text column.
@@ -213,7 +216,7 @@ func (f *Frame) DeriveText(name string, value func(Row) string) (*Frame, error) 
 	if err != nil {
 		return nil, err
 	}
-	return f.with(Texts(name, values))
+	return f.with(store.OfTexts(name, values))
 }
 
 // derive computes a value for every row, or missing where the function read a missing cell unawares.
@@ -229,17 +232,17 @@ func derive[T any](f *Frame, value func(Row) T, missing T) (*Frame, []T, error) 
 }
 
 // with adds a new column to a copy of the frame, or replaces the one of its name.
-func (f *Frame) with(c *Column) (*Frame, error) {
-	columns := f.Columns()
+func (f *Frame) with(c *store.Column) (*Frame, error) {
+	columns := slices.Clone(f.columns)
 	if len(columns) > 0 {
-		c.places = columns[0].places
+		c.Places = columns[0].Places
 	}
 
-	old, err := f.Column(c.name)
+	old, err := f.find(c.Name)
 	if err == nil {
 		columns[slices.Index(columns, old)] = c
 	} else {
 		columns = append(columns, c)
 	}
-	return newFrame(f.name, columns, f.notes)
+	return f.checked(columns)
 }

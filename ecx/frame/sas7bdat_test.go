@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
+	"github.com/ecxstats/go-ecx/ecx/internal/format/ingest"
+	"github.com/ecxstats/go-ecx/ecx/internal/format/sas7bdat"
 )
 
 // sasFixture is a file that R's haven wrote, by testdata/formats/sas.R.
@@ -96,25 +98,25 @@ func TestCutSASDataSetIsRefused(t *testing.T) {
 }
 
 func TestSASDataSetIsHeldToTheLimits(t *testing.T) {
-	usual := limits
-	defer func() { limits = usual }()
+	usual := ingest.Limits
+	defer func() { ingest.Limits = usual }()
 
-	limits.rows = 100
+	ingest.Limits.Rows = 100
 	_, err := read(sasFixture("pbc_2y.sas7bdat"))
 	kit.Fails(t, err, "limit of 100 rows")
 
-	limits = usual
-	limits.unpacked = 1000
-	_, _, err = ReadOptions{}.readSASDataSet(textOpener(sasFixture("pbc_2y.sas7bdat")), "t")
+	ingest.Limits = usual
+	ingest.Limits.Unpacked = 1000
+	_, _, err = sas7bdat.Read(ingest.Options{}, textOpener(sasFixture("pbc_2y.sas7bdat")), "t")
 	kit.Fails(t, err, "unpacked data are larger")
 }
 
 func FuzzSASDataSet(f *testing.F) {
 	f.Add([]byte(sasFixture("kinds.sas7bdat")))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		columns, _, _ := ReadOptions{}.readSASDataSet(textOpener(string(data)), "fuzz")
+		columns, _, _ := sas7bdat.Read(ingest.Options{}, textOpener(string(data)), "fuzz")
 		for _, c := range columns {
-			texts := c.Name() + c.Label() + textsOf(c)
+			texts := c.Name + c.Label + textsOf(c)
 			if c.Len() > len(data) || strings.ToValidUTF8(texts, "") != texts {
 				t.Errorf("%d bytes gave %d rows of %q", len(data), c.Len(), texts)
 			}

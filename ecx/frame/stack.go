@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/store"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
@@ -29,24 +30,25 @@ func StackAll(source string, trial *Frame, externals ...*Frame) (*Frame, error) 
 		return nil, errors.New("there is no external frame to stack; give at least one")
 	}
 	for _, f := range frames {
-		if _, err := f.Column(source); err == nil {
+		if _, err := f.find(source); err == nil {
 			return nil, fmt.Errorf("%s already has a column %s; give the source column another name",
 				f.subject(), say.Quote(source))
 		}
 	}
 
-	stacked := &Frame{name: trial.name, columns: trial.columns, notes: namedNotes(trial)}
+	stacked := &Frame{name: trial.name, columns: trial.columns, notes: namedNotes(trial), removed: trial.removed}
 	labels := slices.Repeat([]string{"trial"}, trial.Len())
 	for k, name := range sourceNames(externals) {
 		stacked = stacked.above(externals[k])
 		labels = append(labels, slices.Repeat([]string{name}, externals[k].Len())...)
 	}
 
-	first := Texts(source, labels)
+	first := store.OfTexts(source, labels)
 	if len(stacked.columns) > 0 {
-		first.places = stacked.columns[0].places
+		first.Places = stacked.columns[0].Places
 	}
-	return newFrame(stacked.name, append([]*Column{first}, stacked.columns...), stacked.notes)
+	return Frame{name: stacked.name, notes: stacked.notes, removed: stacked.removed}.checked(
+		append([]*store.Column{first}, stacked.columns...))
 }
 
 // sourceNames gives each external frame a value of the source column that no other has.
@@ -70,40 +72,41 @@ func sourceNames(externals []*Frame) []string {
 // above puts another frame's rows under those of f.
 func (f *Frame) above(other *Frame) *Frame {
 	stacked := &Frame{name: bothNames(f, other), notes: f.notesWith(namedNotes(other)...)}
+	stacked.removed = slices.Concat(f.removed, other.removed)
 
 	// Columns that shared their places before share them afterwards.
-	shared := map[[2]*places]*places{}
+	shared := map[[2]*store.Places]*store.Places{}
 	for _, pair := range pairColumns(f, other) {
 		top, bottom := pair[0], pair[1]
 		switch {
 		case top == nil:
-			top = blankColumn(bottom.name, f)
+			top = blankColumn(bottom.Name, f)
 		case bottom == nil:
-			bottom = blankColumn(top.name, other)
+			bottom = blankColumn(top.Name, other)
 		}
 
-		key := [2]*places{top.places, bottom.places}
+		key := [2]*store.Places{top.Places, bottom.Places}
 		if shared[key] == nil {
-			shared[key] = stackPlaces(top, bottom)
+			shared[key] = store.StackPlaces(top, bottom)
 		}
 
-		consulted := top.consulted || bottom.consulted
-		top, bottom, note := reconcile(top, bottom)
+		consulted := top.Consulted || bottom.Consulted
+		top, bottom, note := store.Reconcile(top, bottom)
 		if note != "" {
 			stacked.notes = append(stacked.notes, note)
 		}
-		c := stackColumns(top, bottom)
-		c.places, c.consulted = shared[key], consulted
+		c := store.Stack(top, bottom)
+		c.Places, c.Consulted = shared[key], consulted
 		stacked.columns = append(stacked.columns, c)
 	}
 	return stacked
 }
 
 // blankColumn is a column that is missing in every row of a frame.
-func blankColumn(name string, like *Frame) *Column {
-	c := &Column{name: name, kind: Numeric, numbers: slices.Repeat([]float64{math.NaN()}, like.Len())}
+func blankColumn(name string, like *Frame) *store.Column {
+	c := &store.Column{Name: name, Kind: store.Numeric, Numbers: slices.Repeat([]float64{math.NaN()}, like.Len())}
 	if len(like.columns) > 0 {
-		c.places = like.columns[0].places
+		c.Places = like.columns[0].Places
 	}
 	return c
 }

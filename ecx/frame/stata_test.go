@@ -14,6 +14,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx/internal/data/store"
 	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
+	"github.com/ecxstats/go-ecx/ecx/internal/format/ingest"
 )
 
 // stataKinds are synthetic files with every type. Their values are in stata_and_json.py, which wrote them with pandas.
@@ -126,14 +127,14 @@ func TestStataKinds(t *testing.T) {
 			columns := f.Columns()
 			wantEqual(t, "label", "Town of the café", columns[5].Label())
 			labels := store.Labels{"-127": "Low", "1": "Médium", "100": "High"}
-			wantEqual(t, "value labels", labels, columns[0].valueLabels)
+			wantEqual(t, "value labels", labels, columns[0].data.ValueLabels)
 			wantEqual(t, "date", NewDate(2019, time.June, 30), kit.Must(columns[7].Date(0)))
 			wantEqual(t, "seconds since 1960", -1, kit.Must(columns[8].Float(1)))
 
 			notes := strings.Join(f.Notes(), "\n")
 			kit.Contains(t, notes, `numbers, not dates: "month"`)
 			isOld := strings.Contains(name, "114") || strings.Contains(name, "115") || strings.Contains(name, "117")
-			wantEqual(t, "the note on Windows-1252", isOld, strings.Contains(notes, legacyNote))
+			wantEqual(t, "the note on Windows-1252", isOld, strings.Contains(notes, ingest.LegacyNote))
 		})
 	}
 }
@@ -144,7 +145,7 @@ func TestStataPBCIsTheCSV(t *testing.T) {
 
 	arm := kit.Must(read(stataFixture("pbc_labelled.dta"))).Columns()[1]
 	wantEqual(t, "codes", kit.Must(want.Columns()[1].Floats()), kit.Must(arm.Floats()))
-	wantEqual(t, "labels", store.Labels{"0": "Placebo", "1": "D-penicillamine"}, arm.valueLabels)
+	wantEqual(t, "labels", store.Labels{"0": "Placebo", "1": "D-penicillamine"}, arm.data.ValueLabels)
 }
 
 func TestStataMissingValues(t *testing.T) {
@@ -219,12 +220,12 @@ func TestStataValueLabels(t *testing.T) {
 	const minusNine, dotA = 1<<32 - 9, 2147483622
 
 	s := stataSample{format: 118, types: []uint16{stataByte}, rows: 2, data: "\x01\xf7", labelledBy: "s"}
-	wantEqual(t, "a set that the file lacks", nil, kit.Must(read(s.String())).Columns()[0].valueLabels)
+	wantEqual(t, "a set that the file lacks", nil, kit.Must(read(s.String())).Columns()[0].data.ValueLabels)
 
 	s.labelSets = s.labelSet("Yes\x00Unknown\x00Refused\x00", 4, 0, 12, minusNine, 1, dotA)
 	o := ReadOptions{Missing: []string{"unknown"}}
 	c := kit.Must(o.Read(strings.NewReader(s.String()), "t.dta")).Columns()[0]
-	wantEqual(t, "labels", store.Labels{"1": "Yes", "-9": "Unknown"}, c.valueLabels)
+	wantEqual(t, "labels", store.Labels{"1": "Yes", "-9": "Unknown"}, c.data.ValueLabels)
 	wantEqual(t, "values", []string{"1", ""}, []string{c.Text(0), c.Text(1)})
 }
 
@@ -238,7 +239,7 @@ func TestStataEncodings(t *testing.T) {
 	unconverted := stataSample{format: 118, types: []uint16{4}, rows: 1, data: "K\xf6ln"}
 	f := kit.Must(read(unconverted.String()))
 	wantEqual(t, "old text in a new format", "Köln", f.Columns()[0].Text(0))
-	wantEqual(t, "notes", []string{legacyNote}, f.Notes())
+	wantEqual(t, "notes", []string{ingest.LegacyNote}, f.Notes())
 }
 
 func TestStataRefusals(t *testing.T) {
@@ -280,7 +281,7 @@ func TestStataFileCutAnywhereIsRefused(t *testing.T) {
 			f, err := read(contents[:size])
 
 			// Nothing marks the end of format 114, so a cut just before its value labels leaves a valid file.
-			if err == nil && contents[0] == 114 && f.Len() == 3 && f.Columns()[0].valueLabels == nil {
+			if err == nil && contents[0] == 114 && f.Len() == 3 && f.Columns()[0].data.ValueLabels == nil {
 				continue
 			}
 			kit.Fails(t, err, "damaged Stata data set")
@@ -308,15 +309,15 @@ func TestStataClaimsTakeNoMemory(t *testing.T) {
 }
 
 func TestStataLimits(t *testing.T) {
-	saved := limits
-	t.Cleanup(func() { limits = saved })
+	saved := ingest.Limits
+	t.Cleanup(func() { ingest.Limits = saved })
 
-	limits.rows = 417
+	ingest.Limits.Rows = 417
 	_, err := read(stataFixture("pbc_2y.dta"))
 	kit.Fails(t, err, "limit of 417 rows")
 
 	// The file is within the limit, and the two copies of its one string are not.
-	limits.unpacked = 15_000
+	ingest.Limits.Unpacked = 15_000
 	s := stataSample{format: 118, types: []uint16{stataStrL, stataStrL}, rows: 1}
 	s.data = strings.Repeat(s.integer(2, 1)+s.integer(6, 1), 2)
 	s.strLs = s.strL(1, 1, strings.Repeat("x", 10_000))

@@ -9,6 +9,8 @@ import (
 	"time"
 
 	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
+	"github.com/ecxstats/go-ecx/ecx/internal/format/ingest"
+	"github.com/ecxstats/go-ecx/ecx/internal/format/xpt"
 )
 
 const longLabel = "A label that does not fit in the forty bytes of a descriptor"
@@ -93,7 +95,7 @@ func TestEverySASDateFormat(t *testing.T) {
 			texts, number = "2020-03-26T00:00:00Z|2020-03-26T00:00:00Z", 1900800000.25
 		}
 
-		wantEqual(t, c.Name(), texts, textsOf(c))
+		wantEqual(t, c.Name(), texts, textsOf(&c.data))
 		wantEqual(t, c.Name()+" as a number", number, kit.Must(c.Float(0)))
 		wantEqual(t, c.Name()+" is a date", isDate, c.IsDate())
 		if isDate {
@@ -140,7 +142,7 @@ func FuzzTransport(f *testing.F) {
 	f.Add([]byte(sampleTransport(false)))
 	f.Add([]byte(sampleTransport(true)))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		columns, _, err := ReadOptions{}.readTransport(textOpener(string(data)), "fuzz")
+		columns, _, err := xpt.Read(ingest.Options{}, textOpener(string(data)), "fuzz")
 		if err == nil && len(columns)*columns[0].Len() > len(data) {
 			t.Errorf("%d bytes gave %d columns of %d rows", len(data), len(columns), columns[0].Len())
 		}

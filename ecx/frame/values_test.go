@@ -1,15 +1,17 @@
 package frame
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/data/store"
 	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
+	"github.com/ecxstats/go-ecx/ecx/internal/format/ingest"
 )
 
 func labelled(labels store.Labels, codes ...float64) *Frame {
 	c := Numbers("sex", codes)
-	c.valueLabels = labels
+	c.data.ValueLabels = labels
 	return kit.Must(New(c))
 }
 
@@ -65,16 +67,34 @@ func TestSinglePrecisionMatchesWhatWasTyped(t *testing.T) {
 	kept := kit.Must(f.Filter(func(r Row) bool { return r.Is("x", "7.3", "16777217") }))
 	wantRows(t, kept, "x", "7.300000190734863")
 
-	kit.Must(0, ReadOptions{Missing: []string{"99.9"}}.applyToTyped(c))
+	kit.Must(0, ingest.Options{Missing: []string{"99.9"}}.ApplyToTyped(&c.data))
 	wantRows(t, f, "x", "7.300000190734863", "NaN", "7.300001", "16777216")
 }
 
 func TestLabelsThatAreNumbersAreTheValues(t *testing.T) {
 	doses := labelled(store.Labels{"0": "10", "1": "20", "2": "40"}, 2, 0, 1)
-	wantEqual(t, "taken", true, doses.columns[0].takeNumbersFromLabels())
+	wantEqual(t, "taken", true, doses.Columns()[0].data.TakeNumbersFromLabels())
 	wantRows(t, doses, "sex", "40", "10", "20")
 
 	for _, labels := range []store.Labels{{"1": "0", "2": "1+"}, {"1": "10"}, {"1": "1", "2": "2"}} {
-		wantEqual(t, "taken", false, labelled(labels, 1, 2).columns[0].takeNumbersFromLabels())
+		wantEqual(t, "taken", false, labelled(labels, 1, 2).Columns()[0].data.TakeNumbersFromLabels())
+	}
+}
+
+func textsOf(c *store.Column) string {
+	texts := make([]string, c.Len())
+	for row := range texts {
+		texts[row] = c.Text(row)
+	}
+	return strings.Join(texts, "|")
+}
+
+// The right result is that of the case's description: UTF-8, less the cut letter, with a note.
+func TestTransportTextCutInsideALetter(t *testing.T) {
+	for _, stated := range []string{"utf-8", ""} {
+		f := kit.Must(ReadOptions{Encoding: stated}.ReadFile("../testdata/cases/utf8_cut.xpt"))
+		wantEqual(t, "values", "Zürich|Zürich|Müllä|Müllä|Zürcä|Züriö|Züric", textsOf(f.columns[0]))
+		wantEqual(t, "notes", 1, len(f.Notes()))
+		kit.Contains(t, f.Notes()[0], "inside a letter", `column "A"`, "utf8_cut.xpt row 7", `"Züric"`)
 	}
 }

@@ -2,7 +2,6 @@ package report
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
@@ -36,10 +35,9 @@ func (s *section) Flow() flow {
 	data := s.Data
 	f := flow{Rows: data.Rows, Analysed: data.N.Total()}
 
-	// Going back through the notes, a filter belongs here if it left just the rows that the next step had.
-	for _, note := range slices.Backward(data.Notes) {
-		if kept, of, isFilter := say.ReadFilterNote(note); isFilter && kept == f.Rows && kept < of {
-			f.Rows, f.Dropped = of, slices.Insert(f.Dropped, 0, box{Count: of - kept, What: "left out by a filter"})
+	for _, removed := range data.Filtered {
+		if removed > 0 {
+			f.Rows, f.Dropped = f.Rows+removed, append(f.Dropped, box{Count: removed, What: "left out by a filter"})
 		}
 	}
 

@@ -2,7 +2,6 @@ package parquet_test
 
 import (
 	"bytes"
-	"errors"
 	"io"
 	"math"
 	"os"
@@ -15,7 +14,8 @@ import (
 	"github.com/parquet-go/parquet-go/format"
 
 	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
-	"github.com/ecxstats/go-ecx/ecx/internal/format/columnar"
+	"github.com/ecxstats/go-ecx/ecx/internal/format/ingest"
+	"github.com/ecxstats/go-ecx/ecx/internal/format/parquetfile"
 )
 
 // refusedCheaply checks that a small file gives an error, and that no memory is taken for what it claims.
@@ -104,13 +104,13 @@ func TestDamagedFootersAreRefused(t *testing.T) {
 }
 
 func TestTheUnpackedSizeIsLimited(t *testing.T) {
+	defer func(before int64) { ingest.Limits.Unpacked = before }(ingest.Limits.Unpacked)
 	whole := kit.Must(os.ReadFile(pbcFile))
-	limits := columnar.Limits{CheckSize: func(int, int) error { return nil }, Unpacked: 5000}
+	ingest.Limits.Unpacked = 5000
 
-	_, err := columnar.OpenParquet(io.NewSectionReader(bytes.NewReader(whole), 0, int64(len(whole))), limits)
-	if !errors.Is(err, columnar.ErrTooLarge) {
-		t.Errorf("got %v, want the error for too much data", err)
-	}
+	open := func() (io.Reader, error) { return bytes.NewReader(whole), nil }
+	_, _, err := parquetfile.Read(ingest.Options{}, open, pbcFile)
+	kit.Fails(t, err, "larger than the limit")
 }
 
 // A page that is cut short must never be filled out with values that the file does not hold.

@@ -15,11 +15,11 @@ package parquet
 
 import (
 	"github.com/ecxstats/go-ecx/ecx/frame"
-	"github.com/ecxstats/go-ecx/ecx/internal/format/columnar"
+	"github.com/ecxstats/go-ecx/ecx/internal/format"
 	"github.com/ecxstats/go-ecx/ecx/internal/format/parquetfile"
 )
 
-func init() { columnar.OpenParquet = parquetfile.Open }
+func init() { format.Parquet = parquetfile.Read }
 
 // ReadFile is [frame.ReadFile]. In a notebook, a plain import of this package
 // and a call of ReadFile link the reader into only those cells that make the call.

@@ -107,3 +107,15 @@ func FuzzParse(f *testing.F) {
 	}
 	f.Fuzz(checkParse)
 }
+
+func TestPlainShapesAgreeWithTheGeneralRule(t *testing.T) {
+	for _, whole := range []string{"", "0", "1", "01", "12", "123", "1234", "-0", "-1", "-123", "-1234"} {
+		for _, rest := range []string{"", ".", ".5", ".25", ".125", ".0625", ",", ",5", ",25", ",125", ",0625"} {
+			cell := []byte(whole + rest)
+			number, isPlain := Parse(cell)
+			if isPlain && ShapeOfPlain(cell, number) != ShapeOf(cell) {
+				t.Errorf("%s has shape %d, want %d", cell, ShapeOfPlain(cell, number), ShapeOf(cell))
+			}
+		}
+	}
+}

@@ -14,7 +14,6 @@ import (
 	"github.com/parquet-go/parquet-go/format"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/data/calendar"
-	"github.com/ecxstats/go-ecx/ecx/internal/format/columnar"
 )
 
 // exactBelow is where a float64 stops holding every whole number.
@@ -22,12 +21,12 @@ const exactBelow = 1 << 53
 
 var falseText, trueText = []byte("FALSE"), []byte("TRUE")
 
-func addNull(_ value, to columnar.Sink) error {
+func addNull(_ value, to sink) error {
 	to.Missing()
 	return nil
 }
 
-func addBoolean(v value, to columnar.Sink) error {
+func addBoolean(v value, to sink) error {
 	if v.integer == 0 {
 		to.Text(falseText)
 	} else {
@@ -36,7 +35,7 @@ func addBoolean(v value, to columnar.Sink) error {
 	return nil
 }
 
-func addText(v value, to columnar.Sink) error {
+func addText(v value, to sink) error {
 	to.Text(v.bytes)
 	return nil
 }
@@ -48,7 +47,7 @@ func isPlainText(b []byte) bool {
 	})
 }
 
-func addUUID(v value, to columnar.Sink) error {
+func addUUID(v value, to sink) error {
 	b := v.bytes
 	if len(b) != 16 {
 		return fmt.Errorf("a UUID has %d bytes", len(b))
@@ -58,13 +57,13 @@ func addUUID(v value, to columnar.Sink) error {
 	return nil
 }
 
-func addFloat(v value, to columnar.Sink) error {
+func addFloat(v value, to sink) error {
 	to.Number(v.float)
 	return nil
 }
 
 // addFloat16 adds an IEEE half: a sign, five bits of exponent and ten of fraction.
-func addFloat16(v value, to columnar.Sink) error {
+func addFloat16(v value, to sink) error {
 	if len(v.bytes) != 2 {
 		return fmt.Errorf("a half-precision number has %d bytes", len(v.bytes))
 	}
@@ -90,7 +89,7 @@ func addFloat16(v value, to columnar.Sink) error {
 	return nil
 }
 
-func addInteger(v value, to columnar.Sink) error {
+func addInteger(v value, to sink) error {
 	if -exactBelow < v.integer && v.integer < exactBelow {
 		to.Number(float64(v.integer))
 	} else {
@@ -100,8 +99,8 @@ func addInteger(v value, to columnar.Sink) error {
 }
 
 // unsignedAdder reads the bits of a signed integer as unsigned.
-func unsignedAdder(physical format.Type) func(value, columnar.Sink) error {
-	return func(v value, to columnar.Sink) error {
+func unsignedAdder(physical format.Type) func(value, sink) error {
+	return func(v value, to sink) error {
 		n := uint64(v.integer)
 		if physical == format.Int32 {
 			n = uint64(uint32(n))
@@ -118,11 +117,11 @@ func unsignedAdder(physical format.Type) func(value, columnar.Sink) error {
 
 // decimalAdder reads whole numbers that are 10^scale times what they stand for. Each
 // becomes the float64 nearest to its digits, as it would from a text file.
-func decimalAdder(physical format.Type, scale int) func(value, columnar.Sink) error {
+func decimalAdder(physical format.Type, scale int) func(value, sink) error {
 	// The widest decimals in use have 32 bytes and 76 digits. Powers of ten are exact as far as 10^22.
 	const mostBytes, mostDecimals, exactPowers = 64, 150, 22
 
-	return func(v value, to columnar.Sink) error {
+	return func(v value, to sink) error {
 		if scale < 0 || scale > mostDecimals || len(v.bytes) > mostBytes {
 			return fmt.Errorf("a decimal has %d bytes and %d decimal places", len(v.bytes), scale)
 		}
@@ -157,7 +156,7 @@ func twosComplement(b []byte) *big.Int {
 }
 
 // addDate adds a count of days since 1970.
-func addDate(v value, to columnar.Sink) error {
+func addDate(v value, to sink) error {
 	to.Number(calendar.SASDate.Number(float64(v.integer)))
 	return nil
 }
@@ -166,7 +165,7 @@ func addDate(v value, to columnar.Sink) error {
 func timeMeaning(scale calendar.Scale, unit time.Duration) meaning {
 	perSecond, start := int64(time.Second/unit), scale.Number(0)
 
-	return meaning{scale: scale, add: func(v value, to columnar.Sink) error {
+	return meaning{scale: scale, add: func(v value, to sink) error {
 		// pandas has the least integer for a missing time, and some writers store it as it is.
 		if v.integer == math.MinInt64 {
 			to.Missing()
@@ -180,7 +179,7 @@ func timeMeaning(scale calendar.Scale, unit time.Duration) meaning {
 }
 
 // addInt96 adds the timestamp of Impala, Hive and Spark: nanoseconds since midnight, and then a Julian day.
-func addInt96(v value, to columnar.Sink) error {
+func addInt96(v value, to sink) error {
 	const julian1970 = 2440588
 
 	nanoseconds := int64(binary.LittleEndian.Uint64(v.bytes))

@@ -16,7 +16,9 @@ import (
 
 	"github.com/parquet-go/parquet-go/format"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/format/columnar"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/calendar"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/store"
+	"github.com/ecxstats/go-ecx/ecx/internal/format/ingest"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
@@ -36,20 +38,39 @@ type allowance int64
 func (a *allowance) spend(bytes int64) error {
 	*a -= allowance(bytes)
 	if *a < 0 {
-		return columnar.ErrTooLarge
+		return errTooLarge
 	}
 	return nil
 }
 
-// Open reads a file's footer, and checks it against the limits and the headers of the pages.
-func Open(whole *io.SectionReader, limits columnar.Limits) (table *columnar.Table, err error) {
+var errTooLarge = errors.New("the unpacked data are too large")
+
+// A table is an open file whose values have yet to be read. Its notes say what was decided in reading.
+type table struct {
+	Rows    int
+	Columns []storedColumn
+	Notes   []string
+}
+
+// A storedColumn describes one of them. Read gives each row's value to the sink, in order.
+type storedColumn struct {
+	Name, Label string
+	IsText      bool
+	Scale       calendar.Scale
+	ValueLabels store.Labels
+	Read        func(to sink) error
+}
+
+// openTable reads a file's footer, and checks it against the limits and the headers of the pages.
+func openTable(whole *io.SectionReader) (_ *table, err error) {
 	defer func() { err = explain(err, recover()) }()
 
 	footer, data, err := readFooter(whole)
 	if err != nil {
 		return nil, err
 	}
-	f := &file{data: data, footer: footer, pageBytes: allowance(limits.Unpacked), textBytes: allowance(limits.Unpacked)}
+	most := allowance(ingest.Limits.Unpacked)
+	f := &file{data: data, footer: footer, pageBytes: most, textBytes: most}
 
 	fields, err := topFields(footer)
 	if err != nil {
@@ -59,7 +80,7 @@ func Open(whole *io.SectionReader, limits columnar.Limits) (table *columnar.Tabl
 	if err != nil {
 		return nil, err
 	}
-	if err := limits.CheckSize(rows, len(fields)); err != nil {
+	if err := ingest.CheckSize(rows, len(fields)); err != nil {
 		return nil, refusal{err}
 	}
 	return f.describe(rows, fields)
@@ -82,8 +103,8 @@ func countRows(footer *format.FileMetaData) (int, error) {
 }
 
 // describe makes a table of the fields that a frame can hold, with notes on the others.
-func (f *file) describe(rows int, fields []field) (*columnar.Table, error) {
-	table := &columnar.Table{Rows: rows}
+func (f *file) describe(rows int, fields []field) (*table, error) {
+	table := &table{Rows: rows}
 	extras := readExtras(f.footer.KeyValueMetadata)
 	var nested, binary, inUTC, durations []string
 
@@ -107,9 +128,9 @@ func (f *file) describe(rows int, fields []field) (*columnar.Table, error) {
 			durations = append(durations, name)
 		}
 
-		column := columnar.Column{
+		column := storedColumn{
 			Name: name, Label: extras.labels[name], IsText: m.isText, Scale: m.scale,
-			Read: func(to columnar.Sink) error { return f.read(field, m, to) },
+			Read: func(to sink) error { return f.read(field, m, to) },
 		}
 		if !m.isText && len(extras.valueLabels[name]) > 0 {
 			column.ValueLabels = extras.valueLabels[name]
@@ -165,7 +186,7 @@ func (f *file) prepare(field field, durationUnit time.Duration) (*meaning, error
 }
 
 // read gives a field's values to a sink.
-func (f *file) read(field field, m *meaning, to columnar.Sink) (err error) {
+func (f *file) read(field field, m *meaning, to sink) (err error) {
 	defer func() { err = explain(err, recover()) }()
 
 	err = f.eachValue(field, to.Missing, func(v value) error { return m.add(v, to) })
@@ -183,7 +204,7 @@ func explain(err error, panicked any) error {
 	if panicked != nil {
 		err = fmt.Errorf("it could not be decoded: %v", panicked)
 	}
-	if err == nil || errors.As(err, &refusal{}) || errors.Is(err, columnar.ErrTooLarge) {
+	if err == nil || errors.As(err, &refusal{}) || errors.Is(err, errTooLarge) {
 		return err
 	}
 

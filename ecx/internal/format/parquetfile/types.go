@@ -9,12 +9,11 @@ import (
 	"github.com/parquet-go/parquet-go/format"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/data/calendar"
-	"github.com/ecxstats/go-ecx/ecx/internal/format/columnar"
 )
 
 // A meaning says what a column's stored values stand for.
 type meaning struct {
-	add    func(v value, to columnar.Sink) error
+	add    func(v value, to sink) error
 	isText bool
 	scale  calendar.Scale
 

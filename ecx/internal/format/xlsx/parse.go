@@ -11,6 +11,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx/internal/data/calendar"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/decimal"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/store"
 )
 
 // longestRow is the most text that a row may have, as for a record of a text file.
@@ -269,7 +270,7 @@ func (b *Book) valueOf(c *openCell) Cell {
 		// A formula may well give empty text.
 		return Cell{Kind: Text, Text: unescape(c.value)}
 	case len(value) == 0 && c.hasFormula:
-		return Cell{Kind: Uncalculated, Text: []byte(NoValue)}
+		return Cell{Kind: Uncalculated, Text: []byte(store.NoValue)}
 	case c.storage == "d":
 		return b.serialOf(string(value))
 	case c.storage == "e" || c.storage == "inlineStr" || !isNumber(value):

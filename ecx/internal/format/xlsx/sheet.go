@@ -3,6 +3,8 @@ package xlsx
 import (
 	"encoding/binary"
 	"slices"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/data/store"
 )
 
 // A Kind is what a cell holds and, if that is a number, what its format shows it as.
@@ -20,9 +22,6 @@ const (
 	// Clock is a time of day or a duration.
 	Clock
 )
-
-// NoValue is the text of an Uncalculated cell.
-const NoValue = "#UNCALCULATED!"
 
 // A Cell is a value. The text of a number has every stored digit, and a decimal point. The zero Cell is empty.
 type Cell struct {
@@ -147,7 +146,7 @@ func (s *Sheet) unpackCell(u *unpacker) Cell {
 
 	cell := Cell{Kind: Kind(marked &^ zeroFormulaMark), Text: u.bytes(u.int())}
 	if marked&zeroFormulaMark != 0 && s.zerosAreStandIns {
-		return Cell{Kind: Uncalculated, Text: []byte(NoValue)}
+		return Cell{Kind: Uncalculated, Text: []byte(store.NoValue)}
 	}
 	return cell
 }

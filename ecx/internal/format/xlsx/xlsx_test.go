@@ -11,6 +11,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/data/store"
 	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
 )
 
@@ -92,7 +93,7 @@ func TestCellsAreReadAsStored(t *testing.T) {
 	want := []string{
 		describe("A1", Text, "Köln\r_x0041_"), describe("C1", Text, "a b"),
 		describe("B4", Percent, "5E-1"), describe("C4", Number, "1"),
-		describe("B5", Number, "0"), describe("C5", Uncalculated, NoValue),
+		describe("B5", Number, "0"), describe("C5", Uncalculated, store.NoValue),
 		describe("A6", Date, "2"), describe("B6", Clock, "0.25"), describe("C6", Text, "#REF!"),
 	}
 	if diff := cmp.Diff(want, kit.Must(cellsOf(zipped(nil), roomy))); diff != "" {

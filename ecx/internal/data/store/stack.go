@@ -1,0 +1,211 @@
+package store
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/data/calendar"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
+)
+
+// Reconcile restates two columns so that a value means the same in both: dates
+// go on one scale, and codes whose labels disagree give way to those labels.
+func Reconcile(top, bottom *Column) (newTop, newBottom *Column, note string) {
+	switch {
+	case top.AllMissing() || bottom.AllMissing():
+	case top.Scale.Part == calendar.Clock && bottom.Scale.Part == calendar.Clock:
+		return top, bottom.onScale(top.Scale), ""
+	case top.IsDate() && bottom.IsDate() && (top.Kind == Numeric || bottom.Kind == Numeric):
+		scale := cmp.Or(top.Scale, bottom.Scale)
+		if top.numbering().Part == calendar.DateTime || bottom.numbering().Part == calendar.DateTime {
+			scale.Part = calendar.DateTime
+		}
+		return top.onScale(scale), bottom.onScale(scale), ""
+	case top.Scale.HasDate() != bottom.Scale.HasDate() && top.Kind == Numeric && bottom.Kind == Numeric:
+		return top, bottom, fmt.Sprintf("Column %s has dates in one source and plain numbers in the other, "+
+			"and is kept as numbers; check that both count from the same day.", say.Quote(top.Name))
+	case top.LabelsClashWith(bottom) || bottom.LabelsClashWith(top):
+		return top.AsLabels(), bottom.AsLabels(), fmt.Sprintf(
+			"The sources code column %s differently, so it holds its value labels and not its codes.",
+			say.Quote(top.Name))
+	}
+	return top, bottom, ""
+}
+
+// onScale gives a column's dates or times as numbers on a scale. One with a text that is no date stays as it is.
+func (c *Column) onScale(scale calendar.Scale) *Column {
+	other := &Column{Name: c.Name, Label: c.Label, Kind: Numeric, Scale: scale, Spellings: c.Spellings}
+	if c.Scale.Epoch == scale.Epoch && c.Scale.PerDay == scale.PerDay {
+		other.Numbers = c.Numbers
+		return other
+	}
+
+	other.Numbers = make([]float64, c.Len())
+	for row := range other.Numbers {
+		x, err := c.Float(row)
+		if err != nil {
+			return c
+		}
+		other.Numbers[row] = scale.Number(c.numbering().Days(x))
+	}
+	return other
+}
+
+// LabelsClashWith reports whether the other column is text where c has
+// labelled codes, or labels its own codes otherwise.
+func (c *Column) LabelsClashWith(other *Column) bool {
+	if c.ValueLabels != nil && other.Kind == Text {
+		return true
+	}
+
+	otherCodes := map[string]string{}
+	for code, label := range other.ValueLabels {
+		otherCodes[fold.Value(label)] = code
+	}
+	for code, label := range c.ValueLabels {
+		otherLabel, sharesCode := other.ValueLabels[code]
+		_, sharesLabel := otherCodes[fold.Value(label)]
+		if (sharesCode || sharesLabel) && fold.Value(otherLabel) != fold.Value(label) {
+			return true
+		}
+	}
+	return false
+}
+
+// AsLabels is a text column with a label in place of each code that has one.
+func (c *Column) AsLabels() *Column {
+	if c.ValueLabels == nil {
+		return c
+	}
+
+	b := NewBuilder(c.Name, Text, c.Len())
+	for row := range c.Len() {
+		b.AddText([]byte(cmp.Or(c.ValueLabels[c.Text(row)], c.Text(row))))
+	}
+	b.Column.Label = c.Label
+	return b.Finish()
+}
+
+// Stack puts bottom under top. The result is numeric only if both are.
+func Stack(top, bottom *Column) *Column {
+	var c *Column
+	if top.Kind == Numeric && bottom.Kind == Numeric {
+		c = stackNumbers(top, bottom)
+	} else {
+		c = stackTexts(top, bottom)
+		c.Written = stackDates(top, bottom)
+		if c.Written != nil && cmp.Or(top.Serials, bottom.Serials).HasDate() {
+			c.Serials = cmp.Or(top.Serials, top.Scale, bottom.Serials)
+			c.Serials.Part = c.Written.Part
+		}
+	}
+
+	c.Label = cmp.Or(top.Label, bottom.Label)
+	return c
+}
+
+func stackNumbers(top, bottom *Column) *Column {
+	c := &Column{Name: top.Name, Kind: Numeric, Numbers: slices.Concat(top.Numbers, bottom.Numbers)}
+	if top.Spellings != nil || bottom.Spellings != nil {
+		c.Spellings = make([]string, c.Len())
+		copy(c.Spellings, top.Spellings)
+		copy(c.Spellings[top.Len():], bottom.Spellings)
+	}
+
+	switch {
+	case top.Scale == bottom.Scale || bottom.AllMissing():
+		c.Scale = top.Scale
+	case top.AllMissing():
+		c.Scale = bottom.Scale
+	}
+
+	if top.ValueLabels != nil || bottom.ValueLabels != nil {
+		c.ValueLabels = Labels{}
+		maps.Copy(c.ValueLabels, bottom.ValueLabels)
+		maps.Copy(c.ValueLabels, top.ValueLabels)
+	}
+	return c
+}
+
+// stackTexts gives a Text column, or a Mixed one if either part holds numbers.
+func stackTexts(top, bottom *Column) *Column {
+	kind := Text
+	for _, part := range []*Column{top, bottom} {
+		if part.Kind != Text && !part.AllMissing() {
+			kind = Mixed
+		}
+	}
+
+	b := NewBuilder(top.Name, kind, top.Len()+bottom.Len())
+	for _, part := range []*Column{top, bottom} {
+		for i := range part.Len() {
+			b.AddText([]byte(part.textWithPoint(i)))
+		}
+	}
+
+	c := b.Finish()
+	c.Unreadable = cmp.Or(top.Unreadable, bottom.Unreadable, notDateBeside(top, bottom), notDateBeside(bottom, top))
+	if top.Faults != nil || bottom.Faults != nil {
+		c.Faults = make([]CellFault, c.Len())
+		copy(c.Faults, top.Faults)
+		copy(c.Faults[top.Len():], bottom.Faults)
+	}
+	return c
+}
+
+// notDateBeside names the first cell of a text column that is no date, if the other column holds dates.
+func notDateBeside(c, other *Column) error {
+	if c.Kind != Text || c.IsDate() || !other.IsDate() {
+		return nil
+	}
+	for row := range c.Len() {
+		if _, err := c.Date(row); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// stackDates keeps what each part's texts meant as dates, or gives nil unless both hold dates or nothing.
+func stackDates(top, bottom *Column) *WrittenDates {
+	stacked := &WrittenDates{}
+	for _, part := range []*Column{top, bottom} {
+		if !part.IsDate() && !part.AllMissing() {
+			return nil
+		}
+		if part.Written != nil {
+			stacked.Doubt = cmp.Or(stacked.Doubt, part.Written.Doubt)
+		}
+		if stacked.Part != calendar.DateTime {
+			stacked.Part = cmp.Or(part.numbering().Part, stacked.Part)
+		}
+
+		for row := range part.Len() {
+			date, err := part.Date(row)
+			if err != nil {
+				date = math.NaN()
+			}
+			stacked.Days = append(stacked.Days, date)
+		}
+	}
+
+	if stacked.Part == "" {
+		return nil
+	}
+	return stacked
+}
+
+// textWithPoint is a row's text with any decimal comma made a point, since a stacked column has one decimal mark.
+func (c *Column) textWithPoint(row int) string {
+	if c.Kind == Mixed && c.Decimal == ',' && !c.Missing(row) {
+		x, err := c.Float(row)
+		if err == nil {
+			return say.Exact(x)
+		}
+	}
+	return c.Text(row)
+}

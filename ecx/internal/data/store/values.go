@@ -1,0 +1,192 @@
+package store
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/data/calendar"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/decimal"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
+)
+
+// TakeNumbersFromLabels replaces codes by their labels, if those are other numbers, and reports whether it did.
+// R and pandas store a factor of doses 10, 20 and 40 so, and its codes mean nothing.
+func (c *Column) TakeNumbersFromLabels() bool {
+	meant, differs := map[float64]float64{}, false
+	for code, label := range c.ValueLabels {
+		x, _ := decimal.ParseWith([]byte(code), '.')
+		number, err := strconv.ParseFloat(label, 64)
+		if err != nil || math.IsNaN(number) {
+			return false
+		}
+		meant[x], differs = number, differs || number != x
+	}
+
+	lacksLabel := func(x float64) bool {
+		_, labelled := meant[x]
+		return !labelled && !math.IsNaN(x)
+	}
+	if !differs || slices.ContainsFunc(c.Numbers, lacksLabel) {
+		return false
+	}
+
+	for row, x := range c.Numbers {
+		if !math.IsNaN(x) {
+			c.Numbers[row] = meant[x]
+		}
+	}
+	c.ValueLabels = nil
+	return true
+}
+
+// textFor is a user's value as [Column.Text] would write it, if it is a
+// label or the number that a date is stored as.
+func (c *Column) textFor(value string) (string, error) {
+	if c.Scale.Part != "" {
+		if x, err := strconv.ParseFloat(value, 64); err == nil && !math.IsNaN(x) {
+			return cmp.Or(c.Scale.Text(x), value), nil
+		}
+		return value, nil
+	}
+
+	code, err := c.ValueLabels.Code(value)
+	if err != nil {
+		return "", fmt.Errorf("in column %s, %w", say.Quote(c.Name), err)
+	}
+	return code, nil
+}
+
+// A Matcher compares a column's cells with a value that a user named.
+type Matcher struct {
+	column *Column
+	folded string
+	// part is set if the column holds dates and the value is one, which is then in days.
+	part calendar.Part
+	days float64
+}
+
+func (c *Column) MatcherOf(value string) (Matcher, error) {
+	text, err := c.textFor(value)
+	m := Matcher{column: c, folded: fold.Value(text)}
+
+	// A date that reads two ways is matched by its text alone.
+	dayFirst, part, isDate := calendar.Parse(text, calendar.DayFirst)
+	monthFirst, _, _ := calendar.Parse(text, calendar.MonthFirst)
+	if c.IsDate() && isDate && dayFirst == monthFirst {
+		m.part, m.days = part, dayFirst
+	}
+	return m, err
+}
+
+// Matches reports whether a row holds the value.
+func (m Matcher) Matches(row int) bool {
+	if m.part != "" {
+		date, err := m.column.Date(row)
+		days := date
+		if m.part == calendar.Date {
+			days = math.Floor(days)
+		}
+		if err == nil && days == m.days {
+			return true
+		}
+	}
+
+	if m.column.Kind == Numeric {
+		x := m.column.Numbers[row]
+		if typed := decimal.AsTyped(x); !math.IsNaN(x) && typed != x && say.Exact(typed) == m.folded {
+			return true
+		}
+	}
+	return fold.Value(m.column.Text(row)) == m.folded
+}
+
+// FillBlanks puts a value in the empty cells of a column that arrived with its type.
+// A special missing value is not empty.
+func (c *Column) FillBlanks(value []byte) error {
+	if len(value) == 0 {
+		return nil
+	}
+
+	if c.Kind != Numeric {
+		code := slices.Index(c.Texts, string(value))
+		if code < 0 {
+			code, c.Texts = len(c.Texts), append(c.Texts, string(value))
+		}
+		for row := range c.Codes {
+			if c.Missing(row) {
+				c.Codes[row] = int32(code)
+			}
+		}
+		return nil
+	}
+
+	code, err := c.textFor(string(value))
+	x, isNumber := decimal.ParseWith([]byte(code), '.')
+	if err != nil || !isNumber {
+		return fmt.Errorf("column %s is numeric, so its blanks cannot stand for %s; "+
+			"give a number (ReadOptions.Blank, --blank)", say.Quote(c.Name), say.Quote(string(value)))
+	}
+	for row := range c.Numbers {
+		if math.IsNaN(c.Numbers[row]) && c.MissingCode(row) == "" {
+			c.Numbers[row] = x
+		}
+	}
+	return nil
+}
+
+// AllMissing reports whether the column has no value at all.
+func (c *Column) AllMissing() bool {
+	for i := range c.Len() {
+		if !c.Missing(i) {
+			return false
+		}
+	}
+	return true
+}
+
+// TypeName is the column's type as a user sees it.
+func (c *Column) TypeName() string {
+	switch part := c.numbering().Part; {
+	case c.Kind == Mixed && !c.IsDate():
+		return "mixed"
+	case part != "":
+		return string(part)
+	case c.Kind == Numeric:
+		return "number"
+	}
+	return "text"
+}
+
+// Position is where a row's value lies among the numbers or dates, or NaN if it is neither.
+func (c *Column) Position(row int) float64 {
+	switch {
+	case c.Kind == Numeric:
+		return c.Numbers[row]
+	case c.Faults != nil && c.Faults[row] != NoFault:
+	case c.Written != nil && c.Written.Doubt == nil:
+		return c.Written.Days[row]
+	case c.Kind == Mixed && c.Written == nil:
+		if x, isNumber := decimal.ParseWith([]byte(c.Text(row)), c.Decimal); isNumber {
+			return x
+		}
+	}
+	return math.NaN()
+}
+
+var isoDate = regexp.MustCompile(`^\d{4}-\d\d-\d\d`)
+
+// ISOText is [Column.Text], but with ISO 8601 for a date that the file wrote in another way.
+func (c *Column) ISOText(row int) string {
+	text := c.Text(row)
+	if c.Written == nil || math.IsNaN(c.Position(row)) || isoDate.MatchString(text) {
+		return text
+	}
+
+	scale := c.numbering()
+	return scale.Text(scale.Number(c.Written.Days[row]))
+}
