@@ -2,7 +2,6 @@ package ecx
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/diagnose"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
@@ -16,11 +15,10 @@ func (s *session) addAlerts(r *Result, p *plan) {
 		return
 	}
 
-	alerts := s.contradictionAlerts(r, p)
+	r.warn(s.contradictionAlerts(r, p))
 	if leansOnExternals(r) {
-		alerts = append(alerts, s.counterpartAlerts(p, r.Estimator)...)
+		r.warn(s.counterpartAlerts(p, r.Estimator))
 	}
-	r.setAlerts(alerts)
 }
 
 // leansOnExternals is false for a bound that was given no weight, and for a prior that has let them go.
@@ -29,13 +27,8 @@ func leansOnExternals(r *Result) bool {
 	return (r.Bound == nil || r.Bound.Weight > 0) && (r.Posterior == nil || r.Posterior.VagueWeight < letGo)
 }
 
-// setAlerts puts alerts at the head of the result's warnings.
-func (r *Result) setAlerts(alerts []string) {
-	r.Alerts, r.Warnings = alerts, slices.Insert(r.Warnings, 0, alerts...)
-}
-
 // contradictionAlerts compare the assumed b with the interval of the weighted b.
-func (s *session) contradictionAlerts(r *Result, p *plan) []string {
+func (s *session) contradictionAlerts(r *Result, p *plan) []Finding {
 	if s.study.sample.SingleArm() || r.SEMethod == NoSE {
 		return nil
 	}
@@ -46,8 +39,9 @@ func (s *session) contradictionAlerts(r *Result, p *plan) []string {
 	b, err := s.weightedB(p)
 	switch {
 	case err != nil:
-		return []string{fmt.Sprintf("The b that %s assumes could not be checked against the trial's controls: %v.",
-			r.Estimator, err)}
+		return alert("b-unchecked",
+			"The b that %s assumes could not be checked against the trial's controls: %v.",
+			r.Estimator, err)
 	case r.Bound != nil:
 		return boundAlerts(r, b)
 	case b.Lower <= r.BMean && r.BMean <= b.Upper:
@@ -58,21 +52,23 @@ func (s *session) contradictionAlerts(r *Result, p *plan) []string {
 	if r.BMean == 0 {
 		assumption = "external controls fare like its own (b = 0)"
 	}
-	return []string{fmt.Sprintf("Do not rely on %s: the trial's controls contradict its assumption that %s. %s "+
-		"Use aug-const, or the trial alone.", r.Estimator, assumption, s.study.describeB(b))}
+	return alert("b-contradicted",
+		"Do not rely on %s: the trial's controls contradict its assumption that %s. %s "+
+			"Use aug-const, or the trial alone.", r.Estimator, assumption, s.study.describeB(b))
 }
 
 // sourceAlerts are for sources whose b's contradict the assumed one, though they cancel when pooled.
 // Each is tested at Bonferroni's level.
-func (s *session) sourceAlerts(r *Result, p *plan) []string {
+func (s *session) sourceAlerts(r *Result, p *plan) []Finding {
 	sources := s.study.summary.Sources
 	if sources == nil {
 		return nil
 	}
 	bs, err := infer.NewSourceBs(s.fits, &p.resolved, sample.Heap)
 	if err != nil {
-		return []string{fmt.Sprintf("The b that %s assumes could not be checked in each source: %v.",
-			r.Estimator, err)}
+		return alert("b-unchecked",
+			"The b that %s assumes could not be checked in each source: %v.",
+			r.Estimator, err)
 	}
 
 	var names []string
@@ -84,13 +80,14 @@ func (s *session) sourceAlerts(r *Result, p *plan) []string {
 	if names == nil {
 		return nil
 	}
-	return []string{fmt.Sprintf("Do not rely on %s: the trial's controls contradict its assumption that b = %s for "+
-		"%s, though not for all the sources together. Use aug-const, or the trial alone.",
-		r.Estimator, say.Short(r.BMean), say.List(names))}
+	return alert("b-contradicted",
+		"Do not rely on %s: the trial's controls contradict its assumption that b = %s for "+
+			"%s, though not for all the sources together. Use aug-const, or the trial alone.",
+		r.Estimator, say.Short(r.BMean), say.List(names))
 }
 
 // boundAlerts say if the interval of the weighted b lies wholly outside the bound.
-func boundAlerts(r *Result, b Interval) []string {
+func boundAlerts(r *Result, b Interval) []Finding {
 	if !r.Bound.Contradicted {
 		return nil
 	}
@@ -99,20 +96,14 @@ func boundAlerts(r *Result, b Interval) []string {
 	if r.Bound.Weight == 0 {
 		consequence = "though aug-bounded makes no use of it here"
 	}
-	return []string{fmt.Sprintf("The data contradict the bound |b| <= %s, %s. %s Widen the bound, or use aug-const.",
-		say.Short(r.Bound.Delta), consequence, r.Study.describeB(b))}
+	return alert("bound-contradicted",
+		"The data contradict the bound |b| <= %s, %s. %s Widen the bound, or use aug-const.",
+		say.Short(r.Bound.Delta), consequence, r.Study.describeB(b))
 }
 
 func (s *Study) describeB(b Interval) string {
-	measure := "mean"
-	switch {
-	case s.summary.Binary:
-		measure = "risk of"
-	case s.kind().summary == RestrictedMean:
-		measure = "restricted mean time without"
-	}
 	return fmt.Sprintf("The trial controls' %s %s minus that of like external controls, the weighted b, is %s.",
-		measure, say.Quote(s.summary.Outcome), b.inWords())
+		s.sample.Family.OfB().Words.Of, say.Quote(s.summary.Outcome), b.inWords())
 }
 
 func (i Interval) inWords() string {
@@ -121,13 +112,14 @@ func (i Interval) inWords() string {
 
 // counterpartAlerts say if much of the target population is unlike any external
 // control, for an analysis that leans on them. The ATO leaves such patients out.
-func (s *session) counterpartAlerts(p *plan, analysis string) []string {
+func (s *session) counterpartAlerts(p *plan, analysis string) []Finding {
 	if p.options.Estimand == ATO {
 		return nil
 	}
 	source, err := s.fits.SourceModel(p.resolved.Source, sample.Everyone)
 	if err != nil {
-		return []string{fmt.Sprintf("Do not rely on %s, which leans on the external controls: %v.", analysis, err)}
+		return alert("poor-overlap",
+			"Do not rely on %s, which leans on the external controls: %v.", analysis, err)
 	}
 
 	_, share := diagnose.FewCounterparts(s.study.sample, p.resolved.Tilt, source.Mean)
@@ -139,7 +131,8 @@ func (s *session) counterpartAlerts(p *plan, analysis string) []string {
 	if s.study.sample.SingleArm() {
 		remedy = "use the ATO"
 	}
-	return []string{fmt.Sprintf("Poor overlap for the %s of %s, which leans on the external controls: %.0f%% of its "+
-		"target population has few or no counterparts among them. Apply common entry criteria, or %s.",
-		p.options.Estimand.label(), analysis, 100*share, remedy)}
+	return alert("poor-overlap",
+		"Poor overlap for the %s of %s, which leans on the external controls: %.0f%% of its "+
+			"target population has few or no counterparts among them. Apply common entry criteria, or %s.",
+		p.options.Estimand.label(), analysis, 100*share, remedy)
 }

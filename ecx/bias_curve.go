@@ -3,7 +3,6 @@ package ecx
 import (
 	"context"
 	"fmt"
-	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/diagnose"
@@ -18,6 +17,7 @@ type BiasCurve struct {
 	Points   []BiasPoint `json:"points"`
 	Study    *Study      `json:"-"`
 	Warnings []string    `json:"warnings"`
+	Findings []Finding   `json:"-"`
 }
 
 // A BiasPoint is b, with its pointwise interval, at one value of a covariate.
@@ -54,11 +54,10 @@ func (s *Study) BiasCurve(ctx context.Context, options Options, covariate string
 			"merge its levels or choose another covariate", term.Name)
 	}
 
-	modelWarnings := slices.Concat(theta.FWL.MeanY.Warnings, theta.FWL.MeanZ[0].Warnings)
-	curve := &BiasCurve{
-		Covariate: terms[0].Covariate, Level: p.options.Level, Study: s,
-		Warnings: vec.Union(s.Summary().Warnings, modelWarnings...),
-	}
+	curve := &BiasCurve{Covariate: terms[0].Covariate, Level: p.options.Level, Study: s}
+	curve.Findings, curve.Warnings = gather(s.summary.Findings,
+		newFindings(theta.FWL.MeanY.Findings...), newFindings(theta.FWL.MeanZ[0].Findings...))
+
 	for _, at := range diagnose.CurveOfB(fits.Sample, models, &p.resolved) {
 		curve.Points = append(curve.Points, BiasPoint{X: at.X, Category: at.Category, Interval: Interval(at.Interval)})
 	}

@@ -2,7 +2,6 @@ package ecx
 
 import (
 	"context"
-	"fmt"
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/num/search"
@@ -50,8 +49,9 @@ type Borrowing struct {
 	// B is the estimate of the constant b.
 	B Interval `json:"b"`
 	// WeightedB is as in [Diagnostics], and decides which bounds the data contradict.
-	WeightedB Interval `json:"weighted_b"`
-	Warnings  []string `json:"warnings"`
+	WeightedB Interval  `json:"weighted_b"`
+	Warnings  []string  `json:"warnings"`
+	Findings  []Finding `json:"-"`
 }
 
 // Borrowing computes aug-bounded for each bound in deltas, or for a range that
@@ -74,7 +74,7 @@ func (s *Study) Borrowing(ctx context.Context, options Options, deltas ...float6
 
 	b := &Borrowing{
 		B:        Interval(diagnose.ModelledB(s.sample, bounds.Shared.Estimate, &p.resolved)),
-		Warnings: slices.Insert(session.warnings(p, bounds.Shared), 0, session.counterpartAlerts(p, p.row.Name)...),
+		Findings: slices.Concat(session.warnings(p, bounds.Shared), session.counterpartAlerts(p, p.row.Name)),
 	}
 	b.WeightedB, err = session.weightedB(p)
 	if err != nil {
@@ -92,14 +92,16 @@ func (s *Study) Borrowing(ctx context.Context, options Options, deltas ...float6
 	for _, delta := range slices.Sorted(slices.Values(deltas)) {
 		r := session.newResult(p, bounds.At(delta))
 		r.Options = options.With(BoundedBias(delta))
-		r.setAlerts(boundAlerts(r, b.WeightedB))
+		r.warn(boundAlerts(r, b.WeightedB))
 		b.Results = append(b.Results, r)
 	}
 
 	if b.Results[0].Bound.Contradicted {
 		least := max(b.WeightedB.Lower, -b.WeightedB.Upper)
-		b.Warnings = append(b.Warnings, fmt.Sprintf("The data contradict any bound below %s: the weighted b is %s. "+
-			"Intervals under such a bound may not cover.", say.Short(least), b.WeightedB.inWords()))
+		b.Findings = append(b.Findings, warning("bound-contradicted",
+			"The data contradict any bound below %s: the weighted b is %s. "+
+				"Intervals under such a bound may not cover.", say.Short(least), b.WeightedB.inWords())...)
 	}
+	b.Findings, b.Warnings = gather(b.Findings)
 	return b, ctx.Err()
 }

@@ -11,7 +11,7 @@ import (
 
 // Columns says which columns of a frame play which part in a study.
 type Columns struct {
-	// Source marks the trial's rows. The other rows are external.
+	// Source marks the trial's rows. The other rows are external. Without it, every row is in the trial.
 	Source Coding
 	// Arm marks the treated rows. If it is missing in every external row, they
 	// are taken as untreated. A single-arm trial may give Source again.

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
@@ -17,52 +16,58 @@ type Comparison struct {
 	Data    Summary   `json:"data"`
 	Results []*Result `json:"estimates"`
 	// Warnings gathers those of the study and the results, each once, with the results' alerts first.
-	Warnings []string `json:"warnings"`
+	// Findings are the same with their codes, here and wherever there are Warnings.
+	Warnings []string  `json:"warnings"`
+	Findings []Finding `json:"findings"`
 }
 
-// Compare applies each estimator with the same options. With none, it applies
-// the options' own and those of md, mdp, aug-me, aug-const and aug-flex that
-// exist for these data, and warns of any that could not be fitted.
+// Standard stands, among the estimators given to [Study.Compare] or [CrossAugment], for those of md, mdp,
+// aug-me, aug-const and aug-flex that exist for the data. One of those that cannot be fitted is only warned of.
+const Standard Comparator = "standard"
+
+// Compare applies each estimator with the same options. With none, it applies the [Standard] ones and the options' own.
 func (s *Study) Compare(ctx context.Context, options Options, estimators ...Estimator) (*Comparison, error) {
 	if err := s.checkMade(); err != nil {
 		return nil, err
 	}
 
-	// The standard estimators may fail with a warning. Those that the caller asks for may not.
-	var standard []Estimator
-	if len(estimators) == 0 {
-		if options.Comparator != "" || !options.Bias.isDefault() {
-			estimators = []Estimator{options.Estimator()}
-		}
-		standard = s.standardEstimators(options, estimators)
+	isStandard := func(e Estimator) bool { return e != nil && e.Name() == Standard.Name() }
+	askedFor := slices.DeleteFunc(slices.Clone(estimators), isStandard)
+	if len(estimators) == 0 && (options.Comparator != "" || !options.Bias.isDefault()) {
+		askedFor = []Estimator{options.Estimator()}
 	}
-	analyses, err := options.withEach(slices.Concat(standard, estimators))
+
+	var standard []Estimator
+	if len(estimators) == 0 || slices.ContainsFunc(estimators, isStandard) {
+		standard = s.standardEstimators(options, askedFor)
+	}
+
+	analyses, err := options.withEach(slices.Concat(standard, askedFor))
 	if err != nil {
 		return nil, err
 	}
-
 	results, errs := s.EstimateEach(ctx, analyses...)
-	c := &Comparison{Data: s.Summary(), Warnings: cloneList(s.summary.Warnings)}
+
+	c := &Comparison{Data: s.Summary(), Findings: cloneList(s.summary.Findings)}
 	for i, err := range errs {
 		switch {
 		case err == nil:
-			c.Results = append(c.Results, results[i])
-			c.Warnings = vec.Union(c.Warnings, results[i].Warnings...)
+			c.Results, c.Findings = append(c.Results, results[i]), append(c.Findings, results[i].Findings...)
 		case i >= len(standard), errors.Is(err, ErrOptions), ctx.Err() != nil:
 			return nil, err
 		default:
-			c.Warnings = append(c.Warnings, fmt.Sprintf("Left out %v.", err))
+			c.Findings = append(c.Findings, warning("estimator-left-out", "Left out %v.", err)...)
 		}
 	}
 	if c.Results == nil {
 		return nil, cmp.Or(errs...)
 	}
 
-	c.Warnings = vec.Union(cloneList(c.Alerts()), c.Warnings...)
-	if s.summary.N.External == 0 {
-		c.Warnings = append(c.Warnings, "There are no external controls, so only the trial's own comparison is "+
-			"given; check the source's coding.")
+	if s.summary.N.External == 0 && s.columns.Source.Column != "" {
+		c.Findings = append(c.Findings, warning("no-externals", "There are no external controls, so only the "+
+			"trial's own comparison is given; check the source's coding.")...)
 	}
+	c.Findings, c.Warnings = gather(c.Findings)
 	return c, nil
 }
 
@@ -93,13 +98,13 @@ func (c *Comparison) Alerts() []string {
 
 // standardEstimators lists those of the catalog's that exist for the data and the estimand, and are not asked for.
 func (s *Study) standardEstimators(o Options, askedFor []Estimator) []Estimator {
-	n, isATT := s.summary.N, o.withDefaults(s.kind()).Estimand == ATT
+	n, isATT := s.summary.N, s.withDefaults(o).Estimand == ATT
 
 	var standard []Estimator
 	for _, row := range catalog.All {
 		switch {
 		case !row.Standard:
-		case slices.ContainsFunc(askedFor, func(e Estimator) bool { return e.Name() == row.Name }):
+		case slices.ContainsFunc(askedFor, func(e Estimator) bool { return e != nil && e.Name() == row.Name }):
 		case row.Needs.ATT && !isATT:
 		case row.Needs.TrialControls && n.Control == 0:
 		case row.Needs.ExternalControls && n.External == 0 && isATT:

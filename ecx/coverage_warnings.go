@@ -1,8 +1,6 @@
 package ecx
 
 import (
-	"fmt"
-
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/estimator"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
@@ -17,24 +15,17 @@ const (
 )
 
 // coverageWarnings give the first reason, if any, why the interval may not cover at its stated level.
-func (s *session) coverageWarnings(p *plan, est *estimator.Estimate, formula estimator.Formula) []string {
+func (s *session) coverageWarnings(p *plan, est *estimator.Estimate, formula estimator.Formula) []Finding {
 	const mayNotCover = "so its interval may not cover at its stated level"
-	warn := func(format string, args ...any) []string { return []string{fmt.Sprintf(format, args...)} }
-	name, kind, n, events := p.row.Name, s.study.kind(), s.study.summary.observed(), s.study.summary.Events
+	name, kind, n, events := p.row.Name, s.study.sample.Family, s.study.summary.observed(), s.study.summary.Events
 
 	// A time to an event is as short of information as a binary outcome when events are few.
-	// If all have the event, only its risk is: the times still vary.
-	binary := kind.hasEvents()
-	rarerOutcome := func(events, patients int) int {
-		if kind.summary == RestrictedMean || kind.summary == AverageHazard {
-			return events
-		}
-		return min(events, patients-events)
-	}
+	binary := kind.Bounded()
 
-	if binary && rarerOutcome(events.Treated, n.Treated) == 0 {
-		return warn("All the treated have the same outcome, so every interval is approximate and may not cover; " +
-			"confirm it with an exact method.")
+	if binary && kind.Informative(events.Treated, n.Treated) == 0 {
+		return warning("no-events",
+			"All the treated have the same outcome, so every interval is approximate and may not cover; "+
+				"confirm it with an exact method.")
 	}
 	if !p.row.Needs.TrialControls {
 		return nil
@@ -44,8 +35,9 @@ func (s *session) coverageWarnings(p *plan, est *estimator.Estimate, formula est
 	armParameters := 1 + len(p.resolved.Arm.Terms)
 	fitsArmModel := formula == estimator.RandomizationFormula && !est.UsesTreatedShare && p.options.Allocation == 0
 	if fitsArmModel && armParameters > 1 && n.Control < controlsPerArmParameter*armParameters {
-		return warn("%s weights %d trial controls by an arm model of %d parameters, %s; if allocation did not "+
-			"depend on the covariates, leave that model unset.", name, n.Control, armParameters, mayNotCover)
+		return warning("few-controls",
+			"%s weights %d trial controls by an arm model of %d parameters, %s; if allocation did not "+
+				"depend on the covariates, leave that model unset.", name, n.Control, armParameters, mayNotCover)
 	}
 
 	// These parameters rest on the trial's controls alone.
@@ -53,21 +45,25 @@ func (s *session) coverageWarnings(p *plan, est *estimator.Estimate, formula est
 	if est.SlopesOfArmModel {
 		controlsForEach = controlsPerArmParameter
 	}
-	rarer := rarerOutcome(events.Control, n.Control)
+	rarer := kind.Informative(events.Control, n.Control)
 
 	switch {
 	case binary && parameters > 1 && rarer < eventsPerParameter*parameters:
-		return warn("%s fits %d parameters to trial controls with %s in %d patients, %s; prefer aug-const, "+
-			"or use fewer covariates.", name, parameters, say.Count(events.Control, "event"), n.Control, mayNotCover)
+		return warning("few-events",
+			"%s fits %d parameters to trial controls with %s in %d patients, %s; prefer aug-const, "+
+				"or use fewer covariates.", name, parameters, say.Count(events.Control, "event"), n.Control, mayNotCover)
 	case binary && (rarer == 0 || (rarer < fewEvents && p.options.Scale != Difference)):
-		return warn("The trial controls have %s in %d patients, so intervals that rest on them may not cover at "+
-			"their stated level; report the difference, and confirm it with an exact method.",
+		return warning("few-events",
+			"The trial controls have %s in %d patients, so intervals that rest on them may not cover at "+
+				"their stated level; report the difference, and confirm it with an exact method.",
 			say.Count(events.Control, "event"), n.Control)
 	case parameters == 1 && n.Control < controlsForEach:
-		return warn("%s rests on only %s, %s; report a sensitivity analysis beside it.",
+		return warning("few-controls",
+			"%s rests on only %s, %s; report a sensitivity analysis beside it.",
 			name, say.Count(n.Control, "trial control"), mayNotCover)
 	case n.Control < controlsForEach*parameters:
-		return warn("%s fits %s to %s, %s; prefer aug-const, or use fewer covariates.",
+		return warning("few-controls",
+			"%s fits %s to %s, %s; prefer aug-const, or use fewer covariates.",
 			name, say.Count(parameters, "parameter"), say.Count(n.Control, "trial control"), mayNotCover)
 	}
 	return nil
@@ -76,7 +72,7 @@ func (s *session) coverageWarnings(p *plan, est *estimator.Estimate, formula est
 // skewWarnings go by the heavier tail that a continuous outcome's skewness gives a symmetric
 // 95% interval. Such an interval warns from 3.5%. One that allows for the
 // skewness warns from 5%, since that skewness is only roughly known.
-func (s *session) skewWarnings(p *plan, a *infer.Analysis) []string {
+func (s *session) skewWarnings(p *plan, a *infer.Analysis) []Finding {
 	const tolerated, toleratedIfAllowedFor = 0.035, 0.05
 	name := p.row.Name
 
@@ -88,8 +84,9 @@ func (s *session) skewWarnings(p *plan, a *infer.Analysis) []string {
 
 	switch {
 	case a.AllowsForSkew && heavierTail >= toleratedIfAllowedFor:
-		return []string{fmt.Sprintf("The outcome is very skewed for so small a group. The %s limit of %s allows for "+
-			"that, but may still be too %s; confirm it with a randomization test.", limit, name, fault)}
+		return warning("skewed-outcome",
+			"The outcome is very skewed for so small a group. The %s limit of %s allows for "+
+				"that, but may still be too %s; confirm it with a randomization test.", limit, name, fault)
 	case a.AllowsForSkew || !(heavierTail >= tolerated):
 		return nil
 	}
@@ -98,6 +95,7 @@ func (s *session) skewWarnings(p *plan, a *infer.Analysis) []string {
 	if s.study.sample.SingleArm() || p.options.Estimand != ATT {
 		remedy = "compare a BCa bootstrap interval"
 	}
-	return []string{fmt.Sprintf("The outcome is skewed, so %s's %s limit is too %s more often than its level "+
-		"says; %s.", name, limit, fault, remedy)}
+	return warning("skewed-outcome",
+		"The outcome is skewed, so %s's %s limit is too %s more often than its level "+
+			"says; %s.", name, limit, fault, remedy)
 }

@@ -8,7 +8,6 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
-	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/catalog"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
@@ -28,7 +27,8 @@ type Cross struct {
 	Directions [2]Direction `json:"directions"`
 	More       []Direction  `json:"more,omitempty"`
 	// Warnings gathers those of all the directions, each after its trial's name, with all alerts first.
-	Warnings []string `json:"warnings"`
+	Warnings []string  `json:"warnings"`
+	Findings []Finding `json:"findings"`
 }
 
 // All lists the Directions and then any More.
@@ -77,26 +77,24 @@ func CrossAugment(
 }
 
 func newCross(directions []Direction) *Cross {
-	cross := &Cross{Directions: [2]Direction(directions), Warnings: []string{}}
+	cross := &Cross{Directions: [2]Direction(directions)}
 	cross.More = append(cross.More, directions[2:]...)
 
 	for _, d := range directions {
-		cross.addWarnings(d.Trial, d.Alerts())
+		for _, f := range d.Findings {
+			cross.Findings = append(cross.Findings, NewFinding(f.Code, f.Severity, "Trial "+d.Trial+": "+f.String()))
+		}
 	}
-	for _, d := range directions {
-		cross.addWarnings(d.Trial, d.Warnings)
-	}
-	return cross
-}
 
-func (c *Cross) addWarnings(trial string, warnings []string) {
-	for _, warning := range warnings {
-		c.Warnings = vec.Union(c.Warnings, "Trial "+trial+": "+warning)
-	}
+	cross.Findings, cross.Warnings = gather(cross.Findings)
+	return cross
 }
 
 // sourcesAndTrials finds the source's values as the data spell them, and those of them that are trials.
 func sourcesAndTrials(data *frame.Frame, columns Columns) (sources, trials []string, err error) {
+	if columns.Source.Column == "" {
+		return nil, nil, fault.Options("cross-augmentation needs the first trial named (Columns.Source, --source COL=TRIAL)")
+	}
 	column, err := data.Column(columns.Source.Column)
 	if err != nil {
 		return nil, nil, err

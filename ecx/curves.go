@@ -2,7 +2,6 @@ package ecx
 
 import (
 	"context"
-	"fmt"
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/num/survival"
@@ -33,8 +32,9 @@ type Curves struct {
 	// there are both trial controls and external controls.
 	B []CurvePoint `json:"b"`
 
-	Study    *Study   `json:"-"`
-	Warnings []string `json:"warnings"`
+	Study    *Study    `json:"-"`
+	Warnings []string  `json:"warnings"`
+	Findings []Finding `json:"-"`
 }
 
 // A CurvePoint is a curve's value at one time. All the curves of one [Curves] have the same times.
@@ -89,11 +89,13 @@ func (s *Study) Curves(ctx context.Context, options Options, times ...float64) (
 		Competing: slices.Contains(censored.Status, survival.Competing),
 		Treated:   curvePoints(times, risks.Treated), Control: curvePoints(times, risks.Control),
 		Difference: curvePoints(times, risks.Difference), B: curvePoints(times, risks.B),
-		Study: s, Warnings: atHorizon.result.Warnings,
+		Study: s, Findings: atHorizon.result.Findings,
 	}
 	if risks.BFailure != nil {
-		c.Warnings = append(c.Warnings, fmt.Sprintf("The curves leave out b: %v.", risks.BFailure))
+		c.Findings = append(c.Findings, warning("part-left-out",
+			"The curves leave out b: %v.", risks.BFailure)...)
 	}
+	c.Findings, c.Warnings = gather(c.Findings)
 	return c, nil
 }
 

@@ -3,8 +3,6 @@ package ecx
 import (
 	"context"
 	"errors"
-	"fmt"
-	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/estimator"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
@@ -16,8 +14,9 @@ type Diagnostics struct {
 	Estimand Estimand `json:"estimand"`
 	// Tests are those of mean exchangeability and of a constant b, and then those of each of several sources.
 	Tests []Test `json:"tests"`
-	// B is the estimate of a constant b, on the outcome's scale.
-	B *Interval `json:"b"`
+	// B is the estimate of a constant b, on the outcome's scale, and Fit is how it was found.
+	B   *Interval `json:"b"`
+	Fit Fit       `json:"-"`
 	// WeightedB is the doubly robust mean of b(X) over the trial, on which the test
 	// of mean exchangeability rests. It needs a right outcome model or a right source model, where B needs the first.
 	WeightedB *Interval `json:"weighted_b"`
@@ -32,8 +31,9 @@ type Diagnostics struct {
 	// Gains compares the ATT's precision with that of the trial alone.
 	Gains []Gain `json:"gains"`
 
-	Study    *Study   `json:"-"`
-	Warnings []string `json:"warnings"`
+	Study    *Study    `json:"-"`
+	Warnings []string  `json:"warnings"`
+	Findings []Finding `json:"-"`
 }
 
 // FWLResiduals are U = Y − E[Y|X] and V = Z − E[Z|X] for each control.
@@ -59,15 +59,15 @@ func (s *Study) Diagnose(ctx context.Context, options Options) (*Diagnostics, er
 	}
 
 	d := &Diagnostics{
-		Estimand: p.options.Estimand, Tests: []Test{}, Gains: []Gain{}, Study: s,
+		Estimand: p.options.Estimand, Fit: p.options.Fit, Tests: []Test{}, Gains: []Gain{}, Study: s,
 		Balance:  newBalances(s.sample, p.resolved.Tilt, est.Fitted.EZ),
 		Overlap:  newOverlap(s.sample, p.resolved.Tilt, est.Fitted.EZ),
 		Weights:  s.groupWeights(est),
-		Warnings: session.estimateWarnings(p, est, est.Formula, p.resolved.SE),
+		Findings: session.estimateWarnings(p, est, est.Formula, p.resolved.SE),
 	}
 	session.addSources(d, p)
 	if s.sample.SingleArm() {
-		d.Warnings = slices.Insert(d.Warnings, 0, session.counterpartAlerts(p, p.row.Name)...)
+		d.Findings, d.Warnings = gather(d.Findings, session.counterpartAlerts(p, p.row.Name))
 		return d, nil
 	}
 
@@ -86,9 +86,11 @@ func (s *Study) Diagnose(ctx context.Context, options Options) (*Diagnostics, er
 		case errors.Is(err, ErrOptions) || ctx.Err() != nil:
 			return nil, errors.Join(err, ctx.Err())
 		case err != nil:
-			d.Warnings = append(d.Warnings, fmt.Sprintf("The diagnostics leave out the %s: %v.", part.name, err))
+			d.Findings = append(d.Findings, warning("part-left-out",
+				"The diagnostics leave out the %s: %v.", part.name, err)...)
 		}
 	}
+	d.Findings, d.Warnings = gather(d.Findings)
 	return d, nil
 }
 

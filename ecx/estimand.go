@@ -6,6 +6,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/estimator"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
 )
 
@@ -116,4 +117,4 @@ const (
 )
 
 // Null is the value that means no effect: 0 for a difference and 1 for a ratio.
-func (s Scale) Null() float64 { return estimator.Scale(s).Report(0) }
+func (s Scale) Null() float64 { return family.Scale(s).Report(0) }

@@ -40,7 +40,23 @@ func (s *Study) EstimateEach(ctx context.Context, analyses ...Options) ([]*Resul
 			results[i], errs[i] = answer.finish()
 		}
 	}
+
+	found := slices.DeleteFunc(slices.Clone(results), func(r *Result) bool { return r == nil })
+	tellApart(found)
+	warnOfUnused(found)
 	return results, errs
+}
+
+// tellApart adds what each assumes of b to the labels of results that differ in that and would share one.
+func tellApart(results []*Result) {
+	shared := slices.DeleteFunc(slices.Clone(results), func(r *Result) bool {
+		return !slices.ContainsFunc(results, func(other *Result) bool {
+			return other != r && other.Label == r.Label && other.Options.Bias.String() != r.Options.Bias.String()
+		})
+	})
+	for _, r := range shared {
+		r.Label += ", " + r.Options.Bias.String()
+	}
 }
 
 // An answer is a result that is complete but for any bootstrap.
@@ -58,7 +74,7 @@ func (s *session) answer(options Options) (answer, error) {
 	}
 
 	r := s.newResult(p, a)
-	r.Warnings = append(r.Warnings, s.precisionWarnings(p, a)...)
+	r.warn(s.precisionWarnings(p, a))
 	s.addAlerts(r, p)
 	if options.RandomizationTest > 0 {
 		if err := s.addRandomizationTest(r, p); err != nil {

@@ -24,9 +24,3 @@ const (
 func (o Options) allowsRandomizationFormula() bool {
 	return o.Estimand == ATT && o.VarianceRatio == 0 && !o.EstimateVarianceRatio
 }
-
-// statesArmModel reports whether the caller's own options say how to get e_A.
-func (o Options) statesArmModel() bool {
-	m := o.ArmModel
-	return o.Allocation != 0 || m.Learner != nil || len(m.Covariates) > 0 || m.InterceptOnly
-}

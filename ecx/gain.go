@@ -35,14 +35,15 @@ func (s *session) addGains(d *Diagnostics, options Options) error {
 	}
 	yardstick := diagnose.NewYardstick(s.study.sample, trialOnly)
 	if p.resolved.Outcome.CrossFitted() {
-		d.Warnings = append(d.Warnings, "The gains are measured against ancova on main effects, "+
-			"so they include what the outcome's learner would add without any external controls.")
+		d.Findings = append(d.Findings, warning("gain-includes-learner",
+			"The gains are measured against ancova on main effects, "+
+				"so they include what the outcome's learner would add without any external controls.")...)
 	}
 
 	for _, bias := range biases {
 		other, a, err := s.planAndAnalyse(options.With(bias))
 		if err != nil {
-			d.Warnings = append(d.Warnings, "The gains leave out "+err.Error()+".")
+			d.Findings = append(d.Findings, warning("part-left-out", "The gains leave out %v.", err)...)
 			continue
 		}
 		d.Gains = append(d.Gains, newGain(yardstick, trialOnly, other, a))

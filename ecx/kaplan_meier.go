@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/num/survival"
-	"github.com/ecxstats/go-ecx/ecx/internal/stat/estimator"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 )
@@ -30,8 +30,9 @@ type KaplanMeier struct {
 	Whole     *HazardComparison `json:"whole"`
 	ToHorizon *HazardComparison `json:"to_horizon"`
 
-	Study    *Study   `json:"-"`
-	Warnings []string `json:"warnings"`
+	Study    *Study    `json:"-"`
+	Warnings []string  `json:"warnings"`
+	Findings []Finding `json:"-"`
 }
 
 // A KaplanMeierStep is what happened in one group at one time.
@@ -81,17 +82,20 @@ func (s *Study) KaplanMeier(level float64) (*KaplanMeier, error) {
 		External:  stepsOf(cohortOf(sample.ExternalControls), level),
 		Whole:     compareHazards(survival.NewTwoArms(treated, controls, math.Inf(1)), level),
 		ToHorizon: compareHazards(survival.NewTwoArms(treated, controls, censored.Horizon), level),
-		Study:     s, Warnings: cloneList(s.summary.Warnings),
+		Study:     s,
 	}
 
 	switch {
 	case km.Whole == nil && !s.sample.SingleArm():
-		km.Warnings = append(km.Warnings, "The trial has no hazard ratio or log-rank test, since no event happened "+
-			"while both arms were at risk.")
+		km.Findings = warning("no-hazard-ratio",
+			"The trial has no hazard ratio or log-rank test, since no event happened "+
+				"while both arms were at risk.")
 	case km.Whole != nil && km.Whole.HazardRatio == nil:
-		km.Warnings = append(km.Warnings, "The trial's hazard ratio has no finite estimate, since one arm had all the "+
-			"events while both were at risk; use the log-rank test, or the difference in risks.")
+		km.Findings = warning("no-hazard-ratio",
+			"The trial's hazard ratio has no finite estimate, since one arm had all the "+
+				"events while both were at risk; use the log-rank test, or the difference in risks.")
 	}
+	km.Findings, km.Warnings = gather(s.summary.Findings, km.Findings)
 	return km, nil
 }
 
@@ -120,7 +124,7 @@ func compareHazards(arms survival.TwoArms, level float64) *HazardComparison {
 
 	c := &HazardComparison{Events: arms.Events(), LogRank: logRank, LogRankP: distuv.ChiSquared{K: 1}.Survival(logRank)}
 	if estimate, se, finite := arms.LogHazardRatio(); finite {
-		wald := infer.Uncertainty{SE: se}.Test(estimate, level, estimator.RiskRatio, infer.Hypothesis{})
+		wald := infer.Uncertainty{SE: se}.Test(estimate, level, family.RiskRatio, infer.Hypothesis{})
 		c.HazardRatio = new(Interval(wald))
 	}
 	return c

@@ -37,8 +37,9 @@ type MissingSensitivity struct {
 	// Groups has each group with missing outcomes. While one is shifted, the others' stay missing at random.
 	Groups []MissingShifts `json:"groups"`
 
-	Study    *Study   `json:"-"`
-	Warnings []string `json:"warnings"`
+	Study    *Study    `json:"-"`
+	Warnings []string  `json:"warnings"`
+	Findings []Finding `json:"-"`
 }
 
 // MissingShifts are the estimates if one group's missing outcomes differ from those of like patients in that group.
@@ -88,7 +89,7 @@ func (s *Study) MissingSensitivity(
 	out := &MissingSensitivity{
 		Estimator: p.row.Name, Estimand: o.Estimand, Scale: o.Scale, Level: o.Level,
 		Null: o.Null, Alternative: o.Alternative, Groups: []MissingShifts{},
-		Study: s, Warnings: atRandom.result.Warnings,
+		Study: s, Findings: atRandom.result.Findings,
 	}
 
 	shifts = slices.Compact(slices.Sorted(slices.Values(shifts)))
@@ -101,6 +102,7 @@ func (s *Study) MissingSensitivity(
 		}
 		out.addGroup(g, missing.Of(g), sweep)
 	}
+	out.Findings, out.Warnings = gather(out.Findings)
 	return out, ctx.Err()
 }
 
@@ -114,7 +116,7 @@ func (s *Study) checkShifts(shifts []float64) error {
 		switch {
 		case !vec.Finite(shift):
 			return fault.Options("a shift of the missing outcomes is %g; give finite numbers", shift)
-		case s.summary.Binary && (shift < -1 || shift > 1):
+		case s.sample.Family.IsRisk() && (shift < -1 || shift > 1):
 			return fmt.Errorf("a shift of the missing outcomes is %g, but the outcome is binary; "+
 				"give differences in risk from -1 to 1", shift)
 		}
@@ -133,7 +135,8 @@ func (out *MissingSensitivity) addGroup(g sample.Group, missing int, sweep *diag
 	out.Groups = append(out.Groups, group)
 
 	if sweep.Skipped != nil {
-		out.Warnings = append(out.Warnings, fmt.Sprintf("There is no estimate at %s of the missing outcomes of the "+
-			"%s, %v: %v.", say.Count(len(sweep.Skipped), "shift"), g, sweep.Skipped, sweep.FirstFailure))
+		out.Findings = append(out.Findings, warning("part-left-out",
+			"There is no estimate at %s of the missing outcomes of the "+
+				"%s, %v: %v.", say.Count(len(sweep.Skipped), "shift"), g, sweep.Skipped, sweep.FirstFailure)...)
 	}
 }

@@ -3,7 +3,9 @@ package ecx
 import (
 	"errors"
 	"fmt"
+	"slices"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
 )
@@ -14,7 +16,7 @@ var ErrNotIdentified = errors.New("b(X) is not identified without concurrent con
 
 // checkNeeds refuses an analysis that needs patients, or events, that the study lacks.
 func (s *Study) checkNeeds(p *plan) error {
-	o, needs, n := p.options, p.row.Needs, s.summary.N
+	o, needs, n, kind := p.options, p.row.Needs, s.summary.N, s.sample.Family
 	trialEvents := s.summary.Events.Treated + s.summary.Events.Control
 
 	switch {
@@ -27,12 +29,12 @@ func (s *Study) checkNeeds(p *plan) error {
 	case n.External == 0 && needs.ExternalControls:
 		return fmt.Errorf("%s needs external controls and there are none; check the source's coding, "+
 			"or use md, mdp or ancova", p.row.Name)
-	case s.kind().summary == RestrictedMean && needs.TrialControls && trialEvents == 0:
+	case kind.Bounded() && !kind.IsRisk() && needs.TrialControls && trialEvents == 0:
 		return fmt.Errorf("%s: nobody in the trial has the event by the horizon, so its restricted means have no "+
 			"variance to estimate; check the event's coding, or use a later horizon", p.row.Name)
 	case o.Scale != Difference:
 		return s.checkRatio(p)
-	case s.summary.Binary && s.kind().summary != AverageHazard && !isRiskDifference(o.Null):
+	case kind.IsRisk() && !kind.IsRate() && !isRiskDifference(o.Null):
 		return fmt.Errorf("the null value is %g, but the outcome is binary; "+
 			"give a difference in risks between -1 and 1, such as 0.1 for ten points", o.Null)
 	}
@@ -41,16 +43,16 @@ func (s *Study) checkNeeds(p *plan) error {
 
 // checkRatio looks for events in the treated, and in the controls on whom the estimator rests.
 func (s *Study) checkRatio(p *plan) error {
-	scale, kind := p.options.Scale, s.kind()
-	switch {
-	case scale == OddsRatio && (kind.summary == RestrictedMean || kind.summary == AverageHazard):
+	scale, kind := p.options.Scale, s.sample.Family
+	switch hasScale := slices.Contains(kind.Scales, family.Scale(scale)); {
+	case !hasScale && kind.Timed():
 		return fault.Options("the summary %s is not a risk, and has no odds ratio; use the difference or the ratio",
-			kind.summary)
-	case kind.summary == RestrictedMean:
-		return nil
-	case !kind.binary:
+			s.summary.FollowUp.Summary)
+	case !hasScale:
 		return fmt.Errorf("the scale %s needs a binary outcome, and %q is continuous; use the difference",
 			scale, s.summary.Outcome)
+	case !kind.IsRisk():
+		return nil
 	}
 
 	controls := sample.AllControls

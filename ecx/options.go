@@ -3,6 +3,8 @@ package ecx
 import (
 	"cmp"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/num/glm"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/nuisance"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
@@ -141,20 +143,17 @@ func (o Options) Estimator() Estimator {
 	return o.Bias
 }
 
-// withDefaults fills in every default, for one kind of outcome.
-func (o Options) withDefaults(kind outcomeKind) Options {
-	if kind.summary == AverageHazard {
-		o.Scale = cmp.Or(o.Scale, RiskRatio)
-	}
+// withDefaults fills in every default, for an outcome's family and the link of its models.
+func (o Options) withDefaults(kind *family.Family, link glm.Link) Options {
 	if o.Tilt != nil {
 		o.Estimand = cmp.Or(o.Estimand, Tilted)
 	}
-	o.Estimand, o.Scale, o.SE = cmp.Or(o.Estimand, ATT), cmp.Or(o.Scale, Difference), cmp.Or(o.SE, Corrected)
+	o.Estimand, o.Scale, o.SE = cmp.Or(o.Estimand, ATT), cmp.Or(o.Scale, Scale(kind.Scales[0])), cmp.Or(o.SE, Corrected)
 	o.Level, o.Folds, o.Replicates = cmp.Or(o.Level, 0.95), cmp.Or(o.Folds, 5), cmp.Or(o.Replicates, 2000)
 	o.Null, o.Alternative = cmp.Or(o.Null, o.Scale.Null()), cmp.Or(o.Alternative, TwoSided)
 
 	linear, logistic := Model{Learner: learn.Linear{}}, Model{Learner: learn.Logistic{}}
-	if kind.binary && !kind.completed {
+	if link == glm.LogOdds {
 		o.OutcomeModel = o.OutcomeModel.or(logistic)
 	} else {
 		o.OutcomeModel = o.OutcomeModel.or(linear)
@@ -162,7 +161,7 @@ func (o Options) withDefaults(kind outcomeKind) Options {
 	o.SourceModel, o.ArmModel = o.SourceModel.or(logistic), o.ArmModel.or(logistic)
 	o.UModel, o.VModel = o.UModel.or(o.OutcomeModel), o.VModel.or(o.SourceModel)
 
-	switch nuisance.FamilyOf(o.OutcomeModel.Learner) {
+	switch nuisance.FormOf(o.OutcomeModel.Learner) {
 	case nuisance.Linear, nuisance.Logistic:
 		o.Fit = cmp.Or(o.Fit, Joint)
 	default:

@@ -5,12 +5,13 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/catalog"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
 )
 
 // check finds what is wrong for any outcome of this kind, once the defaults are in. It returns the first fault.
-func (o Options) check(kind outcomeKind) error {
+func (o Options) check(kind *family.Family) error {
 	return cmp.Or(
 		fault.OneOf("estimand", o.Estimand, ATT, ATE, ATC, ATO, Tilted),
 		fault.OneOf("scale", o.Scale, Difference, RiskRatio, OddsRatio),
@@ -26,7 +27,7 @@ func (o Options) check(kind outcomeKind) error {
 	)
 }
 
-func (o Options) checkEstimator(kind outcomeKind) error {
+func (o Options) checkEstimator(kind *family.Family) error {
 	if o.Comparator != "" {
 		comparators := catalog.Names((*catalog.Estimator).IsComparator)
 		if err := fault.OneOf("comparator", string(o.Comparator), comparators...); err != nil {
@@ -41,7 +42,7 @@ func (o Options) checkEstimator(kind outcomeKind) error {
 	case row.Needs.ATT && o.Estimand != ATT:
 		return fault.Options("%s estimates only the ATT; use an augmented estimator for the estimand %s",
 			row.Name, o.Estimand)
-	case row.Needs.Difference && o.Scale != Difference && kind.summary == "":
+	case row.Needs.Difference && o.Scale != Difference && !kind.Timed():
 		return fault.Options("%s is a linear regression and gives only a difference; use ancova or another "+
 			"estimator for a ratio", row.Name)
 	}

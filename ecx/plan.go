@@ -7,9 +7,11 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/bayes"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/glm"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/catalog"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/estimator"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/nuisance"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
@@ -28,17 +30,17 @@ type plan struct {
 
 // plan fills in the defaults, checks the options against the data, and turns names into columns.
 func (s *Study) plan(given Options) (*plan, error) {
-	o := given.withDefaults(s.kind())
-	if err := o.check(s.kind()); err != nil {
+	o := s.withDefaults(given)
+	if err := o.check(s.sample.Family); err != nil {
 		return nil, err
 	}
 
-	row, scale := o.row(), estimator.Scale(o.Scale)
+	row, scale := o.row(), family.Scale(o.Scale)
 	p := &plan{given: given, options: o, row: row, resolved: infer.Plan{
 		Plan: estimator.Plan{
-			Name: row.Name, Tilt: o.tilt(), Scale: scale, AverageHazard: s.averageHazard(),
+			Name: row.Name, Tilt: o.tilt(), Scale: scale, Costs: estimator.CostsOf(s.sample, sample.Sizes(s.summary.Events)),
 			FWL: o.Fit == FWL, B: o.Bias.value,
-			Allocation: o.Allocation, StatesArm: given.statesArmModel(),
+			Allocation: o.Allocation, StatesArm: given.Allocation != 0 || given.ArmModel.isStated(),
 			UseRandomization: o.allowsRandomizationFormula(),
 			VarianceRatio:    cmp.Or(o.VarianceRatio, 1), EstimateVarianceRatio: o.EstimateVarianceRatio,
 		},
@@ -65,30 +67,25 @@ func (s *Study) plan(given Options) (*plan, error) {
 
 // resolveModels resolves all five, so that a fault in one is found whether or not the estimator uses it.
 func (s *Study) resolveModels(p *plan) error {
-	o, r, kind := &p.options, &p.resolved, s.kind()
-
-	// A completed risk can lie outside 0 to 1, so it is fitted as a number unless a logistic model is asked for.
-	predictsRisk := func(m Model) bool {
-		return kind.binary && (!kind.completed || nuisance.FamilyOf(m.Learner) == nuisance.Logistic)
-	}
-
+	o, r := &p.options, &p.resolved
 	for _, role := range []struct {
 		spec  *nuisance.Spec
 		model Model
-		// probability says that the model predicts a probability, and divides that the estimator divides by it.
-		probability, divides bool
+		link  glm.Link
+		// divides says that the estimator divides by its predictions.
+		divides bool
 	}{
-		{&r.Outcome, o.OutcomeModel, predictsRisk(o.OutcomeModel), false},
-		{&r.U, o.UModel, predictsRisk(o.UModel), false},
-		{&r.V, o.VModel, true, false},
-		{&r.Source, o.SourceModel, true, true},
-		{&r.Arm, o.ArmModel, true, true},
+		{&r.Outcome, o.OutcomeModel, s.linkFor(o.OutcomeModel.Learner), false},
+		{&r.U, o.UModel, s.linkFor(o.UModel.Learner), false},
+		{&r.V, o.VModel, glm.LogOdds, false},
+		{&r.Source, o.SourceModel, glm.LogOdds, true},
+		{&r.Arm, o.ArmModel, glm.LogOdds, true},
 	} {
-		spec, err := s.resolveModel(role.model, role.probability, o)
+		spec, err := s.resolveModel(role.model, role.link, o)
 		if err != nil {
 			return err
 		}
-		if role.divides && spec.Family == nuisance.Linear {
+		if role.divides && spec.Form == nuisance.Linear {
 			return fault.Options("a linear model can give probabilities outside 0 to 1; " +
 				"use a logistic or flexible one for the source and the arm")
 		}
@@ -109,18 +106,18 @@ func (s *Study) resolveModels(p *plan) error {
 	return nil
 }
 
-// resolveModel checks one model. probability says that its response is an event.
-func (s *Study) resolveModel(m Model, probability bool, o *Options) (spec nuisance.Spec, err error) {
+// resolveModel checks one model.
+func (s *Study) resolveModel(m Model, link glm.Link, o *Options) (spec nuisance.Spec, err error) {
 	if v := reflect.ValueOf(m.Learner); v.Kind() == reflect.Pointer && v.IsNil() {
 		return spec, fault.Options("a learner is a nil %T; give a value", m.Learner)
 	}
 
-	spec = nuisance.NewSpec(m.Learner, probability, o.Folds, o.Seed)
+	spec = nuisance.NewSpec(m.Learner, link, o.Folds, o.Seed)
 	switch {
-	case spec.Family == nuisance.Logistic && !probability && s.kind().summary == RestrictedMean:
+	case spec.Form == nuisance.Logistic && link != glm.LogOdds && s.sample.Family.Timed():
 		err = fault.Options("a logistic model needs a risk, and a restricted mean is a time; " +
 			"use a linear or flexible model")
-	case spec.Family == nuisance.Logistic && !probability:
+	case spec.Form == nuisance.Logistic && link != glm.LogOdds:
 		err = fmt.Errorf("a logistic model needs a binary outcome, and %q is continuous; "+
 			"use a linear or flexible model", s.summary.Outcome)
 	case spec.SplineDF < 0 || spec.SplineDF > 50:
@@ -150,12 +147,9 @@ func (s *Study) resolveB(p *plan) (err error) {
 	case catalog.KnownFunction:
 		r.KnownB, err = s.evaluateKnownB(bias.function)
 	case catalog.KnownValue:
-		if kind := s.kind(); kind.summary == AverageHazard && !isRiskDifference(bias.value) {
-			err = fmt.Errorf("the known b is %g, but for an average hazard b is a difference in the risks by the "+
-				"horizon; give one between -1 and 1", bias.value)
-		} else if kind.binary && !isRiskDifference(bias.value) {
-			err = fmt.Errorf("the known b is %g, but the outcome is binary; "+
-				"give a difference in risks between -1 and 1", bias.value)
+		if kind := s.sample.Family; kind.IsRisk() && !isRiskDifference(bias.value) {
+			err = fmt.Errorf("the known b is %g, but b is a difference in risks, as the outcome is binary or has a "+
+				"risk by the horizon; give one between -1 and 1", bias.value)
 		}
 	}
 	return err

@@ -1,8 +1,6 @@
 package ecx
 
 import (
-	"fmt"
-
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/num/bayes"
@@ -71,19 +69,20 @@ func (s *session) addPosterior(r *Result, p *plan, a *infer.Analysis) {
 	}
 
 	r.Credible, r.Posterior = true, posterior
-	r.Warnings = append(r.Warnings, s.priorWarnings(found.Prior)...)
+	r.warn(s.priorWarnings(found.Prior))
 	if infer.IntervalsOnly(s.fits.Context()) {
 		return
 	}
 
 	posterior.Sources, posterior.Price = s.study.posteriorBs(found, r.Level), s.newPrice(p, found, r.Estimate)
-	r.Warnings = append(r.Warnings, s.sourceWarnings(p)...)
+	r.warn(s.sourceWarnings(p))
 	if p.options.Estimand != ATT {
 		return
 	}
 
 	if _, trialOnly, err := s.planAndAnalyse(p.given.analytic().With(ANCOVA)); err != nil {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("What aug-prior's borrowing is worth is left out: %v.", err))
+		r.warn(warning("part-left-out",
+			"What aug-prior's borrowing is worth is left out: %v.", err))
 	} else {
 		worth := newGain(diagnose.NewYardstick(s.study.sample, trialOnly), trialOnly, p, a)
 		posterior.Worth = &worth
@@ -108,26 +107,28 @@ func (s *Study) posteriorBs(found *infer.Posterior, level float64) []PosteriorB 
 }
 
 // priorWarnings are for a prior that is unlikely to be the one that was meant.
-func (s *session) priorWarnings(prior bayes.Prior) []string {
+func (s *session) priorWarnings(prior bayes.Prior) []Finding {
 	// Most of the range of a risk is within two such SDs.
 	const wideForRisks = 0.25
 
-	var warnings []string
-	if s.study.summary.Binary && prior.Scale > wideForRisks {
-		warnings = append(warnings, fmt.Sprintf("The prior's scale of %s is a difference in risks, and so borrows "+
-			"next to nothing. If it was meant in log odds, multiply it by p (1 - p), with p the controls' risk.",
-			say.Short(prior.Scale)))
+	var warnings []Finding
+	if s.study.sample.Family.IsRisk() && prior.Scale > wideForRisks {
+		warnings = append(warnings, warning("wide-prior",
+			"The prior's scale of %s is a difference in risks, and so borrows "+
+				"next to nothing. If it was meant in log odds, multiply it by p (1 - p), with p the controls' risk.",
+			say.Short(prior.Scale))...)
 	}
 	if prior.VagueWeight > 0 && prior.VagueSD <= prior.MarginalSD() {
-		warnings = append(warnings, fmt.Sprintf("The vague part of the prior, with SD %s, is no wider than the rest, "+
-			"so it does not let go of the external controls; widen it (Prior.VagueSD, --vague-sd).",
-			say.Short(prior.VagueSD)))
+		warnings = append(warnings, warning("narrow-vague-part",
+			"The vague part of the prior, with SD %s, is no wider than the rest, "+
+				"so it does not let go of the external controls; widen it (Prior.VagueSD, --vague-sd).",
+			say.Short(prior.VagueSD))...)
 	}
 	return warnings
 }
 
 // priorAlerts say if the weighted b's are beyond what the prior expects.
-func priorAlerts(r *Result) []string {
+func priorAlerts(r *Result) []Finding {
 	posterior := r.Posterior
 	if posterior.Agreement >= 1-r.Level {
 		return nil
@@ -137,6 +138,7 @@ func priorAlerts(r *Result) []string {
 	if posterior.Prior.VagueWeight > 0 {
 		remedy = "Give the vague part more weight or a larger SD"
 	}
-	return []string{fmt.Sprintf("Do not rely on aug-prior: the trial's controls contradict its prior for b (p %s), "+
-		"and it borrows all the same. %s, or use aug-const.", say.PValue(posterior.Agreement), remedy)}
+	return alert("prior-contradicted",
+		"Do not rely on aug-prior: the trial's controls contradict its prior for b (p %s), "+
+			"and it borrows all the same. %s, or use aug-const.", say.PValue(posterior.Agreement), remedy)
 }

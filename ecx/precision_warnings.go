@@ -1,8 +1,6 @@
 package ecx
 
 import (
-	"fmt"
-
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/catalog"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/diagnose"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/estimator"
@@ -11,7 +9,7 @@ import (
 )
 
 // precisionWarnings say if an analysis of the ATT is less precise than the trial alone allows.
-func (s *session) precisionWarnings(p *plan, a *infer.Analysis) []string {
+func (s *session) precisionWarnings(p *plan, a *infer.Analysis) []Finding {
 	// Adjustment should not multiply the unadjusted SE by the first, nor borrowing ancova's by the second.
 	const overUnadjusted, overANCOVA = 3, 1.05
 
@@ -22,16 +20,18 @@ func (s *session) precisionWarnings(p *plan, a *infer.Analysis) []string {
 
 	if se := a.Effect.SE; se > overUnadjusted*s.leastUnadjustedSE(p) {
 		if md, found := s.errorOf(MD, p, a); found && se > overUnadjusted*md {
-			return []string{fmt.Sprintf("The SE of %s is %s times that of the unadjusted md, since a model or its "+
-				"weights rest on too few patients; use fewer covariates, or md.", p.row.Name, say.Fixed(se/md, 1))}
+			return warning("imprecise",
+				"The SE of %s is %s times that of the unadjusted md, since a model or its "+
+					"weights rest on too few patients; use fewer covariates, or md.", p.row.Name, say.Fixed(se/md, 1))
 		}
 	}
 
 	if p.row == catalog.ConstantB && a.Formula == estimator.RandomizationFormula {
 		if ancova, found := s.errorOf(ANCOVA, p, a); found && a.Effect.SE > overANCOVA*ancova {
-			return []string{fmt.Sprintf("The SE of aug-const is %.0f%% larger than that of the trial-only ancova, so "+
-				"the external controls add no precision here. ancova-score uses them without that risk; choose "+
-				"between the two before seeing the outcomes.", 100*(a.Effect.SE/ancova-1))}
+			return warning("no-gain",
+				"The SE of aug-const is %.0f%% larger than that of the trial-only ancova, so "+
+					"the external controls add no precision here. ancova-score uses them without that risk; choose "+
+					"between the two before seeing the outcomes.", 100*(a.Effect.SE/ancova-1))
 		}
 	}
 	return nil
@@ -59,7 +59,7 @@ func (s *session) errorOf(c Comparator, like *plan, a *infer.Analysis) (se float
 
 // leastUnadjustedSE is a quick lower bound on md's, so that md itself is seldom needed.
 func (s *session) leastUnadjustedSE(p *plan) float64 {
-	if p.resolved.AverageHazard != nil {
+	if s.study.sample.Family.IsRate() {
 		return 0
 	}
 	if s.study.unadjusted != nil {

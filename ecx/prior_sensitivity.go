@@ -3,7 +3,6 @@ package ecx
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
@@ -22,6 +21,7 @@ type PriorSensitivity struct {
 	ByScale  PriorSweep `json:"by_scale"`
 	ByWeight PriorSweep `json:"by_weight"`
 	Warnings []string   `json:"warnings"`
+	Findings []Finding  `json:"-"`
 }
 
 // A PriorSweep is aug-prior across the values of one part of its prior.
@@ -69,7 +69,7 @@ func (s *Study) PriorSensitivity(ctx context.Context, options Options) (*PriorSe
 		return nil, err
 	}
 
-	out := &PriorSensitivity{Result: stated.result, Warnings: cloneList(stated.result.Warnings)}
+	out := &PriorSensitivity{Result: stated.result, Findings: cloneList(stated.result.Findings)}
 	prior, weights := stated.analysis.Posterior.Prior, []float64{0, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 0.8, 0.9, 0.95, 1}
 
 	withScale := func(scale float64) bayes.Prior { other := prior; other.Scale = scale; return other }
@@ -83,6 +83,7 @@ func (s *Study) PriorSensitivity(ctx context.Context, options Options) (*PriorSe
 	if err != nil {
 		return nil, err
 	}
+	out.Findings, out.Warnings = gather(out.Findings)
 	return out, ctx.Err()
 }
 
@@ -119,8 +120,9 @@ func (out *PriorSensitivity) sweep(
 		return PriorSweep{}, err
 	}
 	if found.Skipped != nil {
-		out.Warnings = append(out.Warnings, fmt.Sprintf("There is no estimate under %s: %v.",
-			say.Count(len(found.Skipped), "other prior"), found.FirstFailure))
+		out.Findings = append(out.Findings, warning("part-left-out",
+			"There is no estimate under %s: %v.",
+			say.Count(len(found.Skipped), "other prior"), found.FirstFailure)...)
 	}
 
 	sweep := PriorSweep{Tipping: []TippingValue{}}

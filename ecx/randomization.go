@@ -40,17 +40,18 @@ func (s *session) addRandomizationTest(r *Result, p *plan) error {
 		P: test.P, PLess: test.PLess, PGreater: test.PGreater,
 		Permutations: test.Permutations, Exact: test.Exact, Failed: test.Failures.Count,
 	}
-	r.Warnings = append(r.Warnings, randomizationWarnings(p, test)...)
+	r.warn(randomizationWarnings(p, test))
 	return nil
 }
 
 // randomizationWarnings say if failures have raised the p-value, or if it could never be small enough.
-func randomizationWarnings(p *plan, test *infer.RandomizationTest) []string {
-	var warnings []string
+func randomizationWarnings(p *plan, test *infer.RandomizationTest) []Finding {
+	var warnings []Finding
 	if test.Failures.Count > 0 {
-		warnings = append(warnings, fmt.Sprintf("%d of %d permutations of %s gave no estimate and were counted as "+
-			"extreme, so its randomization p-value is too large. The first failure: %v.",
-			test.Failures.Count, test.Permutations, p.row.Name, test.Failures.First))
+		warnings = append(warnings, warning("failed-permutations",
+			"%d of %d permutations of %s gave no estimate and were counted as "+
+				"extreme, so its randomization p-value is too large. The first failure: %v.",
+			test.Failures.Count, test.Permutations, p.row.Name, test.Failures.First)...)
 	}
 
 	// The smallest p-value is one over the number of assignments.
@@ -59,8 +60,9 @@ func randomizationWarnings(p *plan, test *infer.RandomizationTest) []string {
 		assignments, remedy = float64(test.Permutations), "the trial, or its strata, are too small for it"
 	}
 	if eachTail := (1 - p.options.Level) / 2; 1/assignments > eachTail+1e-12 {
-		warnings = append(warnings, fmt.Sprintf("With %s the randomization test can never reject at one-sided %s; %s.",
-			say.Count(test.Permutations, "permutation"), say.Level(eachTail), remedy))
+		warnings = append(warnings, warning("few-permutations",
+			"With %s the randomization test can never reject at one-sided %s; %s.",
+			say.Count(test.Permutations, "permutation"), say.Level(eachTail), remedy)...)
 	}
 	return warnings
 }
@@ -73,10 +75,10 @@ func (s *Study) strataFor(o Options) ([][]int, error) {
 	case s.sample.SingleArm():
 		return nil, errors.New("a single-arm trial was not randomized, so it has no randomization test; " +
 			"report a sensitivity analysis instead")
-	case s.kind().completed && o.Null != o.Scale.Null():
+	case s.sample.Completion != nil && o.Null != o.Scale.Null():
 		return nil, errors.New("a margin does not say what each censored or missing outcome would have been in the " +
 			"other arm, so it has no randomization test; test the margin by the interval, and no effect by permutation")
-	case s.summary.Binary && o.Null != o.Scale.Null():
+	case s.sample.Family.IsRisk() && o.Null != o.Scale.Null():
 		return nil, errors.New("a margin does not say what each patient's binary outcome would have been in the " +
 			"other arm, so it has no randomization test; test the margin by the interval, and no effect by permutation")
 	}

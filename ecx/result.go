@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // An Interval is an estimate with its uncertainty.
@@ -81,12 +82,28 @@ type Result struct {
 	// Alerts are the warnings that the data speak against what the estimator assumes.
 	Alerts []string `json:"alerts,omitempty"`
 	// Warnings start with the alerts, and include the study's.
-	Warnings []string `json:"warnings"`
+	Warnings []string  `json:"warnings"`
+	Findings []Finding `json:"findings"`
 	// Study and Options give this result again.
 	Study   *Study  `json:"-"`
 	Options Options `json:"-"`
 
-	fitted fittedValues
+	fitted           fittedValues
+	kept             *infer.Kept
+	usesTreatedShare bool
+}
+
+// String is one line, such as "aug-const: -0.04 (95% interval -0.106 to 0.024), p = 0.227; 1 warning".
+func (r Result) String() string {
+	text := r.Label + ": " + say.Short(r.Estimate)
+	if r.SEMethod != NoSE {
+		text += fmt.Sprintf(" (%s interval %s to %s), p %s",
+			say.Level(r.Level), say.Short(r.Lower), say.Short(r.Upper), say.PValue(r.P))
+	}
+	if len(r.Warnings) > 0 {
+		text += "; " + say.Count(len(r.Warnings), "warning")
+	}
+	return text
 }
 
 // newResult reports an analysis, with its warnings but not yet its alerts.
@@ -98,8 +115,10 @@ func (s *session) newResult(p *plan, a *infer.Analysis) *Result {
 		Level: o.Level, SEMethod: SEMethod(a.SE), Null: o.Null, Alternative: o.Alternative,
 		TreatedMean: a.TreatedMean, ControlMean: a.ControlMean, BMean: a.BMean,
 		Formula: Formula(a.Formula), VarianceRatio: est.VarianceRatio,
-		Warnings: s.warnings(p, a), Study: s.study, Options: p.given, fitted: newFittedValues(fits.Sample, est),
+		Study: s.study, Options: p.given, fitted: newFittedValues(fits.Sample, est),
+		kept: a.Kept, usesTreatedShare: est.UsesTreatedShare,
 	}
+	r.warn(s.warnings(p, a))
 	r.setIntervals(a)
 
 	if theta := est.Models.Theta; theta != nil {
@@ -128,13 +147,15 @@ func (r *Result) addBootstrap(p *plan, a *infer.Analysis) {
 	r.Bootstrap = &BootstrapCounts{Replicates: p.options.Replicates, Failed: failures.Count}
 
 	if failures.Count > 0 {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("%d of %d bootstrap replicates of %s failed and were left out, "+
-			"which can bias the interval; %s. The first failure: %v.",
+		r.warn(warning("failed-replicates",
+			"%d of %d bootstrap replicates of %s failed and were left out, "+
+				"which can bias the interval; %s. The first failure: %v.",
 			failures.Count, p.options.Replicates, r.Estimator, infer.BootstrapRemedy, failures.First))
 	}
 	if a.Bootstrap.BeyondDraws {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("A BCa limit of %s lies beyond all %d replicates, so the furthest "+
-			"one stands for it and the interval is too short; draw more replicates, or use the corrected interval.",
+		r.warn(warning("few-replicates",
+			"A BCa limit of %s lies beyond all %d replicates, so the furthest "+
+				"one stands for it and the interval is too short; draw more replicates, or use the corrected interval.",
 			r.Estimator, p.options.Replicates))
 	}
 }

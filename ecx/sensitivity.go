@@ -2,12 +2,12 @@ package ecx
 
 import (
 	"context"
-	"fmt"
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/catalog"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/diagnose"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/finding"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
@@ -31,6 +31,7 @@ type Sensitivity struct {
 	WeightedB *Interval `json:"weighted_b"`
 	Study     *Study    `json:"-"`
 	Warnings  []string  `json:"warnings"`
+	Findings  []Finding `json:"-"`
 }
 
 // A SensitivityPoint is the effect if b has one value.
@@ -61,17 +62,18 @@ func (s *Study) Sensitivity(ctx context.Context, options Options, values ...floa
 	}
 
 	// One warning only advises this very analysis.
-	warnings := slices.DeleteFunc(session.warnings(p, atZero), func(w string) bool { return w == say.SingleArm })
+	warnings := slices.DeleteFunc(session.warnings(p, atZero), hasCode(finding.SingleArm))
 	o := p.options
 	out := &Sensitivity{
 		Estimand: o.Estimand, Scale: o.Scale, Level: o.Level, Null: o.Null, Alternative: o.Alternative,
 		Study: s, Tipping: []TippingPoint{},
-		Warnings: slices.Insert(warnings, 0, session.counterpartAlerts(p, "the sensitivity analysis")...),
+		Findings: append(warnings, session.counterpartAlerts(p, "the sensitivity analysis")...),
 	}
 	if !s.sample.SingleArm() {
 		out.EstimatedB, out.WeightedB, err = session.bothEstimatesOfB(options)
 		if err != nil {
-			out.Warnings = append(out.Warnings, fmt.Sprintf("b could not be estimated: %v.", err))
+			out.Findings = append(out.Findings, warning("part-left-out",
+				"b could not be estimated: %v.", err)...)
 		}
 	}
 
@@ -92,6 +94,7 @@ func (s *Study) Sensitivity(ctx context.Context, options Options, values ...floa
 		return nil, err
 	}
 	out.addSweep(sweep)
+	out.Findings, out.Warnings = gather(out.Findings)
 	return out, ctx.Err()
 }
 
@@ -104,7 +107,8 @@ func (out *Sensitivity) addSweep(sweep *diagnose.Sweep) {
 	}
 
 	if sweep.Skipped != nil {
-		out.Warnings = append(out.Warnings, fmt.Sprintf("The sensitivity analysis has no estimate at %s of b, %v: %v.",
-			say.Count(len(sweep.Skipped), "value"), sweep.Skipped, sweep.FirstFailure))
+		out.Findings = append(out.Findings, warning("part-left-out",
+			"The sensitivity analysis has no estimate at %s of b, %v: %v.",
+			say.Count(len(sweep.Skipped), "value"), sweep.Skipped, sweep.FirstFailure)...)
 	}
 }

@@ -47,6 +47,8 @@ func (s *session) fitsFor(p *plan) (*nuisance.Fitter, response.Response) {
 // analyse evaluates the plan's estimator.
 func (s *session) analyse(p *plan) (*infer.Analysis, error) {
 	s.recordSeeds(&p.resolved)
+	p.resolved.KeepsEffect = !infer.IntervalsOnly(s.fits.Context())
+
 	fits, _ := s.fitsFor(p)
 	return p.row.Method.Analyse(fits, &p.resolved)
 }

@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/catalog"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
@@ -18,46 +20,62 @@ type Setting struct {
 	Value string `json:"value"`
 }
 
-// Settings spells out the options behind the result, defaults included, for a
-// record of the analysis. It leaves out the estimator, which the result names.
-func (r *Result) Settings() []Setting {
-	o := r.Options.withDefaults(r.Study.kind())
+// notUsed is the value of a setting that has no part in a result.
+const notUsed = "not used"
 
-	arm, ratio, se := o.ArmModel.describe(), say.Exact(cmp.Or(o.VarianceRatio, 1)), string(o.SE)
-	if o.Allocation != 0 {
-		arm = "known allocation " + say.Exact(o.Allocation)
+// Settings spells out how the result was found, defaults included, for a record of the analysis. A choice
+// that has no part in it is "not used". The estimator is left out, since the result names it.
+func (r *Result) Settings() []Setting {
+	o := r.Study.withDefaults(r.Options)
+	uses := r.uses(o)
+	ifUsed := func(used bool, value string) string {
+		if used {
+			return value
+		}
+		return notUsed
 	}
+
+	outcome, arm := o.OutcomeModel, ifUsed(uses.armModel, o.ArmModel.describe())
+	if !uses.outcomeLearner {
+		outcome.Learner = uses.inPlaceOfLearner
+	}
+	switch {
+	case uses.allocation && o.Allocation != 0:
+		arm = "known allocation " + say.Exact(o.Allocation)
+	case r.usesTreatedShare && r.Formula == MixedFormula:
+		arm = "the treated share in its aug-const part, otherwise " + arm
+	case r.usesTreatedShare:
+		arm = "the treated share"
+	}
+
+	ratio, se := say.Exact(r.VarianceRatio), string(r.SEMethod)
 	if o.EstimateVarianceRatio {
 		ratio = "estimated"
+	} else if r.Formula == MixedFormula {
+		ratio = "0 in its aug-const part, otherwise 1"
 	}
-	if o.allowsRandomizationFormula() {
-		const perEstimator = "%s where b is estimated (aug-const, aug-linear, aug-flex), otherwise %s"
-		ratio = fmt.Sprintf(perEstimator, "0", ratio)
-		if !r.Options.statesArmModel() {
-			arm = fmt.Sprintf(perEstimator, "the treated share", arm)
-		}
-	}
-	if o.SE == Bootstrap {
+	if r.SEMethod == Bootstrap {
 		se += fmt.Sprintf(", %d replicates, BCa %t, fractional weights %t", o.Replicates, o.BCa, o.Fractional)
 	}
 
 	settings := []Setting{
 		{"estimand", string(o.Estimand)},
 		{"scale", string(o.Scale)},
-		{"fit", string(o.Fit)},
-		{"outcome model", o.OutcomeModel.describe()},
-		{"source model", o.SourceModel.describe()},
+		{"fit", ifUsed(uses.fit, string(o.Fit))},
+		{"outcome model", ifUsed(uses.outcomeCovariates, outcome.describe())},
+		{"source model", ifUsed(uses.sourceModel, o.SourceModel.describe())},
 		{"arm model", arm},
-		{"U model", o.UModel.describe()},
-		{"V model", o.VModel.describe()},
-		{"variance ratio", ratio},
+		{"U model", ifUsed(uses.residualModels, o.UModel.describe())},
+		{"V model", ifUsed(uses.residualModels, o.VModel.describe())},
+		{"variance ratio", ifUsed(uses.varianceRatio, ratio)},
 		{"standard error", se},
 		{"level", say.Exact(o.Level)},
-		{"folds", fmt.Sprint(o.Folds)},
+		{"folds", ifUsed(uses.folds, fmt.Sprint(o.Folds))},
 		{"seed", fmt.Sprint(o.Seed)},
 		{"null", say.Exact(o.Null)},
 		{"alternative", string(o.Alternative)},
 	}
+
 	if o.RandomizationTest > 0 {
 		settings = append(settings,
 			Setting{"randomization test", say.Count(o.RandomizationTest, "permutation")},
@@ -69,7 +87,32 @@ func (r *Result) Settings() []Setting {
 	if r.Posterior != nil {
 		settings = append(settings, r.Posterior.settings()...)
 	}
-	return append(settings, r.Study.outcomeSettings()...)
+	return append(settings, r.Study.outcomeSettings(o.row())...)
+}
+
+// Settings are those of all the results. Where the results that use one differ in it, each value names its own.
+func (c *Comparison) Settings() []Setting {
+	var settings []Setting
+	values, labels := map[string][]string{}, map[Setting][]string{}
+	for _, r := range c.Results {
+		for _, s := range r.Settings() {
+			settings = vec.Union(settings, Setting{s.Name, notUsed})
+			if s.Value != notUsed {
+				values[s.Name], labels[s] = vec.Union(values[s.Name], s.Value), append(labels[s], r.Label)
+			}
+		}
+	}
+
+	for k, s := range settings {
+		used := values[s.Name]
+		for j, value := range used {
+			if len(used) > 1 {
+				used[j] += " (" + strings.Join(labels[Setting{s.Name, value}], ", ") + ")"
+			}
+		}
+		settings[k].Value = cmp.Or(strings.Join(used, "; "), notUsed)
+	}
+	return settings
 }
 
 // settings have the prior in full precision.
@@ -85,14 +128,16 @@ func (p *Posterior) settings() []Setting {
 }
 
 // outcomeSettings say how a censored or missing outcome was completed.
-func (s *Study) outcomeSettings() []Setting {
+func (s *Study) outcomeSettings(row *catalog.Estimator) []Setting {
 	switch {
 	case s == nil:
 		return nil
 	case s.summary.FollowUp != nil:
 		f := s.summary.FollowUp
 		model := string(f.CensoringModel)
-		if names := s.columns.TimeToEvent.Covariates; len(names) > 0 {
+		if row != nil && row.Unadjusted {
+			model = string(KMCensoring)
+		} else if names := s.columns.TimeToEvent.Covariates; len(names) > 0 {
 			model += " on " + say.ListUpTo(names, prepare.MaxTerms)
 		}
 		return []Setting{

@@ -1,7 +1,6 @@
 package ecx
 
 import (
-	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/diagnose"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
@@ -31,7 +30,7 @@ func (s *session) addSources(d *Diagnostics, p *plan) {
 			})
 		}
 	}
-	d.Warnings = vec.Union(d.Warnings, s.sourceWarnings(p)...)
+	d.Findings = append(d.Findings, s.sourceWarnings(p)...)
 }
 
 // testSources tests b = 0 in each of several sources, and that they all have one b.
@@ -50,7 +49,7 @@ func (s *session) testSources(d *Diagnostics, options Options) error {
 	}
 
 	for k, b := range bs.Intervals(p.options.Level) {
-		d.Tests = append(d.Tests, testZeroB("b = 0 in source "+say.Quote(sources[k].Name), Interval(b)))
+		d.Tests = append(d.Tests, testZeroB("zero-b-in-source", "b = 0 in source "+say.Quote(sources[k].Name), Interval(b)))
 	}
 	equal, err := s.testEqualBs(bs, p)
 	if err != nil {

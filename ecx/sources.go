@@ -20,8 +20,9 @@ type Sources struct {
 	// Equal tests that all the sources have the same b. It is nil with one source, or no trial controls.
 	Equal *Test `json:"equal"`
 	// All is the options' analysis with every source.
-	All      *Result  `json:"all"`
-	Warnings []string `json:"warnings"`
+	All      *Result   `json:"all"`
+	Warnings []string  `json:"warnings"`
+	Findings []Finding `json:"-"`
 }
 
 // A Source is one external source.
@@ -49,22 +50,25 @@ func (s *Study) Sources(ctx context.Context, options Options) (*Sources, error) 
 		return nil, err
 	}
 
-	out := &Sources{All: all.result, Warnings: vec.Union(cloneList(all.result.Warnings), session.sourceWarnings(p)...)}
+	out := &Sources{All: all.result, Findings: slices.Concat(all.result.Findings, session.sourceWarnings(p))}
 	for _, size := range s.sourceSizes() {
 		out.Sources = append(out.Sources, Source{SourceSize: size})
 	}
 	if !s.sample.SingleArm() {
 		if err := session.addBs(out, p); err != nil {
-			out.Warnings = append(out.Warnings, fmt.Sprintf("The sources' b's could not be compared: %v.", err))
+			out.Findings = append(out.Findings, warning("part-left-out",
+				"The sources' b's could not be compared: %v.", err)...)
 		}
 	}
 
 	for k, source := range s.summary.Sources {
 		if out.Sources[k].Without, err = s.estimateWithout(ctx, sample.Source(k+1), p.given); err != nil {
-			out.Warnings = append(out.Warnings,
-				fmt.Sprintf("There is no estimate without the source %s: %v.", say.Quote(source.Name), err))
+			out.Findings = append(out.Findings,
+				warning("part-left-out",
+					"There is no estimate without the source %s: %v.", say.Quote(source.Name), err)...)
 		}
 	}
+	out.Findings, out.Warnings = gather(out.Findings)
 	return out, ctx.Err()
 }
 
@@ -102,7 +106,7 @@ func (s *session) testEqualBs(bs *infer.SourceBs, p *plan) (*Test, error) {
 	if rejected {
 		reading = "Rejected: the sources differ from each other, so no one b, 0 included, is true of them all."
 	}
-	test := newTest("every source has the same b", f, rejected, reading)
+	test := newTest("equal-sources", "every source has the same b", f, rejected, reading)
 	return &test, nil
 }
 
@@ -119,31 +123,39 @@ func (s *Study) estimateWithout(ctx context.Context, source sample.Source, optio
 	rest.summary.Dropped = append(cloneList(s.summary.Dropped),
 		Count{What: "source " + say.Quote(leftOut.Source), Sizes: Sizes{External: leftOut.Rows.Len()}})
 	rest.externalName = joinedName(slices.Delete(slices.Clone(s.sample.SourceSizes), int(source-1), int(source)))
-	return rest.EstimateContext(ctx, options)
+	session, err := rest.newSession(ctx)
+	if err != nil {
+		return nil, err
+	}
+	without, err := session.answer(options)
+	return without.result, err
 }
 
 // fewInSource is the size below which a source is too small for its weighted b, whatever the covariates.
 const fewInSource = 20
 
 // sourceWarnings name each of several sources that is too small or too unlike the trial.
-func (s *session) sourceWarnings(p *plan) []string {
-	var warnings []string
+func (s *session) sourceWarnings(p *plan) []Finding {
+	var warnings []Finding
 	for k, source := range s.study.summary.Sources {
 		name, parameters := say.Quote(source.Name), 1+len(p.resolved.Source.Terms)
 		if source.N < max(fewInSource, controlsPerParameter*parameters) {
-			warnings = append(warnings, fmt.Sprintf("Source %s is too small for a sure b of its own: it has %s, "+
-				"weighted by a model of %s. Merge it with a like source, or leave it out.",
-				name, say.Count(source.N, "control"), say.Count(parameters, "parameter")))
+			warnings = append(warnings, warning("small-source",
+				"Source %s is too small for a sure b of its own: it has %s, "+
+					"weighted by a model of %s. Merge it with a like source, or leave it out.",
+				name, say.Count(source.N, "control"), say.Count(parameters, "parameter"))...)
 		}
 
 		pair, err := diagnose.NewPair(s.fits, &p.resolved.Plan, sample.Source(k+1))
 		if err != nil {
-			warnings = append(warnings, fmt.Sprintf("Source %s cannot be weighted to the trial: %v.", name, err))
+			warnings = append(warnings, warning("unlike-source",
+				"Source %s cannot be weighted to the trial: %v.", name, err)...)
 			continue
 		}
 		if how := howUnlike(pair); how != "" {
-			warnings = append(warnings, fmt.Sprintf("Source %s is too unlike the trial: %s, so its b rests on "+
-				"extrapolation. Apply common entry criteria, or leave it out.", name, how))
+			warnings = append(warnings, warning("unlike-source",
+				"Source %s is too unlike the trial: %s, so its b rests on "+
+					"extrapolation. Apply common entry criteria, or leave it out.", name, how)...)
 		}
 	}
 	return warnings

@@ -62,7 +62,7 @@ func NewStudy(data *frame.Frame, columns Columns) (*Study, error) {
 
 	s := &Study{
 		data: data, columns: columns, frameRows: selection.FrameRows, used: selection.Used,
-		sample: sample.New(selection.Sizes, terms, x, reading.Binary), response: reading.Response,
+		sample: sample.New(selection.Sizes, terms, x, &reading.Family), response: reading.Response,
 		externalName: joinedName(selection.Sources),
 	}
 	s.sample.SourceSizes = selection.SeveralSources()
@@ -182,4 +182,14 @@ func (s *Study) termsOf(names []string) ([]int, error) {
 
 	unwanted := func(j int) bool { return !slices.Contains(wanted, s.sample.Terms[j].Covariate) }
 	return slices.DeleteFunc(all, unwanted), nil
+}
+
+// String names the study's data and counts its groups.
+func (s *Study) String() string {
+	if s.checkMade() != nil {
+		return "an empty study"
+	}
+	n := s.summary.N
+	return fmt.Sprintf("a study of %s in %s: %d treated, %d trial controls, %d external controls",
+		s.summary.Outcome, cmp.Or(s.summary.Name, "a frame"), n.Treated, n.Control, n.External)
 }

@@ -84,12 +84,13 @@ type Summary struct {
 	// Missing counts missing values by column.
 	Missing []Count `json:"missing"`
 	// Notes are the frame's: how its file was read, filtered and joined.
-	Notes    []string `json:"notes"`
-	Warnings []string `json:"warnings"`
+	Notes    []string  `json:"notes"`
+	Warnings []string  `json:"warnings"`
+	Findings []Finding `json:"-"`
 }
 
 func newSummary(data *frame.Frame, outcome string, s *sample.Sample) Summary {
-	summary := Summary{Name: data.Name(), Rows: data.Len(), N: Sizes(s.Sizes), Outcome: outcome, Binary: s.Binary}
+	summary := Summary{Name: data.Name(), Rows: data.Len(), N: Sizes(s.Sizes), Outcome: outcome, Binary: s.Family.IsRisk()}
 	for _, term := range s.Terms {
 		summary.Covariates = vec.Union(summary.Covariates, term.Covariate)
 	}
@@ -101,7 +102,8 @@ func newSummary(data *frame.Frame, outcome string, s *sample.Sample) Summary {
 
 func (s *Summary) addRecord(record prepare.Record) {
 	s.Dropped, s.Missing = newCounts(record.Dropped), newCounts(record.Missing)
-	s.Coding, s.Notes, s.Warnings = record.Coding, record.Notes, record.Warnings
+	s.Coding, s.Notes = record.Coding, record.Notes
+	s.Findings, s.Warnings = gather(newFindings(record.Findings...))
 }
 
 func newCounts(recorded []prepare.Count) []Count {
@@ -117,7 +119,7 @@ func (s Summary) clone() Summary {
 	s.Dropped, s.Missing = cloneList(s.Dropped), cloneList(s.Missing)
 	s.Notes, s.Warnings = cloneList(s.Notes), cloneList(s.Warnings)
 	s.FollowUp, s.Sources = s.FollowUp.clone(), slices.Clone(s.Sources)
-	s.Filtered = slices.Clone(s.Filtered)
+	s.Filtered, s.Findings = slices.Clone(s.Filtered), cloneList(s.Findings)
 	s.Labels, s.Units = maps.Clone(s.Labels), maps.Clone(s.Units)
 	return s
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/response"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
@@ -114,7 +115,7 @@ func (t TimeToEvent) toPrepare() prepare.TimeToEvent {
 		Status: cmp.Or(t.Event.Column, t.Censored.Column), MarksCensored: t.Event.Column == "",
 		EventValues: slices.Concat(t.Event.One, t.Censored.Zero), CompetingValues: t.Competing,
 		CensoredValues: slices.Concat(t.Censored.One, t.Event.Zero),
-		Horizon:        t.Horizon, Summary: prepare.TimeSummary(t.Summary),
+		Horizon:        t.Horizon, Family: family.OfTime(t.Summary, t.Horizon),
 		ByCox: t.CensoringModel != KMCensoring, SharedSlopes: t.CensoringModel == SharedCoxCensoring,
 	}
 }

@@ -11,6 +11,8 @@ import (
 
 // A Test is a Wald test of an assumption about b(X).
 type Test struct {
+	// Code is "zero-b", "constant-b", "zero-b-in-source" or "equal-sources", and Hypothesis says that in words.
+	Code       string `json:"-"`
 	Hypothesis string `json:"hypothesis"`
 	// F has DF and ResidualDF degrees of freedom. A ResidualDF of 0 stands for infinity.
 	F          float64 `json:"f"`
@@ -23,9 +25,9 @@ type Test struct {
 	Reading string `json:"reading"`
 }
 
-func newTest(hypothesis string, f diagnose.FTest, rejected bool, reading string) Test {
+func newTest(code, hypothesis string, f diagnose.FTest, rejected bool, reading string) Test {
 	return Test{
-		Hypothesis: hypothesis, F: f.F, DF: f.DF, ResidualDF: f.ResidualDF, P: f.P,
+		Code: code, Hypothesis: hypothesis, F: f.F, DF: f.DF, ResidualDF: f.ResidualDF, P: f.P,
 		Rejected: rejected, Reading: reading,
 	}
 }
@@ -56,11 +58,11 @@ func (s *session) testExchangeability(d *Diagnostics, options Options) (err erro
 		return err
 	}
 
-	d.Tests = append(d.Tests, testZeroB(say.ZeroB, *d.WeightedB))
+	d.Tests = append(d.Tests, testZeroB("zero-b", "b = 0 (mean exchangeability)", *d.WeightedB))
 	return nil
 }
 
-func testZeroB(hypothesis string, b Interval) Test {
+func testZeroB(code, hypothesis string, b Interval) Test {
 	reading := fmt.Sprintf("Not rejected, which does not show that it holds: the data also allow any b from %s to %s.",
 		say.Short(b.Lower), say.Short(b.Upper))
 	rejected := b.Lower > 0 || b.Upper < 0
@@ -68,7 +70,7 @@ func testZeroB(hypothesis string, b Interval) Test {
 		reading = fmt.Sprintf("Rejected: the weighted b is %s, so estimators that assume b = 0 are biased.",
 			b.inWords())
 	}
-	return newTest(hypothesis, diagnose.TestZero(infer.Interval(b)), rejected, reading)
+	return newTest(code, hypothesis, diagnose.TestZero(infer.Interval(b)), rejected, reading)
 }
 
 // testConstancy tests the slopes of a linear b(X): in the covariates that the options name for it, or else in all.
@@ -86,7 +88,7 @@ func (s *session) testConstancy(d *Diagnostics, options Options) error {
 		return err
 	}
 
-	hypothesis := say.ConstantB
+	hypothesis := "b(X) is constant"
 	if models.Theta.InLogOdds() {
 		hypothesis += " in log odds"
 	}
@@ -98,6 +100,6 @@ func (s *session) testConstancy(d *Diagnostics, options Options) error {
 			"for another estimand, or with a stated variance ratio, prefer aug-linear or aug-flex."
 	}
 
-	d.Tests = append(d.Tests, newTest(hypothesis, test, rejected, reading))
+	d.Tests = append(d.Tests, newTest("constant-b", hypothesis, test, rejected, reading))
 	return nil
 }

@@ -96,8 +96,8 @@ func (a about) contrast(scale ecx.Scale) string { return a.outcome.Contrast(stri
 
 // units is what b and residuals are measured in.
 func (a about) units() string {
-	if a.outcome.Binary || a.outcome.Timed() {
-		return "(" + a.outcome.MeasureOfB() + ")"
+	if a.outcome.Bounded() {
+		return "(" + a.outcome.OfB().Measure() + ")"
 	}
 	if a.outcome.Units != "" {
 		return "(" + a.outcome.Units + ")"

@@ -96,7 +96,7 @@ func forest(names []string, groups [][]*ecx.Result) *plot.Plot {
 	p.Add(margin{figures, p.Y.Tick.Label})
 	setFittedRows(p, labels)
 	effectAxis(&p.X, first.Scale)
-	if a.outcome.Summary == string(ecx.AverageHazard) && first.Scale == ecx.Difference {
+	if a.outcome.IsRate() && first.Scale == ecx.Difference {
 		p.X.Tick.Marker = plot.TickerFunc(sparseTicks)
 	} else if first.Scale == ecx.Difference {
 		p.X.Tick.Marker = plot.TickerFunc(fewTicks)

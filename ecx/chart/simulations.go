@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 
-	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/sim"
 )
@@ -27,15 +27,10 @@ func simulatedWith(e *sim.Endpoint, replicates int) string {
 
 // simulatedUnits names the units of a difference in what was simulated.
 func simulatedUnits(e *sim.Endpoint) string {
-	switch {
-	case e == nil:
-		return "outcome's units"
-	case e.Summary == ecx.RestrictedMean:
-		return "units of time"
-	case e.Summary == ecx.AverageHazard:
-		return "hazard"
+	if e == nil {
+		return family.Continuous.Words.Units
 	}
-	return "risk"
+	return family.OfTime(e.Summary, e.Horizon).Words.Units
 }
 
 // Agreement draws each recomputed bias and SD of one or more of the paper's tables against the published one.
@@ -128,7 +123,7 @@ type designAxis struct {
 
 func designAxes(e *sim.Endpoint) []designAxis {
 	bUnits := simulatedUnits(e)
-	if e != nil && e.Summary != ecx.RestrictedMean {
+	if e != nil && family.OfTime(e.Summary, e.Horizon).IsRisk() {
 		bUnits = "risk by the horizon"
 	}
 	controls := func(p sim.DesignPoint) float64 { return float64(p.N.Control) }

@@ -1,6 +1,7 @@
 package frame
 
 import (
+	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
@@ -47,6 +48,9 @@ func ReadFile(path string) (*Frame, error) { return ReadOptions{}.ReadFile(path)
 // readFrame reads a file's bytes, and puts its name before any error.
 func (o ReadOptions) readFrame(raw *io.SectionReader, name string) (*Frame, error) {
 	contents, err := format.Read(ingest.Options(o), raw, name)
+	if errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, gzip.ErrChecksum) || errors.Is(err, gzip.ErrHeader) {
+		err = fmt.Errorf("the file is cut off or damaged (%w); copy it again", err)
+	}
 	if err == nil {
 		err = provenance.Data(name, func(hash io.Writer) error {
 			_, err := io.Copy(hash, io.NewSectionReader(raw, 0, raw.Size()))

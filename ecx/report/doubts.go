@@ -7,6 +7,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/finding"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
@@ -96,7 +97,7 @@ func (s *section) doubtAlerts() []doubt {
 	}
 	return []doubt{{
 		lead: "The primary estimate failed a check of what it assumes.",
-		fact: strings.Join(s.Primary.Alerts, " "),
+		fact: strings.Join(finding.InReport.WordAll(s.Primary.Alerts), " "),
 	}}
 }
 
@@ -144,14 +145,14 @@ func (s *section) dissenters() []*ecx.Result {
 	}
 
 	others := slices.Clone(s.Results)
-	if s.trialOnly != nil {
-		others = vec.Union([]*ecx.Result{s.trialOnly}, others...)
+	if s.TrialOnly != nil {
+		others = vec.Union([]*ecx.Result{s.TrialOnly}, others...)
 	}
 	return slices.DeleteFunc(others, func(r *ecx.Result) bool {
-		if r == p || !s.isComparable(r) || verdictOf(r) == noInterval {
+		if r == p || !s.IsComparable(r) || verdictOf(r) == noInterval {
 			return true
 		}
-		if r.Estimand != p.Estimand && r != s.trialOnly {
+		if r.Estimand != p.Estimand && r != s.TrialOnly {
 			return true
 		}
 		return verdictOf(r) == verdictOf(p) && p.Lower <= r.Estimate && r.Estimate <= p.Upper

@@ -6,9 +6,10 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/diagnose"
-	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/finding"
 )
 
 // bearing says what unlike external controls mean for the primary estimate.
@@ -22,21 +23,24 @@ func (s *section) bearing() string {
 	return "The primary estimate leans on them, so this may distort it."
 }
 
-// test is the diagnostics' test whose hypothesis starts so, or nil.
-func (s *section) test(hypothesis string) *ecx.Test {
+// These are the codes of the tests of all the external controls together.
+const zeroB, constantB = "zero-b", "constant-b"
+
+// test is the diagnostics' test with a code, or nil.
+func (s *section) test(code string) *ecx.Test {
 	if s.Diagnostics == nil {
 		return nil
 	}
 	for k, test := range s.Diagnostics.Tests {
-		if strings.HasPrefix(test.Hypothesis, hypothesis) {
+		if test.Code == code {
 			return &s.Diagnostics.Tests[k]
 		}
 	}
 	return nil
 }
 
-func (s *section) isRejected(hypothesis string) bool {
-	test := s.test(hypothesis)
+func (s *section) isRejected(code string) bool {
+	test := s.test(code)
 	return test != nil && test.Rejected
 }
 
@@ -47,7 +51,7 @@ func (s *section) doubtGap() []doubt {
 	}
 
 	var facts []string
-	if s.isRejected(say.ZeroB) {
+	if s.isRejected(zeroB) {
 		b := *s.Diagnostics.WeightedB
 		m := gapMeasure(s.Primary, b)
 		fact := "Its own controls' " + strings.Fields(m.name)[0] + " was " + m.change(b.Estimate)
@@ -56,13 +60,11 @@ func (s *section) doubtGap() []doubt {
 		}
 		facts = append(facts, fact+" than in similar external controls.")
 	}
-	if s.isRejected(say.ConstantB) {
+	if s.isRejected(constantB) {
 		facts = append(facts, "The gap between trial and external controls is not the same for every kind of patient.")
 	}
 
-	isOfSources := func(t ecx.Test) bool {
-		return t.Rejected && t.Hypothesis != say.ZeroB && !strings.HasPrefix(t.Hypothesis, say.ConstantB)
-	}
+	isOfSources := func(t ecx.Test) bool { return t.Rejected && t.Code != zeroB && t.Code != constantB }
 	if slices.ContainsFunc(s.Diagnostics.Tests, isOfSources) {
 		facts = append(facts, "At least one external source differs from the trial, or from the other sources.")
 	}
@@ -103,9 +105,9 @@ func (s *section) doubtChecks() []doubt {
 		return nil
 	case s.Diagnostics == nil:
 		fact = "The external controls could not be compared with the trial's patients."
-	case hasControls && s.test(say.ZeroB) == nil:
+	case hasControls && s.test(zeroB) == nil:
 		fact = "It could not be tested whether the external controls fared like the trial's."
-	case hasControls && s.test(say.ConstantB) == nil && len(s.Data.Covariates) > 0:
+	case hasControls && s.test(constantB) == nil && len(s.Data.Covariates) > 0:
 		fact = "It could not be tested whether the gap between the two control groups is the same for all patients."
 	default:
 		return nil
@@ -115,7 +117,7 @@ func (s *section) doubtChecks() []doubt {
 
 // doubtDropped counts the rows dropped for missing values. Any others left out were never part of the question.
 func (s *section) doubtDropped() []doubt {
-	k := slices.IndexFunc(s.Data.Dropped, func(c ecx.Count) bool { return c.What == say.MissingValue })
+	k := slices.IndexFunc(s.Data.Dropped, func(c ecx.Count) bool { return c.What == prepare.MissingValue })
 	if k < 0 {
 		return nil
 	}
@@ -172,17 +174,19 @@ func (s *section) doubtWarnings() []doubt {
 	const quotedInFull = 3
 
 	// Those of another estimator or of a tool do not bear on the finding.
-	elsewhere := slices.Clone(s.toolWarnings)
+	elsewhere := slices.Clone(s.OfTools)
 	for _, r := range s.Results {
-		elsewhere = append(elsewhere, r.Warnings...)
+		elsewhere = append(elsewhere, r.Findings...)
 	}
-	general := slices.DeleteFunc(slices.Clone(s.Comparison.Warnings), func(w string) bool {
-		return slices.Contains(elsewhere, w)
-	})
 
-	warnings := slices.DeleteFunc(vec.Union(slices.Clone(s.Primary.Warnings), general...), func(w string) bool {
-		return slices.Contains(s.Primary.Alerts, w) || w == say.SingleArm || strings.HasPrefix(w, say.DroppedRows)
-	})
+	var warnings []string
+	for _, f := range slices.Concat(s.Primary.Findings, s.Findings) {
+		bears := slices.Contains(s.Primary.Findings, f) || !slices.Contains(elsewhere, f)
+		if code := finding.Code(f.Code); bears && f.Severity == ecx.Warning &&
+			code != finding.SingleArm && code != finding.DroppedRows {
+			warnings = vec.Union(warnings, finding.InReport.Word(f.String()))
+		}
+	}
 	if len(warnings) == 0 {
 		return nil
 	}

@@ -86,7 +86,7 @@ func variableInWords(s ecx.Summary) string {
 	switch {
 	case outcome.Timed():
 		return "The time to the event " + name + ", up to " + outcome.HorizonInWords() + asInTrial
-	case outcome.Binary:
+	case outcome.IsRisk():
 		return "Whether a patient has the outcome " + name + asInTrial
 	case outcome.Units != "":
 		return name + ", in " + outcome.Units + asInTrial
@@ -96,16 +96,20 @@ func variableInWords(s ecx.Summary) string {
 
 // subjectInWords names what each arm has, and explains it if it is of a time to an event.
 func subjectInWords(r *ecx.Result) (subject, meaning string) {
-	s, measure := r.Study.Summary(), "the mean of"
-	if s.Binary {
-		measure = "the risk of"
-	}
+	s := r.Study.Summary()
+	outcome := naming.OutcomeOf(s)
+	defined := outcome.Words.Defined
 	if r.Scale == ecx.OddsRatio {
-		measure = "the odds of"
+		defined = strings.Replace(defined, "risk", "odds", 1)
 	}
 
-	if s.FollowUp != nil {
-		return summaryInWords(r, measure)
+	if f := s.FollowUp; f != nil {
+		if outcome.Units == "" {
+			meaning = fmt.Sprintf(" Times are in the units of %s.", quoted(naming.Column(s, f.Time)))
+		}
+		if meaning += outcome.Words.Meaning; f.Competing.Total() > 0 {
+			meaning += outcome.Words.Competing
+		}
 	}
-	return measure + " " + quoted(naming.OutcomeOf(s).Name), ""
+	return outcome.Fill(defined, quoted(outcome.Name)), meaning
 }

@@ -5,8 +5,8 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
-	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // A flow follows the rows from the data into the three groups. Rows is the sum of Dropped and Analysed.
@@ -24,10 +24,10 @@ type box struct {
 
 // reasons puts the study's reasons for leaving rows out in plain words.
 var reasons = map[string]string{
-	"another source":   "from another source",
-	"another arm":      "in another arm",
-	"treated external": "external, but treated",
-	say.MissingValue:   "with a missing value",
+	"another source":     "from another source",
+	"another arm":        "in another arm",
+	"treated external":   "external, but treated",
+	prepare.MissingValue: "with a missing value",
 }
 
 // Flow is the section's diagram.
@@ -46,7 +46,7 @@ func (s *section) Flow() flow {
 		if plain, known := reasons[c.What]; known {
 			dropped.What = plain
 		}
-		if c.What == say.MissingValue {
+		if c.What == prepare.MissingValue {
 			dropped.Details = []string{byGroup(c)}
 		}
 		f.Dropped = append(f.Dropped, dropped)
@@ -85,7 +85,7 @@ func (s *section) groupBox(what, arm string, of func(ecx.Sizes) int) box {
 		b.Details = append(b.Details, arm)
 	}
 	f := s.Data.FollowUp
-	if s.Data.Binary || f != nil {
+	if naming.OutcomeOf(s.Data).Bounded() {
 		b.Details = append(b.Details, fmt.Sprintf("%d with the event", of(s.Data.Events)))
 	}
 	if f != nil && of(f.CensoredEarly) > 0 {

@@ -10,36 +10,6 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
-// summaryInWords names what each arm has of a time to an event, and explains
-// it. The measure is "the risk of" or "the odds of", for the summary that has both.
-func summaryInWords(r *ecx.Result, measure string) (subject, meaning string) {
-	s := r.Study.Summary()
-	outcome := naming.OutcomeOf(s)
-	event, horizon := quoted(outcome.Name), outcome.HorizonInWords()
-	if outcome.Units == "" {
-		meaning = fmt.Sprintf(" Times are in the units of %s.", quoted(naming.Column(s, s.FollowUp.Time)))
-	}
-
-	competing := " A competing event rules out this one, so the risk is a cumulative incidence."
-	switch s.FollowUp.Summary {
-	case ecx.RestrictedMean:
-		subject = fmt.Sprintf("the mean time without %s up to %s (the restricted mean)", event, horizon)
-		competing = " Only this event takes time away: the time after a competing event counts as time without it."
-	case ecx.AverageHazard:
-		subject = fmt.Sprintf("the average hazard of %s up to %s", event, horizon)
-		meaning += " The average hazard is the risk by then over the mean time without the event. " +
-			"It does not assume proportional hazards."
-		competing += " The time after a competing event counts as time without this one."
-	default:
-		subject = fmt.Sprintf("%s %s by %s", measure, event, horizon)
-	}
-
-	if s.FollowUp.Competing.Total() > 0 {
-		meaning += competing
-	}
-	return subject, meaning
-}
-
 // unitsOfBInWords says which mean outcome b compares, for a time to an event.
 func unitsOfBInWords(s ecx.Summary) string {
 	outcome := naming.OutcomeOf(s)
@@ -47,7 +17,7 @@ func unitsOfBInWords(s ecx.Summary) string {
 		return ""
 	}
 	outcome.Name = quoted(outcome.Name)
-	return " Here b is a difference in the " + outcome.MeasureOfB() + "."
+	return " Here b is a difference in the " + outcome.OfB().Measure() + "."
 }
 
 // censoringInWords states what the results assume of the censored patients.

@@ -28,39 +28,23 @@ type measure struct {
 func quoted(name string) string { return "“" + name + "”" }
 
 // newMeasure suits the units and the decimals to a result.
-func newMeasure(r *ecx.Result) measure {
-	s := r.Study.Summary()
-	outcome := naming.OutcomeOf(s)
-	m := measure{name: "average of " + quoted(outcome.Name), factor: 1, scale: r.Scale}
-	if outcome.Units != "" {
-		m.meanUnits, m.differenceUnits = " "+outcome.Units, " "+outcome.Units
-	}
+func newMeasure(r *ecx.Result) measure { return measureOf(naming.OutcomeOf(r.Study.Summary()), r) }
 
-	event, horizon := "the event "+quoted(outcome.Name), outcome.HorizonInWords()
-	switch ecx.TimeSummary(outcome.Summary) {
-	case ecx.RestrictedMean:
-		m.name = fmt.Sprintf("average time without %s, up to %s,", event, horizon)
-	case ecx.AverageHazard:
-		m.name = fmt.Sprintf("average rate of %s, up to %s,", event, horizon)
+func measureOf(outcome naming.Outcome, r *ecx.Result) measure {
+	m := measure{name: outcome.Fill(outcome.Words.Plain, quoted(outcome.Name)), factor: 1, scale: r.Scale}
+	switch {
+	case outcome.IsRate():
 		m.factor = math.Pow10(max(0, -magnitude(max(r.TreatedMean, r.ControlMean))))
 		m.meanUnits = fmt.Sprintf(" per %s %s", say.Exact(m.factor), cmp.Or(outcome.Units, "units of time"))
 		m.differenceUnits = m.meanUnits
-	case ecx.Risk:
-		m.name = fmt.Sprintf("probability of %s by %s", event, horizon)
-		m.inPercent()
-	default:
-		if s.Binary {
-			m.name = "probability of " + quoted(outcome.Name)
-			m.inPercent()
-		}
+	case outcome.IsRisk():
+		m.factor, m.meanUnits, m.differenceUnits = 100, "%", " percentage points"
+	case outcome.Units != "":
+		m.meanUnits, m.differenceUnits = " "+outcome.Units, " "+outcome.Units
 	}
 
 	m.setDecimals(r)
 	return m
-}
-
-func (m *measure) inPercent() {
-	m.factor, m.meanUnits, m.differenceUnits = 100, "%", " percentage points"
 }
 
 // magnitude is the power of ten of a number's first digit, or 0 if it has none.
@@ -146,11 +130,7 @@ func (m measure) given(difference float64) string {
 
 // gapMeasure is the measure that b is a difference in. That is a risk if the study's is an average hazard.
 func gapMeasure(r *ecx.Result, b ecx.Interval) measure {
-	m := newMeasure(r)
-	if outcome := naming.OutcomeOf(r.Study.Summary()); outcome.Summary == string(ecx.AverageHazard) {
-		m.name = fmt.Sprintf("probability of the event %s by %s", quoted(outcome.Name), outcome.HorizonInWords())
-		m.inPercent()
-	}
+	m := measureOf(naming.OutcomeOf(r.Study.Summary()).OfB(), r)
 	m.scale, m.effectDecimals = ecx.Difference, say.Decimals(m.factor*b.SE)
 	return m
 }

@@ -91,8 +91,8 @@ func isCross(sections []*section) bool {
 // estimates has the primary result, the trial-only one, and the arms' own means.
 func (s *section) estimates(alone, hasRandomization bool) *estimates {
 	m, shown := newMeasure(s.Primary), []*ecx.Result{s.Primary}
-	if s.trialOnly != nil {
-		shown = append(shown, s.trialOnly)
+	if s.TrialOnly != nil {
+		shown = append(shown, s.TrialOnly)
 	}
 
 	units := strings.TrimSpace(m.meanUnits)
@@ -120,7 +120,7 @@ func (s *section) estimates(alone, hasRandomization bool) *estimates {
 		group.Rows = append(group.Rows, s.row(r, m))
 	}
 	isUnadjusted := func(r *ecx.Result) bool { return rowOf(r).Unadjusted }
-	if u := s.unadjusted; u != nil && !slices.ContainsFunc(shown, isUnadjusted) {
+	if u := s.Unadjusted; u != nil && !slices.ContainsFunc(shown, isUnadjusted) {
 		figures := []string{m.mean(u.TreatedMean), m.mean(u.ControlMean)}
 		group.Rows = append(group.Rows, estimateRow{Role: capitalized(s.ownMeans()), Figures: figures})
 	}
@@ -142,7 +142,7 @@ func (s *section) row(r *ecx.Result, m measure) estimateRow {
 	if verdictOf(r) != noInterval {
 		interval, p = m.effect(r.Lower)+" to "+m.effect(r.Upper), say.PInTable(r.P)
 	}
-	if r.Credible && s.trialOnly != nil {
+	if r.Credible && s.TrialOnly != nil {
 		interval += " (credible)"
 	}
 	row.Figures = []string{m.mean(r.TreatedMean), m.mean(r.ControlMean), m.effect(r.Estimate), interval, p}
@@ -171,7 +171,7 @@ func (s *section) ownMeans() string {
 func (s *section) notes() []string {
 	r := s.Primary
 	var notes []string
-	if !s.analysis.Named {
+	if !s.named {
 		notes = append(notes, fmt.Sprintf("No primary estimator was named, so the report takes %s.", r.Label))
 	}
 
@@ -180,7 +180,7 @@ func (s *section) notes() []string {
 		notes = append(notes, "The primary row's arms are as "+s.ownMeans()+".")
 	case len(s.Data.Covariates) == 0:
 		notes = append(notes, "There are no baseline characteristics to adjust the arms' figures for.")
-	case s.trialOnly != nil && rowOf(s.trialOnly).Unadjusted:
+	case s.TrialOnly != nil && rowOf(s.TrialOnly).Unadjusted:
 		notes = append(notes, "The primary row's arms are adjusted for the patients' baseline characteristics, "+
 			"and the other's are as "+s.ownMeans()+".")
 	default:
@@ -193,7 +193,7 @@ func (s *section) notes() []string {
 		notes = append(notes, "“Augmented” uses the external controls; "+
 			"the “gap” is how far they differ from similar trial controls.")
 	}
-	if s.trialOnly != nil && r.Estimand != ecx.ATT {
+	if s.TrialOnly != nil && r.Estimand != ecx.ATT {
 		notes = append(notes, "The rows after the primary one are for the trial's own patients, another population.")
 	}
 	if r.Credible {

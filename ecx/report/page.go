@@ -16,6 +16,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/chart"
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/page"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/finding"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/show"
@@ -102,7 +103,7 @@ func tables(item any) (template.HTML, error) {
 		return "", err
 	}
 	for _, t := range all {
-		t.Warnings = nil
+		t.Notes, t.Warnings = finding.InReport.WordAll(t.Notes), nil
 	}
 	var b strings.Builder
 	err = show.Write(&b, show.HTML, all)

@@ -4,13 +4,14 @@
 package report
 
 import (
-	"bytes"
 	"context"
+	"fmt"
 	"io"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/featured"
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/atomicfile"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/page"
+	"github.com/ecxstats/go-ecx/ecx/plan"
 	"github.com/ecxstats/go-ecx/ecx/show"
 )
 
@@ -49,21 +50,16 @@ type Arms struct {
 	Treatment, Control string
 }
 
-// Write reports a comparison, or those of a cross-augmentation. It runs the
-// diagnostics and the sensitivity analysis itself, with whatever goes with a time to an
+// Write reports a comparison, or those of a cross-augmentation. It adds the
+// diagnostics and the sensitivity analysis, with whatever goes with a time to an
 // event, weighted missing outcomes, several sources or a prior. On an error it writes nothing.
 func Write(ctx context.Context, w io.Writer, options Options, comparisons ...*ecx.Comparison) error {
-	sections, err := newSections(ctx, options, comparisons)
+	results, err := plan.ResultsOf(options.plan(), comparisons...)
 	if err != nil {
 		return err
 	}
-	for _, s := range sections {
-		if err := s.addTools(ctx, options); err != nil {
-			return err
-		}
-	}
 
-	whole, err := render(options, sections)
+	whole, err := renderWithTools(ctx, options, results)
 	if err == nil {
 		_, err = w.Write(whole)
 	}
@@ -73,23 +69,74 @@ func Write(ctx context.Context, w io.Writer, options Options, comparisons ...*ec
 // Save is [Write] to a file, which is replaced whole or not at all. It refuses the name of
 // another format, such as report.pdf.
 func Save(ctx context.Context, path string, options Options, comparisons ...*ecx.Comparison) error {
-	if err := featured.CheckReportName(path); err != nil {
+	results, err := plan.ResultsOf(options.plan(), comparisons...)
+	if err != nil {
+		return err
+	}
+	return save(ctx, path, options, results)
+}
+
+// SaveResults is [Save] for the results of a plan, which has the title, the arms' names and the rest.
+func SaveResults(ctx context.Context, path string, results *plan.Results) error {
+	options, err := optionsOf(results)
+	if err != nil {
+		return err
+	}
+	return save(ctx, path, options, results)
+}
+
+func save(ctx context.Context, path string, options Options, results *plan.Results) error {
+	if err := page.CheckName(path); err != nil {
 		return err
 	}
 
-	var b bytes.Buffer
-	if err := Write(ctx, &b, options, comparisons...); err != nil {
+	whole, err := renderWithTools(ctx, options, results)
+	if err != nil {
 		return err
 	}
-	return atomicfile.Write(path, b.Bytes())
+	return atomicfile.Write(path, whole)
 }
 
 // Finding gives the opening of the report as tables for [show.Display]: a plain sentence, the
 // primary and the trial-only estimates with each arm's mean, and the reasons for doubt.
 func Finding(ctx context.Context, options Options, comparisons ...*ecx.Comparison) ([]*show.Table, error) {
-	sections, err := newSections(ctx, options, comparisons)
+	results, err := plan.ResultsOf(options.plan(), comparisons...)
+	if err == nil {
+		results, err = results.With(ctx, plan.Diagnostics, plan.TrialOnly)
+	}
+	if err != nil {
+		return nil, err
+	}
+
+	sections, err := newSections(results, options)
 	if err != nil {
 		return nil, err
 	}
 	return newOpening(sections).tables(), nil
+}
+
+// renderWithTools fails if a tool does whose values the options give. Any other that fails leaves a warning.
+func renderWithTools(ctx context.Context, o Options, results *plan.Results) ([]byte, error) {
+	required := []plan.Tool{plan.BiasCurve}
+	if o.Borrowing {
+		required = append(required, plan.Borrowing)
+	}
+	if len(o.CurveTimes) > 0 {
+		required = append(required, plan.Curves)
+	}
+
+	results, err := results.With(ctx, append(required, plan.Diagnostics, plan.TrialOnly, plan.Sensitivity,
+		plan.SourceComparison, plan.PriorSensitivity, plan.MissingSensitivity, plan.Curves)...)
+	if err != nil {
+		return nil, err
+	}
+	if err := results.Failure(required...); err != nil {
+		return nil, fmt.Errorf("the report: %w", err)
+	}
+
+	sections, err := newSections(results, o)
+	if err != nil {
+		return nil, err
+	}
+	return render(o, sections)
 }

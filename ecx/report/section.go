@@ -2,8 +2,6 @@ package report
 
 import (
 	"cmp"
-	"context"
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -11,72 +9,48 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
-	"github.com/ecxstats/go-ecx/ecx/internal/featured"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/catalog"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/finding"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
+	"github.com/ecxstats/go-ecx/ecx/plan"
 )
 
 // A section is one study's part of the page.
 type section struct {
-	*ecx.Comparison
-	analysis featured.Analysis
-	Primary  *ecx.Result
+	*plan.Analysis
+
 	// Heading is set if there are several sections.
 	Heading string
-	// arms has "" for one that has no name.
-	arms Arms
 
-	// trialOnly is nil if there are no trial controls, or if the primary result is itself of the trial alone.
-	trialOnly *ecx.Result
-	// unadjusted is md, for the arms' own means. It is nil if there are no trial controls.
-	unadjusted  *ecx.Result
-	Diagnostics *ecx.Diagnostics
-	tools
-
-	// Warnings has the alerts first, and then the rejected tests.
-	Warnings []string
+	// arms has "" for one that has no name. named says that the user chose the primary result.
+	arms  Arms
+	named bool
 }
 
-func (s *section) warn(warnings ...string) { s.Warnings = vec.Union(s.Warnings, warnings...) }
-
-// newSections does the work that the opening needs, and leaves the rest to addTools.
-func newSections(ctx context.Context, o Options, comparisons []*ecx.Comparison) ([]*section, error) {
-	unmade := func(r *ecx.Result) bool { return r == nil || r.Study == nil }
-	empty := func(c *ecx.Comparison) bool {
-		return c == nil || len(c.Results) == 0 || slices.ContainsFunc(c.Results, unmade)
-	}
-	if len(comparisons) == 0 || slices.ContainsFunc(comparisons, empty) {
-		return nil, errors.New("there is nothing to report; pass the result of Study.Compare")
-	}
-
+func newSections(results *plan.Results, o Options) ([]*section, error) {
 	var sections []*section
-	for _, c := range comparisons {
-		analysis, err := featured.New(c.Results, o.Primary)
-		if err != nil {
-			return nil, err
-		}
-
-		// The caller may have put the comparison together from results alone.
-		own := *c
-		own.Data = analysis.Primary.Study.Summary()
-		sections = append(sections, &section{Comparison: &own, analysis: analysis, Primary: analysis.Primary})
-	}
-	if err := nameArms(sections, o); err != nil {
-		return nil, err
+	for _, a := range results.Analyses {
+		sections = append(sections, &section{Analysis: a, named: strings.TrimSpace(o.Primary) != ""})
 	}
 	addHeadings(sections)
-
-	for _, s := range sections {
-		s.warn(s.Alerts()...)
-		s.addDiagnostics(ctx)
-		s.addTrialOnly(ctx)
-		s.warn(s.Comparison.Warnings...)
-	}
-	return sections, ctx.Err()
+	return sections, nameArms(sections, o)
 }
+
+// AllWarnings has the alerts first, and then the rejected tests.
+func (s *section) AllWarnings() []string {
+	warnings := s.Alerts()
+	for _, test := range cmp.Or(s.Diagnostics, &ecx.Diagnostics{}).Tests {
+		if test.Rejected {
+			warnings = append(warnings, fmt.Sprintf("Test that %s, p %s. %s", test.Hypothesis, say.PValue(test.P), test.Reading))
+		}
+	}
+	return finding.InReport.WordAll(vec.Union(warnings, s.Warnings...))
+}
+
+func isTrialOnly(r *ecx.Result) bool { return !rowOf(r).Needs.ExternalControls }
 
 // nameArms takes each name from the trial's own entry, or else from the options, or else from the data.
 func nameArms(sections []*section, o Options) error {
@@ -126,70 +100,6 @@ func addHeadings(sections []*section) {
 			s.Heading = fmt.Sprint(numbered, k+1)
 		}
 	}
-}
-
-func (s *section) addDiagnostics(ctx context.Context) {
-	var err error
-	if s.Diagnostics, err = s.analysis.Diagnostics(ctx); err != nil {
-		s.warn(fmt.Sprintf("There are no diagnostics: %v.", err))
-		return
-	}
-
-	for _, test := range s.Diagnostics.Tests {
-		if test.Rejected {
-			s.warn(fmt.Sprintf("Test that %s, p %s. %s", test.Hypothesis, say.PValue(test.P), test.Reading))
-		}
-	}
-	s.warnOfTool(s.Diagnostics.Warnings)
-}
-
-// trialOnlyEstimators are in order of preference.
-var trialOnlyEstimators = []ecx.Comparator{ecx.MDP, ecx.ANCOVA, ecx.MD}
-
-func isTrialOnly(r *ecx.Result) bool {
-	return slices.Contains(trialOnlyEstimators, ecx.Comparator(rowOf(r).Name))
-}
-
-// addTrialOnly finds or computes the trial's own estimate, and its arms' own means.
-func (s *section) addTrialOnly(ctx context.Context) {
-	if s.Data.N.Control == 0 {
-		return
-	}
-
-	// md completes censored and missing outcomes, which a plain mean would get wrong.
-	var err error
-	means := ecx.Options{Comparator: ecx.MD, Scale: ecx.Difference, SE: ecx.NoSE}
-	if s.unadjusted, err = s.Primary.Study.EstimateContext(ctx, means); err != nil {
-		s.warn(fmt.Sprintf("The arms' unadjusted means are left out: %v.", err))
-	}
-	if isTrialOnly(s.Primary) {
-		return
-	}
-
-	for _, estimator := range trialOnlyEstimators {
-		matches := func(r *ecx.Result) bool { return rowOf(r).Name == estimator.Name() && s.isComparable(r) }
-		if k := slices.IndexFunc(s.Results, matches); k >= 0 {
-			s.trialOnly = s.Results[k]
-			return
-		}
-	}
-
-	o := s.Primary.Options
-	o.Label, o.Estimand, o.Tilt, o.Progress = "", ecx.ATT, nil, nil
-	for _, estimator := range trialOnlyEstimators {
-		if s.trialOnly, err = s.Primary.Study.EstimateContext(ctx, o.With(estimator)); err == nil {
-			s.warn(s.trialOnly.Warnings...)
-			return
-		}
-	}
-	s.warn(fmt.Sprintf("There is no estimate from the trial alone: %v.", err))
-}
-
-// isComparable reports whether a result can be read against the primary one.
-func (s *section) isComparable(r *ecx.Result) bool {
-	p := s.Primary
-	return r.Study == p.Study && r.Scale == p.Scale && r.Level == p.Level &&
-		r.Null == p.Null && r.Alternative == p.Alternative
 }
 
 // rowOf is the result's estimator in the catalog. If the caller has renamed that, its options still say which it is.

@@ -19,8 +19,8 @@ func (s *section) EstimatesOfB() *show.Table {
 		return nil
 	}
 
-	title := "b: the trial controls' " + naming.OutcomeOf(s.Data).MeasureOfB() + ", minus that of like external controls"
-	t := show.NewTable(title, "Estimate of b", "b", say.Level(s.analysis.Last().Level)+" interval", "What it is")
+	title := "b: the trial controls' " + naming.OutcomeOf(s.Data).OfB().Measure() + ", minus that of like external controls"
+	t := show.NewTable(title, "Estimate of b", "b", say.Level(s.Primary.Level)+" interval", "What it is")
 	decimals := say.Decimals(d.B.SE, d.WeightedB.SE)
 	limits := func(i *ecx.Interval) string {
 		// No-break spaces keep it on one line beside the long last column.
@@ -28,7 +28,7 @@ func (s *section) EstimatesOfB() *show.Table {
 	}
 
 	modelled := "The outcome model's term for the source, fitted to all controls."
-	if slices.Contains(s.analysis.Last().Settings(), ecx.Setting{Name: "fit", Value: string(ecx.FWL)}) {
+	if d.Fit == ecx.FWL {
 		modelled = "The b in the outcome model, which here is fitted by FWL."
 	}
 	t.Add("Model-based", show.Rounded(d.B.Estimate, decimals), limits(d.B), modelled+" aug-const reports it.")
@@ -67,7 +67,7 @@ func (s *section) whyBsDiffer(spread float64, decimals int) []string {
 			say.Fixed(spread, decimals), say.Fixed(spread/se, 1))
 	}
 
-	varies, few := s.isRejected(say.ConstantB), s.hasFewExternals()
+	varies, few := s.isRejected(constantB), s.hasFewExternals()
 	if varies {
 		here += " The test of a constant b is rejected, so the mix of patients matters."
 	}

@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
@@ -64,13 +63,4 @@ func nullInWords(r *ecx.Result) string {
 		return effect
 	}
 	return "no effect"
-}
-
-// Settings are the primary result's, with those of any prior.
-func (s *section) Settings() []ecx.Setting {
-	settings := s.Primary.Settings()
-	for _, r := range s.analysis.WithPrior() {
-		settings = vec.Union(settings, r.Settings()...)
-	}
-	return settings
 }

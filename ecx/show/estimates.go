@@ -51,6 +51,7 @@ func meanB(r *ecx.Result, decimals int) cell {
 func estimatesTable(results []*ecx.Result) *Table {
 	t := estimateRows(results, make([]string, len(results)))
 	t.dropUniform("Trial")
+	t.Warnings = concerning(t.Warnings, results)
 
 	fromAnotherStudy := func(r *ecx.Result) bool { return r.Study != results[0].Study }
 	if len(results) > 0 && !slices.ContainsFunc(results, fromAnotherStudy) {
@@ -95,6 +96,7 @@ func estimateRows(results []*ecx.Result, trials []string) *Table {
 		t.Warnings = vec.Union(t.Warnings, r.Alerts...)
 	}
 
+	labels := rowLabels(results)
 	ses, bSEs := map[ecx.Scale][]float64{}, []float64{}
 	for _, r := range results {
 		ses[r.Scale], bSEs = append(ses[r.Scale], r.SE), append(bSEs, r.BMeanSE)
@@ -102,7 +104,7 @@ func estimateRows(results []*ecx.Result, trials []string) *Table {
 
 	for i, r := range results {
 		d := say.Decimals(ses[r.Scale]...)
-		t.Add(trialCell(trials[i], r), outcomeOf(r.Study).Measure(), estimatorCell(r.Label),
+		t.Add(trialCell(trials[i], r), outcomeOf(r.Study).Measure(), estimatorCell(labels[i]),
 			say.Estimand(string(r.Estimand)), r.Scale,
 			say.Level(r.Level), fixed(r.Estimate, d), fixed(r.SE, d), limits(r.Interval, d), pValue(r.P),
 			randomizationP(r), meanB(r, say.Decimals(bSEs...)), seMethod(r))
@@ -234,5 +236,8 @@ func crossTable(cross *ecx.Cross) *Table {
 
 	t := estimateRows(results, trials)
 	t.Notes, t.Warnings = append(sizes, t.Notes...), slices.Clone(cross.Warnings)
+	for _, d := range cross.All() {
+		sayWhichInTrial(t.Warnings, d.Trial, cmp.Or(d.Comparison, new(ecx.Comparison)))
+	}
 	return t
 }

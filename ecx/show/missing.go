@@ -35,7 +35,7 @@ func missingSensitivityTable(s *ecx.MissingSensitivity) *Table {
 	}
 
 	shift := "A shift is added to the mean of one group's missing outcomes"
-	if outcomeOf(s.Study).Binary {
+	if outcomeOf(s.Study).IsRisk() {
 		shift = "A shift is added to the risk, within 0 to 1, of one group's patients whose outcome is missing"
 	}
 	t.Notes = []string{shift + ", while the other groups' stay missing at random. " + byFormula}
@@ -57,7 +57,7 @@ func tippingNotes(s *ecx.MissingSensitivity, g ecx.MissingShifts) []string {
 	}
 
 	measure := "missing outcomes average"
-	if outcomeOf(s.Study).Binary {
+	if outcomeOf(s.Study).IsRisk() {
 		measure = "missing patients' risk is"
 	}
 	var notes []string

@@ -29,6 +29,7 @@ func nullCheckTable(c *sim.NullCheck) *Table {
 		return t
 	}
 
+	t.Warnings = slices.Clone(c.Warnings)
 	decimals := say.Decimals(c.Points[0].SD.Value) + 1
 	for _, p := range c.Points {
 		sizes := say.Sizes(p.N.Treated, p.N.Control, p.N.External)

@@ -42,7 +42,7 @@ func bNote(results []*ecx.Result) string {
 	}
 
 	note := "b is the mean outcome of trial controls minus that of like external controls" + averaged
-	isHazard := func(r *ecx.Result) bool { return outcomeOf(r.Study).Summary == string(ecx.AverageHazard) }
+	isHazard := func(r *ecx.Result) bool { return outcomeOf(r.Study).IsRate() }
 	if slices.ContainsFunc(results, isHazard) {
 		note += " For an average hazard it is a difference in risk by the horizon."
 	}
@@ -50,7 +50,7 @@ func bNote(results []*ecx.Result) string {
 }
 
 func defineB(outcome naming.Outcome) string {
-	return "b is the trial controls' " + outcome.MeasureOfB() + ", minus that of like external controls"
+	return "b is the trial controls' " + outcome.OfB().Measure() + ", minus that of like external controls"
 }
 
 // unitsOfB is a note for a time to an event, whose b is not in the units of any one column.
@@ -74,13 +74,13 @@ func completionNotes(results []*ecx.Result) []string {
 
 // competingNote says what becomes of the time after a competing event, in a summary that counts time.
 func competingNote(r *ecx.Result) string {
-	f := summaryOf(r.Study).FollowUp
-	if f == nil || f.Competing.Total() == 0 || f.Summary == ecx.Risk {
+	f, outcome := summaryOf(r.Study).FollowUp, outcomeOf(r.Study)
+	if !outcome.CountsTime || f.Competing.Total() == 0 {
 		return ""
 	}
 
 	note := "Time after a competing event counts as time without the event"
-	if f.Summary == ecx.AverageHazard {
+	if outcome.IsRate() {
 		note += ", so these are subdistribution hazards and not cause-specific ones"
 	}
 	return note + "."

@@ -10,6 +10,7 @@ import (
 
 	"github.com/mattn/go-runewidth"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/text/finding"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
@@ -111,10 +112,10 @@ func (t *Table) html() string {
 		b.WriteString("</tbody></table></div>\n")
 	}
 
-	for _, note := range t.Notes {
+	for _, note := range finding.InGo.WordAll(t.Notes) {
 		fmt.Fprintf(&b, `<p class="ecx-note" style="font-size:.875em;margin:.35em 0">%s</p>`+"\n", escapeHTML(note))
 	}
-	for _, warning := range t.Warnings {
+	for _, warning := range finding.InGo.WordAll(t.Warnings) {
 		fmt.Fprintf(&b, `<p class="ecx-warning" style="font-size:.875em;margin:.5em 0">`+
 			`<strong>Warning:</strong> %s</p>`+"\n", escapeHTML(warning))
 	}

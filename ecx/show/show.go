@@ -2,8 +2,8 @@
 // HTML and PNG in a GoNB notebook, and as aligned text in a terminal. Tables also
 // export to Markdown, LaTeX and CSV, and [Frame] converts them for more computing.
 //
-// An item is a [*Table], a string, a frame or its mismatches, a gota data frame, or any
-// study, result or simulation from packages ecx and sim. [Display] also takes a *plot.Plot.
+// An item is a [*Table], a string, a number, a frame or its mismatches, a gota data frame, or any
+// study, result or simulation from packages ecx, plan and sim. [Display] also takes a *plot.Plot.
 package show
 
 import (
@@ -24,6 +24,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/atomicfile"
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/gonb"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
+	"github.com/ecxstats/go-ecx/ecx/plan"
 	"github.com/ecxstats/go-ecx/ecx/sim"
 )
 
@@ -58,6 +59,9 @@ func Tables(item any) ([]*Table, error) {
 	case string:
 		return one(&Table{Notes: []string{v}})
 
+	case int, int64, uint64, float32, float64, bool:
+		return Tables(fmt.Sprint(v))
+
 	case *frame.Frame:
 		return one(frameTable(v))
 	case frame.DataFrame:
@@ -80,8 +84,20 @@ func Tables(item any) ([]*Table, error) {
 		return one(estimatesTable(v))
 	case *ecx.Comparison:
 		t := estimatesTable(v.Results)
-		t.Warnings = slices.Clone(v.Warnings)
+		t.Warnings = concerning(v.Warnings, v.Results)
 		return one(t)
+	case *plan.Results:
+		return planTables(v)
+	case *ecx.Joined:
+		return one(joinedTable(v))
+	case ecx.Interval:
+		return one(intervalTable(v))
+	case *ecx.Interval:
+		return Tables(*v)
+	case []ecx.Setting:
+		return one(settingsTable(v))
+	case []ecx.Finding:
+		return one(findingsTable(v))
 	case *ecx.Cross:
 		return one(crossTable(v))
 
@@ -193,6 +209,9 @@ func display(item any) error {
 	}
 	tables, err := Tables(item)
 	for _, t := range tables {
+		if t.text() == "" {
+			continue
+		}
 		if gonb.InNotebook() {
 			err = gonb.Send(gonb.Display{Data: map[gonb.MIME]any{gonb.HTML: t.html(), gonb.Plain: t.text()}})
 		} else {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/sim"
 )
@@ -27,6 +28,7 @@ func simulationTable(simulations []*sim.Simulation) *Table {
 
 	fits := map[ecx.Fit]bool{"": true}
 	for _, s := range simulations {
+		t.Warnings = vec.Union(t.Warnings, s.Warnings...)
 		for _, p := range s.Analyses {
 			d := say.Decimals(p.SD.MCSE * 10)
 			coverage, length, rejection := share(p.Coverage), fixed(p.Length.Value, d), share(p.Rejection)

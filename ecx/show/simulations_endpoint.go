@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/sim"
 )
@@ -26,12 +27,10 @@ func endpointNote(e *sim.Endpoint) string {
 
 // unitsNote says what a design's effect and b are, for a time to an event.
 func unitsNote(e *sim.Endpoint, scale ecx.Scale) string {
-	compared, b := "risks", "risks by the horizon"
-	switch e.Summary {
-	case ecx.RestrictedMean:
-		compared, b = "restricted means", "restricted means, in units of time"
-	case ecx.AverageHazard:
-		compared = "average hazards"
+	kind := family.OfTime(e.Summary, e.Horizon)
+	compared, b := kind.Words.Means, "risks by the horizon"
+	if !kind.IsRisk() {
+		b = compared + ", in " + kind.Words.Units
 	}
 
 	contrast := "difference in"

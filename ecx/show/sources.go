@@ -41,7 +41,7 @@ func sourceBTable(s *ecx.Sources) *Table {
 	}
 
 	t.Notes = []string{fmt.Sprintf("The weighted b is the trial controls' %s, minus that of the source's controls "+
-		"weighted to resemble the trial.", outcomeOf(s.All.Study).MeasureOfB())}
+		"weighted to resemble the trial.", outcomeOf(s.All.Study).OfB().Measure())}
 	if summaryOf(s.All.Study).N.Control == 0 {
 		t.Notes = []string{"Without trial controls no b can be estimated."}
 	}

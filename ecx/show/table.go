@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/text/finding"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
@@ -118,8 +119,8 @@ func (t *Table) grid() (header []string, rows [][]cell, right []bool) {
 
 // footer is the notes and then the warnings.
 func (t *Table) footer() []string {
-	lines := append([]string{}, t.Notes...)
-	for _, warning := range t.Warnings {
+	lines := finding.InGo.WordAll(t.Notes)
+	for _, warning := range finding.InGo.WordAll(t.Warnings) {
 		lines = append(lines, "Warning: "+warning)
 	}
 	return lines

@@ -3,11 +3,13 @@ package sim
 import (
 	"fmt"
 	"math"
+	"strings"
 
 	"gonum.org/v1/gonum/integrate/quad"
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/search"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
@@ -28,14 +30,8 @@ type Endpoint struct {
 
 // String names the summary and the horizon, as in "risk by time 3".
 func (e Endpoint) String() string {
-	name := "risk by"
-	switch e.Summary {
-	case ecx.RestrictedMean:
-		name = "restricted mean to"
-	case ecx.AverageHazard:
-		name = "average hazard to"
-	}
-	return name + " time " + say.Exact(e.Horizon)
+	words := family.OfTime(e.Summary, e.Horizon).Words
+	return words.Mean + strings.TrimPrefix(words.Until, ",") + " time " + say.Exact(e.Horizon)
 }
 
 // endpoint is nil for a scenario without follow-up.

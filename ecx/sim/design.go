@@ -111,6 +111,16 @@ func (p Plan) base() (Scenario, error) {
 	return base, base.check()
 }
 
+// unused warns of the options that no analysis uses. A design tries them apart, so they are run together here.
+func (p Plan) unused(ctx context.Context, base Scenario) []string {
+	base.Sizes.Control, base.Sizes.External = p.Treated, slices.Max(p.External)
+	simulation, err := run(ctx, base, Config{Replicates: 2}, p.analyses()...)
+	if err != nil {
+		return nil // the design itself will say why
+	}
+	return simulation.Warnings
+}
+
 // worlds gives the scenario at each of the plan's values of b, or as it is if there are none.
 func (p Plan) worlds(base Scenario) ([]Scenario, error) {
 	if len(p.B) == 0 {
@@ -137,7 +147,7 @@ func (p Plan) Evaluate(ctx context.Context, config Config) (*Design, error) {
 
 	ctx = provenance.Seed(ctx, "design", config.Seed)
 	design := &Design{Scenario: p.Scenario.Name, Replicates: config.replicates(), Seed: config.Seed}
-	design.Warnings = append([]string{}, slices.Concat(base.Warnings, warnings)...)
+	design.Warnings = append([]string{}, slices.Concat(base.Warnings, warnings, p.unused(ctx, base))...)
 	priors := newPriorDesigns(base, p.TypeICap, config)
 	part, parts := 0, len(runs)*len(p.External)*len(p.Controls)
 	for _, r := range runs {

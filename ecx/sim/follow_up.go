@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
 )
 
@@ -64,6 +65,8 @@ func (s Scenario) checkFollowUp() error {
 }
 
 func (f FollowUp) summary() ecx.TimeSummary { return cmp.Or(f.Summary, ecx.Risk) }
+
+func (f FollowUp) family() family.Family { return family.OfTime(f.Summary, f.Horizon) }
 
 func (f FollowUp) censoringModel() ecx.CensoringModel {
 	return cmp.Or(f.CensoringModel, ecx.CoxCensoring)
@@ -136,10 +139,7 @@ func (f FollowUp) observe(rng *rand.Rand, x []float64, inTrial bool, event float
 
 // scaleOf is an analysis's scale, with the default that goes with the summary. That is "" without follow-up.
 func scaleOf(o ecx.Options, summary ecx.TimeSummary) ecx.Scale {
-	if summary == ecx.AverageHazard {
-		return cmp.Or(o.Scale, ecx.RiskRatio)
-	}
-	return cmp.Or(o.Scale, ecx.Difference)
+	return cmp.Or(o.Scale, ecx.Scale(family.OfTime(summary, 0).Scales[0]))
 }
 
 // withScales copies the analyses and states each one's scale, so that its truth and its null value are on that scale.

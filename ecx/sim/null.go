@@ -10,6 +10,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/parallel"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/provenance"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
@@ -27,6 +28,8 @@ type NullCheck struct {
 	Points []NullPoint `json:"points"`
 	// FollowUp is the study's, if its outcome is a time to an event.
 	FollowUp *ecx.FollowUp `json:"follow_up,omitempty"`
+	// Warnings are of options that no analysis used.
+	Warnings []string `json:"warnings,omitempty"`
 }
 
 // A NullPoint is how one analysis did at one size, over the trials that gave an
@@ -82,11 +85,9 @@ func NullTrials(
 	}
 	ctx = provenance.Seed(ctx, "null trials", config.Seed)
 	for k, n := range sizes {
-		points, err := nullPoints(ctx, study, n, config.part(k, len(sizes)), analyses)
-		if err != nil {
+		if err := check.add(ctx, study, n, config.part(k, len(sizes)), analyses); err != nil {
 			return nil, err
 		}
-		check.Points = append(check.Points, points...)
 	}
 	return check, nil
 }
@@ -106,9 +107,9 @@ func checkHorizon(null *ecx.Study) error {
 	return nil
 }
 
-func nullPoints(
+func (c *NullCheck) add(
 	ctx context.Context, study *ecx.Study, n ecx.Sizes, config Config, analyses []ecx.Options,
-) ([]NullPoint, error) {
+) error {
 	noEffect := func(o ecx.Options) float64 { return o.Scale.Null() }
 	summary := study.Summary()
 	completed := summary.FollowUp != nil || summary.WeightedOutcomes.Total() > 0
@@ -131,19 +132,19 @@ func nullPoints(
 		return err
 	})
 	if err != nil {
-		return nil, err
+		return err
 	}
 
-	points := make([]NullPoint, len(analyses))
+	c.Warnings = vec.Union(c.Warnings, unusedIn(trials)...)
 	for k, o := range analyses {
 		p, err := summarize(trials, k, o, noEffect(o))
 		if err != nil {
-			return nil, fmt.Errorf("null trials of %s: %w", say.Sizes(n.Treated, n.Control, n.External), err)
+			return fmt.Errorf("null trials of %s: %w", say.Sizes(n.Treated, n.Control, n.External), err)
 		}
-		points[k] = NullPoint{
+		c.Points = append(c.Points, NullPoint{
 			Label: p.Label, Estimator: p.Estimator, Scale: p.Scale, Level: cmp.Or(o.Level, 0.95), N: n,
 			Bias: p.Bias, SD: p.SD, Above: p.Above, Below: p.Below, Failed: p.Failed, FirstFailure: p.FirstFailure,
-		}
+		})
 	}
-	return points, nil
+	return nil
 }

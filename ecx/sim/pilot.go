@@ -74,7 +74,7 @@ func FromPilot(study *ecx.Study, effect float64) (Scenario, error) {
 	hidden := func(k int) Func { return func(x []float64) float64 { return x[len(names)+k] } }
 	s.Covariates = empirical(names, append(x, fitted["e_z"], control, b))
 	s.Source, s.Control, s.B = hidden(0), hidden(1), hidden(2)
-	if s.FollowUp.Summary == ecx.AverageHazard {
+	if s.FollowUp.family().IsRate() {
 		return s.withHazardRatio(effect)
 	}
 	s.Treated, err = s.shifted(effect)

@@ -75,7 +75,7 @@ func (s *Scenario) takeFollowUp(study *ecx.Study, p pilot) (control, b []float64
 // takeEvents sets the events' timing from the controls' curve of risk, and returns
 // each row's risk by the horizon as a trial control and as an external one.
 func (f *FollowUp) takeEvents(p pilot, curve riskCurve) (control, external []float64, err error) {
-	if f.summary() != ecx.RestrictedMean {
+	if f.family().IsRisk() {
 		control, external, err = p.fitShares(p.y)
 		if err == nil {
 			f.events = p.timingOf(curve, control, external)

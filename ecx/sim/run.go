@@ -14,8 +14,10 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/parallel"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/provenance"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/finding"
 )
 
 // Config says how a simulation is run.
@@ -99,6 +101,8 @@ type Simulation struct {
 	Analyses   []Performance `json:"analyses"`
 	// Endpoint is set if the scenario has follow-up.
 	Endpoint *Endpoint `json:"endpoint,omitempty"`
+	// Warnings are of options that no analysis used.
+	Warnings []string `json:"warnings,omitempty"`
 }
 
 // A trial is one analysis of one replicate.
@@ -106,6 +110,7 @@ type trial struct {
 	interval ecx.Interval
 	realized float64
 	fit      ecx.Fit
+	findings []ecx.Finding
 	err      error
 }
 
@@ -150,7 +155,7 @@ func run(ctx context.Context, scenario Scenario, config Config, analyses ...ecx.
 		return nil, err
 	}
 
-	simulation := &Simulation{Scenario: scenario.Name, Replicates: n, Seed: config.Seed}
+	simulation := &Simulation{Scenario: scenario.Name, Replicates: n, Seed: config.Seed, Warnings: unusedIn(trials)}
 	for k, o := range analyses {
 		p, err := summarize(trials, k, o, truths[k])
 		if err != nil {
@@ -191,9 +196,27 @@ func analyse(
 		trials[k].err = errs[k]
 		if r != nil {
 			trials[k] = trial{interval: r.Interval, realized: realized(analyses[k]), fit: r.Fit}
+			isOther := func(f ecx.Finding) bool { return f.Code != string(finding.UnusedOption) }
+			trials[k].findings = append(trials[k].findings, slices.DeleteFunc(r.Findings, isOther)...)
 		}
 	}
 	return trials, nil
+}
+
+// unusedIn gives the warnings of unused options, from the first replicate in which every analysis has a result.
+func unusedIn(trials [][]trial) (warnings []string) {
+	for _, all := range trials {
+		if slices.ContainsFunc(all, func(t trial) bool { return t.err != nil }) {
+			continue
+		}
+		for _, t := range all {
+			for _, f := range t.findings {
+				warnings = vec.Union(warnings, f.String())
+			}
+		}
+		break
+	}
+	return warnings
 }
 
 func label(o ecx.Options) string { return cmp.Or(o.Label, o.Estimator().Name()) }

@@ -66,7 +66,7 @@ func (p Plan) FewestControls(ctx context.Context, power float64, config Config) 
 	}
 	ctx = provenance.Seed(ctx, "design", config.Seed)
 	sizing := &Sizing{Scenario: p.Scenario.Name, Power: power, Replicates: config.replicates(), Seed: config.Seed}
-	sizing.Warnings = append([]string{}, slices.Concat(base.Warnings, warnings)...)
+	sizing.Warnings = append([]string{}, slices.Concat(base.Warnings, warnings, p.unused(ctx, base))...)
 	priors := newPriorDesigns(base, p.TypeICap, config)
 	for k, s := range searches {
 		s.priors = priors

@@ -37,7 +37,7 @@ func (s Scenario) truths(m mix, analyses []ecx.Options) (truths []float64, err e
 		if means[k].tilt == nil {
 			return nil, fmt.Errorf("%w: unknown estimand %q, or a tilt without its Weight", ecx.ErrOptions, o.Estimand)
 		}
-		if summary := s.FollowUp.summary(); o.Scale == ecx.OddsRatio && summary != ecx.Risk {
+		if summary := s.FollowUp.summary(); o.Scale == ecx.OddsRatio && s.FollowUp.family().CountsTime {
 			return nil, fmt.Errorf("%w: the summary %s has no odds ratio; use a difference or a ratio",
 				ecx.ErrOptions, summary)
 		}
@@ -83,18 +83,13 @@ func (q *quotient) add(weight float64, more quotient) {
 
 // quotientOf takes a patient's risk and restricted mean, or their own event and time.
 func (f FollowUp) quotientOf(risk, time float64) quotient {
-	switch f.Summary {
-	case ecx.RestrictedMean:
-		return quotient{time, 1}
-	case ecx.AverageHazard:
-		return quotient{risk, time}
-	}
-	return quotient{risk, 1}
+	value, per := f.family().Quotient(risk, time)
+	return quotient{value, per}
 }
 
 // expected is the part of a patient for whom one of the scenario's three functions gives this mean.
 func (f FollowUp) expected(mean float64) quotient {
-	if f.summary() == ecx.Risk {
+	if f.Summary == "" || !f.family().CountsTime {
 		return quotient{mean, 1}
 	}
 	return f.quotientOf(mean, f.restrictedMean(mean))

@@ -30,7 +30,7 @@ func (s Scenario) trialMean(f Func) float64 {
 }
 
 // inTime reports whether the analyses take b as a time, and not in the units of the scenario's own means.
-func (s Scenario) inTime() bool { return s.FollowUp.Summary == ecx.RestrictedMean }
+func (s Scenario) inTime() bool { return !s.FollowUp.family().IsRisk() }
 
 // restrictedMean is the trial's, if its patients have these risks.
 func (s Scenario) restrictedMean(risk Func) float64 {

@@ -12,11 +12,12 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/sim"
 )
 
+var designedEstimators = []string{"mdp", "aug-me", "aug-const"}
+
 type designFlags struct {
-	inputFlags
-	optionFlags
+	planFlags
 	followUp      followUpFlags
-	plan          sim.Plan
+	design        sim.Plan
 	setting       string
 	effect, power float64
 	noiseSD       float64
@@ -36,7 +37,7 @@ func designCommand() *cobra.Command {
 			"  ecx simulate design --scenario censored --summary rmst --censored-share 0.2 --treated 200 " +
 			"--controls 50,100 --external-sizes 500",
 	}
-	var f designFlags
+	f := designFlags{planFlags: planFlags{flags: cmd.Flags()}}
 	flags := cmd.Flags()
 	flags.StringVar(&f.setting, "scenario", "", "the `NAME` of a built-in scenario: "+scenarioNames)
 	flags.Float64Var(&f.effect, "effect", 0,
@@ -45,45 +46,46 @@ func designCommand() *cobra.Command {
 	flags.Float64Var(&f.noiseSD, "noise-sd", 0,
 		"the trial's residual SD `X`, in place of the pilot's or the scenario's")
 	f.followUp.register(flags)
-	flags.IntVar(&f.plan.Treated, "treated", 0, "the size `N` of the treated arm")
-	flags.IntSliceVar(&f.plan.Controls, "controls", nil,
+	flags.IntVar(&f.design.Treated, "treated", 0, "the size `N` of the treated arm")
+	flags.IntSliceVar(&f.design.Controls, "controls", nil,
 		"a `LIST` of numbers of trial controls; with --power, the range to search")
-	flags.IntSliceVar(&f.plan.External, "external-sizes", nil, "a `LIST` of numbers of external controls")
+	flags.IntSliceVar(&f.design.External, "external-sizes", nil, "a `LIST` of numbers of external controls")
 	flags.IntVar(&f.sources, "sources", 0,
 		"split the external controls among `N` sources of one size (default 1, or the pilot's with --by-source)")
-	flags.Float64SliceVar(&f.plan.B, "b", nil,
+	flags.Float64SliceVar(&f.design.B, "b", nil,
 		"a `LIST` of true values of b, in time for rmst and in risk for the other summaries\n"+
 			"(default 0, or the pilot's)")
 	flags.Float64Var(&f.power, "power", 0, "find the fewest trial controls that reach the power `P`")
-	f.optionFlags.register(flags, []string{"mdp", "aug-me", "aug-const"}, "bootstrap-replicates")
-	f.registerHypothesis()
-	f.prior.registerCap(flags)
-	f.inputFlags.register(flags)
+	f.addSimulated(designedEstimators)
+	f.under(estimandHeading, hypothesisFlags)
+	f.under(bHeading, capFlag)
+	f.under("Which columns of a pilot?", columnFlags)
+	f.addInput()
 	return simulation(cmd, 1000, true, f.run)
 }
 
 func (f *designFlags) run(cmd *cobra.Command, args []string, config sim.Config, out *output) (any, error) {
-	a, err := f.resolve()
+	analyses, err := f.analyses(designedEstimators, out)
 	if err != nil {
 		return nil, err
 	}
-	out.notes, f.plan.Analyses, f.plan.TypeICap = a.warnings, a.each(), f.prior.limit
+	f.design.Analyses, f.design.TypeICap = analyses, f.TypeICap
 
 	switch pilot := len(args) == 1; {
 	case pilot == (f.setting != "") || pilot != cmd.Flags().Changed("effect"):
 		return nil, usagef("give either --scenario, or a pilot file with --effect")
-	case f.plan.Treated == 0 || f.plan.External == nil:
+	case f.design.Treated == 0 || f.design.External == nil:
 		return nil, usagef("give --treated and --external-sizes")
 	case pilot:
-		f.plan.Scenario, err = f.fromPilot(cmd, args[0], out)
+		f.design.Scenario, err = f.fromPilot(cmd, args[0], out)
 	default:
-		f.plan.Scenario, err = f.fromSetting(cmd.Flags())
+		f.design.Scenario, err = f.fromSetting(cmd.Flags(), out)
 	}
 	if err != nil {
 		return nil, err
 	}
 
-	if s := &f.plan.Scenario; cmd.Flags().Changed("noise-sd") {
+	if s := &f.design.Scenario; cmd.Flags().Changed("noise-sd") {
 		if s.Binary || !(f.noiseSD > 0) {
 			return nil, usagef("--noise-sd is %g; it must be positive, and needs a continuous outcome", f.noiseSD)
 		}
@@ -94,17 +96,17 @@ func (f *designFlags) run(cmd *cobra.Command, args []string, config sim.Config, 
 		if f.sources < 1 || f.sources > prepare.MostSources {
 			return nil, usagef("--sources is %d; use 1 to %d", f.sources, prepare.MostSources)
 		}
-		f.plan.Scenario.SourceShares = slices.Repeat([]float64{1}, f.sources)
+		f.design.Scenario.SourceShares = slices.Repeat([]float64{1}, f.sources)
 	}
 
 	if cmd.Flags().Changed("power") {
-		sizing, err := f.plan.FewestControls(cmd.Context(), f.power, config)
+		sizing, err := f.design.FewestControls(cmd.Context(), f.power, config)
 		out.items = append(out.items, sizing)
 		drawing(out, "sizing", chart.Sizing, sizing)
 		return sizing, err
 	}
 
-	design, err := f.plan.Evaluate(cmd.Context(), config)
+	design, err := f.design.Evaluate(cmd.Context(), config)
 	out.items = append(out.items, design)
 	drawing(out, "power", chart.Power, design)
 	drawing(out, "type-i-error", chart.TypeIError, design)
@@ -112,7 +114,7 @@ func (f *designFlags) run(cmd *cobra.Command, args []string, config sim.Config, 
 	return design, err
 }
 
-func (f *designFlags) fromSetting(flags *pflag.FlagSet) (sim.Scenario, error) {
+func (f *designFlags) fromSetting(flags *pflag.FlagSet, out *output) (sim.Scenario, error) {
 	for _, name := range []string{"time", "event", "censored", "competing", "missing-outcome"} {
 		if flags.Changed(name) {
 			return sim.Scenario{}, usagef("--%s is for reading a pilot file; for a time to an event without one, "+
@@ -120,24 +122,34 @@ func (f *designFlags) fromSetting(flags *pflag.FlagSet) (sim.Scenario, error) {
 		}
 	}
 
-	if f.columns.BySource && !flags.Changed("sources") {
+	if f.BySource && !flags.Changed("sources") {
 		return sim.Scenario{}, usagef("--by-source is for reading a pilot file; " +
 			"for a --scenario with several sources, use --sources")
 	}
+
+	ofPilot := planFlags{flags: &pflag.FlagSet{}}
+	ofPilot.under("", columnFlags)
+	ofPilot.addInput()
+	flags.Visit(func(flag *pflag.Flag) {
+		ofScenario := []string{"horizon", "summary", "censoring-model", "by-source"}
+		if ofPilot.flags.Lookup(flag.Name) != nil && !slices.Contains(ofScenario, flag.Name) {
+			out.unused(flag.Name, "it is for reading a pilot file")
+		}
+	})
 
 	scenario, err := sim.Setting(f.setting).Scenario(0, 1)
 	if err != nil {
 		return scenario, err
 	}
 	scenario.Name = f.setting
-	return f.followUp.applyToSetting(flags, scenario, f.outcome.timeToEvent)
+	return f.followUp.applyToSetting(flags, scenario, f.Plan)
 }
 
 func (f *designFlags) fromPilot(cmd *cobra.Command, path string, out *output) (sim.Scenario, error) {
 	if cmd.Flags().Changed("shape") {
 		return sim.Scenario{}, usagef("a pilot's events keep their own timing; leave out --shape")
 	}
-	study, err := f.loadStudy(cmd, path, out)
+	study, err := f.study(cmd, path, out)
 	if err != nil {
 		return sim.Scenario{}, err
 	}

@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/plan"
 	"github.com/ecxstats/go-ecx/ecx/sim"
 )
 
@@ -24,7 +24,7 @@ func (f *followUpFlags) register(flags *pflag.FlagSet) {
 }
 
 // applyToSetting gives a built-in scenario the follow-up that the flags ask for. Its risks hold by any horizon.
-func (f *followUpFlags) applyToSetting(flags *pflag.FlagSet, s sim.Scenario, t ecx.TimeToEvent) (sim.Scenario, error) {
+func (f *followUpFlags) applyToSetting(flags *pflag.FlagSet, s sim.Scenario, t plan.Plan) (sim.Scenario, error) {
 	for _, name := range []string{"horizon", "summary", "censoring-model", "shape"} {
 		if flags.Changed(name) && s.FollowUp.Horizon == 0 {
 			return s, usagef("--%s needs a time to an event; use the scenario %s", name, sim.CensoredOutcome)

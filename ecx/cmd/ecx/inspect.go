@@ -1,15 +1,14 @@
 package main
 
 import (
-	"cmp"
-
 	"github.com/spf13/cobra"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/plan"
 )
 
 type inspectFlags struct {
-	read readFlags
+	plan plan.Plan
 	out  output
 	dump bool
 }
@@ -26,36 +25,34 @@ func inspectCommand() *cobra.Command {
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	flags.BoolVar(&f.dump, "dump", false, "print every cell as CSV instead, with codes and not their labels")
-	f.read.register(flags)
+	whereFlag(flags, &f.plan)
+	readFlags(flags, &f.plan)
 	f.out.register(flags, false)
 	return cmd
 }
 
 func (f *inspectFlags) run(cmd *cobra.Command, args []string) error {
-	if err := cmp.Or(f.out.check(), f.read.check()); err != nil {
+	if err := f.out.check(cmd); err != nil {
 		return err
 	}
 	if f.dump && f.out.format != "csv" && cmd.Flags().Changed("format") {
 		return usagef("--dump always prints CSV; leave out --format")
 	}
 
-	files := []*dataFile{{path: args[0]}}
-	if err := f.read.readFiles(files, cmd.InOrStdin()); err != nil {
-		return err
-	}
-	rules, err := f.read.filter(files)
+	f.plan.File = args[0]
+	data, findings, err := plan.Runner{Stdin: cmd.InOrStdin()}.Frame(f.plan)
 	if err != nil {
 		return err
 	}
-	f.out.notes = notesOf(rules)
+	f.out.add(findings...)
 
 	if f.dump {
-		return f.printCells(cmd, files[0].data)
+		return f.printCells(cmd, data)
 	}
 
-	inspection := files[0].data.Inspect()
+	inspection := data.Inspect()
 	if f.out.format == "csv" {
-		f.out.notes = append(f.out.notes, inspection.Notes...) // CSV has no place for them
+		f.out.note(inspection.Notes...) // CSV has no place for them
 	}
 	f.out.items = append(f.out.items, inspection)
 	return f.out.print(cmd, inspection)
@@ -63,7 +60,7 @@ func (f *inspectFlags) run(cmd *cobra.Command, args []string) error {
 
 // printCells prints the notes to standard error, and then the cells.
 func (f *inspectFlags) printCells(cmd *cobra.Command, data *frame.Frame) error {
-	f.out.notes = append(f.out.notes, data.Notes()...)
+	f.out.note(data.Notes()...)
 	if err := f.out.print(cmd, nil); err != nil {
 		return err
 	}

@@ -16,6 +16,8 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/finding"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
@@ -36,11 +38,7 @@ func main() {
 	os.Exit(run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
 }
 
-func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
-
-type usageError struct{ error }
-
-func (usageError) Unwrap() error { return ecx.ErrOptions }
+func usagef(format string, args ...any) error { return fault.Options(format, args...) }
 
 func rootCommand(args []string) *cobra.Command {
 	return group("ecx", "Augment a randomized trial with external controls",
@@ -59,6 +57,7 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 		started = true
 		return checkRepeats(cmd, args)
 	}
+	useHeadings(root)
 	root.SetFlagErrorFunc(explainQuotes)
 
 	root.SetArgs(append([]string{}, args...))
@@ -67,14 +66,19 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	root.SetErr(stderr)
 
 	cmd, err := root.ExecuteContextC(ctx)
-	switch {
-	case err == nil:
+	if err == nil {
 		return exitOK
-	case !started || errors.Is(err, ecx.ErrOptions):
-		fmt.Fprintf(stderr, "error: %v\nSee %s --help.\n", err, cmd.CommandPath())
+	}
+
+	if reworded, forGo := errors.AsType[fault.Reworded](err); forGo {
+		err = reworded.Original
+	}
+	message := finding.InCommand.Word(err.Error())
+	if !started || errors.Is(err, ecx.ErrOptions) {
+		fmt.Fprintf(stderr, "error: %s\nSee %s --help.\n", message, cmd.CommandPath())
 		return exitBadUsage
 	}
-	fmt.Fprintln(stderr, "error:", err)
+	fmt.Fprintln(stderr, "error:", message)
 	return exitBadData
 }
 

@@ -3,16 +3,17 @@ package main
 import (
 	"encoding/json"
 	"fmt"
-	"os"
-	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 	"gonum.org/v1/plot"
 
+	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/chart"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/finding"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/show"
 )
@@ -21,17 +22,12 @@ import (
 type output struct {
 	format, figureDir, figureFormat string
 
-	// items become tables, and notes and warnings go to standard error.
-	items           []any
-	notes, warnings []string
-	figures         []figure
-	// inputWarnings are printed before any that are gathered from the tables.
-	inputWarnings []string
-}
+	// items become tables. Their warnings go to standard error, after the findings.
+	items    []any
+	findings []ecx.Finding
 
-type figure struct {
-	name string
-	draw func() *plot.Plot
+	// figures draws them, and is called only if they are to be saved.
+	figures func() []chart.Figure
 }
 
 func (o *output) register(flags *pflag.FlagSet, figures bool) {
@@ -43,60 +39,80 @@ func (o *output) register(flags *pflag.FlagSet, figures bool) {
 	}
 }
 
-func (o *output) check() error {
+// check also warns of the flags that do nothing: one whose value is empty, and a format without figures.
+func (o *output) check(cmd *cobra.Command) error {
 	if !slices.Contains([]string{"text", "json", "csv", "markdown", "latex"}, o.format) {
 		return usagef("--format is %q; use text, json, csv, markdown or latex", o.format)
 	}
 	if !slices.Contains([]string{"png", "svg", "pdf"}, o.figureFormat) {
 		return usagef("--figure-format is %q; use png, svg or pdf", o.figureFormat)
 	}
+
+	cmd.Flags().Visit(func(flag *pflag.Flag) {
+		if flag.Value.String() == "" {
+			o.unused(flag.Name, "it is empty")
+		}
+	})
+	if o.figureDir == "" && cmd.Flags().Changed("figure-format") {
+		o.unused("figure-format", "there is no --figures")
+	}
 	return nil
 }
 
-// drawing adds a figure, which is drawn only if it is to be saved.
-func drawing[T any](o *output, name string, draw func(T) *plot.Plot, subject T) {
-	o.figures = append(o.figures, figure{name, func() *plot.Plot { return draw(subject) }})
+func (o *output) add(findings ...ecx.Finding) { o.findings = vec.Union(o.findings, findings...) }
+
+func (o *output) unused(flag, why string) {
+	o.add(ecx.NewFinding(string(finding.UnusedOption), ecx.Warning, "--"+flag+" was not used, since "+why+"."))
 }
 
-func (o *output) saveFigures() error {
-	if o.figureDir == "" {
-		return nil
+func (o *output) note(notes ...string) {
+	for _, text := range notes {
+		o.add(ecx.NewFinding(string(finding.Reading), ecx.Note, text))
 	}
-	if err := os.MkdirAll(o.figureDir, 0o755); err != nil {
-		return err
+}
+
+// drawing adds a figure.
+func drawing[T any](o *output, name string, draw func(T) *plot.Plot, subject T) {
+	earlier := o.figures
+	o.figures = func() (figures []chart.Figure) {
+		if earlier != nil {
+			figures = earlier()
+		}
+		return append(figures, chart.Figure{Name: name, Plot: draw(subject)})
 	}
-	for _, f := range o.figures {
-		if err := chart.Save(filepath.Join(o.figureDir, f.name+"."+o.figureFormat), f.draw()); err != nil {
-			return err
+}
+
+// print writes the tables, or document as JSON.
+func (o *output) print(cmd *cobra.Command, document any) error {
+	var warnings, notes []string
+	for _, f := range o.findings {
+		if f.Severity == ecx.Note {
+			notes = append(notes, f.String())
+		} else {
+			warnings = append(warnings, f.String())
 		}
 	}
-	return nil
-}
 
-// print writes the tables, or document as JSON. Tables' warnings are gathered unless some were given.
-func (o *output) print(cmd *cobra.Command, document any) error {
 	var tables []*show.Table
-	gather := o.warnings == nil
 	for _, item := range o.items {
 		more, err := show.Tables(item)
 		if err != nil {
 			return err
 		}
 		for _, t := range more {
-			if gather {
-				o.warnings = vec.Union(o.warnings, t.Warnings...)
-			}
-			t.Warnings, tables = nil, append(tables, t)
+			warnings = vec.Union(warnings, t.Warnings...)
+			t.Notes, t.Warnings, tables = finding.InCommand.WordAll(t.Notes), nil, append(tables, t)
 		}
 	}
 
-	if err := o.saveFigures(); err != nil {
-		return err
+	if o.figureDir != "" {
+		if err := chart.SaveFigures(o.figureDir, o.figureFormat, o.figures()...); err != nil {
+			return err
+		}
 	}
-
-	printWarnings(cmd, slices.Concat(o.inputWarnings, o.warnings))
-	for _, note := range o.notes {
-		fmt.Fprintln(cmd.ErrOrStderr(), "note:", say.OneLine(note))
+	printWarnings(cmd, warnings)
+	for _, note := range notes {
+		fmt.Fprintln(cmd.ErrOrStderr(), "note:", say.OneLine(finding.InCommand.Word(note)))
 	}
 
 	if o.format != "json" {
@@ -109,6 +125,10 @@ func (o *output) print(cmd *cobra.Command, document any) error {
 
 func printWarnings(cmd *cobra.Command, warnings []string) {
 	for _, warning := range warnings {
+		warning = finding.InCommand.Word(warning)
+		if cmd.Flags().Lookup("bootstrap-replicates") != nil {
+			warning = strings.ReplaceAll(warning, "(--replicates)", "(--bootstrap-replicates)") // its name in a simulation
+		}
 		fmt.Fprintln(cmd.ErrOrStderr(), "warning:", say.OneLine(warning))
 	}
 }

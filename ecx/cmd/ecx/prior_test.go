@@ -11,6 +11,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/frame"
 	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
+	"github.com/ecxstats/go-ecx/ecx/plan"
 )
 
 const (
@@ -23,7 +24,7 @@ const (
 // withSources is what the JSON gains from several sources and a prior.
 type withSources struct {
 	Estimates []ecx.Result
-	Sources   []sourceEntry
+	Sources   []plan.SourceB
 }
 
 func (o outcome) sources(t *testing.T) (d withSources) {

@@ -10,7 +10,6 @@ import (
 	"github.com/spf13/cobra"
 	"gonum.org/v1/plot"
 
-	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/chart"
 	"github.com/ecxstats/go-ecx/ecx/internal/dev/validation"
 	"github.com/ecxstats/go-ecx/ecx/show"
@@ -56,7 +55,7 @@ func simulation(cmd *cobra.Command, replicates int, figures bool, work simulatio
 		if config.Replicates < 2 {
 			return usagef("--replicates is %d; use at least 2", config.Replicates)
 		}
-		if err := out.check(); err != nil {
+		if err := out.check(cmd); err != nil {
 			return err
 		}
 
@@ -71,21 +70,6 @@ func simulation(cmd *cobra.Command, replicates int, figures bool, work simulatio
 		return out.print(cmd, document)
 	}
 	return cmd
-}
-
-// loadStudy reads the study that a simulation starts from, and adds the account of its rows to the output.
-func (f *inputFlags) loadStudy(cmd *cobra.Command, path string, out *output) (*ecx.Study, error) {
-	in, err := f.load(path, cmd.InOrStdin())
-	if err != nil {
-		return nil, err
-	}
-	study, err := ecx.NewStudy(in.data, in.columns)
-	if err != nil {
-		return nil, in.explain(err)
-	}
-	out.items, out.notes = append(out.items, study), append(out.notes, in.notes...)
-	out.inputWarnings = in.warnings
-	return study, nil
 }
 
 func plainTables(simulations []*sim.Simulation) ([]*show.Table, error) {
@@ -158,32 +142,31 @@ func runCommand() *cobra.Command {
 	m := cmd.Flags().Float64("m", 5, "`M` treated patients for each trial control")
 
 	var followUp followUpFlags
-	var timeToEvent ecx.TimeToEvent
-	cmd.Flags().Float64Var(&timeToEvent.Horizon, "horizon", 0,
+	options := planFlags{flags: cmd.Flags()}
+	cmd.Flags().Float64Var(&options.Horizon, "horizon", 0,
 		"the time `T` by which censored's risks hold (default 3)")
-	cmd.Flags().StringVar((*string)(&timeToEvent.Summary), "summary", "",
+	cmd.Flags().StringVar((*string)(&options.Summary), "summary", "",
 		"what censored's arms are compared by: `risk|rmst|average-hazard` (default risk)")
-	cmd.Flags().StringVar((*string)(&timeToEvent.CensoringModel), "censoring-model", "",
+	cmd.Flags().StringVar((*string)(&options.CensoringModel), "censoring-model", "",
 		"how the analyses allow for censoring: `cox|km|cox-shared` (default cox)")
 	followUp.register(cmd.Flags())
 
-	var options optionFlags
-	options.register(cmd.Flags(), standardEstimators, "bootstrap-replicates")
-	options.registerHypothesis()
+	options.addSimulated(standardEstimators)
+	options.under(estimandHeading, hypothesisFlags)
 
 	run := func(cmd *cobra.Command, args []string, config sim.Config, out *output) (any, error) {
-		a, err := options.resolve()
+		analyses, err := options.analyses(standardEstimators, out)
 		scenario, scenarioErr := sim.Setting(args[0]).Scenario(*b, *m)
 		if err := cmp.Or(err, scenarioErr); err != nil {
 			return nil, err
 		}
-		scenario, err = followUp.applyToSetting(cmd.Flags(), scenario, timeToEvent)
+		scenario, err = followUp.applyToSetting(cmd.Flags(), scenario, options.Plan)
 		if err != nil {
 			return nil, err
 		}
 
-		result, err := sim.Run(cmd.Context(), scenario, config, a.each()...)
-		out.items, out.notes = append(out.items, result), a.warnings
+		result, err := sim.Run(cmd.Context(), scenario, config, analyses...)
+		out.items = append(out.items, result)
 		drawing(out, "sampling", chart.Sampling, result)
 		return result, err
 	}

@@ -11,9 +11,10 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/sim"
 )
 
+var validatedEstimators = []string{"md", "mdp", "ancova", "aug-me", "aug-const", "aug-flex"}
+
 type validateFlags struct {
-	inputFlags
-	optionFlags
+	planFlags
 	sizes []string
 }
 
@@ -28,18 +29,18 @@ func validateCommand() *cobra.Command {
 			"--covariates age,bili,albumin --sizes 100/25/500",
 	}
 
-	var f validateFlags
+	f := validateFlags{planFlags: planFlags{flags: cmd.Flags()}}
 	flags := cmd.Flags()
 	flags.StringSliceVar(&f.sizes, "sizes", nil,
 		"a `LIST` of sizes to try, each as TREATED/CONTROL/EXTERNAL (default the file's own)")
-	f.inputFlags.register(flags)
-	defaults := []string{"md", "mdp", "ancova", "aug-me", "aug-const", "aug-flex"}
-	f.optionFlags.register(flags, defaults, "bootstrap-replicates")
+	f.under("Which columns?", columnFlags)
+	f.addInput()
+	f.addSimulated(validatedEstimators)
 	return simulation(cmd, 4000, true, f.run)
 }
 
 func (f *validateFlags) run(cmd *cobra.Command, args []string, config sim.Config, out *output) (any, error) {
-	a, err := f.resolve()
+	analyses, err := f.analyses(validatedEstimators, out)
 	if err != nil {
 		return nil, err
 	}
@@ -47,13 +48,12 @@ func (f *validateFlags) run(cmd *cobra.Command, args []string, config sim.Config
 	if err != nil {
 		return nil, err
 	}
-	out.notes = a.warnings
-	study, err := f.loadStudy(cmd, args[0], out)
+	study, err := f.study(cmd, args[0], out)
 	if err != nil {
 		return nil, err
 	}
 
-	check, err := sim.NullTrials(cmd.Context(), study, sizes, config, a.each()...)
+	check, err := sim.NullTrials(cmd.Context(), study, sizes, config, analyses...)
 	out.items = append(out.items, check)
 	drawing(out, "tails", chart.Tails, check)
 	return check, err

@@ -3,7 +3,6 @@ package format
 
 import (
 	"bytes"
-	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
@@ -134,9 +133,6 @@ func Read(o ingest.Options, raw *io.SectionReader, name string) (c Contents, err
 
 	f := formats[slices.IndexFunc(formats, func(f format) bool { return f.recognise(head, name) })]
 	c.Columns, c.Notes, err = f.read(o, open, name)
-	if errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, gzip.ErrChecksum) || errors.Is(err, gzip.ErrHeader) {
-		err = fmt.Errorf("the file is cut off or damaged (%w); copy it again", err)
-	}
 
 	isUnset := func(option string) bool { return reflect.ValueOf(o).FieldByName(option).IsZero() }
 	c.Ignored = slices.DeleteFunc(slices.Clone(f.ignores), isUnset)

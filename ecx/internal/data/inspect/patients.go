@@ -2,11 +2,9 @@ package inspect
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/store"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/suspect"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
@@ -17,9 +15,6 @@ func (t *tally) holdsIDs() bool {
 	return suspect.UniqueID(t.Name) || (suspect.PatientColumn(t.Name) && len(t.levels) >= suspect.EnoughIDs(t.Len()))
 }
 
-// sourceName matches the letters and digits of a column that says where a patient came from.
-var sourceName = regexp.MustCompile(`^((data)?(source|src)|origin|data(base|set)|randomi[sz]ed|external|intrial)$`)
-
 // repeatedPatients finds ids that are on several rows, and what tells those rows apart. The ids may be nil.
 func (f columnSet) repeatedPatients(ids *tally) []Suspect {
 	if ids == nil {
@@ -29,8 +24,7 @@ func (f columnSet) repeatedPatients(ids *tally) []Suspect {
 	// Sites and sources may number their patients alike, so rows that differ in those are different patients.
 	groups := ids.repeatedRows()
 	for _, c := range f {
-		isSource := sourceName.MatchString(fold.Skeleton(c.Name))
-		if isSource || (suspect.SiteColumn(c.Name) && !suspect.UniqueID(ids.Name)) {
+		if suspect.SourceColumn(c.Name) || (suspect.SiteColumn(c.Name) && !suspect.UniqueID(ids.Name)) {
 			groups = stillTogether(groups, c)
 		}
 	}

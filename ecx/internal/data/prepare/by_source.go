@@ -49,8 +49,9 @@ func (s *Selection) checkBySource() error {
 		k := slices.IndexFunc(s.Sources, func(source sample.SourceSize) bool { return source.Name == name })
 		switch {
 		case k < 0:
-			s.Record.Warn("Source %s has no control left to analyse, and so no b; check its arms and its "+
-				"missing values.", say.Quote(name))
+			s.Record.Warn("empty-source",
+				"Source %s has no control left to analyse, and so no b; check its arms and its "+
+					"missing values.", say.Quote(name))
 		case s.Sources[k].N < 2:
 			return fmt.Errorf("source %s of column %q has only one control to analyse, too few for a b of its own. %s",
 				say.Quote(name), s.source.Name(), say.SourceAdvice)

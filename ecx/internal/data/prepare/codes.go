@@ -48,8 +48,9 @@ func (s *Selection) checkMissingCodes() error {
 		}
 
 		s.coded = append(s.coded, column)
-		s.Record.Warn("Column %q holds %s in %s, first at %s, which looks like a code for unknown and is taken for "+
-			"a number. If it is a code, list it as missing (ReadOptions.MissingIn, --na %s).",
+		s.Record.Warn("missing-code",
+			"Column %q holds %s in %s, first at %s, which looks like a code for unknown and is taken for "+
+				"a number. If it is a code, list it as missing (ReadOptions.MissingIn, --na %s).",
 			column.Name(), strings.Join(written, " or "), say.Count(len(rows), "row"),
 			column.Where(slices.Min(rows)), say.Argument(column.Name(), written...))
 	}
@@ -59,9 +60,10 @@ func (s *Selection) checkMissingCodes() error {
 // checkFarOut warns of a value that is too far from the rest to be a patient's.
 func (s *Selection) checkFarOut(column *frame.Column, values []float64) {
 	if value, found := suspect.FarOut(values); found {
-		s.Record.Warn("Column %q holds %s at %s, over ten times as far from its other values as they are from each "+
-			"other. If it is a code, a total or a slip, correct it or list it as missing "+
-			"(ReadOptions.MissingIn, --na %s).",
+		s.Record.Warn("outlier",
+			"Column %q holds %s at %s, over ten times as far from its other values as they are from each "+
+				"other. If it is a code, a total or a slip, correct it or list it as missing "+
+				"(ReadOptions.MissingIn, --na %s).",
 			column.Name(), say.Exact(value), column.Where(s.FrameRows[slices.Index(values, value)]),
 			say.Argument(column.Name(), say.Exact(value)))
 	}
@@ -108,8 +110,9 @@ func (s *Selection) missingCodesIn(column *frame.Column, values []float64) []flo
 func (s *Selection) checkPlaceholderDates(column *frame.Column) {
 	for _, row := range s.FrameRows {
 		if date, err := column.Date(row); err == nil && slices.Contains(suspect.PlaceholderDays, float64(date)) {
-			s.Record.Warn("Column %q holds %s at %s, which looks like a stand-in for an unknown date. "+
-				"If it is, list it as missing (ReadOptions.MissingIn, --na %s).",
+			s.Record.Warn("missing-code",
+				"Column %q holds %s at %s, which looks like a stand-in for an unknown date. "+
+					"If it is, list it as missing (ReadOptions.MissingIn, --na %s).",
 				column.Name(), column.Text(row), column.Where(row), say.Argument(column.Name(), column.Text(row)))
 			return
 		}
@@ -142,12 +145,13 @@ func (s *Selection) checkBlankMeansNo(column *frame.Column, lacking []int) error
 		}
 		finding := fmt.Sprintf("%q is %s or blank%s, as at %s, and a blank is taken for missing. "+
 			"If it means no, say so (ReadOptions.Blank, --blank %s)",
-			column.Name(), say.Quote(yes), where, s.source.Where(lacking[first]), say.Argument(column.Name(), no))
+			column.Name(), say.Quote(yes), where, s.arm.Where(lacking[first]), say.Argument(column.Name(), no))
 
 		if g == sample.Everyone && (column == s.Status || (column == s.Outcome && s.Status == nil)) {
 			return fmt.Errorf("column %s", finding)
 		}
-		s.Record.Warn("Column %s.", finding)
+		s.Record.Warn("blank-flag",
+			"Column %s.", finding)
 		break
 	}
 	return nil

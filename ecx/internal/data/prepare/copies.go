@@ -28,7 +28,7 @@ func (s *Selection) checkCopies() {
 
 	extra, first := len(slices.Concat(sets...))-len(sets), sets[0]
 	finding := fmt.Sprintf("The %s of %s are those of another row, as at %s and %s.", what, say.Count(extra, "row"),
-		s.source.Where(s.FrameRows[first[0]]), s.source.Where(s.FrameRows[first[1]]))
+		s.arm.Where(s.FrameRows[first[0]]), s.arm.Where(s.FrameRows[first[1]]))
 
 	// The trial's rows come first. To repeat a tenth of the external rows shrinks their error by under a tenth.
 	inTrial := func(set []int) bool { return set[0] < s.Sizes.Of(sample.Trial) }
@@ -36,8 +36,9 @@ func (s *Selection) checkCopies() {
 		s.Record.Notes = append(s.Record.Notes, finding+" All are external, and are kept.")
 		return
 	}
-	s.Record.Warn("%s That is too many for coincidence. If they are repeated patients, the standard errors are "+
-		"too small; keep one row for each. %s.", finding, ifRepeatsAreMeant)
+	s.Record.Warn("repeated-rows",
+		"%s That is too many for coincidence. If they are repeated patients, the standard errors are "+
+			"too small; keep one row for each. %s.", finding, ifRepeatsAreMeant)
 }
 
 // varyingVisits lists the columns of visits or parameters that have several values in some rows.

@@ -79,8 +79,9 @@ func (s *Selection) isCategory(column *frame.Column) bool {
 
 	// With two codes, the choice changes only the names in tables. With more, they may be grades or places.
 	if len(values) > 2 {
-		s.Record.Warn("Covariate %q has the labelled codes %s, and enters as a number. "+
-			"If they are categories, declare it so (Columns.Categorical, --categorical).",
+		s.Record.Warn("labelled-codes",
+			"Covariate %q has the labelled codes %s, and enters as a number. "+
+				"If they are categories, declare it so (Columns.Categorical, --categorical).",
 			column.Name(), say.List(values))
 	}
 	return len(values) <= 2
@@ -95,7 +96,8 @@ func (d *design) addTerm(t sample.Term, values []float64) error {
 
 	t.Scaling = glm.Standardize(values)
 	if t.Scaling.SD == 0 {
-		d.selection.Record.Warn("Covariate %q is constant and was dropped.", t.Name)
+		d.selection.Record.Warn("dropped-covariate",
+			"Covariate %q is constant and was dropped.", t.Name)
 		return nil
 	}
 
@@ -161,7 +163,8 @@ func (d *design) dropCollinear() {
 	var x [][]float64
 	for j, t := range d.terms {
 		if slices.Contains(aliased, j+1) {
-			d.selection.Record.Warn("Covariate %q is collinear with those before it and was dropped.", t.Name)
+			d.selection.Record.Warn("dropped-covariate",
+				"Covariate %q is collinear with those before it and was dropped.", t.Name)
 		} else {
 			terms, x = append(terms, t), append(x, d.x[j])
 		}

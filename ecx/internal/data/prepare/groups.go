@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/ecxstats/go-ecx/ecx/frame"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/suspect"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
@@ -39,6 +41,19 @@ func (s *Selection) assignGroups() error {
 		return err
 	}
 	return s.groupRows(source, arm, externalsHaveArms)
+}
+
+// wholeTrial is the source's column if none was named, and every row is in the trial.
+func (s *Selection) wholeTrial() *frame.Column {
+	for _, column := range s.unusedColumns(suspect.SourceColumn) {
+		if levels, _ := LevelsOf(column); len(levels) > 1 {
+			s.Record.Warn("unnamed-source", "Every row is taken to be in the trial, yet column %q holds %s. If that marks "+
+				"external patients, name it (Columns.Source, --source COL=TRIAL).", column.Name(), say.List(levels))
+		}
+	}
+
+	s.Columns.Source.One = []string{"trial"}
+	return frame.Texts("", slices.Repeat(s.Columns.Source.One, s.data.Len()))
 }
 
 // groupRows leaves out, and counts, the rows of another source or arm.
@@ -87,6 +102,10 @@ func (s *Selection) checkSources(source *codedColumn) error {
 
 	externals := source.found(zeroSide, everyRow)
 	s.externalValues = externals
+	if s.Columns.Source.Column == "" {
+		s.Record.Describe("Source: none was named, so every row is in the trial.")
+		return nil
+	}
 	s.Record.Describe("Source %q: trial is %s; external is %s.",
 		source.Name(), say.List(source.found(oneSide, everyRow)), say.List(externals))
 	if len(externals) <= 1 || len(s.Columns.Source.Zero) > 0 {
@@ -103,8 +122,9 @@ func (s *Selection) checkSources(source *codedColumn) error {
 	}
 
 	if !s.Columns.BySource {
-		s.Record.Warn("Column %q has several values besides the trial's, pooled as one external source: %s. "+
-			"To choose among them, %s. To give each its own b, ask for that (Columns.BySource, --by-source).",
+		s.Record.Warn("pooled-sources",
+			"Column %q has several values besides the trial's, pooled as one external source: %s. "+
+				"To choose among them, %s. To give each its own b, ask for that (Columns.BySource, --by-source).",
 			source.Name(), say.List(externals), remedy)
 	}
 	return nil
@@ -137,8 +157,9 @@ func (s *Selection) checkArms(source, arm *codedColumn) (externalsHaveArms bool,
 		return false, fmt.Errorf("the external rows have several arms: column %q holds %s; %s",
 			arm.Name(), say.List(externalControls), remedy)
 	case controls != nil && externalControls != nil && controls[0] != externalControls[0]:
-		s.Record.Warn("Column %q is %s for the trial's controls and %s for the external rows; "+
-			"check that both mean the control treatment.",
+		s.Record.Warn("control-coding",
+			"Column %q is %s for the trial's controls and %s for the external rows; "+
+				"check that both mean the control treatment.",
 			arm.Name(), say.List(controls), say.List(externalControls))
 	}
 

@@ -122,3 +122,33 @@ func (s *Selection) idsOf(column *frame.Column, rows []int) (withID []int, keys 
 	}
 	return withID, keys
 }
+
+// Patients gives each of a study's rows a key that is the same in any other study of that patient: the id
+// with the source's value if byID, and otherwise the row's place in its file. It is nil if those are not distinct.
+func Patients(data *frame.Frame, columns Columns, rows []int, byID bool) []string {
+	s := &Selection{Columns: columns, data: data}
+	if s.findColumns() != nil {
+		return nil
+	}
+
+	keyOf := map[int]string{}
+	if byID {
+		for _, found := range s.findIDs(rows) {
+			for _, row := range found.rows {
+				keyOf[row] = fold.Value(found.column.Text(row)) + "\n" + fold.Value(s.source.Text(row))
+			}
+		}
+	}
+
+	keys, seen := make([]string, len(rows)), map[string]bool{"": true}
+	for k, row := range rows {
+		if keys[k] = keyOf[row]; !byID {
+			keys[k] = s.arm.Where(row)
+		}
+		if seen[keys[k]] {
+			return nil
+		}
+		seen[keys[k]] = true
+	}
+	return keys
+}

@@ -8,6 +8,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/frame"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/finding"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
@@ -65,7 +66,8 @@ func (s *Selection) applyMissingPolicy(everyone Count) error {
 	}
 	s.warnOfLostPatients(dropped, everyone.Sizes, remedies)
 	if filled != nil {
-		s.Record.Warn("Filled missing values, with an indicator, in %s.", strings.Join(filled, "; "))
+		s.Record.Warn("filled-covariates",
+			"Filled missing values, with an indicator, in %s.", strings.Join(filled, "; "))
 	}
 	return nil
 }
@@ -99,8 +101,9 @@ func (s *Selection) warnOfLostPatients(dropped, before sample.Sizes, remedies []
 	if before.Control == 0 {
 		who = "treated"
 	}
-	s.Record.Warn("%d of the %d %s patients (%.1f%%) were dropped for missing values, which can bias every estimate. "+
-		"To keep them, %s.", lost, enrolled, who, 100*float64(lost)/float64(enrolled), strings.Join(remedies, ", and "))
+	s.Record.Warn("many-dropped",
+		"%d of the %d %s patients (%.1f%%) were dropped for missing values, which can bias every estimate. "+
+			"To keep them, %s.", lost, enrolled, who, 100*float64(lost)/float64(enrolled), strings.Join(remedies, ", and "))
 }
 
 // rowsLacking lists the rows still in the study that need the column's value and have none.
@@ -123,7 +126,7 @@ func (s *Selection) dropIncomplete(rows []int, description string, everyone samp
 		return sample.Sizes{}, nil
 	}
 
-	dropped := Count{What: say.MissingValue}
+	dropped := Count{What: MissingValue}
 	for _, row := range rows {
 		if !s.leftOut[row] {
 			s.leftOut[row] = true
@@ -131,7 +134,8 @@ func (s *Selection) dropIncomplete(rows []int, description string, everyone samp
 		}
 	}
 	s.Record.drop(dropped)
-	s.Record.Warn(say.DroppedRows+"%s with missing values in %s.", say.Count(dropped.total(), "row"), description)
+	s.Record.Warn(finding.DroppedRows,
+		"Dropped %s with missing values in %s.", say.Count(dropped.total(), "row"), description)
 
 	if g, emptied := wholeGroup(dropped.Sizes, everyone); emptied {
 		return dropped.Sizes, fmt.Errorf("every one of the %s lacks some value: %s; use fewer covariates, "+

@@ -9,11 +9,13 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/finding"
 )
 
 // Columns say which columns play which part. See ecx.Columns, from which they come.
@@ -80,7 +82,7 @@ func Select(data *frame.Frame, columns Columns) (*Selection, error) {
 
 func (c Columns) check() error {
 	switch {
-	case c.Source.Column == "" || len(c.Source.One) == 0:
+	case (c.Source.Column == "") != (len(c.Source.One) == 0) || (c.Source.Column == "" && c.Source.Zero != nil):
 		return fault.Options("the source needs a column and the value that marks the trial, " +
 			`as in ecx.Level("study", "A")`)
 	case c.Arm.Column == "" || len(c.Arm.One) == 0:
@@ -100,8 +102,11 @@ func (s *Selection) findColumns() error {
 	}
 
 	var found []*frame.Column
-	for _, name := range append([]string{c.Source.Column, c.Arm.Column, c.Outcome}, c.Covariates...) {
+	for k, name := range append([]string{c.Source.Column, c.Arm.Column, c.Outcome}, c.Covariates...) {
 		column, err := s.data.Column(name)
+		if k == 0 && name == "" {
+			column, err = s.wholeTrial(), nil
+		}
 		if err != nil {
 			return err
 		}
@@ -109,7 +114,11 @@ func (s *Selection) findColumns() error {
 	}
 	s.source, s.arm, s.Outcome = found[0], found[1], found[2]
 	s.covariates, s.Used = vec.Union(nil, found[3:]...), vec.Union(nil, found...)
+	s.Used = slices.DeleteFunc(s.Used, func(used *frame.Column) bool { return used == s.source && c.Source.Column == "" })
 	s.Record.Notes = s.data.Notes()
+	for _, option := range s.data.Ignored() {
+		s.Record.Findings = append(s.Record.Findings, IgnoredOption(option))
+	}
 
 	if c.TimeToEvent.Status != "" {
 		status, err := s.data.Column(c.TimeToEvent.Status)
@@ -247,4 +256,12 @@ func (s *Selection) Optional(name string) *frame.Column {
 		return nil
 	}
 	return column
+}
+
+// IgnoredOption is the warning of a field of frame.ReadOptions that no file had a use for.
+func IgnoredOption(field string) finding.Finding {
+	name := map[string]string{"HeaderLine": "header-line"}[field]
+	name = cmp.Or(name, strings.ToLower(field))
+	return finding.Warning(finding.UnusedOption, "The %s (ReadOptions.%s, --%s) was not used, since it means nothing "+
+		"in a file of this format.", strings.ReplaceAll(name, "-", " "), field, name)
 }

@@ -4,17 +4,19 @@ import (
 	"fmt"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/finding"
 )
 
 // A Record says what was done with a frame. See ecx.Summary, which shows it.
 type Record struct {
-	Dropped, Missing        []Count
-	Coding, Notes, Warnings []string
+	Dropped, Missing []Count
+	Coding, Notes    []string
+	Findings         []finding.Finding
 }
 
 // Warn records something that the user should check.
-func (r *Record) Warn(format string, args ...any) {
-	r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...))
+func (r *Record) Warn(code finding.Code, format string, args ...any) {
+	r.Findings = append(r.Findings, finding.Warning(code, format, args...))
 }
 
 // Describe records how a column was read.
@@ -28,6 +30,9 @@ func (r *Record) drop(count Count) {
 		r.Dropped = append(r.Dropped, count)
 	}
 }
+
+// MissingValue is the reason for which incomplete rows are counted as dropped.
+const MissingValue = "missing value"
 
 // A Count is a number of rows, by group.
 type Count struct {

@@ -26,14 +26,14 @@ func (s *Selection) checkRepeats() error {
 		return nil
 	}
 
-	warnings := len(s.Record.Warnings)
+	warnings := len(s.Record.Findings)
 	if err := s.checkIDsWithinSources(ids); err != nil {
 		return err
 	}
 	if err := s.checkIDsBetweenSources(ids); err != nil {
 		return err
 	}
-	if len(s.Record.Warnings) == warnings {
+	if len(s.Record.Findings) == warnings {
 		s.checkCopies()
 	}
 	return nil
@@ -96,8 +96,9 @@ func (s *Selection) checkIDs(id *frame.Column, rows []int, keys []uint64) error 
 			"Keep one row for each, or name the column of true ids (Columns.ID, --id). %s", finding, ifRepeatsAreMeant)
 	}
 
-	s.Record.Warn("Column %s, though the rows' covariates differ. If they are one patient's, keep one row for "+
-		"each; if not, name the column of true ids (Columns.ID, --id). %s.", finding, ifRepeatsAreMeant)
+	s.Record.Warn("repeated-ids",
+		"Column %s, though the rows' covariates differ. If they are one patient's, keep one row for "+
+			"each; if not, name the column of true ids (Columns.ID, --id). %s.", finding, ifRepeatsAreMeant)
 	return nil
 }
 

@@ -79,8 +79,9 @@ func (s *Selection) checkIDsBetweenSources(columns []idColumn) error {
 			"Their rows are not alike, so they are taken for different patients.", name))
 		return nil
 	}
-	s.Record.Warn("Some ids of column %s are in two sources on rows that are alike, %s. "+
-		"If they are the same patients, delete their external rows. %s.",
+	s.Record.Warn("shared-ids",
+		"Some ids of column %s are in two sources on rows that are alike, %s. "+
+			"If they are the same patients, delete their external rows. %s.",
 		name, describe(doubt), ifRepeatsAreMeant)
 	return nil
 }

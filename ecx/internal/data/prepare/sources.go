@@ -40,7 +40,8 @@ func (s *Selection) compareSources() error {
 	for _, column := range columns {
 		if difference := s.firstDifference(column, sources); difference != "" {
 			s.differences = append(s.differences, difference)
-			s.Record.Warn("%s", difference)
+			s.Record.Warn("sources-differ",
+				"%s", difference)
 		}
 	}
 	return nil

@@ -1,5 +1,7 @@
 package prepare
 
+import "github.com/ecxstats/go-ecx/ecx/internal/stat/family"
+
 // A TimeToEvent says how to read a time to an event. See ecx.TimeToEvent, from which it comes.
 type TimeToEvent struct {
 	// Status is the column that says how follow-up ended, or "" for any other outcome. The times are Columns.Outcome.
@@ -11,16 +13,7 @@ type TimeToEvent struct {
 
 	// Horizon is 0 if none was given.
 	Horizon float64
-	Summary TimeSummary
+	Family  family.Family
 	// ByCox and SharedSlopes say which censoring model it is.
 	ByCox, SharedSlopes bool
 }
-
-// A TimeSummary is what is measured of a time to an event. See ecx.TimeSummary.
-type TimeSummary string
-
-// The summaries besides the risk.
-const (
-	RestrictedMean TimeSummary = "rmst"
-	AverageHazard  TimeSummary = "average-hazard"
-)

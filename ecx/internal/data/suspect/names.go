@@ -94,3 +94,8 @@ func LooksLikeID(name string) bool {
 	}
 	return false
 }
+
+var sourceName = regexp.MustCompile(`^((data)?(source|src)|origin|data(base|set)|randomi[sz]ed|external|intrial)$`)
+
+// SourceColumn reports whether a column's name says that it holds where each patient came from.
+func SourceColumn(name string) bool { return sourceName.MatchString(fold.Skeleton(name)) }

@@ -48,7 +48,7 @@ func readUTF8(o ingest.Options, open ingest.Opener, name string) ([]*store.Colum
 		Prefix:       name + " line",
 		Scan:         file.scan,
 		EstimateRows: file.estimateRows,
-		Delimiter:    file.Delimiter,
+		Delimiter:    file.delimiter,
 	})
 }
 
@@ -57,7 +57,7 @@ type textFile struct {
 	open ingest.Opener
 	// start is the number of bytes before the first record.
 	start     int64
-	Delimiter byte
+	delimiter byte
 }
 
 // newTextFile finds where the records start and, if delimiter is 0, what separates their cells.
@@ -86,7 +86,7 @@ func newTextFile(open ingest.Opener, delimiter byte) (textFile, error) {
 	if delimiter == 0 {
 		delimiter = Sniff(body)
 	}
-	return textFile{open: open, start: int64(start), Delimiter: delimiter}, nil
+	return textFile{open: open, start: int64(start), delimiter: delimiter}, nil
 }
 
 // records returns a reader at the first record.
@@ -99,7 +99,7 @@ func (f textFile) records() (*Reader, error) {
 	if _, err := io.CopyN(io.Discard, r, f.start); err != nil {
 		return nil, err
 	}
-	return NewReader(r, f.Delimiter), nil
+	return NewReader(r, f.delimiter), nil
 }
 
 // scan visits every record.

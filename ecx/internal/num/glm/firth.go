@@ -43,7 +43,7 @@ func (s *search) firth() (converged bool) {
 		for lo := 0; lo < n; lo += blockRows {
 			padded.addScore(score, lo, s.mean[lo:min(lo+blockRows, n)], work)
 		}
-		step := (&Fit{problem: padded, logistic: true, mean: s.mean, Aliased: s.Aliased, stale: true}).Solve(score)
+		step := (&Fit{problem: padded, link: LogOdds, mean: s.mean, Aliased: s.Aliased, stale: true}).Solve(score)
 		Combine(change, p.X, step)
 		reach := floats.Norm(change, math.Inf(1))
 		floats.AddScaled(s.Coef, min(1, longestStep/reach), step)

@@ -38,10 +38,10 @@ type Fit struct {
 	// Separation is set if the likelihood had no maximum, and Coef is then Firth's.
 	Separation *Separation
 
-	problem  Problem
-	logistic bool
-	mean     []float64
-	factor   *factor
+	problem Problem
+	link    Link
+	mean    []float64
+	factor  *factor
 	// pad is added to each row's p (1 − p) in the information.
 	pad float64
 	// held lists the columns, besides the aliased ones, whose coefficients count as known.
@@ -131,18 +131,16 @@ func combineBlock(dst []float64, lo int, x [][]float64, coef []float64) {
 // Predict sets dst to the fitted mean at x. Columns that x lacks at its end count as zero.
 func (f *Fit) Predict(dst []float64, x [][]float64) {
 	Combine(dst, x, f.Coef)
-	if f.logistic {
-		ExpitTo(dst, dst)
-	}
+	f.link.invert(dst)
 }
 
 // information gives each row's weight in X'WX at the current means.
 func (f *Fit) information(lo int, dst []float64) []float64 {
-	if !f.logistic {
+	if f.link == Identity {
 		return f.problem.rowWeights(lo, dst)
 	}
 	for i, mu := range f.mean[lo : lo+len(dst)] {
-		dst[i] = mu*(1-mu) + f.pad
+		dst[i] = f.link.Variance(mu) + f.pad
 	}
 	if f.problem.W != nil {
 		floats.Mul(dst, f.problem.W[lo:lo+len(dst)])

@@ -70,14 +70,14 @@ func TestLogisticRecoversExactCoefficients(t *testing.T) {
 		for i := range n {
 			problem.X[1][i], problem.W[i] = math.Exp(problem.X[1][i]), rng.ExpFloat64()
 		}
-		(&Fit{Coef: want, logistic: true}).Predict(problem.Y, problem.X)
+		(&Fit{Coef: want, link: LogOdds}).Predict(problem.Y, problem.X)
 		fit := kit.Must(logistic(problem, nil))
 		if fit.Separation != nil || !floats.EqualApprox(fit.Coef, want, 1e-6) {
 			t.Fatalf("seed %d: %v, want %v", seed, fit.Coef, want)
 		}
 		// As in a bootstrap, the fit then starts one to nearby data.
 		want[0], want[1] = want[0]+0.2, want[1]-0.1
-		(&Fit{Coef: want, logistic: true}).Predict(problem.Y, problem.X)
+		(&Fit{Coef: want, link: LogOdds}).Predict(problem.Y, problem.X)
 		if warm := kit.Must(logistic(problem, fit)); !floats.EqualApprox(warm.Coef, want, 1e-3) {
 			t.Fatalf("seed %d, warm: %v, want %v", seed, warm.Coef, want)
 		}
@@ -92,7 +92,7 @@ func TestLongDesigns(t *testing.T) {
 		clear(x[10][:blockRows])
 		clear(x[10][blockRows+rare:])
 		want := []float64{-1, 2, -1, 0.5, 0, 0, 0, 0, 0, 0.1, min(float64(rare), 1)}
-		(&Fit{Coef: want, logistic: true}).Predict(y, x)
+		(&Fit{Coef: want, link: LogOdds}).Predict(y, x)
 		fit := kit.Must(logistic(Problem{X: x, Y: y}, nil))
 		if !floats.EqualApprox(fit.Coef, want, 1e-6) || (fit.Aliased != nil) != (rare == 0) ||
 			!slices.Equal(fit.Aliased, Aliased(x, n)) {

@@ -80,7 +80,7 @@ type secant struct {
 }
 
 func newSearch(p Problem, mean, eta []float64) *search {
-	fit := &Fit{Coef: make([]float64, len(p.X)), problem: p, logistic: true, mean: mean}
+	fit := &Fit{Coef: make([]float64, len(p.X)), problem: p, link: LogOdds, mean: mean}
 	return &search{Fit: fit, eta: eta, tolerance: secantTolerance}
 }
 

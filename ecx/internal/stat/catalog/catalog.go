@@ -38,7 +38,31 @@ type Estimator struct {
 	Unadjusted bool
 
 	Needs Needs
+	Reads Reads
 }
+
+// Reads is a set of the options that differ between estimators. One that is stated and not read is warned of.
+type Reads uint8
+
+// The options.
+const (
+	// OutcomeCovariates are those of the outcome model. OutcomeForm is its learner if that
+	// is linear, logistic or a spline, and OutcomeLearner any other.
+	OutcomeCovariates Reads = 1 << iota
+	OutcomeForm
+	OutcomeLearner
+	SourceModel
+	// ArmModel is that or an allocation. ArmModelIfCrossFitted is the same, if the outcome has a learner.
+	ArmModel
+	ArmModelIfCrossFitted
+	VarianceRatio
+
+	outcomeModel = OutcomeCovariates | OutcomeForm | OutcomeLearner
+	augmented    = outcomeModel | SourceModel | ArmModel | VarianceRatio
+)
+
+// Has reports whether an option is in the set.
+func (r Reads) Has(option Reads) bool { return r&option != 0 }
 
 // Needs are what an estimator cannot do without.
 type Needs struct {
@@ -47,7 +71,7 @@ type Needs struct {
 	ATT bool
 	// Difference says that it is a linear regression's coefficient, and so has no ratio for a binary outcome.
 	Difference bool
-	// Theta says that it estimates θ, by the joint fit or by FWL.
+	// Theta says that it estimates θ, by the joint fit or by FWL, and so reads the options of those.
 	Theta bool
 	// Score says that it adjusts for a prognostic score.
 	Score bool

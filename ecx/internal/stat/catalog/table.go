@@ -28,6 +28,7 @@ var All = []*Estimator{
 		Assumption: "Randomization alone: the trial's arms, adjusted for covariates.",
 		IgnoresB:   true,
 		Needs:      Needs{TrialControls: true, ATT: true},
+		Reads:      outcomeModel | ArmModelIfCrossFitted,
 	},
 	{
 		Name: "ancova", Title: "Trial only, adjusted in one model",
@@ -36,6 +37,7 @@ var All = []*Estimator{
 		Assumption: "Randomization alone: the trial's arms, adjusted for covariates in one model.",
 		IgnoresB:   true,
 		Needs:      Needs{TrialControls: true, ATT: true},
+		Reads:      OutcomeCovariates | OutcomeForm,
 	},
 	{
 		Name: "ancova-score", Title: "Trial, adjusted for a prognostic score from the external controls",
@@ -44,6 +46,7 @@ var All = []*Estimator{
 		Assumption: "Randomization alone: external controls only give each patient a prognostic score.",
 		IgnoresB:   true,
 		Needs:      Needs{TrialControls: true, ExternalControls: true, ATT: true, Score: true},
+		Reads:      OutcomeCovariates,
 	},
 	{
 		Name: "ps", Title: "Controls pooled by propensity weights",
@@ -52,6 +55,7 @@ var All = []*Estimator{
 		Assumption: "b(X) = 0, and a correct source model." + ifNotExchangeable,
 		AssumesB:   true,
 		Needs:      Needs{ExternalControls: true, ATT: true},
+		Reads:      SourceModel,
 	},
 	{
 		Name: "dr", Title: "Doubly robust in the trial, with a model of all controls",
@@ -60,6 +64,7 @@ var All = []*Estimator{
 		Assumption: "Randomization alone: external controls only help to fit the adjustment.",
 		IgnoresB:   true,
 		Needs:      Needs{TrialControls: true, ExternalControls: true, ATT: true},
+		Reads:      outcomeModel | ArmModel,
 	},
 	{
 		Name: "ancova-me", Title: "One regression, with the controls pooled",
@@ -68,6 +73,7 @@ var All = []*Estimator{
 		Assumption: "b(X) = 0, and one linear model for everyone." + ifNotExchangeable,
 		AssumesB:   true,
 		Needs:      Needs{ExternalControls: true, ATT: true, Difference: true},
+		Reads:      OutcomeCovariates,
 	},
 	{
 		Name: "ancova-const", Title: "One regression, with a term for the source",
@@ -75,6 +81,7 @@ var All = []*Estimator{
 		Method:     infer.Direct(estimator.PooledANCOVAWithSource),
 		Assumption: "Randomization: one linear model, with a shift for the source.",
 		Needs:      Needs{TrialControls: true, ExternalControls: true, ATT: true, Difference: true},
+		Reads:      OutcomeCovariates,
 	},
 	ZeroB, KnownB, ConstantB, LinearB, FreeB, BoundedB, PriorB,
 }
@@ -89,6 +96,7 @@ var (
 		Assumption: "{b} (mean exchangeability)." + ifNotExchangeable,
 		AssumesB:   true,
 		Needs:      Needs{ExternalControls: true},
+		Reads:      augmented,
 	}
 	KnownB = &Estimator{
 		Name: "aug-known", Title: "Augmented, with a known difference between the sources",
@@ -98,6 +106,7 @@ var (
 		Assumption: "That {b}.",
 		AssumesB:   true,
 		Needs:      Needs{ExternalControls: true, Argument: KnownValue},
+		Reads:      augmented,
 	}
 	ConstantB = &Estimator{
 		Name: "aug-const", Title: "Augmented, with a constant difference between the sources",
@@ -109,6 +118,7 @@ var (
 		ProtectedAssumption: onlyForPrecision,
 		ConstantB:           true,
 		Needs:               Needs{TrialControls: true, ExternalControls: true, Theta: true},
+		Reads:               augmented,
 	}
 	LinearB = &Estimator{
 		Name: "aug-linear", Title: "Augmented, with a linear difference between the sources",
@@ -118,6 +128,7 @@ var (
 		Assumption:          "That {b}.",
 		ProtectedAssumption: onlyForPrecision,
 		Needs:               Needs{TrialControls: true, ExternalControls: true, Theta: true, Argument: Covariates},
+		Reads:               augmented,
 	}
 	FreeB = &Estimator{
 		Name: "aug-flex", Title: "Augmented, with any difference between the sources",
@@ -129,6 +140,7 @@ var (
 		ProtectedAssumption: "Randomization alone. The external controls serve only to estimate b(X).",
 		SeparateControls:    true,
 		Needs:               Needs{TrialControls: true, ExternalControls: true},
+		Reads:               augmented,
 	}
 	BoundedB = &Estimator{
 		Name: "aug-bounded", Title: "Augmented, with a bound on the difference between the sources",
@@ -138,6 +150,7 @@ var (
 		Assumption: "That {b}.",
 		AssumesB:   true, ConstantB: true,
 		Needs: Needs{TrialControls: true, ExternalControls: true, Theta: true, Argument: Bound},
+		Reads: augmented,
 	}
 	PriorB = &Estimator{
 		Name: "aug-prior", Title: "Augmented, with a prior for the difference between the sources",
@@ -148,6 +161,7 @@ var (
 		ProtectedAssumption: underPrior,
 		AssumesB:            true, ConstantB: true,
 		Needs: Needs{TrialControls: true, ExternalControls: true, Theta: true, Argument: Prior},
+		Reads: augmented,
 	}
 )
 

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/estimator"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/nuisance"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
@@ -57,7 +58,10 @@ func fitWeightedB(fits *nuisance.Fitter, plan *infer.Plan) weightedB {
 		return weightedB{plan: plan, err: err}
 	}
 
-	u := infer.UncertaintyOfWeightedB(fits.Sample, b, plan.SE.Analytic())
-	err = infer.CheckInterval(infer.Interval{SE: u.SE}, estimator.Difference, fits.Sample)
+	var u infer.Uncertainty
+	sample.WithWorkspace(func(work *sample.Workspace) {
+		u = infer.MeasureWeightedB(fits.Sample, b, plan.SE.Analytic(), work).Uncertainty
+	})
+	err = infer.CheckInterval(infer.Interval{SE: u.SE}, family.Difference, fits.Sample)
 	return weightedB{plan: plan, value: b.Value, uncertainty: u, err: err}
 }

@@ -5,7 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/stat/estimator"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/design"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 )
@@ -20,10 +21,10 @@ type Yardstick struct {
 func NewYardstick(s *sample.Sample, trialOnly *infer.Analysis) Yardstick {
 	var fromControls float64
 	infer.WithCorrection(s, trialOnly.Estimate.Models, trialOnly.SE, func(c *infer.Correction) {
-		all := c.RowErrors(trialOnly.Estimate.ContrastInfluence(), sample.Heap)
+		all := c.Quantity(0, trialOnly.Estimate.ContrastInfluence(), sample.Heap)
 
 		// The controls' outcomes alone: neither the treated rows, nor anyone's covariates.
-		ofControls := infer.RowErrors{Total: all.FromResidual, DerivativeInY: all.DerivativeInY}
+		ofControls := design.Quantity{Total: all.FromResidual, DerivativeInY: all.DerivativeInY}
 		clear(s.Rows(sample.Treated).Of(ofControls.Total))
 		clear(s.Rows(sample.Treated).Of(ofControls.DerivativeInY))
 		fromControls = c.Covariance(ofControls, ofControls)
@@ -54,7 +55,7 @@ func (y Yardstick) ExtraControls(other *infer.Analysis, level float64) (extra fl
 }
 
 // PlainSE is the large-sample standard error of the contrast of the two arms' means.
-func PlainSE(s *sample.Sample, scale estimator.Scale) float64 {
+func PlainSE(s *sample.Sample, scale family.Scale) float64 {
 	variance := 0.0
 	for _, arm := range []sample.Group{sample.Treated, sample.TrialControls} {
 		y := s.Rows(arm).Of(s.Y)

@@ -17,7 +17,7 @@ import (
 // is the F test of regressing A on them. It is 1 if there is nothing to test.
 func ImbalanceP(fits *nuisance.Fitter) float64 {
 	s := fits.Sample
-	m, err := fits.ArmModel(nuisance.Spec{Family: nuisance.Linear, Terms: vec.Sequence(len(s.X))})
+	m, err := fits.ArmModel(nuisance.Spec{Form: nuisance.Linear, Terms: vec.Sequence(len(s.X))})
 	if err != nil {
 		return 1 // only a cancelled context fails a linear model of the arm
 	}

@@ -36,7 +36,7 @@ func SweepMissing(
 	switch {
 	case len(values) > 0:
 		return sweep(values, effectAt, plan)
-	case fits.Sample.Binary:
+	case fits.Sample.Family.IsRisk():
 		return sweep(search.Grid(-1, 1, steps), effectAt, plan)
 	}
 

@@ -6,10 +6,11 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/search"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/survival"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/design"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/estimator"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/nuisance"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/response"
@@ -52,7 +53,7 @@ func RisksOverTime(
 ) (*RiskCurves, error) {
 	study, completion := fits.Sample, r.Fit(fits.Sample)
 	ofRisk := plan.Plan
-	ofRisk.Scale, ofRisk.AverageHazard = estimator.Difference, nil
+	ofRisk.Scale = family.Difference
 
 	curves := &RiskCurves{}
 	hasB := study.Sizes.Control > 0 && study.Sizes.External > 0
@@ -65,14 +66,20 @@ func RisksOverTime(
 		if err != nil {
 			return nil, fmt.Errorf("%s, at time %s: %w", plan.Name, say.Exact(time), err)
 		}
-		infer.AddRisks(&treated, &control, &difference, s, est, plan.SE)
-
+		var weighted *estimator.WeightedB
 		if hasB && curves.BFailure == nil {
-			var weighted *estimator.WeightedB
-			if weighted, curves.BFailure = estimator.FitWeightedB(atTime, &ofRisk); curves.BFailure == nil {
-				infer.AddWeightedB(&b, s, weighted, plan.SE)
-			}
+			weighted, curves.BFailure = estimator.FitWeightedB(atTime, &ofRisk)
 		}
+
+		sample.WithWorkspace(func(work *sample.Workspace) {
+			arms := infer.MeasureArms(s, est, plan.SE, work)
+			for k, series := range []*infer.Series{&treated, &control, &difference} {
+				series.Add(design.Of(s), arms[k])
+			}
+			if weighted != nil {
+				b.Add(design.Of(s), infer.MeasureWeightedB(s, weighted, plan.SE, work))
+			}
+		})
 	}
 
 	curves.Treated, curves.Control = asRisks(treated.Points(plan.Level)), asRisks(control.Points(plan.Level))
@@ -98,10 +105,10 @@ func shareOfB(study, byTime *sample.Sample, r *response.Censored, time float64) 
 	}
 
 	whole, ifEven := stat.Mean(external.Of(study.Y), nil), 1.0
-	if r.Summary == prepare.RestrictedMean {
+	if !study.Family.IsRisk() {
 		whole, ifEven = whole-r.Horizon, -r.Horizon/2
 	}
-	if !(whole/ifEven > estimator.NoRisk) {
+	if !(whole/ifEven > family.NoRisk) {
 		return time / r.Horizon / ifEven
 	}
 	return stat.Mean(external.Of(byTime.Y), nil) / whole

@@ -114,8 +114,8 @@ func PlausibleB(s *sample.Sample, atZero *infer.Analysis, weightedB *infer.Inter
 	est := atZero.Estimate
 	perB := est.ContrastInfluence().Evaluate(s.N, sample.Heap).DerivativeInB
 	perMean := math.Abs(est.C0)
-	if plan.AverageHazard != nil {
-		perMean /= plan.AverageHazard.Horizon // b is a risk, and the means are rates
+	if s.Family.IsRate() {
+		perMean /= s.Family.Horizon // b is a risk, and the means are rates
 	}
 	perB = math.Min(perB, -0.01*perMean)
 
@@ -130,7 +130,7 @@ func PlausibleB(s *sample.Sample, atZero *infer.Analysis, weightedB *infer.Inter
 	low, high := slices.Min(marks), slices.Max(marks)
 	margin := 0.15 * max(high-low, atZero.Effect.SE/-perB)
 	low, high = low-margin, high+margin
-	if !s.Binary {
+	if !s.Family.IsRisk() {
 		return search.Grid(low, high, points)
 	}
 

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/design"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/estimator"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
@@ -49,14 +50,13 @@ func TestSlopes(s *sample.Sample, models estimator.Models, method infer.SEMethod
 	var w wald
 	var err error
 	infer.WithCorrection(s, models, method, func(c *infer.Correction) {
-		var values []float64
-		var rowErrors []infer.RowErrors
+		var quantities []design.Quantity
 		for _, slope := range slopes {
 			weights := sample.Heap.Scaled(1/floats.Max(slope.Weights), slope.Weights)
-			values = append(values, models.Theta.Value(weights))
-			rowErrors = append(rowErrors, c.RowErrors(models.Theta.Influence(weights), sample.Heap))
+			theta := models.Theta
+			quantities = append(quantities, c.Quantity(theta.Value(weights), theta.Influence(weights), sample.Heap))
 		}
-		w, err = newWald(c, values, rowErrors)
+		w, err = newWald(c, quantities)
 	})
 	if err != nil {
 		return FTest{}, errors.New("the slopes of b(X) cannot be told apart; name fewer covariates for it")
@@ -92,20 +92,18 @@ func TestEqualBs(s *sample.Sample, bs *infer.SourceBs, method infer.SEMethod) (F
 		}
 	}
 
-	var differences []float64
-	var rowErrors []infer.RowErrors
-	for k, b := range bs.Values {
+	var differences []design.Quantity
+	for k, b := range bs.Errors {
 		if k != best {
-			pair := []infer.RowErrors{bs.Errors[k], bs.Errors[best]}
-			differences = append(differences, b-bs.Values[best])
-			rowErrors = append(rowErrors, infer.Combine([]float64{1, -1}, pair, sample.Heap))
+			pair := []design.Quantity{b, bs.Errors[best]}
+			differences = append(differences, design.Combine([]float64{1, -1}, pair, sample.Heap))
 		}
 	}
 
 	var w wald
 	var err error
 	infer.WithCorrection(s, bs.Models, method, func(c *infer.Correction) {
-		w, err = newWald(c, differences, rowErrors)
+		w, err = newWald(c, differences)
 	})
 	switch {
 	case err != nil:
@@ -127,16 +125,19 @@ type wald struct {
 	meanInverseDF float64
 }
 
-func newWald(c *infer.Correction, values []float64, rowErrors []infer.RowErrors) (wald, error) {
-	estimates := mat.NewVecDense(len(values), values)
+func newWald(c *infer.Correction, quantities []design.Quantity) (wald, error) {
+	estimates := mat.NewVecDense(len(quantities), nil)
+	for k, q := range quantities {
+		estimates.SetVec(k, q.Value)
+	}
 	var factor mat.Cholesky
 	var solved mat.VecDense
-	if !factor.Factorize(c.Covariances(rowErrors)) || factor.SolveVecTo(&solved, estimates) != nil {
+	if !factor.Factorize(c.Covariances(quantities)) || factor.SolveVecTo(&solved, estimates) != nil {
 		return wald{}, mat.ErrSingular
 	}
 
-	w := wald{statistic: mat.Dot(estimates, &solved), q: len(values)}
-	for _, r := range rowErrors {
+	w := wald{statistic: mat.Dot(estimates, &solved), q: len(quantities)}
+	for _, r := range quantities {
 		if df := c.Uncertainty(r).DF; df > 0 {
 			w.meanInverseDF += 1 / df / float64(w.q)
 		}

@@ -98,7 +98,7 @@ func PooledANCOVAWithSource(fits *nuisance.Fitter, plan *Plan) (*Estimate, error
 
 // pooledANCOVA is always linear, on main effects of the outcome model's covariates.
 func pooledANCOVA(fits *nuisance.Fitter, plan *Plan, extra nuisance.Extra) (*Estimate, error) {
-	linear := nuisance.Spec{Family: nuisance.Linear, Terms: plan.Outcome.Terms}
+	linear := nuisance.Spec{Form: nuisance.Linear, Terms: plan.Outcome.Terms}
 	m, err := fits.Fit(nuisance.Task{Target: nuisance.Outcome, Group: sample.Everyone, Spec: linear, Extra: extra})
 	if err != nil {
 		return nil, err

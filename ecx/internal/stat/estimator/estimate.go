@@ -69,14 +69,6 @@ type FittedValues struct {
 	EZ, EA, Mu11, Mu10, Mu00 []float64
 }
 
-// Means runs an estimator as far as its two means, which are average hazards if the plan asks for those.
-func Means(f Func, fits *nuisance.Fitter, plan *Plan) (*Estimate, error) {
-	if plan.AverageHazard != nil {
-		return plan.AverageHazard.means(f, fits, plan)
-	}
-	return f(fits, plan)
-}
-
 // Evaluate runs an estimator, and contrasts its two means on the plan's scale.
 func Evaluate(f Func, fits *nuisance.Fitter, plan *Plan) (*Estimate, error) {
 	est, err := Means(f, fits, plan)
@@ -88,13 +80,9 @@ func Evaluate(f Func, fits *nuisance.Fitter, plan *Plan) (*Estimate, error) {
 
 // Contrasted is a copy of an estimate that [Means] gave, with its two means contrasted.
 func (e Estimate) Contrasted(s *sample.Sample, plan *Plan) (*Estimate, error) {
-	if !plan.Scale.admits(e.Psi1) || !plan.Scale.admits(e.Psi0) {
-		means := "risks"
-		if plan.AverageHazard != nil || !s.Binary {
-			means = "means"
-		}
+	if !plan.Scale.Admits(e.Psi1) || !plan.Scale.Admits(e.Psi0) {
 		return nil, fmt.Errorf("the estimated %s are %.3g with treatment and %.3g without, which have no %s; "+
-			"use the difference", means, e.Psi1, e.Psi0, plan.Scale)
+			"use the difference", s.Family.Words.Means, e.Psi1, e.Psi0, plan.Scale)
 	}
 
 	scale := plan.Scale

@@ -6,6 +6,7 @@ import (
 
 	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/glm"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/nuisance"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 )
@@ -24,10 +25,10 @@ var att = Tilt{
 
 // planWith has every model on the given columns.
 func planWith(terms ...int) *Plan {
-	linear := nuisance.Spec{Family: nuisance.Linear, Terms: terms}
-	logistic := nuisance.Spec{Family: nuisance.Logistic, Probability: true, Terms: terms}
+	linear := nuisance.Spec{Form: nuisance.Linear, Terms: terms}
+	logistic := nuisance.Spec{Form: nuisance.Logistic, Link: glm.LogOdds, Terms: terms}
 	return &Plan{
-		Tilt: att, Scale: Difference, VarianceRatio: 1,
+		Tilt: att, Scale: family.Difference, VarianceRatio: 1,
 		Outcome: linear, U: linear, Source: logistic, Arm: logistic, V: logistic,
 	}
 }
@@ -36,7 +37,7 @@ func estimate(t *testing.T, f Func, plan *Plan, y []float64) *Estimate {
 	t.Helper()
 	x := slices.Clone(covariate)
 	terms := []sample.Term{{Name: "x", Covariate: "x", Scaling: glm.Standardize(x)}}
-	s := sample.New(sizes, terms, [][]float64{x}, false).WithOutcome(y)
+	s := sample.New(sizes, terms, [][]float64{x}, &family.Continuous).WithOutcome(y)
 	return kit.Must(Evaluate(f, nuisance.NewFitter(t.Context(), s, sample.Heap), plan))
 }
 
@@ -95,11 +96,11 @@ func TestDerivativesInTheOutcomesAreThoseOfARefit(t *testing.T) {
 }
 
 func TestARatioNeedsPositiveMeans(t *testing.T) {
-	s := sample.New(sizes, nil, nil, false)
-	_, err := Estimate{Psi1: 0.3, Psi0: -0.1}.Contrasted(s, &Plan{Scale: RiskRatio})
+	s := sample.New(sizes, nil, nil, &family.Continuous)
+	_, err := Estimate{Psi1: 0.3, Psi0: -0.1}.Contrasted(s, &Plan{Scale: family.RiskRatio})
 	kit.Fails(t, err, "have no ratio")
 
 	// 0.3 against 0.1 has the odds ratio (3 / 7) / (1 / 9).
-	odds := kit.Must(Estimate{Psi1: 0.3, Psi0: 0.1}.Contrasted(s, &Plan{Scale: OddsRatio}))
-	kit.Near(t, "odds ratio", OddsRatio.Report(odds.Contrast), 27.0/7, 1e-12)
+	odds := kit.Must(Estimate{Psi1: 0.3, Psi0: 0.1}.Contrasted(s, &Plan{Scale: family.OddsRatio}))
+	kit.Near(t, "odds ratio", family.OddsRatio.Report(odds.Contrast), 27.0/7, 1e-12)
 }

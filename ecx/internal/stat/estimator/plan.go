@@ -1,15 +1,18 @@
 package estimator
 
-import "github.com/ecxstats/go-ecx/ecx/internal/stat/nuisance"
+import (
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/nuisance"
+)
 
 // A Plan is all that an estimator is told: the options, checked and resolved against a study.
 type Plan struct {
 	// Name is the estimator's, for messages.
 	Name  string
 	Tilt  Tilt
-	Scale Scale
-	// AverageHazard is set if the means are to be those.
-	AverageHazard *AverageHazard
+	Scale family.Scale
+	// Costs has one for each of the sample's other outcomes.
+	Costs []Cost
 
 	// The models of the outcome, e_Z and e_A, and of the two FWL residuals.
 	Outcome, Source, Arm, U, V nuisance.Spec

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/num/glm"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/nuisance"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
@@ -72,7 +73,7 @@ func newTheta(s *sample.Sample, terms []int, m *nuisance.Model) (*Theta, error) 
 }
 
 // InLogOdds reports whether θ is a logistic model's, and so is not on the outcome's scale.
-func (t *Theta) InLogOdds() bool { return t.Model.Task.Spec.Probability }
+func (t *Theta) InLogOdds() bool { return t.Model.Task.Spec.Link == glm.LogOdds }
 
 // Value is the linear combination weights′θ.
 func (t *Theta) Value(weights []float64) float64 { return floats.Dot(weights, t.Coef) }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/estimator"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/nuisance"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 )
@@ -46,6 +47,9 @@ type Analysis struct {
 	Posterior *Posterior
 	// Bootstrap is set if the intervals are to come from one, which [RunBootstraps] then does.
 	Bootstrap *BootstrapJob
+
+	// Kept is set if the plan asks for it, and the effect is one formula.
+	Kept *Kept
 
 	// uncertainty is that of the effect by formula.
 	uncertainty Uncertainty
@@ -135,8 +139,13 @@ func (a *Analysis) addEffectInterval(c *Correction, plan *Plan) {
 
 	sample.WithWorkspace(func(work *sample.Workspace) {
 		effect := c.contrastOf(est.Psi1, est.Psi0, influence, plan.Scale, work)
-		link := c.linkOf(plan, est.Psi1, est.Psi0)
-		uncertainty := c.uncertaintyOfContrast(effect, link, sample.Treated, sample.TrialControls)
+		uncertainty := c.uncertaintyOfEffect(effect, plan.Scale, est.Psi1, est.Psi0)
+		if plan.KeepsEffect {
+			a.Kept = c.keep(effect.whole)
+			if a.Kept.DF = uncertainty.DF; uncertainty.score != nil {
+				a.Kept.DF = c.Uncertainty(effect.whole).DF
+			}
+		}
 
 		a.Skew = uncertainty.skew
 		if !a.AllowsForSkew {
@@ -173,9 +182,9 @@ var errNoVariance = errors.New("the outcome is fitted exactly, so there is no va
 	"remove any covariate that was computed from the outcome")
 
 // CheckInterval refuses an interval that rounding or overflow has made meaningless.
-func CheckInterval(i Interval, scale estimator.Scale, s *sample.Sample) error {
+func CheckInterval(i Interval, scale family.Scale, s *sample.Sample) error {
 	size := 1.0
-	if scale == estimator.Difference {
+	if scale == family.Difference {
 		// If the outcome hardly varies, its own size sets the rounding.
 		low, high := floats.Min(s.Y), floats.Max(s.Y)
 		size = max(high-low, max(-low, high)/100)

@@ -4,13 +4,11 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/integrate/quad"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/num/search"
-	"github.com/ecxstats/go-ecx/ecx/internal/stat/estimator"
-	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/design"
 )
 
 // A Series is one quantity at a run of times. The zero value has none yet.
@@ -19,55 +17,20 @@ type Series struct {
 	uncertainties []Uncertainty
 	// angles has the arccosine of the correlation between each pair of neighbours.
 	angles []float64
-	// latest has the last time's row errors. No earlier ones are needed.
-	latest []float64
+	// latest is the last time's quantity. No earlier one is needed.
+	latest design.Quantity
 }
 
 // A BandPoint is a quantity at one time, with its pointwise limits and its simultaneous band. See ecx.CurvePoint.
 type BandPoint struct{ Estimate, SE, Lower, Upper, BandLower, BandUpper float64 }
 
-func (s *Series) add(estimate float64, u Uncertainty, rows RowErrors) {
-	if s.latest != nil {
-		s.angles = append(s.angles, angleBetween(s.latest, rows.Total))
+// Add takes the quantity at the next time.
+func (s *Series) Add(d design.Design, next Measured) {
+	if s.estimates != nil {
+		s.angles = append(s.angles, math.Acos(design.Correlation(d, s.latest, next.Quantity)))
 	}
-	s.estimates, s.uncertainties = append(s.estimates, estimate), append(s.uncertainties, u)
-	s.latest = append(s.latest[:0], rows.Total...)
-}
-
-// angleBetween is 0 for two estimates without errors, as before the first event.
-// If only one has any, they count as independent.
-func angleBetween(a, b []float64) float64 {
-	lengthA, lengthB := floats.Norm(a, 2), floats.Norm(b, 2)
-	switch {
-	case lengthA == 0 && lengthB == 0:
-		return 0
-	case lengthA == 0 || lengthB == 0:
-		return math.Pi / 2
-	}
-	return math.Acos(min(max(floats.Dot(a, b)/(lengthA*lengthB), -1), 1))
-}
-
-// AddRisks adds one more time to an estimator's two risks and to their difference.
-func AddRisks(treated, control, difference *Series, s *sample.Sample, est *estimator.Estimate, method SEMethod) {
-	sample.WithWorkspace(func(work *sample.Workspace) {
-		c := newCorrection(s, est.Models, method, work)
-		add := func(series *Series, estimate float64, of contrast) {
-			u := c.uncertaintyOfContrast(of, c.differenceLink(), sample.Treated, sample.TrialControls)
-			series.add(estimate, u, of.errors)
-		}
-
-		// The controls' errors have the sign that they have in the difference, which matters to no variance.
-		one := term{est.Psi1, c.RowErrors(est.Influence(1, 0), work)}
-		zero := term{est.Psi0, c.RowErrors(est.Influence(0, -1), work)}
-		add(treated, est.Psi1, contrast{errors: one.errors, terms: []term{one}})
-		add(control, est.Psi0, contrast{errors: zero.errors, terms: []term{zero}})
-		add(difference, est.Psi1-est.Psi0, contrastOfTerms(work, one, zero))
-	})
-}
-
-// AddWeightedB adds one more time to the weighted b.
-func AddWeightedB(series *Series, s *sample.Sample, b *estimator.WeightedB, method SEMethod) {
-	withWeightedB(s, b, method, func(u Uncertainty, rows RowErrors) { series.add(b.Value, u, rows) })
+	s.estimates, s.uncertainties = append(s.estimates, next.Value), append(s.uncertainties, next.Uncertainty)
+	s.latest.Total = append(s.latest.Total[:0], next.Total...)
 }
 
 // Points gives each time its limits. The band is each time's own interval at a

@@ -6,7 +6,9 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/design"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/estimator"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/nuisance"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/response"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
@@ -87,7 +89,7 @@ func (r resampling) from(study *sample.Sample) draw {
 		weights = sample.Dirichlet
 	}
 	return func(i int, work *sample.Workspace) *sample.Sample {
-		return study.Resample(rand.New(rand.NewPCG(r.seed, uint64(i))), weights, work)
+		return design.Of(study).Draw(study, rand.New(rand.NewPCG(r.seed, uint64(i))), weights, work)
 	}
 }
 
@@ -157,7 +159,7 @@ func (j *BootstrapJob) finish(replicates replicated[quantities]) error {
 	}
 	for k := range a.Theta {
 		ofEntry := distributionOf(func(q quantities) float64 { return q.theta[k] })
-		a.Theta[k].Interval, _ = ofEntry.interval(plan.Level, estimator.Difference, Hypothesis{})
+		a.Theta[k].Interval, _ = ofEntry.interval(plan.Level, family.Difference, Hypothesis{})
 	}
 	return nil
 }

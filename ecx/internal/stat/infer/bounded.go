@@ -119,14 +119,14 @@ func (m *mixture) edge(d direction, delta float64, work *sample.Workspace) edge 
 
 		moved := m.me
 		if moved.terms = slices.Clone(moved.terms); moved.terms != nil {
-			moved.terms[1].value += float64(d) * bias
+			moved.terms[1].Value += float64(d) * bias
 		}
 		return edge{bias: bias, unbiased: moved}
 	}
 	bias := max(float64(d)*(me.Contrast-known.Contrast), 0)
 
 	// A risk's error depends on the risk, above all that of its logarithm. A mean's does not.
-	if s.Binary || m.me.terms != nil {
+	if s.Family.IsRisk() || m.me.terms != nil {
 		return edge{bias: bias, unbiased: m.component(known, work)}
 	}
 	return edge{bias: bias, unbiased: m.me}
@@ -139,7 +139,7 @@ func (m *mixture) bestWeight(high, low edge) float64 {
 		u := m.uncertainty(w, m.me)
 		return u.limit(0, below, eachTail) - u.limit(0, above, eachTail)
 	}
-	if m.fits.Sample.Binary || m.me.terms != nil {
+	if m.fits.Sample.Family.IsRisk() || m.me.terms != nil {
 		ifHigh, ifLow := m.expectedSE(high), m.expectedSE(low)
 		quantile := distuv.UnitNormal.Quantile(1 - eachTail)
 		margins = func(w float64) float64 { return quantile * (ifHigh(w) + ifLow(w)) }
@@ -159,14 +159,14 @@ func (m *mixture) expectedSE(world edge) func(w float64) float64 {
 	me := m.me.estimate
 
 	var ofConstant, ofKnown, covariance float64
-	for i, known := range world.unbiased.errors.DerivativeInY {
+	for i, known := range world.unbiased.whole.DerivativeInY {
 		// aug-const's derivatives include the link's at its own ψ0, which gives way to aug-me's.
-		constant, risk := m.constant.errors.DerivativeInY[i], me.Fitted.Mu11[i]
+		constant, risk := m.constant.whole.DerivativeInY[i], me.Fitted.Mu11[i]
 		if !m.fits.Sample.IsTreated(i) {
 			constant, risk = constant*me.C0/m.constant.estimate.C0, me.Fitted.Mu10[i]
 		}
 
-		variance := max(risk*(m.fits.Sample.GreatestMean()-risk), 0)
+		variance := m.fits.Sample.Family.Variance(risk)
 		ofConstant += constant * constant * variance
 		ofKnown += known * known * variance
 		covariance += constant * known * variance

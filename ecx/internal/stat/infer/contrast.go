@@ -1,53 +1,101 @@
 package infer
 
 import (
+	"math"
+	"slices"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/design"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/estimator"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/nuisance"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 )
 
-// A contrast is g(ψ1) − g(ψ0), with each row's share of its error.
+// A contrast is g(ψ1) − g(ψ0), for the link g of a scale.
 type contrast struct {
-	errors RowErrors
-	// terms are its two, if it is to have a score interval. One mean alone has one.
-	terms []term
+	whole design.Quantity
+
+	// terms are g(ψ1) and g(ψ0), if it is to have a score interval. One mean alone has one.
+	terms []design.Quantity
 }
 
-// A term is g(ψ), with its part of the contrast's errors.
-type term struct {
-	value  float64
-	errors RowErrors
+// A Measured is a quantity with the distribution of its error.
+type Measured struct {
+	design.Quantity
+	Uncertainty Uncertainty
 }
 
 // usesScore reports whether contrasts get the score interval: they do if their means have bounds.
-func (c *Correction) usesScore() bool { return c.on && c.sample.GreatestMean() > 0 }
+func (c *Correction) usesScore() bool { return c.on && c.sample.Family.Bounded() }
 
 // contrastOf takes two means, and the influence of c1 ψ1 + c0 ψ0.
 func (c *Correction) contrastOf(
-	psi1, psi0 float64, influence func(c1, c0 float64) nuisance.InfluenceFunc, scale estimator.Scale,
+	psi1, psi0 float64, influence func(c1, c0 float64) nuisance.InfluenceFunc, scale family.Scale,
 	work *sample.Workspace,
 ) contrast {
-	c1, c0 := scale.Slope(psi1), -scale.Slope(psi0)
+	g1, g0, slope1, slope0 := scale.Link(psi1), scale.Link(psi0), scale.Slope(psi1), scale.Slope(psi0)
 	if !c.usesScore() {
-		return contrast{errors: c.RowErrors(influence(c1, c0), work)}
+		return contrast{whole: c.Quantity(g1-g0, influence(slope1, -slope0), work)}
 	}
-
-	return contrastOfTerms(work,
-		term{scale.Link(psi1), c.RowErrors(influence(c1, 0), work)},
-		term{scale.Link(psi0), c.RowErrors(influence(0, c0), work)})
+	return between(c.Quantity(g1, influence(slope1, 0), work), c.Quantity(g0, influence(0, slope0), work), work)
 }
 
-func contrastOfTerms(work *sample.Workspace, first, second term) contrast {
-	errors := Combine([]float64{1, 1}, []RowErrors{first.errors, second.errors}, work)
-	errors.FromPrior = first.errors.FromPrior + second.errors.FromPrior
-	return contrast{errors: errors, terms: []term{first, second}}
+// between is the contrast of two terms.
+func between(first, second design.Quantity, work *sample.Workspace) contrast {
+	terms := []design.Quantity{first, second}
+	return contrast{whole: design.Combine([]float64{1, -1}, terms, work), terms: terms}
 }
 
-// uncertaintyOfContrast allows for skewness: by the score test if the means have bounds, and otherwise
-// by moving the limits of an estimate that is at heart the mean of the first group against that of the second.
-func (c *Correction) uncertaintyOfContrast(of contrast, link riskLink, first, second sample.Group) Uncertainty {
+// measure allows for skewness: by the score test if the means have bounds, and otherwise by moving
+// the limits of an estimate that is at heart the mean of the first group against that of the second.
+func (c *Correction) measure(of contrast, link family.RiskLink, first, second sample.Group) Measured {
 	if !c.usesScore() {
-		return c.allowForSkew(c.Uncertainty(of.errors), of.errors, first, second)
+		return Measured{of.whole, c.allowForSkew(c.Uncertainty(of.whole), of.whole, first, second)}
 	}
-	return c.scoreUncertainty(of, link)
+	return Measured{of.whole, c.scoreUncertainty(of, link)}
+}
+
+// uncertaintyOfEffect is that of a contrast of the arms, whose summaries are near the given ones.
+func (c *Correction) uncertaintyOfEffect(of contrast, scale family.Scale, psi1, psi0 float64) Uncertainty {
+	link := c.sample.Family.RiskLink(scale, max(psi1, psi0))
+	return c.measure(of, link, sample.Treated, sample.TrialControls).Uncertainty
+}
+
+// differenceLink is that of a difference in the sample's own outcome.
+func (c *Correction) differenceLink() family.RiskLink {
+	return c.sample.Family.OfB().RiskLink(family.Difference, 0)
+}
+
+// MeasureArms gives an estimate's two means and their difference, in the workspace.
+func MeasureArms(s *sample.Sample, est *estimator.Estimate, method SEMethod, work *sample.Workspace) (arms [3]Measured) {
+	c := newCorrection(s, est.Models, method, work)
+	both := between(c.Quantity(est.Psi1, est.Influence(1, 0), work), c.Quantity(est.Psi0, est.Influence(0, 1), work), work)
+
+	for k, of := range []contrast{{both.terms[0], both.terms[:1]}, {both.terms[1], both.terms[1:]}, both} {
+		arms[k] = c.measure(of, c.differenceLink(), sample.Treated, sample.TrialControls)
+	}
+	return arms
+}
+
+// A Kept is what a result keeps of its effect, so that it can be joined with others.
+type Kept struct {
+	// Effect has the errors that the rows show. Unseen has, for each row, that of the variance which
+	// a [Correction] adds. It belongs to this outcome alone, and is nil if there is none.
+	Effect design.Quantity
+	Unseen []float64
+
+	// DF is Satterthwaite's, or 0 for a large-sample method.
+	DF float64
+}
+
+// keep copies an effect out of its workspace.
+func (c *Correction) keep(effect design.Quantity) *Kept {
+	kept := &Kept{Effect: design.Quantity{Value: effect.Value, Total: slices.Clone(effect.Total)}}
+	if slices.ContainsFunc(c.addedVariance, func(added float64) bool { return added != 0 }) {
+		kept.Unseen = make([]float64, c.sample.N)
+		for i, added := range c.addedVariance {
+			kept.Unseen[i] = effect.DerivativeInY[i] * math.Sqrt(added)
+		}
+	}
+	return kept
 }

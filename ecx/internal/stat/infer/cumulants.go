@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/design"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/nuisance"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 )
@@ -21,11 +22,11 @@ type groupErrors struct {
 }
 
 // groupErrorsOf describes each group's part of an estimate, and gives the variance that is left.
-func (c *Correction) groupErrorsOf(r RowErrors) (groups sample.PerGroup[groupErrors], fromCovariates float64) {
-	fromCovariates = r.FromPrior
+func (c *Correction) groupErrorsOf(r design.Quantity) (groups sample.PerGroup[groupErrors], fromCovariates float64) {
+	fromCovariates = design.OutsideCov(r, r)
 	for _, g := range sample.Groups {
 		rows := c.sample.Rows(g)
-		whole, fromOutcomes := r.variances(rows)
+		whole, fromOutcomes := r.Variances(rows)
 		fromCovariates += whole - fromOutcomes
 
 		group := groupErrors{size: float64(rows.Len()), skewness: *c.skewness.At(g)}

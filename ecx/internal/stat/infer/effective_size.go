@@ -5,12 +5,14 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/design"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 )
 
 // scoreUncertainty gives a contrast the score interval of two proportions that have its means and their variances.
-func (c *Correction) scoreUncertainty(of contrast, link riskLink) Uncertainty {
-	variance := c.varianceOf(of.errors)
+func (c *Correction) scoreUncertainty(of contrast, link family.RiskLink) Uncertainty {
+	variance := c.varianceOf(of.whole)
 	if !(variance > 0) {
 		return Uncertainty{}
 	}
@@ -20,14 +22,14 @@ func (c *Correction) scoreUncertainty(of contrast, link riskLink) Uncertainty {
 	test.first, sd1 = c.proportionOf(of.terms[0], link)
 	if len(of.terms) > 1 {
 		test.second, sd0 = c.proportionOf(of.terms[1], link)
-		v1, v0 := c.varianceOf(of.terms[0].errors), c.varianceOf(of.terms[1].errors)
+		v1, v0 := c.varianceOf(of.terms[0]), c.varianceOf(of.terms[1])
 		correlation = (v1 + v0 - variance) / (2 * math.Sqrt(v1*v0))
 		test.setCorrelation(correlation, sd1*sd1, sd0*sd0)
 		test.setSizesApart(correlation, sd1, sd0)
 	}
 
 	se := math.Sqrt(sd1*sd1 + sd0*sd0 - 2*correlation*sd1*sd0)
-	return Uncertainty{SE: se, DF: c.scoreDF(of.errors, variance), score: test}
+	return Uncertainty{SE: se, DF: c.scoreDF(of.whole, variance), score: test}
 }
 
 // setSizesApart takes the covariance from each risk's variance, given the two standard errors on the link's scale.
@@ -35,7 +37,7 @@ func (t *scoreTest) setSizesApart(correlation, sd1, sd0 float64) {
 	// A covariance is estimated too, and is not believed to be nearly all of a variance.
 	const leastLeft = 0.2
 
-	ratio := (sd0 / t.link.slope(t.link.risk(t.second.value))) / (sd1 / t.link.slope(t.link.risk(t.first.value)))
+	ratio := (sd0 / t.link.Slope(t.link.Risk(t.second.value))) / (sd1 / t.link.Slope(t.link.Risk(t.first.value)))
 	t.apart = [2]float64{
 		t.first.size / max(1-correlation*ratio, leastLeft), t.second.size / max(1-correlation/ratio, leastLeft),
 	}
@@ -47,15 +49,15 @@ func (t *scoreTest) setSizesApart(correlation, sd1, sd0 float64) {
 //	size = [ p (1 − p) m / (m − 1)  +  the half event's addition to that ] / V,   where m = 1 / Σ c²
 //
 // Without covariates that is the arm's own size. If the arm has no events it is m, Kish's size of the weights.
-func (c *Correction) proportionOf(t term, link riskLink) (_ proportion, se float64) {
-	value := link.possible(t.value)
-	p := link.risk(value)
+func (c *Correction) proportionOf(t design.Quantity, link family.RiskLink) (_ proportion, se float64) {
+	value := link.Possible(t.Value)
+	p := link.Risk(value)
 
 	var squares, observedSquares, unseen float64
 	for _, run := range c.sample.Runs() {
 		var inRun float64
 		for i := run.Rows.Start; i < run.Rows.End; i++ {
-			square := t.errors.DerivativeInY[i] * t.errors.DerivativeInY[i]
+			square := t.DerivativeInY[i] * t.DerivativeInY[i]
 			inRun += square
 			observedSquares += square * c.weightOfVariance(i)
 		}
@@ -64,9 +66,9 @@ func (c *Correction) proportionOf(t term, link riskLink) (_ proportion, se float
 	}
 
 	// The errors are on the link's scale, and the outcomes in their own units.
-	perRisk, greatest := math.Pow(link.slope(p), 2), c.sample.GreatestMean()
+	perRisk, greatest := math.Pow(link.Slope(p), 2), c.sample.Family.Greatest
 	m := max(perRisk/(observedSquares*greatest*greatest), 2)
-	ofOnePatient, variance := (p*(1-p)*m/(m-1)+unseen/squares)*perRisk, c.varianceOf(t.errors)
+	ofOnePatient, variance := (p*(1-p)*m/(m-1)+unseen/squares)*perRisk, c.varianceOf(t)
 
 	// Nothing within 0 to 1 varies more than one patient's outcome does. A model with
 	// nearly as many coefficients as patients can seem to, as its derivatives know no bounds.
@@ -83,7 +85,7 @@ func (c *Correction) proportionOf(t term, link riskLink) (_ proportion, se float
 //	df = 2 V² / Σ n (m4 − m2² − m3² / m2)
 //
 // That part is nothing for a plain proportion, whose row errors have two values. The test is then a normal one.
-func (c *Correction) scoreDF(r RowErrors, variance float64) float64 {
+func (c *Correction) scoreDF(r design.Quantity, variance float64) float64 {
 	// The t distribution is as good as normal here.
 	const mostDF = 1e6
 
@@ -124,8 +126,8 @@ func designEffects(s *sample.Sample) sample.PerGroup[float64] {
 	for _, g := range s.Sizes.Present(sample.Everyone) {
 		rows := s.Rows(g)
 		f := 1 / max(stat.Mean(rows.Of(s.Completion.ChanceKnown), nil), 1/float64(rows.Len()))
-		if mean, variance := stat.PopMeanVariance(rows.Of(s.Y), nil); mean > 0 && mean < s.GreatestMean() {
-			f = min(variance/(mean*(s.GreatestMean()-mean)), f)
+		if mean, variance := stat.PopMeanVariance(rows.Of(s.Y), nil); s.Family.Variance(mean) > 0 {
+			f = min(variance/s.Family.Variance(mean), f)
 		}
 		*effects.At(g) = max(f, 1)
 	}

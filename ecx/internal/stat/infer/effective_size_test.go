@@ -4,13 +4,14 @@ import (
 	"testing"
 
 	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 )
 
 // Each synthetic group has half of its outcomes known. The treated's are one event in two, twice
 // weighted; so they are worth two patients of four, as are the controls, who have no event.
 func TestDesignEffects(t *testing.T) {
-	s := sample.New(sample.Sizes{Treated: 4, Control: 4}, nil, nil, true)
+	s := sample.New(sample.Sizes{Treated: 4, Control: 4}, nil, nil, &family.Binary)
 	s.Y = []float64{1.5, -0.5, 0.5, 0.5, 0, 0, 0, 0}
 	s.Completion = &sample.Completion{ChanceKnown: sample.Heap.Filled(8, 0.5)}
 

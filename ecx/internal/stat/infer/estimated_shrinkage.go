@@ -1,5 +1,7 @@
 package infer
 
+import "github.com/ecxstats/go-ecx/ecx/internal/stat/design"
+
 // The posterior takes B and c as known, but they come from the same rows as the estimates. A group
 // that happens to vary little gets too much weight, and its part of the variance looks too small.
 //
@@ -15,7 +17,7 @@ package infer
 
 // costOfShrinkage gives the two under the normal prior s J, for the row errors e of t − λ′b.
 // In the coordinates of [bayes.Data], B + P is diagonal.
-func (e *evidence) costOfShrinkage(s float64, rows RowErrors) (bias, variance float64) {
+func (e *evidence) costOfShrinkage(s float64, rows design.Quantity) (bias, variance float64) {
 	runs := e.sample.Runs()
 	for k, phi := range e.coordinates {
 		_, own := e.data.Coordinate(k)

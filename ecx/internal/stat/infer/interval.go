@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/stat/estimator"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 )
 
 // An Interval is an estimate with its standard error, limits, p-value and degrees of freedom. See ecx.Interval.
@@ -71,11 +71,11 @@ func (u Uncertainty) tail(estimate float64, d direction, truth float64) float64 
 
 // Interval is the interval around a difference, with the two-sided test that it is 0.
 func (u Uncertainty) Interval(difference, level float64) Interval {
-	return u.Test(difference, level, estimator.Difference, Hypothesis{})
+	return u.Test(difference, level, family.Difference, Hypothesis{})
 }
 
 // Test is the interval around a contrast, reported on its scale, with the p-value of a hypothesis.
-func (u Uncertainty) Test(contrast, level float64, scale estimator.Scale, h Hypothesis) Interval {
+func (u Uncertainty) Test(contrast, level float64, scale family.Scale, h Hypothesis) Interval {
 	eachTail := (1 - level) / 2
 
 	return Interval{

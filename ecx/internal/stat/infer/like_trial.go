@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/num/bayes"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/design"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 )
 
@@ -35,24 +36,24 @@ func (p *Posteriors) likeTrial() (*likeTrial, error) {
 	var effect bayes.Effect
 	var controlSE float64
 	sample.WithWorkspace(func(work *sample.Workspace) {
-		rows := Combine([]float64{est.C1, est.C0}, e.errors[:2], work)
+		rows := design.Combine([]float64{est.C1, est.C0}, e.errors[:2], work)
 		effect.Variance = e.correction.Covariance(rows, rows)
 		controlSE = math.Sqrt(e.correction.Covariance(e.errors[1], e.errors[1]))
 	})
 	// b is a difference in risks even if the means are average hazards.
 	control := est.Psi0
-	if p.plan.AverageHazard != nil {
-		variance, _ := e.bs.Errors[0].variances(e.sample.Rows(sample.TrialControls))
+	if e.sample.Family.IsRate() {
+		variance, _ := e.bs.Errors[0].Variances(e.sample.Rows(sample.TrialControls))
 		control, controlSE = e.bs.InTrial, math.Sqrt(variance)
 	}
 	effect.Covariances, effect.Noise = ofContrast(est, e.c1, e.c0), p.noise()
 
 	t := &likeTrial{effect: effect, outcomeSD: e.outcomeSD(), low: math.Inf(-1), high: math.Inf(1)}
-	if greatest := e.sample.GreatestMean(); greatest > 0 {
+	if greatest := e.sample.Family.Greatest; greatest > 0 {
 		// The external mean is the trial controls' less b. Theirs is taken anywhere within two standard errors.
 		t.low, t.high = min(max(control-2*controlSE, 0)-greatest, 0), max(min(control+2*controlSE, greatest), 0)
 	}
-	if !e.sample.Binary {
+	if !e.sample.Family.IsRisk() {
 		t.data = []*bayes.Data{e.data}
 		return t, nil
 	}
@@ -98,7 +99,7 @@ func (e *evidence) covarianceAt(trialRisk, sd float64) *mat.SymDense {
 
 	for k, source := range e.sample.Sources() {
 		rows, b := e.sample.RunOf(source).Rows, e.bs.Errors[k]
-		own, _ := b.variances(rows)
+		own, _ := b.Variances(rows)
 
 		seen, half := sdOfRisk(trialRisk-e.bs.Values[k]), 0.5/float64(rows.Len())
 		covariance.SetSym(k, k, covariance.At(k, k)+own*((sd*sd+half)/(seen*seen+half)-1))

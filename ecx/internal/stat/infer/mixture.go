@@ -5,7 +5,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/design"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/estimator"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/nuisance"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 )
@@ -30,7 +32,7 @@ type component struct {
 // newMixture is good for as long as the workspace is.
 func newMixture(fits *nuisance.Fitter, plan *Plan, work *sample.Workspace) (*mixture, error) {
 	analytic := *plan
-	analytic.SE = plan.SE.Analytic()
+	analytic.SE, analytic.KeepsEffect = plan.SE.Analytic(), false
 	m := &mixture{fits: fits, plan: &analytic}
 
 	constant, err := estimator.Evaluate(estimator.ConstantB, fits, &plan.Plan)
@@ -65,17 +67,16 @@ func (m *mixture) uncertainty(w float64, other component) Uncertainty {
 
 	var u Uncertainty
 	sample.WithWorkspace(func(work *sample.Workspace) {
-		mixed := contrast{errors: Combine(weights, []RowErrors{constant.errors, other.errors}, work)}
+		mixed := contrast{whole: design.Combine(weights, []design.Quantity{constant.whole, other.whole}, work)}
 		for k, own := range constant.terms {
-			errors := Combine(weights, []RowErrors{own.errors, other.terms[k].errors}, work)
-			mixed.terms = append(mixed.terms, term{mix(own.value, other.terms[k].value, w), errors})
+			mixed.terms = append(mixed.terms, design.Combine(weights, []design.Quantity{own, other.terms[k]}, work))
 		}
 
 		c := constant.correction.mixedWith(other.correction, w, work)
-		link := c.linkOf(m.plan, constant.estimate.Psi1, mix(constant.estimate.Psi0, m.me.estimate.Psi0, w))
-		u = c.uncertaintyOfContrast(mixed, link, sample.Treated, sample.TrialControls)
+		psi0 := mix(constant.estimate.Psi0, m.me.estimate.Psi0, w)
+		u = c.uncertaintyOfEffect(mixed, m.plan.Scale, constant.estimate.Psi1, psi0)
 		if u.score != nil {
-			u.score.second.size = c.sizeOfMixedControls(constant, other, w, link)
+			u.score.second.size = c.sizeOfMixedControls(constant, other, w, u.score.link)
 		}
 	})
 	return u
@@ -88,10 +89,10 @@ func (m *mixture) uncertainty(w float64, other component) Uncertainty {
 //
 // The mixture's observed variance would not do. When the trial's few controls have too few events they
 // show too little of it, and the mixed risk, which they move only in part, does not make up for that.
-func (c *Correction) sizeOfMixedControls(first, second component, w float64, link riskLink) float64 {
+func (c *Correction) sizeOfMixedControls(first, second component, w float64, link family.RiskLink) float64 {
 	own, _ := first.correction.proportionOf(first.terms[1], link)
 	other, _ := second.correction.proportionOf(second.terms[1], link)
-	a, b := first.terms[1].errors, second.terms[1].errors
+	a, b := first.terms[1], second.terms[1]
 	r := c.Covariance(a, b) / math.Sqrt(c.varianceOf(a)*c.varianceOf(b))
 
 	return 1 / ((1-w)*(1-w)/own.size + w*w/other.size + 2*w*(1-w)*r/math.Sqrt(own.size*other.size))

@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
-	"github.com/ecxstats/go-ecx/ecx/internal/stat/estimator"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/nuisance"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 )
@@ -90,7 +90,7 @@ func (d bootstrapDistribution) lowerLimit(tail, null float64) (limit, p float64,
 }
 
 // interval has both limits, and the p-value that goes with them. beyond says that a limit is just the furthest draw.
-func (d bootstrapDistribution) interval(level float64, scale estimator.Scale, h Hypothesis) (_ Interval, beyond bool) {
+func (d bootstrapDistribution) interval(level float64, scale family.Scale, h Hypothesis) (_ Interval, beyond bool) {
 	// With few events many draws equal the null value, and rounding must not put them on either side of it.
 	tie := 1e-6 * d.standardError()
 	d.draws = slices.Clone(d.draws)

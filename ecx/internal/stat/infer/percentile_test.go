@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
-	"github.com/ecxstats/go-ecx/ecx/internal/stat/estimator"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 )
 
 // The draws are the whole numbers from -99 to 899. By Davison and Hinkley's rule
@@ -19,7 +19,7 @@ func TestBootstrapLimitsAreOrderStatistics(t *testing.T) {
 	draws := floats.Span(make([]float64, 999), -99, 899)
 
 	plain := bootstrapDistribution{draws: draws, original: 400}
-	percentile, _ := plain.interval(0.95, estimator.Difference, Hypothesis{})
+	percentile, _ := plain.interval(0.95, family.Difference, Hypothesis{})
 	kit.Near(t, "the lower limit", percentile.Lower, -75, 1e-9)
 	kit.Near(t, "the upper limit", percentile.Upper, 875, 1e-9)
 	kit.Near(t, "p, as 0 is the 100th draw", percentile.P, 0.2, 1e-9)
@@ -29,10 +29,10 @@ func TestBootstrapLimitsAreOrderStatistics(t *testing.T) {
 	normal := distuv.UnitNormal
 	bias := normal.Quantile(0.4)
 	shifted := bias + normal.Quantile(0.975)
-	bca, _ := accelerated.interval(0.95, estimator.Difference, Hypothesis{})
+	bca, _ := accelerated.interval(0.95, family.Difference, Hypothesis{})
 	kit.Near(t, "BCa's upper limit", bca.Upper, 1000*normal.CDF(bias+shifted/(1-0.1*shifted))-100, 1e-9)
 
-	atP, _ := accelerated.interval(1-bca.P, estimator.Difference, Hypothesis{})
+	atP, _ := accelerated.interval(1-bca.P, family.Difference, Hypothesis{})
 	kit.Near(t, "BCa's lower limit at level 1 - p", atP.Lower, 0, 1e-6)
 }
 
@@ -52,7 +52,7 @@ func TestABootstrapsPAgreesWithItsInterval(t *testing.T) {
 		}
 		slices.Sort(d.draws)
 
-		i, _ := d.interval(level, estimator.Difference, Hypothesis{})
+		i, _ := d.interval(level, family.Difference, Hypothesis{})
 		if excludes := i.Lower > 1e-9 || i.Upper < -1e-9; excludes != (i.P < 1-level-1e-9) {
 			t.Fatalf("at the level %g, with %d draws and BCa %t: %+v", level, len(d.draws), d.bca, i)
 		}

@@ -15,6 +15,9 @@ type Plan struct {
 	SE         SEMethod
 	Level      float64
 	Hypothesis Hypothesis
+	// KeepsEffect asks for [Analysis.Kept].
+	KeepsEffect bool
+
 	// Prior is aug-prior's. A VagueSD of 0 stands for the SD of the controls' outcomes.
 	Prior bayes.Prior
 

@@ -2,6 +2,7 @@ package infer
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -9,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/num/bayes"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/design"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/estimator"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/nuisance"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
@@ -63,7 +65,7 @@ type evidence struct {
 	covariance *mat.SymDense
 	data       *bayes.Data
 	// errors has those of ψ1, of ψ0 and then of each b. c1 and c0 are the two means' covariances with the b's.
-	errors []RowErrors
+	errors []design.Quantity
 	c1, c0 []float64
 	// coordinates has, if the method is corrected, each row's error in each coordinate of the data.
 	coordinates [][]float64
@@ -80,12 +82,12 @@ func newEvidence(fits *nuisance.Fitter, plan *Plan, work *sample.Workspace) (e *
 	}
 
 	c := newCorrection(e.sample, e.means.Models, plan.SE.Analytic(), work)
-	treated, control := c.RowErrors(e.means.Influence(1, 0), work), c.RowErrors(e.means.Influence(0, 1), work)
+	treated, control := c.Quantity(0, e.means.Influence(1, 0), work), c.Quantity(0, e.means.Influence(0, 1), work)
 	for _, b := range e.bs.Errors {
 		e.c1, e.c0 = append(e.c1, c.Covariance(treated, b)), append(e.c0, c.Covariance(control, b))
 	}
 
-	e.correction, e.errors = c, append([]RowErrors{treated, control}, e.bs.Errors...)
+	e.correction, e.errors = c, append([]design.Quantity{treated, control}, e.bs.Errors...)
 	e.covariance = c.Covariances(e.bs.Errors)
 	if e.data, err = bayes.NewData(e.bs.Values, e.covariance); err != nil || !c.on {
 		return e, err
@@ -93,7 +95,7 @@ func newEvidence(fits *nuisance.Fitter, plan *Plan, work *sample.Workspace) (e *
 
 	for k := range e.bs.Values {
 		weights, _ := e.data.Coordinate(k)
-		e.coordinates = append(e.coordinates, Combine(weights, e.bs.Errors, work).Total)
+		e.coordinates = append(e.coordinates, design.Combine(weights, e.bs.Errors, work).Total)
 	}
 	return e, nil
 }
@@ -143,7 +145,7 @@ type Posteriors struct {
 // NewPosteriors ignores the plan's own prior. It is good for as long as the workspace is.
 func NewPosteriors(fits *nuisance.Fitter, plan *Plan, work *sample.Workspace) (*Posteriors, error) {
 	analytic := *plan
-	analytic.SE = plan.SE.Analytic()
+	analytic.SE, analytic.KeepsEffect = plan.SE.Analytic(), false
 	shared, err := Direct(estimator.ConstantB).Analyse(fits, &analytic)
 	if err != nil {
 		return nil, err
@@ -217,21 +219,23 @@ func (p *Posteriors) under(component bayes.Component) (part partOfEffect, err er
 	}
 
 	sample.WithWorkspace(func(work *sample.Workspace) {
-		errorsOf := func(c1, c0 float64, lambda []float64, times float64) RowErrors {
-			return Combine(slices.Concat([]float64{c1, c0}, work.Scaled(-times, lambda)), e.errors, work)
+		errorsOf := func(c1, c0 float64, lambda []float64, times float64) design.Quantity {
+			return design.Combine(slices.Concat([]float64{c1, c0}, work.Scaled(-times, lambda)), e.errors, work)
 		}
-		c, effect := e.correction, contrast{errors: errorsOf(est.C1, est.C0, lambda, 1)}
-		bias, variance := e.costOfShrinkage(component.S, effect.errors)
-		effect.errors.FromPrior = bayes.VarianceOfBias(component.S, lambda) + variance
+		c, effect := e.correction, contrast{whole: errorsOf(est.C1, est.C0, lambda, 1)}
+		bias, variance := e.costOfShrinkage(component.S, effect.whole)
+		unsure := bayes.VarianceOfBias(component.S, lambda) + variance
+		effect.whole.Outside = map[string]float64{"prior": math.Sqrt(unsure)}
 
 		// What comes of borrowing belongs to the controls.
 		if scale := p.plan.Scale; c.usesScore() {
-			controls := term{scale.Link(est.Psi0) + bias, errorsOf(0, est.C0, lambda0, est.C0)}
-			controls.errors.FromPrior = effect.errors.FromPrior
-			effect.terms = []term{{scale.Link(est.Psi1), errorsOf(est.C1, 0, lambda1, est.C1)}, controls}
+			treated, controls := errorsOf(est.C1, 0, lambda1, est.C1), errorsOf(0, -est.C0, lambda0, -est.C0)
+			treated.Value, controls.Value = scale.Link(est.Psi1), scale.Link(est.Psi0)+bias
+			controls.Outside = effect.whole.Outside
+			effect.terms = []design.Quantity{treated, controls}
 		}
 
-		u := c.uncertaintyOfContrast(effect, c.linkOf(p.plan, est.Psi1, est.Psi0), sample.Treated, sample.TrialControls)
+		u := c.uncertaintyOfEffect(effect, p.plan.Scale, est.Psi1, est.Psi0)
 		if !p.Shared.AllowsForSkew {
 			u.skew = Skew{}
 		}

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/nuisance"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/response"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
@@ -36,7 +37,7 @@ func (c centred) Supply(s *sample.Sample, work *sample.Workspace) error {
 // If the response is refitted to each resample, every one has the mean 0. The
 // synthetic outcomes are 1 to 30, so about half the resamples have a mean above 15.5.
 func TestEachReplicateRefitsTheResponse(t *testing.T) {
-	s := sample.New(sample.Sizes{Treated: 10, Control: 10, External: 10}, nil, nil, false)
+	s := sample.New(sample.Sizes{Treated: 10, Control: 10, External: 10}, nil, nil, &family.Continuous)
 	outcome := centred{Observed: floats.Span(make([]float64, 30), 1, 30), limit: 15.5}
 	if err := outcome.Supply(s, sample.Heap); err != nil {
 		t.Fatal(err)

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/num/search"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 )
 
 // A scoreTest is the skewness-corrected score test of a contrast of two proportions (Gart and Nam, 1988
@@ -12,7 +13,7 @@ import (
 // A Wald interval takes the variance at the estimated risks, which is 0 for an arm without events. This test
 // takes it at the likeliest risks that have the contrast under test, so it entertains only possible risks.
 type scoreTest struct {
-	link riskLink
+	link family.RiskLink
 	// first is contrasted with second. If either has no size, the test is of the other alone.
 	first, second proportion
 	// correlation is that of their errors, up to a limit, and alsoShared is the share of the variance that the
@@ -33,7 +34,7 @@ func (t *scoreTest) estimate() float64 { return t.first.value - t.second.value }
 
 // possibleContrasts gives the least and the greatest.
 func (t *scoreTest) possibleContrasts() (low, high float64) {
-	least, most := t.link.ends()
+	least, most := t.link.Ends()
 	if t.second.size == 0 {
 		return least, most
 	}
@@ -50,22 +51,22 @@ func (t *scoreTest) restricted(contrast float64) (p1, p0 float64) {
 	const halvings = 40
 
 	link, n1, n0 := t.link, t.first.size, t.second.size
-	seen1, seen0 := link.risk(t.first.value), link.risk(t.second.value)
+	seen1, seen0 := link.Risk(t.first.value), link.Risk(t.second.value)
 	switch {
 	case n0 == 0:
-		return link.risk(contrast), 0
+		return link.Risk(contrast), 0
 	case contrast == 0:
 		pooled := (n1*seen1 + n0*seen0) / (n1 + n0)
 		return pooled, pooled
 	}
 
-	least, most := link.ends()
+	least, most := link.Ends()
 	low := max(min(t.second.value, t.first.value-contrast), least, least-contrast)
 	high := min(max(t.second.value, t.first.value-contrast), most, most-contrast)
 	for range halvings {
 		middle := (low + high) / 2
-		p1, p0 = link.risk(middle+contrast), link.risk(middle)
-		if n1*(seen1-p1)/(p1*(1-p1)*link.slope(p1))+n0*(seen0-p0)/(p0*(1-p0)*link.slope(p0)) > 0 {
+		p1, p0 = link.Risk(middle+contrast), link.Risk(middle)
+		if n1*(seen1-p1)/(p1*(1-p1)*link.Slope(p1))+n0*(seen0-p0)/(p0*(1-p0)*link.Slope(p0)) > 0 {
 			low = middle
 		} else {
 			high = middle
@@ -82,11 +83,11 @@ func (t *scoreTest) armScore(arm proportion, p float64) armScore {
 		return armScore{}
 	}
 
-	slope := t.link.slope(p)
+	slope := t.link.Slope(p)
 	variance := slope * slope * p * (1 - p) / arm.size
 	return armScore{
-		score: slope * (t.link.risk(arm.value) - p), variance: variance,
-		thirdCumulant: variance * slope * (1 - 2*p) / arm.size, curvature: t.link.curvature(p),
+		score: slope * (t.link.Risk(arm.value) - p), variance: variance,
+		thirdCumulant: variance * slope * (1 - 2*p) / arm.size, curvature: t.link.Curvature(p),
 	}
 }
 

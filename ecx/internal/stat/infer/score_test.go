@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
-	"github.com/ecxstats/go-ecx/ecx/internal/stat/estimator"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 )
 
 // By definition an interval holds just the contrasts that its test does not reject.
@@ -14,17 +14,17 @@ import (
 func TestAScoreIntervalHoldsWhatItsTestAccepts(t *testing.T) {
 	const q, trials, points = 1.96, 60, 40
 
-	for scale, reach := range map[estimator.Scale]float64{
-		estimator.Difference: 0.99, estimator.RiskRatio: 6, estimator.OddsRatio: 6,
+	for scale, reach := range map[family.Scale]float64{
+		family.Difference: 0.99, family.RiskRatio: 6, family.OddsRatio: 6,
 	} {
-		link, rng := riskLink{scale: scale, greatest: 1}, rand.New(rand.NewPCG(1, 2))
+		link, rng := family.Binary.RiskLink(scale, 0), rand.New(rand.NewPCG(1, 2))
 		arm := func() proportion {
 			return proportion{value: scale.Link(math.Pow(rng.Float64(), 2)), size: math.Exp(3 * rng.Float64())}
 		}
 
 		for trial := range trials {
 			test := &scoreTest{link: link, first: arm(), second: arm()}
-			variance := func(p proportion) float64 { return test.armScore(p, link.risk(p.value)).variance }
+			variance := func(p proportion) float64 { return test.armScore(p, link.Risk(p.value)).variance }
 			test.setCorrelation([]float64{-0.5, 0.5, 0.99}[trial%3], variance(test.first), variance(test.second))
 
 			lower, upper := test.limit(q, 0.1), test.limit(-q, 0.1)
@@ -44,7 +44,7 @@ func TestALargeTrialsScoreIntervalCountsTheWholeCorrelation(t *testing.T) {
 
 	for _, correlation := range []float64{-0.4, 0.3, 0.9} {
 		test := &scoreTest{
-			link:  riskLink{scale: estimator.Difference, greatest: 1},
+			link:  family.Binary.RiskLink(family.Difference, 0),
 			first: proportion{value: 0.3, size: 4e6}, second: proportion{value: 0.1, size: 1e6},
 		}
 		test.setCorrelation(correlation, v1, v0)

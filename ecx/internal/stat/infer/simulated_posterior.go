@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/num/bayes"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 )
 
@@ -88,16 +89,16 @@ func (t *drawnTrial) borrow(s float64) borrowedControls {
 }
 
 // scoreZ is the statistic of the null value for risks. It follows [Correction.proportionOf].
-func (t *drawnTrial) scoreZ(b borrowedControls, link riskLink, null float64) float64 {
-	value := link.scale.Link(link.mean(b.mean)) + b.bias*link.slope(b.mean)
-	value = link.possible(value)
-	p, m := link.risk(value), max(1/b.squares, 2)
+func (t *drawnTrial) scoreZ(b borrowedControls, link family.RiskLink, null float64) float64 {
+	value := link.Scale.Link(link.Mean(b.mean)) + b.bias*link.Slope(b.mean)
+	value = link.Possible(value)
+	p, m := link.Risk(value), max(1/b.squares, 2)
 	unseen := (b.unseen*perUnseenEvent(p, false) + b.unseenIfAlike*perUnseenEvent(p, true)) / b.squares
 
 	// The variance is of the mean before its bias is taken off, and a ratio's is relative to that mean.
-	size := (p*(1-p)*m/(m-1) + unseen) / b.variance * math.Pow(link.slope(p)/link.slope(b.mean), 2)
+	size := (p*(1-p)*m/(m-1) + unseen) / b.variance * math.Pow(link.Slope(p)/link.Slope(b.mean), 2)
 	test := scoreTest{
-		link: link, first: proportion{link.scale.Link(link.mean(t.treated.mean)), t.treated.size},
+		link: link, first: proportion{link.Scale.Link(link.Mean(t.treated.mean)), t.treated.size},
 		second: proportion{value, max(size, 1)},
 	}
 	return test.z(null)

@@ -10,6 +10,8 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx/internal/num/glm"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/design"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 )
 
@@ -32,7 +34,7 @@ type simulatedTrial struct {
 	plan          *Plan
 	allowsForSkew bool
 	// link is set for means with bounds, which are drawn as risks. unit is then a risk of 1 in the outcome's units.
-	link *riskLink
+	link *family.RiskLink
 	unit float64
 
 	treated, controls groupSampler
@@ -64,7 +66,7 @@ func (p *Posteriors) needsSimulation() bool {
 		return true
 	case e.correction.usesScore():
 		test := e.bs.Uncertainties[0].score
-		risk := test.link.risk(test.first.value)
+		risk := test.link.Risk(test.first.value)
 		return controls*min(risk, 1-risk) < eventsForNormalTheory
 	}
 	return false
@@ -92,7 +94,7 @@ func (p *Posteriors) simulatedTrial(ctx context.Context) *simulatedTrial {
 // drawRisks gives each group the effective size that it has in the study's score intervals.
 func (t *simulatedTrial) drawRisks(ctx context.Context, p *Posteriors, rng *rand.Rand) {
 	e, effect := p.evidence, p.Shared.uncertainty.score
-	t.link, t.unit = &effect.link, e.sample.GreatestMean()
+	t.link, t.unit = &effect.link, e.sample.Family.Greatest
 	t.treated = binomialSampler(effect.apart[0], rng.Float64())
 	t.controls = binomialSampler(effect.apart[1], rng.Float64())
 
@@ -104,7 +106,7 @@ func (t *simulatedTrial) drawRisks(ctx context.Context, p *Posteriors, rng *rand
 	var ofSources float64
 	for k, share := range e.sample.SourceShares() {
 		b := e.bs.Uncertainties[k].score
-		risk, size := b.link.risk(b.second.value), b.apart[1]
+		risk, size := b.link.Risk(b.second.value), b.apart[1]
 		ofSources, t.finest = ofSources+share*risk, min(t.finest, 0.5/math.Sqrt(size))
 
 		sampler := binomialSampler(size, rng.Float64())
@@ -139,12 +141,12 @@ func (t *simulatedTrial) drawMeans(e *evidence, rng *rand.Rand) {
 
 	// restOf is the variance of an estimate less the trial controls' part.
 	controls := s.Rows(sample.TrialControls)
-	restOf := func(r RowErrors) float64 {
-		ofControls, _ := r.variances(controls)
+	restOf := func(r design.Quantity) float64 {
+		ofControls, _ := r.Variances(controls)
 		whole := e.correction.varianceOf(r)
 		return max(whole-ofControls, 1e-6*whole)
 	}
-	sampler := func(r RowErrors, rows sample.Rows, side sample.Group, variance float64) groupSampler {
+	sampler := func(r design.Quantity, rows sample.Rows, side sample.Group, variance float64) groupSampler {
 		pool := s.Rows(side).Of(residuals)
 		if !vec.Varies(pool) {
 			pool = residuals
@@ -152,7 +154,7 @@ func (t *simulatedTrial) drawMeans(e *evidence, rng *rand.Rand) {
 		return residualSampler(rng, rows.Of(r.DerivativeInY), pool, variance)
 	}
 
-	effect := Combine([]float64{1, -1}, e.errors[:2], sample.Heap)
+	effect := design.Combine([]float64{1, -1}, e.errors[:2], sample.Heap)
 	whole := e.correction.varianceOf(effect)
 	ofTreated, ofControls := restOf(effect), max(whole-restOf(effect), 1e-6*whole)
 	groups, _ := e.correction.groupErrorsOf(effect)

@@ -41,9 +41,9 @@ func (t *simulatedTrial) truths(w simulatedWorld) (treated, controls float64, so
 		sources[k] = min(max(sources[k], 0), 1)
 	}
 	controls = min(max(controls, 0), 1)
-	value := t.link.scale.Link(t.link.mean(controls)) + effect
-	least, most := t.link.ends()
-	return t.link.risk(value), controls, sources, least <= value && value <= most
+	value := t.link.Scale.Link(t.link.Mean(controls)) + effect
+	least, most := t.link.Ends()
+	return t.link.Risk(value), controls, sources, least <= value && value <= most
 }
 
 // posteriors has each trial's. One that cannot be analysed, for want of a ratio, decides nothing.
@@ -92,7 +92,7 @@ func (t *simulatedTrial) posteriors(w simulatedWorld) []drawnPosterior {
 
 // admits reports whether an arm's drawn mean has a place on the plan's scale.
 func (t *simulatedTrial) admits(mean float64) bool {
-	return t.link == nil || vec.Finite(t.link.scale.Link(t.link.mean(mean)))
+	return t.link == nil || vec.Finite(t.link.Scale.Link(t.link.Mean(mean)))
 }
 
 // rejections are the shares of the trials whose interval is wholly below, and wholly above, the null value.
@@ -136,6 +136,6 @@ func (t *simulatedTrial) possibleDelta(delta float64) float64 {
 	if possible {
 		return delta
 	}
-	scale := t.link.scale
-	return scale.Link(t.link.mean(treated)) - scale.Link(t.link.mean(controls)) - t.plan.Hypothesis.Null
+	scale := t.link.Scale
+	return scale.Link(t.link.Mean(treated)) - scale.Link(t.link.Mean(controls)) - t.plan.Hypothesis.Null
 }

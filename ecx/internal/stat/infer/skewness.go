@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/design"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 )
 
@@ -65,7 +66,7 @@ func heavyTail(gamma float64) expansion {
 
 // allowForSkew moves the limits of u, the uncertainty of r, for an estimate from a continuous
 // outcome that is at heart the mean of the first group against that of the second.
-func (c *Correction) allowForSkew(u Uncertainty, r RowErrors, first, second sample.Group) Uncertainty {
+func (c *Correction) allowForSkew(u Uncertainty, r design.Quantity, first, second sample.Group) Uncertainty {
 	if !c.on || !(u.SE > 0) {
 		return u
 	}

@@ -19,14 +19,8 @@ import (
 // With a design effect f they are added to a group of n / f, whose outcomes each count f times.
 // Each of several sources counts as a group.
 func (c *Correction) addUnseenEvents(m *nuisance.Model) {
-	y, greatest := c.sample.Y, c.sample.GreatestMean()
-
-	// A restricted mean is taken as a risk, in shares of the horizon. An event at
-	// any time before that costs a half on average, and its mean square is a third.
-	cost, squaredCost := 1.0, 1.0
-	if !c.sample.Binary {
-		cost, squaredCost = 1.0/2, 1.0/3
-	}
+	y, greatest := c.sample.Y, c.sample.Family.Greatest
+	cost, squaredCost := c.sample.Family.EventSize, c.sample.Family.EventSquare
 
 	for _, run := range c.sample.RunsWithin(m.Rows) {
 		rows, n, f, allAlike := run.Rows, float64(run.Rows.Len()), *c.designEffect.At(run.Group), c.allAlike(run)
@@ -58,7 +52,7 @@ func coefficientsOf(m *nuisance.Model, rows sample.Rows) float64 {
 // lateEvent is for a censored risk whose curve ends flat while its patients dwindle.
 // It is what half an event at the horizon would add beyond half an event at the time of the last one.
 func (c *Correction) lateEvent(run sample.Run) float64 {
-	if c.sample.Completion == nil || !c.sample.Binary {
+	if c.sample.Completion == nil || !c.sample.Family.IsRisk() {
 		return 0
 	}
 	return c.sample.Completion.SinceLastEvent[run] / 2

@@ -6,9 +6,11 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/num/glm"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/parallel"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/finding"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/learn"
 )
@@ -51,7 +53,7 @@ func (f *Fitter) predictFold(m *Model, folds []int, fold int) error {
 
 	fitted, err := learner.Fit(f.ctx, learn.Data{
 		X: inOwnUnits(s, spec.Terms, train), Y: vec.Gather(m.Y, train),
-		Probability: spec.Probability, Seed: spec.adaptive.seed*1000 + uint64(fold),
+		Probability: spec.Link == glm.LogOdds, Seed: spec.adaptive.seed*1000 + uint64(fold),
 	})
 	if err != nil {
 		return fmt.Errorf("the %s: %w", m.title(), err)
@@ -99,7 +101,8 @@ func (m *Model) clipPropensities() {
 	}
 
 	if clipped > 0 {
-		m.Warnings = append(m.Warnings, fmt.Sprintf("The %s gave %d probabilities outside %.2g to %.4g, "+
-			"which were moved to those limits; check the overlap.", m.title(), clipped, low, high))
+		m.Findings = append(m.Findings, finding.Warning("clipped-probabilities",
+			"The %s gave %d probabilities outside %.2g to %.4g, "+
+				"which were moved to those limits; check the overlap.", m.title(), clipped, low, high))
 	}
 }

@@ -28,7 +28,7 @@ func covariateDesign(s *sample.Sample, t Task) Design {
 	for _, j := range t.Spec.Terms {
 		term := s.Terms[j]
 		d.Add(term.Name, s.X[j])
-		if t.Spec.Family != Spline || term.Indicator {
+		if t.Spec.Form != Spline || term.Indicator {
 			continue
 		}
 

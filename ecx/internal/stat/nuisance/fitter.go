@@ -24,8 +24,9 @@ type Fitter struct {
 	// parent, if set, has the same rows with another outcome, and fits the models that do not depend on that.
 	parent *Fitter
 	// These are made when they are first asked for.
-	ofTimeLost, pooled *Fitter
-	withSource         map[sample.Source]*Fitter
+	ofMore     []*Fitter
+	pooled     *Fitter
+	withSource map[sample.Source]*Fitter
 }
 
 // An attempt is a task, with the model or the error that came of it.
@@ -51,7 +52,7 @@ func (f *Fitter) StartFrom(original *Fitter) { f.warmStart = original }
 // It is for a step of a sweep over b, whose fits would pile up and serve no other.
 func (f *Fitter) Branch() *Fitter {
 	branch := *f
-	branch.done, branch.ofTimeLost, branch.pooled = slices.Clone(f.done), nil, nil
+	branch.done, branch.ofMore, branch.pooled = slices.Clone(f.done), nil, nil
 	return &branch
 }
 
@@ -60,12 +61,12 @@ func (f *Fitter) For(other *sample.Sample) *Fitter {
 	return &Fitter{Sample: other, Memory: f.Memory, ctx: f.ctx, parent: f}
 }
 
-// OfTimeLost is the fitter for the sample's second outcome.
-func (f *Fitter) OfTimeLost() *Fitter {
-	if f.ofTimeLost == nil {
-		f.ofTimeLost = f.For(f.Sample.WithOutcome(f.Sample.TimeLost))
+// OfMore are the fitters for the sample's other outcomes.
+func (f *Fitter) OfMore() []*Fitter {
+	for _, y := range f.Sample.More[len(f.ofMore):] {
+		f.ofMore = append(f.ofMore, f.For(f.Sample.WithOutcome(y)))
 	}
-	return f.ofTimeLost
+	return f.ofMore
 }
 
 // Pooled is the fitter for the sample with its external controls taken as one source.

@@ -6,12 +6,14 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/glm"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 	"github.com/ecxstats/go-ecx/ecx/learn"
-	"gonum.org/v1/gonum/floats"
 )
 
 // newFitter is for a synthetic sample with two covariates and a binary outcome, all independent.
@@ -23,7 +25,7 @@ func newFitter(t *testing.T) *Fitter {
 	}
 
 	terms := []sample.Term{{Name: "x1", Scaling: glm.Standardize(x[0])}, {Name: "x2", Scaling: glm.Standardize(x[1])}}
-	s := sample.New(sample.Sizes{Treated: 40, Control: 40, External: 40}, terms, x, true)
+	s := sample.New(sample.Sizes{Treated: 40, Control: 40, External: 40}, terms, x, &family.Binary)
 	s.Y = y
 	return NewFitter(t.Context(), s, sample.Heap)
 }
@@ -37,7 +39,7 @@ type incomparable struct {
 // differentTasks differ from each other in one way at a time. Each call makes them anew.
 func differentTasks() []Task {
 	spec := func(l learn.Learner, folds int, seed uint64, terms ...int) Spec {
-		s := NewSpec(l, true, folds, seed)
+		s := NewSpec(l, glm.LogOdds, folds, seed)
 		s.Terms = terms
 		return s
 	}
@@ -92,7 +94,7 @@ func TestOnlyTheSameTasksShareAFit(t *testing.T) {
 }
 
 func TestAnIncomparableLearnerSharesWithItsOwnSpecAlone(t *testing.T) {
-	first, second := NewSpec(incomparable{}, false, 5, 0), NewSpec(incomparable{}, false, 5, 0)
+	first, second := NewSpec(incomparable{}, glm.Identity, 5, 0), NewSpec(incomparable{}, glm.Identity, 5, 0)
 	if copied := first; !first.Same(copied) || first.Same(second) {
 		t.Errorf("the same as its copy: %t; as another: %t", first.Same(copied), first.Same(second))
 	}
@@ -116,7 +118,7 @@ func TestABranchKeepsItsFitsToItself(t *testing.T) {
 // outcome, whose derivative in each outcome is 1 / n.
 func TestThroughMeanLeavesItsArgumentAlone(t *testing.T) {
 	fits := newFitter(t)
-	m := kit.Must(fits.OutcomeModel(Spec{Family: Logistic, Probability: true, Terms: []int{0, 1}}, sample.Everyone))
+	m := kit.Must(fits.OutcomeModel(Spec{Form: Logistic, Link: glm.LogOdds, Terms: []int{0, 1}}, sample.Everyone))
 	dMean := sample.Heap.Filled(120, 1.0/120)
 
 	ofMean := InfluenceFunc(func(influence *Influence, _ *sample.Workspace) { m.ThroughMean(influence, dMean) })
@@ -133,10 +135,10 @@ func TestSeparatedSourcesAreAnErrorOnlyInAStudysOwnRows(t *testing.T) {
 	x := floats.Span(make([]float64, 30), -1.5, 1.5)
 	x[20], x[21] = x[3], x[8]
 	study := sample.New(sample.Sizes{Treated: 10, Control: 10, External: 10}, []sample.Term{{Name: "x"}},
-		[][]float64{x}, false)
+		[][]float64{x}, &family.Continuous)
 	study.Y = x
 	fit := func(s *sample.Sample) (*Model, error) {
-		spec := Spec{Family: Logistic, Probability: true, Terms: []int{0}}
+		spec := Spec{Form: Logistic, Link: glm.LogOdds, Terms: []int{0}}
 		return NewFitter(t.Context(), s, sample.Heap).SourceModel(spec, sample.Everyone)
 	}
 

@@ -4,6 +4,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/num/glm"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/design"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 )
 
@@ -48,6 +49,15 @@ func (fill InfluenceFunc) Evaluate(n int, work *sample.Workspace) *Influence {
 	return influence
 }
 
+// Quantity is an estimate with this influence, whose vectors it takes over.
+func (influence *Influence) Quantity(value float64) design.Quantity {
+	floats.Add(influence.FromDesign, influence.FromResidual)
+	return design.Quantity{
+		Value: value, Total: influence.FromDesign,
+		FromResidual: influence.FromResidual, DerivativeInY: influence.DerivativeInY,
+	}
+}
+
 // OfWholeEvents is the same quantity, with [Influence.OfWholeEvents] set.
 func (fill InfluenceFunc) OfWholeEvents() InfluenceFunc {
 	return func(influence *Influence, scratch *sample.Workspace) {
@@ -63,7 +73,7 @@ func (fill InfluenceFunc) OfWholeEvents() InfluenceFunc {
 // does. That change would itself bring information. So each row gets that of half an event in the model's
 // smallest group. The gradient gets the same, which leaves the weights of a plain mean at 1 / n.
 func (m *Model) pad(influence *Influence) float64 {
-	if !influence.OfWholeEvents || m.Task.Target != Outcome || !m.Task.Spec.Probability {
+	if !influence.OfWholeEvents || m.Task.Target != Outcome || m.Task.Spec.Link == glm.Identity {
 		return 0
 	}
 
@@ -106,10 +116,10 @@ func (m *Model) Gradient(influence *Influence, x [][]float64, mean, dMean []floa
 
 	sample.WithWorkspace(func(work *sample.Workspace) {
 		dLinearPredictor := dMean
-		if m.Task.Spec.Probability {
+		if link := m.Task.Spec.Link; link != glm.Identity {
 			dLinearPredictor = work.Copy(dMean)
 			for i, mu := range mean {
-				dLinearPredictor[i] *= mu*(1-mu) + pad
+				dLinearPredictor[i] *= link.Variance(mu) + pad
 			}
 		}
 

@@ -5,6 +5,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx/internal/num/glm"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/finding"
 )
 
 // A Model is a fitted regression.
@@ -20,7 +21,7 @@ type Model struct {
 	// X and GLM are nil if the model was cross-fitted.
 	X        [][]float64
 	GLM      *glm.Fit
-	Warnings []string
+	Findings []finding.Finding
 
 	sample   *sample.Sample
 	leverage []float64

@@ -7,6 +7,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/num/glm"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/finding"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
@@ -62,14 +63,10 @@ func (f *Fitter) solve(m *Model, design Design) error {
 	if f.Sample.HasWeights() {
 		problem.W = m.Rows.Of(f.Sample.Weights())
 	}
-	if !t.Spec.Probability {
-		m.GLM = glm.Linear(problem, m.Fitted)
-		return nil
-	}
 
 	var err error
 	sample.WithWorkspace(func(work *sample.Workspace) {
-		m.GLM, err = glm.Logistic(problem, f.startingFit(t), m.Fitted, work.Zeros(patients))
+		m.GLM, err = t.Spec.Link.Fit(problem, f.startingFit(t), m.Fitted, work.Scratch(patients))
 	})
 	switch {
 	case err == nil:
@@ -100,8 +97,9 @@ func (f *Fitter) review(m *Model, design Design) error {
 	named := func(columns []int) string { return say.List(vec.Union(nil, vec.Gather(design.Names, columns)...)) }
 
 	if m.GLM.Aliased != nil {
-		m.Warnings = append(m.Warnings, fmt.Sprintf("The %s leaves out %s: absent, constant or collinear among those "+
-			"patients. Its predictions for other patients ignore it; consider merging levels.",
+		m.Findings = append(m.Findings, finding.Warning("aliased-terms",
+			"The %s leaves out %s: absent, constant or collinear among those "+
+				"patients. Its predictions for other patients ignore it; consider merging levels.",
 			m.title(), named(m.GLM.Aliased)))
 	}
 
@@ -120,7 +118,8 @@ func (f *Fitter) review(m *Model, design Design) error {
 	if !vec.Varies(m.Rows.Of(m.Y)) {
 		cause = "since all have the same outcome"
 	}
-	m.Warnings = append(m.Warnings, fmt.Sprintf("Separation in the %s, %s: it has no finite estimate and was refitted "+
-		"with Firth's penalty. Fewer covariates or merged levels may avoid this.", m.title(), cause))
+	m.Findings = append(m.Findings, finding.Warning("separation",
+		"Separation in the %s, %s: it has no finite estimate and was refitted "+
+			"with Firth's penalty. Fewer covariates or merged levels may avoid this.", m.title(), cause))
 	return nil
 }

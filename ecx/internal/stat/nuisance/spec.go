@@ -5,24 +5,25 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/num/glm"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/spline"
 	"github.com/ecxstats/go-ecx/ecx/learn"
 )
 
-// A Family is a sort of regression.
-type Family uint8
+// A Form is a sort of regression.
+type Form uint8
 
-// The families. The first three are parametric: they have a fixed set of coefficients, and enter the sandwich.
+// The forms. The first three are parametric: they have a fixed set of coefficients, and enter the sandwich.
 const (
-	Linear Family = iota
+	Linear Form = iota
 	Logistic
 	Spline
 	// Adaptive is any other learner, which is cross-fitted.
 	Adaptive
 )
 
-// FamilyOf is the learner's family.
-func FamilyOf(l learn.Learner) Family {
+// FormOf is the learner's form.
+func FormOf(l learn.Learner) Form {
 	switch l.(type) {
 	case learn.Linear, *learn.Linear:
 		return Linear
@@ -34,11 +35,11 @@ func FamilyOf(l learn.Learner) Family {
 	return Adaptive
 }
 
-// A Spec is the form of a regression: its family and its covariates.
+// A Spec is all that defines a regression: its form, its link and its covariates.
 type Spec struct {
-	Family Family
-	// Probability says that the mean lies between 0 and 1. A parametric model then has the logit link.
-	Probability bool
+	Form Form
+	// Link is a parametric model's. For a learner it says what kind of mean is predicted.
+	Link glm.Link
 	// Terms are the indices of the sample's columns that it uses.
 	Terms []int
 	// SplineDF is each numeric covariate's degrees of freedom in a spline, and otherwise 0.
@@ -55,13 +56,15 @@ type adaptiveLearner struct {
 }
 
 // MeanOnly is the linear regression on an intercept alone, which fits a group's mean.
-var MeanOnly = Spec{Family: Linear}
+var MeanOnly = Spec{Form: Linear}
 
-// NewSpec is the spec of a learner, so far without covariates. probability says
-// that the response is an event. The folds and the seed are for an adaptive learner.
-func NewSpec(l learn.Learner, probability bool, folds int, seed uint64) Spec {
-	family := FamilyOf(l)
-	spec := Spec{Family: family, Probability: probability && family != Linear}
+// NewSpec is the spec of a learner, so far without covariates. link is that of the response's
+// family, which only a linear model sets aside. The folds and the seed are for an adaptive learner.
+func NewSpec(l learn.Learner, link glm.Link, folds int, seed uint64) Spec {
+	spec := Spec{Form: FormOf(l)}
+	if spec.Form != Linear {
+		spec.Link = link
+	}
 
 	switch l := l.(type) {
 	case learn.Spline:
@@ -69,24 +72,24 @@ func NewSpec(l learn.Learner, probability bool, folds int, seed uint64) Spec {
 	case *learn.Spline:
 		spec.SplineDF = cmp.Or(l.DF, spline.DefaultDF)
 	}
-	if family == Adaptive {
+	if spec.Form == Adaptive {
 		spec.adaptive = &adaptiveLearner{learner: l, folds: folds, seed: seed}
 	}
 	return spec
 }
 
 // CrossFitted reports whether the model is cross-fitted, and so has no coefficients.
-func (s Spec) CrossFitted() bool { return s.Family == Adaptive }
+func (s Spec) CrossFitted() bool { return s.Form == Adaptive }
 
 // Parametric replaces an adaptive learner by linear or logistic main effects of the same covariates.
 func (s Spec) Parametric() Spec {
 	switch {
 	case !s.CrossFitted():
 		return s
-	case s.Probability:
-		return Spec{Family: Logistic, Probability: true, Terms: s.Terms}
+	case s.Link == glm.LogOdds:
+		return Spec{Form: Logistic, Link: s.Link, Terms: s.Terms}
 	}
-	return Spec{Family: Linear, Terms: s.Terms}
+	return Spec{Form: Linear, Terms: s.Terms}
 }
 
 // Slopes is the number of coefficients besides the intercept, counting an adaptive learner as main effects.
@@ -94,7 +97,7 @@ func (s Spec) Slopes() int { return len(s.Terms) * max(s.SplineDF, 1) }
 
 // Same reports whether two specs give the same fit to the same data.
 func (s Spec) Same(other Spec) bool {
-	return s.Family == other.Family && s.Probability == other.Probability && s.SplineDF == other.SplineDF &&
+	return s.Form == other.Form && s.Link == other.Link && s.SplineDF == other.SplineDF &&
 		slices.Equal(s.Terms, other.Terms) && s.adaptive.same(other.adaptive)
 }
 

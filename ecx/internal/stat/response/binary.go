@@ -10,6 +10,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/data/store"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/suspect"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
@@ -48,8 +49,9 @@ func readBinary(s *prepare.Selection) (Reading, error) {
 	others := slices.DeleteFunc(slices.Clone(values), func(v string) bool { return slices.Contains(events, v) })
 	s.Record.Describe("Outcome %q: binary; event is %s; no event is %s.", name, say.List(events), say.List(others))
 	if unknown := slices.IndexFunc(others, suspect.LabelMeansMissing); unknown >= 0 {
-		s.Record.Warn("The outcome %q holds %s, which counts as no event. If it means that the outcome is not known, "+
-			"list it as missing %s.", name, say.Quote(others[unknown]), listAsMissing)
+		s.Record.Warn("missing-code",
+			"The outcome %q holds %s, which counts as no event. If it means that the outcome is not known, "+
+				"list it as missing %s.", name, say.Quote(others[unknown]), listAsMissing)
 	}
 
 	isEvent := make([]float64, len(levels))
@@ -61,7 +63,7 @@ func readBinary(s *prepare.Selection) (Reading, error) {
 		y[i] = isEvent[codes[row]]
 	}
 	return Reading{
-		Response: Observed(y), Recorded: y, Binary: true, Events: events,
+		Response: Observed(y), Recorded: y, Family: family.Binary, Events: events,
 		EventIsYes: isTheYes(events, others),
 	}, nil
 }

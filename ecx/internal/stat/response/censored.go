@@ -3,7 +3,6 @@ package response
 import (
 	"fmt"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/glm"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/survival"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
@@ -16,7 +15,6 @@ type Censored struct {
 	Status []survival.Status
 
 	Horizon float64
-	Summary prepare.TimeSummary
 	// ByCox says that Cox models complete it, and not each group's Kaplan-Meier curves.
 	ByCox bool
 	// SharedSlopes says that those are cox-shared's; see [Censored.strata].
@@ -48,16 +46,13 @@ func (r *Censored) Supply(s *sample.Sample, work *sample.Workspace) error {
 		ChanceKnown: completion.uncensored(r.Horizon, work), SinceLastEvent: completion.sinceLastEvent(r.Horizon),
 	}
 
-	switch r.Summary {
-	case prepare.RestrictedMean:
-		s.Y, s.Completion.RestrictedTo = outcomes.TimeLost, r.Horizon
-		for i, lost := range s.Y {
+	switch s.Y = outcomes.Risk; {
+	case s.Family.IsRate():
+		s.More = [][]float64{outcomes.TimeLost}
+	case s.Family.CountsTime:
+		for i, lost := range outcomes.TimeLost {
 			s.Y[i] = r.Horizon * (1 - lost)
 		}
-	case prepare.AverageHazard:
-		s.Y, s.TimeLost = outcomes.Risk, outcomes.TimeLost
-	default:
-		s.Y = outcomes.Risk
 	}
 	return checkCompleted(s)
 }

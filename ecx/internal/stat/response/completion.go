@@ -2,6 +2,7 @@ package response
 
 import (
 	"github.com/ecxstats/go-ecx/ecx/internal/num/survival"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 )
 
@@ -18,7 +19,7 @@ func (c Completion) RiskBy(time float64) *sample.Sample {
 	s, atHorizon := c.sample.WithOutcome(c.complete(time, sample.Heap).Risk), c.sample.Completion
 
 	// What was recorded stays as it is, so that cross-fitting has the same folds at every time.
-	s.Binary, s.Completion = true, &sample.Completion{
+	s.Family, s.Completion = new(family.Risk(time)), &sample.Completion{
 		Recorded: atHorizon.Recorded, Details: atHorizon.Details, ChanceKnown: c.uncensored(time, sample.Heap),
 		SinceLastEvent: c.sinceLastEvent(time),
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
@@ -35,12 +36,14 @@ func readContinuous(s *prepare.Selection) (Reading, error) {
 	// Values such as 0, 1 and 9 are more likely a binary outcome with a code for unknown.
 	few := vec.Distinct(y, 4)
 	if slices.Contains(few, 1) && (high > 5 || low < -1) && !s.HasMissingCode(s.Outcome) {
-		s.Record.Warn("The outcome %q takes only the values %v and is analysed as continuous; "+
-			"if one is a code for unknown, list it as missing %s.", name, few, listAsMissing)
+		s.Record.Warn("missing-code",
+			"The outcome %q takes only the values %v and is analysed as continuous; "+
+				"if one is a code for unknown, list it as missing %s.", name, few, listAsMissing)
 	}
 	if s.Outcome.IsDate() {
-		s.Record.Warn("The outcome %q holds dates, and is analysed as the numbers that they are stored as. "+
-			"Give the time since the start of each patient's follow-up, as CDISC's AVAL does.", name)
+		s.Record.Warn("outcome-dates",
+			"The outcome %q holds dates, and is analysed as the numbers that they are stored as. "+
+				"Give the time since the start of each patient's follow-up, as CDISC's AVAL does.", name)
 	}
-	return Reading{Response: Observed(y), Recorded: y}, nil
+	return Reading{Response: Observed(y), Recorded: y, Family: family.Continuous}, nil
 }

@@ -65,12 +65,14 @@ func (f *FollowUp) suggestHorizon() string {
 // warn says what is doubtful in the times themselves.
 func (f *FollowUp) warn(record *prepare.Record) {
 	if doubt := f.doubtUnits(); doubt != "" {
-		record.Warn("%s", doubt)
+		record.Warn("time-units",
+			"%s", doubt)
 	}
 
 	for _, source := range f.sources() {
 		if source.events == 0 {
-			record.Warn("None of the %s has the event by the horizon; check that both sources code it alike.", source)
+			record.Warn("no-events",
+				"None of the %s has the event by the horizon; check that both sources code it alike.", source)
 		}
 	}
 
@@ -85,7 +87,8 @@ func (f *FollowUp) warn(record *prepare.Record) {
 		if f.response.ByCox {
 			cost += ", and the Cox models can be less precise than km"
 		}
-		record.Warn("Few patients are at risk at the horizon %s: %s. %s; consider an earlier horizon.",
+		record.Warn("few-at-risk",
+			"Few patients are at risk at the horizon %s: %s. %s; consider an earlier horizon.",
 			say.Exact(f.response.Horizon), strings.Join(few, ", "), cost)
 	}
 }
@@ -155,9 +158,10 @@ func (f *FollowUp) review(s *sample.Sample, record *prepare.Record) {
 	}
 
 	if sources := f.SourcesWithoutCovariates(s); sources != nil {
-		record.Warn("There are too few events and censorings for Cox models with %s, so censoring in the %s is taken "+
-			"to depend on the group alone. If it depends on the covariates, the estimates are biased; name the few "+
-			"that matter (TimeToEvent.Covariates, --censoring-covariates).",
+		record.Warn("censoring-by-group",
+			"There are too few events and censorings for Cox models with %s, so censoring in the %s is taken "+
+				"to depend on the group alone. If it depends on the covariates, the estimates are biased; name the few "+
+				"that matter (TimeToEvent.Covariates, --censoring-covariates).",
 			say.Count(len(f.response.Terms), "coefficient"), strings.Join(sources, " and the "))
 	}
 
@@ -167,7 +171,8 @@ func (f *FollowUp) review(s *sample.Sample, record *prepare.Record) {
 		chances[i] = max(chances[i], event)
 	}
 	if unlikely := unlikelyKnown(s, chances); unlikely != "" {
-		record.Warn("The chance of staying uncensored until the horizon is under %g for %s. Their outcomes rest on a "+
-			"few patients with large weights; consider an earlier horizon.", leastChanceKnown, unlikely)
+		record.Warn("large-weights",
+			"The chance of staying uncensored until the horizon is under %g for %s. Their outcomes rest on a "+
+				"few patients with large weights; consider an earlier horizon.", leastChanceKnown, unlikely)
 	}
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 )
 
@@ -85,7 +86,7 @@ func (r *Incomplete) Supply(s *sample.Sample, work *sample.Workspace) error {
 		copy(rows.Of(s.Completion.ChanceKnown), chance)
 		for k, value := range rows.Of(y) {
 			if math.IsNaN(value) {
-				s.Y[rows.Start+k] = r.ifMissing(mean[k], run.Group, s.Binary)
+				s.Y[rows.Start+k] = r.ifMissing(mean[k], run.Group, s.Family)
 			} else {
 				s.Y[rows.Start+k] = mean[k] + (value-mean[k])/chance[k]
 			}
@@ -103,15 +104,12 @@ func isObserved(y []float64, work *sample.Workspace) []float64 {
 	return observed
 }
 
-// ifMissing is the mean of a missing outcome. A shifted risk stays within 0 to 1.
-func (r *Incomplete) ifMissing(mean float64, g sample.Group, binary bool) float64 {
-	switch {
-	case g != r.shifted:
+// ifMissing is the mean of a missing outcome. One that is shifted stays within its bounds.
+func (r *Incomplete) ifMissing(mean float64, g sample.Group, kind *family.Family) float64 {
+	if g != r.shifted {
 		return mean
-	case binary:
-		return min(max(mean+r.shift, 0), 1)
 	}
-	return mean + r.shift
+	return kind.Nearest(mean + r.shift)
 }
 
 func hasMissingOutcomes(s *prepare.Selection) bool {
@@ -152,13 +150,15 @@ func reviewIncomplete(s *sample.Sample, record *prepare.Record) {
 		"the covariates.")
 
 	if groups := withoutCovariates(s); groups != nil && len(s.X) > 0 {
-		record.Warn("The %s have too few patients for so many covariates, so their missing outcomes are taken to be "+
-			"like their observed ones, whatever the covariates. Use fewer covariates.",
+		record.Warn("missing-by-group",
+			"The %s have too few patients for so many covariates, so their missing outcomes are taken to be "+
+				"like their observed ones, whatever the covariates. Use fewer covariates.",
 			strings.Join(groups, " and the "))
 	}
 	if unlikely := unlikelyKnown(s, s.Completion.ChanceKnown); unlikely != "" {
-		record.Warn("The chance of an observed outcome is under %g for %s. Their outcomes rest on a few patients with "+
-			"large weights; rely on the tipping points (Study.MissingSensitivity).", leastChanceKnown, unlikely)
+		record.Warn("large-weights",
+			"The chance of an observed outcome is under %g for %s. Their outcomes rest on a few patients with "+
+				"large weights; rely on the tipping points (Study.MissingSensitivity, --missing-shifts).", leastChanceKnown, unlikely)
 	}
 }
 

@@ -21,8 +21,8 @@ import (
 type groupModel struct {
 	sample *sample.Sample
 	// y is the response, which is NaN in the rows that are not to be fitted.
-	y        []float64
-	logistic bool
+	y    []float64
+	link glm.Link
 	// x has the covariates that the group's source would have on its own.
 	x [][]float64
 
@@ -35,8 +35,8 @@ type groupModel struct {
 func modelsOf(s *sample.Sample, g sample.Run, y, observed []float64) (ofMean, ofChance groupModel) {
 	source := s.SourceOf(g).Rows
 	x := s.Columns(s.IndependentIn(source, vec.Sequence(len(s.X))))
-	return groupModel{sample: s, y: y, logistic: s.Binary, x: x, own: g, wider: source},
-		groupModel{sample: s, y: observed, logistic: true, x: x, own: g, wider: g.Rows}
+	return groupModel{sample: s, y: y, link: s.Family.Link, x: x, own: g, wider: source},
+		groupModel{sample: s, y: observed, link: glm.LogOdds, x: x, own: g, wider: g.Rows}
 }
 
 // fitMissingness fits m and p to one group.
@@ -85,7 +85,7 @@ func (m groupModel) cases(g sample.Run) float64 {
 		}
 	}
 
-	if m.logistic {
+	if m.link == glm.LogOdds {
 		return min(zeros, others)
 	}
 	return zeros + others
@@ -116,8 +116,8 @@ func (m groupModel) sharesSlopesWith() []sample.Run {
 
 // A groupFit is a fitted groupModel. The rows that it was fitted to start with the group's own.
 type groupFit struct {
-	glm      *glm.Fit
-	logistic bool
+	glm  *glm.Fit
+	link glm.Link
 	// design and mean have each of the group's own rows.
 	design [][]float64
 	mean   []float64
@@ -125,14 +125,14 @@ type groupFit struct {
 
 func (m groupModel) fit() (groupFit, error) {
 	s, own := m.sample, m.own.Rows
-	groups, covariates, logistic := m.sharesSlopesWith(), m.x, m.logistic
+	groups, covariates, link := m.sharesSlopesWith(), m.x, m.link
 	if groups == nil {
-		groups, covariates, logistic = []sample.Run{m.own}, nil, false
+		groups, covariates, link = []sample.Run{m.own}, nil, glm.Identity
 	}
 
 	// The other group's indicator comes last, so that it counts as zero in a prediction.
 	design := append([][]float64{s.Ones}, covariates...)
-	f := groupFit{logistic: logistic, design: glm.Slice(design, own.Start, own.End), mean: make([]float64, own.Len())}
+	f := groupFit{link: link, design: glm.Slice(design, own.Start, own.End), mean: make([]float64, own.Len())}
 	var fitted []int
 	for _, g := range groups {
 		rows := g.Rows
@@ -157,19 +157,11 @@ func (m groupModel) fit() (groupFit, error) {
 	}
 
 	var err error
-	if f.glm, err = solve(problem, logistic); err != nil {
+	if f.glm, err = link.Fit(problem, nil, make([]float64, len(fitted)), make([]float64, len(fitted))); err != nil {
 		return f, err
 	}
 	f.glm.Predict(f.mean, f.design)
 	return f, nil
-}
-
-func solve(problem glm.Problem, logistic bool) (*glm.Fit, error) {
-	fitted := make([]float64, len(problem.Y))
-	if logistic {
-		return glm.Logistic(problem, nil, fitted, make([]float64, len(fitted)))
-	}
-	return glm.Linear(problem, fitted), nil
 }
 
 // throughFit is for the model m of a group's outcomes y. It sets each observed row's leverage in m, and what its
@@ -185,9 +177,7 @@ func (f groupFit) throughFit(y, chance, leverage, added []float64) {
 		if !math.IsNaN(value) {
 			observed, dMean[k] = append(observed, k), 1-1/chance[k]
 		}
-		if f.logistic {
-			dMean[k] *= f.mean[k] * (1 - f.mean[k])
-		}
+		dMean[k] *= f.link.Variance(f.mean[k])
 	}
 
 	gradient := make([]float64, len(f.glm.Coef))

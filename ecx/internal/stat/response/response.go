@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 )
 
@@ -34,8 +35,8 @@ type Reading struct {
 	EventIsYes bool
 	// Recorded has one number for each row, against which the covariates are checked.
 	Recorded []float64
-	// Binary says that the outcome is an event, so that its means are risks.
-	Binary bool
+	// Family is the kind of outcome.
+	Family family.Family
 	// Review, if set, adds to the selection's record once the study's sample has its outcomes.
 	Review func(*sample.Sample)
 }

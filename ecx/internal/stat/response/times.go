@@ -35,7 +35,7 @@ func readTimeToEvent(s *prepare.Selection) (Reading, error) {
 	}
 
 	r := &Censored{
-		Time: times, Status: status, Horizon: t.Horizon, Summary: t.Summary,
+		Time: times, Status: status, Horizon: t.Horizon,
 		ByCox: t.ByCox, SharedSlopes: t.SharedSlopes,
 	}
 	followUp := r.FollowUp(s.Sizes, s.SeveralSources())
@@ -47,7 +47,7 @@ func readTimeToEvent(s *prepare.Selection) (Reading, error) {
 			"and that the horizon is in the units of %q", say.Exact(t.Horizon), codes.column, s.Outcome.Name())
 	}
 
-	if t.Summary == prepare.RestrictedMean && !r.losesTime() {
+	if !t.Family.IsRisk() && !r.losesTime() {
 		return Reading{}, fmt.Errorf("every event by the horizon %s is at that very time, so all the restricted means "+
 			"equal it; use a later horizon, or the risk", say.Exact(t.Horizon))
 	}
@@ -57,12 +57,14 @@ func readTimeToEvent(s *prepare.Selection) (Reading, error) {
 	s.Record.Describe("%s", codes.describe())
 	isZero := func(value string) bool { return prepare.CodeOf(s.Status, value) == "0" }
 	if isNamed(codes.column, censoringFlag) && slices.ContainsFunc(codes.with(survival.Censored), isZero) {
-		s.Record.Warn("In CDISC's %s, 0 is the event, and here it is taken for censoring; check the coding.",
+		s.Record.Warn("censoring-coding",
+			"In CDISC's %s, 0 is the event, and here it is taken for censoring; check the coding.",
 			censoringFlag)
 	}
 	if !t.MarksCensored && len(t.EventValues) == 0 && suspect.CensoringColumn(codes.column) {
-		s.Record.Warn("Column %q is named for censoring, yet its %s is taken for the event. If that means censored, "+
-			"give it so (TimeToEvent.Censored, --censored %s).",
+		s.Record.Warn("censoring-coding",
+			"Column %q is named for censoring, yet its %s is taken for the event. If that means censored, "+
+				"give it so (TimeToEvent.Censored, --censored %s).",
 			codes.column, say.List(codes.with(survival.Event)), say.ForShell(codes.column))
 	}
 	followUp.warn(&s.Record)
@@ -71,7 +73,7 @@ func readTimeToEvent(s *prepare.Selection) (Reading, error) {
 		Response: r, Name: cmp.Or(parameter, eventName(s, codes)), Recorded: r.eventsByHorizon(),
 		IsParameter: parameter != "", Events: codes.with(survival.Event),
 		EventIsYes: eventName(s, codes) == codes.column,
-		Binary:     t.Summary != prepare.RestrictedMean,
+		Family:     t.Family,
 		Review:     func(completed *sample.Sample) { followUp.review(completed, &s.Record) },
 	}, nil
 }
@@ -132,7 +134,8 @@ func oneParameter(s *prepare.Selection) (string, error) {
 		case source == sample.Trial:
 			ofTrial = values
 		case values != nil && ofTrial != nil && fold.Value(values[0]) != fold.Value(ofTrial[0]):
-			s.Record.Warn("Column %q is %s in the trial and %s in the external rows; check that they are one endpoint.",
+			s.Record.Warn("endpoints-differ",
+				"Column %q is %s in the trial and %s in the external rows; check that they are one endpoint.",
 				column.Name(), say.List(ofTrial), say.List(values))
 		}
 	}
@@ -170,7 +173,8 @@ func warnIfCensored(s *prepare.Selection) {
 	if s.Optional("AVAL") != nil {
 		time = "AVAL"
 	}
-	s.Record.Warn("The data have the censoring flag %q, yet %q is analysed as if nobody were censored. "+
-		"Analyse the time to the event (Columns.TimeToEvent, --time %s --censored %s --horizon T).",
+	s.Record.Warn("censoring-ignored",
+		"The data have the censoring flag %q, yet %q is analysed as if nobody were censored. "+
+			"Analyse the time to the event (Columns.TimeToEvent, --time %s --censored %s --horizon T).",
 		flag.Name(), name, time, say.ForShell(flag.Name()))
 }

@@ -15,7 +15,7 @@ import (
 // Rearranged is the sample of the given rows, which fill the three groups in order. External
 // rows keep their sources, and must come in the order of those.
 func (s *Sample) Rearranged(rows []int, sizes Sizes, work *Workspace) *Sample {
-	drawn := &Sample{Binary: s.Binary, Terms: s.Terms, X: make([][]float64, len(s.X)), origin: rows}
+	drawn := &Sample{Family: s.Family, Terms: s.Terms, X: make([][]float64, len(s.X)), origin: rows}
 	drawn.setGroups(sizes, work)
 	drawn.SourceSizes = s.sourcesOf(rows)
 	for j, column := range s.X {

@@ -14,6 +14,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx/internal/num/glm"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 )
 
 // A Sample is a study's rows, or rows drawn from them. Once it has its
@@ -27,12 +28,12 @@ type Sample struct {
 
 	// Y is the outcome as it is analysed, which the study's response supplies.
 	Y []float64
-	// Binary says that the outcome is an event, so that its means are risks.
-	Binary bool
+	// Family is the kind of outcome.
+	Family *family.Family
 	// Completion is set if Y was completed for censoring or missing values. It may then take any value.
 	Completion *Completion
-	// TimeLost is the second outcome of an average hazard: the share of the horizon lost to the event.
-	TimeLost []float64
+	// More has the other outcomes, if the family summarizes an arm by several.
+	More [][]float64
 
 	// Z is 1 in the trial, A is 1 if treated, and Ones is the intercept's column.
 	Z, A, Ones []float64
@@ -66,8 +67,6 @@ type Completion struct {
 	// SinceLastEvent has, for a censored risk, how much each run's censoring since its
 	// last event has raised the squared weight of an event.
 	SinceLastEvent map[Run]float64
-	// RestrictedTo is the horizon if the outcome is a restricted mean.
-	RestrictedTo float64
 }
 
 // A Term is one encoded column: a numeric covariate, a level's indicator, or a missing value's indicator.
@@ -91,8 +90,8 @@ func (t Term) Restore(v float64) float64 {
 }
 
 // New makes a study's sample from its covariates, whose rows are already in the three runs.
-func New(sizes Sizes, terms []Term, x [][]float64, binary bool) *Sample {
-	s := &Sample{Binary: binary, X: x, Terms: terms}
+func New(sizes Sizes, terms []Term, x [][]float64, kind *family.Family) *Sample {
+	s := &Sample{Family: kind, X: x, Terms: terms}
 	s.setGroups(sizes, Heap)
 	return s
 }
@@ -100,7 +99,7 @@ func New(sizes Sizes, terms []Term, x [][]float64, binary bool) *Sample {
 // WithOutcome is a sample of the same rows, with another Y.
 func (s *Sample) WithOutcome(y []float64) *Sample {
 	return &Sample{
-		Sizes: s.Sizes, N: s.N, SourceSizes: s.SourceSizes, Y: y, Binary: s.Binary, Completion: s.Completion,
+		Sizes: s.Sizes, N: s.N, SourceSizes: s.SourceSizes, Y: y, Family: s.Family, Completion: s.Completion,
 		Z: s.Z, A: s.A, Ones: s.Ones, X: s.X, Terms: s.Terms,
 		weights: s.weights, origin: s.origin, resampleOf: s.resampleOf,
 	}
@@ -124,18 +123,6 @@ func (s *Sample) InTrial(i int) bool { return i < s.Sizes.Treated+s.Sizes.Contro
 
 // SingleArm reports whether the trial has no controls of its own.
 func (s *Sample) SingleArm() bool { return s.Sizes.Control == 0 }
-
-// GreatestMean is 1 if the outcome's means are risks, and the horizon if they are restricted means.
-// Neither can be below 0. It is 0 for an outcome whose means have no bounds.
-func (s *Sample) GreatestMean() float64 {
-	switch {
-	case s.Binary:
-		return 1
-	case s.Completion != nil:
-		return s.Completion.RestrictedTo
-	}
-	return 0
-}
 
 // HasWeights reports whether some rows count for more than others.
 func (s *Sample) HasWeights() bool { return s.weights != nil }
@@ -186,7 +173,7 @@ func (s *Sample) recorded() []float64 {
 // Events counts the events that were seen in each group, if the outcome is binary. It is zero for any other outcome.
 func (s *Sample) Events() Sizes {
 	var events Sizes
-	if s.Binary {
+	if s.Family.IsRisk() {
 		for _, g := range Groups {
 			events.Add(g, floats.Count(func(y float64) bool { return y == 1 }, s.Rows(g).Of(s.recorded())))
 		}

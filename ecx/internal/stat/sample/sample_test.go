@@ -9,13 +9,14 @@ import (
 
 	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 )
 
 // numbered is a synthetic sample of 10 treated, 15 trial controls and 25
 // external controls, whose covariate is the row's number and whose outcome falls with it.
 func numbered() *Sample {
 	x := floats.Span(make([]float64, 50), 0, 49)
-	s := New(Sizes{Treated: 10, Control: 15, External: 25}, []Term{{Name: "row"}}, [][]float64{x}, false)
+	s := New(Sizes{Treated: 10, Control: 15, External: 25}, []Term{{Name: "row"}}, [][]float64{x}, &family.Continuous)
 	s.Y = Heap.Scaled(-1, x)
 	return s
 }

@@ -129,7 +129,7 @@ func (s *Sample) NotFrom(source Source, work *Workspace) []float64 {
 // Pooled is a sample of the same rows and outcomes, whose external controls are one source.
 func (s *Sample) Pooled() *Sample {
 	pooled := s.WithOutcome(s.Y)
-	pooled.SourceSizes, pooled.TimeLost = nil, s.TimeLost
+	pooled.SourceSizes, pooled.More = nil, s.More
 	return pooled
 }
 

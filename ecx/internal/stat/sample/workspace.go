@@ -40,8 +40,8 @@ func WithWorkspace(compute func(work *Workspace)) {
 	spareWorkspaces.Put(work)
 }
 
-// lend gives a vector that may still hold what its last user wrote.
-func (w *Workspace) lend(n int) []float64 {
+// Scratch gives a vector that may still hold what its last user wrote.
+func (w *Workspace) Scratch(n int) []float64 {
 	if w == Heap {
 		return make([]float64, n)
 	}
@@ -56,7 +56,7 @@ func (w *Workspace) lend(n int) []float64 {
 
 // Zeros is a vector of n zeros.
 func (w *Workspace) Zeros(n int) []float64 {
-	vector := w.lend(n)
+	vector := w.Scratch(n)
 	if w != Heap {
 		clear(vector)
 	}
@@ -64,28 +64,30 @@ func (w *Workspace) Zeros(n int) []float64 {
 }
 
 // Filled is a vector of n copies of v.
-func (w *Workspace) Filled(n int, v float64) []float64 { return vec.Fill(w.lend(n), v) }
+func (w *Workspace) Filled(n int, v float64) []float64 { return vec.Fill(w.Scratch(n), v) }
 
 // Copy is a copy of the values.
 func (w *Workspace) Copy(values []float64) []float64 {
-	return append(w.lend(len(values))[:0], values...)
+	return append(w.Scratch(len(values))[:0], values...)
 }
 
 // Gather is a copy of the values at the given rows.
 func (w *Workspace) Gather(values []float64, rows []int) []float64 {
-	return vec.GatherTo(w.lend(len(rows)), values, rows)
+	return vec.GatherTo(w.Scratch(len(rows)), values, rows)
 }
 
 // Scaled is c × a.
 func (w *Workspace) Scaled(c float64, a []float64) []float64 {
-	return floats.ScaleTo(w.lend(len(a)), c, a)
+	return floats.ScaleTo(w.Scratch(len(a)), c, a)
 }
 
 // Sum is a + b, row by row.
-func (w *Workspace) Sum(a, b []float64) []float64 { return floats.AddTo(w.lend(len(a)), a, b) }
+func (w *Workspace) Sum(a, b []float64) []float64 { return floats.AddTo(w.Scratch(len(a)), a, b) }
 
 // Difference is a − b, row by row.
-func (w *Workspace) Difference(a, b []float64) []float64 { return floats.SubTo(w.lend(len(a)), a, b) }
+func (w *Workspace) Difference(a, b []float64) []float64 {
+	return floats.SubTo(w.Scratch(len(a)), a, b)
+}
 
 // Product is a × b, row by row.
-func (w *Workspace) Product(a, b []float64) []float64 { return floats.MulTo(w.lend(len(a)), a, b) }
+func (w *Workspace) Product(a, b []float64) []float64 { return floats.MulTo(w.Scratch(len(a)), a, b) }

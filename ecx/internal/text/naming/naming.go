@@ -6,16 +6,17 @@ import (
 	"fmt"
 
 	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // OutcomeOf is what titles and labels need to know of a study's outcome.
 func OutcomeOf(s ecx.Summary) Outcome {
-	outcome := Outcome{Column: s.Outcome, Name: cmp.Or(s.Names.Outcome, s.Outcome), Binary: s.Binary}
+	outcome := Outcome{Column: s.Outcome, Name: cmp.Or(s.Names.Outcome, s.Outcome), Family: family.Binary}
 	if f := s.FollowUp; f != nil {
-		outcome.Summary, outcome.Horizon, outcome.Units = string(f.Summary), f.Horizon, lookUp(s.Units, f.Time)
+		outcome.Family, outcome.Units = family.OfTime(f.Summary, f.Horizon), lookUp(s.Units, f.Time)
 	} else if !s.Binary {
-		outcome.Units = s.Units[s.Outcome]
+		outcome.Family, outcome.Units = family.Continuous, s.Units[s.Outcome]
 	}
 	return outcome
 }

@@ -1,0 +1,156 @@
+package main
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/spf13/pflag"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
+	"github.com/ecxstats/go-ecx/ecx/plan"
+)
+
+// planFlags fill in a plan. Each group of them answers one question, and --help lists them so.
+type planFlags struct {
+	plan.Plan
+	flags *pflag.FlagSet
+
+	knownB, bound float64
+}
+
+// under adds flags under a heading of --help.
+func (f *planFlags) under(heading string, add func(flags *pflag.FlagSet, p *plan.Plan)) {
+	own := pflag.NewFlagSet(heading, pflag.ContinueOnError)
+	own.SortFlags = false
+	add(own, &f.Plan)
+
+	own.VisitAll(func(flag *pflag.Flag) {
+		flag.Annotations = map[string][]string{headingKey: {heading}}
+		flag.DefValue = cmp.Or(libraryDefaults[flag.Name], flag.DefValue)
+		f.flags.AddFlag(flag)
+	})
+}
+
+// libraryDefaults are for --help alone. A plan leaves them unset, so that it can tell what was stated.
+var libraryDefaults = map[string]string{
+	"missing": "drop", "missing-outcome": "drop", "estimand": "att", "scale": "difference", "se": "corrected",
+	"level": "0.95", "folds": "5", "replicates": "2000", "bootstrap-replicates": "2000", "alternative": "two-sided",
+}
+
+// addInput adds the flags that say which files to read and which columns to use.
+func (f *planFlags) addInput() {
+	f.under("Which patients?", patientFlags)
+	f.under("What outcome, if it is missing or is a time to an event?", outcomeFlags)
+	f.under("How are the files read?", func(flags *pflag.FlagSet, p *plan.Plan) {
+		readFlags(flags, p)
+		flags.StringVar(&p.ExternalSheet, "external-sheet", "", "the sheet of --external, if its `NAME` differs")
+		flags.StringVar(&p.JoinSheet, "join-sheet", "", "the sheet of --join, if its `NAME` differs")
+	})
+}
+
+func columnFlags(flags *pflag.FlagSet, p *plan.Plan) {
+	flags.StringVar(&p.Source, "source", "",
+		"`COL=TRIAL`: the column and the value that mark the trial's rows\n(default: every row is in the trial)")
+	flags.StringVar(&p.Arm, "arm", "", "`COL=TREATED`: the column and the value that mark the treated")
+	flags.StringVar(&p.Outcome, "outcome", "",
+		"`COL[=VALUES]`: the outcome and, if it is binary, the values that are the event")
+	flags.StringSliceVar(&p.Covariates, "covariates", nil, "the covariates' columns, as `a,b,c`")
+}
+
+func patientFlags(flags *pflag.FlagSet, p *plan.Plan) {
+	flags.StringArrayVar(&p.External, "external", nil,
+		"a `FILE` of external controls, in place of --source; may be repeated")
+	flags.StringVar(&p.ExternalValue, "external-value", "",
+		"the source's `VALUES` that mean external; other sources are left out")
+	flags.BoolVar(&p.BySource, "by-source", false,
+		"give each external value of --source, or each --external file, its own b")
+	flags.StringVar(&p.Control, "control", "", "the arm's `VALUES` that mean control; other arms are left out")
+	flags.BoolVar(&p.SingleArm, "single-arm", false, "every trial patient is treated, in place of --arm")
+	flags.BoolVar(&p.DropExternalTreated, "drop-external-treated", false,
+		"leave out treated external rows, which are otherwise an error")
+
+	flags.StringSliceVar(&p.Categorical, "categorical", nil, "covariates, as `a,b`, whose numbers are codes for categories")
+	flags.StringVar((*string)(&p.Missing), "missing", "", "what to do about missing values: `drop|refuse|indicator`")
+	flags.StringVar(&p.ID, "id", "",
+		"the `COL` that identifies patients, to find repeats and for --join (default found by its name)")
+	flags.BoolVar(&p.AllowRepeats, "allow-repeats", false,
+		"count each row as a patient though an id repeats, as in a resample")
+	flags.StringVar(&p.Join, "join", "", "a `FILE`, such as of outcomes, to join by --id")
+	whereFlag(flags, p)
+}
+
+func whereFlag(flags *pflag.FlagSet, p *plan.Plan) {
+	flags.StringArrayVar(&p.Where, "where", nil,
+		"keep rows by a `RULE` such as visit=24, 'hba1c<8' or 'start>=2019-06-01'; may be repeated")
+}
+
+func outcomeFlags(flags *pflag.FlagSet, p *plan.Plan) {
+	flags.StringVar((*string)(&p.MissingOutcome), "missing-outcome", "",
+		"what to do about patients without an outcome: `drop|weight`")
+
+	flags.StringVar(&p.Time, "time", "", "the `COL` of times to an event or to censoring, in place of --outcome")
+	flags.StringVar(&p.Event, "event", "", "`COL[=VALUES]`: the column and the values that mark the event")
+	flags.StringVar(&p.Censored, "censored", "",
+		"`COL[=VALUES]`: the column and the values that mark the censored (default any positive code)")
+	flags.StringVar(&p.Competing, "competing", "", "that column's `VALUES` for a competing event")
+	flags.StringVar(&p.EventName, "event-name", "", "the event's `NAME` in tables and figures (default from its column)")
+
+	flags.Float64Var(&p.Horizon, "horizon", 0, "the time `T` by which the outcome is measured")
+	flags.StringVar((*string)(&p.Summary), "summary", "", "`risk|rmst|average-hazard` (default risk)")
+	flags.StringVar((*string)(&p.CensoringModel), "censoring-model", "",
+		"`cox|km|cox-shared`: censoring may depend on the group and the covariates, on the group alone,\n"+
+			"or on the covariates alike in both arms (default cox)")
+	flags.StringSliceVar(&p.CensoringCovariates, "censoring-covariates", nil, "the `COLS` in those Cox models (default all)")
+}
+
+const fileHelp = "FILE is CSV, TSV, xlsx, SAS transport, sas7bdat, Stata, Dataset-JSON or Parquet,\n" +
+	"gzipped or not; - is standard input."
+
+func readFlags(flags *pflag.FlagSet, p *plan.Plan) {
+	flags.StringArrayVar(&p.NA, "na", nil, "the `VALUES` that mean missing, in place of NA, N/A, . and the like;\n"+
+		"or COL=VALUES, which mean missing in that column besides; may be repeated")
+	flags.StringSliceVar(&p.Blank, "blank", nil,
+		"`COL=VALUE`: what a blank cell of that column stands for, such as N; may be repeated")
+	flags.StringSliceVar(&p.Verbatim, "verbatim", nil, "`COLS` to read as text, in which NA is a value")
+
+	flags.StringVar(&p.Delimiter, "delimiter", "", "the `CHAR` between cells, or tab (default detected)")
+	flags.StringVar(&p.Decimal, "decimal", "", "the decimal `MARK`, . or , (default detected)")
+	flags.StringVar(&p.DateOrder, "date-order", "", "`dmy|mdy`: how to read 03/04/2020 (default detected)")
+	flags.StringVar(&p.Encoding, "encoding", "", "the text's encoding, by `NAME` (default detected)")
+	flags.IntVar(&p.HeaderLine, "header-line", 0, "the `LINE` that holds the column names (default detected)")
+	flags.StringVar(&p.Sheet, "sheet", "", "the sheet of an xlsx file, by `NAME`")
+}
+
+// resolve completes the plan once the flags are parsed. It refuses a value that a plan would take for none.
+func (f *planFlags) resolve() error {
+	if f.flags.Changed("known-b") {
+		f.KnownB = &f.knownB
+	}
+	if f.flags.Changed("bound") {
+		f.Bound = &f.bound
+	}
+
+	isUnset := func(names ...string) bool {
+		return slices.ContainsFunc(names, func(name string) bool {
+			return f.flags.Changed(name) && slices.Contains([]string{"0", "-0", ""}, f.flags.Lookup(name).Value.String())
+		})
+	}
+	isRatio := cmp.Or(f.Scale, ecx.Scale(family.OfTime(f.Summary, 0).Scales[0])) != ecx.Difference
+
+	switch {
+	case isUnset("replicates", "bootstrap-replicates", "level", "folds"):
+		return usagef("the replicates, the level and the folds cannot be 0")
+	case isUnset("null") && isRatio:
+		return usagef("--null is 0, which no ratio can be; give a margin such as 1.3, or leave it out for 1")
+	case isUnset("vague-sd", "type-i-cap"):
+		return usagef("--vague-sd and --type-i-cap cannot be 0; give a positive number, or leave the flag out")
+	case isUnset("power-at"):
+		return usagef("--power-at is 0; give an effect to detect, or leave it out, which for a margin means no effect")
+	case isUnset("vague-weight") && (f.Prior == "" || f.TypeICap != 0):
+		return usagef("--vague-weight needs --prior, and cannot go with --type-i-cap, which chooses it")
+	case f.Prior == "" && f.flags.Changed("prior"), f.VarianceRatio == "" && f.flags.Changed("variance-ratio"):
+		return usagef("--prior and --variance-ratio cannot be empty; give a value, or leave the flag out")
+	}
+	return nil
+}

@@ -1,0 +1,50 @@
+package design
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
+)
+
+// A Design is the way in which patients were sampled.
+type Design interface {
+	// Cov is the covariance of two quantities of the same patients.
+	Cov(a, b Quantity) float64
+
+	// DF is the most degrees of freedom that a quantity's variance can have.
+	DF(q Quantity) float64
+
+	// Draw is a bootstrap resample of a study's sample.
+	Draw(s *sample.Sample, rng *rand.Rand, weights sample.WeightDraw, work *sample.Workspace) *sample.Sample
+}
+
+// Of is a sample's design. Every variance and every bootstrap asks for it here.
+func Of(*sample.Sample) Design { return independent{} }
+
+// independent has each patient sampled on their own.
+type independent struct{}
+
+func (independent) Cov(a, b Quantity) float64 { return floats.Dot(a.Total, b.Total) + OutsideCov(a, b) }
+
+func (independent) DF(q Quantity) float64 { return float64(len(q.Total)) }
+
+func (independent) Draw(
+	s *sample.Sample, rng *rand.Rand, weights sample.WeightDraw, work *sample.Workspace,
+) *sample.Sample {
+	return s.Resample(rng, weights, work)
+}
+
+// Correlation is 1 for two quantities without errors. If only one has any, it is 0.
+func Correlation(d Design, a, b Quantity) float64 {
+	sdA, sdB := math.Sqrt(d.Cov(a, a)), math.Sqrt(d.Cov(b, b))
+	switch {
+	case sdA == 0 && sdB == 0:
+		return 1
+	case sdA == 0 || sdB == 0:
+		return 0
+	}
+	return min(max(d.Cov(a, b)/(sdA*sdB), -1), 1)
+}

@@ -1,0 +1,150 @@
+package ecx
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/design"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
+)
+
+// Joined is several results with their covariance, from which any contrast of them can be found.
+type Joined struct {
+	Results []*Result `json:"estimates"`
+
+	// Covariance and Correlation have a row and a column for each result.
+	// They are of the differences, or of the logarithms of ratios.
+	Covariance  [][]float64 `json:"covariance"`
+	Correlation [][]float64 `json:"correlation"`
+
+	Warnings []string  `json:"warnings"`
+	Findings []Finding `json:"findings"`
+
+	design  design.Design
+	effects []design.Quantity
+}
+
+// Join finds the covariance of results that may share patients: those of several estimators, outcomes,
+// doses or subgroups. It is the sum, over the patients, of the product of each one's influence on the two.
+//
+// Results of different studies are matched by the patients' ids, if each study has one for every row,
+// and otherwise by the rows' places in their file. aug-bounded and aug-prior cannot be joined.
+func Join(results ...*Result) (*Joined, error) {
+	if err := checkJoinable(results); err != nil {
+		return nil, err
+	}
+	patients, err := numberPatients(results)
+	if err != nil {
+		return nil, err
+	}
+
+	j := &Joined{Results: slices.Clone(results), design: design.Of(results[0].Study.sample)}
+	j.effects = effectsAmong(results, patients)
+	for _, a := range j.effects {
+		var covariances, correlations []float64
+		for _, b := range j.effects {
+			covariances = append(covariances, j.design.Cov(a, b))
+			correlations = append(correlations, design.Correlation(j.design, a, b))
+		}
+		j.Covariance, j.Correlation = append(j.Covariance, covariances), append(j.Correlation, correlations)
+	}
+
+	for _, r := range results {
+		j.Findings = append(j.Findings, r.Findings...)
+		if r.SEMethod == Bootstrap {
+			j.Findings = append(j.Findings, warning("other-interval",
+				"Covariances and contrasts are by the sandwich formula, and not from the bootstrap.")...)
+		}
+	}
+	j.Findings, j.Warnings = gather(j.Findings, patients.warnings)
+	return j, nil
+}
+
+func checkJoinable(results []*Result) error {
+	if len(results) == 0 {
+		return fault.Options("there is nothing to join; give at least one result")
+	}
+	for k, r := range results {
+		switch {
+		case r == nil || r.Study == nil:
+			return fault.Options("result %d is empty; check the error of the call that made it", k+1)
+		case r.kept == nil:
+			return fault.Options("%s cannot be joined, since it has no standard error, or its interval allows for a "+
+				"bound or a prior on b; join aug-const, or aug-known at each end of the bound", r.Label)
+		}
+	}
+	return nil
+}
+
+// effectsAmong restates each effect for all the patients. The variance that a correction adds for unseen
+// events belongs to one outcome, so each outcome has a further set of errors, which the others lack.
+func effectsAmong(results []*Result, patients *patientNumbers) []design.Quantity {
+	outcomeOf := func(r *Result) string {
+		c := r.Study.columns
+		return fmt.Sprint(c.Outcome, c.Event, c.Events, c.TimeToEvent)
+	}
+	var outcomes []string
+	for _, r := range results {
+		outcomes = vec.Union(outcomes, outcomeOf(r))
+	}
+
+	effects := make([]design.Quantity, len(results))
+	for k, r := range results {
+		q, rows := r.kept.Effect, patients.of[r.Study]
+		q.Rows, q.Total = slices.Clone(rows), slices.Concat(q.Total, r.kept.Unseen)
+
+		offset := patients.count * (1 + slices.Index(outcomes, outcomeOf(r)))
+		for _, patient := range rows[:len(r.kept.Unseen)] {
+			q.Rows = append(q.Rows, offset+patient)
+		}
+		effects[k] = q.Among(patients.count * (1 + len(outcomes)))
+	}
+	return effects
+}
+
+// Contrast is Σ weight × estimate, with a weight for each result. 1 and −1 give the difference of two effects
+// or, for ratios, their ratio. The results that have a weight must share their scale and level.
+//
+// The interval is symmetric, with the fewest degrees of freedom of those results, and
+// P is two-sided for a difference of 0 or a ratio of 1. It makes no allowance for skewness or few events.
+func (j *Joined) Contrast(weights ...float64) (Interval, error) {
+	if len(weights) != len(j.effects) || vec.FirstNotFinite(weights) >= 0 || floats.Norm(weights, 1) == 0 {
+		return Interval{}, fault.Options("a contrast of %s has the weights %v; give a finite one for each, not all 0",
+			say.Count(len(j.effects), "result"), weights)
+	}
+
+	var first *Result
+	var df, apart float64
+	for k, r := range j.Results {
+		if weights[k] == 0 {
+			continue
+		}
+		if first = cmp.Or(first, r); r.Scale != first.Scale || r.Level != first.Level {
+			return Interval{}, fault.Options("%s and %s differ in their scale or level, and have no contrast; "+
+				"estimate them alike", first.Label, r.Label)
+		}
+
+		apart += weights[k] * weights[k] * j.Covariance[k][k]
+		if r.kept.DF > 0 {
+			df = min(cmp.Or(df, r.kept.DF), r.kept.DF)
+		}
+	}
+
+	contrast := design.Combine(weights, j.effects, sample.Heap)
+	variance := j.design.Cov(contrast, contrast)
+	if !(variance > 1e-12*apart) {
+		return Interval{}, errors.New("the contrast has no variance, as its results are one estimate; check the weights")
+	}
+	u := infer.Uncertainty{SE: math.Sqrt(variance), DF: df}
+	return Interval(u.Test(contrast.Value, first.Level, family.Scale(first.Scale), infer.Hypothesis{})), nil
+}

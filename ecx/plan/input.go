@@ -1,0 +1,178 @@
+package plan
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/atomicfile"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
+)
+
+// checkInput finds what is wrong whatever the data.
+func (p *Plan) checkInput() error {
+	hasValue := func(flag string) bool {
+		column, value, _ := strings.Cut(flag, "=")
+		return column != "" && value != ""
+	}
+	isNamed := func(path string) bool { return path != "-" }
+
+	switch {
+	case p.Source != "" && p.externalPaths() != nil:
+		return fault.Options("give either --source COL=TRIAL or --external FILE, not both")
+	case p.Source == "" && p.externalPaths() == nil && (p.SingleArm || p.BySource || p.ExternalValue != "" || p.Cross):
+		return fault.Options("this analysis needs external patients; give either --source COL=TRIAL or --external FILE")
+	case (p.Outcome == "") == (p.Time == ""):
+		return fault.Options("give --outcome COL, or else --time COL with --event or --censored")
+	case p.Source != "" && !hasValue(p.Source):
+		return errNoSourceValue(p.Source)
+	case (p.Arm == "") != p.SingleArm:
+		return fault.Options("give either --arm COL=TREATED or --single-arm")
+	case p.Arm != "" && !hasValue(p.Arm):
+		return errNoArmValue(p.Arm)
+	case p.Join != "" && p.ID == "":
+		return fault.Options("--join needs --id, the column that identifies patients in both files")
+	case len(slices.DeleteFunc(append(p.externalPaths(), p.File, p.Join), isNamed)) > 1:
+		return fault.Options("only one file can come from standard input")
+	}
+	return nil
+}
+
+func errNoSourceValue(flag string) error {
+	return fault.Options("--source needs the value that marks the trial, as in --source %s=VALUE",
+		strings.TrimSuffix(flag, "="))
+}
+
+func errNoArmValue(flag string) error {
+	return fault.Options("--arm needs the value that marks the treated, as in --arm %s=VALUE", strings.TrimSuffix(flag, "="))
+}
+
+// externalPaths lists the external files. One that is named twice is used once.
+func (p *Plan) externalPaths() []string {
+	var paths []string
+	for _, path := range p.External {
+		isSame := func(other string) bool { return other == path || atomicfile.SameFile(other, path) }
+		if path != "" && !slices.ContainsFunc(paths, isSame) {
+			paths = append(paths, path)
+		}
+	}
+	return paths
+}
+
+// An input is the data and columns that a plan describes.
+type input struct {
+	data    *frame.Frame
+	columns ecx.Columns
+
+	// findings are those that only a plan can give, since a study sees one frame.
+	findings []ecx.Finding
+
+	// mismatches are the ways in which the files differ that may lie behind an error.
+	mismatches []string
+}
+
+func (in *input) add(findings ...ecx.Finding) { in.findings = vec.Union(in.findings, findings...) }
+
+// read reads, filters, joins and stacks the plan's files.
+func (r Runner) read(p *Plan) (*input, error) {
+	if (p.File == "") == (r.Data == nil) {
+		return nil, fault.Options("a plan needs its patients; give either Plan.File or Runner.Data")
+	}
+
+	s := sources{trial: &dataFile{path: p.File, data: r.Data}}
+	for _, external := range p.externalPaths() {
+		s.externals = append(s.externals, &dataFile{path: external, sheet: p.ExternalSheet})
+	}
+	if p.Join != "" {
+		s.joined = &dataFile{path: p.Join, sheet: p.JoinSheet}
+	}
+	if err := p.readFiles(s.all(), cmp.Or[io.Reader](r.Stdin, os.Stdin)); err != nil {
+		return nil, err
+	}
+
+	in := &input{findings: p.ignoredOptions(s)}
+	return in, p.combine(in, s)
+}
+
+// load is read, with the columns of a study.
+func (r Runner) load(p *Plan) (*input, error) {
+	if err := p.checkInput(); err != nil {
+		return nil, err
+	}
+	in, err := r.read(p)
+	switch {
+	case err != nil:
+		return nil, err
+	case in.data.Len() == 0:
+		return nil, p.errNoRows(in.data)
+	}
+
+	if err := p.fillColumns(in); err != nil {
+		return nil, err
+	}
+	if in.columns.Labels, err = in.texts("label", p.Label, true); err != nil {
+		return nil, err
+	}
+	in.columns.Units, err = in.texts("units", p.Units, false)
+	return in, err
+}
+
+func (p *Plan) errNoRows(trial *frame.Frame) error {
+	return fmt.Errorf("--where keeps no row of %s; check %s against the values that ecx inspect lists",
+		trial.Name(), say.List(p.Where))
+}
+
+// fillColumns reads the fields that name columns and values, now that the data can say where each name ends.
+func (p *Plan) fillColumns(in *input) error {
+	c, data, outcome := &in.columns, in.data, coding(in.data, p.Outcome, "")
+	*c = ecx.Columns{
+		Source: c.Source, Outcome: outcome.Column, Missing: p.Missing, MissingOutcome: p.MissingOutcome,
+		Covariates: columnList(p.Covariates, data), Categorical: columnList(p.Categorical, data),
+		DropExternalTreated: p.DropExternalTreated, BySource: p.BySource, ID: p.ID, AllowRepeats: p.AllowRepeats,
+		TimeToEvent: ecx.TimeToEvent{
+			Time: p.Time, Event: coding(data, p.Event, ""), Censored: coding(data, p.Censored, ""), Name: p.EventName,
+			Horizon: p.Horizon, Summary: p.Summary, CensoringModel: p.CensoringModel, Covariates: p.CensoringCovariates,
+		},
+	}
+
+	t := &c.TimeToEvent
+	t.Competing = splitValues(cmp.Or(t.Event.Column, t.Censored.Column), p.Competing, data)
+	if len(outcome.One) == 1 {
+		c.Event = outcome.One[0]
+	} else {
+		// A comma after one value, as in bor=CR, makes it a list.
+		c.Events = slices.DeleteFunc(outcome.One, isBlank)
+	}
+
+	if p.Source != "" {
+		if c.Source = coding(data, p.Source, p.ExternalValue); len(c.Source.One) == 0 {
+			return errNoSourceValue(p.Source)
+		}
+	}
+	if c.Arm = c.Source; !p.SingleArm {
+		if c.Arm = coding(data, p.Arm, p.Control); len(c.Arm.One) == 0 {
+			return errNoArmValue(p.Arm)
+		}
+	}
+	return nil
+}
+
+// outcomeColumn is the outcome's or the time's.
+func (p *Plan) outcomeColumn(frames ...*frame.Frame) string {
+	return cmp.Or(columnOf(p.Outcome, frames...), p.Time)
+}
+
+// explain adds the files' mismatches to an error, since they are often its cause.
+func (in *input) explain(err error) error {
+	if err == nil || len(in.mismatches) == 0 {
+		return err
+	}
+	return fmt.Errorf("%w\nThe files differ:\n  %s", err, strings.Join(in.mismatches, "\n  "))
+}

@@ -1,0 +1,170 @@
+package plan
+
+import (
+	"context"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/ecxstats/go-ecx/ecx"
+)
+
+// A Tool is a way to follow up an analysis. Each sets the field of [Analysis] that has its name.
+type Tool string
+
+// The tools, in the order in which they run. Curves includes KaplanMeier, and TrialOnly includes Unadjusted.
+const (
+	SourceComparison   Tool = "comparison of the sources"
+	PriorSensitivity   Tool = "sensitivity to the prior"
+	Curves             Tool = "estimate over time"
+	MissingSensitivity Tool = "tipping analysis of the missing outcomes"
+	Diagnostics        Tool = "diagnosis of the external controls"
+	BiasCurve          Tool = "curve of b"
+	Sensitivity        Tool = "sensitivity analysis"
+	Borrowing          Tool = "range of bounds on b"
+	TrialOnly          Tool = "estimate from the trial alone"
+)
+
+var allTools = []Tool{
+	SourceComparison, PriorSensitivity, Curves, MissingSensitivity, Diagnostics, BiasCurve, Sensitivity, Borrowing, TrialOnly,
+}
+
+// tools lists those that the plan asks for, and those that go with its kind of study unasked.
+func (p *Plan) tools() (asked, usual []Tool) {
+	for tool, isAsked := range map[Tool]bool{
+		PriorSensitivity: p.Sensitivity, Curves: p.Curves || p.CurveTimes != nil, MissingSensitivity: p.MissingShifts != nil,
+		Diagnostics: p.Diagnostics, BiasCurve: p.BiasCurve != "", Sensitivity: p.Sensitivity || p.SensitivityB != nil,
+		Borrowing: p.Borrowing,
+	} {
+		if isAsked {
+			asked = append(asked, tool)
+		}
+	}
+	return asked, []Tool{SourceComparison, MissingSensitivity}
+}
+
+// With is a copy of the results in which the tools have run too, wherever they apply. None runs twice.
+// One that fails leaves a warning, and [Results.Failure] has its error. The error returned is the context's.
+func (r *Results) With(ctx context.Context, tools ...Tool) (*Results, error) {
+	more := *r
+	more.Analyses = nil
+	for _, earlier := range r.Analyses {
+		a := *earlier
+		a.Comparison, a.ran = new(*a.Comparison), maps.Clone(a.ran)
+		a.Findings, a.OfTools = slices.Clone(a.Findings), slices.Clone(a.OfTools)
+
+		for _, tool := range allTools {
+			if _, tried := a.ran[tool]; tried || !slices.Contains(tools, tool) || !a.applies(tool, &r.Plan) {
+				continue
+			}
+			if a.ran[tool] = a.run(ctx, tool, &r.Plan); a.ran[tool] != nil {
+				a.addOfTool(warning("part-left-out", "There is no %s: %v.", tool, a.ran[tool]))
+			}
+		}
+		more.Analyses = append(more.Analyses, &a)
+	}
+	return &more, ctx.Err()
+}
+
+// Failure is the error of the first of these tools to have failed, or nil.
+func (r *Results) Failure(tools ...Tool) error {
+	for _, a := range r.Analyses {
+		for _, tool := range allTools {
+			if err := a.ran[tool]; err != nil && slices.Contains(tools, tool) {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// applies reports whether the study is of a tool's kind, or the plan asks for the tool even so.
+func (a *Analysis) applies(tool Tool, p *Plan) bool {
+	asked, _ := p.tools()
+	columns := a.Primary.Study.Columns()
+
+	switch tool {
+	case SourceComparison:
+		return columns.BySource && a.N.External > 0
+	case Curves:
+		return a.Data.FollowUp != nil || slices.Contains(asked, tool)
+	case MissingSensitivity:
+		return columns.MissingOutcome == ecx.WeightOutcomes || slices.Contains(asked, tool)
+	case BiasCurve:
+		return p.BiasCurve != ""
+	case TrialOnly:
+		return a.N.Control > 0
+	}
+	return columns.Source.Column != "" || slices.Contains(asked, tool)
+}
+
+func (a *Analysis) addOfTool(findings ...ecx.Finding) {
+	a.OfTools = append(a.OfTools, a.add(findings...)...)
+}
+
+func (a *Analysis) run(ctx context.Context, tool Tool, p *Plan) (err error) {
+	switch study := a.Primary.Study; tool {
+	case SourceComparison:
+		return a.compareSources(ctx, strings.TrimSpace(p.Primary) != "")
+	case PriorSensitivity:
+		return a.varyPriors(ctx)
+	case TrialOnly:
+		return a.findTrialOnly(ctx)
+	case Curves:
+		if a.KaplanMeier, err = study.KaplanMeier(a.Primary.Level); err != nil {
+			return err
+		}
+		a.addOfTool(a.KaplanMeier.Findings...)
+		if a.Curves, err = study.Curves(ctx, a.forCurves(), p.CurveTimes...); err == nil {
+			a.addOfTool(a.Curves.Findings...)
+		}
+	case MissingSensitivity:
+		if a.MissingSensitivity, err = study.MissingSensitivity(ctx, a.Primary.Options, p.MissingShifts...); err == nil {
+			a.addOfTool(a.MissingSensitivity.Findings...)
+		}
+	case Diagnostics:
+		if a.Diagnostics, err = study.Diagnose(ctx, a.forChecks()); err == nil {
+			a.addOfTool(a.Diagnostics.Findings...)
+		}
+	case BiasCurve:
+		if a.BiasCurve, err = study.BiasCurve(ctx, a.forChecks(), p.BiasCurve); err == nil {
+			a.addOfTool(a.BiasCurve.Findings...)
+		}
+	case Sensitivity:
+		if a.Sensitivity, err = study.Sensitivity(ctx, a.forChecks(), p.SensitivityB...); err == nil {
+			a.addOfTool(a.Sensitivity.Findings...)
+		}
+	case Borrowing:
+		if a.Borrowing, err = study.Borrowing(ctx, a.forChecks()); err == nil {
+			a.addOfTool(a.Borrowing.Findings...)
+		}
+	}
+	return err
+}
+
+func (a *Analysis) compareSources(ctx context.Context, primaryIsNamed bool) (err error) {
+	if a.SourceComparison, err = a.Primary.Study.Sources(ctx, a.forSources(primaryIsNamed)); err != nil {
+		return err
+	}
+	a.addOfTool(a.SourceComparison.Findings...)
+
+	if a.Sources == nil {
+		for _, source := range a.SourceComparison.Sources {
+			a.Sources = append(a.Sources, newSourceB(source.SourceSize, source.B))
+		}
+	}
+	return nil
+}
+
+func (a *Analysis) varyPriors(ctx context.Context) error {
+	for _, r := range a.withPrior() {
+		sensitivity, err := r.Study.PriorSensitivity(ctx, r.Options)
+		if err != nil {
+			return err
+		}
+		a.Priors = append(a.Priors, sensitivity)
+		a.PriorSensitivity = a.Priors[0]
+		a.addOfTool(sensitivity.Findings...)
+	}
+	return nil
+}

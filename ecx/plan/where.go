@@ -1,0 +1,236 @@
+package plan
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/calendar"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/decimal"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
+)
+
+var ruleOperators = []string{"<=", ">=", "!=", "=", "<", ">"}
+
+// A rule is one --where.
+type rule struct {
+	text, column, operator string
+	// values has one value, unless the operator is = or !=. An empty one stands for a blank cell.
+	values    []string
+	dateOrder string
+	// numberedDays holds, for each plain number that was compared with dates, what it meant in the first such file.
+	numberedDays map[string]numberedDay
+}
+
+func checkRules(texts []string) error {
+	for _, text := range texts {
+		if splitsOf(text, ruleOperators...) == nil {
+			return errNotARule(text)
+		}
+	}
+	return nil
+}
+
+func errNotARule(text string) error {
+	return fault.Options("--where %q is not a rule; "+
+		"write COL=VALUES, COL!=VALUES, or COL with <, <=, > or >= and a number or a date", text)
+}
+
+// filter applies each rule to every file that has its column, and returns the rules.
+func (p *Plan) filter(files []*dataFile) ([]*rule, error) {
+	var rules []*rule
+	for _, text := range p.Where {
+		r, err := parseRule(text, p.DateOrder, framesOf(files))
+		if err != nil {
+			return nil, err
+		}
+		if err := r.apply(files); err != nil {
+			return nil, fmt.Errorf("--where %q: %w", text, err)
+		}
+		rules = append(rules, r)
+	}
+	return rules, nil
+}
+
+func parseRule(text, dateOrder string, frames []*frame.Frame) (*rule, error) {
+	s, found := chooseSplit(splitsOf(text, ruleOperators...), frames...)
+	switch {
+	case !found && has(text, frames...):
+		return nil, errNotARule(text)
+	case !found:
+		return nil, fmt.Errorf("--where: %w", errNoColumn(s.column, frames...))
+	}
+
+	r := &rule{
+		text: text, column: s.column, operator: s.operator, values: []string{strings.TrimSpace(s.value)},
+		dateOrder: dateOrder, numberedDays: map[string]numberedDay{},
+	}
+	if !r.listsValues() || r.values[0] == "" || calendar.IsDate(s.value) {
+		return r, nil
+	}
+
+	// A blank is listed first, as in DTYPE=,LOCF. Anywhere else it is more likely a stray comma.
+	r.values = splitValues(s.column, s.value, frames...)
+	if slices.ContainsFunc(r.values[1:], isBlank) {
+		return nil, fault.Options("--where %q has a comma too many; to list blank cells, put them first, as in %s%s,VALUE",
+			text, s.column, s.operator)
+	}
+	return r, nil
+}
+
+func isBlank(value string) bool { return strings.TrimSpace(value) == "" }
+
+func (r *rule) listsValues() bool { return r.operator == "=" || r.operator == "!=" }
+
+// A rowTest reports whether a row's cell equals one of a rule's values, or is on the wanted side of it.
+type rowTest func(frame.Row) bool
+
+// apply filters each file that has the rule's column. A listed value that none of them has is an error.
+func (r *rule) apply(files []*dataFile) error {
+	columns := columnsNamed(r.column, framesOf(files)...)
+	met := make([]bool, len(r.values))
+
+	for _, file := range files {
+		column, err := file.data.Column(r.column)
+		if err != nil {
+			continue
+		}
+
+		if err := r.checkCells(column); err != nil {
+			return err
+		}
+
+		tests := make([]rowTest, len(r.values))
+		for k, value := range r.values {
+			if value, err = r.inCodesOf(column, columns, value); err != nil {
+				return err
+			}
+			if tests[k], err = r.test(file.data.Name(), column, value); err != nil {
+				return err
+			}
+		}
+
+		file.data, err = file.data.Filter(func(row frame.Row) bool {
+			passes := false
+			for k, test := range tests {
+				if test(row) {
+					met[k], passes = true, true
+				}
+			}
+			return passes != (r.operator == "!=")
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return r.checkMet(met, columns)
+}
+
+// checkCells refuses a spreadsheet's faulty cell, such as #VALUE!, since nothing shows whether its row
+// should be kept. A rule that lists the cell's text has said.
+func (r *rule) checkCells(column *frame.Column) error {
+	for row := range column.Len() {
+		err := column.Fault(row)
+		if err != nil && (!r.listsValues() || !slices.Contains(r.values, column.Text(row))) {
+			return err
+		}
+	}
+	return nil
+}
+
+// checkMet refuses a listed value that no row had, which is probably mistyped.
+func (r *rule) checkMet(met []bool, columns []*frame.Column) error {
+	for k, value := range r.values {
+		if met[k] || !r.listsValues() || (isBlank(value) && r.operator == "!=") {
+			continue
+		}
+
+		var levels []string
+		for _, c := range columns {
+			codes, _ := c.Levels()
+			levels = append(levels, labelsOf(c).ShowAll(codes)...)
+		}
+		slices.Sort(levels)
+		levels = slices.Compact(levels)
+
+		if isBlank(value) {
+			return fmt.Errorf("column %q has no blank cell; found %s", r.column, say.List(levels))
+		}
+		return fmt.Errorf("column %q has no value %s; %s", r.column, say.Quote(value), fold.Choices(value, levels))
+	}
+	return nil
+}
+
+// test makes the test of one value against the rule's column in one file.
+func (r *rule) test(file string, column *frame.Column, value string) (rowTest, error) {
+	code, err := labelsOf(column).Code(value)
+	if err != nil {
+		return nil, err
+	}
+	number, err := strconv.ParseFloat(strings.TrimSpace(code), 64)
+	isNumber := err == nil
+
+	// A value that is spelled as the file's text is found by its spelling, whatever date it may be.
+	bySpelling := r.listsValues() && column.Kind() != frame.Numeric &&
+		(!column.IsDate() || ((isNumber || r.dateOrder == "") && columnHolds(column, value)))
+
+	switch {
+	case r.listsValues() && isBlank(value):
+		return func(row frame.Row) bool { return row.Missing(r.column) }, nil
+	case bySpelling:
+	case calendar.IsDate(code):
+		return r.dateTest(file, column, value)
+	case isNumber && column.IsDate():
+		if err := r.checkNumberedDay(file, column, number); err != nil {
+			return nil, err
+		}
+	}
+
+	switch {
+	case r.listsValues():
+		return func(row frame.Row) bool { return row.Is(r.column, value) }, nil
+	case !isNumber:
+		return nil, fault.Options("%q cannot be compared; give a number, or a date such as 2019-06-30", value)
+	}
+	return func(row frame.Row) bool {
+		cell := row.Float(r.column)
+		if cell != number {
+			cell = decimal.AsTyped(cell)
+		}
+		return r.compare(cell, number)
+	}, nil
+}
+
+// compare is false for a missing cell. The rule COL!=VALUES tests for equality, and keeps the rows that fail.
+func (r *rule) compare(cell, value float64) bool {
+	switch r.operator {
+	case "<":
+		return cell < value
+	case "<=":
+		return cell <= value
+	case ">":
+		return cell > value
+	case ">=":
+		return cell >= value
+	}
+	return cell == value
+}
+
+// notesOf says which date each plain number in the rules stood for.
+func notesOf(rules []*rule) []ecx.Finding {
+	var notes []ecx.Finding
+	for _, r := range rules {
+		for _, number := range slices.Sorted(maps.Keys(r.numberedDays)) {
+			notes = append(notes, note("numbered-date",
+				"In the rule %q (Plan.Where, --where), %s is the date %s, as %s counts them.",
+				r.text, number, r.numberedDays[number].date, r.numberedDays[number].file))
+		}
+	}
+	return notes
+}
