@@ -129,17 +129,23 @@ func BenchmarkLarge(b *testing.B) {
 // The posterior includes its price and its worth, as every result of aug-prior does.
 func BenchmarkPosterior(b *testing.B) {
 	for _, binary := range []bool{false, true} {
-		data, columns := synthetic(10_000, 10, binary)
-		next := counter()
-		data = kit.Must(data.Derive("z", func(r frame.Row) float64 {
-			return map[bool]float64{true: 1, false: float64(2 + next()%5)}[r.Float("z") == 1]
-		}))
-		columns.BySource = true
-		study := kit.Must(ecx.NewStudy(data, columns))
+		for _, c := range []struct {
+			sources      int
+			exchangeable bool
+		}{{5, false}, {5, true}, {30, true}} {
+			data, columns := synthetic(10_000, 10, binary)
+			next := counter()
+			data = kit.Must(data.Derive("z", func(r frame.Row) float64 {
+				if r.Float("z") == 1 {
+					return 1
+				}
+				return float64(2 + next()%c.sources)
+			}))
+			columns.BySource = true
+			study := kit.Must(ecx.NewStudy(data, columns))
 
-		for _, exchangeable := range []bool{false, true} {
-			prior := ecx.Prior{Scale: 0.05, Exchangeable: exchangeable, VagueWeight: 0.2}
-			b.Run(fmt.Sprint("binary=", binary, "/exchangeable=", exchangeable), func(b *testing.B) {
+			prior := ecx.Prior{Scale: 0.05, Exchangeable: c.exchangeable, VagueWeight: 0.2}
+			b.Run(fmt.Sprint("binary=", binary, "/exchangeable=", c.exchangeable, "/", c.sources), func(b *testing.B) {
 				for b.Loop() {
 					kit.Must(study.Estimate(ecx.Options{Bias: ecx.PriorBias(prior)}))
 				}

@@ -59,7 +59,9 @@ func BenchmarkCensored(b *testing.B) {
 		{name: "100000-daily", rows: 100_000, daily: true},
 		{name: "100000-daily-hazard", rows: 100_000, daily: true, summary: ecx.AverageHazard},
 		{name: "100000-daily-curves", rows: 100_000, daily: true, curves: true},
+		{name: "10000-untied", rows: 10_000},
 		{name: "100000-untied", rows: 100_000},
+		{name: "1000000-untied", rows: 1_000_000},
 	} {
 		b.Run(c.name, func(b *testing.B) {
 			data, columns := syntheticTimes(c.rows, c.daily)

@@ -88,7 +88,7 @@ func TestResultsNameTheirFormula(t *testing.T) {
 			kit.Contains(t, string(kit.Must(json.Marshal(pbc().estimate(o)))), want)
 		}
 	}
-	kit.Contains(t, fmt.Sprint(pbc().estimate(ecx.Options{}).Settings()), "variance ratio 0 where",
+	kit.Contains(t, fmt.Sprint(pbc().estimate(ecx.Options{}).Settings()), "{variance ratio 0}",
 		"the treated share")
 	kit.Contains(t, fmt.Sprint(pbc().estimate(ecx.Options{VarianceRatio: 1}).Settings()), "{variance ratio 1}")
 }

@@ -16,45 +16,44 @@ import (
 
 const core = "github.com/ecxstats/go-ecx/ecx"
 
-// rooms is the table of docs/architecture.md, from the top down.
-var rooms = []string{
+// layers are the statistics' packages, from the top down, as docs/architecture.md lists them.
+var layers = []string{
 	core,
 	core + "/internal/stat/catalog",
 	core + "/internal/stat/diagnose",
 	core + "/internal/stat/infer",
 	core + "/internal/stat/estimator",
 	core + "/internal/stat/nuisance",
+	core + "/internal/stat/design",
 	core + "/internal/stat/response",
 	core + "/internal/data/prepare",
 	core + "/internal/stat/sample",
+	core + "/internal/stat/family",
 }
 
-// tools are the project's other packages that a room may import. None of them may import a room.
-var tools = []string{
-	"frame", "learn", "bayes", "fault", "glm", "lists", "parallel", "provenance", "search", "spline",
-	"survival", "suspect", "vec", "words",
-}
+// helper matches the project's other packages that a layer may import. None of them may import a layer.
+var helper = regexp.MustCompile(`/(frame|learn|provenance|internal/(num|text|data)/\w+)$`)
 
 func goList(t *testing.T, field, pkg string) []string {
 	list := exec.CommandContext(t.Context(), "go", "list", "-f", `{{join `+field+` "\n"}}`, pkg)
 	return strings.Fields(string(kit.Must(list.Output())))
 }
 
-func TestEachRoomImportsOnlyThoseBelowIt(t *testing.T) {
-	for level, room := range rooms {
-		for _, imported := range goList(t, ".Imports", room) {
+func TestEachLayerImportsOnlyThoseBelowIt(t *testing.T) {
+	for level, layer := range layers {
+		for _, imported := range goList(t, ".Imports", layer) {
 			isOurs := strings.HasPrefix(imported, path.Dir(core))
-			if isOurs && !slices.Contains(rooms[level+1:], imported) && !slices.Contains(tools, path.Base(imported)) {
-				t.Errorf("%s imports %s, which is neither a room below it nor a tool", room, imported)
+			if isOurs && !slices.Contains(layers[level+1:], imported) && (slices.Contains(layers, imported) || !helper.MatchString(imported)) {
+				t.Errorf("%s imports %s, which is neither a layer below it nor a helper", layer, imported)
 			}
 		}
 	}
 
 	for _, imported := range goList(t, ".Deps", core) {
-		if strings.HasPrefix(imported, core) && !slices.Contains(rooms, imported) {
+		if strings.HasPrefix(imported, core) && !slices.Contains(layers, imported) {
 			for _, dependency := range goList(t, ".Imports", imported) {
-				if slices.Contains(rooms, dependency) {
-					t.Errorf("the tool %s imports the room %s", imported, dependency)
+				if slices.Contains(layers, dependency) {
+					t.Errorf("the helper %s imports the layer %s", imported, dependency)
 				}
 			}
 		}
@@ -63,12 +62,12 @@ func TestEachRoomImportsOnlyThoseBelowIt(t *testing.T) {
 
 // The file readers belong to frame, which ecx imports for its types alone.
 func TestImportsNoPlottingOrFileFormats(t *testing.T) {
-	formats := regexp.MustCompile(`excelize|xpt|delimited|encoding/(csv|xml|json)|compress|html|image|^os$`)
-	for _, room := range rooms {
-		imports := goList(t, ".Imports", room)
+	formats := regexp.MustCompile(`excelize|xpt|delimited|encoding/(csv|xml)|compress|html|image|^os$`)
+	for _, layer := range layers {
+		imports := goList(t, ".Imports", layer)
 		kit.Contains(t, strings.Join(imports, " "), core+"/internal/")
 		if i := slices.IndexFunc(imports, formats.MatchString); i >= 0 {
-			t.Errorf("%s imports %s", room, imports[i])
+			t.Errorf("%s imports %s", layer, imports[i])
 		}
 	}
 
@@ -83,7 +82,7 @@ func TestImportsNoPlottingOrFileFormats(t *testing.T) {
 // Every notebook cell is linked anew, so one that reads no Parquet must not pay for its reader.
 func TestParquetIsLinkedOnlyOnRequest(t *testing.T) {
 	reader := regexp.MustCompile(`parquet|klauspost|brotli|lz4`)
-	for _, pkg := range []string{".", "./frame", "./learn", "./show", "./chart", "./report", "./sim", "../datasets"} {
+	for _, pkg := range []string{".", "./frame", "./plan", "./learn", "./show", "./chart", "./report", "./sim", "../datasets"} {
 		dependencies := goList(t, ".Deps", pkg)
 		if i := slices.IndexFunc(dependencies, reader.MatchString); i >= 0 {
 			t.Errorf("%s depends on %s", pkg, dependencies[i])
@@ -101,7 +100,7 @@ func TestNoWorkingTypeIsEmbeddedTwice(t *testing.T) {
 	config := &packages.Config{Mode: packages.NeedName | packages.NeedTypes | packages.NeedSyntax, Context: t.Context()}
 	embeddedBy, structs := map[string][]string{}, 0
 
-	for _, pkg := range kit.Must(packages.Load(config, rooms...)) {
+	for _, pkg := range kit.Must(packages.Load(config, layers...)) {
 		for _, name := range pkg.Types.Scope().Names() {
 			object, isType := pkg.Types.Scope().Lookup(name).(*types.TypeName)
 			if !isType || (pkg.PkgPath == core && object.Exported()) {

@@ -148,8 +148,8 @@ func (s *Study) resolveB(p *plan) (err error) {
 		r.KnownB, err = s.evaluateKnownB(bias.function)
 	case catalog.KnownValue:
 		if kind := s.sample.Family; kind.IsRisk() && !isRiskDifference(bias.value) {
-			err = fmt.Errorf("the known b is %g, but b is a difference in risks, as the outcome is binary or has a "+
-				"risk by the horizon; give one between -1 and 1", bias.value)
+			err = fmt.Errorf("the known b is %g, but the outcome is binary or an event by a horizon, so b is a "+
+				"difference in the risks; give one between -1 and 1", bias.value)
 		}
 	}
 	return err

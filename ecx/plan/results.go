@@ -58,7 +58,7 @@ type Analysis struct {
 	TrialOnly  *ecx.Result `json:"-"`
 	Unadjusted *ecx.Result `json:"-"`
 
-	// OfTools are those of the Findings that only a tool gave.
+	// OfTools are those of the Findings that a tool gave.
 	OfTools []ecx.Finding `json:"-"`
 
 	Settings []ecx.Setting `json:"settings"`
@@ -136,12 +136,9 @@ func newAnalysis(c *ecx.Comparison, primary *ecx.Result) *Analysis {
 	return a
 }
 
-// add takes the findings that the analysis lacks, and returns those.
-func (a *Analysis) add(findings ...ecx.Finding) []ecx.Finding {
-	before := len(a.Findings)
+func (a *Analysis) add(findings ...ecx.Finding) {
 	a.Findings = vec.Union(a.Findings, findings...)
 	a.Warnings = warningsOf(a.Findings)
-	return a.Findings[before:]
 }
 
 func warningsOf(findings []ecx.Finding) []string {
@@ -159,7 +156,9 @@ func (r *Results) Findings() []ecx.Finding {
 	var alerts, others []ecx.Finding
 	for _, a := range r.Analyses {
 		for _, f := range a.Findings {
-			if r.Cross != nil && f.Severity != ecx.Note && !slices.Contains(r.ofPlan, f) {
+			isShared := f.Severity == ecx.Note || f.Code == string(finding.UnusedOption) ||
+				slices.ContainsFunc(r.ofPlan, func(own ecx.Finding) bool { return own.Code == f.Code })
+			if r.Cross != nil && !isShared {
 				f = ecx.NewFinding(f.Code, f.Severity, "Trial "+a.Trial+": "+f.String())
 			}
 			if f.Severity == ecx.Alert {

@@ -99,7 +99,8 @@ func (a *Analysis) applies(tool Tool, p *Plan) bool {
 }
 
 func (a *Analysis) addOfTool(findings ...ecx.Finding) {
-	a.OfTools = append(a.OfTools, a.add(findings...)...)
+	a.add(findings...)
+	a.OfTools = append(a.OfTools, findings...)
 }
 
 func (a *Analysis) run(ctx context.Context, tool Tool, p *Plan) (err error) {

@@ -181,7 +181,8 @@ func (s *section) doubtWarnings() []doubt {
 
 	var warnings []string
 	for _, f := range slices.Concat(s.Primary.Findings, s.Findings) {
-		bears := slices.Contains(s.Primary.Findings, f) || !slices.Contains(elsewhere, f)
+		isSame := func(other ecx.Finding) bool { return other.String() == f.String() }
+		bears := slices.Contains(s.Primary.Findings, f) || !slices.ContainsFunc(elsewhere, isSame)
 		if code := finding.Code(f.Code); bears && f.Severity == ecx.Warning &&
 			code != finding.SingleArm && code != finding.DroppedRows {
 			warnings = vec.Union(warnings, finding.InReport.Word(f.String()))

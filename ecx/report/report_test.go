@@ -43,7 +43,7 @@ func TestContents(t *testing.T) {
 	kit.Contains(t, page(t, func(r frame.Row) bool { return r.Float("randomized") == r.Float("arm") }),
 		"no concurrent controls", "Tipping point", ">-0.057<")
 	kit.Contains(t, page(t, func(r frame.Row) bool { return r.Is("randomized", "1") }),
-		"There are no diagnostics", ">-0.034<")
+		"There is no diagnosis of the external controls", ">-0.034<")
 	kit.Fails(t, report.Write(t.Context(), io.Discard, report.Options{}, nil), "nothing to report")
 }
 

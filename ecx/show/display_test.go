@@ -46,7 +46,7 @@ const cellVariable = "ECX_TEST_CELL"
 
 var cells = map[string]func(){
 	"must":    func() { show.Display(show.Must(os.ReadFile("absent.csv"))) },
-	"display": func() { show.Display("First.", 3.5, "Last.") },
+	"display": func() { show.Display("First.", 3i, "Last.") },
 	"items":   func() { show.Display(doses(), figure()) },
 	"progress": func() {
 		report := show.Progress("<boot>")
@@ -83,7 +83,7 @@ func wantFailure(t *testing.T, cmd *exec.Cmd, printed, message string) {
 
 func TestAnErrorEndsTheCellWithoutAStackTrace(t *testing.T) {
 	wantFailure(t, cellCommand(t, "must"), "", "open absent.csv")
-	wantFailure(t, cellCommand(t, "display"), "First.\n\n", "cannot make a table of a float64")
+	wantFailure(t, cellCommand(t, "display"), "First.\n\n", "cannot make a table of a complex128")
 }
 
 func TestALostNotebookIsAnError(t *testing.T) {

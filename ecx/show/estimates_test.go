@@ -146,7 +146,7 @@ func TestAlertsComeFirstAndNoWarningTwice(t *testing.T) {
 	constant.Alerts, constant.Warnings = []string{"contradicted"}, []string{"contradicted", "rows dropped"}
 	results := []*ecx.Result{md, constant}
 
-	same(t, "the results' warnings", only(t, results).Warnings, []string{"contradicted", "rows dropped"})
+	same(t, "the results' warnings", only(t, results).Warnings, []string{"For aug-const: contradicted", "rows dropped"})
 
 	comparison := &ecx.Comparison{Results: results, Warnings: []string{"ps was left out"}}
 	same(t, "a comparison's warnings", only(t, comparison).Warnings, []string{"ps was left out"})

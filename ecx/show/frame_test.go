@@ -117,7 +117,7 @@ func TestItemsWithoutAFrame(t *testing.T) {
 	for want, item := range map[string]any{
 		"string, which has no table": "words", "Summary, which has no table": ecx.Summary{},
 		"Table, which has no table": []*show.Table{}, "nil *ecx.Result": (*ecx.Result)(nil),
-		"a table of a int": 1, `duplicate column name "x"`: show.NewTable("", "x", "x"),
+		"a table of a complex128": 3i, `duplicate column name "x"`: show.NewTable("", "x", "x"),
 	} {
 		_, err := show.Frame(item)
 		kit.Fails(t, err, want)

@@ -30,7 +30,7 @@ func TestResults(t *testing.T) {
 
 func TestSaveLeavesNoHalfFile(t *testing.T) {
 	path := kit.Write(t, "t.md", "old")
-	kit.Fails(t, show.Save(path, "fine", 3.5), "cannot make a table of a float64")
+	kit.Fails(t, show.Save(path, "fine", 3i), "cannot make a table of a complex128")
 	kit.Fails(t, show.Save(path, (*ecx.Result)(nil)), "nil *ecx.Result")
 	kit.Fails(t, show.Save(path+".doc", "x"), ".tex")
 	kit.Fails(t, show.Save(filepath.Join(filepath.Dir(path), "absent", "t.md"), "x"), "check that its folder exists")
@@ -89,7 +89,7 @@ func TestEmptyResultsGiveAHeaderAndNoRows(t *testing.T) {
 func TestWriteWritesNothingOnAnError(t *testing.T) {
 	var b strings.Builder
 	kit.Fails(t, show.Write(&b, "rtf", doses()), `unknown format "rtf"`, "markdown")
-	kit.Fails(t, show.Write(&b, show.Text, doses(), 3), "cannot make a table", "show.NewTable")
+	kit.Fails(t, show.Write(&b, show.Text, doses(), 3i), "cannot make a table", "show.NewTable")
 
 	same(t, "the output", b.String(), "")
 }

@@ -123,7 +123,7 @@ func TestEveryFormatKeepsWarningsOnStandardError(t *testing.T) {
 func TestExitCodes(t *testing.T) {
 	for line, want := range map[string]string{
 		"": "name a command", "analyse": `did you mean "analyze"`, "analyze": "accepts 1 arg",
-		"analyze x.csv": "--source COL=TRIAL", "notebook run": "at least 1",
+		"analyze x.csv": "--outcome COL", "notebook run": "at least 1",
 		analyzePBC + "--nope":                        "unknown flag",
 		changed(analyzePBC, "--arm arm"):             "--arm arm=VALUE",
 		analyzePBC + "--format xml":                  "--format",

@@ -3,6 +3,7 @@ package main
 import (
 	"encoding/json"
 	"fmt"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -49,7 +50,7 @@ func (o *output) check(cmd *cobra.Command) error {
 	}
 
 	cmd.Flags().Visit(func(flag *pflag.Flag) {
-		if flag.Value.String() == "" {
+		if flag.Value.String() == "" && !isList(flag) {
 			o.unused(flag.Name, "it is empty")
 		}
 	})
@@ -118,6 +119,7 @@ func (o *output) print(cmd *cobra.Command, document any) error {
 	if o.format != "json" {
 		return show.Write(cmd.OutOrStdout(), show.Format(o.format), tables)
 	}
+	nameFlagsIn(reflect.ValueOf(document))
 	encoder := json.NewEncoder(cmd.OutOrStdout())
 	encoder.SetIndent("", "  ")
 	return encoder.Encode(document)
@@ -130,5 +132,34 @@ func printWarnings(cmd *cobra.Command, warnings []string) {
 			warning = strings.ReplaceAll(warning, "(--replicates)", "(--bootstrap-replicates)") // its name in a simulation
 		}
 		fmt.Fprintln(cmd.ErrOrStderr(), "warning:", say.OneLine(warning))
+	}
+}
+
+// nameFlagsIn words for the command each message that JSON will show of a value.
+func nameFlagsIn(v reflect.Value) {
+	switch v.Kind() {
+	case reflect.Pointer:
+		nameFlagsIn(v.Elem())
+	case reflect.Slice:
+		for k := range v.Len() {
+			nameFlagsIn(v.Index(k))
+		}
+	case reflect.Struct:
+		if f, isFinding := v.Interface().(ecx.Finding); isFinding {
+			v.Set(reflect.ValueOf(ecx.NewFinding(f.Code, f.Severity, finding.InCommand.Word(f.String()))))
+			return
+		}
+
+		for field, value := range v.Fields() {
+			switch key := field.Tag.Get("json"); {
+			case key == "-" || !value.CanSet():
+			case key == "detail":
+				value.SetString(finding.InCommand.Word(value.String()))
+			case slices.Contains([]string{"Warnings", "Alerts", "Notes"}, field.Name):
+				value.Set(reflect.ValueOf(finding.InCommand.WordAll(value.Interface().([]string))))
+			default:
+				nameFlagsIn(value)
+			}
+		}
 	}
 }

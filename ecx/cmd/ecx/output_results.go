@@ -1,13 +1,11 @@
 package main
 
 import (
-	"reflect"
 	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/text/finding"
 	"github.com/ecxstats/go-ecx/ecx/plan"
 	"github.com/ecxstats/go-ecx/ecx/show"
 )
@@ -17,7 +15,7 @@ func (o *output) printResults(cmd *cobra.Command, results *plan.Results) error {
 	ofCommand := o.findings
 	o.findings = slices.DeleteFunc(results.Findings(), func(f ecx.Finding) bool { return f.Severity != ecx.Note })
 
-	// JSON has the command's own warnings too, and every finding's text names the flag.
+	// JSON has the command's own warnings too.
 	shown := *results
 	shown.Analyses = nil
 	for _, a := range results.Analyses {
@@ -25,9 +23,6 @@ func (o *output) printResults(cmd *cobra.Command, results *plan.Results) error {
 			a.Findings, a.Warnings = append(a.Findings, f), append(a.Warnings, f.String())
 		}
 		shown.Analyses = append(shown.Analyses, o.forTables(*a, results.Plan))
-	}
-	if o.format == "json" {
-		nameFlagsIn(reflect.ValueOf(results.Analyses))
 	}
 
 	tables, err := show.Tables(&shown)
@@ -60,25 +55,4 @@ func (o *output) forTables(a plan.Analysis, p plan.Plan) *plan.Analysis {
 		a.MissingSensitivity = nil
 	}
 	return &a
-}
-
-// nameFlagsIn words for the command each finding that JSON will show of a value.
-func nameFlagsIn(v reflect.Value) {
-	switch v.Kind() {
-	case reflect.Pointer:
-		nameFlagsIn(v.Elem())
-	case reflect.Slice:
-		for k := range v.Len() {
-			nameFlagsIn(v.Index(k))
-		}
-	case reflect.Struct:
-		if f, isFinding := v.Addr().Interface().(*ecx.Finding); isFinding {
-			f.Text = finding.InCommand.Word(f.String())
-		}
-		for field, value := range v.Fields() {
-			if field.IsExported() && field.Tag.Get("json") != "-" {
-				nameFlagsIn(value)
-			}
-		}
-	}
 }

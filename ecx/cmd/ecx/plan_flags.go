@@ -2,7 +2,9 @@ package main
 
 import (
 	"cmp"
+	"encoding/csv"
 	"slices"
+	"strings"
 
 	"github.com/spf13/pflag"
 
@@ -108,7 +110,7 @@ const fileHelp = "FILE is CSV, TSV, xlsx, SAS transport, sas7bdat, Stata, Datase
 	"gzipped or not; - is standard input."
 
 func readFlags(flags *pflag.FlagSet, p *plan.Plan) {
-	flags.StringArrayVar(&p.NA, "na", nil, "the `VALUES` that mean missing, in place of NA, N/A, . and the like;\n"+
+	flags.Var((*listsFlag)(&p.NA), "na", "the `VALUES` that mean missing, in place of NA, N/A, . and the like;\n"+
 		"or COL=VALUES, which mean missing in that column besides; may be repeated")
 	flags.StringSliceVar(&p.Blank, "blank", nil,
 		"`COL=VALUE`: what a blank cell of that column stands for, such as N; may be repeated")
@@ -121,6 +123,20 @@ func readFlags(flags *pflag.FlagSet, p *plan.Plan) {
 	flags.IntVar(&p.HeaderLine, "header-line", 0, "the `LINE` that holds the column names (default detected)")
 	flags.StringVar(&p.Sheet, "sheet", "", "the sheet of an xlsx file, by `NAME`")
 }
+
+// A listsFlag keeps the list of each use of a flag whole, since --na y=8,9 is not --na y=8 --na 9.
+type listsFlag []string
+
+func (l *listsFlag) Set(list string) (err error) {
+	if *l = append(*l, list); list != "" {
+		_, err = csv.NewReader(strings.NewReader(list)).Read()
+	}
+	return err
+}
+
+func (l *listsFlag) String() string { return strings.Join(*l, ",") }
+
+func (l *listsFlag) Type() string { return "stringSlice" }
 
 // resolve completes the plan once the flags are parsed. It refuses a value that a plan would take for none.
 func (f *planFlags) resolve() error {
@@ -148,7 +164,7 @@ func (f *planFlags) resolve() error {
 	case isUnset("power-at"):
 		return usagef("--power-at is 0; give an effect to detect, or leave it out, which for a margin means no effect")
 	case isUnset("vague-weight") && (f.Prior == "" || f.TypeICap != 0):
-		return usagef("--vague-weight needs --prior, and cannot go with --type-i-cap, which chooses it")
+		return usagef("--vague-weight needs --prior; give it or --type-i-cap, which chooses it, not both")
 	case f.Prior == "" && f.flags.Changed("prior"), f.VarianceRatio == "" && f.flags.Changed("variance-ratio"):
 		return usagef("--prior and --variance-ratio cannot be empty; give a value, or leave the flag out")
 	}

@@ -41,12 +41,12 @@ func TestPrimaryIsAddedToTheEstimators(t *testing.T) {
 
 func TestReportFlagsAreChecked(t *testing.T) {
 	for flags, want := range map[string]string{
-		"--primary aug-cons":                    `did you mean "aug-const"`,
-		"--primary aug-bounded":                 "needs --bound",
-		"--primary md --estimand ate":           "not among those that were run",
-		"--label age":                           "COL=TEXT",
-		"--units age=years --units age=days":    "given twice",
-		"--treatment-name a --treatment-name b": "given twice",
+		"--primary aug-cons":                 `did you mean "aug-const"`,
+		"--primary aug-bounded":              "needs --bound",
+		"--primary md --estimand ate":        "not among those that were run",
+		"--label age":                        "COL=TEXT",
+		"--units age=years --units age=days": "given twice",
+		"--treatment-name a --treatment-name b --report " + filepath.Join(t.TempDir(), "r.html"): "given twice",
 	} {
 		invoke(t, "", analyzePBC+flags).refused(t, exitBadUsage, want)
 	}

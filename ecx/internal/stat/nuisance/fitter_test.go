@@ -1,9 +1,9 @@
 package nuisance
 
 import (
+	"fmt"
 	"math/rand/v2"
 	"slices"
-	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -145,7 +145,7 @@ func TestSeparatedSourcesAreAnErrorOnlyInAStudysOwnRows(t *testing.T) {
 	// A group's lowest values come first in its weights.
 	withoutLowestTwo := func(_ *rand.Rand, weights []float64) { vec.Fill(weights[2:], 1) }
 	resample := study.Resample(nil, withoutLowestTwo, sample.Heap)
-	kit.Contains(t, strings.Join(kit.Must(fit(resample)).Warnings, ""), "Separation in the source (e_Z) model")
+	kit.Contains(t, fmt.Sprint(kit.Must(fit(resample)).Findings), "Separation in the source (e_Z) model")
 
 	sameRows := slices.Delete(vec.Sequence(30), 20, 22)
 	_, err := fit(study.AsStudy(sameRows, sample.Sizes{Treated: 10, Control: 10, External: 8}))

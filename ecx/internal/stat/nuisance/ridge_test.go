@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 )
 
@@ -29,7 +30,7 @@ func TestRidgeInTrialMatchesR(t *testing.T) {
 	treated := int(floats.Sum(column("arm")))
 	s := sample.New(sample.Sizes{Treated: treated, Control: 60 - treated},
 		[]sample.Term{{Name: "age"}, {Name: "bili"}, {Name: "edema"}},
-		[][]float64{column("age"), column("bili"), column("edema")}, false)
+		[][]float64{column("age"), column("bili"), column("edema")}, &family.Continuous)
 	s.Y = column("albumin")
 
 	m := kit.Must(NewFitter(t.Context(), s, sample.Heap).RidgeInTrial(score, []int{0, 1, 2}))
