@@ -31,7 +31,7 @@ func (s *Selection) checkMissingCodes() error {
 		}
 
 		// A missing value stays in its place as NaN, and an infinite one is refused later.
-		values := asNumbers(column, s.FrameRows)
+		values := s.analysed(column)
 		codes := s.missingCodesIn(column, values)
 		if codes == nil {
 			s.checkFarOut(column, values)
@@ -78,15 +78,16 @@ func (s *Selection) HasMissingCode(column *frame.Column) bool {
 func (s *Selection) missingCodesIn(column *frame.Column, values []float64) []float64 {
 	trial, external := s.Sizes.Rows(sample.Trial).Of(values), s.Sizes.Rows(sample.ExternalControls).Of(values)
 
-	var codes []float64
-	for _, code := range suspect.MissingCodes(values) {
-		codes = append(codes, code.Value)
+	// A code may be the custom of one source, and be hidden by the range of the other.
+	parts := [][2][]float64{{values, nil}, {trial, external}, {external, trial}}
+	if !suspect.AnyCustomary(values) {
+		parts = nil
 	}
 
-	// A code may be the custom of one source, and be hidden by the range of the other.
-	for _, sources := range [][2][]float64{{trial, external}, {external, trial}} {
-		for _, code := range suspect.MissingCodes(sources[0]) {
-			if code.Count > 1 && !slices.Contains(sources[1], code.Value) {
+	var codes []float64
+	for k, part := range parts {
+		for _, code := range suspect.MissingCodes(part[0]) {
+			if k == 0 || (code.Count > 1 && !slices.Contains(part[1], code.Value)) {
 				codes = append(codes, code.Value)
 			}
 		}

@@ -14,11 +14,11 @@ import (
 // checkCopies looks for rows that repeat another's values, whatever their ids.
 func (s *Selection) checkCopies() {
 	n, what := len(s.FrameRows), "covariates and outcome"
-	sets := traitsOf(append(slices.Clone(s.covariates), s.Outcome), s.FrameRows).Copies(n)
+	sets := s.analysedTraits(append(slices.Clone(s.covariates), s.Outcome)).Copies(n)
 
 	// A patient's outcome changes from one visit to the next.
 	if s.varyingVisits(s.FrameRows) != nil {
-		if atVisits := traitsOf(s.covariates, s.FrameRows).Copies(n); atVisits != nil {
+		if atVisits := s.analysedTraits(s.covariates).Copies(n); atVisits != nil {
 			sets, what = atVisits, "covariates"
 		}
 	}
@@ -57,6 +57,13 @@ func traitsOf(columns []*frame.Column, rows []int) suspect.Traits {
 	traits := make(suspect.Traits, len(columns))
 	for j, c := range columns {
 		traits[j] = func() []float64 { return asNumbers(c, rows) }
+	}
+	return traits
+}
+
+func (s *Selection) analysedTraits(columns []*frame.Column) (traits suspect.Traits) {
+	for _, c := range columns {
+		traits = append(traits, func() []float64 { return s.analysed(c) })
 	}
 	return traits
 }

@@ -120,7 +120,7 @@ func (d *design) addNumeric(column *frame.Column) error {
 	}
 
 	term := sample.Term{Name: name, Covariate: name}
-	if !slices.ContainsFunc(values, math.IsNaN) {
+	if !floats.HasNaN(values) {
 		return d.addTerm(term, values)
 	}
 

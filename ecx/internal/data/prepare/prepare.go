@@ -5,6 +5,7 @@ package prepare
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -12,6 +13,7 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/parallel"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
@@ -64,13 +66,16 @@ type Selection struct {
 	// groups and leftOut have every row of the frame.
 	groups  []sample.Group
 	leftOut []bool
+
+	// numbers has the analysed rows of each column that a check has read, until [Selection.Numbers] hands them on.
+	numbers map[*frame.Column][]float64
 }
 
 // Select checks the columns, and decides which rows are analysed and in which group.
 func Select(data *frame.Frame, columns Columns) (*Selection, error) {
-	s := &Selection{Columns: columns, data: data}
+	s := &Selection{Columns: columns, data: data, numbers: map[*frame.Column][]float64{}}
 	for _, step := range []func() error{
-		s.findColumns, s.assignGroups, s.refuseFaults, s.handleMissing, s.orderRows, s.orderSources,
+		s.findColumns, s.assignGroups, s.refuseFaults, s.handleMissing, s.orderRows, s.orderSources, s.readAhead,
 		s.checkRepeats, s.checkMissingCodes, s.compareSources,
 	} {
 		if err := step(); err != nil {
@@ -190,6 +195,9 @@ func (s *Selection) refuseFaults() error {
 }
 
 func firstFault(column *frame.Column, within func(row int) bool) error {
+	if column.Kind() == frame.Numeric {
+		return nil
+	}
 	for row := range column.Len() {
 		if err := column.Fault(row); err != nil && within(row) {
 			return err
@@ -232,19 +240,52 @@ func (s *Selection) RowsOf(g sample.Group) []int {
 	return s.FrameRows[rows.Start:rows.End]
 }
 
-// Numbers reads a column's analysed rows, with NaN for missing.
+// readAhead reads the covariates of a large study on all cores, for the checks that follow.
+func (s *Selection) readAhead() error {
+	const manyRows = 50_000
+	if len(s.FrameRows) < manyRows {
+		return nil
+	}
+
+	read := make([][]float64, len(s.covariates))
+	err := parallel.Each(context.Background(), len(read), nil, func(j int) error {
+		read[j] = asNumbers(s.covariates[j], s.FrameRows)
+		return nil
+	})
+	for j, c := range s.covariates {
+		s.numbers[c] = read[j]
+	}
+	return err
+}
+
+// analysed is [asNumbers] for the analysed rows. Several checks read each column, and must not change it.
+func (s *Selection) analysed(c *frame.Column) []float64 {
+	if s.numbers[c] == nil {
+		s.numbers[c] = asNumbers(c, s.FrameRows)
+	}
+	return s.numbers[c]
+}
+
+// Numbers reads a column's analysed rows, with NaN for missing. The caller owns them.
 func (s *Selection) Numbers(c *frame.Column) ([]float64, error) {
-	values := make([]float64, len(s.FrameRows))
-	for i, row := range s.FrameRows {
-		x, err := c.Float(row)
-		if err != nil {
-			return nil, err
+	values := s.numbers[c]
+	delete(s.numbers, c)
+
+	if c.Kind() != frame.Numeric || len(values) != len(s.FrameRows) {
+		values = make([]float64, len(s.FrameRows))
+		for i, row := range s.FrameRows {
+			var err error
+			if values[i], err = c.Float(row); err != nil {
+				return nil, err
+			}
 		}
-		if math.IsInf(x, 0) {
+	}
+
+	for i, x := range values {
+		if math.Abs(x) > math.MaxFloat64 {
 			return nil, fmt.Errorf("%s: column %q is infinite; correct the value, or make it missing",
-				c.Where(row), c.Name())
+				c.Where(s.FrameRows[i]), c.Name())
 		}
-		values[i] = x
 	}
 	return values, nil
 }

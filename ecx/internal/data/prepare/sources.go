@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/ecxstats/go-ecx/ecx/frame"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/suspect"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
@@ -91,7 +93,11 @@ func (s *Selection) compare(column *frame.Column, trialRows, externalRows []int)
 	}
 
 	if column.Kind() == frame.Numeric && !s.isDeclaredCategory(column) {
-		trial, external := knownNumbers(column, trialRows), knownNumbers(column, externalRows)
+		trial, external := s.analysed(column)[:len(trialRows)], s.analysed(column)[len(trialRows):]
+		if len(externalRows) < len(external) {
+			external = asNumbers(column, externalRows)
+		}
+		trial, external = finite(trial), finite(external)
 		if len(trial) == 0 || len(external) == 0 {
 			return suspect.Difference{}
 		}
@@ -126,9 +132,12 @@ func (s *Selection) compare(column *frame.Column, trialRows, externalRows []int)
 	return suspect.CompareLevels(trial, external)
 }
 
-// knownNumbers gives a numeric column's values in some rows, less those that are missing or infinite.
-func knownNumbers(column *frame.Column, rows []int) []float64 {
-	return slices.DeleteFunc(asNumbers(column, rows), func(x float64) bool { return !vec.Finite(x) })
+// finite is the values themselves if they all are, and otherwise a copy of those that are.
+func finite(values []float64) []float64 {
+	if vec.Finite(floats.Sum(values)) {
+		return values
+	}
+	return slices.DeleteFunc(slices.Clone(values), func(x float64) bool { return !vec.Finite(x) })
 }
 
 // Explain adds to an error the ways in which the sources differ, since they are often its cause.

@@ -161,7 +161,7 @@ func (c *Column) Levels() (levels []string, codes []int32) {
 
 	// Folding is slow, so each stored text or number is folded once.
 	byText := slices.Repeat([]int32{MissingLevel}, len(c.Texts))
-	byNumber := map[float64]int32{}
+	byNumber, byDigit := map[float64]int32{}, slices.Repeat([]int32{MissingLevel}, 10)
 	codes = make([]int32, c.Len())
 	for i := range codes {
 		switch {
@@ -175,6 +175,12 @@ func (c *Column) Levels() (levels []string, codes []int32) {
 		case c.Spellings != nil:
 			// Two long identifiers may be stored as one number.
 			codes[i] = lookUp(i)
+		case isDigit(c.Numbers[i]):
+			digit := int(c.Numbers[i])
+			if byDigit[digit] == MissingLevel {
+				byDigit[digit] = lookUp(i)
+			}
+			codes[i] = byDigit[digit]
 		default:
 			code, known := byNumber[c.Numbers[i]]
 			if !known {
@@ -186,6 +192,9 @@ func (c *Column) Levels() (levels []string, codes []int32) {
 	}
 	return levels, codes
 }
+
+// isDigit picks out the usual codes of an arm, a source or an event, which a map would be slow to find.
+func isDigit(x float64) bool { return uint(int(x)) < 10 && float64(int(x)) == x }
 
 // Where says where a row came from, such as "trial.csv line 17".
 func (c *Column) Where(row int) string { return c.Places.Describe(row) }

@@ -19,12 +19,20 @@ type Code struct {
 	Count int
 }
 
-// isCustomary reports whether x is a number that forms and databases use for missing.
-func isCustomary(x float64) bool {
-	if math.Abs(x) < 7 {
-		return x == -1
+// AnyCustomary is a quick test that [MissingCodes] could find any.
+func AnyCustomary(values []float64) bool {
+	for _, x := range values {
+		if isCustomary(x) {
+			return true
+		}
 	}
+	return false
+}
 
+// isCustomary reports whether a number is one that is used as a code for missing. Most are settled without a call.
+func isCustomary(x float64) bool { return x == -1 || (x*x >= 49 && isCustomarySize(x)) }
+
+func isCustomarySize(x float64) bool {
 	switch math.Abs(decimal.AsTyped(x)) {
 	case 7, 8, 9, 77, 88, 97, 98, 99, 777, 888, 997, 998, 999, 7777, 8888, 9997, 9998, 9999,
 		555, 666, 6666, 88888, 99998, 99999, 999999, 9999999, 99999999,
@@ -47,8 +55,12 @@ func MissingCodes(values []float64) []Code {
 		return nil
 	}
 
-	rest := slices.DeleteFunc(slices.Clone(values), isCustomary)
-	low, high := finiteRange(rest, math.Inf(-1), math.Inf(1))
+	low, high := math.Inf(1), math.Inf(-1)
+	for _, x := range values {
+		if (x < low || x > high) && vec.Finite(x) && !isCustomary(x) {
+			low, high = min(low, x), max(high, x)
+		}
+	}
 
 	// Most columns end by here, and are never sorted.
 	maps.DeleteFunc(counts, func(x float64, count int) bool {
@@ -70,7 +82,7 @@ func MissingCodes(values []float64) []Code {
 		}
 	}
 
-	rest = slices.DeleteFunc(slices.Clone(values), func(x float64) bool { return !vec.Finite(x) || counts[x] > 0 })
+	rest := slices.DeleteFunc(slices.Clone(values), func(x float64) bool { return !vec.Finite(x) || counts[x] > 0 })
 	slices.Sort(rest)
 	codes = slices.Concat(codes, codesAbove(above, rest), codesBelow(below, rest))
 	slices.SortFunc(codes, func(a, b Code) int { return cmp.Compare(a.Value, b.Value) })

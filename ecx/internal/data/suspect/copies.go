@@ -34,7 +34,17 @@ func Mix(a, b uint64) uint64 {
 
 // Twins lists the sets of two or more rows that share a key, in the order of their first rows.
 func Twins(keys []uint64) [][]int {
-	sorted := slices.Clone(keys)
+	// Keys are hashes. One is worth sorting only if it shares its bucket, as about one in eight does by chance.
+	counts, bucket := make([]uint8, 8*len(keys)), func(key uint64) uint64 { return key % uint64(8*len(keys)) }
+	for _, key := range keys {
+		counts[bucket(key)] = min(counts[bucket(key)]+1, 2)
+	}
+	var sorted []uint64
+	for _, key := range keys {
+		if counts[bucket(key)] > 1 {
+			sorted = append(sorted, key)
+		}
+	}
 	slices.Sort(sorted)
 	setOf := map[uint64]int{}
 	for i := 1; i < len(sorted); i++ {

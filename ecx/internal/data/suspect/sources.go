@@ -81,7 +81,7 @@ func levelsOnlyIn(a, b map[string]int) (only []string, chance float64) {
 }
 
 // CompareRanges looks in two sources' numbers for signs of other units or other entry criteria.
-// Neither may be empty or hold NaN, and both are reordered.
+// Neither may be empty or hold NaN.
 func CompareRanges(trial, external []float64) Difference {
 	// With fewer rows than these, like sources would differ so by accident more than once in about a thousand.
 	const leastForUnits, leastForCriteria = 10, 25
@@ -124,7 +124,7 @@ func CompareRanges(trial, external []float64) Difference {
 	}
 
 	describe := func(values []float64, s spread) string {
-		median := quantile(0.5, values)
+		median := quantile(0.5, slices.Clone(values))
 		return fmt.Sprintf("%s to %s (median %s)", say.Short(s.least), say.Short(s.most), say.Short(median))
 	}
 	d.Finding = fmt.Sprintf("it ranges from %s in the trial data and %s in the external data",
@@ -135,18 +135,33 @@ func CompareRanges(trial, external []float64) Difference {
 // A spread has the extremes of some values, their 10th and 90th percentiles, and the share that are zero.
 type spread struct{ least, low, high, most, zeros float64 }
 
+// spreadOf takes the deciles and the zeros of a long column from evenly spaced values, which tell them well enough.
 func spreadOf(values []float64) spread {
-	zeros := floats.Count(func(x float64) bool { return x == 0 }, values)
-	return spread{
-		least: floats.Min(values), low: quantile(0.1, values), high: quantile(0.9, values), most: floats.Max(values),
-		zeros: float64(zeros) / float64(len(values)),
+	const enough = 20_000
+	var s spread
+	s.least, s.most = finiteRange(values, math.Inf(-1), math.Inf(1))
+
+	all := values
+	values = make([]float64, min(len(all), enough))
+	for k := range values {
+		values[k] = all[k*len(all)/len(values)]
 	}
+
+	s.low, s.high = quantile(0.1, values), quantile(0.9, values)
+	s.zeros = float64(floats.Count(func(x float64) bool { return x == 0 }, values)) / float64(len(values))
+	return s
 }
 
-// quarterBeyond reports whether a quarter of the values lie beyond one end of another source's.
+// quarterBeyond reports whether a quarter of the values lie to one side of all the other source's.
 func quarterBeyond(values []float64, other spread) bool {
-	above := floats.Count(func(x float64) bool { return x > other.most }, values)
-	below := floats.Count(func(x float64) bool { return x < other.least }, values)
+	var above, below int
+	for _, x := range values {
+		if x > other.most {
+			above++
+		} else if x < other.least {
+			below++
+		}
+	}
 	return 4*above > len(values) || 4*below >= len(values)
 }
 

@@ -10,10 +10,11 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/google/go-cmp/cmp"
+
 	"github.com/ecxstats/go-ecx/ecx/internal/data/store"
 	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
 	"github.com/ecxstats/go-ecx/ecx/internal/format/ingest"
-	"github.com/google/go-cmp/cmp"
 )
 
 func textOpener(text string) ingest.Opener {
@@ -183,4 +184,25 @@ func TestAnOrdinaryFileIsNotReadAgainToJudgeItsRows(t *testing.T) {
 	_, _, err := ingest.Options{}.ReadTable(source)
 	kit.Must(0, err)
 	kit.Near(t, "scans, with the look at the header", float64(scans), 2, 0)
+}
+
+// A long file is shared between two cores by its columns. One core is the reference.
+func TestALongFileReadsAlikeOnTwoCores(t *testing.T) {
+	const rows = 1<<20/3 + 1
+	text := "a,b,c\n" + strings.Repeat("1.5,x,2\n,y,NA\n", rows/2+1) + "3,z,late\n"
+
+	var read [2][]*store.Column
+	for k := range read {
+		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1 + k))
+		columns, _, err := Read(ingest.Options{}, textOpener(text), "t")
+		read[k] = kit.Must(columns, err)
+	}
+
+	for j, want := range read[0] {
+		for _, row := range []int{0, 1, rows / 2, want.Len() - 1} {
+			if got := read[1][j]; got.Len() != want.Len() || got.Text(row) != want.Text(row) || got.Where(row) != want.Where(row) {
+				t.Errorf("column %s differs at %s", want.Name, want.Where(row))
+			}
+		}
+	}
 }

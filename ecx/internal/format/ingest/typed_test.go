@@ -5,9 +5,10 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/google/go-cmp/cmp"
+
 	"github.com/ecxstats/go-ecx/ecx/internal/data/store"
 	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
-	"github.com/google/go-cmp/cmp"
 )
 
 func wantEqual[T any](t *testing.T, what string, want, got T) {

@@ -1,10 +1,13 @@
 package ingest
 
 import (
+	"context"
 	"fmt"
+	"runtime"
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/data/store"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/parallel"
 )
 
 // ReadTable makes the columns of a format that stores no types, and notes on how they were read.
@@ -55,21 +58,37 @@ func (o Options) surveyTable(t Table, l Layout, suspects *SuspectCount) ([]*Surv
 		surveys[j] = o.NewSurvey(name, expectedRows)
 	}
 
-	err := t.ScanRows(l, suspects, func(line int, cells [][]byte) error {
-		// Values are kept only in rows that were counted and found to be within
-		// the limits. With more rows, they wait until the true number is known.
-		if len(origin.Rows) == expectedRows {
-			for _, s := range surveys {
-				s.AbandonGuess()
-			}
-		}
+	// A long file is read by two cores at once. Both split its lines, and each takes half of the columns.
+	const manyCells = 1 << 20
+	halves := 1
+	if expectedRows*len(surveys) > manyCells {
+		halves = min(2, runtime.GOMAXPROCS(0))
+	}
 
-		origin.Rows = append(origin.Rows, store.Place{Number: int32(line)})
-		for j, cell := range cells {
-			surveys[j].Observe(cell)
-		}
-		return CheckSize(len(origin.Rows), len(cells))
+	counts, rows := []*SuspectCount{suspects, {}}, make([]int, halves)
+	err := parallel.Each(context.Background(), halves, nil, func(half int) error {
+		first, end, row := half*len(surveys)/halves, (half+1)*len(surveys)/halves, 0
+		defer func() { rows[half] = row }()
+
+		return t.ScanRows(l, counts[half], func(line int, cells [][]byte) error {
+			for j, s := range surveys[first:end] {
+				// Values are kept only in rows that were counted and found to be within
+				// the limits. With more rows, they wait until the true number is known.
+				if row == expectedRows {
+					s.AbandonGuess()
+				}
+				s.Observe(cells[first+j])
+			}
+
+			if row++; half == 0 {
+				origin.Rows = append(origin.Rows, store.Place{Number: int32(line)})
+			}
+			return CheckSize(row, len(cells))
+		})
 	})
+	if err == nil && rows[0] != rows[halves-1] {
+		err = ErrFileChanged
+	}
 	if err != nil {
 		return nil, nil, err
 	}

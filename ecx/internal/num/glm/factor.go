@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/viterin/vek"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
@@ -85,10 +86,10 @@ func gram(x [][]float64, n, stride int, weights weigher) [][]float64 {
 		for j, row := range g {
 			weighted := x[j][lo:hi]
 			if w != nil {
-				weighted = floats.MulTo(productWork[:hi-lo], weighted, w)
+				weighted = vek.Mul_Into(productWork[:hi-lo], weighted, w)
 			}
 			for k := range row {
-				row[k] += floats.Dot(weighted, x[k][lo:hi])
+				row[k] += vek.Dot(weighted, x[k][lo:hi])
 			}
 		}
 	}

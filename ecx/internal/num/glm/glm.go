@@ -3,12 +3,15 @@
 // Columns should be centred and scaled, with the intercept first. A column that
 // depends on earlier ones keeps its place and gets the coefficient zero, so
 // coefficients always line up with the design.
+//
+// Products of whole columns go through package vek, which uses wider vector instructions than gonum does.
 package glm
 
 import (
 	"slices"
 	"sync"
 
+	"github.com/viterin/vek"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -95,14 +98,12 @@ func (p Problem) rowWeights(lo int, dst []float64) []float64 {
 func (p Problem) addScore(score []float64, lo int, mean []float64, work *block) {
 	hi := lo + len(mean)
 	residuals := work[:len(mean)]
-	for i, y := range p.Y[lo:hi] {
-		residuals[i] = y - mean[i]
-	}
+	vek.Sub_Into(residuals, p.Y[lo:hi], mean)
 	if p.W != nil {
-		floats.Mul(residuals, p.W[lo:hi])
+		vek.Mul_Inplace(residuals, p.W[lo:hi])
 	}
 	for j, column := range p.X {
-		score[j] += floats.Dot(column[lo:hi], residuals)
+		score[j] += vek.Dot(column[lo:hi], residuals)
 	}
 }
 
@@ -139,11 +140,12 @@ func (f *Fit) information(lo int, dst []float64) []float64 {
 	if f.link == Identity {
 		return f.problem.rowWeights(lo, dst)
 	}
+	link, pad := f.link, f.pad
 	for i, mu := range f.mean[lo : lo+len(dst)] {
-		dst[i] = f.link.Variance(mu) + f.pad
+		dst[i] = link.Variance(mu) + pad
 	}
 	if f.problem.W != nil {
-		floats.Mul(dst, f.problem.W[lo:lo+len(dst)])
+		vek.Mul_Inplace(dst, f.problem.W[lo:lo+len(dst)])
 	}
 	return dst
 }

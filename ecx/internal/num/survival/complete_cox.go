@@ -22,6 +22,9 @@ type ByCox struct {
 	cohort                      *Cohort
 	event, competing, censoring Hazard
 
+	// gathers says that its steps are so many that they are passed in spans.
+	gathers bool
+
 	// stepsDone is how far it has gone. The rest have each sorted patient.
 	stepsDone          int
 	followed, modelled []float64
@@ -30,12 +33,13 @@ type ByCox struct {
 }
 
 // NewByCox takes over a cohort's three fitted hazards, and corrects them at heavy ties.
-func NewByCox(c *Cohort, event, competing, censoring Hazard) *ByCox {
+func NewByCox(c *Cohort, event, competing, censoring Hazard, horizon float64) *ByCox {
 	c.correctHeavyTies(event, competing, censoring)
 
 	zeros := func() []float64 { return make([]float64, c.Len()) }
 	return &ByCox{
 		cohort: c, event: event, competing: competing, censoring: censoring,
+		gathers:  c.stepsBy(horizon) > mostExactSteps,
 		followed: vec.Fill(zeros(), 1), modelled: zeros(), risk: zeros(), timed: zeros(),
 	}
 }
@@ -45,11 +49,12 @@ func (m *ByCox) Complete(dst Outcomes, horizon float64) {
 	const blockSize = 512
 
 	n, steps := m.cohort.Len(), m.cohort.stepsBy(horizon)
+	spans := m.spans(m.stepsDone, steps)
+
 	advance := func(block int) error {
 		first, end := block*blockSize, min((block+1)*blockSize, n)
-		for k := m.stepsDone; k < steps; k++ {
-			m.passEvents(k, first, end)
-			m.passCensorings(k, first, end)
+		for _, s := range spans {
+			m.pass(s, first, end)
 		}
 		return nil
 	}
@@ -70,21 +75,41 @@ func (m *ByCox) Complete(dst Outcomes, horizon float64) {
 	}
 }
 
-// passEvents does step k's events of both kinds, for the sorted patients from first up to end.
-func (m *ByCox) passEvents(k, first, end int) {
-	step, ofEvent, ofCompeting := &m.cohort.Steps[k], m.event.baseline[k], m.competing.baseline[k]
-	for i := max(step.first, first); i < min(step.firstCensored, end); i++ {
-		if m.cohort.sorted.Status[i] == Event {
-			m.risk[i] += m.followed[i]
-			m.timed[i] += m.followed[i] * step.Time
-		}
+// pass takes the sorted patients from first up to end through a span, step by step if any of them ends within it.
+func (m *ByCox) pass(s span, first, end int) {
+	steps := m.cohort.Steps[s.from:s.to]
+	if starts, ends := steps[0].first, steps[len(steps)-1].end; len(steps) > 1 && (end <= starts || ends <= first) {
+		m.censor(s.censoringBefore, max(ends, first), end)
+		m.endModelled(s.event, s.competing, s.time, first, end)
+		m.censor(s.censoringAfter, max(ends, first), end)
+		return
 	}
+
+	for k := s.from; k < s.to; k++ {
+		step := &m.cohort.Steps[k]
+		for i := max(step.first, first); i < min(step.firstCensored, end); i++ {
+			if m.cohort.sorted.Status[i] == Event {
+				m.risk[i] += m.followed[i]
+				m.timed[i] += m.followed[i] * step.Time
+			}
+		}
+		m.endModelled(m.event.baseline[k], m.competing.baseline[k], step.Time, first, end)
+
+		for i := max(step.firstCensored, first); i < min(step.end, end); i++ {
+			m.modelled[i] += m.followed[i]
+		}
+		m.censor(m.censoring.baseline[k], max(step.end, first), end)
+	}
+}
+
+// endModelled takes from each modelled mass its chance of an event of either kind, given their baseline increments.
+func (m *ByCox) endModelled(ofEvent, ofCompeting, time float64, first, end int) {
 	if ofEvent+ofCompeting == 0 {
 		return
 	}
 
 	modelled, risk, timed := m.modelled[first:end], m.risk[first:end], m.timed[first:end]
-	event, competing, time := m.event.relative[first:end], m.competing.relative[first:end], step.Time
+	event, competing := m.event.relative[first:end], m.competing.relative[first:end]
 	for i := range modelled {
 		increment, either := event[i]*ofEvent, event[i]*ofEvent+competing[i]*ofCompeting
 		chance := -smallExpm1(-either)
@@ -102,14 +127,8 @@ func (m *ByCox) passEvents(k, first, end int) {
 	}
 }
 
-// passCensorings does step k's censorings, for the sorted patients from first up to end.
-func (m *ByCox) passCensorings(k, first, end int) {
-	step, baseline := &m.cohort.Steps[k], m.censoring.baseline[k]
-	for i := max(step.firstCensored, first); i < min(step.end, end); i++ {
-		m.modelled[i] += m.followed[i]
-	}
-
-	from := max(step.end, first)
+// censor raises the followed mass of those who stay, from the sorted patient from up to end.
+func (m *ByCox) censor(baseline float64, from, end int) {
 	if baseline == 0 || from >= end {
 		return
 	}

@@ -45,7 +45,7 @@ func Indicator(condition bool) float64 {
 }
 
 // Finite reports whether x is neither NaN nor infinite.
-func Finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
+func Finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 
 // FirstNotFinite is the index of the first value that is NaN or infinite, or −1 if there is none.
 func FirstNotFinite(values []float64) int {

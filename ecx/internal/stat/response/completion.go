@@ -115,7 +115,7 @@ func (r *Censored) Fit(s *sample.Sample) Completion {
 
 	event, competing, censoring := hazards(survival.Event), hazards(survival.Competing), hazards(survival.Censored)
 	for run, cohort := range cohorts {
-		completion.completers[run] = survival.NewByCox(cohort, event[run], competing[run], censoring[run])
+		completion.completers[run] = survival.NewByCox(cohort, event[run], competing[run], censoring[run], r.Horizon)
 	}
 	return completion
 }

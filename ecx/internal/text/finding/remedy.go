@@ -3,6 +3,7 @@ package finding
 import (
 	"regexp"
 	"slices"
+	"strings"
 )
 
 // A Place is where a message is shown, which decides how it names an option.
@@ -25,6 +26,10 @@ var notation = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|` +
 
 // Word rewrites each option in a message for the place.
 func (p Place) Word(message string) string {
+	if !strings.Contains(message, " --") {
+		return message
+	}
+
 	return notation.ReplaceAllStringFunc(message, func(match string) string {
 		parts := notation.FindStringSubmatch(match)
 		switch {
