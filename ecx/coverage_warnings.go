@@ -51,7 +51,8 @@ func (s *session) coverageWarnings(p *plan, est *estimator.Estimate, formula est
 	case binary && parameters > 1 && rarer < eventsPerParameter*parameters:
 		return warning("few-events",
 			"%s fits %d parameters to trial controls with %s in %d patients, %s; prefer aug-const, "+
-				"or use fewer covariates.", name, parameters, say.Count(events.Control, "event"), n.Control, mayNotCover)
+				"or use fewer covariates.",
+			name, parameters, say.Count(events.Control, "event"), n.Control, mayNotCover)
 	case binary && (rarer == 0 || (rarer < fewEvents && p.options.Scale != Difference)):
 		return warning("few-events",
 			"The trial controls have %s in %d patients, so intervals that rest on them may not cover at "+

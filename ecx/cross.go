@@ -93,7 +93,8 @@ func newCross(directions []Direction) *Cross {
 // sourcesAndTrials finds the source's values as the data spell them, and those of them that are trials.
 func sourcesAndTrials(data *frame.Frame, columns Columns) (sources, trials []string, err error) {
 	if columns.Source.Column == "" {
-		return nil, nil, fault.Options("cross-augmentation needs the first trial named (Columns.Source, --source COL=TRIAL)")
+		return nil, nil, fault.Options(
+			"cross-augmentation needs the first trial named (Columns.Source, --source COL=TRIAL)")
 	}
 	column, err := data.Column(columns.Source.Column)
 	if err != nil {

@@ -43,7 +43,8 @@ func TestEachLayerImportsOnlyThoseBelowIt(t *testing.T) {
 	for level, layer := range layers {
 		for _, imported := range goList(t, ".Imports", layer) {
 			isOurs := strings.HasPrefix(imported, path.Dir(core))
-			if isOurs && !slices.Contains(layers[level+1:], imported) && (slices.Contains(layers, imported) || !helper.MatchString(imported)) {
+			if isOurs && !slices.Contains(layers[level+1:], imported) &&
+				(slices.Contains(layers, imported) || !helper.MatchString(imported)) {
 				t.Errorf("%s imports %s, which is neither a layer below it nor a helper", layer, imported)
 			}
 		}
@@ -82,7 +83,9 @@ func TestImportsNoPlottingOrFileFormats(t *testing.T) {
 // Every notebook cell is linked anew, so one that reads no Parquet must not pay for its reader.
 func TestParquetIsLinkedOnlyOnRequest(t *testing.T) {
 	reader := regexp.MustCompile(`parquet|klauspost|brotli|lz4`)
-	for _, pkg := range []string{".", "./frame", "./plan", "./learn", "./show", "./chart", "./report", "./sim", "../datasets"} {
+	for _, pkg := range []string{
+		".", "./frame", "./plan", "./learn", "./show", "./chart", "./report", "./sim", "../datasets",
+	} {
 		dependencies := goList(t, ".Deps", pkg)
 		if i := slices.IndexFunc(dependencies, reader.MatchString); i >= 0 {
 			t.Errorf("%s depends on %s", pkg, dependencies[i])

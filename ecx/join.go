@@ -115,8 +115,8 @@ func effectsAmong(results []*Result, patients *patientNumbers) []design.Quantity
 // Contrast is Σ weight × estimate, with a weight for each result. 1 and −1 give the difference of two effects
 // or, for ratios, their ratio. The results that have a weight must share their scale and level.
 //
-// The interval is symmetric, with the fewest degrees of freedom of those results, and
-// P is two-sided for a difference of 0 or a ratio of 1. It makes no allowance for skewness or few events.
+// The limits are made from the results' own limits and their correlation, so they keep each one's allowance
+// for a small arm, skewness or few events. P is two-sided, for a difference of 0 or a ratio of 1.
 func (j *Joined) Contrast(weights ...float64) (Interval, error) {
 	if len(weights) != len(j.effects) || vec.FirstNotFinite(weights) >= 0 || floats.Norm(weights, 1) == 0 {
 		return Interval{}, fault.Options("a contrast of %s has the weights %v; give a finite one for each, not all 0",
@@ -124,27 +124,23 @@ func (j *Joined) Contrast(weights ...float64) (Interval, error) {
 	}
 
 	var first *Result
-	var df, apart float64
+	var apart float64
+	sum := infer.WeightedSum{Weights: weights, Correlation: j.Correlation}
 	for k, r := range j.Results {
-		if weights[k] == 0 {
+		if sum.Effects = append(sum.Effects, r.kept); weights[k] == 0 {
 			continue
 		}
 		if first = cmp.Or(first, r); r.Scale != first.Scale || r.Level != first.Level {
 			return Interval{}, fault.Options("%s and %s differ in their scale or level, and have no contrast; "+
 				"estimate them alike", first.Label, r.Label)
 		}
-
 		apart += weights[k] * weights[k] * j.Covariance[k][k]
-		if r.kept.DF > 0 {
-			df = min(cmp.Or(df, r.kept.DF), r.kept.DF)
-		}
 	}
 
 	contrast := design.Combine(weights, j.effects, sample.Heap)
 	variance := j.design.Cov(contrast, contrast)
 	if !(variance > 1e-12*apart) {
-		return Interval{}, errors.New("the contrast has no variance, as its results are one estimate; check the weights")
+		return Interval{}, errors.New("the contrast has no variance, as its results are the same; check the weights")
 	}
-	u := infer.Uncertainty{SE: math.Sqrt(variance), DF: df}
-	return Interval(u.Test(contrast.Value, first.Level, family.Scale(first.Scale), infer.Hypothesis{})), nil
+	return Interval(sum.Interval(contrast.Value, math.Sqrt(variance), first.Level, family.Scale(first.Scale))), nil
 }

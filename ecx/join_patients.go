@@ -87,8 +87,9 @@ func checkSamePatient(a *Study, i int, b *Study, j int) error {
 		ofA, _ := a.data.Column(name)
 		ofB, _ := b.data.Column(name)
 		if x, y := ofA.Text(a.frameRows[i]), ofB.Text(b.frameRows[j]); x != y && fold.Value(x) != fold.Value(y) {
-			return fmt.Errorf("%s of one study and %s of another are taken for one patient, but their %q is %s and %s; "+
-				"give each patient an id of their own (Columns.ID, --id)", a.where(i), b.where(j), name, say.Quote(x), say.Quote(y))
+			return fmt.Errorf("%s of one study and %s of another are taken for one patient, "+
+				"but their %q is %s and %s; give each patient an id of their own (Columns.ID, --id)",
+				a.where(i), b.where(j), name, say.Quote(x), say.Quote(y))
 		}
 	}
 	return nil

@@ -38,8 +38,9 @@ func (s *Study) plan(given Options) (*plan, error) {
 	row, scale := o.row(), family.Scale(o.Scale)
 	p := &plan{given: given, options: o, row: row, resolved: infer.Plan{
 		Plan: estimator.Plan{
-			Name: row.Name, Tilt: o.tilt(), Scale: scale, Costs: estimator.CostsOf(s.sample, sample.Sizes(s.summary.Events)),
-			FWL: o.Fit == FWL, B: o.Bias.value,
+			Name: row.Name, Tilt: o.tilt(), Scale: scale,
+			Costs: estimator.CostsOf(s.sample, sample.Sizes(s.summary.Events)),
+			FWL:   o.Fit == FWL, B: o.Bias.value,
 			Allocation: o.Allocation, StatesArm: given.Allocation != 0 || given.ArmModel.isStated(),
 			UseRandomization: o.allowsRandomizationFormula(),
 			VarianceRatio:    cmp.Or(o.VarianceRatio, 1), EstimateVarianceRatio: o.EstimateVarianceRatio,

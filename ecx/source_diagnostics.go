@@ -49,7 +49,8 @@ func (s *session) testSources(d *Diagnostics, options Options) error {
 	}
 
 	for k, b := range bs.Intervals(p.options.Level) {
-		d.Tests = append(d.Tests, testZeroB("zero-b-in-source", "b = 0 in source "+say.Quote(sources[k].Name), Interval(b)))
+		d.Tests = append(d.Tests,
+			testZeroB("zero-b-in-source", "b = 0 in source "+say.Quote(sources[k].Name), Interval(b)))
 	}
 	equal, err := s.testEqualBs(bs, p)
 	if err != nil {

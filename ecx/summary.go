@@ -90,7 +90,9 @@ type Summary struct {
 }
 
 func newSummary(data *frame.Frame, outcome string, s *sample.Sample) Summary {
-	summary := Summary{Name: data.Name(), Rows: data.Len(), N: Sizes(s.Sizes), Outcome: outcome, Binary: s.Family.IsRisk()}
+	summary := Summary{
+		Name: data.Name(), Rows: data.Len(), N: Sizes(s.Sizes), Outcome: outcome, Binary: s.Family.IsRisk(),
+	}
 	for _, term := range s.Terms {
 		summary.Covariates = vec.Union(summary.Covariates, term.Covariate)
 	}

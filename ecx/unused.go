@@ -27,8 +27,9 @@ func (r *Result) uses(o Options) uses {
 
 	u := uses{
 		outcomeCovariates: reads.Has(catalog.OutcomeCovariates), inPlaceOfLearner: learn.Linear{},
-		outcomeLearner: reads.Has(catalog.OutcomeLearner) || (reads.Has(catalog.OutcomeForm) && !isLearner(o.OutcomeModel)),
-		sourceModel:    reads.Has(catalog.SourceModel), varianceRatio: reads.Has(catalog.VarianceRatio) && hasControls,
+		outcomeLearner: reads.Has(catalog.OutcomeLearner) ||
+			(reads.Has(catalog.OutcomeForm) && !isLearner(o.OutcomeModel)),
+		sourceModel: reads.Has(catalog.SourceModel), varianceRatio: reads.Has(catalog.VarianceRatio) && hasControls,
 		fit: row.Needs.Theta, residualModels: row.Needs.Theta && o.Fit == FWL,
 	}
 	if reads.Has(catalog.OutcomeForm) {
@@ -79,7 +80,8 @@ func (r *Result) options() []option {
 		{given.Folds != 0, u.folds, "number of folds (Options.Folds, --folds)", "no model here is cross-fitted"},
 		{given.Replicates != 0, r.SEMethod == Bootstrap,
 			"number of replicates (Options.Replicates, --replicates)", "there is no bootstrap"},
-		{given.PowerAt != 0, r.Posterior != nil, "effect for the power (Options.PowerAt, --power-at)", "there is no prior"},
+		{given.PowerAt != 0, r.Posterior != nil,
+			"effect for the power (Options.PowerAt, --power-at)", "there is no prior"},
 	}
 }
 
@@ -93,8 +95,10 @@ func warnOfUnused(results []*Result) {
 
 	for j, r := range results {
 		for k, own := range all[j] {
-			if own.stated && !slices.ContainsFunc(all, func(other []option) bool { return other[k].stated && other[k].used }) {
-				r.warn(warning(finding.UnusedOption, "The %s was not used in any estimate, since %s.", own.name, own.reason))
+			serves := func(other []option) bool { return other[k].stated && other[k].used }
+			if own.stated && !slices.ContainsFunc(all, serves) {
+				r.warn(warning(finding.UnusedOption,
+					"The %s was not used in any estimate, since %s.", own.name, own.reason))
 			}
 		}
 	}

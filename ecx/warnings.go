@@ -106,8 +106,8 @@ func (s *session) formulaWarnings(
 	if estimand == ATT && estimatesBByPaper {
 		warnings = append(warnings, warning("paper-formula",
 			"With a stated or estimated variance ratio %s follows the paper's "+
-				"formula, which randomization does not protect: a wrong outcome model or a b(X) that varies can bias it. "+
-				"Leave the ratio unset to be safe.", name)...)
+				"formula, which randomization does not protect: a wrong outcome model or a b(X) that "+
+				"varies can bias it. Leave the ratio unset to be safe.", name)...)
 	}
 	if formula == estimator.RandomizationFormula && est.UsesTreatedShare {
 		warnings = append(warnings, s.imbalanceWarnings()...)

@@ -18,7 +18,8 @@ type Figure struct {
 	Plot *plot.Plot
 }
 
-// Figures draws a plan's estimates, and each tool that ran. In a cross, a tool's name starts with trial1-, trial2- and so on.
+// Figures draws a plan's estimates, and each tool that ran. In a cross, a tool's name starts with
+// trial1-, trial2- and so on.
 func Figures(results *plan.Results) []Figure {
 	var figures []Figure
 	if results.Cross != nil {

@@ -7,6 +7,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/format"
 	"github.com/ecxstats/go-ecx/ecx/internal/format/ingest"
@@ -61,7 +62,7 @@ func (o ReadOptions) readFrame(raw *io.SectionReader, name string) (*Frame, erro
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 
-	notes := append(contents.Notes, ingest.Options(o).Finish(contents.Columns)...)
+	notes := slices.Concat(contents.Notes, ingest.Options(o).Finish(contents.Columns))
 	return Frame{name: name, notes: notes, ignored: contents.Ignored}.checked(contents.Columns)
 }
 

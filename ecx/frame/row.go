@@ -146,7 +146,8 @@ func (r Row) Missing(name string) bool {
 // It returns the frame with the columns that were consulted marked so.
 func (f *Frame) eachRow(visit func(Row)) (*Frame, error) {
 	c := &cursor{
-		frame: f, columns: map[string]*store.Column{}, matchers: map[columnValue]store.Matcher{}, faults: map[*store.Column]bool{},
+		frame: f, columns: map[string]*store.Column{}, matchers: map[columnValue]store.Matcher{},
+		faults: map[*store.Column]bool{},
 	}
 	for c.row = 0; c.row < f.Len() && c.err == nil; c.row++ {
 		c.unchecked, c.checked = c.unchecked[:0], c.checked[:0]

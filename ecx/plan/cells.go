@@ -32,7 +32,8 @@ func (p *Plan) cellRules() (*cellRules, error) {
 
 	for _, item := range f.blank {
 		if splitsOf(item, "=") == nil || strings.HasSuffix(strings.TrimSpace(item), "=") {
-			return nil, fault.Options("--blank %q needs a column and what its blanks stand for, as in --blank resp=N", item)
+			return nil, fault.Options(
+				"--blank %q needs a column and what its blanks stand for, as in --blank resp=N", item)
 		}
 	}
 	return f, nil

@@ -161,8 +161,9 @@ func (s sources) warnOfUnfiltered(in *input, r *rule, fed []*dataFile, arm strin
 	for _, file := range s.patients() {
 		throughJoin := slices.Contains(fed, file) && has(r.column, s.joined.data)
 		if !has(r.column, file.data) && !throughJoin {
-			in.add(warning("unfiltered-file", "%s has no column %s, so the rule %q (Plan.Where, --where) did not filter it. "+
-				"If the rule is meant for them too, give the column one name in every file.",
+			in.add(warning("unfiltered-file",
+				"%s has no column %s, so the rule %q (Plan.Where, --where) did not filter it. "+
+					"If the rule is meant for them too, give the column one name in every file.",
 				file.data.Name(), say.Quote(r.column), r.text))
 		}
 	}

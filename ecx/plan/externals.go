@@ -56,8 +56,9 @@ func (in *input) compare(trial *frame.Frame, externals []*frame.Frame, used []st
 			in.mismatches = append(in.mismatches, fmt.Sprintf("%s against %s: %s", trial.Name(), external.Name(), m))
 
 			if len(externals) > 1 && external.Len() > 0 && !hasValues(m.Column, external) {
-				in.add(warning("absent-column", "Column %s is absent or empty in %s, so it is missing for all %s there. "+
-					"Give the column one name in every file, or leave out the column or the file.",
+				in.add(warning("absent-column",
+					"Column %s is absent or empty in %s, so it is missing for all %s there. "+
+						"Give the column one name in every file, or leave out the column or the file.",
 					say.Quote(m.Column), external.Name(), say.Count(external.Len(), "patient")))
 			}
 		}

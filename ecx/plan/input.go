@@ -51,7 +51,8 @@ func errNoSourceValue(flag string) error {
 }
 
 func errNoArmValue(flag string) error {
-	return fault.Options("--arm needs the value that marks the treated, as in --arm %s=VALUE", strings.TrimSuffix(flag, "="))
+	return fault.Options("--arm needs the value that marks the treated, as in --arm %s=VALUE",
+		strings.TrimSuffix(flag, "="))
 }
 
 // externalPaths lists the external files. One that is named twice is used once.

@@ -21,8 +21,9 @@ var learners = map[string]learn.Learner{
 func (p *Plan) options() (ecx.Options, error) {
 	o := ecx.Options{
 		Estimand: p.Estimand, Scale: p.Scale, Fit: p.Fit, Allocation: p.Allocation, Folds: p.Folds,
-		OutcomeModel: ecx.Model{Covariates: p.OutcomeCovariates}, SourceModel: ecx.Model{Covariates: p.SourceCovariates},
-		ArmModel: ecx.Model{Covariates: p.ArmCovariates}, EstimateVarianceRatio: p.VarianceRatio == "estimate",
+		OutcomeModel: ecx.Model{Covariates: p.OutcomeCovariates},
+		SourceModel:  ecx.Model{Covariates: p.SourceCovariates},
+		ArmModel:     ecx.Model{Covariates: p.ArmCovariates}, EstimateVarianceRatio: p.VarianceRatio == "estimate",
 		Null: p.Null, Alternative: p.Alternative, PowerAt: p.PowerAt,
 		RandomizationTest: p.RandomizationTest, Strata: p.Strata,
 		SE: p.SE, Level: p.Level, Replicates: p.Replicates, BCa: p.BCa, Fractional: p.Fractional, Seed: p.Seed,
@@ -76,5 +77,7 @@ func (p *Plan) prior() (ecx.Prior, error) {
 	case p.VagueWeight != 0 && p.TypeICap != 0:
 		return ecx.Prior{}, fault.Options("--type-i-cap chooses the vague weight; give it or --vague-weight, not both")
 	}
-	return ecx.Prior{Scale: scale, Exchangeable: kind == "exchangeable", VagueWeight: p.VagueWeight, VagueSD: p.VagueSD}, nil
+	return ecx.Prior{
+		Scale: scale, Exchangeable: kind == "exchangeable", VagueWeight: p.VagueWeight, VagueSD: p.VagueSD,
+	}, nil
 }

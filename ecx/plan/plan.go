@@ -36,7 +36,8 @@ type Plan struct {
 	ExternalSheet string   `json:"external-sheet,omitzero"`
 	JoinSheet     string   `json:"join-sheet,omitzero"`
 
-	// Source and Arm are such as "study=A" and "arm=active". With neither Source nor External, every row is in the trial.
+	// Source and Arm are such as "study=A" and "arm=active".
+	// With neither Source nor External, every row is in the trial.
 	Source              string `json:"source,omitzero"`
 	ExternalValue       string `json:"external-value,omitzero"`
 	BySource            bool   `json:"by-source,omitzero"`

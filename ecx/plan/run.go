@@ -91,8 +91,8 @@ func (p *Plan) cross(ctx context.Context, in *input, q *request) (*Results, erro
 	case p.SingleArm:
 		return nil, fault.Options("cross needs a control arm in both trials; give --arm")
 	case p.TypeICap != 0:
-		return nil, fault.Options("--type-i-cap gives each trial a weight of its own; find them with ecx analyze, or a " +
-			"plan for each, and give the largest as --vague-weight")
+		return nil, fault.Options("--type-i-cap gives each trial a weight of its own; find them with " +
+			"ecx analyze, or a plan for each, and give the largest as --vague-weight")
 	}
 
 	cross, err := ecx.CrossAugment(ctx, in.data, in.columns, q.options, p.estimators(q, ecx.Standard)...)

@@ -26,14 +26,16 @@ const (
 )
 
 var allTools = []Tool{
-	SourceComparison, PriorSensitivity, Curves, MissingSensitivity, Diagnostics, BiasCurve, Sensitivity, Borrowing, TrialOnly,
+	SourceComparison, PriorSensitivity, Curves, MissingSensitivity,
+	Diagnostics, BiasCurve, Sensitivity, Borrowing, TrialOnly,
 }
 
 // tools lists those that the plan asks for, and those that go with its kind of study unasked.
 func (p *Plan) tools() (asked, usual []Tool) {
 	for tool, isAsked := range map[Tool]bool{
-		PriorSensitivity: p.Sensitivity, Curves: p.Curves || p.CurveTimes != nil, MissingSensitivity: p.MissingShifts != nil,
-		Diagnostics: p.Diagnostics, BiasCurve: p.BiasCurve != "", Sensitivity: p.Sensitivity || p.SensitivityB != nil,
+		PriorSensitivity: p.Sensitivity, Curves: p.Curves || p.CurveTimes != nil,
+		MissingSensitivity: p.MissingShifts != nil,
+		Diagnostics:        p.Diagnostics, BiasCurve: p.BiasCurve != "", Sensitivity: p.Sensitivity || p.SensitivityB != nil,
 		Borrowing: p.Borrowing,
 	} {
 		if isAsked {
@@ -120,7 +122,8 @@ func (a *Analysis) run(ctx context.Context, tool Tool, p *Plan) (err error) {
 			a.addOfTool(a.Curves.Findings...)
 		}
 	case MissingSensitivity:
-		if a.MissingSensitivity, err = study.MissingSensitivity(ctx, a.Primary.Options, p.MissingShifts...); err == nil {
+		a.MissingSensitivity, err = study.MissingSensitivity(ctx, a.Primary.Options, p.MissingShifts...)
+		if err == nil {
 			a.addOfTool(a.MissingSensitivity.Findings...)
 		}
 	case Diagnostics:

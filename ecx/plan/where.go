@@ -78,7 +78,8 @@ func parseRule(text, dateOrder string, frames []*frame.Frame) (*rule, error) {
 	// A blank is listed first, as in DTYPE=,LOCF. Anywhere else it is more likely a stray comma.
 	r.values = splitValues(s.column, s.value, frames...)
 	if slices.ContainsFunc(r.values[1:], isBlank) {
-		return nil, fault.Options("--where %q has a comma too many; to list blank cells, put them first, as in %s%s,VALUE",
+		return nil, fault.Options(
+			"--where %q has a comma too many; to list blank cells, put them first, as in %s%s,VALUE",
 			text, s.column, s.operator)
 	}
 	return r, nil

@@ -19,7 +19,8 @@ func parseDate(value, order string) (days float64, part calendar.Part, err error
 	if order == "" && calendar.IsAmbiguous(value) {
 		dayFirst, _, _ := calendar.Parse(value, calendar.DayFirst)
 		monthFirst, _, _ := calendar.Parse(value, calendar.MonthFirst)
-		return 0, "", fault.Options("%q could be %s or %s; write it in one of those ways, or give --date-order dmy or mdy",
+		return 0, "", fault.Options(
+			"%q could be %s or %s; write it in one of those ways, or give --date-order dmy or mdy",
 			value, calendar.ISO(dayFirst), calendar.ISO(monthFirst))
 	}
 

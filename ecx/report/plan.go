@@ -49,8 +49,9 @@ func namesByTrial(flag string, items []string, isCross bool) (map[string]string,
 			trial, name = "", item
 		}
 		if earlier, repeated := names[trial]; repeated && earlier != name {
-			return nil, fault.Options("--%s is given twice, as %q and as %q; give it once, or for cross once for each trial "+
-				"as TRIAL=NAME", flag, earlier, name)
+			return nil, fault.Options(
+				"--%s is given twice, as %q and as %q; give it once, or for cross once for each trial "+
+					"as TRIAL=NAME", flag, earlier, name)
 		}
 		names[trial] = name
 	}

@@ -44,7 +44,8 @@ func (s *section) AllWarnings() []string {
 	warnings := s.Alerts()
 	for _, test := range cmp.Or(s.Diagnostics, &ecx.Diagnostics{}).Tests {
 		if test.Rejected {
-			warnings = append(warnings, fmt.Sprintf("Test that %s, p %s. %s", test.Hypothesis, say.PValue(test.P), test.Reading))
+			warnings = append(warnings,
+				fmt.Sprintf("Test that %s, p %s. %s", test.Hypothesis, say.PValue(test.P), test.Reading))
 		}
 	}
 	return finding.InReport.WordAll(vec.Union(warnings, s.Warnings...))

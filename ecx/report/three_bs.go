@@ -19,7 +19,8 @@ func (s *section) EstimatesOfB() *show.Table {
 		return nil
 	}
 
-	title := "b: the trial controls' " + naming.OutcomeOf(s.Data).OfB().Measure() + ", minus that of like external controls"
+	title := "b: the trial controls' " + naming.OutcomeOf(s.Data).OfB().Measure() +
+		", minus that of like external controls"
 	t := show.NewTable(title, "Estimate of b", "b", say.Level(s.Primary.Level)+" interval", "What it is")
 	decimals := say.Decimals(d.B.SE, d.WeightedB.SE)
 	limits := func(i *ecx.Interval) string {

@@ -43,7 +43,8 @@ func joinedTable(j *ecx.Joined) *Table {
 		se := math.Sqrt(j.Covariance[k][k])
 		d := say.Decimals(se)
 		cells := []any{
-			k + 1, r.Label, contrast(r.Study, r.Scale), summaryOf(r.Study).N.Total(), fixed(r.Estimate, d), fixed(se, d),
+			k + 1, r.Label, contrast(r.Study, r.Scale), summaryOf(r.Study).N.Total(),
+			fixed(r.Estimate, d), fixed(se, d),
 		}
 		for _, correlation := range j.Correlation[k] {
 			cells = append(cells, fixed(correlation, 3))
@@ -51,6 +52,7 @@ func joinedTable(j *ecx.Joined) *Table {
 		t.Add(cells...)
 	}
 
-	t.Notes, t.Warnings = []string{"For a ratio, the SE and the correlations are of its logarithm."}, slices.Clone(j.Warnings)
+	t.Notes = []string{"For a ratio, the SE and the correlations are of its logarithm."}
+	t.Warnings = slices.Clone(j.Warnings)
 	return t
 }

@@ -38,7 +38,8 @@ func flagsUnderHeadings(flags *pflag.FlagSet) string {
 	var blocks []string
 	for _, heading := range headings {
 		if group := groups[heading]; group != nil {
-			blocks = append(blocks, heading+"\n"+strings.TrimRight(group.FlagUsages(), "\n"))
+			usages := strings.ReplaceAll(group.FlagUsages(), " (default [])", "")
+			blocks = append(blocks, heading+"\n"+strings.TrimRight(usages, "\n"))
 		}
 	}
 	return strings.Join(blocks, "\n\n")

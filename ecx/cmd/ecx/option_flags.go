@@ -66,7 +66,8 @@ func modelFlags(flags *pflag.FlagSet, p *plan.Plan) {
 	flags.StringVar(&p.SourceModel, "source-model", "", "the `LEARNER` for being in the trial (default logistic)")
 	flags.StringVar(&p.ArmModel, "arm-model", "",
 		"the `LEARNER` for being treated, or share (default share in the randomization formula, otherwise logistic)")
-	flags.StringSliceVar(&p.OutcomeCovariates, "outcome-covariates", nil, "the `COLS` in the outcome model (default all)")
+	flags.StringSliceVar(&p.OutcomeCovariates, "outcome-covariates", nil,
+		"the `COLS` in the outcome model (default all)")
 	flags.StringSliceVar(&p.SourceCovariates, "source-covariates", nil, "the `COLS` in the source model (default all)")
 	flags.StringSliceVar(&p.ArmCovariates, "arm-covariates", nil, "the `COLS` in the arm model (default all)")
 	flags.Float64Var(&p.Allocation, "allocation", 0, "a known probability `P` of treatment, in place of the arm model")

@@ -129,7 +129,8 @@ func printWarnings(cmd *cobra.Command, warnings []string) {
 	for _, warning := range warnings {
 		warning = finding.InCommand.Word(warning)
 		if cmd.Flags().Lookup("bootstrap-replicates") != nil {
-			warning = strings.ReplaceAll(warning, "(--replicates)", "(--bootstrap-replicates)") // its name in a simulation
+			// That is its name in a simulation.
+			warning = strings.ReplaceAll(warning, "(--replicates)", "(--bootstrap-replicates)")
 		}
 		fmt.Fprintln(cmd.ErrOrStderr(), "warning:", say.OneLine(warning))
 	}

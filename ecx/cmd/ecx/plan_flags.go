@@ -72,7 +72,8 @@ func patientFlags(flags *pflag.FlagSet, p *plan.Plan) {
 	flags.BoolVar(&p.DropExternalTreated, "drop-external-treated", false,
 		"leave out treated external rows, which are otherwise an error")
 
-	flags.StringSliceVar(&p.Categorical, "categorical", nil, "covariates, as `a,b`, whose numbers are codes for categories")
+	flags.StringSliceVar(&p.Categorical, "categorical", nil,
+		"covariates, as `a,b`, whose numbers are codes for categories")
 	flags.StringVar((*string)(&p.Missing), "missing", "", "what to do about missing values: `drop|refuse|indicator`")
 	flags.StringVar(&p.ID, "id", "",
 		"the `COL` that identifies patients, to find repeats and for --join (default found by its name)")
@@ -96,14 +97,16 @@ func outcomeFlags(flags *pflag.FlagSet, p *plan.Plan) {
 	flags.StringVar(&p.Censored, "censored", "",
 		"`COL[=VALUES]`: the column and the values that mark the censored (default any positive code)")
 	flags.StringVar(&p.Competing, "competing", "", "that column's `VALUES` for a competing event")
-	flags.StringVar(&p.EventName, "event-name", "", "the event's `NAME` in tables and figures (default from its column)")
+	flags.StringVar(&p.EventName, "event-name", "",
+		"the event's `NAME` in tables and figures (default from its column)")
 
 	flags.Float64Var(&p.Horizon, "horizon", 0, "the time `T` by which the outcome is measured")
 	flags.StringVar((*string)(&p.Summary), "summary", "", "`risk|rmst|average-hazard` (default risk)")
 	flags.StringVar((*string)(&p.CensoringModel), "censoring-model", "",
 		"`cox|km|cox-shared`: censoring may depend on the group and the covariates, on the group alone,\n"+
 			"or on the covariates alike in both arms (default cox)")
-	flags.StringSliceVar(&p.CensoringCovariates, "censoring-covariates", nil, "the `COLS` in those Cox models (default all)")
+	flags.StringSliceVar(&p.CensoringCovariates, "censoring-covariates", nil,
+		"the `COLS` in those Cox models (default all)")
 }
 
 const fileHelp = "FILE is CSV, TSV, xlsx, SAS transport, sas7bdat, Stata, Dataset-JSON or Parquet,\n" +
@@ -149,7 +152,8 @@ func (f *planFlags) resolve() error {
 
 	isUnset := func(names ...string) bool {
 		return slices.ContainsFunc(names, func(name string) bool {
-			return f.flags.Changed(name) && slices.Contains([]string{"0", "-0", ""}, f.flags.Lookup(name).Value.String())
+			return f.flags.Changed(name) &&
+				slices.Contains([]string{"0", "-0", ""}, f.flags.Lookup(name).Value.String())
 		})
 	}
 	isRatio := cmp.Or(f.Scale, ecx.Scale(family.OfTime(f.Summary, 0).Scales[0])) != ecx.Difference

@@ -9,6 +9,7 @@ import (
 // Shape says under which decimal marks a cell is a number.
 type Shape uint8
 
+// The shapes.
 const (
 	NotNumber Shape = iota
 	// FaultyCell is such as #VALUE!, and says nothing of whether its column holds numbers.
@@ -25,6 +26,7 @@ const (
 	ShapeCount
 )
 
+// IsNumber reports whether the cell is a number under either decimal mark.
 func (s Shape) IsNumber() bool { return s >= EitherMark }
 
 // HasTwoReadings reports whether the value depends on the decimal mark.
@@ -149,6 +151,7 @@ func normalizeNumber(normal, cell []byte, mark byte) ([]byte, bool) {
 	return append(normal, cell...), true
 }
 
+// IsDigit reports whether a byte is one of 0 to 9.
 func IsDigit(c byte) bool { return '0' <= c && c <= '9' }
 
 func startsWithSign(text []byte) bool { return len(text) > 0 && (text[0] == '-' || text[0] == '+') }

@@ -185,7 +185,7 @@ func (t *tally) spellingVariants() []Suspect {
 	}
 
 	var variants []string
-	first, seen := -1, make([]bool, len(t.Column.Texts))
+	first, seen := -1, make([]bool, len(t.Texts))
 	for row, code := range t.Codes {
 		if code == store.MissingLevel || seen[code] {
 			continue

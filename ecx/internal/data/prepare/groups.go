@@ -47,8 +47,9 @@ func (s *Selection) assignGroups() error {
 func (s *Selection) wholeTrial() *frame.Column {
 	for _, column := range s.unusedColumns(suspect.SourceColumn) {
 		if levels, _ := LevelsOf(column); len(levels) > 1 {
-			s.Record.Warn("unnamed-source", "Every row is taken to be in the trial, yet column %q holds %s. If that marks "+
-				"external patients, name it (Columns.Source, --source COL=TRIAL).", column.Name(), say.List(levels))
+			s.Record.Warn("unnamed-source",
+				"Every row is taken to be in the trial, yet column %q holds %s. If that marks "+
+					"external patients, name it (Columns.Source, --source COL=TRIAL).", column.Name(), say.List(levels))
 		}
 	}
 

@@ -103,7 +103,8 @@ func (s *Selection) warnOfLostPatients(dropped, before sample.Sizes, remedies []
 	}
 	s.Record.Warn("many-dropped",
 		"%d of the %d %s patients (%.1f%%) were dropped for missing values, which can bias every estimate. "+
-			"To keep them, %s.", lost, enrolled, who, 100*float64(lost)/float64(enrolled), strings.Join(remedies, ", and "))
+			"To keep them, %s.",
+		lost, enrolled, who, 100*float64(lost)/float64(enrolled), strings.Join(remedies, ", and "))
 }
 
 // rowsLacking lists the rows still in the study that need the column's value and have none.

@@ -119,7 +119,9 @@ func (s *Selection) findColumns() error {
 	}
 	s.source, s.arm, s.Outcome = found[0], found[1], found[2]
 	s.covariates, s.Used = vec.Union(nil, found[3:]...), vec.Union(nil, found...)
-	s.Used = slices.DeleteFunc(s.Used, func(used *frame.Column) bool { return used == s.source && c.Source.Column == "" })
+	if c.Source.Column == "" {
+		s.Used = slices.DeleteFunc(s.Used, func(used *frame.Column) bool { return used == s.source })
+	}
 	s.Record.Notes = s.data.Notes()
 	for _, option := range s.data.Ignored() {
 		s.Record.Findings = append(s.Record.Findings, IgnoredOption(option))

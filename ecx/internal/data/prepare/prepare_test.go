@@ -54,7 +54,8 @@ func TestAPatientWithoutAnOutcomeCanBeKept(t *testing.T) {
 	columns := usualColumns()
 	columns.KeepMissingOutcomes = true
 
-	if got := kit.Must(Select(read(patients), columns)).RowsOf(sample.TrialControls); !slices.Equal(got, []int{2, 3, 7}) {
+	got := kit.Must(Select(read(patients), columns)).RowsOf(sample.TrialControls)
+	if !slices.Equal(got, []int{2, 3, 7}) {
 		t.Errorf("the trial's controls are rows %v; want 2, 3 and 7", got)
 	}
 }

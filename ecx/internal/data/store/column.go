@@ -27,6 +27,7 @@ const (
 // goType is the type that a column had in gota, and takes again on its way back.
 type goType int
 
+// The types that a column keeps for gota.
 const (
 	InferredType goType = iota
 	FloatType

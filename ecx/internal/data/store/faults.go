@@ -10,6 +10,7 @@ import (
 // A CellFault is a way in which a cell of a spreadsheet is not the value that it seems to be.
 type CellFault uint8
 
+// The faults of a cell.
 const (
 	NoFault CellFault = iota
 	errorValue

@@ -70,6 +70,7 @@ type Matcher struct {
 	days float64
 }
 
+// MatcherOf prepares a value, which may be a label, for comparison with the column's cells.
 func (c *Column) MatcherOf(value string) (Matcher, error) {
 	text, err := c.textFor(value)
 	m := Matcher{column: c, folded: fold.Value(text)}

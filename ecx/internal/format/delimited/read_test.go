@@ -200,7 +200,8 @@ func TestALongFileReadsAlikeOnTwoCores(t *testing.T) {
 
 	for j, want := range read[0] {
 		for _, row := range []int{0, 1, rows / 2, want.Len() - 1} {
-			if got := read[1][j]; got.Len() != want.Len() || got.Text(row) != want.Text(row) || got.Where(row) != want.Where(row) {
+			if got := read[1][j]; got.Len() != want.Len() || got.Text(row) != want.Text(row) ||
+				got.Where(row) != want.Where(row) {
 				t.Errorf("column %s differs at %s", want.Name, want.Where(row))
 			}
 		}

@@ -16,9 +16,11 @@ import (
 // UTF8Mark is the byte-order mark that may start UTF-8 text.
 const UTF8Mark = "\ufeff"
 
+// LegacyNote is for a file whose encoding was guessed.
 const LegacyNote = "The text is not UTF-8 and was read as Windows-1252; " +
 	"if letters look wrong, state the encoding (ReadOptions.Encoding, --encoding)."
 
+// ErrNotUTF8 is for a file that is taken to be UTF-8, and has a line that is not.
 var ErrNotUTF8 = errors.New("the text is not UTF-8; " +
 	"correct that line, or state the encoding (ReadOptions.Encoding, --encoding)")
 

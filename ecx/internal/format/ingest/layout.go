@@ -57,8 +57,10 @@ func (r Record) Count(test func(string) bool) int {
 
 func (r Record) startsWithHash() bool { return strings.HasPrefix(r.Cells[0], "#") }
 
+// IsFilled reports whether a cell has any text.
 func IsFilled(cell string) bool { return cell != "" }
 
+// IsNumber reports whether a cell is a number under either decimal mark.
 func IsNumber(cell string) bool { return isNumberCell([]byte(cell)) }
 
 // A Layout locates a table's header and its data.
@@ -106,6 +108,7 @@ func (l *Layout) Notes() []string {
 	return append(notes, l.rowNotes...)
 }
 
+// ErrNoRows is the error for a table that has only its header.
 func (l *Layout) ErrNoRows() error {
 	return fmt.Errorf("there are no rows under the header on line %d; check that the file is complete", l.HeaderLine)
 }

@@ -17,6 +17,7 @@ type SASFiller struct {
 	specialMissing int
 }
 
+// NewSASFiller starts at the table's first row.
 func NewSASFiller(t *TypedTable) *SASFiller {
 	return &SASFiller{Table: t, rowsLeft: len(t.origin.Rows)}
 }

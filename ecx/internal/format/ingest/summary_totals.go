@@ -131,8 +131,10 @@ func roundingOf(cell string, x float64) float64 {
 // A Span is the least and the greatest of some numbers.
 type Span struct{ Low, High float64 }
 
+// EmptySpan is that of no numbers.
 var EmptySpan = Span{Low: math.Inf(1), High: math.Inf(-1)}
 
+// Add widens the span to hold a number.
 func (s *Span) Add(x float64) { s.Low, s.High = min(s.Low, x), max(s.High, x) }
 
 // Padded adds zero values until there are at least n.

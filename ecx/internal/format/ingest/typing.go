@@ -134,7 +134,8 @@ func TypingNotes(surveys []*Survey) []string {
 				`since it is not among the missing values given.`, say.Quote(c.Name)))
 		case c.Kind == store.Numeric && s.hasThousands(c.Decimal):
 			thousands = append(thousands, c.Name)
-		case c.Kind == store.Numeric && c.Decimal == ',' && s.Shapes[decimal.CommaOnly]+s.Shapes[decimal.CommaOrThousands] > 0:
+		case c.Kind == store.Numeric && c.Decimal == ',' &&
+			s.Shapes[decimal.CommaOnly]+s.Shapes[decimal.CommaOrThousands] > 0:
 			commas = append(commas, c.Name)
 		}
 	}

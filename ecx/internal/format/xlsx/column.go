@@ -122,7 +122,8 @@ func (c *sheetColumn) observe(cell Cell) {
 func (c *sheetColumn) decide(e ingest.DecimalEvidence, origin *store.Places) {
 	// A stated mark may have been meant for another file, so it yields to a column that has only the other.
 	shapes := c.survey.Shapes
-	points, commas := shapes[decimal.PointOnly]+shapes[decimal.PointOrThousands], shapes[decimal.CommaOnly]+shapes[decimal.CommaOrThousands]
+	points := shapes[decimal.PointOnly] + shapes[decimal.PointOrThousands]
+	commas := shapes[decimal.CommaOnly] + shapes[decimal.CommaOrThousands]
 	switch {
 	case points+commas == 0, e.Stated == ',' && commas == 0 && shapes[decimal.PointOnly] > 0:
 		e.Stated = '.'

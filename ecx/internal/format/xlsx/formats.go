@@ -38,7 +38,9 @@ type formatTally struct {
 }
 
 func newFormatTally(dateOrder string, from1904 bool) *formatTally {
-	return &formatTally{dateOrder: dateOrder, from1904: from1904, numberSpan: ingest.EmptySpan, dateSpan: ingest.EmptySpan}
+	return &formatTally{
+		dateOrder: dateOrder, from1904: from1904, numberSpan: ingest.EmptySpan, dateSpan: ingest.EmptySpan,
+	}
 }
 
 // kindOf is a cell's kind by its value too, since a format may hide a time's date.

@@ -42,7 +42,8 @@ func TestSpansAgreeWithEveryStep(t *testing.T) {
 	}
 
 	got, want := complete(true), complete(false)
-	for name, pair := range map[string][2][]float64{"risk": {got.Risk, want.Risk}, "time": {got.TimeLost, want.TimeLost}} {
+	pairs := map[string][2][]float64{"risk": {got.Risk, want.Risk}, "time": {got.TimeLost, want.TimeLost}}
+	for name, pair := range pairs {
 		kit.Between(t, "the largest error in a "+name, floats.Distance(pair[0], pair[1], math.Inf(1)), 1e-12, 1e-4)
 		kit.Near(t, "the mean "+name, stat.Mean(pair[0], nil), stat.Mean(pair[1], nil), 1e-5)
 	}

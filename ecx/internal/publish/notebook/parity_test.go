@@ -77,7 +77,8 @@ var parityCases = []parityCase{
 func (c parityCase) path(t *testing.T) string {
 	path := write(t.TempDir(), c.cells...)
 	n := kit.Must(Read(path))
-	if stored, err := Read(filepath.Join(kit.Root(t), "ecx/internal/publish/notebook/testdata", c.name+".ipynb")); err == nil {
+	sample := filepath.Join(kit.Root(t), "ecx/internal/publish/notebook/testdata", c.name+".ipynb")
+	if stored, err := Read(sample); err == nil {
 		stored.Cells = append(stored.Cells, n.Cells...)
 		n = stored
 	}

@@ -19,13 +19,15 @@ type Family struct {
 	// An outcome with bounds is made of events, and gets a score interval.
 	Greatest float64
 
-	// EventSize is the share of Greatest by which an event moves an outcome on average, and EventSquare its mean square.
+	// EventSize is the share of Greatest by which an event moves an outcome on average,
+	// and EventSquare its mean square.
 	EventSize, EventSquare float64
 
 	// Scales are those on which the arms can be compared, the default first.
 	Scales []Scale
 
-	// Horizon is set for a time to an event. CountsTime says that it matters when the event comes, and not only whether.
+	// Horizon is set for a time to an event.
+	// CountsTime says that it matters when the event comes, and not only whether.
 	Horizon    float64
 	CountsTime bool
 

@@ -140,12 +140,6 @@ func (a *Analysis) addEffectInterval(c *Correction, plan *Plan) {
 	sample.WithWorkspace(func(work *sample.Workspace) {
 		effect := c.contrastOf(est.Psi1, est.Psi0, influence, plan.Scale, work)
 		uncertainty := c.uncertaintyOfEffect(effect, plan.Scale, est.Psi1, est.Psi0)
-		if plan.KeepsEffect {
-			a.Kept = c.keep(effect.whole)
-			if a.Kept.DF = uncertainty.DF; uncertainty.score != nil {
-				a.Kept.DF = c.Uncertainty(effect.whole).DF
-			}
-		}
 
 		a.Skew = uncertainty.skew
 		if !a.AllowsForSkew {
@@ -153,6 +147,9 @@ func (a *Analysis) addEffectInterval(c *Correction, plan *Plan) {
 		}
 		a.uncertainty = uncertainty
 		a.Effect = uncertainty.Test(est.Contrast, plan.Level, plan.Scale, plan.Hypothesis)
+		if plan.KeepsEffect {
+			a.Kept = c.keep(effect.whole, uncertainty)
+		}
 	})
 }
 

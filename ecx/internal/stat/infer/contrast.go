@@ -1,9 +1,6 @@
 package infer
 
 import (
-	"math"
-	"slices"
-
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/design"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/estimator"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
@@ -67,35 +64,15 @@ func (c *Correction) differenceLink() family.RiskLink {
 }
 
 // MeasureArms gives an estimate's two means and their difference, in the workspace.
-func MeasureArms(s *sample.Sample, est *estimator.Estimate, method SEMethod, work *sample.Workspace) (arms [3]Measured) {
+func MeasureArms(
+	s *sample.Sample, est *estimator.Estimate, method SEMethod, work *sample.Workspace,
+) (arms [3]Measured) {
 	c := newCorrection(s, est.Models, method, work)
-	both := between(c.Quantity(est.Psi1, est.Influence(1, 0), work), c.Quantity(est.Psi0, est.Influence(0, 1), work), work)
+	treated, control := c.Quantity(est.Psi1, est.Influence(1, 0), work), c.Quantity(est.Psi0, est.Influence(0, 1), work)
+	both := between(treated, control, work)
 
 	for k, of := range []contrast{{both.terms[0], both.terms[:1]}, {both.terms[1], both.terms[1:]}, both} {
 		arms[k] = c.measure(of, c.differenceLink(), sample.Treated, sample.TrialControls)
 	}
 	return arms
-}
-
-// A Kept is what a result keeps of its effect, so that it can be joined with others.
-type Kept struct {
-	// Effect has the errors that the rows show. Unseen has, for each row, that of the variance which
-	// a [Correction] adds. It belongs to this outcome alone, and is nil if there is none.
-	Effect design.Quantity
-	Unseen []float64
-
-	// DF is Satterthwaite's, or 0 for a large-sample method.
-	DF float64
-}
-
-// keep copies an effect out of its workspace.
-func (c *Correction) keep(effect design.Quantity) *Kept {
-	kept := &Kept{Effect: design.Quantity{Value: effect.Value, Total: slices.Clone(effect.Total)}}
-	if slices.ContainsFunc(c.addedVariance, func(added float64) bool { return added != 0 }) {
-		kept.Unseen = make([]float64, c.sample.N)
-		for i, added := range c.addedVariance {
-			kept.Unseen[i] = effect.DerivativeInY[i] * math.Sqrt(added)
-		}
-	}
-	return kept
 }

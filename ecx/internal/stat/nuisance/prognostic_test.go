@@ -19,7 +19,8 @@ func TestAScoreIsNotExtrapolated(t *testing.T) {
 	y := append(make([]float64, 4), x[4:]...)
 	term := sample.Term{Name: "x", Scaling: glm.Standardize(x)}
 
-	s := sample.New(sample.Sizes{Treated: 2, Control: 2, External: 100}, []sample.Term{term}, [][]float64{x}, &family.Continuous)
+	s := sample.New(sample.Sizes{Treated: 2, Control: 2, External: 100},
+		[]sample.Term{term}, [][]float64{x}, &family.Continuous)
 	s.Y = y
 	score := kit.Must(NewPrognosticScore(s, []int{0}, 1).Of(NewFitter(t.Context(), s, sample.Heap)))
 

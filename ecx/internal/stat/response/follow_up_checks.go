@@ -160,8 +160,8 @@ func (f *FollowUp) review(s *sample.Sample, record *prepare.Record) {
 	if sources := f.SourcesWithoutCovariates(s); sources != nil {
 		record.Warn("censoring-by-group",
 			"There are too few events and censorings for Cox models with %s, so censoring in the %s is taken "+
-				"to depend on the group alone. If it depends on the covariates, the estimates are biased; name the few "+
-				"that matter (TimeToEvent.Covariates, --censoring-covariates).",
+				"to depend on the group alone. If it depends on the covariates, the estimates are "+
+				"biased; name the few that matter (TimeToEvent.Covariates, --censoring-covariates).",
 			say.Count(len(f.response.Terms), "coefficient"), strings.Join(sources, " and the "))
 	}
 

@@ -158,7 +158,8 @@ func reviewIncomplete(s *sample.Sample, record *prepare.Record) {
 	if unlikely := unlikelyKnown(s, s.Completion.ChanceKnown); unlikely != "" {
 		record.Warn("large-weights",
 			"The chance of an observed outcome is under %g for %s. Their outcomes rest on a few patients with "+
-				"large weights; rely on the tipping points (Study.MissingSensitivity, --missing-shifts).", leastChanceKnown, unlikely)
+				"large weights; rely on the tipping points (Study.MissingSensitivity, --missing-shifts).",
+			leastChanceKnown, unlikely)
 	}
 }
 

@@ -16,7 +16,8 @@ import (
 func TestASmallGroupSharesSlopes(t *testing.T) {
 	x := []float64{-2, -1, 0, 1, 2, -1, 1, 3}
 	y := []float64{-4, -2, 0, 2, 4, 7, 7, math.NaN()}
-	s := sample.New(sample.Sizes{Treated: 5, Control: 3}, []sample.Term{{Name: "x"}}, [][]float64{x}, &family.Continuous)
+	s := sample.New(sample.Sizes{Treated: 5, Control: 3},
+		[]sample.Term{{Name: "x"}}, [][]float64{x}, &family.Continuous)
 	kit.Must(0, (&Incomplete{Y: y}).Supply(s, sample.Heap))
 
 	// The others have p = 2 / 3, and m = 7 ∓ 5 / 3.

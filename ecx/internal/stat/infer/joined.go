@@ -1,0 +1,85 @@
+package infer
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/num/search"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/design"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
+)
+
+// A Kept is what a result keeps of its effect, so that it can be joined with others.
+type Kept struct {
+	// Effect has the errors that the rows show. Unseen has, for each row, that of the variance which
+	// a [Correction] adds. It belongs to this outcome alone, and is nil if there is none.
+	Effect design.Quantity
+	Unseen []float64
+
+	uncertainty Uncertainty
+}
+
+// keep copies an effect out of its workspace.
+func (c *Correction) keep(effect design.Quantity, u Uncertainty) *Kept {
+	kept := &Kept{Effect: design.Quantity{Value: effect.Value, Total: slices.Clone(effect.Total)}, uncertainty: u}
+	if slices.ContainsFunc(c.addedVariance, func(added float64) bool { return added != 0 }) {
+		kept.Unseen = make([]float64, c.sample.N)
+		for i, added := range c.addedVariance {
+			kept.Unseen[i] = effect.DerivativeInY[i] * math.Sqrt(added)
+		}
+	}
+	return kept
+}
+
+// A WeightedSum is Σ weight × effect, for effects with the given correlations.
+type WeightedSum struct {
+	Weights     []float64
+	Effects     []*Kept
+	Correlation [][]float64
+}
+
+// margin is the distance from the sum to a limit, by the method of variance estimates recovery (Zou and
+// Donner, Statistics in Medicine, 2008). Each effect's own limit, on the side that moves the sum
+// that way, takes the place of its standard error, so its allowance for skewness or few events is kept:
+//
+//	margin² = Σ_j Σ_k ρ_jk m_j m_k,    m_k = weight_k × |effect_k − limit_k|
+func (s WeightedSum) margin(d direction, probability float64) float64 {
+	m := make([]float64, len(s.Effects))
+	for k, e := range s.Effects {
+		if s.Weights[k] == 0 {
+			continue
+		}
+		side := math.Copysign(1, s.Weights[k]) * float64(d)
+		limit := e.uncertainty.limit(e.Effect.Value, direction(side), probability)
+		if m[k] = s.Weights[k] * max(side*(e.Effect.Value-limit), 0); math.IsInf(m[k], 0) {
+			return math.Inf(1)
+		}
+	}
+
+	square := 0.0
+	for j := range m {
+		for k := range m {
+			square += s.Correlation[j][k] * m[j] * m[k]
+		}
+	}
+	return math.Sqrt(max(square, 0))
+}
+
+// Interval is that around the sum, which has the given value and standard error. P is the two-sided
+// level at which a limit reaches 0, and is no less than about 1e-15.
+func (s WeightedSum) Interval(sum, se, level float64, scale family.Scale) Interval {
+	const greatestZ = 8
+	beyondZero := func(z float64) float64 {
+		margin := s.margin(direction(math.Copysign(1, sum)), distuv.UnitNormal.Survival(z))
+		return math.Atan2(margin, math.Abs(sum)) - math.Pi/4 // an angle stays finite when the margin does not
+	}
+	z := search.Root(beyondZero, 1e-9, greatestZ, 1e-10)
+
+	eachTail := (1 - level) / 2
+	return Interval{
+		Estimate: scale.Report(sum), SE: se, P: 2 * distuv.UnitNormal.Survival(z),
+		Lower: scale.Report(sum - s.margin(above, eachTail)), Upper: scale.Report(sum + s.margin(below, eachTail)),
+	}
+}
