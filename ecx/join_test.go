@@ -1,0 +1,151 @@
+package ecx_test
+
+import (
+	"fmt"
+	"math"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/frame"
+	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
+)
+
+var plainMD = ecx.Options{Comparator: ecx.MD, SE: ecx.Sandwich}
+
+func (c referenceCase) analysing(outcome string) referenceCase {
+	c.columns.Outcome = outcome
+	return c
+}
+
+// The sandwich covariance of two means of n patients is Σ (x − x̄)(y − ȳ) / n², and the arms are independent.
+func TestJoinedOutcomesHaveTheCovarianceOfPairedMeans(t *testing.T) {
+	c := albumin()
+	c.columns.Covariates = []string{"age"}
+	joint := kit.Must(ecx.Join(c.estimate(plainMD), c.analysing("bili").estimate(plainMD)))
+
+	want := 0.0
+	for _, arm := range []string{"0", "1"} {
+		rows := c.filter(func(r frame.Row) bool { return r.Is("randomized", "1") && r.Is("arm", arm) }).data
+		n := float64(rows.Len())
+		want += stat.Covariance(floatsOf(rows, "albumin"), floatsOf(rows, "bili"), nil) * (n - 1) / (n * n)
+	}
+	kit.Near(t, "the covariance", joint.Covariance[0][1], want, 1e-12)
+
+	// A contrast of the two effects is the effect on that contrast of the outcomes.
+	both := c.derive("both", func(r frame.Row) float64 { return 2*r.Float("albumin") - r.Float("bili") })
+	direct, got := both.analysing("both").estimate(plainMD), kit.Must(joint.Contrast(2, -1))
+	for name, pair := range map[string][2]float64{
+		"estimate": {got.Estimate, direct.Estimate}, "SE": {got.SE, direct.SE}, "p": {got.P, direct.P},
+		"lower limit": {got.Lower, direct.Lower}, "upper limit": {got.Upper, direct.Upper},
+	} {
+		kit.Near(t, name, pair[0], pair[1], 1e-8)
+	}
+}
+
+// Two doses share the controls, so their covariance is the variance of the controls' mean.
+func TestJoinedDosesShareTheirControls(t *testing.T) {
+	next := counter()
+	c := albumin().deriveText("dose", func(r frame.Row) string {
+		return map[bool]string{false: "control", true: fmt.Sprint("dose", next()%2)}[r.Is("arm", "1")]
+	})
+	dose := func(name string) *ecx.Result {
+		c.columns.Arm = ecx.Level("dose", name).Versus("control")
+		return c.estimate(plainMD)
+	}
+
+	controls := c.filter(func(r frame.Row) bool { return r.Is("randomized", "1") && r.Is("arm", "0") }).data
+	want := stat.PopVariance(floatsOf(controls, "albumin"), nil) / float64(controls.Len())
+	kit.Near(t, "the covariance", kit.Must(ecx.Join(dose("dose0"), dose("dose1"))).Covariance[0][1], want, 1e-12)
+}
+
+// Newcombe's interval for a difference of independent estimates squares and adds their own margins.
+func TestContrastOfSubgroups(t *testing.T) {
+	among := func(older bool) *ecx.Result {
+		subgroup := pbc().filter(func(r frame.Row) bool { return (r.Float("age") > 50) == older })
+		return subgroup.estimate(ecx.Options{Scale: ecx.RiskRatio})
+	}
+	a, b := among(true), among(false)
+	joint := kit.Must(ecx.Join(a, b))
+	kit.Near(t, "the correlation", joint.Correlation[0][1], 0, 0)
+	kit.Contains(t, joined(joint.Warnings), "share no row")
+
+	got, ratio := kit.Must(joint.Contrast(1, -1)), a.Estimate/b.Estimate
+	kit.Near(t, "the ratio of ratios", got.Estimate, ratio, 1e-9)
+	kit.Near(t, "the lower limit", got.Lower,
+		ratio/math.Exp(math.Hypot(math.Log(a.Estimate/a.Lower), math.Log(b.Upper/b.Estimate))), 1e-7)
+	kit.Near(t, "the upper limit", got.Upper,
+		ratio*math.Exp(math.Hypot(math.Log(a.Upper/a.Estimate), math.Log(b.Estimate/b.Lower))), 1e-7)
+}
+
+func TestContrastOfOneResultIsThatResult(t *testing.T) {
+	noEvents := pbc().filter(func(r frame.Row) bool { return r.Is("arm", "0") || r.Is("death_2y", "0") })
+	for name, c := range map[string]referenceCase{"binary": pbc(), "skewed": albumin(), "no events": noEvents} {
+		for _, estimator := range []ecx.Estimator{ecx.MD, ecx.ConstantBias(), ecx.FreeBias()} {
+			r := c.estimate(ecx.Options{}.With(estimator))
+			joint := kit.Must(ecx.Join(r, c.estimate(ecx.Options{Comparator: ecx.ANCOVA})))
+			got, what := kit.Must(joint.Contrast(1, 0)), name+", "+r.Label
+
+			kit.Near(t, what+": SE", got.SE, r.SE, 1e-9)
+			kit.Near(t, what+": lower limit", got.Lower, r.Lower, 1e-7)
+			kit.Near(t, what+": upper limit", got.Upper, r.Upper, 1e-7)
+			kit.Near(t, what+": z", distuv.UnitNormal.Quantile(got.P/2), distuv.UnitNormal.Quantile(r.P/2), 1e-5)
+		}
+	}
+}
+
+// visits has two rows for each of 12 synthetic patients. The second outcome is twice the first.
+func visits(header string) (first, second referenceCase) {
+	file := header + ",visit,arm,y\n"
+	for k := range 24 {
+		patient := map[bool]int{true: k, false: 23 - k}[k < 12]
+		file += fmt.Sprintf("P%d,%d,%d,%d\n", patient, 1+k/12, patient%2, (1+k/12)*(patient*patient%7))
+	}
+
+	c := referenceCase{
+		kit.Must(frame.ReadOptions{}.Read(strings.NewReader(file), "visits")),
+		ecx.Columns{Arm: ecx.Level("arm", "1"), Outcome: "y"},
+	}
+	at := func(visit string) referenceCase {
+		return c.filter(func(r frame.Row) bool { return r.Is("visit", visit) })
+	}
+	return at("1"), at("2")
+}
+
+func TestJoinMatchesVisitsByID(t *testing.T) {
+	first, second := visits("usubjid")
+	joint := kit.Must(ecx.Join(first.estimate(plainMD), second.estimate(plainMD)))
+	kit.Near(t, "the correlation", joint.Correlation[0][1], 1, 1e-12)
+
+	first, second = visits("code")
+	kit.Contains(t, joined(kit.Must(ecx.Join(first.estimate(plainMD), second.estimate(plainMD))).Warnings),
+		"taken as independent", "Columns.ID")
+}
+
+func TestJoinAndContrastRefuse(t *testing.T) {
+	r := pbc().estimate(ecx.Options{})
+	next := counter()
+	relabelled := pbc().derive("arm", func(row frame.Row) float64 { return row.Float("randomized") * float64(next()%2) })
+
+	for want, results := range map[string][]*ecx.Result{
+		"nothing to join": nil, "result 2 is empty": {r, nil},
+		"aug-bounded cannot be joined": {r, pbc().estimate(ecx.Options{Bias: ecx.BoundedBias(0.05)})},
+		"no standard error":            {pbc().estimate(ecx.Options{SE: ecx.NoSE})},
+		"are taken for one patient":    {r, relabelled.estimate(ecx.Options{})},
+	} {
+		_, err := ecx.Join(results...)
+		kit.Fails(t, err, want)
+	}
+
+	joint := kit.Must(ecx.Join(r, r, pbc().estimate(ecx.Options{Scale: ecx.RiskRatio})))
+	for want, weights := range map[string][]float64{
+		"3 results": {1, -1}, "not all 0": {0, 0, 0}, "finite": {1, math.NaN(), 0},
+		"no variance": {1, -1, 0}, "scale or level": {1, 0, -1},
+	} {
+		_, err := joint.Contrast(weights...)
+		kit.Fails(t, err, want)
+	}
+}
