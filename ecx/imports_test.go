@@ -97,6 +97,15 @@ func TestParquetIsLinkedOnlyOnRequest(t *testing.T) {
 	}
 }
 
+// The packages for HTTP and TLS add half again to a cell's time. The progress bar's v3.19 imports them.
+func TestACellLinksNoHTTP(t *testing.T) {
+	for _, pkg := range []string{"./show", "./chart", "./report", "../datasets"} {
+		if slices.Contains(goList(t, ".Deps", pkg), "net/http") {
+			t.Errorf("%s depends on net/http", pkg)
+		}
+	}
+}
+
 // A type that embeds another takes on all its methods, and the two jobs can no longer be told apart.
 // The exported results embed Interval and the like, which is for their users' sake.
 func TestNoWorkingTypeIsEmbeddedTwice(t *testing.T) {

@@ -163,8 +163,7 @@ func (w *workshop) build(ctx context.Context, program []byte) (string, error) {
 	}
 	binary := filepath.Join(w.dir, "cell")
 
-	// Leaving out the debugging tables halves the time to link.
-	args := []string{"build", "-ldflags=-s -w", "-o", binary}
+	args := []string{"build", stripFlag, "-o", binary}
 	if w.project == "" {
 		args = append(args, "-mod=mod") // as GoNB's go get would, this fetches what is missing
 	}

@@ -48,6 +48,7 @@ var parityCases = []parityCase{
 		name: "environment", want: `Set: AB="c d"|c d`,
 		cells: []string{`%env AB="c d"`, "", "%%\nfmt.Println(os.Getenv(\"AB\"))"},
 	},
+	{name: "goflags", want: `%goflags=["-ldflags=-s -w"]`, cells: []string{`%goflags "-ldflags=-s -w"`}},
 	{
 		name: "blank", want: "once\nonce",
 		cells: []string{"func f() int { fmt.Println(\"once\"); return 1 }\nvar _ = f()"},
@@ -146,8 +147,16 @@ func realGoNB(t *testing.T) func(t *testing.T, path string) (*Notebook, error) {
 	}
 }
 
+// onRequest skips what takes minutes on the kernel, unless it is asked for.
+func onRequest(t *testing.T) {
+	if os.Getenv("ECX_GONB") != "all" {
+		t.Skip("set ECX_GONB=all to run this on GoNB too")
+	}
+}
+
 func TestCasesOnRealGoNB(t *testing.T) {
 	execute := realGoNB(t)
+	onRequest(t)
 	for _, c := range parityCases {
 		t.Run(c.name, func(t *testing.T) {
 			switch n, err := execute(t, c.path(t)); {
@@ -168,8 +177,11 @@ func TestCourseAndTemplateOnRealGoNB(t *testing.T) {
 	kit.Must(0, NewProject(project, ""))
 
 	paths := kit.Must(filepath.Glob(filepath.Join(kit.Root(t), "notebooks", "*.ipynb")))
-	for _, path := range append(paths, filepath.Join(project, "analysis.ipynb")) {
+	for k, path := range append(paths, filepath.Join(project, "analysis.ipynb")) {
 		t.Run(filepath.Base(path), func(t *testing.T) {
+			if k > 0 {
+				onRequest(t)
+			}
 			n, err := execute(t, path)
 			if err != nil {
 				t.Fatal(err)

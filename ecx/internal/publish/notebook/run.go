@@ -114,6 +114,9 @@ func (w *workshop) runCell(ctx context.Context, m *memory, c *parsedCell, r *rec
 		w.environment = append(w.environment, variable.name+"="+variable.value)
 		r.write("stdout", fmt.Sprintf("Set: %s=%q\n", variable.name, variable.value))
 	}
+	if c.strips {
+		r.write("stdout", fmt.Sprintf("%%goflags=[%q]\n", stripFlag))
+	}
 	if err := w.setUp(ctx, c); err != nil {
 		return refusal{err}
 	}

@@ -65,6 +65,7 @@ func TestFailuresNameTheCell(t *testing.T) {
 		"func broken( {":                     "cell2:1",
 		"%env A=1":                           "write %env NAME VALUE",
 		"//gonb:%cd ..":                      "the special command %cd is not supported",
+		"%goflags -race":                     "knows only %goflags",
 		"%noautoget":                         "only together",
 		"%%\npackages := 1":                  `starts with "package"`,
 		"const a, b = iota, iota":            "one name on each line",

@@ -3,6 +3,7 @@ package notebook
 import (
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 )
 
@@ -18,6 +19,10 @@ var (
 
 	packageClause = regexp.MustCompile(`^package\s+\w+\s*(//.*)?$`)
 )
+
+// stripFlag leaves the debugging tables out of a cell's program, which halves the time to link it.
+// The runner always builds so, and a set-up line asks GoNB to.
+const stripFlag = "-ldflags=-s -w"
 
 // A refusal is something that GoNB can do and the runner cannot. No tag excuses it.
 type refusal struct{ error }
@@ -40,8 +45,8 @@ type parsedCell struct {
 	replacements []pair
 	checksums    []string
 	// project is the folder of the module to work in.
-	project   string
-	noAutoGet bool
+	project           string
+	noAutoGet, strips bool
 }
 
 type pair struct{ name, value string }
@@ -111,6 +116,10 @@ func (c *parsedCell) takeSpecial(command string) error {
 		return c.takeVariable(args)
 	case "%noautoget":
 		c.noAutoGet = true
+	case "%goflags":
+		if c.strips = slices.Equal(args, []string{stripFlag}); !c.strips {
+			return refuse("this runner knows only %%goflags %q", stripFlag)
+		}
 	default:
 		return refuse("the special command %s is not supported by this runner, "+
 			"which knows %%%%, %%main, %%args, %%env and the set-up lines", name)
