@@ -30,8 +30,8 @@ type format struct {
 }
 
 // A reader gives a file's columns, and notes on how they were read. Its errors
-// need not name the file. A format that stores types builds its columns with a
-// [typedTable]; one whose cells are all text hands a [table] to [ReadOptions.readTable].
+// need not name the file. A format that stores types builds its columns with an
+// [ingest.TypedTable]; one whose cells are all text hands an [ingest.Table] to [ingest.Options.ReadTable].
 type reader func(o ingest.Options, open ingest.Opener, name string) (columns []*store.Column, notes []string, err error)
 
 // layoutOptions are for finding a table among cells, which a format that stores types has no need of.

@@ -62,7 +62,7 @@ func (c *Column) numbering() calendar.Scale {
 }
 
 // FindDates reads a new text column as dates, if most of its different values are.
-// The order is that of [ReadOptions.DateOrder].
+// The order is that of ReadOptions.DateOrder.
 func (c *Column) FindDates(order string) {
 	if c.Kind != Text || !startsWithDates(c.Texts) {
 		return

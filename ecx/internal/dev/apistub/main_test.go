@@ -13,11 +13,11 @@ import (
 
 const library = `package lib
 
-import "example.test/m/internal/room"
+import "example.test/m/internal/inner"
 
 const Third, Whole = 1.0 / 3, 2.0
 
-type Sizes = room.Sizes
+type Sizes = inner.Sizes
 
 type Sealed interface{ seal() }
 
@@ -36,8 +36,8 @@ func Must[T any](value T, err error) T { return value }
 func unused() int { return 0 }
 `
 
-const want = `-- internal/room/api.go --
-package room
+const want = `-- internal/inner/api.go --
+package inner
 
 type Sizes struct {
 	Treated int
@@ -46,12 +46,12 @@ type Sizes struct {
 -- lib/api.go --
 package lib
 
-import room "example.test/m/internal/room"
+import inner "example.test/m/internal/inner"
 
 func Must[T any](value T, err error) T { panic(0) }
 
 type Sealed interface{ seal() }
-type Sizes = room.Sizes
+type Sizes = inner.Sizes
 type Study struct {
 	Name   string
 	hidden func()
@@ -69,7 +69,7 @@ func TestAStubKeepsWhatOtherModulesCanSeeAndNoMore(t *testing.T) {
 	for name, source := range map[string]string{
 		"go.mod":                "module example.test/m\n\ngo 1.26\n",
 		"lib/lib.go":            library,
-		"internal/room/room.go": "package room\n\ntype Sizes struct{ Treated, total int }\n\nfunc Unseen() {}\n",
+		"internal/inner/inner.go": "package inner\n\ntype Sizes struct{ Treated, total int }\n\nfunc Unseen() {}\n",
 	} {
 		path := filepath.Join(dir, name)
 		kit.Must(0, os.MkdirAll(filepath.Dir(path), 0o755))

@@ -86,7 +86,7 @@ func tabNames(tabs []Tab) []string {
 	return names
 }
 
-// readGrid makes the columns of a sheet. It is [ReadOptions.readTable] for cells that have types of their own.
+// readGrid makes the columns of a sheet. It is [ingest.Options.ReadTable] for cells that have types of their own.
 func readGrid(o ingest.Options, g *grid, prefix string) ([]*store.Column, []string, error) {
 	l, err := layOutGrid(o, g)
 	if err != nil {
