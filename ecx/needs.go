@@ -27,8 +27,8 @@ func (s *Study) checkNeeds(p *plan) error {
 	case n.Control == 0 && (o.EstimateVarianceRatio || o.Allocation != 0):
 		return errors.New("a single-arm trial has no allocation or variance ratio to use; leave both unset")
 	case n.External == 0 && needs.ExternalControls:
-		return fmt.Errorf("%s needs external controls and there are none; check the source's coding, "+
-			"or use md, mdp or ancova", p.row.Name)
+		return fmt.Errorf("%s needs external controls and there are none; check the source's coding "+
+			"(Columns.Source, --source), or use md, mdp or ancova", p.row.Name)
 	case kind.Bounded() && !kind.IsRisk() && needs.TrialControls && trialEvents == 0:
 		return fmt.Errorf("%s: nobody in the trial has the event by the horizon, so its restricted means have no "+
 			"variance to estimate; check the event's coding, or use a later horizon", p.row.Name)

@@ -23,11 +23,13 @@ func (p *Plan) checkInput() error {
 		return column != "" && value != ""
 	}
 	isNamed := func(path string) bool { return path != "-" }
+	needsExternals := p.SingleArm || p.BySource || p.ExternalValue != "" || p.Cross ||
+		p.Diagnostics || p.BiasCurve != "" || p.Sensitivity || p.SensitivityB != nil || p.Borrowing
 
 	switch {
 	case p.Source != "" && p.externalPaths() != nil:
 		return fault.Options("give either --source COL=TRIAL or --external FILE, not both")
-	case p.Source == "" && p.externalPaths() == nil && (p.SingleArm || p.BySource || p.ExternalValue != "" || p.Cross):
+	case p.Source == "" && p.externalPaths() == nil && needsExternals:
 		return fault.Options("this analysis needs external patients; give either --source COL=TRIAL or --external FILE")
 	case (p.Outcome == "") == (p.Time == ""):
 		return fault.Options("give --outcome COL, or else --time COL with --event or --censored")

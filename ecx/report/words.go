@@ -14,10 +14,15 @@ import (
 func defaultTitle(sections []*section) string {
 	outcome := naming.OutcomeOf(sections[0].Data)
 	differs := func(s *section) bool { return !naming.OutcomeOf(s.Data).Same(outcome) }
+
+	title := "Effect on " + outcome.Name
 	if outcome.Timed() && !slices.ContainsFunc(sections, differs) {
-		return "Effect on the " + outcome.Measure() + ", with external controls"
+		title = "Effect on the " + outcome.Measure()
 	}
-	return "Effect on " + outcome.Name + ", with external controls"
+	if slices.ContainsFunc(sections, func(s *section) bool { return s.Data.N.External > 0 }) {
+		title += ", with external controls"
+	}
+	return title
 }
 
 func assumptionInWords(r *ecx.Result) string {

@@ -135,8 +135,13 @@ func estimateRows(results []*ecx.Result, trials []string) *Table {
 	}
 
 	note := bNote(results)
+	isTrialAlone := func(n ecx.Sizes) bool { return n.Control > 0 && n.External == 0 }
+	if !slices.ContainsFunc(results, func(r *ecx.Result) bool { return !isTrialAlone(summaryOf(r.Study).N) }) {
+		t.drop("b (SE)")
+		note = ""
+	}
 	if !has("SE method") {
-		note = "Intervals: " + seMethod(first) + ". " + note
+		note = strings.TrimSpace("Intervals: " + seMethod(first) + ". " + note)
 	}
 	if summaryOf(first.Study).Sources != nil {
 		note += " It is the mean of the sources' own, weighted by their sizes."

@@ -76,6 +76,18 @@ func TestFlagsWithoutAUseAreWarnedOf(t *testing.T) {
 			t.Errorf("%s gives exit %d and %q", flags, o.code, o.stderr)
 		}
 	}
+
+	builtIn := invoke(t, "", "simulate design --scenario censored --treated 50 --controls 30 --external-sizes 50 "+
+		"--replicates 10 --censoring-covariates x1")
+	kit.Contains(t, builtIn.stderr, "--censoring-covariates", "not used")
+}
+
+func TestATrialAloneSaysNothingOfExternalControls(t *testing.T) {
+	line, path := "analyze "+pbcPath+" --where randomized=1 --arm arm=1 --outcome death_2y ", t.TempDir()+"/report.html"
+	invoke(t, "", line+"--report", path).omits(t, "b (SE)")
+	kit.Contains(t, string(kit.Must(os.ReadFile(path))), "<title>Effect on death_2y</title>")
+
+	invoke(t, "", line+"--diagnostics").refused(t, exitUsage, "needs external patients", "--source")
 }
 
 func TestHelpIsGroupedByQuestion(t *testing.T) {

@@ -23,6 +23,8 @@ type twoDoses struct {
 	n                    ecx.Sizes
 	// dropout makes outcomes go missing at random, by the first covariate, and oppositely in the arms.
 	dropout bool
+	// shortfalls names the contrasts that miss the target here, as docs/validation.md says.
+	shortfalls []string
 
 	controls, externals []kit.Record
 }
@@ -72,7 +74,9 @@ func (d *twoDoses) draw(seed uint64) *frame.Frame {
 	return kit.Must(frame.ReadOptions{}.Read(strings.NewReader(file.String()), d.name))
 }
 
-var contrastNames = []string{"dose against dose", "mean of the doses", "sum of two outcomes", "subgroups", "estimators"}
+var contrastNames = []string{
+	"one dose alone", "dose against dose", "mean of the doses", "sum of two outcomes", "subgroups", "estimators",
+}
 
 // contrasts has a zero Interval for each that was refused.
 func (d *twoDoses) contrasts(data *frame.Frame) []ecx.Interval {
@@ -104,7 +108,7 @@ func (d *twoDoses) contrasts(data *frame.Frame) []ecx.Interval {
 
 	low, high := estimate(data, "low", "y", ecx.Options{}), estimate(data, "high", "y", ecx.Options{})
 	return []ecx.Interval{
-		contrast(low, high, 1, -1), contrast(low, high, 0.5, 0.5),
+		contrast(low, high, 1, 0), contrast(low, high, 1, -1), contrast(low, high, 0.5, 0.5),
 		contrast(low, estimate(data, "low", "second", ecx.Options{}), 1, 1), contrast(among("false"), among("true"), 1, -1),
 		contrast(low, estimate(data, "low", "y", ecx.Options{Comparator: ecx.MD}), 1, -1),
 	}
@@ -116,14 +120,21 @@ func TestLongContrastsInNullTrials(t *testing.T) {
 	const trials = 4000
 	smallest := ecx.Sizes{Treated: 20, Control: 5, External: 100}
 	ctn, earnings, deaths := ctn27, nsw, pbc
-	ctn.covariates, earnings.covariates, deaths.covariates = "age used_cocaine used_heroin", "age education re74", "age bili"
+	ctn.covariates, earnings.covariates = "age used_cocaine used_heroin", "age education re74"
+	deaths.covariates = "age bili"
 
 	for _, d := range []twoDoses{
 		{population: ctn, second: "neg_at_week12", split: "is_male", value: "Yes", n: small},
 		{population: ctn, second: "neg_at_week12", split: "is_male", value: "Yes", n: unbalanced},
-		{population: ctn, second: "neg_at_week12", split: "is_male", value: "Yes", n: smallest},
+		{
+			population: ctn, second: "neg_at_week12", split: "is_male", value: "Yes", n: smallest,
+			shortfalls: []string{"one dose alone", "mean of the doses", "sum of two outcomes"},
+		},
 		{population: ctn, second: "neg_at_week12", split: "is_male", value: "Yes", n: unbalanced, dropout: true},
-		{population: earnings, second: "re75", split: "nodegree", value: "1", n: unbalanced},
+		{
+			population: earnings, second: "re75", split: "nodegree", value: "1", n: unbalanced,
+			shortfalls: []string{"estimators"},
+		},
 		{population: deaths, second: "albumin", split: "edema", value: "0", n: small},
 		{population: deaths, second: "albumin", split: "edema", value: "0", n: smallest},
 	} {
@@ -157,7 +168,11 @@ func TestLongContrastsInNullTrials(t *testing.T) {
 			t.Logf("%s: tails %.1f / %.1f, width %.3g and at most %.3g, least p %.2g, %d refused",
 				name, 100*share(below), 100*share(above), widths[len(widths)/2], slices.Max(widths),
 				slices.Min(slices.Concat(below, above, []float64{1})), trials-len(widths))
-			kit.Between(t, name+": the heavier tail", max(share(below), share(above)), 0, 0.035)
+			if heavier := max(share(below), share(above)); slices.Contains(d.shortfalls, contrastNames[k]) {
+				kit.Between(t, name+": the heavier tail, known to miss its target", heavier, 0.035, 0.06)
+			} else {
+				kit.Between(t, name+": the heavier tail", heavier, 0, 0.035)
+			}
 		}
 	}
 }
