@@ -53,7 +53,7 @@ func terminalProgress(label string) func(done, total int) {
 		if bar == nil {
 			bar = progressbar.NewOptions(1000,
 				progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetDescription(say.OneLine(label)),
-				progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionClearOnFinish())
+				progressbar.OptionClearOnFinish()) // it is drawn once for each percent
 		}
 		_ = bar.Set(1000 * done / max(total, 1))
 		if done >= total {

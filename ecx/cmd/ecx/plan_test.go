@@ -87,7 +87,7 @@ func TestATrialAloneSaysNothingOfExternalControls(t *testing.T) {
 	invoke(t, "", line+"--report", path).omits(t, "b (SE)")
 	kit.Contains(t, string(kit.Must(os.ReadFile(path))), "<title>Effect on death_2y</title>")
 
-	invoke(t, "", line+"--diagnostics").refused(t, exitUsage, "needs external patients", "--source")
+	invoke(t, "", line+"--diagnostics").refused(t, exitBadUsage, "needs external patients", "--source")
 }
 
 func TestHelpIsGroupedByQuestion(t *testing.T) {
