@@ -128,7 +128,9 @@ func TestJoinMatchesVisitsByID(t *testing.T) {
 func TestJoinAndContrastRefuse(t *testing.T) {
 	r := pbc().estimate(ecx.Options{})
 	next := counter()
-	relabelled := pbc().derive("arm", func(row frame.Row) float64 { return row.Float("randomized") * float64(next()%2) })
+	relabelled := pbc().derive("arm", func(row frame.Row) float64 {
+		return row.Float("randomized") * float64(next()%2)
+	})
 
 	for want, results := range map[string][]*ecx.Result{
 		"nothing to join": nil, "result 2 is empty": {r, nil},

@@ -18,7 +18,8 @@ func isUnused(f ecx.Finding) bool { return f.Code == "unused-option" }
 // that changes none of its numbers must be warned of, and one that changes them must not.
 func TestAnOptionIsWarnedOfIfItChangesNothing(t *testing.T) {
 	estimators := []ecx.Estimator{
-		ecx.ZeroBias(), ecx.KnownBias(0.02), ecx.ConstantBias(), ecx.LinearBias(), ecx.FreeBias(), ecx.BoundedBias(0.02),
+		ecx.ZeroBias(), ecx.KnownBias(0.02), ecx.ConstantBias(), ecx.LinearBias(), ecx.FreeBias(),
+		ecx.BoundedBias(0.02),
 	}
 	for _, name := range catalog.Names((*catalog.Estimator).IsComparator) {
 		estimators = append(estimators, ecx.Comparator(name))
@@ -60,7 +61,8 @@ func TestAnOptionIsWarnedOfIfItChangesNothing(t *testing.T) {
 
 func TestAnOptionThatServesOneEstimatorIsNotWarnedOf(t *testing.T) {
 	study, options := pbc().study(), ecx.Options{VarianceRatio: 2}
-	if c := kit.Must(study.Compare(t.Context(), options, ecx.DR, ecx.ZeroBias())); slices.ContainsFunc(c.Findings, isUnused) {
+	c := kit.Must(study.Compare(t.Context(), options, ecx.DR, ecx.ZeroBias()))
+	if slices.ContainsFunc(c.Findings, isUnused) {
 		t.Error(c.Warnings)
 	}
 

@@ -233,8 +233,8 @@ func TestDatasetJSONCutAnywhereIsRefused(t *testing.T) {
 
 func TestDatasetJSONWithoutRecordsHasANote(t *testing.T) {
 	f := kit.Must(read(strings.Replace(datasetAsLines, `"records":3,`, "", 1)))
-	wantEqual(t, "notes",
-		[]string{`The file does not state its number of rows ("records"), so a loss of rows would not show.`}, f.Notes())
+	const note = `The file does not state its number of rows ("records"), so a loss of rows would not show.`
+	wantEqual(t, "notes", []string{note}, f.Notes())
 }
 
 func TestDatasetJSONEncodings(t *testing.T) {

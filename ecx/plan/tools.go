@@ -33,10 +33,13 @@ var allTools = []Tool{
 // tools lists those that the plan asks for, and those that go with its kind of study unasked.
 func (p *Plan) tools() (asked, usual []Tool) {
 	for tool, isAsked := range map[Tool]bool{
-		PriorSensitivity: p.Sensitivity, Curves: p.Curves || p.CurveTimes != nil,
+		PriorSensitivity:   p.Sensitivity,
+		Curves:             p.Curves || p.CurveTimes != nil,
 		MissingSensitivity: p.MissingShifts != nil,
-		Diagnostics:        p.Diagnostics, BiasCurve: p.BiasCurve != "", Sensitivity: p.Sensitivity || p.SensitivityB != nil,
-		Borrowing: p.Borrowing,
+		Diagnostics:        p.Diagnostics,
+		BiasCurve:          p.BiasCurve != "",
+		Sensitivity:        p.Sensitivity || p.SensitivityB != nil,
+		Borrowing:          p.Borrowing,
 	} {
 		if isAsked {
 			asked = append(asked, tool)

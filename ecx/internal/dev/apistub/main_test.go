@@ -67,8 +67,8 @@ const Whole = 1.0 * 2
 func TestAStubKeepsWhatOtherModulesCanSeeAndNoMore(t *testing.T) {
 	dir := t.TempDir()
 	for name, source := range map[string]string{
-		"go.mod":                "module example.test/m\n\ngo 1.26\n",
-		"lib/lib.go":            library,
+		"go.mod":                  "module example.test/m\n\ngo 1.26\n",
+		"lib/lib.go":              library,
 		"internal/inner/inner.go": "package inner\n\ntype Sizes struct{ Treated, total int }\n\nfunc Unseen() {}\n",
 	} {
 		path := filepath.Join(dir, name)

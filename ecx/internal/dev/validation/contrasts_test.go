@@ -109,7 +109,8 @@ func (d *twoDoses) contrasts(data *frame.Frame) []ecx.Interval {
 	low, high := estimate(data, "low", "y", ecx.Options{}), estimate(data, "high", "y", ecx.Options{})
 	return []ecx.Interval{
 		contrast(low, high, 1, 0), contrast(low, high, 1, -1), contrast(low, high, 0.5, 0.5),
-		contrast(low, estimate(data, "low", "second", ecx.Options{}), 1, 1), contrast(among("false"), among("true"), 1, -1),
+		contrast(low, estimate(data, "low", "second", ecx.Options{}), 1, 1),
+		contrast(among("false"), among("true"), 1, -1),
 		contrast(low, estimate(data, "low", "y", ecx.Options{Comparator: ecx.MD}), 1, -1),
 	}
 }
