@@ -32,7 +32,8 @@ func TestDesignReportsEachTail(t *testing.T) {
 	kit.Near(t, "its power against a benefit", less.Power.Value, 0, 0)
 }
 
-func TestNonInferiorityDesign(t *testing.T) {
+func TestLongNonInferiorityDesign(t *testing.T) {
+	kit.Long(t)
 	config := sim.Config{Replicates: 2000, Seed: 1}
 	plan := twoArms()
 	plan.Scenario.Treated = plan.Scenario.Control
@@ -57,7 +58,8 @@ func TestNonInferiorityDesign(t *testing.T) {
 	kit.Fails(t, err, "use a smaller margin")
 }
 
-func TestABoundIsSizedAtItsLeastFavourableSide(t *testing.T) {
+func TestLongABoundIsSizedAtItsLeastFavourableSide(t *testing.T) {
+	kit.Long(t)
 	config := sim.Config{Replicates: 150, Seed: 1}
 	for effect, want := range map[float64]float64{0.4: -0.1, -0.4: 0.1} {
 		plan := twoArms()
@@ -160,7 +162,8 @@ func TestPilotWhoseArmsDifferUsesItsControlsAndSaysSo(t *testing.T) {
 }
 
 // R's power.t.test gives 62% with the first trial's residual SD of 1.4, and 73% with the NSW controls' of 5,480.
-func TestRealPilotsGiveTheirOwnPower(t *testing.T) {
+func TestLongRealPilotsGiveTheirOwnPower(t *testing.T) {
+	kit.Long(t)
 	for _, c := range []struct {
 		file, source, trial, arm, outcome, covariates string
 		treated                                       int

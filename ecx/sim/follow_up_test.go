@@ -130,7 +130,8 @@ func TestSharesCensored(t *testing.T) {
 // The expected powers are from R and the normal formula. An arm's variance is the integral of g(t)² λ / (S(t) G(t))
 // over n, where g is S(horizon) for Kaplan-Meier's risk, the area under S after t for the restricted
 // mean, and the first over the risk plus the second over the restricted mean for the log average hazard.
-func TestPowerMatchesTheKaplanMeierFormulas(t *testing.T) {
+func TestLongPowerMatchesTheKaplanMeierFormulas(t *testing.T) {
+	kit.Long(t)
 	for _, c := range []struct {
 		summary              ecx.TimeSummary
 		censoring, se, power float64

@@ -31,7 +31,8 @@ func TestPowerOfANormalPriorMatchesTheFormula(t *testing.T) {
 	kit.Between(t, "its worst error, without a vague part", design.Points[0].Prior.WorstTypeI, 0.8, 1)
 }
 
-func TestATrialIsSizedUnderACap(t *testing.T) {
+func TestLongATrialIsSizedUnderACap(t *testing.T) {
+	kit.Long(t)
 	plan, config := twoArmsWith(ecx.Prior{Scale: 0.1}, 0.08), sim.Config{Replicates: 1000, Seed: 1}
 	plan.Analyses = append(plan.Analyses, ecx.Options{})
 	needs := kit.Must(plan.FewestControls(t.Context(), 0.8, config)).Needs

@@ -141,7 +141,8 @@ func TestDesignMatchesTheTwoSampleFormula(t *testing.T) {
 }
 
 // For 80% power, 1/150 + 1/n = (0.4/2.82)², so n is 74.
-func TestFewestControls(t *testing.T) {
+func TestLongFewestControls(t *testing.T) {
+	kit.Long(t)
 	plan := twoArms()
 	plan.Controls, plan.Analyses = nil, []ecx.Options{{Comparator: ecx.MD}, {Bias: ecx.ZeroBias()}}
 	needs := kit.Must(plan.FewestControls(t.Context(), 0.8, sim.Config{Replicates: 1500, Seed: 1})).Needs

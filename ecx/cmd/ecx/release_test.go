@@ -89,6 +89,11 @@ func TestReleasedFlagsKeepTheirTypesAndDefaults(t *testing.T) {
 		for _, command := range readRecord(t, dir, "flags.txt") {
 			got := flagsOf(today(t), command.title)
 
+			// The help leaves out a default that is an empty list, as it does any other zero value.
+			for flag, want := range command.facts {
+				command.facts[flag] = strings.TrimSuffix(want, ", default []")
+			}
+
 			for _, flag := range correctedDefaults[filepath.Base(dir)] {
 				got[flag], _, _ = strings.Cut(got[flag], ", default")
 				if want, has := command.facts[flag]; has {

@@ -49,11 +49,11 @@ func Shared(t testing.TB, name string) string {
 	return filepath.Join(dir, name)
 }
 
-// Long skips a test that takes minutes, unless ECX_LONG is set.
+// Long skips a long simulation, unless ECX_LONG is set. Name it TestLong..., for .ci/simulations to find it.
 func Long(t testing.TB) {
 	t.Helper()
 	if os.Getenv("ECX_LONG") == "" {
-		t.Skip("takes minutes; set ECX_LONG=1 to run it")
+		t.Skip("a long simulation; set ECX_LONG=1 to run it")
 	}
 }
 
