@@ -26,8 +26,13 @@ func rowLabels(results []*ecx.Result) []string {
 // concerning is a copy of some warnings for a table of several results. Each starts with the labels
 // of those that it concerns, unless that is all of them, or none, or one that it names by itself.
 func concerning(warnings []string, results []*ecx.Result) []string {
+	return concerningAs(rowLabels(results), warnings, results)
+}
+
+// concerningAs is concerning for a table that has labels of its own for the results.
+func concerningAs(labels, warnings []string, results []*ecx.Result) []string {
 	isBreak := func(r rune) bool { return strings.ContainsRune(" ,.:;'", r) }
-	labels, worded := rowLabels(results), slices.Clone(warnings)
+	worded := slices.Clone(warnings)
 
 	for k, warning := range warnings {
 		var concerned []string

@@ -3,7 +3,6 @@ package show
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
@@ -35,8 +34,9 @@ func findingsTable(findings []ecx.Finding) *Table {
 // joinedTable numbers the results, so that the columns of correlations can be headed by those numbers.
 func joinedTable(j *ecx.Joined) *Table {
 	t := NewTable("Estimates and their correlations", "Result", "Estimator", "Effect", "Patients", "Estimate", "SE")
+	var labels []string
 	for k := range j.Results {
-		t.Header = append(t.Header, fmt.Sprint("With ", k+1))
+		t.Header, labels = append(t.Header, fmt.Sprint("With ", k+1)), append(labels, fmt.Sprint("result ", k+1))
 	}
 
 	for k, r := range j.Results {
@@ -53,6 +53,6 @@ func joinedTable(j *ecx.Joined) *Table {
 	}
 
 	t.Notes = []string{"For a ratio, the SE and the correlations are of its logarithm."}
-	t.Warnings = slices.Clone(j.Warnings)
+	t.Warnings = concerningAs(labels, j.Warnings, j.Results)
 	return t
 }

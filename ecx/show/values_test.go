@@ -25,7 +25,7 @@ func TestThePartsOfAResultCanBeShown(t *testing.T) {
 	kit.Contains(t, asText(low.Settings()), "estimand", "att")
 	kit.Contains(t, asText(high.Findings), "unused-option", "Options.Replicates")
 	kit.Contains(t, asText(0.125), "0.125")
-	kit.Contains(t, asText(kit.Must(ecx.Join(low, low))), "With 2", "1.000")
+	kit.Contains(t, asText(kit.Must(ecx.Join(low, high))), "With 2", "1.000", "For result 2: The number of replicates")
 
 	// A warning of one result alone says which.
 	both := asText([]*ecx.Result{low, high})
