@@ -46,6 +46,21 @@ func TestJoinedOutcomesHaveTheCovarianceOfPairedMeans(t *testing.T) {
 	}
 }
 
+// An arm without events adds variance to each outcome, but nothing shows that it adds covariance. What is left
+// is that of the controls' two means, Σ (x − x̄)(y − ȳ) / (n (n − 1)) once leverage is allowed for.
+func TestUnseenEventsOfTwoOutcomesAreIndependent(t *testing.T) {
+	c := pbc().filter(func(r frame.Row) bool { return r.Is("arm", "0") || r.Is("death_2y", "0") })
+	c = c.derive("old_death", func(r frame.Row) float64 {
+		return r.Float("death_2y") * math.Floor(r.Float("age")/50)
+	})
+	md := ecx.Options{Comparator: ecx.MD}
+	joint := kit.Must(ecx.Join(c.estimate(md), c.analysing("old_death").estimate(md)))
+
+	controls := c.filter(func(r frame.Row) bool { return r.Is("randomized", "1") && r.Is("arm", "0") }).data
+	want := stat.Covariance(floatsOf(controls, "death_2y"), floatsOf(controls, "old_death"), nil)
+	kit.Near(t, "the covariance", joint.Covariance[0][1], want/float64(controls.Len()), 1e-12)
+}
+
 // Two doses share the controls, so their covariance is the variance of the controls' mean.
 func TestJoinedDosesShareTheirControls(t *testing.T) {
 	next := counter()
