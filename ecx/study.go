@@ -6,6 +6,7 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
+	"runtime"
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
@@ -85,6 +86,12 @@ func NewStudy(data *frame.Frame, columns Columns) (*Study, error) {
 	}
 	s.summary.addRecord(selection.Record)
 	s.summary.Filtered = data.Removed()
+
+	// Go would keep the checks' spent vectors until its heap had doubled, and so through the first estimate's peak.
+	const veryManyRows = 200_000
+	if s.sample.N >= veryManyRows {
+		runtime.GC()
+	}
 	return s, nil
 }
 

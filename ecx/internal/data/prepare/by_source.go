@@ -14,10 +14,10 @@ const MostSources = 30
 
 // orderSources counts each source's external controls and, if each is to have its own b, puts their rows together.
 func (s *Selection) orderSources() error {
-	levels, codes := LevelsOf(s.source)
-	external, rowsOf := s.RowsOf(sample.ExternalControls), make([][]int, len(levels))
+	levels, codes := s.LevelsOf(s.source)
+	external, counts := s.RowsOf(sample.ExternalControls), make([]int, len(levels))
 	for _, row := range external {
-		rowsOf[codes[row]] = append(rowsOf[codes[row]], row)
+		counts[codes[row]]++
 	}
 
 	codeOf := map[string]int{}
@@ -25,16 +25,16 @@ func (s *Selection) orderSources() error {
 		codeOf[name] = code
 	}
 
-	var ordered []int
-	for _, name := range ValuesOf(s.source, external) {
-		rows := rowsOf[codeOf[name]]
-		s.Sources, ordered = append(s.Sources, sample.SourceSize{Name: name, N: len(rows)}), append(ordered, rows...)
+	places := make([]int, len(levels))
+	for place, name := range s.ValuesOf(s.source, external) {
+		s.Sources = append(s.Sources, sample.SourceSize{Name: name, N: counts[codeOf[name]]})
+		places[codeOf[name]] = place
 	}
 
 	if !s.Columns.BySource {
 		return nil
 	}
-	copy(external, ordered)
+	slices.SortStableFunc(external, func(a, b int) int { return places[codes[a]] - places[codes[b]] })
 	return s.checkBySource()
 }
 

@@ -45,7 +45,7 @@ func (s *Selection) checkCopies() {
 func (s *Selection) varyingVisits(rows []int) []*frame.Column {
 	var varying []*frame.Column
 	for _, c := range s.unusedColumns(suspect.VisitColumn) {
-		if len(ValuesOf(c, rows)) > 1 {
+		if len(s.ValuesOf(c, rows)) > 1 {
 			varying = append(varying, c)
 		}
 	}

@@ -65,14 +65,14 @@ func (s *Selection) EncodeCovariates(y []float64) (terms []sample.Term, x [][]fl
 func (s *Selection) isCategory(column *frame.Column) bool {
 	if column.Kind() == frame.Text {
 		// Written dates are numbers, as stored ones are, unless they are so few that they name periods.
-		return !column.IsDate() || len(ValuesOf(column, s.FrameRows)) <= plausibleCodes
+		return !column.IsDate() || len(s.ValuesOf(column, s.FrameRows)) <= plausibleCodes
 	}
 
 	labels := column.ValueLabels()
 	if labels == nil {
 		return false
 	}
-	values := ValuesOf(column, s.FrameRows)
+	values := s.ValuesOf(column, s.FrameRows)
 	if slices.ContainsFunc(values, func(value string) bool { return labels[CodeOf(column, value)] == "" }) {
 		return false
 	}

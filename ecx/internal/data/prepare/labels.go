@@ -103,7 +103,7 @@ func (s *Selection) labelKey(typed string) (string, error) {
 // TrialName is the trial's value of the source, by its label if it has one.
 func (s *Selection) TrialName(labels map[string]string) string {
 	var names []string
-	for _, value := range ValuesOf(s.source, s.RowsOf(sample.Trial)) {
+	for _, value := range s.ValuesOf(s.source, s.RowsOf(sample.Trial)) {
 		names = vec.Union(names, cmp.Or(labels[s.source.Name()+"="+value], value))
 	}
 	return strings.Join(names, " + ")
@@ -117,7 +117,7 @@ func (s *Selection) ArmNames(labels map[string]string) (treatment, control strin
 
 	nameOf := func(g sample.Group) string {
 		var names []string
-		for _, value := range ValuesOf(s.arm, s.RowsOf(g)) {
+		for _, value := range s.ValuesOf(s.arm, s.RowsOf(g)) {
 			label := labels[s.arm.Name()+"="+value]
 			if label == "" && store.IsCode(value) {
 				return ""

@@ -43,9 +43,25 @@ func CodeOf(column *frame.Column, level string) string {
 	return code
 }
 
+// codedLevels are a column's distinct values, and each row's place among them.
+type codedLevels struct {
+	levels []string
+	codes  []int32
+}
+
+// LevelsOf is [LevelsOf], found once for each column. What it gives is shared, and must not be changed.
+func (s *Selection) LevelsOf(column *frame.Column) (levels []string, codes []int32) {
+	found, known := s.levels[column]
+	if !known {
+		found.levels, found.codes = LevelsOf(column)
+		s.levels[column] = found
+	}
+	return found.levels, found.codes
+}
+
 // ValuesOf lists, in order, the values that a column has in some of the frame's rows.
-func ValuesOf(column *frame.Column, rows []int) []string {
-	levels, codes := LevelsOf(column)
+func (s *Selection) ValuesOf(column *frame.Column, rows []int) []string {
+	levels, codes := s.LevelsOf(column)
 	seen := make([]bool, len(levels))
 
 	var values []string

@@ -15,13 +15,15 @@ import (
 // handleMissing counts each column's missing values, and leaves out the rows that lack one which is not to be filled.
 func (s *Selection) handleMissing() error {
 	var everyone Count
-	candidates := s.rowsLeft()
-	for _, row := range candidates {
-		everyone.add(s.groups[row])
+	wasLeftOut := slices.Clone(s.leftOut)
+	for row, g := range s.groups {
+		if !wasLeftOut[row] {
+			everyone.add(g)
+		}
 	}
 
 	if err := s.applyMissingPolicy(everyone); err != nil {
-		return s.blameRepeats(err, candidates)
+		return s.blameRepeats(err, rowsLeft(wasLeftOut))
 	}
 	return nil
 }
@@ -112,8 +114,7 @@ func (s *Selection) rowsLacking(column *frame.Column) []int {
 	var rows []int
 	for row, g := range s.groups {
 		// An external row that is in its group without an arm needs none.
-		needsValue := !s.leftOut[row] && (column != s.arm || g != sample.ExternalControls)
-		if needsValue && column.Missing(row) {
+		if column.Missing(row) && !s.leftOut[row] && (column != s.arm || g != sample.ExternalControls) {
 			rows = append(rows, row)
 		}
 	}

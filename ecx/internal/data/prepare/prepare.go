@@ -69,11 +69,15 @@ type Selection struct {
 
 	// numbers has the analysed rows of each column that a check has read, until [Selection.Numbers] hands them on.
 	numbers map[*frame.Column][]float64
+	levels  map[*frame.Column]codedLevels
 }
 
 // Select checks the columns, and decides which rows are analysed and in which group.
 func Select(data *frame.Frame, columns Columns) (*Selection, error) {
-	s := &Selection{Columns: columns, data: data, numbers: map[*frame.Column][]float64{}}
+	s := &Selection{
+		Columns: columns, data: data,
+		numbers: map[*frame.Column][]float64{}, levels: map[*frame.Column]codedLevels{},
+	}
 	for _, step := range []func() error{
 		s.findColumns, s.assignGroups, s.refuseFaults, s.handleMissing, s.orderRows, s.orderSources, s.readAhead,
 		s.checkRepeats, s.checkMissingCodes, s.compareSources,
@@ -232,8 +236,8 @@ func (s *Selection) orderRows() error {
 }
 
 // rowsLeft lists, in the frame's order, the rows that have not been left out so far.
-func (s *Selection) rowsLeft() []int {
-	return slices.DeleteFunc(vec.Sequence(len(s.leftOut)), func(row int) bool { return s.leftOut[row] })
+func rowsLeft(leftOut []bool) []int {
+	return slices.DeleteFunc(vec.Sequence(len(leftOut)), func(row int) bool { return leftOut[row] })
 }
 
 // RowsOf lists a group's analysed rows.

@@ -17,7 +17,7 @@ const ifRepeatsAreMeant = "If the repeats are meant, say so (Columns.AllowRepeat
 
 // checkRepeats looks among the analysed rows for a patient who is there twice: by id, and then by values.
 func (s *Selection) checkRepeats() error {
-	ids := s.findIDs(s.rowsLeft())
+	ids := s.findIDs(rowsLeft(s.leftOut))
 	if err := refuseSummaries(ids); err != nil {
 		return err
 	}
@@ -167,7 +167,7 @@ func (s *Selection) visitColumn(sets [][]int) *frame.Column {
 // keepOneVisit says how to get one row for each patient.
 func (s *Selection) keepOneVisit(visit *frame.Column, sets [][]int) string {
 	rows := slices.Concat(sets...)
-	values := say.List(ValuesOf(visit, rows))
+	values := say.List(s.ValuesOf(visit, rows))
 
 	hasEverything := func(row int) bool {
 		return !slices.ContainsFunc(s.Used, func(c *frame.Column) bool { return c != s.arm && c.Missing(row) })

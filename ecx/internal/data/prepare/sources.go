@@ -56,8 +56,8 @@ func (s *Selection) externalSources() []externalSource {
 	rows := s.RowsOf(sample.ExternalControls)
 
 	var sources []externalSource
-	if names := ValuesOf(s.source, rows); len(names) > 1 && len(names) <= fewSources {
-		levels, codes := LevelsOf(s.source)
+	if names := s.ValuesOf(s.source, rows); len(names) > 1 && len(names) <= fewSources {
+		levels, codes := s.LevelsOf(s.source)
 		for _, name := range names {
 			isOther := func(row int) bool { return levels[codes[row]] != name }
 			sources = append(sources, externalSource{name, slices.DeleteFunc(slices.Clone(rows), isOther)})
@@ -106,7 +106,7 @@ func (s *Selection) compare(column *frame.Column, trialRows, externalRows []int)
 		}
 	}
 
-	levels, codes := LevelsOf(column)
+	levels, codes := s.LevelsOf(column)
 	count := func(rows []int) map[string]int {
 		byCode := make([]int, len(levels))
 		for _, row := range rows {

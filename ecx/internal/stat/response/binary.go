@@ -30,8 +30,8 @@ func isBinary(s *prepare.Selection) bool {
 // readBinary codes the event as 1, and the rest as 0.
 func readBinary(s *prepare.Selection) (Reading, error) {
 	name := s.Outcome.Name()
-	levels, codes := prepare.LevelsOf(s.Outcome)
-	values := prepare.ValuesOf(s.Outcome, s.FrameRows)
+	levels, codes := s.LevelsOf(s.Outcome)
+	values := s.ValuesOf(s.Outcome, s.FrameRows)
 	if len(values) == 1 {
 		return Reading{}, fmt.Errorf("the outcome %q is %s in every group, so there is nothing to compare; "+
 			"check the column, or choose an outcome that varies", name, say.List(values))
@@ -107,7 +107,7 @@ func chooseEvent(s *prepare.Selection, values []string) ([]string, error) {
 
 // chooseEvents finds the values that the user listed. Each must be in the column, though perhaps in no analysed row.
 func chooseEvents(s *prepare.Selection, values []string) ([]string, error) {
-	levels, _ := prepare.LevelsOf(s.Outcome)
+	levels, _ := s.LevelsOf(s.Outcome)
 
 	var events []string
 	for _, named := range s.Columns.Events {

@@ -32,10 +32,10 @@ type statusCodes struct {
 
 // readStatus gives each analysed row's status, and the codes that led to it.
 func readStatus(s *prepare.Selection) ([]survival.Status, *statusCodes, error) {
-	levels, rowCodes := prepare.LevelsOf(s.Status)
+	levels, rowCodes := s.LevelsOf(s.Status)
 	codes := &statusCodes{
 		status: s.Status, column: s.Status.Name(),
-		values: prepare.ValuesOf(s.Status, s.FrameRows), meaning: map[string]survival.Status{},
+		values: s.ValuesOf(s.Status, s.FrameRows), meaning: map[string]survival.Status{},
 	}
 
 	t := s.Columns.TimeToEvent

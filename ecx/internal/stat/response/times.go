@@ -126,7 +126,7 @@ func oneParameter(s *prepare.Selection) (string, error) {
 
 	var ofTrial []string
 	for _, source := range []sample.Group{sample.Trial, sample.ExternalControls} {
-		values := prepare.ValuesOf(column, s.RowsOf(source))
+		values := s.ValuesOf(column, s.RowsOf(source))
 		switch {
 		case len(values) > 1:
 			return "", fmt.Errorf("column %q holds several endpoints, %s, so patients would count more than once; "+
