@@ -126,7 +126,7 @@ func (s *Selection) idsOf(column *frame.Column, rows []int) (withID []int, keys 
 // Patients gives each of a study's rows a key that is the same in any other study of that patient: the id
 // with the source's value if byID, and otherwise the row's place in its file. It is nil if those are not distinct.
 func Patients(data *frame.Frame, columns Columns, rows []int, byID bool) []string {
-	s := &Selection{Columns: columns, data: data}
+	s := newSelection(data, columns)
 	if s.findColumns() != nil {
 		return nil
 	}

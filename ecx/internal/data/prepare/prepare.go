@@ -72,12 +72,16 @@ type Selection struct {
 	levels  map[*frame.Column]codedLevels
 }
 
-// Select checks the columns, and decides which rows are analysed and in which group.
-func Select(data *frame.Frame, columns Columns) (*Selection, error) {
-	s := &Selection{
+func newSelection(data *frame.Frame, columns Columns) *Selection {
+	return &Selection{
 		Columns: columns, data: data,
 		numbers: map[*frame.Column][]float64{}, levels: map[*frame.Column]codedLevels{},
 	}
+}
+
+// Select checks the columns, and decides which rows are analysed and in which group.
+func Select(data *frame.Frame, columns Columns) (*Selection, error) {
+	s := newSelection(data, columns)
 	for _, step := range []func() error{
 		s.findColumns, s.assignGroups, s.refuseFaults, s.handleMissing, s.orderRows, s.orderSources, s.readAhead,
 		s.checkRepeats, s.checkMissingCodes, s.compareSources,
