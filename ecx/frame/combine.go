@@ -3,11 +3,12 @@ package frame
 import (
 	"cmp"
 	"errors"
+	"maps"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/data/store"
 )
 
-// This file holds what Stack, Join and Mismatches share.
+// This file holds what the verbs of two frames share.
 
 var errNilFrame = errors.New("a frame is nil; check the error of the call that made it")
 
@@ -34,11 +35,14 @@ func namedNotes(f *Frame) []string {
 // pairColumns matches columns by name; one side is nil where a frame lacks the column.
 func pairColumns(a, b *Frame) [][2]*store.Column {
 	var pairs [][2]*store.Column
-	paired := map[*store.Column]bool{}
+	inA, inB, paired := indexNames(a.columns), indexNames(b.columns), map[*store.Column]bool{}
 	for _, c := range a.columns {
-		other := counterpart(c, a, b)
-		pairs = append(pairs, [2]*store.Column{c, other})
-		paired[other] = true
+		// Of "Age" and "age" in a, only one may claim b's "age".
+		other := inB.find(c.Name)
+		if other != nil && inA.find(other.Name) != c {
+			other = nil
+		}
+		pairs, paired[other] = append(pairs, [2]*store.Column{c, other}), true
 	}
 
 	for _, c := range b.columns {
@@ -49,17 +53,23 @@ func pairColumns(a, b *Frame) [][2]*store.Column {
 	return pairs
 }
 
-// counterpart is the column of b that goes with column c of a, or nil.
-func counterpart(c *store.Column, a, b *Frame) *store.Column {
-	other, err := b.find(c.Name)
-	if err != nil {
-		return nil
+// stackValues puts bottom under top, so that a value means the same in both, and each row keeps its place.
+func stackValues(top, bottom *store.Column) *store.Column {
+	places := store.StackPlaces(top, bottom)
+
+	// Texts say what they mean, whatever labels they have.
+	upper, lower := top, bottom
+	if top.Kind == store.Numeric || bottom.Kind == store.Numeric {
+		upper, lower, _ = store.Reconcile(top, bottom)
 	}
 
-	// Of "Age" and "age" in a, only one may claim b's "age".
-	back, err := a.find(other.Name)
-	if err != nil || back != c {
-		return nil
+	c := store.Stack(upper, lower)
+	c.Places, c.Consulted = places, top.Consulted || bottom.Consulted
+	if c.Kind == top.Kind && top.GoType == bottom.GoType {
+		c.GoType = top.GoType
 	}
-	return other
+	if c.Kind == top.Kind && maps.Equal(top.ValueLabels, bottom.ValueLabels) {
+		c.ValueLabels = top.ValueLabels
+	}
+	return c
 }

@@ -45,16 +45,25 @@ func New(columns ...*Column) (*Frame, error) {
 
 // holding is a frame with the name and the history of f, and other columns.
 func (f Frame) holding(columns []*store.Column) *Frame {
+	kept := make(map[*store.Column]*Column, len(f.views))
+	for j, view := range f.views {
+		kept[f.columns[j]] = view
+	}
+
 	views := make([]*Column, len(columns))
 	for j, c := range columns {
-		if kept := slices.Index(f.columns, c); kept >= 0 {
-			views[j] = f.views[kept]
-		} else {
+		if views[j] = kept[c]; views[j] == nil {
 			views[j] = &Column{*c}
 		}
 	}
 	f.columns, f.views = columns, views
 	return &f
+}
+
+// keeping is the frame with only some of its rows, a count of the rest, and notes that say why.
+func (f Frame) keeping(rows []int, notes ...string) *Frame {
+	f.notes, f.removed = f.notesWith(notes...), append(f.Removed(), f.Len()-len(rows))
+	return f.holding(store.TakeRows(f.columns, rows))
 }
 
 // checked is [Frame.holding], if the columns have distinct names and one length.
@@ -119,7 +128,7 @@ func (f *Frame) Columns() []*Column { return slices.Clone(f.views) }
 // Notes says what was decided in reading the frame and which rows were removed since.
 func (f *Frame) Notes() []string { return slices.Clone(f.notes) }
 
-// Removed counts the rows that each [Frame.Filter] took out on the way to this frame.
+// Removed counts the rows that each [Frame.Filter], [Frame.Distinct] or join took out on the way to this frame.
 func (f *Frame) Removed() []int { return slices.Clone(f.removed) }
 
 // Ignored names the fields of [ReadOptions] that were set and mean nothing for the frame's file, such as Sheet for CSV.
