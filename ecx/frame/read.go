@@ -20,7 +20,7 @@ type ReadOptions struct {
 	// Missing replaces the cell values that mean missing, in any case. An empty
 	// cell always does. Nil means NA, N/A, N.A., #N/A, #NULL!, <NA>, NaN, NULL,
 	// \N, a full stop, and .A to .Z. A format that stores types marks its own, to
-	// which a list given here is added.
+	// which a list given here is added. In its text, NA, N/A and N.A. are values and the rest are missing.
 	Missing []string
 	// MissingIn adds values that mean missing in one column only, such as 9 in "response".
 	MissingIn map[string][]string
@@ -34,6 +34,8 @@ type ReadOptions struct {
 	Decimal rune
 	// DateOrder is "dmy" or "mdy", for dates such as 03/04/2020 in a column that does not show its order.
 	DateOrder string
+	// Century is the first of the hundred years in which dates such as 01JAN20 fall: 2000, or 1950 for 1950 to 2049.
+	Century int
 	// Encoding is a name such as "utf-8", "windows-1250" or "shift_jis".
 	Encoding string
 	// HeaderLine is the line that holds the column names, counted from 1.

@@ -71,16 +71,6 @@ func TestSinglePrecisionMatchesWhatWasTyped(t *testing.T) {
 	wantRows(t, f, "x", "7.300000190734863", "NaN", "7.300001", "16777216")
 }
 
-func TestLabelsThatAreNumbersAreTheValues(t *testing.T) {
-	doses := labelled(store.Labels{"0": "10", "1": "20", "2": "40"}, 2, 0, 1)
-	wantEqual(t, "taken", true, doses.Columns()[0].data.TakeNumbersFromLabels())
-	wantRows(t, doses, "sex", "40", "10", "20")
-
-	for _, labels := range []store.Labels{{"1": "0", "2": "1+"}, {"1": "10"}, {"1": "1", "2": "2"}} {
-		wantEqual(t, "taken", false, labelled(labels, 1, 2).Columns()[0].data.TakeNumbersFromLabels())
-	}
-}
-
 func textsOf(c *store.Column) string {
 	texts := make([]string, c.Len())
 	for row := range texts {

@@ -14,6 +14,8 @@ type Order int
 const (
 	DayFirst Order = iota
 	MonthFirst
+	// StatedMonthFirst holds for a date with points too.
+	StatedMonthFirst
 )
 
 // The ways of writing a date, each with a year of four digits. Anything after the date is in the last group.
@@ -28,8 +30,8 @@ var (
 		`^[T :](\d\d?)(?::(\d\d)(?::(\d\d(?:\.\d+)?))?)? ?([AaPp][Mm])?(?:Z| UTC|([-+])(\d\d):?(\d\d)?)?$`)
 )
 
-// Parse reads a date, or a date and time, as days since 1970. The order matters only where the year is last and
-// the separator is not a point: 03.04.2020 has the day first wherever it is used. A time with an offset becomes UTC.
+// Parse reads a date, or a date and time, as days since 1970. The order matters only where the year is last.
+// By custom 03.04.2020 has the day first, unless the user states otherwise. A time with an offset becomes UTC.
 func Parse(text string, order Order) (days float64, part Part, ok bool) {
 	year, month, day, rest := split(strings.TrimSpace(text), order)
 	if month < 1 || month > 12 || day < 1 {
@@ -58,7 +60,7 @@ func split(text string, order Order) (year, month, day int, rest string) {
 		return whole(m[1]), whole(m[2]), whole(m[3]), m[4]
 	}
 	if m := yearLast.FindStringSubmatch(text); m != nil {
-		if order == MonthFirst && m[2] != "." {
+		if order == StatedMonthFirst || (order == MonthFirst && m[2] != ".") {
 			return whole(m[4]), whole(m[1]), whole(m[3]), m[5]
 		}
 		return whole(m[4]), whole(m[3]), whole(m[1]), m[5]
@@ -130,10 +132,11 @@ func IsAmbiguous(text string) bool {
 // ParseAs is Parse in the order that a user states, "dmy" or "mdy". With none it takes
 // whichever makes a date, so the caller must first ask whether the text [IsAmbiguous].
 func ParseAs(text, order string) (days float64, part Part, ok bool) {
-	if order != "mdy" {
-		if days, part, ok = Parse(text, DayFirst); ok || order == "dmy" {
-			return days, part, ok
-		}
+	if order == "mdy" {
+		return Parse(text, StatedMonthFirst)
+	}
+	if days, part, ok = Parse(text, DayFirst); ok || order == "dmy" {
+		return days, part, ok
 	}
 	return Parse(text, MonthFirst)
 }

@@ -36,6 +36,15 @@ func Value(value string) string {
 	return norm.NFC.String(strings.ToLower(value))
 }
 
+// Spelling is [Value] for a column of text, in which the visits 1.1 and 1.10 differ. 1 and 1.0 do not.
+func Spelling(value string) string {
+	key := Value(value)
+	if trimmed := strings.TrimSpace(value); strings.Contains(key, ".") && strings.TrimRight(trimmed, "0") == key {
+		return trimmed
+	}
+	return key
+}
+
 // Skeleton keeps only a value's letters and digits, to find near misses.
 func Skeleton(value string) string {
 	return strings.Map(func(r rune) rune {

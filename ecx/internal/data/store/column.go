@@ -56,6 +56,8 @@ type Column struct {
 	Texts []string
 	// Written is set if the texts are dates.
 	Written *WrittenDates
+	// Writing is what had to be settled in reading any dates that the file held as text.
+	Writing calendar.Writing
 	// Serials is set if those dates came from a workbook, whose numbers they keep.
 	Serials calendar.Scale
 	// Faults is set if some cells of a sheet are not what they seem; see [Column.Fault].
@@ -74,7 +76,7 @@ func OfTexts(name string, values []string) *Column {
 	}
 
 	c := b.Finish()
-	c.FindDates("")
+	c.FindDates("", 0)
 	return c
 }
 
@@ -137,6 +139,12 @@ func (c *Column) parse(row int) (float64, error) {
 	}
 
 	x, ok := decimal.ParseWith([]byte(c.Text(row)), c.Decimal)
+	if !ok && c.Kind == Text {
+		x, ok = truthOf(c.Text(row))
+	}
+	if !ok && calendar.LacksCentury(c.Text(row)) {
+		return c.Date(row) // whose error names the remedy
+	}
 	if !ok {
 		return 0, fmt.Errorf("%s: column %s holds %s, which is not a number; "+
 			"correct the cell or list the value as missing (ReadOptions.Missing, --na)",
@@ -147,10 +155,15 @@ func (c *Column) parse(row int) (float64, error) {
 
 // Levels lists the distinct values, and numbers each row's. See frame.Column.Levels.
 func (c *Column) Levels() (levels []string, codes []int32) {
+	foldLevel := fold.Value
+	if c.Kind == Text {
+		foldLevel = fold.Spelling
+	}
+
 	byFoldedText := make(map[string]int32, min(len(c.Texts), c.Len()))
 	lookUp := func(row int) int32 {
 		text := c.Text(row)
-		key := fold.Value(text)
+		key := foldLevel(text)
 		code, known := byFoldedText[key]
 		if !known {
 			code = int32(len(levels))

@@ -24,6 +24,10 @@ func (c *Column) Date(row int) (float64, error) {
 		return 0, c.Written.Doubt
 	case c.Written != nil && !math.IsNaN(c.Written.Days[row]):
 		return c.Written.Days[row], nil
+	case c.Writing.ShortYear == "" && calendar.LacksCentury(c.Text(row)):
+		return 0, fmt.Errorf("%s: column %s holds %s, whose year has two digits; state the first of the hundred "+
+			"years in which the dates fall (ReadOptions.Century, --century), such as 2000, or 1950 for 1950 to 2049",
+			c.Where(row), say.Quote(c.Name), say.Quote(c.Text(row)))
 	}
 
 	return 0, fmt.Errorf("%s: column %s holds %s, which is not a date; write it as in 2019-06-30, "+
@@ -62,15 +66,23 @@ func (c *Column) numbering() calendar.Scale {
 }
 
 // FindDates reads a new text column as dates, if most of its different values are.
-// The order is that of ReadOptions.DateOrder.
-func (c *Column) FindDates(order string) {
-	if c.Kind != Text || !startsWithDates(c.Texts) {
+// The order and the century are those of ReadOptions.
+func (c *Column) FindDates(order string, century int) {
+	if c.Kind != Text || !startsWithDates(c.Texts, century) {
 		return
 	}
 
+	full := make([]string, len(c.Texts))
+	for code, text := range c.Texts {
+		full[code] = calendar.WithCentury(text, century)
+	}
+
 	// The order that makes dates of more values is the right one. If the two tie, they may still agree.
-	dayFirst := readLevelsAsDates(c.Texts, calendar.DayFirst)
-	monthFirst := readLevelsAsDates(c.Texts, calendar.MonthFirst)
+	monthOrder := calendar.MonthFirst
+	if order == "mdy" {
+		monthOrder = calendar.StatedMonthFirst
+	}
+	dayFirst, monthFirst := readLevelsAsDates(full, calendar.DayFirst), readLevelsAsDates(full, monthOrder)
 	chosen := dayFirst
 	if order == "mdy" || (order == "" && monthFirst.count > dayFirst.count) {
 		chosen = monthFirst
@@ -79,6 +91,13 @@ func (c *Column) FindDates(order string) {
 		return
 	}
 	bothOrders := dayFirst.count == monthFirst.count || (dayFirst.alone(monthFirst) && monthFirst.alone(dayFirst))
+
+	for code, text := range c.Texts {
+		if !math.IsNaN(chosen.days[code]) {
+			c.Writing.Add(text, full[code], chosen.days[code])
+		}
+	}
+	yearMayBeFirst := order == "" && c.Writing.ShortYear != "" && fitsYearFirst(c.Texts, chosen.days, century)
 
 	c.Written = &WrittenDates{Part: cmp.Or(chosen.part, calendar.Date), Days: make([]float64, c.Len())}
 	for row, code := range c.Codes {
@@ -89,7 +108,13 @@ func (c *Column) FindDates(order string) {
 
 		c.Written.Days[row] = chosen.days[code]
 		differs := math.Abs(dayFirst.days[code]-monthFirst.days[code]) > 0
-		if order == "" && bothOrders && differs && c.Written.Doubt == nil {
+		switch {
+		case order != "" || c.Written.Doubt != nil:
+		case yearMayBeFirst:
+			c.Written.Doubt = fmt.Errorf("%s: %s in column %s is ambiguous, as the year could be first; write the "+
+				"dates as in 2019-06-30 or, if the year is last, state the order (ReadOptions.DateOrder, --date-order)",
+				c.Where(row), say.Quote(c.Text(row)), say.Quote(c.Name))
+		case bothOrders && differs:
 			c.Written.Doubt = fmt.Errorf("%s: %s in column %s is ambiguous, as the day or the month could be first; "+
 				"write the dates as in 2019-06-30, or state the order (ReadOptions.DateOrder, --date-order)",
 				c.Where(row), say.Quote(c.Text(row)), say.Quote(c.Name))
@@ -97,10 +122,39 @@ func (c *Column) FindDates(order string) {
 	}
 }
 
+// fitsYearFirst reports whether dates such as 20-03-14 lie closer together with the year first than as they were read.
+func fitsYearFirst(levels []string, days []float64, century int) bool {
+	var asRead, yearFirst []float64
+	for code, level := range levels {
+		if math.IsNaN(days[code]) {
+			continue
+		}
+		other, ok := calendar.ParseShortYearFirst(level, century)
+		if !ok {
+			return false
+		}
+		asRead, yearFirst = append(asRead, days[code]), append(yearFirst, other)
+	}
+	return slices.Max(yearFirst)-slices.Min(yearFirst) < slices.Max(asRead)-slices.Min(asRead)
+}
+
+// levelsTried is the number of a column's levels that a quick test looks at.
+const levelsTried = 20
+
 // startsWithDates is a quick test that spares a column of ids or names the full one.
-func startsWithDates(levels []string) bool {
-	const tried = 20
-	return slices.ContainsFunc(levels[:min(len(levels), tried)], calendar.IsDate)
+func startsWithDates(levels []string, century int) bool {
+	return slices.ContainsFunc(levels[:min(len(levels), levelsTried)], func(level string) bool {
+		full := calendar.WithCentury(level, century)
+		_, _, isMonthFirst := calendar.Parse(full, calendar.StatedMonthFirst)
+		return isMonthFirst || calendar.IsDate(full)
+	})
+}
+
+// LacksCentury reports whether most of a column's first values are dates with a short year, which were not read.
+func (c *Column) LacksCentury() bool {
+	first := c.Texts[:min(len(c.Texts), levelsTried)]
+	short := slices.DeleteFunc(slices.Clone(first), func(level string) bool { return !calendar.LacksCentury(level) })
+	return c.Writing.ShortYear == "" && 2*len(short) > len(first)
 }
 
 // levelDates is a column's levels read as dates in one order, with NaN for those that are none.

@@ -13,10 +13,14 @@ import (
 )
 
 // Reconcile restates two columns so that a value means the same in both: dates
-// go on one scale, and codes whose labels disagree give way to those labels.
+// go on one scale, TRUE beside 1 becomes 1, and codes whose labels disagree give way to those labels.
 func Reconcile(top, bottom *Column) (newTop, newBottom *Column, note string) {
 	switch {
 	case top.AllMissing() || bottom.AllMissing():
+	case top.isLogical() && bottom.holdsBits():
+		return top.asBits(), bottom, logicalNote(top)
+	case bottom.isLogical() && top.holdsBits():
+		return top, bottom.asBits(), logicalNote(top)
 	case top.Scale.Part == calendar.Clock && bottom.Scale.Part == calendar.Clock:
 		return top, bottom.onScale(top.Scale), ""
 	case top.IsDate() && bottom.IsDate() && (top.Kind == Numeric || bottom.Kind == Numeric):

@@ -7,42 +7,13 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/data/calendar"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/decimal"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
-
-// TakeNumbersFromLabels replaces codes by their labels, if those are other numbers, and reports whether it did.
-// R and pandas store a factor of doses 10, 20 and 40 so, and its codes mean nothing.
-func (c *Column) TakeNumbersFromLabels() bool {
-	meant, differs := map[float64]float64{}, false
-	for code, label := range c.ValueLabels {
-		x, _ := decimal.ParseWith([]byte(code), '.')
-		number, err := strconv.ParseFloat(label, 64)
-		if err != nil || math.IsNaN(number) {
-			return false
-		}
-		meant[x], differs = number, differs || number != x
-	}
-
-	lacksLabel := func(x float64) bool {
-		_, labelled := meant[x]
-		return !labelled && !math.IsNaN(x)
-	}
-	if !differs || slices.ContainsFunc(c.Numbers, lacksLabel) {
-		return false
-	}
-
-	for row, x := range c.Numbers {
-		if !math.IsNaN(x) {
-			c.Numbers[row] = meant[x]
-		}
-	}
-	c.ValueLabels = nil
-	return true
-}
 
 // textFor is a user's value as [Column.Text] would write it, if it is a
 // label or the number that a date is stored as.
@@ -64,7 +35,9 @@ func (c *Column) textFor(value string) (string, error) {
 // A Matcher compares a column's cells with a value that a user named.
 type Matcher struct {
 	column *Column
+	// folded is the value under the function fold.
 	folded string
+	fold   func(string) string
 	// part is set if the column holds dates and the value is one, which is then in days.
 	part calendar.Part
 	days float64
@@ -73,11 +46,22 @@ type Matcher struct {
 // MatcherOf prepares a value, which may be a label, for comparison with the column's cells.
 func (c *Column) MatcherOf(value string) (Matcher, error) {
 	text, err := c.textFor(value)
-	m := Matcher{column: c, folded: fold.Value(text)}
+	text = c.inLogicalTerms(text)
+	m := Matcher{column: c, folded: fold.Value(text), fold: fold.Value}
+
+	spelling := fold.Spelling(text)
+	isSpelled := func(level string) bool { return fold.Spelling(level) == spelling }
+	if c.Kind == Text && isFraction(text) && slices.ContainsFunc(c.Texts, isSpelled) {
+		m.folded, m.fold = spelling, fold.Spelling
+	}
 
 	// A date that reads two ways is matched by its text alone.
 	dayFirst, part, isDate := calendar.Parse(text, calendar.DayFirst)
 	monthFirst, _, _ := calendar.Parse(text, calendar.MonthFirst)
+	if stated, _, ok := calendar.Parse(text, calendar.StatedMonthFirst); ok && stated != dayFirst &&
+		slices.Contains(c.Texts, text) {
+		monthFirst = stated
+	}
 	if c.IsDate() && isDate && dayFirst == monthFirst {
 		m.part, m.days = part, dayFirst
 	}
@@ -103,7 +87,29 @@ func (m Matcher) Matches(row int) bool {
 			return true
 		}
 	}
-	return fold.Value(m.column.Text(row)) == m.folded
+	return m.fold(m.column.Text(row)) == m.folded
+}
+
+func isFraction(text string) bool {
+	x, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
+	return err == nil && x != math.Trunc(x)
+}
+
+// FindLevel gives the place of a user's value among a column's levels, or -1. It prefers
+// 1.10 to 1.1 if that is how the value is spelled, and takes TRUE for 1 in a column of nothing else.
+func FindLevel(levels []string, value string) int {
+	for _, key := range []func(string) string{fold.Spelling, fold.Value} {
+		wanted := key(value)
+		if k := slices.IndexFunc(levels, func(level string) bool { return key(level) == wanted }); k >= 0 {
+			return k
+		}
+	}
+
+	wanted, ok := bitOf(value)
+	if !ok || slices.ContainsFunc(levels, isNoBit) {
+		return -1
+	}
+	return slices.IndexFunc(levels, func(level string) bool { x, _ := bitOf(level); return x == wanted })
 }
 
 // FillBlanks puts a value in the empty cells of a column that arrived with its type.

@@ -125,6 +125,11 @@ func addDatasetValue(b *store.Builder, c *Column, value Value) error {
 	}
 
 	x, digits, err := c.Number(value)
+	if c.form == asDateTime && err == nil && value.isString() {
+		text := string(value.text())
+		b.Column.Writing.Add(text, text, c.Scale.Days(x))
+	}
+
 	if digits == "" {
 		b.AddNumber(x)
 	} else {

@@ -133,7 +133,7 @@ func (c columnSample) isNumeric() bool {
 
 // couldHold reports whether a cell that is not a number is like a patient's value in this column.
 func (c columnSample) couldHold(cell string) bool {
-	if _, _, isDate := calendar.Parse(cell, calendar.DayFirst); isDate || decimal.IsErrorValue(cell) {
+	if calendar.IsDate(cell) || calendar.LacksCentury(cell) || decimal.IsErrorValue(cell) {
 		return true
 	}
 

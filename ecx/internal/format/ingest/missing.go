@@ -2,8 +2,10 @@ package ingest
 
 import (
 	"bytes"
+	"cmp"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/data/decimal"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
@@ -149,4 +151,27 @@ func (m *missingRule) blank(c *store.Column) {
 			c.Codes[i] = store.MissingLevel
 		}
 	}
+}
+
+// blankMissingMarks is for a text column that arrived with its type. It makes missing the marks that a missing
+// value leaves when it is turned into text, such as SAS's full stop, and returns the first. NA may be
+// a region or "not applicable", and in such a format nothing forced the writer to use it for missing.
+func (o Options) blankMissingMarks(c *store.Column) (first string) {
+	if o.isVerbatim(c.Name) {
+		return ""
+	}
+
+	isMark := make([]bool, len(c.Texts))
+	for code, text := range c.Texts {
+		const longestMark = len("#NULL!")
+		isMark[code] = text != "" && len(text) <= longestMark && isMissingByDefault([]byte(text)) &&
+			(fold.Skeleton(text) != "na" || strings.ContainsAny(text, "#<"))
+	}
+
+	for row, code := range c.Codes {
+		if code != store.MissingLevel && isMark[code] {
+			first, c.Codes[row] = cmp.Or(first, c.Texts[code]), store.MissingLevel
+		}
+	}
+	return first
 }

@@ -45,14 +45,16 @@ func (o Options) ApplyToTyped(c *store.Column) error {
 
 // Options settle what a file leaves open. See frame.ReadOptions, from which they come.
 type Options struct {
-	Missing             []string
-	MissingIn           map[string][]string
-	Blank               map[string]string
-	Verbatim            []string
-	Delimiter, Decimal  rune
-	DateOrder, Encoding string
-	HeaderLine          int
-	Sheet               string
+	Missing            []string
+	MissingIn          map[string][]string
+	Blank              map[string]string
+	Verbatim           []string
+	Delimiter, Decimal rune
+	DateOrder          string
+	Century            int
+	Encoding           string
+	HeaderLine         int
+	Sheet              string
 }
 
 // Check refuses options that no file could satisfy.
@@ -65,6 +67,9 @@ func (o Options) Check() error {
 			o.Delimiter)
 	case !slices.Contains([]string{"", "dmy", "mdy"}, o.DateOrder):
 		return fmt.Errorf("the order of dates is %q; use dmy or mdy", o.DateOrder)
+	case o.Century != 0 && (o.Century < 1800 || o.Century > 2100):
+		return fmt.Errorf("the century (ReadOptions.Century, --century) is %d; give the first of the hundred years "+
+			"in which the dates fall, from 1800 to 2100, such as 2000, or 1950 for 1950 to 2049", o.Century)
 	case o.HeaderLine < 0:
 		return fmt.Errorf("the header line is %d; count lines from 1", o.HeaderLine)
 	}
@@ -75,7 +80,8 @@ func (o Options) Check() error {
 func (o Options) Finish(columns []*store.Column) (notes []string) {
 	for _, c := range columns {
 		if !o.isVerbatim(c.Name) {
-			c.FindDates(o.DateOrder)
+			c.FindDates(o.DateOrder, o.Century)
+			c.FindLogical()
 		}
 		if value := o.blankFor(c.Name); value != nil {
 			notes = append(notes, fmt.Sprintf("Blank cells of column %s were read as %s.",
@@ -90,5 +96,5 @@ func (o Options) Finish(columns []*store.Column) (notes []string) {
 				"There is no column %s for the missing or blank values that were given.", say.Quote(column)))
 		}
 	}
-	return notes
+	return append(notes, o.dateNotes(columns)...)
 }

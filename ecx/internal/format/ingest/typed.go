@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
@@ -71,14 +72,25 @@ func (t *TypedTable) Finish() (columns []*store.Column, notes []string, err erro
 		return nil, nil, err
 	}
 
-	for _, c := range columns {
-		if c.TakeNumbersFromLabels() {
-			notes = append(notes, fmt.Sprintf("The value labels of column %s are all numbers, "+
-				"so it holds those and not their codes.", say.Quote(c.Name)))
+	var marked []string
+	var firstMark string
+	for j, c := range columns {
+		if labelled, note := t.options.fromLabels(c); labelled != nil {
+			columns[j], notes = labelled, append(notes, note)
+			continue
 		}
+
 		if err := t.options.ApplyToTyped(c); err != nil {
 			return nil, nil, err
 		}
+		if mark := t.options.blankMissingMarks(c); mark != "" {
+			marked, firstMark = append(marked, c.Name), cmp.Or(firstMark, mark)
+		}
+	}
+
+	if marked != nil {
+		notes = append(notes, fmt.Sprintf("Text such as %s was read as missing in %s; if it is a value, "+
+			"read the column as it is (ReadOptions.Verbatim, --verbatim).", say.Quote(firstMark), say.List(marked)))
 	}
 	return columns, notes, nil
 }

@@ -39,7 +39,7 @@ func newSheetColumn(o ingest.Options, name string, formatted, from1904 bool) *sh
 	c := &sheetColumn{survey: o.NewSurvey(name, 0)}
 	c.survey.AbandonGuess()
 	if formatted && !c.survey.Verbatim {
-		c.formats = newFormatTally(o.DateOrder, from1904)
+		c.formats = newFormatTally(o, from1904)
 	}
 	return c
 }
@@ -175,8 +175,12 @@ func (c *sheetColumn) finish() {
 		column.Faults = ingest.Padded(c.faults, column.Len())
 	}
 
+	if c.formats == nil {
+		return
+	}
+
+	column.Writing = c.formats.writing
 	switch {
-	case c.formats == nil:
 	case column.Kind == store.Numeric:
 		column.Scale = c.formats.scale
 	case c.holdsDates():

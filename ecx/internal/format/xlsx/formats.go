@@ -1,6 +1,7 @@
 package xlsx
 
 import (
+	"cmp"
 	"math"
 	"math/bits"
 	"strconv"
@@ -18,7 +19,10 @@ import (
 // percents, dates or times. Most cells decide, and those of another kind are faulty.
 type formatTally struct {
 	dateOrder string
+	century   int
 	from1904  bool
+	// writing is what was settled in reading the typed dates.
+	writing calendar.Writing
 
 	// These count the values. numbers leaves out the zeros, which are the same as a percent or a duration.
 	numbers, zeros, percents, dates, clocks, words int
@@ -37,9 +41,10 @@ type formatTally struct {
 	scale  calendar.Scale
 }
 
-func newFormatTally(dateOrder string, from1904 bool) *formatTally {
+func newFormatTally(o ingest.Options, from1904 bool) *formatTally {
 	return &formatTally{
-		dateOrder: dateOrder, from1904: from1904, numberSpan: ingest.EmptySpan, dateSpan: ingest.EmptySpan,
+		dateOrder: o.DateOrder, century: o.Century, from1904: from1904,
+		numberSpan: ingest.EmptySpan, dateSpan: ingest.EmptySpan,
 	}
 }
 
@@ -115,8 +120,12 @@ func (f *formatTally) addText(text []byte) {
 		return
 	}
 
-	_, dayPart, dayFirst := calendar.Parse(string(text), calendar.DayFirst)
-	_, monthPart, monthFirst := calendar.Parse(string(text), calendar.MonthFirst)
+	full := calendar.WithCentury(string(text), cmp.Or(f.century, calendar.AnyCentury))
+	_, dayPart, dayFirst := calendar.Parse(full, calendar.DayFirst)
+	_, monthPart, monthFirst := calendar.Parse(full, calendar.MonthFirst)
+	if f.dateOrder == "mdy" {
+		_, monthPart, monthFirst = calendar.Parse(full, calendar.StatedMonthFirst)
+	}
 	_, isClock := parseClock(text)
 	switch {
 	case dayFirst || monthFirst:
@@ -222,10 +231,18 @@ func (f *formatTally) readTyped(plain reading) reading {
 	case Clock:
 		days, ok = parseClock(plain.text)
 	case Date:
-		if f.order() == "" && calendar.IsAmbiguous(string(plain.text)) {
+		full := calendar.WithCentury(string(plain.text), f.century)
+		if f.order() == "" && calendar.IsAmbiguous(full) {
 			return reading{text: plain.text, fault: store.AmbiguousDate}
 		}
-		days, _, ok = calendar.ParseAs(string(plain.text), f.order())
+
+		order := f.order()
+		if f.dateOrder == "" && !calendar.IsAmbiguous(full) {
+			order = "" // only a stated order overrides the custom of 03.04.2020
+		}
+		if days, _, ok = calendar.ParseAs(full, order); ok {
+			f.writing.Add(string(plain.text), full, days)
+		}
 	}
 
 	if !ok {
