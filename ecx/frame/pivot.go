@@ -142,7 +142,7 @@ func (f *Frame) PivotLonger(names, values string, columns ...string) (*Frame, er
 	for i := range oldRows {
 		oldRows[i], stackedRows[i], heads.Codes[i] = i/k, i%k*n+i/k, int32(i%k)
 	}
-	heads.FindDates("")
+	heads.FindDates("", 0)
 
 	cells := store.TakeRows([]*store.Column{stackAll(sources)}, stackedRows)[0]
 	cells.Name, heads.Places = values, cells.Places
