@@ -15,6 +15,7 @@ require (
 	github.com/schollz/progressbar/v3 v3.14.6 // v3.19 links net/http into every notebook cell
 	github.com/spf13/cobra v1.10.2
 	github.com/spf13/pflag v1.0.9
+	github.com/ulikunitz/xz v0.5.17
 	github.com/viterin/vek v0.4.3
 	github.com/xuri/excelize/v2 v2.11.1
 	github.com/yuin/goldmark v1.8.7

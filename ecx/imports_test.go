@@ -80,9 +80,9 @@ func TestImportsNoPlottingOrFileFormats(t *testing.T) {
 	}
 }
 
-// Every notebook cell is linked anew, so one that reads no Parquet must not pay for its reader.
-func TestParquetIsLinkedOnlyOnRequest(t *testing.T) {
-	reader := regexp.MustCompile(`parquet|klauspost|brotli|lz4`)
+// Every notebook cell is linked anew, so one that reads no Parquet, R or SPSS file must not pay for their readers.
+func TestSomeReadersAreLinkedOnlyOnRequest(t *testing.T) {
+	reader := regexp.MustCompile(`parquet|klauspost|brotli|lz4|/rfile$|/sav$|ulikunitz|tzdata`)
 	for _, pkg := range []string{
 		".", "./frame", "./plan", "./learn", "./show", "./chart", "./report", "./sim", "../datasets",
 	} {
@@ -95,6 +95,7 @@ func TestParquetIsLinkedOnlyOnRequest(t *testing.T) {
 	for _, pkg := range []string{"./frame/parquet", "./cmd/ecx"} {
 		kit.Contains(t, strings.Join(goList(t, ".Deps", pkg), " "), "github.com/parquet-go/parquet-go")
 	}
+	kit.Contains(t, strings.Join(goList(t, ".Deps", "./cmd/ecx"), " "), "format/rfile", "format/sav", "ulikunitz/xz")
 }
 
 // The packages for HTTP and TLS add half again to a cell's time. The progress bar's v3.19 imports them.

@@ -2,14 +2,9 @@
 package format
 
 import (
-	"bytes"
-	"errors"
-	"fmt"
 	"io"
 	"reflect"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/data/store"
 	"github.com/ecxstats/go-ecx/ecx/internal/format/datasetjson"
@@ -38,77 +33,29 @@ type reader func(o ingest.Options, open ingest.Opener, name string) (columns []*
 var layoutOptions = []string{"Delimiter", "Decimal", "HeaderLine", "Sheet"}
 
 // formats are tried in order, and the first to recognise a file reads it.
-var formats = []format{
+var formats = slices.Concat([]format{
 	{recognise: sas7bdat.Recognise, read: sas7bdat.Read, ignores: layoutOptions},
+	{recognise: isRObject, read: onRequest(&RObject, "an R object (rds)", "rdata"), ignores: layoutOptions},
+	{
+		recognise: isRWorkspace, read: onRequest(&RWorkspace, "an R workspace", "rdata"),
+		ignores: []string{"Delimiter", "Decimal", "HeaderLine"},
+	},
+	{
+		recognise: binary(startsWith("$FL2", "$FL3")), read: onRequest(&SPSS, "an SPSS data set", "spss"),
+		ignores: layoutOptions,
+	},
 	{recognise: dta.Recognise, read: dta.Read, ignores: layoutOptions},
-	{recognise: isParquet, read: readParquet, ignores: layoutOptions},
+	{
+		recognise: binary(startsWith("PAR1", "PARE")), read: onRequest(&Parquet, "a Parquet file", "parquet"),
+		ignores: layoutOptions,
+	},
 	{recognise: datasetjson.Recognise, read: datasetjson.Read, ignores: layoutOptions},
-	{
-		recognise: either(startsWith("X\n\x00\x00\x00"), ingest.HasExtension(".rds")),
-		read: refuse("an R object (rds)",
-			`in R: write.csv(readRDS({file}), "data.csv", row.names = FALSE)`),
-	},
-	{
-		recognise: startsWith("RDX2\n", "RDX3\n"),
-		read: refuse("an R workspace",
-			`in R: write.csv(get(load({file})[1]), "data.csv", row.names = FALSE)`),
-	},
-	{
-		recognise: startsWith("$FL2", "$FL3"),
-		read: refuse("an SPSS data set",
-			`in R: write.csv(haven::read_sav({file}), "data.csv", row.names = FALSE)`),
-	},
-	{
-		recognise: startsWith("**COMPRESSED**"),
-		read: refuse("a SAS CPORT file",
-			"in SAS: read it with proc cimport, and write it with libname xport or proc export"),
-	},
-	{
-		recognise: startsWith("\xd0\xcf\x11\xe0"),
-		read: refuse("an old (xls) or password-protected Excel workbook",
-			"in Excel: save it as xlsx or CSV, without a password"),
-	},
 	{recognise: startsWith("PK\x03\x04"), read: xlsx.Read, ignores: []string{"Delimiter", "Encoding"}},
 	{recognise: xpt.Recognise, read: xpt.Read, ignores: layoutOptions},
-
+}, refused, []format{
 	// Text has no mark of its own, so it comes last and takes whatever is left.
 	{recognise: anyFile, read: delimited.Read, ignores: []string{"Sheet"}},
-}
-
-// startsWith recognises a file that starts with any of the prefixes.
-func startsWith(prefixes ...string) ingest.Recogniser {
-	return func(head []byte, _ string) bool {
-		return slices.ContainsFunc(prefixes, func(prefix string) bool { return bytes.HasPrefix(head, []byte(prefix)) })
-	}
-}
-
-// either recognises a file that a or b does.
-func either(a, b ingest.Recogniser) ingest.Recogniser {
-	return func(head []byte, name string) bool { return a(head, name) || b(head, name) }
-}
-
-// anyFile recognises every file.
-func anyFile([]byte, string) bool { return true }
-
-// refuse answers a format that is not read with the line that exports it, in
-// which {file} stands for the file's name in quotes.
-func refuse(description, export string) reader {
-	return func(_ ingest.Options, _ ingest.Opener, name string) ([]*store.Column, []string, error) {
-		line := strings.ReplaceAll(export, "{file}", strconv.Quote(name))
-		return nil, nil, fmt.Errorf("this is %s, which is not read; export it %s", description, line)
-	}
-}
-
-// Parquet is nil unless the program imports package frame/parquet, so that no other links that reader.
-var Parquet reader
-
-func readParquet(o ingest.Options, open ingest.Opener, name string) ([]*store.Column, []string, error) {
-	if Parquet == nil {
-		return nil, nil, errors.New("this is a Parquet file, whose reader is linked only on request; add the line " +
-			`import _ "github.com/ecxstats/go-ecx/ecx/frame/parquet"`)
-	}
-	return Parquet(o, open, name)
-}
+})
 
 // Contents are what was read from a file. Ignored lists the options that were given and have no meaning for it.
 type Contents struct {
@@ -125,7 +72,13 @@ func Read(o ingest.Options, raw *io.SectionReader, name string) (c Contents, err
 		return c, ingest.ErrTooLarge(ingest.Limits.Unpacked)
 	}
 
-	open := ingest.Unpacker(raw)
+	file, release, err := unpack(raw)
+	if err != nil {
+		return c, err
+	}
+	defer release()
+
+	open := ingest.Unpacker(file)
 	head, err := ingest.ReadHead(open)
 	if err != nil {
 		return c, err
@@ -137,13 +90,4 @@ func Read(o ingest.Options, raw *io.SectionReader, name string) (c Contents, err
 	isUnset := func(option string) bool { return reflect.ValueOf(o).FieldByName(option).IsZero() }
 	c.Ignored = slices.DeleteFunc(slices.Clone(f.ignores), isUnset)
 	return c, err
-}
-
-// isParquet recognises a Parquet file, encrypted or not. A text file may start with
-// the same letters, in a name such as PARENT, but has no control characters after them.
-func isParquet(head []byte, name string) bool {
-	const inspected = 256
-
-	isControl := func(r rune) bool { return r < '\t' || (r > '\r' && r < ' ') }
-	return startsWith("PAR1", "PARE")(head, name) && bytes.ContainsFunc(head[:min(len(head), inspected)], isControl)
 }
