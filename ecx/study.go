@@ -40,16 +40,18 @@ type Study struct {
 
 // NewStudy checks the data, accounts for every row, and encodes the covariates
 // once for all three groups. See [Study.Summary] for what it decided.
-func NewStudy(data *frame.Frame, columns Columns) (*Study, error) {
+func NewStudy(data *frame.Frame, columns Columns) (_ *Study, err error) {
 	columns = columns.withDefaults()
 	if err := columns.check(); err != nil {
 		return nil, err
 	}
 
 	selection, err := prepare.Select(data, columns.toPrepare())
+	defer func() { err = fault.WithNotes(err, selection.Record.Sentences()...) }()
 	if err != nil {
 		return nil, err
 	}
+	data = selection.Data()
 	columns.Arm = Coding(selection.Columns.Arm)
 
 	reading, err := response.Read(selection)
@@ -85,7 +87,6 @@ func NewStudy(data *frame.Frame, columns Columns) (*Study, error) {
 		reading.Review(s.sample)
 	}
 	s.summary.addRecord(selection.Record)
-	s.summary.Filtered = data.Removed()
 
 	// Go would keep the checks' spent vectors until its heap had doubled, and so through the first estimate's peak.
 	const veryManyRows = 200_000

@@ -33,6 +33,14 @@ type Count struct {
 // Total is the number of rows counted.
 func (c Count) Total() int { return c.Sizes.Total() + c.Ungrouped }
 
+// Filtered counts the patients whom a filter left out, by group. A patient who
+// only lacks a row at the chosen visit is not among them, and has a missing outcome.
+type Filtered struct {
+	Count
+	// Rows is the number of rows that the filter took, less one for each patient who stays in that way.
+	Rows int `json:"rows"`
+}
+
 // A SourceSize counts the analysed controls of one external source.
 type SourceSize struct {
 	// Name is its value in the source's column.
@@ -53,13 +61,14 @@ func joinedName(sources []sample.SourceSize) string {
 type Summary struct {
 	// Name is the frame's file or data set, or "".
 	Name string `json:"name"`
-	// Rows is the number of rows in the frame, and N the number analysed.
+	// Rows is the number of rows in the frame, with one for each patient who had none at the chosen visit.
+	// N is the number analysed.
 	Rows int   `json:"rows"`
 	N    Sizes `json:"n"`
 	// Sources is set if several external sources each have a b of their own.
 	Sources []SourceSize `json:"sources,omitempty"`
-	// Filtered counts the rows that each filter took out before the study was made.
-	Filtered []int `json:"-"`
+	// Filtered has what each filter took out before the study was made.
+	Filtered []Filtered `json:"filtered,omitempty"`
 
 	// Outcome is the outcome's column, or for a time to an event a name for that event, such as "status=2".
 	// Binary says that b and the outcome's means are risks, as they are for [Risk] and
@@ -104,6 +113,9 @@ func newSummary(data *frame.Frame, outcome string, s *sample.Sample) Summary {
 
 func (s *Summary) addRecord(record prepare.Record) {
 	s.Dropped, s.Missing = newCounts(record.Dropped), newCounts(record.Missing)
+	for _, f := range record.Filtered {
+		s.Filtered = append(s.Filtered, Filtered{Count: newCounts([]prepare.Count{f.Count})[0], Rows: f.Rows})
+	}
 	s.Coding, s.Notes = record.Coding, record.Notes
 	s.Findings, s.Warnings = gather(newFindings(record.Findings...))
 }

@@ -24,7 +24,7 @@ type Frame struct {
 	views   []*Column
 
 	notes, ignored []string
-	removed        []int
+	filterings     []Filtering
 }
 
 // New makes a frame from columns made by [Numbers] and [Texts] or taken from other frames.
@@ -62,7 +62,7 @@ func (f Frame) holding(columns []*store.Column) *Frame {
 
 // keeping is the frame with only some of its rows, a count of the rest, and notes that say why.
 func (f Frame) keeping(rows []int, notes ...string) *Frame {
-	f.notes, f.removed = f.notesWith(notes...), append(f.Removed(), f.Len()-len(rows))
+	f.notes, f.filterings = f.notesWith(notes...), f.filteredTo(rows, nil)
 	return f.holding(store.TakeRows(f.columns, rows))
 }
 
@@ -128,9 +128,6 @@ func (f *Frame) Columns() []*Column { return slices.Clone(f.views) }
 // Notes says what was decided in reading the frame and which rows were removed since.
 func (f *Frame) Notes() []string { return slices.Clone(f.notes) }
 
-// Removed counts the rows that each [Frame.Filter], [Frame.Distinct] or join took out on the way to this frame.
-func (f *Frame) Removed() []int { return slices.Clone(f.removed) }
-
 // Ignored names the fields of [ReadOptions] that were set and mean nothing for the frame's file, such as Sheet for CSV.
 func (f *Frame) Ignored() []string { return slices.Clone(f.ignored) }
 
@@ -177,7 +174,10 @@ func (f *Frame) Rename(from, to string) (*Frame, error) {
 
 	columns := slices.Clone(f.columns)
 	columns[slices.Index(columns, c)] = c.Renamed(to)
-	return f.checked(columns)
+
+	renamed := *f
+	renamed.filterings = f.filteringsAfterRename(c.Name, to)
+	return renamed.checked(columns)
 }
 
 // Head keeps the first n rows, or all if there are fewer.

@@ -210,11 +210,8 @@ func (j *join) account(ofLeft, ofRight string) string {
 // frame has some rows of left with their partners, and then the added rows of right.
 func (j *join) frame(kept, added []int, account string) (*Frame, error) {
 	joined := Frame{
-		name: bothNames(j.left, j.right), removed: j.left.removed,
+		name: bothNames(j.left, j.right), filterings: j.filterings(kept, added),
 		notes: append(slices.Concat(namedNotes(j.left), namedNotes(j.right)), account),
-	}
-	if len(kept) < j.left.Len() {
-		joined.removed = append(j.left.Removed(), j.left.Len()-len(kept))
 	}
 
 	leftRows := slices.Concat(kept, slices.Repeat([]int{-1}, len(added)))

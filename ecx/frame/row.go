@@ -180,8 +180,10 @@ func (c *cursor) refuseFaults() {
 // rest. A comparison with a missing number is false.
 func (f *Frame) Filter(keep func(Row) bool) (*Frame, error) {
 	var rows []int
+	var looked *cursor
 	incomplete := 0
 	f, err := f.eachRow(func(r Row) {
+		looked = r.cursor
 		if keep(r) {
 			rows = append(rows, r.cursor.row)
 		} else if len(r.cursor.unchecked) > 0 {
@@ -197,7 +199,7 @@ func (f *Frame) Filter(keep func(Row) bool) (*Frame, error) {
 		note += fmt.Sprintf(" Of those it removed, %d lacked a value that it read.", incomplete)
 	}
 
-	f.notes, f.removed = f.notesWith(note), append(f.Removed(), f.Len()-len(rows))
+	f.notes, f.filterings = f.notesWith(note), f.filteredTo(rows, looked)
 	return f.holding(store.TakeRows(f.columns, rows)), nil
 }
 
@@ -245,5 +247,8 @@ func (f *Frame) with(c *store.Column) (*Frame, error) {
 	} else {
 		columns = append(columns, c)
 	}
-	return f.checked(columns)
+
+	derived := *f
+	derived.filterings = f.filteringsAfter(withoutColumn(c.Name))
+	return derived.checked(columns)
 }

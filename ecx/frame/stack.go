@@ -36,10 +36,12 @@ func StackAll(source string, trial *Frame, externals ...*Frame) (*Frame, error) 
 		}
 	}
 
-	stacked := &Frame{name: trial.name, columns: trial.columns, notes: namedNotes(trial), removed: trial.removed}
+	stacked := &Frame{name: trial.name, columns: trial.columns, notes: namedNotes(trial)}
+	filterings := trial.filteringsAfter(withSource(source, "trial"))
 	labels := slices.Repeat([]string{"trial"}, trial.Len())
 	for k, name := range sourceNames(externals) {
 		stacked = stacked.above(externals[k])
+		filterings = append(filterings, externals[k].filteringsAfter(withSource(source, name))...)
 		labels = append(labels, slices.Repeat([]string{name}, externals[k].Len())...)
 	}
 
@@ -47,8 +49,24 @@ func StackAll(source string, trial *Frame, externals ...*Frame) (*Frame, error) 
 	if len(stacked.columns) > 0 {
 		first.Places = stacked.columns[0].Places
 	}
-	return Frame{name: stacked.name, notes: stacked.notes, removed: stacked.removed}.checked(
+	return Frame{name: stacked.name, notes: stacked.notes, filterings: filterings}.checked(
 		append([]*store.Column{first}, stacked.columns...))
+}
+
+// withSource is the change that gives every row of a frame one source.
+func withSource(source, value string) func(*Frame) (*Frame, error) {
+	return func(f *Frame) (*Frame, error) { return f.DeriveText(source, func(Row) string { return value }) }
+}
+
+// Append puts another frame's rows under these, as [Stack] does, and adds no column to tell them apart.
+func (f *Frame) Append(other *Frame) (*Frame, error) {
+	if f == nil || other == nil {
+		return nil, errNilFrame
+	}
+
+	both := f.above(other)
+	filterings := slices.Concat(f.filterings, other.filterings)
+	return Frame{name: both.name, notes: both.notes, ignored: f.ignored, filterings: filterings}.checked(both.columns)
 }
 
 // sourceNames gives each external frame a value of the source column that no other has.
@@ -72,7 +90,6 @@ func sourceNames(externals []*Frame) []string {
 // above puts another frame's rows under those of f.
 func (f *Frame) above(other *Frame) *Frame {
 	stacked := &Frame{name: bothNames(f, other), notes: f.notesWith(namedNotes(other)...)}
-	stacked.removed = slices.Concat(f.removed, other.removed)
 
 	// Columns that shared their places before share them afterwards.
 	shared := map[[2]*store.Places]*store.Places{}
@@ -109,4 +126,9 @@ func blankColumn(name string, like *Frame) *store.Column {
 		c.Places = like.columns[0].Places
 	}
 	return c
+}
+
+// Take is a column of some of these rows, which are counted from 0. Row -1 gives a missing value.
+func (c *Column) Take(rows []int) *Column {
+	return &Column{*store.TakeRows([]*store.Column{&c.data}, rows)[0]}
 }

@@ -175,7 +175,7 @@ func TestJoinMatchesByMeaning(t *testing.T) {
 
 	inner := kit.Must(labelledVisits().InnerJoin(written, "day"))
 	wantEqual(t, "by date", []string{"b", "a"}, inner.texts(4))
-	wantEqual(t, "removed", []int{1}, inner.Removed())
+	wantEqual(t, "rows removed", 1, inner.Filterings()[0].Before.Len()-inner.Len())
 
 	// The same codes stand for other visits.
 	swapped := named("swapped", "visit,z\n1,late\n2,early\n")

@@ -3,6 +3,7 @@ package plan
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
@@ -14,21 +15,15 @@ type sources struct {
 	// trial is the main file, which holds the external controls too if there are no externals.
 	trial     *dataFile
 	externals []*dataFile
-	// joined is the file to join, or nil.
-	joined *dataFile
+	joined    []*dataFile
 }
 
 // patients lists the files whose rows are analysed.
 func (s sources) patients() []*dataFile { return append([]*dataFile{s.trial}, s.externals...) }
 
-func (s sources) all() []*dataFile {
-	if s.joined == nil {
-		return s.patients()
-	}
-	return append(s.patients(), s.joined)
-}
+func (s sources) all() []*dataFile { return append(s.patients(), s.joined...) }
 
-// fed lists the files that take columns from the joined one: the trial's, and the external ones without an outcome.
+// fed lists the files that take columns from the joined ones: the trial's, and the external ones without an outcome.
 func (s sources) fed(outcome string) []*dataFile {
 	if s.joined == nil {
 		return nil
@@ -37,47 +32,112 @@ func (s sources) fed(outcome string) []*dataFile {
 	return slices.DeleteFunc(s.patients(), hasOutcome)
 }
 
+// notes lists those of every file, under its name if there are several.
+func (s sources) notes() (notes []string) {
+	for _, file := range s.all() {
+		for _, note := range file.data.Notes() {
+			if name := file.data.Name(); len(s.all()) > 1 && !strings.HasPrefix(name, strings.Split(note, ": ")[0]) {
+				note = name + ": " + note
+			}
+			notes = append(notes, note)
+		}
+	}
+	return notes
+}
+
 // combine filters, joins and stacks the files into the input's data.
 func (p *Plan) combine(in *input, s sources) error {
 	frames := framesOf(s.all())
 	fed := s.fed(p.outcomeColumn(frames...))
 
 	// A patient whom a rule removes still has a row in the joined file, so the ids are checked first.
-	if len(fed) > 1 {
-		if err := checkDistinctIDs(fed, s.joined, p.ID); err != nil {
+	for _, joined := range s.joined {
+		if err := checkDistinctIDs(fed, joined, p.ID); err != nil {
 			return err
 		}
 	}
 
 	unfiltered := framesOf(s.patients())
-	rules, err := p.filter(s.all())
+	rules, err := p.rules(s)
 	if err != nil {
 		return err
+	}
+
+	// A rule for the external rows waits for the join if only that tells them from the trial's.
+	var waiting []*rule
+	for _, r := range rules {
+		if r.externalOnly && p.needsJoin(r, s) {
+			waiting = append(waiting, r)
+		} else if err := p.filter(r, s, s.all()); err != nil {
+			return err
+		}
 	}
 	if s.trial.data.Len() == 0 && len(s.all()) > 1 {
 		return p.errNoRows(s.trial.data)
 	}
 
-	in.add(notesOf(rules)...)
 	for _, r := range rules {
 		s.warnOfUnfiltered(in, r, fed, columnOf(p.Arm, frames...))
+		p.warnOfJoinedRule(in, r, s)
 		p.warnOfUnlikeSources(in, r, unfiltered)
 	}
 
-	for _, file := range fed {
-		if file.data, err = frame.Join(file.data, s.joined.data, p.ID); err != nil {
-			return err
-		}
-		if err := p.fillUnlisted(in, file, s.joined.data); err != nil {
+	for _, joined := range s.joined {
+		if err := p.join(in, fed, joined.data, len(s.joined) > 1); err != nil {
 			return err
 		}
 	}
+	for _, r := range waiting {
+		if err := p.filter(r, s, s.patients()); err != nil {
+			return err
+		}
+	}
+	in.add(notesOf(rules)...)
 
 	if len(s.externals) == 0 {
 		in.data = s.trial.data
 		return nil
 	}
 	return p.stack(in, s.trial.data, framesOf(s.externals))
+}
+
+// join gives one file's columns to each of those that are fed. If it is one of
+// several, it may be for only some of them, as when each source has a file of outcomes.
+func (p *Plan) join(in *input, fed []*dataFile, joined *frame.Frame, oneOfSeveral bool) error {
+	if oneOfSeveral {
+		isApart := func(file *dataFile) bool { return !shareIDs(p.ID, file.data, joined) }
+		if sharing := slices.DeleteFunc(slices.Clone(fed), isApart); len(sharing) > 0 {
+			fed = sharing
+		}
+	}
+
+	for _, file := range fed {
+		both, err := frame.Join(file.data, joined, p.ID)
+		if err != nil {
+			return err
+		}
+		file.data = both
+		if err := p.fillUnlisted(in, file, joined); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// shareIDs reports whether two frames have a patient in common.
+func shareIDs(id string, a, b *frame.Frame) bool {
+	columns := columnsNamed(id, a, b)
+	if len(columns) < 2 {
+		return false
+	}
+
+	inA := map[string]bool{}
+	ids, _ := columns[0].Levels()
+	for _, id := range ids {
+		inA[fold.Value(id)] = true
+	}
+	ids, _ = columns[1].Levels()
+	return slices.ContainsFunc(ids, func(id string) bool { return inA[fold.Value(id)] })
 }
 
 // fillUnlisted applies --blank to the patients whom the joined file leaves out, if it lists only those with a yes.
@@ -113,6 +173,9 @@ func hasOneValue(column *frame.Column) bool {
 
 // checkDistinctIDs refuses to give one row of the joined file to patients of two sources.
 func checkDistinctIDs(fed []*dataFile, joined *dataFile, id string) error {
+	if len(fed) < 2 {
+		return nil
+	}
 	joinedIDs, err := joined.data.Column(id)
 	if err != nil {
 		return err
@@ -159,12 +222,12 @@ func (s sources) warnOfUnfiltered(in *input, r *rule, fed []*dataFile, arm strin
 	}
 
 	for _, file := range s.patients() {
-		throughJoin := slices.Contains(fed, file) && has(r.column, s.joined.data)
-		if !has(r.column, file.data) && !throughJoin {
+		throughJoin := slices.Contains(fed, file) && has(r.column, framesOf(s.joined)...)
+		if !has(r.column, file.data) && !throughJoin && (!r.externalOnly || file != s.trial) {
 			in.add(warning("unfiltered-file",
-				"%s has no column %s, so the rule %q (Plan.Where, --where) did not filter it. "+
+				"%s has no column %s, so the rule %s did not filter it. "+
 					"If the rule is meant for them too, give the column one name in every file.",
-				file.data.Name(), say.Quote(r.column), r.text))
+				file.data.Name(), say.Quote(r.column), r))
 		}
 	}
 }

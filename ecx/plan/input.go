@@ -23,7 +23,7 @@ func (p *Plan) checkInput() error {
 		return column != "" && value != ""
 	}
 	isNamed := func(path string) bool { return path != "-" }
-	needsExternals := p.SingleArm || p.BySource || p.ExternalValue != "" || p.Cross ||
+	needsExternals := p.SingleArm || p.BySource || p.ExternalValue != "" || len(p.WhereExternal) > 0 || p.Cross ||
 		p.Diagnostics || p.BiasCurve != "" || p.Sensitivity || p.SensitivityB != nil || p.Borrowing
 
 	switch {
@@ -39,9 +39,12 @@ func (p *Plan) checkInput() error {
 		return fault.Options("give either --arm COL=TREATED or --single-arm")
 	case p.Arm != "" && !hasValue(p.Arm):
 		return errNoArmValue(p.Arm)
-	case p.Join != "" && p.ID == "":
+	case p.Cross && len(p.WhereExternal) > 0:
+		return fault.Options("--where-external cannot serve cross, in which every source is a trial; " +
+			"give --where, or analyse each trial on its own")
+	case distinctFiles(p.Join) != nil && p.ID == "":
 		return fault.Options("--join needs --id, the column that identifies patients in both files")
-	case len(slices.DeleteFunc(append(p.externalPaths(), p.File, p.Join), isNamed)) > 1:
+	case len(slices.DeleteFunc(slices.Concat(p.externalPaths(), p.Join, []string{p.File}), isNamed)) > 1:
 		return fault.Options("only one file can come from standard input")
 	}
 	return nil
@@ -57,10 +60,12 @@ func errNoArmValue(flag string) error {
 		strings.TrimSuffix(flag, "="))
 }
 
-// externalPaths lists the external files. One that is named twice is used once.
-func (p *Plan) externalPaths() []string {
+func (p *Plan) externalPaths() []string { return distinctFiles(p.External) }
+
+// distinctFiles lists a file that is named twice only once.
+func distinctFiles(named []string) []string {
 	var paths []string
-	for _, path := range p.External {
+	for _, path := range named {
 		isSame := func(other string) bool { return other == path || atomicfile.SameFile(other, path) }
 		if path != "" && !slices.ContainsFunc(paths, isSame) {
 			paths = append(paths, path)
@@ -73,6 +78,9 @@ func (p *Plan) externalPaths() []string {
 type input struct {
 	data    *frame.Frame
 	columns ecx.Columns
+
+	// study is nil until it is made.
+	study *ecx.Study
 
 	// findings are those that only a plan can give, since a study sees one frame.
 	findings []ecx.Finding
@@ -93,15 +101,18 @@ func (r Runner) read(p *Plan) (*input, error) {
 	for _, external := range p.externalPaths() {
 		s.externals = append(s.externals, &dataFile{path: external, sheet: p.ExternalSheet})
 	}
-	if p.Join != "" {
-		s.joined = &dataFile{path: p.Join, sheet: p.JoinSheet}
+	for _, joined := range distinctFiles(p.Join) {
+		s.joined = append(s.joined, &dataFile{path: joined, sheet: p.JoinSheet})
 	}
 	if err := p.readFiles(s.all(), cmp.Or[io.Reader](r.Stdin, os.Stdin)); err != nil {
 		return nil, err
 	}
 
 	in := &input{findings: p.ignoredOptions(s)}
-	return in, p.combine(in, s)
+	if err := p.combine(in, s); err != nil {
+		return nil, in.explain(fault.WithNotes(err, s.notes()...))
+	}
+	return in, nil
 }
 
 // load is read, with the columns of a study.
@@ -114,7 +125,7 @@ func (r Runner) load(p *Plan) (*input, error) {
 	case err != nil:
 		return nil, err
 	case in.data.Len() == 0:
-		return nil, p.errNoRows(in.data)
+		return nil, fault.WithNotes(p.errNoRows(in.data), in.data.Notes()...)
 	}
 
 	if err := p.fillColumns(in); err != nil {
@@ -172,8 +183,16 @@ func (p *Plan) outcomeColumn(frames ...*frame.Frame) string {
 	return cmp.Or(columnOf(p.Outcome, frames...), p.Time)
 }
 
-// explain adds the files' mismatches to an error, since they are often its cause.
+// explain adds to an error what was found out about the files, since that is often its cause.
 func (in *input) explain(err error) error {
+	for _, f := range in.findings {
+		err = fault.WithNotes(err, f.String())
+	}
+	if in.study != nil {
+		summary := in.study.Summary()
+		err = fault.WithNotes(err, slices.Concat(summary.Notes, summary.Warnings)...)
+	}
+
 	if err == nil || len(in.mismatches) == 0 {
 		return err
 	}

@@ -14,14 +14,15 @@ import "github.com/ecxstats/go-ecx/ecx"
 // name in JSON; docs/command.md describes them. A field that is left out has the flag's default.
 type Plan struct {
 	// File holds the patients, or is "-" for standard input. External has more files of external controls.
-	// Join is a file, such as of outcomes, that is joined to them by ID.
+	// Join has files, such as of outcomes, that are joined to them by ID.
 	File     string   `json:"file,omitzero"`
 	External []string `json:"external,omitzero"`
-	Join     string   `json:"join,omitzero"`
+	Join     []string `json:"join,omitzero"`
 	ID       string   `json:"id,omitzero"`
 
-	// Where keeps rows by rules such as "visit=24" and "age<60".
-	Where []string `json:"where,omitzero"`
+	// Where keeps rows by rules such as "visit=24" and "age<60". WhereExternal leaves the trial's rows alone.
+	Where         []string `json:"where,omitzero"`
+	WhereExternal []string `json:"where-external,omitzero"`
 
 	// These say how to read the files. An item of NA is a list, as in "999,-1" or "response=8,9".
 	NA            []string `json:"na,omitzero"`

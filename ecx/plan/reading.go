@@ -41,7 +41,8 @@ func (p *Plan) readOptions() (frame.ReadOptions, error) {
 	case !slices.Contains([]string{"", "dmy", "mdy"}, o.DateOrder):
 		return o, fault.Options("--date-order is %q; give dmy or mdy", o.DateOrder)
 	}
-	return o, cmp.Or(delimiterErr, decimalErr, checkRules(p.Where))
+	return o, cmp.Or(delimiterErr, decimalErr, checkRules("--where", p.Where),
+		checkRules("--where-external", p.WhereExternal))
 }
 
 // A dataFile is a file that a plan names.
@@ -138,7 +139,7 @@ func isStream(path string) bool {
 func (p *Plan) ignoredOptions(s sources) (findings []ecx.Finding) {
 	ignoredByAll := func(field string, files ...*dataFile) bool {
 		return !slices.ContainsFunc(files, func(file *dataFile) bool {
-			return file != nil && file.path != "" && !slices.Contains(file.data.Ignored(), field)
+			return file.path != "" && !slices.Contains(file.data.Ignored(), field)
 		})
 	}
 
@@ -154,7 +155,7 @@ func (p *Plan) ignoredOptions(s sources) (findings []ecx.Finding) {
 		findings = append(findings,
 			warning(finding.UnusedOption, noSheets, "of external controls (Plan.ExternalSheet, --external-sheet)"))
 	}
-	if p.JoinSheet != "" && ignoredByAll("Sheet", s.joined) {
+	if p.JoinSheet != "" && ignoredByAll("Sheet", s.joined...) {
 		findings = append(findings, warning(finding.UnusedOption, noSheets, "to join (Plan.JoinSheet, --join-sheet)"))
 	}
 	return findings

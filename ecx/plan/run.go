@@ -69,6 +69,7 @@ func (p *Plan) compare(ctx context.Context, in *input, q *request) (*Results, er
 	if err != nil {
 		return nil, err
 	}
+	in.study = study
 
 	if p.TypeICap != 0 {
 		q.prior.VagueWeight, err = study.VagueWeight(ctx, q.options.With(ecx.PriorBias(q.prior)), p.TypeICap)

@@ -18,9 +18,15 @@ import (
 
 var ruleOperators = []string{"<=", ">=", "!=", "=", "<", ">"}
 
-// A rule is one --where.
+// A rule is one --where, or one --where-external.
 type rule struct {
 	text, column, operator string
+	externalOnly           bool
+	// splitsPatients is set if it may keep only some of a patient's rows, and removed counts the rows that it took.
+	splitsPatients bool
+	removed        int
+	// unfiltered is the rule's column in each file that has it, as it was read.
+	unfiltered []*frame.Column
 	// values has one value, unless the operator is = or !=. An empty one stands for a blank cell.
 	values    []string
 	dateOrder string
@@ -28,61 +34,59 @@ type rule struct {
 	numberedDays map[string]numberedDay
 }
 
-func checkRules(texts []string) error {
+// flag is that which gave the rule.
+func (r *rule) flag() string {
+	if r.externalOnly {
+		return "--where-external"
+	}
+	return "--where"
+}
+
+// String quotes the rule for a finding.
+func (r *rule) String() string {
+	if r.externalOnly {
+		return fmt.Sprintf("%q (Plan.WhereExternal, --where-external)", r.text)
+	}
+	return fmt.Sprintf("%q (Plan.Where, --where)", r.text)
+}
+
+func checkRules(flag string, texts []string) error {
 	for _, text := range texts {
 		if splitsOf(text, ruleOperators...) == nil {
-			return errNotARule(text)
+			return errNotARule(flag, text)
 		}
 	}
 	return nil
 }
 
-func errNotARule(text string) error {
-	return fault.Options("--where %q is not a rule; "+
-		"write COL=VALUES, COL!=VALUES, or COL with <, <=, > or >= and a number or a date", text)
+func errNotARule(flag, text string) error {
+	return fault.Options("%s %q is not a rule; "+
+		"write COL=VALUES, COL!=VALUES, or COL with <, <=, > or >= and a number or a date", flag, text)
 }
 
-// filter applies each rule to every file that has its column, and returns the rules.
-func (p *Plan) filter(files []*dataFile) ([]*rule, error) {
-	var rules []*rule
-	for _, text := range p.Where {
-		r, err := parseRule(text, p.DateOrder, framesOf(files))
-		if err != nil {
-			return nil, err
-		}
-		if err := r.apply(files); err != nil {
-			return nil, fmt.Errorf("--where %q: %w", text, err)
-		}
-		rules = append(rules, r)
-	}
-	return rules, nil
-}
-
-func parseRule(text, dateOrder string, frames []*frame.Frame) (*rule, error) {
-	s, found := chooseSplit(splitsOf(text, ruleOperators...), frames...)
+// parse reads the rule's text, given the frames whose columns it may name.
+func (r *rule) parse(frames []*frame.Frame) error {
+	s, found := chooseSplit(splitsOf(r.text, ruleOperators...), frames...)
 	switch {
-	case !found && has(text, frames...):
-		return nil, errNotARule(text)
+	case !found && has(r.text, frames...):
+		return errNotARule(r.flag(), r.text)
 	case !found:
-		return nil, fmt.Errorf("--where: %w", errNoColumn(s.column, frames...))
+		return fmt.Errorf("%s: %w", r.flag(), errNoColumn(s.column, frames...))
 	}
 
-	r := &rule{
-		text: text, column: s.column, operator: s.operator, values: []string{strings.TrimSpace(s.value)},
-		dateOrder: dateOrder, numberedDays: map[string]numberedDay{},
-	}
+	r.column, r.operator, r.values = s.column, s.operator, []string{strings.TrimSpace(s.value)}
+	r.unfiltered, r.numberedDays = columnsNamed(s.column, frames...), map[string]numberedDay{}
 	if !r.listsValues() || r.values[0] == "" || calendar.IsDate(s.value) {
-		return r, nil
+		return nil
 	}
 
 	// A blank is listed first, as in DTYPE=,LOCF. Anywhere else it is more likely a stray comma.
 	r.values = splitValues(s.column, s.value, frames...)
 	if slices.ContainsFunc(r.values[1:], isBlank) {
-		return nil, fault.Options(
-			"--where %q has a comma too many; to list blank cells, put them first, as in %s%s,VALUE",
-			text, s.column, s.operator)
+		return fault.Options("%s %q has a comma too many; to list blank cells, put them first, as in %s%s,VALUE",
+			r.flag(), r.text, s.column, s.operator)
 	}
-	return r, nil
+	return nil
 }
 
 func isBlank(value string) bool { return strings.TrimSpace(value) == "" }
@@ -92,8 +96,9 @@ func (r *rule) listsValues() bool { return r.operator == "=" || r.operator == "!
 // A rowTest reports whether a row's cell equals one of a rule's values, or is on the wanted side of it.
 type rowTest func(frame.Row) bool
 
-// apply filters each file that has the rule's column. A listed value that none of them has is an error.
-func (r *rule) apply(files []*dataFile) error {
+// apply filters each file that has the rule's column, sparing the rows that it is told to.
+// A listed value that none of the files had is an error.
+func (r *rule) apply(files []*dataFile, sparedIn func(*dataFile) func(row int) bool) error {
 	columns := columnsNamed(r.column, framesOf(files)...)
 	met := make([]bool, len(r.values))
 
@@ -103,7 +108,8 @@ func (r *rule) apply(files []*dataFile) error {
 			continue
 		}
 
-		if err := r.checkCells(column); err != nil {
+		spared := sparedIn(file)
+		if err := r.checkCells(column, spared); err != nil {
 			return err
 		}
 
@@ -117,7 +123,12 @@ func (r *rule) apply(files []*dataFile) error {
 			}
 		}
 
+		at := -1
 		file.data, err = file.data.Filter(func(row frame.Row) bool {
+			if at++; spared(at) {
+				return true
+			}
+
 			passes := false
 			for k, test := range tests {
 				if test(row) {
@@ -129,31 +140,34 @@ func (r *rule) apply(files []*dataFile) error {
 		if err != nil {
 			return err
 		}
+		r.removed += column.Len() - file.data.Len()
 	}
-	return r.checkMet(met, columns)
+	return r.checkMet(met)
 }
 
 // checkCells refuses a spreadsheet's faulty cell, such as #VALUE!, since nothing shows whether its row
 // should be kept. A rule that lists the cell's text has said.
-func (r *rule) checkCells(column *frame.Column) error {
+func (r *rule) checkCells(column *frame.Column, spared func(row int) bool) error {
 	for row := range column.Len() {
 		err := column.Fault(row)
-		if err != nil && (!r.listsValues() || !slices.Contains(r.values, column.Text(row))) {
+		if err != nil && !spared(row) && (!r.listsValues() || !slices.Contains(r.values, column.Text(row))) {
 			return err
 		}
 	}
 	return nil
 }
 
-// checkMet refuses a listed value that no row had, which is probably mistyped.
-func (r *rule) checkMet(met []bool, columns []*frame.Column) error {
+// checkMet refuses a listed value that no row had, which is probably mistyped. One that another rule took is not.
+func (r *rule) checkMet(met []bool) error {
 	for k, value := range r.values {
-		if met[k] || !r.listsValues() || (isBlank(value) && r.operator == "!=") {
+		had := func(c *frame.Column) bool { return columnHolds(c, value) }
+		if met[k] || !r.listsValues() || (isBlank(value) && r.operator == "!=") ||
+			slices.ContainsFunc(r.unfiltered, had) {
 			continue
 		}
 
 		var levels []string
-		for _, c := range columns {
+		for _, c := range r.unfiltered {
 			codes, _ := c.Levels()
 			levels = append(levels, labelsOf(c).ShowAll(codes)...)
 		}
@@ -229,8 +243,8 @@ func notesOf(rules []*rule) []ecx.Finding {
 	for _, r := range rules {
 		for _, number := range slices.Sorted(maps.Keys(r.numberedDays)) {
 			notes = append(notes, note("numbered-date",
-				"In the rule %q (Plan.Where, --where), %s is the date %s, as %s counts them.",
-				r.text, number, r.numberedDays[number].date, r.numberedDays[number].file))
+				"In the rule %s, %s is the date %s, as %s counts them.",
+				r, number, r.numberedDays[number].date, r.numberedDays[number].file))
 		}
 	}
 	return notes

@@ -58,7 +58,7 @@ func (p *Plan) warnOfUnlikeSources(in *input, r *rule, files []*frame.Frame) {
 			return
 		}
 	}
-	if suspect.KeyColumn(r.column) {
+	if r.externalOnly || suspect.KeyColumn(r.column) {
 		return
 	}
 
@@ -68,8 +68,8 @@ func (p *Plan) warnOfUnlikeSources(in *input, r *rule, files []*frame.Frame) {
 	for k := 1; k < len(files); k++ {
 		if d := recoding(columnsNamed(r.column, files[0], files[k])); d.Recoded {
 			in.add(warning("rule-differs",
-				"The rule %q (Plan.Where, --where) may not mean the same in every source. Column %s: %s; %s.",
-				r.text, say.Quote(r.column), d.Finding, d.Remedy))
+				"The rule %s may not mean the same in every source. Column %s: %s; %s.",
+				r, say.Quote(r.column), d.Finding, d.Remedy))
 		}
 	}
 }

@@ -31,7 +31,7 @@ type check func(*section) []doubt
 var checks = []check{
 	(*section).doubtAlerts, (*section).doubtAssumption, (*section).doubtAgreement, (*section).doubtRandomization,
 	(*section).doubtOtherAlerts, (*section).doubtGap, (*section).doubtOverlap, (*section).doubtChecks,
-	(*section).doubtDropped, (*section).doubtOutcomes, (*section).doubtWarnings,
+	(*section).doubtRecords, (*section).doubtDropped, (*section).doubtOutcomes, (*section).doubtWarnings,
 }
 
 // A jointDoubt is what all the sections have to say under one lead.

@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -115,6 +116,28 @@ func (s *section) doubtChecks() []doubt {
 	return []doubt{{"A check could not be made.", fact, "The report's warnings say why."}}
 }
 
+// ownLeads has the warnings about the data that are a doubt of their own.
+var ownLeads = map[finding.Code]string{
+	finding.FilteredPatients: "A filter left patients out.",
+	finding.ImputedOutcomes:  "Some outcomes were imputed.",
+}
+
+// doubtRecords quotes those warnings.
+func (s *section) doubtRecords() (doubts []doubt) {
+	for _, code := range slices.Sorted(maps.Keys(ownLeads)) {
+		var facts []string
+		for _, f := range s.Data.Findings {
+			if f.Code == string(code) {
+				facts = append(facts, finding.InReport.Word(f.String()))
+			}
+		}
+		if facts != nil {
+			doubts = append(doubts, doubt{lead: ownLeads[code], fact: strings.Join(facts, " ")})
+		}
+	}
+	return doubts
+}
+
 // doubtDropped counts the rows dropped for missing values. Any others left out were never part of the question.
 func (s *section) doubtDropped() []doubt {
 	k := slices.IndexFunc(s.Data.Dropped, func(c ecx.Count) bool { return c.What == prepare.MissingValue })
@@ -184,7 +207,7 @@ func (s *section) doubtWarnings() []doubt {
 		isSame := func(other ecx.Finding) bool { return other.String() == f.String() }
 		bears := slices.Contains(s.Primary.Findings, f) || !slices.ContainsFunc(elsewhere, isSame)
 		if code := finding.Code(f.Code); bears && f.Severity == ecx.Warning &&
-			code != finding.SingleArm && code != finding.DroppedRows {
+			code != finding.SingleArm && code != finding.DroppedRows && ownLeads[code] == "" {
 			warnings = vec.Union(warnings, finding.InReport.Word(f.String()))
 		}
 	}

@@ -35,10 +35,16 @@ func (s *section) Flow() flow {
 	data := s.Data
 	f := flow{Rows: data.Rows, Analysed: data.N.Total()}
 
-	for _, removed := range data.Filtered {
-		if removed > 0 {
-			f.Rows, f.Dropped = f.Rows+removed, append(f.Dropped, box{Count: removed, What: "left out by a filter"})
+	for _, filtered := range data.Filtered {
+		if filtered.Rows == 0 {
+			continue
 		}
+
+		removed := box{Count: filtered.Rows, What: "left out by a " + filtered.What}
+		if filtered.Total() > 0 {
+			removed.Details = []string{"patients: " + byGroup(filtered.Count)}
+		}
+		f.Rows, f.Dropped = f.Rows+filtered.Rows, append(f.Dropped, removed)
 	}
 
 	for _, c := range data.Dropped {

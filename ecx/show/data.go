@@ -120,6 +120,11 @@ func summaryTable(s ecx.Summary) *Table {
 	}
 	analysed := len(t.rows)
 
+	for _, f := range s.Filtered {
+		if f.Total() > 0 {
+			add("Left out: "+f.What, f.Count)
+		}
+	}
 	for _, c := range s.Dropped {
 		add("Dropped: "+c.What, c)
 	}

@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -148,7 +149,7 @@ func (c *studyCommand) run(cmd *cobra.Command, args []string) error {
 
 // checkReport refuses a path that cannot be the report's, and warns of the flags that only a report would show.
 func (c *studyCommand) checkReport() error {
-	for _, source := range append([]string{c.File, c.Join}, c.External...) {
+	for _, source := range slices.Concat([]string{c.File}, c.Join, c.External) {
 		if atomicfile.SameFile(source, c.reportPath) {
 			return usagef("--report would overwrite the data in %s; choose another name", source)
 		}

@@ -79,8 +79,10 @@ func patientFlags(flags *pflag.FlagSet, p *plan.Plan) {
 		"the `COL` that identifies patients, to find repeats and for --join (default found by its name)")
 	flags.BoolVar(&p.AllowRepeats, "allow-repeats", false,
 		"count each row as a patient though an id repeats, as in a resample")
-	flags.StringVar(&p.Join, "join", "", "a `FILE`, such as of outcomes, to join by --id")
+	flags.StringArrayVar(&p.Join, "join", nil, "a `FILE`, such as of outcomes, to join by --id; may be repeated")
 	whereFlag(flags, p)
+	flags.StringArrayVar(&p.WhereExternal, "where-external", nil,
+		"a `RULE` like that of --where, for the external rows alone; may be repeated")
 }
 
 func whereFlag(flags *pflag.FlagSet, p *plan.Plan) {

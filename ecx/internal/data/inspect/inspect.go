@@ -56,7 +56,12 @@ func Columns(f columnSet) (summaries []ColumnSummary, suspects []Suspect) {
 		}
 	}
 
-	suspects = slices.Concat(suspects, f.repeatedPatients(patients), f.censoringFlag(), f.unvarying(summaries))
+	repeats := f.repeatedPatients(patients)
+	if repeats == nil && (patients == nil || !suspect.UniqueID(patients.Name)) {
+		repeats = f.repeatedRows()
+	}
+
+	suspects = slices.Concat(suspects, repeats, f.summaries(), f.imputed(), f.censoringFlag(), f.unvarying(summaries))
 	slices.SortStableFunc(suspects, func(a, b Suspect) int {
 		return slices.Index(suspectKinds, a.Kind) - slices.Index(suspectKinds, b.Kind)
 	})

@@ -15,7 +15,8 @@ import (
 
 // suspectKinds are in order of gravity.
 var suspectKinds = []string{
-	"repeated-id", "stray", "missing-code", "censoring-flag", "blank-flag", "spelling", "empty", "constant",
+	"repeated-id", "repeated-rows", "summaries", "imputed",
+	"stray", "missing-code", "censoring-flag", "blank-flag", "spelling", "empty", "constant",
 }
 
 // suspectAt is a list of one suspect, found first at a row of the column.

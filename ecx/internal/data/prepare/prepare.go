@@ -80,18 +80,24 @@ func newSelection(data *frame.Frame, columns Columns) *Selection {
 }
 
 // Select checks the columns, and decides which rows are analysed and in which group.
+// If it fails, the selection's Record has what was found up to then.
 func Select(data *frame.Frame, columns Columns) (*Selection, error) {
 	s := newSelection(data, columns)
 	for _, step := range []func() error{
-		s.findColumns, s.assignGroups, s.refuseFaults, s.handleMissing, s.orderRows, s.orderSources, s.readAhead,
-		s.checkRepeats, s.checkMissingCodes, s.compareSources,
+		s.findColumns, s.assignGroups, func() error { return s.accountForFilters(columns) },
+		s.refuseTablesOfSummaries, s.refuseFaults, s.handleMissing, s.orderRows, s.orderSources, s.readAhead,
+		s.checkRepeats, s.checkImputed, s.checkMissingCodes, s.compareSources,
 	} {
 		if err := step(); err != nil {
-			return nil, err
+			return s, err
 		}
 	}
 	return s, nil
 }
+
+// Data is the frame to which the rows refer: that which was given, and then a row for each patient
+// who had none at the visit that a filter chose.
+func (s *Selection) Data() *frame.Frame { return s.data }
 
 func (c Columns) check() error {
 	switch {
@@ -114,6 +120,10 @@ func (s *Selection) findColumns() error {
 		return err
 	}
 
+	if s.data != nil {
+		s.Record.Notes = s.data.Notes()
+	}
+
 	var found []*frame.Column
 	for k, name := range append([]string{c.Source.Column, c.Arm.Column, c.Outcome}, c.Covariates...) {
 		column, err := s.data.Column(name)
@@ -130,7 +140,6 @@ func (s *Selection) findColumns() error {
 	if c.Source.Column == "" {
 		s.Used = slices.DeleteFunc(s.Used, func(used *frame.Column) bool { return used == s.source })
 	}
-	s.Record.Notes = s.data.Notes()
 	for _, option := range s.data.Ignored() {
 		s.Record.Findings = append(s.Record.Findings, IgnoredOption(option))
 	}

@@ -2,6 +2,7 @@ package prepare
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/finding"
@@ -10,6 +11,7 @@ import (
 // A Record says what was done with a frame. See ecx.Summary, which shows it.
 type Record struct {
 	Dropped, Missing []Count
+	Filtered         []Filtered
 	Coding, Notes    []string
 	Findings         []finding.Finding
 }
@@ -22,6 +24,15 @@ func (r *Record) Warn(code finding.Code, format string, args ...any) {
 // Describe records how a column was read.
 func (r *Record) Describe(format string, args ...any) {
 	r.Coding = append(r.Coding, fmt.Sprintf(format, args...))
+}
+
+// Sentences are the notes and the warnings, for an error that they may explain.
+func (r *Record) Sentences() []string {
+	sentences := slices.Clone(r.Notes)
+	for _, f := range r.Findings {
+		sentences = append(sentences, f.Text)
+	}
+	return sentences
 }
 
 // drop records the rows left out for one reason, if there are any.
@@ -40,6 +51,12 @@ type Count struct {
 	What      string
 	Sizes     sample.Sizes
 	Ungrouped int
+}
+
+// Filtered counts the patients whom one filter left out before the study was made, and the rows that it took.
+type Filtered struct {
+	Count
+	Rows int
 }
 
 func (c Count) total() int { return c.Sizes.Of(sample.Everyone) + c.Ungrouped }

@@ -8,6 +8,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/frame"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/suspect"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
@@ -33,10 +34,63 @@ func (s *Selection) checkRepeats() error {
 	if err := s.checkIDsBetweenSources(ids); err != nil {
 		return err
 	}
-	if len(s.Record.Findings) == warnings {
-		s.checkCopies()
+	for _, check := range []func(){s.checkEvenVisits, s.checkCopies, s.checkHeavyCopies} {
+		if len(s.Record.Findings) == warnings {
+			check()
+		}
 	}
 	return nil
+}
+
+// checkHeavyCopies looks for a whole source whose rows are each there many times.
+func (s *Selection) checkHeavyCopies() {
+	// If the columns in use are too coarse to show it, the others may.
+	inUse := append(slices.Clone(s.covariates), s.Outcome)
+	all := slices.Concat(inUse, s.unusedColumns(func(name string) bool { return !suspect.KeyColumn(name) }))
+
+	for _, g := range []sample.Group{sample.Trial, sample.ExternalControls} {
+		sets := traitsOf(inUse, s.RowsOf(g)).HeavyCopies(s.Sizes.Of(g))
+		if sets == nil && len(all) > len(inUse) {
+			sets = traitsOf(all, s.RowsOf(g)).HeavyCopies(s.Sizes.Of(g))
+		}
+
+		if sets != nil {
+			place := func(k int) string { return s.arm.Where(s.RowsOf(g)[sets[0][k]]) }
+			s.Record.Warn("repeated-rows",
+				"The %d rows of the %s are copies of about %d, as at %s and %s. If they are repeated patients, "+
+					"the standard errors are too small; keep one row for each. %s.",
+				s.Sizes.Of(g), g, len(sets), place(0), place(1), ifRepeatsAreMeant)
+			return
+		}
+	}
+}
+
+// checkEvenVisits looks for patients who have a row at each visit, in data with no sure id to show it.
+func (s *Selection) checkEvenVisits() {
+	visits := s.unusedColumns(suspect.OccasionColumn)
+	if len(visits) == 0 || s.id != nil || slices.ContainsFunc(s.data.Names(), suspect.UniqueID) {
+		return
+	}
+
+	// Any column may follow the patients, and so may the covariates together.
+	candidates := slices.DeleteFunc(s.data.Columns(), func(c *frame.Column) bool { return slices.Contains(visits, c) })
+	traits := append(traitsOf(candidates, s.FrameRows), s.analysedTraits(s.covariates).AsOne(len(s.FrameRows)))
+
+	for _, visit := range visits {
+		if k := traits.AtEachVisit(asNumbers(visit, s.FrameRows)); k >= 0 {
+			alike := "covariates"
+			if k < len(candidates) {
+				alike = say.Quote(candidates[k].Name())
+			}
+			s.Record.Warn("repeated-rows",
+				"Each patient seems to have a row for each value of %q: rows with the same %s are spread over "+
+					"them too evenly for chance. The rows would count as different patients, and the standard "+
+					"errors be too small. Keep one of %s (Frame.Filter, --where %s). %s.",
+				visit.Name(), alike, say.List(s.ValuesOf(visit, s.FrameRows)), say.Argument(visit.Name(), "VALUE"),
+				ifRepeatsAreMeant)
+			return
+		}
+	}
 }
 
 // blameRepeats replaces an error about missing values if its cause is that a patient's values are spread over rows.
@@ -52,35 +106,30 @@ func (s *Selection) blameRepeats(err error, rows []int) error {
 
 func (s *Selection) checkIDsWithinSources(ids []idColumn) error {
 	for _, id := range ids {
-		if err := s.checkIDs(id.column, id.rows, id.keys); err != nil {
+		if err := s.checkIDs(id.column, s.repeatedPatients(id)); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// checkIDs refuses an id that is repeated in one source. If the column is only
-// a guess, and the rows look like different patients, it warns.
-func (s *Selection) checkIDs(id *frame.Column, rows []int, keys []uint64) error {
-	certain := id == s.id || suspect.UniqueID(id.Name())
-
-	sets := twinRows(rows, keys)
-	if sets == nil {
-		return nil
-	}
-
+// repeatedPatients lists the rows of each patient who has several.
+func (s *Selection) repeatedPatients(id idColumn) [][]int {
 	// Each source numbers its own patients, and so may each site.
-	numberedBy := []*frame.Column{s.source}
-	if !suspect.UniqueID(id.Name()) {
-		numberedBy = append(numberedBy, s.data.Columns()...)
-		numberedBy = slices.DeleteFunc(numberedBy, func(c *frame.Column) bool {
-			return c != s.source && (c == id || !suspect.SiteColumn(c.Name()))
-		})
-	}
-	sets = splitBy(sets, numberedBy)
+	numberedBy := slices.DeleteFunc(s.data.Columns(), func(c *frame.Column) bool {
+		isSite := c != id.column && suspect.SiteColumn(c.Name()) && !suspect.UniqueID(id.column.Name())
+		return c != s.source && !isSite
+	})
+	return splitBy(twinRows(id.rows, id.keys), numberedBy)
+}
+
+// checkIDs refuses an id that is repeated in one source, on those sets of rows. If the
+// column is only a guess, and the rows look like different patients, it warns.
+func (s *Selection) checkIDs(id *frame.Column, sets [][]int) error {
 	if sets == nil {
 		return nil
 	}
+	certain := id == s.id || suspect.UniqueID(id.Name())
 
 	first := sets[0]
 	finding := fmt.Sprintf("%q repeats %s, such as %s at %s and %s", id.Name(), say.Count(len(sets), "id"),

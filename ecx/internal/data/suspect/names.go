@@ -99,3 +99,10 @@ var sourceName = regexp.MustCompile(`^((data)?(source|src)|origin|data(base|set)
 
 // SourceColumn reports whether a column's name says that it holds where each patient came from.
 func SourceColumn(name string) bool { return sourceName.MatchString(fold.Skeleton(name)) }
+
+var studyName = regexp.MustCompile(`^(study|trial|project|protocol|registry)(id|no|nr|num|number|code|name)?$`)
+
+// StudyColumn reports whether a column's name says that it tells one study's patients from another's.
+func StudyColumn(name string) bool {
+	return SourceColumn(name) || studyName.MatchString(fold.Skeleton(name))
+}

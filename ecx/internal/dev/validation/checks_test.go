@@ -90,6 +90,52 @@ func (s split) changed(from, to int, change func(i int, row []string)) split {
 	return s
 }
 
+// atVisits is the split with no ids, and a row for each patient at each of some weeks.
+// After each week a patient drops out with the given chance. Each row's outcome is drawn anew from the split.
+func (s split) atVisits(weeks int, dropout float64, random *rand.Rand) split {
+	long := split{names: slices.Clone(s.names)}
+	long.names[2] = "week"
+	for _, row := range s.rows {
+		for week := 0; week < weeks && (week == 0 || random.Float64() >= dropout); week++ {
+			row = slices.Clone(row)
+			row[2], row[3] = fmt.Sprint(week), s.rows[random.IntN(len(s.rows))][3]
+			long.rows = append(long.rows, row)
+		}
+	}
+	return long
+}
+
+// Patients on several rows should be found without their ids, however many the rows. docs/validation.md has the table.
+func TestLongRepeatsWithoutIDs(t *testing.T) {
+	kit.Long(t)
+	const replicates, times = 200, 25
+
+	for _, c := range cohorts {
+		random := rand.New(rand.NewPCG(2, 0))
+		alarms := make([]int, 4)
+
+		for _, s := range c.splits(t, replicates) {
+			// Each patient has one row, at a week drawn at random.
+			clean := s.changed(0, len(s.rows), func(_ int, row []string) { row[2] = fmt.Sprint(random.IntN(4)) })
+			clean.names = slices.Replace(slices.Clone(s.names), 2, 3, "week")
+
+			copies := s.changed(0, len(s.rows), func(_ int, row []string) { row[2] = "" })
+			copies.rows = slices.Repeat(copies.rows, times)
+
+			for k, variant := range []split{clean, s.atVisits(3, 0.2, random), s.atVisits(times, 0, random), copies} {
+				if variant.alarms() {
+					alarms[k]++
+				}
+			}
+		}
+
+		t.Logf("%s, of %d: clean, 3 visits with dropout, %d visits, and as many copies: %v",
+			c.file, replicates, times, alarms)
+		kit.Between(t, c.file+": false alarms", float64(alarms[0])/replicates, 0, 0.02)
+		kit.Between(t, c.file+": many visits found", float64(alarms[2])/replicates, 0.95, 1)
+	}
+}
+
 // Clean data should seldom be doubted, and each planted fault should be found. docs/validation.md has the table.
 func TestLongChecksOfTheData(t *testing.T) {
 	kit.Long(t)

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
@@ -41,3 +42,37 @@ type Reworded struct {
 func (e Reworded) Error() string { return e.Text }
 
 func (e Reworded) Unwrap() error { return e.Original }
+
+// noted is an error with what had been found out about the data before it, which may be its cause.
+type noted struct {
+	error
+	notes []string
+}
+
+func (e noted) Error() string {
+	return e.error.Error() + "\nNoted before that:\n  " + strings.Join(e.notes, "\n  ")
+}
+
+func (e noted) Unwrap() error { return e.error }
+
+// WithNotes adds to an error those notes that it does not have yet. The data cannot explain an error of the options.
+func WithNotes(err error, notes ...string) error {
+	if err == nil || errors.Is(err, ErrOptions) {
+		return err
+	}
+
+	all, hasNotes := err.(noted) //nolint:errorlint // only notes at the very end can be added to
+	if !hasNotes {
+		all = noted{error: err}
+	}
+	for _, note := range notes {
+		if !strings.Contains(all.Error(), note) {
+			all.notes = append(slices.Clip(all.notes), note)
+		}
+	}
+
+	if all.notes == nil {
+		return err
+	}
+	return all
+}

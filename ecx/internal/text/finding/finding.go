@@ -9,11 +9,13 @@ type Code string
 
 // These are the codes that other code looks for. The rest are written where they are raised.
 const (
-	SingleArm    Code = "single-arm"
-	DroppedRows  Code = "dropped-rows"
-	UnusedOption Code = "unused-option"
-	Reading      Code = "reading"
-	Other        Code = "other"
+	SingleArm        Code = "single-arm"
+	DroppedRows      Code = "dropped-rows"
+	FilteredPatients Code = "filtered-patients"
+	ImputedOutcomes  Code = "imputed-outcomes"
+	UnusedOption     Code = "unused-option"
+	Reading          Code = "reading"
+	Other            Code = "other"
 )
 
 // A Severity says how much a finding matters. See ecx.Severity.

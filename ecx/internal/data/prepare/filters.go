@@ -1,0 +1,322 @@
+package prepare
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/suspect"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/finding"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
+)
+
+// This file accounts for the patients who lost their last row to a filter, before the study was made.
+//
+// A filter that chooses patients has left them out, and they are counted by group. One that chooses a visit has
+// not: a patient with no row there is still in the trial, and comes back with a missing outcome.
+
+// A loss is what one filter did to the patients.
+type loss struct {
+	frame.Filtering
+	records
+
+	// choosesVisit is set if the filter read a column that picks among a patient's rows, and choosesElse any other.
+	choosesVisit, choosesElse bool
+	lost, split               [][]int
+
+	// fullestVisit is set if the filter chose a visit, and with no id the patients could not be followed.
+	fullestVisit int
+
+	// absent are the patients who come back, and leftOut the others. absentRows has a row for each of the first.
+	absent, leftOut Count
+	absentRows      *frame.Frame
+}
+
+// accountForFilters brings back the patients who only missed the visit, and counts the others.
+// If any come back, it starts again from the columns that were asked for.
+func (s *Selection) accountForFilters(asked Columns) error {
+	losses, err := s.losses()
+	if err != nil {
+		return err
+	}
+
+	data := s.data
+	for _, l := range losses {
+		if l.absentRows == nil {
+			continue
+		}
+		if data, err = data.Append(l.absentRows); err != nil {
+			return err
+		}
+	}
+	if data != s.data {
+		*s = *newSelection(data, asked)
+		if err := s.findColumns(); err != nil {
+			return err
+		}
+		if err := s.assignGroups(); err != nil {
+			return err
+		}
+	}
+
+	for _, l := range losses {
+		s.recordLoss(l)
+	}
+	return nil
+}
+
+// losses follows the patients through the frame's filters. The rows must be in their groups.
+func (s *Selection) losses() ([]*loss, error) {
+	var losses []*loss
+	for k, filtering := range s.data.Filterings() {
+		l := &loss{Filtering: filtering, records: recordsOf(filtering.Before, s.Columns)}
+		if l.fullestVisit = l.fullestVisitOf(l.Read); l.fullestVisit == 0 {
+			l.lost, l.split = l.fates(l.Kept)
+		}
+		losses = append(losses, l)
+
+		// Once one visit is left, only the earlier rows show what kind a column is.
+		for _, name := range l.Read {
+			if slices.ContainsFunc(losses[k-l.Follows:], func(e *loss) bool { return e.choosesRecords(name) }) {
+				l.choosesVisit = true
+			} else {
+				l.choosesElse = true
+			}
+		}
+	}
+	if losses == nil {
+		return nil, nil
+	}
+
+	s.forgetPresent(losses)
+	groups := s.groupsByValue()
+	for k, l := range losses {
+		if err := s.sortOut(l, groups, s.comesBack(losses, k), l.ofOtherStudies(after(losses, k))); err != nil {
+			return nil, err
+		}
+	}
+	return losses, nil
+}
+
+// forgetPresent takes from the lost those who reached the study another way, as when two parts of a file are stacked.
+func (s *Selection) forgetPresent(losses []*loss) {
+	if last := len(losses) - 1; losses[last].Follows == last && !slices.ContainsFunc(losses[1:], isFirst) {
+		return
+	}
+
+	for _, l := range losses {
+		then := cmp.Or(l.id, l.Before.Columns()[0])
+		now := s.Optional(then.Name())
+		if now == nil {
+			continue
+		}
+
+		present := map[[2]string]bool{}
+		for row := range now.Len() {
+			present[[2]string{now.Where(row), now.Text(row)}] = true
+		}
+		l.lost = slices.DeleteFunc(l.lost, func(rows []int) bool {
+			return slices.ContainsFunc(rows, func(row int) bool {
+				return present[[2]string{then.Where(row), then.Text(row)}]
+			})
+		})
+	}
+}
+
+// isFirst reports whether a filter was the first to be applied to its frame.
+func isFirst(l *loss) bool { return l.Follows == 0 }
+
+// after lists the filters that were applied to the rows which filter k kept.
+func after(losses []*loss, k int) (later []*loss) {
+	for j := k + 1; j < len(losses); j++ {
+		if j-losses[j].Follows <= k {
+			later = append(later, losses[j])
+		}
+	}
+	return later
+}
+
+// comesBack gives a test of whether a patient who was lost to filter k lacks nothing but a row at the visit.
+// That cannot be told if a later filter might have removed them, or if their covariates were derived later.
+func (s *Selection) comesBack(losses []*loss, k int) func(rows []int) bool {
+	l := losses[k]
+	known := l.choosesVisit && !l.choosesElse
+
+	for _, later := range after(losses, k) {
+		known = known && later.choosesVisit && !later.choosesElse
+	}
+	for _, covariate := range s.covariates {
+		_, err := l.Before.Column(covariate.Name())
+		known = known && err == nil
+	}
+
+	// The row at the visit may have been there, and failed an earlier filter.
+	failed := map[string]bool{}
+	for _, earlier := range losses[k-l.Follows : k] {
+		for _, rows := range earlier.split {
+			failed[earlier.id.Text(rows[0])] = failed[earlier.id.Text(rows[0])] || earlier.choosesElse
+		}
+	}
+	return func(rows []int) bool { return known && (l.id == nil || !failed[l.id.Text(rows[0])]) }
+}
+
+// groupsByValue gives the group of each pair of a source and an arm that the study analyses, by code and by label.
+func (s *Selection) groupsByValue() map[[2]string]sample.Group {
+	sources, sourceCodes := s.LevelsOf(s.source)
+	arms, armCodes := s.LevelsOf(s.arm)
+	names := func(column *frame.Column, levels []string, code int32, row int) []string {
+		if code < 0 || column.Name() == "" {
+			return []string{""}
+		}
+		return []string{fold.Value(levels[code]), fold.Value(column.Text(row))}
+	}
+
+	groups, seen := map[[2]string]sample.Group{}, map[[2]int32]bool{}
+	for row, g := range s.groups {
+		pair := [2]int32{sourceCodes[row], armCodes[row]}
+		if s.leftOut[row] || g == sample.NoGroup || seen[pair] {
+			continue
+		}
+		seen[pair] = true
+
+		for _, source := range names(s.source, sources, pair[0], row) {
+			for _, arm := range names(s.arm, arms, pair[1], row) {
+				groups[[2]string{source, arm}] = g
+			}
+		}
+	}
+	return groups
+}
+
+// sortOut counts a filter's lost patients by group, and makes the rows of those who come back.
+func (s *Selection) sortOut(
+	l *loss, groups map[[2]string]sample.Group, comesBack func(rows []int) bool, inOtherStudy func(row int) bool,
+) (err error) {
+	ofParameter := s.ofParameter(l.Before)
+	valuesOf := func(name string) []string {
+		values := make([]string, len(l.lost))
+		if column, err := l.Before.Column(name); err == nil {
+			levels, codes := LevelsOf(l.ownValues(column, l.lost, ofParameter))
+			for k, code := range codes {
+				if code >= 0 {
+					values[k] = fold.Value(levels[code])
+				}
+			}
+		}
+		return values
+	}
+	sources, arms := valuesOf(s.source.Name()), valuesOf(s.arm.Name())
+
+	var absent [][]int
+	for k, rows := range l.lost {
+		switch g, analysed := groups[[2]string{sources[k], arms[k]}]; {
+		case !analysed || inOtherStudy(rows[0]):
+			l.leftOut.add(sample.NoGroup)
+		case comesBack(rows):
+			l.absent.add(g)
+			absent = append(absent, rows)
+		default:
+			l.leftOut.add(g)
+		}
+	}
+	if absent == nil {
+		return nil
+	}
+
+	// Even an outcome that never varies was not recorded at this visit.
+	var columns []*frame.Column
+	for _, column := range l.Before.Columns() {
+		if now := s.Optional(column.Name()); now != nil && now != s.Outcome && now != s.Status {
+			columns = append(columns, l.ownValues(column, absent, ofParameter))
+		}
+	}
+	l.absentRows, err = frame.New(columns...)
+	return err
+}
+
+// ofOtherStudies gives a test of whether a row is of a study that this filter or a later one kept nothing of,
+// as when it picks the trial from a file of several.
+func (l *loss) ofOtherStudies(later []*loss) func(row int) bool {
+	for _, chooser := range append([]*loss{l}, later...) {
+		for _, name := range chooser.Read {
+			chosen, errChosen := chooser.Before.Column(name)
+			column, err := l.Before.Column(name)
+			if cmp.Or(errChosen, err) == nil && suspect.StudyColumn(name) {
+				kept, _ := distinctValues(chosen, chooser.Kept)
+				return func(row int) bool { return !slices.Contains(kept, fold.Value(column.Text(row))) }
+			}
+		}
+	}
+	return func(int) bool { return false }
+}
+
+// ofParameter gives a function that picks, from some earlier rows, those of the parameter that the study has.
+func (s *Selection) ofParameter(before *frame.Frame) func(rows []int) []int {
+	analysed := map[*frame.Column][]string{}
+	for _, now := range s.unusedColumns(suspect.ParameterColumn) {
+		if then, err := before.Column(now.Name()); err == nil {
+			analysed[then], _ = now.Levels()
+		}
+	}
+
+	return func(rows []int) []int {
+		return slices.DeleteFunc(slices.Clone(rows), func(row int) bool {
+			for column, values := range analysed {
+				if !slices.Contains(values, column.Text(row)) {
+					return true
+				}
+			}
+			return false
+		})
+	}
+}
+
+// recordLoss counts what a filter left out, and warns if the trial's patients are among them.
+func (s *Selection) recordLoss(l *loss) {
+	filter := "filter"
+	if l.Read != nil {
+		filter += " on " + say.List(l.Read)
+	}
+
+	l.leftOut.What = filter
+	removed := l.Before.Len() - len(l.Kept) - l.absent.total()
+	s.Record.Filtered = append(s.Record.Filtered, Filtered{Count: l.leftOut, Rows: removed})
+
+	if l.absent.total() > 0 {
+		s.Record.Notes = append(s.Record.Notes, fmt.Sprintf(
+			"The %s kept no row of %s (%s), whose outcome is therefore missing.",
+			filter, say.Count(l.absent.total(), "patient"), l.absent.inWords()))
+	}
+
+	// Those in no group are of another arm or source, unless those columns were made later.
+	_, noArm := l.Before.Column(s.arm.Name())
+	_, noSource := l.Before.Column(cmp.Or(s.source.Name(), s.arm.Name()))
+	inGroups, inTrial := l.leftOut.Sizes.Of(sample.Everyone), l.leftOut.Sizes.Of(sample.Trial)
+	mayBeOurs := inGroups > 0 || (l.leftOut.total() > 0 && cmp.Or(noArm, noSource) != nil)
+
+	switch {
+	case l.choosesVisit && mayBeOurs:
+		s.Record.Warn(finding.FilteredPatients,
+			"The %s kept no row of %s (%s). They are left out, though some may only have missed the visit, which "+
+				"can bias every estimate. To count their outcomes as missing, choose the visit last and by itself "+
+				"(Frame.Filter, --where), once the patients are chosen and the other columns made.",
+			filter, say.Count(l.leftOut.total(), "patient"), l.leftOut.inWords())
+	case l.fullestVisit > len(l.Kept):
+		s.Record.Warn(finding.FilteredPatients,
+			"The %s kept %s, where another visit has %d. Patients with no row at this one are left out, which can "+
+				"bias every estimate. To count their outcomes as missing, name the column of ids (Columns.ID, --id).",
+			filter, say.Count(len(l.Kept), "row"), l.fullestVisit)
+	case inTrial > 0:
+		remedy := ""
+		if slices.Contains(s.groups, sample.ExternalControls) {
+			remedy = " To keep the whole trial, filter the external patients alone (Frame.Filter, --where-external)."
+		}
+		s.Record.Warn(finding.FilteredPatients,
+			"The %s left out %s of the trial (%d treated, %d control), so the estimate is for the rest. "+
+				"Randomization protects it only if the filter rests on what was known at baseline.%s",
+			filter, say.Count(inTrial, "patient"), l.leftOut.Sizes.Treated, l.leftOut.Sizes.Control, remedy)
+	}
+}
