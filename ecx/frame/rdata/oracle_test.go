@@ -24,6 +24,15 @@ func TestFilesAreReadAsRReadsThem(t *testing.T) {
 	}
 }
 
+// See packages.R, which fills the folder.
+func TestOtherFilesAreReadAsRReadsThem(t *testing.T) {
+	folder := os.Getenv("ECX_R_FILES")
+	if folder == "" {
+		t.Skip("ECX_R_FILES names no folder")
+	}
+	t.Logf("%d data frames were compared", compareWithR(t, folder))
+}
+
 // compareWithR checks every data frame in a folder's read.csv, and counts them.
 func compareWithR(t *testing.T, folder string) int {
 	reader := csv.NewReader(strings.NewReader(string(kit.Must(os.ReadFile(filepath.Join(folder, "read.csv"))))))

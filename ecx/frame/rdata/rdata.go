@@ -8,9 +8,9 @@
 // [frame.ReadFile] and [frame.ReadOptions] then take what saveRDS and save write (rds, RData and rda),
 // and unpack xz. ReadOptions.Sheet chooses among the data frames of a workspace.
 //
-// A factor holds the texts of its levels, and never its codes. Logicals are the text TRUE and FALSE. Dates and times
-// are as R prints them, and a difftime is a number in its own unit. Labels and missing values are read as
-// package haven keeps them. A matrix becomes several columns, and a list is left out, each with a note.
+// A factor holds its levels, as numbers if they are numbers, and never its codes. Logicals are the text TRUE and FALSE.
+// Dates and times are as R prints them, and a difftime is a number in its own unit. Labels and missing values are read
+// as package haven keeps them. A matrix becomes several columns, and a list is left out, each with a note.
 package rdata
 
 import (

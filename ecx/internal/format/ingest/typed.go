@@ -21,6 +21,8 @@ type TypedTable struct {
 	options  Options
 	origin   *store.Places
 	Builders []*store.Builder
+	// factors has the positions of the columns that AddFactor started.
+	factors map[int]bool
 
 	// Stated is the encoding in the options, or nil. In place of nil, a reader may put the one that its file records.
 	Stated encoding.Encoding
@@ -45,7 +47,7 @@ func (o Options) NewTypedTable(name string, rows, columns int) (*TypedTable, err
 	for i := range origin.Rows {
 		origin.Rows[i].Number = int32(i + 1)
 	}
-	return &TypedTable{options: o, origin: origin, Stated: stated}, nil
+	return &TypedTable{options: o, origin: origin, factors: map[int]bool{}, Stated: stated}, nil
 }
 
 // AddColumn starts the next column, which is Numeric or Text. The name and label are UTF-8, or from decode.
@@ -55,6 +57,12 @@ func (t *TypedTable) AddColumn(name, label string, kind store.Kind) *store.Build
 	b.Column.Label, b.Column.Places = label, t.origin
 	t.Builders = append(t.Builders, b)
 	return b
+}
+
+// AddFactor starts a column that is fed the levels of a factor as text. If they are numbers, it will hold numbers.
+func (t *TypedTable) AddFactor(name, label string) *store.Builder {
+	t.factors[len(t.Builders)] = true
+	return t.AddColumn(name, label, store.Text)
 }
 
 // Finish returns the columns and the notes. Every column must have had the stated number of rows.
@@ -72,12 +80,21 @@ func (t *TypedTable) Finish() (columns []*store.Column, notes []string, err erro
 		return nil, nil, err
 	}
 
-	var marked []string
+	var marked, numbered []string
 	var firstMark string
 	for j, c := range columns {
 		if labelled, note := t.options.fromLabels(c); labelled != nil {
 			columns[j], notes = labelled, append(notes, note)
 			continue
+		}
+
+		if t.factors[j] {
+			if typed := t.options.fromLevels(c); typed != nil {
+				if columns[j] = typed; typed.Kind == store.Numeric {
+					numbered = append(numbered, c.Name)
+				}
+				continue
+			}
 		}
 
 		if err := t.options.ApplyToTyped(c); err != nil {
@@ -88,6 +105,10 @@ func (t *TypedTable) Finish() (columns []*store.Column, notes []string, err erro
 		}
 	}
 
+	if numbered != nil {
+		notes = append(notes, fmt.Sprintf("Factors whose levels are numbers were read as those numbers: %s. To adjust "+
+			"for one as categories, as R would, declare it so (Columns.Categorical, --categorical).", say.List(numbered)))
+	}
 	if marked != nil {
 		notes = append(notes, fmt.Sprintf("Text such as %s was read as missing in %s; if it is a value, "+
 			"read the column as it is (ReadOptions.Verbatim, --verbatim).", say.Quote(firstMark), say.List(marked)))

@@ -10,6 +10,17 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
+// CheckLabels refuses a table with too many value labels in all. A small file can give many columns one large set.
+func CheckLabels(labels int) error {
+	const most = 2_000_000
+
+	if labels > most {
+		return fmt.Errorf("the table has more than the limit of %d value labels; "+
+			"export only the columns that the analysis needs", most)
+	}
+	return nil
+}
+
 // UserMissing are the values that a file declares to be missing in one column, as SPSS does and haven after it.
 type UserMissing struct {
 	Numbers []float64

@@ -19,12 +19,25 @@ import (
 // plainClasses are those that leave the meaning of a vector's numbers as it is.
 var plainClasses = []string{
 	"numeric", "double", "integer", "AsIs", "matrix", "array", "table", "ts", "mts", "Surv",
-	"labelled", "labelled_spss", "haven_labelled", "haven_labelled_spss", "vctrs_vctr", "avector", "impute",
+	"labelled", "labelled_spss", "haven_labelled", "haven_labelled_spss", "vctrs_vctr", "avector",
 }
 
 // add gives a column to the table, by what its class says that it means.
 func (f *filler) add(c column) error {
-	switch v := c.vector; {
+	// SPSS allows three such values, and haven any number.
+	const mostMissing = 1000
+
+	v := c.vector
+	f.labels += valueLabels(v).len()
+	if err := ingest.CheckLabels(f.labels); err != nil {
+		return err
+	}
+	if v.attribute("na_values").len() > mostMissing {
+		return fmt.Errorf("column %s has more than %d user-missing values; in R: make them NA with haven::zap_missing",
+			say.Quote(c.name), mostMissing)
+	}
+
+	switch {
 	case v.is(stringKind):
 		f.addTexts(c)
 	case v.inherits("factor"):
@@ -60,6 +73,9 @@ func (f *filler) noteClass(c column) {
 		f.note("Column %s holds durations, which were read as numbers of %s.", say.Quote(c.name), unit)
 	case c.vector.inherits("Duration"):
 		f.note("Column %s holds durations, which were read as numbers of seconds.", say.Quote(c.name))
+	case c.vector.inherits("impute"):
+		f.note("Column %s has %s that Hmisc imputed, which were read as if observed.",
+			say.Quote(c.name), say.Count(c.vector.attribute("imputed").len(), "value"))
 	case len(classes) > 0:
 		f.note("Column %s is of class %s, and was read as the numbers that R stores, which may not be those "+
 			"that it prints.", say.Quote(c.name), say.Quote(classes[0]))
@@ -72,8 +88,8 @@ func (f *filler) addTexts(c column) {
 		missing.AddText(b, f.decode(c.vector.text(c.start+row)))
 	}
 
-	if codes := c.vector.attribute("labels"); codes.is(stringKind) {
-		for i := range codes.attribute("names").stored() {
+	if codes := valueLabels(c.vector); codes.is(stringKind) {
+		for i := range codes.length {
 			missing.LabelText(b.Column, f.textAt(codes, i), f.textAt(codes.attribute("names"), i))
 		}
 	}
@@ -90,9 +106,8 @@ func (f *filler) addNumbers(c column) {
 		}
 	}
 
-	// Package haven has the first name for value labels, and package foreign the second.
-	codes := cmp.Or(c.vector.attribute("labels"), c.vector.attribute("value.labels"))
-	for i := range min(codes.len(), codes.attribute("names").stored()) {
+	codes := valueLabels(c.vector)
+	for i := range codes.len() {
 		label := f.textAt(codes.attribute("names"), i)
 		if codes.isNumeric() {
 			missing.LabelNumber(b.Column, codes.number(i), label)
@@ -101,6 +116,11 @@ func (f *filler) addNumbers(c column) {
 		}
 	}
 	f.notes = append(f.notes, missing.Notes(b.Column)...)
+}
+
+// valueLabels is a vector of codes whose names are their labels, as package haven or foreign keeps it.
+func valueLabels(v *object) *object {
+	return cmp.Or(v.attribute("labels"), v.attribute("value.labels"))
 }
 
 // addMissing adds an NA or a NaN. Package haven tags an NA with a letter in its fifth byte.
@@ -117,12 +137,9 @@ func (f *filler) addMissing(b *store.Builder, na float64) {
 
 // userMissing gives the values that haven keeps as missing for SPSS.
 func (f *filler) userMissing(v *object) *ingest.UserMissing {
-	// SPSS allows three values, and haven any number. No real file comes near this.
-	const most = 1000
-
 	missing := &ingest.UserMissing{}
 	values := v.attribute("na_values")
-	for i := range min(values.len(), most) {
+	for i := range values.len() {
 		if values.isNumeric() {
 			missing.Numbers = append(missing.Numbers, values.number(i))
 		} else {
@@ -138,7 +155,7 @@ func (f *filler) userMissing(v *object) *ingest.UserMissing {
 
 // addFactor adds the texts of a factor's levels. Its codes mean nothing, and are not kept.
 func (f *filler) addFactor(c column) error {
-	b, levels := f.table.AddColumn(c.name, c.label, store.Text), c.vector.attribute("levels")
+	b, levels := f.table.AddFactor(c.name, c.label), c.vector.attribute("levels")
 
 	known := map[float64]int32{}
 	for row := range f.rows {

@@ -38,6 +38,8 @@ func (p *parser) compactVector() *object {
 			o.kind = integerKind
 		}
 	case class == "deferred_string" && first.isNumeric() && second.isNumeric() && second.length == 1:
+		// The strings take memory once they are made, though the file has none of them.
+		p.take(first.length * 2 * elementSize)
 		o.kind, o.length = stringKind, first.length
 		o.deferred = &deferredText{numbers: first, penalty: second.number(0)}
 	case strings.HasPrefix(class, "wrap_") && first != nil:

@@ -26,8 +26,8 @@ type filler struct {
 	nativeUTF8 bool
 
 	notes []string
-	// tagged counts haven's tagged missing values.
-	tagged int
+	// tagged counts haven's tagged missing values, and labels the value labels.
+	tagged, labels int
 }
 
 // A column is a run of a vector's elements, one for each row. Only those of a matrix start past 0.
@@ -118,13 +118,13 @@ func shape(v *object) (height, width int) {
 // isReadable reports whether a vector's elements are values by themselves.
 func isReadable(v *object) bool {
 	switch {
-	case v.attribute("dim").len() > 2:
+	case v.attribute("dim").len() > 2, v.attribute("dim") != nil && v.length == 0:
 		return false
 	case v.inherits("Surv"):
 		// Under any other kind of censoring, the times and the status mean something else.
 		return v.isNumeric() && v.attribute("type").word() == "right"
-	case v.inherits("Period"), v.inherits("Interval"):
-		// lubridate keeps most of these in attributes.
+	case v.inherits("Period"), v.inherits("Interval"), v.inherits("nanotime"), v.inherits("booltype"):
+		// These keep most of a value in attributes, or pack it in bits.
 		return false
 	}
 	return v.isNumeric() || v.is(stringKind)

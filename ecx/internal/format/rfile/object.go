@@ -206,17 +206,3 @@ func (o *object) describe() string {
 	}
 	return "an object of R's language"
 }
-
-// stored counts the strings of a vector that the file holds, and does not merely claim.
-func (o *object) stored() int {
-	switch {
-	case o == nil:
-		return 0
-	case o.deferred != nil && o.deferred.numbers.sequence == nil:
-		return o.length
-	case o.deferred != nil:
-		// No real set of labels comes near this.
-		return min(o.length, 100_000)
-	}
-	return len(o.texts)
-}

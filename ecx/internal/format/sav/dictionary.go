@@ -33,6 +33,9 @@ type dictionary struct {
 	// weight is the variable by which SPSS weights the rows, or nil.
 	weight *variable
 
+	// labels counts the value labels of all variables.
+	labels int
+
 	encoding      string
 	systemMissing float64
 }
@@ -209,6 +212,7 @@ func (d *dictionary) readValueLabels(s *ingest.Stream) {
 		value, size := s.Text(slotSize), int(s.Byte())
 		labels = append(labels, valueLabel{value: value, label: s.Text(size)})
 		s.Skip(-(size + 1) & 7)
+		s.Fail(ingest.CheckLabels(len(labels)))
 	}
 
 	if s.Int() != variablesRecord {
@@ -217,6 +221,8 @@ func (d *dictionary) readValueLabels(s *ingest.Stream) {
 	for n := count(s); n > 0 && s.Err == nil; n-- {
 		if v := d.startingAt(s.Int()); v != nil {
 			v.labels = append(v.labels, labels)
+			d.labels += max(len(labels), 1)
+			s.Fail(ingest.CheckLabels(d.labels))
 		} else {
 			s.Fail(damaged("a set of value labels is for a variable that is not there"))
 		}

@@ -143,6 +143,7 @@ func readLongLabels(s *ingest.Stream, v *variable) {
 	var labels []valueLabel
 	for n := count(s); n > 0 && s.Err == nil; n-- {
 		labels = append(labels, valueLabel{value: counted(s), label: counted(s)})
+		s.Fail(ingest.CheckLabels(len(labels)))
 	}
 	v.labels = append(v.labels, labels)
 }

@@ -33,9 +33,7 @@ func Read(o ingest.Options, open ingest.Opener, name string) ([]*store.Column, [
 
 	f := &filler{dictionary: d, table: table}
 	for _, v := range d.variables {
-		if err := f.addColumn(v); err != nil {
-			return nil, nil, err
-		}
+		f.addColumn(v)
 	}
 	if _, err := scan(open, f.addRow); err != nil {
 		return nil, nil, err
@@ -51,9 +49,8 @@ type filler struct {
 	table   *ingest.TypedTable
 	columns []*column
 
-	// joined is room for the parts of a string, and labelBytes counts the memory for value labels.
-	joined     []byte
-	labelBytes int64
+	// joined is room for the parts of a string.
+	joined []byte
 }
 
 type column struct {
@@ -75,9 +72,7 @@ func (f *filler) number(slot []byte) float64 {
 	return math.NaN()
 }
 
-func (f *filler) addColumn(v *variable) error {
-	const labelOverhead = 64
-
+func (f *filler) addColumn(v *variable) {
 	c := &column{variable: v}
 	f.columns = append(f.columns, c)
 	if v.width > 0 {
@@ -101,11 +96,6 @@ func (f *filler) addColumn(v *variable) error {
 
 	for _, set := range v.labels {
 		for _, l := range set {
-			// The file stores a set once, but each column that has it takes a copy.
-			if f.labelBytes += int64(labelOverhead + len(l.label)); f.labelBytes > ingest.Limits.Unpacked {
-				return ingest.ErrTooLarge(ingest.Limits.Unpacked)
-			}
-
 			if v.width > 0 {
 				c.missing.LabelText(c.builder.Column, f.textOf(l.value), f.textOf(l.label))
 			} else if c.builder.Column.Scale.Part == "" {
@@ -113,7 +103,6 @@ func (f *filler) addColumn(v *variable) error {
 			}
 		}
 	}
-	return nil
 }
 
 // addRow adds each field of a row to its column.

@@ -1,5 +1,5 @@
 # Writes what R reads from files. Each column is a line: its file, the name of its data frame in a workspace,
-# its name, its label, its value labels as code=label, and then its cells. A missing cell is empty.
+# its name, its label, its value labels as code=label, and then its cells. A missing cell, or ".", is empty.
 
 cells_of <- function(x) {
   text <- if (inherits(x, "POSIXct")) format(x, "%Y-%m-%dT%H:%M:%SZ")
@@ -7,7 +7,7 @@ cells_of <- function(x) {
     else if (inherits(x, c("hms", "integer64", "factor"))) as.character(x)
     else if (is.character(x) || is.logical(x)) as.character(unclass(x))
     else sprintf("%.17g", as.numeric(unclass(x)))
-  ifelse(is.na(x) | is.na(text), "", trimws(enc2utf8(text)))
+  ifelse(is.na(x) | is.na(text) | text == ".", "", trimws(enc2utf8(text)))
 }
 
 labels_of <- function(x) {
@@ -17,6 +17,12 @@ labels_of <- function(x) {
   paste(sort(paste0(codes, "=", trimws(names(codes)))[!is_missing], method = "radix"), collapse = ";")
 }
 
+# The codes of such a column mean nothing, so its labels are its values.
+is_factor_of_numbers <- function(x) {
+  codes <- attr(x, "labels", exact = TRUE)
+  is.numeric(codes) && any(!is.na(suppressWarnings(as.numeric(names(codes))))) && any(names(codes) != codes)
+}
+
 lines_of <- function(file, sheet, data) {
   line <- function(name, x, label = attr(x, "label", exact = TRUE)) {
     fields <- enc2utf8(c(file, sheet, trimws(name), trimws(c(label, "")[1]), labels_of(x), cells_of(x)))
@@ -24,6 +30,7 @@ lines_of <- function(file, sheet, data) {
   }
   column <- function(name, x) {
     if (is.list(x)) return(NULL)
+    if (is_factor_of_numbers(x)) x <- haven::as_factor(x)
     if (NCOL(x) == 1) return(line(name, x))
     parts <- paste(name, if (is.null(colnames(x))) seq_len(ncol(x)) else colnames(x), sep = ".")
     sapply(seq_along(parts), function(k) line(parts[k], unclass(x)[, k]))

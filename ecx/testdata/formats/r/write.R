@@ -87,3 +87,17 @@ saveRDS(numbers, "cases/factors.rds")
 saveRDS(tibble::as_tibble(lapply(numbers, labelled_like)), "cases/labelled.rds")
 write_sav(numbers, "cases/factors.sav")
 write_dta(numbers, "cases/factors.dta")
+write.csv(numbers[c("dose", "score")], "cases/factors.csv", row.names = FALSE)
+
+unknown <- tibble::tibble(
+  dose = labelled_spss(c(2, 99, 1), c(`10` = 1, `20` = 2, Unknown = 99), na_values = 99),
+  score = labelled_spss(c(2, 1, -9), c(`35` = 1, ND = 2), na_range = c(-Inf, -1)))
+saveRDS(unknown, "cases/unknown.rds")
+write_sav(unknown, "cases/unknown.sav")
+
+saveRDS(data.frame(time = as.difftime(c(1, 2), units = "weeks")), "cases/weeks.rds")
+saveRDS(data.frame(time = as.difftime(c(7, 21), units = "days")), "cases/days.rds")
+
+# Texts with no mark are in the encoding that the header names, which is changed here to that of Russian Windows.
+cyrillic <- serialize(data.frame(site = rawToChar(iconv("Москва", "UTF-8", "CP1251", toRaw = TRUE)[[1]])), NULL)
+writeBin(c(cyrillic[1:17], as.raw(6), charToRaw("CP1251"), cyrillic[-(1:23)]), "cases/cp1251.rds")
