@@ -8,6 +8,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/diagnose"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/limit"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
@@ -57,6 +58,9 @@ type Borrowing struct {
 // Borrowing computes aug-bounded for each bound in deltas, or for a range that
 // runs from full borrowing to almost none. The options' own estimator is ignored.
 func (s *Study) Borrowing(ctx context.Context, options Options, deltas ...float64) (*Borrowing, error) {
+	if err := limit.Values("the list of bounds", len(deltas)); err != nil {
+		return nil, err
+	}
 	for _, delta := range deltas {
 		if err := BoundedBias(delta).check(); err != nil {
 			return nil, err

@@ -10,6 +10,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/response"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/limit"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
@@ -105,6 +106,9 @@ func curveTimes(r *response.Censored, asked []float64) ([]float64, error) {
 		return diagnose.CurveTimes(r), nil
 	}
 
+	if err := limit.Values("the list of a curve's times", len(asked)); err != nil {
+		return nil, err
+	}
 	for _, time := range asked {
 		if !(time >= 0 && time <= r.Horizon) {
 			return nil, fault.Options("a curve has the time %g; use times from 0 to the horizon, %s",

@@ -10,6 +10,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/response"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/limit"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
@@ -121,7 +122,7 @@ func (s *Study) checkShifts(shifts []float64) error {
 				"give differences in risk from -1 to 1", shift)
 		}
 	}
-	return nil
+	return limit.Values("the list of shifts", len(shifts))
 }
 
 func (out *MissingSensitivity) addGroup(g sample.Group, missing int, sweep *diagnose.Sweep) {

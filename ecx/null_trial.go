@@ -7,6 +7,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/limit"
 )
 
 // NullTrial resamples the study's own controls into a trial in which treatment
@@ -37,12 +38,14 @@ func (s *Study) NullTrial(n Sizes, seed uint64) (*Study, error) {
 }
 
 func (s *Study) checkNullTrial(n Sizes) error {
-	const mostRows = 10_000_000
+	if err := limit.Groups(limit.Drawn, n.Treated, n.Control, n.External); err != nil {
+		return err
+	}
+
 	switch {
-	case n.Treated < 1 || min(n.Control, n.External) < 0 || n.Control+n.External == 0 ||
-		max(n.Treated, n.Control, n.External) > mostRows:
-		return fault.Options("a null trial has the sizes %d/%d/%d; use some treated patients, some controls, "+
-			"and at most %d in a group", n.Treated, n.Control, n.External, mostRows)
+	case n.Treated < 1 || min(n.Control, n.External) < 0 || n.Control+n.External == 0:
+		return fault.Options("a null trial has the sizes %d/%d/%d; use some treated patients and some controls",
+			n.Treated, n.Control, n.External)
 	case s.summary.N.Control < 2:
 		return errors.New("null trials are drawn from the trial's controls, and there are fewer than two; " +
 			"use the control arm of an earlier trial as the trial")

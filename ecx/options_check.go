@@ -8,6 +8,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/limit"
 )
 
 // check finds what is wrong for any outcome of this kind, once the defaults are in. It returns the first fault.
@@ -65,11 +66,10 @@ func (o Options) checkHypothesis() error {
 }
 
 func (o Options) checkRandomization() error {
-	const mostPermutations = 1_000_000
 	switch {
-	case o.RandomizationTest < 0 || o.RandomizationTest > mostPermutations:
+	case o.RandomizationTest < 0 || o.RandomizationTest > limit.Replicates:
 		return fault.Options("the randomization test has %d permutations; use up to %d, such as 5000",
-			o.RandomizationTest, mostPermutations)
+			o.RandomizationTest, limit.Replicates)
 	case o.RandomizationTest == 0 && len(o.Strata) > 0:
 		return fault.Options("strata belong to the randomization test; ask for it (Options.RandomizationTest, " +
 			"--randomization-test N), or list them as covariates to adjust for them")
@@ -92,18 +92,18 @@ func (o Options) checkNumbers() error {
 			o.VarianceRatio)
 	case !(o.Allocation >= 0 && o.Allocation < 1):
 		return fault.Options("the allocation is %g; give the probability of treatment, between 0 and 1", o.Allocation)
-	case o.Folds < 2 || o.Folds > 100:
-		return fault.Options("cross-fitting has %d folds; use 2 to 100", o.Folds)
+	case o.Folds < 2 || o.Folds > limit.Folds:
+		return fault.Options("cross-fitting has %d folds; use 2 to %d", o.Folds, limit.Folds)
 	}
 	return nil
 }
 
 func (o Options) checkBootstrap() error {
-	const leastReplicates, mostReplicates = 100, 1_000_000
+	const leastReplicates = 100
 	switch {
-	case o.SE == Bootstrap && (o.Replicates < leastReplicates || o.Replicates > mostReplicates):
+	case o.SE == Bootstrap && (o.Replicates < leastReplicates || o.Replicates > limit.Replicates):
 		return fault.Options("the bootstrap has %d replicates; use %d to %d",
-			o.Replicates, leastReplicates, mostReplicates)
+			o.Replicates, leastReplicates, limit.Replicates)
 	case o.SE == Bootstrap && o.Replicates < infer.LeastReplicates(o.Level):
 		return fault.Options("a bootstrap of %d replicates cannot place the limits at the level %g; draw at least %d, "+
 			"and better ten times that, or lower the level", o.Replicates, o.Level, infer.LeastReplicates(o.Level))

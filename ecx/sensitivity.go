@@ -8,6 +8,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/diagnose"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/finding"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/limit"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
@@ -51,6 +52,9 @@ type TippingPoint struct {
 // With none, it covers 0, the weighted b and the tipping points. The options'
 // own estimator is ignored, and intervals are by formula, never by bootstrap.
 func (s *Study) Sensitivity(ctx context.Context, options Options, values ...float64) (*Sensitivity, error) {
+	if err := limit.Values("the list of b", len(values)); err != nil {
+		return nil, err
+	}
 	options = options.analytic()
 	session, p, err := s.startTool(ctx, options.With(ZeroBias()))
 	if err != nil {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx/internal/num/glm"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/spline"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/limit"
 )
 
 // Linear is least squares on the covariates' main effects, whatever the response.
@@ -34,8 +35,8 @@ func (Logistic) Fit(_ context.Context, data Data) (Model, error) { return fitReg
 
 // Fit implements [Learner].
 func (s Spline) Fit(_ context.Context, data Data) (Model, error) {
-	if s.DF < 0 {
-		return nil, fmt.Errorf("Spline.DF is %d; use a positive number", s.DF)
+	if s.DF < 0 || s.DF > limit.SplineDF {
+		return nil, fmt.Errorf("Spline.DF is %d; use a positive number, up to %d", s.DF, limit.SplineDF)
 	}
 	return fitRegression(data, cmp.Or(s.DF, spline.DefaultDF), data.Probability)
 }

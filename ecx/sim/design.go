@@ -9,6 +9,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/provenance"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/limit"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
@@ -108,7 +109,15 @@ func (p Plan) base() (Scenario, error) {
 
 	base := p.Scenario
 	base.Sizes.Treated = p.Treated
-	return base, base.check()
+	return base, cmp.Or(limit.Groups(limit.Patients, p.Treated), base.check())
+}
+
+// checkWork refuses, before any is done, the work of so many numbers of trial controls, up to the most given.
+func (p Plan) checkWork(config Config, controls, mostControls int) error {
+	_, err := config.check(p.analyses())
+	return cmp.Or(err,
+		limit.Groups(limit.Patients, p.Treated, mostControls, slices.Max(p.External)),
+		limit.Grid(config.replicates(), controls, len(p.External), len(p.B)))
 }
 
 // unused warns of the options that no analysis uses. A design tries them apart, so they are run together here.
@@ -139,6 +148,9 @@ func (p Plan) Evaluate(ctx context.Context, config Config) (*Design, error) {
 	}
 	if len(p.Controls) == 0 {
 		return nil, fmt.Errorf("%w: the plan lists no numbers of trial controls to try", ecx.ErrOptions)
+	}
+	if err := p.checkWork(config, len(p.Controls), slices.Max(p.Controls)); err != nil {
+		return nil, err
 	}
 	runs, warnings, err := p.runs(base)
 	if err != nil {

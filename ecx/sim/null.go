@@ -12,6 +12,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/num/parallel"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/provenance"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/limit"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
@@ -73,6 +74,10 @@ func NullTrials(
 	if len(sizes) == 0 {
 		sizes = []ecx.Sizes{summary.N}
 	}
+	if err := checkNullSizes(sizes, summary.N, config); err != nil {
+		return nil, err
+	}
+
 	var timeSummary ecx.TimeSummary
 	if summary.FollowUp != nil {
 		timeSummary = summary.FollowUp.Summary
@@ -90,6 +95,16 @@ func NullTrials(
 		}
 	}
 	return check, nil
+}
+
+// checkNullSizes allows the study's own size, however large that is.
+func checkNullSizes(sizes []ecx.Sizes, own ecx.Sizes, config Config) error {
+	for _, n := range sizes {
+		if err := limit.Groups(max(limit.Patients, own.Total()), n.Treated, n.Control, n.External); err != nil {
+			return err
+		}
+	}
+	return limit.Grid(config.replicates(), len(sizes))
 }
 
 // checkHorizon refuses a null trial in which a group's follow-up ends before the horizon, as [ecx.NewStudy] would.

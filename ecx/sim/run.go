@@ -18,6 +18,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/provenance"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/finding"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/limit"
 )
 
 // Config says how a simulation is run.
@@ -35,8 +36,11 @@ func (c Config) replicates() int { return cmp.Or(c.Replicates, 1000) }
 // check returns the analyses, or the default one, if they and the config can be run.
 func (c Config) check(analyses []ecx.Options) ([]ecx.Options, error) {
 	switch n := c.replicates(); {
-	case n < 2 || n > maxRows:
-		return nil, fmt.Errorf("%w: %d replicates; use 2 to %d", ecx.ErrOptions, n, maxRows)
+	case n < 2 || n > limit.Replicates:
+		return nil, fmt.Errorf("%w: %d replicates; use 2 to %d", ecx.ErrOptions, n, limit.Replicates)
+	case len(analyses) > limit.Estimates/n:
+		return nil, fmt.Errorf("%w: %d replicates of %d analyses are past the limit of %d estimates; "+
+			"use fewer of either", ecx.ErrOptions, n, len(analyses), limit.Estimates)
 	case slices.ContainsFunc(analyses, func(o ecx.Options) bool { return o.RandomizationTest != 0 }):
 		return nil, fmt.Errorf("%w: a simulation judges intervals, not randomization tests; "+
 			"leave RandomizationTest unset", ecx.ErrOptions)
@@ -131,7 +135,7 @@ func run(ctx context.Context, scenario Scenario, config Config, analyses ...ecx.
 	if err != nil {
 		return nil, err
 	}
-	if err := scenario.check(); err != nil {
+	if err := cmp.Or(scenario.checkAtMost(limit.Patients), scenario.check()); err != nil {
 		return nil, err
 	}
 	analyses = withScales(analyses, scenario.FollowUp.Summary)

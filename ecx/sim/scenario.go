@@ -14,6 +14,7 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/limit"
 )
 
 // A Func is a function of one patient's covariates. It may be called from several goroutines.
@@ -111,8 +112,6 @@ func (s Scenario) each(visit func(x []float64, weight float64)) {
 	s.Covariates.each(visit)
 }
 
-const maxRows = 10_000_000
-
 func (s Scenario) fixed() bool { return s.Sizes != ecx.Sizes{} }
 
 func (s Scenario) check() error { return cmp.Or(s.checkPatients(), s.checkSizes()) }
@@ -137,16 +136,22 @@ func (s Scenario) checkPatients() error {
 
 func (s Scenario) checkSizes() error {
 	switch n := s.Sizes; {
-	case s.fixed() && (n.Treated < 1 || n.Control < 0 || n.External < 0 ||
-		max(n.Treated, n.Control, n.External) > maxRows):
-		return fmt.Errorf("scenario %q has the sizes %+v; use at least one treated patient, and 0 to %d in each group",
-			s.Name, n, maxRows)
-	case !s.fixed() && (s.N < 1 || s.N > maxRows || s.Arm == nil):
-		return fmt.Errorf("scenario %q has no size; set Sizes, or N (up to %d) and Arm", s.Name, maxRows)
+	case s.fixed() && (n.Treated < 1 || n.Control < 0 || n.External < 0):
+		return fmt.Errorf("scenario %q has the sizes %+v; use at least one treated patient, and no negative size",
+			s.Name, n)
+	case !s.fixed() && (s.N < 1 || s.Arm == nil):
+		return fmt.Errorf("scenario %q has no size; set Sizes, or N and Arm", s.Name)
 	case slices.ContainsFunc(s.SourceShares, func(x float64) bool { return !(x > 0 && x < math.MaxFloat64) }):
 		return fmt.Errorf("scenario %q has the SourceShares %g; make each one positive", s.Name, s.SourceShares)
 	}
-	return nil
+	return cmp.Or(s.checkAtMost(limit.Drawn), limit.Values("a scenario's list of covariates", s.Covariates.width))
+}
+
+func (s Scenario) checkAtMost(patients int) error {
+	if s.fixed() {
+		return limit.Groups(patients, s.Sizes.Treated, s.Sizes.Control, s.Sizes.External)
+	}
+	return limit.Groups(patients, s.N)
 }
 
 // A patient holds the scenario's functions at one x.

@@ -55,15 +55,19 @@ func (p Plan) FewestControls(ctx context.Context, power float64, config Config) 
 	if err != nil {
 		return nil, err
 	}
-	searches, warnings, err := p.searches(base)
-	if err != nil {
-		return nil, err
-	}
 
 	least, most := 10, max(2*p.Treated, 10)
 	if len(p.Controls) > 1 {
 		least, most = slices.Min(p.Controls), slices.Max(p.Controls)
 	}
+	if err := p.checkWork(config, 1, most); err != nil {
+		return nil, err
+	}
+	searches, warnings, err := p.searches(base)
+	if err != nil {
+		return nil, err
+	}
+
 	ctx = provenance.Seed(ctx, "design", config.Seed)
 	sizing := &Sizing{Scenario: p.Scenario.Name, Power: power, Replicates: config.replicates(), Seed: config.Seed}
 	sizing.Warnings = append([]string{}, slices.Concat(base.Warnings, warnings, p.unused(ctx, base))...)
