@@ -2,13 +2,13 @@ package chart
 
 import (
 	"fmt"
-	"os"
 	"path/filepath"
 	"slices"
 
 	"gonum.org/v1/plot"
 
 	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/atomicfile"
 	"github.com/ecxstats/go-ecx/ecx/plan"
 )
 
@@ -88,12 +88,21 @@ func figuresOf(a *plan.Analysis) (f []Figure) {
 }
 
 // SaveFigures writes each figure to a folder, which it makes if need be. The format is png, svg or pdf.
+// It writes none if two have one name, or if one's file is read-only or a folder.
 func SaveFigures(dir, format string, figures ...Figure) error {
-	if err := os.MkdirAll(dir, 0o755); err != nil {
+	paths := make([]string, len(figures))
+	for k, f := range figures {
+		paths[k] = filepath.Join(dir, f.Name+"."+format)
+	}
+	if err := atomicfile.CheckAll(paths); err != nil {
 		return err
 	}
-	for _, f := range figures {
-		if err := Save(filepath.Join(dir, f.Name+"."+format), f.Plot); err != nil {
+
+	if err := atomicfile.MakeFolder(dir); err != nil {
+		return err
+	}
+	for k, f := range figures {
+		if err := Save(paths[k], f.Plot); err != nil {
 			return err
 		}
 	}

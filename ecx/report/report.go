@@ -66,8 +66,8 @@ func Write(ctx context.Context, w io.Writer, options Options, comparisons ...*ec
 	return err
 }
 
-// Save is [Write] to a file, which is replaced whole or not at all. It refuses the name of
-// another format, such as report.pdf.
+// Save is [Write] to a file, which is replaced whole or not at all. Before any work it refuses the name
+// of another format, such as report.pdf, a file that is read-only or holds the data, and a folder that is missing.
 func Save(ctx context.Context, path string, options Options, comparisons ...*ecx.Comparison) error {
 	results, err := plan.ResultsOf(options.plan(), comparisons...)
 	if err != nil {
@@ -87,6 +87,9 @@ func SaveResults(ctx context.Context, path string, results *plan.Results) error 
 
 func save(ctx context.Context, path string, options Options, results *plan.Results) error {
 	if err := page.CheckName(path); err != nil {
+		return err
+	}
+	if err := atomicfile.Check(path, results.Files()...); err != nil {
 		return err
 	}
 

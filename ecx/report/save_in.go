@@ -6,7 +6,6 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -20,13 +19,17 @@ import (
 // data, columns, estimators and options, as in report-death_2y-3f9c0a71b2de.html. So an analysis replaces its own
 // earlier report, on any machine, and never that of another.
 func SaveIn(ctx context.Context, dir string, options Options, comparisons ...*ecx.Comparison) (path string, err error) {
+	if err := atomicfile.CheckFolder(cmp.Or(dir, ".")); err != nil {
+		return "", err
+	}
+
 	var page strings.Builder
 	if err := Write(ctx, &page, options, comparisons...); err != nil {
 		return "", err
 	}
 
-	if err := os.MkdirAll(cmp.Or(dir, "."), 0o755); err != nil {
-		return "", fmt.Errorf("cannot make a folder for the report: %w; choose another", err)
+	if err := atomicfile.MakeFolder(cmp.Or(dir, ".")); err != nil {
+		return "", err
 	}
 	path = filepath.Join(dir, fileName(options, comparisons))
 	if err := atomicfile.Write(path, []byte(page.String())); err != nil {

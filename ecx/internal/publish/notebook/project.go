@@ -10,6 +10,8 @@ import (
 	"slices"
 
 	"golang.org/x/mod/modfile"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/atomicfile"
 )
 
 // Library is the path of go-ecx's module.
@@ -105,15 +107,15 @@ func createAll(dir string, files map[string][]byte) error {
 		return fmt.Errorf("%s already has %s; name a new folder", dir, slices.Min(taken))
 	}
 
-	if err := os.MkdirAll(dir, 0o755); err != nil {
-		return fmt.Errorf("%w; name a folder that can be made", err)
+	if err := atomicfile.MakeFolder(dir); err != nil {
+		return err
 	}
 	for i, name := range names {
-		if err := os.WriteFile(filepath.Join(dir, name), files[name], 0o644); err != nil {
-			for _, written := range names[:i+1] {
+		if err := atomicfile.Write(filepath.Join(dir, name), files[name]); err != nil {
+			for _, written := range names[:i] {
 				_ = os.Remove(filepath.Join(dir, written))
 			}
-			return fmt.Errorf("%w; name a folder that can be written to", err)
+			return err
 		}
 	}
 	return nil

@@ -67,7 +67,7 @@ func (b *builder) target(from *chapter, address *url.URL) (string, error) {
 	if _, isInSite := within(b.Dir, path); isOwn && !isInSite && info.Mode().IsRegular() {
 		return linkTo(b.copyOf(path, name), address.Fragment), nil
 	}
-	name, err = filepath.Rel(resolved(b.Dir), resolved(path))
+	name, err = filepath.Rel(atomicfile.Resolved(b.Dir), atomicfile.Resolved(path))
 	return linkTo(name, address.Fragment), err
 }
 
@@ -106,20 +106,8 @@ func (b *builder) copyOf(path, name string) string {
 	}
 }
 
-// resolved is a full path without symbolic links, as far as it exists.
-func resolved(path string) string {
-	full, err := filepath.Abs(path)
-	if err != nil || full == filepath.Dir(full) {
-		return path
-	}
-	if actual, err := filepath.EvalSymlinks(full); err == nil {
-		return actual
-	}
-	return filepath.Join(resolved(filepath.Dir(full)), filepath.Base(full))
-}
-
 // within gives a file's path from a folder, and whether it is inside it.
 func within(dir, path string) (string, bool) {
-	name, err := filepath.Rel(resolved(dir), resolved(path))
+	name, err := filepath.Rel(atomicfile.Resolved(dir), atomicfile.Resolved(path))
 	return name, err == nil && filepath.IsLocal(name)
 }
