@@ -76,7 +76,7 @@ func sourceLabel(study *ecx.Study, name string) string {
 // fold breaks a label of more letters than the limit in two, at the space nearest its middle.
 func fold(label string, limit int) string {
 	label = shorten(label, 2*longestLabel)
-	if len([]rune(label)) <= limit {
+	if narrow.StringWidth(label) <= limit {
 		return label
 	}
 

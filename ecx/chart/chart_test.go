@@ -116,8 +116,15 @@ func TestFormats(t *testing.T) {
 		}
 	}
 	kit.Fails(t, chart.Save(filepath.Join(t.TempDir(), "f.gif"), p), "png, svg or pdf")
-	p.Title.Text = "δ"
-	kit.Fails(t, chart.Write(io.Discard, p, chart.Options{Format: "pdf"}), "save it as SVG or PNG")
+
+	// A PDF has Greek as outlines, each of which takes dozens of bytes.
+	size := func(title string) float64 {
+		var pdf bytes.Buffer
+		p.Title.Text = title
+		kit.Must(0, chart.Write(&pdf, p, chart.Options{Format: "pdf"}))
+		return float64(pdf.Len())
+	}
+	kit.Between(t, "the size of ten more letters", size("δαβγεζηθκλξ")-size("δ"), 1000, 10000)
 }
 
 func TestNothingToDraw(t *testing.T) {

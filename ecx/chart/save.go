@@ -7,12 +7,14 @@ import (
 	"fmt"
 	"image/color"
 	"io"
+	"maps"
+	"os"
 	"path/filepath"
+	"slices"
 	"strings"
+	"sync"
 
-	"golang.org/x/text/encoding/charmap"
 	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
@@ -20,6 +22,8 @@ import (
 	"gonum.org/v1/plot/vg/vgsvg"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/atomicfile"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/lettering"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // Options set the format and size of a written figure.
@@ -42,7 +46,8 @@ func Save(path string, p *plot.Plot) error {
 	return atomicfile.Write(path, b.Bytes())
 }
 
-// Write writes a figure. A PDF can hold only Western European letters.
+// Write writes a figure. SVG keeps every letter. PNG and PDF draw Latin, Greek and Cyrillic; any other
+// phrase gets a stand-in, such as [Han 3F2A], and a warning on standard error says what that stands for.
 func Write(w io.Writer, p *plot.Plot, o Options) error {
 	if p == nil {
 		return errors.New("the figure is nil")
@@ -63,54 +68,46 @@ func Write(w io.Writer, p *plot.Plot, o Options) error {
 
 	width, tall := vg.Length(o.Width)*vg.Inch, vg.Length(o.Height)*vg.Inch
 	var canvas vg.CanvasWriterTo
-	pdf := &pdfCanvas{}
 	switch cmp.Or(o.Format, "png") {
 	case "png":
 		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, tall), vgimg.UseDPI(o.DPI))}
 	case "svg":
-		canvas = vgsvg.New(width, tall)
+		canvas = lettering.SVG{Canvas: vgsvg.New(width, tall)}
 	case "pdf":
-		pdf.Canvas = vgpdf.New(width, tall)
-		canvas = pdf
+		canvas = pdfCanvas{vgpdf.New(width, tall)}
 	default:
 		return fmt.Errorf("unknown figure format %q; use png, svg or pdf", o.Format)
 	}
 
 	const edge = 8
-	whole := draw.New(canvas)
+	whole, lettered := draw.New(canvas), &lettering.Canvas{Canvas: canvas}
+	if o.Format != "svg" {
+		whole.Canvas = lettered
+	}
 	whole.SetColor(cmp.Or[color.Color](p.BackgroundColor, color.Transparent))
 	whole.Fill(whole.Path())
 	p.Draw(draw.Crop(whole, edge, -edge, edge, -edge))
-	if pdf.err != nil {
-		return pdf.err
-	}
+	warnOfStandIns(lettered.StandIns)
 
 	_, err := canvas.WriteTo(w)
 	return err
 }
 
-// A pdfCanvas gives vgpdf its colours, and its text in the code page of the fonts that it embeds.
-type pdfCanvas struct {
-	*vgpdf.Canvas
-	err error
-}
+// warned has the phrases that this program has warned of.
+var warned sync.Map
 
-// straight is a colour that is not premultiplied, which is how vgpdf reads one.
-type straight color.NRGBA64
-
-func (s straight) RGBA() (r, g, b, a uint32) {
-	return uint32(s.R), uint32(s.G), uint32(s.B), uint32(s.A)
-}
-
-func (c *pdfCanvas) SetColor(paint color.Color) {
-	c.Canvas.SetColor(straight(color.NRGBA64Model.Convert(cmp.Or[color.Color](paint, color.Black)).(color.NRGBA64)))
-}
-
-func (c *pdfCanvas) FillString(face font.Face, at vg.Point, text string) {
-	encoded, err := charmap.Windows1252.NewEncoder().String(text)
-	if err != nil {
-		c.err = fmt.Errorf("a PDF figure cannot hold the letters of %q; save it as SVG or PNG", text)
-		return
+// warnOfStandIns says, once for each, which phrase a stand-in is for.
+func warnOfStandIns(standIns map[string]string) {
+	var pairs []string
+	for _, name := range slices.Sorted(maps.Keys(standIns)) {
+		pair := fmt.Sprintf("%s stands for %s", name, say.OneLine(standIns[name]))
+		if _, again := warned.LoadOrStore(pair, true); !again {
+			pairs = append(pairs, pair)
+		}
 	}
-	c.Canvas.FillString(face, at, encoded)
+
+	if pairs != nil {
+		fmt.Fprintf(os.Stderr, "warning: PNG and PDF figures cannot show some letters, so %s. "+
+			"Save them as SVG, which shows any letter, or give these other labels.\n", strings.Join(pairs, "; "))
+	}
 }

@@ -10,7 +10,9 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
+	"github.com/mattn/go-runewidth"
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/plotter"
@@ -19,6 +21,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/search"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/lettering"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
@@ -63,7 +66,12 @@ func sans(size vg.Length) font.Font {
 }
 
 // shorten keeps a user's name from running off the figure.
+// Where it has a whole side of the figure, a wide letter, such as a Chinese one, counts as two.
 func shorten(text string, limit int) string {
+	if limit >= longestLabel && strings.ContainsFunc(text, isWide) {
+		return narrow.Truncate(say.OneLine(text), limit, "...")
+	}
+
 	runes := []rune(say.OneLine(text))
 	if len(runes) > limit {
 		return string(runes[:limit-3]) + "..."
@@ -71,12 +79,20 @@ func shorten(text string, limit int) string {
 	return string(runes)
 }
 
+// narrow measures letters alike in every locale.
+var narrow = &runewidth.Condition{StrictEmojiNeutral: true}
+
+func isWide(letter rune) bool { return narrow.RuneWidth(letter) > 1 }
+
 // longestLabel is the number of letters that fit along the shorter axis.
 const longestLabel = 46
 
 // newPlot puts the data's name, if any, under the title.
 func newPlot(title, source, xLabel, yLabel string) *plot.Plot {
 	p := plot.New()
+	letters := lettering.Handler{Handler: p.TextHandler}
+	p.TextHandler, p.Title.TextStyle.Handler, p.Legend.TextStyle.Handler = letters, letters, letters
+
 	p.Title.Text = shorten(title, 72)
 	if source != "" {
 		p.Title.Text += "\n" + shorten(source, 72)
@@ -84,6 +100,7 @@ func newPlot(title, source, xLabel, yLabel string) *plot.Plot {
 	p.Title.TextStyle.Font, p.Title.Padding, p.Legend.TextStyle.Font = sans(11), 8, sans(10)
 	p.X.Label.Text, p.Y.Label.Text = shorten(xLabel, 80), shorten(yLabel, longestLabel)
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
+		axis.Label.TextStyle.Handler, axis.Tick.Label.Handler = letters, letters
 		axis.Label.TextStyle.Font, axis.Label.Padding = sans(10), 5
 		axis.Tick.Label.Font, axis.Tick.Length, axis.Tick.Marker = sans(10), 4, plot.TickerFunc(roundTicks)
 	}

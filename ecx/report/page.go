@@ -15,6 +15,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/chart"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/lettering"
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/page"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/finding"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
@@ -112,10 +113,15 @@ func tables(item any) (template.HTML, error) {
 
 // figure is drawn narrow, so that its text is still legible when a phone shrinks it.
 func figure(p *plot.Plot) (template.HTML, error) {
-	var png bytes.Buffer
-	err := chart.Write(&png, p, chart.Options{Width: 5.4, DPI: 200})
-	return template.HTML(fmt.Sprintf(`<img alt="%s" src="data:image/png;base64,%s">`,
-		template.HTMLEscapeString(say.OneLine(p.Title.Text)), base64.StdEncoding.EncodeToString(png.Bytes()))), err
+	format, mime := "png", "image/png"
+	if lettering.NeedsSVG(p) {
+		format, mime = "svg", "image/svg+xml"
+	}
+
+	var image bytes.Buffer
+	err := chart.Write(&image, p, chart.Options{Format: format, Width: 5.4, DPI: 200})
+	return template.HTML(fmt.Sprintf(`<img alt="%s" src="data:%s;base64,%s">`,
+		template.HTMLEscapeString(say.OneLine(p.Title.Text)), mime, base64.StdEncoding.EncodeToString(image.Bytes()))), err
 }
 
 func version() string {

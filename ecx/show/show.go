@@ -23,6 +23,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/frame"
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/atomicfile"
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/gonb"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/lettering"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/plan"
 	"github.com/ecxstats/go-ecx/ecx/sim"
@@ -181,6 +182,7 @@ func Write(w io.Writer, format Format, items ...any) error {
 }
 
 // Save writes the items' tables to a file whose name ends in .txt, .html, .md, .tex or .csv.
+// It refuses a file that is read-only, or from which a study or result among the items was read.
 func Save(path string, items ...any) error {
 	format := map[string]Format{
 		".txt": Text, ".html": HTML, ".md": Markdown, ".tex": LaTeX, ".csv": CSV,
@@ -192,7 +194,36 @@ func Save(path string, items ...any) error {
 	if err := Write(&b, format, items...); err != nil {
 		return err
 	}
+
+	var inputs []string
+	for _, item := range items {
+		inputs = append(inputs, filesBehind(item)...)
+	}
+	if err := atomicfile.Check(path, inputs...); err != nil {
+		return err
+	}
 	return atomicfile.Write(path, b.Bytes())
+}
+
+// filesBehind lists the files that an analysis was made from.
+func filesBehind(item any) (files []string) {
+	switch v := item.(type) {
+	case *plan.Results:
+		return v.Files()
+	case *ecx.Comparison:
+		return strings.Split(v.Data.Name, " + ")
+	case *ecx.Study:
+		return strings.Split(v.Summary().Name, " + ")
+	case *ecx.Result:
+		if v.Study != nil {
+			return filesBehind(v.Study)
+		}
+	case []*ecx.Result:
+		for _, r := range v {
+			files = append(files, filesBehind(r)...)
+		}
+	}
+	return files
 }
 
 // Display shows each item in the notebook or, outside one, prints it. It is for
@@ -234,7 +265,17 @@ func displayFigure(p *plot.Plot) error {
 	if err := chart.Write(&png, p, chart.Options{DPI: 110}); err != nil {
 		return err
 	}
-	return gonb.Send(gonb.Display{Data: map[gonb.MIME]any{gonb.PNG: png.Bytes(), gonb.Plain: caption}})
+	forms := map[gonb.MIME]any{gonb.PNG: png.Bytes(), gonb.Plain: caption}
+
+	// Jupyter shows the PNG until it trusts the notebook.
+	if lettering.NeedsSVG(p) {
+		var svg strings.Builder
+		if err := chart.Write(&svg, p, chart.Options{Format: "svg"}); err != nil {
+			return err
+		}
+		forms[gonb.SVG] = svg.String()
+	}
+	return gonb.Send(gonb.Display{Data: forms})
 }
 
 // Check ends the program with err's message, if there is one. That fails a

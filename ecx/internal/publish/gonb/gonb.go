@@ -27,6 +27,7 @@ const (
 	HTML  MIME = "text/html"
 	Plain MIME = "text/plain"
 	PNG   MIME = "image/png"
+	SVG   MIME = "image/svg+xml"
 
 	commMIME MIME = "gonb/comm_value"
 )

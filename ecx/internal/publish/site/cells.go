@@ -146,7 +146,8 @@ func outputNode(o *notebook.Output, warn warnf) (*html.Node, error) {
 	return withText(element("pre", "class", o.Name), text), nil
 }
 
-var imageTypes = []string{"image/png", "image/jpeg", "image/gif", "image/webp", svgType}
+// imageTypes start with SVG, which a figure has only if its PNG lacks some letters.
+var imageTypes = []string{svgType, "image/png", "image/jpeg", "image/gif", "image/webp"}
 
 const svgType = "image/svg+xml"
 
