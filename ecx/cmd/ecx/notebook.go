@@ -89,6 +89,11 @@ func (r *notebookRun) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
+	if r.out != "" {
+		if err := r.checkSite(args, paths); err != nil {
+			return err
+		}
+	}
 
 	batch := notebook.Batch{
 		Paths: paths, Parameters: parameters, Jobs: cmp.Or(r.jobs, runtime.GOMAXPROCS(0)),
@@ -115,23 +120,24 @@ func (r *notebookRun) run(cmd *cobra.Command, args []string) error {
 	}
 
 	if r.out != "" && len(passed) > 0 {
-		errs = append(errs, writeSite(cmd, r.siteOf(cmd, args, passed, len(paths))))
+		s := r.siteOf(args, passed, len(paths))
+		if s.Whole && len(passed) < len(paths) {
+			s.Whole = false
+			printWarnings(cmd, []string{"not every notebook ran, so any index or supplement in " + r.out +
+				" is from an earlier run"})
+		}
+		errs = append(errs, writeSite(cmd, s))
 	}
 	return cmp.Or(errors.Join(errs...), cmd.Context().Err())
 }
 
-// siteOf has an index and a supplement for a folder or several notebooks, if none of them failed.
-func (r *notebookRun) siteOf(cmd *cobra.Command, args []string, passed []*notebook.Execution, all int) site.Site {
-	s := site.Site{Notebooks: passed, Dir: r.out, Title: r.title, Command: r.command}
+// siteOf has an index and a supplement for a folder or several notebooks.
+func (r *notebookRun) siteOf(args []string, notebooks []*notebook.Execution, all int) site.Site {
+	s := site.Site{Notebooks: notebooks, Dir: r.out, Title: r.title, Command: r.command, HasParameters: r.set != nil}
 	info, err := os.Stat(args[0])
 	isFolder := err == nil && info.IsDir()
 
 	s.Whole = isFolder || all > 1 || r.title != ""
-	if s.Whole && len(passed) < all {
-		s.Whole = false
-		printWarnings(cmd, []string{"not every notebook ran, so any index or supplement in " + r.out +
-			" is from an earlier run"})
-	}
 
 	readme := filepath.Join(args[0], "README.md")
 	if _, err := os.Stat(readme); err == nil {

@@ -6,10 +6,12 @@ package notebook
 
 import (
 	"bytes"
+	"crypto/sha256"
 	"encoding/json"
 	"fmt"
 	"os"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -19,6 +21,9 @@ type Notebook struct {
 	Metadata json.RawMessage `json:"metadata"`
 	Format   int             `json:"nbformat"`
 	Minor    int             `json:"nbformat_minor"`
+
+	// readFrom is the SHA-256 of the file.
+	readFrom [sha256.Size]byte
 }
 
 // A Cell is code, markdown or raw text.
@@ -117,7 +122,7 @@ func Read(path string) (*Notebook, error) {
 		return nil, err
 	}
 
-	var n Notebook
+	n := Notebook{readFrom: sha256.Sum256(data)}
 	if err := json.Unmarshal(bytes.TrimPrefix(data, []byte("\ufeff")), &n); err != nil {
 		return nil, fmt.Errorf("%s is not a Jupyter notebook (%w); save it again from Jupyter", path, err)
 	}
@@ -145,5 +150,30 @@ func Read(path string) (*Notebook, error) {
 
 var emptyObject = json.RawMessage("{}")
 
-// JSON is the notebook's file.
-func (n *Notebook) JSON() ([]byte, error) { return encode(n) }
+// WasReadFrom reports whether a file's content is what the notebook was read from.
+func (n *Notebook) WasReadFrom(content []byte) bool { return n.readFrom == sha256.Sum256(content) }
+
+// JSON is the notebook's file. Its metadata have the seal, unless that is empty, and no earlier one.
+func (n *Notebook) JSON(seal string) ([]byte, error) {
+	const key = "ecx_seal"
+
+	var metadata map[string]json.RawMessage
+	if err := json.Unmarshal(n.Metadata, &metadata); err != nil || metadata == nil {
+		metadata = map[string]json.RawMessage{}
+	}
+	if seal == "" && metadata[key] == nil {
+		return encode(n)
+	}
+
+	delete(metadata, key)
+	if seal != "" {
+		metadata[key] = json.RawMessage(strconv.Quote(seal))
+	}
+
+	sealed := *n
+	var err error
+	if sealed.Metadata, err = encode(metadata); err != nil {
+		return nil, err
+	}
+	return encode(&sealed)
+}

@@ -84,7 +84,7 @@ func (c parityCase) path(t *testing.T) string {
 		n = stored
 	}
 
-	text := strings.ReplaceAll(string(kit.Must(n.JSON())), "CHECKOUT", kit.Root(t))
+	text := strings.ReplaceAll(string(kit.Must(n.JSON(""))), "CHECKOUT", kit.Root(t))
 	kit.Must(0, os.WriteFile(path, []byte(text), 0o600))
 	return path
 }

@@ -102,7 +102,7 @@ func TestDisplaysAndStaleness(t *testing.T) {
 	}
 
 	kit.Fails(t, Compare(kit.Must(Read(path)), n), "cell 3 has stale output")
-	stored := kit.Must(Read(kit.Write(t, "n.ipynb", string(kit.Must(n.JSON())))))
+	stored := kit.Must(Read(kit.Write(t, "n.ipynb", string(kit.Must(n.JSON(""))))))
 	stored.Cells[2].Outputs[3].Data["image/png"] = "other pixels"
 	kit.Must(0, Compare(stored, n))
 	stored.Cells[2].Outputs[2].Data["text/html"] += "<p>1.23</p>"
@@ -124,7 +124,7 @@ func TestASkippedCellIsWrittenBackAsItWas(t *testing.T) {
 		`"outputs":[]`, `"outputs":[`+output+`]`, 1)
 
 	var compact bytes.Buffer
-	kit.Must(0, json.Compact(&compact, kit.Must(kit.Must(run(t, kit.Write(t, "n.ipynb", stored))).JSON())))
+	kit.Must(0, json.Compact(&compact, kit.Must(kit.Must(run(t, kit.Write(t, "n.ipynb", stored))).JSON(""))))
 	kit.Contains(t, compact.String(), output)
 }
 

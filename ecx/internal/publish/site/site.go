@@ -32,6 +32,8 @@ type Site struct {
 	Readme, Title string
 	// Command is the command line that makes the site.
 	Command string
+	// HasParameters says that values were set in the notebooks, which must then not replace their own files.
+	HasParameters bool
 }
 
 // Files are what a site consists of, each by its name within the site's folder.
@@ -131,8 +133,11 @@ func (s Site) newBuilder(files *Files, onePage bool) (*builder, error) {
 
 // isForeign reports whether a page exists that this package did not write.
 func isForeign(path string) bool {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return false
+	}
 	content, err := os.ReadFile(path)
-	return err == nil && !bytes.Contains(content, []byte(`id="to-repeat"`))
+	return err == nil && !isOurs(content)
 }
 
 // Name is that of a notebook's files in a site, without their endings.
