@@ -1,12 +1,15 @@
 package main
 
 import (
+	"cmp"
 	"encoding/csv"
 	"errors"
 	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/text/limit"
 )
 
 // This file holds the checks that the flags of every command share.
@@ -30,6 +33,16 @@ func checkRepeats(cmd *cobra.Command, args []string) error {
 		given[flag.Name] = value
 		return nil
 	})
+}
+
+// checkLengths refuses a list that is too long, before any file is read.
+func checkLengths(cmd *cobra.Command) (err error) {
+	cmd.Flags().Visit(func(flag *pflag.Flag) {
+		if list, isSlice := flag.Value.(pflag.SliceValue); isSlice && !strings.HasPrefix(flag.Value.Type(), "string") {
+			err = cmp.Or(err, limit.Values("--"+flag.Name, len(list.GetSlice())))
+		}
+	})
+	return err
 }
 
 // isList reports whether each use of a flag adds to its values.

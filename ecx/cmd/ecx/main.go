@@ -3,12 +3,12 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"os"
-	"os/signal"
 	"runtime/debug"
 	"syscall"
 
@@ -26,16 +26,20 @@ const (
 	exitOK = iota
 	exitBadData
 	exitBadUsage
+
+	// A signal's number is added to exitSignalled.
+	exitSignalled   = 128
+	exitInterrupted = exitSignalled + int(syscall.SIGINT)
 )
 
 func main() {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, stop) // a second signal ends the program at once
 	if os.Getenv("GOGC") == "" {
 		// Data sit in a few large arrays that are cheap to scan, so collecting often keeps the peak low.
 		debug.SetGCPercent(20)
 	}
-	os.Exit(run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
+	os.Exit(untilInterrupted(func(ctx context.Context) int {
+		return run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr)
+	}))
 }
 
 func usagef(format string, args ...any) error { return fault.Options(format, args...) }
@@ -55,7 +59,7 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	started := false
 	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
 		started = true
-		return checkRepeats(cmd, args)
+		return cmp.Or(checkRepeats(cmd, args), checkLengths(cmd))
 	}
 	useHeadings(root)
 	root.SetFlagErrorFunc(explainQuotes)
@@ -66,8 +70,11 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	root.SetErr(stderr)
 
 	cmd, err := root.ExecuteContextC(ctx)
-	if err == nil {
+	switch {
+	case err == nil:
 		return exitOK
+	case ctx.Err() != nil:
+		return exitInterrupted
 	}
 
 	if reworded, forGo := errors.AsType[fault.Reworded](err); forGo {

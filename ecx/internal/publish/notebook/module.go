@@ -12,11 +12,15 @@ import (
 
 	"golang.org/x/mod/modfile"
 	"golang.org/x/mod/module"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/atomicfile"
 )
 
 // A workshop is the temporary module in which a notebook's cells are built, and the state that they share.
 type workshop struct {
 	dir string
+	// close removes dir.
+	close func()
 	// notebookDir is where the cells run.
 	notebookDir string
 	// unannounced is the module around the notebook, for as long as no set-up line has named it.
@@ -40,13 +44,17 @@ func newWorkshop(ctx context.Context, notebookDir string, inProject bool) (*work
 		return nil, errors.New("the go command is not on PATH; install Go to run notebooks")
 	}
 
-	dir, err := os.MkdirTemp("", "ecx-notebook-")
+	dir, remove, err := atomicfile.TempDir("ecx-notebook-")
 	if err != nil {
 		return nil, err
 	}
 
-	w := &workshop{dir: dir, notebookDir: notebookDir, displays: map[string]*Output{}, modules: map[string]string{}}
-	err = w.goCommand(ctx, "mod", "init", "notebook.cells")
+	w := &workshop{
+		dir: dir, close: remove, notebookDir: notebookDir, displays: map[string]*Output{}, modules: map[string]string{},
+	}
+	if err = os.Mkdir(w.scratch(), 0o700); err == nil {
+		err = w.goCommand(ctx, "mod", "init", "notebook.cells")
+	}
 	if path, around := moduleAround(notebookDir); err == nil && around != "" && !inProject {
 		w.unannounced, err = path, w.use(path, around)
 	}
@@ -67,7 +75,8 @@ func moduleAround(dir string) (path, root string) {
 	return "", ""
 }
 
-func (w *workshop) close() { _ = os.RemoveAll(w.dir) }
+// scratch holds the temporary files of Go's tools, which leave them behind if they are killed.
+func (w *workshop) scratch() string { return filepath.Join(w.dir, "_tmp") }
 
 func (w *workshop) recordFile() string { return filepath.Join(w.dir, "_records") }
 
@@ -94,8 +103,9 @@ func (w *workshop) command(ctx context.Context, program string, args ...string) 
 		workspace = filepath.Join(w.dir, "go.work")
 	}
 
-	cmd := exec.CommandContext(ctx, program, args...)
-	cmd.Dir, cmd.Env = w.dir, append(w.variables(), "GOWORK="+workspace, "PWD="+w.dir)
+	cmd := commandInGroup(ctx, program, args...)
+	cmd.Dir = w.dir
+	cmd.Env = append(w.variables(), "GOWORK="+workspace, "PWD="+w.dir, "GOTMPDIR="+w.scratch(), "TMPDIR="+w.scratch())
 	return cmd
 }
 
