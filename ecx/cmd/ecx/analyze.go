@@ -2,13 +2,11 @@ package main
 
 import (
 	"cmp"
-	"slices"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"github.com/ecxstats/go-ecx/ecx/chart"
-	"github.com/ecxstats/go-ecx/ecx/internal/publish/atomicfile"
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/page"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/plan"
@@ -49,8 +47,8 @@ func crossCommand(args []string) *cobra.Command {
 // A studyCommand is analyze or cross. It turns flags into a plan, and prints that plan's results.
 type studyCommand struct {
 	planFlags
-	out                 output
-	reportPath, command string
+	out     output
+	command string
 }
 
 func newStudyCommand(cmd *cobra.Command, args []string) *cobra.Command {
@@ -61,7 +59,7 @@ func newStudyCommand(cmd *cobra.Command, args []string) *cobra.Command {
 	c.under("To start with:", func(flags *pflag.FlagSet, p *plan.Plan) {
 		columnFlags(flags, p)
 		estimatorFlag(flags, p, standardEstimators)
-		flags.StringVar(&c.reportPath, "report", "", "also write a self-contained report to `FILE.html`")
+		flags.StringVar(&c.out.reportPath, "report", "", "also write a self-contained report to `FILE.html`")
 	})
 	c.addInput()
 	c.addOptions("replicates")
@@ -124,6 +122,10 @@ func (c *studyCommand) run(cmd *cobra.Command, args []string) error {
 	if err := cmp.Or(c.resolve(), c.out.check(cmd), c.checkReport()); err != nil {
 		return err
 	}
+	c.out.inputs = c.Files()
+	if err := c.out.checkFiles(cmd, c.sureFigures()...); err != nil {
+		return err
+	}
 
 	ctx := cmd.Context()
 	results, err := plan.Runner{Stdin: cmd.InOrStdin(), Progress: show.Progress("resampling")}.Run(ctx, c.Plan)
@@ -139,28 +141,42 @@ func (c *studyCommand) run(cmd *cobra.Command, args []string) error {
 		}
 		c.out.figures = func() []chart.Figure { return chart.Figures(drawn) }
 	}
-	if drawn.Command = c.command; c.reportPath != "" {
-		if err := report.SaveResults(ctx, c.reportPath, drawn); err != nil {
-			return err
-		}
-	}
+	drawn.Command = c.command
+	c.out.saveReport = func() error { return report.SaveResults(ctx, c.out.reportPath, drawn) }
 	return c.out.printResults(cmd, results)
 }
 
-// checkReport refuses a path that cannot be the report's, and warns of the flags that only a report would show.
-func (c *studyCommand) checkReport() error {
-	for _, source := range slices.Concat([]string{c.File}, c.Join, c.External) {
-		if atomicfile.SameFile(source, c.reportPath) {
-			return usagef("--report would overwrite the data in %s; choose another name", source)
+// sureFigures names the figures that the flags alone call for. Others depend on the data.
+func (c *studyCommand) sureFigures() []string {
+	names := []string{"forest"}
+	add := func(asked bool, more ...string) {
+		for _, name := range more {
+			switch {
+			case asked && c.Cross:
+				names = append(names, "trial1-"+name, "trial2-"+name)
+			case asked:
+				names = append(names, name)
+			}
 		}
 	}
 
+	add(c.Prior != "", "prior-b", "prior-type-i-error", "prior-power", "prior-scale", "prior-weight")
+	add(c.Curves || c.CurveTimes != nil, "kaplan-meier", "incidence", "difference")
+	add(c.Diagnostics, "love", "overlap", "weights", "fwl", "gain")
+	add(c.BiasCurve != "", "bias-curve")
+	add(c.Sensitivity || c.SensitivityB != nil, "sensitivity")
+	add(c.Borrowing, "borrowing")
+	return names
+}
+
+// checkReport refuses a name that cannot be the report's, and warns of the flags that only a report would show.
+func (c *studyCommand) checkReport() error {
 	for _, name := range []string{"title", "treatment-name", "control-name", "population", "intercurrent-events"} {
-		if c.reportPath == "" && c.flags.Changed(name) {
+		if c.out.reportPath == "" && c.flags.Changed(name) {
 			c.out.unused(name, "there is no --report")
 		}
 	}
-	return page.CheckName(c.reportPath)
+	return page.CheckName(c.out.reportPath)
 }
 
 func shellLine(args []string) string {

@@ -70,6 +70,9 @@ func (f *designFlags) run(cmd *cobra.Command, args []string, config sim.Config, 
 		return nil, err
 	}
 	f.design.Analyses, f.design.TypeICap = analyses, f.TypeICap
+	if err := f.checkFiles(cmd, args, out); err != nil {
+		return nil, err
+	}
 
 	switch pilot := len(args) == 1; {
 	case pilot == (f.setting != "") || pilot != cmd.Flags().Changed("effect"):
@@ -112,6 +115,14 @@ func (f *designFlags) run(cmd *cobra.Command, args []string, config sim.Config, 
 	drawing(out, "type-i-error", chart.TypeIError, design)
 	drawing(out, "length", chart.IntervalLength, design)
 	return design, err
+}
+
+func (f *designFlags) checkFiles(cmd *cobra.Command, pilots []string, out *output) error {
+	out.inputs = slices.Concat(pilots, f.Files())
+	if cmd.Flags().Changed("power") {
+		return out.checkFiles(cmd, "sizing")
+	}
+	return out.checkFiles(cmd, "power", "type-i-error", "length")
 }
 
 func (f *designFlags) fromSetting(flags *pflag.FlagSet, out *output) (sim.Scenario, error) {

@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"reflect"
 	"slices"
@@ -29,6 +30,11 @@ type output struct {
 
 	// figures draws them, and is called only if they are to be saved.
 	figures func() []chart.Figure
+	// saveReport is called if there is a reportPath.
+	reportPath string
+	saveReport func() error
+	// inputs are the files that are read, which nothing may replace.
+	inputs []string
 }
 
 func (o *output) register(flags *pflag.FlagSet, figures bool) {
@@ -83,8 +89,17 @@ func drawing[T any](o *output, name string, draw func(T) *plot.Plot, subject T) 
 	}
 }
 
-// print writes the tables, or document as JSON.
+// print saves the files, and then writes the tables, or document as JSON, even if a file could not be saved.
+// The files come first since a closed pipe ends the program.
 func (o *output) print(cmd *cobra.Command, document any) error {
+	unsaved := o.saveFiles(cmd)
+	if err := cmd.Context().Err(); err != nil {
+		return err
+	}
+	return errors.Join(o.printText(cmd, document), unsaved)
+}
+
+func (o *output) printText(cmd *cobra.Command, document any) error {
 	var warnings, notes []string
 	for _, f := range o.findings {
 		if f.Severity == ecx.Note {
@@ -106,11 +121,6 @@ func (o *output) print(cmd *cobra.Command, document any) error {
 		}
 	}
 
-	if o.figureDir != "" {
-		if err := chart.SaveFigures(o.figureDir, o.figureFormat, o.figures()...); err != nil {
-			return err
-		}
-	}
 	printWarnings(cmd, warnings)
 	for _, note := range notes {
 		fmt.Fprintln(cmd.ErrOrStderr(), "note:", say.OneLine(finding.InCommand.Word(note)))

@@ -109,6 +109,10 @@ func tableCommand() *cobra.Command {
 			names = strings.Split(settingNames, ", ")
 		}
 
+		if err := out.checkFiles(cmd, "agreement"); err != nil {
+			return nil, err
+		}
+
 		var tables []*sim.PaperTable
 		for k, name := range names {
 			table, err := sim.Reproduce(cmd.Context(), sim.Setting(name), validation.Part(config, k, len(names)))
@@ -157,7 +161,7 @@ func runCommand() *cobra.Command {
 	run := func(cmd *cobra.Command, args []string, config sim.Config, out *output) (any, error) {
 		analyses, err := options.analyses(standardEstimators, out)
 		scenario, scenarioErr := sim.Setting(args[0]).Scenario(*b, *m)
-		if err := cmp.Or(err, scenarioErr); err != nil {
+		if err := cmp.Or(err, scenarioErr, out.checkFiles(cmd, "sampling")); err != nil {
 			return nil, err
 		}
 		scenario, err = followUp.applyToSetting(cmd.Flags(), scenario, options.Plan)

@@ -48,6 +48,10 @@ func (f *validateFlags) run(cmd *cobra.Command, args []string, config sim.Config
 	if err != nil {
 		return nil, err
 	}
+	out.inputs = append(f.Files(), args[0])
+	if err := out.checkFiles(cmd, "tails"); err != nil {
+		return nil, err
+	}
 	study, err := f.study(cmd, args[0], out)
 	if err != nil {
 		return nil, err
