@@ -59,7 +59,7 @@ func (c *Column) MissingCode(row int) string { return c.data.MissingCode(row) }
 func (c *Column) Text(row int) string { return c.data.Text(row) }
 
 // Float is a row's value as a number, or NaN if it is missing. The error names
-// a cell that is not a number. A date gives Excel's serial number if it came from a
+// a cell that is not a number. TRUE is 1, and "12 weeks" is 12. A date gives Excel's serial number if it came from a
 // workbook, and otherwise SAS's; [Column.Date] is the same for all.
 func (c *Column) Float(row int) (float64, error) { return c.data.Float(row) }
 

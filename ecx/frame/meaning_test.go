@@ -54,8 +54,10 @@ func TestLabelsThatAreNumbersAreTheValues(t *testing.T) {
 		"stray code":        {labels{"1": "10", "2": "20"}, []float64{1, 2, 7}, nil, store.Mixed, "10|20|unlabelled code 7"},
 		"stray listed":      {labels{"1": "10", "2": "20"}, []float64{1, 2, 7}, []string{"7"}, store.Numeric, "10|20|"},
 		"one special value": {labels{"96": "0.5"}, []float64{3, 96, 12}, nil, store.Numeric, "3|0.5|12"},
+		"percents":          {labels{"1": "0%", "2": "25%", "3": "50%"}, []float64{3, 1}, nil, store.Text, "50%|0%"},
 
 		// These keep their codes.
+		"arms":        {labels{"0": "Placebo", "1": "10 mg", "2": "20 mg"}, []float64{0, 1, 2}, nil, store.Numeric, "0|1|2"},
 		"measurement": {labels{"99": "unknown"}, []float64{61, 99, 45}, nil, store.Numeric, "61|99|45"},
 		"anchors":     {labels{"0": "none", "1": "1", "2": "worst"}, []float64{0, 1, 2}, nil, store.Numeric, "0|1|2"},
 		"own top":     {labels{"0": "0", "1": "1", "2": "2+"}, []float64{0, 1, 2}, nil, store.Numeric, "0|1|2"},
@@ -81,6 +83,7 @@ func TestAFilterNeverComparesAFactorsCodes(t *testing.T) {
 	fit := func(r Row) bool { return r.Float("ecog") <= 1 }
 	_, err := ReadOptions{}.formatCase("ecog.dta").Filter(fit)
 	kit.Fails(t, err, `row 2: column "ecog" holds "3+"`)
+	kit.Fails(t, err, "would drop the patients at one end")
 
 	f := ReadOptions{Missing: []string{"3+"}}.formatCase("ecog.dta")
 	wantEqual(t, "rows", 126, kit.Must(f.Filter(fit)).Len())

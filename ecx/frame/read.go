@@ -28,7 +28,7 @@ type ReadOptions struct {
 	Blank map[string]string
 	// Verbatim names columns to keep as text, in which only an empty cell is missing.
 	Verbatim []string
-	// Delimiter separates cells. Zero detects comma, semicolon, tab or bar.
+	// Delimiter separates cells. Zero detects comma, semicolon, tab, bar or space.
 	Delimiter rune
 	// Decimal is the decimal mark, '.' or ','.
 	Decimal rune

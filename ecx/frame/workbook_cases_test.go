@@ -46,7 +46,7 @@ func TestAWorkbooksDatesAreThoseOfItsCSV(t *testing.T) {
 	wantEqual(t, "rows from June 2019", 41, recent.Len())
 
 	mac := kit.Must(ReadFile(awkward("dates_1904.xlsx")))
-	wantRows(t, mac.Head(1), "id,date,flag,pct,err,t", "1,2020-03-01,1,0.075,NaN,12:00:00")
+	wantRows(t, mac.Head(1), "id,date,flag,pct,err,t", "1,2020-03-01,TRUE,0.075,NaN,12:00:00")
 	wantEqual(t, "the serial number in cell B2", 42429, kit.Must(mac.Columns()[1].Float(0)))
 	kit.Contains(t, allNotes(mac), `Percents were read as fractions`, `"pct"`)
 }

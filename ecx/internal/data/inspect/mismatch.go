@@ -18,8 +18,11 @@ func Compare(trial, external *store.Column) (kind, detail string) {
 		return "absent", "the external data lack it; rename a column or leave it out"
 	case trial.AllMissing():
 		return "", ""
-	case trial.LabelsClashWith(external) || external.LabelsClashWith(trial):
-		return Compare(trial.AsLabels(), external.AsLabels())
+	}
+
+	// They are compared as they would be stacked.
+	trial, external, _ = store.Reconcile(trial, external)
+	switch {
 	case trial.IsDate() && external.IsDate():
 		// External controls are usually earlier, and dates have no units to mistake.
 		return "", ""

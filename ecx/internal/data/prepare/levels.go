@@ -27,8 +27,7 @@ func LevelOf(column *frame.Column, levels []string, value string) (int, error) {
 		return 0, fmt.Errorf("in column %q, %w", column.Name(), err)
 	}
 
-	folded := fold.Value(labels.Show(code))
-	level := slices.IndexFunc(levels, func(l string) bool { return fold.Value(l) == folded })
+	level := store.FindLevel(levels, labels.Show(code))
 	if level < 0 {
 		return 0, fmt.Errorf("column %q has no value %s; %s",
 			column.Name(), say.Quote(value), fold.Choices(value, slices.Sorted(slices.Values(levels))))

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/data/calendar"
@@ -50,6 +51,8 @@ type Column struct {
 	// Scale is set if the numbers stand for dates or times, and valueLabels if they are labelled codes.
 	Scale       calendar.Scale
 	ValueLabels Labels
+	// Unit is set if the values are durations.
+	Unit calendar.Unit
 
 	// Codes is nil for a Numeric column, and holds any other as indexes into levels or -1 for missing.
 	Codes []int32
@@ -136,22 +139,36 @@ func (c *Column) parse(row int) (float64, error) {
 	case c.Written != nil:
 		date, err := c.Date(row)
 		return c.numbering().Number(date), err
+	case c.Unit != "":
+		return c.parseDuration(row)
 	}
 
 	x, ok := decimal.ParseWith([]byte(c.Text(row)), c.Decimal)
 	if !ok && c.Kind == Text {
 		x, ok = truthOf(c.Text(row))
 	}
-	if !ok && calendar.LacksCentury(c.Text(row)) {
+
+	remedy := "correct the cell or list the value as missing (ReadOptions.Missing, --na)"
+	switch {
+	case ok:
+		return x, nil
+	case calendar.LacksCentury(c.Text(row)):
 		return c.Date(row) // whose error names the remedy
+	case unreadDuration.MatchString(c.Text(row)):
+		remedy = "it is a time or a duration, so write it as a number in one unit, such as days"
+	case limit.MatchString(c.Text(row)):
+		remedy = "it is a limit, so replace it with the number to use, or select rows by listing their values. " +
+			"To list it as missing (ReadOptions.Missing, --na) would drop the patients at one end of the range"
 	}
-	if !ok {
-		return 0, fmt.Errorf("%s: column %s holds %s, which is not a number; "+
-			"correct the cell or list the value as missing (ReadOptions.Missing, --na)",
-			c.Where(row), say.Quote(c.Name), say.Quote(c.Text(row)))
-	}
-	return x, nil
+	return 0, fmt.Errorf("%s: column %s holds %s, which is not a number; %s",
+		c.Where(row), say.Quote(c.Name), say.Quote(c.Text(row)), remedy)
 }
+
+// limit matches such as <0.1 and 3+.
+var limit = regexp.MustCompile(`^([<>≤≥]=? ?-?[\d.,]+|[\d.,]+ ?\+)$`)
+
+// unreadDuration matches ISO 8601's P12D, and 36:00:00.
+var unreadDuration = regexp.MustCompile(`^(P(T?[\d.]+[YMWDHS])+|\d+:\d\d:\d\d)$`)
 
 // Levels lists the distinct values, and numbers each row's. See frame.Column.Levels.
 func (c *Column) Levels() (levels []string, codes []int32) {

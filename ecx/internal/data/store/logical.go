@@ -88,7 +88,11 @@ func (c *Column) FindLogical() {
 		c.everyText(isTruth) || !c.everyText(func(text string) bool { return !isNoBit(text) }) {
 		return
 	}
+	*c = *c.inCapitals()
+}
 
+// inCapitals gives a logical column with one spelling of each value.
+func (c *Column) inCapitals() *Column {
 	b := NewBuilder(c.Name, Text, c.Len())
 	for row := range c.Codes {
 		if x, ok := bitOf(c.Text(row)); ok {
@@ -98,8 +102,9 @@ func (c *Column) FindLogical() {
 		}
 	}
 
-	logical := b.Finish()
-	c.Kind, c.Codes, c.Texts = Text, logical.Codes, logical.Texts
+	logical, other := b.Finish(), *c
+	other.Kind, other.Codes, other.Texts = Text, logical.Codes, logical.Texts
+	return &other
 }
 
 func truthText(bit float64) string {

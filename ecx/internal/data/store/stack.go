@@ -9,14 +9,19 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx/internal/data/calendar"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
-// Reconcile restates two columns so that a value means the same in both: dates
-// go on one scale, TRUE beside 1 becomes 1, and codes whose labels disagree give way to those labels.
+// Reconcile restates two columns so that a value means the same in both: dates go on one scale and
+// durations in one unit, TRUE beside 1 becomes 1, and codes whose labels disagree give way to those labels.
 func Reconcile(top, bottom *Column) (newTop, newBottom *Column, note string) {
 	switch {
 	case top.AllMissing() || bottom.AllMissing():
+	case unitsNeedSettling(top, bottom):
+		return alikeInUnit(top, bottom)
+	case top.isLogical() && bottom.isLogical() && len(vec.Union(slices.Clone(top.Texts), bottom.Texts...)) > 2:
+		return top.inCapitals(), bottom.inCapitals(), ""
 	case top.isLogical() && bottom.holdsBits():
 		return top.asBits(), bottom, logicalNote(top)
 	case bottom.isLogical() && top.holdsBits():
@@ -109,6 +114,9 @@ func Stack(top, bottom *Column) *Column {
 	}
 
 	c.Label = cmp.Or(top.Label, bottom.Label)
+	if top.Unit == bottom.Unit || top.AllMissing() || bottom.AllMissing() {
+		c.Unit = cmp.Or(top.Unit, bottom.Unit)
+	}
 	return c
 }
 

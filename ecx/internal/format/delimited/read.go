@@ -49,6 +49,7 @@ func readUTF8(o ingest.Options, open ingest.Opener, name string) ([]*store.Colum
 		Scan:         file.scan,
 		EstimateRows: file.estimateRows,
 		Delimiter:    file.delimiter,
+		StartsQuoted: file.startsQuoted,
 	})
 }
 
@@ -58,6 +59,8 @@ type textFile struct {
 	// start is the number of bytes before the first record.
 	start     int64
 	delimiter byte
+	// startsQuoted says that the first lines all start with a quote.
+	startsQuoted bool
 }
 
 // newTextFile finds where the records start and, if delimiter is 0, what separates their cells.
@@ -83,10 +86,15 @@ func newTextFile(open ingest.Opener, delimiter byte) (textFile, error) {
 		start += len("sep=;")
 	}
 
-	if delimiter == 0 {
+	lines := firstLines(body)
+	switch {
+	case delimiter != 0:
+	case isSpaceDelimited(lines):
+		delimiter = ' '
+	default:
 		delimiter = Sniff(body)
 	}
-	return textFile{open: open, start: int64(start), delimiter: delimiter}, nil
+	return textFile{open: open, start: int64(start), delimiter: delimiter, startsQuoted: startWithQuotes(lines)}, nil
 }
 
 // records returns a reader at the first record.

@@ -4,12 +4,14 @@ import (
 	"fmt"
 	"maps"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/data/decimal"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/store"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/suspect"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
@@ -53,7 +55,7 @@ func newFactor(c *store.Column) factor {
 	for _, code := range slices.Sorted(maps.Keys(byCode)) {
 		f.labels = append(f.labels, labelledCode{code, byCode[code]})
 	}
-	if !slices.ContainsFunc(f.labels, labelledCode.isNumber) {
+	if !slices.ContainsFunc(f.labels, labelledCode.isNumber) && !f.hasQuantities() {
 		return f
 	}
 
@@ -81,7 +83,7 @@ func (f factor) labelsAreValues() bool {
 		return false
 	case f.unlabelled != nil:
 		return slices.ContainsFunc(f.used, labelledCode.isOtherNumber)
-	case slices.ContainsFunc(f.labels, labelledCode.isOtherNumber), f.hasLookalikes():
+	case slices.ContainsFunc(f.labels, labelledCode.isOtherNumber), f.hasLookalikes(), f.hasQuantities():
 		return true
 	}
 
@@ -89,6 +91,27 @@ func (f factor) labelsAreValues() bool {
 	first, last := f.labels[0], f.labels[len(f.labels)-1]
 	isWord := func(l labelledCode) bool { return !l.isNumber() && fold.Skeleton(l.label) != say.Exact(l.code) }
 	return first.isNumber() && last.code-first.code == float64(len(f.labels)-1) && slices.ContainsFunc(f.used, isWord)
+}
+
+// quantity matches a number and its unit.
+var quantity = regexp.MustCompile(`^(-?\d+(?:\.\d+)?) ?([%\pL][\pL/]*)$`)
+
+// hasQuantities reports whether the labels are three or more numbers in one unit, such as 0%, 25% and 50%,
+// which are not their codes. Any other label must say that the value is not known.
+func (f factor) hasQuantities() bool {
+	const fewest = 3
+	units, count, differs := map[string]bool{}, 0, false
+	for _, l := range f.labels {
+		m := quantity.FindStringSubmatch(l.label)
+		switch {
+		case m != nil:
+			units[strings.TrimSuffix(m[2], "s")] = true
+			count, differs = count+1, differs || fold.Value(m[1]) != say.Exact(l.code)
+		case !suspect.LabelMeansMissing(l.label):
+			return false
+		}
+	}
+	return len(units) == 1 && count >= fewest && differs
 }
 
 // hasLookalikes reports whether two labels are one number, as the visits 1.1 and 1.10 are.
@@ -128,7 +151,7 @@ func (f factor) cells(missing *missingRule) map[float64][]byte {
 	return cells
 }
 
-// fromLabels gives the column that a factor's labels make, with the options applied. It gives nil if c should keep its codes.
+// fromLabels gives the column that a factor's labels make under the options, or nil if c should keep its codes.
 func (o Options) fromLabels(c *store.Column) (_ *store.Column, note string) {
 	if c.ValueLabels == nil || c.Scale.Part != "" {
 		return nil, ""

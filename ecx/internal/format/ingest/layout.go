@@ -117,7 +117,7 @@ func (l *Layout) ErrNoRows() error {
 func (l *Layout) NamedWidth() int { return Record{Cells: l.Names}.span() }
 
 // FindLayout takes for the header the first record from headerLine on or, if that is 0, the first that is no title.
-func FindLayout(sample []Record, headerLine int) (Layout, error) {
+func (t Table) FindLayout(sample []Record, headerLine int) (Layout, error) {
 	width := 0
 	for _, r := range sample {
 		if !r.startsWithHash() {
@@ -138,11 +138,13 @@ func FindLayout(sample []Record, headerLine int) (Layout, error) {
 				"add a header row, or give its line (ReadOptions.HeaderLine, --header-line)", r.Line)
 		}
 
-		names := r.Cells
-		if hasRowNames(r, below) {
-			names = append([]string{""}, r.Cells...)
+		l := Layout{HeaderLine: r.Line, Names: r.Cells, Titles: titles}
+		if t.hasRowNames(r, below) {
+			l.Names = append([]string{""}, r.Cells...)
+			l.rowNotes = []string{"The header has one cell fewer than each row, " +
+				`so the first cells were read as R's row names, in "column1".`}
 		}
-		return Layout{HeaderLine: r.Line, Names: names, Titles: titles}, nil
+		return l, nil
 	}
 	return Layout{}, errors.New("no header row and no data were found; check that the file is complete")
 }
@@ -157,20 +159,36 @@ func isTitle(r Record, below []Record, width int) bool {
 	return comment || aboveLongerHeader || mostlyEmpty
 }
 
-// hasRowNames recognises R's write.table, whose header has no cell above the
-// row numbers that start each line.
-func hasRowNames(header Record, rows []Record) bool {
-	previous, lastFilled := 0, false
+// hasRowNames recognises R's write.table, whose header has no cell above the name that starts each line.
+// Those all differ, and R quotes them unless told not to.
+func (t Table) hasRowNames(header Record, rows []Record) bool {
+	firsts, seconds := map[string]bool{}, map[string]bool{}
+	previous, lastFilled, numbered, inOrder := 0, false, true, true
 	for _, r := range rows {
-		number, err := strconv.Atoi(r.Cells[0])
-		if err != nil || number <= previous || len(r.Cells) != len(header.Cells)+1 {
+		if firsts[r.Cells[0]] || len(r.Cells) != len(header.Cells)+1 {
 			return false
 		}
+		firsts[r.Cells[0]] = true
+		if !strings.ContainsAny(r.Cells[1], ".,") {
+			seconds[r.Cells[1]] = true
+		}
 
-		previous = number
+		number, err := strconv.Atoi(r.Cells[0])
+		numbered, inOrder, previous = numbered && err == nil && number > 0, inOrder && number > previous, number
 		lastFilled = lastFilled || r.span() == len(r.Cells)
 	}
 
-	// A first name such as "id" claims those numbers, and then the rows are too long.
-	return lastFilled && !suspect.LooksLikeID(header.Cells[0])
+	// A first name such as "id" claims the first cells unless the second could be ids, and then the rows are too long.
+	namesID := suspect.LooksLikeID(header.Cells[0])
+	claimed := namesID && len(seconds) < len(rows)
+	switch {
+	case !lastFilled:
+		return false
+	case t.StartsQuoted:
+		return numbered || !claimed
+	case t.Delimiter == ',' || t.Ragged:
+		// A decimal comma, or a note beside a sheet's table, makes every row too long as well.
+		return numbered && inOrder && !namesID
+	}
+	return !claimed
 }

@@ -76,17 +76,39 @@ func (o Options) Check() error {
 	return nil
 }
 
-// Finish finds the dates among newly read columns, and says what the options did to named ones.
+// Finish finds the dates, durations and the like among newly read columns, and says what the options did.
 func (o Options) Finish(columns []*store.Column) (notes []string) {
+	var widened []string
 	for _, c := range columns {
+		wasText := c.Kind != store.Numeric
 		if !o.isVerbatim(c.Name) {
 			c.FindDates(o.DateOrder, o.Century)
+			c.FindDurations()
 			c.FindLogical()
 		}
+		if unit := c.DurationUnit(); unit != "" {
+			notes = append(notes, fmt.Sprintf("Column %s holds durations, which were read as numbers of %s.",
+				say.Quote(c.Name), unit))
+		}
+
+		// The user's missing values may be numbers that the column has only now.
+		wasWidened := restoreWidened(c)
+		if wasWidened {
+			widened = append(widened, c.Name)
+		}
+		if wasWidened || (wasText && c.Kind == store.Numeric) {
+			o.missingRuleFor(c.Name).blank(c)
+		}
+
 		if value := o.blankFor(c.Name); value != nil {
 			notes = append(notes, fmt.Sprintf("Blank cells of column %s were read as %s.",
 				say.Quote(c.Name), say.Quote(string(value))))
 		}
+	}
+
+	if widened != nil {
+		notes = append(notes, "Numbers that once had single precision were read as they were typed, "+
+			"such as 2.4 for 2.40000009536743, in "+say.List(widened)+".")
 	}
 
 	for _, column := range slices.Concat(slices.Sorted(maps.Keys(o.MissingIn)), slices.Sorted(maps.Keys(o.Blank))) {

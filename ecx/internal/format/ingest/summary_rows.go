@@ -52,7 +52,8 @@ func (c *SuspectCount) isWorthJudging() bool {
 // suspicionOfWord knows the words that start a summary row, in lower case.
 func suspicionOfWord(word []byte) suspicion {
 	switch string(word) {
-	case "total", "totals", "subtotal", "grand", "sum", "overall", "all", "summe", "gesamt", "totale", "totaal":
+	case "total", "totals", "subtotal", "grand", "sum", "overall", "all", "summe", "gesamt", "totale", "totaal",
+		"ergebnis", "totalt", "somme":
 		return saysTotal
 	case "mean", "means", "average", "avg", "mittelwert", "moyenne":
 		return saysMean
@@ -110,6 +111,19 @@ func isNumberCell(cell []byte) bool { return decimal.ShapeOf(cell).IsNumber() }
 func onlyNumbers(cells [][]byte) bool {
 	return !slices.ContainsFunc(cells, func(cell []byte) bool {
 		return len(cell) > 0 && !decimal.IsDigit(cell[0]) && cell[0] != '-' && cell[0] != '#'
+	})
+}
+
+// SkipTotals takes out of the layout the lines that the file itself declares to be totals.
+func (t Table) SkipTotals(l *Layout, lines []int) error {
+	if lines == nil {
+		return nil
+	}
+	return t.scanFilled(func(line int, cells [][]byte) error {
+		if l.IsData(line) && slices.Contains(lines, line) {
+			l.skip(newRecord(line, cells), "a table's totals")
+		}
+		return nil
 	})
 }
 

@@ -30,6 +30,7 @@ type Survey struct {
 	// doubtful is the first cell that has two readings, and doubtfulRow its row.
 	doubtful    string
 	doubtfulRow int
+	lookalikes  lookalikes
 
 	guess guess
 	// expectedRows is the number of rows to take memory for, once there is a value to keep.
@@ -58,6 +59,7 @@ func (o Options) NewSurvey(name string, expectedRows int) *Survey {
 		Verbatim:     o.isVerbatim(name),
 		Missing:      o.missingRuleFor(name),
 		Blank:        o.blankFor(name),
+		lookalikes:   lookalikes{},
 		expectedRows: expectedRows,
 	}
 }
@@ -79,6 +81,7 @@ func (s *Survey) Observe(cell []byte) {
 	case (!isPlain || s.Missing.mayMatch(number)) && s.Missing.Matches(cell):
 		s.observeMissing(cell)
 	case isPlain:
+		s.lookalikes.add(s.Rows, cell)
 		s.observeValue(cell, decimal.ShapeOfPlain(cell, number), number.Value)
 	default:
 		shape := decimal.ShapeOf(cell)

@@ -21,6 +21,8 @@ type Table struct {
 	// it expects to be refused, as one past the size limits will be.
 	EstimateRows func(Layout) int
 	Delimiter    byte
+	// StartsQuoted says that the first lines all start with a quote.
+	StartsQuoted bool
 	// Ragged says that rows leave out their empty last cells, as sheets do.
 	Ragged bool
 	// LastLine is that of the last record, or 0 if it is not known beforehand.

@@ -125,6 +125,10 @@ func TypingNotes(surveys []*Survey) []string {
 	var notes, commas, thousands []string
 	for _, s := range surveys {
 		c := s.Builder.Finish()
+		if note := s.lookalikes.note(c.Name); note != "" && c.Kind != store.Text {
+			notes = append(notes, note)
+		}
+
 		switch {
 		case c.Kind == store.Text && s.sawNA && allShortCodes(c.Texts):
 			notes = append(notes, fmt.Sprintf(`"NA" in column %s was read as missing; if it is a value, such as `+

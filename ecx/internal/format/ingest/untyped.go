@@ -16,7 +16,7 @@ func (o Options) ReadTable(t Table) (columns []*store.Column, notes []string, er
 	if err != nil {
 		return nil, nil, err
 	}
-	l, err := FindLayout(sample, o.HeaderLine)
+	l, err := t.FindLayout(sample, o.HeaderLine)
 	if err != nil {
 		return nil, nil, err
 	}

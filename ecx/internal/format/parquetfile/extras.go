@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"maps"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/parquet-go/parquet-go/format"
@@ -18,6 +19,10 @@ type extras struct {
 	valueLabels map[string]store.Labels
 	// durations has the unit of each column of integers that are spans of time.
 	durations map[string]time.Duration
+	// periods has pandas' type of each column that counts months or the like.
+	periods map[string]string
+	// indexes has the named index that is not stored as a column, if there is one.
+	indexes []rangeIndex
 }
 
 // pandasTable is what pandas records under the key "pandas".
@@ -27,6 +32,8 @@ type pandasTable struct {
 		Type     string `json:"numpy_type"`
 		Metadata struct{ Label string }
 	}
+	// Indexes has the name of a column, or a rangeIndex.
+	Indexes    []json.RawMessage `json:"index_columns"`
 	Attributes pandasAttributes
 }
 
@@ -47,6 +54,7 @@ var pandasDurations = map[string]time.Duration{
 func readExtras(pairs []format.KeyValue) extras {
 	e := extras{
 		labels: map[string]string{}, valueLabels: map[string]store.Labels{}, durations: map[string]time.Duration{},
+		periods: map[string]string{},
 	}
 
 	for _, pair := range pairs {
@@ -64,13 +72,23 @@ func readExtras(pairs []format.KeyValue) extras {
 	return e
 }
 
-func (e extras) addPandas(table pandasTable) {
+func (e *extras) addPandas(table pandasTable) {
+	for _, described := range table.Indexes {
+		var index rangeIndex
+		if json.Unmarshal(described, &index) == nil && index.Kind == "range" && index.Name != "" {
+			e.indexes = []rangeIndex{index}
+		}
+	}
+
 	for _, c := range table.Columns {
 		if c.Metadata.Label != "" {
 			e.labels[c.Name] = c.Metadata.Label
 		}
 		if unit, isDuration := pandasDurations[c.Type]; isDuration {
 			e.durations[c.Name] = unit
+		}
+		if strings.HasPrefix(c.Type, "period[") {
+			e.periods[c.Name] = c.Type
 		}
 	}
 	maps.Copy(e.labels, table.Attributes.VariableLabels)

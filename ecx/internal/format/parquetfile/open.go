@@ -11,8 +11,8 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strings"
-	"time"
 
 	"github.com/parquet-go/parquet-go/format"
 
@@ -57,6 +57,7 @@ type storedColumn struct {
 	Name, Label string
 	IsText      bool
 	Scale       calendar.Scale
+	Unit        calendar.Unit
 	ValueLabels store.Labels
 	Read        func(to sink) error
 }
@@ -106,7 +107,7 @@ func countRows(footer *format.FileMetaData) (int, error) {
 func (f *file) describe(rows int, fields []field) (*table, error) {
 	table := &table{Rows: rows}
 	extras := readExtras(f.footer.KeyValueMetadata)
-	var nested, binary, inUTC, durations []string
+	var nested, binary, inUTC []string
 
 	for _, field := range fields {
 		name := field.element.Name
@@ -115,7 +116,7 @@ func (f *file) describe(rows int, fields []field) (*table, error) {
 			continue
 		}
 
-		m, err := f.prepare(field, extras.durations[name])
+		m, err := f.prepare(field, extras)
 		switch {
 		case err != nil:
 			return nil, fmt.Errorf("in column %s, %w", say.Quote(name), err)
@@ -124,12 +125,10 @@ func (f *file) describe(rows int, fields []field) (*table, error) {
 			continue
 		case m.isUTC:
 			inUTC = append(inUTC, name)
-		case m.isDuration:
-			durations = append(durations, name)
 		}
 
 		column := storedColumn{
-			Name: name, Label: extras.labels[name], IsText: m.isText, Scale: m.scale,
+			Name: name, Label: extras.labels[name], IsText: m.isText, Scale: m.scale, Unit: m.unit,
 			Read: func(to sink) error { return f.read(field, m, to) },
 		}
 		if !m.isText && len(extras.valueLabels[name]) > 0 {
@@ -151,14 +150,26 @@ func (f *file) describe(rows int, fields []field) (*table, error) {
 			table.Notes...), " "))}
 	}
 
+	for _, index := range extras.indexes {
+		switch {
+		case slices.ContainsFunc(table.Columns, func(c storedColumn) bool { return c.Name == index.Name }):
+		case index.fits(rows):
+			table.Columns = slices.Insert(table.Columns, 0, index.column(rows))
+		default:
+			note("An index that pandas recorded for another number of rows was left out", []string{index.Name})
+		}
+	}
+
 	note("Timestamps are in UTC, so a date may differ from the local one", inUTC)
-	note("Durations are in seconds, whatever unit they had when they were saved", durations)
 	return table, nil
 }
 
 // prepare finds what a field's values mean, or nil if a frame cannot hold them, and checks its pages.
-func (f *file) prepare(field field, durationUnit time.Duration) (*meaning, error) {
-	m, err := meaningOf(field.element, durationUnit)
+func (f *file) prepare(field field, e extras) (*meaning, error) {
+	m, err := meaningOf(field.element, e.durations[field.element.Name])
+	if period := e.periods[field.element.Name]; period != "" && field.element.Type.V == format.Int64 {
+		m = periodMeaning(period)
+	}
 	if err != nil || m == nil {
 		return nil, err
 	}

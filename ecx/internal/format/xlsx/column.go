@@ -136,8 +136,12 @@ func (c *sheetColumn) decide(e ingest.DecimalEvidence, origin *store.Places) {
 // fill takes the next cell of the last reading.
 func (c *sheetColumn) fill(cell Cell) {
 	r, b := c.read(cell), c.survey.Builder
-	if b.Column.Kind != store.Numeric && c.holdsDates() {
+	switch {
+	case b.Column.Kind == store.Numeric:
+	case c.holdsDates():
 		c.fillDate(&r)
+	case r.stored && len(r.text) > 0:
+		r.text = shortest(cell, r.x)
 	}
 
 	switch {

@@ -1,6 +1,7 @@
 package xlsx
 
 import (
+	"bytes"
 	"cmp"
 	"math"
 	"math/bits"
@@ -64,15 +65,30 @@ func (f *formatTally) show(cell Cell, x float64) []byte {
 	case Percent:
 		return append(strconv.AppendFloat(nil, 100*x, 'g', digits, 64), '%')
 	case Date:
-		// Before its 29 February 1900, which never was, Excel is a day ahead.
-		if !f.from1904 && x >= 1 && x < 60 {
-			x++
-		}
-		return showOn(f.dateScale(x != math.Floor(x)), x)
+		return showOn(f.dateScale(x != math.Floor(x)), f.onScale(x))
 	case Clock:
 		return showOn(calendar.Excel(calendar.Clock, f.from1904), x)
 	}
-	return cell.Text
+	return shortest(cell, x)
+}
+
+// leapDay is Excel's 29 February 1900, which never was.
+const leapDay = 60
+
+// onScale gives a stored date as [calendar.Excel] counts it, which is one more before the leapDay.
+func (f *formatTally) onScale(x float64) float64 {
+	if !f.from1904 && x >= 1 && x < leapDay {
+		return x + 1
+	}
+	return x
+}
+
+// shortest writes a stored number as it was typed. Excel stores 1.1 as 1.1000000000000001, and 0.001 as 1E-3.
+func shortest(cell Cell, x float64) []byte {
+	if cell.Kind < Number || !bytes.ContainsAny(cell.Text, ".Ee") {
+		return cell.Text
+	}
+	return []byte(say.Exact(x))
 }
 
 // dateScale is that of the workbook's dates. Their values say whether they have a time of day,
@@ -207,7 +223,7 @@ func (f *formatTally) read(cell Cell, plain reading) reading {
 	case f.chosen == Date && isDate && f.looksSwapped():
 		fault = store.SwappedDate
 	case f.chosen == Date && (isDate || f.isNearDates(x)):
-		return reading{text: plain.text, stored: true, x: x}
+		return reading{text: plain.text, stored: true, x: f.onScale(x)}
 	case f.chosen == Date:
 		fault = store.StrayAmongDates
 	case kind == f.chosen, x == 0 && !isDate:

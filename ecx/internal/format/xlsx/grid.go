@@ -93,12 +93,15 @@ func layOutGrid(o ingest.Options, g *grid) (ingest.Layout, error) {
 	if err != nil {
 		return ingest.Layout{}, err
 	}
-	l, err := ingest.FindLayout(sample, o.HeaderLine)
+	l, err := t.FindLayout(sample, o.HeaderLine)
 	if err != nil {
 		return ingest.Layout{}, err
 	}
 	l = joinHeaderRows(l, sample, g.sheet.Merged, o.HeaderLine != 0)
 	o.FindLabels(&l, sample)
+	if err := t.SkipTotals(&l, g.sheet.TotalsRows); err != nil {
+		return l, err
+	}
 
 	err = t.ReadPatients(&l, func(suspects *ingest.SuspectCount) error {
 		rows := 0

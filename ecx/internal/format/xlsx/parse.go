@@ -28,14 +28,17 @@ func (b *Book) IsEmpty(tab Tab) bool {
 
 // Read reads a sheet. Before a row is kept, checkSize is given the number of rows and of columns so far.
 func (b *Book) Read(tab Tab, checkSize func(rows, columns int) error) (*Sheet, error) {
-	s := &Sheet{strings: &b.strings, formatted: map[int]bool{}}
+	s := &Sheet{strings: &b.strings, formatted: map[int]bool{}, recalculates: b.recalculates, calculated: map[int]bool{}}
 	p := &sheetParser{book: b, sheet: s, checkSize: checkSize}
 	if err := b.walk(tab.part, p.visit); err != nil {
 		return nil, err
 	}
 
-	// Some writers cannot calculate, and store 0 for every formula.
-	s.zerosAreStandIns = b.recalculates && !p.sawResult
+	var err error
+	if s.TotalsRows, err = b.totalsRows(tab, p.tableIDs); err != nil {
+		return nil, err
+	}
+
 	slices.SortStableFunc(s.Merged, func(a, b Range) int { return cmp.Compare(a.Top, b.Top) })
 	return s, nil
 }
@@ -49,8 +52,8 @@ type sheetParser struct {
 	// rows, columns and textSize measure what has been kept.
 	rows, columns int
 	textSize      int64
-	// sawResult says that some formula has a value other than 0.
-	sawResult bool
+	// tableIDs refer to the parts that describe the sheet's tables.
+	tableIDs []string
 
 	row  openRow
 	cell openCell
@@ -101,6 +104,8 @@ func (p *sheetParser) start(e *element) error {
 		p.cell.hasFormula = true
 	case e.is("mergeCells", "mergeCell"):
 		return p.addMerged(e.attribute("ref"))
+	case e.is("tableParts", "tablePart"):
+		p.tableIDs = append(p.tableIDs, e.attribute("id"))
 	case e.is("cols", "col") && e.flag("hidden"):
 		first, _ := strconv.Atoi(e.attribute("min"))
 		last, _ := strconv.Atoi(e.attribute("max"))
@@ -169,10 +174,10 @@ func (p *sheetParser) endCell() error {
 
 	marked := byte(cell.Kind)
 	switch {
-	case c.hasFormula && string(cell.Text) == "0":
+	case c.hasFormula && string(bytes.TrimSpace(c.value)) == "0":
 		marked |= zeroFormulaMark
 	case c.hasFormula && cell.Kind != Uncalculated:
-		p.sawResult = true
+		p.sheet.calculated[c.column] = true
 	}
 	p.row.packed = append(appendInt(p.startPacking(marked), len(cell.Text)), cell.Text...)
 	return p.countCell(cell.Text)
@@ -189,7 +194,9 @@ func (p *sheetParser) addShared() error {
 	if len(text) == 0 {
 		return nil
 	}
-	p.sawResult = p.sawResult || p.cell.hasFormula
+	if p.cell.hasFormula {
+		p.sheet.calculated[p.cell.column] = true
+	}
 	p.row.packed = appendInt(p.startPacking(sharedMark), index)
 	return p.countCell(text)
 }
@@ -275,8 +282,10 @@ func (b *Book) valueOf(c *openCell) Cell {
 		return b.serialOf(string(value))
 	case c.storage == "e" || c.storage == "inlineStr" || !isNumber(value):
 		return Cell{Kind: Text, Text: value}
+	case c.storage == "b" && string(value) == "0":
+		return Cell{Kind: Text, Text: []byte("FALSE")}
 	case c.storage == "b":
-		return Cell{Kind: Number, Text: value}
+		return Cell{Kind: Text, Text: []byte("TRUE")}
 	}
 	return Cell{Kind: c.shown, Text: value}
 }
@@ -304,5 +313,8 @@ func (b *Book) serialOf(iso string) Cell {
 	}
 
 	serial := calendar.Excel(part, b.From1904).Number(days)
+	if kind == Date && !b.From1904 && serial >= 2 && serial < leapDay+1 {
+		serial--
+	}
 	return Cell{Kind: kind, Text: strconv.AppendFloat(nil, serial, 'f', -1, 64)}
 }

@@ -10,7 +10,7 @@ import (
 // A Kind is what a cell holds and, if that is a number, what its format shows it as.
 type Kind uint8
 
-// The kinds. An error such as #VALUE! is Text, and TRUE is the Number 1.
+// The kinds. An error such as #VALUE! is Text, and so is TRUE.
 const (
 	Text Kind = iota
 	// Uncalculated is a formula with no stored value.
@@ -50,12 +50,16 @@ type Sheet struct {
 	Merged []Range
 	// LastRow is the number of the last row that has a value.
 	LastRow int
+	// TotalsRows has the numbers of the rows that a table declares to be its totals.
+	TotalsRows []int
 
 	hiddenColumns []Range
 	// formatted has the columns in which some number is shown as a percent, a date or a time.
 	formatted map[int]bool
-	// zerosAreStandIns says that a formula's stored 0 is not its value.
-	zerosAreStandIns bool
+	// Some writers cannot calculate: they store 0 for each formula, and ask Excel to recalculate.
+	// calculated has the columns in which some formula has another value.
+	recalculates bool
+	calculated   map[int]bool
 
 	strings *textList
 	// blocks hold whole rows. A row is its number, whether it is hidden, and its count of cells.
@@ -127,7 +131,7 @@ func (s *Sheet) Scan(visit func(Row) error) error {
 				for column := u.int(); len(cells) < column; {
 					cells = append(cells, Cell{})
 				}
-				cells = append(cells, s.unpackCell(&u))
+				cells = append(cells, s.unpackCell(&u, len(cells)))
 			}
 
 			if err := visit(Row{Number: number, Hidden: hidden, Cells: cells}); err != nil {
@@ -138,14 +142,14 @@ func (s *Sheet) Scan(visit func(Row) error) error {
 	return nil
 }
 
-func (s *Sheet) unpackCell(u *unpacker) Cell {
+func (s *Sheet) unpackCell(u *unpacker, column int) Cell {
 	marked := u.bytes(1)[0]
 	if marked&sharedMark != 0 {
 		return Cell{Kind: Text, Text: s.strings.at(u.int())}
 	}
 
 	cell := Cell{Kind: Kind(marked &^ zeroFormulaMark), Text: u.bytes(u.int())}
-	if marked&zeroFormulaMark != 0 && s.zerosAreStandIns {
+	if marked&zeroFormulaMark != 0 && s.recalculates && !s.calculated[column] {
 		return Cell{Kind: Uncalculated, Text: []byte(store.NoValue)}
 	}
 	return cell

@@ -92,7 +92,7 @@ const roomy = 1 << 20
 func TestCellsAreReadAsStored(t *testing.T) {
 	want := []string{
 		describe("A1", Text, "Köln\r_x0041_"), describe("C1", Text, "a b"),
-		describe("B4", Percent, "5E-1"), describe("C4", Number, "1"),
+		describe("B4", Percent, "5E-1"), describe("C4", Text, "TRUE"),
 		describe("B5", Number, "0"), describe("C5", Uncalculated, store.NoValue),
 		describe("A6", Date, "2"), describe("B6", Clock, "0.25"), describe("C6", Text, "#REF!"),
 	}

@@ -31,6 +31,9 @@ func Number(field []byte) (value float64, code string) {
 
 	powerOf16 := int(first&0x7f) - 64
 	value = math.Ldexp(float64(fraction), 4*powerOf16-fractionBits)
+	if first&0x7f == 0x7f && fraction == 1<<fractionBits-1 {
+		value = math.Inf(1) // which the format lacks, and R and Python write as its largest number
+	}
 	if first&0x80 != 0 {
 		value = -value
 	}

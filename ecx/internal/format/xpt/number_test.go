@@ -29,7 +29,10 @@ func TestNumber(t *testing.T) {
 		"C276A0": -118.625,
 		// The least normal value, and the greatest, which rounds up to 16^63.
 		"0010000000000000": 0x1p-260,
-		"7FFFFFFFFFFFFFFF": 0x1p252,
+		"7FFFFFFFFFFFFFFE": 0x1p252,
+		// haven writes the infinities so.
+		"7FFFFFFFFFFFFFFF": math.Inf(1),
+		"FFFFFFFFFFFFFFFF": math.Inf(-1),
 		// This starts with a full stop, as a missing value does.
 		"2E10000000000000": 0x1p-76,
 	} {

@@ -2,10 +2,12 @@ package xpt
 
 import (
 	"errors"
+	"fmt"
 	"io"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/data/store"
 	"github.com/ecxstats/go-ecx/ecx/internal/format/ingest"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // Recognise recognises a SAS transport file.
@@ -20,7 +22,7 @@ func Read(o ingest.Options, open ingest.Opener, name string) ([]*store.Column, [
 	}
 
 	rows := 0
-	variables, err := scanTransport(open, func(variables []Variable, _ []byte) error {
+	file, err := scanTransport(open, func(variables []Variable, _ []byte) error {
 		rows++
 		return ingest.CheckSize(rows, len(variables))
 	})
@@ -28,24 +30,30 @@ func Read(o ingest.Options, open ingest.Opener, name string) ([]*store.Column, [
 		return nil, nil, err
 	}
 
-	t, err := o.NewTypedTable(name, rows, len(variables))
+	t, err := o.NewTypedTable(name, rows, len(file.Variables))
 	if err != nil {
 		return nil, nil, err
 	}
 
 	filler := ingest.NewSASFiller(t)
-	for _, v := range variables {
+	for _, v := range file.Variables {
 		filler.AddColumn(v.Name, v.Label, v.Format, v.Numeric)
 	}
 	addRow := func(variables []Variable, row []byte) error { return addTransportRow(filler, variables, row) }
 	if _, err := scanTransport(open, addRow); err != nil {
 		return nil, nil, err
 	}
-	return filler.Finish()
+
+	columns, notes, err := filler.Finish()
+	if file.hidesACut() {
+		notes = append(notes, fmt.Sprintf("The file does not state its number of rows, and they are of a length "+
+			"at which a cut would not show; check that it should have %s.", say.Count(rows, "row")))
+	}
+	return columns, notes, err
 }
 
-// scanTransport visits every row, and returns the variables.
-func scanTransport(open ingest.Opener, visit func(variables []Variable, row []byte) error) ([]Variable, error) {
+// scanTransport visits every row, and returns the reader at its end.
+func scanTransport(open ingest.Opener, visit func(variables []Variable, row []byte) error) (*Reader, error) {
 	r, err := open()
 	if err != nil {
 		return nil, err
@@ -58,7 +66,7 @@ func scanTransport(open ingest.Opener, visit func(variables []Variable, row []by
 	for {
 		row, err := file.Next()
 		if errors.Is(err, io.EOF) {
-			return file.Variables, nil
+			return file, nil
 		}
 		if err != nil {
 			return nil, err
@@ -82,7 +90,7 @@ func addTransportRow(f *ingest.SASFiller, variables []Variable, row []byte) erro
 			return ingest.ErrFileChanged
 		case v.Numeric:
 			value, code := Number(v.Field(row))
-			f.AddNumber(j, value, code)
+			f.AddNumber(j, value, code, v.length)
 		default:
 			f.AddText(j, v.Field(row))
 		}

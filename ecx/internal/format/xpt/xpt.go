@@ -87,6 +87,9 @@ func (x *Reader) checkForEnd() error {
 	return nil
 }
 
+// hidesACut reports whether the file would look whole if it were cut after any row, since no blanks follow its last.
+func (x *Reader) hidesACut() bool { return x.stated <= 0 && padding(len(x.row)) == 0 }
+
 // padding is the number of bytes that fill the last card of n bytes.
 func padding(n int) int { return (cardSize - n%cardSize) % cardSize }
 

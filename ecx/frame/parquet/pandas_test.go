@@ -1,0 +1,37 @@
+package parquet_test
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/ecxstats/go-ecx/ecx/frame"
+	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
+)
+
+// pandas wrote these synthetic files. The expected values are those of the table that came with them, or of a twin.
+func fromPandas(name string) *frame.Frame {
+	return kit.Must(frame.ReadFile("../../testdata/cases/formats/" + name))
+}
+
+func TestPeriodsAndIndexesOfPandas(t *testing.T) {
+	same(t, "periods", fromPandas("period.parquet").Records()[1], []string{"2019-06", "2019-06-30", "2019"})
+
+	indexed := fromPandas("index.parquet")
+	same(t, "the index", texts(indexed, "id"), []string{"1", "2", "3", "4"})
+	kit.Contains(t, strings.Join(texts(indexed, "f"), "|")+"|", "7.3|")
+}
+
+func TestDurationsAreDays(t *testing.T) {
+	f := fromPandas("duration_a.parquet")
+	same(t, "times", texts(f, "time"), texts(fromPandas("duration_b.csv"), "time"))
+	kit.Contains(t, strings.Join(f.Notes(), "\n"), `"time" holds durations`, "days")
+}
+
+func TestBooleansStackUnderOnesAndZeros(t *testing.T) {
+	trial, external := fromPandas("true_false_trial.csv"), fromPandas("true_false_a.parquet")
+	stacked := kit.Must(frame.Stack("from", trial, external))
+
+	asDigits := strings.NewReplacer("TRUE", "1", "FALSE", "0")
+	same(t, "statuses", strings.Join(texts(stacked, "status")[trial.Len():], ""),
+		asDigits.Replace(strings.Join(texts(external, "status"), "")))
+}

@@ -1,0 +1,165 @@
+package frame
+
+import (
+	"fmt"
+	"math"
+	"strings"
+	"testing"
+
+	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
+)
+
+// The expected values are those of the table that came with the synthetic files, or of a file's twin.
+
+func floatsOf(f *Frame, name string) []float64 { return kit.Must(kit.Must(f.Column(name)).Floats()) }
+
+// columnText reads a CSV file whose second column, x, has the cells.
+func (o ReadOptions) columnText(cells string) *Frame {
+	return readWith(o, "g;x\na;"+strings.ReplaceAll(cells, "|", "\na;")+"\n")
+}
+
+func TestFourByteFloatsAreTheNumbersTyped(t *testing.T) {
+	var o ReadOptions
+	typed := floatsOf(o.formatCase("float_a_clean.csv"), "time")
+	wantEqual(t, "times", typed, floatsOf(o.formatCase("float_a.dta"), "time"))
+
+	// As an IBM float, 2.4 is 41266666 and so on, of which a short field keeps the start.
+	short := strings.Replace(sampleTransport(false), "\x41\x10\x00\x00", "\x41\x26\x66\x66", 1)
+	wantEqual(t, "SAS", "2.4|-118.625|||0", cellsOf(readWith(o, short), "DOSE"))
+	wantEqual(t, "missing", "|-118.625|||0", cellsOf(readWith(ReadOptions{Missing: []string{"2.4"}}, short), "DOSE"))
+}
+
+// R writes Stata's floats 2.4 and 99.9 with 15 digits, and Python 4.2 with 16.
+func TestFloatsThatWereWidenedAreTheNumbersTyped(t *testing.T) {
+	const widened = "2.40000009536743|4.199999809265137|3|99.9000015258789"
+	f := ReadOptions{Missing: []string{"99.9"}}.columnText(widened)
+	wantEqual(t, "restored", "2.4|4.2|3|", cellsOf(f, "x"))
+	kit.Contains(t, allNotes(f), "single precision")
+
+	// Stata's export has eight digits, and a pooled file may have typed values too.
+	wantEqual(t, "from Stata", "0.1|2.4|4.2", cellsOf(ReadOptions{}.columnText(".1|2.4000001|4.1999998"), "x"))
+	wantEqual(t, "ten digits", "2.4|-4.2", cellsOf(ReadOptions{}.columnText("2.400000095|-4.199999809"), "x"))
+	pooled := ReadOptions{}.columnText(strings.Repeat("2.4|", 500) + "2.40000009536743")
+	wantEqual(t, "pooled", 2.4, floatsOf(pooled, "x")[500])
+
+	for _, cells := range []string{widened + "|0.123456789012", "2.4000001|1.2345678", "0.5|1234.03125|0.0009765625"} {
+		wantEqual(t, "kept", cells, cellsOf(ReadOptions{}.columnText(cells), "x"))
+	}
+}
+
+func TestWrittenDurations(t *testing.T) {
+	var o ReadOptions
+	f := o.formatCase("duration_b.csv")
+	wantEqual(t, "days", []float64{795, 503, 155}, floatsOf(f, "time")[:3])
+	wantEqual(t, "kind", Numeric, kit.Must(f.Column("time")).Kind())
+	kit.Contains(t, allNotes(f), `"time" holds durations`, "days")
+
+	for cells, want := range map[string]string{
+		"1 days 12:00:00|-1 days +18:00:00|1 day, 6:00:00|NaT": "1.5|-0.25|1.25|NaN",
+		"3.5 weeks|1 week|NA weeks":                            "3.5|1|NaN",
+		"3 weeks|4 weeks|2 days":                               "3|4|!",
+	} {
+		wantEqual(t, cells, want, asNumbers(kit.Must(o.columnText(cells).Column("x"))))
+	}
+
+	for _, cells := range []string{"P795D", "P1DT12H0M0S", "19080:00:00"} {
+		_, err := kit.Must(o.columnText(cells).Column("x")).Floats()
+		kit.Fails(t, err, "a duration", "such as days")
+	}
+
+	// A few may be the names of visits.
+	wantEqual(t, "visits", 2, countOf(o.columnText("4 weeks|12 weeks|12 weeks"), "x", "12 Weeks"))
+
+	var many []string
+	for days := range 20 {
+		many = append(many, fmt.Sprint(980+days, " days"))
+	}
+	coded := ReadOptions{Missing: []string{"999"}}.columnText(strings.Join(many, "|"))
+	wantEqual(t, "999 is missing", true, math.IsNaN(floatsOf(coded, "x")[19]))
+
+	stacked := kit.Must(Stack("from", coded.Head(1), o.columnText("2 weeks|3 weeks")))
+	wantEqual(t, "stacked", []float64{980, 14, 21}, floatsOf(stacked, "x"))
+	kit.Contains(t, allNotes(stacked), "in weeks in the other, and holds days")
+
+	few := kit.Must(Stack("from", o.columnText("1 days|2 days"), o.columnText("2 weeks|3 weeks")))
+	wantEqual(t, "few, stacked", []float64{1, 2, 14, 21}, floatsOf(few, "x"))
+}
+
+func TestLogicalColumnsAreOneInEveryFormat(t *testing.T) {
+	var o ReadOptions
+	stacked := kit.Must(Stack("from", o.formatCase("bt.xlsx"), o.formatCase("bx.csv")))
+	levels, _ := kit.Must(stacked.Column("flag")).Levels()
+	wantEqual(t, "levels", []string{"FALSE", "TRUE"}, levels)
+
+	for _, cells := range []string{"True|False|True", "1|0|1", "TRUE|0|1"} {
+		f := o.columnText(cells)
+		wantEqual(t, cells, []float64{1, 0, 1}, floatsOf(f, "x"))
+		wantEqual(t, cells, []int{2, 2, 1}, []int{countOf(f, "x", "TRUE"), countOf(f, "x", "1"), countOf(f, "x", "false")})
+	}
+
+	bits := kit.Must(Stack("from", o.columnText("1|0"), o.columnText("false|true")))
+	wantEqual(t, "beside 1 and 0", "1|0|0|1", cellsOf(bits, "x"))
+
+	// Nothing says which of 1 and 2 is TRUE.
+	codes := kit.Must(Stack("from", o.columnText("1|2"), o.columnText("false|true")))
+	wantEqual(t, "beside 1 and 2", "1|2|!|!", asNumbers(kit.Must(codes.Column("x"))))
+	wantEqual(t, "TRUE among 1 and 2", 0, countOf(o.columnText("1|2"), "x", "TRUE"))
+}
+
+func TestWhatAWorkbookStores(t *testing.T) {
+	var o ReadOptions
+	totals := o.formatCase("tx_de.xlsx")
+	wantEqual(t, "patients", 80, totals.Len())
+	kit.Contains(t, allNotes(totals), "line 82, which holds a table's totals")
+
+	_, err := kit.Must(o.formatCase("formula.xlsx").Column("chg")).Floats()
+	kit.Fails(t, err, "row 2", "a formula with no stored value")
+
+	levels, _ := kit.Must(o.formatCase("mixed17.xlsx").Column("visit")).Levels()
+	wantEqual(t, "numbers beside text", []string{"1.1", "2.2", "EOT"}, levels)
+
+	kit.Contains(t, cellsOf(o.formatCase("y1900.xlsx"), "d"), "2019-06-30|1900-01-01|")
+	wantEqual(t, "about the leap day", "1900-02-28|1900-03-01", cellsOf(o.columnSheet("d:59|d:61"), "x"))
+}
+
+func TestWhatATransportFileStores(t *testing.T) {
+	var o ReadOptions
+	wantEqual(t, "as haven reads it", "||+Inf|0||", cellsOf(o.formatCase("inf.xpt"), "x"))
+
+	kit.Contains(t, allNotes(o.formatCase("cut.xpt")), "a cut would not show", "50 rows")
+	kit.Lacks(t, allNotes(o.formatCase("dot2.xpt")), "cut")
+}
+
+func TestTablesWrittenByR(t *testing.T) {
+	var o ReadOptions
+	wantRows(t, o.formatCase("sorted.tsv"), "column1,age,y", "3,1,2", "2,2,2", "1,3,2")
+	wantRows(t, o.formatCase("space.txt"), "column1,id,age,y", "1,1,3,2", "2,2,2,2", "3,3,1,2")
+
+	wantRows(t, readWith(o, "\"arm\" \"y\"\n\"P1\" \"Drug A\" 1,5\n\"P2\" NA 2,5\n"),
+		"column1,arm,y", "P1,Drug A,1.5", "P2,NaN,2.5")
+	wantRows(t, readWith(o, "arm age y\n2 A 61 1\n1 B 55 0\n"), "column1,arm,age,y", "2,A,61,1", "1,B,55,0")
+	wantRows(t, readWith(o, "visit name\nWeek 1\nWeek 2\n"), "visit name", "Week 1", "Week 2")
+
+	wantRows(t, readWith(o, "id\ty\nPb\t7\t1\nPa\t4\t1\n"), "column1,id,y", "Pb,7,1", "Pa,4,1")
+
+	// A decimal comma between commas makes each row one cell too long, and so does a last column with no name.
+	for _, text := range []string{
+		"age,y\n63,0,5\n61,1,2\n", "\"id\",\"y\"\n\"P1\",0,5\n\"P2\",0,2\n", "id\ty\n1\t0.5\ta\n2\t0.7\tb\n",
+	} {
+		_, err := read(text)
+		kit.Fails(t, err, "line 2 has 3 cells")
+	}
+}
+
+func TestVisitsThatAreOneNumberInTextAreNoted(t *testing.T) {
+	var o ReadOptions
+	kit.Contains(t, allNotes(o.columnText("1.1|1.2|1.10")), "both 1.1 and 1.10", "--verbatim")
+	kit.Lacks(t, allNotes(o.columnText("0.5|0.50|1.0|1.00|2.10|2.2")), "both")
+	kit.Lacks(t, allNotes(ReadOptions{Verbatim: []string{"x"}}.columnText("1.1|1.2|1.10")), "both")
+}
+
+func TestStoredTimesBeyondAWeekAreDurations(t *testing.T) {
+	var o ReadOptions
+	kit.Contains(t, allNotes(o.columnSheet("t:0.5|t:400")), "numbers of days")
+	kit.Lacks(t, allNotes(o.columnSheet("t:0.5|t:0.75")), "durations")
+}
