@@ -95,8 +95,8 @@ func (p Plan) analyses() []ecx.Options {
 	return withScales(analyses, p.Scenario.FollowUp.Summary)
 }
 
-// base is the plan's scenario with its treated arm.
-func (p Plan) base() (Scenario, error) {
+// base is the plan's scenario with its treated arm. It refuses too much work at these numbers of trial controls.
+func (p Plan) base(config Config, controls ...int) (Scenario, error) {
 	withoutIntervals := slices.ContainsFunc(p.Analyses, func(o ecx.Options) bool { return o.SE == ecx.NoSE })
 	if p.Treated < 2 || len(p.External) == 0 || withoutIntervals {
 		return Scenario{}, fmt.Errorf("%w: a plan needs at least 2 treated patients, an external size, "+
@@ -109,15 +109,11 @@ func (p Plan) base() (Scenario, error) {
 
 	base := p.Scenario
 	base.Sizes.Treated = p.Treated
-	return base, cmp.Or(limit.Groups(limit.Patients, p.Treated), base.check())
-}
-
-// checkWork refuses, before any is done, the work of so many numbers of trial controls, up to the most given.
-func (p Plan) checkWork(config Config, controls, mostControls int) error {
 	_, err := config.check(p.analyses())
-	return cmp.Or(err,
-		limit.Groups(limit.Patients, p.Treated, mostControls, slices.Max(p.External)),
-		limit.Grid(config.replicates(), controls, len(p.External), len(p.B)))
+	return base, cmp.Or(err,
+		limit.Groups(limit.Patients, p.Treated, slices.Max(controls), slices.Max(p.External)),
+		limit.Grid(config.replicates(), len(controls), len(p.External), len(p.B)),
+		base.check())
 }
 
 // unused warns of the options that no analysis uses. A design tries them apart, so they are run together here.
@@ -142,14 +138,11 @@ func (p Plan) worlds(base Scenario) ([]Scenario, error) {
 // the plan lists no b, an analysis with a known or bounded b is also simulated
 // at the ends of what it allows, in points that come last.
 func (p Plan) Evaluate(ctx context.Context, config Config) (*Design, error) {
-	base, err := p.base()
-	if err != nil {
-		return nil, err
-	}
 	if len(p.Controls) == 0 {
 		return nil, fmt.Errorf("%w: the plan lists no numbers of trial controls to try", ecx.ErrOptions)
 	}
-	if err := p.checkWork(config, len(p.Controls), slices.Max(p.Controls)); err != nil {
+	base, err := p.base(config, p.Controls...)
+	if err != nil {
 		return nil, err
 	}
 	runs, warnings, err := p.runs(base)

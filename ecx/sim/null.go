@@ -130,7 +130,7 @@ func (c *NullCheck) add(
 	completed := summary.FollowUp != nil || summary.WeightedOutcomes.Total() > 0
 
 	trials := make([][]trial, config.replicates())
-	err := parallel.Each(ctx, len(trials), config.Progress, func(i int) error {
+	err := parallel.AtMost(ctx, limit.TrialsAtOnce(n.Total()), len(trials), config.Progress, func(i int) error {
 		rng := rand.New(rand.NewPCG(config.Seed, uint64(i)))
 		null, err := study.NullTrial(n, rng.Uint64())
 		if err == nil {

@@ -69,7 +69,7 @@ func medianOver[T any](
 	}
 
 	values, errs := make([]T, typicalTrials), make([]error, typicalTrials)
-	err = parallel.Each(ctx, typicalTrials, nil, func(i int) error {
+	err = parallel.AtMost(ctx, world.atOnce(), typicalTrials, nil, func(i int) error {
 		// The streams are not those of the replicates that judge the prior.
 		d, err := world.draw(m, rand.New(rand.NewPCG(p.config.Seed, ^uint64(i))))
 		if err != nil {

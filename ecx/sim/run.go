@@ -151,7 +151,7 @@ func run(ctx context.Context, scenario Scenario, config Config, analyses ...ecx.
 
 	ctx = provenance.Seed(ctx, "simulation", config.Seed)
 	trials := make([][]trial, n)
-	err = parallel.Each(ctx, n, config.Progress, func(i int) (err error) {
+	err = parallel.AtMost(ctx, scenario.atOnce(), n, config.Progress, func(i int) (err error) {
 		trials[i], err = replicate(ctx, scenario, m, rand.New(rand.NewPCG(config.Seed, uint64(i))), analyses)
 		return err
 	})

@@ -154,6 +154,9 @@ func (s Scenario) checkAtMost(patients int) error {
 	return limit.Groups(patients, s.N)
 }
 
+// atOnce is the number of the scenario's trials that may be simulated side by side.
+func (s Scenario) atOnce() int { return limit.TrialsAtOnce(cmp.Or(s.Sizes.Total(), s.N)) }
+
 // A patient holds the scenario's functions at one x.
 type patient struct{ eZ, treated, control, external float64 }
 

@@ -51,16 +51,13 @@ func (p Plan) FewestControls(ctx context.Context, power float64, config Config) 
 	if !(power > 0 && power < 1) {
 		return nil, fmt.Errorf("%w: the power is %g; use a share such as 0.8", ecx.ErrOptions, power)
 	}
-	base, err := p.base()
-	if err != nil {
-		return nil, err
-	}
 
 	least, most := 10, max(2*p.Treated, 10)
 	if len(p.Controls) > 1 {
 		least, most = slices.Min(p.Controls), slices.Max(p.Controls)
 	}
-	if err := p.checkWork(config, 1, most); err != nil {
+	base, err := p.base(config, most)
+	if err != nil {
 		return nil, err
 	}
 	searches, warnings, err := p.searches(base)

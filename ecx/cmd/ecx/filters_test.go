@@ -95,7 +95,9 @@ func TestAbsentPatientsAreFoundAcrossFiles(t *testing.T) {
 	analyze := func(files ...string) outcome {
 		return invoke(t, "", "analyze --id USUBJID"+adamFlags+weightFlag, append(files, "--where", "AVISIT=Week 24")...)
 	}
-	part := func(columns string, keep func(kit.Record) bool) string { return rewritten(t, absentFile, columns, keep) }
+	part := func(columns string, keep func(kit.Record) bool) string {
+		return rewritten(t, absentFile, columns, keep)
+	}
 
 	analyze(part(all, inStudy("trial")), "--external", part("USUBJID,BASE,AVISIT,AVAL", inStudy("registry"))).
 		agrees(t, want)

@@ -89,10 +89,11 @@ func TestSizesAndListsPastTheLimitsAreRefused(t *testing.T) {
 	list := func(n int) string { return strings.Repeat("50,", n-1) + "50" }
 
 	for line, want := range map[string]string{
-		design + "10000000 --controls 10000000 --external-sizes 10000000":        "past the limit of 2000000",
+		design + "10000000 --controls 10000000 --external-sizes 10000000":        "has 30000000 patients",
 		design + "100 --controls 20,10000000 --external-sizes 50 --power 0.8":    "past the limit of 2000000",
 		design + "100 --controls " + list(100) + " --external-sizes " + list(99): "9900 combinations",
-		"simulate table all --replicates 5000000":                                "use 2 to 1000000",
+		"simulate table all --replicates 5000000":                                "at most 1000000",
+		"simulate tests --replicates 100000000":                                  "at most 1000000",
 		"validate " + pbcPath + pbcColumns + "--sizes 50/50/50,50/50/9000000":    "past the limit of 2000000",
 		"analyze absent.csv" + pbcColumns + "--sensitivity-b " + list(5001):      "--sensitivity-b has 5001 values",
 	} {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx/chart"
 	"github.com/ecxstats/go-ecx/ecx/internal/dev/validation"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/limit"
 	"github.com/ecxstats/go-ecx/ecx/show"
 	"github.com/ecxstats/go-ecx/ecx/sim"
 )
@@ -52,8 +53,8 @@ func simulation(cmd *cobra.Command, replicates int, figures bool, work simulatio
 	out.register(flags, figures)
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if config.Replicates < 2 {
-			return usagef("--replicates is %d; use at least 2", config.Replicates)
+		if config.Replicates < 2 || config.Replicates > limit.Replicates {
+			return usagef("--replicates is %d; use at least 2, and at most %d", config.Replicates, limit.Replicates)
 		}
 		if err := out.check(cmd); err != nil {
 			return err

@@ -12,6 +12,11 @@ import (
 // a time. It stops at the first error or when ctx ends. Jobs start in order, so
 // the error returned, that of the lowest number, is the same on any number of cores.
 func Each(ctx context.Context, n int, progress func(done, total int), job func(i int) error) error {
+	return AtMost(ctx, n, n, progress, job)
+}
+
+// AtMost is [Each] for jobs so large that only some may run at once.
+func AtMost(ctx context.Context, atOnce, n int, progress func(done, total int), job func(i int) error) error {
 	var (
 		next    atomic.Int64
 		workers sync.WaitGroup
@@ -21,7 +26,7 @@ func Each(ctx context.Context, n int, progress func(done, total int), job func(i
 		first   error
 	)
 
-	for range min(n, runtime.GOMAXPROCS(0)) {
+	for range min(atOnce, n, runtime.GOMAXPROCS(0)) {
 		workers.Go(func() {
 			for i := int(next.Add(1) - 1); i < n && ctx.Err() == nil; i = int(next.Add(1) - 1) {
 				err := job(i)

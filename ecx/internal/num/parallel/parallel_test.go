@@ -54,6 +54,24 @@ func TestEachReturnsTheErrorOfTheLowestJob(t *testing.T) {
 	})
 }
 
+func TestAtMostRunsNoMoreJobsAtOnce(t *testing.T) {
+	onEachNumberOfCores(t, func(t *testing.T) {
+		var running atomic.Int64
+		err := AtMost(t.Context(), 2, 500, nil, func(int) error {
+			defer running.Add(-1)
+			if n := running.Add(1); n > 2 {
+				return fmt.Errorf("%d jobs ran at once", n)
+			}
+			runtime.Gosched()
+			return nil
+		})
+
+		if err != nil {
+			t.Error(err)
+		}
+	})
+}
+
 func TestEachStopsWhenItsContextEnds(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	var started atomic.Int64

@@ -14,7 +14,7 @@ const (
 	// List limits the values that a tool is asked for, and the combinations that a simulation tries.
 	List = 5_000
 
-	// Patients limits a trial that is simulated many times, of which each core holds one.
+	// Patients limits a trial that is simulated many times.
 	Patients = 2_000_000
 	// Drawn limits the patients of a single synthetic data set, as the rows of a file are limited.
 	Drawn = 10_000_000
@@ -23,6 +23,9 @@ const (
 	// Trials limits the combinations of a design or a validation, times its replicates.
 	Trials = 100_000_000
 )
+
+// TrialsAtOnce is how many simulated trials of a size are held in memory together, however many cores there are.
+func TrialsAtOnce(patients int) int { return max(1, 2*Patients/max(patients, 1)) }
 
 // Values refuses a list that is too long. What names the list.
 func Values(what string, n int) error {
