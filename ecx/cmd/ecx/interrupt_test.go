@@ -53,10 +53,14 @@ func TestASignalEndsAReadThatWaitsForInput(t *testing.T) {
 func TestAnInterruptEndsACellAndItsChildrenAndLeavesNothing(t *testing.T) {
 	t.Chdir(t.TempDir())
 	kit.Must(0, syscall.Mkfifo("alive", 0o600))
-	kit.Must(0, os.WriteFile("a.ipynb", []byte(kit.Notebook("import \"os/exec\"\n%%\n"+
-		`exec.Command("sh", "-c", "(echo started; sleep 20; echo survived) > alive").Run()`)), 0o600))
+	kit.Must(0, os.WriteFile("a.ipynb", []byte(kit.Notebook("# Finished by then")), 0o600))
 
-	cmd, temporary := process(t, "notebook run a.ipynb")
+	// The first cell's child outlives it.
+	kit.Must(0, os.WriteFile("b.ipynb", []byte(kit.Notebook(
+		"import \"os/exec\"\n%%\n"+`exec.Command("sh", "-c", "(sleep 60; echo left over) > alive").Start()`,
+		"%%\n"+`exec.Command("sh", "-c", "(echo started; sleep 60; echo survived) > alive").Run()`)), 0o600))
+
+	cmd, temporary := process(t, "notebook run . --jobs 1")
 	kit.Must(0, cmd.Start())
 	alive := kit.Must(os.Open("alive"))
 	defer alive.Close()
@@ -64,7 +68,8 @@ func TestAnInterruptEndsACellAndItsChildrenAndLeavesNothing(t *testing.T) {
 	wantSame(t, "the child's first line", kit.Must(child.ReadString('\n')), "started\n")
 
 	wantSame(t, "code", stop(cmd, os.Interrupt), 130)
-	wantSame(t, "the child's last words", string(kit.Must(io.ReadAll(child))), "")
-	wantSame(t, "files", kit.Must(filepath.Glob("*")), []string{"a.ipynb", "alive"})
-	wantSame(t, "temporary files", len(kit.Must(os.ReadDir(temporary))), 0)
+	wantSame(t, "the children's last words", string(kit.Must(io.ReadAll(child))), "")
+	wantSame(t, "files", kit.Must(filepath.Glob("*")), []string{"a.ipynb", "alive", "b.ipynb"})
+	_ = os.Remove(temporary + "/goimports") // an empty folder that x/tools makes there only in a test
+	wantSame(t, "temporary files", strings.Join(kit.Must(filepath.Glob(temporary+"/*")), " "), "")
 }

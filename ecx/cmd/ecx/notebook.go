@@ -103,6 +103,9 @@ func (r *notebookRun) run(cmd *cobra.Command, args []string) error {
 		batch.Transcript = io.Discard
 	}
 	executions, errs := batch.Run(cmd.Context())
+	if err := cmd.Context().Err(); err != nil {
+		return err
+	}
 
 	var passed []*notebook.Execution
 	for i, e := range executions {
@@ -128,7 +131,7 @@ func (r *notebookRun) run(cmd *cobra.Command, args []string) error {
 		}
 		errs = append(errs, writeSite(cmd, s))
 	}
-	return cmp.Or(errors.Join(errs...), cmd.Context().Err())
+	return errors.Join(errs...)
 }
 
 // siteOf has an index and a supplement for a folder or several notebooks.

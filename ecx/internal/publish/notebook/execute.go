@@ -14,7 +14,7 @@ import (
 
 // execute runs a cell's program in the notebook's folder.
 func (w *workshop) execute(ctx context.Context, binary string, r *recorder) error {
-	cellCtx, stop := context.WithCancel(ctx)
+	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 
 	dir, err := os.MkdirTemp(w.dir, "_run")
@@ -27,7 +27,7 @@ func (w *workshop) execute(ctx context.Context, binary string, r *recorder) erro
 	}
 	defer pipes.close()
 
-	cmd := commandInGroup(cellCtx, binary, w.args...)
+	cmd := commandInGroup(ctx, binary, w.args...)
 	cmd.Dir = w.notebookDir
 	cmd.Env = append(w.variables(), provenance.Variable+"="+w.recordFile(),
 		gonb.PipeVariable+"="+pipes.displays.Name(), gonb.BackPipeVariable+"="+pipes.back.Name())
@@ -58,8 +58,7 @@ func (w *workshop) execute(ctx context.Context, binary string, r *recorder) erro
 
 	ran := errors.Join(cmd.Run(), pipes.holder.Close())
 	if hasLeftovers(cmd) {
-		// Later cells may need them, but an interrupt would not reach them in their own group.
-		context.AfterFunc(ctx, func() { _ = cmd.Cancel() })
+		w.withLeftovers = append(w.withLeftovers, cmd) // later cells may need them
 	}
 	if err := cmp.Or(<-served, r.refused); err != nil {
 		return refusal{err}

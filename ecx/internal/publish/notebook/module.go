@@ -18,9 +18,10 @@ import (
 
 // A workshop is the temporary module in which a notebook's cells are built, and the state that they share.
 type workshop struct {
-	dir string
-	// close removes dir.
-	close func()
+	dir       string
+	removeDir func()
+	// withLeftovers are the finished cells that have left a program running.
+	withLeftovers []*exec.Cmd
 	// notebookDir is where the cells run.
 	notebookDir string
 	// unannounced is the module around the notebook, for as long as no set-up line has named it.
@@ -50,7 +51,8 @@ func newWorkshop(ctx context.Context, notebookDir string, inProject bool) (*work
 	}
 
 	w := &workshop{
-		dir: dir, close: remove, notebookDir: notebookDir, displays: map[string]*Output{}, modules: map[string]string{},
+		dir: dir, removeDir: remove, notebookDir: notebookDir,
+		displays: map[string]*Output{}, modules: map[string]string{},
 	}
 	if err = os.Mkdir(w.scratch(), 0o700); err == nil {
 		err = w.goCommand(ctx, "mod", "init", "notebook.cells")
@@ -59,7 +61,7 @@ func newWorkshop(ctx context.Context, notebookDir string, inProject bool) (*work
 		w.unannounced, err = path, w.use(path, around)
 	}
 	if err != nil {
-		w.close()
+		w.close(ctx)
 		return nil, err
 	}
 	return w, nil
@@ -73,6 +75,16 @@ func moduleAround(dir string) (path, root string) {
 		}
 	}
 	return "", ""
+}
+
+// close also ends, after an interrupt, what cells have left running. The terminal's signal does not reach it.
+func (w *workshop) close(ctx context.Context) {
+	if ctx.Err() != nil {
+		for _, cell := range w.withLeftovers {
+			_ = cell.Cancel()
+		}
+	}
+	w.removeDir()
 }
 
 // scratch holds the temporary files of Go's tools, which leave them behind if they are killed.

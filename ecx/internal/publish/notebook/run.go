@@ -57,7 +57,7 @@ func Run(ctx context.Context, path string, parameters []Parameter, transcript io
 	if err != nil {
 		return e, fmt.Errorf("%s: %w", path, err)
 	}
-	defer w.close()
+	defer w.close(ctx)
 
 	if err := e.runCells(ctx, w, parsed, transcript); err != nil {
 		return e, err
