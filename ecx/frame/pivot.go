@@ -192,6 +192,8 @@ func contents(c *store.Column) string {
 		return "dates"
 	case c.Scale.Part == calendar.Clock:
 		return "times"
+	case c.Unit != "":
+		return "durations in " + string(c.Unit)
 	case c.Kind == store.Text:
 		return "text"
 	case c.ValueLabels != nil:

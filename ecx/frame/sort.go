@@ -14,7 +14,7 @@ import (
 // Sort orders the rows by the first key, ties by the second, and so on. Rows that tie in every key keep their order.
 // A minus before a name, as in "-AGE", sorts downward. Missing values come last either way.
 //
-// Dates sort by date, labelled codes by code, and texts by their characters, ignoring case.
+// Dates sort by date, durations by length, labelled codes by code, and texts by their characters, ignoring case.
 func (f *Frame) Sort(keys ...string) (*Frame, error) {
 	if len(keys) == 0 {
 		return nil, errors.New(`there is nothing to sort by; name a column, such as "AGE", or "-AGE" to sort downward`)

@@ -43,17 +43,17 @@ func size(rows []int) float64 { return float64(len(rows)) }
 
 // Mean is the mean. That of dates is a date.
 func Mean(column string) Statistic {
-	return ofNumbers(column, "mean", true, func(values []float64) float64 { return stat.Mean(values, nil) })
+	return ofNumbers(column, "mean", location, func(values []float64) float64 { return stat.Mean(values, nil) })
 }
 
 // SD is the standard deviation, with n − 1 as the divisor. That of dates is in days.
 func SD(column string) Statistic {
-	return ofNumbers(column, "sd", false, func(values []float64) float64 { return stat.StdDev(values, nil) })
+	return ofNumbers(column, "sd", dispersion, func(values []float64) float64 { return stat.StdDev(values, nil) })
 }
 
 // Median is the middle value, or the mean of the middle two. That of dates is a date.
 func Median(column string) Statistic {
-	return ofNumbers(column, "median", true, func(values []float64) float64 { return quantile(values, 0.5) })
+	return ofNumbers(column, "median", location, func(values []float64) float64 { return quantile(values, 0.5) })
 }
 
 // Quantile is the quantile at p, as R finds it by default (type 7): 0 gives the least value and 1 the greatest.
@@ -63,7 +63,7 @@ func Quantile(column string, p float64) Statistic {
 		return failing(fmt.Errorf("the quantile of %s is at %v; give a share from 0 to 1, such as 0.25",
 			say.Quote(column), p))
 	}
-	return ofNumbers(column, fmt.Sprintf("q%.10g", 100*p), true,
+	return ofNumbers(column, fmt.Sprintf("q%.10g", 100*p), location,
 		func(values []float64) float64 { return quantile(values, p) })
 }
 
@@ -125,7 +125,7 @@ func Apply(column, name string, statistic func(values []float64) float64) Statis
 	if statistic == nil {
 		return failing(errNilFunction)
 	}
-	return ofNumbers(column, name, false, statistic)
+	return ofNumbers(column, name, unknown, statistic)
 }
 
 // ApplyFrame is the user's own statistic of several columns. The function gets a group's rows, missing values and all.
@@ -138,7 +138,7 @@ func ApplyFrame(name string, statistic func(group *Frame) (float64, error)) Stat
 		c := s.each(size)
 		for group, rows := range s.members {
 			var err error
-			c.Numbers[group], err = statistic(Frame{name: s.frame.name}.holding(store.TakeRows(s.frame.columns, rows)))
+			c.Numbers[group], err = statistic(s.frame.part(rows))
 			if err != nil && len(s.keys) > 0 {
 				err = fmt.Errorf("in the group with %s: %w", describeKeys(s.keys, rows[0]), err)
 			}
@@ -148,6 +148,32 @@ func ApplyFrame(name string, statistic func(group *Frame) (float64, error)) Stat
 		}
 		return c, nil
 	}}
+}
+
+// part is a frame of some rows. It has only its own texts, so that work on it takes no time for those of other groups.
+func (f *Frame) part(rows []int) *Frame {
+	const fewTexts = 100
+
+	columns := store.TakeRows(f.columns, rows)
+	for _, c := range columns {
+		if len(c.Texts) <= max(len(rows), fewTexts) {
+			continue
+		}
+
+		own := groupBy(len(rows), func(row int) int32 { return c.Codes[row] })
+		texts := make([]string, 0, len(own.first))
+		for row, code := range c.Codes {
+			switch first := own.first[own.of[row]]; {
+			case code == store.MissingLevel:
+			case row == first:
+				c.Codes[row], texts = int32(len(texts)), append(texts, c.Texts[code])
+			default:
+				c.Codes[row] = c.Codes[first]
+			}
+		}
+		c.Texts = texts
+	}
+	return Frame{name: f.name}.holding(columns)
 }
 
 var errNilFunction = errors.New("a statistic's function is nil; give one")
@@ -173,8 +199,18 @@ func ofColumn(column, what string, compute func(*summary, *store.Column) (*store
 	}}
 }
 
-// ofNumbers is a statistic of a column's observed numbers. One that lies among them is a date or time if they are.
-func ofNumbers(column, what string, amongThem bool, statistic func([]float64) float64) Statistic {
+// A measure is the kind of number that a statistic gives. A location of dates is a date, and either a location or a
+// dispersion of durations is a duration.
+type measure int
+
+const (
+	unknown measure = iota
+	location
+	dispersion
+)
+
+// ofNumbers is a statistic of a column's observed numbers.
+func ofNumbers(column, what string, gives measure, statistic func([]float64) float64) Statistic {
 	return ofColumn(column, what, func(s *summary, c *store.Column) (*store.Column, error) {
 		numbers, err := numbersOf(c)
 		if err != nil {
@@ -191,7 +227,10 @@ func ofNumbers(column, what string, amongThem bool, statistic func([]float64) fl
 			return statistic(vec.Gather(numbers, rows))
 		})
 		result.GoType = store.FloatType
-		if amongThem && (c.IsDate() || c.Scale.Part != "") {
+		if gives != unknown {
+			result.Unit = c.Unit
+		}
+		if gives == location && (c.IsDate() || c.Scale.Part != "") {
 			putOnScale(result, c)
 		}
 		return result, nil

@@ -5,13 +5,16 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"os"
 	"slices"
 	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/data/calendar"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/store"
 	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 )
 
 func errorOf(_ *Frame, err error) error { return err }
@@ -167,6 +170,41 @@ func TestVerbsKeepWhatCellsMean(t *testing.T) {
 		wide.columns[1].Name, wide.columns[1].Label, wide.columns[2].Name, wide.columns[2].Label))
 }
 
+func TestVerbsKeepDurations(t *testing.T) {
+	// A few different durations are held as text, and many as numbers.
+	for _, n := range []int{3, 20} {
+		text := "id,visit,stay,wait,dose\n"
+		for i := range n {
+			text += fmt.Sprintf("%d,v%d,%d days,%d hours,1\n", i/2, i%2, 8+i, 8+i)
+		}
+		f, others := named("f", text), named("others", "id,age\n0,50\n99,60\n")
+		wide := kit.Must(f.PivotWider([]string{"id"}, "visit", "stay"))
+		summarise := func(s Statistic) *Frame { return kit.Must(f.GroupBy().Summarise(s.As("stay"))) }
+
+		for name, c := range map[string]struct {
+			result *Frame
+			first  float64
+		}{
+			"sort":     {kit.Must(f.Sort("-stay")), float64(7 + n)},
+			"distinct": {kit.Must(f.Distinct("id")), 8},
+			"left":     {kit.Must(f.FullJoin(others, "id")), 8},
+			"right":    {kit.Must(others.LeftJoin(kit.Must(f.Distinct("id")), "id")), 8},
+			"both":     {kit.Must(f.Head(1).FullJoin(f, "id", "stay")), 8},
+			"pivots":   {kit.Must(wide.PivotLonger("visit", "stay", "v0", "v1")), 8},
+			"key":      {kit.Must(f.GroupBy("stay").Summarise(N())), 8},
+			"mean":     {summarise(Mean("stay")), 7.5 + float64(n)/2},
+			"SD":       {summarise(SD("stay")), math.Sqrt(float64(n*(n+1)) / 12)},
+		} {
+			stay := kit.Must(c.result.find("stay"))
+			wantEqual(t, fmt.Sprint(name, n), calendar.Days, stay.Unit)
+			kit.Near(t, fmt.Sprint(name, n), kit.Must(stay.Float(0)), c.first, 1e-12)
+		}
+
+		kit.Fails(t, errorOf(f.PivotLonger("k", "v", "stay", "wait")), "durations in days", "durations in hours")
+		kit.Fails(t, errorOf(f.PivotLonger("k", "v", "stay", "dose")), "durations in days", "numbers")
+	}
+}
+
 func TestJoinMatchesByMeaning(t *testing.T) {
 	written := named("written", "ID,visit,day,z\n01,week 16,01FEB2020,a\n02,WEEK 8,01JAN2020,b\n,Week 8,02JAN2020,c\n")
 	joined := kit.Must(labelledVisits().LeftJoin(written, "id", "visit"))
@@ -252,6 +290,20 @@ func TestVerbsRefuse(t *testing.T) {
 	kit.Fails(t, errorOf(longFrame(6000, 1).PivotWider([]string{"y"}, "id", "visit")), "6001 columns, past the limit")
 }
 
+func countIDs(group *Frame) (float64, error) {
+	return float64(kit.Must(group.Distinct("id")).Len()), nil
+}
+
+// Work on a group must not pass over the texts of all the others, or its time would grow with the square of the rows.
+func TestAGroupHasOnlyItsOwnTexts(t *testing.T) {
+	f := kit.Must(longFrame(200, 2).FullJoin(named("g", "visit\n0\n99\n"), "visit")) // the last row has no id
+	rows := []int{7, f.Len() - 1, 3, 7}
+
+	part := f.part(rows)
+	wantEqual(t, "ids", vec.Gather(f.texts(0), rows), part.texts(0))
+	wantEqual(t, "texts", 2, len(part.columns[0].Texts))
+}
+
 // longFrame has a row for each visit of each patient, in random order.
 func longFrame(patients, visits int) *Frame {
 	random, n := rand.New(rand.NewPCG(24, 2)), patients*visits
@@ -262,6 +314,16 @@ func longFrame(patients, visits int) *Frame {
 	return kit.Must(New(Texts("id", ids), Numbers("visit", weeks), Numbers("y", y)))
 }
 
+// cpuMilliseconds is the process's user and system time, or 0 outside Linux, which counts it in hundredths of a second.
+func cpuMilliseconds() float64 {
+	stat, err := os.ReadFile("/proc/self/stat")
+	if err != nil {
+		return 0
+	}
+	fields := strings.Fields(string(stat))
+	return 10 * float64(kit.Must(strconv.Atoi(fields[13]))+kit.Must(strconv.Atoi(fields[14])))
+}
+
 func BenchmarkVerbs(b *testing.B) {
 	for _, rows := range []int{100_000, 1_000_000} {
 		// One has a patient for every five rows, and the other a visit for every 250.
@@ -270,15 +332,20 @@ func BenchmarkVerbs(b *testing.B) {
 
 		run := func(name string, verb func() (*Frame, error)) {
 			b.Run(fmt.Sprintf("%s/%d", name, rows), func(b *testing.B) {
+				before := cpuMilliseconds()
 				for b.Loop() {
 					kit.Must(verb())
 				}
+				b.ReportMetric((cpuMilliseconds()-before)/float64(b.N), "cpu-ms/op")
 			})
 		}
 		run("sort", func() (*Frame, error) { return long.Sort("id", "-y") })
 		run("distinct", func() (*Frame, error) { return long.Distinct("id", "visit") })
 		run("few groups", func() (*Frame, error) { return long.GroupBy("visit").Summarise(Mean("y"), Median("y")) })
 		run("many groups", func() (*Frame, error) { return long.GroupBy("id").Summarise(Mean("y"), Median("y")) })
+		run("own function", func() (*Frame, error) {
+			return long.GroupBy("id").Summarise(ApplyFrame("ids", countIDs))
+		})
 		run("join", func() (*Frame, error) { return long.LeftJoin(patients, "id") })
 		run("join many columns", func() (*Frame, error) { return wide.LeftJoin(wide, "id") })
 		run("wider", func() (*Frame, error) { return long.PivotWider(nil, "visit", "y") })

@@ -177,6 +177,10 @@ func (c *Column) Position(row int) float64 {
 	case c.Faults != nil && c.Faults[row] != NoFault:
 	case c.Written != nil && c.Written.Doubt == nil:
 		return c.Written.Days[row]
+	case c.Unit != "" && !c.Missing(row):
+		if x, err := c.parseDuration(row); err == nil {
+			return x
+		}
 	case c.Kind == Mixed && c.Written == nil:
 		if x, isNumber := decimal.ParseWith([]byte(c.Text(row)), c.Decimal); isNumber {
 			return x
