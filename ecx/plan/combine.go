@@ -86,6 +86,7 @@ func (p *Plan) combine(in *input, s sources) error {
 		if err := p.join(in, fed, joined.data, len(s.joined) > 1); err != nil {
 			return err
 		}
+		p.warnOfUnmatched(in, unfiltered, joined.data)
 	}
 	for _, r := range waiting {
 		if err := p.filter(r, s, s.patients()); err != nil {
