@@ -60,6 +60,17 @@ func (f *filler) add(c column) error {
 	return nil
 }
 
+// durationUnit is that of a difftime or of package lubridate's Duration, and otherwise "".
+func (f *filler) durationUnit(v *object) calendar.Unit {
+	switch {
+	case v.inherits("difftime"):
+		return calendar.UnitNamed(f.textAt(v.attribute("units"), 0))
+	case v.inherits("Duration"):
+		return calendar.Seconds
+	}
+	return ""
+}
+
 // noteClass says what numbers count, if their class makes them more than numbers.
 func (f *filler) noteClass(c column) {
 	classes := slices.DeleteFunc(c.vector.classes(), func(class string) bool {
@@ -67,12 +78,7 @@ func (f *filler) noteClass(c column) {
 	})
 
 	switch {
-	case c.vector.inherits("difftime"):
-		unit := f.textAt(c.vector.attribute("units"), 0)
-		unit = cmp.Or(map[string]string{"secs": "seconds", "mins": "minutes"}[unit], unit)
-		f.note("Column %s holds durations, which were read as numbers of %s.", say.Quote(c.name), unit)
-	case c.vector.inherits("Duration"):
-		f.note("Column %s holds durations, which were read as numbers of seconds.", say.Quote(c.name))
+	case f.durationUnit(c.vector) != "":
 	case c.vector.inherits("impute"):
 		f.note("Column %s has %s that Hmisc imputed, which were read as if observed.",
 			say.Quote(c.name), say.Count(c.vector.attribute("imputed").len(), "value"))
@@ -98,6 +104,7 @@ func (f *filler) addTexts(c column) {
 
 func (f *filler) addNumbers(c column) {
 	b, missing := f.table.AddColumn(c.name, c.label, store.Numeric), f.userMissing(c.vector)
+	b.Column.Unit = f.durationUnit(c.vector)
 	for row := range f.rows {
 		if x := c.vector.number(c.start + row); math.IsNaN(x) {
 			f.addMissing(b, x)
