@@ -142,6 +142,9 @@ func TestTablesWrittenByR(t *testing.T) {
 
 	wantRows(t, readWith(o, "id\ty\nPb\t7\t1\nPa\t4\t1\n"), "column1,id,y", "Pb,7,1", "Pa,4,1")
 
+	wantRows(t, readWith(o, "age\ty\t\n3\t61\t0\t\n2\t55\t1\t\n"), "column1,age,y", "3,61,0", "2,55,1")
+	wantRows(t, readWith(o, "\"age\" \"y\" \r\"1\" 61 0 \r\"2\" 55 1 \r"), "column1,age,y", "1,61,0", "2,55,1")
+
 	// A decimal comma between commas makes each row one cell too long, and so does a last column with no name.
 	for _, text := range []string{
 		"age,y\n63,0,5\n61,1,2\n", "\"id\",\"y\"\n\"P1\",0,5\n\"P2\",0,2\n", "id\ty\n1\t0.5\ta\n2\t0.7\tb\n",

@@ -18,7 +18,7 @@ var (
 // firstLines gives the first lines of a file that are not empty, less the last, which may be cut.
 func firstLines(head []byte) [][]byte {
 	const most = 60
-	lines := bytes.SplitN(head, []byte("\n"), most+1)
+	lines := bytes.SplitN(bytes.ReplaceAll(head, []byte("\r"), []byte("\n")), []byte("\n"), most+1)
 	if len(lines) > 2 {
 		lines = lines[:len(lines)-1]
 	}

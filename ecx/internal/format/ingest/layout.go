@@ -175,7 +175,7 @@ func (t Table) hasRowNames(header Record, rows []Record) bool {
 
 		number, err := strconv.Atoi(r.Cells[0])
 		numbered, inOrder, previous = numbered && err == nil && number > 0, inOrder && number > previous, number
-		lastFilled = lastFilled || r.span() == len(r.Cells)
+		lastFilled = lastFilled || r.span() == header.span()+1
 	}
 
 	// A first name such as "id" claims the first cells unless the second could be ids, and then the rows are too long.
