@@ -18,7 +18,7 @@ import (
 func (p *Plan) rules(s sources) ([]*rule, error) {
 	var rules []*rule
 	for k, text := range slices.Concat(p.Where, p.WhereExternal) {
-		r := &rule{text: text, externalOnly: k >= len(p.Where), dateOrder: p.DateOrder}
+		r := &rule{text: text, externalOnly: k >= len(p.Where), dateOrder: p.DateOrder, century: p.Century}
 
 		files := s.all()
 		if r.externalOnly && s.externals != nil {

@@ -31,6 +31,7 @@ type Plan struct {
 	Delimiter     string   `json:"delimiter,omitzero"`
 	Decimal       string   `json:"decimal,omitzero"`
 	DateOrder     string   `json:"date-order,omitzero"`
+	Century       int      `json:"century,omitzero"`
 	Encoding      string   `json:"encoding,omitzero"`
 	HeaderLine    int      `json:"header-line,omitzero"`
 	Sheet         string   `json:"sheet,omitzero"`

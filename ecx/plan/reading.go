@@ -11,6 +11,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/calendar"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/finding"
@@ -32,7 +33,7 @@ func (p *Plan) readOptions() (frame.ReadOptions, error) {
 	mark, decimalErr := oneRune("decimal", p.Decimal)
 	o := frame.ReadOptions{
 		Verbatim: p.Verbatim, Delimiter: delimiter, Decimal: mark, DateOrder: p.DateOrder, Encoding: p.Encoding,
-		HeaderLine: p.HeaderLine, Sheet: p.Sheet,
+		Century: p.Century, HeaderLine: p.HeaderLine, Sheet: p.Sheet,
 	}
 
 	switch {
@@ -40,6 +41,9 @@ func (p *Plan) readOptions() (frame.ReadOptions, error) {
 		return o, fault.Options("--decimal is %q; give . or ,", p.Decimal)
 	case !slices.Contains([]string{"", "dmy", "mdy"}, o.DateOrder):
 		return o, fault.Options("--date-order is %q; give dmy or mdy", o.DateOrder)
+	}
+	if err := calendar.CheckCentury(p.Century); err != nil {
+		return o, fault.Options("%v", err)
 	}
 	return o, cmp.Or(delimiterErr, decimalErr, checkRules("--where", p.Where),
 		checkRules("--where-external", p.WhereExternal))

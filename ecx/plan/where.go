@@ -30,6 +30,7 @@ type rule struct {
 	// values has one value, unless the operator is = or !=. An empty one stands for a blank cell.
 	values    []string
 	dateOrder string
+	century   int
 	// numberedDays holds, for each plain number that was compared with dates, what it meant in the first such file.
 	numberedDays map[string]numberedDay
 }
@@ -76,7 +77,7 @@ func (r *rule) parse(frames []*frame.Frame) error {
 
 	r.column, r.operator, r.values = s.column, s.operator, []string{strings.TrimSpace(s.value)}
 	r.unfiltered, r.numberedDays = columnsNamed(s.column, frames...), map[string]numberedDay{}
-	if !r.listsValues() || r.values[0] == "" || calendar.IsDate(s.value) {
+	if !r.listsValues() || r.values[0] == "" || calendar.IsDate(calendar.WithCentury(s.value, r.century)) {
 		return nil
 	}
 
@@ -124,7 +125,7 @@ func (r *rule) apply(files []*dataFile, sparedIn func(*dataFile) func(row int) b
 		}
 
 		at := -1
-		file.data, err = file.data.Filter(func(row frame.Row) bool {
+		kept, err := file.data.Filter(func(row frame.Row) bool {
 			if at++; spared(at) {
 				return true
 			}
@@ -140,7 +141,7 @@ func (r *rule) apply(files []*dataFile, sparedIn func(*dataFile) func(row int) b
 		if err != nil {
 			return err
 		}
-		r.removed += column.Len() - file.data.Len()
+		file.data, r.removed = kept, r.removed+column.Len()-kept.Len()
 	}
 	return r.checkMet(met)
 }
@@ -201,6 +202,8 @@ func (r *rule) test(file string, column *frame.Column, value string) (rowTest, e
 	case bySpelling:
 	case calendar.IsDate(code):
 		return r.dateTest(file, column, value)
+	case column.IsDate() && calendar.LacksCentury(value):
+		return r.shortYearTest(file, column, value)
 	case isNumber && column.IsDate():
 		if err := r.checkNumberedDay(file, column, number); err != nil {
 			return nil, err

@@ -54,6 +54,17 @@ func (r *rule) dateTest(file string, column *frame.Column, value string) (rowTes
 	}, nil
 }
 
+// shortYearTest is [rule.dateTest] for a date whose year has two digits.
+func (r *rule) shortYearTest(file string, column *frame.Column, value string) (rowTest, error) {
+	if r.century == 0 {
+		return nil, fault.Options("the year of %q has two digits; write the date as in 2019-06-30", value)
+	}
+	if _, fits := calendar.ParseShortYearFirst(value, r.century); fits && r.dateOrder == "" {
+		return nil, fault.Options("the year of %q could be first or last; write the date as in 2019-06-30", value)
+	}
+	return r.dateTest(file, column, calendar.WithCentury(value, r.century))
+}
+
 // firstValue is the first row that is not missing, or -1.
 func firstValue(column *frame.Column) int {
 	for row := range column.Len() {

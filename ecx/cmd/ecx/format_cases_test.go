@@ -76,3 +76,27 @@ func TestInspectShowsStoredValues(t *testing.T) {
 		kit.Contains(t, invoke(t, "", "inspect "+line).stdout, want)
 	}
 }
+
+func TestTheCenturyReadsBothTheCellsAndTheRule(t *testing.T) {
+	const file = "id,start\n1,31DEC99\n2,01JAN00\n3,04MAR20\n"
+	kept := func(flags string) outcome { return invoke(t, file, "inspect - --dump "+flags) }
+
+	for flags, want := range map[string]string{
+		"--century 1950 --where start>=2000-01-01":             "2 3",
+		"--century 2000 --where start>=2020-01-01":             "1 3",
+		"--century 1950 --where start<01JAN00":                 "1",
+		"--century 1950 --where start=4-Mar-20":                "3",
+		"--century 1950 --date-order mdy --where start>3/3/20": "3",
+	} {
+		wantSame(t, flags, kept(flags).column(t, "id"), want)
+	}
+
+	kept("--where start>=2000-01-01").refused(t, exitBadData, "31DEC99", "--century")
+	kept("--century 20").refused(t, exitBadUsage, "--century", "such as 2000")
+	kept("--century 1950 --where start>20-03-01").refused(t, exitBadUsage, "first or last")
+	invoke(t, "id,start\n1,2020-01-01\n", "inspect - --where start!=01JAN20").refused(t, exitBadUsage, "two digits")
+
+	for _, command := range []string{"analyze", "cross", "validate", "simulate design"} {
+		kit.Contains(t, invoke(t, "", command+" --help").stdout, "--century YEAR")
+	}
+}

@@ -124,6 +124,8 @@ func readFlags(flags *pflag.FlagSet, p *plan.Plan) {
 	flags.StringVar(&p.Delimiter, "delimiter", "", "the `CHAR` between cells, or tab (default detected)")
 	flags.StringVar(&p.Decimal, "decimal", "", "the decimal `MARK`, . or , (default detected)")
 	flags.StringVar(&p.DateOrder, "date-order", "", "`dmy|mdy`: how to read 03/04/2020 (default detected)")
+	flags.IntVar(&p.Century, "century", 0,
+		"the first `YEAR` of the hundred in which dates such as 01JAN20 fall: 2000, or 1950 for 1950 to 2049")
 	flags.StringVar(&p.Encoding, "encoding", "", "the text's encoding, by `NAME` (default detected)")
 	flags.IntVar(&p.HeaderLine, "header-line", 0, "the `LINE` that holds the column names (default detected)")
 	flags.StringVar(&p.Sheet, "sheet", "", "the sheet of an xlsx file, by `NAME`")

@@ -1,6 +1,7 @@
 package calendar
 
 import (
+	"fmt"
 	"regexp"
 	"strconv"
 	"strings"
@@ -12,6 +13,15 @@ var shortYear = regexp.MustCompile(
 
 // AnyCentury serves to test whether a text is a date. It has 29 February in the year 00.
 const AnyCentury = 2000
+
+// CheckCentury refuses a first year such as 20 or 21. Zero states none.
+func CheckCentury(first int) error {
+	if first == 0 || (first >= 1800 && first <= 2100) {
+		return nil
+	}
+	return fmt.Errorf("the century (ReadOptions.Century, --century) is %d; give the first of the hundred years "+
+		"in which the dates fall, from 1800 to 2100, such as 2000, or 1950 for 1950 to 2049", first)
+}
 
 // WithCentury writes out a year of two digits, as one of the hundred years that start with first.
 // Any other text stays as it is, as does all text if first is 0.

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/data/calendar"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/store"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
@@ -67,13 +68,10 @@ func (o Options) Check() error {
 			o.Delimiter)
 	case !slices.Contains([]string{"", "dmy", "mdy"}, o.DateOrder):
 		return fmt.Errorf("the order of dates is %q; use dmy or mdy", o.DateOrder)
-	case o.Century != 0 && (o.Century < 1800 || o.Century > 2100):
-		return fmt.Errorf("the century (ReadOptions.Century, --century) is %d; give the first of the hundred years "+
-			"in which the dates fall, from 1800 to 2100, such as 2000, or 1950 for 1950 to 2049", o.Century)
 	case o.HeaderLine < 0:
 		return fmt.Errorf("the header line is %d; count lines from 1", o.HeaderLine)
 	}
-	return nil
+	return calendar.CheckCentury(o.Century)
 }
 
 // Finish finds the dates, durations and the like among newly read columns, and says what the options did.
