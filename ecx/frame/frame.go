@@ -1,5 +1,5 @@
 // Package frame holds a table of typed columns. It reads CSV, TSV, Excel, SAS, Stata,
-// Dataset-JSON and Parquet files, and converts to and from gota data frames.
+// R, SPSS, Dataset-JSON and Parquet files, and converts to and from gota data frames.
 //
 // A [Frame] never changes: [Frame.Filter], [Frame.Derive] and the like return a
 // new one. Every cell remembers its file and line, for error messages.

@@ -40,12 +40,13 @@ type ReadOptions struct {
 	Encoding string
 	// HeaderLine is the line that holds the column names, counted from 1.
 	HeaderLine int
-	// Sheet names the sheet of an Excel workbook. It is needed if several hold data.
+	// Sheet names the sheet of an Excel workbook, or the data frame of an R workspace. It is needed if there are several.
 	Sheet string
 }
 
 // ReadFile reads a CSV, TSV, xlsx, SAS transport, sas7bdat, Stata or Dataset-JSON file, gzipped
-// or not. The format is recognised from the contents. Parquet needs package frame/parquet.
+// or not. The format is recognised from the contents. R, SPSS and Parquet files need an import
+// of package frame/rdata, frame/spss or frame/parquet.
 func ReadFile(path string) (*Frame, error) { return ReadOptions{}.ReadFile(path) }
 
 // readFrame reads a file's bytes, and puts its name before any error.

@@ -111,3 +111,13 @@ func TestAnSPSSFileWithAWeightAndNoCountOfRows(t *testing.T) {
 	wantColumn(t, f, "SubjectIdentifier", frame.Numeric, "1|2|3|400.5")
 	kit.Contains(t, notes(f), `SPSS weights the rows by column "SubjectIdentifier"`)
 }
+
+func TestAUserMissingCodeOfAFactorOfNumbersStaysMissing(t *testing.T) {
+	for _, name := range []string{"unknown.rds", "unknown.sav"} {
+		for _, options := range []frame.ReadOptions{{}, {Blank: map[string]string{"dose": "0"}}} {
+			f := kit.Must(options.ReadFile(folder + "cases/" + name))
+			wantColumn(t, f, "dose", frame.Numeric, "20||10")
+			wantColumn(t, f, "score", frame.Mixed, "ND|35|")
+		}
+	}
+}

@@ -161,30 +161,53 @@ func (o Options) fromLabels(c *store.Column) (_ *store.Column, note string) {
 		return nil, ""
 	}
 
+	cells := f.cells(o.missingRuleFor(c.Name))
+	labelled := o.retype(c, f, func(row int) []byte {
+		switch code := c.MissingCode(row); {
+		case !c.Missing(row):
+			return cells[c.Numbers[row]]
+		case code == "" || isSpecialMissing([]byte(code)):
+			return []byte(code)
+		}
+		return []byte(".") // since a user-missing code, such as 99, would be read as a number
+	})
+
+	example := f.used[max(0, slices.IndexFunc(f.used, func(l labelledCode) bool { return l.number() != l.code }))]
+	return labelled, fmt.Sprintf("Column %s has value labels that are numbers, so it holds its labels and not "+
+		"their codes: %s for %s.", say.Quote(c.Name), say.Quote(example.label), say.Exact(example.code))
+}
+
+// fromLevels gives the column that a factor of R makes under the options, or nil if no level is a number.
+// It is typed as the same factor is from Stata or SPSS, whose value labels are its levels.
+func (o Options) fromLevels(c *store.Column) *store.Column {
+	var f factor
+	for code, level := range c.Texts {
+		f.labels = append(f.labels, labelledCode{float64(code), level})
+	}
+	if !slices.ContainsFunc(f.labels, labelledCode.isNumber) {
+		return nil
+	}
+	return o.retype(c, f, func(row int) []byte { return []byte(c.Text(row)) })
+}
+
+// retype makes a factor's column anew from the text of each row, as if that were a cell of a CSV file.
+func (o Options) retype(c *store.Column, f factor, cell func(row int) []byte) *store.Column {
 	s := o.NewSurvey(c.Name, c.Len())
 	s.Verbatim = s.Verbatim || f.hasLookalikes()
 	s.Missing.defaults = true
 
-	cells := f.cells(s.Missing)
-	eachCell := func(take func(cell []byte)) {
-		for row, x := range c.Numbers {
-			if math.IsNaN(x) {
-				take([]byte(c.MissingCode(row)))
-			} else {
-				take(cells[x])
-			}
+	for row := range c.Len() {
+		s.Observe(cell(row))
+	}
+
+	s.Decide(GatherEvidence([]*Survey{s}, byte(o.Decimal), ','), c.Places)
+	if s.NeedsFill() {
+		for row := range c.Len() {
+			s.Fill(cell(row))
 		}
 	}
 
-	eachCell(s.Observe)
-	s.Decide(GatherEvidence([]*Survey{s}, byte(o.Decimal), ','), c.Places)
-	if s.NeedsFill() {
-		eachCell(s.Fill)
-	}
-
-	labelled := s.Builder.Finish()
-	labelled.Label = c.Label
-	example := f.used[max(0, slices.IndexFunc(f.used, func(l labelledCode) bool { return l.number() != l.code }))]
-	return labelled, fmt.Sprintf("Column %s has value labels that are numbers, so it holds its labels and not "+
-		"their codes: %s for %s.", say.Quote(c.Name), say.Quote(example.label), say.Exact(example.code))
+	typed := s.Builder.Finish()
+	typed.Label = c.Label
+	return typed
 }
