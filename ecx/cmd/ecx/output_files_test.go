@@ -9,10 +9,13 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
+	"github.com/ecxstats/go-ecx/ecx/chart"
 	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
+	"github.com/ecxstats/go-ecx/ecx/plan"
 )
 
 // Each command would fail for another cause if it got as far as its work.
@@ -47,6 +50,22 @@ func TestOutputPathsAreCheckedBeforeTheWork(t *testing.T) {
 		invoke(t, "", line).refused(t, exitBadUsage, want)
 	}
 	wantSame(t, "files", kit.Must(filepath.Glob("*")), []string{"d.csv", "fig", "kept.html", "link.html", "shut"})
+}
+
+func TestTheFiguresThatAreCheckedAreDrawn(t *testing.T) {
+	var c studyCommand
+	c.Plan = plan.Plan{
+		File: filepath.Join(kit.Root(t), "datasets", "pbc_surv.csv"), Source: "randomized=1", Arm: "arm=1",
+		Time: "time", Event: "status=2", Competing: "1", Horizon: 1826, Covariates: []string{"age"},
+		Prior: "normal:0.05", Curves: true, Diagnostics: true, BiasCurve: "age", Sensitivity: true, Borrowing: true,
+	}
+
+	drawn := chart.Figures(kit.Must(plan.Run(t.Context(), c.Plan)))
+	for _, name := range c.sureFigures() {
+		if !slices.ContainsFunc(drawn, func(f chart.Figure) bool { return f.Name == name }) {
+			t.Errorf("no figure is called %s", name)
+		}
+	}
 }
 
 // A meddler is an input that does something when it is first read, which is after the checks.
