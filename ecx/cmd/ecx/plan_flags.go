@@ -111,8 +111,8 @@ func outcomeFlags(flags *pflag.FlagSet, p *plan.Plan) {
 		"the `COLS` in those Cox models (default all)")
 }
 
-const fileHelp = "FILE is CSV, TSV, xlsx, SAS transport, sas7bdat, Stata, Dataset-JSON or Parquet,\n" +
-	"gzipped or not; - is standard input."
+const fileHelp = "FILE is CSV, TSV, xlsx, SAS transport, sas7bdat, Stata, R (rds, RData), SPSS (sav),\n" +
+	"Dataset-JSON or Parquet, plain or in gzip, bzip2 or xz; - is standard input."
 
 func readFlags(flags *pflag.FlagSet, p *plan.Plan) {
 	flags.Var((*listsFlag)(&p.NA), "na", "the `VALUES` that mean missing, in place of NA, N/A, . and the like;\n"+
@@ -128,7 +128,7 @@ func readFlags(flags *pflag.FlagSet, p *plan.Plan) {
 		"the first `YEAR` of the hundred in which dates such as 01JAN20 fall: 2000, or 1950 for 1950 to 2049")
 	flags.StringVar(&p.Encoding, "encoding", "", "the text's encoding, by `NAME` (default detected)")
 	flags.IntVar(&p.HeaderLine, "header-line", 0, "the `LINE` that holds the column names (default detected)")
-	flags.StringVar(&p.Sheet, "sheet", "", "the sheet of an xlsx file, by `NAME`")
+	flags.StringVar(&p.Sheet, "sheet", "", "the sheet of an xlsx file, or the data frame of an RData file, by `NAME`")
 }
 
 // A listsFlag keeps the list of each use of a flag whole, since --na y=8,9 is not --na y=8 --na 9.

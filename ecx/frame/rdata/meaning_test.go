@@ -121,3 +121,10 @@ func TestAUserMissingCodeOfAFactorOfNumbersStaysMissing(t *testing.T) {
 		}
 	}
 }
+
+// The values are in pspp.sps. A file of version 2 has its names in capitals, but not where it lists missing strings.
+func TestAnOldSPSSFileThatPSPPWrote(t *testing.T) {
+	f := readCase("pspp.sav")
+	wantColumn(t, f, "CITY", frame.Text, "Москва|")
+	wantColumn(t, f, "DAY", frame.Numeric, "2020-03-04|1950-12-31")
+}

@@ -46,7 +46,8 @@ func (s *Selection) checkRepeats() error {
 func (s *Selection) checkHeavyCopies() {
 	// If the columns in use are too coarse to show it, the others may.
 	inUse := append(slices.Clone(s.covariates), s.Outcome)
-	all := slices.Concat(inUse, s.unusedColumns(func(name string) bool { return !suspect.KeyColumn(name) }))
+	isMeasure := func(name string) bool { return !suspect.KeyColumn(name) && !suspect.RowNames(name) }
+	all := slices.Concat(inUse, s.unusedColumns(isMeasure))
 
 	for _, g := range []sample.Group{sample.Trial, sample.ExternalControls} {
 		sets := traitsOf(inUse, s.RowsOf(g)).HeavyCopies(s.Sizes.Of(g))

@@ -36,6 +36,11 @@ func SiteColumn(name string) bool { return siteName.MatchString(fold.Skeleton(na
 // KeyColumn reports whether a column's values only name a patient, a site or a visit, and measure nothing.
 func KeyColumn(name string) bool { return PatientColumn(name) || SiteColumn(name) || VisitColumn(name) }
 
+var rowNames = regexp.MustCompile(`^(rownames|column1|unnamed0)$`)
+
+// RowNames reports whether a column's name is one that the row names of R or pandas get when they are read.
+func RowNames(name string) bool { return rowNames.MatchString(fold.Skeleton(name)) }
+
 var missingLabel = regexp.MustCompile(`^(missing|unknown|unk|refused|declined|dontknow|donotknow|noanswer|nodata|` +
 	`ne|nd|nk|na|unevaluable|` +
 	`not(known|done|recorded|reported|available|evaluable|evaluated|assessed|applicable|stated))$`)

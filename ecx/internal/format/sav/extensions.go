@@ -125,7 +125,9 @@ func (d *dictionary) eachVariable(
 			return nil
 		}
 
-		v := byName[counted(s)]
+		// A file with no long names has its short ones in capitals.
+		name := counted(s)
+		v := cmp.Or(byName[name], byName[strings.ToUpper(name)])
 		if v == nil || v.width == 0 {
 			break
 		}

@@ -101,3 +101,13 @@ saveRDS(data.frame(time = as.difftime(c(7, 21), units = "days")), "cases/days.rd
 # Texts with no mark are in the encoding that the header names, which is changed here to that of Russian Windows.
 cyrillic <- serialize(data.frame(site = rawToChar(iconv("Москва", "UTF-8", "CP1251", toRaw = TRUE)[[1]])), NULL)
 writeBin(c(cyrillic[1:17], as.raw(6), charToRaw("CP1251"), cyrillic[-(1:23)]), "cases/cp1251.rds")
+
+set.seed(1)
+patients <- data.frame(src = rep(c("trial", "ext"), each = 100), arm = c(rep(c("Act", "Pbo"), 50), rep("Pbo", 100)),
+  dose = factor(sample(c(10, 20, 40, 80), 200, TRUE)), age = round(rnorm(200, 60, 9), 1), y = round(rnorm(200), 2))
+trial <- patients[1:100, ]
+registry <- patients[101:200, ]
+write.csv(patients, "cases/patients.csv", row.names = FALSE)
+write_sav(patients, "cases/patients.zsav", compress = "zsav")
+save(trial, registry, file = "cases/patients.RData")
+saveRDS(patients[c(1:200, 101:200), ], "cases/repeated.rds")
