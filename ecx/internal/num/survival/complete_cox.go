@@ -24,6 +24,8 @@ type ByCox struct {
 
 	// gathers says that its steps are so many that they are passed in spans.
 	gathers bool
+	// ends says that no modelled mass outlasts the last step; see [ByCox.EndWithCurve].
+	ends bool
 
 	// stepsDone is how far it has gone. The rest have each sorted patient.
 	stepsDone          int
@@ -42,6 +44,14 @@ func NewByCox(c *Cohort, event, competing, censoring Hazard, horizon float64) *B
 		gathers:  c.stepsBy(horizon) > mostExactSteps,
 		followed: vec.Fill(zeros(), 1), modelled: zeros(), risk: zeros(), timed: zeros(),
 	}
+}
+
+// EndWithCurve is for a horizon past the cohort's last time. If nobody was censored then, its Kaplan-Meier curve
+// has reached 0, which a Cox model's never does. What the models leave is then ended as the last patients were,
+// or it would be taken to survive until the horizon, however far off that is.
+func (m *ByCox) EndWithCurve(horizon float64) {
+	last := m.cohort.Steps[len(m.cohort.Steps)-1]
+	m.ends = last.Time < horizon && last.Ended[Censored] == 0
 }
 
 // Complete implements [Completer]. Patients are taken in blocks that fit the processor's cache.
@@ -66,6 +76,14 @@ func (m *ByCox) Complete(dst Outcomes, horizon float64) {
 		_ = parallel.Each(context.Background(), (n+blockSize-1)/blockSize, nil, advance)
 	}
 	m.stepsDone = steps
+
+	if m.ends && steps == len(m.cohort.Steps) {
+		last := m.cohort.Steps[steps-1]
+		for i, left := range m.modelled {
+			ending := left * last.Ended[Event] / last.AtRisk
+			m.modelled[i], m.risk[i], m.timed[i] = 0, m.risk[i]+ending, m.timed[i]+ending*last.Time
+		}
+	}
 
 	for i, place := range m.cohort.origin {
 		dst.Risk[place], dst.TimeLost[place] = m.risk[i], 0
