@@ -40,7 +40,7 @@ func TestACodeForMissingIsNamedInAnyColumn(t *testing.T) {
 	kit.Contains(t, pbc().withValue("death_2y", 9).warnings(), "--na death_2y=9")
 
 	times := referenceCase{kit.Must(datasets.PBCFollowUp()), datasets.PBCFollowUpColumns()}
-	kit.Contains(t, times.withValue("time", 9999).warnings(), "--na time=9999")
+	kit.Contains(t, times.withValue("time", 9999).warnings(), `"time" is 9999 in 2 rows`, "last known")
 
 	// As a category, a code is a level like any other.
 	coded := pbc().withValue("edema", 9).adjusting("edema")

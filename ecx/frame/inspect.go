@@ -40,8 +40,8 @@ type ValueCount struct {
 
 // A Suspect is something in a frame that may lead to a wrong analysis.
 type Suspect struct {
-	// Kind is "repeated-id", "repeated-rows", "summaries", "imputed", "stray", "missing-code",
-	// "censoring-flag", "blank-flag", "spelling", "empty" or "constant".
+	// Kind is "repeated-id", "repeated-rows", "summaries", "imputed", "several-units", "delayed-entry",
+	// "stray", "missing-code", "censoring-flag", "blank-flag", "spelling", "empty" or "constant".
 	Kind    string   `json:"kind"`
 	Columns []string `json:"columns"`
 	// Place is the first row at fault, such as "trial.csv line 17", or "" if the whole column is meant.

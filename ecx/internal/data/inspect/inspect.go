@@ -61,7 +61,8 @@ func Columns(f columnSet) (summaries []ColumnSummary, suspects []Suspect) {
 		repeats = f.repeatedRows()
 	}
 
-	suspects = slices.Concat(suspects, repeats, f.summaries(), f.imputed(), f.censoringFlag(), f.unvarying(summaries))
+	suspects = slices.Concat(suspects, repeats, f.summaries(), f.imputed(), f.severalUnits(), f.delayedEntry(),
+		f.censoringFlag(), f.unvarying(summaries))
 	slices.SortStableFunc(suspects, func(a, b Suspect) int {
 		return slices.Index(suspectKinds, a.Kind) - slices.Index(suspectKinds, b.Kind)
 	})

@@ -15,7 +15,7 @@ import (
 
 // suspectKinds are in order of gravity.
 var suspectKinds = []string{
-	"repeated-id", "repeated-rows", "summaries", "imputed",
+	"repeated-id", "repeated-rows", "summaries", "imputed", "several-units", "delayed-entry",
 	"stray", "missing-code", "censoring-flag", "blank-flag", "spelling", "empty", "constant",
 }
 

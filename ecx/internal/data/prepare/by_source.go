@@ -88,3 +88,18 @@ func SourcesWithTreated(data *frame.Frame, source *frame.Column, arm Coding) ([]
 	}
 	return sources.found(zeroSide, func(row int) bool { return arms.side(row) == oneSide }), nil
 }
+
+// PlacesBySource gives, for each of several external sources, the places of its rows among those analysed.
+func (s *Selection) PlacesBySource() map[string][]int {
+	if len(s.Sources) < 2 {
+		return nil
+	}
+
+	levels, codes := s.LevelsOf(s.source)
+	places := map[string][]int{}
+	for i := s.Sizes.Of(sample.Trial); i < len(s.FrameRows); i++ {
+		name := levels[codes[s.FrameRows[i]]]
+		places[name] = append(places[name], i)
+	}
+	return places
+}

@@ -26,7 +26,8 @@ func (s *Selection) checkMissingCodes() error {
 			s.checkPlaceholderDates(column)
 			continue
 		}
-		if column.Kind() != frame.Numeric || s.isDeclaredCategory(column) {
+		// A time is checked with its status, by [Selection.CheckTimeCodes].
+		if column.Kind() != frame.Numeric || s.isDeclaredCategory(column) || (column == s.Outcome && s.Status != nil) {
 			continue
 		}
 
@@ -123,6 +124,9 @@ func (s *Selection) checkPlaceholderDates(column *frame.Column) {
 // checkBlankMeansNo is for a column that some rows lack. If all its values in a source are a yes, it is probably
 // a flag in which blank means no, as CDISC's are. To drop those rows would keep only the patients with a yes.
 func (s *Selection) checkBlankMeansNo(column *frame.Column, lacking []int) error {
+	if column == s.Outcome && s.Status != nil {
+		return nil
+	}
 	if s.Columns.FillMissing && slices.Contains(s.covariates, column) {
 		return nil
 	}

@@ -48,6 +48,9 @@ func (s *Selection) applyMissingPolicy(everyone Count) error {
 		if err := s.refuseMissing(column, count, everyone.Sizes, rows[0]); err != nil {
 			return err
 		}
+		if err := s.checkFollowUpLacking(column); err != nil {
+			return err
+		}
 		s.Record.Missing = append(s.Record.Missing, count)
 
 		detail := fmt.Sprintf("%q (%s)", column.Name(), count.inWords())
@@ -87,7 +90,7 @@ func (s *Selection) waysToKeep(column *frame.Column, lacking Count) []string {
 	case slices.Contains(s.covariates, column):
 		return []string{"fill the covariates (IndicateMissing, --missing indicator)"}
 	case s.Status != nil:
-		return []string{"give each a time and a status, censored when last seen or at time 0"}
+		return []string{"give each a status, and " + giveTheTime}
 	}
 	return []string{"weight for the missing outcomes (WeightOutcomes, --missing-outcome weight)"}
 }

@@ -86,7 +86,7 @@ func Select(data *frame.Frame, columns Columns) (*Selection, error) {
 	for _, step := range []func() error{
 		s.findColumns, s.assignGroups, func() error { return s.accountForFilters(columns) },
 		s.refuseTablesOfSummaries, s.refuseFaults, s.handleMissing, s.orderRows, s.orderSources, s.readAhead,
-		s.checkRepeats, s.checkImputed, s.checkMissingCodes, s.compareSources,
+		s.refuseDelayedEntry, s.checkRepeats, s.checkImputed, s.checkMissingCodes, s.checkStatedUnits, s.compareSources,
 	} {
 		if err := step(); err != nil {
 			return s, err

@@ -1,13 +1,17 @@
 package prepare
 
 import (
+	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/store"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/suspect"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
@@ -76,7 +80,8 @@ func (s *Selection) firstDifference(column *frame.Column, sources []externalSour
 		case !d.BeyondChance || (source.name != "" && !d.Recoded):
 			continue
 		case source.name != "":
-			d.Finding += " of " + say.Quote(source.name)
+			const data = "the external data"
+			d.Finding = strings.Replace(d.Finding, data, data+" of "+say.Quote(source.name), 1)
 		case !isCovariate && !d.Recoded:
 			d.Remedy = "check that both sources measure and code it alike"
 		}
@@ -127,6 +132,33 @@ func (s *Selection) compare(column *frame.Column, trialRows, externalRows []int)
 	// Many levels are ids or spoiled numbers, which are refused by name.
 	trial, external := count(trialRows), count(externalRows)
 	if len(trial) == 0 || len(external) == 0 || (len(levels) > plausibleCodes && column.Kind() == frame.Mixed) {
+		return suspect.Difference{}
+	}
+	if column == s.Status {
+		return compareStatuses(trial, external)
+	}
+	return suspect.CompareLevels(trial, external)
+}
+
+// compareStatuses allows each source its own way to write yes and no, or its own codes altogether.
+// Every code is given its meaning, so they can mislead only if one code has two.
+func compareStatuses(trial, external map[string]int) suspect.Difference {
+	alike := func(counts map[string]int) map[string]int {
+		merged := map[string]int{}
+		for level, count := range counts {
+			for no, yes := range store.Affirmatives {
+				level = cmp.Or(map[string]string{no: "0", yes: "1"}[fold.Value(level)], level)
+			}
+			merged[level] += count
+		}
+		return merged
+	}
+
+	inTrial, inExternal := alike(trial), alike(external)
+	isShared := func(level string) bool { return inExternal[level] > 0 }
+	sharesNone := !slices.ContainsFunc(slices.Collect(maps.Keys(inTrial)), isShared)
+	ownCodes := sharesNone && min(len(inTrial), len(inExternal)) > 1
+	if ownCodes || suspect.CompareLevels(inTrial, inExternal).Finding == "" {
 		return suspect.Difference{}
 	}
 	return suspect.CompareLevels(trial, external)

@@ -45,10 +45,15 @@ func CompareLevels(trial, external map[string]int) Difference {
 		return Difference{}
 	}
 
+	// Against 0 and 1, the odd level of 1 and 2 is not the match of the other odd one.
+	remedy := "recode levels that mean the same, or apply common entry criteria"
+	if len(parts) == 2 && len(onlyTrial) < len(trial) {
+		remedy = "check what every level means in each source, a shared one too, and then " + remedy
+	}
+
 	const rare = 0.001
 	return Difference{
-		Finding: strings.Join(parts, ", and "),
-		Remedy:  "recode levels that mean the same, or apply common entry criteria",
+		Finding: strings.Join(parts, ", and "), Remedy: remedy,
 		Recoded: len(parts) == 2, BeyondChance: trialChance*externalChance < rare,
 	}
 }

@@ -46,12 +46,13 @@ func readBinary(s *prepare.Selection) (Reading, error) {
 		return Reading{}, err
 	}
 
-	others := slices.DeleteFunc(slices.Clone(values), func(v string) bool { return slices.Contains(events, v) })
+	others := without(values, events)
 	s.Record.Describe("Outcome %q: binary; event is %s; no event is %s.", name, say.List(events), say.List(others))
 	if unknown := slices.IndexFunc(others, suspect.LabelMeansMissing); unknown >= 0 {
 		s.Record.Warn("missing-code",
-			"The outcome %q holds %s, which counts as no event. If it means that the outcome is not known, "+
-				"list it as missing %s.", name, say.Quote(others[unknown]), listAsMissing)
+			"The outcome %q holds %s, which counts as no event. If it means that the outcome is not known, and "+
+				"the protocol does not count that as no event, list it as missing %s.",
+			name, say.Quote(others[unknown]), listAsMissing)
 	}
 
 	isEvent := make([]float64, len(levels))
@@ -66,6 +67,11 @@ func readBinary(s *prepare.Selection) (Reading, error) {
 		Response: Observed(y), Recorded: y, Family: family.Binary, Events: events,
 		EventIsYes: isTheYes(events, others),
 	}, nil
+}
+
+// without is a copy of the values, less some.
+func without(values, some []string) []string {
+	return slices.DeleteFunc(slices.Clone(values), func(v string) bool { return slices.Contains(some, v) })
 }
 
 // isTheYes reports whether a column's one event and one other value are a plain yes and no.
@@ -105,25 +111,22 @@ func chooseEvent(s *prepare.Selection, values []string) ([]string, error) {
 		"(Columns.Event, --outcome %s=EVENT)", outcome, say.List(values), outcome)
 }
 
-// chooseEvents finds the values that the user listed. Each must be in the column, though perhaps in no analysed row.
+// chooseEvents finds the values that the user listed, of which some patient must have at least one.
 func chooseEvents(s *prepare.Selection, values []string) ([]string, error) {
-	levels, _ := s.LevelsOf(s.Outcome)
-
-	var events []string
-	for _, named := range s.Columns.Events {
-		k, err := prepare.LevelOf(s.Outcome, levels, named)
-		if err != nil {
-			return nil, err
-		}
-		if slices.Contains(values, levels[k]) {
-			events = vec.Union(events, levels[k])
-		}
+	events, absent, err := findListed(s.Outcome, s.Columns.Events, values)
+	if err != nil {
+		return nil, err
+	}
+	if events == nil {
+		return nil, noneListed(s.Outcome, absent, values)
 	}
 
-	if len(events) == 0 || len(events) == len(values) {
+	if len(events) == len(values) {
 		return nil, fmt.Errorf("with %s as the event, the outcome %q is the same for every patient; it holds %s",
 			say.List(s.Columns.Events), s.Outcome.Name(), say.List(values))
 	}
+
+	warnOfAbsent(&s.Record, s.Outcome, absent, without(values, events), "no event")
 	return events, nil
 }
 

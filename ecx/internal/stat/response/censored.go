@@ -2,6 +2,7 @@ package response
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/num/glm"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/survival"
@@ -21,6 +22,10 @@ type Censored struct {
 	SharedSlopes bool
 	// Terms are the indices of the sample's columns that those models use.
 	Terms []int
+
+	// hasEndedCurve says that in the study itself, and not just in a resample, the curve of a group with
+	// censoring reaches 0 before the horizon. The arms count as one, since a permutation mixes them.
+	hasEndedCurve sample.PerGroup[bool]
 }
 
 // Unadjusted is the same response, completed without the covariates.
@@ -42,7 +47,7 @@ func (r *Censored) Supply(s *sample.Sample, work *sample.Workspace) error {
 	completion := r.Fit(s)
 	outcomes := completion.complete(r.Horizon, work)
 	s.Completion = &sample.Completion{
-		Recorded: s.FromStudy(r.eventsByHorizon(), work), Details: r.details(s, work),
+		Recorded: s.FromStudy(r.eventsBy(r.Horizon), work), Details: r.details(s, work),
 		ChanceKnown: completion.uncensored(r.Horizon, work), SinceLastEvent: completion.sinceLastEvent(r.Horizon),
 	}
 
@@ -70,13 +75,31 @@ func checkCompleted(s *sample.Sample) error {
 	return nil
 }
 
-// eventsByHorizon is 1 for each of the study's rows that was seen to have the event by then.
-func (r *Censored) eventsByHorizon() []float64 {
+// eventsBy is 1 for each of the study's rows that was seen to have the event by a time.
+func (r *Censored) eventsBy(horizon float64) []float64 {
 	events := make([]float64, len(r.Time))
 	for i, time := range r.Time {
-		events[i] = vec.Indicator(r.Status[i] == survival.Event && time <= r.Horizon)
+		events[i] = vec.Indicator(r.Status[i] == survival.Event && time <= horizon)
 	}
 	return events
+}
+
+// asRecorded is the study's own time that differs from one only by round-off, or else that time.
+func (r *Censored) asRecorded(time float64) float64 {
+	if survival.SameTime(time, r.Horizon) {
+		return r.Horizon
+	}
+
+	latest := math.Inf(-1)
+	for _, recorded := range r.Time {
+		if recorded > latest && survival.SameTime(recorded, time) {
+			latest = recorded
+		}
+	}
+	if latest < 0 {
+		return time
+	}
+	return latest
 }
 
 // details are the time and the status of each row of s.

@@ -8,7 +8,8 @@ import (
 
 // A Completion is the fitted models of one sample, which complete any outcome up to the horizon.
 type Completion struct {
-	sample *sample.Sample
+	sample   *sample.Sample
+	response *Censored
 	// cohorts and completers have one for each of the sample's runs.
 	cohorts    map[sample.Run]*survival.Cohort
 	completers map[sample.Run]survival.Completer
@@ -16,6 +17,7 @@ type Completion struct {
 
 // RiskBy is the sample with the risk by an earlier time as its outcome. The times of its calls must not fall.
 func (c Completion) RiskBy(time float64) *sample.Sample {
+	time = c.response.asRecorded(time)
 	s, atHorizon := c.sample.WithOutcome(c.complete(time, sample.Heap).Risk), c.sample.Completion
 
 	// What was recorded stays as it is, so that cross-fitting has the same folds at every time.
@@ -85,7 +87,7 @@ func (r *Censored) termsOf(s *sample.Sample, run sample.Run) []int {
 // Fit fits the models.
 func (r *Censored) Fit(s *sample.Sample) Completion {
 	cohorts, censoredEarly := map[sample.Run]*survival.Cohort{}, false
-	completion := Completion{sample: s, cohorts: cohorts, completers: map[sample.Run]survival.Completer{}}
+	completion := Completion{sample: s, response: r, cohorts: cohorts, completers: map[sample.Run]survival.Completer{}}
 	for _, source := range s.TrialAndSources() {
 		x := s.Columns(r.termsOf(s, source))
 		for _, run := range s.RunsWithin(source.Rows) {
@@ -115,7 +117,11 @@ func (r *Censored) Fit(s *sample.Sample) Completion {
 
 	event, competing, censoring := hazards(survival.Event), hazards(survival.Competing), hazards(survival.Censored)
 	for run, cohort := range cohorts {
-		completion.completers[run] = survival.NewByCox(cohort, event[run], competing[run], censoring[run], r.Horizon)
+		byCox := survival.NewByCox(cohort, event[run], competing[run], censoring[run], r.Horizon)
+		if *r.hasEndedCurve.At(run.Group) {
+			byCox.EndWithCurve(r.Horizon)
+		}
+		completion.completers[run] = byCox
 	}
 	return completion
 }

@@ -20,6 +20,8 @@ type FollowUp struct {
 type runFollowUp struct {
 	sample.Run
 	events, competing, censoredEarly, atRisk int
+	// last is the run's longest time, and what happened then.
+	last survival.Step
 }
 
 // FollowUp describes a study whose groups and sources have the given sizes.
@@ -31,7 +33,7 @@ func (r *Censored) FollowUp(sizes sample.Sizes, sources []sample.SourceSize) *Fo
 
 		counts := runFollowUp{
 			Run: run, events: hits(survival.Event), competing: hits(survival.Competing),
-			censoredEarly: hits(survival.Censored),
+			censoredEarly: hits(survival.Censored), last: cohort.Steps[len(cohort.Steps)-1],
 		}
 		counts.atRisk = run.Rows.Len() - counts.events - counts.competing - counts.censoredEarly
 		f.runs = append(f.runs, counts)
@@ -74,4 +76,17 @@ func (f *FollowUp) sources() []runFollowUp {
 		}
 	}
 	return sources
+}
+
+// endedCurves is [Censored.hasEndedCurve], for a horizon that has passed its check.
+func (f *FollowUp) endedCurves() (ended sample.PerGroup[bool]) {
+	for _, run := range f.runs {
+		if run.censoredEarly > 0 && run.last.Time < f.response.Horizon {
+			*ended.At(run.Group) = true
+		}
+	}
+
+	inTrial := ended.Treated || ended.Control
+	ended.Treated, ended.Control = inTrial, inTrial
+	return ended
 }

@@ -7,9 +7,6 @@ import (
 	"strconv"
 	"strings"
 
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
-
 	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/survival"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
@@ -20,9 +17,9 @@ import (
 // fewAtRisk is the number at the horizon below which a group's curve is too uncertain there to pass in silence.
 const fewAtRisk = 10
 
-// checkHorizon asks for a horizon, and refuses one that a group's follow-up does not reach.
-// A group in which every outcome is known, because nobody was censored, needs no one at risk.
-func (f *FollowUp) checkHorizon(timeColumn string) error {
+// checkHorizon asks for a horizon, and refuses one that a group's follow-up does not reach. A group needs
+// no one at risk if its last patients all had an event, since its curve has then ended. doubt is any of the units.
+func (f *FollowUp) checkHorizon(timeColumn, doubt string) error {
 	const flag = "(TimeToEvent.Horizon, --horizon)"
 	horizon := f.response.Horizon
 	if horizon == 0 {
@@ -31,9 +28,10 @@ func (f *FollowUp) checkHorizon(timeColumn string) error {
 	}
 
 	for _, run := range f.runs {
-		if longest := slices.Max(f.patients(run.Rows).Time); longest < horizon && run.censoredEarly > 0 {
+		hasEnded := run.censoredEarly == 0 || (run.last.Ended[survival.Censored] == 0 && doubt == "")
+		if longest := run.last.Time; longest < horizon && !hasEnded {
 			remedy := fmt.Sprintf("Choose an earlier one %s; %s", flag, f.suggestHorizon())
-			if doubt := f.doubtUnits(); doubt != "" {
+			if doubt != "" {
 				remedy = strings.TrimSuffix(doubt, ".")
 			}
 			return fmt.Errorf("the horizon %s is past the follow-up of the %s, whose longest time in %q is %s. %s",
@@ -63,8 +61,8 @@ func (f *FollowUp) suggestHorizon() string {
 }
 
 // warn says what is doubtful in the times themselves.
-func (f *FollowUp) warn(record *prepare.Record) {
-	if doubt := f.doubtUnits(); doubt != "" {
+func (f *FollowUp) warn(record *prepare.Record, doubt string) {
+	if doubt != "" {
 		record.Warn("time-units",
 			"%s", doubt)
 	}
@@ -79,7 +77,11 @@ func (f *FollowUp) warn(record *prepare.Record) {
 	var few []string
 	for _, run := range f.runs {
 		if run.atRisk < fewAtRisk && run.censoredEarly > 0 {
-			few = append(few, fmt.Sprintf("%d of the %s", run.atRisk, run))
+			count := fmt.Sprintf("%d of the %s", run.atRisk, run)
+			if run.last.Time < f.response.Horizon {
+				count += fmt.Sprintf(" (whose curve ends at %s)", say.Exact(run.last.Time))
+			}
+			few = append(few, count)
 		}
 	}
 	if few != nil {
@@ -93,56 +95,29 @@ func (f *FollowUp) warn(record *prepare.Record) {
 	}
 }
 
-// doubtUnits returns a warning if one source's times look as if they were in another unit, and otherwise "".
-func (f *FollowUp) doubtUnits() string {
-	sources := f.sources()
-	for _, external := range sources[1:] {
-		if doubt := f.compareUnits(sources[0].Run, external.Run); doubt != "" {
-			return doubt
+// warnOfNearMisses is for events that miss the horizon by more than round-off, and by less than anyone measures,
+// as the difference of two four-byte floats does. Continuous times would have far more that miss it by a little more.
+func (r *Censored) warnOfNearMisses(s *prepare.Selection) {
+	const near, further, leastEvents = 1e-5, 1e-3, 2
+
+	var misses []int
+	others := 0
+	for i, time := range r.Time {
+		switch excess := time/r.Horizon - 1; {
+		case excess <= 0 || excess > further || r.Status[i] != survival.Event:
+		case excess <= near:
+			misses = append(misses, i)
+		default:
+			others++
 		}
 	}
-	return ""
-}
 
-// compareUnits is doubtUnits for one external source.
-// The nearest units, days and weeks, differ by 7. Longer follow-up stretches the times
-// as a smaller unit does, but only a smaller unit also lowers the rate of events.
-func (f *FollowUp) compareUnits(trial, external sample.Run) string {
-	const longerTimes, lowerRate, longerWithoutEvents = 4, 3, 20
-
-	describe := func(source sample.Run) (lateTime, rate float64) {
-		p, events := f.patients(source.Rows), 0.0
-		for _, status := range p.Status {
-			if status != survival.Censored {
-				events++
-			}
-		}
-		sorted := slices.Sorted(slices.Values(p.Time))
-		return stat.Quantile(0.9, stat.Empirical, sorted, nil), events / floats.Sum(sorted)
+	if len(misses) >= leastEvents && others == 0 {
+		s.Record.Warn("near-horizon",
+			"%s come just after the horizon %s and do not count, as at %s, whose time is %s. If they were "+
+				"at the horizon, round the times.", say.Count(len(misses), "event"), say.Exact(r.Horizon),
+			s.Outcome.Where(s.FrameRows[misses[0]]), say.Exact(r.Time[misses[0]]))
 	}
-	trialTime, trialRate := describe(trial)
-	externalTime, externalRate := describe(external)
-
-	stretch, slowing := externalTime/trialTime, trialRate/externalRate
-	if stretch < 1 {
-		stretch, slowing = 1/stretch, 1/slowing
-	}
-	doubtful := stretch >= longerWithoutEvents
-	if trialRate > 0 && externalRate > 0 {
-		doubtful = stretch >= longerTimes && slowing >= lowerRate
-	}
-
-	if !doubtful {
-		return ""
-	}
-
-	data := "the external data"
-	if external.Source != "" {
-		data += " of " + say.Quote(external.Source)
-	}
-	return fmt.Sprintf("The two sources' times look as if they were in different units: nine in ten are within %s "+
-		"in the trial, and within %s in %s. Check that both are in one unit, such as days.",
-		say.Short(trialTime), say.Short(externalTime), data)
 }
 
 // review says how the outcome was completed, and warns of patients who were all but sure to be censored.

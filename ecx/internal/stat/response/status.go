@@ -4,12 +4,14 @@ import (
 	"fmt"
 	"math"
 	"strconv"
+	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/store"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/survival"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
@@ -39,16 +41,25 @@ func readStatus(s *prepare.Selection) ([]survival.Status, *statusCodes, error) {
 	}
 
 	t := s.Columns.TimeToEvent
+	var absent []string
 	for status, named := range [][]string{
 		survival.Event: t.EventValues, survival.Competing: t.CompetingValues, survival.Censored: t.CensoredValues,
 	} {
-		if err := codes.name(survival.Status(status), named, levels); err != nil {
+		nobodyHas, err := codes.name(survival.Status(status), named)
+		if err != nil {
 			return nil, nil, err
 		}
+		absent = append(absent, nobodyHas...)
 	}
+
+	unlisted := codes.unexplained()
 	if err := codes.explainTheRest(t); err != nil {
+		if slips := misspellings(absent, unlisted); slips != "" {
+			err = fmt.Errorf("%w.%s", err, slips)
+		}
 		return nil, nil, err
 	}
+	warnOfAbsent(&s.Record, s.Status, absent, unlisted, codes.inWords(unlisted))
 
 	status := make([]survival.Status, len(s.FrameRows))
 	for i, row := range s.FrameRows {
@@ -57,20 +68,34 @@ func readStatus(s *prepare.Selection) ([]survival.Status, *statusCodes, error) {
 	return status, codes, nil
 }
 
-// name gives a status to the values that the user listed for it, each of which the column must have.
-func (c *statusCodes) name(status survival.Status, named, levels []string) error {
-	for _, value := range named {
-		k, err := prepare.LevelOf(c.status, levels, value)
-		if err != nil {
-			return err
-		}
-		if earlier, explained := c.meaning[levels[k]]; explained && earlier != status {
-			return fault.Options("value %s of column %q is given two meanings; "+
+// name gives a status to the values that the user listed for it, and returns those that nobody has.
+func (c *statusCodes) name(status survival.Status, named []string) (absent []string, err error) {
+	found, absent, err := findListed(c.status, named, c.values)
+	if err != nil {
+		return nil, err
+	}
+	if status == survival.Event && found == nil && absent != nil {
+		return nil, noneListed(c.status, absent, c.values)
+	}
+
+	for _, value := range found {
+		if earlier, explained := c.meaning[value]; explained && earlier != status {
+			return nil, fault.Options("value %s of column %q is given two meanings; "+
 				"list it as the event, as competing or as censored, once", say.Quote(value), c.column)
 		}
-		c.meaning[levels[k]] = status
+		c.meaning[value] = status
 	}
-	return nil
+	return absent, nil
+}
+
+// inWords says what some values that were not listed have been taken for.
+func (c *statusCodes) inWords(unlisted []string) string {
+	var meanings []string
+	for _, value := range unlisted {
+		words := [...]string{survival.Event: "the event", survival.Censored: "censored"}[c.meaning[value]]
+		meanings = vec.Union(meanings, words)
+	}
+	return strings.Join(meanings, " or ")
 }
 
 // explainTheRest gives a meaning to each value that was not named, where only one is possible.

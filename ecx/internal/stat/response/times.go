@@ -3,6 +3,7 @@ package response
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"regexp"
 	"slices"
 	"strings"
@@ -39,9 +40,11 @@ func readTimeToEvent(s *prepare.Selection) (Reading, error) {
 		ByCox: t.ByCox, SharedSlopes: t.SharedSlopes,
 	}
 	followUp := r.FollowUp(s.Sizes, s.SeveralSources())
-	if err := followUp.checkHorizon(s.Outcome.Name()); err != nil {
+	doubt := followUp.doubtUnits(s)
+	if err := followUp.checkHorizon(s.Outcome.Name(), doubt); err != nil {
 		return Reading{}, err
 	}
+	r.hasEndedCurve = followUp.endedCurves()
 	if followUp.Events.Of(sample.Everyone) == 0 {
 		return Reading{}, fmt.Errorf("nobody has the event by the horizon %s; check which values of %q are the event, "+
 			"and that the horizon is in the units of %q", say.Exact(t.Horizon), codes.column, s.Outcome.Name())
@@ -67,10 +70,15 @@ func readTimeToEvent(s *prepare.Selection) (Reading, error) {
 				"give it so (TimeToEvent.Censored, --censored %s).",
 			codes.column, say.List(codes.with(survival.Event)), say.ForShell(codes.column))
 	}
-	followUp.warn(&s.Record)
+	s.CheckTimeCodes(times, func(i int) bool { return status[i] == survival.Censored })
+	followUp.warn(&s.Record, doubt)
+	r.warnOfNearMisses(s)
+	if err := s.RefuseFollowUpCopies(times, r.eventsBy(largestOutcome)); err != nil {
+		return Reading{}, err
+	}
 
 	return Reading{
-		Response: r, Name: cmp.Or(parameter, eventName(s, codes)), Recorded: r.eventsByHorizon(),
+		Response: r, Name: cmp.Or(parameter, eventName(s, codes)), Recorded: r.eventsBy(t.Horizon),
 		IsParameter: parameter != "", Events: codes.with(survival.Event),
 		EventIsYes: eventName(s, codes) == codes.column,
 		Family:     t.Family,
@@ -103,10 +111,11 @@ func readTimes(s *prepare.Selection) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
+	tieTimes(s, times)
 
 	if i := slices.IndexFunc(times, func(time float64) bool { return time < 0 }); i >= 0 {
-		return nil, fmt.Errorf("%s: the time %q is negative, %s; correct it, or if it is a code for unknown, "+
-			"list it as missing %s", s.Outcome.Where(s.FrameRows[i]), s.Outcome.Name(), say.Exact(times[i]),
+		return nil, fmt.Errorf("%s: the time %q is negative, %s; correct it. If nothing is known of the patient's "+
+			"follow-up, list it as missing %s", s.Outcome.Where(s.FrameRows[i]), s.Outcome.Name(), say.Exact(times[i]),
 			listAsMissing)
 	}
 	if longest := slices.Max(times); longest > largestOutcome {
@@ -114,6 +123,25 @@ func readTimes(s *prepare.Selection) ([]float64, error) {
 			s.Outcome.Name(), longest)
 	}
 	return times, nil
+}
+
+// tieTimes makes equal the times that differ only by round-off.
+// The trial's come first, so that no external row moves them.
+func tieTimes(s *prepare.Selection, times []float64) {
+	given, horizon := slices.Clone(times), s.Columns.TimeToEvent.Horizon
+	trial, external := s.Sizes.Rows(sample.Trial).Of(times), s.Sizes.Rows(sample.ExternalControls).Of(times)
+	survival.TieTimes(trial, horizon, nil)
+	if len(external) > 0 {
+		survival.TieTimes(external, horizon, trial)
+	}
+
+	for i := range times {
+		if times[i] != given[i] {
+			s.Record.Describe("Times that differ only by round-off are taken as equal, as %s is to %s.",
+				say.Exact(given[i]), say.Exact(times[i]))
+			return
+		}
+	}
 }
 
 // oneParameter refuses a CDISC file that still has several endpoints, and so several
@@ -130,7 +158,8 @@ func oneParameter(s *prepare.Selection) (string, error) {
 		switch {
 		case len(values) > 1:
 			return "", fmt.Errorf("column %q holds several endpoints, %s, so patients would count more than once; "+
-				"keep one (Frame.Filter, --where %s=%s)", column.Name(), say.List(values), column.Name(), values[0])
+				"keep the one that you mean (Frame.Filter, as in --where %s)", column.Name(), say.List(values),
+				say.Argument(column.Name(), values[0]))
 		case source == sample.Trial:
 			ofTrial = values
 		case values != nil && ofTrial != nil && fold.Value(values[0]) != fold.Value(ofTrial[0]):
@@ -145,10 +174,8 @@ func oneParameter(s *prepare.Selection) (string, error) {
 // eventName is the status column's name if that says it all, as "death" does, and otherwise adds the event's values.
 func eventName(s *prepare.Selection, codes *statusCodes) string {
 	events := codes.with(survival.Event)
-	isYes := false
-	for _, yes := range store.Affirmatives {
-		isYes = isYes || (len(events) == 1 && fold.Value(events[0]) == yes)
-	}
+	affirmatives := slices.Collect(maps.Values(store.Affirmatives))
+	isYes := !slices.ContainsFunc(events, func(v string) bool { return !slices.Contains(affirmatives, fold.Value(v)) })
 
 	if isYes && codes.with(survival.Competing) == nil && !s.Columns.TimeToEvent.MarksCensored {
 		return codes.column
@@ -173,8 +200,15 @@ func warnIfCensored(s *prepare.Selection) {
 	if s.Optional("AVAL") != nil {
 		time = "AVAL"
 	}
+
+	// Only CDISC's flag has a fixed meaning. In many a file, a column named censor is 1 for the event.
+	otherwise := ""
+	if !isNamed(flag.Name(), censoringFlag) {
+		otherwise = fmt.Sprintf(" That is if its 1 or yes means censored; if it means the event, give it so "+
+			"(TimeToEvent.Event, --event %s).", say.ForShell(flag.Name()))
+	}
 	s.Record.Warn("censoring-ignored",
 		"The data have the censoring flag %q, yet %q is analysed as if nobody were censored. "+
-			"Analyse the time to the event (Columns.TimeToEvent, --time %s --censored %s --horizon T).",
-		flag.Name(), name, time, say.ForShell(flag.Name()))
+			"Analyse the time to the event (Columns.TimeToEvent, --time %s --censored %s --horizon T).%s",
+		flag.Name(), name, time, say.ForShell(flag.Name()), otherwise)
 }
