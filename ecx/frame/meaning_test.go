@@ -36,6 +36,9 @@ func typedFactor(o ingest.Options, labels store.Labels, codes ...float64) *store
 
 func TestLabelsThatAreNumbersAreTheValues(t *testing.T) {
 	type labels = store.Labels
+	type codes = []float64
+	const number, mixed = store.Numeric, store.Mixed
+
 	for name, c := range map[string]struct {
 		labels  labels
 		codes   []float64
@@ -43,25 +46,25 @@ func TestLabelsThatAreNumbersAreTheValues(t *testing.T) {
 		kind    store.Kind
 		want    string
 	}{
-		"doses":             {labels{"0": "10", "1": "20", "2": "40"}, []float64{2, 0, math.NaN(), 1}, nil, store.Numeric, "40|10||20"},
-		"open top":          {labels{"1": "0", "2": "1", "3": "2+"}, []float64{1, 2, 3}, nil, store.Mixed, "0|1|2+"},
-		"unused word":       {labels{"1": "0", "2": "50", "3": "ND"}, []float64{1, 2}, nil, store.Numeric, "0|50"},
-		"word listed":       {labels{"1": "0", "2": "50", "3": "ND"}, []float64{1, 2, 3}, []string{"nd"}, store.Numeric, "0|50|"},
-		"its code listed":   {labels{"1": "0", "2": "50", "9": "ND"}, []float64{1, 2, 9}, []string{"9"}, store.Numeric, "0|50|"},
-		"a label listed":    {labels{"1": "2", "2": "3"}, []float64{1, 2}, []string{"2"}, store.Numeric, "|3"},
-		"codes by chance":   {labels{"1": "1", "2": "2", "3": "ND"}, []float64{1, 2, 3}, nil, store.Mixed, "1|2|ND"},
-		"decimal commas":    {labels{"1": "0,5", "2": "2,5"}, []float64{1, 2}, nil, store.Numeric, "0.5|2.5"},
-		"stray code":        {labels{"1": "10", "2": "20"}, []float64{1, 2, 7}, nil, store.Mixed, "10|20|unlabelled code 7"},
-		"stray listed":      {labels{"1": "10", "2": "20"}, []float64{1, 2, 7}, []string{"7"}, store.Numeric, "10|20|"},
-		"one special value": {labels{"96": "0.5"}, []float64{3, 96, 12}, nil, store.Numeric, "3|0.5|12"},
-		"percents":          {labels{"1": "0%", "2": "25%", "3": "50%"}, []float64{3, 1}, nil, store.Text, "50%|0%"},
+		"doses":          {labels{"0": "10", "1": "20", "2": "40"}, codes{2, 0, math.NaN()}, nil, number, "40|10|"},
+		"open top":       {labels{"1": "0", "2": "1", "3": "2+"}, codes{1, 2, 3}, nil, mixed, "0|1|2+"},
+		"unused word":    {labels{"1": "0", "2": "50", "3": "ND"}, codes{1, 2}, nil, number, "0|50"},
+		"word listed":    {labels{"1": "0", "2": "50", "3": "ND"}, codes{1, 2, 3}, []string{"nd"}, number, "0|50|"},
+		"code listed":    {labels{"1": "0", "2": "50", "9": "ND"}, codes{1, 2, 9}, []string{"9"}, number, "0|50|"},
+		"a label listed": {labels{"1": "2", "2": "3"}, codes{1, 2}, []string{"2"}, number, "|3"},
+		"by chance":      {labels{"1": "1", "2": "2", "3": "ND"}, codes{1, 2, 3}, nil, mixed, "1|2|ND"},
+		"decimal commas": {labels{"1": "0,5", "2": "2,5"}, codes{1, 2}, nil, number, "0.5|2.5"},
+		"stray code":     {labels{"1": "10", "2": "20"}, codes{1, 2, 7}, nil, mixed, "10|20|unlabelled code 7"},
+		"stray listed":   {labels{"1": "10", "2": "20"}, codes{1, 2, 7}, []string{"7"}, number, "10|20|"},
+		"special value":  {labels{"96": "0.5"}, codes{3, 96, 12}, nil, number, "3|0.5|12"},
+		"percents":       {labels{"1": "0%", "2": "25%", "3": "50%"}, codes{3, 1}, nil, store.Text, "50%|0%"},
 
 		// These keep their codes.
-		"arms":        {labels{"0": "Placebo", "1": "10 mg", "2": "20 mg"}, []float64{0, 1, 2}, nil, store.Numeric, "0|1|2"},
-		"measurement": {labels{"99": "unknown"}, []float64{61, 99, 45}, nil, store.Numeric, "61|99|45"},
-		"anchors":     {labels{"0": "none", "1": "1", "2": "worst"}, []float64{0, 1, 2}, nil, store.Numeric, "0|1|2"},
-		"own top":     {labels{"0": "0", "1": "1", "2": "2+"}, []float64{0, 1, 2}, nil, store.Numeric, "0|1|2"},
-		"far code":    {labels{"0": "0", "1": "1", "9": "unknown"}, []float64{0, 1, 9}, nil, store.Numeric, "0|1|9"},
+		"arms":        {labels{"0": "Placebo", "1": "10 mg", "2": "20 mg"}, codes{0, 1, 2}, nil, number, "0|1|2"},
+		"measurement": {labels{"99": "unknown"}, codes{61, 99, 45}, nil, number, "61|99|45"},
+		"anchors":     {labels{"0": "none", "1": "1", "2": "worst"}, codes{0, 1, 2}, nil, number, "0|1|2"},
+		"own top":     {labels{"0": "0", "1": "1", "2": "2+"}, codes{0, 1, 2}, nil, number, "0|1|2"},
+		"far code":    {labels{"0": "0", "1": "1", "9": "unknown"}, codes{0, 1, 9}, nil, number, "0|1|9"},
 	} {
 		column := typedFactor(ingest.Options{Missing: c.missing}, c.labels, c.codes...)
 		wantEqual(t, name, c.want, textsOf(column))
@@ -136,7 +139,8 @@ func TestShortYears(t *testing.T) {
 
 	// 43831 is Excel's 1 January 2020.
 	const cells = "d:43831|04-Mar-20|25/3/20"
-	wantEqual(t, "sheet", "2020-01-01|2020-03-04|2020-03-25", cellsOf(ReadOptions{Century: 2000}.columnSheet(cells), "x"))
+	sheet := ReadOptions{Century: 2000}.columnSheet(cells)
+	wantEqual(t, "sheet", "2020-01-01|2020-03-04|2020-03-25", cellsOf(sheet, "x"))
 	_, err := kit.Must(ReadOptions{}.columnSheet(cells).Column("x")).Floats()
 	kit.Fails(t, err, "--century")
 

@@ -94,11 +94,15 @@ func TestLogicalColumnsAreOneInEveryFormat(t *testing.T) {
 	for _, cells := range []string{"True|False|True", "1|0|1", "TRUE|0|1"} {
 		f := o.columnText(cells)
 		wantEqual(t, cells, []float64{1, 0, 1}, floatsOf(f, "x"))
-		wantEqual(t, cells, []int{2, 2, 1}, []int{countOf(f, "x", "TRUE"), countOf(f, "x", "1"), countOf(f, "x", "false")})
+		counts := []int{countOf(f, "x", "TRUE"), countOf(f, "x", "1"), countOf(f, "x", "false")}
+		wantEqual(t, cells, []int{2, 2, 1}, counts)
 	}
 
 	bits := kit.Must(Stack("from", o.columnText("1|0"), o.columnText("false|true")))
 	wantEqual(t, "beside 1 and 0", "1|0|0|1", cellsOf(bits, "x"))
+
+	initials := kit.Must(Stack("from", o.columnText("t|f|NA"), o.columnText("False|True")))
+	wantEqual(t, "beside t and f", "TRUE|FALSE||FALSE|TRUE", cellsOf(initials, "x"))
 
 	// Nothing says which of 1 and 2 is TRUE.
 	codes := kit.Must(Stack("from", o.columnText("1|2"), o.columnText("false|true")))

@@ -11,7 +11,8 @@ import (
 func TestShortNumbersGiveBackWhatWasTyped(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	typedTo := func(digits int) float64 {
-		x, _ := strconv.ParseFloat(strconv.FormatFloat(rng.NormFloat64()*math.Pow10(rng.IntN(6)-4), 'g', digits, 64), 64)
+		drawn := rng.NormFloat64() * math.Pow10(rng.IntN(6)-4)
+		x, _ := strconv.ParseFloat(strconv.FormatFloat(drawn, 'g', digits, 64), 64)
 		return x
 	}
 

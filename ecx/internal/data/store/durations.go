@@ -38,7 +38,8 @@ func (c *Column) FindDurations() {
 
 	// pandas and R write a missing duration so.
 	for row := range c.Codes {
-		if text := c.Text(row); text == "NaT" || (strings.HasPrefix(text, "NA ") && calendar.UnitNamed(text[3:]) != "") {
+		unit, isNA := strings.CutPrefix(c.Text(row), "NA ")
+		if c.Text(row) == "NaT" || (isNA && calendar.UnitNamed(unit) != "") {
 			c.Codes[row] = MissingLevel
 		}
 	}

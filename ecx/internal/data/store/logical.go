@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
@@ -43,7 +44,7 @@ func isTruth(text string) bool {
 	return ok
 }
 
-// everyText reports whether each value of a column of text passes a test. Texts that no row has any longer do not count.
+// everyText reports whether each value of a column of text passes a test. Texts that no row has do not count.
 func (c *Column) everyText(test func(string) bool) bool {
 	passed := make([]bool, len(c.Texts))
 	for _, code := range c.Codes {
@@ -57,6 +58,20 @@ func (c *Column) everyText(test func(string) bool) bool {
 }
 
 func (c *Column) isLogical() bool { return c.Kind == Text && c.everyText(isTruth) }
+
+// isInitials reports whether a column has only T and F, as databases write them. Alone, those may be any two codes.
+func (c *Column) isInitials() bool {
+	isInitial := func(text string) bool { return strings.EqualFold(text, "t") || strings.EqualFold(text, "f") }
+	return c.Kind == Text && c.everyText(isInitial)
+}
+
+// spellTruthDifferently reports whether two columns are logical, and do not write their values alike.
+func spellTruthDifferently(a, b *Column) bool {
+	if a.isLogical() && b.isLogical() {
+		return len(vec.Union(slices.Clone(a.Texts), b.Texts...)) > 2
+	}
+	return (a.isLogical() && b.isInitials()) || (a.isInitials() && b.isLogical())
+}
 
 // holdsBits reports whether a column has only the numbers 1 and 0, with no label to say that 1 is not a yes.
 func (c *Column) holdsBits() bool {
@@ -95,10 +110,13 @@ func (c *Column) FindLogical() {
 func (c *Column) inCapitals() *Column {
 	b := NewBuilder(c.Name, Text, c.Len())
 	for row := range c.Codes {
-		if x, ok := bitOf(c.Text(row)); ok {
-			b.AddText([]byte(truthText(x)))
-		} else {
+		switch x, _ := bitOf(c.Text(row)); {
+		case c.Codes[row] == MissingLevel:
 			b.AddMissing()
+		case x == 1 || strings.EqualFold(c.Text(row), "t"):
+			b.AddText([]byte("TRUE"))
+		default:
+			b.AddText([]byte("FALSE"))
 		}
 	}
 

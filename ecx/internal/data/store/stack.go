@@ -9,7 +9,6 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx/internal/data/calendar"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
-	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
@@ -20,7 +19,7 @@ func Reconcile(top, bottom *Column) (newTop, newBottom *Column, note string) {
 	case top.AllMissing() || bottom.AllMissing():
 	case unitsNeedSettling(top, bottom):
 		return alikeInUnit(top, bottom)
-	case top.isLogical() && bottom.isLogical() && len(vec.Union(slices.Clone(top.Texts), bottom.Texts...)) > 2:
+	case spellTruthDifferently(top, bottom):
 		return top.inCapitals(), bottom.inCapitals(), ""
 	case top.isLogical() && bottom.holdsBits():
 		return top.asBits(), bottom, logicalNote(top)

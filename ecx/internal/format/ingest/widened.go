@@ -37,7 +37,13 @@ func restoreWidened(c *store.Column) bool {
 
 // beforeWidening is the number that was typed, if x has few decimals or is a number of single precision written out.
 func beforeWidening(x float64) (typed float64, ok bool) {
-	const fewDecimals, lastDigit = 1e4, 1e-14
+	const lastDigit = 1e-14
+
+	// This spares most typed numbers the search.
+	fewDecimals := 1e4
+	if math.Abs(x) < 10 {
+		fewDecimals = 1e6
+	}
 	if math.Round(x*fewDecimals)/fewDecimals == x || math.IsNaN(x) {
 		return x, true
 	}

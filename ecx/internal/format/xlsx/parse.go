@@ -28,7 +28,9 @@ func (b *Book) IsEmpty(tab Tab) bool {
 
 // Read reads a sheet. Before a row is kept, checkSize is given the number of rows and of columns so far.
 func (b *Book) Read(tab Tab, checkSize func(rows, columns int) error) (*Sheet, error) {
-	s := &Sheet{strings: &b.strings, formatted: map[int]bool{}, recalculates: b.recalculates, calculated: map[int]bool{}}
+	s := &Sheet{
+		strings: &b.strings, formatted: map[int]bool{}, recalculates: b.recalculates, calculated: map[int]bool{},
+	}
 	p := &sheetParser{book: b, sheet: s, checkSize: checkSize}
 	if err := b.walk(tab.part, p.visit); err != nil {
 		return nil, err
