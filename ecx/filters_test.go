@@ -16,7 +16,9 @@ func TestAFilterOnTheVisitLeavesMissingOutcomes(t *testing.T) {
 
 	week24 := func(r frame.Row) bool { return r.Is("AVISIT", "Week 24") }
 	lowBase := func(r frame.Row) bool { return r.Float("BASE") < 26 }
-	in := func(study string) func(frame.Row) bool { return func(r frame.Row) bool { return r.Is("STUDYID", study) } }
+	in := func(study string) func(frame.Row) bool {
+		return func(r frame.Row) bool { return r.Is("STUDYID", study) }
+	}
 	filtered := func(data *frame.Frame, rules ...func(frame.Row) bool) *frame.Frame {
 		for _, rule := range rules {
 			data = kit.Must(data.Filter(rule))
