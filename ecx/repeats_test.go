@@ -120,12 +120,13 @@ func TestCopiesAreFoundWithoutIDs(t *testing.T) {
 			"The covariates and outcome of 10 rows are those of another row", "--allow-repeats")
 	}
 
-	next := counter()
-	visits := albumin().withCopies(418, func(c referenceCase) referenceCase {
-		return c.derive("albumin", func(r frame.Row) float64 { return r.Float("albumin") + 0.1 })
-	}).derive("visit", func(frame.Row) float64 { return float64((next() - 1) / 418) })
-	if !strings.Contains(visits.warnings(), "The covariates of") {
-		t.Errorf("two visits for each patient gave only:\n%s", visits.warnings())
+	// A second visit has another outcome, for a few of the patients or for all.
+	for patients, warning := range map[int]string{20: "The covariates of", 418: `each value of "visit"`} {
+		next := counter()
+		visits := albumin().withCopies(patients, func(c referenceCase) referenceCase {
+			return c.derive("albumin", func(r frame.Row) float64 { return r.Float("albumin") + 0.1 })
+		}).derive("visit", func(frame.Row) float64 { return float64((next() - 1) / 418) })
+		kit.Contains(t, visits.warnings(), warning)
 	}
 }
 

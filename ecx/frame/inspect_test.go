@@ -83,7 +83,7 @@ func TestSuspectsInOneColumn(t *testing.T) {
 		"AVAL,CNSR\n5,0\n7,1\n":                   {"censoring-flag", "--time AVAL --censored CNSR"},
 		"n,a,b\n1,,\n2,,\n":                       {"empty", `"a", "b"`},
 		"n,unit\n1,kg\n2,kg\n":                    {"constant", `"unit"`},
-		"n,flag,DTYPE\n1,Y,\n2,N,LOCF\n3,,LOCF\n": {""},
+		"n,flag,DTYPE\n1,Y,\n2,N,LOCF\n3,,LOCF\n": {"imputed", "2 rows", "line 3"},
 		"SUBJID,site\n1,1\n2,2\n3A,2b\n":          {""},
 		"x,y\n1,a\n":                              {""},
 	} {

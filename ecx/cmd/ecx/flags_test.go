@@ -13,7 +13,7 @@ func TestAFlagWithOneValueCannotBeGivenTwo(t *testing.T) {
 		"simulate --b 0 run sim1 --b 1":              "--b is given twice",
 		"notebook run x.ipynb --out a --out b":       "--out is given twice",
 		"inspect x.csv --format csv --format json":   "--format is given twice",
-		"validate x.csv --join a.csv --join b.csv":   "--join is given twice",
+		"validate x.csv --id a --id b":               "--id is given twice",
 		"cross x.csv --sheet first --sheet the-next": "--sheet is given twice",
 	} {
 		invoke(t, "", line).refused(t, exitBadUsage, says)

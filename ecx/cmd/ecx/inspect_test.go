@@ -44,7 +44,7 @@ func TestInspectInEveryFormat(t *testing.T) {
 func TestInspectFindsTheFaultOfEachCase(t *testing.T) {
 	enterCases(t)
 	for file, want := range map[string]string{
-		"clean.csv": "", "clean.xlsx": "", "dates.csv": "", "dates.xlsx": "", "dtype_blank.csv": "",
+		"clean.csv": "", "clean.xlsx": "", "dates.csv": "", "dates.xlsx": "", "dtype_blank.csv": "imputed DTYPE",
 		"three_visits_per_subject.csv": "repeated-id USUBJID", "redcap_longitudinal.csv": "repeated-id USUBJID",
 		"outcome_999.csv": "missing-code y", "binary_9_unknown.csv": "missing-code resp",
 		"adtte_cnsr.csv": "censoring-flag CNSR", "outcome_Y_or_blank.csv": "blank-flag resp",

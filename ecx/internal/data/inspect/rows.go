@@ -68,7 +68,10 @@ func (f columnSet) repeatedRows() []Suspect {
 	if sets == nil {
 		sets = traits.HeavyCopies(n)
 	}
-	if sets == nil {
+
+	// Large registries have a few like rows. An analysis judges those by where they fall.
+	copies := len(slices.Concat(sets...)) - len(sets)
+	if 10*copies < n {
 		return nil
 	}
 
@@ -76,7 +79,7 @@ func (f columnSet) repeatedRows() []Suspect {
 	return []Suspect{{Kind: "repeated-rows", Columns: store.NamesOf(others), Place: second, Detail: fmt.Sprintf(
 		"The values of %s are those of another row, as at %s and %s, which is too many for coincidence. "+
 			"If they are repeated patients, keep one row for each.",
-		say.Count(len(slices.Concat(sets...))-len(sets), "row"), first, second)}}
+		say.Count(copies, "row"), first, second)}}
 }
 
 // summaries finds a table in which each row is a study.
