@@ -143,7 +143,7 @@ func shareIDs(id string, a, b *frame.Frame) bool {
 
 // fillUnlisted applies --blank to the patients whom the joined file leaves out, if it lists only those with a yes.
 // If it has a no as well, those left out are not known to have either.
-func (p *Plan) fillUnlisted(in *input, file *dataFile, joined *frame.Frame) (err error) {
+func (p *Plan) fillUnlisted(in *input, file *dataFile, joined *frame.Frame) error {
 	for _, flag := range p.Blank {
 		name, no := splitFlag(flag, joined)
 		if !has(name, joined) || !has(name, file.data) || !hasOneValue(columnsNamed(name, joined)[0]) {
@@ -151,7 +151,7 @@ func (p *Plan) fillUnlisted(in *input, file *dataFile, joined *frame.Frame) (err
 		}
 
 		column := columnsNamed(name, file.data)[0]
-		file.data, err = file.data.DeriveText(column.Name(), func(row frame.Row) string {
+		filled, err := file.data.DeriveText(column.Name(), func(row frame.Row) string {
 			if row.Missing(name) {
 				return no
 			}
@@ -160,6 +160,7 @@ func (p *Plan) fillUnlisted(in *input, file *dataFile, joined *frame.Frame) (err
 		if err != nil {
 			return err
 		}
+		file.data = filled
 		in.add(note("unlisted-patients", "Patients who are not in %s have %s in column %s.",
 			joined.Name(), say.Quote(no), say.Quote(column.Name())))
 	}

@@ -66,10 +66,11 @@ func (c cohort) splits(t *testing.T, count int) []split {
 
 // alarms reports whether the study of a split is refused or warned of by a check of the data.
 func (s split) alarms() bool {
-	text := strings.Join(s.names, ",")
+	lines := []string{strings.Join(s.names, ",")}
 	for _, row := range s.rows {
-		text += "\n" + strings.Join(row, ",")
+		lines = append(lines, strings.Join(row, ","))
 	}
+	text := strings.Join(lines, "\n")
 
 	study, err := ecx.NewStudy(kit.Must(frame.ReadOptions{}.Read(strings.NewReader(text), "split")), ecx.Columns{
 		Source: ecx.Level("z", "1"), Arm: ecx.Level("a", "1"), Outcome: s.names[3], Covariates: s.names[4:],
