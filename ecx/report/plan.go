@@ -2,7 +2,6 @@ package report
 
 import (
 	"cmp"
-	"errors"
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
@@ -17,18 +16,19 @@ func (o Options) plan() plan.Plan {
 	}
 }
 
-// optionsOf takes what a plan says for its report.
-func optionsOf(results *plan.Results) (Options, error) {
-	if results == nil || len(results.Analyses) == 0 {
-		return Options{}, errors.New("there is nothing to report; pass the results of plan.Run")
-	}
+// CheckPlan refuses, before a plan is run, names of arms that [SaveResults] would refuse.
+func CheckPlan(p plan.Plan) error {
+	_, err := optionsOf(p)
+	return err
+}
 
-	p := results.Plan
+// optionsOf takes what a plan says for its report.
+func optionsOf(p plan.Plan) (Options, error) {
 	treatments, treatmentErr := namesByTrial("treatment-name", p.TreatmentName, p.Cross)
 	controls, controlErr := namesByTrial("control-name", p.ControlName, p.Cross)
 	o := Options{
 		Title: p.Title, Primary: p.Primary, Population: p.Population, IntercurrentEvents: p.IntercurrentEvents,
-		Treatment: treatments[""], Control: controls[""], Trials: map[string]Arms{}, Command: results.Command,
+		Treatment: treatments[""], Control: controls[""], Trials: map[string]Arms{},
 	}
 
 	for _, names := range []map[string]string{treatments, controls} {

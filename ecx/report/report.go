@@ -5,6 +5,7 @@ package report
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 
@@ -78,10 +79,15 @@ func Save(ctx context.Context, path string, options Options, comparisons ...*ecx
 
 // SaveResults is [Save] for the results of a plan, which has the title, the arms' names and the rest.
 func SaveResults(ctx context.Context, path string, results *plan.Results) error {
-	options, err := optionsOf(results)
+	if results == nil || len(results.Analyses) == 0 {
+		return errors.New("there is nothing to report; pass the results of plan.Run")
+	}
+	options, err := optionsOf(results.Plan)
 	if err != nil {
 		return err
 	}
+
+	options.Command = results.Command
 	return save(ctx, path, options, results)
 }
 

@@ -33,7 +33,7 @@ func TestSaveLeavesNoHalfFile(t *testing.T) {
 	kit.Fails(t, show.Save(path, "fine", 3i), "cannot make a table of a complex128")
 	kit.Fails(t, show.Save(path, (*ecx.Result)(nil)), "nil *ecx.Result")
 	kit.Fails(t, show.Save(path+".doc", "x"), ".tex")
-	kit.Fails(t, show.Save(filepath.Join(filepath.Dir(path), "absent", "t.md"), "x"), "check that its folder exists")
+	kit.Fails(t, show.Save(filepath.Join(filepath.Dir(path), "absent", "t.md"), "x"), "there is no folder")
 	if files := kit.Must(os.ReadDir(filepath.Dir(path))); len(files) != 1 ||
 		string(kit.Must(os.ReadFile(path))) != "old" {
 		t.Errorf("the folder now holds %v", files)

@@ -119,11 +119,11 @@ func nameFlags(flags *pflag.FlagSet, p *plan.Plan) {
 
 func (c *studyCommand) run(cmd *cobra.Command, args []string) error {
 	c.File = args[0]
-	if err := cmp.Or(c.resolve(), c.out.check(cmd), c.checkReport()); err != nil {
+	if err := cmp.Or(c.resolve(), c.out.check(cmd)); err != nil {
 		return err
 	}
 	c.out.inputs = c.Files()
-	if err := c.out.checkFiles(cmd, c.sureFigures()...); err != nil {
+	if err := cmp.Or(c.out.checkFiles(cmd, c.sureFigures()...), c.checkReport()); err != nil {
 		return err
 	}
 
@@ -169,14 +169,18 @@ func (c *studyCommand) sureFigures() []string {
 	return names
 }
 
-// checkReport refuses a name that cannot be the report's, and warns of the flags that only a report would show.
+// checkReport refuses names that the report cannot take or, without one, warns of the flags that only it shows.
 func (c *studyCommand) checkReport() error {
+	if c.out.reportPath != "" {
+		return cmp.Or(page.CheckName(c.out.reportPath), report.CheckPlan(c.Plan))
+	}
+
 	for _, name := range []string{"title", "treatment-name", "control-name", "population", "intercurrent-events"} {
-		if c.out.reportPath == "" && c.flags.Changed(name) {
+		if c.flags.Changed(name) {
 			c.out.unused(name, "there is no --report")
 		}
 	}
-	return page.CheckName(c.out.reportPath)
+	return nil
 }
 
 func shellLine(args []string) string {
