@@ -61,6 +61,12 @@ func TestRoundOffMovesNoEstimateOrCurve(t *testing.T) {
 func TestACovariateMadeFromTheFollowUp(t *testing.T) {
 	status := func(r frame.Row) float64 { return r.Float("status") }
 	time := func(r frame.Row) float64 { return r.Float("time") }
+	timeIn := func(source float64, r frame.Row) float64 {
+		if r.Float("randomized") == source {
+			return time(r)
+		}
+		return r.Float("age")
+	}
 	deathBy := func(day float64) func(frame.Row) float64 {
 		return func(r frame.Row) float64 { return r.Float("death") * vec.Indicator(time(r) <= day) }
 	}
@@ -76,7 +82,7 @@ func TestACovariateMadeFromTheFollowUp(t *testing.T) {
 		"log":             func(r frame.Row) float64 { return -math.Log(time(r)) },
 		"cut short":       func(r frame.Row) float64 { return min(time(r), 1826) },
 		"day of death":    func(r frame.Row) float64 { return time(r) * r.Float("death") },
-		"in the trial":    func(r frame.Row) float64 { return []float64{r.Float("age"), time(r)}[int(r.Float("randomized"))] },
+		"in the trial":    func(r frame.Row) float64 { return timeIn(1, r) },
 	} {
 		kit.Fails(t, c.derive(name, value).adjusting(name).refusal(ecx.Options{}), fmt.Sprintf("%q is a copy", name))
 	}
@@ -96,7 +102,7 @@ func TestACovariateMadeFromTheFollowUp(t *testing.T) {
 	// These are copies in one pooled source, with a little noise, and of two covariates together.
 	pooled := c.derive("randomized", func(r frame.Row) float64 {
 		return []float64{2 * math.Mod(r.Float("id"), 2), 1}[int(r.Float("randomized"))]
-	}).derive("x", func(r frame.Row) float64 { return []float64{r.Float("bili"), time(r)}[int(r.Float("randomized"))/2] })
+	}).derive("x", func(r frame.Row) float64 { return timeIn(2, r) })
 	kit.Fails(t, pooled.adjusting("x").refusal(ecx.Options{}), `"x" is a copy of the time "time" in source "2"`)
 
 	contact := c.derive("x", func(r frame.Row) float64 { return time(r) + math.Mod(37*r.Float("id"), 90) })
@@ -110,7 +116,7 @@ func TestACovariateMadeFromTheFollowUp(t *testing.T) {
 	kit.Contains(t, slipped.adjusting("x").warnings(), `"x" agrees with the status "status" in nearly every row`)
 
 	// To drop the rows that lack it would keep only the dead.
-	ifDead := c.derive("x", func(r frame.Row) float64 { return []float64{math.NaN(), r.Float("bili")}[int(status(r))/2] })
+	ifDead := c.derive("x", func(r frame.Row) float64 { return []float64{math.NaN(), 1}[int(status(r))/2] })
 	kit.Fails(t, ifDead.adjusting("x").refusal(ecx.Options{}), `"x" is a copy`, "whether it is missing")
 
 	// In 25 patients, a copy is still found, and a predictor that is wrong once or that parts the dead is not one.
@@ -208,7 +214,9 @@ func TestAStatusThatOnlyTheDeadHave(t *testing.T) {
 }
 
 func TestSourcesThatShareOneCodeOfTwo(t *testing.T) {
-	shifted := pbcDeath().derive("death", func(r frame.Row) float64 { return r.Float("death") + 1 - r.Float("randomized") })
+	shifted := pbcDeath().derive("death", func(r frame.Row) float64 {
+		return r.Float("death") + 1 - r.Float("randomized")
+	})
 	kit.Fails(t, shifted.refusal(ecx.Options{}), "what every level means in each source, a shared one too")
 }
 
@@ -216,7 +224,8 @@ func TestDelayedEntry(t *testing.T) {
 	time := func(r frame.Row) float64 { return r.Float("time") }
 	late := func(r frame.Row) float64 { return (1 - r.Float("randomized")) * math.Floor(time(r)/3) }
 
-	for entry, exit := range map[string]string{"tstart": "tstop", "start": "stop", "age_entry": "age_exit", "_t0": "_t"} {
+	exits := map[string]string{"tstart": "tstop", "start": "stop", "age_entry": "age_exit", "_t0": "_t"}
+	for entry, exit := range exits {
 		c := pbcDeath().derive(entry, late)
 		kit.Fails(t, c.withTimes(exit, 1826, time).refusal(ecx.Options{}), fmt.Sprintf("%q shows delayed entry", entry))
 
@@ -227,6 +236,10 @@ func TestDelayedEntry(t *testing.T) {
 		since := c.withTimes("since", 1826, func(r frame.Row) float64 { return time(r) - late(r) })
 		kit.Lacks(t, since.warnings(), "delayed entry")
 	}
+
+	byAge := pbcDeath().derive("age_entry", func(r frame.Row) float64 { return r.Float("age") }).
+		withTimes("age_exit", 70, func(r frame.Row) float64 { return r.Float("age") + time(r)/365.25 })
+	kit.Fails(t, byAge.refusal(ecx.Options{}), "Count the time from a start")
 
 	treatment := pbcDeath().derive("trt_start", late).withTimes("trt_end", 1826, time)
 	kit.Contains(t, treatment.warnings(), `If it is a time of entry on the scale of "trt_end"`)

@@ -51,7 +51,7 @@ func (f columnSet) unitsByParameter(measure, stated *store.Column) *suspect.Unit
 	}
 
 	levels, codes := stated.Levels()
-	levels = suspect.UnitsIn(stated.Name, store.Labels(stated.ValueLabels).ShowAll(levels))
+	levels = suspect.UnitsIn(stated.Name, stated.ValueLabels.ShowAll(levels))
 	units := make([]suspect.Units, len(parameters))
 	for row, code := range codes {
 		if code != store.MissingLevel && parameterOf[row] != store.MissingLevel && !measure.Missing(row) {
@@ -78,10 +78,10 @@ func (f columnSet) delayedEntry() []Suspect {
 			if exit.Kind != store.Numeric || !suspect.EntryOf(entry.Name, exit.Name) {
 				continue
 			}
-			if count, first := suspect.LateEntries(entry.Numbers, exit.Numbers); count > 0 {
+			if text, first := suspect.DelayedEntry(entry.Name, entry.Numbers, exit.Numbers, entry.Where); text != "" {
 				return []Suspect{{
 					Kind: "delayed-entry", Columns: []string{entry.Name, exit.Name}, Place: entry.Where(first),
-					Detail: "Column " + suspect.DelayedEntry(entry.Name, count, entry.Where(first)) + ".",
+					Detail: "Column " + text + ".",
 				}}
 			}
 		}

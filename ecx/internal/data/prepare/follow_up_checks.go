@@ -57,12 +57,9 @@ func (s *Selection) checkEntry(column *frame.Column) error {
 		isExit = isMultiple(times, exits)
 	}
 
-	count, first := suspect.LateEntries(entries, exits)
-	if count == 0 {
-		return nil
-	}
-	finding := suspect.DelayedEntry(column.Name(), count, column.Where(s.FrameRows[first]))
-	switch {
+	where := func(i int) string { return column.Where(s.FrameRows[i]) }
+	switch finding, _ := suspect.DelayedEntry(column.Name(), entries, exits, where); {
+	case finding == "":
 	case isExit && suspect.SaysEntry(column.Name()):
 		return fmt.Errorf("column %s", finding)
 	case isExit || suspect.EntryColumn(column.Name()):

@@ -51,35 +51,32 @@ func EntryOf(name, exit string) bool {
 	return name != "" && entryMates[exit] == name
 }
 
-// LateEntries counts those who enter after the earliest, and gives the first. It counts none unless the
-// numbers could be times of entry: none is negative, and next to none is after its exit. NaN is ignored.
-func LateEntries(entry, exit []float64) (count, first int) {
+// DelayedEntry says who enters after the earliest and what to do, for a sentence that starts with "Column", and gives
+// the first of them. It says nothing unless the numbers could be times of entry: none is negative, and next to none
+// is after its exit. NaN is ignored.
+func DelayedEntry(column string, entry, exit []float64, where func(i int) string) (finding string, first int) {
 	const slips = 0.02
 
 	earliest, _ := finiteRange(entry, math.Inf(-1), math.Inf(1))
-	afterExit := 0
-	for i, time := range entry {
+	late, afterExit := 0, 0
+	for i, time := range slices.Backward(entry) {
 		if time > exit[i] {
 			afterExit++
 		}
 		if time > earliest {
-			if count == 0 {
-				first = i
-			}
-			count++
+			late, first = late+1, i
 		}
 	}
-
-	if earliest < 0 || float64(afterExit) > slips*float64(count) {
-		return 0, 0
+	if late == 0 || earliest < 0 || float64(afterExit) > slips*float64(late) {
+		return "", 0
 	}
-	return count, first
-}
 
-// DelayedEntry says what is wrong with such rows and what to do, for a sentence that starts with "Column".
-func DelayedEntry(column string, count int, place string) string {
+	// If nobody enters at 0, the scale is such as age.
+	remedy := "Use only patients who were followed from time 0, each on one row with all their follow-up"
+	if earliest > 0 {
+		remedy = "Count the time from a start that means the same in every source, such as randomization, " +
+			"and use only patients who were followed from then"
+	}
 	return fmt.Sprintf("%s shows delayed entry in %s, first at %s. Everyone is taken to be at risk from time 0, "+
-		"so the risks would be too low. Use only patients who were followed from time 0, each on one row with "+
-		"all their follow-up; or, if entry is the true start in every source, give the time since entry",
-		say.Quote(column), say.Count(count, "row"), place)
+		"so the risks would be too low. %s", say.Quote(column), say.Count(late, "row"), where(first), remedy), first
 }

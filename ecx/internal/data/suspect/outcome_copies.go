@@ -19,21 +19,30 @@ import (
 func ChanceOfSettling(a, b []float64) float64 {
 	// With more values than this, a is a measurement or an id, and settles anything.
 	const mostValues = 50
-	settled, counts := map[float64]float64{}, map[float64]int{}
+	values, settled, rows := make([]float64, 0, mostValues), [mostValues]float64{}, [mostValues]int{}
 	for i, x := range a {
 		if math.IsNaN(x) || math.IsNaN(b[i]) {
 			continue
 		}
-		y, seen := settled[x]
-		if (seen && y != b[i]) || len(settled) > mostValues {
+
+		k := slices.Index(values, x)
+		if k < 0 && len(values) < mostValues {
+			k, values = len(values), append(values, x)
+			settled[k] = b[i]
+		}
+		if k < 0 || settled[k] != b[i] {
 			return 1
 		}
-		settled[x] = b[i]
-		counts[b[i]]++
+		rows[k]++
+	}
+
+	counts := map[float64]int{}
+	for k := range values {
+		counts[settled[k]] += rows[k]
 	}
 
 	// Of all the ways to deal b's values to the rows, at most these many give each value of a just one.
-	ways := float64(len(settled)-1) * math.Log(float64(max(len(counts), 1)))
+	ways := float64(len(values)-1) * math.Log(float64(max(len(counts), 1)))
 	return math.Exp(min(ways-logArrangements(counts), 0))
 }
 

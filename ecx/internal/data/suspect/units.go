@@ -16,7 +16,8 @@ var cdiscUnits = map[string]string{"chg": "avalu", "base": "avalu"}
 // MayHoldUnits is a quick test that a column could be one for which [UnitsOf] is true.
 func MayHoldUnits(name string) bool {
 	name = strings.ToLower(name)
-	return name == "param" || strings.HasSuffix(name, "u") || strings.Contains(name, "unit") || strings.Contains(name, "uom")
+	return name == "param" || strings.HasSuffix(name, "u") ||
+		strings.Contains(name, "unit") || strings.Contains(name, "uom")
 }
 
 // UnitsOf reports whether a column's name says that it has the units of another, as AVALU has of AVAL and of CHG,
