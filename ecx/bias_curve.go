@@ -3,10 +3,12 @@ package ecx
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/diagnose"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/estimator"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 )
 
 // A BiasCurve is b(X) as a function of one covariate, on the outcome's scale.
@@ -37,9 +39,21 @@ func (s *Study) BiasCurve(ctx context.Context, options Options, covariate string
 	if err != nil {
 		return nil, err
 	}
+
+	// An indicator of missing values that another covariate made may come before this one's own column.
+	if picked := p.resolved.BTerms; len(picked) == 2 && s.sample.Terms[picked[0]].Indicator &&
+		!s.sample.Terms[picked[1]].Indicator {
+		slices.Reverse(picked)
+	}
+
 	terms := vec.Gather(s.sample.Terms, p.resolved.BTerms)
 	if len(terms) == 0 {
 		return nil, fmt.Errorf("covariate %q was dropped as constant or collinear; choose another", covariate)
+	}
+
+	if slices.ContainsFunc(terms, func(t sample.Term) bool { return t.ByLevel }) {
+		return nil, fmt.Errorf("covariate %q is an interaction with a category, so b is no one curve along it; "+
+			"choose one of its columns", covariate)
 	}
 
 	fits := session.fits.Pooled()

@@ -25,8 +25,8 @@ type Columns struct {
 	Events []string
 	// TimeToEvent is given in place of Outcome for patients who are followed until an event.
 	TimeToEvent TimeToEvent
-	// Covariates enter every model as main effects, unless [Options] narrow
-	// them. Text columns become categories.
+	// Covariates enter every model, unless [Options] narrow them. Text columns become categories. Besides a column,
+	// one may be "log(x)", a power such as "x^2", or an interaction such as "a:b", which means what it does in R.
 	Covariates []string
 	// Categorical names the covariates that are categories though they look like numbers.
 	Categorical []string

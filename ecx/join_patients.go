@@ -45,12 +45,17 @@ func numberPatients(results []*Result) (*patientNumbers, error) {
 	first, rows := map[string]appearance{}, 0
 	p := &patientNumbers{of: map[*Study][]int{}}
 	for k, s := range studies {
+		shared := map[*Study][]string{}
+		for _, earlier := range studies[:k] {
+			shared[earlier] = sharedColumns(earlier, s)
+		}
+
 		for i, key := range keys[k] {
 			earlier, met := first[key]
 			if !met {
 				earlier = appearance{s, i, len(first)}
 				first[key] = earlier
-			} else if err := checkSamePatient(earlier.study, earlier.row, s, i); err != nil {
+			} else if err := checkSamePatient(earlier.study, earlier.row, s, i, shared[earlier.study]); err != nil {
 				return nil, err
 			}
 			p.of[s], rows = append(p.of[s], earlier.number), rows+1
@@ -75,14 +80,24 @@ func patientKeys(studies []*Study, byID bool) [][]string {
 	return keys
 }
 
-// checkSamePatient refuses two rows that have one key and differ in their arm or in a covariate.
-// Unrelated frames may well number their rows, or their patients, alike.
-func checkSamePatient(a *Study, i int, b *Study, j int) error {
-	for _, name := range append([]string{a.columns.Arm.Column}, a.columns.Covariates...) {
-		if name != b.columns.Arm.Column && !slices.Contains(b.columns.Covariates, name) {
-			continue
-		}
+// sharedColumns lists those that both studies use for the arm or in a covariate.
+func sharedColumns(a, b *Study) []string {
+	columnsOf := func(s *Study) []string {
+		names, _ := prepare.ColumnsBehind(s.data, append([]string{s.columns.Arm.Column}, s.columns.Covariates...))
+		return names // a study's own columns give no error
+	}
 
+	ofB := columnsOf(b)
+	return slices.DeleteFunc(columnsOf(a), func(name string) bool {
+		column, err := b.data.Column(name)
+		return err != nil || !slices.Contains(ofB, column.Name())
+	})
+}
+
+// checkSamePatient refuses two rows that have one key and differ in one of the columns.
+// Unrelated frames may well number their rows, or their patients, alike.
+func checkSamePatient(a *Study, i int, b *Study, j int, columns []string) error {
+	for _, name := range columns {
 		// Each study has its own columns.
 		ofA, _ := a.data.Column(name)
 		ofB, _ := b.data.Column(name)

@@ -10,13 +10,11 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
-	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/response"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
-	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // A Study is a trial and its external controls, checked and encoded. It never
@@ -168,28 +166,10 @@ func (s *Study) where(row int) string { return s.used[0].Where(s.frameRows[row])
 
 // termsOf finds the sample's columns for the named covariates, or for all if there are no names.
 func (s *Study) termsOf(names []string) ([]int, error) {
-	all := vec.Sequence(len(s.sample.Terms))
 	if len(names) == 0 {
-		return all, nil
+		return vec.Sequence(len(s.sample.Terms)), nil
 	}
-
-	// A name need not be spelled as the study's is, so long as the frame takes both for one column.
-	var wanted []string
-	for _, name := range names {
-		column, _ := s.data.Column(name)
-		isThatColumn := func(covariate string) bool {
-			other, _ := s.data.Column(covariate)
-			return other == column
-		}
-		if !slices.ContainsFunc(s.columns.Covariates, isThatColumn) {
-			return nil, fault.Options("%s is not one of the study's covariates; %s",
-				say.Quote(name), fold.Choices(name, s.columns.Covariates))
-		}
-		wanted = append(wanted, column.Name())
-	}
-
-	unwanted := func(j int) bool { return !slices.Contains(wanted, s.sample.Terms[j].Covariate) }
-	return slices.DeleteFunc(all, unwanted), nil
+	return prepare.PickTerms(s.data, s.columns.Covariates, s.sample.Terms, names)
 }
 
 // String names the study's data and counts its groups.

@@ -13,8 +13,10 @@ import (
 // stack puts the external files under the trial's, and sets the input's source.
 func (p *Plan) stack(in *input, trial *frame.Frame, externals []*frame.Frame) (err error) {
 	frames := append([]*frame.Frame{trial}, externals...)
-	used := append(columnList(p.Covariates, frames...),
-		p.outcomeColumn(frames...), columnOf(p.Event, frames...), columnOf(p.Censored, frames...))
+	used := []string{p.outcomeColumn(frames...), columnOf(p.Event, frames...), columnOf(p.Censored, frames...)}
+	for _, covariate := range columnList(p.Covariates, frames...) {
+		used = append(used, columnsBehind(covariate, frames...)...)
+	}
 	in.compare(trial, externals, used)
 
 	source := "source"

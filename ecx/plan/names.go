@@ -8,6 +8,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/frame"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/store"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
@@ -82,10 +83,11 @@ func coding(data *frame.Frame, flag, versus string) ecx.Coding {
 func columnList(items []string, frames ...*frame.Frame) []string {
 	var names []string
 	for len(items) > 0 {
-		// An item that is a column stands alone. Any other takes as many more as make it one.
+		// An item that is a column, or a covariate such as log(x), stands alone.
+		// Any other takes as many more as make it one.
 		taken := 1
 		for n := 1; n <= len(items); n++ {
-			if has(strings.Join(items[:n], ","), frames...) {
+			if columnsBehind(strings.Join(items[:n], ","), frames...) != nil {
 				taken = n
 				break
 			}
@@ -95,6 +97,15 @@ func columnList(items []string, frames ...*frame.Frame) []string {
 			names = append(names, name)
 		}
 		items = items[taken:]
+	}
+	return names
+}
+
+// columnsBehind lists those of a covariate, from any frame that has them all.
+func columnsBehind(covariate string, frames ...*frame.Frame) (names []string) {
+	for _, f := range frames {
+		behind, _ := prepare.ColumnsBehind(f, []string{covariate}) // the study names what is wrong with it
+		names = vec.Union(names, behind...)
 	}
 	return names
 }

@@ -57,7 +57,8 @@ func columnFlags(flags *pflag.FlagSet, p *plan.Plan) {
 	flags.StringVar(&p.Arm, "arm", "", "`COL=TREATED`: the column and the value that mark the treated")
 	flags.StringVar(&p.Outcome, "outcome", "",
 		"`COL[=VALUES]`: the outcome and, if it is binary, the values that are the event")
-	flags.StringSliceVar(&p.Covariates, "covariates", nil, "the covariates' columns, as `a,b,c`")
+	flags.StringSliceVar(&p.Covariates, "covariates", nil,
+		"the covariates, as `a,b,c`; each is a column, log(x), a power such as x^2, or an interaction x:z")
 }
 
 func patientFlags(flags *pflag.FlagSet, p *plan.Plan) {

@@ -24,31 +24,54 @@ type level struct {
 	outcomeTotal float64
 }
 
-// addCategory adds an indicator for each level but the reference.
-func (d *design) addCategory(column *frame.Column, declared bool) error {
-	name := column.Name()
-	codes, levels := d.readLevels(column)
-	if err := cmp.Or(d.checkLevels(column, levels, declared), d.refuseDisjoint(name, codes, true)); err != nil {
-		return err
+// A category is a column's levels, with the reference first, and each analysed row's code.
+type category struct {
+	levels []level
+	codes  []float64
+}
+
+func (c *category) indicator(l level) []float64 {
+	indicator := make([]float64, len(c.codes))
+	for i, code := range c.codes {
+		indicator[i] = vec.Indicator(code == l.code)
 	}
+	return indicator
+}
+
+// categoryOf reads and checks a column the first time that it is asked for. It gives nil for a numeric one.
+func (d *design) categoryOf(column *frame.Column) (*category, error) {
+	if c, known := d.categories[column]; known {
+		return c, nil
+	}
+
+	declared := d.selection.isDeclaredCategory(column)
+	if !declared && !d.selection.isCategory(column) {
+		d.categories[column] = nil
+		return nil, nil
+	}
+
+	codes, levels := d.readLevels(column)
+	d.categories[column] = &category{levels, codes}
+	err := cmp.Or(d.checkLevels(column, levels, declared), d.refuseDisjoint(plain(column), codes, true))
+	return d.categories[column], err
+}
+
+// addCategory adds an indicator for each level but the reference.
+func (d *design) addCategory(name string, c *category) error {
+	levels := c.levels
 	if len(levels) == 1 {
-		return d.addTerm(sample.Term{Name: name, Covariate: name}, codes) // which drops it as constant, and says so
+		return d.addTerm(sample.Term{Name: name}, c.indicator(levels[0])) // which drops it as constant, and says so
 	}
 
 	reference := levels[0].name
-	d.categories = append(d.categories, fmt.Sprintf("%q (%d, %s)", name, len(levels), say.Quote(reference)))
+	d.described = append(d.described, fmt.Sprintf("%q (%d, %s)", name, len(levels), say.Quote(reference)))
 
 	for _, l := range levels[1:] {
-		indicator := make([]float64, len(codes))
-		for i, code := range codes {
-			indicator[i] = vec.Indicator(code == l.code)
-		}
-
 		term := sample.Term{
 			Name: name + "=" + l.name, Covariate: name, Level: l.name, Reference: reference, Indicator: true,
 			SortsDownward: commonestInTrialFirst(l, levels[0]) < 0,
 		}
-		if err := d.addTerm(term, indicator); err != nil {
+		if err := d.addTerm(term, c.indicator(l)); err != nil {
 			return err
 		}
 	}

@@ -96,7 +96,8 @@ func allDifferentWholeNumbers(values []float64) bool {
 }
 
 // refuseDisjoint refuses a covariate that gives away the source or the arm.
-func (d *design) refuseDisjoint(name string, values []float64, category bool) error {
+func (d *design) refuseDisjoint(c covariate, values []float64, category bool) error {
+	name := c.name()
 	trial, external := d.in(sample.Trial, values), d.in(sample.ExternalControls, values)
 	if disjoint(trial, external, category) {
 		detail := "no value, or next to none, occurs in both"
@@ -104,8 +105,12 @@ func (d *design) refuseDisjoint(name string, values []float64, category bool) er
 		if apart && !category {
 			detail += fmt.Sprintf(" (the trial has %s, the external data %s)", span(trial), span(external))
 		}
-		return fmt.Errorf("covariate %q determines the source: %s. %s. Put it in the same units and coding in both, "+
-			"or leave it out", name, detail, say.OverlapAdvice)
+
+		remedy := "Put it in the same units and coding in both, or leave it out"
+		if c.isPlain() && d.selection.namesPlaces(c[0].column) {
+			remedy = leaveOutPlaces
+		}
+		return fmt.Errorf("covariate %q determines the source: %s. %s. %s", name, detail, say.OverlapAdvice, remedy)
 	}
 
 	treated, controls := d.in(sample.Treated, values), d.in(sample.TrialControls, values)
@@ -169,16 +174,46 @@ func countCodes(values []float64, limit int) map[float64]int {
 	return counts
 }
 
-// refuseOutcomeCopies refuses a column whose correlation with the outcome is ±1.
-func (d *design) refuseOutcomeCopies() error {
+// refuseOutcomeCopies refuses an encoded column, or a column behind one, whose correlation with the outcome is ±1.
+func (d *design) refuseOutcomeCopies(covariates []covariate) error {
 	y := slices.Clone(d.y)
 	glm.Standardize(y)
 
-	for j, column := range d.x {
-		if correlation := floats.Dot(y, column) / float64(len(y)); math.Abs(correlation) > 1-1e-10 {
+	refuse := func(name string, standardized []float64) error {
+		if correlation := floats.Dot(y, standardized) / float64(len(y)); math.Abs(correlation) > 1-1e-10 {
 			return fmt.Errorf("covariate %q is a copy of the outcome %q; remove it from the covariates",
-				d.terms[j].Covariate, d.selection.Outcome.Name())
+				name, d.selection.Outcome.Name())
+		}
+		return nil
+	}
+
+	for j, column := range d.x {
+		if err := refuse(d.terms[j].Covariate, column); err != nil {
+			return err
+		}
+	}
+
+	for _, f := range slices.Concat(slices.DeleteFunc(slices.Clone(covariates), covariate.isPlain)...) {
+		for _, column := range d.aloneEncoded(f.column) {
+			glm.Standardize(column)
+			if err := refuse(f.column.Name(), column); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
+}
+
+// aloneEncoded gives the columns that a column which has been read would have as a covariate of its own.
+func (d *design) aloneEncoded(column *frame.Column) (columns [][]float64) {
+	if category := d.categories[column]; category != nil {
+		for _, l := range category.levels[1:] {
+			columns = append(columns, category.indicator(l))
+		}
+		return columns
+	}
+
+	values, _ := d.selection.Numbers(column) // which gave no error before
+	d.fill(values)
+	return [][]float64{values}
 }

@@ -32,33 +32,60 @@ type design struct {
 
 	terms []sample.Term
 	x     [][]float64
-	// categories describes each categorical covariate.
-	categories []string
+
+	// categories has each column that has been looked at, with nil for a numeric one. described words them.
+	categories map[*frame.Column]*category
+	described  []string
+	// partOf lists the interactions of which each covariate is a margin.
+	partOf map[string][]string
+	// indicators has the term that marks the missing values of some columns, under their names.
+	indicators map[string]int
 }
 
 // EncodeCovariates gives the standardized columns of the analysed rows, less
 // those that are constant or collinear. The recorded outcome y breaks ties
 // between a category's levels, and shows up a covariate that is a copy of it.
 func (s *Selection) EncodeCovariates(y []float64) (terms []sample.Term, x [][]float64, err error) {
-	d := &design{selection: s, y: y}
-	for _, column := range s.covariates {
-		isDeclared := s.isDeclaredCategory(column)
-		if isDeclared || s.isCategory(column) {
-			err = d.addCategory(column, isDeclared)
-		} else {
-			err = d.addNumeric(column)
-		}
-		if err != nil {
+	d := &design{
+		selection: s, y: y,
+		categories: map[*frame.Column]*category{}, partOf: map[string][]string{}, indicators: map[string]int{},
+	}
+	s.derived = map[string]covariate{}
+	covariates, err := parseCovariates(s.data, s.Columns.Covariates)
+	if err == nil {
+		covariates, err = d.withMargins(covariates)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+
+	for _, c := range covariates {
+		if err := d.add(c); err != nil {
 			return nil, nil, err
 		}
 	}
-	if d.categories != nil {
+	if d.described != nil {
 		s.Record.Describe("Categories, with their number of levels and reference level: %s.",
-			strings.Join(d.categories, ", "))
+			strings.Join(d.described, ", "))
 	}
 
 	d.dropCollinear()
-	return d.terms, d.x, d.refuseOutcomeCopies()
+	return d.terms, d.x, d.refuseOutcomeCopies(covariates)
+}
+
+func (d *design) add(c covariate) error {
+	if !c.isPlain() {
+		return d.addProduct(c)
+	}
+
+	category, err := d.categoryOf(c[0].column)
+	switch {
+	case err != nil:
+		return err
+	case category != nil:
+		return d.addCategory(c.name(), category)
+	}
+	return d.addNumeric(c[0].column)
 }
 
 // isCategory reports whether a covariate that was not declared a category is one.
@@ -101,45 +128,90 @@ func (d *design) addTerm(t sample.Term, values []float64) error {
 		return nil
 	}
 
+	t.PartOf = slices.Clone(d.partOf[t.Covariate])
 	d.terms, d.x = append(d.terms, t), append(d.x, values)
 	return nil
 }
 
-// addNumeric adds a numeric covariate and, if it has missing values to fill, their indicator.
-func (d *design) addNumeric(column *frame.Column) error {
-	name := column.Name()
+// readNumbers gives a numeric column's analysed rows, once they have passed the checks.
+func (d *design) readNumbers(column *frame.Column) ([]float64, error) {
 	values, err := d.selection.Numbers(column)
 	switch {
 	case err != nil && column.Kind() == frame.Mixed:
-		return fmt.Errorf("%w; if its values are categories, declare it so (Columns.Categorical, --categorical)", err)
+		return nil, fmt.Errorf("%w; if its values are categories, declare it so (Columns.Categorical, --categorical)",
+			err)
 	case err != nil:
-		return err
+		return nil, err
 	}
-	if err := cmp.Or(d.refuseIdentifier(name, values), d.refuseDisjoint(name, values, false)); err != nil {
+	return values, cmp.Or(d.refuseIdentifier(column.Name(), values), d.refuseDisjoint(plain(column), values, false))
+}
+
+// addNumeric adds a numeric covariate. The missing-indicator method fills any gaps, and adds a column that says where.
+func (d *design) addNumeric(column *frame.Column) error {
+	values, err := d.readNumbers(column)
+	if err != nil {
 		return err
 	}
 
-	term := sample.Term{Name: name, Covariate: name}
+	name, isMissing := column.Name(), missingIndicator(values)
+	d.fill(values)
+	if err := d.addTerm(sample.Term{Name: name, Covariate: name}, values); err != nil {
+		return err
+	}
+	return d.addMissing(name, []string{name}, isMissing)
+}
+
+// missingIndicator is 1 where a value is missing, or nil if none is.
+func missingIndicator(values []float64) []float64 {
 	if !floats.HasNaN(values) {
-		return d.addTerm(term, values)
+		return nil
 	}
 
-	// The missing-indicator method: fill with a mean, and add a column that says where.
-	// The mean is the trial's if it has one, so that the external rows change nothing there.
-	known := d.selection.Sizes.Rows(sample.Trial).Of(values)
+	isMissing := make([]float64, len(values))
+	for i, v := range values {
+		isMissing[i] = vec.Indicator(math.IsNaN(v))
+	}
+	return isMissing
+}
+
+// fill puts a mean in place of each missing value.
+// The mean is the trial's if it has one, so that the external rows change nothing there.
+func (d *design) fill(values []float64) {
+	if !floats.HasNaN(values) {
+		return
+	}
+
+	known := d.in(sample.Trial, values)
 	if floats.Count(math.IsNaN, known) == len(known) {
 		known = values
 	}
-	mean, isMissing := observedMean(known), make([]float64, len(values))
+	mean := observedMean(known)
 	for i, v := range values {
 		if math.IsNaN(v) {
-			values[i], isMissing[i] = mean, 1
+			values[i] = mean
 		}
 	}
-	if err := d.addTerm(term, values); err != nil {
-		return err
+}
+
+// addMissing adds the indicator of the gaps that some columns leave in a covariate. Such as x and x^2 share one.
+func (d *design) addMissing(covariate string, columns []string, isMissing []float64) error {
+	if isMissing == nil {
+		return nil
 	}
-	return d.addTerm(sample.Term{Name: name + " " + missingLevel, Covariate: name, Indicator: true}, isMissing)
+
+	slices.Sort(columns)
+	key, name := strings.Join(columns, "\n"), strings.Join(columns, " or ")+" "+missingLevel
+	if j, shared := d.indicators[key]; shared {
+		d.terms[j].PartOf = slices.Concat(d.terms[j].PartOf, []string{covariate}, d.partOf[covariate])
+		return nil
+	}
+
+	j := len(d.terms)
+	err := d.addTerm(sample.Term{Name: name, Covariate: covariate, Indicator: true}, isMissing)
+	if len(d.terms) > j {
+		d.indicators[key] = j
+	}
+	return err
 }
 
 // observedMean is the mean of the values that are not NaN. It is a running mean, as their sum might overflow.

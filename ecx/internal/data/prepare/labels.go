@@ -15,7 +15,8 @@ import (
 )
 
 // Labels gives the user's labels and, where they give none, the file's for the columns in use.
-// Its keys are COLUMN or COLUMN=VALUE, as the frame spells them.
+// Its keys are COLUMN or COLUMN=VALUE, as the frame spells them. A covariate such as log(x) counts as a column,
+// and the encoded columns of an interaction as its values.
 func (s *Selection) Labels(given map[string]string) (map[string]string, error) {
 	own, err := respell(given, "label", s.labelKey)
 	if err != nil {
@@ -34,19 +35,33 @@ func (s *Selection) Labels(given map[string]string) (map[string]string, error) {
 	}
 
 	maps.Copy(labels, own)
+	for key, c := range s.derived {
+		if _, isOwn := own[key]; !isOwn {
+			labels[key] = c.label(labels)
+		}
+	}
 	return withoutBlanks(labels), nil
 }
 
 // Units gives the user's units, under the columns' names as the frame spells them.
 func (s *Selection) Units(given map[string]string) (map[string]string, error) {
-	units, err := respell(given, "units", func(name string) (string, error) {
-		column, err := s.data.Column(name)
-		if err != nil {
-			return "", err
-		}
-		return column.Name(), nil
-	})
+	units, err := respell(given, "units", s.nameOf)
 	return withoutBlanks(units), err
+}
+
+// nameOf spells a column as the frame does, or a covariate such as log(x) as the study does.
+func (s *Selection) nameOf(typed string) (string, error) {
+	column, err := s.data.Column(typed)
+	if err == nil {
+		return column.Name(), nil
+	}
+
+	if c, parseErr := parseCovariate(s.data, typed); parseErr == nil {
+		if name := namesByKey(slices.Collect(maps.Values(s.derived)))[c.key()]; name != "" {
+			return name, nil
+		}
+	}
+	return "", err
 }
 
 // respell puts each text under the key that spell gives for the user's.
@@ -79,17 +94,18 @@ func withoutBlanks(texts map[string]string) map[string]string {
 
 // labelKey reads COLUMN or COLUMN=VALUE. A name may hold an equals sign, so the longest that is a column wins.
 func (s *Selection) labelKey(typed string) (string, error) {
+	if name, err := s.nameOf(typed); err == nil {
+		return name, nil
+	}
+
 	name := typed
 	column, err := s.data.Column(name)
 	for err != nil && strings.Contains(name, "=") {
 		name = name[:strings.LastIndex(name, "=")]
 		column, err = s.data.Column(name)
 	}
-	switch {
-	case err != nil:
+	if err != nil {
 		return "", err
-	case name == typed:
-		return column.Name(), nil
 	}
 
 	levels, _ := LevelsOf(column)

@@ -58,6 +58,9 @@ type Selection struct {
 	// id is the column of patients' ids if the user named one, and categories are the covariates declared so.
 	id                     *frame.Column
 	covariates, categories []*frame.Column
+	// derived has each covariate that is not a column as it stands, and each column of an interaction with a
+	// category, under the key of its label. Of such a covariate, the list above has the columns that it is made of.
+	derived map[string]covariate
 	// coded lists the columns that have a code for missing, and differences says how the sources differ.
 	coded       []*frame.Column
 	differences []string
@@ -124,8 +127,9 @@ func (s *Selection) findColumns() error {
 		s.Record.Notes = s.data.Notes()
 	}
 
+	behind, covariateErr := ColumnsBehind(s.data, c.Covariates)
 	var found []*frame.Column
-	for k, name := range append([]string{c.Source.Column, c.Arm.Column, c.Outcome}, c.Covariates...) {
+	for k, name := range append([]string{c.Source.Column, c.Arm.Column, c.Outcome}, behind...) {
 		column, err := s.data.Column(name)
 		if k == 0 && name == "" {
 			column, err = s.wholeTrial(), nil
@@ -135,6 +139,10 @@ func (s *Selection) findColumns() error {
 		}
 		found = append(found, column)
 	}
+	if covariateErr != nil {
+		return covariateErr
+	}
+
 	s.source, s.arm, s.Outcome = found[0], found[1], found[2]
 	s.covariates, s.Used = vec.Union(nil, found[3:]...), vec.Union(nil, found...)
 	if c.Source.Column == "" {

@@ -79,6 +79,11 @@ func (s *Selection) firstDifference(column *frame.Column, sources []externalSour
 		switch {
 		case !d.BeyondChance || (source.name != "" && !d.Recoded):
 			continue
+		case isCovariate && s.namesPlaces(column):
+			if source.name != "" {
+				continue // each source has sites of its own, so only the external rows as a whole are compared
+			}
+			d.Remedy = poolPlaces
 		case source.name != "":
 			const data = "the external data"
 			d.Finding = strings.Replace(d.Finding, data, data+" of "+say.Quote(source.name), 1)

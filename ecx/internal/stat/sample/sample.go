@@ -73,9 +73,13 @@ type Completion struct {
 type Term struct {
 	// Name is the column's, such as "sex=F", and Covariate that of its source in the data.
 	Name, Covariate string
+	// PartOf names any other covariates that need the column, as age:sex needs that of age.
+	PartOf []string
 	// Level and Reference are set for a category's indicator.
 	Level, Reference string
 	Indicator        bool
+	// ByLevel says that the column is an interaction with one level of a category.
+	ByLevel bool
 	// SortsDownward says that rows with the level come first in the canonical order.
 	SortsDownward bool
 	Scaling       glm.Scaling

@@ -41,6 +41,13 @@ func Term(s ecx.Summary, term string) string {
 		return Column(s, term)
 	}
 
+	// The columns of an interaction, such as "sex=f:age", are labelled as its values.
+	for _, covariate := range s.Covariates {
+		if label := s.Labels[covariate+"="+term]; label != "" {
+			return label
+		}
+	}
+
 	for _, covariate := range s.Covariates {
 		if level, isLevel := strings.CutPrefix(term, covariate+"="); isLevel {
 			if label := s.Labels[covariate]; label != "" {
