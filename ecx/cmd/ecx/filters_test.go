@@ -143,11 +143,20 @@ func TestAFilterCountsThePatientsWhomItLeavesOut(t *testing.T) {
 	both.warns(t, `filter on "age"`, "57 patients of the trial (37 treated, 20 control)", "--where-external")
 	wantSame(t, "left out", both.summary(t).Filtered[0].Sizes, ecx.Sizes{Treated: 37, Control: 20, External: 31})
 
+	analyzePBCIn(t, pbc, "--where age<60 --where sex=f").warns(t, `"age", "sex" left out 78 patients of the trial`)
+
 	external := analyzePBCIn(t, pbc, "--where-external age<60")
 	external.omits(t, "of the trial (")
 	wantSame(t, "left out", external.summary(t).Filtered[0].Sizes, ecx.Sizes{External: 31})
 	all := analyzePBCIn(t, pbc, "").json(t)
 	wantSame(t, "md", external.json(t).Estimates[0].Estimate, all.Estimates[0].Estimate)
+
+	// No group may be chosen by its outcome, so the advice must not be to move such a rule.
+	for _, flag := range []string{"--where", "--where-external"} {
+		byOutcome := analyzePBCIn(t, pbc, "--outcome albumin --covariates age "+flag+" albumin>3")
+		byOutcome.warns(t, "by their outcome")
+		byOutcome.omits(t, "--where-external")
+	}
 
 	// To pick the trial from a file leaves none of it out.
 	const alone = "analyze --arm arm=1 --outcome death_2y --format json "

@@ -2,15 +2,12 @@ package prepare
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/suspect"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
-	"github.com/ecxstats/go-ecx/ecx/internal/text/finding"
-	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // This file accounts for the patients who lost their last row to a filter, before the study was made.
@@ -62,9 +59,7 @@ func (s *Selection) accountForFilters(asked Columns) error {
 		}
 	}
 
-	for _, l := range losses {
-		s.recordLoss(l)
-	}
+	s.recordLosses(losses)
 	return nil
 }
 
@@ -271,52 +266,5 @@ func (s *Selection) ofParameter(before *frame.Frame) func(rows []int) []int {
 			}
 			return false
 		})
-	}
-}
-
-// recordLoss counts what a filter left out, and warns if the trial's patients are among them.
-func (s *Selection) recordLoss(l *loss) {
-	filter := "filter"
-	if l.Read != nil {
-		filter += " on " + say.List(l.Read)
-	}
-
-	l.leftOut.What = filter
-	removed := l.Before.Len() - len(l.Kept) - l.absent.total()
-	s.Record.Filtered = append(s.Record.Filtered, Filtered{Count: l.leftOut, Rows: removed})
-
-	if l.absent.total() > 0 {
-		s.Record.Notes = append(s.Record.Notes, fmt.Sprintf(
-			"The %s kept no row of %s (%s), whose outcome is therefore missing.",
-			filter, say.Count(l.absent.total(), "patient"), l.absent.inWords()))
-	}
-
-	// Those in no group are of another arm or source, unless those columns were made later.
-	_, noArm := l.Before.Column(s.arm.Name())
-	_, noSource := l.Before.Column(cmp.Or(s.source.Name(), s.arm.Name()))
-	inGroups, inTrial := l.leftOut.Sizes.Of(sample.Everyone), l.leftOut.Sizes.Of(sample.Trial)
-	mayBeOurs := inGroups > 0 || (l.leftOut.total() > 0 && cmp.Or(noArm, noSource) != nil)
-
-	switch {
-	case l.choosesVisit && mayBeOurs:
-		s.Record.Warn(finding.FilteredPatients,
-			"The %s kept no row of %s (%s). They are left out, though some may only have missed the visit, which "+
-				"can bias every estimate. To count their outcomes as missing, choose the visit last and by itself "+
-				"(Frame.Filter, --where), once the patients are chosen and the other columns made.",
-			filter, say.Count(l.leftOut.total(), "patient"), l.leftOut.inWords())
-	case l.fullestVisit > len(l.Kept):
-		s.Record.Warn(finding.FilteredPatients,
-			"The %s kept %s, where another visit has %d. Patients with no row at this one are left out, which can "+
-				"bias every estimate. To count their outcomes as missing, name the column of ids (Columns.ID, --id).",
-			filter, say.Count(len(l.Kept), "row"), l.fullestVisit)
-	case inTrial > 0:
-		remedy := ""
-		if slices.Contains(s.groups, sample.ExternalControls) {
-			remedy = " To keep the whole trial, filter the external patients alone (Frame.Filter, --where-external)."
-		}
-		s.Record.Warn(finding.FilteredPatients,
-			"The %s left out %s of the trial (%d treated, %d control), so the estimate is for the rest. "+
-				"Randomization protects it only if the filter rests on what was known at baseline.%s",
-			filter, say.Count(inTrial, "patient"), l.leftOut.Sizes.Treated, l.leftOut.Sizes.Control, remedy)
 	}
 }
