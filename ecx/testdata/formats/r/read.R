@@ -20,7 +20,9 @@ labels_of <- function(x) {
 # The codes of such a column mean nothing, so its labels are its values.
 is_factor_of_numbers <- function(x) {
   codes <- attr(x, "labels", exact = TRUE)
-  is.numeric(codes) && any(!is.na(suppressWarnings(as.numeric(names(codes))))) && any(names(codes) != codes)
+  numbers <- !is.na(suppressWarnings(as.numeric(names(codes))))
+  one_unit <- length(codes) > 2 && length(unique(sub("^[0-9.]+", "", names(codes)))) == 1
+  is.numeric(codes) && (any(numbers) || one_unit) && any(names(codes) != codes)
 }
 
 lines_of <- function(file, sheet, data) {
