@@ -121,7 +121,8 @@ func figure(p *plot.Plot) (template.HTML, error) {
 	var image bytes.Buffer
 	err := chart.Write(&image, p, chart.Options{Format: format, Width: 5.4, DPI: 200})
 	return template.HTML(fmt.Sprintf(`<img alt="%s" src="data:%s;base64,%s">`,
-		template.HTMLEscapeString(say.OneLine(p.Title.Text)), mime, base64.StdEncoding.EncodeToString(image.Bytes()))), err
+		template.HTMLEscapeString(say.OneLine(p.Title.Text)), mime,
+		base64.StdEncoding.EncodeToString(image.Bytes()))), err
 }
 
 func version() string {

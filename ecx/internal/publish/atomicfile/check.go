@@ -43,7 +43,8 @@ func CheckAll(paths []string, inputs ...string) error {
 	taken := map[string]string{}
 	for _, path := range paths {
 		if other, isTaken := taken[Resolved(path)]; isTaken {
-			return fault.Options("%s and %s would be written to the same file; choose another name for one", other, path)
+			return fault.Options("%s and %s would be written to the same file; choose another name for one",
+				other, path)
 		}
 		taken[Resolved(path)] = path
 

@@ -28,7 +28,7 @@ func resolve(path string, linksLeft int) string {
 	if actual, err := filepath.EvalSymlinks(path); err == nil {
 		return actual
 	}
-	dir, name := filepath.Split(strings.TrimRight(path, "/"+string(filepath.Separator)))
+	dir, name := filepath.Split(strings.TrimRight(filepath.FromSlash(path), string(filepath.Separator)))
 	if dir == "" || name == "" {
 		return filepath.Clean(path)
 	}

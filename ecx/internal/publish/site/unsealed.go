@@ -20,8 +20,8 @@ const moment = time.Second
 func isOurs(page []byte) bool { return bytes.Contains(page, []byte(`id="to-repeat"`)) }
 
 func isUnsealedPage(page []byte) bool {
-	return isOurs(page) && !hasSeal(page) &&
-		bytes.HasPrefix(page, []byte("<!DOCTYPE html>\n")) && bytes.HasSuffix(page, []byte("</main>\n</body>\n</html>\n"))
+	return isOurs(page) && !hasSeal(page) && bytes.HasPrefix(page, []byte("<!DOCTYPE html>\n")) &&
+		bytes.HasSuffix(page, []byte("</main>\n</body>\n</html>\n"))
 }
 
 func changedAt(path string) time.Time {
