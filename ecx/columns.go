@@ -125,7 +125,7 @@ func (c Columns) check() error {
 			"use Columns.Outcome (--outcome), or Columns.TimeToEvent (--time and its flags)")
 	case c.MissingOutcome == WeightOutcomes:
 		return fault.Options("a time to an event has censoring in place of missing outcomes, so none is weighted; " +
-			"leave that unset, and record a patient without follow-up as censored at time 0")
+			"leave that unset, and record each such patient as censored when last known to be free of the event")
 	}
 	return c.TimeToEvent.check()
 }

@@ -99,6 +99,9 @@ func TestACovariateMadeFromTheFollowUp(t *testing.T) {
 		kit.Fails(t, copied.refusal(ecx.Options{}), fmt.Sprintf("%q is a copy", name))
 	}
 
+	kit.Fails(t, c.derive("x", time).adjusting("log(x)").refusal(ecx.Options{}), `"x" is a copy`)
+	kit.Fails(t, c.adjusting("age:death").refusal(ecx.Options{}), `"death" is a copy`)
+
 	// These are copies in one pooled source, with a little noise, and of two covariates together.
 	pooled := c.derive("randomized", func(r frame.Row) float64 {
 		return []float64{2 * math.Mod(r.Float("id"), 2), 1}[int(r.Float("randomized"))]
@@ -130,6 +133,10 @@ func TestACovariateMadeFromTheFollowUp(t *testing.T) {
 	} {
 		kit.Lacks(t, small.derive("x", strong).warnings(), "every row")
 	}
+
+	// With one death, a rare trait may match it by chance.
+	rare := small.derive("death", func(r frame.Row) float64 { return vec.Indicator(r.Float("id") == 1) })
+	kit.Contains(t, rare.derive("x", alive).warnings(), "If it was made from the outcome")
 
 	// If all are censored on one date, their dates of entry settle their times.
 	entry := pbcDeath().derive("entry", func(r frame.Row) float64 {

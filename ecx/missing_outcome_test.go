@@ -114,7 +114,7 @@ func TestMissingOutcomeRefusals(t *testing.T) {
 
 	timed := pbcDeath()
 	timed.columns.MissingOutcome = ecx.WeightOutcomes
-	kit.Fails(t, timed.refusal(ecx.Options{}), "censored at time 0")
+	kit.Fails(t, timed.refusal(ecx.Options{}), "censored when last known")
 }
 
 // observing keeps PBC's albumin for only the first few of the trial's controls.

@@ -175,7 +175,12 @@ func countCodes(values []float64, limit int) map[float64]int {
 }
 
 // refuseOutcomeCopies refuses an encoded column, or a column behind one, whose correlation with the outcome is ±1.
+// A time to an event is left to [Selection.RefuseFollowUpCopies], which allows for chance when events are few.
 func (d *design) refuseOutcomeCopies(covariates []covariate) error {
+	if d.selection.Status != nil {
+		return nil
+	}
+
 	y := slices.Clone(d.y)
 	glm.Standardize(y)
 
