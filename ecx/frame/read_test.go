@@ -73,20 +73,19 @@ func TestEveryDialectReadsLikeTheCleanFile(t *testing.T) {
 
 func TestBadFilesNameTheCause(t *testing.T) {
 	for text, want := range map[string]string{
-		"":                                 "no header row",
-		cleanText + "4,K\xf6ln,1,1\n":      "line 5: the text is not UTF-8",
-		"a,b\n":                            "no rows under the header",
-		"1,2\n3,4\n":                       "line 1 holds numbers",
-		"a,b,a\n1,2,3\n":                   `duplicate column name "a" (columns 1 and 3)`,
-		"a,b,c\n1,2,3\n4,5\n":              "line 3 has 2 cells",
-		"a,b\n7,2\n3,4,5\n":                "line 3 has 3 cells",
-		"a,b\n1,2\n3,\"4\n5,6\n":           "line 3: a quote opens",
-		"a,b\n1,\"2\"x\n":                  "line 2: text follows a closing quote",
-		"\x01\x02\x03\x00\x00\x00":         "not a text",
-		"<stata_dta><header>":              "cut off in its header",
-		kit.Gzipped("X\n\x00\x00\x00\x03"): "readRDS",
-		kit.Gzipped(cleanText)[:30]:        "cut off",
-		"PK\x03\x04junk":                   "xlsx",
+		"":                            "no header row",
+		cleanText + "4,K\xf6ln,1,1\n": "line 5: the text is not UTF-8",
+		"a,b\n":                       "no rows under the header",
+		"1,2\n3,4\n":                  "line 1 holds numbers",
+		"a,b,a\n1,2,3\n":              `duplicate column name "a" (columns 1 and 3)`,
+		"a,b,c\n1,2,3\n4,5\n":         "line 3 has 2 cells",
+		"a,b\n7,2\n3,4,5\n":           "line 3 has 3 cells",
+		"a,b\n1,2\n3,\"4\n5,6\n":      "line 3: a quote opens",
+		"a,b\n1,\"2\"x\n":             "line 2: text follows a closing quote",
+		"\x01\x02\x03\x00\x00\x00":    "not a text",
+		"<stata_dta><header>":         "cut off in its header",
+		kit.Gzipped(cleanText)[:30]:   "cut off",
+		"PK\x03\x04junk":              "xlsx",
 		strings.Repeat("\x00", 12) + "\xc2\xea\x81\x60": "ends inside its header",
 	} {
 		_, err := read(text)

@@ -63,7 +63,7 @@ func compareWithR(t *testing.T, folder string) int {
 				continue
 			}
 			for i := range got {
-				if got[i] != want[i] && !(c.Kind() == frame.Numeric && isSameNumber(got[i], want[i])) {
+				if got[i] != want[i] && (c.Kind() != frame.Numeric || !isSameNumber(got[i], want[i])) {
 					t.Errorf("%v: field %d of column %s is %q, want %q", from, i, c.Name(), got[i], want[i])
 					break
 				}

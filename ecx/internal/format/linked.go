@@ -10,8 +10,11 @@ import (
 
 // Each of these is nil unless the program imports the package under frame that sets it, so that no other links it.
 var (
-	Parquet, RObject, RWorkspace, SPSS reader
-	XZ                                 func(*io.SectionReader) (io.Reader, error)
+	Parquet    reader
+	RObject    reader
+	RWorkspace reader
+	SPSS       reader
+	XZ         func(*io.SectionReader) (io.Reader, error)
 )
 
 // onRequest reads with one of those, or gives the line that imports it.

@@ -64,8 +64,8 @@ var refused = []format{
 }
 
 // webPage is the start of HTML, plain or packed as mail. A lone tag might be a column's name, so a second must follow.
-const webPage = `(?s)(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)*<(!doctype html|html|head|body|meta|style|div|table)\b.*<[/a-z]` +
-	`|MIME-Version: 1\.0\s.*<html`
+const webPage = `(?s)(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)*<(!doctype html|html|head|body|meta|style|div|table)\b` +
+	`.*<[/a-z]|MIME-Version: 1\.0\s.*<html`
 
 // refuse answers a format with its remedy, in which {file} stands for the file's name in quotes.
 func refuse(recognise ingest.Recogniser, description, remedy string) format {

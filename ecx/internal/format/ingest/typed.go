@@ -107,7 +107,8 @@ func (t *TypedTable) Finish() (columns []*store.Column, notes []string, err erro
 
 	if numbered != nil {
 		notes = append(notes, fmt.Sprintf("Factors whose levels are numbers were read as those numbers: %s. To adjust "+
-			"for one as categories, as R would, declare it so (Columns.Categorical, --categorical).", say.List(numbered)))
+			"for one as categories, as R would, declare it so (Columns.Categorical, --categorical).",
+			say.List(numbered)))
 	}
 	if marked != nil {
 		notes = append(notes, fmt.Sprintf("Text such as %s was read as missing in %s; if it is a value, "+
