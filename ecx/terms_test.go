@@ -93,6 +93,27 @@ func TestTermsInTheCensoringModel(t *testing.T) {
 	wantSameEstimate(t, "the risk difference", estimate("log(age)"), estimate("lage"))
 }
 
+func TestATermCannotHideACopyOfFollowUp(t *testing.T) {
+	c := referenceCase{kit.Must(datasets.GBSG()), datasets.GBSGColumns()}.
+		derive("died", func(r frame.Row) float64 { return r.Float("status") }).
+		derive("years", func(r frame.Row) float64 { return r.Float("rfstime") / 365 })
+
+	kit.Fails(t, c.withOnly("age:died").refusal(ecx.Options{}), `"died" is a copy of the outcome`)
+	kit.Fails(t, c.withOnly("log(years)").refusal(ecx.Options{}), `"years" is a copy of the time`)
+	kit.Fails(t, c.withOnly("age:status").refusal(ecx.Options{}), "says how follow-up ended")
+}
+
+// The column's name does not say that it holds sites, but no two sources share a value.
+func TestSitesUnderAnotherName(t *testing.T) {
+	row := counter()
+	c := albumin().derive("randomized", func(r frame.Row) float64 {
+		return r.Float("randomized") + (1-r.Float("randomized"))*float64(2+row()%3)
+	}).deriveText("ward", func(r frame.Row) string { return "w" + r.Text("randomized") })
+
+	err := c.withOnly("ward").refusal(ecx.Options{})
+	kit.Fails(t, err, "different sites or studies, leave it out", `only the external data have "w2", "w3", "w4"`)
+}
+
 func TestTermsWithMissingValues(t *testing.T) {
 	row := counter()
 	gaps := albumin().derive("bili", func(r frame.Row) float64 {
@@ -129,7 +150,8 @@ func TestTermsWithMissingValues(t *testing.T) {
 func TestBiasCurveAlongATerm(t *testing.T) {
 	study := albumin().withOnly("age", "log(bili)", "age:sex").study()
 	got := kit.Must(study.BiasCurve(t.Context(), ecx.Options{}, "log(bili)"))
-	want := kit.Must(precomputed().withOnly("age", "lbili", "men").study().BiasCurve(t.Context(), ecx.Options{}, "lbili"))
+	columns := precomputed().withOnly("age", "lbili", "men").study()
+	want := kit.Must(columns.BiasCurve(t.Context(), ecx.Options{}, "lbili"))
 	for k, point := range want.Points {
 		kit.Near(t, "x", got.Points[k].X, point.X, 1e-9)
 		kit.Near(t, "b", got.Points[k].Estimate, point.Estimate, 1e-9)
@@ -154,14 +176,14 @@ func TestAColumnComesBeforeATerm(t *testing.T) {
 }
 
 func TestTermsRefused(t *testing.T) {
-	row := counter()
+	row, treated := counter(), func(r frame.Row) float64 { return vec.Indicator(r.Is("arm", "1")) }
 	c := albumin().
 		derive("change", func(r frame.Row) float64 { return r.Float("bili") - 0.35 }).
 		derive("copy", func(r frame.Row) float64 { return 10 * r.Float("albumin") }).
 		derive("unlogged", func(r frame.Row) float64 { return math.Exp(r.Float("albumin")) }).
-		derive("treated", func(r frame.Row) float64 { return 1 + r.Float("randomized")*vec.Indicator(r.Is("arm", "1")) }).
+		derive("treated", func(r frame.Row) float64 { return 1 + treated(r) }).
 		derive("period", func(frame.Row) float64 { return float64(row()%2*2 - 1) }).
-		derive("sequence", func(r frame.Row) float64 { return r.Float("period") * (2*vec.Indicator(r.Is("arm", "1")) - 1) }).
+		derive("sequence", func(r frame.Row) float64 { return r.Float("period") * (2*treated(r) - 1) }).
 		deriveText("start", func(r frame.Row) string { return frame.Date(100 * math.Round(r.Float("age"))).String() })
 
 	for covariate, want := range map[string][]string{
