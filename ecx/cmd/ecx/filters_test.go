@@ -212,6 +212,17 @@ func TestHeavyRepeatsWithNoID(t *testing.T) {
 	}
 }
 
+// A small trial in a large survey makes the source and the arm rare, and rare together.
+func TestCoarseColumnsAreNotRepeats(t *testing.T) {
+	lines := []string{"source,arm,age,education,black,married"}
+	for _, r := range kit.Records(t, kit.Shared(t, "data/nsw_cps.csv")) {
+		k := len(lines) % 80
+		lines = append(lines, fmt.Sprintf("%t,%t,%s,%s,%s,%s",
+			k < 2, k < 1, r["age"], r["education"], r["black"], r["married"]))
+	}
+	kit.Lacks(t, invoke(t, strings.Join(lines, "\n"), "inspect -").stdout, "repeated")
+}
+
 func TestATableOfSummariesIsNotPatients(t *testing.T) {
 	enterCases(t)
 	const line = "analyze trial_20_5.csv --arm arm=1 --outcome chg --format json --external "

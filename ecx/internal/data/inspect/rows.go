@@ -64,14 +64,12 @@ func (f columnSet) repeatedRows() []Suspect {
 	}
 
 	n := others[0].Len()
-	sets := traits.Copies(n)
-	if sets == nil {
-		sets = traits.HeavyCopies(n)
-	}
+	sets := copiesIn(traits, n)
 
-	// Large registries have a few like rows. An analysis judges those by where they fall.
+	// Large registries have a few like rows, which an analysis judges by where they fall. Flags such as the
+	// source and the arm go together, so that twins are commoner than they seem: the rest must show them too.
 	copies := len(slices.Concat(sets...)) - len(sets)
-	if 10*copies < n {
+	if 10*copies < n || copiesIn(slices.DeleteFunc(traits, isFlag), n) == nil {
 		return nil
 	}
 
@@ -80,6 +78,21 @@ func (f columnSet) repeatedRows() []Suspect {
 		"The values of %s are those of another row, as at %s and %s, which is too many for coincidence. "+
 			"If they are repeated patients, keep one row for each.",
 		say.Count(copies, "row"), first, second)}}
+}
+
+// copiesIn lists the sets of equal rows among n, if there are too many for coincidence.
+func copiesIn(traits suspect.Traits, n int) [][]int {
+	if sets := traits.Copies(n); sets != nil {
+		return sets
+	}
+	return traits.HeavyCopies(n)
+}
+
+// isFlag reports whether a trait has no more than two values.
+func isFlag(read func() []float64) bool {
+	values := slices.DeleteFunc(slices.Clone(read()), math.IsNaN)
+	slices.Sort(values)
+	return len(slices.Compact(values)) <= 2
 }
 
 // summaries finds a table in which each row is a study.
