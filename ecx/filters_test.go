@@ -36,7 +36,8 @@ func TestAFilterOnTheVisitLeavesMissingOutcomes(t *testing.T) {
 	warnings := func(s *ecx.Study) string { return strings.Join(s.Summary().Warnings, "\n") }
 	want := estimate(study(filtered(twin, week24), "STUDYID"))
 
-	stacked := kit.Must(frame.Stack("from", filtered(long, in("trial"), week24), filtered(long, week24, in("registry"))))
+	stacked := kit.Must(frame.Stack("from",
+		filtered(long, in("trial"), week24), filtered(long, week24, in("registry"))))
 	inTurn := kit.Must(frame.Stack("from", filtered(long, in("trial"), week24), filtered(long, in("registry"), week24)))
 	renamed := kit.Must(filtered(long, week24).Rename("STUDYID", "from"))
 	for name, data := range map[string]*frame.Frame{"stacked": inTurn, "renamed": renamed} {

@@ -40,7 +40,8 @@ type ReadOptions struct {
 	Encoding string
 	// HeaderLine is the line that holds the column names, counted from 1.
 	HeaderLine int
-	// Sheet names the sheet of an Excel workbook, or the data frame of an R workspace. It is needed if there are several.
+	// Sheet names the sheet of an Excel workbook, or the data frame of an R workspace.
+	// It is needed if there are several.
 	Sheet string
 }
 

@@ -16,8 +16,9 @@ import (
 // Its clean twin has those rows, with no outcome.
 const (
 	absentFile, absentTwin = "visit_absent_a.csv", "visit_absent_a_clean.csv"
-	adamFlags              = " --arm TRT01P=Active --outcome AVAL --covariates BASE --estimator md,aug-const --format json "
-	weightFlag             = " --missing-outcome weight "
+	adamFlags              = " --arm TRT01P=Active --outcome AVAL --covariates BASE " +
+		"--estimator md,aug-const --format json "
+	weightFlag = " --missing-outcome weight "
 )
 
 func atWeek24(t *testing.T, file, flags string, more ...string) outcome {
@@ -175,7 +176,8 @@ func TestImputedRecordsAreCounted(t *testing.T) {
 		if r["AVAL"] != "" {
 			last, cells = r["AVAL"], r["AVAL"]+","
 		}
-		text += strings.Join([]string{r["STUDYID"], r["USUBJID"], r["TRT01P"], r["BASE"], r["AVISIT"], cells}, ",") + "\n"
+		text += fmt.Sprintf("%s,%s,%s,%s,%s,%s\n",
+			r["STUDYID"], r["USUBJID"], r["TRT01P"], r["BASE"], r["AVISIT"], cells)
 	}
 	file := kit.Write(t, "locf.csv", text)
 
@@ -244,7 +246,8 @@ func TestATableOfSummariesIsNotPatients(t *testing.T) {
 func TestAnErrorCarriesTheNotesThatExplainIt(t *testing.T) {
 	enterCases(t)
 	analyzeCase(t, "clean.csv", "--where arm=Placebo").refused(t, exitBadData, `"Active"`, "A filter kept")
-	analyzeCase(t, "clean.csv", "--where sex=F --where sex=M").refused(t, exitBadData, "keeps no row", "A filter kept 0")
+	analyzeCase(t, "clean.csv", "--where sex=F --where sex=M").
+		refused(t, exitBadData, "keeps no row", "A filter kept 0")
 
 	titled := kit.Write(t, "titled.csv", "Study 12\n\n"+string(kit.Must(os.ReadFile("clean.csv"))))
 	analyzeCase(t, titled, "--outcome score").refused(t, exitBadData, `no column "score"`, "Skipped 1 line")

@@ -14,6 +14,9 @@ func TestRAndSPSSFilesGiveTheEstimatesOfTheirCSV(t *testing.T) {
 	want := invoke(t, "", analyze+"--source src=trial", rFiles+"patients.csv")
 
 	invoke(t, "", analyze+"--source src=trial", rFiles+"patients.zsav").agrees(t, want)
+
+	// In R the dose is a factor, and so a category.
+	want = invoke(t, "", analyze+"--source src=trial --categorical dose", rFiles+"patients.csv")
 	invoke(t, "", analyze+"--sheet trial --external-sheet registry",
 		rFiles+"patients.RData", "--external", rFiles+"patients.RData").agrees(t, want)
 }

@@ -39,7 +39,6 @@ func TestAFactorOfNumbersIsTheSameInEveryFormat(t *testing.T) {
 		wantColumn(t, f, "dose", frame.Text, "20|10|40|10")
 		wantColumn(t, f, "score", frame.Numeric, "35||7|35")
 	}
-	kit.Contains(t, notes(readCase("factors.rds")), `read as those numbers: "dose".`, "Categorical")
 }
 
 func TestMissingValuesKeepTheirCodes(t *testing.T) {

@@ -96,22 +96,27 @@ func (s *Selection) isCategory(column *frame.Column) bool {
 	}
 
 	labels := column.ValueLabels()
-	if labels == nil {
+	if labels == nil && !column.IsFactor() {
 		return false
 	}
 	values := s.ValuesOf(column, s.FrameRows)
-	if slices.ContainsFunc(values, func(value string) bool { return labels[CodeOf(column, value)] == "" }) {
+
+	// With two codes, the choice changes only the names in tables. With more, they may be grades or places.
+	what, most := "labelled codes", 2
+	if column.IsFactor() {
+		// R takes any factor for a category, but one of many numbers is more often a measurement with a stray word.
+		what, most = "factor levels", plausibleCodes
+	} else if slices.ContainsFunc(values, func(value string) bool { return labels[CodeOf(column, value)] == "" }) {
 		return false
 	}
 
-	// With two codes, the choice changes only the names in tables. With more, they may be grades or places.
-	if len(values) > 2 {
+	if len(values) > most {
 		s.Record.Warn("labelled-codes",
-			"Covariate %q has the labelled codes %s, and enters as a number. "+
+			"Covariate %q has the %s %s, and enters as a number. "+
 				"If they are categories, declare it so (Columns.Categorical, --categorical).",
-			column.Name(), say.List(values))
+			column.Name(), what, say.List(values))
 	}
-	return len(values) <= 2
+	return len(values) <= most
 }
 
 // addTerm takes over the values, and standardizes them.

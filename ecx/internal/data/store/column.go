@@ -53,6 +53,8 @@ type Column struct {
 	ValueLabels Labels
 	// Unit is set if the values are durations.
 	Unit calendar.Unit
+	// Factor is set if the numbers are the levels of a factor of R.
+	Factor bool
 
 	// Codes is nil for a Numeric column, and holds any other as indexes into levels or -1 for missing.
 	Codes []int32

@@ -112,7 +112,7 @@ func Stack(top, bottom *Column) *Column {
 		}
 	}
 
-	c.Label = cmp.Or(top.Label, bottom.Label)
+	c.Label, c.Factor = cmp.Or(top.Label, bottom.Label), top.Factor || bottom.Factor
 	if top.Unit == bottom.Unit || top.AllMissing() || bottom.AllMissing() {
 		c.Unit = cmp.Or(top.Unit, bottom.Unit)
 	}

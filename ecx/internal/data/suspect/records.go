@@ -38,7 +38,7 @@ func RecordFlag(name string) bool {
 // DerivationColumn reports whether a column's name says that it marks records which were not observed: ADaM's DTYPE.
 func DerivationColumn(name string) bool { return derivationName.MatchString(fold.Skeleton(name)) }
 
-var notImputed = regexp.MustCompile(`^(|0|no?|f(alse)?|none|obs(erved)?|oc|` +
+var notImputed = regexp.MustCompile(`^(|0|no?|f|false|none|obs(erved)?|oc|` +
 	`average|avg|mean|median|min(imum)?|max(imum)?|sum|total|copy|phantom)$`)
 
 // MeansImputed reports whether a value of such a column, such as LOCF, says that the record stands in for one

@@ -80,7 +80,7 @@ func (t *TypedTable) Finish() (columns []*store.Column, notes []string, err erro
 		return nil, nil, err
 	}
 
-	var marked, numbered []string
+	var marked []string
 	var firstMark string
 	for j, c := range columns {
 		if labelled, note := t.options.fromLabels(c); labelled != nil {
@@ -90,9 +90,7 @@ func (t *TypedTable) Finish() (columns []*store.Column, notes []string, err erro
 
 		if t.factors[j] {
 			if typed := t.options.fromLevels(c); typed != nil {
-				if columns[j] = typed; typed.Kind == store.Numeric {
-					numbered = append(numbered, c.Name)
-				}
+				columns[j], typed.Factor = typed, typed.Kind == store.Numeric
 				continue
 			}
 		}
@@ -105,11 +103,6 @@ func (t *TypedTable) Finish() (columns []*store.Column, notes []string, err erro
 		}
 	}
 
-	if numbered != nil {
-		notes = append(notes, fmt.Sprintf("Factors whose levels are numbers were read as those numbers: %s. To adjust "+
-			"for one as categories, as R would, declare it so (Columns.Categorical, --categorical).",
-			say.List(numbered)))
-	}
 	if marked != nil {
 		notes = append(notes, fmt.Sprintf("Text such as %s was read as missing in %s; if it is a value, "+
 			"read the column as it is (ReadOptions.Verbatim, --verbatim).", say.Quote(firstMark), say.List(marked)))
