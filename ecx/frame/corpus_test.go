@@ -95,11 +95,8 @@ func holds(c *frame.Column, row int, want string, tolerance float64) bool {
 		return false
 	}
 
-	// The other readers give a number of single precision as it is stored, and not as it was typed.
 	number, err := strconv.ParseFloat(want, 64)
-	x := kit.Must(c.Float(row))
-	isNear := func(x float64) bool { return math.Abs(x-number) <= tolerance*math.Abs(number) }
-	return err == nil && (isNear(x) || isNear(float64(float32(x))))
+	return err == nil && math.Abs(kit.Must(c.Float(row))-number) <= tolerance*math.Abs(number)
 }
 
 // checkDescription compares a column with its row of columns.csv, if it has one.

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/data/decimal"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/store"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
@@ -60,7 +61,8 @@ func (r Row) read(name string) *store.Column {
 	return c
 }
 
-// Float is the named cell as a number, or NaN if it is missing.
+// Float is the named cell as a number, or NaN if it is missing. One of single precision is the
+// decimal that was typed, so that Stata's 7.3, which is stored as 7.300000190734863, is at most 7.3.
 func (r Row) Float(name string) float64 {
 	c := r.read(name)
 	if c == nil {
@@ -72,7 +74,7 @@ func (r Row) Float(name string) float64 {
 	if err != nil {
 		r.cursor.err = err
 	}
-	return x
+	return decimal.AsTyped(x)
 }
 
 // Text is the named cell as text, or "" if it is missing.

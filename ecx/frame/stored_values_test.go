@@ -18,33 +18,13 @@ func (o ReadOptions) columnText(cells string) *Frame {
 	return readWith(o, "g;x\na;"+strings.ReplaceAll(cells, "|", "\na;")+"\n")
 }
 
-func TestFourByteFloatsAreTheNumbersTyped(t *testing.T) {
-	var o ReadOptions
-	typed := floatsOf(o.formatCase("float_a_clean.csv"), "time")
-	wantEqual(t, "times", typed, floatsOf(o.formatCase("float_a.dta"), "time"))
+// A column holds what the file does, as in R, and a filter compares what was typed.
+func TestFourByteFloatsAreComparedAsTyped(t *testing.T) {
+	stored, typed := ReadOptions{}.formatCase("float_a.dta"), ReadOptions{}.formatCase("float_a_clean.csv")
+	wantEqual(t, "stored", float64(float32(floatsOf(typed, "time")[0])), floatsOf(stored, "time")[0])
 
-	// As an IBM float, 2.4 is 41266666 and so on, of which a short field keeps the start.
-	short := strings.Replace(sampleTransport(false), "\x41\x10\x00\x00", "\x41\x26\x66\x66", 1)
-	wantEqual(t, "SAS", "2.4|-118.625|||0", cellsOf(readWith(o, short), "DOSE"))
-	wantEqual(t, "missing", "|-118.625|||0", cellsOf(readWith(ReadOptions{Missing: []string{"2.4"}}, short), "DOSE"))
-}
-
-// R writes Stata's floats 2.4 and 99.9 with 15 digits, and Python 4.2 with 16.
-func TestFloatsThatWereWidenedAreTheNumbersTyped(t *testing.T) {
-	const widened = "2.40000009536743|4.199999809265137|3|99.9000015258789"
-	f := ReadOptions{Missing: []string{"99.9"}}.columnText(widened)
-	wantEqual(t, "restored", "2.4|4.2|3|", cellsOf(f, "x"))
-	kit.Contains(t, allNotes(f), "single precision")
-
-	// Stata's export has eight digits, and a pooled file may have typed values too.
-	wantEqual(t, "from Stata", "0.1|2.4|4.2", cellsOf(ReadOptions{}.columnText(".1|2.4000001|4.1999998"), "x"))
-	wantEqual(t, "ten digits", "2.4|-4.2", cellsOf(ReadOptions{}.columnText("2.400000095|-4.199999809"), "x"))
-	pooled := ReadOptions{}.columnText(strings.Repeat("2.4|", 500) + "2.40000009536743")
-	wantEqual(t, "pooled", 2.4, floatsOf(pooled, "x")[500])
-
-	for _, cells := range []string{widened + "|0.123456789012", "2.4000001|1.2345678", "0.5|1234.03125|0.0009765625"} {
-		wantEqual(t, "kept", cells, cellsOf(ReadOptions{}.columnText(cells), "x"))
-	}
+	byHorizon := func(r Row) bool { return r.Float("time") <= 2.4 }
+	wantEqual(t, "rows", kit.Must(typed.Filter(byHorizon)).Len(), kit.Must(stored.Filter(byHorizon)).Len())
 }
 
 func TestWrittenDurations(t *testing.T) {

@@ -216,13 +216,10 @@ func (r *rule) test(file string, column *frame.Column, value string) (rowTest, e
 	case !isNumber:
 		return nil, fault.Options("%q cannot be compared; give a number, or a date such as 2019-06-30", value)
 	}
-	return func(row frame.Row) bool {
-		cell := row.Float(r.column)
-		if cell != number {
-			cell = decimal.AsTyped(cell)
-		}
-		return r.compare(cell, number)
-	}, nil
+
+	// A cell is read as it was typed, and so must be a number that is copied from one with all its digits.
+	number = decimal.AsTyped(number)
+	return func(row frame.Row) bool { return r.compare(row.Float(r.column), number) }, nil
 }
 
 // compare is false for a missing cell. The rule COL!=VALUES tests for equality, and keeps the rows that fail.

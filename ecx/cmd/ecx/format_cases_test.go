@@ -30,12 +30,13 @@ func TestEstimatesFromStoredValues(t *testing.T) {
 		{"score.dta --outcome score --na score=ND" + inOneFile, 31.3, 0.05},
 		{"dot2.xpt --outcome bor=CR,PR" + inOneFile, -0.172, 5e-4},
 		{"float_a.dta --horizon 2.4" + followed, -0.116279, 1e-6},
-		{"duration_a.parquet --horizon 365" + followed, -0.092421, 1e-6},
+		{"duration_a.parquet --horizon 31536000" + followed, -0.092421, 1e-6},
 		{"duration_b.csv --horizon 365" + followed, -0.092421, 1e-6},
 	} {
 		kit.Near(t, c.line, invoke(t, "", "analyze "+c.line).json(t).Estimates[0].Estimate, c.want, c.tolerance)
 	}
 
+	invoke(t, "", "analyze duration_a.parquet --horizon 365"+followed).refused(t, exitBadData, "horizon", "in seconds")
 	wantSame(t, "above the totals", invoke(t, "", "analyze tt.csv --external tx_de.xlsx --outcome y"+byArm).
 		json(t).N.External, 80)
 	invoke(t, "", "analyze ecog.dta --outcome y --where ecog<=1"+inOneFile).refused(t, exitBadData, `"3+"`)

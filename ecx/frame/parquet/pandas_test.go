@@ -18,13 +18,16 @@ func TestPeriodsAndIndexesOfPandas(t *testing.T) {
 
 	indexed := fromPandas("index.parquet")
 	same(t, "the index", texts(indexed, "id"), []string{"1", "2", "3", "4"})
-	kit.Contains(t, strings.Join(texts(indexed, "f"), "|")+"|", "7.3|")
+	kit.Contains(t, strings.Join(texts(indexed, "f"), "|")+"|", "7.300000190734863|")
 }
 
-func TestDurationsAreDays(t *testing.T) {
-	f := fromPandas("duration_a.parquet")
-	same(t, "times", texts(f, "time"), texts(fromPandas("duration_b.csv"), "time"))
-	kit.Contains(t, strings.Join(f.Notes(), "\n"), `"time" holds durations`, "days")
+// The two files have the same times, of which the first is 795 days.
+func TestDurationsStackInOneUnit(t *testing.T) {
+	seconds, days := fromPandas("duration_a.parquet"), fromPandas("duration_b.csv")
+	same(t, "seconds", kit.Must(kit.Must(seconds.Column("time")).Float(0)), 795.0*86400)
+
+	times := texts(kit.Must(frame.Stack("file", days, seconds)), "time")
+	same(t, "stacked", times[days.Len():], texts(days, "time"))
 }
 
 func TestBooleansStackUnderOnesAndZeros(t *testing.T) {

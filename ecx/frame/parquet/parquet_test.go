@@ -72,7 +72,7 @@ func TestEveryType(t *testing.T) {
 			"uint64":        "18446744073709551615||9223372036854775808|5",
 			"float":         "1.5|||-0.25",
 			"double":        "0.1||-Inf|1e-300",
-			"half":          "-1.5||65504|5.96e-08",
+			"half":          "-1.5||65504|5.960464477539063e-08",
 			"decimal32":     "1.1||-0.07|9999999.99",
 			"decimal64":     "123456789012345679||-1|0",
 			"decimal128":    "1.1||-123456.789|1e-18",
@@ -80,7 +80,7 @@ func TestEveryType(t *testing.T) {
 			"date":          "2019-06-30||1959-12-31|1970-01-01",
 			"time_ms":       times, "time_us": times, "time_ns": times,
 			"stamp_ms": stamps, "stamp_us": stamps, "stamp_ns": stamps,
-			"span": "2||0.00001736111111111111|0",
+			"span": "48:00:00||00:00:01|00:00:00",
 			"arm":  "1||0|1",
 		},
 		frame.Text: {
@@ -103,7 +103,7 @@ func TestEveryType(t *testing.T) {
 
 	kit.Contains(t, strings.Join(f.Notes(), "\n"),
 		`structures were left out: "list", "struct".`, `were left out: "binary", "interval".`,
-		`local one: "stamp_ms", "stamp_ns".`, `"span" holds durations`)
+		`local one: "stamp_ms", "stamp_ns".`, `Durations are in seconds`)
 }
 
 func TestDatesAndTimesAreOnTheScalesOfSAS(t *testing.T) {
@@ -112,7 +112,7 @@ func TestDatesAndTimesAreOnTheScalesOfSAS(t *testing.T) {
 	// In R, as.Date("2019-06-30") - as.Date("1960-01-01") is 21730 days.
 	const day, clock = 21730, 12*3600 + 34*60 + 56.25
 	for name, want := range map[string]float64{
-		"date": day, "time_ms": clock, "time_us": clock, "time_ns": clock, "span": 2,
+		"date": day, "time_ms": clock, "time_us": clock, "time_ns": clock, "span": 2 * 86400,
 		"stamp_ms": day*86400 + clock, "stamp_us": day*86400 + clock, "stamp_ns": day*86400 + clock,
 	} {
 		same(t, name, kit.Must(kit.Must(f.Column(name)).Float(0)), want)
@@ -123,18 +123,14 @@ func TestDatesAndTimesAreOnTheScalesOfSAS(t *testing.T) {
 func TestEveryCodecAndTheDurationsOfArrow(t *testing.T) {
 	for _, codec := range []string{"gzip", "zstd", "brotli", "lz4"} {
 		f := kit.Must(parquet.ReadFile("../../testdata/formats/polars_" + codec + ".parquet"))
-		same(t, codec, kit.Must(f.Select("arm", "count", "nothing", "flag")).Records(), [][]string{
-			{"arm", "count", "nothing", "flag"},
-			{"Active", "7", "NaN", "TRUE"},
-			{"Placebo", "8", "NaN", "NaN"},
-			{"Active", "NaN", "NaN", "FALSE"},
+		same(t, codec, f.Records(), [][]string{
+			{"arm", "count", "nothing", "flag", "span_ms", "span_us", "span_ns"},
+			{"Active", "7", "NaN", "TRUE", "00:00:02", "00:00:02", "00:00:02"},
+			{"Placebo", "8", "NaN", "NaN", "NaN", "NaN", "NaN"},
+			{"Active", "NaN", "NaN", "FALSE", "00:00:00", "00:00:00", "00:00:00"},
 		})
-
-		for _, name := range []string{"span_ms", "span_us", "span_ns"} {
-			days := kit.Must(kit.Must(f.Column(name)).Floats())
-			same(t, name, fmt.Sprintf("%.6g %v %.6g", days[0]*86400, days[1], days[2]*86400), "2 NaN 0.5")
-			kit.Contains(t, strings.Join(f.Notes(), "\n"), name+`" holds durations`)
-		}
+		same(t, "half a second", kit.Must(kit.Must(f.Column("span_us")).Float(2)), 0.5)
+		kit.Contains(t, f.Notes()[0], "Durations are in seconds", `"span_ms", "span_us", "span_ns"`)
 	}
 }
 

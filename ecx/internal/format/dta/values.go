@@ -3,8 +3,6 @@ package dta
 import (
 	"encoding/binary"
 	"math"
-
-	"github.com/ecxstats/go-ecx/ecx/internal/data/decimal"
 )
 
 // A Type is how a variable is stored.
@@ -49,7 +47,7 @@ func (v *Variable) field(row []byte) []byte { return row[v.offset : v.offset+v.w
 // Text is the value of a String variable in a row.
 func (v *Variable) Text(row []byte) []byte { return beforeZero(v.field(row)) }
 
-// Number is the value of a numeric variable in a row; a Float is the decimal that was typed. A missing
+// Number is the value of a numeric variable in a row; a Float is widened exactly. A missing
 // value is NaN, and one of .a to .z also has its code, in upper case.
 func (f *File) Number(v *Variable, row []byte) (x float64, code string) {
 	field := v.field(row)
@@ -78,7 +76,7 @@ func float(bits uint32) (x float64, code string) {
 	if n := int64(int32(bits)); n >= missingFloat {
 		return missing((n - missingFloat) / floatStep)
 	}
-	return decimal.Rounded(float64(math.Float32frombits(bits)), decimal.SingleBits), ""
+	return float64(math.Float32frombits(bits)), ""
 }
 
 func double(bits uint64) (x float64, code string) {

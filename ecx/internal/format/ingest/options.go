@@ -76,7 +76,6 @@ func (o Options) Check() error {
 
 // Finish finds the dates, durations and the like among newly read columns, and says what the options did.
 func (o Options) Finish(columns []*store.Column) (notes []string) {
-	var widened []string
 	for _, c := range columns {
 		wasText := c.Kind != store.Numeric
 		if !o.isVerbatim(c.Name) {
@@ -90,11 +89,7 @@ func (o Options) Finish(columns []*store.Column) (notes []string) {
 		}
 
 		// The user's missing values may be numbers that the column has only now.
-		wasWidened := restoreWidened(c)
-		if wasWidened {
-			widened = append(widened, c.Name)
-		}
-		if wasWidened || (wasText && c.Kind == store.Numeric) {
+		if wasText && c.Kind == store.Numeric {
 			o.missingRuleFor(c.Name).blank(c)
 		}
 
@@ -102,11 +97,6 @@ func (o Options) Finish(columns []*store.Column) (notes []string) {
 			notes = append(notes, fmt.Sprintf("Blank cells of column %s were read as %s.",
 				say.Quote(c.Name), say.Quote(string(value))))
 		}
-	}
-
-	if widened != nil {
-		notes = append(notes, "Numbers that once had single precision were read as they were typed, "+
-			"such as 2.4 for 2.40000009536743, in "+say.List(widened)+".")
 	}
 
 	for _, column := range slices.Concat(slices.Sorted(maps.Keys(o.MissingIn)), slices.Sorted(maps.Keys(o.Blank))) {

@@ -5,7 +5,6 @@ import (
 	"fmt"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/data/calendar"
-	"github.com/ecxstats/go-ecx/ecx/internal/data/decimal"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/store"
 )
 
@@ -47,14 +46,8 @@ func (f *SASFiller) AddText(column int, field []byte) {
 	f.Table.Builders[column].AddText(f.Table.Decode(bytes.Trim(field, " \x00")))
 }
 
-// AddNumber adds a value that was stored in so many bytes, with its code if it is a special missing one.
-func (f *SASFiller) AddNumber(column int, value float64, code string, size int) {
-	// A short number gives 11 bits to its sign and exponent in a sas7bdat file, and up to 11 in a transport file.
-	const fullSize, otherBits = 8, 11
-	if size < fullSize {
-		value = decimal.Truncated(value, 8*size-otherBits)
-	}
-
+// AddNumber adds a value to a column, with its code if it is a special missing one.
+func (f *SASFiller) AddNumber(column int, value float64, code string) {
 	if code == "" {
 		f.Table.Builders[column].AddNumber(value)
 		return

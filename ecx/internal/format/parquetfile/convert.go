@@ -14,7 +14,6 @@ import (
 	"github.com/parquet-go/parquet-go/format"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/data/calendar"
-	"github.com/ecxstats/go-ecx/ecx/internal/data/decimal"
 )
 
 // exactBelow is where a float64 stops holding every whole number.
@@ -63,11 +62,6 @@ func addFloat(v value, to sink) error {
 	return nil
 }
 
-func addSingle(v value, to sink) error {
-	to.Number(decimal.Rounded(v.float, decimal.SingleBits))
-	return nil
-}
-
 // addFloat16 adds an IEEE half: a sign, five bits of exponent and ten of fraction.
 func addFloat16(v value, to sink) error {
 	if len(v.bytes) != 2 {
@@ -91,7 +85,7 @@ func addFloat16(v value, to sink) error {
 	if bits>>15 == 1 {
 		x = -x
 	}
-	to.Number(decimal.Rounded(x, decimal.HalfBits))
+	to.Number(x)
 	return nil
 }
 
@@ -180,20 +174,6 @@ func timeMeaning(scale calendar.Scale, unit time.Duration) meaning {
 
 		seconds, rest := v.integer/perSecond, v.integer%perSecond
 		to.Number(start + float64(seconds) + float64(rest)/float64(perSecond))
-		return nil
-	}}
-}
-
-// durationMeaning is that of a count of units of time, which become days.
-func durationMeaning(unit time.Duration) meaning {
-	perDay := float64(24 * time.Hour / unit)
-
-	return meaning{unit: calendar.Days, add: func(v value, to sink) error {
-		if v.integer == math.MinInt64 {
-			to.Missing()
-		} else {
-			to.Number(float64(v.integer) / perDay)
-		}
 		return nil
 	}}
 }

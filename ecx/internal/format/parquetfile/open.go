@@ -57,7 +57,6 @@ type storedColumn struct {
 	Name, Label string
 	IsText      bool
 	Scale       calendar.Scale
-	Unit        calendar.Unit
 	ValueLabels store.Labels
 	Read        func(to sink) error
 }
@@ -107,7 +106,7 @@ func countRows(footer *format.FileMetaData) (int, error) {
 func (f *file) describe(rows int, fields []field) (*table, error) {
 	table := &table{Rows: rows}
 	extras := readExtras(f.footer.KeyValueMetadata)
-	var nested, binary, inUTC []string
+	var nested, binary, inUTC, durations []string
 
 	for _, field := range fields {
 		name := field.element.Name
@@ -125,10 +124,12 @@ func (f *file) describe(rows int, fields []field) (*table, error) {
 			continue
 		case m.isUTC:
 			inUTC = append(inUTC, name)
+		case m.isDuration:
+			durations = append(durations, name)
 		}
 
 		column := storedColumn{
-			Name: name, Label: extras.labels[name], IsText: m.isText, Scale: m.scale, Unit: m.unit,
+			Name: name, Label: extras.labels[name], IsText: m.isText, Scale: m.scale,
 			Read: func(to sink) error { return f.read(field, m, to) },
 		}
 		if !m.isText && len(extras.valueLabels[name]) > 0 {
@@ -161,6 +162,7 @@ func (f *file) describe(rows int, fields []field) (*table, error) {
 	}
 
 	note("Timestamps are in UTC, so a date may differ from the local one", inUTC)
+	note("Durations are in seconds, whatever unit they had when they were saved", durations)
 	return table, nil
 }
 

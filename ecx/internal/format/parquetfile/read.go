@@ -39,7 +39,7 @@ func Read(o ingest.Options, open ingest.Opener, name string) (_ []*store.Column,
 		}
 
 		builder := t.AddColumn(string(parquetText(t, []byte(c.Name))), c.Label, kind)
-		builder.Column.Scale, builder.Column.Unit, builder.Column.ValueLabels = c.Scale, c.Unit, c.ValueLabels
+		builder.Column.Scale, builder.Column.ValueLabels = c.Scale, c.ValueLabels
 		if err := c.Read(sink{table: t, builder: builder}); err != nil {
 			return nil, nil, err
 		}

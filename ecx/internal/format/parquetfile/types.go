@@ -16,12 +16,11 @@ type meaning struct {
 	add    func(v value, to sink) error
 	isText bool
 	scale  calendar.Scale
-	unit   calendar.Unit
 
 	// mayBeBinary is set for bytes that the file does not mark as text.
 	mayBeBinary bool
-	// isUTC is for the notes.
-	isUTC bool
+	// isUTC and isDuration are for the notes.
+	isUTC, isDuration bool
 }
 
 // meaningOf is nil for a type that a frame cannot hold. Parquet has no type
@@ -90,9 +89,7 @@ func plainMeaning(physical format.Type, durationUnit time.Duration) *meaning {
 		return new(integerMeaning(durationUnit))
 	case format.Int96:
 		return &meaning{add: addInt96, scale: calendar.SASDateTime}
-	case format.Float:
-		return &meaning{add: addSingle}
-	case format.Double:
+	case format.Float, format.Double:
 		return &meaning{add: addFloat}
 	case format.ByteArray:
 		return &meaning{add: addText, isText: true, mayBeBinary: true}
@@ -104,7 +101,10 @@ func integerMeaning(durationUnit time.Duration) meaning {
 	if durationUnit == 0 {
 		return meaning{add: addInteger}
 	}
-	return durationMeaning(durationUnit)
+
+	m := timeMeaning(calendar.SASClock, durationUnit)
+	m.isDuration = true
+	return m
 }
 
 // logicalType is a column's logical type, which an older file gives as a converted type. It may be nil.

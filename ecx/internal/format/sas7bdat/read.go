@@ -73,7 +73,7 @@ func fillFromSASDataSet(t *ingest.TypedTable, file *File) ([]*store.Column, []st
 		for j := range file.Variables {
 			if v := &file.Variables[j]; v.Numeric {
 				value, code := file.Number(v.Field(row))
-				filler.AddNumber(j, value, code, len(v.Field(row)))
+				filler.AddNumber(j, value, code)
 			} else {
 				filler.AddText(j, v.Field(row))
 			}

@@ -90,7 +90,7 @@ func addTransportRow(f *ingest.SASFiller, variables []Variable, row []byte) erro
 			return ingest.ErrFileChanged
 		case v.Numeric:
 			value, code := Number(v.Field(row))
-			f.AddNumber(j, value, code, v.length)
+			f.AddNumber(j, value, code)
 		default:
 			f.AddText(j, v.Field(row))
 		}

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 )
 
 // Times are compared exactly, so those that were meant to be equal must first be made so. An age at exit less an
@@ -41,13 +42,24 @@ func toDigits(x float64, digits int) float64 {
 	return rounded
 }
 
-// asTyped undoes the widening of a four-byte float, even if it was then written with only 15 digits.
+// asTyped undoes the storing of a time in four bytes, even if it was then written out with as few as eight digits.
 func asTyped(x float64) float64 {
-	const fifteenDigits, typedDigits = 5e-15, 6
-	if x == math.Trunc(x) || !isWidened(x, fifteenDigits) {
+	const typedDigits, fewestWritten = 6, 8
+	if x == math.Trunc(x) {
 		return x
 	}
+
+	single := float64(float32(x))
 	if typed := toDigits(x, typedDigits); float32(typed) == float32(x) {
+		digits := strings.IndexByte(strconv.FormatFloat(math.Abs(x), 'e', -1, 64), 'e') - len(".")
+		if digits >= fewestWritten && toDigits(single, digits) == x {
+			return typed
+		}
+	}
+
+	// SAS does not round a number of four bytes, but drops all beyond its first 21 to 24 bits.
+	const sasDigits, sasStep = 5, 0x1p-20
+	if typed := toDigits(x, sasDigits); x == single && typed > x && typed-x < sasStep*x {
 		return typed
 	}
 	return x

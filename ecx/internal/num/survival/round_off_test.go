@@ -1,6 +1,7 @@
 package survival
 
 import (
+	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -14,6 +15,8 @@ func TestTieTimes(t *testing.T) {
 		"to zero":           {[]float64{-1e-14, 1e-14, 2, 3}, nil, []float64{0, 0, 2, 3}},
 		"to a settled time": {[]float64{0.3, 2}, []float64{0.30000000000000004}, []float64{0.30000000000000004, 2}},
 		"four bytes":        {[]float64{twoPointFour, 2.40000009536743}, nil, []float64{2.4, 2.4}},
+		"Stata's export":    {[]float64{2.4000001, 4.1999998, 2.400000095}, nil, []float64{2.4, 4.2, 2.4}},
+		"SAS's four bytes":  {[]float64{math.Float64frombits(math.Float64bits(2.4) >> 32 << 32)}, nil, []float64{2.4}},
 
 		// R's aeqSurv keeps the first two sets apart too.
 		"distinct":         {[]float64{2.4, 2.400001, 2.5, 2.5000001}, nil, nil},
