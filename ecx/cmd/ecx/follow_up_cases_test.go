@@ -80,3 +80,10 @@ func TestAListedResponseThatNobodyHas(t *testing.T) {
 	listing("RP,SD").warns(t, `listed value "RP"`, `did you mean "PR"`)
 	listing("CR,VGPR").refused(t, exitBadData, `no value "CR", "VGPR"`)
 }
+
+func TestAVisitAndAnIDWithUnknownNames(t *testing.T) {
+	enterCases(t)
+	renamed := edited(t, absentFile, "USUBJID", "token", "AVISIT", "Besuch")
+	invoke(t, "", "analyze "+renamed+" --outcome AVAL --covariates BASE"+studyFlags, "--where", "Besuch=Week 24").
+		warns(t, "another visit has 300", "--id")
+}

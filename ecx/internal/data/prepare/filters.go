@@ -68,7 +68,7 @@ func (s *Selection) losses() ([]*loss, error) {
 	var losses []*loss
 	for k, filtering := range s.data.Filterings() {
 		l := &loss{Filtering: filtering, records: recordsOf(filtering.Before, s.Columns)}
-		if l.fullestVisit = l.fullestVisitOf(l.Read); l.fullestVisit == 0 {
+		if l.fullestVisit = l.fullestVisitOf(l.Read, l.Kept); l.fullestVisit == 0 {
 			l.lost, l.split = l.fates(l.Kept)
 		}
 		losses = append(losses, l)

@@ -22,6 +22,9 @@ type records struct {
 
 	// several has the rows of each patient who has more than one.
 	several [][]int
+
+	// used are the study's columns.
+	used []*frame.Column
 }
 
 // recordsOf finds the patients of a frame that may lack some of the study's columns.
@@ -35,7 +38,7 @@ func recordsOf(data *frame.Frame, columns Columns) records {
 	}
 	s.Used = append(slices.Clone(s.covariates), s.source, s.Optional(columns.Arm.Column), s.Optional(columns.Outcome))
 
-	r := records{data: data}
+	r := records{data: data, used: s.Used}
 	for _, id := range s.findIDs(vec.Sequence(data.Len())) {
 		if r.several = append(r.several, s.repeatedPatients(id)...); r.id == nil {
 			r.id = id.column
@@ -76,16 +79,16 @@ func (r records) fates(kept []int) (lost, split [][]int) {
 
 // fullestVisitOf is the most rows that one visit has, if the patients have no
 // id and yet one of the columns is plainly their visit. Otherwise it is 0.
-func (r records) fullestVisitOf(names []string) (rows int) {
+func (r records) fullestVisitOf(names []string, kept []int) (rows int) {
 	for _, name := range names {
 		visit, err := r.data.Column(name)
-		if r.id != nil || err != nil || !suspect.OccasionColumn(name) {
+		if r.id != nil || err != nil || !r.mayBeVisit(visit, kept) {
 			continue
 		}
 
 		all := vec.Sequence(r.data.Len())
 		others := slices.DeleteFunc(r.data.Columns(), func(c *frame.Column) bool {
-			return suspect.OccasionColumn(c.Name())
+			return c == visit || suspect.OccasionColumn(c.Name())
 		})
 		if !suspect.NeverOfPatient(name) && traitsOf(others, all).AtEachVisit(asNumbers(visit, all)) < 0 {
 			continue
@@ -100,6 +103,16 @@ func (r records) fullestVisitOf(names []string) (rows int) {
 		}
 	}
 	return rows
+}
+
+// mayBeVisit is true of a column that is named as a visit is, or that has no part in the study and was filtered to
+// one value. The arm and the source are spread as evenly as a visit, over blocks and matched sets.
+func (r records) mayBeVisit(column *frame.Column, kept []int) bool {
+	if suspect.OccasionColumn(column.Name()) {
+		return true
+	}
+	differs := func(row int) bool { return column.Text(row) != column.Text(kept[0]) }
+	return !slices.Contains(r.used, column) && !suspect.StudyColumn(column.Name()) && !slices.ContainsFunc(kept, differs)
 }
 
 // judged is enough patients with several rows to tell what kind a column is, from all through the frame.
