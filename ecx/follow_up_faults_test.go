@@ -56,6 +56,12 @@ func TestRoundOffMovesNoEstimateOrCurve(t *testing.T) {
 
 	late := pbcDeath().withTimes("years", 4.8, func(r frame.Row) float64 { return visit(r) + 3e-6 })
 	kit.Contains(t, late.warnings(), "just after the horizon 4.8", "round the times")
+
+	ofYears := pbcDeath().withTimes("years", 1.8, func(r frame.Row) float64 {
+		start := 1974 + math.Mod(r.Float("id"), 100)/10
+		return single(start+visit(r)) - single(start)
+	})
+	kit.Contains(t, ofYears.warnings(), "just after the horizon 1.8")
 }
 
 func TestACovariateMadeFromTheFollowUp(t *testing.T) {
@@ -232,6 +238,7 @@ func TestDelayedEntry(t *testing.T) {
 	late := func(r frame.Row) float64 { return (1 - r.Float("randomized")) * math.Floor(time(r)/3) }
 
 	exits := map[string]string{"tstart": "tstop", "start": "stop", "age_entry": "age_exit", "_t0": "_t"}
+	exits["os.entry"] = "os.exit" // as a Surv with a start is read
 	for entry, exit := range exits {
 		c := pbcDeath().derive(entry, late)
 		kit.Fails(t, c.withTimes(exit, 1826, time).refusal(ecx.Options{}), fmt.Sprintf("%q shows delayed entry", entry))
@@ -253,6 +260,15 @@ func TestDelayedEntry(t *testing.T) {
 	kit.Contains(t, pbcDeath().derive("entry", late).warnings(), `"entry" shows delayed entry`)
 	kit.Lacks(t, pbcDeath().derive("entry", func(r frame.Row) float64 { return 1974 + r.Float("id")/40 }).warnings(),
 		"delayed entry")
+
+	// A name that only hints at entry needs numbers that show it. An age is below most times, but by chance.
+	for _, name := range []string{"days_to_entry", "ENTRYDY", "enrol_time", "start_day", "time1"} {
+		kit.Contains(t, pbcDeath().derive(name, late).warnings(), fmt.Sprintf("%q shows delayed entry", name))
+		kit.Lacks(t, pbcDeath().derive(name, func(r frame.Row) float64 { return r.Float("age") }).warnings(),
+			"delayed entry")
+	}
+	progression := func(r frame.Row) float64 { return min(time(r), 20*r.Float("age")) }
+	kit.Lacks(t, pbcDeath().derive("time1", progression).warnings(), "delayed entry")
 	kit.Lacks(t, pbcDeath().derive("_t0", func(frame.Row) float64 { return 0 }).warnings(), "delayed entry")
 }
 

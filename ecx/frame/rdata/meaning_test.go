@@ -64,11 +64,12 @@ func TestColumnsThatAreNotPlainAreNamed(t *testing.T) {
 	t.Cleanup(func() { time.Local = local })
 
 	f := readCase("awkward.rds")
-	if got := strings.Join(f.Names(), " "); got != "id local mars month" {
+	if got := strings.Join(f.Names(), " "); got != "id local mars late.entry late.exit late.status month" {
 		t.Errorf("the columns are %s", got)
 	}
+	wantColumn(t, f, "late.entry", frame.Numeric, "1|2")
 	wantColumn(t, f, "local", frame.Numeric, "1970-01-01T01:00:00Z|1970-01-02T00:30:00Z")
-	kit.Contains(t, notes(f), `"visits" was left out, as it holds a list`, "as.POSIXct", "without delayed entry",
+	kit.Contains(t, notes(f), `"visits" was left out, as it holds a list`, "as.POSIXct",
 		`"local" records no time zone`, `"Mars/Olympus" of column "mars" is not known`, `class "yearmon"`)
 
 	kit.Contains(t, notes(kit.Must(frame.ReadFile(folder+"gzip.rds"))),

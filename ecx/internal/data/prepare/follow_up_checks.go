@@ -42,7 +42,8 @@ func (s *Selection) refuseDelayedEntry() error {
 // checkEntry is refuseDelayedEntry for one column.
 func (s *Selection) checkEntry(column *frame.Column) error {
 	exit := s.exitOf(column)
-	if exit == nil && !suspect.EntryColumn(column.Name()) {
+	isNamed, isHinted := suspect.EntryColumn(column.Name()), suspect.HintsAtEntry(column.Name())
+	if exit == nil && !isNamed && !isHinted {
 		return nil
 	}
 
@@ -62,7 +63,7 @@ func (s *Selection) checkEntry(column *frame.Column) error {
 	case finding == "":
 	case isExit && suspect.SaysEntry(column.Name()):
 		return fmt.Errorf("column %s", finding)
-	case isExit || suspect.EntryColumn(column.Name()):
+	case isExit || isNamed || (isHinted && exit == nil && suspect.AlwaysBefore(entries, times)):
 		s.Record.Warn("delayed-entry",
 			"If it is a time of entry on the scale of %q, column %s.", s.Outcome.Name(), finding)
 	}

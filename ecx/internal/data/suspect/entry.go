@@ -23,11 +23,43 @@ var entryWords = map[string][]string{"stop": {"start"}, "exit": {"entry", "enter
 // entryMates gives the same for the whole names of Stata's stset, as they are and as R renames them.
 var entryMates = map[string]string{"t": "t0", "xt": "xt0"}
 
-// MayBeEntry is a quick test that [EntryColumn] or [EntryOf] could be true of a name.
+// entryHint matches names that a time of entry may have, and so may much else, such as the weight at entry.
+var entryHint = regexp.MustCompile(`entry|enrol|trunc|^start(d|dy|day|week|month|year)s?$|^(t|time)(1|in)$`)
+
+// HintsAtEntry reports whether a name is such a one. Only [AlwaysBefore] can then tell.
+func HintsAtEntry(name string) bool { return entryHint.MatchString(fold.Skeleton(name)) }
+
+// AlwaysBefore reports whether patients outlast their own numbers far more often than they do each other's,
+// as they must if those are times of entry. NaN is ignored.
+func AlwaysBefore(entry, exit []float64) bool {
+	const leastExpected, rarer = 10, 10
+
+	var entries, exits []float64
+	notBefore := 0.0
+	for i := range entry {
+		if entry[i] > 0 && exit[i] >= 0 {
+			entries, exits = append(entries, entry[i]), append(exits, exit[i])
+			if entry[i] >= exit[i] {
+				notBefore++
+			}
+		}
+	}
+
+	// So many would not be before their exit, were entries and exits paired at random.
+	slices.Sort(exits)
+	expected := 0.0
+	for _, time := range entries {
+		earlier, _ := slices.BinarySearch(exits, time)
+		expected += float64(earlier) / float64(len(exits))
+	}
+	return expected >= leastExpected && rarer*notBefore <= expected
+}
+
+// MayBeEntry is a quick test that [EntryColumn], [EntryOf] or [HintsAtEntry] could be true of a name.
 func MayBeEntry(name string) bool {
 	name = strings.ToLower(name)
 	hasPart := func(part string) bool { return strings.Contains(name, part) }
-	return slices.ContainsFunc([]string{"0", "start", "ent", "begin", "trunc"}, hasPart)
+	return slices.ContainsFunc([]string{"0", "start", "ent", "1", "in", "enrol", "trunc"}, hasPart)
 }
 
 // EntryColumn reports whether a column's name is one that the time of entry goes by.

@@ -122,7 +122,7 @@ func isReadable(v *object) bool {
 		return false
 	case v.inherits("Surv"):
 		// Under any other kind of censoring, the times and the status mean something else.
-		return v.isNumeric() && v.attribute("type").word() == "right"
+		return v.isNumeric() && slices.Contains([]string{"right", "counting"}, v.attribute("type").word())
 	case v.inherits("Period"), v.inherits("Interval"), v.inherits("nanotime"), v.inherits("booltype"):
 		// These keep most of a value in attributes, or pack it in bits.
 		return false
@@ -172,7 +172,7 @@ func (f *filler) noteLeftOut(c column) {
 		holds = "times to several kinds of event"
 	case c.vector.inherits("Surv"):
 		holds = "survival times of type " + say.Quote(censoring)
-		remedy = "Only right-censored times without delayed entry can be analysed."
+		remedy = "Only right-censored times can be analysed."
 	case c.vector.inherits("POSIXlt"):
 		remedy = "To use it, convert it in R with as.POSIXct."
 	}
@@ -185,10 +185,16 @@ func (f *filler) split(matrix column, width int) (parts []column) {
 		return []column{matrix}
 	}
 
+	// Under these names, a study knows a Surv's start for delayed entry.
+	renamed := map[string]string{}
+	if matrix.vector.inherits("Surv") {
+		renamed = map[string]string{"start": "entry", "stop": "exit"}
+	}
+
 	var names []string
 	for k := range width {
-		part := matrix
-		part.name += "." + cmp.Or(f.textAt(matrix.vector.attribute("dimnames").item(1), k), strconv.Itoa(k+1))
+		part, own := matrix, f.textAt(matrix.vector.attribute("dimnames").item(1), k)
+		part.name += "." + cmp.Or(renamed[own], own, strconv.Itoa(k+1))
 		part.start = k * f.rows
 		parts, names = append(parts, part), append(names, part.name)
 	}

@@ -100,12 +100,18 @@ func (f *FollowUp) warn(record *prepare.Record, doubt string) {
 func (r *Censored) warnOfNearMisses(s *prepare.Selection) {
 	const near, further, leastEvents = 1e-5, 1e-3, 2
 
+	// Calendar years in four bytes, such as 1990.3, are this far apart, and so are their differences.
+	const step = 1.0 / 8192
+	isOneStepOff := func(time float64) bool {
+		return time-r.Horizon <= step && math.Abs(float64(float32(time))/time-1) < 1e-14
+	}
+
 	var misses []int
 	others := 0
 	for i, time := range r.Time {
 		switch excess := time/r.Horizon - 1; {
 		case excess <= 0 || excess > further || r.Status[i] != survival.Event:
-		case excess <= near:
+		case excess <= near || isOneStepOff(time):
 			misses = append(misses, i)
 		default:
 			others++
