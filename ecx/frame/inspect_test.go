@@ -99,6 +99,10 @@ func TestSuspectCodesAmongNumbers(t *testing.T) {
 		return fmt.Sprint(40 + row%31)
 	})
 	wantSuspect(t, f, "missing-code", "999 in 3 rows", "line 9", "--na age=999")
+	kit.Lacks(t, f.Inspect().Suspects[0].Detail, "follow-up")
+
+	times := kit.Must(New(Numbers("os_months", floatsOf(f, "age"))))
+	wantSuspect(t, times, "missing-code", "the time at which follow-up ended", "would bias")
 
 	f.columns[0].ValueLabels = map[string]string{"999": "Centenarian"}
 	wantSuspect(t, f, "")

@@ -67,6 +67,12 @@ func (f columnSet) unitsByParameter(measure, stated *store.Column) *suspect.Unit
 	return nil
 }
 
+// mayBeFollowUp reports whether a column is named as a time to an event is, or is the AVAL of a CDISC ADTTE.
+func (f columnSet) mayBeFollowUp(c *store.Column) bool {
+	isFlag := func(other *store.Column) bool { return strings.EqualFold(other.Name, "CNSR") }
+	return suspect.FollowUpColumn(c.Name) || (strings.EqualFold(c.Name, "AVAL") && slices.ContainsFunc(f, isFlag))
+}
+
 // delayedEntry finds Stata's _t0 and R's tstart, where some follow-up starts late. Other names may mean other things.
 func (f columnSet) delayedEntry() []Suspect {
 	for _, entry := range f {

@@ -49,7 +49,7 @@ func Columns(f columnSet) (summaries []ColumnSummary, suspects []Suspect) {
 		t := tallyOf(c)
 		summary := t.summary()
 		summaries = append(summaries, summary)
-		suspects = append(suspects, t.suspects(summary)...)
+		suspects = append(suspects, t.suspects(summary, f.mayBeFollowUp(c))...)
 
 		if t.holdsIDs() && (patients == nil || suspect.IDRank(c.Name) < suspect.IDRank(patients.Name)) {
 			patients = t

@@ -25,11 +25,12 @@ func (t *tally) suspectAt(row int, kind, format string, args ...any) []Suspect {
 }
 
 // suspects finds what can be seen in one column alone.
-func (t *tally) suspects(summary ColumnSummary) []Suspect {
+func (t *tally) suspects(summary ColumnSummary, mayBeFollowUp bool) []Suspect {
 	if t.identifies() {
 		return slices.Concat(t.strays(), t.spellingVariants())
 	}
-	return slices.Concat(t.strays(), t.infinities(), t.missingCodes(), t.blankFlag(summary), t.spellingVariants())
+	return slices.Concat(t.strays(), t.infinities(), t.missingCodes(mayBeFollowUp), t.blankFlag(summary),
+		t.spellingVariants())
 }
 
 // identifies reports whether a column identifies patients or sites, which any number or text may do.
@@ -139,7 +140,7 @@ func (t *tally) likelyCodes() []likelyCode {
 	return codes
 }
 
-func (t *tally) missingCodes() []Suspect {
+func (t *tally) missingCodes(mayBeFollowUp bool) []Suspect {
 	codes := t.likelyCodes()
 	if codes == nil {
 		return nil
@@ -158,9 +159,13 @@ func (t *tally) missingCodes() []Suspect {
 		first = min(first, code.firstRow)
 	}
 
-	return t.suspectAt(first, "missing-code", "Column %s holds %s, first at %s. "+
-		"If that is a code for missing, say so (ReadOptions.MissingIn, --na %s).",
-		say.Quote(t.Name), strings.Join(found, " and "), t.Where(first), say.Argument(t.Name, values...))
+	remedy := "If that is a code for missing, say so"
+	if mayBeFollowUp && t.TypeName() == "number" {
+		remedy = "If that is a code in a time to an event, put in its place the time at which follow-up ended, " +
+			"since to drop such patients would bias the risks. In any other column, say that it means missing"
+	}
+	return t.suspectAt(first, "missing-code", "Column %s holds %s, first at %s. %s (ReadOptions.MissingIn, --na %s).",
+		say.Quote(t.Name), strings.Join(found, " and "), t.Where(first), remedy, say.Argument(t.Name, values...))
 }
 
 // blankFlag finds a flag that is Y or blank, in which a blank means no and yet is read as missing.

@@ -86,6 +86,12 @@ var censoringName = regexp.MustCompile(`^(is)?censor(ed|ing)?(flag|fl|yn|indicat
 // CensoringColumn reports whether a column's name says that it marks the censored.
 func CensoringColumn(name string) bool { return censoringName.MatchString(fold.Skeleton(name)) }
 
+var followUpName = regexp.MustCompile(`time|surv|follow|^tt|^t$|(day|week|month|year)s$|` +
+	`^(os|pfs|dfs|rfs|efs|fu)(d|m|dy|mo|yrs?|day|month)?$`)
+
+// FollowUpColumn reports whether a column's name is one that a time to an event may have.
+func FollowUpColumn(name string) bool { return followUpName.MatchString(fold.Skeleton(name)) }
+
 // LooksLikeID reports whether a column's name is one that subject identifiers go by.
 func LooksLikeID(name string) bool {
 	parts := strings.Fields(fold.Name(name))
