@@ -38,11 +38,12 @@ func TestWrittenDurations(t *testing.T) {
 		"1 days 12:00:00|-1 days +18:00:00|1 day, 6:00:00|NaT": "1.5|-0.25|1.25|NaN",
 		"3.5 weeks|1 week|NA weeks":                            "3.5|1|NaN",
 		"3 weeks|4 weeks|2 days":                               "3|4|!",
+		"P795D|P1DT12H0M0S|P0DT6H":                             "795|1.5|0.25",
 	} {
 		wantEqual(t, cells, want, asNumbers(kit.Must(o.columnText(cells).Column("x"))))
 	}
 
-	for _, cells := range []string{"P795D", "P1DT12H0M0S", "19080:00:00"} {
+	for _, cells := range []string{"P1Y2M", "PT36H", "19080:00:00"} {
 		_, err := kit.Must(o.columnText(cells).Column("x")).Floats()
 		kit.Fails(t, err, "a duration", "such as days")
 	}
@@ -90,6 +91,29 @@ func TestLogicalColumnsAreOneInEveryFormat(t *testing.T) {
 	wantEqual(t, "TRUE among 1 and 2", 0, countOf(o.columnText("1|2"), "x", "TRUE"))
 }
 
+// haven writes a factor with codes from 1, so its 1 is not the 1 of a file that has 0 and 1.
+func TestLabelsInOneSourceOnly(t *testing.T) {
+	var o ReadOptions
+	stack := func(plain, coded string, labels map[string]string) *Frame {
+		labelled := o.columnText(coded)
+		labelled.columns[1].ValueLabels = labels
+		return kit.Must(Stack("from", o.columnText(plain), labelled))
+	}
+
+	factor := stack("1|0", "2|1", map[string]string{"1": "Alive", "2": "Dead"})
+	wantEqual(t, "a factor", "1|0|Dead|Alive", cellsOf(factor, "x"))
+	flag := stack("2|1", "0|1", map[string]string{"0": "Alive", "1": "Dead"})
+	wantEqual(t, "a flag", "2|1|Alive|Dead", cellsOf(flag, "x"))
+
+	alike := stack("1|0", "1|0", map[string]string{"0": "Dead", "1": "Alive"})
+	wantEqual(t, "the same codes", []float64{1, 0, 1, 0}, floatsOf(alike, "x"))
+	kit.Contains(t, allNotes(alike), `check that 0 means "Dead" in the other too`)
+
+	grades := stack("1|2|3", "0|1|2", map[string]string{"0": "None", "1": "Mild", "2": "Moderate"})
+	wantEqual(t, "grades", []float64{1, 2, 3, 0, 1, 2}, floatsOf(grades, "x"))
+	kit.Lacks(t, allNotes(stack("61|55", "58|999", map[string]string{"999": "Unknown"})), "labels")
+}
+
 func TestWhatAWorkbookStores(t *testing.T) {
 	var o ReadOptions
 	totals := o.formatCase("tx_de.xlsx")
@@ -123,6 +147,16 @@ func TestTablesWrittenByR(t *testing.T) {
 		"column1,arm,y", "P1,Drug A,1.5", "P2,NaN,2.5")
 	wantRows(t, readWith(o, "arm age y\n2 A 61 1\n1 B 55 0\n"), "column1,arm,age,y", "2,A,61,1", "1,B,55,0")
 	wantRows(t, readWith(o, "visit name\nWeek 1\nWeek 2\n"), "visit name", "Week 1", "Week 2")
+	wantRows(t, readWith(o, "id time\nP1 795\nP2 503\n"), "id,time", "P1,795", "P2,503")
+	wantRows(t, readWith(o, "id time\n1 7 795\n2 4 503\n"), "column1,id,time", "1,7,795", "2,4,503")
+
+	// Its quotes in a cell follow a backslash, which in any other file is a plain letter.
+	escaped := `"id"|"note"` + "\n" + `1|"said \"no\" twice"` + "\n" + `2|"5\""` + "\n"
+	for _, delimiter := range []string{" ", "\t", ","} {
+		f := readWith(o, strings.ReplaceAll(escaped, "|", delimiter))
+		wantEqual(t, "escaped", `said "no" twice|5"`, cellsOf(f, "note"))
+	}
+	wantEqual(t, "a path", `C:\|D:\`, cellsOf(o.columnText(`"C:\"|"D:\"`), "x"))
 
 	wantRows(t, readWith(o, "id\ty\nPb\t7\t1\nPa\t4\t1\n"), "column1,id,y", "Pb,7,1", "Pa,4,1")
 

@@ -41,13 +41,18 @@ func UnitNamed(word string) Unit {
 var duration = regexp.MustCompile(
 	`^(-?\d+(?:\.\d+)?(?:e[-+]\d+)?) +([A-Za-z]{3,7})(?:,? \+?(\d\d?):(\d\d):(\d\d(?:\.\d+)?))?$`)
 
+// isoDays matches ISO 8601's P795D, and pandas' P795DT12H0M0S, in the same groups.
+var isoDays = regexp.MustCompile(`^P(\d+(?:\.\d+)?)(D)(?:T(?:(\d\d?)H)?(?:(\d\d?)M)?(?:(\d\d?(?:\.\d+)?)S)?)?$`)
+
 // ParseDuration reads a number with its unit of time, or gives the unit "".
 func ParseDuration(text string) (x float64, unit Unit) {
 	m := duration.FindStringSubmatch(text)
-	if m == nil {
-		return 0, ""
+	if m != nil {
+		unit = UnitNamed(m[2])
+	} else if m = isoDays.FindStringSubmatch(text); m != nil {
+		unit = Days
 	}
-	if unit = UnitNamed(m[2]); unit == "" {
+	if unit == "" {
 		return 0, ""
 	}
 

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strconv"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/data/calendar"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
@@ -41,7 +42,7 @@ func Reconcile(top, bottom *Column) (newTop, newBottom *Column, note string) {
 			"The sources code column %s differently, so it holds its value labels and not its codes.",
 			say.Quote(top.Name))
 	}
-	return top, bottom, ""
+	return top, bottom, cmp.Or(top.noteOfLabelsLent(bottom), bottom.noteOfLabelsLent(top))
 }
 
 // onScale gives a column's dates or times as numbers on a scale. One with a text that is no date stays as it is.
@@ -64,9 +65,9 @@ func (c *Column) onScale(scale calendar.Scale) *Column {
 }
 
 // LabelsClashWith reports whether the other column is text where c has
-// labelled codes, or labels its own codes otherwise.
+// labelled codes, labels its own codes otherwise, or counts them from another start.
 func (c *Column) LabelsClashWith(other *Column) bool {
-	if c.ValueLabels != nil && other.Kind == Text {
+	if c.ValueLabels != nil && (other.Kind == Text || c.codesAreOneOff(other)) {
 		return true
 	}
 
@@ -82,6 +83,47 @@ func (c *Column) LabelsClashWith(other *Column) bool {
 		}
 	}
 	return false
+}
+
+// codesAreOneOff reports whether the other column has no labels, and has c's codes moved by one: 1 and 2 for 0 and 1,
+// or the numbers from 0 where a factor was exported from R with codes from 1.
+func (c *Column) codesAreOneOff(other *Column) bool {
+	if !c.lendsLabelsTo(other) {
+		return false
+	}
+
+	codes, _ := c.Levels()
+	others, _ := other.Levels()
+	countFrom := func(first int, levels []string) bool {
+		for k := range levels {
+			if !slices.Contains(levels, strconv.Itoa(first+k)) {
+				return false
+			}
+		}
+		return true
+	}
+	return len(codes) > 1 && len(codes) == len(others) && (countFrom(1, codes) && countFrom(0, others) ||
+		len(codes) == 2 && countFrom(0, codes) && countFrom(1, others))
+}
+
+// lendsLabelsTo reports whether all of c's values are labelled codes, and the other column's are plain numbers.
+func (c *Column) lendsLabelsTo(other *Column) bool {
+	if c.ValueLabels == nil || other.ValueLabels != nil || other.Kind != Numeric {
+		return false
+	}
+	codes, _ := c.Levels()
+	return !slices.ContainsFunc(codes, func(code string) bool { return c.ValueLabels[code] == "" })
+}
+
+// noteOfLabelsLent says what the other column's numbers are taken to mean, if only c has labels. It may be "".
+func (c *Column) noteOfLabelsLent(other *Column) string {
+	if other.AllMissing() || c.AllMissing() || !c.lendsLabelsTo(other) {
+		return ""
+	}
+	codes, _ := c.Levels()
+	code := slices.Min(codes)
+	return fmt.Sprintf("Column %s has value labels in one source only; check that %s means %s in the other too.",
+		say.Quote(c.Name), code, say.Quote(c.ValueLabels[code]))
 }
 
 // AsLabels is a text column with a label in place of each code that has one.

@@ -7,9 +7,12 @@ import (
 	"io"
 )
 
+// errQuotes ends the error for a quote that is out of place.
+var errQuotes = errors.New("write a quote inside a quoted cell as two quotes, or check the delimiter")
+
 // split finds the cells of the record that starts with line, reading more lines if a quoted cell runs on.
 func (r *Reader) split(line []byte) error {
-	if r.ordinary {
+	if r.ordinary && !r.backslashes {
 		cells, simple := splitInPlace(r.cells[:0], trimLineEnd(line), r.delimiter)
 		if simple {
 			r.cells, r.uncopied = cells, line
@@ -90,8 +93,7 @@ func (r *Reader) splitByCopying(rest []byte) error {
 			unquoted = trimLineEnd(unquoted)
 		}
 		if quoted && len(bytes.TrimSpace(unquoted)) > 0 {
-			return fmt.Errorf("line %d: text follows a closing quote; "+
-				"write a quote inside a quoted cell as two quotes, or check the delimiter", firstLine)
+			return fmt.Errorf("line %d: text follows a closing quote; %w", firstLine, errQuotes)
 		}
 
 		r.text = append(r.text, unquoted...)
@@ -115,6 +117,10 @@ func (r *Reader) copyQuoted(rest []byte, firstLine int) ([]byte, error) {
 		r.text = append(r.text, text...)
 
 		switch {
+		case found && r.backslashes && bytes.HasSuffix(text, []byte{'\\'}):
+			r.text[len(r.text)-1] = '"'
+			rest = after
+
 		case found && len(after) > 0 && after[0] == '"':
 			r.text = append(r.text, '"')
 			rest = after[1:]

@@ -12,7 +12,7 @@ import (
 
 var (
 	quotedNames = regexp.MustCompile(`^"[^"]*"( "[^"]*")+$`)
-	plainNames  = regexp.MustCompile(`^[\pL_][\pL\d_.]*( [\pL_][\pL\d_.]*){2,}$`)
+	plainNames  = regexp.MustCompile(`^[\pL_][\pL\d_.]*( [\pL_][\pL\d_.]*)+$`)
 )
 
 // firstLines gives the first lines of a file that are not empty, less the last, which may be cut.
@@ -30,7 +30,7 @@ func firstLines(head []byte) [][]byte {
 }
 
 // isSpaceDelimited reports whether the header is quoted names between spaces, or else is
-// three or more plain names, over rows that have as many cells or one more, with a number among them.
+// plain names, over rows that have as many cells or one more, with a number among them.
 func isSpaceDelimited(lines [][]byte) bool {
 	switch {
 	case len(lines) < 2:
@@ -47,7 +47,23 @@ func isSpaceDelimited(lines [][]byte) bool {
 		cells := bytes.Split(line, []byte(" "))
 		return len(cells) != width || !slices.ContainsFunc(cells, isNumber) || bytes.ContainsAny(line, "\t;|")
 	}
-	return (width == names || width == names+1) && !slices.ContainsFunc(lines[1:], isNoRow)
+	if (width != names && width != names+1) || slices.ContainsFunc(lines[1:], isNoRow) {
+		return false
+	}
+	return names > 2 || startWithIDs(lines[1:])
+}
+
+// startWithIDs tells two columns, of an id and a value, from one of values such as "Week 4".
+func startWithIDs(rows [][]byte) bool {
+	seen := map[string]bool{}
+	for _, row := range rows {
+		id, _, _ := bytes.Cut(row, []byte(" "))
+		if seen[string(id)] || !bytes.ContainsAny(id, "0123456789") {
+			return false
+		}
+		seen[string(id)] = true
+	}
+	return true
 }
 
 // startWithQuotes reports whether every line does, as those with R's row names do.

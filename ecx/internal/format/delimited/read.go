@@ -44,13 +44,27 @@ func readUTF8(o ingest.Options, open ingest.Opener, name string) ([]*store.Colum
 		return nil, nil, err
 	}
 
-	return o.ReadTable(ingest.Table{
+	columns, notes, err := o.ReadTable(file.table(name))
+	if !errors.Is(err, errQuotes) {
+		return columns, notes, err
+	}
+
+	// R's write.table puts a backslash before a quote in a cell.
+	file.backslashes = true
+	if columns, notes, again := o.ReadTable(file.table(name)); !errors.Is(again, errQuotes) {
+		return columns, notes, again
+	}
+	return nil, nil, err
+}
+
+func (f textFile) table(name string) ingest.Table {
+	return ingest.Table{
 		Prefix:       name + " line",
-		Scan:         file.scan,
-		EstimateRows: file.estimateRows,
-		Delimiter:    file.delimiter,
-		StartsQuoted: file.startsQuoted,
-	})
+		Scan:         f.scan,
+		EstimateRows: f.estimateRows,
+		Delimiter:    f.delimiter,
+		StartsQuoted: f.startsQuoted,
+	}
 }
 
 // A textFile is delimited UTF-8 text.
@@ -61,6 +75,8 @@ type textFile struct {
 	delimiter byte
 	// startsQuoted says that the first lines all start with a quote.
 	startsQuoted bool
+	// backslashes is as in a [Reader].
+	backslashes bool
 }
 
 // newTextFile finds where the records start and, if delimiter is 0, what separates their cells.
@@ -107,7 +123,9 @@ func (f textFile) records() (*Reader, error) {
 	if _, err := io.CopyN(io.Discard, r, f.start); err != nil {
 		return nil, err
 	}
-	return NewReader(r, f.delimiter), nil
+	records := NewReader(r, f.delimiter)
+	records.backslashes = f.backslashes
+	return records, nil
 }
 
 // scan visits every record.

@@ -23,6 +23,8 @@ type Reader struct {
 	// ordinary says that the delimiter cannot be taken for padding, a quote, a
 	// line end or part of a letter. The quick ways through a line rely on that.
 	ordinary bool
+	// backslashes says that a quote inside a quoted cell is written \", and not "".
+	backslashes bool
 	// line counts the lines read.
 	line int
 
