@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/progress"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/diagnose"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/estimator"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
@@ -35,6 +36,10 @@ type BiasPoint struct {
 // Several sources are taken as one.
 func (s *Study) BiasCurve(ctx context.Context, options Options, covariate string) (*BiasCurve, error) {
 	options.Fit = FWL
+
+	ctx, end := progress.Busy(ctx, "curve of b", options.Progress)
+	defer end()
+
 	session, p, err := s.startTool(ctx, options.analytic().With(LinearBias(covariate)))
 	if err != nil {
 		return nil, err

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/num/search"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/progress"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/diagnose"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
@@ -66,6 +67,10 @@ func (s *Study) Borrowing(ctx context.Context, options Options, deltas ...float6
 			return nil, err
 		}
 	}
+
+	ctx, end := progress.Busy(ctx, "bounds on b", options.Progress)
+	defer end()
+
 	options = options.analytic()
 	session, p, err := s.startTool(ctx, options.With(BoundedBias(0)))
 	if err != nil {

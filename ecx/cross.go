@@ -8,6 +8,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/progress"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/catalog"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
@@ -55,6 +56,9 @@ func CrossAugment(
 		return nil, fault.Options("a known b or variance ratio compares one trial with the rest, and says nothing "+
 			"of the other %d; leave it unset, or analyse each trial on its own", len(sources)-1)
 	}
+
+	ctx, end := progress.Busy(ctx, "cross-augmentation", options.Progress)
+	defer end()
 
 	var directions []Direction
 	columns.DropExternalTreated = true

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/num/survival"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/progress"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/diagnose"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/estimator"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
@@ -63,6 +64,9 @@ func (s *Study) Curves(ctx context.Context, options Options, times ...float64) (
 	if err != nil {
 		return nil, err
 	}
+
+	ctx, end := progress.Busy(ctx, "curves", options.Progress)
+	defer end()
 
 	session, p, err := s.startTool(ctx, options.analytic())
 	if err != nil {

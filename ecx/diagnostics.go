@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/progress"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/estimator"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 )
@@ -48,6 +49,9 @@ type FWLResiduals struct {
 // tests are by formula, never by bootstrap. A part that cannot be computed for
 // these data is left empty, with a warning.
 func (s *Study) Diagnose(ctx context.Context, options Options) (*Diagnostics, error) {
+	ctx, end := progress.Busy(ctx, "diagnostics", options.Progress)
+	defer end()
+
 	options = options.analytic()
 	session, p, err := s.startTool(ctx, options.With(ZeroBias()))
 	if err != nil {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/progress"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/nuisance"
 )
@@ -22,6 +23,13 @@ func (s *Study) EstimateContext(ctx context.Context, options Options) (*Result, 
 // EstimateEach runs several analyses, fitting each model that they share once.
 // For each it returns a result or an error, in order.
 func (s *Study) EstimateEach(ctx context.Context, analyses ...Options) ([]*Result, []error) {
+	var stated progress.Callback
+	if i := slices.IndexFunc(analyses, func(o Options) bool { return o.Progress != nil }); i >= 0 {
+		stated = analyses[i].Progress
+	}
+	ctx, end := progress.Busy(ctx, "estimates", stated)
+	defer end()
+
 	results := make([]*Result, len(analyses))
 	session, err := s.newSession(ctx)
 	if err != nil {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/progress"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/diagnose"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/response"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
@@ -74,6 +75,9 @@ type TippingShift struct {
 func (s *Study) MissingSensitivity(
 	ctx context.Context, options Options, shifts ...float64,
 ) (*MissingSensitivity, error) {
+	ctx, end := progress.Busy(ctx, "tipping analysis", options.Progress)
+	defer end()
+
 	session, p, err := s.startTool(ctx, options.analytic())
 	if err != nil {
 		return nil, err

@@ -84,6 +84,7 @@ type Options struct {
 	// Seed fixes the folds, the learners, the bootstrap and the permutations, on any number of cores.
 	Seed uint64
 	// Progress, if set, is told of each finished bootstrap replicate or permutation, one call at a time.
+	// Without it, long work in a notebook shows a bar.
 	Progress func(done, total int)
 }
 

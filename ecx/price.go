@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/progress"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
@@ -120,6 +121,10 @@ func (s *Study) VagueWeight(ctx context.Context, options Options, limit float64)
 	if err := needsPrior(options, "a cap on the type I error"); err != nil {
 		return 0, err
 	}
+
+	ctx, end := progress.Busy(ctx, "vague weight", options.Progress)
+	defer end()
+
 	session, p, err := s.startTool(ctx, options.analytic())
 	if err != nil {
 		return 0, err

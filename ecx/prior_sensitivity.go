@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/num/bayes"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/progress"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/diagnose"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
@@ -56,6 +57,10 @@ func (s *Study) PriorSensitivity(ctx context.Context, options Options) (*PriorSe
 	if err := needsPrior(options, "sensitivity to the prior"); err != nil {
 		return nil, err
 	}
+
+	ctx, end := progress.Busy(ctx, "sensitivity to the prior", options.Progress)
+	defer end()
+
 	session, p, err := s.startTool(ctx, options.analytic())
 	if err != nil {
 		return nil, err

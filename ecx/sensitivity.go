@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/progress"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/catalog"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/diagnose"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
@@ -55,6 +56,10 @@ func (s *Study) Sensitivity(ctx context.Context, options Options, values ...floa
 	if err := limit.Values("the list of b", len(values)); err != nil {
 		return nil, err
 	}
+
+	ctx, end := progress.Busy(ctx, "sensitivity analysis", options.Progress)
+	defer end()
+
 	options = options.analytic()
 	session, p, err := s.startTool(ctx, options.With(ZeroBias()))
 	if err != nil {

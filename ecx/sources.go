@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/progress"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/diagnose"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
@@ -38,6 +39,9 @@ type Source struct {
 // source left out in turn. It warns of a source that is too small or too unlike the trial. The
 // sources are told apart only under [Columns.BySource]. Intervals are by formula, never by bootstrap.
 func (s *Study) Sources(ctx context.Context, options Options) (*Sources, error) {
+	ctx, end := progress.Busy(ctx, "sources", options.Progress)
+	defer end()
+
 	session, p, err := s.startTool(ctx, options.analytic())
 	if err != nil {
 		return nil, err

@@ -7,6 +7,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/progress"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
@@ -29,6 +30,9 @@ func Run(ctx context.Context, p Plan) (*Results, error) { return Runner{}.Run(ct
 // Run is [Run] with the runner's data, input and progress.
 func (r Runner) Run(ctx context.Context, p Plan) (_ *Results, err error) {
 	defer func() { err = inGo(err) }()
+
+	ctx, end := progress.Busy(ctx, "analysis", r.Progress)
+	defer end()
 
 	q, err := p.request()
 	if err != nil {

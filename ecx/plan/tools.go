@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/progress"
 )
 
 // A Tool is a way to follow up an analysis. Each sets the field of [Analysis] that has its name.
@@ -51,6 +52,9 @@ func (p *Plan) tools() (asked, usual []Tool) {
 // With is a copy of the results in which the tools have run too, wherever they apply. None runs twice.
 // One that fails leaves a warning, and [Results.Failure] has its error. The error returned is the context's.
 func (r *Results) With(ctx context.Context, tools ...Tool) (*Results, error) {
+	ctx, end := progress.Busy(ctx, "analysis", nil)
+	defer end()
+
 	more := *r
 	more.Analyses = nil
 	for _, earlier := range r.Analyses {

@@ -12,6 +12,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/atomicfile"
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/page"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/progress"
 	"github.com/ecxstats/go-ecx/ecx/plan"
 	"github.com/ecxstats/go-ecx/ecx/show"
 )
@@ -126,6 +127,9 @@ func Finding(ctx context.Context, options Options, comparisons ...*ecx.Compariso
 
 // renderWithTools fails if a tool does whose values the options give. Any other that fails leaves a warning.
 func renderWithTools(ctx context.Context, o Options, results *plan.Results) ([]byte, error) {
+	ctx, end := progress.Busy(ctx, "report", nil)
+	defer end()
+
 	required := []plan.Tool{plan.BiasCurve}
 	if o.Borrowing {
 		required = append(required, plan.Borrowing)

@@ -6,11 +6,13 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"gonum.org/v1/plot"
 
 	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/gonb"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/progress"
 	"github.com/ecxstats/go-ecx/ecx/show"
 )
 
@@ -40,6 +42,12 @@ func TestDisplayInATerminal(t *testing.T) {
 		"First.\n\nFigure: Power. by size (a terminal cannot show it; use chart.Save)\n\nLast.\n\n")
 }
 
+func TestAPlainProgramHasNoProgressUnasked(t *testing.T) {
+	if progress.NewBar != nil {
+		t.Error("there is a bar outside a notebook")
+	}
+}
+
 // cellVariable names the cell that a copy of the test program is to run. A cell needs a process
 // of its own, since it may exit, and since it connects to its notebook only once.
 const cellVariable = "ECX_TEST_CELL"
@@ -48,6 +56,12 @@ var cells = map[string]func(){
 	"must":    func() { show.Display(show.Must(os.ReadFile("absent.csv"))) },
 	"display": func() { show.Display("First.", 3i, "Last.") },
 	"items":   func() { show.Display(doses(), figure()) },
+	"unasked": func() {
+		bar := progress.NewBar()
+		bar.Draw(progress.Step{Label: "<report>"}, time.Second)
+		bar.Draw(progress.Step{Label: "bootstrap", Done: 1, Total: 4}, 2*time.Second)
+		bar.Erase()
+	},
 	"progress": func() {
 		report := show.Progress("<boot>")
 		for done := range 1001 {

@@ -60,3 +60,17 @@ func TestProgressInANotebookIsOneBarSeldomRedrawn(t *testing.T) {
 	same(t, "the first text", first.Data[gonb.Plain], "<boot>: 0%")
 	same(t, "the last bar", last.Data[gonb.HTML], `<progress value="1000" max="1000"></progress> &lt;boot&gt;: 100%`)
 }
+
+func TestProgressUnaskedIsErased(t *testing.T) {
+	var forms []any
+	shown := inNotebook(t, "unasked")
+	for _, d := range shown {
+		forms = append(forms, d.Data[gonb.HTML])
+		same(t, "the display", d.DisplayID, shown[0].DisplayID)
+	}
+
+	same(t, "the drawings", forms, []any{
+		"<progress></progress> &lt;report&gt;: 1 s", `<progress value="1" max="4"></progress> bootstrap: 2 s, 25%`, nil,
+	})
+	same(t, "the forms left", len(shown[2].Data), 0)
+}

@@ -138,6 +138,9 @@ func (p Plan) worlds(base Scenario) ([]Scenario, error) {
 // the plan lists no b, an analysis with a known or bounded b is also simulated
 // at the ends of what it allows, in points that come last.
 func (p Plan) Evaluate(ctx context.Context, config Config) (*Design, error) {
+	ctx, config, end := config.watched(ctx, "design")
+	defer end()
+
 	if len(p.Controls) == 0 {
 		return nil, fmt.Errorf("%w: the plan lists no numbers of trial controls to try", ecx.ErrOptions)
 	}

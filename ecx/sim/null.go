@@ -62,6 +62,9 @@ type NullPoint struct {
 func NullTrials(
 	ctx context.Context, study *ecx.Study, sizes []ecx.Sizes, config Config, analyses ...ecx.Options,
 ) (*NullCheck, error) {
+	ctx, config, end := config.watched(ctx, "null trials")
+	defer end()
+
 	analyses, err := config.check(analyses)
 	if err != nil {
 		return nil, err

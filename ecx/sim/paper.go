@@ -56,6 +56,9 @@ func (c PaperCell) Agrees() bool {
 
 // Reproduce recomputes the paper's table for a setting, by the paper's formula: with a variance ratio of 1.
 func Reproduce(ctx context.Context, setting Setting, config Config) (*PaperTable, error) {
+	ctx, config, end := config.watched(ctx, "the paper's table")
+	defer end()
+
 	const columns = 9
 	cells, err := publishedCells(setting)
 	if err != nil {

@@ -15,6 +15,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/parallel"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/progress"
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/provenance"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/finding"
@@ -28,6 +29,7 @@ type Config struct {
 	// Seed and a replicate's number fix that replicate.
 	Seed uint64
 	// Progress, if set, is told of each finished replicate, one call at a time.
+	// Without it, long work in a notebook shows a bar.
 	Progress func(done, total int)
 }
 
@@ -48,6 +50,12 @@ func (c Config) check(analyses []ecx.Options) ([]ecx.Options, error) {
 		return []ecx.Options{{}}, nil
 	}
 	return analyses, nil
+}
+
+// watched gives the config a notebook's bar, if it has no Progress of its own.
+func (c Config) watched(ctx context.Context, label string) (_ context.Context, _ Config, end func()) {
+	ctx, c.Progress, end = progress.Count(ctx, label, c.Progress)
+	return ctx, c, end
 }
 
 func (c Config) part(k, n int) Config {
@@ -121,6 +129,9 @@ type trial struct {
 // Run applies each analysis, or the default one, to every replicate of a
 // scenario. It fails if an analysis gives fewer than two estimates.
 func Run(ctx context.Context, scenario Scenario, config Config, analyses ...ecx.Options) (*Simulation, error) {
+	ctx, config, end := config.watched(ctx, "simulation")
+	defer end()
+
 	simulation, err := run(ctx, scenario, config, analyses...)
 	if err == nil {
 		simulation.Endpoint = scenario.endpoint()

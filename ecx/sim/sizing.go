@@ -48,6 +48,9 @@ type Need struct {
 // it allows. A listed b outside that range is sized too, to show what a wrong assumption does.
 // One with a prior is sized at the scenario's b, and must also meet any [Plan.TypeICap].
 func (p Plan) FewestControls(ctx context.Context, power float64, config Config) (*Sizing, error) {
+	ctx, config, end := config.watched(ctx, "fewest controls")
+	defer end()
+
 	if !(power > 0 && power < 1) {
 		return nil, fmt.Errorf("%w: the power is %g; use a share such as 0.8", ecx.ErrOptions, power)
 	}

@@ -16,6 +16,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/progress"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/finding"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
@@ -37,6 +38,8 @@ func main() {
 		// Data sit in a few large arrays that are cheap to scan, so collecting often keeps the peak low.
 		debug.SetGCPercent(20)
 	}
+	progress.NewBar = nil // a cell that starts the command keeps its display to itself
+
 	os.Exit(untilInterrupted(func(ctx context.Context) int {
 		return run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr)
 	}))

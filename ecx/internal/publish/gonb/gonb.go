@@ -39,6 +39,9 @@ type Display struct {
 	DisplayID string
 }
 
+// Passing starts the DisplayID of a display that will be erased, by one with no data. The runner records neither.
+const Passing = "ecx-passing-"
+
 type commValue struct {
 	Address string
 	Value   any

@@ -43,6 +43,10 @@ func (r *recorder) write(stream, text string) {
 }
 
 func (r *recorder) display(d gonb.Display) {
+	if strings.HasPrefix(d.DisplayID, gonb.Passing) {
+		return
+	}
+
 	r.readStreams()
 	o := &Output{Type: "display_data", Data: map[string]Lines{}, Metadata: emptyObject}
 	for mime, content := range d.Data {

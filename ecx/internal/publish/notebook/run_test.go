@@ -109,6 +109,38 @@ func TestDisplaysAndStaleness(t *testing.T) {
 	kit.Fails(t, Compare(stored, n), "stored: <p>1.23</p>")
 }
 
+// slowCell takes long enough to have a bar.
+const slowCell = `import "github.com/ecxstats/go-ecx/ecx/show"
+import "github.com/ecxstats/go-ecx/ecx/learn"
+import "github.com/ecxstats/go-ecx/ecx"
+import "github.com/ecxstats/go-ecx/datasets"
+type slow struct{ learn.Linear }
+var once sync.Once
+func (s slow) Fit(ctx context.Context, d learn.Data) (learn.Model, error) {
+	once.Do(func() { time.Sleep(1500 * time.Millisecond) })
+	return s.Linear.Fit(ctx, d)
+}
+%%
+fmt.Println("before")
+study := show.Must(ecx.NewStudy(show.Must(datasets.PBC()), datasets.PBCColumns()))
+show.Must(study.Estimate(ecx.Options{OutcomeModel: ecx.Model{Learner: slow{}}}))
+fmt.Println("after")`
+
+func TestProgressUnaskedLeavesNoOutput(t *testing.T) {
+	n := kit.Must(run(t, write(t.TempDir(), setUp(t), slowCell))).Notebook
+	if outputs := n.Cells[1].Outputs; len(outputs) != 1 || outputs[0].Text != "before\nafter\n" {
+		t.Errorf("the outputs are %s", kit.Must(json.Marshal(outputs)))
+	}
+
+	// Jupyter saves an erased bar as a display with no data.
+	stored := kit.Must(Read(kit.Write(t, "n.ipynb", strings.Replace(string(kit.Must(n.JSON(""))),
+		`"outputs": [`+"\n", `"outputs": [{"data": {}, "metadata": {}, "output_type": "display_data"},`, 1))))
+	if len(stored.Cells[1].Outputs) != 2 {
+		t.Fatal("the erased bar was not put in")
+	}
+	kit.Must(0, Compare(stored, n))
+}
+
 // Another package may hold the gob name that asks for an acknowledgement, as gonbui does.
 func TestDisplayWhenTheGobNameIsTaken(t *testing.T) {
 	const taken = "type theirs struct{ Address string }\n" +

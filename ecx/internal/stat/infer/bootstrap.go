@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/progress"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/design"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/estimator"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
@@ -111,10 +112,12 @@ func RunBootstraps(fits *nuisance.Fitter, outcome response.Response, jobs []*Boo
 			statistics[k] = j.refit
 		}
 
-		results, err := replicate(fits.Context(), replication{
+		ctx, report, end := progress.Count(fits.Context(), "bootstrap", batch[0].plan.Progress)
+		results, err := replicate(ctx, replication{
 			count: scheme.replicates, draw: scheme.from(fits.Sample), response: outcome,
-			original: fits, progress: batch[0].plan.Progress,
+			original: fits, progress: report,
 		}, statistics...)
+		end()
 
 		for k, j := range batch {
 			j.Err = err

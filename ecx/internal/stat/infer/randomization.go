@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/progress"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/nuisance"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/response"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
@@ -39,9 +40,12 @@ func Randomize(fits *nuisance.Fitter, outcome response.Response, m Method, plan 
 		return nil, err
 	}
 
+	ctx, report, end := progress.Count(ctx, "randomization test", plan.Progress)
+	defer end()
+
 	scheme := newAssignments(s, plan.Strata, plan.Permutations, plan.Seed)
 	permuted, err := replicate(ctx, replication{
-		count: scheme.count, draw: scheme.draw, response: asControls, progress: plan.Progress,
+		count: scheme.count, draw: scheme.draw, response: asControls, progress: report,
 	}, estimate)
 	if err != nil {
 		return nil, err
