@@ -11,11 +11,43 @@ import (
 type Names struct {
 	// Outcome is the outcome's label, or else its column. It says which values are the event, unless that is a yes.
 	Outcome string `json:"outcome"`
+	// Competing names the competing event in the same way. It is "" if no patient has one.
+	Competing string `json:"competing,omitempty"`
 	// Trial is the label of the source's value in the trial, or else that value.
 	Trial string `json:"trial"`
 	// Treatment and Control are the same for the arm. They are "" for a bare code, such as 1 or yes.
 	Treatment string `json:"treatment"`
 	Control   string `json:"control"`
+}
+
+// WithArms is a copy of the comparison whose tables and figures call the arms by these
+// names, as do those of any tool that is run on its results' study. An empty name changes nothing.
+func (c *Comparison) WithArms(treatment, control string) *Comparison {
+	rename := func(n *Names) { n.Treatment, n.Control = cmp.Or(treatment, n.Treatment), cmp.Or(control, n.Control) }
+
+	named := *c
+	named.Results = nil
+	rename(&named.Data.Names)
+
+	// Results that share a study go on doing so.
+	studies := map[*Study]*Study{}
+	for _, r := range c.Results {
+		if r != nil && r.Study != nil {
+			if studies[r.Study] == nil {
+				studies[r.Study] = new(*r.Study)
+				rename(&studies[r.Study].summary.Names)
+			}
+
+			r = new(*r)
+			r.Study = studies[r.Study]
+			if r.Posterior != nil {
+				r.Posterior = new(*r.Posterior)
+				r.Posterior.Study = r.Study
+			}
+		}
+		named.Results = append(named.Results, r)
+	}
+	return &named
 }
 
 // addLabels gives the summary its labels, units and names.
@@ -32,6 +64,9 @@ func (s *Study) addLabels(selection *prepare.Selection, reading response.Reading
 	names := Names{Trial: selection.TrialName(labels)}
 	names.Treatment, names.Control = selection.ArmNames(labels)
 	names.Outcome = cmp.Or(s.columns.TimeToEvent.Name, outcomeLabel(selection, reading, labels))
+	if reading.Competing != nil {
+		names.Competing = prepare.EventName(selection.Status, reading.Competing, false, labels)
+	}
 
 	s.summary.Labels, s.summary.Units, s.summary.Names = labels, units, names
 	return nil

@@ -44,3 +44,48 @@ func TestLabelsMustNameAColumnOrAValue(t *testing.T) {
 		kit.Fails(t, err, want)
 	}
 }
+
+// In pbc_surv.csv a status of 2 is death, and one of 1 a liver transplant.
+func TestACompetingEventIsNamed(t *testing.T) {
+	data := kit.Must(frame.ReadFile("../datasets/pbc_surv.csv"))
+	names := func(event, competing []string, labels map[string]string) ecx.Names {
+		return kit.Must(ecx.NewStudy(data, ecx.Columns{
+			Source: ecx.Level("randomized", "1"), Arm: ecx.Level("arm", "1"), Labels: labels,
+			TimeToEvent: ecx.TimeToEvent{
+				Time: "time", Event: ecx.Level("status", event...), Competing: competing, Horizon: 1826,
+			},
+		})).Summary().Names
+	}
+
+	both := map[string]string{"status=2": "death", "STATUS=1": "transplant"}
+	for want, labels := range map[string]map[string]string{
+		"status=1": nil, "transplant": both, "Fate: 1": {"status": "Fate"},
+	} {
+		if got := names([]string{"2"}, []string{"1"}, labels).Competing; got != want {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+	if got := names([]string{"1", "2"}, nil, both); got.Competing != "" || got.Outcome != "transplant or death" {
+		t.Errorf("with both as the event, got %+v", got)
+	}
+}
+
+func TestWithArmsNamesACopy(t *testing.T) {
+	columns := datasets.PBCColumns()
+	columns.Labels = map[string]string{"arm=0": "Placebo"}
+	study := kit.Must(ecx.NewStudy(kit.Must(datasets.PBC()), columns))
+	plain := kit.Must(study.Compare(t.Context(), ecx.Options{}))
+
+	named := plain.WithArms("Drug", "")
+	for _, got := range []ecx.Names{named.Data.Names, named.Results[0].Study.Summary().Names} {
+		if got.Treatment != "Drug" || got.Control != "Placebo" {
+			t.Errorf("got %+v", got)
+		}
+	}
+	if named.Results[0].Study != named.Results[1].Study || named.Results[1].Estimate != plain.Results[1].Estimate {
+		t.Error("the results no longer share a study, or have changed")
+	}
+	if plain.Results[0].Study != study || study.Summary().Names.Treatment+plain.Data.Names.Treatment != "" {
+		t.Error("the original was changed")
+	}
+}

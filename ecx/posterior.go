@@ -29,6 +29,8 @@ type Posterior struct {
 	// Worth is the borrowing's, in randomized controls. It is nil unless the estimand is the ATT.
 	Worth *Gain `json:"worth"`
 	Price Price `json:"price"`
+
+	Study *Study `json:"-"`
 }
 
 // A PosteriorB is what the data and the posterior say of one source's b.
@@ -59,7 +61,7 @@ func (s *session) addPosterior(r *Result, p *plan, a *infer.Analysis) {
 	posterior := &Posterior{
 		Prior: Prior(found.Prior), VagueWeight: bayes.VagueWeight(found.Components),
 		ProbabilityBelow: 1 - found.ProbabilityAbove, ProbabilityAbove: found.ProbabilityAbove,
-		Agreement: found.Data.Agreement(found.Components),
+		Agreement: found.Data.Agreement(found.Components), Study: s.study,
 	}
 	switch p.options.Alternative {
 	case Less:

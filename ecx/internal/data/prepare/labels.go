@@ -163,6 +163,9 @@ func EventName(column *frame.Column, events []string, isYes bool, labels map[str
 	for _, value := range events {
 		values = append(values, cmp.Or(labels[name+"="+value], value))
 	}
+	if !slices.ContainsFunc(events, func(value string) bool { return labels[name+"="+value] == "" }) {
+		return strings.Join(values, " or ")
+	}
 	if label := labels[name]; label != "" {
 		return label + ": " + strings.Join(values, " or ")
 	}

@@ -31,6 +31,8 @@ type Reading struct {
 	IsParameter bool
 	// Events lists the values that are the event, of a binary outcome or of the column that says how follow-up ended.
 	Events []string
+	// Competing lists that column's values for a competing event.
+	Competing []string
 	// EventIsYes says that the column is a yes or a no, and that the yes is the event.
 	EventIsYes bool
 	// Recorded has one number for each row, against which the covariates are checked.

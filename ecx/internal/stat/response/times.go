@@ -79,7 +79,7 @@ func readTimeToEvent(s *prepare.Selection) (Reading, error) {
 
 	return Reading{
 		Response: r, Name: cmp.Or(parameter, eventName(s, codes)), Recorded: r.eventsBy(t.Horizon),
-		IsParameter: parameter != "", Events: codes.with(survival.Event),
+		IsParameter: parameter != "", Events: codes.with(survival.Event), Competing: codes.with(survival.Competing),
 		EventIsYes: eventName(s, codes) == codes.column,
 		Family:     t.Family,
 		Review:     func(completed *sample.Sample) { followUp.review(completed, &s.Record) },
