@@ -69,6 +69,7 @@ func (s *Study) addLabels(selection *prepare.Selection, reading response.Reading
 	}
 
 	s.summary.Labels, s.summary.Units, s.summary.Names = labels, units, names
+	s.summary.SourceColumn = s.columns.Source.Column
 	return nil
 }
 

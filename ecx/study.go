@@ -102,6 +102,7 @@ func (s *Study) ofRows(rows []int, n Sizes) (*Study, error) {
 	part.summary = newSummary(s.data, s.summary.Outcome, part.sample)
 	part.summary.Rows = n.Total()
 	part.summary.Labels, part.summary.Units, part.summary.Names = s.summary.Labels, s.summary.Units, s.summary.Names
+	part.summary.SourceColumn = s.summary.SourceColumn
 
 	if err := part.supplyOutcomes(); err != nil {
 		return nil, err

@@ -86,6 +86,8 @@ type Summary struct {
 	Labels map[string]string `json:"labels,omitempty"`
 	Units  map[string]string `json:"units,omitempty"`
 	Names  Names             `json:"names"`
+	// SourceColumn is the column under which Labels has those of the sources.
+	SourceColumn string `json:"-"`
 	// Coding says which values became 1 and 0, and which covariates are categories.
 	Coding []string `json:"coding"`
 	// Dropped counts the rows left out, by reason.

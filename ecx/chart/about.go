@@ -14,8 +14,10 @@ import (
 // about holds the words that a study lends its figures.
 type about struct {
 	summary ecx.Summary
-	source  string
-	outcome naming.Outcome
+	// competing is the competing event as the data code it.
+	competing string
+	source    string
+	outcome   naming.Outcome
 	// time is the units of the times or else their column, for a time to an event.
 	time string
 }
@@ -33,6 +35,8 @@ func describe(study *ecx.Study) about {
 		a.outcome.Name = shorten(a.outcome.Name, 22)
 	}
 	if s.FollowUp != nil {
+		t := study.Columns().TimeToEvent
+		a.competing = cmp.Or(t.Event.Column, t.Censored.Column) + "=" + strings.Join(t.Competing, ",")
 		a.time = shorten(cmp.Or(a.outcome.Units, naming.Column(s, s.FollowUp.Time)), 22)
 	}
 	return a
@@ -51,11 +55,25 @@ func (a about) isLabelled() bool {
 
 // newPlot starts a figure of the study. An axis that names a horizon or a label is long, so it may take a second line.
 func (a about) newPlot(title, xLabel, yLabel string) *plot.Plot {
-	p := newPlot(title, a.source, xLabel, yLabel)
+	p := a.plainPlot(title, xLabel, yLabel)
 	if a.outcome.Timed() || a.isLabelled() {
 		p.X.Label.Text, p.Y.Label.Text = fold(xLabel, longestLabel), fold(yLabel, longestLabel-6)
 	}
 	return p
+}
+
+// plainPlot starts a figure of the study whose axes have none of the user's words.
+func (a about) plainPlot(title, xLabel, yLabel string) *plot.Plot {
+	p := newPlot(title, a.source, xLabel, yLabel)
+	a.lendNames(p)
+	return p
+}
+
+// nameCompeting names any competing event on a line under the title.
+func (a about) nameCompeting(p *plot.Plot) {
+	if a.outcome.Competing != "" {
+		p.Title.Text += "\nCompeting event: " + shorten(a.outcome.Competing, longestLabel)
+	}
 }
 
 // sourceLabel is a source's label, or else its name without its folders unless another source would then have it too.

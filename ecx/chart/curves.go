@@ -1,11 +1,14 @@
 package chart
 
 import (
+	"cmp"
+
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
@@ -23,7 +26,8 @@ func Incidence(c *ecx.Curves) *plot.Plot {
 		measure = "Cumulative incidence"
 	}
 	p := a.newPlot(curvesTitle(measure+" over time", c), a.timeLabel(), measure+" of "+a.outcome.Name+" (%)")
-	addArms(p, c, incidencePercent)
+	a.nameCompeting(p)
+	addArms(p, a, c, incidencePercent)
 	incidenceAxis(&p.Y, p.Y.Max)
 	return p
 }
@@ -37,7 +41,7 @@ func Survival(c *ecx.Curves) *plot.Plot {
 
 	a := describe(c.Study).by(c.Estimator)
 	p := a.newPlot(curvesTitle("Survival", c), a.timeLabel(), survivalLabel(a))
-	addArms(p, c, survivalPercent)
+	addArms(p, a, c, survivalPercent)
 	survivalAxis(&p.Y, p.Y.Min)
 	return p
 }
@@ -49,8 +53,11 @@ func CurveDifference(c *ecx.Curves) *plot.Plot {
 	}
 
 	a := describe(c.Study).by(c.Estimator)
-	p := a.newPlot(curvesTitle("Treated minus control over time", c), a.timeLabel(),
-		"Difference in "+riskOf(a, c))
+	const longestArm = 22
+	arms := shorten(cmp.Or(a.summary.Names.Treatment, "Treated"), longestArm) + " minus " +
+		shorten(naming.Control(a.summary), longestArm)
+	p := a.newPlot(curvesTitle(arms+" over time", c), a.timeLabel(), "Difference in "+riskOf(a, c))
+	a.nameCompeting(p)
 	addDifference(p, c.Difference, "difference", c.Level)
 	return p
 }
@@ -66,6 +73,7 @@ func CurveOfB(c *ecx.Curves) *plot.Plot {
 
 	a := describe(c.Study)
 	p := a.newPlot("Trial controls minus like external controls over time", a.timeLabel(), "b ("+riskOf(a, c)+")")
+	a.nameCompeting(p)
 	addDifference(p, c.B, "weighted b", c.Level)
 	return p
 }
@@ -81,13 +89,13 @@ func riskOf(a about, c *ecx.Curves) string {
 	return "risk of " + a.outcome.Name
 }
 
-func addArms(p *plot.Plot, c *ecx.Curves, height func(risk float64) float64) {
+func addArms(p *plot.Plot, a about, c *ecx.Curves, height func(risk float64) float64) {
 	treated, control := newBanded(c.Treated, height, 0), newBanded(c.Control, height, 1)
 	addBanded(p, treated, control)
 
 	legend := addKey(p)
-	legend.add("treated", treated.thumbs()...)
-	legend.add("control", control.thumbs()...)
+	legend.add(naming.Treatment(a.summary), treated.thumbs()...)
+	legend.add(naming.Control(a.summary), control.thumbs()...)
 	legend.breakLine()
 	addBandsToKey(legend, newBanded(nil, height, black), c.Level)
 	p.X.Min = 0

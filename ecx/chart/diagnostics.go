@@ -20,7 +20,7 @@ func Love(d *ecx.Diagnostics) *plot.Plot {
 		return notice("There are no covariates to draw")
 	}
 
-	p := newPlot("Covariate balance for the "+say.Estimand(string(d.Estimand)), describe(d.Study).source,
+	p := describe(d.Study).plainPlot("Covariate balance for the "+say.Estimand(string(d.Estimand)),
 		"Trial minus external mean (pooled SDs)", "")
 	before, after := &plotter.Scatter{GlyphStyle: glyphStyle(1)}, &plotter.Scatter{GlyphStyle: glyphStyle(0)}
 	p.Add(balanced, rule{0, true, guideLine})
@@ -64,7 +64,7 @@ func Overlap(d *ecx.Diagnostics) *plot.Plot {
 	if d == nil || len(d.Overlap.Trial) == 0 {
 		return notice("There are no propensities to draw")
 	}
-	p := newPlot("Overlap of the two sources", describe(d.Study).source,
+	p := describe(d.Study).plainPlot("Overlap of the two sources",
 		"Fitted probability of being in the trial", "Share of the source's patients (%)")
 	addHistograms(p, []Series{{Name: "trial", X: d.Overlap.Trial}, {Name: "external", X: d.Overlap.External}})
 	return p
@@ -75,10 +75,10 @@ func Weights(d *ecx.Diagnostics) *plot.Plot {
 	if d == nil || len(d.Weights) == 0 {
 		return notice("There are no weights to draw")
 	}
-	p := newPlot("Effective sample size for the "+say.Estimand(string(d.Estimand)), describe(d.Study).source,
+	p := describe(d.Study).plainPlot("Effective sample size for the "+say.Estimand(string(d.Estimand)),
 		"Patients", "")
 	legend := addKey(p)
-	groups := slices.Clone(d.Weights)
+	groups, summary := slices.Clone(d.Weights), describe(d.Study).summary
 	for _, source := range d.Sources {
 		source.Weights.Group = "external: " + sourceLabel(d.Study, source.Name)
 		groups = append(groups, source.Weights)
@@ -91,7 +91,8 @@ func Weights(d *ecx.Diagnostics) *plot.Plot {
 			legend.add("effective", effective)
 			legend.add("analysed", all)
 		}
-		labels, figures = append(labels, g.Group), append(figures, fmt.Sprintf("%.0f of %d", g.Effective, g.N))
+		labels = append(labels, naming.Group(summary, g.Group))
+		figures = append(figures, fmt.Sprintf("%.0f of %d", g.Effective, g.N))
 	}
 	p.Add(margin{figures, p.Y.Tick.Label})
 	setRows(p, labels)
@@ -112,7 +113,7 @@ func Gain(d *ecx.Diagnostics) *plot.Plot {
 		return notice("Without trial controls there is no gain to draw")
 	}
 
-	p := newPlot("What the external controls are worth for the ATT", describe(d.Study).source,
+	p := describe(d.Study).plainPlot("What the external controls are worth for the ATT",
 		"Standard error (% of the trial-only ancova's)", "")
 	var labels, figures []string
 	for row, g := range d.Gains {
@@ -145,7 +146,7 @@ func FWL(d *ecx.Diagnostics) *plot.Plot {
 	p.Add(rule{0, false, guideLine})
 	legend := addKey(p)
 
-	for k, name := range []string{"trial controls", "external controls"} {
+	for k, name := range []string{naming.Group(a.summary, "trial controls"), "external controls"} {
 		var v, u []float64
 		for i, inTrial := range r.InTrial {
 			if inTrial == (k == 0) {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/plot"
 
@@ -64,6 +65,9 @@ func forest(names []string, groups [][]*ecx.Result) *plot.Plot {
 	}
 
 	p := a.newPlot(title, a.contrast(first.Scale), "")
+	for g, name := range names {
+		lettersOf(p).Name(name, "Trial "+strings.Join(sourceOf(groups[g]), ", "), fmt.Sprint("Trial ", g+1))
+	}
 	p.Add(rule{first.Scale.Null(), true, guideLine})
 	legend := addKey(p)
 	if !differ(func(r *ecx.Result) string { return say.Exact(r.Null) }) {
@@ -102,6 +106,14 @@ func forest(names []string, groups [][]*ecx.Result) *plot.Plot {
 		p.X.Tick.Marker = plot.TickerFunc(fewTicks)
 	}
 	return p
+}
+
+// sourceOf lists the values that mark the trial of some results.
+func sourceOf(results []*ecx.Result) []string {
+	if len(results) == 0 || results[0].Study == nil {
+		return nil
+	}
+	return results[0].Study.Columns().Source.One
 }
 
 func inFigures(i ecx.Interval, decimals int) string {

@@ -1,12 +1,14 @@
 package chart
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
 	"gonum.org/v1/plot"
 
 	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
@@ -28,18 +30,23 @@ func KaplanMeier(km *ecx.KaplanMeier) *plot.Plot {
 		label = "Cumulative incidence of " + a.outcome.Name + " (%)"
 	}
 	p := a.newPlot(title, a.timeLabel(), label)
+	a.nameCompeting(p)
 	legend := addKey(p)
 
+	// The key has each group with its arm, and the numbers at risk have room only for one of those.
+	const longestGroup = 18
 	var curves []*stepCurve
 	end, cutShort := endOfAxis(km, a.outcome.Horizon)
 	for style, steps := range [][]ecx.KaplanMeierStep{km.Treated, km.Control, km.External} {
 		if len(steps) > 0 {
+			group := groupNames[style]
 			curve := &stepCurve{
-				group: groupNames[style], steps: steps, until: min(end, lastTime(steps)),
+				group: shorten(cmp.Or(naming.ArmOf(a.summary, group), group), longestGroup),
+				steps: steps, until: min(end, lastTime(steps)),
 				height: height, style: lineStyle(style),
 			}
 			curves = append(curves, curve)
-			legend.add(curve.group, curve)
+			legend.add(naming.Group(a.summary, group), curve)
 		}
 	}
 	notes := slices.Concat(hazardLines(km), cutShort, trimTails(curves, a.outcome.Horizon))

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/plot/plotter"
 
 	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
@@ -34,7 +35,7 @@ func MissingSensitivity(s *ecx.MissingSensitivity) *plot.Plot {
 		estimate, lower, upper := shiftLines(g.Points, style)
 		p.Add(shadeBetween(lower.XYs, upper.XYs, tint(style, 26)))
 		lines = append(lines, lower, upper, estimate)
-		legend.add(fmt.Sprintf("%s (%d missing)", g.Group, g.Missing), estimate)
+		legend.add(fmt.Sprintf("%s (%d missing)", shorten(naming.Group(a.summary, g.Group), longestRow), g.Missing), estimate)
 		for _, tip := range g.Tipping {
 			tips = append(tips, tippingMark(style, plotter.XY{X: tip.Shift, Y: null}))
 		}

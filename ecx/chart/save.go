@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"image/color"
 	"io"
-	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -23,7 +22,6 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/atomicfile"
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/lettering"
-	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // Options set the format and size of a written figure.
@@ -34,6 +32,8 @@ type Options struct {
 	Width, Height float64
 	// DPI is the resolution of a PNG. It defaults to 300.
 	DPI int
+	// Warnings is told of any letters that could not be drawn. It defaults to standard error.
+	Warnings io.Writer
 }
 
 // Save writes a figure, at its default size, to a file whose name ends in .png, .svg or .pdf.
@@ -46,8 +46,8 @@ func Save(path string, p *plot.Plot) error {
 	return atomicfile.Write(path, b.Bytes())
 }
 
-// Write writes a figure. SVG keeps every letter. PNG and PDF draw Latin, Greek and Cyrillic; any other
-// phrase gets a stand-in, such as [Han 3F2A], and a warning on standard error says what that stands for.
+// Write writes a figure. SVG keeps every letter. PNG and PDF draw Latin, Greek and Cyrillic; a label in other
+// letters gives way to its column's name or its role, or else to a mark such as [Han 3F2A], and a warning says so.
 func Write(w io.Writer, p *plot.Plot, o Options) error {
 	if p == nil {
 		return errors.New("the figure is nil")
@@ -87,27 +87,26 @@ func Write(w io.Writer, p *plot.Plot, o Options) error {
 	whole.SetColor(cmp.Or[color.Color](p.BackgroundColor, color.Transparent))
 	whole.Fill(whole.Path())
 	p.Draw(draw.Crop(whole, edge, -edge, edge, -edge))
-	warnOfStandIns(lettered.StandIns)
+	warnOfStandIns(o.Warnings, lettered.StandIns)
 
 	_, err := canvas.WriteTo(w)
 	return err
 }
 
-// warned has the phrases that this program has warned of.
+// warned has the stand-ins that this program has warned of on standard error.
 var warned sync.Map
 
-// warnOfStandIns says, once for each, which phrase a stand-in is for.
-func warnOfStandIns(standIns map[string]string) {
-	var pairs []string
-	for _, name := range slices.Sorted(maps.Keys(standIns)) {
-		pair := fmt.Sprintf("%s stands for %s", name, say.OneLine(standIns[name]))
-		if _, again := warned.LoadOrStore(pair, true); !again {
-			pairs = append(pairs, pair)
-		}
+// warnOfStandIns says which phrase each stand-in is for, and on standard error does so once.
+func warnOfStandIns(w io.Writer, pairs []string) {
+	if w == nil {
+		w, pairs = os.Stderr, slices.DeleteFunc(pairs, func(pair string) bool {
+			_, again := warned.LoadOrStore(pair, true)
+			return again
+		})
 	}
 
-	if pairs != nil {
-		fmt.Fprintf(os.Stderr, "warning: PNG and PDF figures cannot show some letters, so %s. "+
+	if len(pairs) > 0 {
+		_, _ = fmt.Fprintf(w, "warning: PNG and PDF figures cannot show some letters, so %s. "+
 			"Save them as SVG, which shows any letter, or give these other labels.\n", strings.Join(pairs, "; "))
 	}
 }

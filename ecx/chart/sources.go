@@ -67,7 +67,7 @@ func SourceBalance(d *ecx.Diagnostics) *plot.Plot {
 		return notice("There are no covariates of several sources to draw")
 	}
 
-	p := newPlot("Covariate balance of each source, after weighting", describe(d.Study).source,
+	p := describe(d.Study).plainPlot("Covariate balance of each source, after weighting",
 		"Trial minus the source's mean (pooled SDs)", "")
 	legend := addKey(p)
 	p.Add(balanced, rule{0, true, guideLine})
@@ -113,7 +113,7 @@ func SourceOverlap(d *ecx.Diagnostics) *plot.Plot {
 		return SourceOverlap(nil)
 	}
 
-	p := newPlot("Overlap of the trial with each source", describe(d.Study).source,
+	p := describe(d.Study).plainPlot("Overlap of the trial with each source",
 		"Fitted probability of being in the trial, and not in that source", "")
 	addRidges(p, ridges, 0, 1)
 	return p

@@ -90,7 +90,7 @@ const longestLabel = 46
 // newPlot puts the data's name, if any, under the title.
 func newPlot(title, source, xLabel, yLabel string) *plot.Plot {
 	p := plot.New()
-	letters := lettering.Handler{Handler: p.TextHandler}
+	letters := &lettering.Handler{Handler: p.TextHandler}
 	p.TextHandler, p.Title.TextStyle.Handler, p.Legend.TextStyle.Handler = letters, letters, letters
 
 	p.Title.Text = shorten(title, 72)

@@ -8,6 +8,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/finding"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
 )
 
 // Results are all that a plan found. Their JSON is what the command prints.
@@ -83,7 +84,8 @@ func newSourceB(size ecx.SourceSize, b *ecx.Interval) SourceB {
 }
 
 // ResultsOf takes comparisons that were made without a plan, so that [Results.With] can follow them up.
-// Of the plan it uses the primary estimator, the tools' values and what is for a report. It runs nothing.
+// Of the plan it uses the primary estimator, the tools' values, the arms' names and what is for a report.
+// It runs nothing.
 func ResultsOf(p Plan, comparisons ...*ecx.Comparison) (*Results, error) {
 	unmade := func(r *ecx.Result) bool { return r == nil || r.Study == nil }
 	empty := func(c *ecx.Comparison) bool {
@@ -91,6 +93,14 @@ func ResultsOf(p Plan, comparisons ...*ecx.Comparison) (*Results, error) {
 	}
 	if len(comparisons) == 0 || slices.ContainsFunc(comparisons, empty) {
 		return nil, errors.New("there is nothing to report; pass the result of Study.Compare")
+	}
+
+	arms, err := naming.ReadArms(p.TreatmentName, p.ControlName, p.Cross)
+	if err == nil {
+		comparisons, err = arms.Apply(comparisons)
+	}
+	if err != nil {
+		return nil, err
 	}
 
 	results := &Results{Plan: p}

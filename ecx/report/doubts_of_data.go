@@ -184,8 +184,8 @@ func (s *section) doubtOutcomes() []doubt {
 	if f != nil && f.Competing.Total() > 0 {
 		doubts = append(doubts, doubt{
 			"Another event can come first.",
-			fmt.Sprintf("%d of %d patients had one that rules out the event studied.",
-				f.Competing.Total(), s.Data.N.Total()),
+			fmt.Sprintf("%d of %d patients had %s, which rules out the event studied.",
+				f.Competing.Total(), s.Data.N.Total(), quoted(s.Data.Names.Competing)),
 			"They count as never having it, so fewer events need not mean a better outcome.",
 		})
 	}

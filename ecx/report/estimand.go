@@ -85,13 +85,21 @@ func variableInWords(s ecx.Summary) string {
 
 	switch {
 	case outcome.Timed():
-		return "The time to the event " + name + ", up to " + outcome.HorizonInWords() + asInTrial
+		return "The time to the event " + name + ", up to " + outcome.HorizonInWords() + asInTrial + competingInWords(s)
 	case outcome.IsRisk():
 		return "Whether a patient has the outcome " + name + asInTrial
 	case outcome.Units != "":
 		return name + ", in " + outcome.Units + asInTrial
 	}
 	return name + asInTrial
+}
+
+// competingInWords is a sentence that names the competing event, or "".
+func competingInWords(s ecx.Summary) string {
+	if s.FollowUp == nil || s.FollowUp.Competing.Total() == 0 {
+		return ""
+	}
+	return " " + quoted(s.Names.Competing) + " is a competing event."
 }
 
 // subjectInWords names what each arm has, and explains it if it is of a time to an event.

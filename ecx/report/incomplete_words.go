@@ -7,7 +7,6 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
-	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // unitsOfBInWords says which mean outcome b compares, for a time to an event.
@@ -44,7 +43,7 @@ func censoringInWords(c *ecx.Comparison) string {
 	}
 	text += " and with the same covariates"
 	if names := c.Results[0].Study.Columns().TimeToEvent.Covariates; len(names) > 0 {
-		text += " " + say.List(names)
+		text += " " + naming.Covariates(c.Data, names)
 	}
 	if f.CensoringModel == ecx.SharedCoxCensoring {
 		text += ", which are taken to bear on censoring alike in both arms"

@@ -1,10 +1,8 @@
 package report
 
 import (
-	"cmp"
-	"strings"
-
-	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
 	"github.com/ecxstats/go-ecx/ecx/plan"
 )
 
@@ -24,36 +22,32 @@ func CheckPlan(p plan.Plan) error {
 
 // optionsOf takes what a plan says for its report.
 func optionsOf(p plan.Plan) (Options, error) {
-	treatments, treatmentErr := namesByTrial("treatment-name", p.TreatmentName, p.Cross)
-	controls, controlErr := namesByTrial("control-name", p.ControlName, p.Cross)
+	arms, err := naming.ReadArms(p.TreatmentName, p.ControlName, p.Cross)
 	o := Options{
 		Title: p.Title, Primary: p.Primary, Population: p.Population, IntercurrentEvents: p.IntercurrentEvents,
-		Treatment: treatments[""], Control: controls[""], Trials: map[string]Arms{},
+		Treatment: arms[""].Treatment, Control: arms[""].Control, Trials: map[string]Arms{},
 	}
 
-	for _, names := range []map[string]string{treatments, controls} {
-		for trial := range names {
-			o.Trials[trial] = Arms{Treatment: treatments[trial], Control: controls[trial]}
-		}
+	for trial, names := range arms {
+		o.Trials[trial] = Arms(names)
 	}
 	delete(o.Trials, "")
-	return o, cmp.Or(treatmentErr, controlErr)
+	return o, err
 }
 
-// namesByTrial reads each NAME of a flag or, for cross, TRIAL=NAME. One for every trial is under "".
-func namesByTrial(flag string, items []string, isCross bool) (map[string]string, error) {
-	names := map[string]string{}
-	for _, item := range items {
-		trial, name, hasTrial := strings.Cut(item, "=")
-		if !isCross || !hasTrial {
-			trial, name = "", item
-		}
-		if earlier, repeated := names[trial]; repeated && earlier != name {
-			return nil, fault.Options(
-				"--%s is given twice, as %q and as %q; give it once, or for cross once for each trial "+
-					"as TRIAL=NAME", flag, earlier, name)
-		}
-		names[trial] = name
+func (o Options) arms() naming.ArmsByTrial {
+	arms := naming.ArmsByTrial{"": {Treatment: o.Treatment, Control: o.Control}}
+	for trial, names := range o.Trials {
+		arms[trial] = naming.Arms(names)
 	}
-	return names, nil
+	return arms
+}
+
+// resultsOf names the arms before any tool runs, so that each tool's tables and figures have those names.
+func (o Options) resultsOf(comparisons []*ecx.Comparison) (*plan.Results, error) {
+	named, err := o.arms().Apply(comparisons)
+	if err != nil {
+		return nil, err
+	}
+	return plan.ResultsOf(o.plan(), named...)
 }

@@ -3,15 +3,11 @@ package report
 import (
 	"cmp"
 	"fmt"
-	"maps"
-	"slices"
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/catalog"
-	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/finding"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
@@ -53,33 +49,18 @@ func (s *section) AllWarnings() []string {
 
 func isTrialOnly(r *ecx.Result) bool { return !rowOf(r).Needs.ExternalControls }
 
-// nameArms takes each name from the trial's own entry, or else from the options, or else from the data.
+// nameArms takes each name from the options, or else from the data.
 func nameArms(sections []*section, o Options) error {
-	var trials []string
+	var comparisons []*ecx.Comparison
 	for _, s := range sections {
-		s.arms = Arms{cmp.Or(o.Treatment, s.Data.Names.Treatment), cmp.Or(o.Control, s.Data.Names.Control)}
-		trials = vec.Union(trials, s.trialValue())
+		comparisons = append(comparisons, s.Comparison)
 	}
 
-	for _, trial := range slices.Sorted(maps.Keys(o.Trials)) {
-		found := false
-		for _, s := range sections {
-			if key := fold.Value(trial); key == fold.Value(s.trialValue()) ||
-				key == fold.Value(s.Data.Names.Trial) {
-				own := o.Trials[trial]
-				s.arms, found = Arms{cmp.Or(own.Treatment, s.arms.Treatment), cmp.Or(own.Control, s.arms.Control)}, true
-			}
-		}
-		if !found {
-			return fault.Options("arms are named for trial %s, which is not in the report; use one of %s",
-				say.Quote(trial), say.List(trials))
-		}
+	named, err := o.arms().Apply(comparisons)
+	for k, c := range named {
+		sections[k].arms = Arms{c.Data.Names.Treatment, c.Data.Names.Control}
 	}
-	return nil
-}
-
-func (s *section) trialValue() string {
-	return strings.Join(s.Primary.Study.Columns().Source.One, ", ")
+	return err
 }
 
 // numbered starts the heading of a section that its trial does not set apart.

@@ -82,7 +82,7 @@ func (s *section) sentence() sentence {
 		Before:   capitalized(subject) + " an estimated ",
 		Estimate: m.change(r.Estimate),
 		After: fmt.Sprintf(" with %s %s with %s (%s); %s.", cmp.Or(s.arms.Treatment, "the treatment"), link,
-			cmp.Or(s.arms.Control, "the control"), means, uncertaintyInWords(r, m)),
+			cmp.Or(s.arms.Control, "the control"), means, uncertaintyInWords(r, m)) + competingInWords(s.Data),
 	}
 }
 

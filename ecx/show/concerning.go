@@ -6,6 +6,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
 )
 
 // rowLabels tells apart results that were made one by one, and differ only in what they assume of b.
@@ -54,7 +55,12 @@ func concerningAs(labels, warnings []string, results []*ecx.Result) []string {
 func sayWhichInTrial(warnings []string, trial string, c *ecx.Comparison) {
 	for j, worded := range concerning(c.Warnings, c.Results) {
 		if k := slices.Index(warnings, "Trial "+trial+": "+c.Warnings[j]); k >= 0 {
-			warnings[k] = "Trial " + trial + ": " + worded
+			warnings[k] = trialHeading(trial, c) + ": " + worded
 		}
 	}
+}
+
+// trialHeading names one trial of a cross, by its label if it has one.
+func trialHeading(trial string, c *ecx.Comparison) string {
+	return naming.Trial(naming.Source(studyOf(c), trial))
 }

@@ -1,6 +1,7 @@
 package show
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -8,6 +9,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/search"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/catalog"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
@@ -23,6 +25,14 @@ func riskOf(study *ecx.Study, competing bool) string {
 	return measure
 }
 
+// competes starts a note on a study's competing event.
+func competes(study *ecx.Study) string {
+	if name := outcomeOf(study).Competing; name != "" {
+		return "There is a competing event, " + name
+	}
+	return "There is a competing event"
+}
+
 // timeCell shows a time to six significant digits, which a horizon seldom exceeds.
 func timeCell(time float64) cell {
 	if time == math.Round(time) {
@@ -35,8 +45,10 @@ func curvesTable(c *ecx.Curves) *Table {
 	title := fmt.Sprintf("%s over time, %s, %s", riskOf(c.Study, c.Competing), c.Estimator,
 		say.Estimand(string(c.Estimand)))
 	level := say.Level(c.Level)
-	t := NewTable(withSource(title, summaryOf(c.Study).Name),
-		"Time", "Treated (SE)", "Control (SE)", "Difference", level+" interval", level+" band", "b (SE)")
+	s := summaryOf(c.Study)
+	t := NewTable(withSource(title, s.Name), naming.Time(s),
+		cmp.Or(s.Names.Treatment, "Treated")+" (SE)", cmp.Or(s.Names.Control, "Control")+" (SE)",
+		"Difference", level+" interval", level+" band", "b (SE)")
 	t.Warnings, t.tidy = slices.Clone(c.Warnings), func() *Table { return tidyCurves(c) }
 	if len(c.Difference) == 0 {
 		return t
@@ -74,7 +86,7 @@ func curvesTable(c *ecx.Curves) *Table {
 			"external controls' own risk does.")
 	}
 	if c.Competing {
-		t.Notes = append(t.Notes, "There is a competing event, so 1 minus a cumulative incidence is not survival.")
+		t.Notes = append(t.Notes, competes(c.Study)+", so 1 minus a cumulative incidence is not survival.")
 	}
 	if censoring := censoringNote(c.Study, c.Estimator); censoring != "" {
 		t.Notes = append(t.Notes, censoring)

@@ -97,23 +97,43 @@ func summaryOf(study *ecx.Study) ecx.Summary {
 	return study.Summary()
 }
 
+// aside adds a name, if there is one, in brackets.
+func aside(text, name string) string {
+	if name == "" {
+		return text
+	}
+	return text + " (" + name + ")"
+}
+
+// inProse is a group with its arm's name, as in "trial controls (placebo)".
+func inProse(s ecx.Summary, group string) string { return aside(group, naming.ArmOf(s, group)) }
+
+// eventLabel is "" unless the event has a label, or must be told from a competing one.
+func eventLabel(s ecx.Summary) string {
+	if s.Names.Outcome == s.Outcome && s.Names.Competing == "" {
+		return ""
+	}
+	return s.Names.Outcome
+}
+
 func summaryTable(s ecx.Summary) *Table {
-	t := NewTable(withSource("Rows", s.Name), "Rows", "Treated", "Trial controls", "External", "In no group", "Total")
+	t := NewTable(withSource("Rows", s.Name), "Rows",
+		naming.Group(s, "Treated"), naming.Group(s, "Trial controls"), "External", "In no group", "Total")
 	add := func(what string, c ecx.Count) { t.Add(what, c.Treated, c.Control, c.External, c.Ungrouped, c.Total()) }
 	add("Analysed", ecx.Count{Sizes: s.N})
 	for _, source := range s.Sources {
-		add("Analysed from "+source.Name, ecx.Count{Sizes: ecx.Sizes{External: source.N}})
+		add("Analysed from "+naming.SourceIn(s, source.Name), ecx.Count{Sizes: ecx.Sizes{External: source.N}})
 	}
 	if f := s.FollowUp; f != nil {
 		horizon := naming.OutcomeOf(s).HorizonInWords()
-		add("Events by "+horizon, ecx.Count{Sizes: f.Events})
+		add(aside("Events", eventLabel(s))+" by "+horizon, ecx.Count{Sizes: f.Events})
 		if f.Competing.Total() > 0 {
-			add("Competing events by "+horizon, ecx.Count{Sizes: f.Competing})
+			add(aside("Competing events", s.Names.Competing)+" by "+horizon, ecx.Count{Sizes: f.Competing})
 		}
 		add("Censored before "+horizon, ecx.Count{Sizes: f.CensoredEarly})
 		add("Event-free and at risk at "+horizon, ecx.Count{Sizes: f.AtRisk})
 	} else if s.Binary {
-		add("Events", ecx.Count{Sizes: s.Events})
+		add(aside("Events", eventLabel(s)), ecx.Count{Sizes: s.Events})
 	}
 	if s.WeightedOutcomes.Total() > 0 {
 		add("Outcome missing, weighted", ecx.Count{Sizes: s.WeightedOutcomes})
@@ -137,7 +157,7 @@ func summaryTable(s ecx.Summary) *Table {
 
 	// The medians are not counts, so they have no total and no say in which columns are kept.
 	if f := s.FollowUp; f != nil {
-		t.rows = slices.Insert(t.rows, analysed, []cell{{text: "Median follow-up"},
+		t.rows = slices.Insert(t.rows, analysed, []cell{{text: say.WithUnits("Median follow-up", naming.OutcomeOf(s).Units)},
 			median(f.Median.Treated, s.N.Treated), median(f.Median.Control, s.N.Control),
 			median(f.Median.External, s.N.External)})
 		t.Notes = slices.Insert(t.Notes, len(s.Coding), "Median follow-up is by the reverse Kaplan-Meier method.")

@@ -37,9 +37,9 @@ func diagnosticTables(d *ecx.Diagnostics) []*Table {
 		weights = append(weights, source.Weights)
 	}
 
-	tables := []*Table{overlapTable(d), weightTable(weights)}
+	tables := []*Table{overlapTable(d), weightTable(weights, summaryOf(d.Study))}
 	if len(d.Tests) > 0 {
-		tests := testTable(d.Tests)
+		tests := testTable(d.Tests, summaryOf(d.Study))
 		tests.Notes = append(tests.Notes, unitsOfB(d.Study)...)
 		tables = append(tables, tests)
 	}
@@ -53,18 +53,19 @@ func diagnosticTables(d *ecx.Diagnostics) []*Table {
 	return append(Baseline(d), tables...)
 }
 
-func testTable(tests []ecx.Test) *Table {
+func testTable(tests []ecx.Test, s ecx.Summary) *Table {
 	t := NewTable("Tests of the assumptions about b(X)", "Hypothesis", "F", "df", "p")
 	for _, test := range tests {
-		t.Add(test.Hypothesis, fixed(test.F, 2), test.DF, pValue(test.P))
-		t.Notes = append(t.Notes, test.Hypothesis+". "+test.Reading)
+		hypothesis := naming.WithSources(s, test.Hypothesis)
+		t.Add(labelled(test.Hypothesis, hypothesis), fixed(test.F, 2), test.DF, pValue(test.P))
+		t.Notes = append(t.Notes, hypothesis+". "+naming.WithSources(s, test.Reading))
 	}
 	return t
 }
 
 func balanceTable(balances []ecx.Balance, s ecx.Summary) *Table {
 	t := NewTable("Baseline covariates",
-		"Covariate", "Treated", "Trial controls", "External", "SMD before", "SMD after")
+		"Covariate", naming.Group(s, "Treated"), naming.Group(s, "Trial controls"), "External", "SMD before", "SMD after")
 	tidy := NewTable("", "covariate", "treated_mean", "treated_sd", "control_mean", "control_sd",
 		"external_mean", "external_sd", "smd_before", "smd_after")
 
@@ -119,13 +120,15 @@ func overlapTable(d *ecx.Diagnostics) *Table {
 	return t
 }
 
-func weightTable(groups []ecx.GroupWeights) *Table {
+func weightTable(groups []ecx.GroupWeights, s ecx.Summary) *Table {
 	t := NewTable("Weights", "Group", "Patients", "Effective size", "Largest weight, %")
 	for _, g := range groups {
 		if len(g.Largest) == 0 {
 			continue
 		}
-		t.Add(g.Group, g.N, fixed(g.Effective, 0), fixed(100*g.Largest[0].Share, 2))
+		group := naming.WithSources(s, g.Group)
+		t.Add(labelled(g.Group, naming.Group(s, group)), g.N,
+			fixed(g.Effective, 0), fixed(100*g.Largest[0].Share, 2))
 
 		// Only rows far above an even share are worth looking up.
 		var heavy []string
@@ -135,7 +138,7 @@ func weightTable(groups []ecx.GroupWeights) *Table {
 			}
 		}
 		if heavy != nil {
-			t.Notes = append(t.Notes, fmt.Sprintf("Heaviest among the %s: %s.", g.Group, strings.Join(heavy, ", ")))
+			t.Notes = append(t.Notes, fmt.Sprintf("Heaviest among the %s: %s.", group, strings.Join(heavy, ", ")))
 		}
 	}
 	return t
@@ -177,7 +180,10 @@ func intervalColumns(i ecx.Interval, decimals int, first ...any) []any {
 func curveTable(c *ecx.BiasCurve) *Table {
 	s := summaryOf(c.Study)
 	title := fmt.Sprintf("b(X) along %s, with %s intervals", naming.Column(s, c.Covariate), say.Level(c.Level))
-	t := NewTable(withSource(title, s.Name), c.Covariate, "b", "SE", "Lower", "Upper")
+	t := NewTable(withSource(title, s.Name), naming.Column(s, c.Covariate), "b", "SE", "Lower", "Upper")
+	t.tidy = func() *Table {
+		return &Table{Header: slices.Concat([]string{c.Covariate}, t.Header[1:]), rows: t.rows}
+	}
 	for i, p := range c.Points {
 		if d := say.Decimals(c.Points[len(c.Points)/2].SE); p.Category != "" {
 			t.Add(intervalColumns(p.Interval, d, labelled(p.Category, naming.Value(s, c.Covariate, p.Category)))...)

@@ -56,7 +56,7 @@ func estimatesTable(results []*ecx.Result) *Table {
 	fromAnotherStudy := func(r *ecx.Result) bool { return r.Study != results[0].Study }
 	if len(results) > 0 && !slices.ContainsFunc(results, fromAnotherStudy) {
 		s := summaryOf(results[0].Study)
-		sizes := groupSizes(s.N)
+		sizes := groupSizes(s)
 		if s.Sources != nil {
 			sizes += fmt.Sprintf(" from %d sources", len(s.Sources))
 		}
@@ -65,17 +65,17 @@ func estimatesTable(results []*ecx.Result) *Table {
 	return t
 }
 
-func groupSizes(n ecx.Sizes) string {
-	return fmt.Sprintf("%d treated, %d trial controls, %d external controls", n.Treated, n.Control, n.External)
+func groupSizes(s ecx.Summary) string {
+	return fmt.Sprintf("%d %s, %d %s, %d external controls",
+		s.N.Treated, inProse(s, "treated"), s.N.Control, inProse(s, "trial controls"), s.N.External)
 }
 
-// trialCell puts a trial's label, if it has one, beside the value that the notes call it by.
-func trialCell(trial string, r *ecx.Result) cell {
-	c := labelled(trial, trial)
-	if name := summaryOf(r.Study).Names.Trial; trial != "" && name != trial {
-		c.title = name
+// studyOf is nil for a comparison that has no results.
+func studyOf(c *ecx.Comparison) *ecx.Study {
+	if c == nil || len(c.Results) == 0 {
+		return nil
 	}
-	return c
+	return c.Results[0].Study
 }
 
 func estimateRows(results []*ecx.Result, trials []string) *Table {
@@ -104,7 +104,8 @@ func estimateRows(results []*ecx.Result, trials []string) *Table {
 
 	for i, r := range results {
 		d := say.Decimals(ses[r.Scale]...)
-		t.Add(trialCell(trials[i], r), outcomeOf(r.Study).Measure(), estimatorCell(labels[i]),
+		trial := naming.Source(r.Study, trials[i])
+		t.Add(labelled(trials[i], trial), outcomeOf(r.Study).Measure(), estimatorCell(labels[i]),
 			say.Estimand(string(r.Estimand)), r.Scale,
 			say.Level(r.Level), fixed(r.Estimate, d), fixed(r.SE, d), limits(r.Interval, d), pValue(r.P),
 			randomizationP(r), meanB(r, say.Decimals(bSEs...)), seMethod(r))
@@ -112,11 +113,11 @@ func estimateRows(results []*ecx.Result, trials []string) *Table {
 		if r.Bound != nil {
 			t.Notes = append(t.Notes, fmt.Sprintf(
 				"%s assumes |b| <= %s, puts weight %.2f on aug-me, and allows for a bias of up to %s.",
-				strings.TrimSpace(trials[i]+" "+r.Label), say.Short(r.Bound.Delta), r.Bound.Weight,
+				strings.TrimSpace(trial+" "+r.Label), say.Short(r.Bound.Delta), r.Bound.Weight,
 				fixed(r.Bound.WorstBias, d)))
 		}
 		if r.Posterior != nil {
-			t.Notes = append(t.Notes, posteriorNotes(strings.TrimSpace(trials[i]+" "+r.Label), r)...)
+			t.Notes = append(t.Notes, posteriorNotes(strings.TrimSpace(trial+" "+r.Label), r)...)
 		}
 	}
 
@@ -236,7 +237,8 @@ func crossTable(cross *ecx.Cross) *Table {
 		c := cmp.Or(d.Comparison, new(ecx.Comparison))
 		results = append(results, c.Results...)
 		trials = append(trials, slices.Repeat([]string{d.Trial}, len(c.Results))...)
-		sizes = append(sizes, fmt.Sprintf("Trial %s: %s from %s.", d.Trial, groupSizes(c.Data.N), d.External))
+		sizes = append(sizes, fmt.Sprintf("%s: %s from %s.", trialHeading(d.Trial, c), groupSizes(c.Data),
+			naming.Source(studyOf(c), d.External)))
 	}
 
 	t := estimateRows(results, trials)

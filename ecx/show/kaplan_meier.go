@@ -6,6 +6,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/search"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
@@ -40,8 +41,9 @@ func riskTable(km *ecx.KaplanMeier) *Table {
 	if km.Competing {
 		method, measure = "Aalen-Johansen", "Incidence"
 	}
+	s := summaryOf(km.Study)
 	t := NewTable(riskOf(km.Study, km.Competing)+", unadjusted, by "+method,
-		"Group", "Time", "At risk", "Events", measure, say.Level(km.Level)+" interval")
+		"Group", naming.Time(s), "At risk", "Events", measure, say.Level(km.Level)+" interval")
 	t.tidy = func() *Table { return tidyKaplanMeier(km) }
 
 	const decimals = 3
@@ -54,12 +56,16 @@ func riskTable(km *ecx.KaplanMeier) *Table {
 				if state.Events == 0 {
 					interval = cell{} // Greenwood's variance is 0, which is no measure of the uncertainty
 				}
-				t.Add(g.name, timeCell(time), state.AtRisk, state.Events, fixed(state.Risk, decimals), interval)
+				t.Add(naming.Group(s, g.name), timeCell(time), state.AtRisk, state.Events,
+					fixed(state.Risk, decimals), interval)
 			}
 		}
 	}
 
 	t.Notes = []string{"At risk counts the patients followed until that time or longer, and Events those by then."}
+	if km.Competing {
+		t.Notes = append(t.Notes, competes(km.Study)+".")
+	}
 	if len(km.External) > 0 {
 		t.Notes = append(t.Notes, "The external controls are not weighted to resemble the trial's patients.")
 	}
@@ -144,10 +150,13 @@ func hazardTable(km *ecx.KaplanMeier) *Table {
 		add(km.ToHorizon, "to the horizon", "to_horizon", math.NaN())
 	}
 
-	t.Notes = []string{"Treated against trial controls, with no covariates and no external controls. " +
+	s := summaryOf(km.Study)
+	t.Notes = []string{inProse(s, "Treated") + " against " + inProse(s, "trial controls") +
+		", with no covariates and no external controls. " +
 		"The ratio is from a Cox model, which assumes proportional hazards. p is two-sided."}
 	if km.Competing {
-		t.Notes = append(t.Notes, "A competing event ends follow-up here, so these compare the rates among patients "+
+		t.Notes = append(t.Notes, aside("A competing event", outcome.Competing)+
+			" ends follow-up here, so these compare the rates among patients "+
 			"still free of both events, and not the cumulative incidences.")
 	}
 	return t

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
@@ -29,7 +30,8 @@ func missingSensitivityTable(s *ecx.MissingSensitivity) *Table {
 
 	for _, g := range s.Groups {
 		for _, p := range g.Points {
-			row := intervalColumns(p.Interval, decimals, g.Group, numberCell(p.Shift, say.Exact(p.Shift)))
+			row := intervalColumns(p.Interval, decimals, labelled(g.Group, naming.Group(summaryOf(s.Study), g.Group)),
+				numberCell(p.Shift, say.Exact(p.Shift)))
 			t.Add(append(row, pValue(p.P))...)
 		}
 	}

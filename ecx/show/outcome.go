@@ -7,7 +7,6 @@ import (
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/catalog"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
-	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 func outcomeOf(study *ecx.Study) naming.Outcome { return naming.OutcomeOf(summaryOf(study)) }
@@ -72,14 +71,17 @@ func completionNotes(results []*ecx.Result) []string {
 		slices.Concat(remarks(results, censoring), remarks(results, weighting), remarks(results, competingNote)))
 }
 
-// competingNote says what becomes of the time after a competing event, in a summary that counts time.
+// competingNote names a competing event, and says what it means for the summary.
 func competingNote(r *ecx.Result) string {
 	f, outcome := summaryOf(r.Study).FollowUp, outcomeOf(r.Study)
-	if !outcome.CountsTime || f.Competing.Total() == 0 {
+	switch {
+	case f == nil || f.Competing.Total() == 0:
 		return ""
+	case !outcome.CountsTime:
+		return competes(r.Study) + ", so the risks are cumulative incidences."
 	}
 
-	note := "Time after a competing event counts as time without the event"
+	note := aside("Time after a competing event", outcome.Competing) + " counts as time without the event"
 	if outcome.IsRate() {
 		note += ", so these are subdistribution hazards and not cause-specific ones"
 	}
@@ -112,7 +114,7 @@ func censoringNote(study *ecx.Study, estimator string) string {
 			" they have too few cases for the covariates, so there it may depend on the group alone."
 	case len(study.Columns().TimeToEvent.Covariates) > 0:
 		return byCox + ", so it may depend on the group and on " +
-			say.List(study.Columns().TimeToEvent.Covariates) + "."
+			naming.Covariates(study.Summary(), study.Columns().TimeToEvent.Covariates) + "."
 	}
 	return byCox + ", so it may depend on the group and the covariates."
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/finding"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
 	"github.com/ecxstats/go-ecx/ecx/plan"
 )
 
@@ -17,7 +18,8 @@ func planTables(results *plan.Results) ([]*Table, error) {
 		items = append(items, a.Data)
 		own := toolsOf(a)
 		if results.Cross != nil && own != nil {
-			tools = append(tools, fmt.Sprintf("Trial %s, with the controls of %s:", a.Trial, a.External))
+			tools = append(tools, fmt.Sprintf("%s, with the controls of %s:",
+				trialHeading(a.Trial, a.Comparison), naming.Source(a.Primary.Study, a.External)))
 		}
 		tools = append(tools, own...)
 	}

@@ -106,7 +106,8 @@ func posteriorBTable(p *ecx.Posterior) *Table {
 
 	for _, s := range p.Sources {
 		d := say.Decimals(s.SD)
-		t.Add(s.Name, s.N, figures("%s (%s)", fixed(s.Data.Estimate, d), fixed(s.Data.SE, d)),
+		t.Add(naming.Source(p.Study, s.Name), s.N,
+			figures("%s (%s)", fixed(s.Data.Estimate, d), fixed(s.Data.SE, d)),
 			figures("%s (%s)", fixed(s.Mean, d), fixed(s.SD, d)),
 			limits(ecx.Interval{Lower: s.Lower, Upper: s.Upper}, d))
 		tidy.Add(s.Name, s.N, s.Data.Estimate, s.Data.SE, s.Mean, s.SD, s.Lower, s.Upper)

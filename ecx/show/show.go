@@ -105,11 +105,11 @@ func Tables(item any) ([]*Table, error) {
 	case *ecx.Diagnostics:
 		return diagnosticTables(v), nil
 	case []ecx.Test:
-		return one(testTable(v))
+		return one(testTable(v, ecx.Summary{}))
 	case []ecx.Balance:
 		return one(balanceTable(v, ecx.Summary{}))
 	case []ecx.GroupWeights:
-		return one(weightTable(v))
+		return one(weightTable(v, ecx.Summary{}))
 	case []ecx.Gain:
 		return one(gainTable(v))
 	case *ecx.BiasCurve:
@@ -262,7 +262,8 @@ func displayFigure(p *plot.Plot) error {
 		return err
 	}
 	var png bytes.Buffer
-	if err := chart.Write(&png, p, chart.Options{DPI: 110}); err != nil {
+	// Any letters that the PNG lacks are in the SVG, so there is nothing to warn of.
+	if err := chart.Write(&png, p, chart.Options{DPI: 110, Warnings: io.Discard}); err != nil {
 		return err
 	}
 	forms := map[gonb.MIME]any{gonb.PNG: png.Bytes(), gonb.Plain: caption}

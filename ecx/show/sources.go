@@ -96,7 +96,8 @@ func leftOutTable(s *ecx.Sources) *Table {
 func sourceBalanceTable(d *ecx.Diagnostics) *Table {
 	sources, s := d.Sources, summaryOf(d.Study)
 	t := NewTable("Baseline covariates in each external source",
-		"Covariate", "Source", "Treated", "Trial controls", "External", "SMD before", "SMD after")
+		"Covariate", "Source", naming.Group(s, "Treated"), naming.Group(s, "Trial controls"), "External",
+		"SMD before", "SMD after")
 	tidy := NewTable("", slices.Insert(balanceTable(nil, s).tidy().Header, 1, "source")...)
 	t.tidy = func() *Table { return tidy }
 

@@ -110,7 +110,7 @@ func nameFlags(flags *pflag.FlagSet, p *plan.Plan) {
 
 	flags.StringVar(&p.Title, "title", "", "the report's title, as `TEXT`")
 	flags.StringArrayVar(&p.TreatmentName, "treatment-name", nil,
-		"the treatment's `NAME` in the report; cross also takes TRIAL=NAME, for each trial")
+		"the treatment's `NAME` in tables and figures; cross also takes TRIAL=NAME, for each trial")
 	flags.StringArrayVar(&p.ControlName, "control-name", nil, "the same for the control's `NAME`")
 	flags.StringVar(&p.Population, "population", "", "who could enter the trial, as `TEXT` for the report's estimand")
 	flags.StringVar(&p.IntercurrentEvents, "intercurrent-events", "",
@@ -175,7 +175,7 @@ func (c *studyCommand) checkReport() error {
 		return cmp.Or(page.CheckName(c.out.reportPath), report.CheckPlan(c.Plan))
 	}
 
-	for _, name := range []string{"title", "treatment-name", "control-name", "population", "intercurrent-events"} {
+	for _, name := range []string{"title", "population", "intercurrent-events"} {
 		if c.flags.Changed(name) {
 			c.out.unused(name, "there is no --report")
 		}

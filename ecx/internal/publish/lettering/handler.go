@@ -2,6 +2,7 @@ package lettering
 
 import (
 	"math"
+	"strconv"
 	"strings"
 
 	"github.com/mattn/go-runewidth"
@@ -12,14 +13,17 @@ import (
 )
 
 // A Handler is plain text that leaves room for a lacking phrase, and aligns it, in any format.
-type Handler struct{ text.Handler }
+type Handler struct {
+	text.Handler
+	names []name
+}
 
 // Box is wide enough for the phrases as typed and for their stand-ins, since a figure is laid out before its
 // format is known.
-func (h Handler) Box(line string, f font.Font) (width, height, depth vg.Length) {
+func (h *Handler) Box(line string, f font.Font) (width, height, depth vg.Length) {
 	width, height, depth = h.Handler.Box(line, f)
 	if face := h.Cache().Lookup(f, f.Size); isLacking(face, line) {
-		width = max(typedWidth(face, line), standInWidth(face, line))
+		width = max(typedWidth(face, line), standInWidth(face, h.replaceNames(face, line, plainly)))
 	}
 	return width, height, depth
 }
@@ -45,7 +49,19 @@ func typedWidth(face font.Face, line string) vg.Length {
 }
 
 // Draw implements [text.Handler].
-func (h Handler) Draw(c vg.Canvas, lines string, style text.Style, at vg.Point) {
+func (h *Handler) Draw(c vg.Canvas, lines string, style text.Style, at vg.Point) {
+	face := h.Cache().Lookup(style.Font, style.Font.Size)
+	switch c := innermost(c).(type) {
+	case SVG:
+		lines = h.replaceNames(face, lines, isolated)
+	case *Canvas:
+		lines = h.replaceNames(face, lines, func(typed, standIn string) string {
+			if standIn != "" {
+				c.note(strconv.Quote(standIn), typed)
+			}
+			return plainly(typed, standIn)
+		})
+	}
 	h.Handler.Draw(aligned{c, float64(style.XAlign)}, lines, style, at)
 }
 
@@ -59,7 +75,7 @@ type aligned struct {
 func (a aligned) FillString(face font.Face, at vg.Point, line string) {
 	if isLacking(face, line) {
 		at.X -= vg.Length(a.by) * face.Width(line)
-		if isSVG(a.Canvas) {
+		if _, isSVG := innermost(a.Canvas).(SVG); isSVG {
 			line = anchors[int(math.Round(min(max(-2*a.by, 0), 2)))] + line
 		} else {
 			at.X += vg.Length(a.by) * standInWidth(face, line)
@@ -68,13 +84,12 @@ func (a aligned) FillString(face font.Face, at vg.Point, line string) {
 	a.Canvas.FillString(face, at, line)
 }
 
-func isSVG(c vg.Canvas) bool {
+func innermost(c vg.Canvas) vg.Canvas {
 	switch c := c.(type) {
 	case draw.Canvas:
-		return isSVG(c.Canvas)
+		return innermost(c.Canvas)
 	case *draw.Canvas:
-		return isSVG(c.Canvas)
+		return innermost(c.Canvas)
 	}
-	_, is := c.(SVG)
-	return is
+	return c
 }

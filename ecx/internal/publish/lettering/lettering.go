@@ -1,10 +1,12 @@
 // Package lettering deals with the letters of a figure that its font lacks or cannot set, such as Chinese and
-// Arabic. SVG keeps them, for the viewer's fonts. PNG and PDF get a stand-in, such as [Han 3F2A].
+// Arabic. SVG keeps them, for the viewer's fonts. PNG and PDF get a stand-in: another name for
+// the same thing if there is one, and otherwise a mark such as [Han 3F2A].
 package lettering
 
 import (
 	"fmt"
 	"hash/crc32"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -13,7 +15,11 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/recorder"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
+
+var rightToLeft = []*unicode.RangeTable{unicode.Hebrew, unicode.Arabic, unicode.Syriac, unicode.Thaana, unicode.Nko}
 
 // lacks is true of Hebrew too, which the font has but which would be set from left to right.
 func lacks(face font.Face, letter rune) bool {
@@ -21,7 +27,7 @@ func lacks(face font.Face, letter rune) bool {
 		return false
 	}
 	glyph, err := face.Face.GlyphIndex(nil, letter)
-	return err != nil || glyph == 0 || unicode.In(letter, unicode.Hebrew, unicode.Arabic)
+	return err != nil || glyph == 0 || unicode.In(letter, rightToLeft...)
 }
 
 // replace changes each phrase of a line that the font lacks. A phrase takes in the spaces between its words.
@@ -69,8 +75,17 @@ func scriptOf(phrase string) string {
 // A Canvas draws a stand-in for each phrase that the font lacks.
 type Canvas struct {
 	vg.Canvas
-	// StandIns has the phrase behind each stand-in that has been drawn.
-	StandIns map[string]string
+	// StandIns says, of each that has been drawn, what it stands for.
+	StandIns []string
+
+	// marks has the phrase behind each mark.
+	marks map[string]string
+}
+
+func (c *Canvas) note(standIn, phrase string) {
+	if pair := standIn + " stands for " + say.OneLine(phrase); !slices.Contains(c.StandIns, pair) {
+		c.StandIns = append(c.StandIns, pair)
+	}
 }
 
 // FillString implements [vg.Canvas].
@@ -80,13 +95,14 @@ func (c *Canvas) FillString(face font.Face, at vg.Point, line string) {
 
 // standIn gives no two phrases of a figure the same one.
 func (c *Canvas) standIn(phrase string) string {
-	if c.StandIns == nil {
-		c.StandIns = map[string]string{}
+	if c.marks == nil {
+		c.marks = map[string]string{}
 	}
 	for attempt := 0; ; attempt++ {
 		name := standIn(phrase, attempt)
-		if other, isTaken := c.StandIns[name]; !isTaken || other == phrase {
-			c.StandIns[name] = phrase
+		if other, isTaken := c.marks[name]; !isTaken || other == phrase {
+			c.marks[name] = phrase
+			c.note(name, phrase)
 			return name
 		}
 	}

@@ -17,7 +17,7 @@ import (
 )
 
 var flushRight = text.Style{
-	Font: font.From(plot.DefaultFont, 10), XAlign: text.XRight, Handler: Handler{plot.DefaultTextHandler},
+	Font: font.From(plot.DefaultFont, 10), XAlign: text.XRight, Handler: &Handler{Handler: plot.DefaultTextHandler},
 }
 
 // drawn gives what a PNG or PDF would have for each label, set to end at x = 100.

@@ -59,20 +59,49 @@ func Term(s ecx.Summary, term string) string {
 	return term
 }
 
-// Source is the label of one of a study's external sources, or else its name.
+// Source is [SourceIn] for a study, which may be nil.
 func Source(study *ecx.Study, name string) string {
 	if study == nil {
 		return name
 	}
+	return SourceIn(study.Summary(), name)
+}
 
-	column := fold.Name(study.Columns().Source.Column)
-	for key, label := range study.Summary().Labels {
-		if other, isValue := strings.CutSuffix(key, "="+name); isValue && fold.Name(other) == column {
+// SourceIn is the label of one of a study's sources, or else its name. That of pooled sources joins theirs by " + ".
+func SourceIn(s ecx.Summary, name string) string {
+	for key, label := range s.Labels {
+		column, isValue := strings.CutSuffix(key, "="+name)
+		if isValue && fold.Name(column) == fold.Name(s.SourceColumn) {
 			return label
 		}
 	}
+
+	if first, rest, isPooled := strings.Cut(name, " + "); isPooled {
+		return SourceIn(s, first) + " + " + SourceIn(s, rest)
+	}
 	return name
 }
+
+// WithSources puts the sources' labels into a text that quotes their names, as the name of a test may.
+func WithSources(s ecx.Summary, text string) string {
+	var pairs []string
+	for _, source := range s.Sources {
+		pairs = append(pairs, say.Quote(source.Name), say.Quote(SourceIn(s, source.Name)))
+	}
+	return strings.NewReplacer(pairs...).Replace(text)
+}
+
+// Covariates lists some of a study's covariates by their labels.
+func Covariates(s ecx.Summary, names []string) string {
+	labels := make([]string, len(names))
+	for k, name := range names {
+		labels[k] = cmp.Or(lookUp(s.Labels, name), name)
+	}
+	return say.List(labels)
+}
+
+// Time heads a column of times, with any units.
+func Time(s ecx.Summary) string { return say.WithUnits("Time", OutcomeOf(s).Units) }
 
 // Trial heads one trial's part of a cross-augmentation, as "Trial 27" does. A name that has the word stands alone.
 func Trial(name string) string {

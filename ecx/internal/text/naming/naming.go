@@ -15,6 +15,7 @@ func OutcomeOf(s ecx.Summary) Outcome {
 	outcome := Outcome{Column: s.Outcome, Name: cmp.Or(s.Names.Outcome, s.Outcome), Family: family.Binary}
 	if f := s.FollowUp; f != nil {
 		outcome.Family, outcome.Units = family.OfTime(f.Summary, f.Horizon), lookUp(s.Units, f.Time)
+		outcome.Competing = s.Names.Competing
 	} else if !s.Binary {
 		outcome.Family, outcome.Units = family.Continuous, s.Units[s.Outcome]
 	}

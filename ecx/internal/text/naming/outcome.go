@@ -13,6 +13,9 @@ type Outcome struct {
 	// Column is the outcome's column or the event, and Name is what people call it.
 	Column, Name string
 
+	// Competing names the competing event, if there is one.
+	Competing string
+
 	// Units are those of a continuous outcome or of the times, or "".
 	Units string
 
