@@ -255,6 +255,11 @@ func TestDelayedEntry(t *testing.T) {
 		withTimes("age_exit", 70, func(r frame.Row) float64 { return r.Float("age") + time(r)/365.25 })
 	kit.Fails(t, byAge.refusal(ecx.Options{}), "Count the time from a start")
 
+	rounded := pbcDeath().derive("entry", func(r frame.Row) float64 { return r.Float("id") / 10 }).
+		derive("exit", func(r frame.Row) float64 { return r.Float("entry") + time(r) - 1 }).
+		withTimes("days", 1826, func(r frame.Row) float64 { return 30 * math.Ceil(time(r)/30) })
+	kit.Lacks(t, rounded.warnings(), "delayed entry")
+
 	treatment := pbcDeath().derive("trt_start", late).withTimes("trt_end", 1826, time)
 	kit.Contains(t, treatment.warnings(), `If it is a time of entry on the scale of "trt_end"`)
 	kit.Contains(t, pbcDeath().derive("entry", late).warnings(), `"entry" shows delayed entry`)

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/combin"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
@@ -52,10 +52,9 @@ func (s *Selection) checkEntry(column *frame.Column) error {
 	if exit != nil {
 		// The time may be the exit in other units. If it is the time since entry, then that is its origin.
 		exits = s.analysed(exit)
-		if isMultiple(times, floats.SubTo(make([]float64, len(exits)), exits, entries)) {
+		if isExit = isMultiple(times, exits); !isExit && isSinceEntry(times, entries, exits) {
 			return nil
 		}
-		isExit = isMultiple(times, exits)
 	}
 
 	where := func(i int) string { return column.Where(s.FrameRows[i]) }
@@ -78,6 +77,25 @@ func (s *Selection) exitOf(entry *frame.Column) *frame.Column {
 		}
 	}
 	return nil
+}
+
+// isSinceEntry reports whether the times follow the exit less the entry closely, and better than they do the exit.
+// They may be in another unit, rounded, or count the first day too. NaN is ignored.
+func isSinceEntry(times, entries, exits []float64) bool {
+	const closely = 0.98
+
+	var known, spans, ends []float64
+	for i, time := range times {
+		if span := exits[i] - entries[i]; !math.IsNaN(time + span) {
+			known, spans, ends = append(known, time), append(spans, span), append(ends, exits[i])
+		}
+	}
+	if len(known) < 2 {
+		return false
+	}
+
+	withSpan := stat.Correlation(known, spans, nil)
+	return withSpan > closely && !(stat.Correlation(known, ends, nil) >= withSpan)
 }
 
 // isMultiple reports whether a is b in some unit, to about the precision of a four-byte float. NaN is ignored.
