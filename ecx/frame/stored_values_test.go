@@ -58,6 +58,10 @@ func TestWrittenDurations(t *testing.T) {
 	coded := ReadOptions{Missing: []string{"999"}}.columnText(strings.Join(many, "|"))
 	wantEqual(t, "999 is missing", true, math.IsNaN(floatsOf(coded, "x")[19]))
 
+	for _, value := range []string{"987 days", "141 weeks", "987"} {
+		wantEqual(t, value, 1, countOf(coded, "x", value))
+	}
+
 	stacked := kit.Must(Stack("from", coded.Head(1), o.columnText("2 weeks|3 weeks")))
 	wantEqual(t, "stacked", []float64{980, 14, 21}, floatsOf(stacked, "x"))
 	kit.Contains(t, allNotes(stacked), "in weeks in the other, and holds days")
@@ -102,6 +106,8 @@ func TestLabelsInOneSourceOnly(t *testing.T) {
 
 	factor := stack("1|0", "2|1", map[string]string{"1": "Alive", "2": "Dead"})
 	wantEqual(t, "a factor", "1|0|Dead|Alive", cellsOf(factor, "x"))
+	controls := stack("1|0", "1|1", map[string]string{"1": "Placebo", "2": "Active"})
+	wantEqual(t, "one level of it", "1|0|Placebo|Placebo", cellsOf(controls, "x"))
 	flag := stack("2|1", "0|1", map[string]string{"0": "Alive", "1": "Dead"})
 	wantEqual(t, "a flag", "2|1|Alive|Dead", cellsOf(flag, "x"))
 

@@ -102,8 +102,13 @@ func (c *Column) codesAreOneOff(other *Column) bool {
 		}
 		return true
 	}
-	return len(codes) > 1 && len(codes) == len(others) && (countFrom(1, codes) && countFrom(0, others) ||
-		len(codes) == 2 && countFrom(0, codes) && countFrom(1, others))
+	isOneOff := func(codes []string) bool {
+		return len(codes) > 1 && len(codes) == len(others) && (countFrom(1, codes) && countFrom(0, others) ||
+			len(codes) == 2 && countFrom(0, codes) && countFrom(1, others))
+	}
+
+	// A labelled code may be unused because nobody has it, or because it is for the unknown.
+	return isOneOff(codes) || isOneOff(slices.Collect(maps.Keys(c.ValueLabels)))
 }
 
 // lendsLabelsTo reports whether all of c's values are labelled codes, and the other column's are plain numbers.

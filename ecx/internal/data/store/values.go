@@ -47,6 +47,13 @@ type Matcher struct {
 func (c *Column) MatcherOf(value string) (Matcher, error) {
 	text, err := c.textFor(value)
 	text = c.inLogicalTerms(text)
+	if x, unit := calendar.ParseDuration(text); c.Kind == Numeric && c.Unit != "" && unit != "" {
+		// The cells were once written so, as "4 weeks".
+		if unit != c.Unit {
+			x = unit.Convert(x, c.Unit)
+		}
+		text = say.Exact(x)
+	}
 	m := Matcher{column: c, folded: fold.Value(text), fold: fold.Value}
 
 	spelling := fold.Spelling(text)
