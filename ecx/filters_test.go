@@ -40,7 +40,16 @@ func TestAFilterOnTheVisitLeavesMissingOutcomes(t *testing.T) {
 		filtered(long, in("trial"), week24), filtered(long, week24, in("registry"))))
 	inTurn := kit.Must(frame.Stack("from", filtered(long, in("trial"), week24), filtered(long, in("registry"), week24)))
 	renamed := kit.Must(filtered(long, week24).Rename("STUDYID", "from"))
-	for name, data := range map[string]*frame.Frame{"stacked": inTurn, "renamed": renamed} {
+	keys := []string{"from", "USUBJID", "TRT01P", "BASE"}
+	patients := kit.Must(kit.Must(kit.Must(long.Rename("STUDYID", "from")).Select(keys[:3]...)).Distinct())
+
+	for name, data := range map[string]*frame.Frame{
+		"stacked": inTurn, "renamed": renamed, "distinct": kit.Must(renamed.Distinct("USUBJID")),
+		"summarised": kit.Must(renamed.GroupBy(keys...).Summarise(frame.Mean("AVAL").As("AVAL"))),
+		"pivoted":    kit.Must(kit.Must(renamed.PivotWider(keys, "AVISIT", "AVAL")).Rename("Week 24", "AVAL")),
+		"left join":  kit.Must(patients.LeftJoin(renamed, "USUBJID")),
+		"full join":  kit.Must(renamed.FullJoin(patients, "USUBJID")),
+	} {
 		s := study(data, "from")
 		kit.Near(t, name, estimate(s), want, 1e-9)
 		kit.Lacks(t, warnings(s), "filter")
@@ -59,4 +68,28 @@ func TestAFilterOnTheVisitLeavesMissingOutcomes(t *testing.T) {
 		}
 	}
 	kit.Contains(t, warnings(study(stacked, "from")), "35 external")
+}
+
+// Each filter removes the youngest patient who is left, and the rows change their order between them.
+func TestALongChainOfFiltersIsCountedInBoundedMemory(t *testing.T) {
+	const n, removed = 300, 100
+	age, arm, y := make([]float64, n), make([]float64, n), make([]float64, n)
+	for i := range n {
+		age[i], y[i] = float64(i), float64(i*37%101)
+		if i%4 == 0 {
+			arm[i] = 1
+		}
+	}
+
+	data := kit.Must(frame.New(frame.Numbers("age", age), frame.Numbers("arm", arm), frame.Numbers("y", y)))
+	for k := range removed {
+		data = kit.Must(data.Filter(func(r frame.Row) bool { return r.Float("age") > float64(k) }))
+		data = kit.Must(data.Sort([]string{"y", "-age"}[k%2]))
+	}
+	if held := len(data.Filterings()); held > removed/2 {
+		t.Errorf("the frame holds the rows of %d filters", held)
+	}
+
+	s := kit.Must(ecx.NewStudy(data, ecx.Columns{Arm: ecx.Level("arm", "1"), Outcome: "y"}))
+	kit.Contains(t, strings.Join(s.Summary().Warnings, "\n"), "100 patients of the trial (25 treated, 75 control)")
 }

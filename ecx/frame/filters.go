@@ -21,10 +21,32 @@ type Filtering struct {
 
 	// Follows says how many of the filterings just before this one led to its rows. Any others were of another frame.
 	Follows int
+
+	// JoinedOn is set if the filter's frame was later joined to another on these keys. Its patients
+	// may then have lost only their values in that frame's columns, and not their rows.
+	JoinedOn []string
 }
 
+// longestChain is the most filters in a row that are kept apart, since each holds on to the rows that it was given.
+// Any more count as part of the last.
+const longestChain = 32
+
 // Filterings lists the filters that led to this frame, the earliest first. Their slices must not be changed.
-func (f *Frame) Filterings() []Filtering { return slices.Clone(f.filterings) }
+func (f *Frame) Filterings() []Filtering { return f.someFilterings(false) }
+
+// JoinedFilterings lists those that led to the frames which were joined to this one.
+func (f *Frame) JoinedFilterings() []Filtering { return f.someFilterings(true) }
+
+func (f *Frame) someFilterings(joined bool) (some []Filtering) {
+	before := make([]int, len(f.filterings)) // how many of those before each are listed
+	for k, filtering := range f.filterings {
+		if before[k] = len(some); (filtering.JoinedOn != nil) == joined {
+			filtering.Follows = before[k] - before[k-filtering.Follows]
+			some = append(some, filtering)
+		}
+	}
+	return some
+}
 
 // filteredTo is the frame's filterings, and one more. The cursor is that which its function used, or nil.
 func (f *Frame) filteredTo(kept []int, used *cursor) []Filtering {
@@ -34,13 +56,49 @@ func (f *Frame) filteredTo(kept []int, used *cursor) []Filtering {
 			filtering.Read = vec.Union(filtering.Read, used.columns[name].Name)
 		}
 	}
-	return append(f.Filterings(), filtering)
+
+	filterings := slices.Clone(f.filterings)
+	if last := f.lastFiltering(filterings); last != nil && last.Follows+1 >= longestChain {
+		last.Kept, last.Read = vec.Gather(last.Kept, kept), vec.Union(slices.Clone(last.Read), filtering.Read...)
+		return filterings
+	}
+	return append(filterings, filtering)
+}
+
+// lastFiltering points into a copy of the frame's filterings, at that which kept its rows. It is nil if none did.
+func (f *Frame) lastFiltering(filterings []Filtering) *Filtering {
+	k := len(filterings) - 1
+	if k < 0 || len(filterings[k].Kept) != f.Len() || filterings[k].JoinedOn != nil {
+		return nil
+	}
+	return &filterings[k]
+}
+
+// filteringsAfterSort is the frame's filterings, with the rows that the last one kept in their new order.
+func (f *Frame) filteringsAfterSort(order []int) []Filtering {
+	filterings := slices.Clone(f.filterings)
+	if last := f.lastFiltering(filterings); last != nil {
+		last.Kept = vec.Gather(last.Kept, order)
+	}
+	return filterings
+}
+
+// reshaped is a frame of other rows that were made from these, so that whoever a filter removed is still absent.
+// Only the first columns, which are keys, mean what they did.
+func (f *Frame) reshaped(columns []*store.Column, keys int, notes []string) (*Frame, error) {
+	made := Frame{name: f.name, notes: notes, filterings: f.filterings}
+	for _, c := range columns[keys:] {
+		if _, err := f.find(c.Name); err == nil {
+			made.filterings = made.filteringsAfter(withoutColumn(c.Name))
+		}
+	}
+	return made.checked(columns)
 }
 
 // filteringsAfter is the frame's filterings, with a change to its columns made in their rows too.
 // Rows that cannot take the change stay as they were.
 func (f *Frame) filteringsAfter(change func(before *Frame) (*Frame, error)) []Filtering {
-	filterings := f.Filterings()
+	filterings := slices.Clone(f.filterings)
 	for k := range filterings {
 		if changed, err := change(filterings[k].Before); err == nil {
 			filterings[k].Before = changed
@@ -69,23 +127,34 @@ func (f *Frame) filteringsAfterRename(from, to string) []Filtering {
 	return filterings
 }
 
-// filterings are those of left, whose rows take the columns of right too. To drop unmatched rows is one more.
+// filterings are those of right and then of left, whose rows take the columns of right too.
+// To drop unmatched rows is one more.
 func (j *join) filterings(kept, added []int) []Filtering {
+	asJoined := func(f *Frame) []Filtering {
+		filterings := f.Filterings()
+		for k := range filterings {
+			filterings[k].JoinedOn = store.NamesOf(j.rightKeys)
+		}
+		return filterings
+	}
+
+	joined := append(j.left.JoinedFilterings(), asJoined(j.right)...)
 	if added != nil {
-		return nil // those whom a filter removed may be back
+		return append(joined, asJoined(j.left)...) // those whom a filter removed may be back
 	}
 
 	left := *j.left
+	left.filterings = left.Filterings()
 	if len(kept) < left.Len() {
 		left.filterings = left.filteredTo(kept, nil)
 	}
 
-	return left.filteringsAfter(func(before *Frame) (*Frame, error) {
+	return append(joined, left.filteringsAfter(func(before *Frame) (*Frame, error) {
 		isOld := func(c *store.Column) bool {
 			_, err := before.find(c.Name)
 			return err == nil && !slices.Contains(j.rightKeys, c)
 		}
 		more := Frame{}.holding(slices.DeleteFunc(slices.Clone(j.right.columns), isOld))
 		return before.LeftJoin(more, store.NamesOf(j.rightKeys)...)
-	})
+	})...)
 }

@@ -54,7 +54,7 @@ func (g Groups) Summarise(statistics ...Statistic) (*Frame, error) {
 		}
 		columns = append(columns, c)
 	}
-	return Frame{name: f.name, notes: slices.Concat(f.notes, groups.spellingNotes(keys), s.notes)}.checked(columns)
+	return f.reshaped(columns, len(keys), slices.Concat(f.notes, groups.spellingNotes(keys), s.notes))
 }
 
 // A summary is a call of Summarise under way.

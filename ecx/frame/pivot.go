@@ -65,7 +65,7 @@ func (f *Frame) PivotWider(id []string, names string, values ...string) (*Frame,
 	notes = append(notes, fmt.Sprintf("Pivoted %s to %d by %s, which filled %d of %s.",
 		say.Count(f.Len(), "row"), len(rows.first), say.Quote(heads.Name),
 		len(sources)*f.Len(), say.Count(len(spread)*len(rows.first), "cell")))
-	return Frame{name: f.name, notes: notes}.checked(append(store.TakeRows(ids, rows.first), spread...))
+	return f.reshaped(append(store.TakeRows(ids, rows.first), spread...), len(ids), notes)
 }
 
 // placeCells gives, for each new column, the old row that supplies each new row, or -1. The last key has the names.
@@ -157,7 +157,7 @@ func (f *Frame) PivotLonger(names, values string, columns ...string) (*Frame, er
 
 	note := fmt.Sprintf("Pivoted %s to %d, one for each of %s.",
 		say.Count(n, "row"), n*k, say.List(heads.Texts))
-	return Frame{name: f.name, notes: f.notesWith(note)}.checked(append(store.TakeRows(ids, oldRows), heads, cells))
+	return f.reshaped(append(store.TakeRows(ids, oldRows), heads, cells), len(ids), f.notesWith(note))
 }
 
 // stackAll stacks by halves, so that a cell is not copied once for every column.

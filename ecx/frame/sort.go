@@ -39,7 +39,10 @@ func (f *Frame) Sort(keys ...string) (*Frame, error) {
 		}
 		sorted.notes = sorted.notesWith(note...)
 	}
-	return sorted.holding(store.TakeRows(f.columns, sortRows(f.Len(), columns, descending))), nil
+
+	order := sortRows(f.Len(), columns, descending)
+	sorted.filterings = f.filteringsAfterSort(order)
+	return sorted.holding(store.TakeRows(f.columns, order)), nil
 }
 
 // checkOrder refuses a cell among dates that has no place in their order, and gives a note of one among numbers.
@@ -79,5 +82,9 @@ func (f *Frame) Distinct(keys ...string) (*Frame, error) {
 	groups := groupRows(f.Len(), columns)
 	note := fmt.Sprintf("Kept %d of %s: the first of those that agree in %s.",
 		len(groups.first), say.Count(f.Len(), "row"), what)
-	return f.keeping(groups.first, append(groups.spellingNotes(columns), note)...), nil
+	distinct := f.keeping(groups.first, append(groups.spellingNotes(columns), note)...)
+	if distinct.Len() == f.Len() {
+		distinct.filterings = f.filterings
+	}
+	return distinct, nil
 }

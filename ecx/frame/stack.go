@@ -132,3 +132,12 @@ func blankColumn(name string, like *Frame) *store.Column {
 func (c *Column) Take(rows []int) *Column {
 	return &Column{*store.TakeRows([]*store.Column{&c.data}, rows)[0]}
 }
+
+// With is the frame with one more column, or with this one in place of that of its name.
+func (f *Frame) With(c *Column) (*Frame, error) {
+	if f == nil || c == nil {
+		return nil, errNilFrame
+	}
+	values := c.data
+	return f.with(&values)
+}

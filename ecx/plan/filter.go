@@ -44,13 +44,16 @@ func (p *Plan) rules(s sources) ([]*rule, error) {
 	return rules, nil
 }
 
-// turn is 0 for a rule that chooses patients, 1 for one that chooses the parameter, and 2 for the rest.
+// turn is 0 for a rule that chooses patients, 1 for one that chooses the parameter, and 3 for one that chooses the
+// visit or the record. A column whose name says neither comes between them.
 func (r *rule) turn() int {
 	switch {
 	case !r.splitsPatients:
 		return 0
 	case suspect.ParameterColumn(r.column):
 		return 1
+	case suspect.OccasionColumn(r.column) || suspect.RecordFlag(r.column):
+		return 3
 	}
 	return 2
 }

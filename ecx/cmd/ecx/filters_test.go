@@ -109,6 +109,9 @@ func TestAbsentPatientsAreFoundAcrossFiles(t *testing.T) {
 	analyze(source, patients, "--join", long, "--join", bases).agrees(t, want)
 	analyze(source, long, "--join", patients, "--join", bases).agrees(t, want)
 
+	// The baseline and the arm may be on the visits alone, as they are in ADaM.
+	analyze(source, part("USUBJID,STUDYID", everyRecord), "--join", part(all, everyRecord)).agrees(t, want)
+
 	// Each source may have its own file of outcomes.
 	analyze(part("USUBJID,TRT01P,BASE", inStudy("trial")), "--external", part("USUBJID,BASE", inStudy("registry")),
 		"--join", part(visits, inStudy("trial")), "--join", part(visits, inStudy("registry"))).agrees(t, want)
@@ -118,6 +121,30 @@ func TestAbsentPatientsAreFoundAcrossFiles(t *testing.T) {
 		agrees(t, atWeek24(t, absentTwin, weightFlag, "--where-external", "BASE<26"))
 	analyze(source, patients, "--join", long, "--join", bases, "--where", "BASE<26").
 		warns(t, "only a joined file", "BASE")
+}
+
+func TestAVisitIsChosenInOtherLayouts(t *testing.T) {
+	enterCases(t)
+	const columns = "STUDYID,USUBJID,TRT01P,BASE,AVISIT,AVAL"
+
+	// Each patient has one row, that of the last visit.
+	seen, days := map[string]bool{}, "STUDYID,USUBJID,TRT01P,BASE,AVAL,time\n"
+	for k, r := range kit.Records(t, absentFile) {
+		day := 80 + k%9
+		if r["AVISIT"] == "Week 24" {
+			seen[r["USUBJID"]], day = true, day+84
+		}
+		days += fmt.Sprintf("%s,%s,%s,%s,%s,%d\n", r["STUDYID"], r["USUBJID"], r["TRT01P"], r["BASE"], r["AVAL"], day)
+	}
+	isLast := func(r kit.Record) bool { return r["AVISIT"] == "Week 24" || !seen[r["USUBJID"]] }
+	want := atWeek24(t, absentTwin, weightFlag)
+	atWeek24(t, rewritten(t, absentFile, columns, isLast), weightFlag).agrees(t, want)
+
+	// A window of days may be a visit or not. Following the advice gives the twin's result.
+	line, file := "analyze --source STUDYID=trial --where time>160"+adamFlags+weightFlag, kit.Write(t, "days.csv", days)
+	invoke(t, "", line, file).warns(t, "only some rows of others", "--join")
+	invoke(t, "", line, rewritten(t, file, "STUDYID,USUBJID,TRT01P,BASE", everyRecord), "--id=USUBJID", "--join", file).
+		agrees(t, want)
 }
 
 // A second parameter has other baselines, and a row at every visit.
@@ -132,8 +159,12 @@ func TestAnAbsentPatientKeepsTheBaselineOfTheChosenParameter(t *testing.T) {
 		}
 	}
 
-	atWeek24(t, kit.Write(t, "two.csv", text), weightFlag, "--where", "PARAMCD=SCORE").
-		agrees(t, atWeek24(t, absentTwin, weightFlag))
+	file, want := kit.Write(t, "two.csv", text), atWeek24(t, absentTwin, weightFlag)
+	atWeek24(t, file, weightFlag, "--where", "PARAMCD=SCORE").agrees(t, want)
+	atWeek24(t, edited(t, file, "PARAMCD", "scale"), weightFlag, "--where", "scale=SCORE").agrees(t, want)
+
+	patients := rewritten(t, file, "STUDYID,USUBJID", everyRecord)
+	atWeek24(t, patients, weightFlag+"--id USUBJID --join "+file, "--where", "PARAMCD=SCORE").agrees(t, want)
 }
 
 // The counts are from R's table(arm, randomized, age >= 60).
@@ -191,6 +222,9 @@ func TestImputedRecordsAreCounted(t *testing.T) {
 	// Following the advice gives what the observed values do, even from a file of that visit alone.
 	want := atWeek24(t, absentTwin, weightFlag)
 	atWeek24(t, file, weightFlag, "--where", "DTYPE!=LOCF").agrees(t, want)
+	flagged := edited(t, edited(t, file, "LOCF", "Y"), "DTYPE", "LOCFFL")
+	atWeek24(t, flagged, "").warns(t, "94 of the 300", "LOCFFL!=Y")
+	atWeek24(t, flagged, weightFlag, "--where", "LOCFFL!=Y").agrees(t, want)
 	oneVisit := rewritten(t, file, "STUDYID,USUBJID,TRT01P,BASE,AVISIT,AVAL,DTYPE",
 		func(r kit.Record) bool { return r["AVISIT"] == "Week 24" })
 	atWeek24(t, oneVisit, weightFlag, "--where", "DTYPE=").agrees(t, want)
@@ -235,8 +269,13 @@ func TestATableOfSummariesIsNotPatients(t *testing.T) {
 	events := kit.Write(t, "events.csv", "Study,Responders,Total\nA,3,40\nB,9,61\n")
 	invoke(t, "", line+events).refused(t, exitBadData, "published summaries", `"Total"`)
 
-	// A patient may have a count of readings and their SD.
+	for _, size := range []string{"Sample size (n)", "n.c", "n_pbo"} {
+		invoke(t, "", line+edited(t, "published_means.csv", `"n"`, size)).refused(t, exitBadData, "137 patients")
+	}
+
+	// A patient may have a count of readings and their SD, or a total score.
 	for _, patients := range []string{
+		"total,chg,upper_limb,mean_bp\n30,-28,4,90\n24,-41,3,95\n41,-35,5,88\n",
 		"n,chg,sd\n3,-28,4\n4,-41,3\n3,-35,5\n", "patient,n,chg,sd\na,30,-28,4\nb,40,-41,3\nc,32,2,1\n",
 	} {
 		invoke(t, "", line+kit.Write(t, "readings.csv", patients)).omits(t, "summaries")

@@ -40,7 +40,10 @@ func (s *Selection) accountForFilters(asked Columns) error {
 		return err
 	}
 
-	data := s.data
+	data, err := s.withJoinedValues()
+	if err != nil {
+		return err
+	}
 	for _, l := range losses {
 		if l.absentRows == nil {
 			continue
@@ -63,10 +66,9 @@ func (s *Selection) accountForFilters(asked Columns) error {
 	return nil
 }
 
-// losses follows the patients through the frame's filters. The rows must be in their groups.
-func (s *Selection) losses() ([]*loss, error) {
-	var losses []*loss
-	for k, filtering := range s.data.Filterings() {
+// follow follows the patients through some filters.
+func (s *Selection) follow(filterings []frame.Filtering) (losses []*loss) {
+	for k, filtering := range filterings {
 		l := &loss{Filtering: filtering, records: recordsOf(filtering.Before, s.Columns)}
 		if l.fullestVisit = l.fullestVisitOf(l.Read, l.Kept); l.fullestVisit == 0 {
 			l.lost, l.split = l.fates(l.Kept)
@@ -82,6 +84,12 @@ func (s *Selection) losses() ([]*loss, error) {
 			}
 		}
 	}
+	return losses
+}
+
+// losses sorts out the patients whom the frame's own filters removed. The rows must be in their groups.
+func (s *Selection) losses() ([]*loss, error) {
+	losses := s.follow(s.data.Filterings())
 	if losses == nil {
 		return nil, nil
 	}
@@ -134,18 +142,26 @@ func after(losses []*loss, k int) (later []*loss) {
 	return later
 }
 
-// comesBack gives a test of whether a patient who was lost to filter k lacks nothing but a row at the visit.
-// That cannot be told if a later filter might have removed them, or if their covariates were derived later.
+// comesBack is [onlyMissedTheVisit], unless a covariate was derived after the filter and so is not known.
 func (s *Selection) comesBack(losses []*loss, k int) func(rows []int) bool {
+	for _, covariate := range s.covariates {
+		if _, err := losses[k].Before.Column(covariate.Name()); err != nil {
+			return func([]int) bool { return false }
+		}
+	}
+	return onlyMissedTheVisit(losses, k)
+}
+
+// onlyMissedTheVisit gives a test of whether a patient who was lost to filter k lacks nothing but a row at the visit.
+// That cannot be told if a later filter might have removed them.
+func onlyMissedTheVisit(losses []*loss, k int) func(rows []int) bool {
 	l := losses[k]
 	known := l.choosesVisit && !l.choosesElse
 
 	for _, later := range after(losses, k) {
-		known = known && later.choosesVisit && !later.choosesElse
-	}
-	for _, covariate := range s.covariates {
-		_, err := l.Before.Column(covariate.Name())
-		known = known && err == nil
+		// Frame.Distinct reads no column, and may only pick among each patient's rows.
+		onlyPicks := later.Read == nil && len(later.lost) == 0 && later.split != nil
+		known = known && (onlyPicks || later.choosesVisit && !later.choosesElse)
 	}
 
 	// The row at the visit may have been there, and failed an earlier filter.

@@ -41,7 +41,7 @@ func (s *Selection) recordLosses(losses []*loss) {
 	}
 
 	remedy := ""
-	if slices.Contains(s.groups, sample.ExternalControls) {
+	if slices.Contains(s.groups, sample.ExternalControls) && columns != nil {
 		remedy = " To keep the whole trial, filter the external patients alone (Frame.Filter, --where-external)."
 	}
 	s.Record.Warn(finding.FilteredPatients,
@@ -83,6 +83,10 @@ func (s *Selection) biasFrom(l *loss) string {
 	case inGroups > 0 && slices.ContainsFunc(l.Read, isOutcome):
 		return "left out " + patients + " by their outcome, which can bias every estimate. " +
 			"Choose patients by what was known at baseline."
+	case inGroups > 0 && l.Read != nil && float64(len(l.split)) > fewPatients*float64(len(l.several)):
+		return "kept no row of " + patients + ", and only some rows of others. If it chooses a visit, they may " +
+			"only have missed it, and leaving them out can bias every estimate. To count their outcomes as " +
+			"missing, join these rows to a file that lists every patient (Frame.LeftJoin, --join)."
 	}
 	return ""
 }

@@ -161,7 +161,7 @@ func (r records) choosesRecords(name string) bool {
 	switch {
 	case err != nil:
 		return false
-	case suspect.RecordFlag(name):
+	case suspect.RecordFlag(name), suspect.NeverOfPatient(name) && r.several == nil && r.id != nil:
 		return true
 	case suspect.OccasionColumn(name):
 		return shareVarying(column, r.judged()) > 0
@@ -169,17 +169,27 @@ func (r records) choosesRecords(name string) bool {
 		return false
 	}
 
-	// Under any other name, visits are few, and a patient has each only once.
+	// Under any other name, a patient has each visit only once, and each parameter only once at a visit.
+	occasions := slices.DeleteFunc(r.data.Columns(), func(c *frame.Column) bool {
+		return !suspect.OccasionColumn(c.Name())
+	})
+	patients := r.judged()
+	visits := splitBy(patients, occasions)
+	return tellsApart(column, patients) || len(visits) >= len(patients) && tellsApart(column, visits)
+}
+
+// tellsApart reports whether a column has few values, and nearly every set of rows has each only once.
+func tellsApart(column *frame.Column, sets [][]int) bool {
 	var all []int
 	repeating, mostRows := 0, 0
-	for _, rows := range r.judged() {
+	for _, rows := range sets {
 		if values, _ := distinctValues(column, rows); len(values) < len(rows) {
 			repeating++
 		}
 		all, mostRows = append(all, rows...), max(mostRows, len(rows))
 	}
-	visits, _ := distinctValues(column, all)
-	return len(visits) <= 2*mostRows && float64(repeating) < fewPatients*float64(len(r.judged()))
+	values, _ := distinctValues(column, all)
+	return len(values) <= 2*mostRows && float64(repeating) < fewPatients*float64(len(sets))
 }
 
 // ChoosesPatients gives a test of whether a rule on a column keeps or removes each patient's rows together.

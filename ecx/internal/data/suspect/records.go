@@ -3,6 +3,7 @@ package suspect
 import (
 	"regexp"
 	"slices"
+	"strconv"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
 )
@@ -13,7 +14,8 @@ var (
 	parameterName  = regexp.MustCompile(`^(param(cd|n|eter)?|parcat\d|[a-z]{2}test(cd)?|endpoint)$`)
 	elapsedName    = regexp.MustCompile(`^((study|visit|rel|followup|fu)?(day|week|month)s?|ady|[a-z]{2}dy|a?period)$`)
 	recordFlagName = regexp.MustCompile(`^(anl\d\d(fl|fn)|ablfl)$`)
-	derivationName = regexp.MustCompile(`^(dtype|imputed|(outcome)?imput(ed|ation)(flag|fl|method|type))(left|right)?$`)
+	derivationName = regexp.MustCompile(`^(dtype|(is|was)?imputed|imputation|[lwb]ocf(flag|fl)?|` +
+		`(outcome|aval)?imp(ute|uted|utation)?(flag|fl|method|type))(left|right)?$`)
 )
 
 // ParameterColumn reports whether a column's name says that it holds what a row measures, as ADaM's PARAMCD does.
@@ -42,5 +44,10 @@ var notImputed = regexp.MustCompile(`^(|0|no?|f|false|none|obs(erved)?|oc|` +
 	`average|avg|mean|median|min(imum)?|max(imum)?|sum|total|copy|phantom)$`)
 
 // MeansImputed reports whether a value of such a column, such as LOCF, says that the record stands in for one
-// that was not observed. An average of a visit's readings does not.
-func MeansImputed(value string) bool { return !notImputed.MatchString(fold.Skeleton(value)) }
+// that was not observed. An average of a visit's readings does not, nor does a number but 1, which is no flag.
+func MeansImputed(value string) bool {
+	if x, err := strconv.ParseFloat(value, 64); err == nil {
+		return x == 1
+	}
+	return !notImputed.MatchString(fold.Skeleton(value))
+}

@@ -24,12 +24,13 @@ type Cells struct {
 }
 
 var (
-	// sizeName matches a name's letters and digits, and summaryWords any one of its words.
-	sizeName = regexp.MustCompile(`^(n|ni|nobs|total|totaln|samplesize|patients|` +
-		`(n|no|num|number)(of)?(patients|subjects|participants|controls?|placebo|total|ctrl))$`)
-	summaryWords = regexp.MustCompile(`\b(mean|median|sdi?|se[im]?|std?dev|stderr|deviation|variance|ci|lower|upper|` +
+	// sizeName matches a name's letters and digits. summaryWords matches any one of its words, or else
+	// all of a name that with other words may be a patient's, as mean_bp and upper_limb are.
+	sizeName = regexp.MustCompile(`^(n[ic]?|nobs|total|patients|samplesizen?|(total|controls?|ctrl|placebo|pbo)n|` +
+		`(n|no|num|number)(of)?(patients|pts|subjects|participants|controls?|ctrl|placebo|pbo|total|randomi[sz]ed))$`)
+	summaryWords = regexp.MustCompile(`\b(sdi?|se[im]?|std?dev|stderr|deviation|variance|ci|` +
 		`events|responders|responses|deaths|(response|event) rate|proportion|` +
-		`paper|publication|authors?|reference|citation)\b`)
+		`paper|publication|authors?|citation)\b|^(mean|median|lower|upper|reference)$`)
 )
 
 // SizeColumn reports whether a column's name is one that a study's number of patients goes by.
