@@ -22,6 +22,8 @@ type opening struct {
 	Estimates []*estimates
 	Notes     []string
 	Doubts    []jointDoubt
+	// files are those of the data. The page names them further down.
+	files []string
 }
 
 // estimates are the rows that can share a title and a header.
@@ -47,12 +49,15 @@ type estimateRow struct {
 }
 
 func newOpening(sections []*section) opening {
-	o := opening{Setting: settingInWords(sections), Doubts: joinDoubts(sections)}
+	o := opening{Setting: settingInWords(sections) + sharedLabel(sections), Doubts: joinDoubts(sections)}
 	hasRandomization := slices.ContainsFunc(sections, func(s *section) bool { return s.Primary.Randomization != nil })
 
 	for _, s := range sections {
 		o.Sentences = append(o.Sentences, s.sentence())
 		o.Notes = vec.Union(o.Notes, s.notes()...)
+		if s.Data.Name != "" {
+			o.files = vec.Union(o.files, s.Data.Name)
+		}
 
 		next := s.estimates(len(sections) == 1, hasRandomization)
 		fits := func(e *estimates) bool { return e.Title == next.Title && slices.Equal(e.Header, next.Header) }
@@ -210,6 +215,9 @@ func (o opening) tables() []*show.Table {
 	finding := &show.Table{Title: findingHeading, Notes: []string{o.Setting}}
 	for _, s := range o.Sentences {
 		finding.Notes = append(finding.Notes, s.String())
+	}
+	if o.files != nil {
+		finding.Notes = append(finding.Notes, "Data: "+strings.Join(o.files, ", "))
 	}
 	tables := []*show.Table{finding}
 

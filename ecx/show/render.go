@@ -4,6 +4,8 @@ import (
 	"encoding/csv"
 	"fmt"
 	"html"
+	"net/url"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -84,12 +86,23 @@ func (c cell) html() string {
 
 func (t *Table) html() string {
 	var b strings.Builder
-	b.WriteString(`<div class="ecx-table tex2jax_ignore mathjax_ignore">` + "\n")
+	header, rows, right := t.grid()
+
+	frame, beforeNote, afterNote := "", `<p class="ecx-note" style="font-size:.875em;margin:.35em 0">`, "</p>\n"
+	switch {
+	case t.link != "":
+		address := url.URL{Path: filepath.ToSlash(filepath.Clean(t.link))}
+		beforeNote, afterNote = `<p><a href="`+html.EscapeString(address.String())+`">`, "</a></p>\n"
+	case t.Title != "" && len(header) == 0 && len(t.Notes) > 0:
+		frame, beforeNote = ` style="border-left:4px solid #0072b2;padding-left:.8em"`, `<p style="margin:.35em 0">`
+	}
+
+	b.WriteString(`<div class="ecx-table tex2jax_ignore mathjax_ignore"` + frame + ">\n")
 	if t.Title != "" {
 		fmt.Fprintf(&b, `<p class="ecx-title"><strong>%s</strong></p>`+"\n", escapeHTML(t.Title))
 	}
 
-	if header, rows, right := t.grid(); len(header) > 0 {
+	if len(header) > 0 {
 		style := func(j int) string {
 			if right[j] {
 				return `style="text-align:right;white-space:nowrap"`
@@ -113,7 +126,7 @@ func (t *Table) html() string {
 	}
 
 	for _, note := range finding.InGo.WordAll(t.Notes) {
-		fmt.Fprintf(&b, `<p class="ecx-note" style="font-size:.875em;margin:.35em 0">%s</p>`+"\n", escapeHTML(note))
+		b.WriteString(beforeNote + escapeHTML(note) + afterNote)
 	}
 	for _, warning := range finding.InGo.WordAll(t.Warnings) {
 		fmt.Fprintf(&b, `<p class="ecx-warning" style="font-size:.875em;margin:.5em 0">`+

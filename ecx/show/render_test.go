@@ -177,3 +177,14 @@ func TestEachKindOfValue(t *testing.T) {
 	wantCSV(t, table, "a,b,c,", "12345.678,0.00012345,,", "-3,4,true,", "short,,,", "1,2,3,long")
 	same(t, "a rounded value", show.Rounded(2.678, 2).String(), "2.68")
 }
+
+func TestALinkLeadsToItsFileWhateverItsName(t *testing.T) {
+	for path, want := range map[string]string{
+		"out/report.html":  `<a href="out/report.html">See out/report.html</a>`,
+		`a "b" #1 <c>.pdf`: `<a href="a%20%22b%22%20%231%20%3Cc%3E.pdf">See a &#34;b&#34; #1 &lt;c&gt;.pdf</a>`,
+		"trial:2.html":     `<a href="./trial:2.html">`,
+	} {
+		kit.Contains(t, written(show.HTML, show.Link("See", path)), want)
+		same(t, "the text", written(show.Text, show.Link("See", path)), "See "+path+"\n")
+	}
+}

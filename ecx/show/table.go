@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/text/finding"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
@@ -15,7 +16,8 @@ import (
 type Table struct {
 	Title  string
 	Header []string
-	// Notes and Warnings are printed under the table, except in CSV.
+	// Notes and Warnings are printed under the table, except in CSV. The notes of a
+	// table that has a title and no columns are its content, and HTML shows them at full size.
 	Notes, Warnings []string
 
 	rows [][]cell
@@ -25,6 +27,8 @@ type Table struct {
 	full func() *Table
 	// prose says that the table has no CSV form, as it is an account in words.
 	prose bool
+	// link, if set, is a file that HTML links the notes to.
+	link string
 }
 
 type cell struct {
@@ -42,6 +46,12 @@ type cell struct {
 // NewTable starts a table with the given column headings.
 func NewTable(title string, header ...string) *Table {
 	return &Table{Title: title, Header: slices.Clone(header)}
+}
+
+// Link is a line that says the text and then the path. In HTML it is a link to that
+// file, which Jupyter and a notebook's page look for from the notebook's folder.
+func Link(text, path string) *Table {
+	return &Table{Notes: []string{strings.TrimSpace(text + " " + path)}, link: path}
 }
 
 // Add appends a row. Floats are shown to three significant digits or more, and
