@@ -40,6 +40,7 @@ func newFittedValues(s *sample.Sample, est *estimator.Estimate) fittedValues {
 //	b             mu10 − mu00
 //	u, v          the FWL residuals, missing for the treated
 //
+// Patients who have no row at the visit that a filter chose come last, numbered on from the frame's last row.
 // Columns that the estimator does not have are left out; u and v need [FWL]. The
 // ATT of a single-arm trial needs no model of the treated, and its mu11 is their mean.
 //

@@ -239,7 +239,10 @@ func TestHeavyRepeatsWithNoID(t *testing.T) {
 		copies += strings.Join(append(pbc[1:], ""), "\n")
 	}
 
-	for text, finding := range map[string]string{weeks: `each value of "week"`, copies: "repeated patients"} {
+	for text, finding := range map[string]string{
+		weeks: `each value of "week"`, strings.Replace(weeks, "week", "time", 1): `each value of "time"`,
+		copies: "repeated patients",
+	} {
 		file := kit.Write(t, "long.csv", text)
 		kit.Contains(t, invoke(t, "", "inspect "+file).stdout, finding)
 		for _, covariates := range []string{"age,bili", "sex"} {

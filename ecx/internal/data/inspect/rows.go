@@ -43,10 +43,10 @@ func (f columnSet) repeatedRows() []Suspect {
 	var visits, others columnSet
 	var traits suspect.Traits
 	for _, c := range f {
-		switch {
-		case suspect.OccasionColumn(c.Name):
+		if suspect.SeriesColumn(c.Name) {
 			visits = append(visits, c)
-		case !suspect.PatientColumn(c.Name) && !countsRows(c):
+		}
+		if !suspect.OccasionColumn(c.Name) && !suspect.PatientColumn(c.Name) && !countsRows(c) {
 			others, traits = append(others, c), append(traits, func() []float64 { return asNumbers(c) })
 		}
 	}

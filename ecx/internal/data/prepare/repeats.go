@@ -68,7 +68,7 @@ func (s *Selection) checkHeavyCopies() {
 
 // checkEvenVisits looks for patients who have a row at each visit, in data with no sure id to show it.
 func (s *Selection) checkEvenVisits() {
-	visits := s.unusedColumns(suspect.OccasionColumn)
+	visits := s.unusedColumns(suspect.SeriesColumn)
 	if len(visits) == 0 || s.id != nil || slices.ContainsFunc(s.data.Names(), suspect.UniqueID) {
 		return
 	}
@@ -180,7 +180,12 @@ func splitBy(sets [][]int, columns []*frame.Column) [][]int {
 				keys[k] = suspect.Mix(keys[k], value)
 			}
 		}
-		parts = append(parts, twinRows(set, keys)...)
+
+		if len(set) > 1 && slices.Min(keys) == slices.Max(keys) {
+			parts = append(parts, set)
+		} else {
+			parts = append(parts, twinRows(set, keys)...)
+		}
 	}
 	return parts
 }

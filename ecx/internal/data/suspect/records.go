@@ -13,6 +13,7 @@ import (
 var (
 	parameterName  = regexp.MustCompile(`^(param(cd|n|eter)?|parcat\d|[a-z]{2}test(cd)?|endpoint)$`)
 	elapsedName    = regexp.MustCompile(`^((study|visit|rel|followup|fu)?(day|week|month)s?|ady|[a-z]{2}dy|a?period)$`)
+	seriesName     = regexp.MustCompile(`^(t|time|obs(ervation)?|measurement|assessment|session|rep(licate)?|seq)$`)
 	recordFlagName = regexp.MustCompile(`^(anl\d\d(fl|fn)|ablfl)$`)
 	derivationName = regexp.MustCompile(`^(dtype|(is|was)?imputed|imputation|[lwb]ocf(flag|fl)?|` +
 		`(outcome|aval)?imp(ute|uted|utation)?(flag|fl|method|type))(left|right)?$`)
@@ -24,6 +25,12 @@ func ParameterColumn(name string) bool { return parameterName.MatchString(fold.S
 // OccasionColumn reports whether a column's name is that of a visit, a parameter, or the time since entry.
 func OccasionColumn(name string) bool {
 	return VisitColumn(name) || ParameterColumn(name) || elapsedName.MatchString(fold.Skeleton(name))
+}
+
+// SeriesColumn reports whether a column's name may be that of a place in a patient's series of rows.
+// One such as time may as well be that of follow-up, so only its values can tell.
+func SeriesColumn(name string) bool {
+	return OccasionColumn(name) || seriesName.MatchString(fold.Skeleton(name))
 }
 
 // NeverOfPatient reports whether a column's name is surely that of a visit or a parameter.
