@@ -57,7 +57,13 @@ func (a about) isLabelled() bool {
 func (a about) newPlot(title, xLabel, yLabel string) *plot.Plot {
 	p := a.plainPlot(title, xLabel, yLabel)
 	if a.outcome.Timed() || a.isLabelled() {
-		p.X.Label.Text, p.Y.Label.Text = fold(xLabel, longestLabel), fold(yLabel, longestLabel-6)
+		// A stand-in may be longer than the label that it stands for.
+		grows := func(label string) int {
+			plain := lettersOf(p).Plain(label, p.X.Label.TextStyle.Font)
+			return max(narrow.StringWidth(plain)-narrow.StringWidth(label), 0)
+		}
+		p.X.Label.Text = fold(xLabel, longestLabel-grows(xLabel))
+		p.Y.Label.Text = fold(yLabel, longestLabel-6-grows(yLabel))
 	}
 	return p
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/plot"
 
@@ -36,7 +37,7 @@ func KaplanMeier(km *ecx.KaplanMeier) *plot.Plot {
 	// The key has each group with its arm, and the numbers at risk have room only for one of those.
 	const longestGroup = 18
 	var curves []*stepCurve
-	end, cutShort := endOfAxis(km, a.outcome.Horizon)
+	end, cutShort := endOfAxis(km, a.outcome)
 	for style, steps := range [][]ecx.KaplanMeierStep{km.Treated, km.Control, km.External} {
 		if len(steps) > 0 {
 			group := groupNames[style]
@@ -68,7 +69,7 @@ func KaplanMeier(km *ecx.KaplanMeier) *plot.Plot {
 	if a.outcome.Timed() {
 		horizon := rule{a.outcome.Horizon, true, guideLine}
 		p.Add(horizon)
-		legend.add("horizon, "+say.Exact(a.outcome.Horizon), horizon)
+		legend.add(strings.TrimSpace("horizon, "+say.Exact(a.outcome.Horizon)+" "+a.outcome.Units), horizon)
 	}
 
 	p.X.Min, p.X.Max = 0, 1.01*end
@@ -89,11 +90,15 @@ func lastTime(steps []ecx.KaplanMeierStep) float64 {
 }
 
 // endOfAxis is the end of follow-up, unless the external controls' would squeeze the trial's. A note then says so.
-func endOfAxis(km *ecx.KaplanMeier, horizon float64) (end float64, notes []string) {
+func endOfAxis(km *ecx.KaplanMeier, outcome naming.Outcome) (end float64, notes []string) {
 	const muchLonger = 1.25
-	trial, external := max(lastTime(km.Treated), lastTime(km.Control), horizon), lastTime(km.External)
+	trial, external := max(lastTime(km.Treated), lastTime(km.Control), outcome.Horizon), lastTime(km.External)
 	if trial > 0 && external > muchLonger*trial {
-		return trial, []string{"External follow-up goes on to time " + say.Short(external) + "."}
+		until := "time " + say.Short(external)
+		if outcome.Units != "" {
+			until = say.Short(external) + " " + outcome.Units
+		}
+		return trial, []string{"External follow-up goes on to " + until + "."}
 	}
 	if end = max(trial, external); end == 0 {
 		return 1, nil

@@ -113,7 +113,7 @@ func SourceOverlap(d *ecx.Diagnostics) *plot.Plot {
 		return SourceOverlap(nil)
 	}
 
-	p := describe(d.Study).plainPlot("Overlap of the trial with each source",
+	p := describe(d.Study).newPlot("Overlap of the trial with each source",
 		"Fitted probability of being in the trial, and not in that source", "")
 	addRidges(p, ridges, 0, 1)
 	return p

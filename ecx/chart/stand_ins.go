@@ -19,9 +19,13 @@ func lettersOf(p *plot.Plot) *lettering.Handler { return p.TextHandler.(*letteri
 // lendNames says what a PNG or PDF may call each part of the study if it cannot draw its label:
 // by its name in the data, or else by its role.
 func (a about) lendNames(p *plot.Plot) {
+	const longestStandIn = 24
 	s, letters := a.summary, lettersOf(p)
 	var taken []string
 	name := func(label string, others ...string) {
+		for k, other := range others {
+			others[k] = shorten(other, longestStandIn)
+		}
 		letters.Name(label, others...)
 		taken = append(taken, label)
 	}
@@ -40,8 +44,10 @@ func (a about) lendNames(p *plot.Plot) {
 
 	for k, covariate := range s.Covariates {
 		role := fmt.Sprint("covariate ", k+1)
-		name(naming.Column(s, covariate), covariate, role)
-		name(s.Labels[covariate], covariate, role)
+		name(naming.Column(s, covariate), say.WithUnits(covariate, s.Units[covariate]), covariate, role)
+		if s.Units[covariate] != "" {
+			name(s.Labels[covariate], covariate, role)
+		}
 	}
 	for k, source := range s.Sources {
 		name(naming.SourceIn(s, source.Name), source.Name, fmt.Sprint("source ", k+1))
@@ -49,7 +55,7 @@ func (a about) lendNames(p *plot.Plot) {
 
 	for _, key := range slices.Sorted(maps.Keys(s.Labels)) {
 		if label := s.Labels[key]; !slices.Contains(taken, label) {
-			letters.Name(label, key[strings.Index(key, "=")+1:])
+			letters.Name(label, shorten(key[strings.Index(key, "=")+1:], longestStandIn))
 		}
 	}
 }

@@ -33,6 +33,11 @@ func (n name) standIn(face font.Face) string {
 	return ""
 }
 
+// Plain is a text as a PNG would have it, but for any marks.
+func (h *Handler) Plain(text string, f font.Font) string {
+	return h.replaceNames(h.Cache().Lookup(f, f.Size), text, plainly)
+}
+
 // cut ends a label that has been shortened.
 const cut = "..."
 
