@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/sim"
 )
@@ -21,9 +22,10 @@ func Tails(c *sim.NullCheck) *plot.Plot {
 	}
 	title := "False findings when treatment does nothing"
 	if f := c.FollowUp; f != nil {
-		title = "False findings in null trials: " + sim.Endpoint{Horizon: f.Horizon, Summary: f.Summary}.String()
+		title = "False findings in null trials: " + naming.Endpoint(f, c.Units)
 	}
 	p := newPlot(title, source, "One-sided type I error (%)", "")
+	lettersOf(p).Name(c.Units, "units")
 
 	nominal := 100 * (1 - c.Points[0].Level) / 2
 	claimed := rule{nominal, true, guideLine}

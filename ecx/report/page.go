@@ -111,7 +111,7 @@ func tables(item any) (template.HTML, error) {
 	return template.HTML(b.String()), err
 }
 
-// figure is drawn narrow, so that its text is still legible when a phone shrinks it.
+// figure is drawn narrow, so that a phone shows most of it at a legible size. The rest is scrolled to.
 func figure(p *plot.Plot) (template.HTML, error) {
 	format, mime := "png", "image/png"
 	if lettering.NeedsSVG(p) {
@@ -120,7 +120,7 @@ func figure(p *plot.Plot) (template.HTML, error) {
 
 	var image bytes.Buffer
 	err := chart.Write(&image, p, chart.Options{Format: format, Width: 5.4, DPI: 200})
-	return template.HTML(fmt.Sprintf(`<img alt="%s" src="data:%s;base64,%s">`,
+	return template.HTML(fmt.Sprintf(`<div class="ecx-scroll"><img alt="%s" src="data:%s;base64,%s"></div>`,
 		template.HTMLEscapeString(say.OneLine(p.Title.Text)), mime,
 		base64.StdEncoding.EncodeToString(image.Bytes()))), err
 }

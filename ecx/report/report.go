@@ -56,7 +56,7 @@ type Arms struct {
 // diagnostics and the sensitivity analysis, with whatever goes with a time to an
 // event, weighted missing outcomes, several sources or a prior. On an error it writes nothing.
 func Write(ctx context.Context, w io.Writer, options Options, comparisons ...*ecx.Comparison) error {
-	results, err := plan.ResultsOf(options.plan(), comparisons...)
+	results, err := options.resultsOf(comparisons)
 	if err != nil {
 		return err
 	}
@@ -71,7 +71,7 @@ func Write(ctx context.Context, w io.Writer, options Options, comparisons ...*ec
 // Save is [Write] to a file, which is replaced whole or not at all. Before any work it refuses the name
 // of another format, such as report.pdf, a file that is read-only or holds the data, and a folder that is missing.
 func Save(ctx context.Context, path string, options Options, comparisons ...*ecx.Comparison) error {
-	results, err := plan.ResultsOf(options.plan(), comparisons...)
+	results, err := options.resultsOf(comparisons)
 	if err != nil {
 		return err
 	}
@@ -110,7 +110,7 @@ func save(ctx context.Context, path string, options Options, results *plan.Resul
 // Finding gives the opening of the report as tables for [show.Display]: a plain sentence, the
 // primary and the trial-only estimates with each arm's mean, and the reasons for doubt.
 func Finding(ctx context.Context, options Options, comparisons ...*ecx.Comparison) ([]*show.Table, error) {
-	results, err := plan.ResultsOf(options.plan(), comparisons...)
+	results, err := options.resultsOf(comparisons)
 	if err == nil {
 		results, err = results.With(ctx, plan.Diagnostics, plan.TrialOnly)
 	}

@@ -1,11 +1,13 @@
 package show
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/sim"
 )
@@ -14,9 +16,9 @@ import (
 func exceeds(m sim.Measure, limit float64) bool { return m.Value-3*m.MCSE > limit }
 
 func nullCheckTable(c *sim.NullCheck) *Table {
-	outcome := c.Outcome
+	outcome := cmp.Or(c.OutcomeLabel, c.Outcome)
 	if f := c.FollowUp; f != nil {
-		outcome = withEndpoint(outcome, &sim.Endpoint{Horizon: f.Horizon, Summary: f.Summary})
+		outcome += ", " + naming.Endpoint(f, c.Units)
 	}
 	title := fmt.Sprintf("Null trials of %s, %d replicates, seed %d", outcome, c.Replicates, c.Seed)
 	t := NewTable(withSource(title, c.Data),

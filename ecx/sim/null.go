@@ -13,6 +13,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/provenance"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/limit"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
@@ -31,6 +32,9 @@ type NullCheck struct {
 	FollowUp *ecx.FollowUp `json:"follow_up,omitempty"`
 	// Warnings are of options that no analysis used.
 	Warnings []string `json:"warnings,omitempty"`
+	// OutcomeLabel and Units are for tables and figures. For a time to an event, the units are those of the time.
+	OutcomeLabel string `json:"-"`
+	Units        string `json:"-"`
 }
 
 // A NullPoint is how one analysis did at one size, over the trials that gave an
@@ -90,6 +94,7 @@ func NullTrials(
 	check := &NullCheck{
 		Data: summary.Name, Outcome: summary.Outcome, Replicates: config.replicates(), Seed: config.Seed,
 		Drawn: ecx.Sizes{Control: summary.N.Control, External: summary.N.External}, FollowUp: summary.FollowUp,
+		OutcomeLabel: summary.Names.Outcome, Units: naming.OutcomeOf(summary).Units,
 	}
 	ctx = provenance.Seed(ctx, "null trials", config.Seed)
 	for k, n := range sizes {

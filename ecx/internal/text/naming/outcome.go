@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"strings"
 
+	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
@@ -69,4 +70,10 @@ func (o Outcome) HorizonInWords() string {
 		return "time " + say.Exact(o.Horizon)
 	}
 	return say.Exact(o.Horizon) + " " + o.Units
+}
+
+// Endpoint is a summary of follow-up with its horizon, as in "risk by 1826 days".
+func Endpoint(f *ecx.FollowUp, units string) string {
+	o := Outcome{Units: units, Family: family.OfTime(f.Summary, f.Horizon)}
+	return o.Words.Mean + strings.TrimPrefix(o.Words.Until, ",") + " " + o.HorizonInWords()
 }
