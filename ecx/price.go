@@ -25,8 +25,10 @@ type Price struct {
 
 	// Nominal is the one-sided type I error without a prior, (1 − Level) / 2.
 	Nominal float64 `json:"nominal"`
+	// Alternative is the options'.
+	Alternative Alternative `json:"alternative"`
 	// WorstTypeI is the greatest one-sided type I error, and WorstB the true b at which it comes.
-	// It is that of the options' Alternative or, if that is two-sided, of the heavier tail.
+	// It is on the Alternative's side or, if that is two-sided, in the heavier tail.
 	WorstTypeI float64 `json:"worst_type_i"`
 	WorstB     float64 `json:"worst_b"`
 	// StillRising says that the error is at its worst at an end of the values tried.
@@ -65,6 +67,7 @@ func (s *session) newPrice(p *plan, posterior *infer.Posterior, estimate float64
 	price := Price{
 		SimulatedTrials: found.Trials, MovesTrial: found.MovesTrial,
 		Nominal:           (1 - p.options.Level) / 2,
+		Alternative:       p.options.Alternative,
 		PowerAt:           p.resolved.Scale.Report(p.resolved.Hypothesis.Null + delta),
 		PowerWithoutPrior: posterior.PowerWithoutPrior(delta),
 	}

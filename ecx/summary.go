@@ -39,6 +39,10 @@ type Filtered struct {
 	Count
 	// Rows is the number of rows that the filter took, less one for each patient who stays in that way.
 	Rows int `json:"rows"`
+	// Rule is the filter in words, if it was a plan's or was given to [frame.Frame.FilterAs].
+	Rule string `json:"rule,omitempty"`
+	// Subgroup says that it kept only some kinds of the trial's patients. A visit, an arm or a study is no subgroup.
+	Subgroup bool `json:"subgroup"`
 }
 
 // A SourceSize counts the analysed controls of one external source.
@@ -68,6 +72,7 @@ type Summary struct {
 	// Sources is set if several external sources each have a b of their own.
 	Sources []SourceSize `json:"sources,omitempty"`
 	// Filtered has what each filter took out before the study was made.
+	// That of a joined frame counts nothing, since it takes a patient's values and not their row.
 	Filtered []Filtered `json:"filtered,omitempty"`
 
 	// Outcome is the outcome's column, or for a time to an event a name for that event, such as "status=2".
@@ -116,7 +121,9 @@ func newSummary(data *frame.Frame, outcome string, s *sample.Sample) Summary {
 func (s *Summary) addRecord(record prepare.Record) {
 	s.Dropped, s.Missing = newCounts(record.Dropped), newCounts(record.Missing)
 	for _, f := range record.Filtered {
-		s.Filtered = append(s.Filtered, Filtered{Count: newCounts([]prepare.Count{f.Count})[0], Rows: f.Rows})
+		s.Filtered = append(s.Filtered, Filtered{
+			Count: newCounts([]prepare.Count{f.Count})[0], Rows: f.Rows, Rule: f.Rule, Subgroup: f.Subgroup,
+		})
 	}
 	s.Coding, s.Notes = record.Coding, record.Notes
 	s.Findings, s.Warnings = gather(newFindings(record.Findings...))

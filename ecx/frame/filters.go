@@ -19,6 +19,9 @@ type Filtering struct {
 	Kept []int
 	Read []string
 
+	// Rule is that given to [Frame.FilterAs], or "".
+	Rule string
+
 	// Follows says how many of the filterings just before this one led to its rows. Any others were of another frame.
 	Follows int
 
@@ -49,8 +52,9 @@ func (f *Frame) someFilterings(joined bool) (some []Filtering) {
 }
 
 // filteredTo is the frame's filterings, and one more. The cursor is that which its function used, or nil.
-func (f *Frame) filteredTo(kept []int, used *cursor) []Filtering {
+func (f *Frame) filteredTo(kept []int, used *cursor, rule string) []Filtering {
 	filtering := Filtering{Before: Frame{name: f.name}.holding(f.columns), Kept: kept, Follows: len(f.filterings)}
+	filtering.Rule = rule
 	if used != nil {
 		for _, name := range slices.Sorted(maps.Keys(used.columns)) {
 			filtering.Read = vec.Union(filtering.Read, used.columns[name].Name)
@@ -60,6 +64,7 @@ func (f *Frame) filteredTo(kept []int, used *cursor) []Filtering {
 	filterings := slices.Clone(f.filterings)
 	if last := f.lastFiltering(filterings); last != nil && last.Follows+1 >= longestChain {
 		last.Kept, last.Read = vec.Gather(last.Kept, kept), vec.Union(slices.Clone(last.Read), filtering.Read...)
+		last.Rule = "" // it no longer says all that was asked
 		return filterings
 	}
 	return append(filterings, filtering)
@@ -146,7 +151,7 @@ func (j *join) filterings(kept, added []int) []Filtering {
 	left := *j.left
 	left.filterings = left.Filterings()
 	if len(kept) < left.Len() {
-		left.filterings = left.filteredTo(kept, nil)
+		left.filterings = left.filteredTo(kept, nil, "")
 	}
 
 	return append(joined, left.filteringsAfter(func(before *Frame) (*Frame, error) {

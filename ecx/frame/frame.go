@@ -62,7 +62,7 @@ func (f Frame) holding(columns []*store.Column) *Frame {
 
 // keeping is the frame with only some of its rows, a count of the rest, and notes that say why.
 func (f Frame) keeping(rows []int, notes ...string) *Frame {
-	f.notes, f.filterings = f.notesWith(notes...), f.filteredTo(rows, nil)
+	f.notes, f.filterings = f.notesWith(notes...), f.filteredTo(rows, nil, "")
 	return f.holding(store.TakeRows(f.columns, rows))
 }
 

@@ -180,7 +180,10 @@ func (c *cursor) refuseFaults() {
 
 // Filter keeps the rows for which keep is true, and adds a note that counts the
 // rest. A comparison with a missing number is false.
-func (f *Frame) Filter(keep func(Row) bool) (*Frame, error) {
+func (f *Frame) Filter(keep func(Row) bool) (*Frame, error) { return f.FilterAs("", keep) }
+
+// FilterAs is [Frame.Filter] with its rule in words, such as "age under 60", for a report to quote.
+func (f *Frame) FilterAs(rule string, keep func(Row) bool) (*Frame, error) {
 	var rows []int
 	var looked *cursor
 	incomplete := 0
@@ -201,7 +204,7 @@ func (f *Frame) Filter(keep func(Row) bool) (*Frame, error) {
 		note += fmt.Sprintf(" Of those it removed, %d lacked a value that it read.", incomplete)
 	}
 
-	f.notes, f.filterings = f.notesWith(note), f.filteredTo(rows, looked)
+	f.notes, f.filterings = f.notesWith(note), f.filteredTo(rows, looked, rule)
 	return f.holding(store.TakeRows(f.columns, rows)), nil
 }
 

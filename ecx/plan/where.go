@@ -125,7 +125,7 @@ func (r *rule) apply(files []*dataFile, sparedIn func(*dataFile) func(row int) b
 		}
 
 		at := -1
-		kept, err := file.data.Filter(func(row frame.Row) bool {
+		kept, err := file.data.FilterAs(r.text, func(row frame.Row) bool {
 			if at++; spared(at) {
 				return true
 			}

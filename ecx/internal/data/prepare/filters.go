@@ -24,6 +24,9 @@ type loss struct {
 	choosesVisit, choosesElse bool
 	lost, split               [][]int
 
+	// choosesTraits is set if one of those others is not the arm, the source or the study.
+	choosesTraits bool
+
 	// fullestVisit is set if the filter chose a visit, and with no id the patients could not be followed.
 	fullestVisit int
 
@@ -40,7 +43,8 @@ func (s *Selection) accountForFilters(asked Columns) error {
 		return err
 	}
 
-	data, err := s.withJoinedValues()
+	joined := s.follow(s.data.JoinedFilterings())
+	data, err := s.withJoinedValues(joined)
 	if err != nil {
 		return err
 	}
@@ -63,6 +67,7 @@ func (s *Selection) accountForFilters(asked Columns) error {
 	}
 
 	s.recordLosses(losses)
+	s.recordJoined(joined)
 	return nil
 }
 
@@ -81,10 +86,17 @@ func (s *Selection) follow(filterings []frame.Filtering) (losses []*loss) {
 				l.choosesVisit = true
 			} else {
 				l.choosesElse = true
+				l.choosesTraits = l.choosesTraits || !s.choosesGroups(name)
 			}
 		}
 	}
 	return losses
+}
+
+// choosesGroups reports whether a rule on a column picks the arms, the trial or the sources that are compared.
+func (s *Selection) choosesGroups(name string) bool {
+	column := s.Optional(name)
+	return suspect.StudyColumn(name) || (column != nil && (column == s.arm || column == s.source))
 }
 
 // losses sorts out the patients whom the frame's own filters removed. The rows must be in their groups.

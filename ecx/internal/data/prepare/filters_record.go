@@ -21,7 +21,10 @@ func (s *Selection) recordLosses(losses []*loss) {
 	for _, l := range losses {
 		l.leftOut.What = filterOn(l.Read)
 		removed := l.Before.Len() - len(l.Kept) - l.absent.total()
-		s.Record.Filtered = append(s.Record.Filtered, Filtered{Count: l.leftOut, Rows: removed})
+		s.Record.Filtered = append(s.Record.Filtered, Filtered{
+			Count: l.leftOut, Rows: removed, Rule: l.Rule,
+			Subgroup: l.leftOut.Sizes.Of(sample.Trial) > 0 && l.choosesKinds(),
+		})
 
 		if l.absent.total() > 0 {
 			s.Record.Notes = append(s.Record.Notes, fmt.Sprintf(
@@ -49,6 +52,31 @@ func (s *Selection) recordLosses(losses []*loss) {
 			"Randomization protects it only if the filter rests on what was known at baseline.%s",
 		filterOn(columns), say.Count(treated+controls, "patient"), treated, controls, remedy)
 }
+
+// recordJoined lists the filters of joined frames. They took no row of the study's own, but
+// a patient whose outcome they took is dropped for that, unless missing outcomes are weighted for.
+func (s *Selection) recordJoined(losses []*loss) {
+	for _, l := range losses {
+		filtered := Filtered{Count: Count{What: filterOn(l.Read)}, Rule: l.Rule}
+		if l.Read != nil && l.choosesKinds() && len(l.lost) > 0 && !s.Columns.KeepMissingOutcomes {
+			for row := range s.matchPatients(l, l.lost, s.ofParameter(l.Before)) {
+				g := s.groups[row]
+				filtered.Subgroup = filtered.Subgroup || g == sample.Treated || g == sample.TrialControls
+			}
+		}
+		if len(l.Kept) < l.Before.Len() {
+			s.Record.Filtered = append(s.Record.Filtered, filtered)
+		}
+	}
+}
+
+// choosesKinds reports whether a filter picks patients of some kind, and not only a visit, an arm or a study.
+func (l *loss) choosesKinds() bool {
+	return (l.Read == nil || l.choosesTraits) && (l.choosesVisit || !l.splitsMany())
+}
+
+// splitsMany reports whether a filter kept only some of the rows of many patients, as one on a visit's day does.
+func (l *loss) splitsMany() bool { return float64(len(l.split)) > fewPatients*float64(len(l.several)) }
 
 func filterOn(columns []string) string {
 	if len(columns) == 0 {
@@ -83,7 +111,7 @@ func (s *Selection) biasFrom(l *loss) string {
 	case inGroups > 0 && slices.ContainsFunc(l.Read, isOutcome):
 		return "left out " + patients + " by their outcome, which can bias every estimate. " +
 			"Choose patients by what was known at baseline."
-	case inGroups > 0 && l.Read != nil && float64(len(l.split)) > fewPatients*float64(len(l.several)):
+	case inGroups > 0 && l.Read != nil && l.splitsMany():
 		return "kept no row of " + patients + ", and only some rows of others. If it chooses a visit, they may " +
 			"only have missed it, and leaving them out can bias every estimate. To count their outcomes as " +
 			"missing, join these rows to a file that lists every patient (Frame.LeftJoin, --join)."

@@ -13,13 +13,11 @@ import (
 // baseline from visit-level data. A patient with no row at that visit has the baseline on the other rows.
 
 // withJoinedValues is the data, with what describes each patient who only missed the visit in a joined frame.
-func (s *Selection) withJoinedValues() (data *frame.Frame, err error) {
+func (s *Selection) withJoinedValues(losses []*loss) (data *frame.Frame, err error) {
 	data = s.data
-	losses := s.follow(s.data.JoinedFilterings())
-
 	for k, l := range losses {
 		comesBack := onlyMissedTheVisit(losses, k)
-		absent := slices.DeleteFunc(l.lost, func(rows []int) bool { return !comesBack(rows) })
+		absent := slices.DeleteFunc(slices.Clone(l.lost), func(rows []int) bool { return !comesBack(rows) })
 		if len(absent) == 0 {
 			continue
 		}

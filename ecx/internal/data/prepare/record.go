@@ -56,7 +56,9 @@ type Count struct {
 // Filtered counts the patients whom one filter left out before the study was made, and the rows that it took.
 type Filtered struct {
 	Count
-	Rows int
+	Rows     int
+	Rule     string
+	Subgroup bool
 }
 
 func (c Count) total() int { return c.Sizes.Of(sample.Everyone) + c.Ungrouped }
