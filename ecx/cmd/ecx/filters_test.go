@@ -276,8 +276,12 @@ func TestATableOfSummariesIsNotPatients(t *testing.T) {
 		invoke(t, "", line+edited(t, "published_means.csv", `"n"`, size)).refused(t, exitBadData, "137 patients")
 	}
 
+	invoke(t, "", line+kit.Write(t, "estimates.csv", "study,chg,se\nA,-28,6.6\nB,-41,6.4\nC,-35,5.7\n")).
+		refused(t, exitBadData, "published summaries", `"se"`, "3 rows.")
+
 	// A patient may have a count of readings and their SD, or a total score.
 	for _, patients := range []string{
+		"study,chg,se\nA,-28,1\nA,-41,0\nB,-35,1\n",
 		"total,chg,upper_limb,mean_bp\n30,-28,4,90\n24,-41,3,95\n41,-35,5,88\n",
 		"n,chg,sd\n3,-28,4\n4,-41,3\n3,-35,5\n", "patient,n,chg,sd\na,30,-28,4\nb,40,-41,3\nc,32,2,1\n",
 	} {

@@ -97,7 +97,7 @@ func isFlag(read func() []float64) bool {
 
 // summaries finds a table in which each row is a study.
 func (f columnSet) summaries() []Suspect {
-	if !slices.ContainsFunc(store.NamesOf(f), suspect.SizeColumn) {
+	if !slices.ContainsFunc(store.NamesOf(f), suspect.PrecisionColumn) {
 		return nil
 	}
 

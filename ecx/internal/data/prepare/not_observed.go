@@ -45,7 +45,7 @@ func (s *Selection) checkImputed() error {
 
 // refuseTablesOfSummaries refuses rows that each stand for a whole study, as those of a table of papers do.
 func (s *Selection) refuseTablesOfSummaries() error {
-	if !slices.ContainsFunc(s.data.Names(), suspect.SizeColumn) {
+	if !slices.ContainsFunc(s.data.Names(), suspect.PrecisionColumn) {
 		return nil
 	}
 

@@ -28,35 +28,46 @@ var (
 	// all of a name that with other words may be a patient's, as mean_bp and upper_limb are.
 	sizeName = regexp.MustCompile(`^(n[ic]?|nobs|total|patients|samplesizen?|(total|controls?|ctrl|placebo|pbo)n|` +
 		`(n|no|num|number)(of)?(patients|pts|subjects|participants|controls?|ctrl|placebo|pbo|total|randomi[sz]ed))$`)
+	errorName    = regexp.MustCompile(`^(se[im]?|sete|stderr(or)?|standarderror)$`)
 	summaryWords = regexp.MustCompile(`\b(sdi?|se[im]?|std?dev|stderr|deviation|variance|ci|` +
 		`events|responders|responses|deaths|(response|event) rate|proportion|` +
 		`paper|publication|authors?|citation)\b|^(mean|median|lower|upper|reference)$`)
 )
 
-// SizeColumn reports whether a column's name is one that a study's number of patients goes by.
-func SizeColumn(name string) bool { return sizeName.MatchString(fold.Skeleton(name)) }
+// PrecisionColumn reports whether a column's name is one that a study's size or standard error goes by.
+func PrecisionColumn(name string) bool {
+	return sizeName.MatchString(fold.Skeleton(name)) || errorName.MatchString(fold.Skeleton(name))
+}
+
+const mostStudies = 100
 
 // A SummaryTable is some rows that each seem to describe a whole study.
 type SummaryTable struct {
-	// Columns are that of the sizes, and that which confirms it. Row is the first of so many Rows.
+	// Columns are that of the sizes or errors, and that which confirms it. Row is the first of so many Rows.
+	// Sum is of their sizes, or 0 if they have none.
 	Columns        []string
 	Row, Rows, Sum int
 }
 
 func (t *SummaryTable) String() string {
-	return fmt.Sprintf("columns %s and %s are those of a table of published summaries, with %s for %d patients. "+
+	rows := say.Count(t.Rows, "row")
+	if t.Sum > 0 {
+		rows += fmt.Sprintf(" for %d patients", t.Sum)
+	}
+	return fmt.Sprintf("columns %s and %s are those of a table of published summaries, with %s. "+
 		"An analysis needs a row for each patient, and would count each study as one patient",
-		say.Quote(t.Columns[0]), say.Quote(t.Columns[1]), say.Count(t.Rows, "row"), t.Sum)
+		say.Quote(t.Columns[0]), say.Quote(t.Columns[1]), rows)
 }
 
 // Summaries finds such a table among some rows, or gives nil. Its rows are few, have no patient's id, and each
 // have a sample size with a statistic such as an SD, or with the name of a study that no other row has.
+// With that name, a standard error will do for the size.
 func Summaries(columns []Cells, rows []int) *SummaryTable {
 	// A patient may have a count of readings or of nodes, but those are small.
-	const mostStudies, leastUsualSize = 100, 10
+	const leastUsualSize = 10
 
 	for _, size := range columns {
-		if !SizeColumn(size.Name) {
+		if !sizeName.MatchString(fold.Skeleton(size.Name)) {
 			continue
 		}
 		sized := slices.DeleteFunc(slices.Clone(rows), size.Missing)
@@ -78,6 +89,27 @@ func Summaries(columns []Cells, rows []int) *SummaryTable {
 
 		if other := confirmsSummaries(columns, sized); other != "" {
 			return &SummaryTable{Columns: []string{size.Name, other}, Row: sized[0], Rows: len(sized), Sum: int(sum)}
+		}
+	}
+	return estimates(columns, rows)
+}
+
+// estimates finds a table of studies that have standard errors and no sizes.
+func estimates(columns []Cells, rows []int) *SummaryTable {
+	names := slices.DeleteFunc(slices.Clone(columns), func(c Cells) bool {
+		return !StudyColumn(c.Name) && !PatientColumn(c.Name)
+	})
+
+	for _, se := range columns {
+		if !errorName.MatchString(fold.Skeleton(se.Name)) {
+			continue
+		}
+		with := slices.DeleteFunc(slices.Clone(rows), se.Missing)
+		if len(with) > mostStudies {
+			continue
+		}
+		if study := confirmsSummaries(names, with); study != "" {
+			return &SummaryTable{Columns: []string{se.Name, study}, Row: with[0], Rows: len(with)}
 		}
 	}
 	return nil
