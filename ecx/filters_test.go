@@ -76,7 +76,7 @@ func TestALongChainOfFiltersIsCountedInBoundedMemory(t *testing.T) {
 	age, arm, y := make([]float64, n), make([]float64, n), make([]float64, n)
 	for i := range n {
 		age[i], y[i] = float64(i), float64(i*37%101)
-		if i%4 == 0 {
+		if i >= 90 && i%2 == 0 {
 			arm[i] = 1
 		}
 	}
@@ -91,5 +91,5 @@ func TestALongChainOfFiltersIsCountedInBoundedMemory(t *testing.T) {
 	}
 
 	s := kit.Must(ecx.NewStudy(data, ecx.Columns{Arm: ecx.Level("arm", "1"), Outcome: "y"}))
-	kit.Contains(t, strings.Join(s.Summary().Warnings, "\n"), "100 patients of the trial (25 treated, 75 control)")
+	kit.Contains(t, strings.Join(s.Summary().Warnings, "\n"), "100 patients of the trial (5 treated, 95 control)")
 }

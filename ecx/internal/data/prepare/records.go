@@ -112,7 +112,8 @@ func (r records) mayBeVisit(column *frame.Column, kept []int) bool {
 		return true
 	}
 	differs := func(row int) bool { return column.Text(row) != column.Text(kept[0]) }
-	return !slices.Contains(r.used, column) && !suspect.StudyColumn(column.Name()) && !slices.ContainsFunc(kept, differs)
+	return !slices.Contains(r.used, column) && !suspect.StudyColumn(column.Name()) &&
+		!slices.ContainsFunc(kept, differs)
 }
 
 // judged is enough patients with several rows to tell what kind a column is, from all through the frame.
