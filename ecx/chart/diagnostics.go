@@ -55,6 +55,9 @@ func finishBalance(p *plot.Plot, legend *key, a about, balances []ecx.Balance) {
 		labels = append(labels, naming.Term(a.summary, b.Term))
 	}
 	setRows(p, labels)
+	if slices.ContainsFunc(labels, func(label string) bool { return narrow.StringWidth(label) > 2*longestRow/3 }) {
+		p.X.Tick.Marker = plot.TickerFunc(fewTicks)
+	}
 	cover(&p.X, -0.15, 0.15)
 	loosen(&p.X)
 }

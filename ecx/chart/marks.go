@@ -134,7 +134,7 @@ func estimatorRow(code, suffix string) string {
 func setRows(p *plot.Plot, labels []string) {
 	lines := make([]string, len(labels))
 	for i, label := range labels {
-		lines[i] = shorten(shorten(label, longestRow), longestLabel) // the second counts wide letters twice
+		lines[i] = shorten(label, longestRow)
 	}
 	setFittedRows(p, lines)
 }

@@ -12,6 +12,9 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
+// longestSource is the number of letters of a source's name that leave room for its interval.
+const longestSource = 24
+
 // SourceForest draws each external source's weighted b and its interval in a row.
 func SourceForest(s *ecx.Sources) *plot.Plot {
 	if s == nil || s.All == nil || len(s.Sources) == 0 || s.Sources[0].B == nil {
@@ -28,7 +31,7 @@ func SourceForest(s *ecx.Sources) *plot.Plot {
 	var labels, figures []string
 	for row, source := range s.Sources {
 		addWhisker(p, row, *source.B, 0)
-		name := shorten(sourceLabel(s.All.Study, source.Name), 24)
+		name := shorten(sourceLabel(s.All.Study, source.Name), longestSource)
 		labels = append(labels, fmt.Sprintf("%s (n = %d)", name, source.N))
 		figures = append(figures, inFigures(*source.B, say.Decimals(s.Sources[0].B.SE)))
 	}
@@ -50,7 +53,8 @@ func LeftOut(s *ecx.Sources) *plot.Plot {
 	results := []*ecx.Result{labelled(*s.All, "all sources")}
 	for _, source := range s.Sources {
 		if source.Without != nil {
-			results = append(results, labelled(*source.Without, "without "+sourceLabel(s.All.Study, source.Name)))
+			name := shorten(sourceLabel(s.All.Study, source.Name), longestSource)
+			results = append(results, labelled(*source.Without, "without "+name))
 		}
 	}
 

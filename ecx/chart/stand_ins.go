@@ -1,6 +1,7 @@
 package chart
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -43,11 +44,7 @@ func (a about) lendNames(p *plot.Plot) {
 	}
 
 	for k, covariate := range s.Covariates {
-		role := fmt.Sprint("covariate ", k+1)
-		name(naming.Column(s, covariate), say.WithUnits(covariate, s.Units[covariate]), covariate, role)
-		if s.Units[covariate] != "" {
-			name(s.Labels[covariate], covariate, role)
-		}
+		name(cmp.Or(s.Labels[covariate], covariate), covariate, fmt.Sprint("covariate ", k+1))
 	}
 	for k, source := range s.Sources {
 		name(naming.SourceIn(s, source.Name), source.Name, fmt.Sprint("source ", k+1))

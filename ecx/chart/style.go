@@ -66,9 +66,10 @@ func sans(size vg.Length) font.Font {
 }
 
 // shorten keeps a user's name from running off the figure.
-// Where it has a whole side of the figure, a wide letter, such as a Chinese one, counts as two.
+// Unless that would leave too few to read, a wide letter, such as a Chinese one, counts as two.
 func shorten(text string, limit int) string {
-	if limit >= longestLabel && strings.ContainsFunc(text, isWide) {
+	const roomy = 24
+	if limit >= roomy && strings.ContainsFunc(text, isWide) {
 		return narrow.Truncate(say.OneLine(text), limit, "...")
 	}
 

@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/plot"
 
+	"github.com/ecxstats/go-ecx/ecx/chart"
 	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/gonb"
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/progress"
@@ -56,6 +57,9 @@ var cells = map[string]func(){
 	"must":    func() { show.Display(show.Must(os.ReadFile("absent.csv"))) },
 	"display": func() { show.Display("First.", 3i, "Last.") },
 	"items":   func() { show.Display(doses(), figure()) },
+	"chinese": func() {
+		show.Display(chart.Lines(chart.Labels{Title: "生存"}, chart.Series{X: []float64{0, 1}, Y: []float64{0, 1}}))
+	},
 	"unasked": func() {
 		bar := progress.NewBar()
 		bar.Draw(progress.Step{Label: "<report>"}, time.Second)

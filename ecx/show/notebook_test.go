@@ -25,6 +25,8 @@ func inNotebook(t *testing.T, name string) []gonb.Display {
 	cmd := cellCommand(t, name)
 	cmd.ExtraFiles = []*os.File{cellDisplays, cellAcks}
 	cmd.Env = append(cmd.Env, gonb.PipeVariable+"=/dev/fd/3", gonb.BackPipeVariable+"=/dev/fd/4")
+	var stderr bytes.Buffer
+	cmd.Stderr = &stderr
 	kit.Must(0, cmd.Start())
 	cellDisplays.Close()
 	cellAcks.Close()
@@ -32,7 +34,12 @@ func inNotebook(t *testing.T, name string) []gonb.Display {
 	var shown []gonb.Display
 	kit.Must(0, gonb.Serve(displays, acks, func(d gonb.Display) { shown = append(shown, d) }))
 	kit.Must(0, cmd.Wait())
+	same(t, "standard error", stderr.String(), "")
 	return shown
+}
+
+func TestANotebookShowsLackingLettersAsSVGAndDoesNotWarn(t *testing.T) {
+	kit.Contains(t, inNotebook(t, "chinese")[0].Data[gonb.SVG].(string), ">生存</text>")
 }
 
 func TestDisplayInANotebook(t *testing.T) {

@@ -76,3 +76,24 @@ func TestSVGKeepsTheLettersAndHasTheViewerAlignThem(t *testing.T) {
 	kit.Must(svg.WriteTo(&file))
 	kit.Contains(t, file.String(), `<text x="100"`, ` text-anchor="end">治療群 &lt;טיפול&gt;</text>`)
 }
+
+func TestANamedLabelGivesWayToItsOtherName(t *testing.T) {
+	h := &Handler{Handler: plot.DefaultTextHandler}
+	h.Name("死亡", "death")
+	h.Name("年齢", "年齢", "covariate 1")
+	h.Name("תרופה 10 מג", "treated")
+	h.Name("血清ビリルビン", "bili")
+	h.Name("血清アルブミン", "albumin")
+	h.Name("Âge", "age")
+
+	for typed, want := range map[string]string{
+		"Risk of 死亡 by 年齢": "Risk of death by covariate 1", "תרופה 10\nמג (5)": "\ntreated (5)", "Âge": "Âge",
+		"血清ビ... (n = 9)": "bili (n = 9)",
+		// A name is not guessed from a part of a phrase, or from a start that two labels share.
+		"死亡率": "死亡率", "全死亡": "全死亡", "血清...": "血清...",
+	} {
+		if got := h.Plain(typed, flushRight.Font); got != want {
+			t.Errorf("%q is drawn as %q, want %q", typed, got, want)
+		}
+	}
+}

@@ -101,7 +101,7 @@ func plainly(typed, standIn string) string {
 	if standIn == "" {
 		return typed
 	}
-	return standIn + strings.Repeat("\n", strings.Count(typed, "\n"))
+	return strings.Repeat("\n", strings.Count(typed, "\n")) + standIn
 }
 
 // isolated has a viewer set a label in its own direction, and keeps the digits and brackets around it out of that.

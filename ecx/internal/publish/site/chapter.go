@@ -61,6 +61,7 @@ func (c *chapter) fill(n *notebook.Notebook) error {
 		c.numberFigures()
 		c.numberTables()
 	}
+	c.scrollFigures()
 	c.nameHeadings()
 	return nil
 }

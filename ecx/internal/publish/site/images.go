@@ -36,6 +36,15 @@ func (c *chapter) embedImages(n *html.Node, cell *notebook.Cell, warn warnf) {
 	}
 }
 
+// scrollFigures gives each figure's image a frame, in which it scrolls on a screen too narrow for its text.
+func (c *chapter) scrollFigures() {
+	for _, image := range find(c.root, "img") {
+		if image.Parent.Data == "figure" {
+			wrap(image, element("div", "class", "ecx-scroll"))
+		}
+	}
+}
+
 func (c *chapter) imageAt(source string, cell *notebook.Cell) (string, error) {
 	if name, isAttached := strings.CutPrefix(source, "attachment:"); isAttached {
 		return attachment(cell, name)
