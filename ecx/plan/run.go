@@ -115,7 +115,9 @@ func (p *Plan) cross(ctx context.Context, in *input, q *request) (*Results, erro
 	}
 	results.Cross = cross
 	for k, d := range cross.All() {
-		results.Analyses[k].Trial, results.Analyses[k].External = d.Trial, d.External
+		a := results.Analyses[k]
+		a.Trial, a.External = d.Trial, d.External
+		d.Data.Names, d.Results = a.Data.Names, a.Results // which have the plan's names for the arms
 	}
 	return results, nil
 }
