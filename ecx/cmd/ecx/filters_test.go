@@ -224,6 +224,7 @@ func TestImputedRecordsAreCounted(t *testing.T) {
 	atWeek24(t, file, weightFlag, "--where", "DTYPE!=LOCF").agrees(t, want)
 	flagged := edited(t, edited(t, file, "LOCF", "Y"), "DTYPE", "LOCFFL")
 	atWeek24(t, flagged, "").warns(t, "94 of the 300", "LOCFFL!=Y")
+	atWeek24(t, edited(t, flagged, "LOCFFL", "AVAL_imputed"), "").warns(t, "94 of the 300")
 	atWeek24(t, flagged, weightFlag, "--where", "LOCFFL!=Y").agrees(t, want)
 	oneVisit := rewritten(t, file, "STUDYID,USUBJID,TRT01P,BASE,AVISIT,AVAL,DTYPE",
 		func(r kit.Record) bool { return r["AVISIT"] == "Week 24" })
@@ -272,7 +273,7 @@ func TestATableOfSummariesIsNotPatients(t *testing.T) {
 	events := kit.Write(t, "events.csv", "Study,Responders,Total\nA,3,40\nB,9,61\n")
 	invoke(t, "", line+events).refused(t, exitBadData, "published summaries", `"Total"`)
 
-	for _, size := range []string{"Sample size (n)", "n.c", "n_pbo"} {
+	for _, size := range []string{"Sample size (n)", "n.c", "n_pbo", "Group size"} {
 		invoke(t, "", line+edited(t, "published_means.csv", `"n"`, size)).refused(t, exitBadData, "137 patients")
 	}
 

@@ -15,7 +15,7 @@ var (
 	elapsedName    = regexp.MustCompile(`^((study|visit|rel|followup|fu)?(day|week|month)s?|ady|[a-z]{2}dy|a?period)$`)
 	seriesName     = regexp.MustCompile(`^(t|time|obs(ervation)?|measurement|assessment|session|rep(licate)?|seq)$`)
 	recordFlagName = regexp.MustCompile(`^(anl\d\d(fl|fn)|ablfl)$`)
-	derivationName = regexp.MustCompile(`^(dtype|(is|was)?imputed|imputation|[lwb]ocf(flag|fl)?|` +
+	derivationName = regexp.MustCompile(`^(dtype|(is|was|outcome|aval|chg)?imputed|imputation|[lwb]ocf(flag|fl)?|` +
 		`(outcome|aval)?imp(ute|uted|utation)?(flag|fl|method|type))(left|right)?$`)
 )
 

@@ -26,7 +26,8 @@ type Cells struct {
 var (
 	// sizeName matches a name's letters and digits. summaryWords matches any one of its words, or else
 	// all of a name that with other words may be a patient's, as mean_bp and upper_limb are.
-	sizeName = regexp.MustCompile(`^(n[ic]?|nobs|total|patients|samplesizen?|(total|controls?|ctrl|placebo|pbo)n|` +
+	sizeName = regexp.MustCompile(`^(n[ic]?|nobs|total|patients|(sample|study|group|arm)sizen?|` +
+		`(total|controls?|ctrl|placebo|pbo)n|` +
 		`(n|no|num|number)(of)?(patients|pts|subjects|participants|controls?|ctrl|placebo|pbo|total|randomi[sz]ed))$`)
 	errorName    = regexp.MustCompile(`^(se[im]?|sete|stderr(or)?|standarderror)$`)
 	summaryWords = regexp.MustCompile(`\b(sdi?|se[im]?|std?dev|stderr|deviation|variance|ci|` +
