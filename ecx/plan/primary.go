@@ -7,6 +7,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/catalog"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
@@ -58,7 +59,7 @@ func usual(results []*ecx.Result) *ecx.Result {
 func (a *Analysis) forChecks() ecx.Options {
 	last := a.Results[len(a.Results)-1]
 	if row := catalog.Find(a.Primary.Options.Estimator().Name()); row.Needs.Argument != catalog.NoArgument ||
-		last.Study != a.Primary.Study {
+		!naming.SameStudy(last.Study, a.Primary.Study) {
 		return a.Primary.Options
 	}
 	return a.Primary.Options.With(last.Options.Estimator())

@@ -37,8 +37,8 @@ func visitFiles(t *testing.T) (all, patients, visits string) {
 func TestOnlyARuleOnTheTrialsPatientsMakesASubgroup(t *testing.T) {
 	all, patients, visits := visitFiles(t)
 	want := map[string]bool{
-		"visit=3": false, "param=pain": false, "arm!=2": false, "study!=C": false, "age>35": false,
-		"age<70": true, "sex=f": true,
+		"visit=3": false, "param=pain": false, "arm!=2": false, "study!=C": false,
+		"age>35, for external patients only": false, "age<70": true, "sex=f": true,
 	}
 
 	for _, files := range [][]string{{all}, {patients, visits}} {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/finding"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
 )
 
 // trialOnlyEstimators are in order of preference.
@@ -48,6 +49,6 @@ func (a *Analysis) findTrialOnly(ctx context.Context) (err error) {
 // of the same study, on the same scale and at the same level, and tests the same hypothesis.
 func (a *Analysis) IsComparable(r *ecx.Result) bool {
 	p := a.Primary
-	return r.Study == p.Study && r.Scale == p.Scale && r.Level == p.Level &&
+	return naming.SameStudy(r.Study, p.Study) && r.Scale == p.Scale && r.Level == p.Level &&
 		r.Null == p.Null && r.Alternative == p.Alternative
 }

@@ -43,6 +43,14 @@ func (r *rule) flag() string {
 	return "--where"
 }
 
+// inWords is the rule as a report has it.
+func (r *rule) inWords() string {
+	if r.externalOnly {
+		return r.text + ", for external patients only"
+	}
+	return r.text
+}
+
 // String quotes the rule for a finding.
 func (r *rule) String() string {
 	if r.externalOnly {
@@ -125,7 +133,7 @@ func (r *rule) apply(files []*dataFile, sparedIn func(*dataFile) func(row int) b
 		}
 
 		at := -1
-		kept, err := file.data.FilterAs(r.text, func(row frame.Row) bool {
+		kept, err := file.data.FilterAs(r.inWords(), func(row frame.Row) bool {
 			if at++; spared(at) {
 				return true
 			}

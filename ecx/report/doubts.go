@@ -15,8 +15,17 @@ import (
 const (
 	findingHeading = "What was found"
 	doubtsHeading  = "What to doubt"
-	noDoubts       = "None of the checks raised a doubt. They see only the data, and not how the trial was run."
 )
+
+// noDoubts speaks only of the opening's own estimates, since the others and the tools may have warnings.
+func noDoubts(sections []*section) string {
+	text := "None of the checks raised a doubt about the estimates above. " +
+		"They see only the data, and not how the trial was run."
+	if slices.ContainsFunc(sections, func(s *section) bool { return len(s.AllWarnings()) > 0 }) {
+		text += " There are warnings about other estimates or tools."
+	}
+	return text
+}
 
 // A doubt is one reason not to take the finding at its word.
 type doubt struct {
@@ -104,6 +113,10 @@ func (s *section) doubtAlerts() []doubt {
 // isProtected reports whether randomization alone makes a result valid, however the external controls differ.
 func isProtected(r *ecx.Result) bool {
 	row := rowOf(r)
+	if naming.BorrowedNothing(r) {
+		// It is then aug-const, which has the randomization formula for the ATT unless a variance ratio is given.
+		return r.Estimand == ecx.ATT && r.Options.VarianceRatio == 0 && !r.Options.EstimateVarianceRatio
+	}
 	return !row.AssumesB && (row.IsComparator() || r.Formula == ecx.RandomizationFormula)
 }
 
@@ -119,22 +132,34 @@ func (s *section) doubtAssumption() []doubt {
 	case isProtected(r):
 		return nil
 	case r.Posterior != nil:
-		price := r.Posterior.Price
-		unequal, _ := naming.WorstIfUnequal(price)
-		greatest := say.Percent(max(price.WorstTypeI, unequal))
-		worst := "as much as " + greatest
-		if price.StillRising {
-			worst = greatest + " or more"
-		}
-		return []doubt{{lead, fmt.Sprintf("If the external controls differ by more than was believed beforehand, "+
-			"the chance of a false finding in one direction can be %s, where %s is intended.",
-			worst, say.Percent(price.Nominal)), ""}}
-	case rowOf(r).AssumesB:
+		return []doubt{{lead: lead, fact: priceInWords(r.Posterior.Price)}}
+	case rowOf(r).AssumesB && !naming.BorrowedNothing(r):
 		return []doubt{{lead, "", "It takes as given how closely the external controls match the trial's, " +
 			"and is off if that is wrong. A trial this size may not reveal it."}}
 	}
 	return []doubt{{lead, "", "It relies on statistical models of how the trial's and the external patients differ, " +
 		"and is off if those are wrong."}}
+}
+
+func priceInWords(price ecx.Price) string {
+	unequal, _ := naming.WorstIfUnequal(price)
+	greatest := max(price.WorstTypeI, unequal)
+
+	worst := say.Percent(greatest)
+	switch {
+	case say.IsAlmostSure(greatest):
+	case price.StillRising:
+		worst += " or more"
+	default:
+		worst = "as much as " + worst
+	}
+
+	direction := "one direction"
+	if price.Alternative != ecx.TwoSided {
+		direction = "the direction that is tested"
+	}
+	return fmt.Sprintf("If the external controls differ by more than was believed beforehand, the chance of "+
+		"a false finding in %s can be %s, where %s is intended.", direction, worst, say.Percent(price.Nominal))
 }
 
 // dissenters are the comparable results that reach another verdict, or lie outside the primary interval.
@@ -188,7 +213,8 @@ func (s *section) doubtAgreement() []doubt {
 	return []doubt{d}
 }
 
-func isSound(r *ecx.Result) bool { return len(r.Alerts) == 0 }
+// isSound holds for a bound that the data contradict, if it was not used.
+func isSound(r *ecx.Result) bool { return len(r.Alerts) == 0 || naming.BorrowedNothing(r) }
 
 // outweighs reports whether randomization protects the primary result, while each of the others failed a check.
 func (s *section) outweighs(others []*ecx.Result) bool {
@@ -197,17 +223,16 @@ func (s *section) outweighs(others []*ecx.Result) bool {
 
 // dissentOf says how a result's verdict differs from the primary one's.
 func (s *section) dissentOf(r *ecx.Result) string {
-	hasMargin := r.Null != r.Scale.Null()
 	switch v := verdictOf(r); {
 	case v == verdictOf(s.Primary):
 		return "outside the primary interval"
-	case v == undecided && hasMargin:
+	case v == undecided && hasMargin(r):
 		return "which could be on either side of the margin"
 	case v == undecided:
 		return "which could be chance"
-	case hasMargin && v == above:
+	case hasMargin(r) && v == above:
 		return "clearly above the margin"
-	case hasMargin:
+	case hasMargin(r):
 		return "clearly below the margin"
 	}
 	return "which is unlikely to be chance"

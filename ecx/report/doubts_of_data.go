@@ -11,6 +11,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/diagnose"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/finding"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
 )
 
 // bearing says what unlike external controls mean for the primary estimate.
@@ -20,6 +21,8 @@ func (s *section) bearing() string {
 		return "The primary estimate does not use them."
 	case isProtected(s.Primary):
 		return "The primary estimate rests on randomization, so this does not distort it."
+	case naming.BorrowedLittle(s.Primary):
+		return "The primary estimate borrows little from them, so this hardly moves it."
 	}
 	return "The primary estimate leans on them, so this may distort it."
 }
@@ -192,25 +195,35 @@ func (s *section) doubtOutcomes() []doubt {
 	return doubts
 }
 
-// doubtWarnings quotes the warnings about the data or the primary result that no other doubt has put in words.
+// doubtWarnings quotes the warnings about the data or the opening's estimates that no other doubt has put in words.
 func (s *section) doubtWarnings() []doubt {
 	const quotedInFull = 3
 
-	// Those of another estimator or of a tool do not bear on the finding.
+	// Those of an estimator that is not in the opening's table or of a tool do not bear on the finding.
 	elsewhere := slices.Clone(s.OfTools)
 	for _, r := range s.Results {
 		elsewhere = append(elsewhere, r.Findings...)
 	}
 
-	var warnings []string
+	var warnings, ofOther []string
 	for _, f := range slices.Concat(s.Primary.Findings, s.Findings) {
+		if code := finding.Code(f.Code); f.Severity != ecx.Warning ||
+			code == finding.SingleArm || code == finding.DroppedRows || ownLeads[code] != "" {
+			continue
+		}
+
 		isSame := func(other ecx.Finding) bool { return other.String() == f.String() }
-		bears := slices.Contains(s.Primary.Findings, f) || !slices.ContainsFunc(elsewhere, isSame)
-		if code := finding.Code(f.Code); bears && f.Severity == ecx.Warning &&
-			code != finding.SingleArm && code != finding.DroppedRows && ownLeads[code] == "" {
-			warnings = vec.Union(warnings, finding.InReport.Word(f.String()))
+		switch text, other := finding.InReport.Word(f.String()), s.TrialOnly; {
+		case slices.Contains(s.Primary.Findings, f) || !slices.ContainsFunc(elsewhere, isSame):
+			warnings = vec.Union(warnings, text)
+		case other == nil || !slices.ContainsFunc(other.Findings, isSame):
+		case strings.Contains(text, other.Label):
+			ofOther = append(ofOther, text)
+		default:
+			ofOther = append(ofOther, "For "+other.Label+": "+text)
 		}
 	}
+	warnings = vec.Union(warnings, ofOther...)
 	if len(warnings) == 0 {
 		return nil
 	}

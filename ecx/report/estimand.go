@@ -34,8 +34,7 @@ func (s *section) Attributes(o Options) []attribute {
 		relation = "divided by"
 	}
 
-	population := attribute{Name: "Population", Stated: strings.TrimSpace(o.Population), Known: fmt.Sprintf(
-		"The estimate is for %s (%s).", targetPopulations[r.Estimand], say.Estimand(string(r.Estimand)))}
+	population := attribute{Name: "Population", Stated: strings.TrimSpace(o.Population), Known: s.populationInWords()}
 	if population.Stated == "" {
 		population.Missing = "Who could enter the trial was not stated."
 	}
@@ -53,6 +52,15 @@ func (s *section) Attributes(o Options) []attribute {
 		{Name: "Population-level summary", Known: fmt.Sprintf("%s if all were treated, %s the same if all had "+
 			"the control.%s", capitalized(subject), relation, meaning)},
 	}
+}
+
+func (s *section) populationInWords() string {
+	estimand := s.Primary.Estimand
+	text := fmt.Sprintf("The estimate is for %s (%s)", targetPopulations[estimand], say.Estimand(string(estimand)))
+	if subgroup := s.subgroup(); subgroup != "" {
+		text += ", but only in " + subgroup
+	}
+	return text + "." + otherFilters(s)
 }
 
 func (s *section) treatmentAttribute() attribute {

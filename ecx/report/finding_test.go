@@ -119,8 +119,8 @@ func TestAssumptionsAreInTheSentenceAndTheDoubts(t *testing.T) {
 		want      string
 	}{
 		{ecx.ZeroBias(), "If the external controls are a fair stand-in"},
-		{ecx.KnownBias(-0.015), "similar external controls is -1.5 percentage points, the"},
-		{ecx.BoundedBias(0.07), "is at most 7 percentage points, the"},
+		{ecx.KnownBias(-0.015), "is 1.5 percentage points lower in the trial than outside it, the"},
+		{ecx.BoundedBias(0.035), "is at most 3.5 percentage points either way, the"},
 		{ecx.PriorBias(ecx.Prior{Scale: 0.03}), "(credible interval)"},
 	} {
 		text := finding(t, report.Options{}, comparePBC(t, ecx.Options{}, c.estimator))
@@ -139,7 +139,7 @@ func TestAssumptionsAreInTheSentenceAndTheDoubts(t *testing.T) {
 // md's interval is -0.104 to 0.035, and aug-me's -0.104 to 0.006.
 func TestAMarginAndATrialThatDisagrees(t *testing.T) {
 	comparison := comparePBC(t, ecx.Options{Null: 0.02, Alternative: ecx.Less}, ecx.MD, ecx.ZeroBias())
-	const margin = " the margin, a difference of 2 percentage points or more"
+	const margin = " the margin of 2 percentage points higher"
 
 	kit.Contains(t, finding(t, report.Options{Primary: "md"}, comparison), "does not rule out"+margin)
 	kit.Contains(t, finding(t, report.Options{Primary: "AUG-ME"}, comparison), "which rules out"+margin,

@@ -2,10 +2,12 @@ package report
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
 )
 
@@ -13,6 +15,8 @@ import (
 type flow struct {
 	Rows, Analysed  int
 	Dropped, Groups []box
+	// Filters are those that have no box, since they took no row or were of a joined file.
+	Filters []string
 }
 
 // A box is a count in the diagram, with what it is made of.
@@ -35,17 +39,22 @@ func (s *section) Flow() flow {
 	data := s.Data
 	f := flow{Rows: data.Rows, Analysed: data.N.Total()}
 
+	var boxed []string
 	for _, filtered := range data.Filtered {
 		if filtered.Rows == 0 {
+			f.Filters = vec.Union(f.Filters, filterName(filtered))
 			continue
 		}
 
-		removed := box{Count: filtered.Rows, What: "left out by a " + filtered.What}
+		boxed = append(boxed, filterName(filtered))
+		removed := box{Count: filtered.Rows, What: "left out by " + filterName(filtered)}
 		if filtered.Total() > 0 {
 			removed.Details = []string{"patients: " + byGroup(filtered.Count)}
 		}
 		f.Rows, f.Dropped = f.Rows+filtered.Rows, append(f.Dropped, removed)
 	}
+
+	f.Filters = slices.DeleteFunc(f.Filters, func(name string) bool { return slices.Contains(boxed, name) })
 
 	for _, c := range data.Dropped {
 		dropped := box{Count: c.Total(), What: c.What}

@@ -115,12 +115,12 @@ func direction(difference float64) string {
 	return " higher"
 }
 
-// margin is a null value, which the user gave, to all its digits.
-func (m measure) margin(null float64) string {
+// stated is an effect that the user gave, to all its digits and with its direction: "5 percentage points higher".
+func (m measure) stated(effect float64) string {
 	if m.scale != ecx.Difference {
-		return "a ratio of " + say.Exact(null)
+		return say.Exact(effect) + " times as high"
 	}
-	return "a difference of " + m.given(null)
+	return m.given(math.Abs(effect)) + direction(effect)
 }
 
 // given is a difference that the user gave, less the rounding error of a change of units.
@@ -133,9 +133,4 @@ func gapMeasure(r *ecx.Result, b ecx.Interval) measure {
 	m := measureOf(naming.OutcomeOf(r.Study.Summary()).OfB(), r)
 	m.scale, m.effectDecimals = ecx.Difference, say.Decimals(m.factor*b.SE)
 	return m
-}
-
-// gap is a size of b that the user gave, in the units shown.
-func gap(r *ecx.Result, b float64) string {
-	return gapMeasure(r, ecx.Interval{}).given(b)
 }

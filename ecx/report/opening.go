@@ -22,6 +22,8 @@ type opening struct {
 	Estimates []*estimates
 	Notes     []string
 	Doubts    []jointDoubt
+	// NoDoubts stands in place of the Doubts if there are none.
+	NoDoubts string
 	// files are those of the data. The page names them further down.
 	files []string
 }
@@ -49,7 +51,10 @@ type estimateRow struct {
 }
 
 func newOpening(sections []*section) opening {
-	o := opening{Setting: settingInWords(sections) + sharedLabel(sections), Doubts: joinDoubts(sections)}
+	o := opening{
+		Setting: settingInWords(sections) + otherFilters(sections...) + sharedLabel(sections),
+		Doubts:  joinDoubts(sections), NoDoubts: noDoubts(sections),
+	}
 	hasRandomization := slices.ContainsFunc(sections, func(s *section) bool { return s.Primary.Randomization != nil })
 
 	for _, s := range sections {
@@ -168,6 +173,8 @@ func (s *section) ownMeans() string {
 		return "observed, allowing for incomplete follow-up"
 	case missing.Treated+missing.Control > 0:
 		return "observed, allowing for missing outcomes"
+	case s.subgroup() != "":
+		return "observed in the subgroup"
 	}
 	return "observed in the trial"
 }
@@ -204,8 +211,8 @@ func (s *section) notes() []string {
 	if r.Credible {
 		notes = append(notes, "With a prior, p is from the posterior, and is not a p-value.")
 	}
-	if r.Null != r.Scale.Null() || r.Alternative != ecx.TwoSided {
-		notes = append(notes, "p is for the hypothesis of "+hypothesisOf(r, newMeasure(r))+".")
+	if note := hypothesisNote(r); note != "" {
+		notes = append(notes, note)
 	}
 	return notes
 }
@@ -231,7 +238,7 @@ func (o opening) tables() []*show.Table {
 		doubts.Notes = append(doubts.Notes, fmt.Sprintf("%d. %s %s", k+1, d.Lead, d.Text))
 	}
 	if o.Doubts == nil {
-		doubts.Notes = []string{noDoubts}
+		doubts.Notes = []string{o.NoDoubts}
 	}
 	return append(tables, doubts)
 }

@@ -80,10 +80,10 @@ func render(o Options, sections []*section) ([]byte, error) {
 	title := cmp.Or(strings.TrimSpace(o.Title), defaultTitle(sections))
 	var body strings.Builder
 	err := layout.ExecuteTemplate(&body, "report.html", struct {
-		Title, FindingHeading, DoubtsHeading, NoDoubts string
-		Opening                                        opening
-		Parts                                          []*part
-	}{title, findingHeading, doubtsHeading, noDoubts, newOpening(sections), parts})
+		Title, FindingHeading, DoubtsHeading string
+		Opening                              opening
+		Parts                                []*part
+	}{title, findingHeading, doubtsHeading, newOpening(sections), parts})
 	if err != nil {
 		return nil, err
 	}

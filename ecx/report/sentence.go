@@ -8,6 +8,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/catalog"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
@@ -73,6 +74,9 @@ func (s *section) sentence() sentence {
 	if r.Estimand != ecx.ATT {
 		subject = "among " + targetPopulations[r.Estimand] + ", " + subject
 	}
+	if subgroup := s.subgroup(); subgroup != "" {
+		subject = "in " + subgroup + ", " + subject
+	}
 	if proviso := provisoOf(r); proviso != "" {
 		subject = proviso + ", " + subject
 	}
@@ -82,7 +86,8 @@ func (s *section) sentence() sentence {
 		Before:   capitalized(subject) + " an estimated ",
 		Estimate: m.change(r.Estimate),
 		After: fmt.Sprintf(" with %s %s with %s (%s); %s.", cmp.Or(s.arms.Treatment, "the treatment"), link,
-			cmp.Or(s.arms.Control, "the control"), means, uncertaintyInWords(r, m)) + competingInWords(s.Data),
+			cmp.Or(s.arms.Control, "the control"), means, uncertaintyInWords(r, m)) +
+			borrowingInWords(r) + competingInWords(s.Data),
 	}
 }
 
@@ -93,20 +98,33 @@ func capitalized(phrase string) string { return strings.ToUpper(phrase[:1]) + ph
 func provisoOf(r *ecx.Result) string {
 	const theGap = "the gap between trial controls and similar external controls"
 	_, high, isRange := r.Options.Bias.Range()
+	gap := gapMeasure(r, ecx.Interval{})
 
 	switch row := rowOf(r); {
-	case !row.AssumesB:
+	case !row.AssumesB || naming.BorrowedNothing(r):
 		return ""
 	case r.Credible:
 		return "given the prior belief about " + theGap
 	case row == catalog.BoundedB:
-		return "if " + theGap + " is at most " + gap(r, high)
+		return "if " + theGap + " is at most " + gap.given(high) + " either way"
 	case row == catalog.KnownB && !isRange:
 		return "if " + theGap + " is as assumed"
 	case row == catalog.KnownB && high != 0:
-		return "if " + theGap + " is " + gap(r, high)
+		return "if the outcome of similar controls is " + gap.stated(high) + " in the trial than outside it"
 	}
 	return "if the external controls are a fair stand-in for the trial's own"
+}
+
+// borrowingInWords is a sentence, after a space, if a bound or a prior made little use of the external controls.
+func borrowingInWords(r *ecx.Result) string {
+	switch {
+	case naming.BorrowedNothing(r):
+		return " Nothing was borrowed under a gap of at most " + gapMeasure(r, ecx.Interval{}).given(r.Bound.Delta) +
+			", so this is the estimate of aug-const."
+	case naming.BorrowedLittle(r):
+		return " Little was borrowed under this prior, which leaves the gap to the data."
+	}
+	return ""
 }
 
 // uncertaintyInWords gives the interval, and what it does and does not rule out.
@@ -120,23 +138,57 @@ func uncertaintyInWords(r *ecx.Result, m measure) string {
 	if r.Credible {
 		interval = fmt.Sprintf("with %s probability it is from %s (credible interval)", level, span)
 	}
-	return interval + ", " + verdictInWords(r, m)
+	return interval + ", " + verdictInWords(r, m) + sidesInWords(r)
 }
 
-// hypothesisOf is what a result's test would rule out, in the units shown.
-func hypothesisOf(r *ecx.Result, m measure) string {
-	return m.margin(r.Null) + map[ecx.Alternative]string{ecx.Less: " or more", ecx.Greater: " or less"}[r.Alternative]
+// sidesInWords says if the test is one-sided. Its level is then that of one of the interval's tails.
+func sidesInWords(r *ecx.Result) string {
+	if r.Alternative == ecx.TwoSided {
+		return ""
+	}
+	return " (one-sided, at " + say.Level((1-r.Level)/2) + ")"
+}
+
+func hasMargin(r *ecx.Result) bool { return r.Null != r.Scale.Null() }
+
+// nullSides says on which side of the null value a one-sided test has its null hypothesis.
+var nullSides = map[ecx.Alternative]string{ecx.Less: "above", ecx.Greater: "below"}
+
+// hypothesisNote says what p tests, or is "" if that is the two-sided test of no effect.
+func hypothesisNote(r *ecx.Result) string {
+	null := "no difference"
+	if hasMargin(r) {
+		null = newMeasure(r).stated(r.Null)
+	}
+
+	switch side, oneSided := nullSides[r.Alternative]; {
+	case oneSided:
+		return fmt.Sprintf("p is one-sided, and tests the hypothesis of %s, or anything %s that.", null, side)
+	case hasMargin(r):
+		return "p is two-sided, and tests the hypothesis of " + null + "."
+	}
+	return ""
+}
+
+// marginInWords is the verdict against a margin.
+func marginInWords(r *ecx.Result, m measure) string {
+	margin := "the margin of " + m.stated(r.Null)
+	switch side, oneSided := nullSides[r.Alternative]; {
+	case verdictOf(r) == undecided:
+		return "which does not rule out " + margin
+	case !oneSided:
+		return "which rules out " + margin
+	case rejects(r):
+		return "which rules out " + margin + ", and anything " + side + " it"
+	default:
+		return "which is wholly " + side + " " + margin + ", the opposite of what was to be shown"
+	}
 }
 
 func verdictInWords(r *ecx.Result, m measure) string {
-	if r.Null != r.Scale.Null() {
-		if rejects(r) {
-			return "which rules out the margin, " + hypothesisOf(r, m)
-		}
-		return "which does not rule out the margin, " + hypothesisOf(r, m)
-	}
-
 	switch {
+	case hasMargin(r):
+		return marginInWords(r, m)
 	case verdictOf(r) == undecided:
 		return "so a difference is neither shown nor ruled out"
 	case !rejects(r):

@@ -19,6 +19,9 @@ func defaultTitle(sections []*section) string {
 	if outcome.Timed() && !slices.ContainsFunc(sections, differs) {
 		title = "Effect on the " + outcome.Measure()
 	}
+	if !slices.ContainsFunc(sections, func(s *section) bool { return s.subgroup() == "" }) {
+		title += " in a subgroup"
+	}
 	if slices.ContainsFunc(sections, func(s *section) bool { return s.Data.N.External > 0 }) {
 		title += ", with external controls"
 	}
@@ -26,7 +29,8 @@ func defaultTitle(sections []*section) string {
 }
 
 func assumptionInWords(r *ecx.Result) string {
-	return rowOf(r).Assumes(r.Options.Bias.String(), r.Formula == ecx.RandomizationFormula)
+	text := rowOf(r).Assumes(r.Options.Bias.String(), r.Formula == ecx.RandomizationFormula)
+	return text + borrowingInWords(r)
 }
 
 func conclusionInWords(results []*ecx.Result) string {
@@ -45,6 +49,8 @@ func conclusionInWords(results []*ecx.Result) string {
 	switch {
 	case rejecting == nil && others == nil:
 		return "No intervals were computed."
+	case slices.ContainsFunc(results, func(r *ecx.Result) bool { return nullInWords(r) != null }):
+		return "The estimates do not all test the same hypothesis; the notes under their table say which."
 	case rejecting == nil:
 		return fmt.Sprintf("Every interval is compatible with the treatment having %s. That does not show it to be "+
 			"so.", null)
@@ -58,14 +64,16 @@ func conclusionInWords(results []*ecx.Result) string {
 
 // nullInWords is the null hypothesis of a result's test.
 func nullInWords(r *ecx.Result) string {
-	effect := "an effect of " + say.Exact(r.Null)
-	switch {
-	case r.Alternative == ecx.Less:
-		return effect + " or more"
-	case r.Alternative == ecx.Greater:
-		return effect + " or less"
-	case r.Null != r.Scale.Null():
-		return effect
+	null, where := say.Exact(r.Null), "at"
+	if hasMargin(r) {
+		null = "the margin (" + newMeasure(r).stated(r.Null) + ")"
 	}
-	return "no effect"
+
+	switch side, oneSided := nullSides[r.Alternative]; {
+	case oneSided:
+		where += " or " + side
+	case !hasMargin(r):
+		return "no effect"
+	}
+	return "an effect " + where + " " + null
 }

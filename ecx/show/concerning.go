@@ -15,8 +15,8 @@ func rowLabels(results []*ecx.Result) []string {
 	for k, r := range results {
 		labels[k] = r.Label
 		if slices.ContainsFunc(results, func(other *ecx.Result) bool {
-			return other.Label == r.Label && other.Study == r.Study &&
-				other.Options.Bias.String() != r.Options.Bias.String()
+			return other.Label == r.Label && other.Options.Bias.String() != r.Options.Bias.String() &&
+				naming.SameStudy(other.Study, r.Study)
 		}) {
 			labels[k] += ", " + r.Options.Bias.String()
 		}

@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/sim"
 )
@@ -90,7 +91,7 @@ func addPriorPoints(t, tidy *Table, points []sim.DesignPoint) {
 func designNote(p sim.DesignPoint) string {
 	eachTail := say.Level((1 - p.Level) / 2)
 	test := fmt.Sprintf("two-sided at %s, or %s in each tail, for a null value of", say.Level(1-p.Level), eachTail)
-	if side, oneSided := sides[p.Alternative]; oneSided {
+	if side, oneSided := naming.Sides[p.Alternative]; oneSided {
 		test = fmt.Sprintf("one-sided at %s, for an effect %s", eachTail, side)
 	}
 	return fmt.Sprintf("The true effect is %s. Tests are %s %s.", say.Short(p.Effect), test, say.Exact(p.Null))

@@ -53,7 +53,7 @@ func estimatesTable(results []*ecx.Result) *Table {
 	t.dropUniform("Trial")
 	t.Warnings = concerning(t.Warnings, results)
 
-	fromAnotherStudy := func(r *ecx.Result) bool { return r.Study != results[0].Study }
+	fromAnotherStudy := func(r *ecx.Result) bool { return !naming.SameStudy(r.Study, results[0].Study) }
 	if len(results) > 0 && !slices.ContainsFunc(results, fromAnotherStudy) {
 		s := summaryOf(results[0].Study)
 		sizes := groupSizes(s)
@@ -111,10 +111,7 @@ func estimateRows(results []*ecx.Result, trials []string) *Table {
 			randomizationP(r), meanB(r, say.Decimals(bSEs...)), seMethod(r))
 		t.Warnings = vec.Union(t.Warnings, r.Warnings...)
 		if r.Bound != nil {
-			t.Notes = append(t.Notes, fmt.Sprintf(
-				"%s assumes |b| <= %s, puts weight %.2f on aug-me, and allows for a bias of up to %s.",
-				strings.TrimSpace(trial+" "+r.Label), say.Short(r.Bound.Delta), r.Bound.Weight,
-				fixed(r.Bound.WorstBias, d)))
+			t.Notes = append(t.Notes, boundNote(strings.TrimSpace(trials[i]+" "+r.Label), r, d))
 		}
 		if r.Posterior != nil {
 			t.Notes = append(t.Notes, posteriorNotes(strings.TrimSpace(trial+" "+r.Label), r)...)
@@ -155,6 +152,16 @@ func estimateRows(results []*ecx.Result, trials []string) *Table {
 	t.Notes = slices.Concat(t.Notes, completionNotes(results), formulaNotes(results), testNotes(results))
 	t.tidy = func() *Table { return tidyEstimates(results, trials) }
 	return t
+}
+
+// boundNote says what aug-bounded made of its bound.
+func boundNote(label string, r *ecx.Result, decimals int) string {
+	assumes := fmt.Sprintf("%s assumes |b| <= %s", label, say.Short(r.Bound.Delta))
+	if naming.BorrowedNothing(r) {
+		return assumes + ". It borrowed nothing under that bound, so its estimate is aug-const's."
+	}
+	return fmt.Sprintf("%s, puts weight %.2f on aug-me, and allows for a bias of up to %s.",
+		assumes, r.Bound.Weight, fixed(r.Bound.WorstBias, decimals))
 }
 
 func tidyEstimates(results []*ecx.Result, trials []string) *Table {

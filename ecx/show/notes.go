@@ -7,6 +7,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
@@ -82,7 +83,7 @@ func attributed(results []*ecx.Result, all []remark) []string {
 }
 
 func hypothesisNote(null float64, scale ecx.Scale, alternative ecx.Alternative, level float64) string {
-	side, oneSided := sides[alternative]
+	side, oneSided := naming.Sides[alternative]
 	switch {
 	case oneSided:
 		return fmt.Sprintf("p is one-sided, for an effect %s %s. The %s interval goes with a one-sided test at %s.",
@@ -92,9 +93,6 @@ func hypothesisNote(null float64, scale ecx.Scale, alternative ecx.Alternative, 
 	}
 	return ""
 }
-
-// sides has a word for each one-sided alternative.
-var sides = map[ecx.Alternative]string{ecx.Less: "below", ecx.Greater: "above"}
 
 func randomizationP(r *ecx.Result) cell {
 	if r.Randomization == nil {

@@ -20,14 +20,21 @@ func posteriorNotes(label string, r *ecx.Result) []string {
 	null := say.Exact(r.Null)
 	finding := fmt.Sprintf("The probability of an effect below %s is %s, and above it %s.",
 		null, say.Percent(p.ProbabilityBelow), say.Percent(p.ProbabilityAbove))
-	if p.ProbabilityOfBenefit != nil {
-		finding = fmt.Sprintf("The probability of benefit, an effect %s %s, is %s.",
-			sides[r.Alternative], null, say.Percent(*p.ProbabilityOfBenefit))
+	if tested := p.ProbabilityOfBenefit; tested != nil {
+		event := "benefit, an effect %s %s,"
+		if r.Null != r.Scale.Null() {
+			event = "an effect %s the margin of %s" // which may be a harm that is small enough
+		}
+		finding = fmt.Sprintf("The probability of "+event+" is %s.",
+			naming.Sides[r.Alternative], null, say.Percent(*tested))
 	}
 	if p.Prior.VagueWeight > 0 {
 		finding += " The data leave the vague part a weight of " + say.Fixed(p.VagueWeight, 2) + "."
 	}
 
+	if naming.BorrowedLittle(r) {
+		finding += " It borrowed little."
+	}
 	switch w := p.Worth; {
 	case w == nil:
 	case w.Unmatched:
@@ -134,7 +141,8 @@ func priceTable(p ecx.Price) *Table {
 
 	t.Notes = []string{
 		fmt.Sprintf("Below and above are the chances of an interval wholly on that side of the null value, when that "+
-			"is true. Without a prior each is %s. This one has %s.", say.Level(p.Nominal), naming.WorstTypeI(p)),
+			"is true. Without a prior each is %s. This one has %s.%s",
+			say.Level(p.Nominal), naming.WorstTypeI(p), untestedSide(p)),
 		fmt.Sprintf("The power is for a true effect of %s, where aug-const has %s. "+
 			"Power that comes with a high type I error is no gain. "+
 			"All are approximate: they are %s, with this study's variances.",
@@ -148,6 +156,23 @@ func priceTable(p ecx.Price) *Table {
 		t.Notes = append(t.Notes, unequalNote(p))
 	}
 	return t
+}
+
+// untestedSide gives the worst error that a one-sided test does not count, since the table has that too.
+func untestedSide(p ecx.Price) string {
+	if p.Alternative != ecx.Less && p.Alternative != ecx.Greater {
+		return ""
+	}
+
+	var worst float64
+	for _, point := range p.Points {
+		if p.Alternative == ecx.Less {
+			worst = max(worst, point.TypeIAbove)
+		} else {
+			worst = max(worst, point.TypeIBelow)
+		}
+	}
+	return " The other side is not counted; there the worst is " + say.Percent(worst) + "."
 }
 
 func priorSensitivityTables(s *ecx.PriorSensitivity) []*Table {
@@ -172,6 +197,9 @@ func sweepTable(r *ecx.Result, sweep ecx.PriorSweep, part string) *Table {
 		t.Add(append(row, fixed(p.VagueWeight, 2), percent(p.WorstTypeI))...)
 	}
 
+	if side, oneSided := naming.Sides[r.Alternative]; oneSided {
+		t.Notes = append(t.Notes, "The type I error is that on the tested side ("+side+").")
+	}
 	for _, tip := range sweep.Tipping {
 		t.Notes = append(t.Notes, fmt.Sprintf("Tipping point: at a %s of %s the %s limit meets %s.",
 			part, say.Short(tip.Value), tip.Limit, say.NullValue(r.Null, r.Scale.Null())))

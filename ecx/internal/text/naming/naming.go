@@ -41,12 +41,22 @@ func WorstIfUnequal(p ecx.Price) (worst float64, found bool) {
 	return worst, worst > p.WorstTypeI
 }
 
+// Sides has a word for each one-sided alternative.
+var Sides = map[ecx.Alternative]string{ecx.Less: "below", ecx.Greater: "above"}
+
 // WorstTypeI says what a prior costs, as in "a one-sided type I error of up to 12.0%, at b = 0.3".
 func WorstTypeI(p ecx.Price) string {
-	if p.StillRising {
-		return fmt.Sprintf("a one-sided type I error that grows with the size of b, to %s at b = %s",
-			say.Percent(p.WorstTypeI), say.Short(p.WorstB))
+	what := "a one-sided type I error"
+	if side, oneSided := Sides[p.Alternative]; oneSided {
+		what += ", on the tested side (" + side + "),"
 	}
-	return fmt.Sprintf("a one-sided type I error of up to %s, at b = %s",
-		say.Percent(p.WorstTypeI), say.Short(p.WorstB))
+
+	worst, at := say.Percent(p.WorstTypeI), say.Short(p.WorstB)
+	switch {
+	case p.StillRising:
+		return fmt.Sprintf("%s that grows with the size of b, to %s at b = %s", what, worst, at)
+	case say.IsAlmostSure(p.WorstTypeI):
+		return fmt.Sprintf("%s of %s, at b = %s", what, worst, at)
+	}
+	return fmt.Sprintf("%s of up to %s, at b = %s", what, worst, at)
 }

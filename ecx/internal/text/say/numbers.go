@@ -68,11 +68,14 @@ func Percent(p float64) string {
 	switch {
 	case p < 0.001:
 		return "under 0.1%"
-	case p > 0.999:
+	case IsAlmostSure(p):
 		return "over 99.9%"
 	}
 	return Fixed(100*p, 1) + "%"
 }
+
+// IsAlmostSure reports whether [Percent] writes a probability as "over 99.9%", which no "up to" can precede.
+func IsAlmostSure(p float64) bool { return p > 0.999 }
 
 // Level writes a confidence level, such as "95%".
 func Level(level float64) string { return fmt.Sprintf("%.4g%%", 100*level) }
