@@ -35,7 +35,8 @@ func MissingSensitivity(s *ecx.MissingSensitivity) *plot.Plot {
 		estimate, lower, upper := shiftLines(g.Points, style)
 		p.Add(shadeBetween(lower.XYs, upper.XYs, tint(style, 26)))
 		lines = append(lines, lower, upper, estimate)
-		legend.add(fmt.Sprintf("%s (%d missing)", shorten(naming.Group(a.summary, g.Group), longestRow), g.Missing), estimate)
+		group := shorten(naming.Group(a.summary, g.Group), longestRow)
+		legend.add(fmt.Sprintf("%s (%d missing)", group, g.Missing), estimate)
 		for _, tip := range g.Tipping {
 			tips = append(tips, tippingMark(style, plotter.XY{X: tip.Shift, Y: null}))
 		}

@@ -157,7 +157,8 @@ func summaryTable(s ecx.Summary) *Table {
 
 	// The medians are not counts, so they have no total and no say in which columns are kept.
 	if f := s.FollowUp; f != nil {
-		t.rows = slices.Insert(t.rows, analysed, []cell{{text: say.WithUnits("Median follow-up", naming.OutcomeOf(s).Units)},
+		name := say.WithUnits("Median follow-up", naming.OutcomeOf(s).Units)
+		t.rows = slices.Insert(t.rows, analysed, []cell{{text: name},
 			median(f.Median.Treated, s.N.Treated), median(f.Median.Control, s.N.Control),
 			median(f.Median.External, s.N.External)})
 		t.Notes = slices.Insert(t.Notes, len(s.Coding), "Median follow-up is by the reverse Kaplan-Meier method.")

@@ -65,7 +65,8 @@ func testTable(tests []ecx.Test, s ecx.Summary) *Table {
 
 func balanceTable(balances []ecx.Balance, s ecx.Summary) *Table {
 	t := NewTable("Baseline covariates",
-		"Covariate", naming.Group(s, "Treated"), naming.Group(s, "Trial controls"), "External", "SMD before", "SMD after")
+		"Covariate", naming.Group(s, "Treated"), naming.Group(s, "Trial controls"), "External",
+		"SMD before", "SMD after")
 	tidy := NewTable("", "covariate", "treated_mean", "treated_sd", "control_mean", "control_sd",
 		"external_mean", "external_sd", "smd_before", "smd_after")
 

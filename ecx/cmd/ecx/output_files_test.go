@@ -123,7 +123,7 @@ func TestSizesAndListsPastTheLimitsAreRefused(t *testing.T) {
 func TestLettersThatTheFontLacksAreInTheReportAndWarnedOfInPNG(t *testing.T) {
 	dir := t.TempDir()
 	cmd, _ := process(t, analyzePBC+"--label death_2y=二年死亡 --figures "+dir+" --report "+dir+"/r.html")
-	kit.Contains(t, string(kit.Must(cmd.CombinedOutput())), "warning: PNG and PDF", "] stands for 二年死亡.")
+	kit.Contains(t, string(kit.Must(cmd.CombinedOutput())), "warning: PNG and PDF", `"death_2y" stands for 二年死亡.`)
 
 	figure := regexp.MustCompile(`data:image/svg\+xml;base64,([^"]+)`).FindStringSubmatch(contentsOf(dir + "/r.html"))
 	kit.Contains(t, string(kit.Must(base64.StdEncoding.DecodeString(figure[1]))), "二年死亡")
