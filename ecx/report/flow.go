@@ -48,6 +48,9 @@ func (s *section) Flow() flow {
 
 		boxed = append(boxed, filterName(filtered))
 		removed := box{Count: filtered.Rows, What: "left out by " + filterName(filtered)}
+		if filtered.Rule != "" {
+			removed.What = "failing the rule " + filterName(filtered)
+		}
 		if filtered.Total() > 0 {
 			removed.Details = []string{"patients: " + byGroup(filtered.Count)}
 		}

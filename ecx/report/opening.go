@@ -199,17 +199,22 @@ func (s *section) notes() []string {
 		notes = append(notes, "The estimators adjust each arm's figure for the patients' baseline characteristics.")
 	}
 
-	if isTrialOnly(r) {
+	const theGap = "the “gap” is how far they differ from similar trial controls."
+	switch {
+	case isTrialOnly(r):
 		notes = append(notes, "The primary estimate uses no external controls.")
-	} else {
-		notes = append(notes, "“Augmented” uses the external controls; "+
-			"the “gap” is how far they differ from similar trial controls.")
+	case rowOf(r).IgnoresB:
+		notes = append(notes, "The primary estimate uses the external controls.")
+	case rowOf(r).IsComparator():
+		notes = append(notes, "The primary estimate uses the external controls; "+theGap)
+	default:
+		notes = append(notes, "“Augmented” uses the external controls; "+theGap)
 	}
 	if s.TrialOnly != nil && r.Estimand != ecx.ATT {
 		notes = append(notes, "The rows after the primary one are for the trial's own patients, another population.")
 	}
 	if r.Credible {
-		notes = append(notes, "With a prior, p is from the posterior, and is not a p-value.")
+		notes = append(notes, "With a prior, the primary row's p is from the posterior, and is not a p-value.")
 	}
 	if note := hypothesisNote(r); note != "" {
 		notes = append(notes, note)

@@ -35,10 +35,11 @@ func TestRulesAreInTheFindingThePopulationAndTheDiagram(t *testing.T) {
 	p.Where, p.WhereExternal = []string{"age<60", "sex=f", "bili<99"}, []string{"edema=0"}
 	const subgroup = "the subgroup kept by “age<60” and “sex=f”"
 
-	kit.Contains(t, pageOf(t, kit.Must(datasets.PBC()), p), "Effect on death_2y in a subgroup",
+	kit.Contains(t, pageOf(t, kit.Must(datasets.PBC()), p), "Effect on death_2y, in a subgroup",
 		"In "+subgroup+", the probability", "Observed in the subgroup", "(ATT), but only in "+subgroup+
 			". Rows were chosen by “bili<99” and “edema=0, for external patients only”.",
-		"left out by “age<60”", "left out by “sex=f”", "left out by “edema=0, for", "filtered by “bili<99”")
+		"failing the rule “age<60”", "failing the rule “sex=f”", "failing the rule “edema=0, for",
+		"filtered by “bili<99”", `Left out: failing "age<60"`)
 }
 
 func TestACellsFilterIsNamedByItsColumnsOrItsRule(t *testing.T) {

@@ -20,7 +20,7 @@ func defaultTitle(sections []*section) string {
 		title = "Effect on the " + outcome.Measure()
 	}
 	if !slices.ContainsFunc(sections, func(s *section) bool { return s.subgroup() == "" }) {
-		title += " in a subgroup"
+		title += ", in a subgroup"
 	}
 	if slices.ContainsFunc(sections, func(s *section) bool { return s.Data.N.External > 0 }) {
 		title += ", with external controls"

@@ -141,6 +141,9 @@ func summaryTable(s ecx.Summary) *Table {
 	analysed := len(t.rows)
 
 	for _, f := range s.Filtered {
+		if f.Rule != "" {
+			f.What = "failing " + say.Quote(f.Rule)
+		}
 		if f.Total() > 0 {
 			add("Left out: "+f.What, f.Count)
 		}

@@ -41,6 +41,9 @@ func posteriorNotes(label string, r *ecx.Result) []string {
 		finding += " No number of randomized controls would make ancova as precise."
 	case w.ExtraControls < 0.5:
 		finding += " It is no more precise than the trial-only ancova."
+	case naming.BorrowedLittle(r):
+		finding += " It is as precise as ancova would be with " +
+			say.Count(int(math.Round(w.ExtraControls)), "more randomized control") + "."
 	default:
 		finding += " The borrowing is worth " +
 			say.Count(int(math.Round(w.ExtraControls)), "randomized control") + "."
