@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -88,7 +89,7 @@ func (c *trialCase) drawPatients(random *rand.Rand, effect float64) {
 	if women {
 		c.subgroup = append(c.subgroup, "sex=f")
 	}
-	c.plan.Where = append(c.others[:2:2], c.subgroup...)
+	c.plan.Where = slices.Concat(c.others, c.subgroup)
 	if random.IntN(3) == 0 {
 		c.plan.WhereExternal, c.others = []string{"age>45"}, append(c.others, "age>45")
 	}
