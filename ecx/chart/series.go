@@ -32,6 +32,7 @@ func lines(p *plot.Plot, series []Series) *plot.Plot {
 	if p.Y.Min > p.Y.Max {
 		return notice("There are no points to draw")
 	}
+	widenFlat(&p.X)
 	loosen(&p.Y)
 	return p
 }

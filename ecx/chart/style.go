@@ -188,8 +188,16 @@ func cover(axis *plot.Axis, values ...float64) {
 
 // loosen leaves a little room at both ends of an axis.
 func loosen(axis *plot.Axis) {
+	widenFlat(axis)
 	margin := 0.04 * (axis.Max - axis.Min)
 	axis.Min, axis.Max = axis.Min-margin, axis.Max+margin
+}
+
+// widenFlat gives room to an axis whose values differ only by rounding, since no ticks can be counted between them.
+func widenFlat(axis *plot.Axis) {
+	if size := math.Abs(axis.Max); axis.Min < axis.Max && axis.Max-axis.Min < 1e-12*size {
+		axis.Min, axis.Max = axis.Min-0.05*size, axis.Max+0.05*size
+	}
 }
 
 // effectAxis takes in no effect, and is logarithmic for a ratio.
