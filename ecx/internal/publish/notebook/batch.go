@@ -94,7 +94,7 @@ func (b Batch) sources() []string {
 		}
 		_, _ = n.Set(b.Parameters)
 		for _, c := range n.Cells {
-			if c.Type == "code" {
+			if c.Type == "code" || c.runsBlocks() {
 				sources[i] += string(c.Source) + "\n"
 			}
 		}

@@ -32,6 +32,11 @@ func Compare(stored, fresh *Notebook) error {
 // outputLines puts the displays before the streams, as a kernel does not keep their mutual order.
 func (c *Cell) outputLines() []string {
 	var text strings.Builder
+	for _, p := range c.Passages() {
+		// A line for each row of a table, so that a difference can be shown.
+		text.WriteString(strings.ReplaceAll(p.Outputs, "<tr>", "\n<tr>"))
+	}
+
 	streams, failed := map[string]Lines{}, false
 	for _, o := range c.Outputs {
 		streams[o.Name] += o.Text

@@ -74,6 +74,15 @@ func (e *Execution) cellError(i int, err error) error {
 func (e *Execution) runCells(ctx context.Context, w *workshop, parsed []*parsedCell, transcript io.Writer) error {
 	m, count := newMemory(), 0
 	for i, c := range e.Cells {
+		warn := func(warning string) {
+			e.Warnings = vec.Union(e.Warnings, fmt.Sprintf("%s: cell %d: %s", e.Path, i+1, warning))
+		}
+		if c.runsBlocks() {
+			outputs, err := w.runBlocks(ctx, m, c, i+1, warn)
+			if transcribe(transcript, outputs, err); err != nil {
+				return e.cellError(i, cmp.Or(ctx.Err(), err))
+			}
+		}
 		if parsed[i] == nil {
 			continue
 		}
@@ -84,9 +93,7 @@ func (e *Execution) runCells(ctx context.Context, w *workshop, parsed []*parsedC
 
 		count++
 		r := &recorder{outputs: []*Output{}, displays: w.displays}
-		err := w.runCell(ctx, &m, parsed[i], r, func(warning string) {
-			e.Warnings = vec.Union(e.Warnings, fmt.Sprintf("%s: cell %d: %s", e.Path, i+1, warning))
-		})
+		err := w.runCell(ctx, &m, parsed[i], r, warn)
 
 		expected := c.Tagged("raises-exception") && ctx.Err() == nil && !errors.As(err, new(refusal))
 		if err != nil && expected {
@@ -95,17 +102,25 @@ func (e *Execution) runCells(ctx context.Context, w *workshop, parsed []*parsedC
 		}
 		c.Count, c.Outputs = json.RawMessage(strconv.Itoa(count)), r.outputs
 
-		for _, o := range c.Outputs {
-			if o.Name != "stderr" || err == nil {
-				fmt.Fprintln(transcript, strings.TrimRight(o.Plain(), "\n")+"\n")
-			}
-		}
-		if err != nil {
-			err = cmp.Or(ctx.Err(), err)
-			return e.cellError(i, fmt.Errorf("%w%s", err, strings.TrimRight("\n"+r.stderr.String(), "\n")))
+		if transcribe(transcript, c.Outputs, err); err != nil {
+			return e.cellError(i, r.explain(cmp.Or(ctx.Err(), err)))
 		}
 	}
 	return nil
+}
+
+// explain adds to a cell's error what the cell wrote to its standard error.
+func (r *recorder) explain(err error) error {
+	return fmt.Errorf("%w%s", err, strings.TrimRight("\n"+r.stderr.String(), "\n"))
+}
+
+// transcribe leaves out the standard error of a cell that failed, since its error has that.
+func transcribe(transcript io.Writer, outputs []*Output, failure error) {
+	for _, o := range outputs {
+		if o.Name != "stderr" || failure == nil {
+			fmt.Fprintln(transcript, strings.TrimRight(o.Plain(), "\n")+"\n")
+		}
+	}
 }
 
 // runCell carries out the special lines and then the Go. The memory keeps a cell only if it compiles.

@@ -45,7 +45,7 @@ func (c *chapter) addCells(cells []*notebook.Cell) error {
 			with(c.root, open)
 		}
 		with(open, n)
-		openLabel = label
+		openLabel, c.cells[cell.ID] = label, n
 	}
 	return nil
 }
@@ -112,7 +112,7 @@ func inputNode(cell *notebook.Cell, warn warnf) (*html.Node, error) {
 	case cell.Tagged("remove-input"):
 		return nil, nil
 	case cell.Type == "markdown":
-		return markdownNode(string(cell.Source), warn)
+		return passagesNode(cell.Passages(), warn)
 	case cell.Type == "code":
 		return highlighted(string(cell.Source), "go"), nil
 	}

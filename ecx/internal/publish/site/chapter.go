@@ -27,7 +27,9 @@ type chapter struct {
 	root *html.Node
 	// anchors goes from the slug of each name that a link may use to its identifier.
 	anchors map[string]string
-	warn    func(format string, args ...any)
+	// cells goes from the id of each cell on the page to its node.
+	cells map[string]*html.Node
+	warn  func(format string, args ...any)
 }
 
 // A section is an entry in the contents.
@@ -48,7 +50,7 @@ func (c *chapter) Body() (template.HTML, error) {
 }
 
 func (c *chapter) fill(n *notebook.Notebook) error {
-	c.root = element("div")
+	c.root, c.cells = element("div"), map[string]*html.Node{}
 	c.anchors = map[string]string{"top": c.ID(), "to-repeat": "to-repeat"}
 	if err := c.addCells(n.Cells); err != nil {
 		return err
@@ -83,6 +85,29 @@ func (c *chapter) identify(n *html.Node, name string) string {
 	return c.anchors[key]
 }
 
+// cellFragment starts the name of a cell in a link. Jupyter can go to a cell in a notebook
+// that it has yet to open, but not to a heading.
+const cellFragment = "cell-id="
+
+// anchor is the identifier of the place that a link names, or empty. A cell goes by the heading that opens it.
+func (c *chapter) anchor(fragment string) string {
+	id, isCell := strings.CutPrefix(fragment, cellFragment)
+	n := c.cells[id]
+	if !isCell || n == nil {
+		return c.anchors[slug(fragment)]
+	}
+
+	if headings := find(n, headingTags...); len(headings) > 0 && strings.HasPrefix(textOf(n), textOf(headings[0])) {
+		n = headings[0]
+	}
+	if known := attribute(n, "id"); known != "" {
+		return known
+	}
+	return c.identify(n, "cell "+id)
+}
+
+var headingTags = []string{"h1", "h2", "h3", "h4", "h5", "h6"}
+
 // nameAnchors takes in the targets that the author made with <a id="…">.
 func (c *chapter) nameAnchors() {
 	for _, a := range find(c.root, "a") {
@@ -97,7 +122,7 @@ func (c *chapter) nameAnchors() {
 // nameHeadings finds the title, which is the first top heading, and the sections.
 func (c *chapter) nameHeadings() {
 	var title *html.Node
-	for _, h := range find(c.root, "h1", "h2", "h3", "h4", "h5", "h6") {
+	for _, h := range find(c.root, headingTags...) {
 		text := textOf(h)
 		switch id := c.identify(h, text); {
 		case h.Data == "h1" && title == nil:

@@ -60,7 +60,7 @@ func (b *builder) target(from *chapter, address *url.URL) (string, error) {
 		return linkTo(b.Index, ""), nil
 	case strings.HasSuffix(path, ".ipynb") && atomicfile.SameFile(filepath.Dir(path), filepath.Dir(from.path)):
 		// A neighbour that is not in this run gets its page when it is run.
-		return linkTo(Name(path)+".html", slug(address.Fragment)), nil
+		return linkTo(Name(path)+".html", slug(strings.TrimPrefix(address.Fragment, cellFragment))), nil
 	}
 
 	name, isOwn := within(filepath.Dir(from.path), path)
@@ -73,9 +73,9 @@ func (b *builder) target(from *chapter, address *url.URL) (string, error) {
 
 func (b *builder) placeIn(from, to *chapter, fragment string) (string, error) {
 	var err error
-	id := to.anchors[slug(fragment)]
+	id := to.anchor(fragment)
 	if id == "" && fragment != "" {
-		err = fmt.Errorf("%s has no heading, figure or table of that name", filepath.Base(to.path))
+		err = fmt.Errorf("%s has no heading, figure, table or cell of that name", filepath.Base(to.path))
 	}
 
 	switch {

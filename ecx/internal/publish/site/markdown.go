@@ -13,6 +13,8 @@ import (
 	"github.com/yuin/goldmark/renderer"
 	"github.com/yuin/goldmark/util"
 	"golang.org/x/net/html"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/notebook"
 )
 
 // markdown has no parser for blocks of HTML, so that each tag is judged on its own by [writeTag].
@@ -72,9 +74,17 @@ func writeTag(w util.BufWriter, source []byte, n ast.Node, entering bool) (ast.W
 }
 
 func markdownNode(source string, warn warnf) (*html.Node, error) {
+	return passagesNode([]notebook.Passage{{Markdown: source}}, warn)
+}
+
+// passagesNode parses the passages' HTML together, since a fold may span them.
+func passagesNode(passages []notebook.Passage, warn warnf) (*html.Node, error) {
 	var b strings.Builder
-	if err := markdown.Convert([]byte(source), &b); err != nil {
-		return nil, err
+	for _, p := range passages {
+		if err := markdown.Convert([]byte(p.Markdown), &b); err != nil {
+			return nil, err
+		}
+		b.WriteString(p.Outputs)
 	}
 	root, err := parseSafely(b.String(), warn)
 	if err != nil {

@@ -74,6 +74,14 @@ func takeCaption(frame *html.Node) {
 		return
 	}
 
+	// Jupyter knows no captions, but shows <center><b>Table: …</b></center> like one. Here <center> is text.
+	if parts := childrenOf(p); len(parts) == 3 && parts[0].Data == "<center>" && parts[2].Data == "</center>" &&
+		parts[1].Data == "b" && strings.HasPrefix(textOf(parts[1]), "Table: ") {
+		plain := with(element("p"), childrenOf(parts[1])...)
+		replace(p, plain)
+		p = plain
+	}
+
 	if caption, ok := strings.CutPrefix(p.FirstChild.Data, "Table: "); ok {
 		p.FirstChild.Data = caption
 		setAttribute(p, "class", "ecx-title")
