@@ -140,7 +140,10 @@ func Read(path string) (*Notebook, error) {
 		n.Metadata = emptyObject
 	}
 	for _, c := range n.Cells {
-		c.Outputs = slices.DeleteFunc(c.Outputs, func(o *Output) bool { return o == nil })
+		c.Outputs = slices.DeleteFunc(c.Outputs, func(o *Output) bool {
+			// Jupyter saves an erased progress bar as a display of nothing.
+			return o == nil || (o.Type == "display_data" && len(o.Data) == 0)
+		})
 		if c.Metadata == nil {
 			c.Metadata = emptyObject
 		}

@@ -129,6 +129,10 @@ func (w *workshop) runCell(ctx context.Context, m *memory, c *parsedCell, r *rec
 		w.environment = append(w.environment, variable.name+"="+variable.value)
 		r.write("stdout", fmt.Sprintf("Set: %s=%q\n", variable.name, variable.value))
 	}
+	if c.resets {
+		*m = newMemory()
+		r.write("stdout", "* State reset: all memorized declarations discarded.\n")
+	}
 	if c.strips {
 		r.write("stdout", fmt.Sprintf("%%goflags=[%q]\n", stripFlag))
 	}

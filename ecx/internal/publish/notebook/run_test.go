@@ -72,6 +72,8 @@ func TestFailuresNameTheCell(t *testing.T) {
 		"[raises-exception]func init_a() {}": "init_ functions are not supported",
 		"!*cp \"$GONB_DIR/go.sum\" .":        "which is not there",
 		projectSetUp:                         "needs a go.mod in",
+		"%reset":                             "only in a project's set-up cell",
+		"!*rm -f go.mod":                     "is not supported",
 		"!ls":                                `the shell command "!ls" is not supported`,
 		"%%\n%%":                             "only one %%",
 		"!*go mod edit -replace a.b/c=/..":   "does not hold it",
@@ -133,11 +135,12 @@ func TestProgressUnaskedLeavesNoOutput(t *testing.T) {
 	}
 
 	// Jupyter saves an erased bar as a display with no data.
-	stored := kit.Must(Read(kit.Write(t, "n.ipynb", strings.Replace(string(kit.Must(n.JSON(""))),
-		`"outputs": [`+"\n", `"outputs": [{"data": {}, "metadata": {}, "output_type": "display_data"},`, 1))))
-	if len(stored.Cells[1].Outputs) != 2 {
-		t.Fatal("the erased bar was not put in")
-	}
+	saved := strings.Replace(string(kit.Must(n.JSON(""))),
+		`"outputs": [`+"\n", `"outputs": [{"data": {}, "metadata": {}, "output_type": "display_data"},`, 1)
+	kit.Contains(t, saved, "display_data")
+
+	stored := kit.Must(Read(kit.Write(t, "n.ipynb", saved)))
+	kit.Near(t, "the outputs that are read", float64(len(stored.Cells[1].Outputs)), 1, 0)
 	kit.Must(0, Compare(stored, n))
 }
 

@@ -29,6 +29,12 @@ func (w *workshop) setUp(ctx context.Context, c *parsedCell) error {
 		}
 	}
 
+	for _, name := range c.marks {
+		if err := os.Remove(filepath.Join(w.dir, name)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return err
+		}
+	}
+
 	if c.project != "" {
 		return w.joinProject(ctx, filepath.Clean(w.expand(c.project)))
 	}

@@ -16,6 +16,8 @@ var (
 	checksumLine = regexp.MustCompile(`^!\*\s*cp "?([^"]*go\.sum)"? \.$`)
 	// projectLine lets the cells use a folder's module, and all that it requires. It goes with %noautoget.
 	projectLine = regexp.MustCompile(`^!\*\s*rm -f go\.work && go work init \. "([^"]+)"$`)
+	// markLine removes a file by which a cell tells later ones that it has passed.
+	markLine = regexp.MustCompile(`^!\*\s*rm -f ([\w-]+\.ok)$`)
 
 	packageClause = regexp.MustCompile(`^package\s+\w+\s*(//.*)?$`)
 )
@@ -45,8 +47,10 @@ type parsedCell struct {
 	replacements []pair
 	checksums    []string
 	// project is the folder of the module to work in.
-	project           string
-	noAutoGet, strips bool
+	project                   string
+	noAutoGet, strips, resets bool
+	// marks are the files to remove from the cells' own folder.
+	marks []string
 }
 
 type pair struct{ name, value string }
@@ -88,6 +92,9 @@ func parseCell(source string, number int) (*parsedCell, error) {
 		return nil, refuse(`this runner knows %%noautoget and !*rm -f go.work && go work init . "$GONB_DIR" ` +
 			"only together, in one cell")
 	}
+	if c.resets && (c.project == "" || c.replacements != nil) {
+		return nil, refuse("this runner knows %%reset only in a project's set-up cell")
+	}
 	c.code = strings.Join(lines, "\n")
 	if c.inMain {
 		c.code += "\n}"
@@ -116,6 +123,10 @@ func (c *parsedCell) takeSpecial(command string) error {
 		return c.takeVariable(args)
 	case "%noautoget":
 		c.noAutoGet = true
+	case "%reset":
+		if c.resets = len(args) == 0; !c.resets {
+			return refuse("this runner knows %%reset only without arguments")
+		}
 	case "%goflags":
 		if c.strips = slices.Equal(args, []string{stripFlag}); !c.strips {
 			return refuse("this runner knows only %%goflags %q", stripFlag)
@@ -134,6 +145,8 @@ func (c *parsedCell) takeSetUp(command string) error {
 		c.checksums = append(c.checksums, match[1])
 	} else if match := projectLine.FindStringSubmatch(command); match != nil {
 		c.project = match[1]
+	} else if match := markLine.FindStringSubmatch(command); match != nil {
+		c.marks = append(c.marks, match[1])
 	} else {
 		return refuse("the shell command %q is not supported by this runner, which knows only the set-up lines",
 			command)
