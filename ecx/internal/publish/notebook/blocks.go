@@ -101,7 +101,7 @@ var errSpecialInBlock = errors.New("a block of a Markdown cell may have only Go 
 
 // isOnlyGo is false for a cell that would leave a setting behind for later ones.
 func (c *parsedCell) isOnlyGo() bool {
-	return c.hasGo && c.project == "" && len(c.environment)+len(c.replacements)+len(c.checksums) == 0
+	return c.hasGo && c.project == "" && len(c.environment)+len(c.replacements)+len(c.checksums)+len(c.marks) == 0
 }
 
 const figurePrefix = "ecx-output-"
