@@ -183,6 +183,11 @@ func TestAFilterCountsThePatientsWhomItLeavesOut(t *testing.T) {
 	all := analyzePBCIn(t, pbc, "").json(t)
 	wantSame(t, "md", external.json(t).Estimates[0].Estimate, all.Estimates[0].Estimate)
 
+	pair := invoke(t, "", "cross --source study=synthetic-TECOS --arm arm=active --outcome mace --estimator md "+
+		"--where age<70 --format json", kit.Root(t)+"/datasets/synthetic_pair.csv")
+	pair.warns(t, `filter on "age"`)
+	pair.omits(t, "--where-external")
+
 	// No group may be chosen by its outcome, so the advice must not be to move such a rule.
 	for _, flag := range []string{"--where", "--where-external"} {
 		byOutcome := analyzePBCIn(t, pbc, "--outcome albumin --covariates age "+flag+" albumin>3")

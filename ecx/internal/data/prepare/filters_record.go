@@ -43,8 +43,9 @@ func (s *Selection) recordLosses(losses []*loss) {
 		return
 	}
 
+	// A source with a treated arm may be the other trial of a cross-augmentation, which must be filtered alike.
 	remedy := ""
-	if slices.Contains(s.groups, sample.ExternalControls) && columns != nil {
+	if slices.Contains(s.groups, sample.ExternalControls) && columns != nil && !s.Columns.DropExternalTreated {
 		remedy = " To keep the whole trial, filter the external patients alone (Frame.Filter, --where-external)."
 	}
 	s.Record.Warn(finding.FilteredPatients,
