@@ -69,6 +69,12 @@ func TestSensitivity(t *testing.T) {
 	wantLines(t, table.Notes,
 		"Tipping point: at b = 0.612 the lower limit meets no effect.", "the weighted b at 0.12 (-0.07 to 0.32).")
 	wantLines(t, table.Warnings, "one b failed")
+
+	s.Points[1].B = 0.6000000000000001 // as 3 × 0.2 is
+	wantCells(t, only(t, s),
+		"Assumed b | Estimate | SE | Lower | Upper | p",
+		"-0.125 | 0.90 | 0.20 | 0.51 | 1.29 | <0.001",
+		"0.6 | 0.30 | 0.21 | -0.11 | 0.71 | 0.153")
 }
 
 func TestSensitivityWithoutATippingPoint(t *testing.T) {

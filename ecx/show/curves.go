@@ -36,7 +36,7 @@ func competes(study *ecx.Study) string {
 // timeCell shows a time to six significant digits, which a horizon seldom exceeds.
 func timeCell(time float64) cell {
 	if time == math.Round(time) {
-		return numberCell(time, say.Exact(time))
+		return given(time)
 	}
 	return numberCell(time, fmt.Sprintf("%.6g", time))
 }

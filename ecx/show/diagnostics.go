@@ -224,7 +224,7 @@ func sensitivityTable(s *ecx.Sensitivity) *Table {
 		contrast(s.Study, s.Scale), say.Estimand(string(s.Estimand)), say.Level(s.Level))
 	t := NewTable(withSource(title, summaryOf(s.Study).Name), "Assumed b", "Estimate", "SE", "Lower", "Upper", "p")
 	for _, p := range s.Points {
-		row := intervalColumns(p.Interval, say.Decimals(s.Points[0].SE), numberCell(p.B, say.Exact(p.B)))
+		row := intervalColumns(p.Interval, say.Decimals(s.Points[0].SE), given(p.B))
 		t.Add(append(row, pValue(p.P))...)
 	}
 
@@ -266,7 +266,7 @@ func borrowingTable(b *ecx.Borrowing) *Table {
 		"Length over "+yardstick.Estimator+"'s", "Contradicted")
 	for _, r := range b.Results {
 		row := intervalColumns(r.Interval, say.Decimals(b.Results[0].SE),
-			numberCell(r.Bound.Delta, say.Exact(r.Bound.Delta)), fixed(r.Bound.Weight, 2))
+			given(r.Bound.Delta), fixed(r.Bound.Weight, 2))
 		contradicted := map[bool]string{true: "yes", false: "no"}[r.Bound.Contradicted]
 		t.Add(append(row, fixed(length(r)/length(yardstick), 2), contradicted)...)
 	}

@@ -31,7 +31,7 @@ func missingSensitivityTable(s *ecx.MissingSensitivity) *Table {
 	for _, g := range s.Groups {
 		for _, p := range g.Points {
 			row := intervalColumns(p.Interval, decimals, labelled(g.Group, naming.Group(summaryOf(s.Study), g.Group)),
-				numberCell(p.Shift, say.Exact(p.Shift)))
+				given(p.Shift))
 			t.Add(append(row, pValue(p.P))...)
 		}
 	}
@@ -55,7 +55,7 @@ func tippingNotes(s *ecx.MissingSensitivity, g ecx.MissingShifts) []string {
 	who := fmt.Sprintf("the %s (%d missing)", g.Group, g.Missing)
 	if len(g.Tipping) == 0 && len(g.Points) > 1 {
 		return []string{fmt.Sprintf("No tipping point for %s: the conclusion is the same at every shift from %s to %s.",
-			who, say.Exact(g.Points[0].Shift), say.Exact(g.Points[len(g.Points)-1].Shift))}
+			who, given(g.Points[0].Shift), given(g.Points[len(g.Points)-1].Shift))}
 	}
 
 	measure := "missing outcomes average"

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/text/finding"
@@ -84,6 +85,12 @@ func numberCell(x float64, text string) cell {
 		return cell{}
 	}
 	return cell{text: text, exact: say.Exact(x), number: true}
+}
+
+// given is a value that the user chose, without the round-off that computing it may have left.
+func given(x float64) cell {
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'g', 12, 64), 64)
+	return numberCell(x, say.Exact(rounded))
 }
 
 func fixed(x float64, decimals int) cell { return numberCell(x, say.Fixed(x, decimals)) }
