@@ -33,8 +33,10 @@ func (t Traits) AtEachVisit(visits []float64) int {
 // isEvenOverVisits reports whether the rows that share a value are too evenly spread over the visits for different
 // patients, as they are if each patient has a row at each visit. Both are by row, with NaN for missing.
 //
-// Were the rows different patients, a pair with the same value would be at the same visit as often as any pair
-// is. The count of such pairs then varies no more than a Poisson count does, and one patient's rows never add to it.
+// It counts the pairs of rows with the same value and the same visit, to which one patient's rows never add. Were
+// the rows different patients, a pair at visits a and b would add p_a + p_b − q on average, where p_a is the chance
+// that another row is at a, and q that any two are at one visit. That is Hoeffding's projection of the count. What
+// is left varies no more than a Poisson count does, and a link between the value and the visit can only raise it.
 func isEvenOverVisits(values, visits []float64) bool {
 	// Blocks of a randomization spread a few values, such as the arms, evenly too.
 	const fewestValues, enoughRows, surprise = 10, 50_000, 1e-6
@@ -62,8 +64,15 @@ func isEvenOverVisits(values, visits []float64) bool {
 		return false
 	}
 
-	expected := pairsOfValue * pairsOfVisit / (rows * (rows - 1) / 2)
-	return distuv.Poisson{Lambda: expected}.CDF(pairsOfBoth) < surprise
+	// Each row brings its p to as many pairs as there are other rows with its value.
+	var partners float64
+	for both, count := range byBoth {
+		partners += count * (byValue[both[0]] - 1) * (byVisit[both[1]] - 1)
+	}
+	q := pairsOfVisit / (rows * (rows - 1) / 2)
+	expected := partners/(rows-1) - q*pairsOfValue
+
+	return expected > 0 && distuv.Poisson{Lambda: expected}.CDF(pairsOfBoth) < surprise
 }
 
 // HeavyCopies is [Traits.Copies] for a table in which nearly every row is there many times. Its values are then
