@@ -20,7 +20,8 @@ func Love(d *ecx.Diagnostics) *plot.Plot {
 		return notice("There are no covariates to draw")
 	}
 
-	p := describe(d.Study).plainPlot("Covariate balance for the "+say.Estimand(string(d.Estimand)),
+	a := describe(d.Study)
+	p := a.plainPlot("Covariate balance for the "+say.Estimand(string(d.Estimand)),
 		"Trial minus external mean (pooled SDs)", "")
 	before, after := &plotter.Scatter{GlyphStyle: glyphStyle(1)}, &plotter.Scatter{GlyphStyle: glyphStyle(0)}
 	p.Add(balanced, rule{0, true, guideLine})
@@ -39,7 +40,7 @@ func Love(d *ecx.Diagnostics) *plot.Plot {
 	legend := addKey(p)
 	legend.add("before weighting", before)
 	legend.add("after", after)
-	finishBalance(p, legend, describe(d.Study), d.Balance)
+	finishBalance(p, legend, a, d.Balance)
 	return p
 }
 
@@ -78,10 +79,10 @@ func Weights(d *ecx.Diagnostics) *plot.Plot {
 	if d == nil || len(d.Weights) == 0 {
 		return notice("There are no weights to draw")
 	}
-	p := describe(d.Study).plainPlot("Effective sample size for the "+say.Estimand(string(d.Estimand)),
-		"Patients", "")
+	a := describe(d.Study)
+	p := a.plainPlot("Effective sample size for the "+say.Estimand(string(d.Estimand)), "Patients", "")
 	legend := addKey(p)
-	groups, summary := slices.Clone(d.Weights), describe(d.Study).summary
+	groups := slices.Clone(d.Weights)
 	for _, source := range d.Sources {
 		source.Weights.Group = "external: " + sourceLabel(d.Study, source.Name)
 		groups = append(groups, source.Weights)
@@ -94,7 +95,7 @@ func Weights(d *ecx.Diagnostics) *plot.Plot {
 			legend.add("effective", effective)
 			legend.add("analysed", all)
 		}
-		labels = append(labels, naming.Group(summary, g.Group))
+		labels = append(labels, naming.Group(a.summary, g.Group))
 		figures = append(figures, fmt.Sprintf("%.0f of %d", g.Effective, g.N))
 	}
 	p.Add(margin{figures, p.Y.Tick.Label})

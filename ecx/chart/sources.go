@@ -71,7 +71,8 @@ func SourceBalance(d *ecx.Diagnostics) *plot.Plot {
 		return notice("There are no covariates of several sources to draw")
 	}
 
-	p := describe(d.Study).plainPlot("Covariate balance of each source, after weighting",
+	a := describe(d.Study)
+	p := a.plainPlot("Covariate balance of each source, after weighting",
 		"Trial minus the source's mean (pooled SDs)", "")
 	legend := addKey(p)
 	p.Add(balanced, rule{0, true, guideLine})
@@ -85,7 +86,7 @@ func SourceBalance(d *ecx.Diagnostics) *plot.Plot {
 		p.Add(dots)
 		legend.add(sourceLabel(d.Study, source.Name), dots)
 	}
-	finishBalance(p, legend, describe(d.Study), d.Sources[0].Balance)
+	finishBalance(p, legend, a, d.Sources[0].Balance)
 	return p
 }
 

@@ -41,15 +41,16 @@ func (s *section) Flow() flow {
 
 	var boxed []string
 	for _, filtered := range data.Filtered {
+		name := filterName(filtered)
 		if filtered.Rows == 0 {
-			f.Filters = vec.Union(f.Filters, filterName(filtered))
+			f.Filters = vec.Union(f.Filters, name)
 			continue
 		}
 
-		boxed = append(boxed, filterName(filtered))
-		removed := box{Count: filtered.Rows, What: "left out by " + filterName(filtered)}
+		boxed = append(boxed, name)
+		removed := box{Count: filtered.Rows, What: "left out by " + name}
 		if filtered.Rule != "" {
-			removed.What = "failing the rule " + filterName(filtered)
+			removed.What = "failing the rule " + name
 		}
 		if filtered.Total() > 0 {
 			removed.Details = []string{"patients: " + byGroup(filtered.Count)}

@@ -95,8 +95,7 @@ func briefValue(c frame.ColumnSummary) func(string) string {
 		x, err := strconv.ParseFloat(value, 64)
 		switch {
 		case c.Type == "number" && err == nil && len(value) > longest && strings.Contains(value, "."):
-			rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'g', 6, 64), 64)
-			return say.Exact(rounded)
+			return toDigits(x, 6)
 		case strings.Contains(value, ",") || len(value) > 100:
 			return say.Quote(value)
 		}

@@ -88,9 +88,12 @@ func numberCell(x float64, text string) cell {
 }
 
 // given is a value that the user chose, without the round-off that computing it may have left.
-func given(x float64) cell {
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'g', 12, 64), 64)
-	return numberCell(x, say.Exact(rounded))
+func given(x float64) cell { return numberCell(x, toDigits(x, 12)) }
+
+// toDigits writes a number with at most so many significant digits.
+func toDigits(x float64, digits int) string {
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'g', digits, 64), 64)
+	return say.Exact(rounded)
 }
 
 func fixed(x float64, decimals int) cell { return numberCell(x, say.Fixed(x, decimals)) }

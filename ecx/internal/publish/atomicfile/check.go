@@ -42,11 +42,12 @@ func CheckFolder(dir string) error {
 func CheckAll(paths []string, inputs ...string) error {
 	taken := map[string]string{}
 	for _, path := range paths {
-		if other, isTaken := taken[Resolved(path)]; isTaken {
+		target := Resolved(path)
+		if other, isTaken := taken[target]; isTaken {
 			return fault.Options("%s and %s would be written to the same file; choose another name for one",
 				other, path)
 		}
-		taken[Resolved(path)] = path
+		taken[target] = path
 
 		var err error
 		if dir := filepath.Dir(path); isAbsent(dir) {
