@@ -1,0 +1,123 @@
+// Package trial analyses a whole trial from one plan, which is fixed before the outcomes are known. A [Plan] says
+// how the external patients are chosen, lists the analyses with their doses and subgroups, and says how they
+// are tested together. Package planfile reads one from YAML. Each step of ecx plan is then one of its methods:
+//
+//	p, err := planfile.Read("trial.yaml")
+//	results, err := p.Run(ctx)
+//
+// Packages show, chart and report render what the steps give.
+package trial
+
+import "github.com/ecxstats/go-ecx/ecx/plan"
+
+// A Plan is all the analyses of one trial. Each field has the name of its key in a plan file.
+type Plan struct {
+	// Common is what the analyses share. Its files and its source say who the patients are.
+	Common plan.Plan `json:"common,omitzero"`
+
+	// Selecting is nil if every external patient is used.
+	Selecting *Selecting `json:"select,omitzero"`
+
+	Analyses []Analysis `json:"analyses,omitzero"`
+
+	// Testing is nil if no test is adjusted for the others.
+	Testing *Testing `json:"testing,omitzero"`
+
+	Report Report `json:"report,omitzero"`
+
+	// Origin is where the plan was written. It is no part of the plan's meaning.
+	Origin Origin `json:"-"`
+}
+
+// An Origin is a plan's file. The plan's paths are relative to its folder, and the lock is beside it.
+type Origin struct {
+	Path string
+
+	// Lines has the line of each key, under a name such as "common.arm" or "analyses.2.outcome". Lists count from 0.
+	Lines map[string]int
+}
+
+// An Analysis is one question, such as the effect on one endpoint.
+type Analysis struct {
+	Name string `json:"name,omitzero"`
+	Role Role   `json:"role,omitzero"`
+
+	// SensitivityOf names the analysis whose assumptions this one varies.
+	SensitivityOf string `json:"sensitivity-of,omitzero"`
+
+	// Doses are values of the arm's column. Each is compared with the control, under a name such as "weeks/Low".
+	Doses []string `json:"doses,omitzero"`
+
+	// Subgroups are columns. The analysis is repeated for each of their values.
+	Subgroups []string `json:"subgroups,omitzero"`
+
+	// Each field of Plan that is set replaces that of the plan's Common.
+	plan.Plan
+
+	// Cleared lists the keys of Common that this analysis does without, as "covariates: []" does in a file.
+	Cleared []string `json:"-"`
+}
+
+// A Role is an analysis's standing in the trial. An analysis need not have one.
+type Role string
+
+// The roles.
+const (
+	Primary     Role = "primary"
+	Secondary   Role = "secondary"
+	Sensitivity Role = "sensitivity"
+)
+
+// Selecting says how the external patients are chosen, without sight of any outcome or arm.
+type Selecting struct {
+	// Where has the entry criteria, as rules such as "age>=18".
+	Where []string `json:"where,omitzero"`
+
+	Method SelectionMethod `json:"method,omitzero"`
+
+	// Covariates are those of the propensity score, and default to Common's.
+	Covariates []string `json:"covariates,omitzero"`
+
+	// Ratio is the most external patients to match to one trial patient, and defaults to 1.
+	Ratio int `json:"ratio,omitzero"`
+
+	// Caliper is the furthest that a match may be, in standard deviations of the score. 0 is no limit.
+	Caliper float64 `json:"caliper,omitzero"`
+
+	// Exact lists the columns in which a match must agree.
+	Exact []string `json:"exact,omitzero"`
+}
+
+// A SelectionMethod follows the entry criteria.
+type SelectionMethod string
+
+// The methods of selection. The default is KeepEligible.
+const (
+	KeepEligible SelectionMethod = "none"
+	Trim         SelectionMethod = "trim"
+	Match        SelectionMethod = "match"
+)
+
+// Testing says how the chance of any false claim is held down over a family of analyses.
+type Testing struct {
+	Method TestingMethod `json:"method,omitzero"`
+
+	// Family names analyses, or doses of them such as "weeks/High". An analysis with doses stands for them all.
+	Family []string `json:"family,omitzero"`
+}
+
+// A TestingMethod adjusts for multiplicity.
+type TestingMethod string
+
+// The methods of testing. Sequence tests in the family's order.
+const (
+	Holm     TestingMethod = "holm"
+	Sequence TestingMethod = "sequence"
+	MaxT     TestingMethod = "max-t"
+)
+
+// Report says what the tables of a study report hold.
+type Report struct {
+	// Baseline lists the columns of the baseline table, and defaults to the covariates and the subgroups.
+	Baseline []string `json:"baseline,omitzero"`
+}

@@ -1,0 +1,56 @@
+package trial
+
+import (
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/plan"
+)
+
+// Results are all that a trial's plan found. Their JSON is what ecx plan run prints.
+type Results struct {
+	Plan Plan `json:"-"`
+
+	// Locked says that the plan has a lock, and ran as that or its last amendment has it.
+	Locked bool `json:"locked"`
+
+	// Analyses are in the plan's order, with one for each dose.
+	Analyses []*Result `json:"analyses"`
+
+	// Findings are those about the plan as a whole. Each analysis has its own.
+	Findings []ecx.Finding `json:"findings"`
+}
+
+// A Result is that of one analysis, or of one of its doses.
+type Result struct {
+	// Name has the dose too, as in "weeks/Low".
+	Name          string `json:"name"`
+	Dose          string `json:"dose,omitempty"`
+	Role          Role   `json:"role,omitempty"`
+	SensitivityOf string `json:"sensitivity_of,omitempty"`
+
+	// Analysis is all that ecx analyze gives. Alone is the same with its plan, for its own tables, figures and report.
+	*plan.Analysis
+	Alone *plan.Results `json:"-"`
+
+	Subgroups []Subgroup `json:"subgroups,omitempty"`
+}
+
+// A Subgroup is an analysis repeated for each value of a column.
+type Subgroup struct {
+	Column string `json:"column"`
+
+	// PInteraction tests that the levels share one effect. It is nil if fewer than two could be analysed.
+	PInteraction *float64 `json:"p_interaction"`
+
+	Levels []Level `json:"levels"`
+}
+
+// A Level is the patients with one value of a subgroup's column.
+type Level struct {
+	Level string    `json:"level"`
+	N     ecx.Sizes `json:"n"`
+
+	// Estimates is empty if the level could not be analysed, and NotAnalysed then says why.
+	Estimates   []*ecx.Result `json:"estimates"`
+	Primary     *ecx.Result   `json:"-"`
+	NotAnalysed string        `json:"not_analysed,omitempty"`
+}
