@@ -104,7 +104,7 @@ func (r Runner) read(p *Plan) (*input, error) {
 	for _, joined := range distinctFiles(p.Join) {
 		s.joined = append(s.joined, &dataFile{path: joined, sheet: p.JoinSheet})
 	}
-	if err := p.readFiles(s.all(), cmp.Or[io.Reader](r.Stdin, os.Stdin)); err != nil {
+	if err := p.readFiles(s.all(), r.Cache, cmp.Or[io.Reader](r.Stdin, os.Stdin)); err != nil {
 		return nil, err
 	}
 

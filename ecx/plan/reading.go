@@ -70,7 +70,7 @@ func framesOf(files []*dataFile) []*frame.Frame {
 //
 // The meaning of --na and --blank depends on the names of the columns, which are not known until the files
 // are read. So they are read on a guess, and again in the rare case that it was wrong.
-func (p *Plan) readFiles(files []*dataFile, stdin io.Reader) error {
+func (p *Plan) readFiles(files []*dataFile, cache *Cache, stdin io.Reader) error {
 	options, err := p.readOptions()
 	cells, cellsErr := p.cellRules()
 	if err := cmp.Or(err, cellsErr); err != nil {
@@ -79,7 +79,7 @@ func (p *Plan) readFiles(files []*dataFile, stdin io.Reader) error {
 
 	readAll := func(options frame.ReadOptions) error {
 		for _, file := range files {
-			if err := file.read(options, stdin, cells.nameColumns()); err != nil {
+			if err := file.read(options, cache, stdin, cells.nameColumns()); err != nil {
 				return err
 			}
 		}
@@ -102,7 +102,7 @@ func (p *Plan) readFiles(files []*dataFile, stdin io.Reader) error {
 }
 
 // read sets the file's data. If keep is set, it can be called again though the file is a stream.
-func (d *dataFile) read(options frame.ReadOptions, stdin io.Reader, keep bool) (err error) {
+func (d *dataFile) read(options frame.ReadOptions, cache *Cache, stdin io.Reader, keep bool) (err error) {
 	options.Sheet = cmp.Or(d.sheet, options.Sheet)
 
 	stream, name := stdin, "standard input"
@@ -121,7 +121,7 @@ func (d *dataFile) read(options frame.ReadOptions, stdin io.Reader, keep bool) (
 		defer pipe.Close()
 		stream, name = pipe, d.path
 	default:
-		d.data, err = options.ReadFile(d.path)
+		d.data, err = cache.readFile(d.path, options)
 		return err
 	}
 

@@ -20,6 +20,9 @@ type Runner struct {
 	// Stdin is read for a file named "-", and defaults to the program's own.
 	Stdin io.Reader
 
+	// Cache, if set, keeps the files that were read for other runs.
+	Cache *Cache
+
 	// Progress is as in [ecx.Options].
 	Progress func(done, total int)
 }

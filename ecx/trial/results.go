@@ -15,6 +15,9 @@ type Results struct {
 	// Analyses are in the plan's order, with one for each dose.
 	Analyses []*Result `json:"analyses"`
 
+	// Testing is nil if the plan has none.
+	Testing *Tests `json:"testing,omitempty"`
+
 	// Findings are those about the plan as a whole. Each analysis has its own.
 	Findings []ecx.Finding `json:"findings"`
 }
@@ -36,17 +39,27 @@ type Result struct {
 
 // A Subgroup is an analysis repeated for each value of a column.
 type Subgroup struct {
+	// Column is as the plan has it, which may be a rule such as "age>=65". Label is what tables call it.
 	Column string `json:"column"`
+	Label  string `json:"label"`
 
 	// PInteraction tests that the levels share one effect. It is nil if fewer than two could be analysed.
 	PInteraction *float64 `json:"p_interaction"`
 
 	Levels []Level `json:"levels"`
+
+	// NoValue counts the patients of the whole analysis who are in no level.
+	NoValue ecx.Sizes `json:"no_value"`
+
+	// Findings are those that the whole analysis lacks. A level's own begin with its name.
+	Findings []ecx.Finding `json:"findings"`
 }
 
 // A Level is the patients with one value of a subgroup's column.
 type Level struct {
+	// Level is the value as it is in the data, and Label is what tables call it.
 	Level string    `json:"level"`
+	Label string    `json:"label"`
 	N     ecx.Sizes `json:"n"`
 
 	// Estimates is empty if the level could not be analysed, and NotAnalysed then says why.
