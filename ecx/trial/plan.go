@@ -51,6 +51,9 @@ type Analysis struct {
 	// Subgroups are columns. The analysis is repeated for each of their values.
 	Subgroups []string `json:"subgroups,omitzero"`
 
+	// EstimateDecimals replaces that of the plan's Report.
+	EstimateDecimals *int `json:"estimate-decimals,omitzero"`
+
 	// Each field of Plan that is set replaces that of the plan's Common.
 	plan.Plan
 
@@ -120,4 +123,10 @@ const (
 type Report struct {
 	// Baseline lists the columns of the baseline table, and defaults to the covariates and the subgroups.
 	Baseline []string `json:"baseline,omitzero"`
+
+	// These are set as in PDecimals: new(4). Those that are nil have the defaults in docs/study-report.md.
+	EstimateDecimals *int `json:"estimate-decimals,omitzero"`
+	PDecimals        *int `json:"p-decimals,omitzero"`
+	PercentDecimals  *int `json:"percent-decimals,omitzero"`
+	BaselineDecimals *int `json:"baseline-decimals,omitzero"`
 }

@@ -12,6 +12,10 @@ type Results struct {
 	// Locked says that the plan has a lock, and ran as that or its last amendment has it.
 	Locked bool `json:"locked"`
 
+	// Disposition accounts for the patients, and Baseline describes them.
+	Disposition *Disposition     `json:"disposition,omitempty"`
+	Baseline    *Characteristics `json:"baseline,omitempty"`
+
 	// Analyses are in the plan's order, with one for each dose.
 	Analyses []*Result `json:"analyses"`
 
