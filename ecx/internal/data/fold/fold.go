@@ -55,10 +55,13 @@ func Skeleton(value string) string {
 	}, norm.NFKC.String(value))
 }
 
-// Choices lists what was found, after the nearest match to want if one is near.
-func Choices(want string, found []string) string {
-	const shown, compared = 60, 5000
-	nearest, best := "", len(want)/2+2
+// shown is the most choices that are listed.
+const shown = 60
+
+// Nearest is the nearest match to want, if one is near.
+func Nearest(want string, found []string) (nearest string, isNear bool) {
+	const compared = 5000
+	best := len(want)/2 + 2
 	for _, candidate := range found[:min(len(found), compared)] {
 		if len(candidate) > len(want)+shown {
 			continue
@@ -67,7 +70,13 @@ func Choices(want string, found []string) string {
 			nearest, best = candidate, d
 		}
 	}
-	if nearest == "" {
+	return nearest, nearest != ""
+}
+
+// Choices lists what was found, after the nearest match to want if one is near.
+func Choices(want string, found []string) string {
+	nearest, isNear := Nearest(want, found)
+	if !isNear {
 		return "found " + say.ListUpTo(found, shown)
 	}
 	return fmt.Sprintf("did you mean %s? Found %s", say.Quote(nearest), say.ListUpTo(found, shown))

@@ -1,0 +1,9 @@
+package main
+
+import "github.com/spf13/cobra"
+
+func planCommand(args []string) *cobra.Command {
+	return group("plan", "Analyse a whole trial from one plan file",
+		planRunCommand(args),
+	)
+}
