@@ -77,13 +77,17 @@ func checkJoinable(results []*Result) error {
 	for k, r := range results {
 		switch {
 		case r == nil || r.Study == nil:
-			return fault.Options("result %d is empty; check the error of the call that made it", k+1)
+			return emptyResult(k)
 		case r.kept == nil:
 			return fault.Options("%s cannot be joined, since it has no standard error, or its interval allows for a "+
 				"bound or a prior on b; join aug-const, or aug-known at each end of the bound", r.Label)
 		}
 	}
 	return nil
+}
+
+func emptyResult(index int) error {
+	return fault.Options("result %d is empty; check the error of the call that made it", index+1)
 }
 
 // effectsAmong restates each effect for all the patients. The variance that a correction adds for unseen

@@ -9,9 +9,10 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
-// A Test is a Wald test of an assumption about b(X).
+// A Test is a Wald test of an assumption about b(X), or of an [Interaction].
 type Test struct {
-	// Code is "zero-b", "constant-b", "zero-b-in-source" or "equal-sources", and Hypothesis says that in words.
+	// Code is "zero-b", "constant-b", "zero-b-in-source", "equal-sources" or "no-interaction".
+	// Hypothesis says that in words.
 	Code       string `json:"-"`
 	Hypothesis string `json:"hypothesis"`
 	// F has DF and ResidualDF degrees of freedom. A ResidualDF of 0 stands for infinity.

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/design"
@@ -115,6 +116,36 @@ func TestEqualBs(s *sample.Sample, bs *infer.SourceBs, method infer.SEMethod) (F
 	q, df := float64(w.q), 1/w.meanInverseDF
 	f := w.statistic / q
 	return FTest{F: f, DF: w.q, ResidualDF: df, P: distuv.F{D1: q, D2: df}.Survival(f)}, nil
+}
+
+// TestEqual tests that K independent estimates have one true value (Welch, Biometrika, 1951). With the weights
+// w = 1 / SE², Wald's statistic is W = Σ w (estimate − weighted mean)². With each estimate's degrees of freedom ν,
+//
+//	Λ = Σ (1 − w / Σ w)² / ν
+//	F = W / (K − 1) / (1 + 2 (K − 2) Λ / (K² − 1)),  on K − 1 and (K² − 1) / (3 Λ)
+//
+// For two estimates that is Welch's t-test. If no variance has a ν, W is chi-squared.
+func TestEqual(effects []infer.Interval) FTest {
+	var total, mean float64
+	for _, e := range effects {
+		total, mean = total+1/(e.SE*e.SE), mean+e.Estimate/(e.SE*e.SE)
+	}
+	mean /= total
+
+	w, lambda := wald{q: len(effects) - 1}, 0.0
+	for _, e := range effects {
+		w.statistic += math.Pow((e.Estimate-mean)/e.SE, 2)
+		if e.DF > 0 {
+			lambda += math.Pow(1-1/(e.SE*e.SE*total), 2) / e.DF
+		}
+	}
+	if lambda == 0 {
+		return w.chiSquared()
+	}
+
+	k := float64(len(effects))
+	f, df := w.statistic/(k-1)/(1+2*(k-2)*lambda/(k*k-1)), (k*k-1)/(3*lambda)
+	return FTest{F: f, DF: w.q, ResidualDF: df, P: mathext.RegIncBeta(df/2, (k-1)/2, df/(df+(k-1)*f))}
 }
 
 // A wald is the statistic W for the hypothesis that q quantities are all zero.

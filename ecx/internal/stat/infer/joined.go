@@ -33,6 +33,12 @@ func (c *Correction) keep(effect design.Quantity, u Uncertainty) *Kept {
 	return kept
 }
 
+// Limits are those of the effect's own interval, on its scale, if each tail has the given probability.
+func (k *Kept) Limits(eachTail float64, scale family.Scale) (lower, upper float64) {
+	limit := func(d direction) float64 { return scale.Report(k.uncertainty.limit(k.Effect.Value, d, eachTail)) }
+	return limit(above), limit(below)
+}
+
 // A WeightedSum is Σ weight × effect, for effects with the given correlations.
 type WeightedSum struct {
 	Weights     []float64
