@@ -124,6 +124,11 @@ func (s *Study) Summary() Summary { return s.summary.clone() }
 // Columns returns the columns that the study was made with.
 func (s *Study) Columns() Columns { return s.columns.clone() }
 
+// Patients gives the study's frame, and those of its rows, from 0, that are analysed. The treated come first, then
+// the trial's controls and then the external ones, in the numbers that the summary's N has. The frame ends with a
+// row for each patient who had none at the visit that a filter chose.
+func (s *Study) Patients() (data *frame.Frame, rows []int) { return s.data, slices.Clone(s.frameRows) }
+
 // Hash is the SHA-256, in hexadecimal, of the values in the columns that the
 // study uses. It does not depend on the format of the file that held them.
 func (s *Study) Hash() string {

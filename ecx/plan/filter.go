@@ -83,8 +83,7 @@ func (p *Plan) withExternalRows(s sources, files []*dataFile) []*dataFile {
 
 // filter applies a rule to some of the files.
 func (p *Plan) filter(r *rule, s sources, files []*dataFile) error {
-	spared := func(*dataFile) func(int) bool { return func(int) bool { return false } }
-
+	spared := spareNone
 	if r.externalOnly {
 		files = p.withExternalRows(s, files)
 		if !has(r.column, framesOf(files)...) {
@@ -101,6 +100,8 @@ func (p *Plan) filter(r *rule, s sources, files []*dataFile) error {
 	}
 	return nil
 }
+
+func spareNone(*dataFile) func(row int) bool { return func(int) bool { return false } }
 
 // notExternal gives a test of whether a row is in the trial, or has no source.
 func (p *Plan) notExternal(data *frame.Frame) func(row int) bool {

@@ -109,7 +109,7 @@ func (r Runner) read(p *Plan) (*input, error) {
 	}
 
 	in := &input{findings: p.ignoredOptions(s)}
-	if err := p.combine(in, s); err != nil {
+	if err := r.level.combine(p, in, s); err != nil {
 		return nil, in.explain(fault.WithNotes(err, s.notes()...))
 	}
 	return in, nil
@@ -130,6 +130,10 @@ func (r Runner) load(p *Plan) (*input, error) {
 
 	if err := p.fillColumns(in); err != nil {
 		return nil, err
+	}
+	if r.level != nil {
+		in.forgetAbsentValues()
+		return in, nil
 	}
 	if in.columns.Labels, err = in.texts("label", p.Label, true); err != nil {
 		return nil, err

@@ -62,15 +62,40 @@ func columnOf(flag string, frames ...*frame.Frame) string {
 	return column
 }
 
-// splitValues splits a list at its commas, unless the whole of it is one of the column's values.
+// splitValues splits a list at its commas, except for those that are within one of the column's values.
 func splitValues(column, list string, frames ...*frame.Frame) []string {
 	switch {
 	case list == "":
 		return nil
-	case strings.Contains(list, ",") && holds(column, list, frames...):
+	case !strings.Contains(list, ",") || holds(column, list, frames...):
 		return []string{list}
 	}
-	return strings.Split(list, ",")
+
+	// Only a value that has a comma can have been split, and most columns have none.
+	items, hasComma := strings.Split(list, ","), func(value string) bool { return strings.Contains(value, ",") }
+	if !slices.ContainsFunc(columnsNamed(column, frames...), func(c *frame.Column) bool {
+		levels, _ := prepare.LevelsOf(c)
+		return slices.ContainsFunc(levels, hasComma)
+	}) {
+		return items
+	}
+	return mend(items, func(value string) bool { return holds(column, value, frames...) })
+}
+
+// mend rejoins a list that was split at a comma within an item. An item that is known stands alone,
+// and any other takes as many more as make it known.
+func mend(items []string, isKnown func(string) bool) (mended []string) {
+	for len(items) > 0 {
+		taken := 1
+		for n := 1; n <= len(items); n++ {
+			if isKnown(strings.Join(items[:n], ",")) {
+				taken = n
+				break
+			}
+		}
+		mended, items = append(mended, strings.Join(items[:taken], ",")), items[taken:]
+	}
+	return mended
 }
 
 // coding reads COL=VALUES, and the list of values that they are compared with.
@@ -81,24 +106,9 @@ func coding(data *frame.Frame, flag, versus string) ecx.Coding {
 
 // columnList mends a list of columns that was split at a comma within a name, and leaves out empty items.
 func columnList(items []string, frames ...*frame.Frame) []string {
-	var names []string
-	for len(items) > 0 {
-		// An item that is a column, or a covariate such as log(x), stands alone.
-		// Any other takes as many more as make it one.
-		taken := 1
-		for n := 1; n <= len(items); n++ {
-			if columnsBehind(strings.Join(items[:n], ","), frames...) != nil {
-				taken = n
-				break
-			}
-		}
-
-		if name := strings.Join(items[:taken], ","); strings.TrimSpace(name) != "" {
-			names = append(names, name)
-		}
-		items = items[taken:]
-	}
-	return names
+	// A covariate such as log(x) stands alone too.
+	names := mend(items, func(name string) bool { return columnsBehind(name, frames...) != nil })
+	return append([]string(nil), slices.DeleteFunc(names, isBlank)...)
 }
 
 // columnsBehind lists those of a covariate, from any frame that has them all.

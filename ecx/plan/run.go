@@ -25,6 +25,9 @@ type Runner struct {
 
 	// Progress is as in [ecx.Options].
 	Progress func(done, total int)
+
+	// level is set for the analysis of one level of a subgroup.
+	level *Level
 }
 
 // Run reads a plan's files, applies its estimators, and follows them up with its tools.
@@ -59,6 +62,10 @@ func (r Runner) Run(ctx context.Context, p Plan) (_ *Results, err error) {
 	results.ofPlan = slices.Concat(in.findings, q.findings)
 	for _, a := range results.Analyses {
 		a.add(results.ofPlan...)
+	}
+
+	if r.level != nil {
+		return results, nil
 	}
 
 	asked, usual := p.tools()

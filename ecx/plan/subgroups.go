@@ -1,0 +1,245 @@
+package plan
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
+)
+
+// This file divides an analysis's patients into the levels of a subgroup.
+
+// A Subgroup is the patients of an analysis, divided by a column or a rule.
+type Subgroup struct {
+	// Label is what tables call the column.
+	Label string
+
+	// Levels are those that the trial has. ExternalOnly are the rest.
+	Levels, ExternalOnly []Level
+
+	// NoValue counts the patients who are in no level.
+	NoValue ecx.Sizes
+}
+
+// A Level is the patients who have one value of a subgroup's column, or are on one side of its rule.
+type Level struct {
+	Value, Label string
+	N            ecx.Sizes
+
+	// rules choose those patients, by the column.
+	column string
+	rules  []string
+
+	whole  *Results
+	runner Runner
+}
+
+// Subgroup divides the patients of results that this runner gave. by is a column, each of whose
+// values is a level, or a rule such as "age>=65", which has two.
+func (r Runner) Subgroup(whole *Results, by string) (_ *Subgroup, err error) {
+	defer func() { err = inGo(err) }()
+
+	if whole.Cross != nil {
+		return nil, fault.Options("a cross has no subgroups; analyse each trial on its own")
+	}
+	a := whole.Analyses[0]
+	data, rows := a.Primary.Study.Patients()
+
+	d, err := whole.Plan.divide(data, by, a.Data)
+	if err != nil {
+		return nil, err
+	}
+	if part := partOf(d.column, a.Primary.Study.Columns(), data); part != "" {
+		return nil, fmt.Errorf("column %q is the %s; take a subgroup from what was known at baseline",
+			d.column.Name(), part)
+	}
+
+	s := &Subgroup{Label: naming.Column(a.Data, d.column.Name())}
+	for i, row := range rows {
+		n := &s.NoValue
+		if d.codes[row] >= 0 {
+			n = &d.levels[d.codes[row]].N
+		}
+
+		switch {
+		case i < a.N.Treated:
+			n.Treated++
+		case i < a.N.Treated+a.N.Control:
+			n.Control++
+		default:
+			n.External++
+		}
+	}
+
+	slices.SortStableFunc(d.levels, d.order)
+	for _, l := range d.levels {
+		l.column, l.whole, l.runner = d.column.Name(), whole, r
+		if l.N.Treated+l.N.Control > 0 || d.isRule {
+			s.Levels = append(s.Levels, l)
+		} else if l.N.External > 0 {
+			s.ExternalOnly = append(s.ExternalOnly, l)
+		}
+	}
+	return s, s.checkLevels(d.column, a.N)
+}
+
+// A division gives each row of a frame its level, or a negative number if it has no value.
+type division struct {
+	column *frame.Column
+	isRule bool
+	levels []Level
+	codes  []int32
+}
+
+func (p *Plan) divide(data *frame.Frame, by string, summary ecx.Summary) (*division, error) {
+	column, err := data.Column(by)
+	if err != nil && splitsOf(by, ruleOperators...) != nil {
+		return p.divideByRule(data, by)
+	} else if err != nil {
+		return nil, err
+	}
+
+	d := &division{column: column}
+	var values []string
+	values, d.codes = prepare.LevelsOf(column)
+	for _, value := range values {
+		d.levels = append(d.levels, Level{
+			Value: value, Label: naming.Value(summary, column.Name(), value),
+			rules: []string{column.Name() + "=" + value},
+		})
+	}
+	return d, nil
+}
+
+var oppositeOf = map[string]string{"<": ">=", "<=": ">", ">": "<=", ">=": "<", "=": "!=", "!=": "="}
+
+// divideByRule has the patients who meet the rule and those who fail it, with the lower values first.
+func (p *Plan) divideByRule(data *frame.Frame, text string) (*division, error) {
+	s, found := chooseSplit(splitsOf(text, ruleOperators...), data)
+	switch {
+	case !found:
+		return nil, errNoColumn(s.column, data)
+	case isBlank(strings.Split(s.value, ",")[0]):
+		return nil, fault.Options("a subgroup's rule needs a value, as in age>=65; blank cells are in no level")
+	}
+	operators := []string{s.operator, oppositeOf[s.operator]}
+	if strings.HasPrefix(s.operator, ">") {
+		slices.Reverse(operators)
+	}
+
+	// The rows are numbered, to see which of them each side keeps.
+	const number = "row of the subgroup"
+	row := -1.0
+	numbered, err := data.Derive(number, func(frame.Row) float64 { row++; return row })
+	if err != nil {
+		return nil, err
+	}
+
+	name, value := strings.TrimSpace(s.column), strings.TrimSpace(s.value)
+	d := &division{column: columnsNamed(name, data)[0], isRule: true, codes: slices.Repeat([]int32{-1}, data.Len())}
+	for k, operator := range operators {
+		l := Level{Value: name + operator + value, Label: operator + " " + value}
+		l.rules = []string{l.Value}
+		if operator == "!=" {
+			l.rules = append(l.rules, name+"!=") // which would otherwise keep the blanks
+		}
+		if operator == "=" || operator == "!=" {
+			l.Label = strings.TrimPrefix(strings.Replace(l.Label, "!=", "not", 1), "= ")
+		}
+
+		kept, err := p.keep(numbered, l.rules)
+		if err != nil {
+			return nil, err
+		}
+		rows, _ := columnsNamed(number, kept)[0].Floats() // they are numbers
+		for _, row := range rows {
+			d.codes[int(row)] = int32(k)
+		}
+		d.levels = append(d.levels, l)
+	}
+	return d, nil
+}
+
+// keep applies rules to one frame.
+func (p *Plan) keep(data *frame.Frame, rules []string) (*frame.Frame, error) {
+	file := &dataFile{data: data}
+	for _, text := range rules {
+		r := &rule{text: text, dateOrder: p.DateOrder, century: p.Century}
+		if err := r.parse([]*frame.Frame{file.data}); err != nil {
+			return nil, err
+		}
+		if err := r.apply([]*dataFile{file}, spareNone); err != nil {
+			return nil, err
+		}
+	}
+	return file.data, nil
+}
+
+// order is by number, or by the code of a labelled value. Among texts such as age groups, "<65" is first, ">80" last,
+// and the others go by any number that they start with.
+func (d *division) order(a, b Level) int {
+	if d.isRule {
+		return 0
+	}
+
+	key := func(l Level) (side int, number float64) {
+		code := prepare.CodeOf(d.column, l.Value)
+		if number, err := strconv.ParseFloat(code, 64); err == nil {
+			return 0, number
+		}
+
+		side = int(vec.Indicator(strings.HasPrefix(code, ">")) - vec.Indicator(strings.HasPrefix(code, "<")))
+		digits := strings.TrimLeft(code, "<>= ")
+		digits = strings.TrimSuffix(digits, strings.TrimLeft(digits, "0123456789."))
+		number, _ = strconv.ParseFloat(digits, 64) // it is 0 if there is none
+		return side, number
+	}
+	sideA, numberA := key(a)
+	sideB, numberB := key(b)
+	return cmp.Or(sideA-sideB, cmp.Compare(numberA, numberB), strings.Compare(a.Value, b.Value))
+}
+
+// partOf says which part a column has that keeps it from being a subgroup, or is "".
+func partOf(column *frame.Column, c ecx.Columns, data *frame.Frame) string {
+	t := c.TimeToEvent
+	for _, part := range [][2]string{
+		{"source", c.Source.Column}, {"arm", c.Arm.Column},
+		{"outcome", c.Outcome}, {"outcome", t.Time}, {"outcome", t.Event.Column}, {"outcome", t.Censored.Column},
+	} {
+		if part[1] != "" && slices.Contains(columnsNamed(part[1], data), column) {
+			return part[0]
+		}
+	}
+	return ""
+}
+
+// checkLevels refuses a column that has too many values, or numbers that few patients share.
+func (s *Subgroup) checkLevels(column *frame.Column, n ecx.Sizes) error {
+	const mostLevels, mostSparse, patientsPerNumber = 20, 5, 10
+
+	inTrial, count := n.Treated+n.Control, len(s.Levels)
+	isSparse := count > mostSparse && inTrial < patientsPerNumber*count
+	switch {
+	case s.NoValue.Treated+s.NoValue.Control == inTrial:
+		return errors.New("no patient of the trial has a value in column " + say.Quote(column.Name()) +
+			"; check the column and its file")
+	case column.Kind() == frame.Numeric && (count > mostLevels || isSparse):
+		return fmt.Errorf("column %q has %d values in the trial, too many for a subgroup; give a rule, such as %s>=%s",
+			column.Name(), count, column.Name(), s.Levels[count/2].Value)
+	case count > mostLevels:
+		return fmt.Errorf("column %q has %d values in the trial, and a subgroup may have %d; "+
+			"merge them in a new column, or give a rule such as %s=%s,%s",
+			column.Name(), count, mostLevels, column.Name(), s.Levels[0].Value, s.Levels[1].Value)
+	}
+	return nil
+}
