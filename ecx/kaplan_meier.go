@@ -5,15 +5,12 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/stat/distuv"
-
 	"github.com/ecxstats/go-ecx/ecx/internal/num/survival"
-	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 )
 
-// KaplanMeier is the unadjusted account of a time to an event, over the whole of follow-up.
+// KaplanMeier is the customary account of a time to an event, over the whole of follow-up. It borrows nothing.
 type KaplanMeier struct {
 	Level float64 `json:"level"`
 	// Competing says that there is a competing event. The curves are then Aalen-Johansen
@@ -25,10 +22,19 @@ type KaplanMeier struct {
 	Control  []KaplanMeierStep `json:"control"`
 	External []KaplanMeierStep `json:"external"`
 
+	Medians MedianTimes `json:"medians"`
+
 	// Whole compares the trial's arms over all their follow-up, and ToHorizon with
 	// follow-up cut at the horizon. They are nil without trial controls, or without events.
 	Whole     *HazardComparison `json:"whole"`
 	ToHorizon *HazardComparison `json:"to_horizon"`
+
+	// Stratified is like Whole, but within the values of the columns in Strata. It is nil without them.
+	Strata     []string          `json:"strata"`
+	Stratified *HazardComparison `json:"stratified"`
+	// Adjusted is for the study's covariates, within any strata. It is nil if the study has no covariates,
+	// or if no event happened while both arms of a stratum were at risk.
+	Adjusted *AdjustedHazards `json:"adjusted"`
 
 	Study    *Study    `json:"-"`
 	Warnings []string  `json:"warnings"`
@@ -50,21 +56,35 @@ type KaplanMeierStep struct {
 	Upper float64 `json:"upper"`
 }
 
-// A HazardComparison is the customary comparison of the trial's two arms. It uses no covariates and no external rows.
-type HazardComparison struct {
-	// Events counts those of both arms.
-	Events int `json:"events"`
-	// HazardRatio is the treated's against the controls', from a Cox model with Efron's method for
-	// ties, and has a Wald interval. It is nil if it has no finite estimate, as when an arm has no events.
-	HazardRatio *Interval `json:"hazard_ratio"`
-	// LogRank is the log-rank test's chi-squared statistic, and LogRankP its two-sided p-value.
-	LogRank  float64 `json:"log_rank"`
-	LogRankP float64 `json:"log_rank_p"`
+// MedianTimes has each group's median time to the event. It is nil for a group without patients.
+type MedianTimes struct {
+	Treated  *MedianTime `json:"treated"`
+	Control  *MedianTime `json:"control"`
+	External *MedianTime `json:"external"`
 }
 
-// KaplanMeier gives each group's unadjusted curve, and the trial's own hazard ratio and log-rank test.
-// level is the confidence level, and zero means 0.95.
+// A MedianTime is when one group's unadjusted risk reaches a half. With a competing event that
+// is the cumulative incidence, which may never do so.
+type MedianTime struct {
+	Patients int `json:"patients"`
+	Events   int `json:"events"`
+
+	// Each time is nil if it was not reached. The limits are Brookmeyer and Crowley's,
+	// on the log scale of survival, as R's survfit gives them by default.
+	Median *float64 `json:"median"`
+	Lower  *float64 `json:"lower"`
+	Upper  *float64 `json:"upper"`
+}
+
+// KaplanMeier gives each group's unadjusted curve and median, and the trial's own log-rank test and hazard ratio,
+// without and with the covariates. level is the confidence level, and zero means 0.95.
 func (s *Study) KaplanMeier(level float64) (*KaplanMeier, error) {
+	return s.StratifiedKaplanMeier(level)
+}
+
+// StratifiedKaplanMeier is [Study.KaplanMeier] for a trial that was randomized within the values of some columns.
+// It adds the stratified log-rank test and hazard ratio, and stratifies the adjusted one. The curves are the same.
+func (s *Study) StratifiedKaplanMeier(level float64, strata ...string) (*KaplanMeier, error) {
 	censored, err := s.censored("Kaplan-Meier curves")
 	if err != nil {
 		return nil, err
@@ -76,26 +96,19 @@ func (s *Study) KaplanMeier(level float64) (*KaplanMeier, error) {
 
 	cohortOf := func(g sample.Group) *survival.Cohort { return censored.Cohort(s.sample, s.sample.Rows(g), nil) }
 	treated, controls := cohortOf(sample.Treated), cohortOf(sample.TrialControls)
+	external := cohortOf(sample.ExternalControls)
 	km := &KaplanMeier{
-		Level: level, Competing: slices.Contains(censored.Status, survival.Competing),
-		Treated: stepsOf(treated, level), Control: stepsOf(controls, level),
-		External:  stepsOf(cohortOf(sample.ExternalControls), level),
-		Whole:     compareHazards(survival.NewTwoArms(treated, controls, math.Inf(1)), level),
-		ToHorizon: compareHazards(survival.NewTwoArms(treated, controls, censored.Horizon), level),
-		Study:     s,
+		Level: level, Competing: slices.Contains(censored.Status, survival.Competing), Study: s,
+		Treated: stepsOf(treated, level), Control: stepsOf(controls, level), External: stepsOf(external, level),
+		Medians: MedianTimes{medianOf(treated, level), medianOf(controls, level), medianOf(external, level)},
+		Strata:  []string{},
 	}
 
-	switch {
-	case km.Whole == nil && !s.sample.SingleArm():
-		km.Findings = warning("no-hazard-ratio",
-			"The trial has no hazard ratio or log-rank test, since no event happened "+
-				"while both arms were at risk.")
-	case km.Whole != nil && km.Whole.HazardRatio == nil:
-		km.Findings = warning("no-hazard-ratio",
-			"The trial's hazard ratio has no finite estimate, since one arm had all the "+
-				"events while both were at risk; use the log-rank test, or the difference in risks.")
+	findings, err := km.compareArms(censored, strata)
+	if err != nil {
+		return nil, err
 	}
-	km.Findings, km.Warnings = gather(s.summary.Findings, km.Findings)
+	km.Findings, km.Warnings = gather(s.summary.Findings, findings)
 	return km, nil
 }
 
@@ -115,17 +128,12 @@ func stepsOf(cohort *survival.Cohort, level float64) []KaplanMeierStep {
 	return steps
 }
 
-// compareHazards is nil if no event happened while both arms were at risk.
-func compareHazards(arms survival.TwoArms, level float64) *HazardComparison {
-	logRank, exists := arms.LogRank()
-	if !exists {
+func medianOf(cohort *survival.Cohort, level float64) *MedianTime {
+	if cohort.Len() == 0 {
 		return nil
 	}
 
-	c := &HazardComparison{Events: arms.Events(), LogRank: logRank, LogRankP: distuv.ChiSquared{K: 1}.Survival(logRank)}
-	if estimate, se, finite := arms.LogHazardRatio(); finite {
-		wald := infer.Uncertainty{SE: se}.Test(estimate, level, family.RiskRatio, infer.Hypothesis{})
-		c.HazardRatio = new(Interval(wald))
-	}
-	return c
+	m := &MedianTime{Patients: cohort.Len(), Events: int(cohort.Hits(survival.Event, math.Inf(1)))}
+	m.Median, m.Lower, m.Upper = cohort.Median(infer.Quantile((1+level)/2, 0))
+	return m
 }

@@ -71,7 +71,8 @@ func (o Options) checkRandomization() error {
 		return fault.Options("the randomization test has %d permutations; use up to %d, such as 5000",
 			o.RandomizationTest, limit.Replicates)
 	case o.RandomizationTest == 0 && len(o.Strata) > 0:
-		return fault.Options("strata belong to the randomization test; ask for it (Options.RandomizationTest, " +
+		return fault.Options("strata belong to the randomization test, or to the log-rank test of a time to an event " +
+			"(Study.StratifiedKaplanMeier, --time); ask for the first (Options.RandomizationTest, " +
 			"--randomization-test N), or list them as covariates to adjust for them")
 	}
 	return nil

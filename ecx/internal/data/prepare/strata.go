@@ -12,7 +12,7 @@ import (
 )
 
 // Strata sorts the trial's rows of a sample by their values in the named
-// columns, for a randomization test. frameRows gives the frame's row for each of the sample's.
+// columns. frameRows gives the frame's row for each of the sample's.
 func Strata(data *frame.Frame, names []string, s *sample.Sample, frameRows []int) ([][]int, error) {
 	trialSize := s.Sizes.Of(sample.Trial)
 	labels := make([]string, trialSize)
@@ -42,9 +42,8 @@ func Strata(data *frame.Frame, names []string, s *sample.Sample, frameRows []int
 		strata = append(strata, rowsOf[label])
 	}
 
-	hasBothArms := func(rows []int) bool { return s.IsTreated(slices.Min(rows)) && !s.IsTreated(slices.Max(rows)) }
-	if !slices.ContainsFunc(strata, hasBothArms) {
-		return nil, fmt.Errorf("no stratum of %s holds both arms, so nothing can be permuted; "+
+	if !slices.ContainsFunc(strata, s.HasBothArms) {
+		return nil, fmt.Errorf("no stratum of %s holds both arms, so the arms cannot be compared within them; "+
 			"name the columns by which the trial was randomized", say.List(names))
 	}
 	return strata, nil

@@ -4,6 +4,9 @@ import (
 	"math"
 )
 
+// noneLeft is a chance of being free of the event that is 0 but for round-off.
+const noneLeft = 1e-12
+
 // An Incidence is the chance of the event by one step's time, with its variance.
 type Incidence struct{ Risk, Variance float64 }
 
@@ -59,7 +62,7 @@ func (c *Cohort) SinceLastEvent(horizon float64) float64 {
 // A risk of 0 or 1 has no variance, and is its own limit.
 func (i Incidence) Limits(z float64) (lower, upper float64) {
 	free := 1 - i.Risk
-	if i.Risk <= 0 || free < 1e-12 {
+	if i.Risk <= 0 || free < noneLeft {
 		return i.Risk, i.Risk
 	}
 
@@ -67,26 +70,52 @@ func (i Incidence) Limits(z float64) (lower, upper float64) {
 	return 1 - math.Pow(free, 1/factor), 1 - math.Pow(free, factor)
 }
 
+// Median is the time at which the risk reaches a half, with the times at which its limits do (Brookmeyer and
+// Crowley, 1982). Those are of a Wald interval for log(1 − risk), the default of R's survfit, with z the normal
+// quantile. Each is nil if it is not reached. A risk of 1 has no limits.
+func (c *Cohort) Median(z float64) (median, lower, upper *float64) {
+	incidences := c.Incidences()
+	shifted := func(z float64) *float64 {
+		return c.halfway(func(k int) float64 {
+			free := 1 - incidences[k].Risk
+			switch {
+			case z == 0:
+				return free
+			case free < noneLeft:
+				return math.NaN()
+			}
+			return free * math.Exp(z*math.Sqrt(incidences[k].Variance)/free)
+		})
+	}
+	return shifted(0), shifted(-z), shifted(z)
+}
+
 // MedianFollowUp is the median of the reverse Kaplan-Meier curve, in which being censored is the event.
-// Where that curve is exactly a half, it is the middle of that stretch, as in R's survfit.
-func (c *Cohort) MedianFollowUp() (median float64, reached bool) {
-	const tie = 1e-9
-
+// It is nil if it is not reached.
+func (c *Cohort) MedianFollowUp() *float64 {
 	followed := 1.0
-	for _, step := range c.Steps {
-		if step.Ended[Censored] == 0 {
-			continue
-		}
-		followed *= 1 - step.Ended[Censored]/step.AtRisk
+	return c.halfway(func(k int) float64 {
+		followed *= 1 - c.Steps[k].Ended[Censored]/c.Steps[k].AtRisk
+		return followed
+	})
+}
 
-		switch {
-		case reached:
-			return (median + step.Time) / 2, true
-		case followed < 0.5-tie:
-			return step.Time, true
-		case followed < 0.5+tie:
-			median, reached = step.Time, true
+// halfway is the first time at which a curve is at most a half, or nil. It asks for each step's height in turn.
+// As R's survfit prints it, a curve that stays at exactly a half and then falls gives the middle of that stretch.
+func (c *Cohort) halfway(height func(step int) float64) *float64 {
+	const tie = 0x1p-26
+
+	var reached *float64
+	var level float64
+	for k, step := range c.Steps {
+		switch y := height(k); {
+		case reached != nil && y < level:
+			return new((*reached + step.Time) / 2)
+		case reached == nil && y <= 0.5-tie:
+			return new(step.Time)
+		case reached == nil && y < 0.5+tie:
+			reached, level = new(step.Time), y
 		}
 	}
-	return median, reached
+	return reached
 }

@@ -119,3 +119,17 @@ func (r *Censored) Cohort(s *sample.Sample, rows sample.Rows, x [][]float64) *su
 		Weight: rows.Of(s.Weights()), X: glm.Slice(x, rows.Start, rows.End),
 	})
 }
+
+// TwoArms is the trial's follow-up up to a horizon, in strata that list rows of the study's own sample.
+func (r *Censored) TwoArms(s *sample.Sample, strata [][]int, x [][]float64, horizon float64) survival.TwoArms {
+	arms := survival.TwoArms{Horizon: horizon}
+	for _, rows := range strata {
+		patients := survival.Patients{Time: vec.Gather(r.Time, rows), Status: vec.Gather(r.Status, rows)}
+		for _, column := range x {
+			patients.X = append(patients.X, vec.Gather(column, rows))
+		}
+		patients.X = append(patients.X, vec.Gather(s.A, rows))
+		arms.Strata = append(arms.Strata, survival.NewCohort(patients))
+	}
+	return arms
+}

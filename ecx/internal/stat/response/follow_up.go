@@ -44,20 +44,15 @@ func (r *Censored) FollowUp(sizes sample.Sizes, sources []sample.SourceSize) *Fo
 		f.AtRisk.Add(run.Group, counts.atRisk)
 
 		if run.Source == "" {
-			f.setMedian(run.Group, cohort)
+			*f.Median.At(run.Group) = cohort.MedianFollowUp()
 		}
 	}
 
 	if sources != nil {
-		f.setMedian(sample.ExternalControls, survival.NewCohort(f.patients(sizes.Rows(sample.ExternalControls))))
+		pooled := survival.NewCohort(f.patients(sizes.Rows(sample.ExternalControls)))
+		*f.Median.At(sample.ExternalControls) = pooled.MedianFollowUp()
 	}
 	return f
-}
-
-func (f *FollowUp) setMedian(g sample.Group, cohort *survival.Cohort) {
-	if median, reached := cohort.MedianFollowUp(); reached {
-		*f.Median.At(g) = &median
-	}
 }
 
 func (f *FollowUp) patients(rows sample.Rows) survival.Patients {

@@ -122,6 +122,11 @@ func (s *Sample) Rows(g Group) Rows { return s.Sizes.Rows(g) }
 // IsTreated reports whether row i has A = 1.
 func (s *Sample) IsTreated(i int) bool { return i < s.Sizes.Treated }
 
+// HasBothArms reports whether some of the trial's rows include a treated patient and a control.
+func (s *Sample) HasBothArms(rows []int) bool {
+	return s.IsTreated(slices.Min(rows)) && !s.IsTreated(slices.Max(rows))
+}
+
 // InTrial reports whether row i has Z = 1.
 func (s *Sample) InTrial(i int) bool { return i < s.Sizes.Treated+s.Sizes.Control }
 
