@@ -1,0 +1,192 @@
+// Package docx writes a Word document of headings, paragraphs, and numbered tables and figures.
+//
+// It follows ECMA-376, part 1. Word refuses a file whose elements are not in the order of that standard's
+// schema, though other programs may not, so keep to it. The same document always gives the same bytes.
+package docx
+
+import (
+	"archive/zip"
+	"bytes"
+	"embed"
+	"encoding/xml"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
+)
+
+// A Document has its title on the first page, and at the foot of every page beside that page's number.
+type Document struct {
+	Title    string
+	Sections []Section
+}
+
+// A Section is set on pages that are turned sideways if one of its tables needs that. It need have no heading.
+type Section struct {
+	Heading string
+	Blocks  []Block
+}
+
+// A Block is a [Paragraph], a [Warning], a [Subheading], a [Table] or a [Figure].
+type Block interface{ write(*writer) }
+
+// These are blocks of plain text.
+type (
+	Paragraph  string
+	Warning    string
+	Subheading string
+)
+
+func (p Paragraph) write(w *writer)  { w.paragraph("BodyText", "", run(string(p))) }
+func (p Warning) write(w *writer)    { w.paragraph("Warning", "", run(string(p))) }
+func (s Subheading) write(w *writer) { w.paragraph("Heading2", "", run(string(s))) }
+
+// A page is A4, in twentieths of a point. Its margins leave an area that US Letter paper also holds.
+type page struct{ width, height, side, top int }
+
+var (
+	upright  = page{width: 11906, height: 16838, side: 1273, top: 1440}
+	sideways = page{width: 16838, height: 11906, side: 1440, top: 1273}
+)
+
+func (p page) textWidth() int  { return p.width - 2*p.side }
+func (p page) textHeight() int { return p.height - 2*p.top }
+
+// properties end the run of pages that have this shape.
+func (p page) properties() string {
+	orientation := "portrait"
+	if p == sideways {
+		orientation = "landscape"
+	}
+	return fmt.Sprintf(`<w:sectPr><w:footerReference w:type="default" r:id="footer"/>`+
+		`<w:pgSz w:w="%d" w:h="%d" w:orient="%s"/><w:pgMar w:top="%d" w:right="%d" w:bottom="%[4]d" w:left="%[5]d" `+
+		`w:header="680" w:footer="680" w:gutter="0"/></w:sectPr>`, p.width, p.height, orientation, p.top, p.side)
+}
+
+func (s Section) page() page {
+	isWide := func(b Block) bool {
+		t, isTable := b.(Table)
+		return isTable && !t.fits(upright)
+	}
+	if slices.ContainsFunc(s.Blocks, isWide) {
+		return sideways
+	}
+	return upright
+}
+
+// A writer collects a document's body.
+type writer struct {
+	strings.Builder
+	page   page
+	tables int
+	images [][]byte
+}
+
+// paragraph takes any properties beyond the style, and its runs, as XML.
+func (w *writer) paragraph(style, properties string, runs ...string) {
+	fmt.Fprintf(w, `<w:p><w:pPr><w:pStyle w:val="%s"/>%s</w:pPr>%s</w:p>`, style, properties, strings.Join(runs, ""))
+}
+
+const keepWithNext = "<w:keepNext/>"
+
+// caption is numbered by a field, so that Word can list it, refer to it and renumber it in another document.
+func (w *writer) caption(kind string, number int, text string) {
+	w.paragraph("Caption", "", run(kind+" "), field("SEQ "+kind+` \* ARABIC`, number), run(". "+text))
+}
+
+// notes stay on one page. An empty paragraph stands for none, since Word joins tables that touch.
+func (w *writer) notes(notes []string) {
+	if len(notes) == 0 {
+		w.paragraph("TableNote", "")
+	}
+	for k, note := range notes {
+		if k < len(notes)-1 {
+			w.paragraph("TableNote", keepWithNext, run(note))
+		} else {
+			w.paragraph("TableNote", "", run(note))
+		}
+	}
+}
+
+func run(text string) string { return `<w:r><w:t xml:space="preserve">` + escape(text) + `</w:t></w:r>` }
+
+func field(instruction string, value int) string {
+	return fmt.Sprintf(`<w:fldSimple w:instr=" %s ">%s</w:fldSimple>`, instruction, run(fmt.Sprint(value)))
+}
+
+// escape also replaces what XML cannot hold: a control character by a space, and a faulty one by U+FFFD.
+func escape(text string) string {
+	var b strings.Builder
+	_ = xml.EscapeText(&b, []byte(say.OneLine(text))) // a Builder does not fail
+	return b.String()
+}
+
+func (d Document) body() *writer {
+	w := &writer{page: upright}
+	for k, s := range d.Sections {
+		page := s.page()
+		if k == 0 {
+			w.paragraph("Title", "", run(d.Title))
+		} else if page != w.page {
+			w.paragraph("TableNote", w.page.properties())
+		}
+
+		w.page = page
+		if s.Heading != "" {
+			w.paragraph("Heading1", "", run(s.Heading))
+		}
+		for _, b := range s.Blocks {
+			b.write(w)
+		}
+	}
+	w.WriteString(w.page.properties())
+	return w
+}
+
+// parts has the files of a document, with %s for whatever varies.
+//
+//go:embed parts
+var parts embed.FS
+
+// Bytes is the document's file.
+func (d Document) Bytes() []byte {
+	var file bytes.Buffer
+	archive := zip.NewWriter(&file)
+	add := func(name string, content []byte) {
+		earliest := time.Date(1980, time.January, 1, 0, 0, 0, 0, time.UTC)
+
+		// Nothing here can fail, since the archive is in memory.
+		part, _ := archive.CreateHeader(&zip.FileHeader{Name: name, Method: zip.Deflate, Modified: earliest})
+		_, _ = part.Write(content)
+	}
+
+	body := d.body()
+	var links strings.Builder
+	for k := range body.images {
+		fmt.Fprintf(&links, `<Relationship Id="figure%d" Target="media/figure%[1]d.png" `+
+			`Type="http://schemas.openxmlformats.org/officeDocument/2006/relationships/image"/>`, k+1)
+	}
+
+	for _, part := range []struct{ name, from, content string }{
+		{"[Content_Types].xml", "types.xml", ""},
+		{"_rels/.rels", "package_links.xml", ""},
+		{"docProps/core.xml", "core.xml", escape(d.Title)},
+		{"word/document.xml", "document.xml", body.String()},
+		{"word/_rels/document.xml.rels", "document_links.xml", links.String()},
+		{"word/styles.xml", "styles.xml", ""},
+		{"word/settings.xml", "settings.xml", ""},
+		{"word/footer1.xml", "footer.xml", run(d.Title + "  |  Page ") + field("PAGE", 1) + run(" of ") +
+			field("NUMPAGES", 1)},
+	} {
+		form, _ := parts.ReadFile("parts/" + part.from) // it is embedded
+		add(part.name, bytes.Replace(form, []byte("%s"), []byte(part.content), 1))
+	}
+	for k, image := range body.images {
+		add(fmt.Sprintf("word/media/figure%d.png", k+1), image)
+	}
+
+	_ = archive.Close()
+	return file.Bytes()
+}
