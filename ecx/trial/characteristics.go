@@ -25,6 +25,9 @@ type Characteristic struct {
 	Numbers    []Description `json:"numbers,omitempty"`
 	Categories []Category    `json:"categories,omitempty"`
 
+	// IsDate says that the numbers are dates, as [frame.Date] counts them.
+	IsDate bool `json:"is_date,omitempty"`
+
 	// Decimals are those with which tables show its numbers.
 	Decimals DescriptionDecimals `json:"-"`
 }
