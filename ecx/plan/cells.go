@@ -81,7 +81,7 @@ func (f *cellRules) settle(options frame.ReadOptions, frames []*frame.Frame) (fr
 		case column != "" && strings.TrimSpace(value) == "":
 			return options, fault.Options("--na %q needs the values that mean missing, as in --na %s=999", item, column)
 		case column == "" && likely != "" && !anyCellIs(item, frames):
-			return options, fmt.Errorf("--na %s: %w", item, errNoColumn(likely, frames...))
+			return options, absentCellsError{fmt.Errorf("--na %s: %w", item, errNoColumn(likely, frames...))}
 		}
 	}
 
@@ -89,7 +89,7 @@ func (f *cellRules) settle(options frame.ReadOptions, frames []*frame.Frame) (fr
 	for _, item := range f.blank {
 		column, value := byColumns(item)
 		if column == "" {
-			return options, fmt.Errorf("--blank %s: %w", item, errNoColumn(columnOf(item), frames...))
+			return options, absentCellsError{fmt.Errorf("--blank %s: %w", item, errNoColumn(columnOf(item), frames...))}
 		}
 		if earlier, given := blanks[fold.Name(column)]; given && earlier != value {
 			return options, fault.Options("--blank gives column %q both %q and %q; keep one", column, earlier, value)
@@ -98,6 +98,9 @@ func (f *cellRules) settle(options frame.ReadOptions, frames []*frame.Frame) (fr
 	}
 	return f.apply(options, byColumns), nil
 }
+
+// An absentCellsError is about a rule for the cells of a column that no file has.
+type absentCellsError struct{ error }
 
 // anyCellIs reports whether some column of text holds a value.
 func anyCellIs(value string, frames []*frame.Frame) bool {

@@ -16,6 +16,9 @@ type sources struct {
 	trial     *dataFile
 	externals []*dataFile
 	joined    []*dataFile
+
+	// complete lists external files that take nothing from the joined ones, though they have no outcome.
+	complete []*dataFile
 }
 
 // patients lists the files whose rows are analysed.
@@ -28,8 +31,9 @@ func (s sources) fed(outcome string) []*dataFile {
 	if s.joined == nil {
 		return nil
 	}
-	hasOutcome := func(file *dataFile) bool { return file != s.trial && has(outcome, file.data) }
-	return slices.DeleteFunc(s.patients(), hasOutcome)
+	return slices.DeleteFunc(s.patients(), func(file *dataFile) bool {
+		return file != s.trial && (has(outcome, file.data) || slices.Contains(s.complete, file))
+	})
 }
 
 // notes lists those of every file, under its name if there are several.

@@ -30,7 +30,7 @@ type Disposition struct {
 
 // AnalysisSteps are those that end with the patients whom one analysis used.
 type AnalysisSteps struct {
-	Name  string `json:"name"`
+	Name  string  `json:"name"`
 	Steps []Tally `json:"steps"`
 }
 

@@ -1,0 +1,376 @@
+package plan
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io/fs"
+	"maps"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/suspect"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
+)
+
+// This file decides which of a plan's columns, rules and files are of the baseline.
+
+// A Blinding says what [Runner.Baseline] is to keep, and what it must not see.
+type Blinding struct {
+	Needs []Need
+
+	// Analyses are those whose outcomes and arms are hidden, besides the plan's own.
+	Analyses []Plan
+
+	// Later lists rules that are left for the analysis, whatever the files now hold.
+	Later []string
+}
+
+// A Need asks for the columns behind a name, a covariate such as log(x), or a rule such as age>=18.
+type Need struct {
+	Text string
+
+	// Key says who asks. An optional need is passed over if the files have no baseline value for it.
+	Key      string
+	Optional bool
+}
+
+// A NeedError says why a need cannot be met.
+type NeedError struct {
+	Need
+	Err error
+}
+
+func (e *NeedError) Error() string { return e.Key + ": " + e.Err.Error() }
+
+func (e *NeedError) Unwrap() error { return e.Err }
+
+// Needs lists what the plan uses of a patient's baseline, besides the id, the source and the columns of its rules.
+func (p Plan) Needs() (needs []Need) {
+	add := func(key string, texts ...string) {
+		for _, text := range texts {
+			needs = append(needs, Need{Text: text, Key: key})
+		}
+	}
+
+	add("covariates", p.Covariates...)
+	add("outcome-covariates", p.OutcomeCovariates...)
+	add("source-covariates", p.SourceCovariates...)
+	add("arm-covariates", p.ArmCovariates...)
+	add("bias-covariates", p.BiasCovariates...)
+	add("censoring-covariates", p.CensoringCovariates...)
+	add("strata", p.Strata...)
+	return needs
+}
+
+// Reading is the part of a plan that says who its patients are: its files, how they are read, its rules and its source.
+func (p Plan) Reading() Plan {
+	return Plan{
+		File: p.File, External: p.External, Join: p.Join, ID: p.ID, Where: p.Where, WhereExternal: p.WhereExternal,
+		NA: p.NA, Blank: p.Blank, Verbatim: p.Verbatim, Delimiter: p.Delimiter, Decimal: p.Decimal,
+		DateOrder: p.DateOrder, Century: p.Century, Encoding: p.Encoding, HeaderLine: p.HeaderLine,
+		Sheet: p.Sheet, ExternalSheet: p.ExternalSheet, JoinSheet: p.JoinSheet,
+		Source: p.Source, ExternalValue: p.ExternalValue, AllowRepeats: p.AllowRepeats,
+	}
+}
+
+// A Baseline is a plan's patients as they can be seen before any outcome or arm is known.
+type Baseline struct {
+	// Patients are those who meet the rules on their baseline, and Everyone is all who are in the files.
+	Patients
+	Everyone Patients
+
+	// Columns names those that were needed, and those of the rules that were applied.
+	Columns []string
+
+	// Later lists the rules that are left for the analysis. Unknown are those of them whose column is in no file, and
+	// Unlocked those whose column is not plainly of an outcome, an arm or a visit, as a per-protocol flag is not.
+	Later, Unknown, Unlocked []string
+
+	// Awaited lists the joined files that do not exist yet.
+	Awaited []string
+
+	// Outcomes and Arms list the hidden columns that the files have. Header lists all their columns.
+	Outcomes, Arms, Header []string
+
+	Findings []ecx.Finding
+}
+
+// Baseline reads a plan's patients, with a row for each. Outcomes and arms are dropped as soon as the files are
+// read. They need not exist yet, nor need a joined file that holds nothing else.
+func (r Runner) Baseline(p Plan, blinding Blinding) (*Baseline, error) {
+	b := &blinded{Baseline: &Baseline{}, plan: p.Reading(), outcome: cmp.Or(p.Outcome, p.Time)}
+	if err := b.read(r); err != nil {
+		return nil, err
+	}
+
+	b.hide(append([]Plan{p}, blinding.Analyses...))
+	if err := b.findPatients(); err != nil {
+		return nil, err
+	}
+	b.sortRules(blinding.Later)
+	if err := b.meet(blinding.Needs); err != nil {
+		return nil, err
+	}
+	if err := b.collapse(); err != nil {
+		return nil, err
+	}
+
+	unruled := b.plan
+	unruled.Where, unruled.WhereExternal = nil, nil
+	var err error
+	if b.Everyone, b.Findings, err = b.combine(unruled); err != nil {
+		return nil, err
+	}
+	if b.Patients = b.Everyone; len(b.plan.Where)+len(b.plan.WhereExternal) > 0 {
+		b.Patients, b.Findings, err = b.combine(b.plan)
+	}
+	return b.Baseline, err
+}
+
+// blinded is a baseline on its way. Its plan loses the rules that are left for the analysis.
+type blinded struct {
+	*Baseline
+	plan    Plan
+	outcome string
+	sources sources
+	files   map[*dataFile]*blindFile
+
+	// hidden says what each hidden column is, under its folded name.
+	hidden map[string]string
+
+	// source is the source's column, if the plan names one. sourceIsArm is set if it is an arm's too.
+	source      string
+	sourceIsArm bool
+
+	// parameters are the rules left for the analysis that may say which of a patient's rows have its baseline.
+	parameters []string
+}
+
+// read reads the files that exist.
+func (b *blinded) read(r Runner) error {
+	p := &b.plan
+	switch {
+	case p.File == "" && r.Data == nil:
+		return fault.Options("no file of patients is named; give --file")
+	case slices.Contains(slices.Concat(p.External, p.Join, []string{p.File}), "-"):
+		return fault.Options("the baseline cannot come from standard input; name a file")
+	case p.Source != "" && p.externalPaths() != nil:
+		return fault.Options("give either --source COL=TRIAL or --external FILE, not both")
+	case distinctFiles(p.Join) != nil && p.ID == "":
+		return fault.Options("--join needs --id, the column that identifies patients in both files")
+	}
+
+	s := sources{trial: &dataFile{path: p.File, data: r.Data}}
+	for _, path := range p.externalPaths() {
+		s.externals = append(s.externals, &dataFile{path: path, sheet: p.ExternalSheet})
+	}
+	for _, path := range distinctFiles(p.Join) {
+		if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
+			b.Awaited = append(b.Awaited, path)
+		} else {
+			s.joined = append(s.joined, &dataFile{path: path, sheet: p.JoinSheet})
+		}
+	}
+	b.sources = s
+
+	// Codes for missing may be given for a column that is yet to come. Those for the others are read as guessed.
+	if err := p.readFiles(s.all(), r.Cache, nil); !errors.As(err, new(absentCellsError)) {
+		return err
+	}
+	return nil
+}
+
+// hide drops the outcomes and the arms of some analyses from every file.
+func (b *blinded) hide(analyses []Plan) {
+	frames := framesOf(b.sources.all())
+	b.hidden, b.source = map[string]string{}, columnOf(b.plan.Source, frames...)
+
+	for _, a := range analyses {
+		for k, flag := range []string{a.Arm, a.Outcome, a.Time, a.Event, a.Censored} {
+			name, what, present := columnOf(flag, frames...), "an outcome", &b.Outcomes
+			if k == 0 {
+				what, present = "the arm", &b.Arms
+			}
+
+			switch {
+			case name == "":
+			case k == 0 && fold.Name(name) == fold.Name(b.source):
+				b.sourceIsArm = true
+			default:
+				b.hidden[fold.Name(name)] = what
+				if has(name, frames...) {
+					*present = vec.Union(*present, name)
+				}
+			}
+		}
+	}
+
+	b.files = map[*dataFile]*blindFile{}
+	for _, file := range b.sources.all() {
+		b.Header = vec.Union(b.Header, file.data.Names()...)
+		b.files[file] = &blindFile{hasOutcome: has(columnOf(b.outcome, frames...), file.data)}
+
+		// A new frame has none of the reader's notes, which may speak of hidden values.
+		seen := slices.DeleteFunc(file.data.Columns(), func(c *frame.Column) bool { return b.isHidden(c.Name()) })
+		data, err := frame.New(seen...)
+		if err != nil {
+			data = &frame.Frame{} // it has nothing else, and so no id
+		}
+		file.data = data.Named(file.data.Name())
+	}
+}
+
+func (b *blinded) isHidden(column string) bool { return b.hidden[fold.Name(column)] != "" }
+
+// columnOfRule is the column that a rule names, which may be hidden or yet to come.
+func (b *blinded) columnOfRule(text string) (name string, isSeen bool) {
+	splits := splitsOf(text, ruleOperators...)
+	if splits == nil {
+		return text, false
+	}
+	s, found := chooseSplit(splits, framesOf(b.sources.all())...)
+	return strings.TrimSpace(s.column), found
+}
+
+// sortRules keeps in the plan the rules that choose patients by their baseline, and leaves the rest for the analysis.
+func (b *blinded) sortRules(later []string) {
+	sortOut := func(rules []string, files []*dataFile) (kept []string) {
+		for _, text := range rules {
+			name, isSeen := b.columnOfRule(text)
+			isArm := b.revealsArm() && fold.Name(name) == fold.Name(b.source)
+			isPlain := b.isHidden(name) || isArm || isOfRecord(name)
+
+			if !isPlain && !slices.Contains(later, text) && has(name, framesOf(files)...) && !b.splitsPatients(name) {
+				kept, b.Columns = append(kept, text), vec.Union(b.Columns, b.spelling(name))
+				continue
+			}
+
+			b.Later = append(b.Later, text)
+			if !isPlain {
+				b.Unlocked = append(b.Unlocked, text)
+			}
+			if !isPlain && !isSeen {
+				b.Unknown = append(b.Unknown, text)
+			}
+			if isSeen && (suspect.ParameterColumn(name) || !isPlain) {
+				b.parameters = append(b.parameters, text)
+			}
+		}
+		return kept
+	}
+
+	// A rule for everyone that is on a joined file alone takes that file's values from a patient, and leaves the patient.
+	b.plan.Where = sortOut(b.plan.Where, b.sources.patients())
+	b.plan.WhereExternal = sortOut(b.plan.WhereExternal, b.sources.all())
+}
+
+// isOfRecord reports whether a column's name is that of a visit, a parameter or a flag such as ANL01FL.
+func isOfRecord(name string) bool { return suspect.OccasionColumn(name) || suspect.RecordFlag(name) }
+
+// spelling is a column's name as the first file to have it spells it.
+func (b *blinded) spelling(name string) string {
+	return columnsNamed(name, framesOf(b.sources.all())...)[0].Name()
+}
+
+// meet adds the columns behind some needs.
+func (b *blinded) meet(needs []Need) error {
+	frames := framesOf(b.sources.all())
+	for len(needs) > 0 {
+		// A list may have been split at a comma within a name.
+		need, taken := needs[0], 1
+		for n, text := 2, need.Text; n <= len(needs) && !b.canMeet(need.Text); n++ {
+			if text += "," + needs[n-1].Text; has(text, frames...) {
+				need.Text, taken = text, n
+			}
+		}
+		needs = needs[taken:]
+
+		names, err := b.behind(need.Text)
+		for _, name := range names {
+			err = cmp.Or(err, b.checkBaseline(name))
+		}
+		switch {
+		case need.Optional && slices.ContainsFunc(names, isOfRecord):
+		case err == nil:
+			b.Columns = vec.Union(b.Columns, names...)
+		case !need.Optional:
+			return &NeedError{need, err}
+		}
+	}
+	return nil
+}
+
+func (b *blinded) canMeet(text string) bool {
+	_, err := b.behind(text)
+	return err == nil
+}
+
+// behind lists the columns of a covariate or a rule.
+func (b *blinded) behind(text string) ([]string, error) {
+	if isBlank(text) {
+		return nil, nil
+	}
+
+	// One frame has every name, since the factors of a:b may come from two files.
+	var header []*frame.Column
+	for _, name := range b.Header {
+		header = append(header, frame.Texts(name, nil))
+	}
+	for _, name := range slices.Sorted(maps.Keys(b.hidden)) {
+		if !slices.ContainsFunc(b.Header, func(seen string) bool { return fold.Name(seen) == name }) {
+			header = append(header, frame.Texts(name, nil))
+		}
+	}
+	all, err := frame.New(header...)
+	if err != nil {
+		return nil, err
+	}
+
+	names := columnsBehind(text, all)
+	ruled, isSeen := b.columnOfRule(text)
+	if names == nil && (isSeen || b.isHidden(ruled)) {
+		names = []string{ruled}
+	}
+	if names == nil {
+		return nil, b.errNoBaseline(ruled)
+	}
+
+	for k, name := range names {
+		what := b.hidden[fold.Name(name)]
+		if b.revealsArm() && fold.Name(name) == fold.Name(b.source) {
+			what = "the arm"
+		}
+		if what != "" {
+			return nil, fmt.Errorf("column %s is %s, and only a baseline column can stand here; "+
+				"remove it, or give its baseline value a column of its own", say.Quote(name), what)
+		}
+		names[k] = b.spelling(name)
+	}
+	return names, nil
+}
+
+func (b *blinded) errNoBaseline(text string) error {
+	frames := framesOf(b.sources.all())
+	err := errNoColumn(text, frames...)
+	if strings.ContainsAny(text, "(^:*") {
+		_, err = prepare.ColumnsBehind(frames[0], []string{text})
+	}
+	if b.Awaited != nil {
+		return fmt.Errorf("%w. If it is in %s, that file holds baseline data and must exist by now", err, b.Awaited[0])
+	}
+	return err
+}
+
+// revealsArm reports whether the source's column tells the trial's arms apart.
+func (b *blinded) revealsArm() bool {
+	_, values := splitFlag(b.plan.Source, framesOf(b.sources.all())...)
+	return b.sourceIsArm && len(splitValues(b.source, values, framesOf(b.sources.all())...)) > 1
+}

@@ -1,0 +1,365 @@
+package plan
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/suspect"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
+)
+
+// This file makes one row of each patient's rows, and says where each patient is from.
+
+// Patients have a row each.
+type Patients struct {
+	// Data has the ids in column ID, the source in column Source unless all are in the trial, and the baseline columns.
+	Data       *frame.Frame
+	ID, Source string
+
+	// Standing has that of each row.
+	Standing []Standing
+}
+
+// A Standing says whether a patient is in the trial.
+type Standing uint8
+
+// The standings. A patient is in neither group if their source is missing, or is not among those that were named.
+const (
+	InNeither Standing = iota
+	InTrial
+	IsExternal
+)
+
+// A blindFile is what is known of one file's patients.
+type blindFile struct {
+	hasOutcome bool
+
+	// patients has the rows of each.
+	id       *frame.Column
+	patients [][]int
+}
+
+// findPatients sorts each file's rows by patient. Sources may number their patients alike.
+func (b *blinded) findPatients() error {
+	for _, file := range b.sources.all() {
+		id, err := b.findID(file.data)
+		if err != nil {
+			return err
+		}
+
+		// The trial's arms are one source.
+		sources := make([]int32, id.Len())
+		if column, err := file.data.Column(b.source); err == nil {
+			if b.revealsArm() {
+				if file.data, err = b.withoutArms(file.data, column); err != nil {
+					return err
+				}
+			}
+			_, sources = columnsNamed(b.source, file.data)[0].Levels()
+		}
+
+		f, places := b.files[file], map[[2]int32]int{}
+		_, ids := id.Levels()
+		for row, code := range ids {
+			if code < 0 {
+				return fmt.Errorf("%s: the id %s is missing; fill it in or remove the row",
+					id.Where(row), say.Quote(id.Name()))
+			}
+
+			place, seen := places[[2]int32{sources[row], code}]
+			if !seen {
+				place, f.patients = len(f.patients), append(f.patients, nil)
+				places[[2]int32{sources[row], code}] = place
+			} else if b.plan.AllowRepeats {
+				return fmt.Errorf("%s: id %s is on several rows, and --allow-repeats would count each; "+
+					"give each row an id of its own", id.Where(row), say.Quote(id.Text(row)))
+			}
+			f.patients[place] = append(f.patients[place], row)
+		}
+		f.id = id
+	}
+	return nil
+}
+
+// findID finds the column that the plan names, or else the likeliest by its name, as a study does.
+func (b *blinded) findID(data *frame.Frame) (*frame.Column, error) {
+	if b.plan.ID != "" {
+		return data.Column(b.plan.ID)
+	}
+
+	likely := slices.DeleteFunc(data.Columns(), func(c *frame.Column) bool {
+		if !suspect.PatientColumn(c.Name()) {
+			return true
+		}
+		levels, _ := c.Levels()
+		return len(levels) < min(suspect.EnoughIDs(data.Len()), data.Len())
+	})
+	if len(likely) == 0 {
+		return nil, fmt.Errorf("%s has no column that is named as ids are, and patients are selected and locked by "+
+			"their ids; name that column with --id, or add one", data.Name())
+	}
+	return slices.MinFunc(likely, func(a, b *frame.Column) int {
+		return cmp.Or(suspect.IDRank(a.Name())-suspect.IDRank(b.Name()), cmp.Compare(a.Name(), b.Name()))
+	}), nil
+}
+
+// withoutArms gives all the trial's patients the first of the values that mark it.
+func (b *blinded) withoutArms(data *frame.Frame, source *frame.Column) (*frame.Frame, error) {
+	trial := coding(data, b.plan.Source, "").One
+	b.Arms = vec.Union(b.Arms, source.Name())
+
+	return data.DeriveText(source.Name(), func(row frame.Row) string {
+		if row.Is(source.Name(), trial...) {
+			return trial[0]
+		}
+		return labelsOf(source).Show(row.Text(source.Name()))
+	})
+}
+
+// splitsPatients reports whether a rule on a column could keep only some of a patient's rows.
+func (b *blinded) splitsPatients(name string) bool {
+	return slices.ContainsFunc(b.sources.all(), func(file *dataFile) bool {
+		column, err := file.data.Column(name)
+		if err != nil {
+			return false
+		}
+
+		// A blank is a value only in a flag.
+		levels, codes := column.Levels()
+		if len(levels) > 1 {
+			_, err = b.files[file].ownValues(column, nil)
+			return err != nil
+		}
+		return slices.ContainsFunc(b.files[file].patients, func(rows []int) bool {
+			return slices.ContainsFunc(rows, func(row int) bool { return codes[row] != codes[rows[0]] })
+		})
+	})
+}
+
+// fed lists the files of patients that would take a column from a joined file.
+func (b *blinded) fed(name string) []*dataFile {
+	return slices.DeleteFunc(b.sources.patients(), func(file *dataFile) bool {
+		return has(name, file.data) || (file != b.sources.trial && b.files[file].hasOutcome)
+	})
+}
+
+// suppliers lists the files from which a column's values come.
+func (b *blinded) suppliers(name string) []*dataFile {
+	files := b.sources.patients()
+	if len(b.fed(name)) > 0 {
+		files = b.sources.all()
+	}
+	return slices.DeleteFunc(files, func(file *dataFile) bool { return !has(name, file.data) })
+}
+
+// checkBaseline refuses a column that has several values for one patient.
+func (b *blinded) checkBaseline(name string) error {
+	for _, file := range b.suppliers(name) {
+		if _, err := b.ownValues(file, name); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// ownValues is one of a file's columns, with a row for each patient. If their rows differ, as ADaM's BASE does
+// between parameters, the rules that choose the parameter say which count.
+func (b *blinded) ownValues(file *dataFile, name string) (*frame.Column, error) {
+	f, column := b.files[file], columnsNamed(name, file.data)[0]
+	if len(f.patients) == column.Len() {
+		return column, nil
+	}
+
+	own, err := f.ownValues(column, nil)
+	if err == nil {
+		return own, nil
+	}
+	counts, rulesErr := b.ofParameter(file)
+	if rulesErr != nil {
+		return nil, rulesErr
+	}
+	return f.ownValues(column, counts)
+}
+
+// ownValues takes each patient's one value among the rows that count, which are all if counts is nil.
+func (f *blindFile) ownValues(column *frame.Column, counts []bool) (*frame.Column, error) {
+	_, codes := column.Levels()
+	taken := slices.Repeat([]int{-1}, len(f.patients))
+
+	for k, rows := range f.patients {
+		for _, row := range rows {
+			switch first := taken[k]; {
+			case counts != nil && !counts[row]:
+			case first < 0 || codes[first] < 0:
+				taken[k] = row
+			case codes[row] >= 0 && codes[row] != codes[first]:
+				return nil, fmt.Errorf("column %s is not of the baseline, since it differs between the rows of %s %s, "+
+					"at %s and %s; give the baseline value a column of its own, or if they are two patients, "+
+					"give each an id of their own", say.Quote(column.Name()), f.id.Name(), say.Quote(f.id.Text(row)),
+					column.Where(first), column.Where(row))
+			}
+		}
+	}
+	return column.Take(taken), nil
+}
+
+// ofParameter marks the rows of a file that meet the rules which choose the parameter.
+func (b *blinded) ofParameter(file *dataFile) ([]bool, error) {
+	rows, p := &dataFile{data: file.data}, b.plan
+	kept := vec.Sequence(file.data.Len())
+
+	for _, text := range b.parameters {
+		if name, _ := b.columnOfRule(text); !has(name, file.data) {
+			continue
+		}
+
+		r := &rule{text: text, dateOrder: p.DateOrder, century: p.Century}
+		if err := r.parse([]*frame.Frame{file.data}); err != nil {
+			return nil, err
+		}
+		if err := p.filter(r, sources{}, []*dataFile{rows}); err != nil {
+			return nil, err
+		}
+		filterings := rows.data.Filterings()
+		kept = vec.Gather(kept, filterings[len(filterings)-1].Kept)
+	}
+
+	counts := make([]bool, file.data.Len())
+	for _, row := range kept {
+		counts[row] = true
+	}
+	return counts, nil
+}
+
+// collapse leaves each file with one row for each patient and only its baseline columns, and drops
+// the joined files that have none.
+func (b *blinded) collapse() error {
+	s, id := &b.sources, b.files[b.sources.trial].id.Name()
+	names := slices.DeleteFunc(slices.Clone(b.Columns), func(name string) bool { return fold.Name(name) == fold.Name(id) })
+	if b.plan.Source != "" {
+		if !has(b.source, framesOf(s.all())...) {
+			return &NeedError{Need{Text: b.plan.Source, Key: "source"}, b.errNoBaseline(b.source)}
+		}
+		names = vec.Union(names, b.spelling(b.source))
+	}
+
+	columns, needy := map[*dataFile][]*frame.Column{}, []*dataFile{}
+	for _, name := range names {
+		if has(name, framesOf(s.joined)...) {
+			needy = append(needy, b.fed(name)...)
+		}
+		for _, file := range b.suppliers(name) {
+			own, err := b.ownValues(file, name)
+			if err != nil {
+				return err
+			}
+			columns[file] = append(columns[file], own)
+		}
+	}
+
+	s.joined = slices.DeleteFunc(s.joined, func(file *dataFile) bool { return columns[file] == nil })
+	s.complete = slices.DeleteFunc(s.patients(), func(file *dataFile) bool { return slices.Contains(needy, file) })
+	for _, file := range s.all() {
+		f := b.files[file]
+		ids, err := f.ownValues(f.id, nil)
+		if err := cmp.Or(err, f.checkSites(file.data)); err != nil {
+			return err
+		}
+
+		data, err := frame.New(append([]*frame.Column{ids}, columns[file]...)...)
+		if err != nil {
+			return err
+		}
+		if file.data, err = data.Named(file.data.Name()).Rename(ids.Name(), id); err != nil {
+			return err
+		}
+	}
+	b.plan.ID = id
+	return nil
+}
+
+// checkSites refuses an id that two sites have, which a study takes for two patients.
+func (f *blindFile) checkSites(data *frame.Frame) error {
+	for _, site := range data.Columns() {
+		if len(f.patients) < site.Len() && suspect.SiteColumn(site.Name()) && !suspect.UniqueID(f.id.Name()) {
+			if _, err := f.ownValues(site, nil); err != nil {
+				return fmt.Errorf("%s has an id of column %s under several values of %s; "+
+					"give each patient an id of their own", data.Name(), say.Quote(f.id.Name()), say.Quote(site.Name()))
+			}
+		}
+	}
+	return nil
+}
+
+// combine filters, joins and stacks copies of the collapsed files, as an analysis does its own.
+func (b *blinded) combine(p Plan) (Patients, []ecx.Finding, error) {
+	copies := map[*dataFile]*dataFile{}
+	copyAll := func(files ...*dataFile) (copied []*dataFile) {
+		for _, file := range files {
+			copies[file] = cmp.Or(copies[file], new(*file))
+			copied = append(copied, copies[file])
+		}
+		return copied
+	}
+	s := sources{
+		trial: copyAll(b.sources.trial)[0], externals: copyAll(b.sources.externals...),
+		joined: copyAll(b.sources.joined...), complete: copyAll(b.sources.complete...),
+	}
+
+	in := &input{}
+	p.Covariates = b.Columns
+	if err := p.combine(in, s); err != nil {
+		return Patients{}, nil, in.explain(err)
+	}
+	if in.data.Len() == 0 {
+		return Patients{}, nil, fault.WithNotes(p.errNoRows(in.data), in.data.Notes()...)
+	}
+
+	source := in.columns.Source
+	if p.Source != "" {
+		if source = coding(in.data, p.Source, p.ExternalValue); len(source.One) == 0 {
+			return Patients{}, nil, errNoSourceValue(p.Source)
+		}
+		if b.revealsArm() {
+			source.One = source.One[:1]
+		}
+	}
+	standing, err := standingOf(in.data, source)
+	return Patients{Data: in.data, ID: p.ID, Source: source.Column, Standing: standing}, in.findings, err
+}
+
+// standingOf gives that of each row.
+func standingOf(data *frame.Frame, source ecx.Coding) ([]Standing, error) {
+	standing := slices.Repeat([]Standing{InTrial}, data.Len())
+	if source.Column == "" {
+		return standing, nil
+	}
+
+	column, err := data.Column(source.Column)
+	if err != nil {
+		return nil, err
+	}
+	trial, external, err := prepare.Coding{Column: source.Column, One: source.One, Zero: source.Zero}.Values(column)
+	if err != nil {
+		return nil, err
+	}
+
+	levels, codes := prepare.LevelsOf(column)
+	for row, code := range codes {
+		switch {
+		case code >= 0 && slices.Contains(trial, levels[code]):
+		case code >= 0 && slices.Contains(external, levels[code]):
+			standing[row] = IsExternal
+		default:
+			standing[row] = InNeither
+		}
+	}
+	return standing, nil
+}

@@ -1,0 +1,104 @@
+package trial
+
+import (
+	"fmt"
+	"reflect"
+	"slices"
+
+	"github.com/ecxstats/go-ecx/ecx/plan"
+)
+
+// baseline gives the trial's patients as they can be seen blind: a row for each, with the baseline columns that
+// the plan uses. An analysis with files of its own adds only the columns that the shared files have too.
+// The cache may be nil.
+func (p Plan) baseline(cache *plan.Cache) (*plan.Baseline, error) {
+	shared := p.shared()
+	needs := slices.Concat(p.selectionNeeds(), needsOf("report.baseline", p.Report.Baseline))
+
+	for k, a := range p.Analyses {
+		whole := p.merged(a)
+		apart := !sameFiles(whole, shared)
+		for _, need := range p.analysisNeeds(k) {
+			need.Optional = apart || !slices.Equal(whole.Where, shared.Where)
+			needs = append(needs, need)
+		}
+		for _, rule := range slices.Concat(whole.Where, whole.WhereExternal) {
+			needs = append(needs, plan.Need{Text: rule, Optional: true})
+		}
+	}
+	return p.blind(cache, shared, needs)
+}
+
+// blind reads some patients without the outcome or the arm of any analysis.
+func (p Plan) blind(cache *plan.Cache, one plan.Plan, needs []plan.Need) (*plan.Baseline, error) {
+	blinding := plan.Blinding{Needs: needs, Analyses: []plan.Plan{p.Common}}
+	for _, a := range p.Analyses {
+		blinding.Analyses = append(blinding.Analyses, p.merged(a))
+	}
+	return plan.Runner{Cache: cache}.Baseline(p.located(one), blinding)
+}
+
+// shared is Common, with each key that it lacks and on which all the analyses agree. So it is the same whether such
+// a key is written once or in each. If it still has no file, the first analysis says who the patients are.
+func (p Plan) shared() plan.Plan {
+	shared := p.Common
+	if len(p.Analyses) == 0 {
+		return shared
+	}
+
+	first := p.merged(p.Analyses[0])
+	for field, value := range reflect.ValueOf(&shared).Elem().Fields() {
+		of := func(one plan.Plan) reflect.Value { return reflect.ValueOf(one).FieldByIndex(field.Index) }
+		differs := func(a Analysis) bool { return !reflect.DeepEqual(of(p.merged(a)).Interface(), of(first).Interface()) }
+		leads := p.Common.File == "" && !of(first.Reading()).IsZero() && field.Name != "Where"
+
+		if value.IsZero() && (leads || !slices.ContainsFunc(p.Analyses, differs)) {
+			value.Set(of(first))
+		}
+	}
+	return shared
+}
+
+func sameFiles(a, b plan.Plan) bool {
+	return a.File == b.File && slices.Equal(a.External, b.External) && slices.Equal(a.Join, b.Join) &&
+		a.Sheet == b.Sheet && a.ExternalSheet == b.ExternalSheet && a.JoinSheet == b.JoinSheet
+}
+
+// selectionNeeds lists the columns that choose the external patients.
+func (p Plan) selectionNeeds() []plan.Need {
+	s := p.Selecting
+	if s == nil {
+		return nil
+	}
+
+	needs := slices.Concat(
+		needsOf("select.where", s.Where), needsOf("select.exact", s.Exact), needsOf("select.covariates", s.Covariates))
+	if len(s.Covariates) == 0 {
+		for _, need := range needsOf("common.covariates", p.shared().Covariates) {
+			need.Optional = s.Method != Trim && s.Method != Match
+			needs = append(needs, need)
+		}
+	}
+	return needs
+}
+
+// analysisNeeds lists the baseline columns of analysis k, each under the key at which it was written.
+func (p Plan) analysisNeeds(k int) []plan.Need {
+	a, own := p.Analyses[k], fmt.Sprintf("analyses.%d.", k)
+
+	needs := p.merged(a).Needs()
+	for j, need := range needs {
+		needs[j].Key = "common." + need.Key
+		if slices.Contains(a.Needs(), need) {
+			needs[j].Key = own + need.Key
+		}
+	}
+	return append(needs, needsOf(own+"subgroups", a.Subgroups)...)
+}
+
+func needsOf(key string, texts []string) (needs []plan.Need) {
+	for _, text := range texts {
+		needs = append(needs, plan.Need{Text: text, Key: key})
+	}
+	return needs
+}
