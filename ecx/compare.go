@@ -31,17 +31,7 @@ func (s *Study) Compare(ctx context.Context, options Options, estimators ...Esti
 		return nil, err
 	}
 
-	isStandard := func(e Estimator) bool { return e != nil && e.Name() == Standard.Name() }
-	askedFor := slices.DeleteFunc(slices.Clone(estimators), isStandard)
-	if len(estimators) == 0 && (options.Comparator != "" || !options.Bias.isDefault()) {
-		askedFor = []Estimator{options.Estimator()}
-	}
-
-	var standard []Estimator
-	if len(estimators) == 0 || slices.ContainsFunc(estimators, isStandard) {
-		standard = s.standardEstimators(options, askedFor)
-	}
-
+	standard, askedFor := s.chooseEstimators(options, estimators)
 	analyses, err := options.withEach(slices.Concat(standard, askedFor))
 	if err != nil {
 		return nil, err
@@ -69,6 +59,20 @@ func (s *Study) Compare(ctx context.Context, options Options, estimators ...Esti
 	}
 	c.Findings, c.Warnings = gather(c.Findings)
 	return c, nil
+}
+
+// chooseEstimators parts the standard ones that stand in from those that were asked for by name.
+func (s *Study) chooseEstimators(options Options, estimators []Estimator) (standard, askedFor []Estimator) {
+	isStandard := func(e Estimator) bool { return e != nil && e.Name() == Standard.Name() }
+	askedFor = slices.DeleteFunc(slices.Clone(estimators), isStandard)
+	if len(estimators) == 0 && (options.Comparator != "" || !options.Bias.isDefault()) {
+		askedFor = []Estimator{options.Estimator()}
+	}
+
+	if len(estimators) == 0 || slices.ContainsFunc(estimators, isStandard) {
+		standard = s.standardEstimators(options, askedFor)
+	}
+	return standard, askedFor
 }
 
 // withEach gives the options for each estimator. If several would share a label, each adds its name to it.

@@ -1,0 +1,89 @@
+package plan
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/limit"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
+)
+
+// Check reads no file. Its error is one that [Run] would give whatever the data, and its findings are the fields
+// that would not be used. It also gives the options of the primary estimator, with their defaults.
+func (p Plan) Check() (primary ecx.Options, findings []ecx.Finding, err error) {
+	defer func() { err = inGo(err) }()
+
+	q, err := p.request()
+	_, readErr := p.readOptions()
+	_, cellsErr := p.cellRules()
+	_, namesErr := naming.ReadArms(p.TreatmentName, p.ControlName, p.Cross)
+	if err := cmp.Or(err, p.checkInput(), readErr, cellsErr, namesErr); err != nil {
+		return primary, nil, err
+	}
+
+	in := &input{data: &frame.Frame{}}
+	if p.externalPaths() != nil {
+		in.columns.Source = ecx.Level("source", "trial")
+	}
+	if err := p.fillColumns(in); err != nil {
+		return primary, nil, err
+	}
+	_, labelsErr := in.texts("label", withoutSign(p.Label), true)
+	_, unitsErr := in.texts("units", withoutSign(p.Units), false)
+
+	analyses, unused, err := ecx.Check(in.columns, q.options, p.estimators(q, ecx.Standard)...)
+	if err := cmp.Or(err, labelsErr, unitsErr); err != nil {
+		return primary, nil, err
+	}
+	if primary, err = p.primaryAmong(analyses); err != nil {
+		return primary, nil, err
+	}
+	return primary, slices.Concat(q.findings, unused), p.checkTools(primary.Level)
+}
+
+// withoutSign picks the items that have no equals sign. Where the others divide depends on the data.
+func withoutSign(items []string) []string {
+	return slices.DeleteFunc(slices.Clone(items), func(item string) bool { return strings.Contains(item, "=") })
+}
+
+func (p *Plan) primaryAmong(analyses []ecx.Options) (ecx.Options, error) {
+	var results []*ecx.Result
+	for _, o := range analyses {
+		name := o.Estimator().Name()
+		results = append(results, &ecx.Result{Label: name, Estimator: name, Options: o})
+	}
+
+	r, err := findPrimary(results, p.Primary)
+	if err != nil {
+		return ecx.Options{}, err
+	}
+	return r.Options, nil
+}
+
+// checkTools finds what the tools would refuse once the estimates are made.
+func (p *Plan) checkTools(level float64) error {
+	isPast := func(time float64) bool { return !(time >= 0 && time <= p.Horizon) }
+
+	switch nominal := (1 - level) / 2; {
+	case p.Time == "" && (p.Curves || p.CurveTimes != nil):
+		return fault.Options("--curves and --curve-times need a time to an event; remove them, or give --time")
+	case slices.ContainsFunc(p.CurveTimes, isPast):
+		return fault.Options("--curve-times must be from 0 to the horizon, %s", say.Exact(p.Horizon))
+	case p.MissingShifts != nil && p.MissingOutcome != ecx.WeightOutcomes:
+		return fault.Options("--missing-shifts needs the patients without an outcome kept in the study, " +
+			"as in --missing-outcome weight")
+	case p.SingleArm && (p.Borrowing || p.BiasCurve != ""):
+		return fault.Options("--borrowing and --bias-curve need trial controls, and a single arm has none; " +
+			"use --sensitivity")
+	case p.TypeICap != 0 && !(p.TypeICap > nominal+1e-12 && p.TypeICap < 1):
+		return fault.Options("--type-i-cap is %g; give a probability above the nominal %s, such as 0.1",
+			p.TypeICap, say.Short(nominal))
+	}
+	return cmp.Or(limit.Values("--sensitivity-b", len(p.SensitivityB)),
+		limit.Values("--curve-times", len(p.CurveTimes)), limit.Values("--missing-shifts", len(p.MissingShifts)))
+}
