@@ -15,12 +15,42 @@ func (p Plan) merged(a Analysis) plan.Plan {
 	fields := reflect.ValueOf(&whole).Elem()
 
 	for field, own := range reflect.ValueOf(a.Plan).Fields() {
-		key, _, _ := strings.Cut(field.Tag.Get("json"), ",")
-		if !own.IsZero() || slices.Contains(a.Cleared, key) {
+		if !own.IsZero() || !p.inherits(a, keyOf(field)) {
 			fields.FieldByIndex(field.Index).Set(own)
 		}
 	}
 	return whole
+}
+
+// keyOf is a field's name in a plan file.
+func keyOf(field reflect.StructField) string {
+	key, _, _ := strings.Cut(field.Tag.Get("json"), ",")
+	return key
+}
+
+// inherits reports whether an analysis that lacks a key takes Common's. It takes none that is only for the
+// other kind of outcome, so that times to an event and plain outcomes can share one Common.
+func (p Plan) inherits(a Analysis, key string) bool {
+	isPlain := a.Time == "" && (a.Outcome != "" || p.Common.Time == "")
+	isTimed := a.Outcome == "" && (a.Time != "" || (p.Common.Outcome == "" && p.Common.Time != ""))
+
+	switch key {
+	case "time", "event", "censored", "competing", "event-name", "horizon", "summary", "censoring-model",
+		"censoring-covariates", "curves", "curve-times":
+		if isPlain {
+			return false
+		}
+	case "outcome", "missing-outcome", "missing-shifts":
+		if isTimed {
+			return false
+		}
+	case "strata":
+		permutes := a.RandomizationTest != 0 || (p.Common.RandomizationTest != 0 && p.inherits(a, "randomization-test"))
+		if isPlain && !permutes {
+			return false
+		}
+	}
+	return !slices.Contains(a.Cleared, key)
 }
 
 // located is a copy of one of the plan's analyses whose paths start from the working folder.
