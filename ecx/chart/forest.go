@@ -74,17 +74,12 @@ func forest(names []string, groups [][]*ecx.Result) *plot.Plot {
 		addMargin(p, legend, rule{cmp.Or(first.Null, first.Scale.Null()), true, marginLine}, first.Scale)
 	}
 
-	var labels, figures []string
+	rows := &forestRows{plot: p}
 	for g, results := range groups {
 		if g > 0 {
-			labels, figures = append(labels, ""), append(figures, "")
+			rows.add("", "")
 		}
 		for i, r := range results {
-			dot := addWhisker(p, len(labels), r.Interval, g)
-			if i == 0 && names[g] != "" {
-				legend.add(names[g], dot)
-			}
-
 			suffix := ""
 			if r.Credible && naming.Interval(all...) != naming.Interval(r) {
 				suffix += " (credible)"
@@ -92,20 +87,48 @@ func forest(names []string, groups [][]*ecx.Result) *plot.Plot {
 			if mixed {
 				suffix += ", " + estimand(r)
 			}
-			labels = append(labels, estimatorRow(r.Label, suffix))
-			figures = append(figures, inFigures(r.Interval, say.Decimals(leastSE)))
+
+			figures := inFigures(r.Interval, say.Decimals(leastSE))
+			dot := rows.addInterval(estimatorRow(r.Label, suffix), figures, r.Interval, g)
+			if i == 0 && names[g] != "" {
+				legend.add(names[g], dot)
+			}
 		}
 	}
 
-	p.Add(margin{figures, p.Y.Tick.Label})
-	setFittedRows(p, labels)
-	effectAxis(&p.X, first.Scale)
-	if a.outcome.IsRate() && first.Scale == ecx.Difference {
+	rows.finish()
+	forestAxis(p, a.outcome, first.Scale)
+	return p
+}
+
+// forestRows gathers the rows of a forest plot, each with a label on its left and figures on its right.
+type forestRows struct {
+	plot            *plot.Plot
+	labels, figures []string
+}
+
+func (r *forestRows) add(label, figures string) {
+	r.labels, r.figures = append(r.labels, label), append(r.figures, figures)
+}
+
+func (r *forestRows) addInterval(label, figures string, i ecx.Interval, style int) plot.Thumbnailer {
+	r.add(label, figures)
+	return addWhisker(r.plot, len(r.labels)-1, i, style)
+}
+
+func (r *forestRows) finish() {
+	r.plot.Add(margin{r.figures, r.plot.Y.Tick.Label})
+	setFittedRows(r.plot, r.labels)
+}
+
+// forestAxis has fewer ticks than other axes of an effect, since the rows' labels and figures leave it short.
+func forestAxis(p *plot.Plot, outcome naming.Outcome, scale ecx.Scale) {
+	effectAxis(&p.X, scale)
+	if outcome.IsRate() && scale == ecx.Difference {
 		p.X.Tick.Marker = plot.TickerFunc(sparseTicks)
-	} else if first.Scale == ecx.Difference {
+	} else if scale == ecx.Difference {
 		p.X.Tick.Marker = plot.TickerFunc(fewTicks)
 	}
-	return p
 }
 
 // sourceOf lists the values that mark the trial of some results.

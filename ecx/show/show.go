@@ -27,6 +27,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/plan"
 	"github.com/ecxstats/go-ecx/ecx/sim"
+	"github.com/ecxstats/go-ecx/ecx/trial"
 )
 
 // A Format is a way to write tables.
@@ -89,6 +90,8 @@ func Tables(item any) ([]*Table, error) {
 		return one(t)
 	case *plan.Results:
 		return planTables(v)
+	case *trial.Results:
+		return trialTables(v), nil
 	case *ecx.Joined:
 		return one(joinedTable(v))
 	case ecx.Interval:
@@ -209,6 +212,8 @@ func Save(path string, items ...any) error {
 func filesBehind(item any) (files []string) {
 	switch v := item.(type) {
 	case *plan.Results:
+		return v.Files()
+	case *trial.Results:
 		return v.Files()
 	case *ecx.Comparison:
 		return strings.Split(v.Data.Name, " + ")

@@ -1,6 +1,8 @@
 package trial
 
 import (
+	"slices"
+
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/plan"
 )
@@ -26,6 +28,31 @@ type Results struct {
 	Findings []ecx.Finding `json:"findings"`
 }
 
+// Named finds the result of an analysis, or of a dose such as "weeks/Low". It is nil if there is none.
+func (r *Results) Named(name string) *Result {
+	if k := slices.IndexFunc(r.Analyses, func(a *Result) bool { return a.Name == name }); k >= 0 {
+		return r.Analyses[k]
+	}
+	return nil
+}
+
+// Leading are the results that a report opens with: those whose role is primary or,
+// if none has it, those of the first analysis that is tested, or else of the first.
+func (r *Results) Leading() []*Result {
+	those := func(are func(*Result) bool) []*Result {
+		return slices.DeleteFunc(slices.Clone(r.Analyses), func(a *Result) bool { return !are(a) })
+	}
+	if primary := those(func(a *Result) bool { return a.Role == Primary }); len(primary) > 0 || len(r.Analyses) == 0 {
+		return primary
+	}
+
+	first := r.Analyses[0]
+	if r.Testing != nil {
+		first = r.Named(r.Testing.Family[0])
+	}
+	return those(func(a *Result) bool { return a.analysisName() == first.analysisName() })
+}
+
 // A Result is that of one analysis, or of one of its doses.
 type Result struct {
 	// Name has the dose too, as in "weeks/Low".
@@ -33,6 +60,9 @@ type Result struct {
 	Dose          string `json:"dose,omitempty"`
 	Role          Role   `json:"role,omitempty"`
 	SensitivityOf string `json:"sensitivity_of,omitempty"`
+
+	// PrimaryEstimator is the label of the estimate that is tested and reported.
+	PrimaryEstimator string `json:"primary_estimator"`
 
 	// Analysis is all that ecx analyze gives. Alone is the same with its plan, for its own tables, figures and report.
 	*plan.Analysis
@@ -47,13 +77,15 @@ type Subgroup struct {
 	Column string `json:"column"`
 	Label  string `json:"label"`
 
-	// PInteraction tests that the levels share one effect. It is nil if fewer than two could be analysed.
+	// PInteraction tests that the levels share one effect. It is nil if there is no test, and a finding says why.
 	PInteraction *float64 `json:"p_interaction"`
 
 	Levels []Level `json:"levels"`
 
-	// NoValue counts the patients of the whole analysis who are in no level.
-	NoValue ecx.Sizes `json:"no_value"`
+	// NoValue counts the patients of the whole analysis who have no value, and ExternalOnly
+	// the external ones whose value nobody in the trial has. They are in no level.
+	NoValue      ecx.Sizes `json:"no_value"`
+	ExternalOnly int       `json:"external_only"`
 
 	// Findings are those that the whole analysis lacks. A level's own begin with its name.
 	Findings []ecx.Finding `json:"findings"`
@@ -67,7 +99,11 @@ type Level struct {
 	N     ecx.Sizes `json:"n"`
 
 	// Estimates is empty if the level could not be analysed, and NotAnalysed then says why.
-	Estimates   []*ecx.Result `json:"estimates"`
-	Primary     *ecx.Result   `json:"-"`
-	NotAnalysed string        `json:"not_analysed,omitempty"`
+	Estimates        []*ecx.Result `json:"estimates"`
+	Primary          *ecx.Result   `json:"-"`
+	PrimaryEstimator string        `json:"primary_estimator,omitempty"`
+	NotAnalysed      string        `json:"not_analysed,omitempty"`
+
+	// Findings are those of the primary result that the whole analysis lacks. The subgroup's have them too.
+	Findings []ecx.Finding `json:"-"`
 }

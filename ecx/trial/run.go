@@ -2,22 +2,39 @@ package trial
 
 import (
 	"context"
-	"fmt"
 
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/progress"
 	"github.com/ecxstats/go-ecx/ecx/plan"
 )
 
-// Run does all the plan's analyses.
-func (p Plan) Run(ctx context.Context) (*Results, error) {
-	results := &Results{Plan: p}
-	for _, a := range p.Analyses {
-		alone, err := plan.Run(ctx, p.located(p.merged(a)))
-		if err != nil {
-			return nil, fmt.Errorf("analysis %s: %w", a.Name, err)
-		}
-		results.Analyses = append(results.Analyses, &Result{
-			Name: a.Name, Role: a.Role, SensitivityOf: a.SensitivityOf, Analysis: alone.Analyses[0], Alone: alone,
-		})
+// A Runner holds what a run needs that is not plain data. The zero value is ready.
+type Runner struct {
+	// Progress is as in [ecx.Options]. It is told of the whole plan's.
+	Progress func(done, total int)
+}
+
+// Run does all the plan's analyses, with their doses and subgroups, and tests its family. Each file is read once,
+// and the analyses run side by side. If any fails, the error is the [Faults] of all that did.
+func (p Plan) Run(ctx context.Context) (*Results, error) { return Runner{}.Run(ctx, p) }
+
+// Run is [Plan.Run] with the runner's progress.
+func (r Runner) Run(ctx context.Context, p Plan) (_ *Results, err error) {
+	ctx, report, end := progress.Count(ctx, "analyses", r.Progress)
+	defer end()
+
+	results := &Results{Plan: p, Findings: []ecx.Finding{}}
+	runner := plan.Runner{Cache: &plan.Cache{}}
+
+	family, err := p.family()
+	if err != nil {
+		return nil, err
+	}
+	if results.Analyses, err = p.analyse(ctx, runner, report); err != nil {
+		return nil, err
+	}
+	if err := results.test(family); err != nil {
+		return nil, err
 	}
 	return results, nil
 }

@@ -1,6 +1,11 @@
 package trial
 
-import "github.com/ecxstats/go-ecx/ecx"
+import (
+	"encoding/json"
+	"math"
+
+	"github.com/ecxstats/go-ecx/ecx"
+)
 
 // Tests are those of the plan's family, adjusted for one another. Each uses its analysis's primary estimator.
 type Tests struct {
@@ -35,7 +40,7 @@ type Hypothesis struct {
 	AdjustedP float64 `json:"adjusted_p"`
 	Rejected  bool    `json:"rejected"`
 
-	// Simultaneous is set by max-t. All the family's hold at once, at the level of the analyses' own intervals.
+	// Simultaneous is set by max-t. All the family's limits on the sides that are tested hold at once, but for Alpha.
 	Simultaneous *Limits `json:"simultaneous,omitempty"`
 }
 
@@ -43,6 +48,15 @@ type Hypothesis struct {
 type Limits struct {
 	Lower float64 `json:"lower"`
 	Upper float64 `json:"upper"`
+}
+
+// MarshalJSON writes null for a ratio that has no upper limit, since JSON has no infinity.
+func (l Limits) MarshalJSON() ([]byte, error) {
+	limits := map[string]*float64{"lower": &l.Lower, "upper": &l.Upper}
+	if math.IsInf(l.Upper, 1) {
+		limits["upper"] = nil
+	}
+	return json.Marshal(limits)
 }
 
 // Of finds the hypothesis of an analysis or a dose. It is nil if that is not in the family, or if t is nil.

@@ -1,33 +1,73 @@
 package main
 
 import (
+	"cmp"
+
 	"github.com/spf13/cobra"
 
+	"github.com/ecxstats/go-ecx/ecx/chart"
 	"github.com/ecxstats/go-ecx/ecx/planfile"
+	"github.com/ecxstats/go-ecx/ecx/show"
+	"github.com/ecxstats/go-ecx/ecx/trial"
 )
 
+// A planRun is ecx plan run.
+type planRun struct {
+	out     output
+	details bool
+}
+
 func planRunCommand(_ []string) *cobra.Command {
-	var out output
-	cmd := &cobra.Command{Use: "run FILE.yaml", Short: "Do all of a plan's analyses", Args: cobra.ExactArgs(1)}
-	out.register(cmd.Flags(), false)
-
-	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if err := out.check(cmd); err != nil {
-			return err
-		}
-		p, err := planfile.Read(args[0])
-		if err != nil {
-			return err
-		}
-		results, err := p.Run(cmd.Context())
-		if err != nil {
-			return err
-		}
-
-		for _, a := range results.Analyses {
-			out.items = append(out.items, a.Alone)
-		}
-		return out.print(cmd, results)
+	c := &planRun{}
+	cmd := &cobra.Command{
+		Use: "run FILE.yaml", Short: "Do all of a plan's analyses", Args: cobra.ExactArgs(1), RunE: c.run,
+		Example: "  ecx plan run trial.yaml --figures figures",
 	}
+
+	c.out.register(cmd.Flags(), true)
+	cmd.Flags().BoolVar(&c.details, "details", false, "add all that ecx analyze prints of each analysis")
 	return cmd
+}
+
+func (c *planRun) run(cmd *cobra.Command, args []string) error {
+	p, err := planfile.Read(args[0])
+	if err := cmp.Or(c.out.check(cmd), err); err != nil {
+		return err
+	}
+	c.out.inputs = p.Files()
+	if err := c.out.checkFiles(cmd, "analyses"); err != nil {
+		return err
+	}
+
+	results, err := trial.Runner{Progress: show.Progress("analyses")}.Run(cmd.Context(), p)
+	if err != nil {
+		return err
+	}
+
+	c.out.figures = func() []chart.Figure { return chart.TrialFigures(results) }
+	c.out.items = append(c.out.items, results)
+	if c.details {
+		if err := c.addDetails(results); err != nil {
+			return err
+		}
+	}
+	return c.out.print(cmd, results)
+}
+
+// addDetails keeps each analysis's warnings with its tables, where it is plain whose they are.
+func (c *planRun) addDetails(results *trial.Results) error {
+	for _, a := range results.Analyses {
+		tables, err := show.Tables(a.Alone)
+		if err != nil {
+			return err
+		}
+
+		footer := tables[len(tables)-1]
+		for _, warning := range footer.Warnings {
+			footer.Notes = append(footer.Notes, "Warning: "+warning)
+		}
+		footer.Warnings = nil
+		c.out.items = append(c.out.items, "Analysis "+a.Name+":", tables)
+	}
+	return nil
 }

@@ -1,0 +1,167 @@
+package chart
+
+import (
+	"cmp"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/plot"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
+	"github.com/ecxstats/go-ecx/ecx/trial"
+)
+
+// TrialFigures draws all of a trial's analyses together. Then come each one's subgroups and the tools that it ran,
+// under names that start with its own, as "weeks-Low-subgroups" does.
+func TrialFigures(results *trial.Results) []Figure {
+	figures := []Figure{{"analyses", Analyses(results)}}
+
+	var prefixes []string
+	for k, a := range results.Analyses {
+		prefix := cmp.Or(strings.Trim(notInFileNames.ReplaceAllString(a.Name, "-"), "-."), "analysis")
+		for slices.Contains(prefixes, strings.ToLower(prefix)) {
+			prefix += fmt.Sprint("-", k+1)
+		}
+		prefixes = append(prefixes, strings.ToLower(prefix))
+
+		own := figuresOf(a.Analysis)
+		if len(a.Subgroups) > 0 {
+			own = slices.Insert(own, 0, Figure{"subgroups", Subgroups(results, a)})
+		}
+		for _, f := range own {
+			figures = append(figures, Figure{prefix + "-" + f.Name, f.Plot})
+		}
+	}
+	return figures
+}
+
+var notInFileNames = regexp.MustCompile(`[^\pL\pN_.]+`)
+
+// inStatedFigures writes a result as the trial's tables do.
+func inStatedFigures(r *ecx.Result, d trial.Decimals) string {
+	marks := []float64{r.Scale.Null(), r.Null, 0}
+	return fmt.Sprintf("%s (%s to %s)", say.Apart(r.Estimate, d.Effect, marks...),
+		say.Apart(r.Lower, d.Effect, marks...), say.Apart(r.Upper, d.Effect, marks...))
+}
+
+// Subgroups is the forest plot of one of a trial's results. It has the overall effect, each level's with its
+// numbers of patients, and each subgroup's test of interaction. A level that was not analysed keeps its row.
+func Subgroups(results *trial.Results, of *trial.Result) *plot.Plot {
+	if results == nil || of == nil || len(of.Subgroups) == 0 {
+		return notice("There are no subgroups to draw")
+	}
+
+	whole, d := of.Primary, results.Decimals(of)
+	a := describe(whole.Study)
+	a.source = whole.Label + ", with " + say.Level(whole.Level) + " " + naming.Interval(whole) + "s"
+	p := a.newPlot("Subgroups of "+of.Name, a.contrast(whole.Scale), "")
+
+	overall := rule{whole.Estimate, true, lineStyle(black)}
+	overall.Width, overall.Dashes, overall.Color = 0.7, nil, tint(black, 110)
+	p.Add(rule{whole.Scale.Null(), true, guideLine}, overall)
+	legend := addKey(p)
+	addMargin(p, legend, rule{cmp.Or(whole.Null, whole.Scale.Null()), true, marginLine}, whole.Scale)
+
+	patients := "treated/controls/external"
+	counted := func(label string, n ecx.Sizes) string {
+		return shorten(label, 24) + " (" + say.Sizes(n.Treated, n.Control, n.External) + ")"
+	}
+	if of.N.External == 0 {
+		patients = "treated/controls"
+		counted = func(label string, n ecx.Sizes) string {
+			return fmt.Sprintf("%s (%d/%d)", shorten(label, 24), n.Treated, n.Control)
+		}
+	}
+
+	rows := &forestRows{plot: p}
+	rows.add("("+patients+")", "")
+	rows.addInterval(counted("All", of.N), inStatedFigures(whole, d), whole.Interval, black)
+	for _, g := range of.Subgroups {
+		test := "no test of interaction"
+		if g.PInteraction != nil {
+			test = "interaction p = " + say.StatedP(*g.PInteraction, d.P, 0.05)
+		}
+		rows.add("", "")
+		rows.add(shorten(g.Label, longestRow-1)+":", strings.NewReplacer("= <", "< ", "= >", "> ").Replace(test))
+
+		for _, l := range g.Levels {
+			switch r := l.Primary; {
+			case r == nil:
+				rows.add(counted(l.Label, l.N), "not analysed")
+			case r.Estimator != whole.Estimator:
+				rows.addInterval(counted(l.Label, l.N), r.Label+" "+inStatedFigures(r, d), r.Interval, 0)
+			default:
+				rows.addInterval(counted(l.Label, l.N), inStatedFigures(r, d), r.Interval, 0)
+			}
+		}
+		if g.NoValue.Total() > 0 {
+			rows.add(counted("no value", g.NoValue), "in no level")
+		}
+	}
+
+	rows.finish()
+	forestAxis(p, a.outcome, whole.Scale)
+	return p
+}
+
+// Analyses is the forest plot of the primary result of each of a trial's analyses. Effects that have no common
+// scale are each drawn in their own standard errors, with the true figures beside them.
+func Analyses(results *trial.Results) *plot.Plot {
+	if results == nil || len(results.Analyses) == 0 {
+		return notice("There are no results to draw")
+	}
+
+	var all []*ecx.Result
+	for _, result := range results.Analyses {
+		all = append(all, result.Primary)
+	}
+	first, a := all[0], describe(all[0].Study)
+	isAlike := !slices.ContainsFunc(all, func(r *ecx.Result) bool {
+		return r.Scale != first.Scale || !describe(r.Study).outcome.Same(a.outcome)
+	})
+
+	title := "Analyses, with their intervals"
+	if !slices.ContainsFunc(all, func(r *ecx.Result) bool { return r.Level != first.Level }) {
+		title = "Analyses, with " + say.Level(first.Level) + " " + naming.Interval(all...) + "s"
+	}
+	a.source = "not adjusted for there being several"
+	label, scale := a.contrast(first.Scale), first.Scale
+	if !isAlike {
+		label, scale, a.outcome = "Standard errors from no effect", ecx.Difference, naming.Outcome{}
+	}
+
+	p := a.newPlot(title, label, "")
+	p.Add(rule{scale.Null(), true, guideLine})
+	rows := &forestRows{plot: p}
+	for _, result := range results.Analyses {
+		r, name, style := result.Primary, shorten(result.Name, longestRow), 0
+		drawn := r.Interval
+		if !isAlike {
+			drawn = inStandardErrors(r)
+			name += "\n" + shorten(describe(r.Study).contrast(r.Scale), longestLabel)
+		}
+		if result.Role == trial.Primary {
+			style = 1
+		}
+
+		dot := rows.addInterval(name, inStatedFigures(r, results.Decimals(result)), drawn, style)
+		if result.Role == trial.Primary && len(addKey(p).entries) == 0 {
+			addKey(p).add("primary", dot)
+		}
+	}
+
+	rows.finish()
+	forestAxis(p, a.outcome, scale)
+	return p
+}
+
+// inStandardErrors divides a difference, or the logarithm of a ratio, and its limits by its standard error.
+func inStandardErrors(r *ecx.Result) ecx.Interval {
+	of := func(effect float64) float64 { return family.Scale(r.Scale).Contrast(effect) / r.SE }
+	return ecx.Interval{Estimate: of(r.Estimate), Lower: of(r.Lower), Upper: of(r.Upper)}
+}

@@ -1,0 +1,223 @@
+package show
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
+	"github.com/ecxstats/go-ecx/ecx/trial"
+)
+
+// trialTables open with the lock and the primary result. All the warnings come last.
+func trialTables(results *trial.Results) []*Table {
+	tables := []*Table{lockStatus(results), primaryTable(results), analysesTable(results), testingTable(results)}
+	for _, a := range results.Analyses {
+		tables = append(tables, subgroupsTable(results, a))
+	}
+	tables = append(tables, trialFindings(results))
+	return slices.DeleteFunc(tables, func(t *Table) bool { return t == nil })
+}
+
+func lockStatus(results *trial.Results) *Table {
+	if results.Locked {
+		return &Table{Notes: []string{"The plan ran as locked."}}
+	}
+	return &Table{Notes: []string{"The plan has no lock."}}
+}
+
+// primaryTable has a sentence for each of the leading results.
+func primaryTable(results *trial.Results) *Table {
+	t := &Table{Title: "Primary result", prose: true}
+	for _, a := range results.Leading() {
+		if a.Role != trial.Primary {
+			t.Title = "First analysis (none is marked as primary)"
+		}
+
+		r, s := a.Primary, statedFor(results, a)
+		sentence := fmt.Sprintf("%s: %s, %s against %s: %s (%s %s %s), p %s", a.Name, effectOf(a),
+			naming.Treatment(a.Data), naming.Control(a.Data), s.effect(r.Estimate),
+			say.Level(r.Level), naming.Interval(r), s.interval(r.Lower, r.Upper), equals(s.p(r.P)))
+		if h := results.Testing.Of(a.Name); h != nil {
+			sentence += ", adjusted p " + equals(s.p(h.AdjustedP))
+		}
+		t.Notes = append(t.Notes, sentence+".")
+	}
+	return t
+}
+
+// equals is such as "= 0.03" or "< 0.001".
+func equals(p cell) string {
+	if strings.IndexAny(p.text, "<>") == 0 {
+		return p.text[:1] + " " + strings.TrimSpace(p.text[1:])
+	}
+	return "= " + p.text
+}
+
+// effectOf is such as "Risk difference in death".
+func effectOf(a *trial.Result) string {
+	return naming.OutcomeOf(a.Data).Contrast(string(a.Primary.Scale))
+}
+
+const patientsNote = "Patients are treated/trial controls/external controls."
+
+func patientsCell(n ecx.Sizes) cell {
+	return figures("%s", say.Sizes(n.Treated, n.Control, n.External))
+}
+
+// analysesTable has a row for each analysis's primary result, and under it any other estimator that it asks for.
+func analysesTable(results *trial.Results) *Table {
+	t := NewTable("Analyses", "Analysis", "Role", "Effect", "Patients", "Estimator", "Estimand", "Level", "Estimate",
+		"Interval", "p", "Randomization p", "Adjusted p")
+
+	var all, named []*ecx.Result
+	for _, a := range results.Analyses {
+		s := statedFor(results, a)
+		for _, r := range a.Reported() {
+			about, adjusted, permuted := make([]any, 4), cell{}, cell{}
+			if r == a.Primary {
+				about = []any{a.Name, roleOf(a), effectOf(a), patientsCell(a.N)}
+			}
+			if h := results.Testing.Of(a.Name); h != nil && r == a.Primary {
+				adjusted = s.p(h.AdjustedP)
+			}
+			if r.Randomization != nil {
+				permuted = s.p(r.Randomization.P)
+			}
+			t.Add(append(about, estimatorCell(r.Label), say.Estimand(string(r.Estimand)), say.Level(r.Level),
+				s.effect(r.Estimate), s.interval(r.Lower, r.Upper), s.p(r.P), permuted, adjusted)...)
+
+			all, named = append(all, r), append(named, new(*r))
+			named[len(named)-1].Label = a.Name
+		}
+	}
+	if len(all) == 0 {
+		return t
+	}
+
+	t.dropEmpty("Role", "Randomization p", "Adjusted p")
+	t.dropUniform("Estimand", "Level")
+	if !slices.Contains(t.Header, "Estimand") {
+		t.Title += ", " + say.Estimand(string(all[0].Estimand))
+	}
+	if !slices.Contains(t.Header, "Level") {
+		t.Header[slices.Index(t.Header, "Interval")] = say.Level(all[0].Level) + " " + naming.Interval(all...)
+	}
+
+	t.Notes = slices.Concat([]string{patientsNote}, testNotes(named), attributed(named, remarks(named, intervalNote)))
+	if len(all) > len(results.Analyses) {
+		t.Notes[0] += " An analysis's first estimator is its primary one."
+	}
+	return t
+}
+
+// intervalNote says what an interval rests on, unless it is the default.
+func intervalNote(r *ecx.Result) string {
+	switch {
+	case r.Bound != nil:
+		return fmt.Sprintf("%s assumes |b| <= %s.", r.Estimator, say.Short(r.Bound.Delta))
+	case r.Credible:
+		return r.Estimator + " has a credible interval, and its p is the posterior's tail."
+	case r.SEMethod != ecx.Corrected:
+		return "Intervals: " + seMethod(r) + "."
+	}
+	return ""
+}
+
+func roleOf(a *trial.Result) string {
+	if a.SensitivityOf != "" {
+		return "sensitivity of " + a.SensitivityOf
+	}
+	return string(a.Role)
+}
+
+// dropEmpty removes those of the named columns that have nothing in them.
+func (t *Table) dropEmpty(names ...string) {
+	for _, name := range names {
+		j := slices.Index(t.Header, name)
+		if !slices.ContainsFunc(t.rows, func(row []cell) bool { return row[j].text != "" }) {
+			t.drop(name)
+		}
+	}
+}
+
+var testingMethods = map[trial.TestingMethod]string{
+	trial.Holm: "Holm's method", trial.Sequence: "a fixed sequence", trial.MaxT: "max-t",
+}
+
+// testingTable is nil if the plan tests no family.
+func testingTable(results *trial.Results) *Table {
+	tests := results.Testing
+	if tests == nil {
+		return nil
+	}
+
+	sides, level := "two-sided", say.Level(tests.Hypotheses[0].Result.Level)
+	if tests.OneSided {
+		sides = "one-sided"
+	}
+	simultaneous := "Simultaneous " + level + " interval"
+	t := NewTable(fmt.Sprintf("Testing by %s, %s at %s", testingMethods[tests.Method], sides, say.Level(tests.Alpha)),
+		"Analysis", "Null hypothesis", "Estimate", simultaneous, "p", "Adjusted p", "Decision")
+
+	stopped := false
+	for _, h := range tests.Hypotheses {
+		s, limits := statedFor(results, results.Named(h.Name)), cell{}
+		if h.Simultaneous != nil {
+			limits = s.interval(h.Simultaneous.Lower, h.Simultaneous.Upper)
+		}
+
+		decision := "rejected"
+		switch {
+		case stopped:
+			decision = "not tested"
+		case !h.Rejected:
+			decision, stopped = "not rejected", tests.Method == trial.Sequence
+		}
+
+		relation := map[ecx.Alternative]string{ecx.TwoSided: "=", ecx.Less: ">=", ecx.Greater: "<="}[h.Alternative]
+		t.Add(h.Name, "effect "+relation+" "+say.Exact(h.Null), s.effect(h.Result.Estimate), limits,
+			s.p(h.P), s.p(h.AdjustedP), decision)
+	}
+
+	t.dropEmpty(simultaneous)
+	if tests.OneSided && tests.Method == trial.MaxT {
+		t.Notes = []string{"The limits on the sides that are tested hold together with " + say.Level(1-tests.Alpha) +
+			" confidence."}
+	}
+	return t
+}
+
+// trialFindings has each finding once, after the names of the analyses that have it, with the alerts first.
+// Those of an estimator that the tables leave out are left out with it.
+func trialFindings(results *trial.Results) *Table {
+	findings, who := slices.Clone(results.Findings), map[ecx.Finding][]string{}
+	for _, a := range results.Analyses {
+		for _, f := range a.ReportedFindings() {
+			findings, who[f] = vec.Union(findings, f), append(who[f], a.Name)
+		}
+	}
+
+	t := &Table{}
+	for _, severity := range []ecx.Severity{ecx.Alert, ecx.Warning, ecx.Note} {
+		for _, f := range findings {
+			sentence := f.String()
+			if names := who[f]; names != nil && len(names) < len(results.Analyses) {
+				sentence = strings.Join(names, ", ") + ": " + sentence
+			}
+
+			switch {
+			case f.Severity != severity:
+			case severity == ecx.Note:
+				t.Notes = append(t.Notes, sentence)
+			default:
+				t.Warnings = append(t.Warnings, sentence)
+			}
+		}
+	}
+	t.Warnings = append(t.Warnings, levelWarnings(results)...)
+	return t
+}

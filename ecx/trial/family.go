@@ -1,0 +1,88 @@
+package trial
+
+import (
+	"slices"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
+)
+
+// family names the results that are tested together. An analysis with doses stands for them all, in their order.
+func (p Plan) family() (names []string, err error) {
+	if p.Testing == nil {
+		return nil, nil
+	}
+
+	var all []string
+	members := map[string][]string{}
+	for _, a := range p.Analyses {
+		all, members[a.Name] = append(all, a.names()...), a.names()
+		for _, name := range a.names() {
+			members[name] = []string{name}
+		}
+	}
+
+	for _, item := range p.Testing.Family {
+		if members[item] == nil {
+			return nil, Faults{p.faultf("testing.family", "family: there is no analysis %s; %s",
+				say.Quote(item), fold.Choices(item, all))}
+		}
+		for _, name := range members[item] {
+			if slices.Contains(names, name) {
+				return nil, Faults{p.faultf("testing.family", "family has %s twice; list it once", say.Quote(name))}
+			}
+			names = append(names, name)
+		}
+	}
+	return names, nil
+}
+
+// test adjusts the family's primary results for one another.
+func (r *Results) test(family []string) error {
+	if r.Plan.Testing == nil {
+		return nil
+	}
+
+	// Errors and findings call a result by its label.
+	var named []*ecx.Result
+	for _, name := range family {
+		result := *r.Named(name).Primary
+		result.Label = name
+		named = append(named, &result)
+	}
+
+	adjusted, err := ecx.Adjust(ecx.Adjustment(r.Plan.Testing.Method), named...)
+	if err != nil {
+		return Faults{r.Plan.faultf("testing", "testing: %s", inKeys(err))}
+	}
+	r.Findings = append(r.Findings, adjusted.Findings...)
+
+	t := &Tests{
+		Method: r.Plan.Testing.Method, Alpha: adjusted.Alpha, OneSided: adjusted.OneSided, Family: family,
+		AdjustedP: map[string]float64{}, Correlation: adjusted.Correlation,
+	}
+	for k, test := range adjusted.Tests {
+		result := r.Named(family[k]).Primary
+		h := Hypothesis{
+			Name: family[k], Result: result, Null: result.Null, Alternative: result.Alternative,
+			P: test.P, AdjustedP: test.AdjustedP, Rejected: test.Rejected,
+		}
+		if i := test.Simultaneous; i != nil {
+			h.Simultaneous = &Limits{i.Lower, i.Upper}
+		}
+		t.Hypotheses, t.AdjustedP[h.Name] = append(t.Hypotheses, h), h.AdjustedP
+	}
+
+	// The other methods need no correlation, so they do without one that cannot be found.
+	if t.Correlation == nil {
+		if joined, err := ecx.Join(named...); err == nil {
+			t.Correlation = joined.Correlation
+		} else {
+			r.Findings = append(r.Findings, note("part-left-out",
+				"The family's correlation is left out, and %s does not use it: %v.", t.Method, err))
+		}
+	}
+	r.Testing = t
+	return nil
+}
