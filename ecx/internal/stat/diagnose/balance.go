@@ -5,12 +5,9 @@ package diagnose
 
 import (
 	"math"
-	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/estimator"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 )
@@ -35,25 +32,8 @@ func Balances(s *sample.Sample, tilt estimator.Tilt, eZ []float64) []Balance {
 	}
 
 	var balances []Balance
-	everyRow, notReference := vec.Sequence(s.N), make([]float64, s.N)
-	for j, t := range s.Terms {
-		values := s.InOwnUnits(j, everyRow)
-		balances = append(balances, compareGroups(s, t.Name, values, weights))
-		if t.Level == "" {
-			continue
-		}
-
-		floats.Add(notReference, values)
-		if j+1 < len(s.Terms) && s.Terms[j+1].Covariate == t.Covariate {
-			continue
-		}
-
-		// That was the category's last level.
-		if !floats.Equal(notReference, values) {
-			isReference := sample.Heap.Difference(s.Ones, notReference)
-			balances = append(balances, compareGroups(s, t.Covariate+"="+t.Reference, isReference, weights))
-		}
-		clear(notReference)
+	for name, values := range s.Described() {
+		balances = append(balances, compareGroups(s, name, values, weights))
 	}
 	return balances
 }
@@ -65,9 +45,8 @@ func Balances(s *sample.Sample, tilt estimator.Tilt, eZ []float64) []Balance {
 // The SDs are unweighted in both, so that the two can be compared.
 func compareGroups(s *sample.Sample, name string, values, weights []float64) Balance {
 	trial, external := s.Rows(sample.Trial), s.Rows(sample.ExternalControls)
-	neitherZeroNorOne := func(v float64) bool { return math.Abs(v) > 1e-12 && math.Abs(v-1) > 1e-12 }
 	b := Balance{
-		Term: name, Share: !slices.ContainsFunc(values, neitherZeroNorOne),
+		Term: name, Share: sample.IsShare(values),
 		Treated:  moments(s.Rows(sample.Treated).Of(values)),
 		Control:  moments(s.Rows(sample.TrialControls).Of(values)),
 		External: moments(external.Of(values)),
