@@ -24,6 +24,8 @@ type selecting struct {
 	n ecx.Sizes
 	// dropout makes outcomes go missing at random, by the first covariate, and oppositely in the arms.
 	dropout bool
+	// shortfall names an estimator that misses the target here even without selection, as docs/validation.md says.
+	shortfall string
 }
 
 var (
@@ -95,13 +97,15 @@ func (c selecting) intervals(t *testing.T, d patients) []ecx.Interval {
 func TestLongInferenceAfterSelection(t *testing.T) {
 	kit.Long(t)
 	const trials = 4000
-	usual, smallest := ecx.Sizes{Treated: 100, Control: 25, External: 400}, ecx.Sizes{Treated: 20, Control: 5, External: 100}
+	usual := ecx.Sizes{Treated: 100, Control: 25, External: 400}
+	smallest := ecx.Sizes{Treated: 20, Control: 5, External: 100}
 	ctn, earnings, deaths := ctn27, nsw, pbc
 	ctn.covariates, earnings.covariates = "age used_cocaine used_heroin", "age education re74"
 	deaths.covariates = "bili age"
 
 	for _, c := range []selecting{
-		{population: ctn, n: usual}, {population: ctn, n: usual, dropout: true}, {population: ctn, n: smallest},
+		{population: ctn, n: usual}, {population: ctn, n: usual, dropout: true},
+		{population: ctn, n: smallest, shortfall: "aug-const"},
 		{population: earnings, n: usual}, {population: deaths, n: usual}, {population: deaths, n: smallest},
 	} {
 		pool, found := c.controls(t, ""), make([][]ecx.Interval, trials)
@@ -110,6 +114,7 @@ func TestLongInferenceAfterSelection(t *testing.T) {
 			return nil
 		}))
 
+		var heavier []float64
 		for k := range found[0] {
 			var below, above float64
 			var widths []float64
@@ -121,12 +126,19 @@ func TestLongInferenceAfterSelection(t *testing.T) {
 				}
 			}
 
-			method, estimator := selectionMethods[k/len(selectionEstimators)], selectionEstimators[k%len(selectionEstimators)]
+			unselected := k % len(selectionEstimators)
+			method, estimator := selectionMethods[k/len(selectionEstimators)], selectionEstimators[unselected]
 			name := fmt.Sprintf("%s %v dropout=%v, %s, %s", c.name, c.n, c.dropout, method, estimator.Label)
 			n := float64(len(widths))
 			t.Logf("%s: tails %.1f / %.1f, width %.3g and at most %.3g, least p %.2g, %d refused",
 				name, 100*below/n, 100*above/n, vec.Median(widths), slices.Max(widths), leastP, trials-len(widths))
-			kit.Between(t, name+": the heavier tail", max(below, above)/n, 0, 0.035)
+
+			if heavier = append(heavier, max(below, above)/n); estimator.Label == c.shortfall {
+				kit.Between(t, name+": the heavier tail, known to miss its target", heavier[k], 0.035, 0.06)
+				kit.Between(t, name+": what selection adds to it", heavier[k]-heavier[unselected], -1, 0.005)
+			} else {
+				kit.Between(t, name+": the heavier tail", heavier[k], 0, 0.035)
+			}
 		}
 	}
 }
