@@ -77,7 +77,30 @@ func (km *KaplanMeier) compareArms(censored *response.Censored, names []string) 
 			findings = append(findings, ofAdjusted...)
 		}
 	}
-	return findings, nil
+	return append(findings, km.fewEvents()...), nil
+}
+
+// fewEvents warns where the normal approximations are poor. It goes by the events that the smaller
+// arm would have if treatment did nothing, since the count that it does have depends on the result.
+func (km *KaplanMeier) fewEvents() []Finding {
+	const enough = 10 // the usual rule, for an arm and for a coefficient
+	if km.Whole == nil {
+		return nil
+	}
+
+	n, events := km.Study.sample.Sizes, km.Whole.Events
+	if events*min(n.Treated, n.Control) < enough*(n.Treated+n.Control) {
+		return warning("few-events-for-hazards", "With %s among %d treated and %d trial controls, the log-rank test "+
+			"and the hazard ratios can err in one direction well over their stated rate; confirm a finding with "+
+			"a randomization test (Options.RandomizationTest, --randomization-test N).",
+			say.Count(events, "event"), n.Treated, n.Control)
+	}
+	if a := km.Adjusted; a != nil && a.HazardRatio != nil && events < enough*(1+len(a.Terms)) {
+		return warning("few-events-for-hazards", "The trial's adjusted hazard ratio rests on %s for %d coefficients, "+
+			"so its interval may be too narrow; prefer the one without covariates.",
+			say.Count(events, "event"), 1+len(a.Terms))
+	}
+	return nil
 }
 
 // compareHazards is nil if no event happened while both arms were at risk.
