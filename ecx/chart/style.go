@@ -193,7 +193,7 @@ func loosen(axis *plot.Axis) {
 	axis.Min, axis.Max = axis.Min-margin, axis.Max+margin
 }
 
-// widenFlat gives room to an axis whose values differ only by rounding, since no ticks can be counted between them.
+// widenFlat gives room to an axis whose values differ only by rounding, so that they are drawn as equal.
 func widenFlat(axis *plot.Axis) {
 	if size := math.Abs(axis.Max); axis.Min < axis.Max && axis.Max-axis.Min < 1e-12*size {
 		axis.Min, axis.Max = axis.Min-0.05*size, axis.Max+0.05*size

@@ -64,21 +64,7 @@ func (c *Column) Text(row int) string { return c.data.Text(row) }
 func (c *Column) Float(row int) (float64, error) { return c.data.Float(row) }
 
 // Floats returns every row as [Column.Float] does, in a new slice.
-func (c *Column) Floats() ([]float64, error) {
-	if c.data.Kind == store.Numeric {
-		return slices.Clone(c.data.Numbers), nil
-	}
-
-	values := make([]float64, c.Len())
-	for i := range values {
-		x, err := c.Float(i)
-		if err != nil {
-			return nil, err
-		}
-		values[i] = x
-	}
-	return values, nil
-}
+func (c *Column) Floats() ([]float64, error) { return c.data.Floats() }
 
 // Levels lists the distinct values in order of appearance, and gives for each
 // row the index of its value, or -1 if it is missing. Values that differ only in

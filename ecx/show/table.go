@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/finding"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
@@ -130,10 +130,7 @@ func numberCell(x float64, text string) cell {
 func given(x float64) cell { return numberCell(x, toDigits(x, 12)) }
 
 // toDigits writes a number with at most so many significant digits.
-func toDigits(x float64, digits int) string {
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'g', digits, 64), 64)
-	return say.Exact(rounded)
-}
+func toDigits(x float64, digits int) string { return say.Exact(vec.ToDigits(x, digits)) }
 
 func fixed(x float64, decimals int) cell { return numberCell(x, say.Fixed(x, decimals)) }
 

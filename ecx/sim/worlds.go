@@ -3,11 +3,11 @@ package sim
 import (
 	"fmt"
 	"math"
-	"strconv"
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/glm"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/search"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
@@ -48,7 +48,7 @@ func (s Scenario) meanB() float64 {
 		external := func(x []float64) float64 { return s.Control(x) - s.B(x) }
 		b = s.restrictedMean(s.Control) - s.restrictedMean(external)
 	}
-	b, _ = strconv.ParseFloat(strconv.FormatFloat(b, 'g', 6, 64), 64)
+	b = vec.ToDigits(b, 6)
 	return b
 }
 

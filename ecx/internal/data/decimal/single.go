@@ -2,7 +2,8 @@ package decimal
 
 import (
 	"math"
-	"strconv"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 )
 
 // AsTyped is the number that was typed, if x is what single precision made of it, and otherwise x.
@@ -13,7 +14,7 @@ func AsTyped(x float64) float64 {
 		return x
 	}
 
-	typed, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'g', typedDigits, 64), 64)
+	typed := vec.ToDigits(x, typedDigits)
 	if float32(typed) != float32(x) {
 		return x
 	}

@@ -127,6 +127,23 @@ func (c *Column) Float(row int) (float64, error) {
 	return c.parse(row)
 }
 
+// Floats gives every row as [Column.Float] does, in a new slice.
+func (c *Column) Floats() ([]float64, error) {
+	if c.Codes == nil {
+		return slices.Clone(c.Numbers), nil
+	}
+
+	numbers := make([]float64, c.Len())
+	for row := range numbers {
+		x, err := c.parse(row)
+		if err != nil {
+			return nil, err
+		}
+		numbers[row] = x
+	}
+	return numbers, nil
+}
+
 // parse reads a row of a Text or Mixed column as a number.
 func (c *Column) parse(row int) (float64, error) {
 	if err := c.Fault(row); err != nil {

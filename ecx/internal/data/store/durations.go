@@ -47,7 +47,7 @@ func (c *Column) FindDurations() {
 		return
 	}
 
-	numbers, err := c.durations()
+	numbers, err := c.Floats()
 	if err != nil {
 		c.Kind = Mixed
 		return
@@ -62,19 +62,6 @@ func (c *Column) DurationUnit() calendar.Unit {
 		return ""
 	}
 	return c.withClockAsUnit().Unit
-}
-
-// durations gives every row as a number.
-func (c *Column) durations() ([]float64, error) {
-	numbers := make([]float64, c.Len())
-	for row := range numbers {
-		x, err := c.Float(row)
-		if err != nil {
-			return nil, err
-		}
-		numbers[row] = x
-	}
-	return numbers, nil
 }
 
 // parseDuration reads a row of a column that has a unit.
@@ -103,8 +90,8 @@ func unitsNeedSettling(top, bottom *Column) bool {
 // each stays as it is.
 func alikeInUnit(top, bottom *Column) (newTop, newBottom *Column, note string) {
 	top, bottom = top.withClockAsUnit(), bottom.withClockAsUnit()
-	above, topErr := top.durations()
-	below, bottomErr := bottom.durations()
+	above, topErr := top.Floats()
+	below, bottomErr := bottom.Floats()
 	if topErr != nil || bottomErr != nil {
 		return top, bottom, ""
 	}

@@ -1,11 +1,13 @@
 package suspect
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/data/calendar"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
@@ -67,14 +69,16 @@ func MayNameMeasures(name string) bool {
 	return ParameterColumn(name) || measureName.MatchString(fold.Skeleton(name))
 }
 
-// timeUnits gives each way to write a unit of time, less any plural s.
-var timeUnits = map[string]string{
-	"sec": "second", "second": "second", "min": "minute", "minute": "minute",
-	"h": "hour", "hr": "hour", "hour": "hour", "d": "day", "day": "day", "w": "week", "wk": "week", "week": "week",
-	"mo": "month", "mon": "month", "mth": "month", "month": "month", "y": "year", "yr": "year", "year": "year",
+// shortUnits are the abbreviations that a label may have, less any plural s. They are too loose for reading a cell.
+var shortUnits = map[string]string{
+	"h": "hour", "hr": "hour", "d": "day", "w": "week", "wk": "week",
+	"mo": "month", "mon": "month", "mth": "month", "y": "year", "yr": "year",
 }
 
-func timeUnit(unit string) string { return timeUnits[strings.TrimSuffix(fold.Skeleton(unit), "s")] }
+func timeUnit(unit string) calendar.Unit {
+	word := fold.Skeleton(unit)
+	return calendar.UnitNamed(cmp.Or(shortUnits[strings.TrimSuffix(word, "s")], word))
+}
 
 // sameUnits gives one spelling for the laboratory's units that are equal, once they are reduced as in unitKey.
 var sameUnits = map[string]string{
@@ -89,7 +93,7 @@ var unitSpellings = strings.NewReplacer("μ", "u", "mcg", "ug", "mm3", "ul", "ce
 // unitKey is shared by the spellings of one unit.
 func unitKey(unit string) string {
 	if time := timeUnit(unit); time != "" {
-		return time
+		return string(time)
 	}
 	key := strings.TrimSuffix(unitSpellings.Replace(fold.Skeleton(unit)), "s")
 	if same, known := sameUnits[key]; known {

@@ -3,7 +3,8 @@ package search
 
 import (
 	"math"
-	"strconv"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 )
 
 // Root finds where f changes sign between low and high, by false position with
@@ -89,8 +90,15 @@ func vertex(a, b, c point) float64 {
 }
 
 // Grid covers low to high with round numbers, in at most about the given number of steps.
+// A range that is all round-off has no room for a step, and gives one number.
 func Grid(low, high float64, steps int) []float64 {
+	const digits, roundOff, tiny = 12, 1e-14, 1e-300
+
 	rough := (high - low) / float64(steps)
+	if rough >= 0 && rough < max(roundOff*math.Abs(low), tiny) {
+		return []float64{vec.ToDigits(low, digits) + 0}
+	}
+
 	step := math.Pow(10, math.Floor(math.Log10(rough)))
 	for _, multiple := range []float64{1, 2, 2.5, 5, 10} {
 		if step*multiple >= rough {
@@ -100,9 +108,7 @@ func Grid(low, high float64, steps int) []float64 {
 	}
 	var grid []float64
 	for k := math.Floor(low / step); k <= math.Ceil(high/step); k++ {
-		// Printing and parsing turns 0.30000000000000004 into 0.3.
-		x, _ := strconv.ParseFloat(strconv.FormatFloat(k*step, 'g', 12, 64), 64)
-		grid = append(grid, x+0)
+		grid = append(grid, vec.ToDigits(k*step, digits)+0)
 	}
 	return grid
 }

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 )
 
 // Times are compared exactly, so those that were meant to be equal must first be made so. An age at exit less an
@@ -34,15 +36,11 @@ func sameWithin(a, b, tolerance float64) bool {
 // isWidened reports whether x is a four-byte float to within a relative tolerance, and no round number such as 2.5.
 func isWidened(x, tolerance float64) bool {
 	single := float64(float32(x))
-	return math.Abs(x-single) <= tolerance*math.Abs(x) && math.Abs(x-toDigits(x, 7)) > tolerance*math.Abs(x)
-}
-
-func toDigits(x float64, digits int) float64 {
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'g', digits, 64), 64)
-	return rounded
+	return math.Abs(x-single) <= tolerance*math.Abs(x) && math.Abs(x-vec.ToDigits(x, 7)) > tolerance*math.Abs(x)
 }
 
 // asTyped undoes the storing of a time in four bytes, even if it was then written out with as few as eight digits.
+// That is bolder than decimal.AsTyped, which serves every column and so moves only an exact four-byte float.
 func asTyped(x float64) float64 {
 	const typedDigits, fewestWritten = 6, 8
 	if x == math.Trunc(x) {
@@ -50,16 +48,16 @@ func asTyped(x float64) float64 {
 	}
 
 	single := float64(float32(x))
-	if typed := toDigits(x, typedDigits); float32(typed) == float32(x) {
+	if typed := vec.ToDigits(x, typedDigits); float32(typed) == float32(x) {
 		digits := strings.IndexByte(strconv.FormatFloat(math.Abs(x), 'e', -1, 64), 'e') - len(".")
-		if digits >= fewestWritten && toDigits(single, digits) == x {
+		if digits >= fewestWritten && vec.ToDigits(single, digits) == x {
 			return typed
 		}
 	}
 
 	// SAS does not round a number of four bytes, but drops all beyond its first 21 to 24 bits.
 	const sasDigits, sasStep = 5, 0x1p-20
-	if typed := toDigits(x, sasDigits); x == single && typed > x && typed-x < sasStep*x {
+	if typed := vec.ToDigits(x, sasDigits); x == single && typed > x && typed-x < sasStep*x {
 		return typed
 	}
 	return x

@@ -4,6 +4,7 @@ package vec
 import (
 	"math"
 	"slices"
+	"strconv"
 )
 
 // Fill sets every one of the values to v, and returns them.
@@ -46,6 +47,12 @@ func Indicator(condition bool) float64 {
 
 // Finite reports whether x is neither NaN nor infinite.
 func Finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
+
+// ToDigits rounds to so many significant decimal digits. With 12, it turns 0.30000000000000004 into 0.3.
+func ToDigits(x float64, digits int) float64 {
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'g', digits, 64), 64)
+	return rounded
+}
 
 // FirstNotFinite is the index of the first value that is NaN or infinite, or −1 if there is none.
 func FirstNotFinite(values []float64) int {

@@ -4,11 +4,11 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/survival"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
@@ -56,7 +56,7 @@ func (f *FollowUp) suggestHorizon() string {
 
 	// Two significant digits, rounded down.
 	unit := math.Pow(10, math.Floor(math.Log10(latest))-1)
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(math.Floor(latest/unit+1e-9)*unit, 'g', 2, 64), 64)
+	rounded := vec.ToDigits(math.Floor(latest/unit+1e-9)*unit, 2)
 	return "every group has enough patients at risk up to " + say.Exact(rounded)
 }
 
