@@ -16,6 +16,10 @@ import (
 
 func dispositionTable(results *trial.Results) *Table {
 	d := results.Disposition
+	if d == nil {
+		return nil
+	}
+
 	t := NewTable("Disposition of patients", "Stage", "Patients")
 	for _, g := range d.Groups {
 		t.Header = append(t.Header, g.Name)
@@ -26,6 +30,8 @@ func dispositionTable(results *trial.Results) *Table {
 			row := []any{step.What}
 			if step.LeftOut {
 				row[0] = "Left out: " + step.What
+			} else if step.Added {
+				row[0] = "Added: " + step.What
 			}
 			for _, n := range step.N {
 				row = append(row, n)
@@ -54,18 +60,31 @@ func dispositionTable(results *trial.Results) *Table {
 
 func baselineTable(results *trial.Results) *Table {
 	b := results.Baseline
+	if b == nil {
+		return nil
+	}
+
 	t := NewTable("Baseline characteristics", "Characteristic", "Statistic")
 	for k, g := range b.Groups {
 		t.Header = append(t.Header, fmt.Sprintf("%s (N = %d)", g.Name, b.N[k]))
 	}
 
 	for _, c := range b.Columns {
+		name := say.WithUnits(cmp.Or(c.Label, c.Column), c.Units)
+		if c.Analysis != "" {
+			name += ", in analysis " + c.Analysis
+		} else if slices.ContainsFunc(b.Columns, func(o trial.Characteristic) bool {
+			return c.Label != "" && o.Label == c.Label && o.Column != c.Column
+		}) {
+			name += " (" + c.Column + ")"
+		}
+
 		add := func(statistic string, of func(group int) any) {
 			row := []any{statistic}
 			for group := range b.Groups {
 				row = append(row, of(group))
 			}
-			t.addIn(say.WithUnits(cmp.Or(c.Label, c.Column), c.Units), row...)
+			t.addIn(name, row...)
 		}
 
 		add("n", func(g int) any { return c.N[g] })

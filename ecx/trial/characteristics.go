@@ -17,6 +17,9 @@ type Characteristic struct {
 	Label  string `json:"label,omitempty"`
 	Units  string `json:"units,omitempty"`
 
+	// Analysis is set if the values are one analysis's own, as a baseline score is.
+	Analysis string `json:"analysis,omitempty"`
+
 	// N counts the patients who have a value, and Missing the others.
 	N       []int `json:"n"`
 	Missing []int `json:"missing"`
@@ -25,7 +28,7 @@ type Characteristic struct {
 	Numbers    []Description `json:"numbers,omitempty"`
 	Categories []Category    `json:"categories,omitempty"`
 
-	// IsDate says that the numbers are dates, as [frame.Date] counts them.
+	// IsDate says that the numbers are dates, in days from the start of 1970.
 	IsDate bool `json:"is_date,omitempty"`
 
 	// Decimals are those with which tables show its numbers.

@@ -15,6 +15,7 @@ const (
 	TrialArm       GroupKind = "arm"
 	WholeTrial     GroupKind = "trial"
 	ExternalSource GroupKind = "external"
+	NoSource       GroupKind = "other"
 )
 
 // A Disposition follows every patient in the files into each analysis, or out of it.
@@ -35,10 +36,14 @@ type AnalysisSteps struct {
 }
 
 // A Tally counts the patients who have come so far, or those who were left out for one reason.
-// The patients who remain are those of the last such tally, less all who were left out since.
+// The patients who remain are those of the last such tally, less all who were left out since,
+// and with any who were added.
 type Tally struct {
 	What    string `json:"what"`
 	LeftOut bool   `json:"left_out"`
+
+	// Added is set for patients who were left out earlier, and whom one analysis takes back.
+	Added bool `json:"added,omitempty"`
 
 	// N has a count for each of the disposition's groups.
 	N []int `json:"n"`

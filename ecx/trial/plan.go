@@ -124,6 +124,9 @@ type Report struct {
 	// Baseline lists the columns of the baseline table, and defaults to the covariates and the subgroups.
 	Baseline []string `json:"baseline,omitzero"`
 
+	// Categorical lists those of them whose numbers are codes, besides any that an analysis declares so.
+	Categorical []string `json:"categorical,omitzero"`
+
 	// These are set as in PDecimals: new(4). Those that are nil have the defaults in docs/study-report.md.
 	EstimateDecimals *int `json:"estimate-decimals,omitzero"`
 	PDecimals        *int `json:"p-decimals,omitzero"`

@@ -68,6 +68,9 @@ type Result struct {
 	*plan.Analysis
 	Alone *plan.Results `json:"-"`
 
+	// Observed is nil unless the outcome is continuous.
+	Observed *Observed `json:"observed,omitempty"`
+
 	Subgroups []Subgroup `json:"subgroups,omitempty"`
 }
 

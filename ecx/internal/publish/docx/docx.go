@@ -10,6 +10,7 @@ import (
 	"embed"
 	"encoding/xml"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strings"
 	"time"
@@ -110,7 +111,9 @@ func (w *writer) notes(notes []string) {
 	}
 }
 
-func run(text string) string { return `<w:r><w:t xml:space="preserve">` + escape(text) + `</w:t></w:r>` }
+func run(text string) string {
+	return `<w:r><w:t xml:space="preserve">` + escape(text) + `</w:t></w:r>`
+}
 
 func field(instruction string, value int) string {
 	return fmt.Sprintf(`<w:fldSimple w:instr=" %s ">%s</w:fldSimple>`, instruction, run(fmt.Sprint(value)))
@@ -177,7 +180,7 @@ func (d Document) Bytes() []byte {
 		{"word/_rels/document.xml.rels", "document_links.xml", links.String()},
 		{"word/styles.xml", "styles.xml", ""},
 		{"word/settings.xml", "settings.xml", ""},
-		{"word/footer1.xml", "footer.xml", run(d.Title + "  |  Page ") + field("PAGE", 1) + run(" of ") +
+		{"word/footer1.xml", "footer.xml", run(d.Title+"  |  Page ") + field("PAGE", 1) + run(" of ") +
 			field("NUMPAGES", 1)},
 	} {
 		form, _ := parts.ReadFile("parts/" + part.from) // it is embedded
@@ -189,4 +192,12 @@ func (d Document) Bytes() []byte {
 
 	_ = archive.Close()
 	return file.Bytes()
+}
+
+// CheckName refuses a path that Word would not open as a document.
+func CheckName(path string) error {
+	if !strings.EqualFold(filepath.Ext(path), ".docx") {
+		return fmt.Errorf("%s would be a Word document; end its name in .docx", path)
+	}
+	return nil
 }

@@ -1,0 +1,54 @@
+package report
+
+import (
+	"fmt"
+
+	"gonum.org/v1/plot"
+
+	"github.com/ecxstats/go-ecx/ecx/chart"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
+	"github.com/ecxstats/go-ecx/ecx/show"
+	"github.com/ecxstats/go-ecx/ecx/trial"
+)
+
+// A studyFigure has no title of its own, and so names no file. Its caption stands for that.
+type studyFigure struct {
+	plot    *plot.Plot
+	caption string
+
+	// reading says what is drawn, for a footnote and for a reader who cannot see it.
+	reading string
+}
+
+// studyFigures are those that go after one section's tables.
+func studyFigures(results *trial.Results, s show.Section) (figures []studyFigure) {
+	add := func(p *plot.Plot, caption, reading string) {
+		p.Title.Text = ""
+		figures = append(figures, studyFigure{p, caption, reading})
+	}
+
+	switch a := s.Of; s.Part {
+	case show.TimesPart:
+		// The tables have the hazard ratios, to the stated decimals.
+		curves := *a.KaplanMeier
+		curves.Whole, curves.ToHorizon, curves.Stratified, curves.Adjusted = nil, nil, nil, nil
+
+		outcome := naming.OutcomeOf(a.Data)
+		caption, reading := "Kaplan-Meier curves", "Each curve is the share of a group that is still free of the event"
+		if curves.Competing {
+			caption = "Aalen-Johansen cumulative incidence"
+			reading = "Each curve is the share of a group that has had the event, with which " + outcome.Competing +
+				" competes"
+		}
+		add(chart.KaplanMeier(&curves), fmt.Sprintf("%s of %s: %s", caption, a.Name, outcome.Name),
+			reading+". The curves are not adjusted or weighted. The numbers at risk are under the axis.")
+
+	case show.SubgroupsPart:
+		add(chart.Subgroups(results, a), "Forest plot of the subgroups of "+a.Name, fmt.Sprintf(
+			"Each row is an effect by %s, with its %s %s. The solid line is the overall effect, and the dashed "+
+				"one no effect. The table above has the same figures.",
+			a.Primary.Label, say.Level(a.Primary.Level), naming.Interval(a.Primary)))
+	}
+	return figures
+}

@@ -1,0 +1,143 @@
+package show
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
+	"github.com/ecxstats/go-ecx/ecx/trial"
+)
+
+// A Part is one subject of a study report.
+type Part string
+
+// The parts, in their order.
+const (
+	LockPart        Part = "The plan"
+	PrimaryPart     Part = "Summary"
+	DispositionPart Part = "Disposition"
+	BaselinePart    Part = "Baseline characteristics"
+	SelectionPart   Part = "Selection of external patients"
+	ResultsPart     Part = "Results"
+	TimesPart       Part = "Times to an event"
+	SubgroupsPart   Part = "Subgroups"
+	FindingsPart    Part = "Warnings and notes"
+	DecimalsPart    Part = "Decimals and rounding"
+)
+
+// A Section is the tables of one part or, if Of is set, those that the part has of one result.
+type Section struct {
+	Part   Part
+	Of     *trial.Result
+	Tables []*Table
+}
+
+// StudyTables are the tables of a trial's study report, to the plan's decimals and with no file in any title.
+// A part that has nothing to show is left out.
+func StudyTables(results *trial.Results) (sections []Section) {
+	add := func(part Part, of *trial.Result, tables ...*Table) {
+		isEmpty := func(t *Table) bool { return t == nil || len(t.rows)+len(t.Notes)+len(t.Warnings) == 0 }
+		if tables = slices.DeleteFunc(tables, isEmpty); len(tables) > 0 {
+			sections = append(sections, Section{part, of, tables})
+		}
+	}
+
+	add(LockPart, nil, lockStatus(results))
+	add(PrimaryPart, nil, primaryTable(results), alertsTable(results))
+	add(DispositionPart, nil, dispositionTable(results))
+	add(BaselinePart, nil, baselineTable(results))
+
+	var tables []*Table
+	for _, doses := range leadingFirst(results) {
+		tables = append(tables, armsTable(results, doses))
+	}
+	if len(tables) > 1 || len(results.Analyses[0].Reported()) > 1 {
+		tables = append(tables, analysesTable(results))
+	}
+	add(ResultsPart, nil, append(tables, testingTable(results))...)
+
+	inOrder := slices.Concat(leadingFirst(results)...)
+	for _, a := range inOrder {
+		add(TimesPart, a, timesTables(results, a)...)
+	}
+	for _, a := range inOrder {
+		add(SubgroupsPart, a, subgroupsTable(results, a))
+	}
+
+	add(FindingsPart, nil, trialFindings(results))
+	add(DecimalsPart, nil, decimalsTable(results))
+	return sections
+}
+
+// leadingFirst has each analysis's results, which are several if it has doses. The primary analyses come first.
+func leadingFirst(results *trial.Results) [][]*trial.Result {
+	var leading, others [][]*trial.Result
+	first := results.Leading()
+	for _, a := range results.Analyses {
+		list := &others
+		if slices.Contains(first, a) {
+			list = &leading
+		}
+
+		if last := len(*list) - 1; last >= 0 && analysisOf((*list)[last][0]) == analysisOf(a) {
+			(*list)[last] = append((*list)[last], a)
+		} else {
+			*list = append(*list, []*trial.Result{a})
+		}
+	}
+	return append(leading, others...)
+}
+
+// analysisOf is a result's name without its dose.
+func analysisOf(a *trial.Result) string { return strings.TrimSuffix(a.Name, "/"+a.Dose) }
+
+// alertsTable has the findings that speak against a leading result, and says where the other warnings are.
+func alertsTable(results *trial.Results) *Table {
+	t := &Table{}
+	for _, a := range results.Leading() {
+		for _, f := range a.Primary.Findings {
+			if f.Severity == ecx.Alert {
+				t.Warnings = append(t.Warnings, a.Name+": "+f.String())
+			}
+		}
+	}
+
+	if n := len(trialFindings(results).Warnings); n > 0 {
+		t.Notes = []string{fmt.Sprintf("Read the results with the %s under %q.", say.Count(n, "warning"), FindingsPart)}
+	}
+	return t
+}
+
+func timesTables(results *trial.Results, a *trial.Result) []*Table {
+	if a.KaplanMeier == nil {
+		return nil
+	}
+	return kaplanMeierTables(a.KaplanMeier)
+}
+
+func decimalsTable(results *trial.Results) *Table {
+	t := NewTable("Decimals of the estimates", "Analysis", "Effect and its limits", "Arms' means or risks", "Hazard ratio")
+	for _, doses := range leadingFirst(results) {
+		d, ofHazards := results.Decimals(doses[0]), cell{}
+		if doses[0].KaplanMeier != nil {
+			ofHazards = figures("%d", d.Ratio)
+		}
+		t.Add(analysisOf(doses[0]), d.Effect, d.Mean, ofHazards)
+	}
+	t.dropEmpty("Hazard ratio")
+
+	d, baseline := results.Decimals(nil), "A baseline range has the decimals of its data, a mean or a median one "+
+		"more, and an SD two more. Data that are not whole numbers count as having at most three significant "+
+		"digits, or one decimal."
+	if stated := results.Plan.Report.BaselineDecimals; stated != nil {
+		baseline = "Baseline figures have " + say.Count(*stated, "decimal") + "."
+	}
+	t.Notes = []string{
+		fmt.Sprintf("p-values have %s, and percentages %d. %s", say.Count(d.P, "decimal"), d.Percent, baseline),
+		"Halves are rounded away from zero. A figure has more decimals where rounding would otherwise carry it " +
+			"onto or past no effect, a margin or the level of its test.",
+	}
+	return t
+}
