@@ -50,14 +50,7 @@ func Join(results ...*Result) (*Joined, error) {
 
 	j := &Joined{Results: slices.Clone(results), design: design.Of(results[0].Study.sample)}
 	j.effects = effectsAmong(results, patients)
-	for _, a := range j.effects {
-		var covariances, correlations []float64
-		for _, b := range j.effects {
-			covariances = append(covariances, j.design.Cov(a, b))
-			correlations = append(correlations, design.Correlation(j.design, a, b))
-		}
-		j.Covariance, j.Correlation = append(j.Covariance, covariances), append(j.Correlation, correlations)
-	}
+	j.Covariance, j.Correlation = design.Matrices(j.design, j.effects)
 
 	for _, r := range results {
 		j.Findings = append(j.Findings, r.Findings...)

@@ -166,3 +166,38 @@ func TestJoinAndContrastRefuse(t *testing.T) {
 		kit.Fails(t, err, want)
 	}
 }
+
+// Each endpoint of a trial has its own baseline, which ADaM calls BASE whatever the endpoint.
+func TestJoinTakesEachEndpointsOwnBaseline(t *testing.T) {
+	patients, long := "id,arm\n", "id,arm,PARAMCD,BASE,y\n"
+	own := map[string]string{"A": "id,BASE,y\n", "B": "id,BASE,y\n"}
+	for i := range 40 {
+		patients += fmt.Sprintf("%d,%d\n", i, i%2)
+		for k, parameter := range []string{"A", "B"} {
+			values := fmt.Sprintf("%d,%d\n", (i%7)*(k+1), (i*i%11)*(k+1))
+			long += fmt.Sprintf("%d,%d,%s,%s", i, i%2, parameter, values)
+			own[parameter] += fmt.Sprint(i, ",", values)
+		}
+	}
+	read := func(name, text string) *frame.Frame {
+		return kit.Must(frame.ReadOptions{}.Read(strings.NewReader(text), name))
+	}
+
+	for layout, of := range map[string]func(string) (*frame.Frame, error){
+		"one long file": func(parameter string) (*frame.Frame, error) {
+			return read("long.csv", long).Filter(func(r frame.Row) bool { return r.Is("PARAMCD", parameter) })
+		},
+		"a joined file for each": func(parameter string) (*frame.Frame, error) {
+			return frame.Join(read("patients.csv", patients), read(parameter+".csv", own[parameter]), "id")
+		},
+	} {
+		columns := ecx.Columns{Arm: ecx.Level("arm", "1"), Outcome: "y", Covariates: []string{"BASE"}, ID: "id"}
+		estimate := func(parameter string) *ecx.Result {
+			study := kit.Must(ecx.NewStudy(kit.Must(of(parameter)), columns))
+			return kit.Must(study.Estimate(ecx.Options{Comparator: ecx.ANCOVA}))
+		}
+
+		// B is twice A.
+		kit.Near(t, layout, kit.Must(ecx.Join(estimate("A"), estimate("B"))).Correlation[0][1], 1, 1e-9)
+	}
+}

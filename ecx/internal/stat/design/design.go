@@ -39,12 +39,35 @@ func (independent) Draw(
 
 // Correlation is 1 for two quantities without errors. If only one has any, it is 0.
 func Correlation(d Design, a, b Quantity) float64 {
-	sdA, sdB := math.Sqrt(d.Cov(a, a)), math.Sqrt(d.Cov(b, b))
+	return correlation(d.Cov(a, b), d.Cov(a, a), d.Cov(b, b))
+}
+
+// Matrices are the covariances and the correlations of each pair of some quantities.
+func Matrices(d Design, quantities []Quantity) (covariances, correlations [][]float64) {
+	for j, a := range quantities {
+		covariances = append(covariances, make([]float64, len(quantities)))
+		for k, b := range quantities[:j+1] {
+			cov := d.Cov(a, b)
+			covariances[j][k], covariances[k][j] = cov, cov
+		}
+	}
+
+	for j, row := range covariances {
+		correlations = append(correlations, make([]float64, len(row)))
+		for k, cov := range row {
+			correlations[j][k] = correlation(cov, row[j], covariances[k][k])
+		}
+	}
+	return covariances, correlations
+}
+
+func correlation(cov, varianceA, varianceB float64) float64 {
+	sdA, sdB := math.Sqrt(varianceA), math.Sqrt(varianceB)
 	switch {
 	case sdA == 0 && sdB == 0:
 		return 1
 	case sdA == 0 || sdB == 0:
 		return 0
 	}
-	return min(max(d.Cov(a, b)/(sdA*sdB), -1), 1)
+	return min(max(cov/(sdA*sdB), -1), 1)
 }
