@@ -109,7 +109,7 @@ func Subgroups(results *trial.Results, of *trial.Result) *plot.Plot {
 	return p
 }
 
-// Analyses is the forest plot of the primary result of each of a trial's analyses. Effects that have no common
+// Analyses is the forest plot of the estimates that a trial's analyses report. Effects that have no common
 // scale are each drawn in their own standard errors, with the true figures beside them.
 func Analyses(results *trial.Results) *plot.Plot {
 	if results == nil || len(results.Analyses) == 0 {
@@ -118,7 +118,7 @@ func Analyses(results *trial.Results) *plot.Plot {
 
 	var all []*ecx.Result
 	for _, result := range results.Analyses {
-		all = append(all, result.Primary)
+		all = append(all, result.Reported()...)
 	}
 	first, a := all[0], describe(all[0].Study)
 	isAlike := !slices.ContainsFunc(all, func(r *ecx.Result) bool {
@@ -139,19 +139,23 @@ func Analyses(results *trial.Results) *plot.Plot {
 	p.Add(rule{scale.Null(), true, guideLine})
 	rows := &forestRows{plot: p}
 	for _, result := range results.Analyses {
-		r, name, style := result.Primary, shorten(result.Name, longestRow), 0
-		drawn := r.Interval
-		if !isAlike {
-			drawn = inStandardErrors(r)
-			name += "\n" + shorten(describe(r.Study).contrast(r.Scale), longestLabel)
-		}
-		if result.Role == trial.Primary {
-			style = 1
-		}
+		reported := result.Reported()
+		for _, r := range reported {
+			name, drawn, style := shorten(result.Name, longestRow), r.Interval, 0
+			if len(reported) > 1 {
+				name += ", " + r.Label
+			}
+			if !isAlike {
+				name, drawn = name+"\n"+shorten(describe(r.Study).contrast(r.Scale), longestLabel), inStandardErrors(r)
+			}
+			if result.Role == trial.Primary && r == result.Primary {
+				style = 1
+			}
 
-		dot := rows.addInterval(name, inStatedFigures(r, results.Decimals(result)), drawn, style)
-		if result.Role == trial.Primary && len(addKey(p).entries) == 0 {
-			addKey(p).add("primary", dot)
+			dot := rows.addInterval(name, inStatedFigures(r, results.Decimals(result)), drawn, style)
+			if style == 1 && len(addKey(p).entries) == 0 {
+				addKey(p).add("primary", dot)
+			}
 		}
 	}
 

@@ -64,7 +64,9 @@ func (r Runner) Subgroup(whole *Results, by string) (_ *Subgroup, err error) {
 			d.column.Name(), part)
 	}
 
-	s := &Subgroup{Label: naming.Column(a.Data, d.column.Name())}
+	// The study has a file's labels only for the columns that it uses.
+	name := d.column.Name()
+	s := &Subgroup{Label: say.WithUnits(cmp.Or(a.Data.Labels[name], d.column.Label(), name), a.Data.Units[name])}
 	for i, row := range rows {
 		n := &s.NoValue
 		if d.codes[row] >= 0 {
@@ -83,7 +85,7 @@ func (r Runner) Subgroup(whole *Results, by string) (_ *Subgroup, err error) {
 
 	slices.SortStableFunc(d.levels, d.order)
 	for _, l := range d.levels {
-		l.column, l.whole, l.runner = d.column.Name(), whole, r
+		l.column, l.whole, l.runner = name, whole, r
 		if l.N.Treated+l.N.Control > 0 || d.isRule {
 			s.Levels = append(s.Levels, l)
 		} else if l.N.External > 0 {
