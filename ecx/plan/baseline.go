@@ -77,7 +77,7 @@ func (p Plan) Reading() Plan {
 		NA: p.NA, Blank: p.Blank, Verbatim: p.Verbatim, Delimiter: p.Delimiter, Decimal: p.Decimal,
 		DateOrder: p.DateOrder, Century: p.Century, Encoding: p.Encoding, HeaderLine: p.HeaderLine,
 		Sheet: p.Sheet, ExternalSheet: p.ExternalSheet, JoinSheet: p.JoinSheet,
-		Source: p.Source, ExternalValue: p.ExternalValue, AllowRepeats: p.AllowRepeats,
+		Source: p.Source, ExternalValue: p.ExternalValue, AllowRepeats: p.AllowRepeats, ExternalIDs: p.ExternalIDs,
 	}
 }
 
@@ -123,14 +123,18 @@ func (r Runner) Baseline(p Plan, blinding Blinding) (*Baseline, error) {
 		return nil, err
 	}
 
-	unruled := b.plan
-	unruled.Where, unruled.WhereExternal = nil, nil
-	var err error
-	if b.Everyone, b.Findings, err = b.combine(unruled); err != nil {
+	lists, err := r.lists(&b.plan)
+	if err != nil {
 		return nil, err
 	}
-	if b.Patients = b.Everyone; len(b.plan.Where)+len(b.plan.WhereExternal) > 0 {
-		b.Patients, b.Findings, err = b.combine(b.plan)
+
+	unruled := b.plan
+	unruled.Where, unruled.WhereExternal = nil, nil
+	if b.Everyone, b.Findings, err = b.combine(unruled, nil); err != nil {
+		return nil, err
+	}
+	if b.Patients = b.Everyone; len(b.plan.Where)+len(b.plan.WhereExternal)+len(lists) > 0 {
+		b.Patients, b.Findings, err = b.combine(b.plan, lists)
 	}
 	return b.Baseline, err
 }

@@ -299,7 +299,7 @@ func (f *blindFile) checkSites(data *frame.Frame) error {
 }
 
 // combine filters, joins and stacks copies of the collapsed files, as an analysis does its own.
-func (b *blinded) combine(p Plan) (Patients, []ecx.Finding, error) {
+func (b *blinded) combine(p Plan, lists []*frame.Frame) (Patients, []ecx.Finding, error) {
 	copies := map[*dataFile]*dataFile{}
 	copyAll := func(files ...*dataFile) (copied []*dataFile) {
 		for _, file := range files {
@@ -310,7 +310,7 @@ func (b *blinded) combine(p Plan) (Patients, []ecx.Finding, error) {
 	}
 	s := sources{
 		trial: copyAll(b.sources.trial)[0], externals: copyAll(b.sources.externals...),
-		joined: copyAll(b.sources.joined...), complete: copyAll(b.sources.complete...),
+		joined: copyAll(b.sources.joined...), complete: copyAll(b.sources.complete...), lists: lists,
 	}
 
 	in := &input{}

@@ -19,6 +19,9 @@ type sources struct {
 
 	// complete lists external files that take nothing from the joined ones, though they have no outcome.
 	complete []*dataFile
+
+	// lists name the external patients to keep.
+	lists []*frame.Frame
 }
 
 // patients lists the files whose rows are analysed.
@@ -65,6 +68,12 @@ func (p *Plan) combine(in *input, s sources) error {
 	rules, err := p.rules(s)
 	if err != nil {
 		return err
+	}
+
+	for _, list := range s.lists {
+		if err := p.keepListed(in, s, list); err != nil {
+			return err
+		}
 	}
 
 	// A rule for the external rows waits for the join if only that tells them from the trial's.

@@ -24,7 +24,8 @@ func (p *Plan) checkInput() error {
 	}
 	isNamed := func(path string) bool { return path != "-" }
 	needsExternals := p.SingleArm || p.BySource || p.ExternalValue != "" || len(p.WhereExternal) > 0 || p.Cross ||
-		p.Diagnostics || p.BiasCurve != "" || p.Sensitivity || p.SensitivityB != nil || p.Borrowing
+		p.Diagnostics || p.BiasCurve != "" || p.Sensitivity || p.SensitivityB != nil || p.Borrowing ||
+		p.ExternalIDs != ""
 
 	switch {
 	case p.Source != "" && p.externalPaths() != nil:
@@ -108,6 +109,11 @@ func (r Runner) read(p *Plan) (*input, error) {
 		return nil, err
 	}
 
+	var err error
+	if s.lists, err = r.lists(p); err != nil {
+		return nil, err
+	}
+
 	in := &input{findings: p.ignoredOptions(s)}
 	if err := r.level.combine(p, in, s); err != nil {
 		return nil, in.explain(fault.WithNotes(err, s.notes()...))
@@ -130,6 +136,9 @@ func (r Runner) load(p *Plan) (*input, error) {
 
 	if err := p.fillColumns(in); err != nil {
 		return nil, err
+	}
+	if r.ExternalIDs != nil || p.ExternalIDs != "" {
+		in.forgetUnlistedValues()
 	}
 	if r.level != nil {
 		in.forgetAbsentValues()

@@ -24,6 +24,9 @@ type Plan struct {
 	Where         []string `json:"where,omitzero"`
 	WhereExternal []string `json:"where-external,omitzero"`
 
+	// ExternalIDs is a file that lists the external patients to keep, as ecx plan select writes it.
+	ExternalIDs string `json:"external-ids,omitzero"`
+
 	// These say how to read the files. An item of NA is a list, as in "999,-1" or "response=8,9".
 	NA            []string `json:"na,omitzero"`
 	Blank         []string `json:"blank,omitzero"`

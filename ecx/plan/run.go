@@ -17,6 +17,10 @@ type Runner struct {
 	// Data stands for the plan's File, which must then be left out.
 	Data *frame.Frame
 
+	// ExternalIDs lists the external patients to keep, as the plan's file of that name does.
+	// A plan that has no external patients takes no notice of it.
+	ExternalIDs *frame.Frame
+
 	// Stdin is read for a file named "-", and defaults to the program's own.
 	Stdin io.Reader
 

@@ -61,7 +61,8 @@ func (p Plan) shared() plan.Plan {
 
 func sameFiles(a, b plan.Plan) bool {
 	return a.File == b.File && slices.Equal(a.External, b.External) && slices.Equal(a.Join, b.Join) &&
-		a.Sheet == b.Sheet && a.ExternalSheet == b.ExternalSheet && a.JoinSheet == b.JoinSheet
+		a.Sheet == b.Sheet && a.ExternalSheet == b.ExternalSheet && a.JoinSheet == b.JoinSheet &&
+		a.ExternalIDs == b.ExternalIDs
 }
 
 // selectionNeeds lists the columns that choose the external patients.

@@ -63,6 +63,7 @@ func (p Plan) located(one plan.Plan) plan.Plan {
 	}
 
 	one.File, one.External, one.Join = p.locate(one.File), locateAll(one.External), locateAll(one.Join)
+	one.ExternalIDs = p.locate(one.ExternalIDs)
 	return one
 }
 

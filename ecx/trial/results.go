@@ -14,6 +14,9 @@ type Results struct {
 	// Locked says that the plan has a lock, and ran as that or its last amendment has it.
 	Locked bool `json:"locked"`
 
+	// Selection is nil if the plan has no select.
+	Selection *Selection `json:"selection,omitempty"`
+
 	// Disposition accounts for the patients, and Baseline describes them.
 	Disposition *Disposition     `json:"disposition,omitempty"`
 	Baseline    *Characteristics `json:"baseline,omitempty"`

@@ -84,6 +84,8 @@ func patientFlags(flags *pflag.FlagSet, p *plan.Plan) {
 	whereFlag(flags, p)
 	flags.StringArrayVar(&p.WhereExternal, "where-external", nil,
 		"a `RULE` like that of --where, for the external rows alone; may be repeated")
+	flags.StringVar(&p.ExternalIDs, "external-ids", "",
+		"keep only the external patients whose ids are in `FILE`, as ecx plan select writes it")
 }
 
 func whereFlag(flags *pflag.FlagSet, p *plan.Plan) {
