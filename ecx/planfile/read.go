@@ -65,7 +65,7 @@ func Parse(text []byte, path string) (trial.Plan, error) {
 	if err := r.faults.Err(); err != nil {
 		return trial.Plan{}, err
 	}
-	return p, nil
+	return p.WithText(string(text)), nil
 }
 
 // A reader fills a plan from YAML's nodes, which have each value's line and its text as typed.

@@ -48,6 +48,7 @@ var listKeys = map[string]listKey{
 	"subgroups": {subgroupKey, "column"}, "levels": {levelKey, "level"},
 	"estimates": {estimatorKey, "label"}, "gains": {estimatorKey, "estimator"},
 	"sources": {sourceKey, "name"}, "groups": {groupKey, "group name"}, "weights": {groupKey, "group"},
+	"overlap": {groupKey, "group"},
 
 	"columns": {variableKey, "column"}, "categories": {categoryKey, "level"},
 	"balance": {variableKey, "term"}, "theta": {variableKey, "term"}, "missing": {variableKey, "what"},
@@ -169,7 +170,10 @@ func namesOf(list *node, at place) (keyColumn, []string) {
 	}
 
 	by, isKnown := listKeys[key]
+	first := 1
 	switch {
+	case key == "matches":
+		by.column, first = atKey, 0 // its item k counts the patients with k matches
 	case key == "family":
 		by.column = analysisKey
 	case !isKnown:
@@ -180,7 +184,7 @@ func namesOf(list *node, at place) (keyColumn, []string) {
 	for k, item := range list.items {
 		name := item.name(by.fields)
 		if name == "" {
-			name = strconv.Itoa(k + 1)
+			name = strconv.Itoa(first + k)
 		}
 		for seen[name]++; seen[name] > 1; seen[name]++ {
 			name += " #" + strconv.Itoa(seen[name])

@@ -71,6 +71,13 @@ func StudyTables(results *trial.Results) (sections []Section) {
 	return sections
 }
 
+// Analyses is the table of all a trial's results, cut down to some of them.
+func Analyses(results *trial.Results, some ...*trial.Result) *Table {
+	fewer := *results
+	fewer.Analyses = some
+	return analysesTable(&fewer)
+}
+
 // leadingFirst has each analysis's results, which are several if it has doses. The primary analyses come first.
 func leadingFirst(results *trial.Results) [][]*trial.Result {
 	var leading, others [][]*trial.Result

@@ -73,6 +73,9 @@ func (r *Results) decimalsOfMeans(of *Result) int {
 	return min(say.Decimals(errors...), say.MostDecimals)
 }
 
+// AnalysisName is the name without the dose.
+func (r *Result) AnalysisName() string { return r.analysisName() }
+
 // analysisName is the name without the dose.
 func (r *Result) analysisName() string {
 	if r.Dose == "" {
