@@ -17,6 +17,9 @@ type key struct {
 	reflect.StructField
 }
 
+// isFlag reports whether a key of an analysis is one of ecx analyze's flags, and so may also stand under common.
+func (k key) isFlag() bool { return len(k.Index) > 1 }
+
 // keysOf lists a section's keys in the order of its fields, with those of a struct that it embeds.
 func keysOf(section reflect.Type) []key {
 	var keys []key
@@ -60,6 +63,12 @@ var repeated = []string{
 
 // mayBeZero are the numbers for which 0 means what it says. For any other it would stand for the default.
 var mayBeZero = []string{"null", "seed", "vague-weight", "randomization-test"}
+
+// isAllIfEmpty reports whether a list, under its name in Origin.Lines, has a default that an empty one would not undo.
+func isAllIfEmpty(name string) bool {
+	return strings.HasSuffix(name, "-covariates") ||
+		slices.Contains([]string{"common.na", "common.estimator", "select.covariates", "report.baseline"}, name)
+}
 
 // aboutOutput are the flags of ecx analyze that are no part of a plan.
 var aboutOutput = []string{"format", "report", "figures", "figure-format", "save-plan"}

@@ -108,18 +108,21 @@ func (r *reader) fill(section reflect.Value, entries []entry, at string) {
 			continue
 		}
 
-		r.origin.Lines[name] = e.key.Line
 		field := section.FieldByIndex(k.Index)
-		if sectionOf(k.Type) != nil {
+		a, isAnalysis := section.Addr().Interface().(*trial.Analysis)
+		switch {
+		case sectionOf(k.Type) != nil:
+			r.origin.Lines[name] = e.key.Line
 			r.section(field, e.value, name)
-			continue
+		case !isNone(e.value, field, k.name):
+			r.origin.Lines[name] = e.key.Line
+			r.value(field, e.value, place{name, k.name})
+		case !isAnalysis && isAllIfEmpty(name):
+			r.refuse(e.key.Line, name, "%s is empty, which would stand for its default; list some, or remove it", k.name)
 		}
 
-		r.value(field, e.value, place{name, k.name})
-		if a, isAnalysis := section.Addr().Interface().(*trial.Analysis); isAnalysis && field.IsZero() {
-			if isShared := len(k.Index) > 1; isShared {
-				a.Cleared = append(a.Cleared, k.name)
-			}
+		if isAnalysis && k.isFlag() && field.IsZero() {
+			a.Cleared = append(a.Cleared, k.name)
 		}
 	}
 }

@@ -35,7 +35,8 @@ func isNone(node *yaml.Node, field reflect.Value, key string) bool {
 
 func (r *reader) value(field reflect.Value, node *yaml.Node, p place) {
 	switch {
-	case isNone(node, field, p.key):
+	case node.Kind == yaml.ScalarNode && node.Value == "" && p.key != "na": // which then has no code for missing
+		r.refuse(node.Line, p.at, "%s is empty; give it a value, or remove the key", p.key)
 	case field.Kind() == reflect.Slice:
 		r.list(field, node, p)
 	case node.Kind == yaml.SequenceNode:

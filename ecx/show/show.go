@@ -92,6 +92,8 @@ func Tables(item any) ([]*Table, error) {
 		return planTables(v)
 	case *trial.Results:
 		return trialTables(v), nil
+	case *trial.Review:
+		return reviewTables(v), nil
 	case *ecx.Joined:
 		return one(joinedTable(v))
 	case ecx.Interval:
@@ -215,6 +217,8 @@ func filesBehind(item any) (files []string) {
 		return v.Files()
 	case *trial.Results:
 		return v.Files()
+	case *trial.Review:
+		return v.Plan.Files()
 	case *ecx.Comparison:
 		return strings.Split(v.Data.Name, " + ")
 	case *ecx.Study:

@@ -45,7 +45,7 @@ func (p Plan) analyse(ctx context.Context, runner plan.Runner, report progress.C
 	stages := 1
 	for k, a := range p.Analyses {
 		for dose, name := range a.names() {
-			result := &Result{Name: name, Role: a.Role, SensitivityOf: a.SensitivityOf}
+			result := &Result{Name: name, Role: a.role(), SensitivityOf: a.SensitivityOf}
 			jobs, results = append(jobs, &job{analysis: k, dose: dose, result: result}), append(results, result)
 		}
 		if len(a.Subgroups) > 0 {

@@ -4,38 +4,32 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx"
-	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
-	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // family names the results that are tested together. An analysis with doses stands for them all, in their order.
-func (p Plan) family() (names []string, err error) {
+func (p Plan) family() (names []string) {
 	if p.Testing == nil {
-		return nil, nil
+		return nil
 	}
 
-	var all []string
-	members := map[string][]string{}
-	for _, a := range p.Analyses {
-		all, members[a.Name] = append(all, a.names()...), a.names()
-		for _, name := range a.names() {
-			members[name] = []string{name}
-		}
+	for _, name := range p.Testing.Family {
+		_, members := p.membersOf(name)
+		names = append(names, members...)
 	}
+	return names
+}
 
-	for _, item := range p.Testing.Family {
-		if members[item] == nil {
-			return nil, Faults{p.faultf("testing.family", "family: there is no analysis %s; %s",
-				say.Quote(item), fold.Choices(item, all))}
-		}
-		for _, name := range members[item] {
-			if slices.Contains(names, name) {
-				return nil, Faults{p.faultf("testing.family", "family has %s twice; list it once", say.Quote(name))}
-			}
-			names = append(names, name)
+// membersOf gives the results that a name in a family stands for, and the analysis that they are of.
+func (p Plan) membersOf(name string) (k int, members []string) {
+	for k, a := range p.Analyses {
+		switch {
+		case a.Name == name:
+			return k, a.names()
+		case slices.Contains(a.names(), name):
+			return k, []string{name}
 		}
 	}
-	return names, nil
+	return none, nil
 }
 
 // test adjusts the family's primary results for one another.

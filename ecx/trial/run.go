@@ -26,14 +26,13 @@ func (r Runner) Run(ctx context.Context, p Plan) (_ *Results, err error) {
 	results := &Results{Plan: p, Findings: []ecx.Finding{}}
 	runner := plan.Runner{Cache: &plan.Cache{}}
 
-	family, err := p.family()
-	if err != nil {
+	if err := p.checkForm(); err != nil {
 		return nil, err
 	}
 	if results.Analyses, err = p.analyse(ctx, runner, report); err != nil {
 		return nil, err
 	}
-	if err := results.test(family); err != nil {
+	if err := results.test(p.family()); err != nil {
 		return nil, err
 	}
 	return results, nil

@@ -1,0 +1,104 @@
+package plan
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
+)
+
+// This file checks a plan against its baseline, which must have the columns that it needs.
+
+// CheckCovariates refuses a field that picks among the covariates, and names something that is not one.
+func (p Plan) CheckCovariates(b *Baseline) error {
+	listed := columnList(p.Covariates, b.Data)
+	behind, err := prepare.ColumnsBehind(b.Data, listed)
+	if err != nil {
+		return inGo(err)
+	}
+
+	for _, name := range columnList(p.Categorical, b.Data) {
+		if !slices.ContainsFunc(behind, func(column string) bool { return fold.Name(column) == fold.Name(name) }) {
+			return inGo(fault.Options("--categorical has %s, which is not a covariate; add it to them", say.Quote(name)))
+		}
+	}
+
+	// An interaction brings in its factors.
+	known := vec.Union(listed, behind...)
+	for _, covariate := range listed {
+		if !has(covariate, b.Data) {
+			known = vec.Union(known, strings.Split(covariate, ":")...)
+		}
+	}
+
+	picked := slices.Concat(p.OutcomeCovariates, p.SourceCovariates, p.ArmCovariates, p.BiasCovariates,
+		p.CensoringCovariates, columnList([]string{p.BiasCurve}))
+	_, err = prepare.PickTerms(b.Data, known, nil, picked)
+	return inGo(err)
+}
+
+// TryCovariates encodes them as a study would, and gives what that finds in their values.
+func (p Plan) TryCovariates(b *Baseline) ([]ecx.Finding, error) {
+	rows := map[Standing][]int{}
+	for row, standing := range b.Standing {
+		rows[standing] = append(rows[standing], row)
+	}
+
+	_, record, err := prepare.Blind(b.Data, rows[InTrial], rows[IsExternal],
+		columnList(p.Covariates, b.Data), columnList(p.Categorical, b.Data))
+
+	var findings []ecx.Finding
+	for _, f := range record.Findings {
+		findings = append(findings, ecx.NewFinding(string(f.Code), ecx.Severity(f.Severity), f.Text))
+	}
+	return findings, inGo(err)
+}
+
+// CheckSubgroup refuses a column or a rule by which [Runner.Subgroup] could not divide the trial.
+func (p Plan) CheckSubgroup(b *Baseline, by string) (err error) {
+	defer func() { err = inGo(err) }()
+
+	d, err := p.divide(b.Data, by, ecx.Summary{})
+	if err != nil {
+		return err
+	}
+
+	// The whole trial is counted as treated.
+	var s Subgroup
+	var n ecx.Sizes
+	for row, code := range d.codes {
+		switch {
+		case b.Standing[row] != InTrial:
+			continue
+		case code < 0:
+			s.NoValue.Treated++
+		default:
+			d.levels[code].N.Treated++
+		}
+		n.Treated++
+	}
+
+	slices.SortStableFunc(d.levels, d.order)
+	s.Levels = slices.DeleteFunc(d.levels, func(l Level) bool { return l.N.Treated == 0 && !d.isRule })
+	return s.checkLevels(d.column, n)
+}
+
+// ColumnOf finds the column of a rule, or of a field such as Arm, and says whether the files have it.
+// It goes by their names alone.
+func (b *Baseline) ColumnOf(text string) (name string, isThere bool) {
+	var header []*frame.Frame
+	for _, name := range b.Header {
+		if one, err := frame.New(frame.Texts(name, nil)); err == nil {
+			header = append(header, one)
+		}
+	}
+
+	s, found := chooseSplit(append(splitsOf(text, ruleOperators...), split{column: text}), header...)
+	return strings.TrimSpace(s.column), found
+}

@@ -1,0 +1,50 @@
+package show
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
+	"github.com/ecxstats/go-ecx/ecx/trial"
+)
+
+// reviewTables say what a plan that passed its check will estimate and test.
+func reviewTables(r *trial.Review) []*Table {
+	analyses := NewTable("Analyses", "Analysis", "Role", "Outcome", "Treated", "Subgroups", "Estimator", "Level", "Test")
+	estimands := NewTable("Estimands", "Analysis", "Estimand", "Scale", "Population", "Intercurrent events")
+
+	for _, a := range r.Analyses {
+		role, treated := string(a.Role), cmp.Or(a.Arm, "single arm")
+		if a.SensitivityOf != "" {
+			role += " of " + a.SensitivityOf
+		}
+		if len(a.Doses) > 0 {
+			column, _, _ := strings.Cut(a.Arm, "=")
+			treated = column + ": " + strings.Join(a.Doses, "; ")
+		}
+		side := map[ecx.Alternative]string{ecx.TwoSided: "two-sided of", ecx.Less: "below", ecx.Greater: "above"}
+
+		analyses.Add(a.Name, role, a.Outcome, treated, strings.Join(a.Subgroups, "; "), estimatorCell(a.Estimator),
+			say.Level(a.Level), side[a.Alternative]+" "+say.Exact(a.Null))
+		estimands.Add(a.Name, say.Estimand(string(a.Estimand)), a.Scale,
+			cmp.Or(a.Population, "not stated"), cmp.Or(a.IntercurrentEvents, "not stated"))
+	}
+	analyses.dropEmpty("Role", "Subgroups")
+
+	if t := r.Plan.Testing; t != nil {
+		analyses.Notes = []string{fmt.Sprintf("Tested together, by %s: %s.", t.Method, strings.Join(t.Family, ", "))}
+	}
+
+	verdict := &Table{}
+	for _, f := range r.Findings {
+		if f.Severity == ecx.Note {
+			verdict.Notes = append(verdict.Notes, f.String())
+		} else {
+			verdict.Warnings = append(verdict.Warnings, f.String())
+		}
+	}
+	verdict.Notes = append(verdict.Notes, "No fault was found. No value of an outcome or an arm was looked at.")
+	return []*Table{analyses, estimands, verdict}
+}
