@@ -23,10 +23,16 @@ func Love(d *ecx.Diagnostics) *plot.Plot {
 	a := describe(d.Study)
 	p := a.plainPlot("Covariate balance for the "+say.Estimand(string(d.Estimand)),
 		"Trial minus external mean (pooled SDs)", "")
+	addLove(p, a, "before weighting", d.Balance)
+	return p
+}
+
+// addLove joins each term's difference before some step, which the key names, to that after it.
+func addLove(p *plot.Plot, a about, beforeWhat string, balances []ecx.Balance) {
 	before, after := &plotter.Scatter{GlyphStyle: glyphStyle(1)}, &plotter.Scatter{GlyphStyle: glyphStyle(0)}
 	p.Add(balanced, rule{0, true, guideLine})
 
-	for row, b := range d.Balance {
+	for row, b := range balances {
 		y := []float64{rowY(row), rowY(row)}
 		before.XYs = append(before.XYs, points([]float64{b.Before}, y)...)
 		after.XYs = append(after.XYs, points([]float64{b.After}, y)...)
@@ -38,10 +44,9 @@ func Love(d *ecx.Diagnostics) *plot.Plot {
 	p.Add(before, after)
 
 	legend := addKey(p)
-	legend.add("before weighting", before)
+	legend.add(beforeWhat, before)
 	legend.add("after", after)
-	finishBalance(p, legend, a, d.Balance)
-	return p
+	finishBalance(p, legend, a, balances)
 }
 
 // balanced is the band of standardized differences that count as small.

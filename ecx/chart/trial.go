@@ -16,10 +16,11 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/trial"
 )
 
-// TrialFigures draws all of a trial's analyses together. Then come each one's subgroups and the tools that it ran,
-// under names that start with its own, as "weeks-Low-subgroups" does.
+// TrialFigures draws all of a trial's analyses together, and any selection. Then come each analysis's subgroups and
+// tools, under names that start with its own, as "weeks-Low-subgroups" does.
 func TrialFigures(results *trial.Results) []Figure {
 	figures := []Figure{{"analyses", Analyses(results)}}
+	figures = append(figures, SelectionFigures(results.Selection)...)
 
 	var prefixes []string
 	for k, a := range results.Analyses {
