@@ -94,6 +94,8 @@ func Tables(item any) ([]*Table, error) {
 		return trialTables(v), nil
 	case *trial.Review:
 		return reviewTables(v), nil
+	case *trial.Selection:
+		return append(selectionTables(v), selectionFindings(v)), nil
 	case *ecx.Joined:
 		return one(joinedTable(v))
 	case ecx.Interval:
@@ -218,6 +220,8 @@ func filesBehind(item any) (files []string) {
 	case *trial.Results:
 		return v.Files()
 	case *trial.Review:
+		return v.Plan.Files()
+	case *trial.Selection:
 		return v.Plan.Files()
 	case *ecx.Comparison:
 		return strings.Split(v.Data.Name, " + ")

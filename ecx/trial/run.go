@@ -1,6 +1,7 @@
 package trial
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/ecxstats/go-ecx/ecx"
@@ -29,9 +30,17 @@ func (r Runner) Run(ctx context.Context, p Plan) (_ *Results, err error) {
 	if err := p.checkForm(); err != nil {
 		return nil, err
 	}
+	if p.Selecting != nil {
+		selection, err := p.selectIn(ctx, runner.Cache)
+		if err := cmp.Or(err, results.useSelection(selection, &runner)); err != nil {
+			return nil, err
+		}
+	}
 	if results.Analyses, err = p.analyse(ctx, runner, report); err != nil {
 		return nil, err
 	}
+	results.countChosenTreated()
+
 	if err := results.test(p.family()); err != nil {
 		return nil, err
 	}

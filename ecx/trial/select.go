@@ -25,12 +25,19 @@ import (
 //
 // The choice depends on the patients' ids and baseline values alone, and not on the order of the files' rows.
 func (p Plan) Select(ctx context.Context) (*Selection, error) {
+	if err := p.checkForm(); err != nil {
+		return nil, err
+	}
 	if p.Selecting == nil {
 		return nil, Faults{p.faultf("", "the plan has no select, so every external patient is used; add one, "+
 			"with entry criteria (where) or a method")}
 	}
+	return p.selectIn(ctx, &plan.Cache{})
+}
 
-	b, err := p.baseline(nil)
+// selectIn is [Plan.Select] of the files in a cache.
+func (p Plan) selectIn(ctx context.Context, cache *plan.Cache) (*Selection, error) {
+	b, err := p.baseline(cache)
 	if err != nil {
 		return nil, p.baselineFault(err)
 	}
@@ -198,7 +205,7 @@ func (s *selector) applyCriterion(rule string) error {
 	isUnknown := func(row int) bool { return !passes[row] && column.Missing(row) }
 
 	if failing := countIf(s.trial, fails); failing > 0 {
-		s.warn("ineligible-in-trial", "The entry criterion %s is failed by %d of the trial's %d patients. They "+
+		s.Warn("ineligible-in-trial", "The entry criterion %s is failed by %d of the trial's %d patients. They "+
 			"stay, though no external patient is then like them; check it against the protocol.",
 			say.Quote(rule), failing, s.Trial)
 	}
@@ -252,18 +259,18 @@ func (s *selector) warnOfAnalyses(b *plan.Baseline) {
 	}
 
 	if dropping != nil {
-		s.warn("chosen-may-be-treated", "The selection sees no arm, so it may have chosen treated external patients, "+
+		s.Warn("chosen-may-be-treated", "The selection sees no arm, so it may have chosen treated external patients, "+
 			"whom drop-external-treated will then leave out. The balance and the sizes shown here count them. "+
 			"To choose among controls alone, take the treated out of the external data, or mark them in a column "+
 			"other than the arm's and add a rule on it to select's where.")
 	}
 	if unseen != nil {
-		s.warn("rule-after-selection", "The selection did not apply %s of where-external, so an analysis may leave "+
+		s.Warn("rule-after-selection", "The selection did not apply %s of where-external, so an analysis may leave "+
 			"out some of the chosen patients. An entry criterion for all analyses belongs in select's where.",
 			say.List(unseen))
 	}
 	if reweighted != nil && len(s.left) < s.External {
-		s.warn("selection-changes-estimand", "The estimand of %s is not the ATT, so its population takes in the "+
+		s.Warn("selection-changes-estimand", "The estimand of %s is not the ATT, so its population takes in the "+
 			"external patients, and is now defined by those who were chosen. Say so in the plan, or use the ATT.",
 			say.List(reweighted))
 	}
@@ -275,7 +282,8 @@ func (s *selector) add(findings ...ecx.Finding) {
 	}
 }
 
-func (s *selector) warn(code finding.Code, format string, args ...any) {
+// Warn records something that the user should check.
+func (s *selector) Warn(code finding.Code, format string, args ...any) {
 	s.Findings = append(s.Findings, warning(code, format, args...))
 }
 

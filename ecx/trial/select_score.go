@@ -32,9 +32,6 @@ type scoring struct {
 // trimOrMatch takes the steps that follow the entry criteria.
 func (s *selector) trimOrMatch(ctx context.Context) error {
 	columns := s.findCovariates()
-	if len(columns) == 0 {
-		return s.fault("select.method", errors.New("a propensity score needs covariates; list them under select or common"))
-	}
 	for _, name := range s.Exact {
 		columns = vec.Union(columns, s.column(name))
 	}
@@ -52,7 +49,7 @@ func (s *selector) trimOrMatch(ctx context.Context) error {
 	}
 
 	if n := sc.score.Unsupported(); n > 0 {
-		s.warn("outside-support", "The propensity scores of %d of the trial's %d patients are outside the range of "+
+		s.Warn("outside-support", "The propensity scores of %d of the trial's %d patients are outside the range of "+
 			"the external ones. They stay, and the external patients say little about them.", n, s.Trial)
 	}
 
@@ -78,13 +75,13 @@ func (s *selector) describeEligible(everyone []int) {
 
 	complete := func(rows []int) []int { return slices.DeleteFunc(slices.Clone(rows), s.lacksAny(columns)) }
 	if len(complete(s.trial)) == 0 || len(complete(s.left)) == 0 {
-		s.warn("part-left-out", "The selection shows no balance, since no patient of one source has every covariate.")
+		s.Warn("part-left-out", "The selection shows no balance, since no patient of one source has every covariate.")
 		return
 	}
 
 	sc, err := s.fitScore(complete(s.trial), complete(everyone))
 	if err != nil {
-		s.warn("part-left-out", "The selection shows no balance: %s.", inKeys(err))
+		s.Warn("part-left-out", "The selection shows no balance: %s.", inKeys(err))
 		return
 	}
 	s.describe(sc)
@@ -147,7 +144,7 @@ func (s *selector) removeIncomplete(columns []*frame.Column) (trial []int, err e
 			"(--missing indicator)")
 	}
 	if lacking := s.Trial - len(trial); lacking > 0 {
-		s.warn("no-score", "A value that the selection needs is missing for %d of the trial's %d patients. It removes "+
+		s.Warn("no-score", "A value that the selection needs is missing for %d of the trial's %d patients. It removes "+
 			"none of them, but chooses no external patient for them. To give them a score, fill the values "+
 			"(missing: indicator).", lacking, s.Trial)
 	}
@@ -173,7 +170,7 @@ func (s *selector) fitScore(trial, candidates []int) (*scoring, error) {
 		s.add(ecx.NewFinding(string(f.Code), ecx.Severity(f.Severity), f.Text))
 	}
 	if terms := sc.score.Separating; terms != nil {
-		s.warn("separation", "Separation in the propensity score, by %s: some patients have no counterpart in the "+
+		s.Warn("separation", "Separation in the propensity score, by %s: some patients have no counterpart in the "+
 			"other source. It was refitted with Firth's penalty. Fewer covariates or merged levels may avoid this.",
 			say.List(terms))
 	}
@@ -275,7 +272,7 @@ func (s *selector) warnOfEmptyStrata(sc *scoring, strata []int, names []string) 
 		}
 	}
 	if patients > 0 {
-		s.warn("empty-stratum", "No eligible external patient has %s, so %s of the trial can have no match. "+
+		s.Warn("empty-stratum", "No eligible external patient has %s, so %s of the trial can have no match. "+
 			"List fewer columns under exact, or merge their values.", say.List(empty), say.Count(patients, "patient"))
 	}
 }
@@ -300,7 +297,7 @@ func (s *selector) warnOfShortfall(ratio, chosen int) {
 		text += fmt.Sprintf(" All %d external patients were taken, so matching changed nothing; "+
 			"a caliper would keep only the near ones.", chosen)
 	}
-	s.warn("unmatched", "%s", text)
+	s.Warn("unmatched", "%s", text)
 }
 
 // noteTies counts the chosen who have the score and the stratum of someone who was not.
@@ -344,7 +341,7 @@ func (s *selector) describe(sc *scoring) {
 	if effective, err := matching.EffectiveAmong(sc.sample, chosen); err == nil {
 		after = &effective
 	} else {
-		s.warn("part-left-out", "The chosen patients have no effective size: %s.", err)
+		s.Warn("part-left-out", "The chosen patients have no effective size: %s.", err)
 	}
 	s.Overlap = []Scores{
 		newScores("trial", sc.score.Trial, new(float64(len(sc.trial)))),
