@@ -23,6 +23,8 @@ type Columns struct {
 	Event string
 	// Events is given in place of Event when several values count as 1. All the others are then 0.
 	Events []string
+	// Continuous keeps an outcome with just two numbers from being taken as binary, as a count's may be in a subgroup.
+	Continuous bool
 	// TimeToEvent is given in place of Outcome for patients who are followed until an event.
 	TimeToEvent TimeToEvent
 	// Covariates enter every model, unless [Options] narrow them. Text columns become categories. Besides a column,
@@ -118,6 +120,8 @@ func (c Columns) check() error {
 	switch {
 	case err == nil && c.Event != "" && len(c.Events) > 0:
 		return fault.Options("both Columns.Event and Columns.Events are given; list all the event's values in Events")
+	case err == nil && c.Continuous && (c.Event != "" || len(c.Events) > 0 || c.TimeToEvent.isGiven()):
+		return fault.Options("an outcome with an event is not continuous; leave Columns.Continuous unset")
 	case err != nil || !c.TimeToEvent.isGiven():
 		return err
 	case c.Outcome != "" || c.Event != "" || len(c.Events) > 0:
@@ -137,6 +141,7 @@ func (c Columns) toPrepare() prepare.Columns {
 		Covariates: c.Covariates, Categorical: c.Categorical, DropExternalTreated: c.DropExternalTreated,
 		RefuseMissing: c.Missing == RefuseMissing, FillMissing: c.Missing == IndicateMissing,
 		KeepMissingOutcomes: c.MissingOutcome == WeightOutcomes,
+		Continuous:          c.Continuous,
 		Events:              c.Events, ID: c.ID, AllowRepeats: c.AllowRepeats, BySource: c.BySource,
 	}
 }

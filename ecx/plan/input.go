@@ -141,7 +141,7 @@ func (r Runner) load(p *Plan) (*input, error) {
 		in.forgetUnlistedValues()
 	}
 	if r.level != nil {
-		in.forgetAbsentValues()
+		r.level.keepCoding(in)
 		return in, nil
 	}
 	if in.columns.Labels, err = in.texts("label", p.Label, true); err != nil {

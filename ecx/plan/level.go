@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx"
@@ -36,8 +35,9 @@ func (l Level) Run(ctx context.Context) (*Analysis, error) {
 	runner := l.runner
 	runner.level = &l
 	results, err := runner.Run(ctx, l.whole.Plan)
-	if err != nil && ctx.Err() == nil && len(whole.Results) > 1 {
-		// The failure may be that of another estimator.
+
+	// By itself the primary estimator outlives the failure of another, or else says why it was left out.
+	if ctx.Err() == nil && (err != nil || !l.accepts(results.Analyses[0].Primary)) {
 		results, err = runner.Run(ctx, l.whole.Plan.only(whole.Primary.Estimator))
 	}
 	if err != nil {
@@ -45,10 +45,20 @@ func (l Level) Run(ctx context.Context) (*Analysis, error) {
 	}
 
 	a := results.Analyses[0]
-	if err := l.checkAlike(a, whole); err != nil {
+	if a.N != l.N {
+		return nil, fmt.Errorf("the rule %s keeps %d patients, where the whole analysis has %d of this level",
+			say.List(l.rules), a.N.Total(), l.N.Total())
+	}
+	if err := checkInterval(a.Primary, whole); err != nil {
 		return nil, err
 	}
-	return a, checkInterval(a.Primary)
+	return a, nil
+}
+
+// accepts reports whether a result can be the level's primary one.
+func (l Level) accepts(r *ecx.Result) bool {
+	isTrialAlone := l.N.External == 0 && !catalog.Find(r.Estimator).Needs.ExternalControls
+	return r.Estimator == l.whole.Analyses[0].Primary.Estimator || isTrialAlone
 }
 
 // only is the plan with no estimator but one.
@@ -65,36 +75,37 @@ func (p Plan) only(estimator string) Plan {
 	return p
 }
 
-// checkAlike refuses a level's analysis that does not ask the whole's question of that level's patients.
-func (l Level) checkAlike(a, whole *Analysis) error {
-	isTrialAlone := l.N.External == 0 && !catalog.Find(a.Primary.Estimator).Needs.ExternalControls
+// checkInterval refuses one that says nothing of the effect: a difference's that is wider
+// than all that the whole's outcomes allow, or a ratio's that is over a hundredfold each way.
+func checkInterval(r *ecx.Result, whole *Analysis) error {
+	const widestRatio = 100 * 100
 
-	switch {
-	case a.N != l.N:
-		return fmt.Errorf("the rule %s keeps %d patients, where the whole analysis has %d of this level",
-			say.List(l.rules), a.N.Total(), l.N.Total())
-	case a.Data.Binary != whole.Data.Binary:
-		return errors.New("the outcome has only two values here")
-	case a.Primary.Estimator != whole.Primary.Estimator && !isTrialAlone:
-		return fmt.Errorf("%s cannot be fitted", whole.Primary.Estimator)
-	}
-	return nil
-}
-
-// checkInterval refuses one that says nothing of the effect.
-func checkInterval(r *ecx.Result) error {
 	has := func(code string) bool {
 		return slices.ContainsFunc(r.Findings, func(f ecx.Finding) bool { return f.Code == code })
 	}
+	isUsable := r.Upper > r.Lower && !has("impossible-limits")
+	switch {
+	case r.Scale != ecx.Difference:
+		isUsable = isUsable && r.Upper < widestRatio*r.Lower
+	case !whole.Data.Binary:
+		isUsable = isUsable && r.Upper-r.Lower < 2*spanOfOutcomes(whole.Primary)
+	}
 
-	switch width := r.Upper - r.Lower; {
-	case !(width > 0) || math.IsInf(width, 0) || (r.Scale != ecx.Difference && !(r.Lower > 0)) ||
-		has("impossible-limits"):
+	switch {
+	case !isUsable:
 		return errors.New("too few patients or events for an interval")
 	case has("imprecise"):
 		return errors.New("too few patients for the covariates")
 	}
 	return nil
+}
+
+// spanOfOutcomes is the greatest less the least.
+func spanOfOutcomes(r *ecx.Result) float64 {
+	// A result that was made has its outcomes.
+	fitted, _ := r.Fitted()
+	y, _ := columnsNamed("y", fitted)[0].Floats()
+	return slices.Max(y) - slices.Min(y)
 }
 
 // combine is the plan's, with the level's rules if l is not nil. They go with the plan's own if every file of
@@ -114,9 +125,12 @@ func (l *Level) combine(p *Plan, in *input, s sources) (err error) {
 	return err
 }
 
-// forgetAbsentValues lets a level lack some of the controls' values or of the sources, which the whole has.
-// A list is never emptied, as that would stand for every other value.
-func (in *input) forgetAbsentValues() {
+// keepCoding reads a level's columns as the whole's were, though it may lack some of their values.
+func (l *Level) keepCoding(in *input) {
+	whole := l.whole.Analyses[0].Data
+	in.columns.Continuous = !whole.Binary && whole.FollowUp == nil
+
+	// A list is never emptied, as that would stand for every other value.
 	for _, c := range []*ecx.Coding{&in.columns.Source, &in.columns.Arm} {
 		for _, column := range columnsNamed(c.Column, in.data) {
 			for _, values := range []*[]string{&c.One, &c.Zero} {

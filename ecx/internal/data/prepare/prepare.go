@@ -25,6 +25,7 @@ type Columns struct {
 	Source, Arm             Coding
 	Outcome, Event          string
 	Events                  []string
+	Continuous              bool
 	TimeToEvent             TimeToEvent
 	Covariates, Categorical []string
 	// RefuseMissing makes a missing value an error, and FillMissing fills a covariate's. Otherwise its row is dropped.

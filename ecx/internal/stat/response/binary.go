@@ -24,6 +24,9 @@ func isBinary(s *prepare.Selection) bool {
 	if err != nil || s.Outcome.IsDate() {
 		return s.Outcome.Kind() == frame.Text
 	}
+	if s.Columns.Continuous {
+		return vec.Distinct(y, 1) != nil // which is refused as such
+	}
 	return vec.Distinct(y, 2) != nil
 }
 
