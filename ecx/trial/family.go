@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/catalog"
 )
 
 // family names the results that are tested together. An analysis with doses stands for them all, in their order.
@@ -43,7 +44,7 @@ func (r *Results) test(family []string) error {
 	for _, name := range family {
 		result := *r.Named(name).Primary
 		result.Label = name
-		named = append(named, &result)
+		named, r.Findings = append(named, &result), append(r.Findings, r.Named(name).untested()...)
 	}
 
 	adjusted, err := ecx.Adjust(ecx.Adjustment(r.Plan.Testing.Method), named...)
@@ -79,4 +80,16 @@ func (r *Results) test(family []string) error {
 	}
 	r.Testing = t
 	return nil
+}
+
+// untested warns of an estimator that was given something about b, if the default is tested in its place.
+func (r *Result) untested() (found []ecx.Finding) {
+	for _, other := range r.Results {
+		argument := catalog.Find(other.Estimator).Needs.Argument
+		if other != r.Primary && r.Alone.Plan.Primary == "" && argument != catalog.NoArgument {
+			found = append(found, warning("default-tested", "%s is tested by %s, which is the default, and not by %s; "+
+				"name the one that is meant (Plan.Primary, --primary).", r.Name, r.Primary.Label, other.Label))
+		}
+	}
+	return found
 }
