@@ -39,26 +39,20 @@ func SaveWord(path string, results *trial.Results) error {
 func wordDocument(results *trial.Results) (docx.Document, error) {
 	d := docx.Document{Title: cmp.Or(strings.TrimSpace(results.Plan.Common.Title), "Tables and figures of the trial")}
 
+	var part show.Part
 	for _, s := range show.StudyTables(results) {
-		var blocks []docx.Block
-		if s.Of != nil {
-			blocks = append(blocks, docx.Subheading(s.Of.Name))
+		if s.Part != part {
+			part, d.Blocks = s.Part, append(d.Blocks, docx.Heading(s.Part))
 		}
 		for _, t := range s.Tables {
-			blocks = append(blocks, wordTable(t)...)
+			d.Blocks = append(d.Blocks, wordTable(t)...)
 		}
 		for _, f := range studyFigures(results, s) {
 			figure, err := wordFigure(f)
 			if err != nil {
 				return d, err
 			}
-			blocks = append(blocks, figure)
-		}
-
-		if last := len(d.Sections) - 1; last >= 0 && d.Sections[last].Heading == string(s.Part) {
-			d.Sections[last].Blocks = append(d.Sections[last].Blocks, blocks...)
-		} else {
-			d.Sections = append(d.Sections, docx.Section{Heading: string(s.Part), Blocks: blocks})
+			d.Blocks = append(d.Blocks, figure)
 		}
 	}
 	return d, nil

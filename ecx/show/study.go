@@ -28,6 +28,7 @@ const (
 )
 
 // A Section is the tables of one part or, if Of is set, those that the part has of one result.
+// Among the results, that is the first of the doses that its table has.
 type Section struct {
 	Part   Part
 	Of     *trial.Result
@@ -49,14 +50,10 @@ func StudyTables(results *trial.Results) (sections []Section) {
 	add(DispositionPart, nil, dispositionTable(results))
 	add(BaselinePart, nil, baselineTable(results))
 
-	var tables []*Table
 	for _, doses := range leadingFirst(results) {
-		tables = append(tables, armsTable(results, doses))
+		add(ResultsPart, doses[0], armsTable(results, doses))
 	}
-	if len(tables) > 1 || len(results.Analyses[0].Reported()) > 1 {
-		tables = append(tables, analysesTable(results))
-	}
-	add(ResultsPart, nil, append(tables, testingTable(results))...)
+	add(ResultsPart, nil, analysesTable(results), testingTable(results))
 
 	inOrder := slices.Concat(leadingFirst(results)...)
 	for _, a := range inOrder {

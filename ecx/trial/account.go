@@ -9,7 +9,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/plan"
 )
 
-// This file makes the disposition. Each patient is followed by name, so the counts add up.
+// This file makes the disposition. Each patient is followed by id, so the counts add up.
 
 // An account is a disposition on its way.
 type account struct {
@@ -64,7 +64,8 @@ func failing(rule string) string {
 }
 
 // beforeAnalysis leads from the files to the patients whom the baseline table describes.
-func (r *Results) beforeAnalysis(ro *roster, arms armValues, chosen *choice) *account {
+func (r *Results) beforeAnalysis(ro *roster) *account {
+	arms := r.armValues()
 	a := &account{grouping: r.grouping(ro, arms), remains: slices.Repeat([]bool{true}, len(ro.patients))}
 	reasonIf := func(reason string, applies func(patient) bool) func(int) string {
 		return func(k int) string {
@@ -78,13 +79,11 @@ func (r *Results) beforeAnalysis(ro *roster, arms armValues, chosen *choice) *ac
 	a.reach("In the data")
 	a.leaveOut(reasonIf(otherSource, func(p patient) bool { return p.standing == plan.InNeither }))
 	a.leaveOut(func(k int) string { return failing(ro.patients[k].fails) }, ro.readings[0].rules...)
-	if chosen != nil {
-		a.leaveOut(func(k int) string { return chosen.ineligible[k] }, chosen.reasons...)
-	}
+	r.leaveOutUnchosen(a, ro, true)
 	a.reach(r.entered(ro))
 
-	if chosen != nil && chosen.unselected != nil {
-		a.leaveOut(func(k int) string { return chosen.unselected[k] }, chosen.reasons...)
+	if r.Selection != nil && r.Selection.Method != KeepEligible {
+		r.leaveOutUnchosen(a, ro, false)
 		a.reach("Selected")
 	}
 
@@ -95,6 +94,25 @@ func (r *Results) beforeAnalysis(ro *roster, arms armValues, chosen *choice) *ac
 		a.reach("Available for analysis")
 	}
 	return a
+}
+
+// leaveOutUnchosen takes those whom the selection's entry criteria removed, or else its other steps.
+func (r *Results) leaveOutUnchosen(a *account, ro *roster, criteria bool) {
+	if r.Selection == nil {
+		return
+	}
+
+	var order []string
+	for _, step := range r.Selection.Attrition {
+		order = append(order, step.Reason)
+	}
+	a.leaveOut(func(k int) string {
+		step := ro.patients[k].removedBy
+		if step != nil && criteria == (step.Criterion || r.Selection.Method == KeepEligible) {
+			return step.Reason
+		}
+		return ""
+	}, order...)
 }
 
 // entered names those who pass the rules. They are not called the randomized if a rule took some of those.

@@ -17,20 +17,20 @@ import (
 // This file gives a trial's results their disposition and their baseline table.
 
 // describePatients fails only for a column that the plan lists. Any other obstacle is a warning, since the analyses
-// stand without these tables. blind is the baseline that was selected from, or nil.
-func (r *Results) describePatients(cache *plan.Cache, blind *plan.Baseline) error {
+// stand without these tables.
+func (r *Results) describePatients(cache *plan.Cache) error {
 	for _, result := range r.Analyses {
 		result.Observed = result.observed()
 	}
 
-	ro, err := r.newRoster(cache, blind)
+	ro, err := r.newRoster(cache)
 	if need, isNeed := errors.AsType[*plan.NeedError](err); isNeed && need.Key == keyOfBaseline {
 		return Faults{r.Plan.faultf(need.Key, "report: baseline: %s", inKeys(need.Err))}
 	}
 
 	var before *account
 	if err == nil {
-		before = r.beforeAnalysis(ro, r.armValues(), r.choice(ro))
+		before = r.beforeAnalysis(ro)
 		r.Disposition, err = r.disposition(ro, before)
 	}
 	if err == nil {
@@ -158,11 +158,3 @@ func (r *Results) isCategorical(name string) bool {
 			slices.ContainsFunc(a.Subgroups, func(s Subgroup) bool { return isIt(s.Column) })
 	})
 }
-
-// A choice says why the selection left out each of a roster's patients, or has "".
-type choice struct {
-	ineligible, unselected []string
-	reasons                []string
-}
-
-func (r *Results) choice(*roster) *choice { return nil }

@@ -35,6 +35,9 @@ type patient struct {
 
 	// fails is the rule, of those that all the analyses share, which left the patient out.
 	fails string
+
+	// removedBy is the step of the selection that did so, or nil.
+	removedBy *Step
 }
 
 // A reading is one set of files. Most plans have only one.
@@ -52,8 +55,8 @@ type reading struct {
 	rules []string
 }
 
-// newRoster reads the patients again, now with their arms. blind is the baseline that was selected from, or nil.
-func (r *Results) newRoster(cache *plan.Cache, blind *plan.Baseline) (*roster, error) {
+// newRoster reads the patients again, now with their arms.
+func (r *Results) newRoster(cache *plan.Cache) (*roster, error) {
 	ro := &roster{numbers: map[patientKey]int{}}
 
 	shared := r.Plan.located(r.Plan.shared())
@@ -80,7 +83,7 @@ func (r *Results) newRoster(cache *plan.Cache, blind *plan.Baseline) (*roster, e
 			one.Source, one.ExternalValue = leader.Alone.Plan.Source, leader.Alone.Plan.ExternalValue
 		}
 
-		b, err := plan.Runner{Cache: cache}.Baseline(one, r.unblinding(leader, blind, ro.readings == nil))
+		b, err := plan.Runner{Cache: cache}.Baseline(one, r.unblinding(leader, ro.readings == nil))
 		if _, isNeed := errors.AsType[*plan.NeedError](err); err != nil && !isNeed && !r.choosesRecords() {
 			b, err = rowsAsPatients(cache, one, leader)
 		}
@@ -89,11 +92,40 @@ func (r *Results) newRoster(cache *plan.Cache, blind *plan.Baseline) (*roster, e
 		}
 		ro.add(one, b, leader.Primary.Study.Columns().Arm.Column)
 	}
+
+	if r.Selection != nil {
+		ro.addSelection(r.Selection)
+	}
 	return ro, nil
 }
 
+// addSelection notes what became of each patient in the selection.
+func (ro *roster) addSelection(s *Selection) {
+	unseen := &Step{Reason: "not in the selection's data", Criterion: true}
+	for k, p := range ro.patients {
+		if p.standing == plan.IsExternal {
+			ro.patients[k].removedBy = unseen
+		}
+	}
+
+	blind := *ro.readings[0]
+	blind.Source = s.patients.Source
+	for row, key := range blind.keysOf(s.patients.Data) {
+		k, known := ro.numbers[key]
+		if !known {
+			continue
+		}
+
+		// A rule on the arm comes after a blind selection, in each analysis.
+		ro.patients[k].fails, ro.patients[k].removedBy = "", nil
+		if step := s.removedBy[row]; step >= 0 {
+			ro.patients[k].removedBy = &s.Attrition[step]
+		}
+	}
+}
+
 // unblinding hides the outcomes alone. Only the first reading must have the columns that the plan lists.
-func (r *Results) unblinding(leader *Result, blind *plan.Baseline, isFirst bool) (u plan.Blinding) {
+func (r *Results) unblinding(leader *Result, isFirst bool) (u plan.Blinding) {
 	u.Needs = []plan.Need{{Text: leader.Primary.Study.Columns().Arm.Column, Optional: true}}
 	for _, text := range r.described() {
 		need := plan.Need{Text: text, Key: keyOfBaseline, Optional: !isFirst || r.Plan.Report.Baseline == nil}
@@ -104,9 +136,6 @@ func (r *Results) unblinding(leader *Result, blind *plan.Baseline, isFirst bool)
 		outcomes := result.Alone.Plan
 		outcomes.Arm = ""
 		u.Analyses = append(u.Analyses, outcomes)
-	}
-	if blind != nil {
-		u.Later = blind.Later
 	}
 	return u
 }

@@ -11,7 +11,6 @@ import (
 	"encoding/xml"
 	"fmt"
 	"path/filepath"
-	"slices"
 	"strings"
 	"time"
 
@@ -20,29 +19,25 @@ import (
 
 // A Document has its title on the first page, and at the foot of every page beside that page's number.
 type Document struct {
-	Title    string
-	Sections []Section
+	Title  string
+	Blocks []Block
 }
 
-// A Section is set on pages that are turned sideways if one of its tables needs that. It need have no heading.
-type Section struct {
-	Heading string
-	Blocks  []Block
-}
-
-// A Block is a [Paragraph], a [Warning], a [Subheading], a [Table] or a [Figure].
+// A Block is a [Heading], a [Subheading], a [Paragraph], a [Warning], a [Table] or a [Figure].
 type Block interface{ write(*writer) }
 
 // These are blocks of plain text.
 type (
+	Heading    string
+	Subheading string
 	Paragraph  string
 	Warning    string
-	Subheading string
 )
 
+func (h Heading) write(w *writer)    { w.paragraph("Heading1", "", run(string(h))) }
+func (s Subheading) write(w *writer) { w.paragraph("Heading2", "", run(string(s))) }
 func (p Paragraph) write(w *writer)  { w.paragraph("BodyText", "", run(string(p))) }
 func (p Warning) write(w *writer)    { w.paragraph("Warning", "", run(string(p))) }
-func (s Subheading) write(w *writer) { w.paragraph("Heading2", "", run(string(s))) }
 
 // A page is A4, in twentieths of a point. Its margins leave an area that US Letter paper also holds.
 type page struct{ width, height, side, top int }
@@ -66,15 +61,25 @@ func (p page) properties() string {
 		`w:header="680" w:footer="680" w:gutter="0"/></w:sectPr>`, p.width, p.height, orientation, p.top, p.side)
 }
 
-func (s Section) page() page {
-	isWide := func(b Block) bool {
-		t, isTable := b.(Table)
-		return isTable && !t.fits(upright)
+// pageFor is sideways for a table that needs it, and for the headings that lead to one.
+// Other text stays on the page that it finds.
+func pageFor(blocks []Block, current page) page {
+	for _, block := range blocks {
+		switch b := block.(type) {
+		case Heading, Subheading:
+			current = upright
+			continue
+		case Table:
+			if !b.fits(upright) {
+				return sideways
+			}
+			return upright
+		case Figure:
+			return upright
+		}
+		break
 	}
-	if slices.ContainsFunc(s.Blocks, isWide) {
-		return sideways
-	}
-	return upright
+	return current
 }
 
 // A writer collects a document's body.
@@ -128,21 +133,13 @@ func escape(text string) string {
 
 func (d Document) body() *writer {
 	w := &writer{page: upright}
-	for k, s := range d.Sections {
-		page := s.page()
-		if k == 0 {
-			w.paragraph("Title", "", run(d.Title))
-		} else if page != w.page {
-			w.paragraph("TableNote", w.page.properties())
+	w.paragraph("Title", "", run(d.Title))
+	for k, b := range d.Blocks {
+		if page := pageFor(d.Blocks[k:], w.page); page != w.page {
+			w.paragraph("Break", w.page.properties())
+			w.page = page
 		}
-
-		w.page = page
-		if s.Heading != "" {
-			w.paragraph("Heading1", "", run(s.Heading))
-		}
-		for _, b := range s.Blocks {
-			b.write(w)
-		}
+		b.write(w)
 	}
 	w.WriteString(w.page.properties())
 	return w

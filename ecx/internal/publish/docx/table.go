@@ -54,6 +54,8 @@ func (t Table) writeColumns(w *writer, columns []int) {
 		alignment := ""
 		if t.Numeric[j] {
 			alignment = `<w:jc w:val="right"/>`
+		} else if j > 0 && t.isIndented(j) {
+			alignment = fmt.Sprintf(`<w:ind w:left="%d"/>`, indent)
 		}
 		w.cell(widths[k], `<w:vAlign w:val="bottom"/>`, "TableHeader", alignment, unbroken(t.Header[j]))
 	}
@@ -84,13 +86,19 @@ func (w *writer) cell(width int, ofCell, style, ofParagraph, text string) {
 	w.WriteString("</w:tc>")
 }
 
-func (t Table) isGrouped() bool { return len(t.Rows) > 0 && t.Rows[0].Heading != "" }
+// isIndented is true of the first column of a group, and of text that would run into the numbers on its left.
+func (t Table) isIndented(column int) bool {
+	if column == 0 {
+		return len(t.Rows) > 0 && t.Rows[0].Heading != ""
+	}
+	return t.Numeric[column-1] && !t.Numeric[column]
+}
 
 func (t Table) styleOf(column int) string {
 	switch {
 	case t.Numeric[column]:
 		return "TableNumber"
-	case column == 0 && t.isGrouped():
+	case t.isIndented(column):
 		return "TableIndented"
 	}
 	return "TableText"

@@ -40,7 +40,7 @@ func measure(text string, bold bool) int {
 
 // needs gives the least width at which a column reads well, and that at which none of its cells is broken.
 func (t Table) needs(column int) (least, whole int) {
-	const longestWord, shortLine = 2200, 1700
+	const longestWord, shortLine = 2200, 1300
 	words := func(text string, bold bool) (width int) {
 		for word := range strings.SplitSeq(text, " ") {
 			width = max(width, min(measure(word, bold), longestWord))
@@ -54,11 +54,11 @@ func (t Table) needs(column int) (least, whole int) {
 	if least = max(least, min(whole, shortLine)); t.Numeric[column] {
 		least = whole
 	}
-	if t.styleOf(column) == "TableIndented" {
-		least, whole = least+indent, whole+indent
-	}
 
 	least = max(least, words(unbroken(t.Header[column]), true))
+	if t.isIndented(column) {
+		least, whole = least+indent, whole+indent
+	}
 	return least, max(least, whole)
 }
 

@@ -75,6 +75,10 @@
  <w:pPr><w:keepLines/><w:spacing w:before="50" w:after="0"/></w:pPr>
  <w:rPr><w:sz w:val="16"/><w:szCs w:val="16"/></w:rPr>
 </w:style>
+<w:style w:type="paragraph" w:customStyle="1" w:styleId="Break">
+ <w:name w:val="Break"/><w:basedOn w:val="Normal"/>
+ <w:pPr><w:spacing w:line="20" w:lineRule="exact"/></w:pPr>
+</w:style>
 <w:style w:type="paragraph" w:styleId="Footer">
  <w:name w:val="footer"/><w:basedOn w:val="Normal"/><w:qFormat/>
  <w:pPr><w:jc w:val="right"/></w:pPr>
