@@ -122,6 +122,7 @@ func (p Plan) examine() *checker {
 	}
 	c.checkSelecting()
 	c.checkTesting()
+	c.checkReport()
 	return c
 }
 

@@ -44,5 +44,8 @@ func (r Runner) Run(ctx context.Context, p Plan) (_ *Results, err error) {
 	if err := results.test(p.family()); err != nil {
 		return nil, err
 	}
+	if err := results.describePatients(runner.Cache); err != nil {
+		return nil, err
+	}
 	return results, nil
 }
