@@ -28,6 +28,9 @@ func (p *Plan) options() (ecx.Options, error) {
 		RandomizationTest: p.RandomizationTest, Strata: p.Strata,
 		SE: p.SE, Level: p.Level, Replicates: p.Replicates, BCa: p.BCa, Fractional: p.Fractional, Seed: p.Seed,
 	}
+	if p.Time != "" && p.RandomizationTest == 0 {
+		o.Strata = nil // they serve the log-rank test alone
+	}
 	if o.SE == ecx.NoSE {
 		return o, fault.Options("--se is %q; use corrected, sandwich, bootstrap or plugin", o.SE)
 	}

@@ -17,6 +17,7 @@ type Tool string
 const (
 	SourceComparison   Tool = "comparison of the sources"
 	PriorSensitivity   Tool = "sensitivity to the prior"
+	KaplanMeier        Tool = "Kaplan-Meier analysis"
 	Curves             Tool = "estimate over time"
 	MissingSensitivity Tool = "tipping analysis of the missing outcomes"
 	Diagnostics        Tool = "diagnosis of the external controls"
@@ -27,7 +28,7 @@ const (
 )
 
 var allTools = []Tool{
-	SourceComparison, PriorSensitivity, Curves, MissingSensitivity,
+	SourceComparison, PriorSensitivity, KaplanMeier, Curves, MissingSensitivity,
 	Diagnostics, BiasCurve, Sensitivity, Borrowing, TrialOnly,
 }
 
@@ -35,6 +36,7 @@ var allTools = []Tool{
 func (p *Plan) tools() (asked, usual []Tool) {
 	for tool, isAsked := range map[Tool]bool{
 		PriorSensitivity:   p.Sensitivity,
+		KaplanMeier:        p.Time != "" && len(p.Strata) > 0,
 		Curves:             p.Curves || p.CurveTimes != nil,
 		MissingSensitivity: p.MissingShifts != nil,
 		Diagnostics:        p.Diagnostics,
@@ -95,7 +97,7 @@ func (a *Analysis) applies(tool Tool, p *Plan) bool {
 	switch tool {
 	case SourceComparison:
 		return columns.BySource && a.N.External > 0
-	case Curves:
+	case KaplanMeier, Curves:
 		return a.Data.FollowUp != nil || slices.Contains(asked, tool)
 	case MissingSensitivity:
 		return columns.MissingOutcome == ecx.WeightOutcomes || slices.Contains(asked, tool)
@@ -120,11 +122,12 @@ func (a *Analysis) run(ctx context.Context, tool Tool, p *Plan) (err error) {
 		return a.varyPriors(ctx)
 	case TrialOnly:
 		return a.findTrialOnly(ctx)
+	case KaplanMeier:
+		return a.findKaplanMeier(p)
 	case Curves:
-		if a.KaplanMeier, err = study.KaplanMeier(a.Primary.Level); err != nil {
+		if err := a.findKaplanMeier(p); err != nil {
 			return err
 		}
-		a.addOfTool(a.KaplanMeier.Findings...)
 		if a.Curves, err = study.Curves(ctx, a.forCurves(), p.CurveTimes...); err == nil {
 			a.addOfTool(a.Curves.Findings...)
 		}
@@ -149,6 +152,22 @@ func (a *Analysis) run(ctx context.Context, tool Tool, p *Plan) (err error) {
 		if a.Borrowing, err = study.Borrowing(ctx, a.forChecks()); err == nil {
 			a.addOfTool(a.Borrowing.Findings...)
 		}
+	}
+	return err
+}
+
+// findKaplanMeier takes the strata of the plan or, for results made without one, of their randomization test.
+func (a *Analysis) findKaplanMeier(p *Plan) (err error) {
+	if a.KaplanMeier != nil {
+		return nil
+	}
+
+	strata := p.Strata
+	if len(strata) == 0 {
+		strata = a.Primary.Options.Strata
+	}
+	if a.KaplanMeier, err = a.Primary.Study.StratifiedKaplanMeier(a.Primary.Level, strata...); err == nil {
+		a.addOfTool(a.KaplanMeier.Findings...)
 	}
 	return err
 }

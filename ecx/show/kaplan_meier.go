@@ -15,6 +15,8 @@ func kaplanMeierTables(km *ecx.KaplanMeier) []*Table {
 	if km.Whole != nil || km.ToHorizon != nil {
 		tables = append(tables, hazardTable(km))
 	}
+	tables = append(tables, modelsTable(km), mediansTable(km))
+	tables = slices.DeleteFunc(tables, func(t *Table) bool { return t == nil })
 	for _, t := range tables {
 		t.Title = withSource(t.Title, summaryOf(km.Study).Name)
 	}
@@ -26,13 +28,16 @@ func kaplanMeierTables(km *ecx.KaplanMeier) []*Table {
 type followedGroup struct {
 	name, key string
 	steps     []ecx.KaplanMeierStep
+	median    *ecx.MedianTime
 }
+
+const notWeighted = "The external controls are not weighted to resemble the trial's patients."
 
 func followedGroups(km *ecx.KaplanMeier) []followedGroup {
 	return []followedGroup{
-		{"treated", "treated", km.Treated},
-		{"trial controls", "control", km.Control},
-		{"external controls", "external", km.External},
+		{"treated", "treated", km.Treated, km.Medians.Treated},
+		{"trial controls", "control", km.Control, km.Medians.Control},
+		{"external controls", "external", km.External, km.Medians.External},
 	}
 }
 
@@ -67,7 +72,7 @@ func riskTable(km *ecx.KaplanMeier) *Table {
 		t.Notes = append(t.Notes, competes(km.Study)+".")
 	}
 	if len(km.External) > 0 {
-		t.Notes = append(t.Notes, "The external controls are not weighted to resemble the trial's patients.")
+		t.Notes = append(t.Notes, notWeighted)
 	}
 	return t
 }
@@ -133,11 +138,9 @@ func hazardTable(km *ecx.KaplanMeier) *Table {
 		if h == nil {
 			return
 		}
-		none := math.NaN()
-		ratio := ecx.Interval{Estimate: none, SE: none, Lower: none, Upper: none, P: none}
-		shown := figures("not estimable")
+		ratio, shown := ratioOrNaN(h), figures("not estimable")
 		if h.HazardRatio != nil {
-			ratio, shown = *h.HazardRatio, fixed(h.HazardRatio.Estimate, 2)
+			shown = fixed(ratio.Estimate, 2)
 		}
 		t.Add(period, h.Events, shown, limits(ratio, 2), fixed(h.LogRank, 2), pValue(h.LogRankP))
 		tidy.Add(key, horizon, h.Events, ratio.Estimate, ratio.SE, ratio.Lower, ratio.Upper, ratio.P,

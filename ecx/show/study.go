@@ -118,7 +118,7 @@ func timesTables(results *trial.Results, a *trial.Result) []*Table {
 	if a.KaplanMeier == nil {
 		return nil
 	}
-	return kaplanMeierTables(a.KaplanMeier)
+	return []*Table{trialMediansTable(a), trialHazardsTable(results, a), riskTable(a.KaplanMeier)}
 }
 
 func decimalsTable(results *trial.Results) *Table {

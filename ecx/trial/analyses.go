@@ -86,6 +86,10 @@ func (p Plan) do(ctx context.Context, runner plan.Runner, j *job) (key string, e
 		j.result.Dose = a.Doses[j.dose]
 	}
 
+	if err := j.result.addKaplanMeier(); err != nil {
+		return key, err
+	}
+
 	for _, by := range a.Subgroups {
 		subgroup, err := runner.Subgroup(alone, by)
 		if err != nil {
@@ -94,6 +98,16 @@ func (p Plan) do(ctx context.Context, runner plan.Runner, j *job) (key string, e
 		j.subgroups = append(j.subgroups, subgroup)
 	}
 	return "", nil
+}
+
+// addKaplanMeier gives a time to an event its medians, log-rank test and hazard ratios, if it did not ask for them.
+// Their findings stay with them, so that all else is as ecx analyze gives it.
+func (r *Result) addKaplanMeier() (err error) {
+	if r.Data.FollowUp != nil && r.KaplanMeier == nil {
+		r.Analysis = new(*r.Analysis)
+		r.KaplanMeier, err = r.Primary.Study.KaplanMeier(r.Primary.Level)
+	}
+	return err
 }
 
 // plansOf has what ecx analyze would be given for an analysis, or for each of its doses.

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/catalog"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/finding"
 )
@@ -22,8 +23,11 @@ func (r *Result) Reported() []*ecx.Result {
 
 // ReportedFindings are the analysis's findings, less its notes on reading and those of estimates that are not reported.
 func (r *Result) ReportedFindings() []ecx.Finding {
-	reported := r.Reported()
-	return slices.DeleteFunc(slices.Clone(r.Findings), func(f ecx.Finding) bool {
+	reported, findings := r.Reported(), slices.Clone(r.Findings)
+	if r.KaplanMeier != nil {
+		findings = vec.Union(findings, r.KaplanMeier.Findings...)
+	}
+	return slices.DeleteFunc(findings, func(f ecx.Finding) bool {
 		has := func(result *ecx.Result) bool {
 			return slices.ContainsFunc(result.Findings, func(own ecx.Finding) bool { return own.Text == f.Text })
 		}

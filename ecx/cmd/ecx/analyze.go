@@ -77,7 +77,8 @@ func newStudyCommand(cmd *cobra.Command, args []string) *cobra.Command {
 	c.under(intervalHeading, func(flags *pflag.FlagSet, p *plan.Plan) {
 		flags.IntVar(&p.RandomizationTest, "randomization-test", 0,
 			"add a randomization test, with `N` permutations of the trial's arms")
-		flags.StringSliceVar(&p.Strata, "strata", nil, "the `COLS` within whose values that test permutes")
+		flags.StringSliceVar(&p.Strata, "strata", nil,
+			"the strata's `COLS`, for that test and for the log-rank test and hazard ratios")
 		flags.Uint64Var(&p.Seed, "seed", 0, "the seed `N` for folds, learners, the bootstrap and permutations")
 	})
 
@@ -97,7 +98,7 @@ func toolFlags(flags *pflag.FlagSet, p *plan.Plan) {
 	flags.BoolVar(&p.Borrowing, "borrowing", false, "add aug-bounded across bounds on b")
 
 	flags.BoolVar(&p.Curves, "curves", false,
-		"add Kaplan-Meier and adjusted curves, with the trial's hazard ratio and log-rank test")
+		"add Kaplan-Meier and adjusted curves, medians, hazard ratios and log-rank tests")
 	flags.Float64SliceVar(&p.CurveTimes, "curve-times", nil, "the same, at a `LIST` of times")
 	flags.Float64SliceVar(&p.MissingShifts, "missing-shifts", nil,
 		"a `LIST` of amounts by which weighted missing outcomes may differ from like patients'")
@@ -161,7 +162,8 @@ func (c *studyCommand) sureFigures() []string {
 	}
 
 	add(c.Prior != "", "prior-b", "prior-type-i-error", "prior-power", "prior-scale", "prior-weight")
-	add(c.Curves || c.CurveTimes != nil, "kaplan-meier", "incidence", "difference")
+	add(c.Curves || c.CurveTimes != nil || (c.Time != "" && len(c.Strata) > 0), "kaplan-meier")
+	add(c.Curves || c.CurveTimes != nil, "incidence", "difference")
 	add(c.Diagnostics, "love", "overlap", "weights", "fwl", "gain")
 	add(c.BiasCurve != "", "bias-curve")
 	add(c.Sensitivity || c.SensitivityB != nil, "sensitivity")
