@@ -5,6 +5,7 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
@@ -20,9 +21,16 @@ type key struct {
 // isFlag reports whether a key of an analysis is one of ecx analyze's flags, and so may also stand under common.
 func (k key) isFlag() bool { return len(k.Index) > 1 }
 
+// listedKeys keeps those of each section.
+var listedKeys sync.Map
+
 // keysOf lists a section's keys in the order of its fields, with those of a struct that it embeds.
-func keysOf(section reflect.Type) []key {
-	var keys []key
+func keysOf(section reflect.Type) (keys []key) {
+	if listed, has := listedKeys.Load(section); has {
+		return listed.([]key)
+	}
+	defer func() { listedKeys.Store(section, keys) }()
+
 	for _, field := range reflect.VisibleFields(section) {
 		if name, _, _ := strings.Cut(field.Tag.Get("json"), ","); name != "" && name != "-" {
 			keys = append(keys, key{name, field})

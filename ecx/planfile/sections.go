@@ -8,6 +8,7 @@ import (
 
 	"go.yaml.in/yaml/v4"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/trial"
 )
 
@@ -19,7 +20,10 @@ const (
 )
 
 // An entry is a key with its value.
-type entry struct{ key, value *yaml.Node }
+type entry struct {
+	key, value *yaml.Node
+	inBraces   bool
+}
 
 // under is the name in Origin.Lines of a section's key.
 func under(section, name string) string { return strings.TrimPrefix(section+"."+name, ".") }
@@ -58,7 +62,7 @@ func (r *reader) entries(mapping *yaml.Node, at string, depth int) []entry {
 		case name.Value == "<<":
 			merged = r.merge(name.Line, value, at, depth)
 		default:
-			own = append(own, entry{name, value})
+			own = append(own, entry{name, value, mapping.Style&yaml.FlowStyle != 0})
 		}
 		lines[name.Value] = name.Line
 	}
@@ -100,6 +104,10 @@ func (r *reader) fill(section reflect.Value, entries []entry, at string) {
 		name := under(at, e.key.Value)
 		k, known := findKey(section.Type(), e.key.Value)
 		switch {
+		case !known && isEmpty(e.value) && e.inBraces:
+			r.refuse(e.key.Line, name, "unknown key %s; in braces a comma ends a value, so put in quotes one that has it",
+				say.Quote(e.key.Value))
+			continue
 		case !known:
 			r.refuse(e.key.Line, name, "%s", whyUnknown(e.key.Value, section.Type()))
 			continue
@@ -119,6 +127,8 @@ func (r *reader) fill(section reflect.Value, entries []entry, at string) {
 			r.value(field, e.value, place{name, k.name})
 		case !isAnalysis && isAllIfEmpty(name):
 			r.refuse(e.key.Line, name, "%s is empty, which would stand for its default; list some, or remove it", k.name)
+		case !field.CanFloat(): // a number that has a line was typed, though it be 0
+			r.origin.Lines[name] = e.key.Line
 		}
 
 		if isAnalysis && k.isFlag() && field.IsZero() {

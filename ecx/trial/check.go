@@ -49,11 +49,11 @@ type Outline struct {
 // Check finds every fault that it can without the values of an outcome or an arm, whose columns need not exist yet.
 // The error is then [Faults], with all of them.
 func (p Plan) Check(ctx context.Context) (*Review, error) {
-	c := p.examine()
-	if err := c.checkData(ctx, &plan.Cache{}); err != nil {
+	c, cache := p.examine(), &plan.Cache{}
+	if err := c.checkData(ctx, cache); err != nil {
 		return nil, err
 	}
-	if err := c.err(); err != nil {
+	if err := c.checkPatients(ctx, cache); err != nil {
 		return nil, err
 	}
 
@@ -82,10 +82,7 @@ func (p Plan) checkForLock(ctx context.Context, cache *plan.Cache) error {
 			c.refuseIn(k, c.at(k, d.key), "%s", d.text)
 		}
 	}
-	if err := c.checkData(ctx, cache); err != nil {
-		return err
-	}
-	return c.err()
+	return c.checkData(ctx, cache)
 }
 
 // A checker gathers all that is to be said of a plan.

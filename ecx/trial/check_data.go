@@ -1,6 +1,7 @@
 package trial
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -19,7 +20,7 @@ import (
 
 // This file checks a plan against its files, which it reads blind.
 
-// checkData returns only the context's error.
+// checkData gives all the faults that the checker then has.
 func (c *checker) checkData(ctx context.Context, cache *plan.Cache) error {
 	sharedAreRead := false
 	for k := range c.Analyses {
@@ -45,11 +46,7 @@ func (c *checker) checkData(ctx context.Context, cache *plan.Cache) error {
 			c.meet(cache, none, whole, slices.Concat(c.selectionNeeds(), needsOf("report.baseline", c.Report.Baseline)))
 		}
 	}
-
-	if c.err() == nil {
-		c.checkPatients(ctx, cache)
-	}
-	return ctx.Err()
+	return cmp.Or(ctx.Err(), c.err())
 }
 
 // rows reads an analysis blind. It needs no ids, as the analysis itself needs none.
@@ -152,9 +149,11 @@ func (c *checker) checkColumns(k int, whole plan.Plan, b *plan.Baseline, unmet [
 		findings = append(findings, warning("unfit-baseline", "As the files stand, the analysis would fail: %s.",
 			strings.TrimSuffix(inKeys(err), ".")))
 	}
-	for _, f := range slices.Concat(b.Findings, findings) {
-		if f.Severity != ecx.Note {
-			c.add(f, k, c.at(k, "file"))
+	for j, found := range [][]ecx.Finding{b.Findings, findings} {
+		for _, f := range found {
+			if f.Severity != ecx.Note {
+				c.add(f, k, c.at(k, []string{"file", "covariates"}[j]))
+			}
 		}
 	}
 
@@ -206,14 +205,17 @@ func (c *checker) checkAbsent(k int, whole plan.Plan, b *plan.Baseline) {
 	}
 }
 
-// checkPatients makes sure that each patient can be told by an id, as a selection and a lock need.
-func (c *checker) checkPatients(_ context.Context, cache *plan.Cache) {
-	_, err := c.baseline(cache)
+// checkPatients makes sure that each patient can be told by an id, as a lock needs, and tries the selection.
+func (c *checker) checkPatients(ctx context.Context, cache *plan.Cache) error {
+	b, err := c.baseline(cache)
 	switch {
 	case err == nil:
+		_, err = c.selectFrom(ctx, b)
+		return err
 	case c.Selecting != nil:
-		c.refuse("select", "select: %s", inKeys(err))
-	default:
-		c.add(warning("cannot-lock", "The plan can be run, but not locked: %s.", inKeys(err)), none, "common.id")
+		return c.baselineFault(err)
 	}
+
+	c.add(warning("cannot-lock", "The plan can be run, but not locked: %s.", inKeys(err)), none, "common.id")
+	return nil
 }

@@ -2,17 +2,17 @@ package trial
 
 import (
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/atomicfile"
+	"github.com/ecxstats/go-ecx/ecx/plan"
 )
 
 // Files lists the plan's own file, its lock and its data, so that a program can keep from writing over them.
 func (p Plan) Files() []string {
-	files := p.located(p.Common).Files()
-	for _, a := range p.Analyses {
-		files = vec.Union(files, p.located(p.merged(a)).Files()...)
-	}
+	files := slices.DeleteFunc(p.DataFiles(), func(path string) bool { return path == "-" })
 	if path := p.Origin.Path; path != "" {
 		files = append(files, path, strings.TrimSuffix(path, filepath.Ext(path))+".lock")
 	}
@@ -21,3 +21,80 @@ func (p Plan) Files() []string {
 
 // Files are those of the plan.
 func (r *Results) Files() []string { return r.Plan.Files() }
+
+// DataFiles lists the paths that the plan reads, from the working folder.
+func (p Plan) DataFiles() (files []string) {
+	p.withPaths(func(path string) string {
+		files = vec.Union(files, p.locate(path))
+		return path
+	})
+	return files
+}
+
+// MovedTo is the plan as a file at another path would have it, with the same data.
+func (p Plan) MovedTo(path string) Plan {
+	folder := atomicfile.Resolved(filepath.Dir(path))
+	moved := p.withPaths(func(file string) string {
+		if file == "-" {
+			return file
+		}
+		if file = p.locate(file); !filepath.IsAbs(file) {
+			file = filepath.Join(atomicfile.Resolved("."), file)
+		}
+
+		// There is no relative path to another drive.
+		if relative, err := filepath.Rel(folder, file); err == nil {
+			file = relative
+		}
+		if file == "-" {
+			return "./-"
+		}
+		return filepath.ToSlash(file)
+	})
+
+	moved.Origin = Origin{Path: path}
+	return moved
+}
+
+// located is a copy of one of the plan's analyses whose paths start from the working folder.
+func (p Plan) located(one plan.Plan) plan.Plan { return withPaths(one, p.locate) }
+
+func (p Plan) locate(path string) string {
+	if p.Origin.Path == "" || path == "" || path == "-" || filepath.IsAbs(path) {
+		return path
+	}
+
+	// Above a link to a folder is that folder's parent, and not the link's.
+	folder, path := filepath.Dir(p.Origin.Path), filepath.FromSlash(path)
+	located, behind := filepath.Join(folder, path), filepath.Join(atomicfile.Resolved(folder), path)
+	if !filepath.IsLocal(path) && atomicfile.Resolved(located) != atomicfile.Resolved(behind) {
+		return behind
+	}
+	return located
+}
+
+// withPaths is a copy of the plan in which each path has been changed.
+func (p Plan) withPaths(change func(string) string) Plan {
+	p.Common, p.Analyses = withPaths(p.Common, change), slices.Clone(p.Analyses)
+	for k, a := range p.Analyses {
+		p.Analyses[k].Plan = withPaths(a.Plan, change)
+	}
+	return p
+}
+
+func withPaths(one plan.Plan, change func(string) string) plan.Plan {
+	one.External, one.Join = slices.Clone(one.External), slices.Clone(one.Join)
+	paths := []*string{&one.File, &one.ExternalIDs}
+	for _, list := range [][]string{one.Join, one.External} {
+		for j := range list {
+			paths = append(paths, &list[j])
+		}
+	}
+
+	for _, path := range paths {
+		if *path != "" {
+			*path = change(*path)
+		}
+	}
+	return one
+}

@@ -1,7 +1,6 @@
 package trial
 
 import (
-	"path/filepath"
 	"reflect"
 	"slices"
 	"strings"
@@ -53,23 +52,21 @@ func (p Plan) inherits(a Analysis, key string) bool {
 	return !slices.Contains(a.Cleared, key)
 }
 
-// located is a copy of one of the plan's analyses whose paths start from the working folder.
-func (p Plan) located(one plan.Plan) plan.Plan {
-	locateAll := func(paths []string) (located []string) {
-		for _, path := range paths {
-			located = append(located, p.locate(path))
+// OfAnalysis is the plan of one analysis, named "main". What says who the patients are goes in its Common.
+func OfAnalysis(one plan.Plan) Plan {
+	if one.BiasCovariates != nil && len(one.BiasCovariates) == 0 {
+		one.BiasCovariates = one.Covariates // a file has no empty list that asks for aug-linear
+	}
+
+	common := one.Reading()
+	common.Arm, common.Control, common.SingleArm = one.Arm, one.Control, one.SingleArm
+	common.DropExternalTreated, common.Title = one.DropExternalTreated, one.Title
+	common.Covariates, common.Categorical = one.Covariates, one.Categorical
+
+	for field, value := range reflect.ValueOf(&one).Elem().Fields() {
+		if states(common, keyOf(field)) {
+			value.SetZero()
 		}
-		return located
 	}
-
-	one.File, one.External, one.Join = p.locate(one.File), locateAll(one.External), locateAll(one.Join)
-	one.ExternalIDs = p.locate(one.ExternalIDs)
-	return one
-}
-
-func (p Plan) locate(path string) string {
-	if p.Origin.Path == "" || path == "" || path == "-" || filepath.IsAbs(path) {
-		return path
-	}
-	return filepath.Join(filepath.Dir(p.Origin.Path), filepath.FromSlash(path))
+	return Plan{Common: common, Analyses: []Analysis{{Name: "main", Plan: one}}}
 }

@@ -4,6 +4,8 @@ import "github.com/spf13/cobra"
 
 func planCommand(args []string) *cobra.Command {
 	return group("plan", "Analyse a whole trial from one plan file",
+		planNewCommand(),
+		planSchemaCommand(),
 		planCheckCommand(),
 		planRunCommand(args),
 	)
