@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats/scalar"
 
@@ -67,8 +68,9 @@ func (s *Selection) checkOwnFiles(runner plan.Runner, a Analysis) error {
 
 	var pairs [][2]*frame.Column
 	for _, here := range b.Data.Columns() {
+		// ADaM's BASE is that of each file's own parameter.
 		there, err := s.patients.Data.Column(here.Name())
-		if err == nil && here.Name() != b.ID && here.Name() != b.Source {
+		if err == nil && here.Name() != b.ID && here.Name() != b.Source && !strings.EqualFold(here.Name(), "BASE") {
 			pairs = append(pairs, [2]*frame.Column{here, there})
 		}
 	}

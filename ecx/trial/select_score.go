@@ -227,7 +227,7 @@ func (s *selector) match(sc *scoring) error {
 
 	chosen := slices.Concat(matches...)
 	s.warnOfEmptyStrata(sc, rule.Strata, strataNames)
-	s.warnOfShortfall(rule.Ratio, len(chosen))
+	s.warnOfShortfall(sc, rule.Ratio, len(chosen))
 	s.noteTies(sc, rule.Strata, chosen)
 	return s.keepOnly(sc, chosen, "not matched")
 }
@@ -277,13 +277,13 @@ func (s *selector) warnOfEmptyStrata(sc *scoring, strata []int, names []string) 
 	}
 }
 
-// warnOfShortfall is called before the step is taken.
-func (s *selector) warnOfShortfall(ratio, chosen int) {
+// warnOfShortfall is called before the step is taken. Those who have no score have had their own warning.
+func (s *selector) warnOfShortfall(sc *scoring, ratio, chosen int) {
 	short := s.Trial
 	if len(s.Matches) > ratio {
 		short -= s.Matches[ratio]
 	}
-	if short == 0 {
+	if short == s.Trial-len(sc.trial) {
 		return
 	}
 
@@ -317,9 +317,8 @@ func (s *selector) noteTies(sc *scoring, strata, chosen []int) {
 	}
 
 	if tied := countIf(chosen, func(i int) bool { return passedOver[placeOf(i)] > 0 }); tied > 0 {
-		s.Findings = append(s.Findings, note("tied-scores", "Of the %d chosen, %d were taken before an equal "+
-			"patient for having the lower id. That is fair only if the ids have nothing to do with the outcome.",
-			len(chosen), tied))
+		s.Findings = append(s.Findings, note("tied-scores", "Ids broke a tie in the score for %d of the %d chosen "+
+			"patients. That is fair only if the ids have nothing to do with the outcome.", tied, len(chosen)))
 	}
 }
 
