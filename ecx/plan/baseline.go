@@ -29,6 +29,9 @@ type Blinding struct {
 	// Analyses are those whose outcomes and arms are hidden, besides the plan's own.
 	Analyses []Plan
 
+	// Rules are those of the other analyses. The columns of any that are on the baseline are kept.
+	Rules []string
+
 	// Later lists rules that are left for the analysis, whatever the files now hold.
 	Later []string
 }
@@ -97,6 +100,9 @@ type Baseline struct {
 	// Awaited lists the joined files that do not exist yet.
 	Awaited []string
 
+	// ExternalFiles has what the source's column calls each, if there are several.
+	ExternalFiles []string
+
 	// Outcomes and Arms list the hidden columns that the files have. Header lists all their columns.
 	Outcomes, Arms, Header []string
 
@@ -115,7 +121,7 @@ func (r Runner) Baseline(p Plan, blinding Blinding) (*Baseline, error) {
 	if err := b.findPatients(); err != nil {
 		return nil, err
 	}
-	b.sortRules(blinding.Later)
+	b.sortRules(blinding)
 	if err := b.meet(blinding.Needs); err != nil {
 		return nil, err
 	}
@@ -217,6 +223,12 @@ func (b *blinded) hide(analyses []Plan) {
 		}
 	}
 
+	if len(b.sources.externals) > 1 {
+		for _, file := range b.sources.externals {
+			b.ExternalFiles = append(b.ExternalFiles, file.data.Name())
+		}
+	}
+
 	b.files = map[*dataFile]*blindFile{}
 	for _, file := range b.sources.all() {
 		b.Header = vec.Union(b.Header, file.data.Names()...)
@@ -245,39 +257,58 @@ func (b *blinded) columnOfRule(text string) (name string, isSeen bool) {
 }
 
 // sortRules keeps in the plan the rules that choose patients by their baseline, and leaves the rest for the analysis.
-func (b *blinded) sortRules(later []string) {
+func (b *blinded) sortRules(blinding Blinding) {
+	keeps := func(rule string, files []*dataFile) bool {
+		name, _ := b.columnOfRule(rule)
+		if b.isPlainlyLater(name) || slices.Contains(blinding.Later, rule) ||
+			!has(name, framesOf(files)...) || b.splitsPatients(name) {
+			return false
+		}
+		b.Columns = vec.Union(b.Columns, b.spelling(name))
+		return true
+	}
 	sortOut := func(rules []string, files []*dataFile) (kept []string) {
-		for _, text := range rules {
-			name, isSeen := b.columnOfRule(text)
-			isArm := b.revealsArm() && fold.Name(name) == fold.Name(b.source)
-			isPlain := b.isHidden(name) || isArm || isOfRecord(name)
-
-			if !isPlain && !slices.Contains(later, text) && has(name, framesOf(files)...) && !b.splitsPatients(name) {
-				kept, b.Columns = append(kept, text), vec.Union(b.Columns, b.spelling(name))
-				continue
-			}
-
-			b.Later = append(b.Later, text)
-			if !isPlain {
-				b.Unlocked = append(b.Unlocked, text)
-			}
-			if !isPlain && !isSeen {
-				b.Unknown = append(b.Unknown, text)
-			}
-			if isSeen && (suspect.ParameterColumn(name) || !isPlain) {
-				b.parameters = append(b.parameters, text)
+		for _, rule := range rules {
+			if keeps(rule, files) {
+				kept = append(kept, rule)
+			} else {
+				b.leave(rule)
 			}
 		}
 		return kept
 	}
 
-	// A rule for everyone that is on a joined file alone takes that file's values from a patient, and leaves the patient.
+	// A rule for everyone that is on a joined file alone takes only that file's values from a patient.
 	b.plan.Where = sortOut(b.plan.Where, b.sources.patients())
 	b.plan.WhereExternal = sortOut(b.plan.WhereExternal, b.sources.all())
+	for _, rule := range blinding.Rules {
+		keeps(rule, b.sources.patients())
+	}
 }
 
-// isOfRecord reports whether a column's name is that of a visit, a parameter or a flag such as ANL01FL.
-func isOfRecord(name string) bool { return suspect.OccasionColumn(name) || suspect.RecordFlag(name) }
+// leave leaves a rule for the analysis.
+func (b *blinded) leave(rule string) {
+	name, isSeen := b.columnOfRule(rule)
+	isPlain := b.isPlainlyLater(name)
+
+	b.Later = append(b.Later, rule)
+	if !isPlain {
+		b.Unlocked = append(b.Unlocked, rule)
+	}
+	if !isPlain && !isSeen {
+		b.Unknown = append(b.Unknown, rule)
+	}
+	if isSeen && (suspect.ParameterColumn(name) || !isPlain) {
+		b.parameters = append(b.parameters, rule)
+	}
+}
+
+// isPlainlyLater reports whether a column is an outcome or an arm, or is named as a visit, a parameter
+// or a record's flag is.
+func (b *blinded) isPlainlyLater(name string) bool {
+	return b.isHidden(name) || (b.revealsArm() && fold.Name(name) == fold.Name(b.source)) ||
+		suspect.OccasionColumn(name) || suspect.RecordFlag(name)
+}
 
 // spelling is a column's name as the first file to have it spells it.
 func (b *blinded) spelling(name string) string {
@@ -302,7 +333,6 @@ func (b *blinded) meet(needs []Need) error {
 			err = cmp.Or(err, b.checkBaseline(name))
 		}
 		switch {
-		case need.Optional && slices.ContainsFunc(names, isOfRecord):
 		case err == nil:
 			b.Columns = vec.Union(b.Columns, names...)
 		case !need.Optional:

@@ -90,6 +90,8 @@ func Tables(item any) ([]*Table, error) {
 		return one(t)
 	case *plan.Results:
 		return planTables(v)
+	case *trial.Lock:
+		return lockTables(v, v.Findings), nil
 	case *trial.Results:
 		return trialTables(v), nil
 	case *trial.Review:

@@ -45,7 +45,7 @@ func StudyTables(results *trial.Results) (sections []Section) {
 		}
 	}
 
-	add(LockPart, nil, lockStatus(results))
+	add(LockPart, nil, append([]*Table{lockStatus(results)}, lockTables(results.Lock, nil)...)...)
 	add(PrimaryPart, nil, primaryTable(results), alertsTable(results))
 	add(DispositionPart, nil, dispositionTable(results))
 	add(BaselinePart, nil, baselineTable(results))

@@ -19,15 +19,8 @@ func trialTables(results *trial.Results) []*Table {
 	for _, a := range results.Analyses {
 		tables = append(tables, subgroupsTable(results, a))
 	}
-	tables = append(tables, trialFindings(results))
+	tables = append(append(tables, lockTables(results.Lock, nil)...), trialFindings(results))
 	return slices.DeleteFunc(tables, func(t *Table) bool { return t == nil })
-}
-
-func lockStatus(results *trial.Results) *Table {
-	if results.Locked {
-		return &Table{Notes: []string{"The plan ran as locked."}}
-	}
-	return &Table{Notes: []string{"The plan has no lock."}}
 }
 
 // primaryTable has a sentence for each of the leading results.

@@ -5,6 +5,7 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/plan"
 )
 
@@ -13,25 +14,34 @@ import (
 // The cache may be nil.
 func (p Plan) baseline(cache *plan.Cache) (*plan.Baseline, error) {
 	shared := p.shared()
-	needs := slices.Concat(p.selectionNeeds(), needsOf("report.baseline", p.Report.Baseline))
+	blinding := plan.Blinding{Needs: p.sharedNeeds()}
 
 	for k, a := range p.Analyses {
 		whole := p.merged(a)
 		apart := !sameFiles(whole, shared)
 		for _, need := range p.analysisNeeds(k) {
 			need.Optional = apart || !slices.Equal(whole.Where, shared.Where)
-			needs = append(needs, need)
+			blinding.Needs = append(blinding.Needs, need)
 		}
-		for _, rule := range slices.Concat(whole.Where, whole.WhereExternal) {
-			needs = append(needs, plan.Need{Text: rule, Optional: true})
-		}
+		blinding.Rules = vec.Union(blinding.Rules, slices.Concat(whole.Where, whole.WhereExternal)...)
 	}
-	return p.blind(cache, shared, needs)
+	return p.blindBy(cache, shared, blinding)
 }
 
 // blind reads some patients without the outcome or the arm of any analysis.
 func (p Plan) blind(cache *plan.Cache, one plan.Plan, needs []plan.Need) (*plan.Baseline, error) {
-	blinding := plan.Blinding{Needs: needs, Analyses: []plan.Plan{p.Common}}
+	return p.blindBy(cache, one, plan.Blinding{Needs: needs})
+}
+
+// blindBy keeps to the lock, if there is one, in which rules it leaves for the analysis. A flag that
+// arrives with the outcomes then changes neither the baseline nor the selection.
+func (p Plan) blindBy(cache *plan.Cache, one plan.Plan, blinding plan.Blinding) (*plan.Baseline, error) {
+	file, err := p.readLock()
+	if err != nil {
+		return nil, err
+	}
+
+	blinding.Later, blinding.Analyses = file.last().Later, []plan.Plan{p.Common}
 	for _, a := range p.Analyses {
 		blinding.Analyses = append(blinding.Analyses, p.merged(a))
 	}
@@ -63,6 +73,11 @@ func sameFiles(a, b plan.Plan) bool {
 	return a.File == b.File && slices.Equal(a.External, b.External) && slices.Equal(a.Join, b.Join) &&
 		a.Sheet == b.Sheet && a.ExternalSheet == b.ExternalSheet && a.JoinSheet == b.JoinSheet &&
 		a.ExternalIDs == b.ExternalIDs
+}
+
+// sharedNeeds lists the columns of the selection and of the report.
+func (p Plan) sharedNeeds() []plan.Need {
+	return slices.Concat(p.selectionNeeds(), needsOf("report.baseline", p.Report.Baseline))
 }
 
 // selectionNeeds lists the columns that choose the external patients.

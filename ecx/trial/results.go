@@ -12,7 +12,8 @@ type Results struct {
 	Plan Plan `json:"-"`
 
 	// Locked says that the plan has a lock, and ran as that or its last amendment has it.
-	Locked bool `json:"locked"`
+	Locked bool  `json:"locked"`
+	Lock   *Lock `json:"lock,omitempty"`
 
 	// Selection is nil if the plan has no select.
 	Selection *Selection `json:"selection,omitempty"`

@@ -17,6 +17,7 @@ type Runner struct {
 
 // Run does all the plan's analyses, with their doses and subgroups, and tests its family. Each file is read once,
 // and the analyses run side by side. If any fails, the error is the [Faults] of all that did.
+// If the plan has a lock and differs from it, nothing is analysed and the error is a [*ChangedError].
 func (p Plan) Run(ctx context.Context) (*Results, error) { return Runner{}.Run(ctx, p) }
 
 // Run is [Plan.Run] with the runner's progress.
@@ -30,11 +31,12 @@ func (r Runner) Run(ctx context.Context, p Plan) (_ *Results, err error) {
 	if err := p.checkForm(); err != nil {
 		return nil, err
 	}
-	if p.Selecting != nil {
-		selection, err := p.selectIn(ctx, runner.Cache)
-		if err := cmp.Or(err, results.useSelection(selection, &runner)); err != nil {
-			return nil, err
-		}
+	selection, err := results.checkLock(ctx, runner.Cache)
+	if err == nil && !results.Locked && p.Selecting != nil {
+		selection, err = p.selectIn(ctx, runner.Cache)
+	}
+	if err := cmp.Or(err, results.useSelection(selection, &runner)); err != nil {
+		return nil, err
 	}
 	if results.Analyses, err = p.analyse(ctx, runner, report); err != nil {
 		return nil, err

@@ -1,0 +1,368 @@
+package trial
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"maps"
+	"os"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
+	"github.com/ecxstats/go-ecx/ecx/plan"
+)
+
+// This file hashes the baseline data, and names the differences between two sets of hashes.
+
+// A hashedTable stands for the baseline data of one analysis, or with no name for that of the selection and the report.
+// It covers everyone in the files, whether or not they meet the rules.
+type hashedTable struct {
+	Analysis string `json:"analysis,omitempty"`
+	Patients int    `json:"patients"`
+
+	// IDs is the hash of the ids alone, and Sources that of each with its source.
+	IDs     string            `json:"ids"`
+	Sources string            `json:"sources"`
+	Columns map[string]string `json:"columns"`
+
+	// Listed is set if a file of ids says which external patients to keep. It is the hash of those who are kept.
+	Listed string `json:"listed,omitempty"`
+}
+
+// A table is a baseline in the form that is hashed.
+type table struct {
+	// patients has each one's source and id, and columns each one's values.
+	patients [][]string
+	columns  map[string][]string
+}
+
+// addBaseline hashes the baseline data of the selection and the report, and of each analysis.
+func (p Plan) addBaseline(ctx context.Context, cache *plan.Cache, s *state) error {
+	type read struct {
+		table
+		hashed hashedTable
+	}
+	var applied []string
+	known := map[string]read{}
+
+	// Most analyses of a plan have the same patients and covariates.
+	readTable := func(one plan.Plan, needs []plan.Need) (read, error) {
+		key := []any{one.Reading()}
+		if len(one.Join) > 0 && len(one.External) > 0 {
+			key = append(key, one.Outcome, one.Time) // an external file that has the outcome takes nothing from a join
+		}
+		for _, need := range needs {
+			key = append(key, need.Text)
+		}
+		text, _ := json.Marshal(key)
+		if r, found := known[string(text)]; found {
+			return r, ctx.Err()
+		}
+
+		b, err := p.blind(cache, one, needs)
+		if err != nil {
+			return read{}, err
+		}
+		s.Outcomes, s.Arms = vec.Union(s.Outcomes, b.Outcomes...), vec.Union(s.Arms, b.Arms...)
+		s.Later = vec.Union(s.Later, b.Unlocked...)
+		s.warnOfRules(b)
+		for _, rule := range slices.Concat(one.Where, one.WhereExternal) {
+			if !slices.Contains(b.Later, rule) {
+				applied = append(applied, rule)
+			}
+		}
+
+		t := tableOf(b)
+		hashed := t.hashed()
+		if one.ExternalIDs != "" {
+			hashed.Listed = hashOfRows(externalsOf(b, b.Patients))
+		}
+		known[string(text)] = read{t, hashed}
+		return known[string(text)], ctx.Err()
+	}
+
+	shared, isOptional := p.shared(), func(need plan.Need) bool { return need.Optional }
+	first, err := readTable(shared, slices.DeleteFunc(p.sharedNeeds(), isOptional))
+	if err != nil {
+		return p.baselineFault(err)
+	}
+	s.Baseline = []hashedTable{first.hashed}
+
+	for k, a := range p.Analyses {
+		own, isAwaited := p.merged(a), slices.Contains(s.Awaited, a.Name)
+		locked := own
+		if isAwaited {
+			locked = shared
+			locked.Where, locked.WhereExternal, locked.ExternalIDs = own.Where, own.WhereExternal, own.ExternalIDs
+		}
+
+		r, err := readTable(locked, p.analysisNeeds(k))
+		if err != nil {
+			return fmt.Errorf("analysis %s: %w", a.Name, p.baselineFault(err))
+		}
+		r.hashed.Analysis = a.Name
+		s.Baseline = append(s.Baseline, r.hashed)
+
+		switch {
+		case isAwaited && p.lacksFile(own):
+			s.add(note("lock-awaits-file", "A file of analysis %s does not exist yet. Its baseline data are locked as "+
+				"the shared files have them, and it must agree with those.", a.Name))
+		case isAwaited:
+			arrived, err := readTable(own, p.analysisNeeds(k))
+			if err != nil {
+				return fmt.Errorf("analysis %s: %w", a.Name, p.baselineFault(err))
+			}
+			s.checkArrived(a.Name, arrived.table, r.table)
+		}
+	}
+
+	s.Later = slices.DeleteFunc(s.Later, func(rule string) bool { return slices.Contains(applied, rule) })
+	return nil
+}
+
+// awaitedAnalyses lists those whose own file of patients does not exist yet, as ADaM's for an endpoint may not.
+func (p Plan) awaitedAnalyses() (names []string) {
+	for _, a := range p.Analyses {
+		if p.lacksFile(p.merged(a)) {
+			names = append(names, a.Name)
+		}
+	}
+	return names
+}
+
+func (p Plan) lacksFile(one plan.Plan) bool {
+	one.Join, one.ExternalIDs = nil, ""
+	return slices.ContainsFunc(p.located(one).Files(), func(path string) bool {
+		_, err := os.Stat(path)
+		return errors.Is(err, fs.ErrNotExist)
+	})
+}
+
+// checkArrived compares a file that was awaited with the shared data that were locked in its place.
+func (s *state) checkArrived(analysis string, arrived, locked table) {
+	rowOf := map[[2]string]int{}
+	for row, patient := range locked.patients {
+		rowOf[[2]string(patient)] = row
+	}
+
+	unknown, differing := 0, map[string]int{}
+	for row, patient := range arrived.patients {
+		lockedRow, found := rowOf[[2]string(patient)]
+		if !found {
+			unknown++
+			continue
+		}
+		for name, values := range arrived.columns {
+			if then := locked.columns[name]; then == nil || then[lockedRow] != values[row] {
+				differing[name]++
+			}
+		}
+	}
+
+	conflict := func(format string, args ...any) {
+		s.conflicts = append(s.conflicts, "baseline data of analysis "+analysis+": "+fmt.Sprintf(format, args...))
+	}
+	if unknown > 0 {
+		conflict("its file has %s whom the shared files lack, or have in another source", say.Count(unknown, "patient"))
+	}
+	for _, name := range slices.Sorted(maps.Keys(differing)) {
+		conflict("column %s is not as in the shared files for %s", say.Quote(name), say.Count(differing[name], "patient"))
+	}
+
+	if absent := len(locked.patients) - (len(arrived.patients) - unknown); absent > 0 {
+		s.add(warning("lock-awaits-file", "The file of analysis %s came after the lock, and lacks %d of the %s who "+
+			"were locked. They are not in that analysis; check that this was meant.",
+			analysis, absent, say.Count(len(locked.patients), "patient")))
+	}
+}
+
+func tableOf(b *plan.Baseline) table {
+	t := table{patients: patientsOf(b, b.Everyone), columns: map[string][]string{}}
+	for _, name := range b.Columns {
+		if column, err := b.Everyone.Data.Column(name); err == nil {
+			t.columns[canonicalName(name)] = canonicalValues(column)
+		}
+	}
+	return t
+}
+
+// patientsOf gives the source and the id of each of some of a baseline's patients.
+func patientsOf(b *plan.Baseline, some plan.Patients) [][]string {
+	sources := slices.Repeat([]string{"trial"}, some.Data.Len())
+	if column, err := some.Data.Column(some.Source); err == nil {
+		sources = canonicalValues(column)
+
+		// The names of external files may change with their formats and folders.
+		for row := range sources {
+			if k := slices.Index(b.ExternalFiles, column.Text(row)); k >= 0 {
+				sources[row] = fmt.Sprint("external ", k+1)
+			}
+		}
+	}
+
+	ids, _ := some.Data.Column(some.ID) // a baseline has it
+	patients := make([][]string, len(sources))
+	for row := range patients {
+		patients[row] = []string{sources[row], canonicalText(ids.Text(row))}
+	}
+	return patients
+}
+
+// externalsOf is [patientsOf] for the external ones.
+func externalsOf(b *plan.Baseline, some plan.Patients) (externals [][]string) {
+	for row, patient := range patientsOf(b, some) {
+		if some.Standing[row] == plan.IsExternal {
+			externals = append(externals, patient)
+		}
+	}
+	return externals
+}
+
+// addChosen selects the external patients, and gives them. With no selection they are all who are in the files.
+func (p Plan) addChosen(ctx context.Context, cache *plan.Cache, s *state) ([][]string, error) {
+	b, err := p.baseline(cache)
+	if err != nil {
+		return nil, p.baselineFault(err)
+	}
+	if p.Selecting == nil {
+		return externalsOf(b, b.Everyone), nil
+	}
+
+	if s.selection, err = p.selectFrom(ctx, b); err != nil {
+		return nil, err
+	}
+	return vec.Gather(patientsOf(b, b.Patients), s.selection.rows), nil
+}
+
+func (t table) hashed() hashedTable {
+	ids := make([][]string, len(t.patients))
+	for row, patient := range t.patients {
+		ids[row] = patient[1:]
+	}
+
+	h := hashedTable{
+		Patients: len(ids), IDs: hashOfRows(ids), Sources: hashOfRows(t.patients), Columns: map[string]string{},
+	}
+	for name, values := range t.columns {
+		cells := make([][]string, len(values))
+		for row, patient := range t.patients {
+			cells[row] = []string{patient[0], patient[1], values[row]}
+		}
+		h.Columns[name] = hashOfRows(cells)
+	}
+	return h
+}
+
+// The canonical forms follow those of package fold, which is free to change, as they are not.
+
+func canonicalName(name string) string {
+	spaced := strings.NewReplacer("_", " ", ".", " ").Replace(name)
+	return strings.Join(strings.Fields(norm.NFC.String(strings.ToLower(spaced))), "_")
+}
+
+// canonicalValues writes a column's values the same way from every format.
+func canonicalValues(c *frame.Column) []string {
+	values, labels, isDate := make([]string, c.Len()), c.ValueLabels(), c.IsDate()
+	for row := range values {
+		if c.Missing(row) {
+			continue
+		}
+
+		text := c.Text(row)
+		if label, labelled := labels[text]; labelled {
+			values[row] = canonicalText(label)
+			continue
+		}
+		if isDate {
+			if date, err := c.Date(row); err == nil {
+				text = date.String()
+			}
+		} else if c.Kind() == frame.Numeric {
+			x, _ := c.Float(row) // a numeric column gives no error
+			values[row] = canonicalNumber(x)
+			continue
+		}
+		values[row] = canonicalText(text)
+	}
+	return values
+}
+
+// shortNumber matches a number that is written in digits. One that is longer than 15 bytes may be an id.
+var shortNumber = regexp.MustCompile(`^[-+]?(\d+\.?\d*|\.\d+)$`)
+
+const canonicalDigits = 15
+
+func canonicalText(text string) string {
+	text = strings.Join(strings.Fields(text), " ")
+	if len(text) <= canonicalDigits && shortNumber.MatchString(text) {
+		x, _ := strconv.ParseFloat(text, 64)
+		return canonicalNumber(x)
+	}
+	return norm.NFC.String(strings.ToLower(text))
+}
+
+// canonicalNumber keeps as many digits as R and Excel write to a CSV file.
+func canonicalNumber(x float64) string {
+	return strconv.FormatFloat(x+0, 'e', canonicalDigits-1, 64)
+}
+
+// dataDifferences compares two sets of hashes. If the plan has changed, so may the columns that it uses.
+func (p Plan) dataDifferences(then, now []hashedTable, samePlan bool) (differences []string) {
+	for k, after := range now {
+		at := slices.IndexFunc(then, func(t hashedTable) bool { return t.Analysis == after.Analysis })
+		if at < 0 {
+			continue
+		}
+
+		what := "baseline data"
+		if k > 0 && !sameFiles(p.merged(p.Analyses[k-1]), p.shared()) {
+			what += " of analysis " + after.Analysis
+		}
+		for _, difference := range tableDifferences(then[at], after, samePlan) {
+			differences = vec.Union(differences, what+": "+difference)
+		}
+	}
+	return differences
+}
+
+func tableDifferences(then, now hashedTable, samePlan bool) (differences []string) {
+	const hidden = ", so the columns cannot be compared"
+	switch {
+	case then.IDs != now.IDs:
+		return []string{otherPatients("patient", then.Patients, now.Patients) + hidden}
+	case then.Sources != now.Sources:
+		return []string{"some patient's source has changed" + hidden}
+	}
+
+	if then.Listed != now.Listed {
+		differences = append(differences, "external-ids keeps other patients")
+	}
+	for _, name := range keysOf(then.Columns, now.Columns) {
+		switch before, after, column := then.Columns[name], now.Columns[name], "column "+say.Quote(name); {
+		case before == after:
+		case before != "" && after != "":
+			differences = append(differences, column+" has changed for some patient")
+		case samePlan && before == "":
+			differences = append(differences, column+" is now used as baseline data, and was not locked")
+		case samePlan:
+			differences = append(differences, column+" is gone, or now differs between a patient's rows")
+		}
+	}
+	return differences
+}
+
+func otherPatients(noun string, then, now int) string {
+	if then == now {
+		return fmt.Sprintf("there are as many %ss as were locked, %d, but not the same ones", noun, now)
+	}
+	return fmt.Sprintf("the lock has %s, and there are now %d", say.Count(then, noun), now)
+}
