@@ -19,6 +19,7 @@ import (
 
 	"go.yaml.in/yaml/v4"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/provenance"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/trial"
 )
@@ -49,6 +50,7 @@ func Read(path string) (trial.Plan, error) {
 	if err != nil {
 		return trial.Plan{}, fmt.Errorf("cannot read the plan: %w", err)
 	}
+	provenance.File(path, text)
 	return Parse(text, path)
 }
 

@@ -33,6 +33,9 @@ type Plan struct {
 type Origin struct {
 	Path string
 
+	// Folder, if it is set, is where the plan's paths start instead, as for a copy that was made without the data.
+	Folder string
+
 	// Lines has the line of each key, under a name such as "common.arm" or "analyses.2.outcome". Lists count from 0.
 	Lines map[string]int
 

@@ -44,6 +44,13 @@ func Data(name string, write func(io.Writer) error) error {
 	return nil
 }
 
+// File records the hash of a small file's contents.
+func File(name string, contents []byte) {
+	if os.Getenv(Variable) != "" {
+		add(Record{DataKind, name, fmt.Sprintf("%x", sha256.Sum256(contents))})
+	}
+}
+
 type derivedKey struct{}
 
 // Seed records a seed. The context that it returns is for work whose seeds all follow from this one.
