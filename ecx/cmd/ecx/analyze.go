@@ -48,6 +48,7 @@ func crossCommand(args []string) *cobra.Command {
 type studyCommand struct {
 	planFlags
 	out     output
+	report  outputFile
 	command string
 }
 
@@ -59,7 +60,7 @@ func newStudyCommand(cmd *cobra.Command, args []string) *cobra.Command {
 	c.under("To start with:", func(flags *pflag.FlagSet, p *plan.Plan) {
 		columnFlags(flags, p)
 		estimatorFlag(flags, p, standardEstimators)
-		flags.StringVar(&c.out.reportPath, "report", "", "also write a self-contained report to `FILE.html`")
+		c.out.offer(flags, &c.report, "report", "also write a self-contained report to `FILE.html`")
 	})
 	c.addInput()
 	c.addOptions("replicates")
@@ -143,7 +144,7 @@ func (c *studyCommand) run(cmd *cobra.Command, args []string) error {
 		c.out.figures = func() []chart.Figure { return chart.Figures(drawn) }
 	}
 	drawn.Command = c.command
-	c.out.saveReport = func() error { return report.SaveResults(ctx, c.out.reportPath, drawn) }
+	c.report.save = func(path string) error { return report.SaveResults(ctx, path, drawn) }
 	return c.out.printResults(cmd, results)
 }
 
@@ -173,8 +174,8 @@ func (c *studyCommand) sureFigures() []string {
 
 // checkReport refuses names that the report cannot take or, without one, warns of the flags that only it shows.
 func (c *studyCommand) checkReport() error {
-	if c.out.reportPath != "" {
-		return cmp.Or(page.CheckName(c.out.reportPath), report.CheckPlan(c.Plan))
+	if c.report.path != "" {
+		return cmp.Or(page.CheckName(c.report.path), report.CheckPlan(c.Plan))
 	}
 
 	for _, name := range []string{"title", "population", "intercurrent-events"} {

@@ -30,11 +30,22 @@ type output struct {
 
 	// figures draws them, and is called only if they are to be saved.
 	figures func() []chart.Figure
-	// saveReport is called if there is a reportPath.
-	reportPath string
-	saveReport func() error
+	// files are those that flags may ask for.
+	files []*outputFile
 	// inputs are the files that are read, which nothing may replace.
 	inputs []string
+}
+
+// An outputFile, such as a report, is saved only if its flag gave it a path.
+type outputFile struct {
+	flag, path string
+	save       func(path string) error
+}
+
+// offer adds the flag of a file. The command sets its save, once it has results.
+func (o *output) offer(flags *pflag.FlagSet, file *outputFile, name, usage string) {
+	file.flag, o.files = name, append(o.files, file)
+	flags.StringVar(&file.path, name, "", usage)
 }
 
 func (o *output) register(flags *pflag.FlagSet, figures bool) {

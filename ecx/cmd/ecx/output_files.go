@@ -14,7 +14,7 @@ import (
 
 // This file checks a command's files before its work, and saves them after it.
 
-// checkFiles refuses a report, a folder of figures or one of the named figures that could not be written.
+// checkFiles refuses a file, a folder of figures or one of the named figures that could not be written.
 func (o *output) checkFiles(cmd *cobra.Command, figures ...string) error {
 	var paths []string
 	if o.figureDir != "" {
@@ -26,16 +26,19 @@ func (o *output) checkFiles(cmd *cobra.Command, figures ...string) error {
 		}
 	}
 
-	if o.reportPath != "" {
-		if o.makesFolder(o.reportPath) {
-			return usagef("--report %s is also a folder for --figures; name a file in it", o.reportPath)
+	for _, file := range o.files {
+		if file.path == "" {
+			continue
 		}
-		if !o.makesFolder(filepath.Dir(o.reportPath)) {
-			if err := atomicfile.Check(o.reportPath, o.inputs...); err != nil {
+		if o.makesFolder(file.path) {
+			return usagef("--%s %s is also a folder for --figures; name a file in it", file.flag, file.path)
+		}
+		if !o.makesFolder(filepath.Dir(file.path)) {
+			if err := atomicfile.Check(file.path, o.inputs...); err != nil {
 				return err
 			}
 		}
-		paths = append(paths, o.reportPath)
+		paths = append(paths, file.path)
 	}
 
 	for _, path := range paths {
@@ -75,8 +78,10 @@ func (o *output) saveFiles(cmd *cobra.Command) error {
 	if o.figureDir != "" {
 		errs = append(errs, o.saveFigures(cmd))
 	}
-	if o.reportPath != "" && cmd.Context().Err() == nil {
-		errs = append(errs, o.saveReport())
+	for _, file := range o.files {
+		if file.path != "" && cmd.Context().Err() == nil {
+			errs = append(errs, file.save(file.path))
+		}
 	}
 	return errors.Join(errs...)
 }

@@ -6,7 +6,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ecxstats/go-ecx/ecx/chart"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/docx"
 	"github.com/ecxstats/go-ecx/ecx/planfile"
+	"github.com/ecxstats/go-ecx/ecx/report"
 	"github.com/ecxstats/go-ecx/ecx/show"
 	"github.com/ecxstats/go-ecx/ecx/trial"
 )
@@ -15,6 +17,7 @@ import (
 type planRun struct {
 	out     output
 	details bool
+	word    outputFile
 }
 
 func planRunCommand(_ []string) *cobra.Command {
@@ -26,6 +29,7 @@ func planRunCommand(_ []string) *cobra.Command {
 
 	c.out.register(cmd.Flags(), true)
 	cmd.Flags().BoolVar(&c.details, "details", false, "add all that ecx analyze prints of each analysis")
+	c.out.offer(cmd.Flags(), &c.word, "word", "also write a study report's tables and figures to `FILE.docx`")
 	return cmd
 }
 
@@ -33,6 +37,11 @@ func (c *planRun) run(cmd *cobra.Command, args []string) error {
 	p, err := planfile.Read(args[0])
 	if err := cmp.Or(c.out.check(cmd), err); err != nil {
 		return err
+	}
+	if c.word.path != "" {
+		if err := docx.CheckName(c.word.path); err != nil {
+			return err
+		}
 	}
 	c.out.inputs = p.Files()
 	if err := c.out.checkFiles(cmd, "analyses"); err != nil {
@@ -45,6 +54,7 @@ func (c *planRun) run(cmd *cobra.Command, args []string) error {
 	}
 
 	c.out.figures = func() []chart.Figure { return chart.TrialFigures(results) }
+	c.word.save = func(path string) error { return report.SaveWord(path, results) }
 	c.out.items = append(c.out.items, results)
 	if c.details {
 		if err := c.addDetails(results); err != nil {

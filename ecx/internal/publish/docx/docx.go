@@ -14,6 +14,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
@@ -194,7 +195,7 @@ func (d Document) Bytes() []byte {
 // CheckName refuses a path that Word would not open as a document.
 func CheckName(path string) error {
 	if !strings.EqualFold(filepath.Ext(path), ".docx") {
-		return fmt.Errorf("%s would be a Word document; end its name in .docx", path)
+		return fault.Options("%s would be a Word document; end its name in .docx", path)
 	}
 	return nil
 }
