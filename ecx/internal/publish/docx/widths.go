@@ -40,7 +40,7 @@ func measure(text string, bold bool) int {
 
 // needs gives the least width at which a column reads well, and that at which none of its cells is broken.
 func (t Table) needs(column int) (least, whole int) {
-	const longestWord, shortLine = 2200, 1300
+	const longestWord, shortLine = 2200, 1700
 	words := func(text string, bold bool) (width int) {
 		for word := range strings.SplitSeq(text, " ") {
 			width = max(width, min(measure(word, bold), longestWord))
