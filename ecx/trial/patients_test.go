@@ -16,7 +16,7 @@ import (
 // cohort is synthetic. Each of its groups has 20 patients, aged 41 to 60, and each study numbers its own from 1.
 // The youngest of every group has no y. With visits, each has two rows, of which the second youngest lacks the last.
 func cohort(visits int, groups ...string) string {
-	random := rand.New(rand.NewPCG(1, 2))
+	random := rand.New(rand.NewPCG(1, uint64(len(groups))))
 	rows, ids := []string{"id,study,arm,visit,age,base,y"}, map[string]int{}
 	for _, group := range groups {
 		study, _, _ := strings.Cut(group, ",")

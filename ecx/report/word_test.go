@@ -1,0 +1,84 @@
+package report_test
+
+import (
+	"archive/zip"
+	"bytes"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
+	"github.com/ecxstats/go-ecx/ecx/plan"
+	"github.com/ecxstats/go-ecx/ecx/report"
+	"github.com/ecxstats/go-ecx/ecx/trial"
+)
+
+func planForWord(t *testing.T) trial.Plan {
+	return trial.Plan{
+		Common: plan.Plan{
+			File: filepath.Join(kit.Root(t), "datasets", "pbc_udca.csv"), ID: "id", Source: "source=mayo_dpca",
+			Arm: "arm=1", DropExternalTreated: true, Covariates: []string{"bili"},
+		},
+		Analyses: []trial.Analysis{
+			{Name: "time", Plan: plan.Plan{Time: "time", Event: "death=1", Horizon: 1000, Curves: true}},
+			{
+				Name: "days", Role: trial.Primary, Subgroups: []string{"stage34"}, EstimateDecimals: new(0),
+				Plan: plan.Plan{Outcome: "time", Estimator: []string{"md"}},
+			},
+		},
+		Report: trial.Report{EstimateDecimals: new(4), PDecimals: new(2), PercentDecimals: new(0)},
+	}
+}
+
+// textOfWord has a line for each paragraph, or for each row of a table with its cells apart by bars.
+func textOfWord(file []byte) string {
+	archive := kit.Must(zip.NewReader(bytes.NewReader(file), int64(len(file))))
+	body := string(kit.Must(fs.ReadFile(archive, "word/document.xml")))
+	body = strings.NewReplacer("</w:p></w:tc>", "|", "</w:tr>", "\n", "</w:p>", "\n").Replace(body)
+	return regexp.MustCompile(`<[^>]*>`).ReplaceAllString(body, "")
+}
+
+// The figures are from R: by arm among the rows of mayo_dpca, the mean and sd of time, and the table of stage34.
+func TestWordHasTheStudyReport(t *testing.T) {
+	var files [2][]byte
+	for k := range files {
+		path := filepath.Join(t.TempDir(), "tables.docx")
+		if err := report.SaveWord(path, kit.Must(planForWord(t).Run(t.Context()))); err != nil {
+			t.Fatal(err)
+		}
+		files[k] = kit.Must(os.ReadFile(path))
+	}
+	if !bytes.Equal(files[0], files[1]) {
+		t.Error("two runs gave different files")
+	}
+
+	text := textOfWord(files[0])
+	kit.Contains(t, text, "The plan has no lock.", "Table 1. Disposition", "In the data|158|154|312|",
+		"Table 3. Analysis days (primary)", "Mean (SD)|2016 (1094)|1997 (1156)|", "Difference|19|", "p|0.88|",
+		"1|111 (70%)|118 (77%)|229 (73%)|", "Figure 1. Kaplan-Meier", "Figure 2. Forest plot",
+		"days|0|0|", "time|4|4|2|", "p-values have 2 decimals, and percentages 0.", "away from zero")
+	for _, caption := range regexp.MustCompile(`(?m)^(Table|Figure) \d.*`).FindAllString(text, -1) {
+		kit.Lacks(t, caption, "pbc_udca")
+	}
+}
+
+func TestWordIsNeverWrittenOverAnInput(t *testing.T) {
+	p := planForWord(t)
+	data := kit.Must(os.ReadFile(p.Common.File))
+	p.Common.File = kit.Write(t, "data.csv", string(data))
+	results := kit.Must(p.Run(t.Context()))
+
+	link := filepath.Join(filepath.Dir(p.Common.File), "link.docx")
+	if err := os.Link(p.Common.File, link); err != nil {
+		t.Skip(err)
+	}
+	kit.Fails(t, report.SaveWord(link, results), "data.csv")
+	kit.Fails(t, report.SaveWord(link+".pdf", results), "end its name in .docx")
+	kit.Fails(t, report.SaveWord(link, nil), "nothing to report")
+	if !bytes.Equal(data, kit.Must(os.ReadFile(link))) {
+		t.Error("the data were changed")
+	}
+}
