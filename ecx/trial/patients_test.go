@@ -13,7 +13,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/plan"
 )
 
-// cohort is synthetic. Each of its groups has 20 patients, aged 41 to 60, and each study numbers its own from 1.
+// cohort is synthetic. Each of its groups has 20 patients, aged 41 to 60, and the studies share ids.
 // The youngest of every group has no y. With visits, each has two rows, of which the second youngest lacks the last.
 func cohort(visits int, groups ...string) string {
 	random := rand.New(rand.NewPCG(1, uint64(len(groups))))
@@ -27,7 +27,7 @@ func cohort(visits int, groups ...string) string {
 				if age == 41 {
 					y = ""
 				}
-				rows = append(rows, fmt.Sprintf("%d,%s,%d,%d,%d,%s", ids[study], group, visit, age, age%7, y))
+				rows = append(rows, fmt.Sprintf("%d,%s,%d,%d,%d,%s", ids[study]+int(study[0]-'A'), group, visit, age, age%7, y))
 			}
 		}
 	}

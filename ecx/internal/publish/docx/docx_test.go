@@ -95,7 +95,7 @@ func TestTextStaysText(t *testing.T) {
 	const typed, kept = "</w:t>&amp;\"'%s 年龄 عمر\x00\x1b\n\xff\uffff", "</w:t>&amp;\"'%s 年龄 عمر   \ufffd\ufffd"
 
 	var picture bytes.Buffer
-	if err := png.Encode(&picture, image.NewGray(image.Rect(0, 0, 300, 6000))); err != nil {
+	if err := png.Encode(&picture, image.NewGray(image.Rect(0, 0, 600, 6000))); err != nil {
 		t.Fatal(err)
 	}
 	body, texts := open(t, Document{Title: typed, Blocks: []Block{
@@ -108,7 +108,7 @@ func TestTextStaysText(t *testing.T) {
 	}
 
 	// The picture is 20 inches tall, and must keep its shape in the 11,958 twips of 635 units that it may have.
-	kit.Contains(t, body, `cx="379667" cy="7593330"`)
+	kit.Contains(t, body, `cx="759333" cy="7593330"`)
 }
 
 func TestWideTablesFitThePage(t *testing.T) {
