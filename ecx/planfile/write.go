@@ -58,7 +58,7 @@ func checkPlace(p trial.Plan) error {
 
 	// A link is written through, to a plan that may have a lock beside it.
 	behind := trial.Plan{Origin: trial.Origin{Path: atomicfile.Resolved(path)}}
-	for _, lock := range []string{trial.Plan{Origin: p.Origin}.Files()[1], behind.Files()[1]} {
+	for _, lock := range []string{p.LockPath(), behind.LockPath()} {
 		if _, err := os.Lstat(lock); err == nil {
 			return fault.Options("%s is locked by %s; choose another name", path, lock)
 		}

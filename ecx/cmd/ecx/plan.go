@@ -7,6 +7,7 @@ func planCommand(args []string) *cobra.Command {
 		planNewCommand(),
 		planSchemaCommand(),
 		planCheckCommand(),
+		planSelectCommand(),
 		planLockCommand(),
 		planRunCommand(args),
 	)
