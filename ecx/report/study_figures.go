@@ -28,8 +28,14 @@ func studyFigures(results *trial.Results, s show.Section) (figures []studyFigure
 		figures = append(figures, studyFigure{p, caption, reading})
 	}
 
-	switch a := s.Of; s.Part {
-	case show.TimesPart:
+	switch a := s.Of; {
+	case s.Part == show.SelectionPart && len(results.Selection.Balance) > 0:
+		add(chart.SelectionBalance(results.Selection), "Balance before and after selection",
+			"Each row has one covariate's standardized difference between the trial and the external patients.")
+		add(chart.SelectionOverlap(results.Selection), "Overlap before and after selection",
+			"Each group's propensity scores are drawn as a histogram. The key has the number of its patients.")
+
+	case s.Part == show.TimesPart && a != nil:
 		// The tables have the hazard ratios, to the stated decimals.
 		curves := *a.KaplanMeier
 		curves.Whole, curves.ToHorizon, curves.Stratified, curves.Adjusted = nil, nil, nil, nil
@@ -44,7 +50,7 @@ func studyFigures(results *trial.Results, s show.Section) (figures []studyFigure
 		add(chart.KaplanMeier(&curves), fmt.Sprintf("%s of %s: %s", caption, a.Name, outcome.Name),
 			reading+". The curves are not adjusted or weighted. The numbers at risk are under the axis.")
 
-	case show.SubgroupsPart:
+	case s.Part == show.SubgroupsPart:
 		add(chart.Subgroups(results, a), "Forest plot of the subgroups of "+a.Name, fmt.Sprintf(
 			"Each row is an effect by %s, with its %s %s. The solid line is the overall effect, and the dashed "+
 				"one no effect. The table above has the same figures.",

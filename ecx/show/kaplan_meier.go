@@ -11,7 +11,7 @@ import (
 )
 
 func kaplanMeierTables(km *ecx.KaplanMeier) []*Table {
-	tables := []*Table{riskTable(km)}
+	tables := []*Table{riskTable(km, fixed)}
 	if km.Whole != nil || km.ToHorizon != nil {
 		tables = append(tables, hazardTable(km))
 	}
@@ -41,7 +41,7 @@ func followedGroups(km *ecx.KaplanMeier) []followedGroup {
 	}
 }
 
-func riskTable(km *ecx.KaplanMeier) *Table {
+func riskTable(km *ecx.KaplanMeier, rounded func(risk float64, decimals int) cell) *Table {
 	method, measure := "Kaplan-Meier", "Risk"
 	if km.Competing {
 		method, measure = "Aalen-Johansen", "Incidence"
@@ -57,12 +57,12 @@ func riskTable(km *ecx.KaplanMeier) *Table {
 		for _, time := range times {
 			// After a group's last time nothing is known of its risk.
 			if state, followed := stateAt(g.steps, time); followed {
-				interval := limits(ecx.Interval{Lower: state.Lower, Upper: state.Upper}, decimals)
-				if state.Events == 0 {
+				interval := figures("%s to %s", rounded(state.Lower, decimals), rounded(state.Upper, decimals))
+				if state.Events == 0 || math.IsNaN(state.Lower) {
 					interval = cell{} // Greenwood's variance is 0, which is no measure of the uncertainty
 				}
 				t.Add(naming.Group(s, g.name), timeCell(time), state.AtRisk, state.Events,
-					fixed(state.Risk, decimals), interval)
+					rounded(state.Risk, decimals), interval)
 			}
 		}
 	}

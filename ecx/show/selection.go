@@ -1,6 +1,7 @@
 package show
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -85,16 +86,20 @@ func selectionBalanceTable(s *trial.Selection) *Table {
 		"SMD before", "SMD after")
 	tidy := NewTable("", "covariate", "trial_mean", "candidates_mean", "chosen_mean", "smd_before", "smd_after")
 
+	rounded := func(x float64, decimals int) cell { return numberCell(x, say.Stated(x, decimals)) }
+	ofPercent := (&trial.Results{Plan: s.Plan}).Decimals(nil).Percent
+
 	for _, b := range s.Balance {
 		decimals := say.Decimals(max(math.Abs(b.Trial), math.Abs(b.Candidates)) / 10)
+		decimals = *cmp.Or(s.Plan.Report.BaselineDecimals, &decimals)
 		mean := func(x float64) cell {
 			if b.Share {
-				return figures("%s%%", percent(x))
+				return figures("%s%%", say.StatedPercent(100*x, ofPercent))
 			}
-			return fixed(x, decimals)
+			return rounded(x, decimals)
 		}
 
-		t.Add(b.Label, mean(b.Trial), mean(b.Candidates), mean(b.Chosen), fixed(b.Before, 2), fixed(b.After, 2))
+		t.Add(b.Label, mean(b.Trial), mean(b.Candidates), mean(b.Chosen), rounded(b.Before, 2), rounded(b.After, 2))
 		tidy.Add(b.Term, b.Trial, b.Candidates, b.Chosen, b.Before, b.After)
 	}
 

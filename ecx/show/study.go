@@ -49,6 +49,7 @@ func StudyTables(results *trial.Results) (sections []Section) {
 	add(PrimaryPart, nil, primaryTable(results), alertsTable(results))
 	add(DispositionPart, nil, dispositionTable(results))
 	add(BaselinePart, nil, baselineTable(results))
+	add(SelectionPart, nil, selectionTables(results.Selection)...)
 
 	for _, doses := range leadingFirst(results) {
 		add(ResultsPart, doses[0], armsTable(results, doses))
@@ -56,8 +57,9 @@ func StudyTables(results *trial.Results) (sections []Section) {
 	add(ResultsPart, nil, analysesTable(results), testingTable(results))
 
 	inOrder := slices.Concat(leadingFirst(results)...)
+	add(TimesPart, nil, trialMediansTable(inOrder...), trialHazardsTable(results, inOrder...))
 	for _, a := range inOrder {
-		add(TimesPart, a, timesTables(results, a)...)
+		add(TimesPart, a, statedRiskTable(a))
 	}
 	for _, a := range inOrder {
 		add(SubgroupsPart, a, subgroupsTable(results, a))
@@ -114,11 +116,16 @@ func alertsTable(results *trial.Results) *Table {
 	return t
 }
 
-func timesTables(results *trial.Results, a *trial.Result) []*Table {
+func statedRiskTable(a *trial.Result) *Table {
 	if a.KaplanMeier == nil {
 		return nil
 	}
-	return []*Table{trialMediansTable(a), trialHazardsTable(results, a), riskTable(a.KaplanMeier)}
+
+	t := riskTable(a.KaplanMeier, func(risk float64, decimals int) cell {
+		return numberCell(risk, say.Apart(risk, decimals, 0, 1))
+	})
+	t.Title = a.Name + ": " + t.Title
+	return t
 }
 
 func decimalsTable(results *trial.Results) *Table {
@@ -140,6 +147,7 @@ func decimalsTable(results *trial.Results) *Table {
 	}
 	t.Notes = []string{
 		fmt.Sprintf("p-values have %s, and percentages %d. %s", say.Count(d.P, "decimal"), d.Percent, baseline),
+		"Risks over time have 3 decimals, and standardized differences 2.",
 		"Halves are rounded away from zero. A figure has more decimals where rounding would otherwise carry it " +
 			"onto or past no effect, a margin or the level of its test.",
 	}
