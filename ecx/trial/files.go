@@ -3,7 +3,6 @@ package trial
 import (
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/atomicfile"
@@ -14,7 +13,7 @@ import (
 func (p Plan) Files() []string {
 	files := slices.DeleteFunc(p.DataFiles(), func(path string) bool { return path == "-" })
 	if path := p.Origin.Path; path != "" {
-		files = append(files, path, strings.TrimSuffix(path, filepath.Ext(path))+".lock")
+		files = append(files, path, p.LockPath())
 	}
 	return files
 }

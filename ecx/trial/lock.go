@@ -10,6 +10,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/plan"
@@ -147,6 +148,9 @@ type state struct {
 	selection *Selection
 	findings  []ecx.Finding
 
+	// ofOutcomes lists the rules that are about outcomes, arms or visits.
+	ofOutcomes []string
+
 	// conflicts are the ways in which a file that was awaited differs from the shared ones.
 	conflicts []string
 }
@@ -173,6 +177,11 @@ func (p Plan) state(ctx context.Context, cache *plan.Cache, awaited []string) (*
 	if err := p.addBaseline(ctx, cache, s); err != nil {
 		return nil, err
 	}
+	if s.ofOutcomes != nil {
+		s.add(note("lock-leaves-rule", "The lock does not cover the values that rules on outcomes, arms or visits read: %s.",
+			say.ListUpTo(s.ofOutcomes, len(s.ofOutcomes))))
+	}
+
 	chosen, err := p.addChosen(ctx, cache, s)
 	if err != nil {
 		return nil, err
@@ -273,8 +282,7 @@ func (s *state) warnOfRules(b *plan.Baseline) {
 			s.add(warning("lock-leaves-rule", "The rule %q is left for the analysis, and the lock does not cover "+
 				"its column's values, which were not among the patients' baseline data.", rule))
 		default:
-			s.add(note("lock-leaves-rule",
-				"The rule %q is about outcomes, arms or visits, so the lock does not cover its column's values.", rule))
+			s.ofOutcomes = vec.Union(s.ofOutcomes, rule)
 		}
 	}
 }

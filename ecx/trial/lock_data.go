@@ -81,7 +81,7 @@ func (p Plan) addBaseline(ctx context.Context, cache *plan.Cache, s *state) erro
 			}
 		}
 
-		t := tableOf(b)
+		t := canonicalTable(b)
 		hashed := t.hashed()
 		if one.ExternalIDs != "" {
 			hashed.Listed = hashOfRows(externalsOf(b, b.Patients))
@@ -185,7 +185,7 @@ func (s *state) checkArrived(analysis string, arrived, locked table) {
 	}
 }
 
-func tableOf(b *plan.Baseline) table {
+func canonicalTable(b *plan.Baseline) table {
 	t := table{patients: patientsOf(b, b.Everyone), columns: map[string][]string{}}
 	for _, name := range b.Columns {
 		if column, err := b.Everyone.Data.Column(name); err == nil {

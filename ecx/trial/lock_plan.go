@@ -49,9 +49,6 @@ func (p Plan) canonical() (map[string]any, error) {
 func (p Plan) withStems(one plan.Plan) plan.Plan {
 	folder, _ := filepath.Abs(filepath.Dir(p.Origin.Path))
 	stem := func(path string) string {
-		if path == "" {
-			return ""
-		}
 		if within, err := filepath.Rel(folder, path); filepath.IsAbs(path) && err == nil && filepath.IsLocal(within) {
 			path = within
 		}
@@ -64,16 +61,7 @@ func (p Plan) withStems(one plan.Plan) plan.Plan {
 		}
 		return path
 	}
-	stems := func(paths []string) (all []string) {
-		for _, path := range paths {
-			all = append(all, stem(path))
-		}
-		return all
-	}
-
-	one.File, one.External, one.Join = stem(one.File), stems(one.External), stems(one.Join)
-	one.ExternalIDs = stem(one.ExternalIDs)
-	return one
+	return withPaths(one, stem)
 }
 
 // These are part of the lock's format. To add to them would change the hashes of earlier locks.

@@ -249,7 +249,7 @@ func TestOutcomesMayArriveInAJoinedFileOrOnVisits(t *testing.T) {
 			}
 		}
 		f.write(name, visits.csv(allColumns+",visit"))
-		kit.Contains(t, findingsText(f.runsAsLocked().Lock.Findings), `"visit=2" is about outcomes, arms or visits`)
+		kit.Contains(t, findingsText(f.runsAsLocked().Lock.Findings), `arms or visits read: "visit=2"`)
 	}
 }
 
