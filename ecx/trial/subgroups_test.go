@@ -132,24 +132,27 @@ func TestALevelWithoutExternalsHasTheTrialsOwnEstimateUnlessOneIsNamed(t *testin
 }
 
 func TestAnAbsurdIntervalIsNoResult(t *testing.T) {
-	// Five patients an arm leave mdp's models of four parameters one degree of freedom.
-	p := dosesPlan(subjectsFile(t, func(s *subject) string { return fmt.Sprint("site ", s.id/15%16) }), "g")
-	p.Common.Covariates, p.Common.Estimator = []string{"x", "x^2", "sex"}, []string{"mdp"}
-	p.Common.Arm, p.Common.Control, p.Analyses[0].Doses = "arm=Low", "Placebo", nil
+	// With five or six patients an arm, some of mdp's intervals have about one degree of freedom.
+	absurd := 0
+	for _, size := range []int{15, 18} {
+		p := dosesPlan(subjectsFile(t, func(s *subject) string { return fmt.Sprint("site ", s.id/size) }), "g")
+		p.Common.Covariates, p.Common.Estimator = []string{"x", "sex"}, []string{"mdp"}
 
-	refused := 0
-	for _, l := range lowDose(t, p).Levels {
-		one := p.Common
-		one.Outcome, one.Where = "y", []string{"g=" + l.Level}
-		alone, err := plan.Run(t.Context(), one)
+		for _, a := range ran(t, p).Analyses {
+			for _, l := range a.Subgroups[0].Levels {
+				one := a.Alone.Plan
+				one.Where = []string{"g=" + l.Level}
+				alone, err := plan.Run(t.Context(), one)
 
-		// The outcomes lie within ±5.
-		if err == nil && alone.Analyses[0].Primary.Upper-alone.Analyses[0].Primary.Lower > 20 {
-			refused++
-			kit.Contains(t, l.NotAnalysed, "too few patients")
+				// The outcomes lie within ±5.
+				if err == nil && alone.Analyses[0].Primary.Upper-alone.Analyses[0].Primary.Lower > 20 {
+					absurd++
+					kit.Contains(t, l.NotAnalysed, "too few patients or events for an interval")
+				}
+			}
 		}
 	}
-	if refused == 0 {
+	if absurd == 0 {
 		t.Error("no level had an absurd interval to refuse")
 	}
 }
