@@ -2,6 +2,7 @@ package trial
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"slices"
 	"strings"
@@ -10,6 +11,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/frame"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/parallel"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/plan"
 )
@@ -51,16 +53,18 @@ func (r *Results) describePatients(cache *plan.Cache) error {
 const keyOfBaseline = "report.baseline"
 
 func (r *Results) disposition(ro *roster, before *account) (*Disposition, error) {
-	d := &Disposition{Groups: before.groups, Steps: before.steps}
-	for _, a := range r.Plan.Analyses {
+	analyses := make([]AnalysisSteps, len(r.Plan.Analyses))
+	err := parallel.Each(context.Background(), len(analyses), nil, func(k int) error {
+		a := r.Plan.Analyses[k]
 		doses := slices.DeleteFunc(slices.Clone(r.Analyses), func(dose *Result) bool { return dose.analysisName() != a.Name })
 		steps, err := before.through(ro, doses)
-		if err != nil {
-			return nil, err
-		}
-		d.Analyses = append(d.Analyses, AnalysisSteps{Name: a.Name, Steps: steps})
+		analyses[k] = AnalysisSteps{Name: a.Name, Steps: steps}
+		return err
+	})
+	if err != nil {
+		return nil, err
 	}
-	return d, nil
+	return &Disposition{Groups: before.groups, Steps: before.steps, Analyses: analyses}, nil
 }
 
 // described lists the columns of the baseline table.

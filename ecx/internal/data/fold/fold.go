@@ -27,6 +27,10 @@ func Name(name string) string {
 func Value(value string) string {
 	// Long digit strings are identifiers, which float64 would merge.
 	const exactDigits = 15
+	if isPlain(value) {
+		return strings.ToLower(value)
+	}
+
 	value = strings.Join(strings.Fields(value), " ")
 	if len(value) <= exactDigits && !strings.ContainsFunc(value, unicode.IsLetter) {
 		if x, err := strconv.ParseFloat(value, 64); err == nil {
@@ -34,6 +38,19 @@ func Value(value string) string {
 		}
 	}
 	return norm.NFC.String(strings.ToLower(value))
+}
+
+// isPlain reports whether folding can change only a value's case, as is so of most ids.
+// That is a whole number without leading zeros, or a word of ASCII with a letter in it.
+func isPlain(value string) bool {
+	hasLetter, allDigits := false, true
+	for _, c := range []byte(value) {
+		if c <= ' ' || c > '~' {
+			return false
+		}
+		hasLetter, allDigits = hasLetter || unicode.IsLetter(rune(c)), allDigits && '0' <= c && c <= '9'
+	}
+	return hasLetter || (allDigits && !strings.HasPrefix(value, "0"))
 }
 
 // Spelling is [Value] for a column of text, in which the visits 1.1 and 1.10 differ. 1 and 1.0 do not.

@@ -131,7 +131,7 @@ func Patients(data *frame.Frame, columns Columns, rows []int, byID bool) []strin
 		return nil
 	}
 
-	keyOf := map[int]string{}
+	keyOf := make([]string, data.Len())
 	if byID {
 		for _, found := range s.findIDs(rows) {
 			for _, row := range found.rows {
@@ -140,12 +140,12 @@ func Patients(data *frame.Frame, columns Columns, rows []int, byID bool) []strin
 		}
 	}
 
-	keys, seen := make([]string, len(rows)), map[string]bool{"": true}
+	keys, seen := make([]string, len(rows)), make(map[string]bool, len(rows))
 	for k, row := range rows {
 		if keys[k] = keyOf[row]; !byID {
 			keys[k] = s.arm.Where(row)
 		}
-		if seen[keys[k]] {
+		if keys[k] == "" || seen[keys[k]] {
 			return nil
 		}
 		seen[keys[k]] = true

@@ -8,6 +8,9 @@ import (
 
 // Exact writes x with the fewest digits that read back as x.
 func Exact(x float64) string {
+	if x >= 1 && x < 1e15 && x == math.Trunc(x) {
+		return strconv.FormatInt(int64(x), 10) // the same, and much faster for a column of ids
+	}
 	if size := math.Abs(x); size != 0 && (size < 1e-6 || size >= 1e21) {
 		return strconv.FormatFloat(x, 'g', -1, 64)
 	}
