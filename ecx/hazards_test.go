@@ -86,7 +86,8 @@ func (c referenceCase) allowingRepeats() referenceCase {
 func TestStratifiedHazardsEqualRInTheValidationTrials(t *testing.T) {
 	actg := kit.Must(frame.ReadFile(kit.Shared(t, "data/actg175.csv")))
 	equalsR(t, "actg175", trialOf(actg, ecx.Level("arms", "1").Versus("0"),
-		ecx.TimeToEvent{Time: "days", Event: ecx.Level("cens"), Horizon: 730}, "age", "cd40", "karnof").within("strat"))
+		ecx.TimeToEvent{Time: "days", Event: ecx.Level("cens"), Horizon: 730}, "age", "cd40", "karnof").
+		within("strat")) //nolint:misspell // the column's name
 
 	adtte := kit.Must(frame.ReadFile(kit.Shared(t, "formats/cdisc-pilot/adtte.xpt")))
 	equalsR(t, "adtte", trialOf(adtte, ecx.Level("TRTAN", "81").Versus("0"),
@@ -131,7 +132,8 @@ func TestTheMedianOfACumulativeIncidence(t *testing.T) {
 	c := pbcDeath()
 	c.columns.TimeToEvent.Event, c.columns.TimeToEvent.Competing = ecx.Level("status", "2"), []string{"1"}
 	km := c.within("stage")
-	if got, want := timesOf(km.Medians.Treated), kit.FromR(t, "hazards.csv", "competing median"); !slices.Equal(got, want) {
+	got, want := timesOf(km.Medians.Treated), kit.FromR(t, "hazards.csv", "competing median")
+	if !slices.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)
 	}
 

@@ -67,7 +67,8 @@ type Options struct {
 	// permutations of the trial's arms, or with all of them if there are no more.
 	RandomizationTest int
 	// Strata names the columns within whose values that test permutes. They need
-	// not be covariates, and are read for the trial's rows alone. For a log-rank test see [Study.StratifiedKaplanMeier].
+	// not be covariates, and are read for the trial's rows alone.
+	// For a log-rank test see [Study.StratifiedKaplanMeier].
 	Strata []string
 
 	// SE is the method for standard errors and intervals. It defaults to [Corrected].
