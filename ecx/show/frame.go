@@ -19,7 +19,7 @@ import (
 // An item with several tables gives its first: a result's estimate, the steps of Kaplan-Meier
 // curves, or the balance of diagnostics. For another, pass that table from [Tables].
 func Frame(item any) (*frame.Frame, error) {
-	tables, err := Tables(item)
+	tables, err := tablesForPrograms(item)
 	if err != nil {
 		return nil, err
 	}

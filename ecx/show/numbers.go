@@ -90,6 +90,15 @@ func Numbers(results *trial.Results) (*Table, error) {
 	return l.table, nil
 }
 
+// tablesForPrograms are an item's usual tables, except that a trial's results have the long one alone.
+func tablesForPrograms(item any) ([]*Table, error) {
+	if results, isTrial := item.(*trial.Results); isTrial {
+		table, err := Numbers(results)
+		return []*Table{table}, err
+	}
+	return Tables(item)
+}
+
 type longTable struct {
 	table *Table
 

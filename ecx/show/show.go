@@ -173,9 +173,14 @@ func Write(w io.Writer, format Format, items ...any) error {
 		return fmt.Errorf("unknown format %q; use text, html, markdown, latex or csv", format)
 	}
 
+	tablesOf := Tables
+	if format == CSV {
+		tablesOf = tablesForPrograms
+	}
+
 	var blocks []string
 	for _, item := range items {
-		tables, err := Tables(item)
+		tables, err := tablesOf(item)
 		if err != nil {
 			return err
 		}
