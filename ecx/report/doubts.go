@@ -39,8 +39,9 @@ type check func(*section) []doubt
 // checks are in the order of their weight.
 var checks = []check{
 	(*section).doubtAlerts, (*section).doubtAssumption, (*section).doubtAgreement, (*section).doubtRandomization,
-	(*section).doubtOtherAlerts, (*section).doubtGap, (*section).doubtOverlap, (*section).doubtChecks,
-	(*section).doubtRecords, (*section).doubtDropped, (*section).doubtOutcomes, (*section).doubtWarnings,
+	(*section).doubtSensitivity, (*section).doubtOtherAlerts, (*section).doubtGap, (*section).doubtOverlap,
+	(*section).doubtChecks, (*section).doubtRecords, (*section).doubtDropped, (*section).doubtOutcomes,
+	(*section).doubtWarnings,
 }
 
 // A jointDoubt is what all the sections have to say under one lead.
@@ -193,7 +194,8 @@ func (s *section) doubtAgreement() []doubt {
 
 	var facts []string
 	for _, r := range dissenters[:min(named, len(dissenters))] {
-		facts = append(facts, fmt.Sprintf("%s finds %s, %s.", titled(r), m.change(r.Estimate), s.dissentOf(r)))
+		facts = append(facts, fmt.Sprintf("%s finds %s, %s.", titled(r), m.change(r.Estimate),
+			s.dissentOf(r)))
 	}
 	if rest := dissenters[len(facts):]; len(rest) > 0 {
 		facts = append(facts, "Others that differ: "+labelsOf(rest)+".")
@@ -230,6 +232,8 @@ func (s *section) dissentOf(r *ecx.Result) string {
 		return "which could be on either side of the margin"
 	case v == undecided:
 		return "which could be chance"
+	case s.standing.isOneOfSeveral():
+		return "with an unadjusted interval that leaves out " + nullValueInWords(r)
 	case hasMargin(r) && v == above:
 		return "clearly above the margin"
 	case hasMargin(r):
@@ -260,10 +264,15 @@ func (s *section) doubtRandomization() []doubt {
 	if rejects(r) == (r.Randomization.P <= level) {
 		return nil
 	}
+
+	verdict := "the other verdict"
+	if s.standing.isOneOfSeveral() {
+		verdict = "another verdict than the unadjusted interval"
+	}
 	return []doubt{{
 		lead:    "A second test disagrees.",
 		fact:    fmt.Sprintf("Reshuffling the trial's arms gives p %s.", say.PValue(r.Randomization.P)),
-		meaning: "That test needs no model and reaches the other verdict, so treat the finding as borderline.",
+		meaning: "That test needs no model and reaches " + verdict + ", so treat the finding as borderline.",
 	}}
 }
 

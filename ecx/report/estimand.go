@@ -25,6 +25,8 @@ type attribute struct {
 	Stated, Missing, Known string
 }
 
+const treatment = "Treatment"
+
 // Attributes are those of the primary result's estimand.
 func (s *section) Attributes(o Options) []attribute {
 	r := s.Primary
@@ -64,7 +66,7 @@ func (s *section) populationInWords() string {
 }
 
 func (s *section) treatmentAttribute() attribute {
-	a := attribute{Name: "Treatment"}
+	a := attribute{Name: treatment}
 	if s.arms != (Arms{}) {
 		a.Stated = cmp.Or(s.arms.Treatment, "The treatment") + ", against " + cmp.Or(s.arms.Control, "the control")
 	}

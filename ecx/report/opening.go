@@ -81,6 +81,8 @@ func settingInWords(sections []*section) string {
 	case isCross(sections):
 		return "Each trial tests its own treatment, and borrows control patients from outside it: " +
 			"its “external controls”."
+	case len(sections) > 1 && sections[0].standing != nil && !slices.ContainsFunc(sections, hasExternals):
+		return "No patients from outside the trial are used."
 	case len(sections) > 1:
 		return "“External controls” are control patients from outside the trial."
 	case n.External == 0:
@@ -90,10 +92,12 @@ func settingInWords(sections []*section) string {
 		n.Treated+n.Control, n.External)
 }
 
+func hasExternals(s *section) bool { return s.Data.N.External > 0 }
+
 // isCross reports whether the sections are several trials with one outcome, in one set of data.
 func isCross(sections []*section) bool {
 	first := sections[0]
-	return len(sections) > 1 && !slices.ContainsFunc(sections, func(s *section) bool {
+	return len(sections) > 1 && first.standing == nil && !slices.ContainsFunc(sections, func(s *section) bool {
 		return strings.HasPrefix(s.Heading, numbered) || s.Primary.Study.Hash() != first.Primary.Study.Hash()
 	})
 }
@@ -114,6 +118,9 @@ func (s *section) estimates(alone, hasRandomization bool) *estimates {
 		Title: say.WithUnits(capitalized(m.noun()), units),
 		Header: []string{"Treatment", "Control", contrast[m.scale],
 			say.Level(s.Primary.Level) + " " + naming.Interval(shown...), "p"},
+	}
+	if s.standing.isAdjusted() {
+		e.Header = append(e.Header, "Adjusted p")
 	}
 	if hasRandomization {
 		e.Header = append(e.Header, "Randomization p")
@@ -156,6 +163,9 @@ func (s *section) row(r *ecx.Result, m measure) estimateRow {
 		interval += " (credible)"
 	}
 	row.Figures = []string{m.mean(r.TreatedMean), m.mean(r.ControlMean), m.effect(r.Estimate), interval, p}
+	if s.standing.isAdjusted() {
+		row.Figures = append(row.Figures, s.standing.adjustedP(row.IsPrimary))
+	}
 	if r.Randomization != nil {
 		row.Figures = append(row.Figures, say.PInTable(r.Randomization.P))
 	}
@@ -218,6 +228,9 @@ func (s *section) notes() []string {
 	}
 	if note := hypothesisNote(r); note != "" {
 		notes = append(notes, note)
+	}
+	if s.standing.isOneOfSeveral() {
+		notes = append(notes, "The intervals and p are unadjusted for the plan's other tests.")
 	}
 	return notes
 }

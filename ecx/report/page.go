@@ -21,19 +21,22 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/show"
+	"github.com/ecxstats/go-ecx/ecx/trial"
 )
 
-//go:embed report.html section.html
+//go:embed *.html
 var templates embed.FS
 
 //go:embed report.css
 var style string
 
 var layout = template.Must(template.New("").Funcs(template.FuncMap{
-	"tables": tables, "figure": figure, "titled": naming.Titled, "resultTitle": titled,
-	"assumption": assumptionInWords, "conclusion": conclusionInWords, "nullValue": say.NullValue,
-	"forest": func(results []*ecx.Result) *plot.Plot { return chart.Forest(results...) },
-	"love":   chart.Love, "overlap": chart.Overlap, "fwl": chart.FWL, "sensitivity": chart.Sensitivity,
+	"tables": tables, "warned": warned, "figure": figure, "titled": naming.Titled, "resultTitle": titled, "version": version,
+	"assumption": assumptionInWords, "nullValue": say.NullValue,
+	"findingHeading": constant(findingHeading), "doubtsHeading": constant(doubtsHeading),
+	"lockCaveat": constant(trial.LockCaveat),
+	"forest":     func(results []*ecx.Result) *plot.Plot { return chart.Forest(results...) },
+	"love":       chart.Love, "overlap": chart.Overlap, "fwl": chart.FWL, "sensitivity": chart.Sensitivity,
 	"gain": chart.Gain, "borrowing": chart.Borrowing, "biasCurve": chart.BiasCurve,
 	"baseline": show.Baseline, "withoutBaseline": withoutBaseline,
 	"censoring": censoringInWords, "missing": missingInWords, "unitsOfB": unitsOfBInWords,
@@ -45,49 +48,80 @@ var layout = template.Must(template.New("").Funcs(template.FuncMap{
 	"priorScale": chart.PriorScale, "priorWeight": chart.PriorWeight, "price": naming.WorstTypeI,
 }).ParseFS(templates, "*.html"))
 
-// A part is a section as the page has it. Its headings go into the contents as the template writes them.
-type part struct {
-	*section
-	Options Options
-	Version string
+func constant(text string) func() string { return func() string { return text } }
 
+// An outline notes a page's headings, or those of a part of it, for the contents as the template writes them.
+type outline struct {
 	ID       string
-	Body     template.HTML
 	Contents []link
+
+	// level is that of the headings, such as 2.
+	level int
 }
 
 type link struct{ ID, Text string }
 
-// Chapter writes a heading, and notes it for the contents.
-func (p *part) Chapter(text string) template.HTML {
-	l := link{fmt.Sprintf("%s-%d", p.ID, len(p.Contents)+1), text}
-	p.Contents = append(p.Contents, l)
-	return template.HTML(fmt.Sprintf(`<h2 id="%s">%s</h2>`, l.ID, template.HTMLEscapeString(text)))
+// Chapter writes a heading.
+func (o *outline) Chapter(text string) template.HTML {
+	l := link{fmt.Sprintf("%s-%d", o.ID, len(o.Contents)+1), text}
+	o.Contents = append(o.Contents, l)
+	return template.HTML(fmt.Sprintf(`<h%d id="%s">%s</h%[1]d>`, o.level, l.ID, template.HTMLEscapeString(text)))
+}
+
+// A part is a section as the page has it.
+type part struct {
+	*section
+	outline
+	Options Options
+
+	// Result is set if the part is one of a trial's analyses, of which the page has other accounts too.
+	Result *trial.Result
+
+	// Drawn says that it has its figures. DoubtsID is where its doubts are.
+	Drawn    bool
+	DoubtsID string
+
+	Body template.HTML
+}
+
+// Conclusion compares the estimators. Among several tests, their own intervals are no ground for one.
+func (p *part) Conclusion() string {
+	if p.standing.isOneOfSeveral() {
+		return "These intervals and p-values are unadjusted for the plan's other tests."
+	}
+	return conclusionInWords(p.Results)
+}
+
+func execute(name string, data any) (template.HTML, error) {
+	var b strings.Builder
+	err := layout.ExecuteTemplate(&b, name, data)
+	return template.HTML(b.String()), err
 }
 
 // render makes the whole page.
-func render(o Options, sections []*section) ([]byte, error) {
+func render(o Options, sections []*section) (_ []byte, err error) {
 	var parts []*part
 	for k, s := range sections {
-		p := &part{section: s, Options: o, Version: version(), ID: fmt.Sprint("part-", k+1)}
-		var body strings.Builder
-		if err := layout.ExecuteTemplate(&body, "section.html", p); err != nil {
+		p := &part{
+			section: s, outline: outline{ID: fmt.Sprint("part-", k+1), level: 2},
+			Options: o, Drawn: true, DoubtsID: "doubts",
+		}
+		if p.Body, err = execute("section.html", p); err != nil {
 			return nil, err
 		}
-		p.Body, parts = template.HTML(body.String()), append(parts, p)
+		parts = append(parts, p)
 	}
 
 	title := cmp.Or(strings.TrimSpace(o.Title), defaultTitle(sections))
-	var body strings.Builder
-	err := layout.ExecuteTemplate(&body, "report.html", struct {
-		Title, FindingHeading, DoubtsHeading string
-		Opening                              opening
-		Parts                                []*part
-	}{title, findingHeading, doubtsHeading, newOpening(sections), parts})
+	body, err := execute("report.html", struct {
+		Title   string
+		Opening opening
+		Parts   []*part
+	}{title, newOpening(sections), parts})
 	if err != nil {
 		return nil, err
 	}
-	return page.Wrap(title, template.HTML(body.String()), style)
+	return page.Wrap(title, body, style)
 }
 
 // withoutBaseline leaves out the tables that have a chapter of their own.
@@ -98,13 +132,21 @@ func withoutBaseline(d *ecx.Diagnostics) *ecx.Diagnostics {
 }
 
 // tables leaves out their warnings, which the page gathers in one place.
-func tables(item any) (template.HTML, error) {
+func tables(item any) (template.HTML, error) { return tablesOf(item, false) }
+
+// warned is tables with their warnings.
+func warned(item any) (template.HTML, error) { return tablesOf(item, true) }
+
+func tablesOf(item any, withWarnings bool) (template.HTML, error) {
 	all, err := show.Tables(item)
 	if err != nil {
 		return "", err
 	}
 	for _, t := range all {
-		t.Notes, t.Warnings = finding.InReport.WordAll(t.Notes), nil
+		t.Notes, t.Warnings = finding.InReport.WordAll(t.Notes), finding.InReport.WordAll(t.Warnings)
+		if !withWarnings {
+			t.Warnings = nil
+		}
 	}
 	var b strings.Builder
 	err = show.Write(&b, show.HTML, all)
@@ -113,15 +155,20 @@ func tables(item any) (template.HTML, error) {
 
 // figure is drawn narrow, so that a phone shows most of it at a legible size. The rest is scrolled to.
 func figure(p *plot.Plot) (template.HTML, error) {
-	format, mime := "png", "image/png"
+	return picture(p, p.Title.Text, chart.Options{Width: 5.4, DPI: 200})
+}
+
+// picture puts a figure in the page, with a description for a reader who cannot see it.
+func picture(p *plot.Plot, description string, o chart.Options) (template.HTML, error) {
+	mime := "image/png"
 	if lettering.NeedsSVG(p) {
-		format, mime = "svg", "image/svg+xml"
+		o.Format, mime = "svg", "image/svg+xml"
 	}
 
 	var image bytes.Buffer
-	err := chart.Write(&image, p, chart.Options{Format: format, Width: 5.4, DPI: 200})
+	err := chart.Write(&image, p, o)
 	return template.HTML(fmt.Sprintf(`<div class="ecx-scroll"><img alt="%s" src="data:%s;base64,%s"></div>`,
-		template.HTMLEscapeString(say.OneLine(p.Title.Text)), mime,
+		template.HTMLEscapeString(say.OneLine(description)), mime,
 		base64.StdEncoding.EncodeToString(image.Bytes()))), err
 }
 

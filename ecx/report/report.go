@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/atomicfile"
@@ -112,7 +113,7 @@ func save(ctx context.Context, path string, options Options, results *plan.Resul
 func Finding(ctx context.Context, options Options, comparisons ...*ecx.Comparison) ([]*show.Table, error) {
 	results, err := options.resultsOf(comparisons)
 	if err == nil {
-		results, err = results.With(ctx, plan.Diagnostics, plan.TrialOnly)
+		results, err = results.With(ctx, openingTools...)
 	}
 	if err != nil {
 		return nil, err
@@ -124,6 +125,14 @@ func Finding(ctx context.Context, options Options, comparisons ...*ecx.Compariso
 	}
 	return newOpening(sections).tables(), nil
 }
+
+// The opening needs openingTools. A report adds usualTools wherever they apply, unasked.
+var (
+	openingTools = []plan.Tool{plan.Diagnostics, plan.TrialOnly}
+	usualTools   = slices.Concat(openingTools, []plan.Tool{
+		plan.Sensitivity, plan.SourceComparison, plan.PriorSensitivity, plan.MissingSensitivity, plan.Curves,
+	})
+)
 
 // renderWithTools fails if a tool does whose values the options give. Any other that fails leaves a warning.
 func renderWithTools(ctx context.Context, o Options, results *plan.Results) ([]byte, error) {
@@ -138,8 +147,7 @@ func renderWithTools(ctx context.Context, o Options, results *plan.Results) ([]b
 		required = append(required, plan.Curves)
 	}
 
-	results, err := results.With(ctx, append(required, plan.Diagnostics, plan.TrialOnly, plan.Sensitivity,
-		plan.SourceComparison, plan.PriorSensitivity, plan.MissingSensitivity, plan.Curves)...)
+	results, err := results.With(ctx, slices.Concat(required, usualTools)...)
 	if err != nil {
 		return nil, err
 	}

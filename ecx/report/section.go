@@ -24,6 +24,9 @@ type section struct {
 	// arms has "" for one that has no name. named says that the user chose the primary result.
 	arms  Arms
 	named bool
+
+	// standing is nil unless the analysis is one of a trial's plan.
+	standing *standing
 }
 
 func newSections(results *plan.Results, o Options) ([]*section, error) {

@@ -86,7 +86,7 @@ func (s *section) sentence() sentence {
 		Before:   capitalized(subject) + " an estimated ",
 		Estimate: m.change(r.Estimate),
 		After: fmt.Sprintf(" with %s %s with %s (%s); %s.", cmp.Or(s.arms.Treatment, "the treatment"), link,
-			cmp.Or(s.arms.Control, "the control"), means, uncertaintyInWords(r, m)) +
+			cmp.Or(s.arms.Control, "the control"), means, s.uncertaintyInWords(m)) +
 			borrowingInWords(r) + competingInWords(s.Data),
 	}
 }
@@ -128,7 +128,8 @@ func borrowingInWords(r *ecx.Result) string {
 }
 
 // uncertaintyInWords gives the interval, and what it does and does not rule out.
-func uncertaintyInWords(r *ecx.Result, m measure) string {
+func (s *section) uncertaintyInWords(m measure) string {
+	r := s.Primary
 	if verdictOf(r) == noInterval {
 		return "its uncertainty was not computed, so this may be chance"
 	}
@@ -137,6 +138,9 @@ func uncertaintyInWords(r *ecx.Result, m measure) string {
 	interval := fmt.Sprintf("the data fit anything from %s (%s confidence interval)", span, level)
 	if r.Credible {
 		interval = fmt.Sprintf("with %s probability it is from %s (credible interval)", level, span)
+	}
+	if s.standing != nil {
+		return interval + ", " + s.standing.verdictInWords(r, m)
 	}
 	return interval + ", " + verdictInWords(r, m) + sidesInWords(r)
 }

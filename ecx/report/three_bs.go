@@ -13,15 +13,15 @@ import (
 
 // EstimatesOfB sets the model-based, FWL and weighted b side by side, and says why they differ.
 // It is nil without trial controls.
-func (s *section) EstimatesOfB() *show.Table {
-	d := s.Diagnostics
+func (p *part) EstimatesOfB() *show.Table {
+	d := p.Diagnostics
 	if d == nil || d.B == nil || d.WeightedB == nil {
 		return nil
 	}
 
-	title := "b: the trial controls' " + naming.OutcomeOf(s.Data).OfB().Measure() +
+	title := "b: the trial controls' " + naming.OutcomeOf(p.Data).OfB().Measure() +
 		", minus that of like external controls"
-	t := show.NewTable(title, "Estimate of b", "b", say.Level(s.Primary.Level)+" interval", "What it is")
+	t := show.NewTable(title, "Estimate of b", "b", say.Level(p.Primary.Level)+" interval", "What it is")
 	decimals := say.Decimals(d.B.SE, d.WeightedB.SE)
 	limits := func(i *ecx.Interval) string {
 		// No-break spaces keep it on one line beside the long last column.
@@ -36,8 +36,12 @@ func (s *section) EstimatesOfB() *show.Table {
 	values := []float64{d.B.Estimate, d.WeightedB.Estimate}
 
 	if d.FWL != nil {
-		t.Add("FWL", show.Rounded(d.FWL.Theta, decimals), nil, "The slope in the figure below. It counts most "+
-			"the patients who could have come from either source.")
+		slope := "The slope of the outcome on the source, given the covariates."
+		if p.Drawn {
+			slope = "The slope in the figure below."
+		}
+		t.Add("FWL", show.Rounded(d.FWL.Theta, decimals), nil,
+			slope+" It counts most the patients who could have come from either source.")
 		values = append(values, d.FWL.Theta)
 	}
 	t.Add("Weighted", show.Rounded(d.WeightedB.Estimate, decimals), limits(d.WeightedB), "The model-based b, "+
@@ -48,7 +52,7 @@ func (s *section) EstimatesOfB() *show.Table {
 		shown = vec.Union(shown, say.Fixed(b, decimals))
 	}
 	if len(shown) > 1 {
-		t.Notes = s.whyBsDiffer(slices.Max(values)-slices.Min(values), decimals)
+		t.Notes = p.whyBsDiffer(slices.Max(values)-slices.Min(values), decimals)
 	}
 	return t
 }

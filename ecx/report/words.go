@@ -22,7 +22,7 @@ func defaultTitle(sections []*section) string {
 	if !slices.ContainsFunc(sections, func(s *section) bool { return s.subgroup() == "" }) {
 		title += ", in a subgroup"
 	}
-	if slices.ContainsFunc(sections, func(s *section) bool { return s.Data.N.External > 0 }) {
+	if slices.ContainsFunc(sections, hasExternals) {
 		title += ", with external controls"
 	}
 	return title
