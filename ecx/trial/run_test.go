@@ -177,7 +177,7 @@ func TestARunIsTheSameOnAnyNumberOfCores(t *testing.T) {
 	}
 }
 
-func TestARunHasOneBarAndCanBeStopped(t *testing.T) {
+func TestARunHasOneProgressAndCanBeStopped(t *testing.T) {
 	p := dosesPlan(subjectsFile(t, asTheyAre), "sex")
 
 	var shares []float64
