@@ -104,7 +104,8 @@ func (r *roll) call(id, source, otherName string) (bool, error) {
 		}
 		if earlier != "" && earlier != source {
 			return false, fmt.Errorf("%s has the id %s, which is a patient's in both %s and %s; give the list a "+
-				"column of sources, or each source its own ids", r.name, say.Quote(id), say.Quote(earlier), say.Quote(source))
+				"column of sources, or each source its own ids",
+				r.name, say.Quote(id), say.Quote(earlier), say.Quote(source))
 		}
 		r.answered[patient] = source
 		return true, nil

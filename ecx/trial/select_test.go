@@ -137,7 +137,8 @@ func TestAnAnalysisEqualsThatOfAFileCutDown(t *testing.T) {
 		}
 	}
 	external := func(old string) string {
-		return tableOf(recordsWhere(records, func(r kit.Record) bool { return !isTrial(r) && r["old"] == old }), allColumns)
+		isOfFile := func(r kit.Record) bool { return !isTrial(r) && r["old"] == old }
+		return tableOf(recordsWhere(records, isOfFile), allColumns)
 	}
 
 	files := map[string]string{
@@ -160,10 +161,10 @@ func TestAnAnalysisEqualsThatOfAFileCutDown(t *testing.T) {
 			results, list := kit.Must(p.Run(t.Context())), filepath.Join(t.TempDir(), "ids.csv")
 			kit.Must(0, results.Selection.SaveIDs(list))
 
-			// Stacked files put the young first.
-			isChosen := func(r kit.Record) bool { return !isTrial(r) && slices.Contains(results.Selection.IDs, r[p.Common.ID]) }
-			chosen := recordsWhere(records, isChosen)
-			if p.Common.External != nil {
+			chosen := recordsWhere(records, func(r kit.Record) bool {
+				return !isTrial(r) && slices.Contains(results.Selection.IDs, r[p.Common.ID])
+			})
+			if p.Common.External != nil { // the young are stacked first
 				slices.SortStableFunc(chosen, func(a, b kit.Record) int { return len(a["old"]) - len(b["old"]) })
 			}
 			cut := selectingPlan(t, tableOf(append(recordsWhere(records, isTrial), chosen...), allColumns))
@@ -171,7 +172,9 @@ func TestAnAnalysisEqualsThatOfAFileCutDown(t *testing.T) {
 			for k, a := range results.Analyses {
 				repeated := p.located(p.merged(p.Analyses[k]))
 				repeated.ExternalIDs = list
-				for how, one := range map[string]plan.Plan{"cut": cut.located(cut.merged(p.Analyses[k])), "listed": repeated} {
+				for how, one := range map[string]plan.Plan{
+					"cut": cut.located(cut.merged(p.Analyses[k])), "listed": repeated,
+				} {
 					want := kit.Must(plan.Run(t.Context(), one)).Analyses[0]
 					if a.N != want.N || a.Results[0].Interval != want.Results[0].Interval ||
 						a.Results[1].Interval != want.Results[1].Interval {
@@ -181,10 +184,12 @@ func TestAnAnalysisEqualsThatOfAFileCutDown(t *testing.T) {
 				}
 			}
 
-			event, treated := results.Analyses[0], len(recordsWhere(chosen, func(r kit.Record) bool { return r["hormon"] == "1" }))
+			event := results.Analyses[0]
+			treated := len(recordsWhere(chosen, func(r kit.Record) bool { return r["hormon"] == "1" }))
 			levels := event.Subgroups[0].Levels
 			kit.Near(t, "external controls", float64(event.N.External), float64(len(chosen)-treated), 0)
-			kit.Near(t, "in subgroups", float64(levels[0].N.External+levels[1].N.External), float64(event.N.External), 0)
+			inLevels := levels[0].N.External + levels[1].N.External
+			kit.Near(t, "in subgroups", float64(inLevels), float64(event.N.External), 0)
 			kit.Near(t, "the trial", float64(event.N.Treated+event.N.Control), 686, 0)
 			kit.Contains(t, jsonOf(event.Data.Filtered), "among those chosen")
 			kit.Contains(t, textOf(results.Findings, "chosen-treated"), fmt.Sprintf("%d were treated", treated))
@@ -216,7 +221,9 @@ func TestNoUnseenPatientSlipsIntoAnAnalysis(t *testing.T) {
 		t.Errorf("with new patients, %v in place of %v", own.N, shared.N)
 	}
 
-	results = kit.Must(run(func(chosen []string, records []kit.Record) []kit.Record { return without(chosen[0], records) }))
+	results = kit.Must(run(func(chosen []string, records []kit.Record) []kit.Record {
+		return without(chosen[0], records)
+	}))
 	kit.Contains(t, textOf(results.Analyses[1].Findings, "absent-ids"), "no external row for 1 of the")
 
 	_, err := run(func(chosen []string, records []kit.Record) []kit.Record {
@@ -227,8 +234,9 @@ func TestNoUnseenPatientSlipsIntoAnAnalysis(t *testing.T) {
 
 // smallPlan has synthetic patients: four in the trial, and these external ones.
 func smallPlan(t *testing.T, external string, selecting Selecting) Plan {
+	const trial = "id,s,age,site t1,T,40,a t2,T,50,a t3,T,55,b t4,T,61,b "
 	return Plan{
-		Origin:    folderOf(t, map[string]string{"d.csv": "id,s,age,site t1,T,40,a t2,T,50,a t3,T,55,b t4,T,61,b " + external}),
+		Origin:    folderOf(t, map[string]string{"d.csv": trial + external}),
 		Common:    plan.Plan{File: "d.csv", ID: "id", Source: "s=T", Arm: "arm=1", Covariates: []string{"age"}},
 		Selecting: &selecting,
 		Analyses:  []Analysis{{Name: "y", Plan: plan.Plan{Outcome: "y"}}},
@@ -258,7 +266,8 @@ func TestSelectAccountsForEveryone(t *testing.T) {
 		},
 		"support": {
 			external: "1,E,30,a 2,E,40,a 3,E,52,a", selecting: Selecting{Method: Trim},
-			ids: "2 3", steps: "outside the trial's range of scores 1", code: "outside-support", text: "2 of the trial's 4",
+			ids: "2 3", steps: "outside the trial's range of scores 1",
+			code: "outside-support", text: "2 of the trial's 4",
 		},
 		"a level that the trial lacks": {
 			external: usual + " 7,E,50,c", selecting: Selecting{Method: Match, Ratio: 9, Covariates: []string{"site"}},
@@ -266,12 +275,14 @@ func TestSelectAccountsForEveryone(t *testing.T) {
 			code: "unmatched", text: "All 6 external patients were taken",
 		},
 		"a level that only the trial has": {
-			external: "1,E,30,a 2,E,45,a 3,E,52,a", selecting: Selecting{Method: Trim, Covariates: []string{"site"}},
-			ids: "1 2 3", steps: "outside the trial's range of scores 0", code: "separation", text: "site=b",
+			external:  "1,E,30,a 2,E,45,a 3,E,52,a",
+			selecting: Selecting{Method: Trim, Covariates: []string{"site"}},
+			ids:       "1 2 3", steps: "outside the trial's range of scores 0", code: "separation", text: "site=b",
 		},
 		"an empty stratum": {
-			external: "1,E,30,a 2,E,41,a 3,E,52,a 4,E,55,c", selecting: Selecting{Method: Match, Exact: []string{"site"}},
-			ids: "2 3", steps: "not matched 2", code: "empty-stratum", text: `"site=b", so 2 patients`,
+			external:  "1,E,30,a 2,E,41,a 3,E,52,a 4,E,55,c",
+			selecting: Selecting{Method: Match, Exact: []string{"site"}},
+			ids:       "2 3", steps: "not matched 2", code: "empty-stratum", text: `"site=b", so 2 patients`,
 		},
 		"missing values": {
 			external: usual + " 7,E,,a t5,T,,a", selecting: Selecting{Method: Match},
@@ -283,8 +294,8 @@ func TestSelectAccountsForEveryone(t *testing.T) {
 			ids:    "2 3 4 5 7", steps: "not matched 2", code: "selection-changes-estimand", text: `"y"`,
 		},
 		"ids in order": {
-			external: "b,E,39,a 10,E,39,a 009,E,39,a A,E,39,a 6,E,99,b", selecting: Selecting{Method: Match},
-			ids: "009 10 A b", steps: "not matched 1", code: "tied-scores", text: "no finding",
+			external: "C,E,39,a b,E,39,a 10,E,39,a 009,E,39,a A,E,39,a 6,E,99,b", selecting: Selecting{Method: Match},
+			ids: "009 10 A b", steps: "not matched 2", code: "tied-scores", text: "for 4 of the 4",
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -298,7 +309,8 @@ func TestSelectAccountsForEveryone(t *testing.T) {
 			for _, step := range s.Attrition {
 				steps = append(steps, fmt.Sprint(step.Reason, " ", step.Removed))
 			}
-			if diff := cmp.Diff(c.ids, strings.Join(s.IDs, " ")) + cmp.Diff(c.steps, strings.Join(steps, ", ")); diff != "" {
+			diff := cmp.Diff(c.ids, strings.Join(s.IDs, " ")) + cmp.Diff(c.steps, strings.Join(steps, ", "))
+			if diff != "" {
 				t.Error(diff)
 			}
 			kit.Contains(t, textOf(s.Findings, c.code), c.text)

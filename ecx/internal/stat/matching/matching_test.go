@@ -75,7 +75,10 @@ func TestChoosesMatchItsPatients(t *testing.T) {
 		{name: "pbc exact", covariates: "age log(bili) albumin edema", exact: "sex", ratio: 1, caliper: 0.1},
 		{name: "pbc ratio", covariates: "age bili albumin bili:albumin", ratio: 3, first: 25},
 		{name: "gbsg ties", covariates: "age meno", ratio: 2, caliper: 0.2},
-		{name: "gbsg exact", covariates: "age size_class log(nodes) pgr er", exact: "meno grade3", ratio: 2, caliper: 0.2},
+		{
+			name: "gbsg exact", covariates: "age size_class log(nodes) pgr er", exact: "meno grade3",
+			ratio: 2, caliper: 0.2,
+		},
 		gbsg,
 	} {
 		s, rule := c.read(t)

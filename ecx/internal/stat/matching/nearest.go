@@ -79,7 +79,8 @@ type pool struct {
 // newPool has an empty group at each end, which is infinitely far from everyone.
 func newPool() *pool {
 	return &pool{
-		scores: []float64{math.Inf(-1), math.Inf(1)}, patients: make([][]int, 2), below: []int{0, 1}, above: []int{0, 1},
+		scores: []float64{math.Inf(-1), math.Inf(1)}, patients: make([][]int, 2),
+		below: []int{0, 1}, above: []int{0, 1},
 	}
 }
 
