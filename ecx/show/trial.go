@@ -19,6 +19,9 @@ func trialTables(results *trial.Results) []*Table {
 	for _, a := range results.Analyses {
 		tables = append(tables, subgroupsTable(results, a))
 	}
+	if results.Selection != nil {
+		tables = append(tables, attritionTable(results.Selection))
+	}
 	tables = append(append(tables, lockTables(results.Lock, nil)...), trialFindings(results))
 	return slices.DeleteFunc(tables, func(t *Table) bool { return t == nil })
 }

@@ -286,7 +286,8 @@ func TestSelectAccountsForEveryone(t *testing.T) {
 		},
 		"missing values": {
 			external: usual + " 7,E,,a t5,T,,a", selecting: Selecting{Method: Match},
-			ids: "2 3 4 5", steps: "has no value for age 1, not matched 2", code: "no-score", text: "1 of the trial's 5",
+			ids: "2 3 4 5", steps: "has no value for age 1, not matched 2",
+			code: "no-score", text: "1 of the trial's 5",
 		},
 		"missing values filled": {
 			external: usual + " 7,E,,a t5,T,,a", selecting: Selecting{Method: Match},
