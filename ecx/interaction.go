@@ -9,6 +9,7 @@ import (
 
 // Interaction tests that the levels of a subgroup share one effect: one difference, or one ratio. Each result is
 // a whole analysis of one level's patients. It is Wald's test, with Welch's allowance for estimated variances.
+// Ratios with the corrected interval get its score form. docs/multiplicity.md has both.
 //
 // The results must share their scale and estimand, and no patient. aug-bounded and aug-prior are refused.
 func Interaction(levels ...*Result) (Test, error) {
@@ -16,12 +17,7 @@ func Interaction(levels ...*Result) (Test, error) {
 		return Test{}, err
 	}
 
-	effects := make([]infer.Interval, len(levels))
-	for k, r := range levels {
-		effects[k] = infer.Interval{Estimate: family.Scale(r.Scale).Contrast(r.Estimate), SE: r.SE, DF: r.DF}
-	}
-	test := diagnose.TestEqual(effects)
-
+	test := testEqual(levels)
 	reading := "Not rejected, which does not show that it holds: a trial sized for its overall effect " +
 		"seldom detects a difference between subgroups."
 	rejected := test.P < 1-levels[0].Level
@@ -30,6 +26,23 @@ func Interaction(levels ...*Result) (Test, error) {
 			"The test is not adjusted for the number of subgroups that were looked at."
 	}
 	return newTest("no-interaction", "the levels share one effect", test, rejected, reading), nil
+}
+
+func testEqual(levels []*Result) diagnose.FTest {
+	var effects []infer.Interval
+	var scored []*infer.Kept
+	for _, r := range levels {
+		contrast := family.Scale(r.Scale).Contrast(r.Estimate)
+		effects = append(effects, infer.Interval{Estimate: contrast, SE: r.SE, DF: r.DF})
+		if r.Scale != Difference && r.SEMethod == Corrected {
+			scored = append(scored, r.kept)
+		}
+	}
+
+	if len(scored) == len(levels) {
+		return diagnose.TestEqualByScore(scored)
+	}
+	return diagnose.TestEqual(effects)
 }
 
 func checkLevels(levels []*Result) error {

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/num/search"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/design"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/estimator"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
@@ -146,6 +147,27 @@ func TestEqual(effects []infer.Interval) FTest {
 	k := float64(len(effects))
 	f, df := w.statistic/(k-1)/(1+2*(k-2)*lambda/(k*k-1)), (k*k-1)/(3*lambda)
 	return FTest{F: f, DF: w.q, ResidualDF: df, P: mathext.RegIncBeta(df/2, (k-1)/2, df/(df+(k-1)*f))}
+}
+
+// TestEqualByScore has the hypothesis of [TestEqual]. Wald's statistic is the least, over a common value θ, of
+// Σ z(θ)², where z = (estimate − θ) / SE. Here z is that of each effect's own score test, which takes the variance
+// at θ. The SE of a log ratio grows with its error, so with few events Wald's own z hardly ever rejects.
+func TestEqualByScore(effects []*infer.Kept) FTest {
+	low, high := math.Inf(1), math.Inf(-1)
+	for _, e := range effects {
+		low, high = min(low, e.Effect.Value), max(high, e.Effect.Value)
+	}
+
+	squares := func(common float64) (sum float64) {
+		for _, e := range effects {
+			sum += math.Pow(e.Distance(common), 2)
+		}
+		return sum
+	}
+
+	// The allowance for skewness can put a test's centre beside its estimate, so the search goes beyond them.
+	common := search.Minimum(squares, low-1, high+1, 1e-5)
+	return wald{statistic: squares(common), q: len(effects) - 1}.chiSquared()
 }
 
 // A wald is the statistic W for the hypothesis that q quantities are all zero.

@@ -39,6 +39,15 @@ func (k *Kept) Limits(eachTail float64, scale family.Scale) (lower, upper float6
 	return limit(above), limit(below)
 }
 
+// Distance is how far the effect is from a supposed true value, as the normal score of its own test's tail.
+func (k *Kept) Distance(truth float64) float64 {
+	const leastTail = 1e-300
+
+	u, value := k.uncertainty, k.Effect.Value
+	tail := min(u.tail(value, above, truth), u.tail(value, below, truth), 0.5)
+	return -distuv.UnitNormal.Quantile(max(tail, leastTail))
+}
+
 // A WeightedSum is Σ weight × effect, for effects with the given correlations.
 type WeightedSum struct {
 	Weights     []float64
