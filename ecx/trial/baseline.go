@@ -56,17 +56,27 @@ func (p Plan) shared() plan.Plan {
 		return shared
 	}
 
-	first := p.merged(p.Analyses[0])
+	var wholes []reflect.Value
+	for _, a := range p.Analyses {
+		wholes = append(wholes, reflect.ValueOf(p.merged(a)))
+	}
 	for field, value := range reflect.ValueOf(&shared).Elem().Fields() {
-		of := func(one plan.Plan) reflect.Value { return reflect.ValueOf(one).FieldByIndex(field.Index) }
-		differs := func(a Analysis) bool { return !reflect.DeepEqual(of(p.merged(a)).Interface(), of(first).Interface()) }
-		leads := p.Common.File == "" && !of(first.Reading()).IsZero() && field.Name != "Where"
-
-		if value.IsZero() && (leads || !slices.ContainsFunc(p.Analyses, differs)) {
-			value.Set(of(first))
+		first := wholes[0].FieldByIndex(field.Index)
+		differs := func(whole reflect.Value) bool {
+			return !reflect.DeepEqual(whole.FieldByIndex(field.Index).Interface(), first.Interface())
+		}
+		if value.IsZero() && !first.IsZero() && !slices.ContainsFunc(wholes, differs) {
+			value.Set(first)
 		}
 	}
-	return shared
+	if shared.File != "" {
+		return shared
+	}
+
+	// The first analysis lends its files, and not its choice of patients.
+	lent := p.merged(p.Analyses[0]).Reading()
+	lent.Where, lent.WhereExternal, lent.ExternalIDs = nil, nil, ""
+	return Plan{Common: shared}.merged(Analysis{Plan: lent})
 }
 
 func sameFiles(a, b plan.Plan) bool {

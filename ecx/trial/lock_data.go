@@ -317,6 +317,7 @@ func canonicalNumber(x float64) string {
 
 // dataDifferences compares two sets of hashes. If the plan has changed, so may the columns that it uses.
 func (p Plan) dataDifferences(then, now []hashedTable, samePlan bool) (differences []string) {
+	shared := p.shared()
 	for k, after := range now {
 		at := slices.IndexFunc(then, func(t hashedTable) bool { return t.Analysis == after.Analysis })
 		if at < 0 {
@@ -324,7 +325,7 @@ func (p Plan) dataDifferences(then, now []hashedTable, samePlan bool) (differenc
 		}
 
 		what := "baseline data"
-		if k > 0 && !sameFiles(p.merged(p.Analyses[k-1]), p.shared()) {
+		if k > 0 && !sameFiles(p.merged(p.Analyses[k-1]), shared) {
 			what += " of analysis " + after.Analysis
 		}
 		for _, difference := range tableDifferences(then[at], after, samePlan) {

@@ -288,6 +288,38 @@ func TestAnAnalysisWithAFileOfItsOwnIsLocked(t *testing.T) {
 	f.isRefused(`baseline data of analysis two: column "age" has changed`)
 }
 
+func TestExternalFilesAndListsOfIDsAreLocked(t *testing.T) {
+	f := &lockFolder{T: t, dir: t.TempDir(), rows: syntheticPatients()}
+	f.write("trial.yaml", "ecx-plan: 1\nanalyses:\n  - {name: one, file: d.csv, external: [e.csv, f.csv], "+
+		"external-ids: ids.csv, single-arm: true, outcome: y, covariates: age}\n")
+	f.write("ids.csv", f.rows[50:110].csv("id"))
+	save := func(second int, columns string) {
+		f.write("d.csv", f.rows[:40].csv(columns))
+		f.write("e.csv", f.rows[40:second].csv(columns))
+		f.write("f.csv", f.rows[second:].csv(columns))
+	}
+	save(80, "id,age")
+	kit.Must(f.plan().Lock(t.Context()))
+
+	moved := filepath.Join(t.TempDir(), "moved")
+	kit.Must(0, os.Rename(f.dir, moved))
+	f.dir = moved
+	save(80, "id,age,y")
+	f.runsAsLocked()
+
+	f.write("ids.csv", f.rows[51:111].csv("id"))
+	f.isRefused("external-ids keeps other patients")
+	save(81, "id,age,y")
+	f.isRefused("source has changed")
+}
+
+func TestASingleArmWhoseSourceIsItsArmCanBeLocked(t *testing.T) {
+	f, _ := lockedBlind(t, strings.Replace(planToLock, "arm: arm=T", "arm: study=A", 1))
+	if got := f.runsAsLocked().Analyses[0].Data.N; got.Treated != 40 {
+		t.Errorf("got %+v, want 40 treated", got)
+	}
+}
+
 func TestAmendments(t *testing.T) {
 	f, original := lockedBlind(t, planToLock)
 	refused := func(want string) func(*trial.Lock, error) { return failsWith[*trial.Lock](t, want) }
