@@ -76,6 +76,9 @@ func (p Plan) do(ctx context.Context, runner plan.Runner, j *job) (key string, e
 		return key + ".doses", err
 	}
 	alone, err := runner.Run(ctx, plans[j.dose])
+	if err == nil {
+		err = checkAsPlanned(alone)
+	}
 	if err != nil {
 		return key, err
 	}

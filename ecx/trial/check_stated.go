@@ -1,6 +1,7 @@
 package trial
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -29,6 +30,26 @@ func fromOutcomes(one plan.Plan) (open []openChoice) {
 			"outcomes; give the SD that the trial was designed with"})
 	}
 	return open
+}
+
+// checkAsPlanned refuses results whose primary one is not by the estimator that a check names. One that is there by
+// default is passed over if it cannot be fitted, and the data would then have chosen what is tested.
+func checkAsPlanned(results *plan.Results) error {
+	planned, _, err := results.Plan.Check()
+	a := results.Analyses[0]
+	if err != nil || planned.Estimator().Name() == a.Primary.Estimator {
+		return err
+	}
+
+	name := planned.Estimator().Name()
+	why := fmt.Sprintf("there are %d trial controls and %d external ones", a.N.Control, a.N.External)
+	for _, f := range a.Findings {
+		if reason, found := strings.CutPrefix(f.String(), "Left out "+name+": "); found {
+			why = strings.TrimSuffix(reason, ".")
+		}
+	}
+	return fmt.Errorf("its primary estimator, %s, cannot be used: %s. No other takes its place unless it is named "+
+		"with --primary", name, why)
 }
 
 // warnOfUnstated warns of what a primary analysis leaves unsaid of its estimand, and of a result that would be
