@@ -34,6 +34,9 @@ type Blinding struct {
 
 	// Later lists rules that are left for the analysis, whatever the files now hold.
 	Later []string
+
+	// ByRow takes each row for a patient, and so needs no ids. It is not for files that are joined or listed by them.
+	ByRow bool
 }
 
 // A Need asks for the columns behind a name, a covariate such as log(x), or a rule such as age>=18.
@@ -118,7 +121,7 @@ func (r Runner) Baseline(p Plan, blinding Blinding) (*Baseline, error) {
 	}
 
 	b.hide(append([]Plan{p}, blinding.Analyses...))
-	if err := b.findPatients(); err != nil {
+	if err := b.findPatients(blinding.ByRow); err != nil {
 		return nil, err
 	}
 	b.sortRules(blinding)

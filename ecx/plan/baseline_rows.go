@@ -47,9 +47,12 @@ type blindFile struct {
 }
 
 // findPatients sorts each file's rows by patient. Sources may number their patients alike.
-func (b *blinded) findPatients() error {
+func (b *blinded) findPatients(byRow bool) error {
 	for _, file := range b.sources.all() {
 		id, err := b.findID(file.data)
+		if byRow && (err == nil || b.plan.ID == "") {
+			id, err = rowNumbers(file.data), nil
+		}
 		if err != nil {
 			return err
 		}
@@ -86,6 +89,14 @@ func (b *blinded) findPatients() error {
 		f.id = id
 	}
 	return nil
+}
+
+func rowNumbers(data *frame.Frame) *frame.Column {
+	numbers := make([]float64, data.Len())
+	for row := range numbers {
+		numbers[row] = float64(row + 1)
+	}
+	return frame.Numbers("(row)", numbers)
 }
 
 // findID finds the column that the plan names, or else the likeliest by its name, as a study does.

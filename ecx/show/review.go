@@ -12,7 +12,8 @@ import (
 
 // reviewTables say what a plan that passed its check will estimate and test.
 func reviewTables(r *trial.Review) []*Table {
-	analyses := NewTable("Analyses", "Analysis", "Role", "Outcome", "Treated", "Subgroups", "Estimator", "Level", "Test")
+	analyses := NewTable("Analyses", "Analysis", "Role", "Outcome", "Treated", "Subgroups", "Estimator", "Level",
+		"Alternative")
 	estimands := NewTable("Estimands", "Analysis", "Estimand", "Scale", "Population", "Intercurrent events")
 
 	for _, a := range r.Analyses {
@@ -24,7 +25,7 @@ func reviewTables(r *trial.Review) []*Table {
 			column, _, _ := strings.Cut(a.Arm, "=")
 			treated = column + ": " + strings.Join(a.Doses, "; ")
 		}
-		side := map[ecx.Alternative]string{ecx.TwoSided: "two-sided of", ecx.Less: "below", ecx.Greater: "above"}
+		side := map[ecx.Alternative]string{ecx.TwoSided: "not", ecx.Less: "below", ecx.Greater: "above"}
 
 		analyses.Add(a.Name, role, a.Outcome, treated, strings.Join(a.Subgroups, "; "), estimatorCell(a.Estimator),
 			say.Level(a.Level), side[a.Alternative]+" "+say.Exact(a.Null))

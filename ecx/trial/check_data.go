@@ -43,7 +43,7 @@ func (c *checker) checkData(ctx context.Context, cache *plan.Cache) error {
 		}
 		if shared := c.shared(); !sharedAreRead && sameFiles(whole, shared) {
 			whole.Where, whole.WhereExternal, sharedAreRead = nil, nil, true
-			c.meet(cache, none, whole, slices.Concat(c.selectionNeeds(), needsOf("report.baseline", c.Report.Baseline)))
+			c.meet(cache, none, whole, c.sharedNeeds())
 		}
 	}
 	return cmp.Or(ctx.Err(), c.err())
@@ -51,7 +51,12 @@ func (c *checker) checkData(ctx context.Context, cache *plan.Cache) error {
 
 // rows reads an analysis blind. It needs no ids, as the analysis itself needs none.
 func (c *checker) rows(cache *plan.Cache, one plan.Plan, needs []plan.Need) (*plan.Baseline, error) {
-	return c.blind(cache, one, needs)
+	b, err := c.blind(cache, one, needs)
+	_, isNeed := errors.AsType[*plan.NeedError](err)
+	if err == nil || isNeed || len(one.Join) > 0 || one.ExternalIDs != "" {
+		return b, err
+	}
+	return c.blindBy(cache, one, plan.Blinding{Needs: needs, ByRow: true})
 }
 
 // filesExist refuses a shared file of patients that does not. An analysis's own, or one to join, may be yet to come.

@@ -263,3 +263,24 @@ func TestARunChecksAPlanBeforeItReadsAFile(t *testing.T) {
 	_, err := trial.OfAnalysis(plan.Plan{File: "none.csv", Arm: "a=1", Outcome: "y", Level: 95}).Run(t.Context())
 	kit.Fails(t, err, "analysis main: level: the confidence level is 95")
 }
+
+func TestCheckNeedsNoIDs(t *testing.T) {
+	p := trial.OfAnalysis(plan.Plan{
+		File: kit.Write(t, "d.csv", "s,x\n1,1\n1,2\n0,2\n0,4"), Source: "s=1", Arm: "a=1", Outcome: "y",
+	})
+	kit.Contains(t, fmt.Sprint(kit.Must(p.Check(t.Context())).Findings), "can be run, but not locked")
+
+	p.Common.Covariates = []string{"xx"}
+	_, err := p.Check(t.Context())
+	kit.Fails(t, err, `did you mean "x"`)
+}
+
+func TestTheDataNeverChooseThePrimaryEstimator(t *testing.T) {
+	oneControl := kit.Write(t, "d.csv", "s,a,y\n1,1,3\n1,1,4\n1,1,6\n1,0,2\n0,0,2\n0,0,3\n0,0,5")
+	p := trial.OfAnalysis(plan.Plan{File: oneControl, Source: "s=1", Arm: "a=1", Outcome: "y"})
+	_, err := p.Run(t.Context())
+	kit.Fails(t, err, "its primary estimator, aug-const, cannot be used", "only 1 patient")
+
+	p.Analyses[0].Primary = "aug-me"
+	kit.Must(p.Run(t.Context()))
+}
