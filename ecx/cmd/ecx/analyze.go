@@ -10,8 +10,10 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/page"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/plan"
+	"github.com/ecxstats/go-ecx/ecx/planfile"
 	"github.com/ecxstats/go-ecx/ecx/report"
 	"github.com/ecxstats/go-ecx/ecx/show"
+	"github.com/ecxstats/go-ecx/ecx/trial"
 )
 
 func analyzeCommand(args []string) *cobra.Command {
@@ -50,6 +52,9 @@ type studyCommand struct {
 	out     output
 	report  outputFile
 	command string
+
+	// saved is the plan file.
+	saved outputFile
 }
 
 func newStudyCommand(cmd *cobra.Command, args []string) *cobra.Command {
@@ -85,7 +90,12 @@ func newStudyCommand(cmd *cobra.Command, args []string) *cobra.Command {
 
 	c.under("Can the result be trusted?", toolFlags)
 	c.under("What are things called?", nameFlags)
-	c.under("What is printed and saved?", func(flags *pflag.FlagSet, _ *plan.Plan) { c.out.register(flags, true) })
+	c.under("What is printed and saved?", func(flags *pflag.FlagSet, _ *plan.Plan) {
+		c.out.register(flags, true)
+		if !c.Cross {
+			c.out.offer(flags, &c.saved, "save-plan", "also write this analysis as a plan for ecx plan, to `FILE.yaml`")
+		}
+	})
 	return cmd
 }
 
@@ -125,7 +135,7 @@ func (c *studyCommand) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	c.out.inputs = c.Files()
-	if err := cmp.Or(c.out.checkFiles(cmd, c.sureFigures()...), c.checkReport()); err != nil {
+	if err := cmp.Or(c.out.checkFiles(cmd, c.sureFigures()...), c.checkReport(), c.preparePlan()); err != nil {
 		return err
 	}
 
@@ -179,11 +189,22 @@ func (c *studyCommand) checkReport() error {
 	}
 
 	for _, name := range []string{"title", "population", "intercurrent-events"} {
-		if c.flags.Changed(name) {
+		if c.flags.Changed(name) && c.saved.path == "" {
 			c.out.unused(name, "there is no --report")
 		}
 	}
 	return nil
+}
+
+// preparePlan refuses a plan file that could not be written, and otherwise has it saved with the results.
+func (c *studyCommand) preparePlan() error {
+	if c.saved.path == "" {
+		return nil
+	}
+
+	p := trial.OfAnalysis(c.Plan)
+	c.saved.save = func(path string) error { return planfile.Write(path, p) }
+	return planfile.CheckWrite(c.saved.path, p)
 }
 
 func shellLine(args []string) string {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"encoding/json"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -43,6 +44,36 @@ func TestEachKeyTakesWhatItsFlagTakes(t *testing.T) {
 	})
 }
 
+func TestASavedPlanGivesTheCommandsNumbers(t *testing.T) {
+	t.Chdir(kit.Root(t))
+	for _, line := range []string{
+		"datasets/pbc_2y.csv --source randomized=1 --arm arm=1 --outcome death_2y --covariates age,log(bili) " +
+			"--where edema=0,0.5 --known-b 0 --bound 0.05 --scale ratio --null 1.3 --bias-covariates= --title NO",
+		"datasets/pbc_surv.csv --source randomized=1 --arm arm=1 --time time --event status=2 --competing 1 " +
+			"--horizon 1826 --covariates age,stage --categorical stage --na stage=8,9 --randomization-test 50 --seed 7",
+	} {
+		path := filepath.Join(t.TempDir(), "saved.yaml")
+		direct := invoke(t, "", "analyze "+line+" --format json --save-plan", path)
+		direct.omits(t, "--title")
+
+		var saved struct{ Analyses []contract }
+		kit.Must(0, json.Unmarshal([]byte(invoke(t, "", "plan run --format json", path).stdout), &saved))
+		wantSame(t, "the estimates", saved.Analyses[0].Estimates, direct.json(t).Estimates)
+
+		kit.Contains(t, string(kit.Must(os.ReadFile(path))), "file: ../")
+		kit.Contains(t, invoke(t, "", "plan check", path).stdout, "No fault was found")
+	}
+}
+
+func TestAPlanIsNotSavedIfItCouldNotBeRun(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "saved.yaml")
+	invoke(t, "", "analyze - --arm a=1 --outcome y --save-plan", path).refused(t, exitBadUsage, "standard input")
+	invoke(t, "", analyzePBC+"--where agee<3 --save-plan", path).refused(t, exitBadData, "agee")
+	if _, err := os.Stat(path); err == nil {
+		t.Error("a plan was saved")
+	}
+}
+
 // uncommented is a new plan with all the keys that it offers.
 func uncommented(text string) string {
 	return regexp.MustCompile(`(?m)^( *)# ( *(- )?"?[a-z-]+"?:( |$))`).ReplaceAllString(
@@ -74,6 +105,28 @@ func TestANewPlanPassesItsCheckOnceFilledIn(t *testing.T) {
 	for field, value := range reflect.ValueOf(p).Fields() {
 		if value.IsZero() {
 			t.Errorf("a new plan has no %s", keyName(field))
+		}
+	}
+}
+
+func TestTheDocumentedPlanFileRuns(t *testing.T) {
+	page, data := document(t, "docs/plan-file.md"), document(t, "datasets/pbc_surv.csv")
+	t.Chdir(t.TempDir())
+	kit.Must(0, os.Mkdir("datasets", 0o700))
+	kit.Must(0, os.WriteFile("datasets/pbc_surv.csv", []byte(data), 0o600))
+
+	example := fenced(page, "yaml")[0]
+	mistyped := strings.NewReplacer("level: 0.95", "level: 95", "family: [death,", "family: [deaths,").Replace(example)
+	kit.Must(0, os.WriteFile("pbc.yaml", []byte(mistyped), 0o600))
+	kit.Contains(t, invoke(t, "", "plan check pbc.yaml").stderr, fenced(page, "text")[0])
+
+	kit.Must(0, os.WriteFile("pbc.yaml", []byte(example), 0o600))
+	invoke(t, "", "plan check pbc.yaml").omits(t, "warning")
+	for _, line := range shellLines(page) {
+		if line, _, _ = strings.Cut(line, " # "); strings.Contains(line, "pbc.yaml") {
+			if o := invoke(t, "", strings.TrimPrefix(line, "ecx ")); o.code != exitOK {
+				t.Errorf("%s fails: %s", line, o.stderr)
+			}
 		}
 	}
 }

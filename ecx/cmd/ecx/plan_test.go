@@ -18,8 +18,8 @@ import (
 )
 
 func TestEachFlagOfAnalyzeIsAFieldOfAPlan(t *testing.T) {
-	// The first four are about output, and the other two are the command's argument and its name.
-	fields, flags := []string{"figure-format", "figures", "format", "report"}, []string{"file", "cross"}
+	// The first five are about output, and the other two are the command's argument and its name.
+	fields, flags := []string{"figure-format", "figures", "format", "report", "save-plan"}, []string{"file", "cross"}
 	for field := range reflect.TypeFor[plan.Plan]().Fields() {
 		fields = append(fields, strings.TrimSuffix(field.Tag.Get("json"), ",omitzero"))
 	}
