@@ -38,7 +38,7 @@ func textOfWord(file []byte) string {
 	archive := kit.Must(zip.NewReader(bytes.NewReader(file), int64(len(file))))
 	body := string(kit.Must(fs.ReadFile(archive, "word/document.xml")))
 	body = strings.NewReplacer("</w:p></w:tc>", "|", "</w:tr>", "\n", "</w:p>", "\n").Replace(body)
-	return regexp.MustCompile(`<[^>]*>`).ReplaceAllString(body, "")
+	return regexp.MustCompile(`<w:instrText[^/]*/w:instrText>|<[^>]*>`).ReplaceAllString(body, "")
 }
 
 // The figures are from R: by arm among the rows of mayo_dpca, the mean and sd of time, and the table of stage34.

@@ -155,7 +155,8 @@ func (a account) through(ro *roster, doses []*Result) ([]Tally, error) {
 	}
 
 	data, _ := doses[0].Primary.Study.Patients()
-	a.leaveOut(func(k int) string { return reasons[k] }, append(rulesOf(data), notInFiles, otherSource, otherArm)...)
+	order := slices.Concat([]string{otherArm}, rulesOf(data), []string{notInFiles, otherSource})
+	a.leaveOut(func(k int) string { return reasons[k] }, order...)
 	return append(a.steps, Tally{What: "Analysed", N: a.count(func(k int) bool { return reasons[k] == "" })}), nil
 }
 
@@ -174,9 +175,17 @@ func (ro *roster) reasonsIn(result *Result) ([]string, error) {
 			reasons[k] = cmp.Or(failing(rule), notInFiles)
 		}
 	}
+
+	// What a rule did to a patient of another arm is beside the point.
+	arm := result.Primary.Study.Columns().Arm
+	treated, controls := sidesOf(data, arm)
+	compared, isRosters := slices.Concat(treated, controls, []string{""}), ro.readingFor(result).arm == arm.Column
+
 	for k, row := range rows {
-		if row >= 0 {
+		if p := ro.patients[k]; row >= 0 {
 			reasons[k] = ofRow[row]
+		} else if isRosters && p.standing == plan.InTrial && !slices.Contains(compared, p.arm) {
+			reasons[k] = otherArm
 		}
 	}
 	return reasons, nil

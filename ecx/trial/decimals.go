@@ -55,7 +55,8 @@ func (r *Results) Decimals(of *Result) Decimals {
 	return d
 }
 
-// decimalsOfMeans shows the least standard error of an analysis's doses to two significant digits.
+// decimalsOfMeans shows the least standard error of an analysis's doses to two significant digits,
+// and is at least 1, as the mean of whole numbers has.
 func (r *Results) decimalsOfMeans(of *Result) int {
 	var errors []float64
 	for _, dose := range r.Analyses {
@@ -70,7 +71,7 @@ func (r *Results) decimalsOfMeans(of *Result) int {
 		}
 		errors = append(errors, se)
 	}
-	return min(say.Decimals(errors...), say.MostDecimals)
+	return min(max(say.Decimals(errors...), 1), say.MostDecimals)
 }
 
 // AnalysisName is the name without the dose.

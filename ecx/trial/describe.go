@@ -82,7 +82,7 @@ func numbersIn(column *frame.Column, rows []int) ([]float64, error) {
 
 		switch {
 		case err != nil:
-			return nil, fmt.Errorf("%w; correct it, or list the column under categorical", err)
+			return nil, fmt.Errorf("%w. If its values are categories, list the column under categorical", err)
 		case math.IsInf(x, 0):
 			return nil, fmt.Errorf("%s: column %q is infinite; correct the value, or make it missing",
 				column.Where(row), column.Name())

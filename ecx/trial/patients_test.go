@@ -93,7 +93,7 @@ func TestDispositionFollowsEachPatient(t *testing.T) {
 				"fails age<=55[0 0 0 0 10 5 0]", "Randomized, or external and eligible[20 20 20 60 30 15 0]",
 				"external, but not a control[0 0 0 0 15 0 0]", "Available for analysis[20 20 20 60 15 15 0]",
 				"missing y[1 1 1 3 1 1 0]", "Analysed[19 19 19 57 14 14 0]",
-				"fails age>50[10 10 10 30 10 10 0]", "in another arm[10 0 0 10 0 0 0]", "Analysed[0 10 10 20 5 5 0]",
+				"in another arm[20 0 0 20 0 0 0]", "fails age>50[0 10 10 20 10 10 0]", "Analysed[0 10 10 20 5 5 0]",
 			},
 		},
 		"visits in two files": {
@@ -112,6 +112,17 @@ func TestDispositionFollowsEachPatient(t *testing.T) {
 				"In the data[20 20 40 20]", "fails age<60[1 1 2 1]", "Meeting the plan's rules[19 19 38 19]",
 				"missing y[2 2 4 2]", "Analysed[17 17 34 17]",
 				"left out above, but not from this analysis[1 1 2 1]", "Analysed[20 20 40 20]",
+			},
+		},
+		"doses that miss a visit": {
+			map[string]string{"d.csv": cohort(2, "A,Low", "A,High", "A,Pbo")},
+			Plan{
+				Common:   plan.Plan{File: "d.csv", Arm: "arm", Outcome: "y", Where: []string{"visit=2"}},
+				Analyses: []Analysis{{Name: "a", Doses: []string{"Low", "High"}}},
+			},
+			[]string{
+				"[{Low arm} {High arm} {Pbo arm} {Trial total trial}]", "In the data[20 20 20 60]",
+				"Randomized[20 20 20 60]", "missing y[2 2 2 6]", "Analysed[18 18 18 54]",
 			},
 		},
 		"a file for each analysis": {

@@ -47,6 +47,9 @@ type reading struct {
 	// Patients are all who are in the files. If they have no ID, each row is a patient, known by its place.
 	plan.Patients
 
+	// arm is the column of the patients' arms.
+	arm string
+
 	// trial has the source's values that mark the trial, and numbers each row's place in the roster.
 	trial   []string
 	numbers []int
@@ -186,7 +189,7 @@ func sidesOf(data *frame.Frame, c ecx.Coding) (one, zero []string) {
 
 // add takes in the patients of one reading.
 func (ro *roster) add(one plan.Plan, b *plan.Baseline, arm string) {
-	re := &reading{plan: one, Patients: b.Everyone, rules: rulesOf(b.Data)}
+	re := &reading{plan: one, Patients: b.Everyone, arm: arm, rules: rulesOf(b.Data)}
 	sources, arms := valuesOf(re.Data, re.Source), valuesOf(re.Data, arm)
 	for row, standing := range re.Standing {
 		if standing == plan.InTrial {

@@ -63,7 +63,7 @@ func (p page) properties() string {
 }
 
 // pageFor is sideways for a table that needs it, and for the headings that lead to one.
-// Other text stays on the page that it finds.
+// The pages turn back at the next heading or figure.
 func pageFor(blocks []Block, current page) page {
 	for _, block := range blocks {
 		switch b := block.(type) {
@@ -74,7 +74,6 @@ func pageFor(blocks []Block, current page) page {
 			if !b.fits(upright) {
 				return sideways
 			}
-			return upright
 		case Figure:
 			return upright
 		}
@@ -121,8 +120,11 @@ func run(text string) string {
 	return `<w:r><w:t xml:space="preserve">` + escape(text) + `</w:t></w:r>`
 }
 
+// field has its value in a plain run, which a program that knows nothing of fields can read.
 func field(instruction string, value int) string {
-	return fmt.Sprintf(`<w:fldSimple w:instr=" %s ">%s</w:fldSimple>`, instruction, run(fmt.Sprint(value)))
+	return fmt.Sprintf(`<w:r><w:fldChar w:fldCharType="begin"/></w:r>`+
+		`<w:r><w:instrText xml:space="preserve"> %s </w:instrText></w:r><w:r><w:fldChar w:fldCharType="separate"/></w:r>`+
+		`%s<w:r><w:fldChar w:fldCharType="end"/></w:r>`, instruction, run(fmt.Sprint(value)))
 }
 
 // escape also replaces what XML cannot hold: a control character by a space, and a faulty one by U+FFFD.

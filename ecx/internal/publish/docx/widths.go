@@ -40,7 +40,10 @@ func measure(text string, bold bool) int {
 
 // needs gives the least width at which a column reads well, and that at which none of its cells is broken.
 func (t Table) needs(column int) (least, whole int) {
-	const longestWord, shortLine = 2200, 1700
+	// A word longer than this is broken. A table of few columns has room for a hash.
+	longestWord := max(2200, 3*upright.textWidth()/2/len(t.Header))
+	const shortLine = 1700
+
 	words := func(text string, bold bool) (width int) {
 		for word := range strings.SplitSeq(text, " ") {
 			width = max(width, min(measure(word, bold), longestWord))
@@ -51,7 +54,7 @@ func (t Table) needs(column int) (least, whole int) {
 	for _, row := range t.Rows {
 		least, whole = max(least, words(row.Cells[column], false)), max(whole, measure(row.Cells[column], false))
 	}
-	if least = max(least, min(whole, shortLine)); t.Numeric[column] {
+	if least = max(least, min(whole/2, shortLine)); t.Numeric[column] {
 		least = whole
 	}
 
