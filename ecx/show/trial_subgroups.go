@@ -47,8 +47,15 @@ func subgroupsTable(results *trial.Results, a *trial.Result) *Table {
 		}
 		t.Notes = append(t.Notes, subgroupNotes(g)...)
 	}
+	if slices.ContainsFunc(a.Subgroups, setsAside) {
+		t.Notes[0] += " A covariate that is constant or collinear in a level is set aside there."
+	}
 	t.dropEmpty("Remarks")
 	return t
+}
+
+func setsAside(g trial.Subgroup) bool {
+	return slices.ContainsFunc(g.Findings, func(f ecx.Finding) bool { return f.Code == "dropped-covariate" })
 }
 
 // longestReason is the most letters of a level's reason that fit in its row. A longer one is put under the table.

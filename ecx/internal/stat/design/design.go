@@ -57,6 +57,7 @@ func Matrices(d Design, quantities []Quantity) (covariances, correlations [][]fl
 		for k, cov := range row {
 			correlations[j][k] = correlation(cov, row[j], covariances[k][k])
 		}
+		correlations[j][j] = 1 // whatever the round-off
 	}
 	return covariances, correlations
 }
