@@ -28,7 +28,7 @@ func mediansTable(km *ecx.KaplanMeier) *Table {
 	for _, row := range rows {
 		t.Add(row...)
 	}
-	t.Notes = medianNotes(km)
+	t.Notes, t.late = medianNotes(km), true
 
 	t.tidy = func() *Table {
 		orNaN := func(time *float64) float64 { return *cmp.Or(time, new(math.NaN())) }
@@ -150,7 +150,7 @@ func modelsTable(km *ecx.KaplanMeier) *Table {
 			m.LogRank, m.LogRankP, km.Level, km.Competing)
 	}
 	t.dropEmpty("Log-rank chi-squared", "Log-rank p")
-	t.Notes = modelNotes(km)
+	t.Notes, t.late = modelNotes(km), true
 	return t
 }
 

@@ -178,20 +178,22 @@ func Write(w io.Writer, format Format, items ...any) error {
 		tablesOf = tablesForPrograms
 	}
 
-	var blocks []string
+	var blocks, late []string
 	for _, item := range items {
 		tables, err := tablesOf(item)
 		if err != nil {
 			return err
 		}
 		for _, t := range tables {
-			if block := render(t); block != "" {
+			if block := render(t); t.late && format == CSV {
+				late = append(late, block)
+			} else if block != "" {
 				blocks = append(blocks, block)
 			}
 		}
 	}
 
-	_, err := io.WriteString(w, strings.Join(blocks, "\n"))
+	_, err := io.WriteString(w, strings.Join(append(blocks, late...), "\n"))
 	return err
 }
 

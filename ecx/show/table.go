@@ -28,6 +28,8 @@ type Table struct {
 	full func() *Table
 	// prose says that the table has no CSV form, as it is an account in words.
 	prose bool
+	// late says that CSV has the table after the others, which programs may find by their places.
+	late bool
 	// link, if set, is a file that HTML links the notes to.
 	link string
 	// grouped says that the first column names groups of rows, each on its first row only.
