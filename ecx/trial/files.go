@@ -1,6 +1,7 @@
 package trial
 
 import (
+	"cmp"
 	"path/filepath"
 	"slices"
 
@@ -58,13 +59,16 @@ func (p Plan) MovedTo(path string) Plan {
 // located is a copy of one of the plan's analyses whose paths start from the working folder.
 func (p Plan) located(one plan.Plan) plan.Plan { return withPaths(one, p.locate) }
 
+// folder is where the plan's paths start.
+func (p Plan) folder() string { return cmp.Or(p.Origin.Folder, filepath.Dir(p.Origin.Path)) }
+
 func (p Plan) locate(path string) string {
-	if p.Origin.Path == "" || path == "" || path == "-" || filepath.IsAbs(path) {
+	if p.Origin.Path+p.Origin.Folder == "" || path == "" || path == "-" || filepath.IsAbs(path) {
 		return path
 	}
 
 	// Above a link to a folder is that folder's parent, and not the link's.
-	folder, path := filepath.Dir(p.Origin.Path), filepath.FromSlash(path)
+	folder, path := p.folder(), filepath.FromSlash(path)
 	located, behind := filepath.Join(folder, path), filepath.Join(atomicfile.Resolved(folder), path)
 	if !filepath.IsLocal(path) && atomicfile.Resolved(located) != atomicfile.Resolved(behind) {
 		return behind

@@ -15,6 +15,7 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/atomicfile"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/provenance"
 )
 
 // This file reads, writes and hashes a lock. It is a stored format: what a hash is made of must never change
@@ -82,6 +83,7 @@ func (p Plan) readLock() (*lockFile, error) {
 	if f.read, err = os.ReadFile(f.path); err != nil {
 		return nil, fmt.Errorf("the plan's lock cannot be read: %w", err)
 	}
+	provenance.File(f.path, f.read)
 
 	// An editor may have added a byte order mark, which changes no hash.
 	text := bytes.TrimPrefix(f.read, []byte("\ufeff"))
