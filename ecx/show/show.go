@@ -98,6 +98,8 @@ func Tables(item any) ([]*Table, error) {
 		return reviewTables(v), nil
 	case *trial.Selection:
 		return append(selectionTables(v), selectionFindings(v)), nil
+	case []Section:
+		return Tables(tablesOf(v))
 	case *ecx.Joined:
 		return one(joinedTable(v))
 	case ecx.Interval:

@@ -70,6 +70,13 @@ func StudyTables(results *trial.Results) (sections []Section) {
 	return sections
 }
 
+func tablesOf(sections []Section) (tables []*Table) {
+	for _, s := range sections {
+		tables = append(tables, s.Tables...)
+	}
+	return tables
+}
+
 // Analyses is the table of all a trial's results, cut down to some of them.
 func Analyses(results *trial.Results, some ...*trial.Result) *Table {
 	fewer := *results
