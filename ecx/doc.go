@@ -21,6 +21,9 @@
 // An outcome may be a [TimeToEvent], for which [Study.Curves] and [Study.KaplanMeier]
 // give curves. One that is missing for some patients can be kept by [WeightOutcomes].
 //
+// [Join] gives the covariance of several results, [Adjust] tests them as one family,
+// and [Interaction] tests that a subgroup's levels share one effect.
+//
 // The zero [Options] are the safe analysis: the effect in the trial's
 // population, a constant b that is estimated, and a corrected 95% interval. It
 // uses the [RandomizationFormula] in place of the paper's, so that a wrong outcome

@@ -15,8 +15,8 @@ import (
 func (c referenceCase) byAge(cuts ...float64) (levels []referenceCase) {
 	from := 0.0
 	for _, to := range append(cuts, math.Inf(1)) {
-		levels = append(levels, c.filter(func(r frame.Row) bool { return r.Float("age") >= from && r.Float("age") < to }))
-		from = to
+		level := c.filter(func(r frame.Row) bool { return r.Float("age") >= from && r.Float("age") < to })
+		levels, from = append(levels, level), to
 	}
 	return levels
 }

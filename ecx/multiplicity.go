@@ -218,5 +218,6 @@ func (a *Adjusted) tooFewReplicates(r *Result, test AdjustedTest) []Finding {
 		return nil
 	}
 	return warning("few-replicates", "The p-value of %s is the least that %d replicates can give, which is too large "+
-		"for a family of %d; draw more (Options.Replicates, --replicates).", r.Label, r.Bootstrap.Replicates, len(a.Tests))
+		"for a family of %d; draw more (Options.Replicates, --replicates).",
+		r.Label, r.Bootstrap.Replicates, len(a.Tests))
 }

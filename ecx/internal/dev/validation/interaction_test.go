@@ -81,14 +81,15 @@ func plainWald(results []*ecx.Result) float64 {
 func TestLongInteractionWithACommonEffect(t *testing.T) {
 	kit.Long(t)
 	sexes, strata, zeroOne := []string{"Yes", "No"}, []string{"1", "2", "3"}, []string{"1", "0"}
+	const stratum = "strat" //nolint:misspell // the file's own name for it
 	races := []string{"White", "Other", "Black"}
 
 	for _, s := range []subgroups{
 		{pool: ctnPool, column: "is_male", levels: sexes, controls: []int{40, 15}, effect: 2},
 		{pool: ctnPool, column: "race", levels: races, controls: []int{30, 10, 6}, effect: 2},
 		{pool: ctnPool, endpoint: 1, column: "is_male", levels: sexes, controls: []int{40, 15}},
-		{pool: actgPool, column: "strat", levels: strata, controls: []int{40, 20, 40}, effect: 70, dropout: true},
-		{pool: actgPool, endpoint: 1, column: "strat", levels: strata, controls: []int{25, 12, 25}, effect: 0.7},
+		{pool: actgPool, column: stratum, levels: strata, controls: []int{40, 20, 40}, effect: 70, dropout: true},
+		{pool: actgPool, endpoint: 1, column: stratum, levels: strata, controls: []int{25, 12, 25}, effect: 0.7},
 		{pool: gbsgPool, column: "meno", levels: zeroOne, controls: []int{50, 30}, dropout: true},
 		{pool: actgPool, column: "gender", levels: zeroOne, controls: []int{5, 5}, effect: 70, asItComes: true},
 		{pool: actgPool, endpoint: 2, column: "gender", levels: zeroOne, controls: []int{25, 5}, asItComes: true},

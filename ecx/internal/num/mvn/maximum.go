@@ -2,6 +2,7 @@
 package mvn
 
 import (
+	"iter"
 	"math"
 	"math/big"
 	"slices"
@@ -117,8 +118,8 @@ func distinct(correlation [][]float64, twoSided bool) [][]float64 {
 }
 
 // normalPoints yields points that are spread evenly over the joint distribution, in a slice that it reuses. They are
-// Richtmyer's, the fractional parts of multiples of the primes' square roots, folded at a half. Each has its mirror image.
-func normalPoints(rho [][]float64) func(yield func([]float64) bool) {
+// Richtmyer's, the fractional parts of multiples of the primes' square roots, folded at a half, and mirrored.
+func normalPoints(rho [][]float64) iter.Seq[[]float64] {
 	n, root := len(rho), squareRoot(rho)
 
 	var steps []float64

@@ -55,7 +55,7 @@ func TestAgreesWithMvtnorm(t *testing.T) {
 	}
 }
 
-// With equal correlations the Z's are independent given a common factor, so one integral gives the answer (Dunnett, 1955).
+// With equal correlations the Z's are independent given a common factor, so one integral gives the answer.
 func TestTinyProbabilitiesKeepTheirPrecision(t *testing.T) {
 	const n, rho = 5, 0.9
 	normal, m := distuv.UnitNormal, NewMaximum(equal(n, rho), false)

@@ -135,9 +135,10 @@ func TestEqual(effects []infer.Interval) FTest {
 
 	w, lambda := wald{q: len(effects) - 1}, 0.0
 	for _, e := range effects {
-		w.statistic += math.Pow((e.Estimate-mean)/e.SE, 2)
+		z, othersShare := (e.Estimate-mean)/e.SE, 1-1/(e.SE*e.SE*total)
+		w.statistic += z * z
 		if e.DF > 0 {
-			lambda += math.Pow(1-1/(e.SE*e.SE*total), 2) / e.DF
+			lambda += othersShare * othersShare / e.DF
 		}
 	}
 	if lambda == 0 {
