@@ -23,7 +23,7 @@ type family struct {
 	n    ecx.Sizes
 	// dropout differs by arm. works gives the high dose a large effect, so only the low one is null.
 	dropout, works bool
-	// asItComes has no target.
+	// asItComes has no target, as a single test with five controls misses its own. Its bound only catches a change.
 	asItComes bool
 }
 
@@ -145,9 +145,8 @@ func TestLongFamiliesInNullTrials(t *testing.T) {
 		for k, method := range adjustments {
 			errors := percent[4*k : 4*k+4]
 			t.Logf("%s, %s: benefit and harm %.2f one-sided, %.2f two-sided", name, method, errors[:2], errors[2:])
-			if !f.asItComes {
-				kit.Between(t, fmt.Sprint(name, ", ", method, ": the greatest error"), slices.Max(errors), 1, 3.2)
-			}
+			most := map[bool]float64{false: 3.2, true: 5.5}[f.asItComes]
+			kit.Between(t, fmt.Sprint(name, ", ", method, ": the greatest error"), slices.Max(errors), 1, most)
 		}
 
 		// The first endpoint's simultaneous interval, in the trials whose own is the median and the widest.
