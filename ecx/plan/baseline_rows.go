@@ -253,7 +253,8 @@ func (b *blinded) ofParameter(file *dataFile) ([]bool, error) {
 // the joined files that have none.
 func (b *blinded) collapse() error {
 	s, id := &b.sources, b.files[b.sources.trial].id.Name()
-	names := slices.DeleteFunc(slices.Clone(b.Columns), func(name string) bool { return fold.Name(name) == fold.Name(id) })
+	isID := func(name string) bool { return fold.Name(name) == fold.Name(id) }
+	names := slices.DeleteFunc(slices.Clone(b.Columns), isID)
 	if b.plan.Source != "" {
 		if !has(b.source, framesOf(s.all())...) {
 			return &NeedError{Need{Text: b.plan.Source, Key: "source"}, b.errNoBaseline(b.source)}

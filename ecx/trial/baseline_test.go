@@ -17,9 +17,7 @@ func folderOf(t *testing.T, files map[string]string) Origin {
 	t.Helper()
 	dir := t.TempDir()
 	for name, text := range files {
-		if err := os.WriteFile(filepath.Join(dir, name), []byte(strings.ReplaceAll(text, " ", "\n")), 0o600); err != nil {
-			t.Fatal(err)
-		}
+		kit.Must(0, os.WriteFile(filepath.Join(dir, name), []byte(strings.ReplaceAll(text, " ", "\n")), 0o600))
 	}
 	return Origin{Path: filepath.Join(dir, "trial.yaml")}
 }
@@ -33,7 +31,8 @@ func TestBaselineIsTheSameHoweverOutcomesArrive(t *testing.T) {
 		"none yet":     {files: map[string]string{"d.csv": blind}},
 		"file awaited": {files: map[string]string{"d.csv": blind}, join: []string{"y.csv"}},
 		"file joined": {
-			files: map[string]string{"d.csv": blind, "y.csv": "id,visit,y,arm 1,1,3,T 1,2,4,T"}, join: []string{"y.csv"},
+			files: map[string]string{"d.csv": blind, "y.csv": "id,visit,y,arm 1,1,3,T 1,2,4,T"},
+			join:  []string{"y.csv"},
 		},
 		"visits": {files: map[string]string{"d.csv": "id,study,visit,age,arm,y 1,A,1,50,T,1 1,A,2,50,T,9 2,A,1,,C,1 " +
 			"2,A,2,61,C,#VALUE! 3,A,2,80,T,2 1,B,1,55,C,3"}},
@@ -73,7 +72,8 @@ func TestBaselineJoinsAndStacksItsFiles(t *testing.T) {
 	}.baseline(nil))
 
 	want := [][]string{
-		{"source", "id", "age", "base"}, {"trial", "1", "50", "5"}, {"trial", "2", "61", "NaN"}, {"external", "1", "70", "7"},
+		{"source", "id", "age", "base"},
+		{"trial", "1", "50", "5"}, {"trial", "2", "61", "NaN"}, {"external", "1", "70", "7"},
 	}
 	if diff := cmp.Diff(want, b.Data.Records()); diff != "" {
 		t.Error(diff)
@@ -101,14 +101,14 @@ func TestBaselineRefuses(t *testing.T) {
 		data   string
 		change func(*Plan)
 	}{
-		`did you mean "age"`:                  {data, func(p *Plan) { p.Common.Covariates = []string{"agee"} }},
-		`select.where: column "y" is an outc`: {data, func(p *Plan) { p.Selecting = &Selecting{Where: []string{"y>1"}} }},
-		`column "arm" is the arm`:             {data, func(p *Plan) { p.Selecting = &Selecting{Exact: []string{"arm"}} }},
-		"name that column with":               {"n,study,age 1,A,50 2,B,61", func(*Plan) {}},
-		`the id "id" is missing`:              {data + " ,B,3", func(*Plan) {}},
-		"differs between the rows of id":      {data + " 3,B,56", func(*Plan) {}},
-		"would count each":                    {data + " 3,B,55", func(p *Plan) { p.Common.AllowRepeats = true }},
-		`under several values of "site"`:      {"id,study,age,site 1,A,50,1 1,A,50,2 3,B,55,1", func(*Plan) {}},
+		`did you mean "age"`:              {data, func(p *Plan) { p.Common.Covariates = []string{"agee"} }},
+		`where: column "y" is an outcome`: {data, func(p *Plan) { p.Selecting = &Selecting{Where: []string{"y>1"}} }},
+		`column "arm" is the arm`:         {data, func(p *Plan) { p.Selecting = &Selecting{Exact: []string{"arm"}} }},
+		"name that column with":           {"n,study,age 1,A,50 2,B,61", func(*Plan) {}},
+		`the id "id" is missing`:          {data + " ,B,3", func(*Plan) {}},
+		"differs between the rows of id":  {data + " 3,B,56", func(*Plan) {}},
+		"would count each":                {data + " 3,B,55", func(p *Plan) { p.Common.AllowRepeats = true }},
+		`under several values of "site"`:  {"id,study,age,site 1,A,50,1 1,A,50,2 3,B,55,1", func(*Plan) {}},
 	} {
 		p := Plan{
 			Origin:   folderOf(t, map[string]string{"d.csv": c.data}),

@@ -127,7 +127,7 @@ func (p Plan) Amend(ctx context.Context, reason string) (*Lock, error) {
 		return nil, err
 	}
 	if differences == nil {
-		return nil, fmt.Errorf("there is nothing to amend, since the plan and its patients are as %s has them", file.path)
+		return nil, fmt.Errorf("there is nothing to amend, since all is as %s has it", file.path)
 	}
 
 	now.Reason, now.Differences = reason, differences
@@ -178,7 +178,8 @@ func (p Plan) state(ctx context.Context, cache *plan.Cache, awaited []string) (*
 		return nil, err
 	}
 	if s.ofOutcomes != nil {
-		s.add(note("lock-leaves-rule", "The lock does not cover the values that rules on outcomes, arms or visits read: %s.",
+		s.add(note("lock-leaves-rule",
+			"The lock does not cover the values that rules on outcomes, arms or visits read: %s.",
 			say.ListUpTo(s.ofOutcomes, len(s.ofOutcomes))))
 	}
 
@@ -275,8 +276,8 @@ func (s *state) warnOfRules(b *plan.Baseline) {
 		case slices.Contains(b.Unknown, rule):
 			column := strings.TrimSpace(rule[:max(0, strings.IndexAny(rule, "<>=!"))])
 			s.add(warning("lock-leaves-rule",
-				"No file has the column of the rule %q yet, so the rule is left for the analysis, and the lock will not "+
-					"cover that column's values. If it is a baseline column, check its name; %s.",
+				"No file has the column of the rule %q yet, so the rule is left for the analysis, and the lock "+
+					"will not cover that column's values. If it is a baseline column, check its name; %s.",
 				rule, fold.Choices(column, b.Header)))
 		case slices.Contains(b.Unlocked, rule):
 			s.add(warning("lock-leaves-rule", "The rule %q is left for the analysis, and the lock does not cover "+

@@ -175,7 +175,8 @@ func (s *state) checkArrived(analysis string, arrived, locked table) {
 		conflict("its file has %s whom the shared files lack, or have in another source", say.Count(unknown, "patient"))
 	}
 	for _, name := range slices.Sorted(maps.Keys(differing)) {
-		conflict("column %s is not as in the shared files for %s", say.Quote(name), say.Count(differing[name], "patient"))
+		conflict("column %s is not as in the shared files for %s",
+			say.Quote(name), say.Count(differing[name], "patient"))
 	}
 
 	if absent := len(locked.patients) - (len(arrived.patients) - unknown); absent > 0 {

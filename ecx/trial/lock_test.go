@@ -98,7 +98,8 @@ func (f *lockFolder) read(name string) string {
 
 func (f *lockFolder) save() { f.write("d.csv", f.rows.csv(allColumns)) }
 
-func (f *lockFolder) edit(name, from, to string) {
+func (f *lockFolder) edit(from, to string) {
+	const name = "trial.yaml"
 	kit.Contains(f.T, f.read(name), from)
 	f.write(name, strings.Replace(f.read(name), from, to, 1))
 }
@@ -151,7 +152,7 @@ func TestALockStillMatches(t *testing.T) {
 		},
 		"another format": func(f *lockFolder) {
 			f.write("d.tsv", strings.ReplaceAll(f.read("d.csv"), ",", "\t"))
-			f.edit("trial.yaml", "d.csv", "./d.tsv")
+			f.edit("d.csv", "./d.tsv")
 		},
 		"a moved folder": func(f *lockFolder) {
 			moved := filepath.Join(f.TempDir(), "moved")
@@ -180,7 +181,7 @@ func TestALockStillMatches(t *testing.T) {
 
 func TestALockNamesEachChange(t *testing.T) {
 	editing := func(from, to string) func(*lockFolder) {
-		return func(f *lockFolder) { f.edit("trial.yaml", from, to) }
+		return func(f *lockFolder) { f.edit(from, to) }
 	}
 	for want, change := range map[string]func(*lockFolder){
 		"analysis one: covariates were [age, sex], and are now [age]": editing("[age, sex]", "[age]"),
@@ -193,7 +194,8 @@ func TestALockNamesEachChange(t *testing.T) {
 		`column "age" has changed`:  func(f *lockFolder) { f.rows[3]["age"] += ".000001" },
 		`column "site" has changed`: func(f *lockFolder) { f.rows[3]["site"] = "" },
 		`column "sex" has changed`: func(f *lockFolder) {
-			other := slices.IndexFunc(f.rows, func(row map[string]string) bool { return row["sex"] != f.rows[0]["sex"] })
+			differs := func(row map[string]string) bool { return row["sex"] != f.rows[0]["sex"] }
+			other := slices.IndexFunc(f.rows, differs)
 			f.rows[0]["sex"], f.rows[other]["sex"] = f.rows[other]["sex"], f.rows[0]["sex"]
 		},
 		"the lock has 120 patients, and there are now 119": func(f *lockFolder) { f.rows = f.rows[1:] },
@@ -326,7 +328,7 @@ func TestAmendments(t *testing.T) {
 	before := f.read("trial.lock")
 
 	refused("nothing to amend")(f.plan().Amend(t.Context(), "Why not"))
-	f.edit("trial.yaml", "outcome: y", "outcome: y, level: 0.9")
+	f.edit("outcome: y", "outcome: y, level: 0.9")
 	refused("never replaced")(f.plan().Lock(t.Context()))
 	refused("needs a reason")(f.plan().Amend(t.Context(), " \n"))
 	if f.read("trial.lock") != before {
@@ -374,7 +376,7 @@ func TestLockingRefusesAPlanThatIsNotReady(t *testing.T) {
 
 func TestADamagedLockIsAnError(t *testing.T) {
 	f, _ := lockedBlind(t, planToLock)
-	f.edit("trial.yaml", "outcome: y", "outcome: y, level: 0.9")
+	f.edit("outcome: y", "outcome: y, level: 0.9")
 	kit.Must(f.plan().Amend(t.Context(), "A reason"))
 	whole := f.read("trial.lock")
 
