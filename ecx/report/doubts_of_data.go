@@ -59,7 +59,7 @@ func (s *section) doubtGap() []doubt {
 		b := *s.Diagnostics.WeightedB
 		m := gapMeasure(s.Primary, b)
 		fact := "Its own controls' " + strings.Fields(m.name)[0] + " was " + m.change(b.Estimate)
-		if s.Heading == "" {
+		if s.Heading == "" || s.standing != nil {
 			fact = "In the trial's controls the " + m.name + " was " + m.change(b.Estimate)
 		}
 		facts = append(facts, fact+" than in similar external controls.")
@@ -197,8 +197,6 @@ func (s *section) doubtOutcomes() []doubt {
 
 // doubtWarnings quotes the warnings about the data or the opening's estimates that no other doubt has put in words.
 func (s *section) doubtWarnings() []doubt {
-	const quotedInFull = 3
-
 	// Those of an estimator that is not in the opening's table or of a tool do not bear on the finding.
 	elsewhere := slices.Clone(s.OfTools)
 	for _, r := range s.Results {
@@ -227,9 +225,14 @@ func (s *section) doubtWarnings() []doubt {
 	if len(warnings) == 0 {
 		return nil
 	}
+	return []doubt{{lead: "A statistician should weigh these warnings.", fact: firstFew(warnings)}}
+}
 
+// firstFew quotes some warnings, and counts the rest.
+func firstFew(warnings []string) string {
+	const quotedInFull = 3
 	if rest := len(warnings) - quotedInFull; rest > 0 {
 		warnings = append(warnings[:quotedInFull], fmt.Sprintf("The report's warnings have %d more.", rest))
 	}
-	return []doubt{{lead: "A statistician should weigh these warnings.", fact: strings.Join(warnings, " ")}}
+	return strings.Join(warnings, " ")
 }

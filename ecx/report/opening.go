@@ -82,7 +82,7 @@ func settingInWords(sections []*section) string {
 		return "Each trial tests its own treatment, and borrows control patients from outside it: " +
 			"its “external controls”."
 	case len(sections) > 1 && sections[0].standing != nil && !slices.ContainsFunc(sections, hasExternals):
-		return "No patients from outside the trial are used."
+		return "These results use no patients from outside the trial."
 	case len(sections) > 1:
 		return "“External controls” are control patients from outside the trial."
 	case n.External == 0:

@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"math"
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
@@ -134,11 +135,19 @@ func (s *standing) adjustedVerdict(r *ecx.Result, m measure, alone string) strin
 	return alone + ". The test also fails after " + s.adjustmentInWords()
 }
 
+// simultaneousInWords gives only the limit that a one-sided test rests on.
 func (s *standing) simultaneousInWords(m measure) string {
-	limits := s.own.Simultaneous
-	if limits == nil {
+	const allowing = ". Allowing for all those tests, the simultaneous "
+	switch limits := s.own.Simultaneous; {
+	case limits == nil:
 		return ""
+	case s.own.Alternative == ecx.Greater || (s.own.Alternative == ecx.TwoSided && math.IsInf(limits.Upper, 1)):
+		return allowing + "lower limit is " + m.change(limits.Lower)
+	case math.IsInf(limits.Upper, 1):
+		return allowing + "interval has no upper limit"
+	case s.own.Alternative == ecx.Less:
+		return allowing + "upper limit is " + m.change(limits.Upper)
+	default:
+		return allowing + "interval is from " + m.span(limits.Lower, limits.Upper)
 	}
-	return ". The simultaneous interval, which allows for all those tests, is from " +
-		m.span(limits.Lower, limits.Upper)
 }

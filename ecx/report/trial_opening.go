@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/finding"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/trial"
@@ -36,7 +37,7 @@ func (t *trialReport) Title() string {
 // Opening is that of the primary results. The doubts about the whole plan come before theirs.
 func (t *trialReport) Opening() opening {
 	o := newOpening(sectionsOf(t.primary))
-	o.Setting = t.primaryInWords() + " " + o.Setting + t.selectionInWords() + " " + t.lockInWords()
+	o.Setting = t.primaryInWords() + " " + o.Setting + " " + t.lockInWords() + t.selectionInWords()
 	o.Doubts = slices.Concat(t.doubtLock(), t.doubtAdjustment(), o.Doubts, t.doubtFindings())
 	return o
 }
@@ -48,7 +49,11 @@ func (t *trialReport) primaryInWords() string {
 	case all == 1:
 		return "The plan has one analysis."
 	case first.Role == trial.Primary:
-		return fmt.Sprintf("Of the plan's %d analyses, this opening has only what it marks as primary.", all)
+		var names []string
+		for _, p := range t.primary {
+			names = vec.Union(names, quoted(p.Result.AnalysisName()))
+		}
+		return fmt.Sprintf("The plan has %d analyses, and marks as primary %s.", all, strings.Join(names, " and "))
 	}
 
 	which := "the first"
@@ -65,7 +70,7 @@ func (t *trialReport) selectionInWords() string {
 	if s == nil {
 		return ""
 	}
-	return fmt.Sprintf(" The plan chose %d of %d external patients, from their baseline data.", len(s.IDs), s.External)
+	return fmt.Sprintf(" It chose %d of %d external patients, from their baseline data.", len(s.IDs), s.External)
 }
 
 func (t *trialReport) lockInWords() string {
@@ -73,9 +78,9 @@ func (t *trialReport) lockInWords() string {
 	case t.Lock == nil:
 		return "The plan has no lock."
 	case len(t.Lock.Amendments) == 0:
-		return "It ran as locked."
+		return "The plan ran as locked."
 	}
-	return "It ran as locked, with " + say.Count(len(t.Lock.Amendments), "amendment") + "."
+	return "The plan ran as locked, with " + say.Count(len(t.Lock.Amendments), "amendment") + "."
 }
 
 // doubtLock is for whatever leaves room to have chosen the analyses by their results.
@@ -125,16 +130,16 @@ func (t *trialReport) doubtAdjustment() []jointDoubt {
 		fact + " The more tests there are, the likelier it is that one succeeds by chance."}}
 }
 
-// doubtFindings quotes the warnings about the plan as a whole, and about its choice of patients.
+// doubtFindings quotes the warnings about the plan as a whole and its choice of patients, less those of doubtLock.
 func (t *trialReport) doubtFindings() []jointDoubt {
 	var warnings []string
 	for _, f := range t.Findings {
-		if text := finding.InReport.Word(f.String()); f.Severity != ecx.Note && !slices.Contains(warnings, text) {
-			warnings = append(warnings, text)
+		if f.Severity != ecx.Note && f.Code != "lock-not-blind" {
+			warnings = vec.Union(warnings, finding.InReport.Word(f.String()))
 		}
 	}
 	if warnings == nil {
 		return nil
 	}
-	return []jointDoubt{{"There are warnings about the plan as a whole.", strings.Join(warnings, " ")}}
+	return []jointDoubt{{"There are warnings about the plan as a whole.", firstFew(warnings)}}
 }

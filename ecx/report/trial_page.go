@@ -3,6 +3,7 @@ package report
 import (
 	"context"
 	_ "embed"
+	"fmt"
 	"html/template"
 	"path/filepath"
 	"slices"
@@ -47,7 +48,7 @@ func (t *trialReport) render(ctx context.Context) ([]byte, error) {
 		b.Body, err = execute("block", struct {
 			Tables  []*show.Table
 			Figures []studyFigure
-		}{b.Tables, studyFigures(t.Results, b.Section)})
+		}{b.Tables, t.figuresOf(b.Section)})
 		return err
 	})
 	if err != nil {
@@ -63,6 +64,19 @@ func (t *trialReport) render(ctx context.Context) ([]byte, error) {
 		return nil, err
 	}
 	return page.Wrap(t.Title(), body, style, trialStyle)
+}
+
+// figuresOf adds, to those of a study report, the forest plot of all the results.
+func (t *trialReport) figuresOf(s show.Section) []studyFigure {
+	figures := studyFigures(t.Results, s)
+	if s.Part != show.ResultsPart || s.Of != nil || len(t.Analyses) == 1 {
+		return figures
+	}
+
+	forest := chart.Analyses(t.Results)
+	forest.Title.Text = ""
+	return append(figures, studyFigure{forest, "Forest plot of the analyses",
+		"The intervals are unadjusted, so one that misses the dashed line is not enough for a claim."})
 }
 
 // Picture is as wide as in the Word document, since a forest plot has figures beside its rows.
@@ -145,7 +159,7 @@ func (t *trialReport) Estimands() (all []estimand) {
 			}
 
 			if len(known) > 1 && a.Name == treatment {
-				known = append(known, "Each dose is compared with the same controls.")
+				known = []string{dosesInWords(doses)}
 			}
 			e.Attributes = append(e.Attributes, attribute{a.Name, strings.TrimSpace(strings.Join(stated, "\n")),
 				strings.TrimSpace(strings.Join(missing, " ")), strings.Join(known, " ")})
@@ -153,6 +167,15 @@ func (t *trialReport) Estimands() (all []estimand) {
 		all = append(all, e)
 	}
 	return all
+}
+
+func dosesInWords(doses []*part) string {
+	var values []string
+	for _, p := range doses {
+		values = append(values, p.Result.Dose)
+	}
+	return fmt.Sprintf("The doses are the values %s of %s. Each is compared with the same controls.",
+		say.ListUpTo(values, len(values)), say.Quote(doses[0].Primary.Study.Columns().Arm.Column))
 }
 
 // Role is that of one of a trial's analyses, or "".

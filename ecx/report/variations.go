@@ -22,20 +22,16 @@ func varies(variation, r *trial.Result) bool {
 		(variation.Dose == r.Dose || variation.Dose == "" || r.Dose == "")))
 }
 
-// isReversed reports whether two estimates lie on opposite sides of their null values.
-func isReversed(a, b *ecx.Result) bool { return (a.Estimate-a.Null)*(b.Estimate-b.Null) < 0 }
+// isReversed reports whether two estimates point in opposite directions from their null values.
+func isReversed(a, b *ecx.Result) bool { return departure(a)*departure(b) < 0 }
 
-// asksAlike reports whether two results test one hypothesis of one outcome, so that their directions can be compared.
-func asksAlike(a, b *ecx.Result) bool {
-	return a.Study.Summary().Outcome == b.Study.Summary().Outcome && summaryOf(a) == summaryOf(b)
-}
-
-// summaryOf is that of a time to an event. A restricted mean falls as a risk or a hazard rises.
-func summaryOf(r *ecx.Result) ecx.TimeSummary {
+// departure has the sign of an estimate's distance from its null value. A restricted mean falls as a risk rises,
+// so its sign is turned.
+func departure(r *ecx.Result) float64 {
 	if f := r.Study.Summary().FollowUp; f != nil && f.Summary == ecx.RestrictedMean {
-		return f.Summary
+		return r.Null - r.Estimate
 	}
-	return ""
+	return r.Estimate - r.Null
 }
 
 // judge says whether the section's conclusion holds in a sensitivity analysis. That is judged by its own adjusted test
@@ -60,11 +56,14 @@ func (s *section) judge(variation *section) (holds bool, words string) {
 	case !isShown:
 		return false, fmt.Sprintf("The result differs: %s rejects %s. "+
 			"That cannot make up for the test of %s, which failed.", test, null, quoted(s.Heading))
-	case isReversed(r, v) && asksAlike(r, v):
+	case s.Data.Outcome != variation.Data.Outcome && isReversed(r, v):
+		return false, fmt.Sprintf("The conclusion is in doubt: %s rejects %s in the opposite direction, "+
+			"though of another outcome.", test, null)
+	case s.Data.Outcome != variation.Data.Outcome:
+		return true, fmt.Sprintf("The conclusion holds if a rise means the same in both outcomes: "+
+			"%s rejects %s too.", test, null)
+	case isReversed(r, v):
 		return false, fmt.Sprintf("The conclusion does not hold: %s rejects %s in the opposite direction.", test, null)
-	case !asksAlike(r, v):
-		return true, fmt.Sprintf("Here too %s rejects %s. It measures another outcome, so the conclusion holds "+
-			"only if that direction means the same.", test, null)
 	}
 	return true, fmt.Sprintf("The conclusion holds: %s rejects %s too.", test, null)
 }
