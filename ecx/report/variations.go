@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"reflect"
-	"slices"
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
@@ -103,19 +102,19 @@ type varied struct {
 func (t *trialReport) Varied() (all []varied) {
 	for _, doses := range t.byAnalysis() {
 		var one varied
-		var own, others []*trial.Result
+		var rows []*trial.Result
 		for _, p := range doses {
+			rows = append(rows, p.Result)
 			for _, v := range p.standing.variations {
 				holds, words := p.judge(v.section)
 				one.Variations = append(one.Variations,
 					variation{v.Heading, p.Heading, changes(p.Result.Alone.Plan, v.Result.Alone.Plan), words, holds})
-				others = vec.Union(others, v.Result)
+				rows = vec.Union(rows, v.Result)
 			}
-			own = append(own, p.Result)
 		}
 
-		if others != nil {
-			one.Table = show.Analyses(t.Results, slices.Concat(own, others)...)
+		if one.Variations != nil {
+			one.Table = show.Analyses(t.Results, rows...)
 			one.Table.Title = doses[0].Result.AnalysisName() + ", beside its sensitivity analyses"
 			all = append(all, one)
 		}
