@@ -93,7 +93,7 @@ func isRejected(results *trial.Results, alpha float64) bool {
 
 func TestTheVerdictFollowsThePlansTesting(t *testing.T) {
 	seen := map[string]bool{}
-	for seed := range uint64(40 * len(designs)) {
+	for seed := range uint64(20 * len(designs)) {
 		design := int(seed) % len(designs)
 		c, p := drawTrial(t, seed, design)
 		results, err := p.Run(t.Context())

@@ -10,7 +10,8 @@ import (
 
 // otherFormats are the extensions that would pass a report off as something it is not.
 var otherFormats = strings.Fields(".pdf .ps .eps .doc .docx .rtf .odt .pages .ppt .pptx .odp .xls .xlsx .ods .epub " +
-	".md .markdown .rmd .qmd .tex .txt .csv .tsv .json .xml .ipynb .png .jpg .jpeg .gif .tif .tiff .svg .zip .gz")
+	".md .markdown .rmd .qmd .tex .txt .csv .tsv .json .xml .ipynb .png .jpg .jpeg .gif .tif .tiff .svg .zip .gz " +
+	".lock")
 
 // CheckName refuses to put a report, which is HTML, under the name of another format.
 func CheckName(path string) error {
