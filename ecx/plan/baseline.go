@@ -320,12 +320,11 @@ func (b *blinded) spelling(name string) string {
 
 // meet adds the columns behind some needs.
 func (b *blinded) meet(needs []Need) error {
-	frames := framesOf(b.sources.all())
 	for len(needs) > 0 {
 		// A list may have been split at a comma within a name.
 		need, taken := needs[0], 1
 		for n, text := 2, need.Text; n <= len(needs) && !b.canMeet(need.Text); n++ {
-			if text += "," + needs[n-1].Text; has(text, frames...) {
+			if text += "," + needs[n-1].Text; b.canMeet(text) {
 				need.Text, taken = text, n
 			}
 		}

@@ -25,7 +25,8 @@ func (p Plan) CheckCovariates(b *Baseline) error {
 
 	for _, name := range columnList(p.Categorical, b.Data) {
 		if !slices.ContainsFunc(behind, func(column string) bool { return fold.Name(column) == fold.Name(name) }) {
-			return inGo(fault.Options("--categorical has %s, which is not a covariate; add it to them", say.Quote(name)))
+			return inGo(fault.Options("--categorical has %s, which is not a covariate; add it to them",
+				say.Quote(name)))
 		}
 	}
 

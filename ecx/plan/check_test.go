@@ -28,7 +28,8 @@ func TestCheckAgreesWithRun(t *testing.T) {
 	}
 	extras := []string{
 		`"scale":"ratio"`, `"scale":"odds-ratio"`, `"scale":"ration"`, `"estimand":"ate"`, `"estimand":"tilted"`,
-		`"estimator":["md"]`, `"estimator":["ancova-me"]`, `"estimator":["ancova-score","ps"]`, `"estimator":["aug-known"]`,
+		`"estimator":["md"]`, `"estimator":["ancova-me"]`,
+		`"estimator":["ancova-score","ps"]`, `"estimator":["aug-known"]`,
 		`"primary":"mdp"`, `"primary":"aug-linear"`, `"primary":"aug-me"`, `"known-b":0.1`, `"known-b":3`, `"bound":-1`,
 		`"bound":0.1`, `"prior":"normal:0.1","se":"sandwich"`, `"vague-sd":1`, `"type-i-cap":0.01`, `"power-at":0.2`,
 		`"null":2`, `"null":-0.1`, `"alternative":"less"`, `"level":95`, `"bca":true`, `"replicates":500`, `"folds":3`,
@@ -70,7 +71,8 @@ func TestCheckAgreesWithRun(t *testing.T) {
 			}
 			inOrder := cmpopts.SortSlices(func(a, b ecx.Finding) bool { return a.String() < b.String() })
 			byText := cmp.Comparer(func(a, b ecx.Finding) bool { return a.String() == b.String() })
-			if diff := cmp.Diff(unused(results.Findings()), findings, inOrder, byText, cmpopts.EquateEmpty()); diff != "" {
+			diff := cmp.Diff(unused(results.Findings()), findings, inOrder, byText, cmpopts.EquateEmpty())
+			if diff != "" {
 				t.Errorf("%s: the unused options differ (- Run, + Check):\n%s", text, diff)
 			}
 		}

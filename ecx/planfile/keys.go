@@ -59,10 +59,7 @@ func sectionOf(field reflect.Type) reflect.Type {
 	return field
 }
 
-var (
-	wholePlan   = reflect.TypeFor[trial.Plan]()
-	oneAnalysis = reflect.TypeFor[trial.Analysis]()
-)
+var wholePlan = reflect.TypeFor[trial.Plan]()
 
 // repeated are the lists whose flags are repeated for each item, so that a comma is part of an item.
 var repeated = []string{

@@ -5,7 +5,7 @@
 #   ecx plan check FILE.yaml     finds its faults, without looking at an outcome or an arm
 #   ecx plan select FILE.yaml    shows which external patients it chooses
 #   ecx plan lock FILE.yaml      fixes the plan, the baseline data and those patients
-#   ecx plan run FILE.yaml       does the analyses, once the outcomes are in
+#   ecx plan run FILE.yaml       does the analyses, once the outcomes are in; add --report or --word for documents
 #
 # Under common and analyses, any long flag of "ecx analyze --help" is a key, without its dashes.
 # In [brackets] a comma ends an item, so put quotes round an item that has one: ["region=EU,US"].
@@ -82,5 +82,6 @@ analyses:
 # The tables of a study report.
 # report:
 #   baseline: [COVARIATE_1, COVARIATE_2, SUBGROUP_COLUMN]   # the default is the covariates and the subgroups
+#   categorical: [SUBGROUP_COLUMN]  # those of them whose numbers are codes
 #   estimate-decimals: 2
 #   p-decimals: 4

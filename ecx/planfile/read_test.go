@@ -40,7 +40,8 @@ func TestAPlanOfVersion1KeepsItsMeaning(t *testing.T) {
 	if diff := cmp.Diff(want, got, inMeaning); diff != "" {
 		t.Error(diff)
 	}
-	for key, line := range map[string]int{"common.id": 7, "common.label.0": 22, "analyses.1": 45, "testing.method": 62} {
+	lines := map[string]int{"common.id": 7, "common.label.0": 22, "analyses.1": 45, "testing.method": 62}
+	for key, line := range lines {
 		if got.Origin.Lines[key] != line {
 			t.Errorf("%s is on line %d, want %d", key, got.Origin.Lines[key], line)
 		}
@@ -48,7 +49,8 @@ func TestAPlanOfVersion1KeepsItsMeaning(t *testing.T) {
 }
 
 func TestTextStaysAsTyped(t *testing.T) {
-	for _, text := range strings.Fields("N NO yes off true false 007 0x1F 1e3 1.10 1_000 .inf 12:30 2020-01-01 null ~") {
+	const texts = "N NO yes off true false 007 0x1F 1e3 1.10 1_000 .inf 12:30 2020-01-01 null ~"
+	for text := range strings.FieldsSeq(texts) {
 		p := kit.Must(planfile.Parse(fmt.Appendf(nil,
 			"ecx-plan: 1\nanalyses:\n- control: %s\n  doses: [%[1]s]\n  na: %[1]s\n", text), ""))
 		if a := p.Analyses[0]; a.Control != text || a.Doses[0] != text || a.NA[0] != text {
@@ -113,7 +115,8 @@ func TestAFaultHasItsLineAndItsRemedy(t *testing.T) {
 }
 
 func TestAllFaultsComeInTheOrderOfTheirLines(t *testing.T) {
-	_, err := planfile.Parse([]byte("testing: {metod: a}\ncommon:\n  level: x\n  id: a\n  id: b\n  zz: 1\necx-plan: 0"), "")
+	const text = "testing: {metod: a}\ncommon:\n  level: x\n  id: a\n  id: b\n  zz: 1\necx-plan: 0"
+	_, err := planfile.Parse([]byte(text), "")
 	faults, _ := errors.AsType[trial.Faults](err)
 
 	var lines []int

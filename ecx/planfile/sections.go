@@ -105,7 +105,8 @@ func (r *reader) fill(section reflect.Value, entries []entry, at string) {
 		k, known := findKey(section.Type(), e.key.Value)
 		switch {
 		case !known && isEmpty(e.value) && e.inBraces:
-			r.refuse(e.key.Line, name, "unknown key %s; in braces a comma ends a value, so put in quotes one that has it",
+			r.refuse(e.key.Line, name,
+				"unknown key %s; in braces a comma ends a value, so put in quotes one that has it",
 				say.Quote(e.key.Value))
 			continue
 		case !known:
@@ -126,7 +127,8 @@ func (r *reader) fill(section reflect.Value, entries []entry, at string) {
 			r.origin.Lines[name] = e.key.Line
 			r.value(field, e.value, place{name, k.name})
 		case !isAnalysis && isAllIfEmpty(name):
-			r.refuse(e.key.Line, name, "%s is empty, which would stand for its default; list some, or remove it", k.name)
+			r.refuse(e.key.Line, name,
+				"%s is empty, which would stand for its default; list some, or remove it", k.name)
 		case !field.CanFloat(): // a number that has a line was typed, though it be 0
 			r.origin.Lines[name] = e.key.Line
 		}

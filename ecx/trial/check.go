@@ -189,7 +189,8 @@ func outline(a Analysis, whole plan.Plan, primary ecx.Options) Outline {
 		Outcome: whole.Outcome, Arm: whole.Arm, Doses: a.Doses, Subgroups: a.Subgroups,
 		Estimand: primary.Estimand, Scale: primary.Scale,
 		Population: whole.Population, IntercurrentEvents: whole.IntercurrentEvents,
-		Estimator: primary.Estimator().Name(), Null: primary.Null, Alternative: primary.Alternative, Level: primary.Level,
+		Estimator: primary.Estimator().Name(),
+		Null:      primary.Null, Alternative: primary.Alternative, Level: primary.Level,
 	}
 
 	if whole.Time != "" {

@@ -200,8 +200,10 @@ func (c *checker) checkAbsent(k int, whole plan.Plan, b *plan.Baseline) {
 			column, isThere := b.ColumnOf(text)
 			switch at := c.itemAt(k, key, text); {
 			case isThere || fold.Name(column) == fold.Name(b.Source):
+			case (key == "label" || key == "units") && strings.ContainsAny(column, "(^:"): // a term, such as age^2
 			case isComplete:
-				c.refuseIn(k, at, "%s: no file has a column %s; %s", key, say.Quote(column), fold.Choices(column, b.Header))
+				c.refuseIn(k, at, "%s: no file has a column %s; %s",
+					key, say.Quote(column), fold.Choices(column, b.Header))
 			case slices.Contains(b.Unknown, text):
 				c.add(warning("not-there-yet", "No file has the column %s yet%s; check its spelling.",
 					say.Quote(column), didYouMean(column, b.Header)), k, at)

@@ -128,7 +128,8 @@ func (c *checker) warnOfUnshared() {
 		servesAll := states(c.Common.Reading(), key) || key == "covariates" || key == "title"
 
 		if !value.IsZero() && !servesAll && !slices.ContainsFunc(c.Analyses, takes) {
-			c.add(warning("unused-option", "No analysis takes %s from common; remove it there.", key), none, "common."+key)
+			c.add(warning("unused-option", "No analysis takes %s from common; remove it there.", key),
+				none, "common."+key)
 		}
 	}
 }

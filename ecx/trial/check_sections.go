@@ -158,7 +158,8 @@ func (c *checker) checkSelecting() {
 		c.refuse("select.ratio", "ratio is %d; give the most matches for one trial patient, such as 2", s.Ratio)
 	}
 	if !(s.Caliper >= 0) || math.IsInf(s.Caliper, 0) {
-		c.refuse("select.caliper", "caliper is %g; give a positive number of standard deviations, such as 0.2", s.Caliper)
+		c.refuse("select.caliper",
+			"caliper is %g; give a positive number of standard deviations, such as 0.2", s.Caliper)
 	}
 }
 

@@ -71,7 +71,8 @@ func (c *checker) warnOfUnstated(k int) {
 	for j, key := range []string{"known-b", "bound", "prior"} {
 		if meant := []string{"aug-known", "aug-bounded", "aug-prior"}[j]; states(whole, key) && tested != meant {
 			c.add(warning("unstated-primary", "The result that is reported and tested is that of %s, which does not "+
-				"use %s; give \"primary: %s\", or \"primary: %[1]s\" if that is meant.", tested, key, meant), k, c.at(k, key))
+				"use %s; give \"primary: %s\", or \"primary: %[1]s\" if that is meant.",
+				tested, key, meant), k, c.at(k, key))
 		}
 	}
 }

@@ -284,3 +284,10 @@ func TestTheDataNeverChooseThePrimaryEstimator(t *testing.T) {
 	p.Analyses[0].Primary = "aug-me"
 	kit.Must(p.Run(t.Context()))
 }
+
+func TestCheckTakesATermAsAnAnalysisDoes(t *testing.T) {
+	kit.Must(trial.OfAnalysis(plan.Plan{
+		File: kit.Write(t, "d.csv", "id,a,y,\"x, mg\"\n1,1,1,1\n2,1,2,2\n3,0,2,3\n4,0,4,5"), Arm: "a=1", Outcome: "y",
+		Covariates: []string{"log(x", " mg)"}, Label: []string{"log(x, mg)=Log dose"},
+	}).Check(t.Context()))
+}

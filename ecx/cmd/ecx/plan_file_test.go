@@ -89,8 +89,8 @@ func TestANewPlanPassesItsCheckOnceFilledIn(t *testing.T) {
 
 	filled := strings.NewReplacer(
 		"PATIENTS.csv", data, "ID_COLUMN", "id", "SOURCE_COLUMN=TRIAL", "randomized=1", "ARM_COLUMN=TREATED", "arm=1",
-		"CONTROL", "0", "COVARIATE_1", "age", "COVARIATE_2", "bili", "OUTCOME_COLUMN", "death", "SUBGROUP_COLUMN", "sex",
-		"TIME_COLUMN", "time", "STATUS_COLUMN=EVENT", "death=1", "LOW, HIGH", "1",
+		"CONTROL", "0", "COVARIATE_1", "age", "COVARIATE_2", "bili", "OUTCOME_COLUMN", "death",
+		"SUBGROUP_COLUMN", "sex", "TIME_COLUMN", "time", "STATUS_COLUMN=EVENT", "death=1", "LOW, HIGH", "1",
 		"# external: ", "# External: ", "# join: ", "# Join: ",
 	).Replace(string(kit.Must(os.ReadFile("trial.yaml"))))
 

@@ -91,7 +91,8 @@ func makeSchema(t *testing.T) string {
 
 	// A list of words, or a reference, takes one line.
 	short := regexp.MustCompile(`\[\n(\s*("[\w-]+"|\[\]),?\n)+\s*\]|\{\n\s*"\$ref".*\n\s*\}`)
-	return short.ReplaceAllStringFunc(text.String(), func(s string) string { return strings.Join(strings.Fields(s), " ") })
+	onOneLine := func(s string) string { return strings.Join(strings.Fields(s), " ") }
+	return short.ReplaceAllStringFunc(text.String(), onOneLine)
 }
 
 func (m *schemaMaker) section(kind reflect.Type, at string) object {
@@ -185,7 +186,8 @@ func (m *schemaMaker) value(kind reflect.Type, at string, allowed []string) obje
 func TestTheSchemaIsFresh(t *testing.T) {
 	made := makeSchema(t)
 	if *updateSchema {
-		kit.Must(0, os.WriteFile(filepath.Join(kit.Root(t), "ecx", "planfile", planfile.SchemaName), []byte(made), 0o600))
+		path := filepath.Join(kit.Root(t), "ecx", "planfile", planfile.SchemaName)
+		kit.Must(0, os.WriteFile(path, []byte(made), 0o600))
 	} else if invoke(t, "", "plan schema").stdout != made {
 		t.Error("the schema is out of date; run go test ./ecx/cmd/ecx -run SchemaIsFresh -update-schema")
 	}
@@ -206,7 +208,8 @@ func TestAnotherValidatorAgreesWithTheReader(t *testing.T) {
 		start + "    control: 0\n    covariates: a,b\n    bound: []\n    bca: false\n    doses: [1, NO]",
 	}
 	bad := []string{
-		"analyses: [{name: a}]", "ecx-plan: 2\nanalyses: [{name: a}]", start + "    outcom: y", start + "    level: high",
+		"analyses: [{name: a}]", "ecx-plan: 2\nanalyses: [{name: a}]",
+		start + "    outcom: y", start + "    level: high",
 		start + "    bca: 1", start + "    folds: 2.5", start + "    outcome: [a, b]", start + "    outcome:",
 		start + "    format: json", start + "select: {outcome: y}", start + "common: {doses: [a]}",
 		start + "    scale: ration", start + "    role: main", start + "    estimator: [aug]", start + "  - outcome: y",
