@@ -56,7 +56,8 @@ func attritionTable(s *trial.Selection) *Table {
 // matchingNote states the rule, and how many matches the trial's patients have by it.
 func matchingNote(s *trial.Selection) string {
 	rule := s.Plan.Selecting
-	note := fmt.Sprintf("Matching is 1:%d, to the nearest neighbour on its logit, without replacement", max(rule.Ratio, 1))
+	note := fmt.Sprintf("Matching is 1:%d, to the nearest neighbour on its logit, without replacement",
+		max(rule.Ratio, 1))
 	if rule.Caliper > 0 {
 		note += ", within " + say.Exact(rule.Caliper) + " SD"
 	}
