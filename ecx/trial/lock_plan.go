@@ -47,7 +47,7 @@ func (p Plan) canonical() (map[string]any, error) {
 
 // withStems names an analysis's files from the plan's folder, and without the endings that give their formats.
 func (p Plan) withStems(one plan.Plan) plan.Plan {
-	folder, _ := filepath.Abs(p.locate("."))
+	folder, _ := filepath.Abs(p.folder())
 	stem := func(path string) string {
 		if within, err := filepath.Rel(folder, path); filepath.IsAbs(path) && err == nil && filepath.IsLocal(within) {
 			path = within
