@@ -18,6 +18,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/notebook"
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/site"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
+	"github.com/ecxstats/go-ecx/ecx/planfile"
 )
 
 func notebookCommand(args []string) *cobra.Command {
@@ -29,12 +30,17 @@ func newProjectCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "new DIR", Args: cobra.ExactArgs(1),
 		Short:   "Start a project with its own module and a template notebook",
-		Example: "  ecx notebook new my-trial",
+		Example: "  ecx notebook new my-trial\n  ecx notebook new supplement --plan trial.yaml",
 	}
 	library := cmd.Flags().String("library", "",
 		"the `DIR` of go-ecx's checkout (default: the one that this program was built from)")
+	planPath := cmd.Flags().String("plan", "",
+		"make the notebook execute the plan in `FILE`, which is copied with its lock and without its data")
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if cmd.Flags().Changed("plan") {
+			return newPlanProject(cmd, args[0], *library, *planPath)
+		}
 		if err := notebook.NewProject(args[0], *library); err != nil {
 			return err
 		}
@@ -43,6 +49,28 @@ func newProjectCommand() *cobra.Command {
 		return nil
 	}
 	return cmd
+}
+
+func newPlanProject(cmd *cobra.Command, dir, library, planPath string) error {
+	if planPath == "" {
+		return usagef("--plan is empty; name the plan's file, as in --plan trial.yaml")
+	}
+	p, err := planfile.Read(planPath)
+	if err != nil {
+		return err
+	}
+	copied, err := notebook.NewPlanProject(dir, library, planPath, p.LockPath())
+	if err != nil {
+		return err
+	}
+
+	with := "beside the plan"
+	if copied != nil {
+		with = "with a copy of " + strings.Join(copied, " and ")
+	}
+	fmt.Fprintf(cmd.OutOrStdout(), "Made %s, %s. No data were copied; its analysis.ipynb reads them where they are.\n"+
+		"  cd %s\n  ecx notebook run .\n", dir, with, say.ForShell(dir))
+	return nil
 }
 
 // A notebookRun holds the flags of ecx notebook run.

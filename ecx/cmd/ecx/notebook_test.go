@@ -62,3 +62,26 @@ func TestRunSetsParametersAndWritesNoSupplementOfAFailedRun(t *testing.T) {
 		wantSame(t, args, refused.code, exitBadUsage)
 	}
 }
+
+func TestNewProjectFromAPlan(t *testing.T) {
+	t.Chdir(t.TempDir())
+	kit.Must(0, os.MkdirAll("deep/down", 0o700))
+	kit.Must(0, os.WriteFile("trial.yaml", []byte("ecx-plan: 1\n"), 0o600))
+	kit.Must(0, os.WriteFile("faulty.yaml", []byte("ecx-plan: 1\ncomon: {}\n"), 0o600))
+
+	kit.Contains(t, invoke(t, "", "notebook new paper --plan faulty.yaml").stderr, "faulty.yaml:2")
+	kit.Contains(t, invoke(t, "", "notebook new paper --plan -").stderr, "standard input")
+	kit.Contains(t, invoke(t, "", "notebook new paper --plan=").stderr, "--plan is empty")
+	wantSame(t, "files", kit.Must(filepath.Glob("paper")), nil)
+
+	// A lock that is in the way would be taken for this plan's.
+	kit.Must(0, os.WriteFile("deep/trial.lock", nil, 0o600))
+	kit.Contains(t, invoke(t, "", "notebook new deep --plan trial.yaml").stderr, "deep already has trial.lock")
+
+	kit.Contains(t, invoke(t, "", "notebook new . --plan trial.yaml").stdout, "beside the plan")
+	if os.Symlink("deep/down", "short") != nil {
+		t.Skip("this system makes no links")
+	}
+	kit.Contains(t, invoke(t, "", "notebook new short/paper --plan trial.yaml").stdout, "with a copy of trial.yaml.")
+	kit.Contains(t, contentsOf("short/paper/analysis.ipynb"), `dataFolder = \"../../..\"`)
+}

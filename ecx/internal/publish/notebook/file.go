@@ -121,7 +121,10 @@ func Read(path string) (*Notebook, error) {
 	if err != nil {
 		return nil, err
 	}
+	return parse(data, path)
+}
 
+func parse(data []byte, path string) (*Notebook, error) {
 	n := Notebook{readFrom: sha256.Sum256(data)}
 	if err := json.Unmarshal(bytes.TrimPrefix(data, []byte("\ufeff")), &n); err != nil {
 		return nil, fmt.Errorf("%s is not a Jupyter notebook (%w); save it again from Jupyter", path, err)

@@ -29,24 +29,32 @@ var templateFiles = map[string]string{
 // NewProject makes a project in dir: a module that finds the library, and the template notebook.
 // library is the checkout's folder, or empty to look for it. No existing file is replaced.
 func NewProject(dir, library string) error {
-	library, err := findLibrary(library)
+	files, err := projectFiles(library)
 	if err != nil {
 		return err
+	}
+	return createAll(dir, files)
+}
+
+func projectFiles(library string) (map[string][]byte, error) {
+	library, err := findLibrary(library)
+	if err != nil {
+		return nil, err
 	}
 
 	files := map[string][]byte{}
 	if files["go.mod"], err = projectModule(library); err != nil {
-		return err
+		return nil, err
 	}
 	if files["go.sum"], err = os.ReadFile(filepath.Join(library, "go.sum")); err != nil {
-		return err
+		return nil, err
 	}
 	for name, source := range templateFiles {
 		if files[name], err = template.ReadFile("template/" + source); err != nil {
-			return err
+			return nil, err
 		}
 	}
-	return createAll(dir, files)
+	return files, nil
 }
 
 // findLibrary tries the source that this program was built from, and then the module around the working folder.
