@@ -155,14 +155,23 @@ func modelsTable(km *ecx.KaplanMeier) *Table {
 }
 
 func modelNotes(km *ecx.KaplanMeier) []string {
+	s := summaryOf(km.Study)
+	list := func(names []string, label func(ecx.Summary, string) string) string {
+		labels := make([]string, len(names))
+		for k, name := range names {
+			labels[k] = label(s, name)
+		}
+		return say.List(labels)
+	}
+
 	notes := []string{"The ratios are from Cox models of all follow-up, with Efron's method for ties. p is two-sided."}
 	if len(km.Strata) > 0 {
-		notes = append(notes, "The strata are those of "+say.List(km.Strata)+".")
+		notes = append(notes, "The strata are those of "+list(km.Strata, naming.Column)+".")
 	}
 	if a := km.Adjusted; a != nil {
-		notes = append(notes, "The adjusted ratio's covariates: "+say.List(a.Terms)+".")
+		notes = append(notes, "The adjusted ratio's covariates: "+list(a.Terms, naming.Term)+".")
 		if len(a.LeftOut) > 0 {
-			notes[len(notes)-1] += " Left out, as adding nothing in the trial: " + say.List(a.LeftOut) + "."
+			notes[len(notes)-1] += " Left out, as adding nothing in the trial: " + list(a.LeftOut, naming.Term) + "."
 		}
 	}
 	return notes
