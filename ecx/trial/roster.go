@@ -231,7 +231,15 @@ func (ro *roster) readingFor(result *Result) *reading {
 
 // keysOf gives each row's patient, in any frame that was made from the reading's files.
 func (re *reading) keysOf(data *frame.Frame) []patientKey {
-	sources, ids := valuesOf(data, re.Source), valuesOf(data, re.ID)
+	// Ids are read as they stand, since finding so many levels is slow.
+	sources, ids := valuesOf(data, re.Source), make([]string, data.Len())
+	if column, err := data.Column(re.ID); re.ID != "" && err == nil {
+		for row := range ids {
+			if !column.Missing(row) {
+				ids[row] = column.Text(row)
+			}
+		}
+	}
 
 	keys := make([]patientKey, data.Len())
 	for row, source := range sources {
