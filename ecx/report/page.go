@@ -31,8 +31,8 @@ var templates embed.FS
 var style string
 
 var layout = template.Must(template.New("").Funcs(template.FuncMap{
-	"tables": tables, "warned": warned, "figure": figure, "titled": naming.Titled, "resultTitle": titled, "version": version,
-	"assumption": assumptionInWords, "nullValue": say.NullValue,
+	"tables": tables, "warned": warned, "figure": figure, "titled": naming.Titled, "resultTitle": titled,
+	"version": version, "assumption": assumptionInWords, "nullValue": say.NullValue,
 	"findingHeading": constant(findingHeading), "doubtsHeading": constant(doubtsHeading),
 	"lockCaveat": constant(trial.LockCaveat),
 	"forest":     func(results []*ecx.Result) *plot.Plot { return chart.Forest(results...) },

@@ -16,13 +16,13 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/trial"
 )
 
-// smallPlan writes a plan beside a synthetic trial with 40 patients an arm. Every outcome is the same noise, with a mean square of 1,
-// plus an effect, so each difference in means has a standard error of √(2/39) = 0.226. The effects are then:
+// smallPlan writes a plan beside a synthetic trial with 40 patients an arm. Every outcome is the same noise, with
+// a mean square of 1, plus an effect. So each difference in means has a standard error of √(2/39) = 0.226.
 //
 //	clear     1 in both doses, with p < 0.001
 //	marginal  0.5 in both doses, with p = 0.03
 //	none      0
-//	reversed  clear's values, but for those with flag=1, whose effect is −1
+//	reversed  1 overall: 3 if flag is 0, and −1 if it is 1
 func smallPlan(t *testing.T, rest string) trial.Plan {
 	text := "id,arm,<b>sex,flag,clear,marginal,none,reversed\n"
 	for id := range 120 {

@@ -88,7 +88,10 @@ func TestTheLongTableHasEveryNumberOfTheJSONOnce(t *testing.T) {
 			got = append(got, kit.Must(strconv.ParseFloat(value, 64)))
 		}
 	}
-	if diff := cmp.Diff(slices.Sorted(slices.Values(numbersIn(document))), slices.Sorted(slices.Values(got))); diff != "" {
+	want := numbersIn(document)
+	slices.Sort(want)
+	slices.Sort(got)
+	if diff := cmp.Diff(want, got); diff != "" {
 		t.Error(diff)
 	}
 	kit.Between(t, "numbers", float64(len(got)), 3000, 1e5)
