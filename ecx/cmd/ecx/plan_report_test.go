@@ -28,7 +28,8 @@ func TestAPlansNumbersAreWhatCSVPrints(t *testing.T) {
 
 	var doses []string
 	for _, r := range kit.Records(t, "numbers.csv") {
-		if dose := r["dose"]; r["section"] == "estimates" && r["analysis"] == "albumin" && r["statistic"] == "estimate" {
+		dose := r["dose"]
+		if r["section"] == "estimates" && r["analysis"] == "albumin" && r["statistic"] == "estimate" {
 			kit.Near(t, dose, r.Float("value"), sum[dose]/n[dose]-sum["Placebo"]/n["Placebo"], 1e-12)
 			doses = append(doses, dose)
 		}

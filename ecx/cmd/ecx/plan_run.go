@@ -35,7 +35,7 @@ func planRunCommand(_ []string) *cobra.Command {
 	cmd.Flags().BoolVar(&c.details, "details", false, "add all that ecx analyze prints of each analysis")
 	c.out.offer(cmd.Flags(), &c.report, "report", "also write a self-contained report to `FILE.html`")
 	c.out.offer(cmd.Flags(), &c.word, "word", "also write a study report's tables and figures to `FILE.docx`")
-	c.out.offer(cmd.Flags(), &c.numbers, "numbers", "also write every number to `FILE.csv`, as --format csv prints them")
+	c.out.offer(cmd.Flags(), &c.numbers, "numbers", "also write every number to `FILE.csv`, in one long table")
 	return cmd
 }
 
