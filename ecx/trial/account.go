@@ -115,11 +115,15 @@ func (r *Results) leaveOutUnchosen(a *account, ro *roster, criteria bool) {
 	}, order...)
 }
 
-// entered names those who pass the rules. They are not called the randomized if a rule took some of those.
+// entered names those who pass the rules. They are not called the randomized if a rule took some of those,
+// or if some have no arm.
 func (r *Results) entered(ro *roster) string {
 	word := "Enrolled"
 	if slices.ContainsFunc(r.Analyses, func(result *Result) bool { return result.N.Control > 0 }) {
 		word = "Randomized"
+	}
+	if slices.ContainsFunc(ro.patients, func(p patient) bool { return p.standing == plan.InTrial && p.arm == "" }) {
+		word = "In the trial"
 	}
 
 	switch {

@@ -104,7 +104,9 @@ func TestDispositionFollowsEachPatient(t *testing.T) {
 				},
 				Analyses: []Analysis{
 					{Name: "a", Plan: y},
-					{Name: "b", Plan: plan.Plan{Outcome: "y", Where: []string{"visit=2"}, MissingOutcome: ecx.WeightOutcomes}},
+					{Name: "b", Plan: plan.Plan{
+						Outcome: "y", Where: []string{"visit=2"}, MissingOutcome: ecx.WeightOutcomes,
+					}},
 				},
 			},
 			[]string{
@@ -197,10 +199,33 @@ func TestBaselineTableHasEachPatientOnce(t *testing.T) {
 	}
 }
 
+func TestEachParameterHasItsOwnBaseline(t *testing.T) {
+	data := "id,arm,paramcd,base,y"
+	for id := 1; id <= 40; id++ {
+		data += fmt.Sprintf(" %d,%d,P,%d,%d %[1]d,%[2]d,Q,%[5]d,%[4]d", id, id%2, id%5, id*id%11, 100+id%4)
+	}
+	of := func(parameter string) Analysis {
+		return Analysis{Name: parameter, Plan: plan.Plan{Where: []string{"paramcd=" + parameter}}}
+	}
+
+	var got []string
+	for _, c := range kit.Must(Plan{
+		Origin:   folderOf(t, map[string]string{"d.csv": data}),
+		Common:   plan.Plan{File: "d.csv", Arm: "arm=1", Outcome: "y", Covariates: []string{"base"}},
+		Analyses: []Analysis{of("P"), of("Q")},
+	}.Run(t.Context())).Baseline.Columns {
+		got = append(got, fmt.Sprint(c.Analysis, c.N, *c.Numbers[2].Mean))
+	}
+	if diff := cmp.Diff([]string{"P[20 20 40] 2", "Q[20 20 40] 101.5"}, got); diff != "" {
+		t.Error(diff)
+	}
+}
+
 func TestRowsOfVisitsAreNotCountedAsPatients(t *testing.T) {
 	results := kit.Must(Plan{
 		Origin:   folderOf(t, map[string]string{"d.csv": strings.Replace(cohort(2, "A,1", "A,0"), "id,", "rank,", 1)}),
-		Analyses: []Analysis{{Name: "a", Plan: plan.Plan{File: "d.csv", Arm: "arm=1", Outcome: "y", Where: []string{"visit=2"}}}},
+		Common:   plan.Plan{File: "d.csv", Arm: "arm=1", Outcome: "y", Where: []string{"visit=2"}},
+		Analyses: []Analysis{{Name: "a"}},
 	}.Run(t.Context()))
 
 	if results.Disposition != nil || results.Baseline != nil {

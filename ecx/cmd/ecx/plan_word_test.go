@@ -1,0 +1,24 @@
+package main
+
+import (
+	"archive/zip"
+	"io/fs"
+	"testing"
+
+	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
+)
+
+func TestPlanRunWritesAWordDocument(t *testing.T) {
+	enterDosedTrial(t, "  - {name: death, outcome: death, doses: [Low, High]}\n")
+	decoded(t, invoke(t, "", "plan run trial.yaml --format json --word tables.docx"))
+
+	archive := kit.Must(zip.OpenReader("tables.docx"))
+	defer func() { _ = archive.Close() }()
+	kit.Contains(t, string(kit.Must(fs.ReadFile(archive, "word/document.xml"))), "Disposition of patients", "death/High")
+}
+
+func TestTheWordDocumentsPathIsCheckedBeforeTheWork(t *testing.T) {
+	enterDosedTrial(t, "  - {name: death, outcome: absent, doses: [Low, High]}\n")
+	invoke(t, "", "plan run trial.yaml --word tables.pdf").refused(t, exitUsage, "end its name in .docx")
+	invoke(t, "", "plan run trial.yaml --word nowhere/tables.docx").refused(t, 1, "there is no folder")
+}
