@@ -136,7 +136,8 @@ func statedRiskTable(a *trial.Result) *Table {
 }
 
 func decimalsTable(results *trial.Results) *Table {
-	t := NewTable("Decimals of the estimates", "Analysis", "Effect and its limits", "Arms' means or risks", "Hazard ratio")
+	t := NewTable("Decimals of the estimates",
+		"Analysis", "Effect and its limits", "Arms' means or risks", "Hazard ratio")
 	for _, doses := range leadingFirst(results) {
 		d, ofHazards := results.Decimals(doses[0]), cell{}
 		if doses[0].KaplanMeier != nil {

@@ -28,15 +28,18 @@ func armColumns(doses []*trial.Result) (columns []armColumn) {
 			name = dose.Primary.Study.Columns().Arm.Column + "=" + dose.Dose
 		}
 		columns = append(columns, armColumn{name, dose,
-			func(n ecx.Sizes) int { return n.Treated }, func(o *trial.Observed) trial.Description { return o.Treated }})
+			func(n ecx.Sizes) int { return n.Treated },
+			func(o *trial.Observed) trial.Description { return o.Treated }})
 	}
 
 	first := doses[0]
 	return slices.DeleteFunc(append(columns,
 		armColumn{cmp.Or(first.Data.Names.Control, "Control"), first,
-			func(n ecx.Sizes) int { return n.Control }, func(o *trial.Observed) trial.Description { return o.Control }},
+			func(n ecx.Sizes) int { return n.Control },
+			func(o *trial.Observed) trial.Description { return o.Control }},
 		armColumn{"External", first,
-			func(n ecx.Sizes) int { return n.External }, func(o *trial.Observed) trial.Description { return o.External }},
+			func(n ecx.Sizes) int { return n.External },
+			func(o *trial.Observed) trial.Description { return o.External }},
 	), func(c armColumn) bool { return c.of(c.result.N) == 0 })
 }
 

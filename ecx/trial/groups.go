@@ -133,7 +133,8 @@ func (r *Results) sourceName(ro *roster, source string, all []string) string {
 	}
 
 	stem := func(source string) string {
-		if !slices.ContainsFunc(ro.readings, func(re *reading) bool { return slices.Contains(re.plan.External, source) }) {
+		readsIt := func(re *reading) bool { return slices.Contains(re.plan.External, source) }
+		if !slices.ContainsFunc(ro.readings, readsIt) {
 			return source
 		}
 		return strings.TrimSuffix(filepath.Base(source), filepath.Ext(source))

@@ -56,7 +56,8 @@ func (r *Results) disposition(ro *roster, before *account) (*Disposition, error)
 	analyses := make([]AnalysisSteps, len(r.Plan.Analyses))
 	err := parallel.Each(context.Background(), len(analyses), nil, func(k int) error {
 		a := r.Plan.Analyses[k]
-		doses := slices.DeleteFunc(slices.Clone(r.Analyses), func(dose *Result) bool { return dose.analysisName() != a.Name })
+		isOther := func(dose *Result) bool { return dose.analysisName() != a.Name }
+		doses := slices.DeleteFunc(slices.Clone(r.Analyses), isOther)
 		steps, err := before.through(ro, doses)
 		analyses[k] = AnalysisSteps{Name: a.Name, Steps: steps}
 		return err
@@ -157,7 +158,10 @@ func (r *Results) versionsOf(ro *roster, name string) (columns []*frame.Column, 
 // isCategorical is true of a column that is declared so, or whose every value is a subgroup's level.
 func (r *Results) isCategorical(name string) bool {
 	isIt := func(declared string) bool { return fold.Name(declared) == fold.Name(name) }
-	return slices.ContainsFunc(r.Plan.Report.Categorical, isIt) || slices.ContainsFunc(r.Analyses, func(a *Result) bool {
+	if slices.ContainsFunc(r.Plan.Report.Categorical, isIt) {
+		return true
+	}
+	return slices.ContainsFunc(r.Analyses, func(a *Result) bool {
 		return slices.ContainsFunc(a.Primary.Study.Columns().Categorical, isIt) ||
 			slices.ContainsFunc(a.Subgroups, func(s Subgroup) bool { return isIt(s.Column) })
 	})

@@ -27,7 +27,8 @@ func cohort(visits int, groups ...string) string {
 				if age == 41 {
 					y = ""
 				}
-				rows = append(rows, fmt.Sprintf("%d,%s,%d,%d,%d,%s", ids[study]+int(study[0]-'A'), group, visit, age, age%7, y))
+				id := ids[study] + int(study[0]-'A')
+				rows = append(rows, fmt.Sprintf("%d,%s,%d,%d,%d,%s", id, group, visit, age, age%7, y))
 			}
 		}
 	}
@@ -79,10 +80,13 @@ func TestDispositionFollowsEachPatient(t *testing.T) {
 		"doses and sources": {
 			map[string]string{"d.csv": cohort(1, "A,Low", "A,High", "A,Pbo", "B,Pbo", "B,Low", "C,Pbo", "D,Pbo")},
 			Plan{
-				Common:    plan.Plan{File: "d.csv", Source: "study=A", ExternalValue: "B,C", Arm: "arm", Control: "Pbo"},
+				Common: plan.Plan{
+					File: "d.csv", Source: "study=A", ExternalValue: "B,C", Arm: "arm", Control: "Pbo",
+					DropExternalTreated: true,
+				},
 				Selecting: &Selecting{Where: []string{"age<=55"}},
 				Analyses: []Analysis{
-					{Name: "a", Doses: []string{"Low", "High"}, Plan: plan.Plan{Outcome: "y", DropExternalTreated: true}},
+					{Name: "a", Doses: []string{"Low", "High"}, Plan: y},
 					{Name: "b", Plan: plan.Plan{Outcome: "y", Arm: "arm=High", Where: []string{"age>50"}}},
 				},
 			},
@@ -100,7 +104,8 @@ func TestDispositionFollowsEachPatient(t *testing.T) {
 			map[string]string{"d.csv": cohort(2, "A,1", "A,0"), "registry.csv": cohort(2, "B,0")},
 			Plan{
 				Common: plan.Plan{
-					File: "d.csv", External: []string{"registry.csv"}, Arm: "arm=1", Where: []string{"visit=2", "age<60"},
+					File: "d.csv", External: []string{"registry.csv"}, Arm: "arm=1",
+					Where: []string{"visit=2", "age<60"},
 				},
 				Analyses: []Analysis{
 					{Name: "a", Plan: y},
@@ -141,11 +146,14 @@ func TestDispositionFollowsEachPatient(t *testing.T) {
 		"a single arm without ids": {
 			map[string]string{"d.csv": strings.Replace(cohort(1, "A,1", "B,0"), "id,", "rank,", 1)},
 			Plan{
-				Common:   plan.Plan{File: "d.csv", Source: "study=A", SingleArm: true, WhereExternal: []string{"age>45"}},
+				Common: plan.Plan{
+					File: "d.csv", Source: "study=A", SingleArm: true, WhereExternal: []string{"age>45"},
+				},
 				Analyses: []Analysis{{Name: "a", Plan: y}},
 			},
 			[]string{
-				"[{Treated arm} {External external}]", "In the data[20 20]", "fails age>45, for external patients only[0 5]",
+				"[{Treated arm} {External external}]", "In the data[20 20]",
+				"fails age>45, for external patients only[0 5]",
 				"Enrolled, or external and eligible[20 15]", "missing y[1 0]", "Analysed[19 15]",
 			},
 		},
@@ -165,7 +173,8 @@ func TestBaselineTableHasEachPatientOnce(t *testing.T) {
 		Common:   plan.Plan{File: "d.csv", Source: "study=A", Arm: "arm=1", DropExternalTreated: true},
 		Analyses: []Analysis{{Name: "a", Plan: plan.Plan{Outcome: "y", Where: []string{"visit=2"}}}},
 	}
-	p.Common.Covariates, p.Common.Label, p.Common.Units = []string{"log(age)"}, []string{"age=Age"}, []string{"age=years"}
+	p.Common.Covariates = []string{"log(age)"}
+	p.Common.Label, p.Common.Units = []string{"age=Age"}, []string{"age=years"}
 
 	// The variance of 20 whole numbers in a row is 20 × 21 / 12.
 	b := kit.Must(p.Run(t.Context())).Baseline
@@ -202,7 +211,7 @@ func TestBaselineTableHasEachPatientOnce(t *testing.T) {
 func TestEachParameterHasItsOwnBaseline(t *testing.T) {
 	data := "id,arm,paramcd,base,y"
 	for id := 1; id <= 40; id++ {
-		data += fmt.Sprintf(" %d,%d,P,%d,%d %[1]d,%[2]d,Q,%[5]d,%[4]d", id, id%2, id%5, id*id%11, 100+id%4)
+		data += fmt.Sprintf(" %d,%d,P,%d,%d %[1]d,%[2]d,Q,%[5]d,%[4]d", id, id%2, id%5, id*id%11, 100+id%5)
 	}
 	of := func(parameter string) Analysis {
 		return Analysis{Name: parameter, Plan: plan.Plan{Where: []string{"paramcd=" + parameter}}}
@@ -216,7 +225,7 @@ func TestEachParameterHasItsOwnBaseline(t *testing.T) {
 	}.Run(t.Context())).Baseline.Columns {
 		got = append(got, fmt.Sprint(c.Analysis, c.N, *c.Numbers[2].Mean))
 	}
-	if diff := cmp.Diff([]string{"P[20 20 40] 2", "Q[20 20 40] 101.5"}, got); diff != "" {
+	if diff := cmp.Diff([]string{"P[20 20 40] 2", "Q[20 20 40] 102"}, got); diff != "" {
 		t.Error(diff)
 	}
 }

@@ -14,11 +14,12 @@ func TestPlanRunWritesAWordDocument(t *testing.T) {
 
 	archive := kit.Must(zip.OpenReader("tables.docx"))
 	defer func() { _ = archive.Close() }()
-	kit.Contains(t, string(kit.Must(fs.ReadFile(archive, "word/document.xml"))), "Disposition of patients", "death/High")
+	body := string(kit.Must(fs.ReadFile(archive, "word/document.xml")))
+	kit.Contains(t, body, "Disposition of patients", "death/High")
 }
 
 func TestTheWordDocumentsPathIsCheckedBeforeTheWork(t *testing.T) {
 	enterDosedTrial(t, "  - {name: death, outcome: absent, doses: [Low, High]}\n")
-	invoke(t, "", "plan run trial.yaml --word tables.pdf").refused(t, exitUsage, "end its name in .docx")
-	invoke(t, "", "plan run trial.yaml --word nowhere/tables.docx").refused(t, 1, "there is no folder")
+	invoke(t, "", "plan run trial.yaml --word tables.pdf").refused(t, exitBadUsage, "end its name in .docx")
+	invoke(t, "", "plan run trial.yaml --word nowhere/tables.docx").refused(t, exitBadData, "there is no folder")
 }

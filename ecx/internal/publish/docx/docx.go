@@ -27,12 +27,15 @@ type Document struct {
 // A Block is a [Heading], a [Subheading], a [Paragraph], a [Warning], a [Table] or a [Figure].
 type Block interface{ write(*writer) }
 
-// These are blocks of plain text.
 type (
-	Heading    string
+	// A Heading starts a part of the document.
+	Heading string
+	// A Subheading is one level below that.
 	Subheading string
-	Paragraph  string
-	Warning    string
+	// A Paragraph is plain text.
+	Paragraph string
+	// A Warning is a paragraph with a bar beside it.
+	Warning string
 )
 
 func (h Heading) write(w *writer)    { w.paragraph("Heading1", "", run(string(h))) }
@@ -123,8 +126,9 @@ func run(text string) string {
 // field has its value in a plain run, which a program that knows nothing of fields can read.
 func field(instruction string, value int) string {
 	return fmt.Sprintf(`<w:r><w:fldChar w:fldCharType="begin"/></w:r>`+
-		`<w:r><w:instrText xml:space="preserve"> %s </w:instrText></w:r><w:r><w:fldChar w:fldCharType="separate"/></w:r>`+
-		`%s<w:r><w:fldChar w:fldCharType="end"/></w:r>`, instruction, run(fmt.Sprint(value)))
+		`<w:r><w:instrText xml:space="preserve"> %s </w:instrText></w:r>`+
+		`<w:r><w:fldChar w:fldCharType="separate"/></w:r>%s<w:r><w:fldChar w:fldCharType="end"/></w:r>`,
+		instruction, run(fmt.Sprint(value)))
 }
 
 // escape also replaces what XML cannot hold: a control character by a space, and a faulty one by U+FFFD.
