@@ -77,7 +77,7 @@ func (s *Subgroup) testInteraction() {
 	}
 
 	if len(analysed) < 2 {
-		s.add(warning("no-interaction-test", "There is no test of interaction, as fewer than two levels were analysed."))
+		s.add(warning("no-interaction-test", "There is no test of interaction, as under two levels were analysed."))
 		return
 	}
 	test, err := ecx.Interaction(analysed...)

@@ -56,7 +56,8 @@ func TestEveryPatientIsInALevelOrIsCounted(t *testing.T) {
 func TestARuleHasTwoLevelsAndNeitherTakesTheBlanks(t *testing.T) {
 	file := subjectsFile(t, func(s *subject) string { return []string{"", "1", "2", "3"}[s.id/3%4] })
 	for rule, want := range map[string]string{
-		"g>=2": "g<2 | g>=2", "g < 2": "g<2 | g>=2", "g>1": "g<=1 | g>1", "g=1": "g=1 | g!=1", "g!=2,3": "g!=2,3 | g=2,3",
+		"g>=2": "g<2 | g>=2", "g < 2": "g<2 | g>=2", "g>1": "g<=1 | g>1", "g=1": "g=1 | g!=1",
+		"g!=2,3": "g!=2,3 | g=2,3",
 	} {
 		s := lowDose(t, dosesPlan(file, rule))
 		kit.Contains(t, levelsOf(s), want)

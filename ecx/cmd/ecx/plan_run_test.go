@@ -85,7 +85,8 @@ func TestEachAnalysisOfAPlanIsThatOfAnalyze(t *testing.T) {
 		for j, rule := range []string{"age<50", "age>=50"} {
 			level := objectsUnder(objectsUnder(got, "subgroups")[0], "levels")[j]
 			want := decoded(t, invoke(t, "", line, "--where", rule))
-			if diff := cmp.Diff([]any{want["n"], want["estimates"]}, []any{level["n"], level["estimates"]}); diff != "" {
+			diff := cmp.Diff([]any{want["n"], want["estimates"]}, []any{level["n"], level["estimates"]})
+			if diff != "" {
 				t.Errorf("%s differs from analyze where %s:\n%s", got["name"], rule, diff)
 			}
 		}
