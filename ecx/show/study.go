@@ -3,7 +3,6 @@ package show
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
@@ -94,7 +93,7 @@ func leadingFirst(results *trial.Results) [][]*trial.Result {
 			list = &leading
 		}
 
-		if last := len(*list) - 1; last >= 0 && analysisOf((*list)[last][0]) == analysisOf(a) {
+		if last := len(*list) - 1; last >= 0 && (*list)[last][0].AnalysisName() == a.AnalysisName() {
 			(*list)[last] = append((*list)[last], a)
 		} else {
 			*list = append(*list, []*trial.Result{a})
@@ -102,9 +101,6 @@ func leadingFirst(results *trial.Results) [][]*trial.Result {
 	}
 	return append(leading, others...)
 }
-
-// analysisOf is a result's name without its dose.
-func analysisOf(a *trial.Result) string { return strings.TrimSuffix(a.Name, "/"+a.Dose) }
 
 // alertsTable has the findings that speak against a leading result, and says where the other warnings are.
 func alertsTable(results *trial.Results) *Table {
@@ -143,7 +139,7 @@ func decimalsTable(results *trial.Results) *Table {
 		if doses[0].KaplanMeier != nil {
 			ofHazards = figures("%d", d.Ratio)
 		}
-		t.Add(analysisOf(doses[0]), d.Effect, d.Mean, ofHazards)
+		t.Add(doses[0].AnalysisName(), d.Effect, d.Mean, ofHazards)
 	}
 	t.dropEmpty("Hazard ratio")
 

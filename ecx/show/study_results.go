@@ -48,7 +48,7 @@ func armsTable(results *trial.Results, doses []*trial.Result) *Table {
 	first, columns := doses[0], armColumns(doses)
 	s, outcome := statedFor(results, first), naming.OutcomeOf(first.Data)
 
-	title := "Analysis " + analysisOf(first)
+	title := "Analysis " + first.AnalysisName()
 	if role := roleOf(first); role != "" {
 		title += " (" + role + ")"
 	}

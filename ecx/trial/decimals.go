@@ -43,7 +43,7 @@ func (r *Results) Decimals(of *Result) Decimals {
 	}
 
 	stated := report.EstimateDecimals
-	if k := slices.IndexFunc(r.Plan.Analyses, func(a Analysis) bool { return a.Name == of.analysisName() }); k >= 0 {
+	if k := slices.IndexFunc(r.Plan.Analyses, func(a Analysis) bool { return a.Name == of.AnalysisName() }); k >= 0 {
 		stated = cmp.Or(r.Plan.Analyses[k].EstimateDecimals, stated)
 	}
 	switch {
@@ -60,7 +60,7 @@ func (r *Results) Decimals(of *Result) Decimals {
 func (r *Results) decimalsOfMeans(of *Result) int {
 	var errors []float64
 	for _, dose := range r.Analyses {
-		if dose.Analysis == nil || dose.analysisName() != of.analysisName() {
+		if dose.Analysis == nil || dose.AnalysisName() != of.AnalysisName() {
 			continue
 		}
 
@@ -75,10 +75,7 @@ func (r *Results) decimalsOfMeans(of *Result) int {
 }
 
 // AnalysisName is the name without the dose.
-func (r *Result) AnalysisName() string { return r.analysisName() }
-
-// analysisName is the name without the dose.
-func (r *Result) analysisName() string {
+func (r *Result) AnalysisName() string {
 	if r.Dose == "" {
 		return r.Name
 	}

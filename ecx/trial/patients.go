@@ -56,7 +56,7 @@ func (r *Results) disposition(ro *roster, before *account) (*Disposition, error)
 	analyses := make([]AnalysisSteps, len(r.Plan.Analyses))
 	err := parallel.Each(context.Background(), len(analyses), nil, func(k int) error {
 		a := r.Plan.Analyses[k]
-		isOther := func(dose *Result) bool { return dose.analysisName() != a.Name }
+		isOther := func(dose *Result) bool { return dose.AnalysisName() != a.Name }
 		doses := slices.DeleteFunc(slices.Clone(r.Analyses), isOther)
 		steps, err := before.through(ro, doses)
 		analyses[k] = AnalysisSteps{Name: a.Name, Steps: steps}
@@ -138,7 +138,7 @@ func (r *Results) versionsOf(ro *roster, name string) (columns []*frame.Column, 
 		data, _ := result.Primary.Study.Patients()
 		column, err := data.Column(name)
 		isUsed := r.Plan.Report.Baseline != nil || slices.Contains(r.usedBy(result), name)
-		if err != nil || !isUsed || slices.Contains(analyses, result.analysisName()) {
+		if err != nil || !isUsed || slices.Contains(analyses, result.AnalysisName()) {
 			continue
 		}
 
@@ -146,7 +146,7 @@ func (r *Results) versionsOf(ro *roster, name string) (columns []*frame.Column, 
 		if err != nil {
 			return nil, nil, err
 		}
-		columns, analyses = append(columns, column.Take(rows)), append(analyses, result.analysisName())
+		columns, analyses = append(columns, column.Take(rows)), append(analyses, result.AnalysisName())
 	}
 
 	if columns == nil {

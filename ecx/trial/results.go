@@ -54,7 +54,7 @@ func (r *Results) Leading() []*Result {
 	if r.Testing != nil {
 		first = r.Named(r.Testing.Family[0])
 	}
-	return those(func(a *Result) bool { return a.analysisName() == first.analysisName() })
+	return those(func(a *Result) bool { return a.AnalysisName() == first.AnalysisName() })
 }
 
 // A Result is that of one analysis, or of one of its doses.
