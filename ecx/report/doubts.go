@@ -71,17 +71,25 @@ func joinDoubts(sections []*section) []jointDoubt {
 func joinTexts(lead string, sections []*section, raised [][]doubt) string {
 	var headings, meanings []string
 	var doubts []doubt
+	count := 0
 	for k, s := range sections {
 		for _, d := range raised[k] {
-			if d.lead == lead {
+			if d.lead != lead {
+				continue
+			}
+
+			// A trial's analyses often share a doubt, word for word.
+			count, meanings = count+1, vec.Union(meanings, d.meaning)
+			if same := slices.Index(doubts, d); same >= 0 && s.standing != nil {
+				headings[same] += ", " + s.Heading
+			} else {
 				doubts, headings = append(doubts, d), append(headings, s.Heading)
-				meanings = vec.Union(meanings, d.meaning)
 			}
 		}
 	}
 
 	differs := func(d doubt) bool { return d != doubts[0] }
-	if len(doubts) == len(sections) && !slices.ContainsFunc(doubts, differs) {
+	if count == len(sections) && !slices.ContainsFunc(doubts, differs) {
 		return strings.TrimSpace(doubts[0].fact + " " + doubts[0].meaning)
 	}
 

@@ -53,13 +53,12 @@ type estimateRow struct {
 func newOpening(sections []*section) opening {
 	o := opening{
 		Setting: settingInWords(sections) + otherFilters(sections...) + sharedLabel(sections),
-		Doubts:  joinDoubts(sections), NoDoubts: noDoubts(sections),
+		Doubts:  joinDoubts(sections), NoDoubts: noDoubts(sections), Notes: joinNotes(sections),
 	}
 	hasRandomization := slices.ContainsFunc(sections, func(s *section) bool { return s.Primary.Randomization != nil })
 
 	for _, s := range sections {
 		o.Sentences = append(o.Sentences, s.sentence())
-		o.Notes = vec.Union(o.Notes, s.notes()...)
 		if s.Data.Name != "" {
 			o.files = vec.Union(o.files, s.Data.Name)
 		}
@@ -187,6 +186,24 @@ func (s *section) ownMeans() string {
 		return "observed in the subgroup"
 	}
 	return "observed in the trial"
+}
+
+// joinNotes has each once. The analyses of a trial may ask unlike questions, so a note that is true of only some
+// follows their names.
+func joinNotes(sections []*section) (notes []string) {
+	whose := map[string][]string{}
+	for _, s := range sections {
+		for _, note := range s.notes() {
+			notes, whose[note] = vec.Union(notes, note), append(whose[note], s.Heading)
+		}
+	}
+
+	for k, note := range notes {
+		if sections[0].standing != nil && len(whose[note]) < len(sections) {
+			notes[k] = strings.Join(whose[note], ", ") + ": " + note
+		}
+	}
+	return notes
 }
 
 // notes say how to read the section's rows.

@@ -89,6 +89,16 @@ analyses:
 			"“no difference” in the opposite direction")
 }
 
+func TestANoteOnSomePrimaryResultsNamesThem(t *testing.T) {
+	opening, _, _ := strings.Cut(words(trialPage(t, smallPlan(t, `
+analyses:
+  - {name: superior, role: primary, outcome: clear}
+  - {name: close, role: primary, outcome: none, null: -0.5, doses: [Low, High]}`))), "Contents")
+
+	kit.Contains(t, opening, "close/Low, close/High: p is two-sided, and tests the hypothesis of 0.5 lower",
+		". The intervals and p are unadjusted")
+}
+
 func TestThePageGivesTheLockAndEveryAmendment(t *testing.T) {
 	p := smallPlan(t, "# As agreed <script>\nanalyses: [{name: <u>a, outcome: clear, subgroups: [<b>sex]}, "+
 		"{name: b, outcome: none}]")
