@@ -5,16 +5,19 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/bridge"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
 )
 
-// Check needs no data. Its error is one that [NewStudy] or [Study.Compare] would give whatever the data, and its
+func init() { bridge.Lend(bridge.Check[Columns, Options, Estimator, Finding](checkWithoutData)) }
+
+// checkWithoutData gives an error that [NewStudy] or [Study.Compare] would give whatever the data, and its
 // findings are the options that no estimator would use. It also gives the options of each estimator that would
 // be applied, with their defaults. It does not look at the names of columns.
-func Check(columns Columns, options Options, estimators ...Estimator) ([]Options, []Finding, error) {
+func checkWithoutData(columns Columns, options Options, estimators ...Estimator) ([]Options, []Finding, error) {
 	columns = columns.withDefaults()
 	if err := columns.check(); err != nil {
 		return nil, nil, err

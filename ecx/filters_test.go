@@ -6,6 +6,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
 	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
 )
 
@@ -86,7 +87,7 @@ func TestALongChainOfFiltersIsCountedInBoundedMemory(t *testing.T) {
 		data = kit.Must(data.Filter(func(r frame.Row) bool { return r.Float("age") > float64(k) }))
 		data = kit.Must(data.Sort([]string{"y", "-age"}[k%2]))
 	}
-	if held := len(data.Filterings()); held > removed/2 {
+	if held := len(prepare.Frames.Filterings(data)); held > removed/2 {
 		t.Errorf("the frame holds the rows of %d filters", held)
 	}
 

@@ -32,7 +32,7 @@ var layers = []string{
 }
 
 // helper matches the project's other packages that a layer may import. None of them may import a layer.
-var helper = regexp.MustCompile(`/(frame|learn|provenance|progress|internal/(num|text|data)/\w+)$`)
+var helper = regexp.MustCompile(`/(frame|learn|provenance|progress|bridge|internal/(num|text|data)/\w+)$`)
 
 func goList(t *testing.T, field, pkg string) []string {
 	list := exec.CommandContext(t.Context(), "go", "list", "-f", `{{join `+field+` "\n"}}`, pkg)

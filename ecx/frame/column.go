@@ -78,10 +78,6 @@ func (c *Column) Where(row int) string { return c.data.Where(row) }
 // for "0", or nil. The column holds the codes. Wherever a value is named, its label may stand for it.
 func (c *Column) ValueLabels() map[string]string { return maps.Clone(c.data.ValueLabels) }
 
-// IsFactor reports whether the column is a factor of R whose levels are numbers. It holds
-// those numbers, and is a category when it is a covariate.
-func (c *Column) IsFactor() bool { return c.data.Factor }
-
 // Fault is an error if a row's cell is not the value that it seems to be: a spreadsheet's
 // error such as #VALUE!, a formula with no stored value, or a date or percent among plain
 // numbers. [Column.Float] gives the same error; ask for it before using a cell's text.

@@ -4,43 +4,19 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/bridge"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/store"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 )
 
-// A Filtering is one use of [Frame.Filter] on the way to a frame. From these a study counts the patients who were
-// left out, and finds those who only lack a row at the chosen visit.
-type Filtering struct {
-	// Before has the rows that the filter was given. It follows a later Rename, Join or Stack, and
-	// lacks any column that was derived afterwards.
-	Before *Frame
-
-	// Kept lists the rows of Before that passed, counted from 0. Read names the columns that the filter read.
-	Kept []int
-	Read []string
-
-	// Rule is that given to [Frame.FilterAs], or "".
-	Rule string
-
-	// Follows says how many of the filterings just before this one led to its rows. Any others were of another frame.
-	Follows int
-
-	// JoinedOn is set if the filter's frame was later joined to another on these keys. Its patients
-	// may then have lost only their values in that frame's columns, and not their rows.
-	JoinedOn []string
-}
+type filterUse = bridge.Filtering[*Frame]
 
 // longestChain is the most filters in a row that are kept apart, since each holds on to the rows that it was given.
 // Any more count as part of the last.
 const longestChain = 32
 
-// Filterings lists the filters that led to this frame, the earliest first. Their slices must not be changed.
-func (f *Frame) Filterings() []Filtering { return f.someFilterings(false) }
-
-// JoinedFilterings lists those that led to the frames which were joined to this one.
-func (f *Frame) JoinedFilterings() []Filtering { return f.someFilterings(true) }
-
-func (f *Frame) someFilterings(joined bool) (some []Filtering) {
+// someFilterings lists those that led to this frame, or else to the frames which were joined to it.
+func (f *Frame) someFilterings(joined bool) (some []filterUse) {
 	before := make([]int, len(f.filterings)) // how many of those before each are listed
 	for k, filtering := range f.filterings {
 		if before[k] = len(some); (filtering.JoinedOn != nil) == joined {
@@ -52,8 +28,8 @@ func (f *Frame) someFilterings(joined bool) (some []Filtering) {
 }
 
 // filteredTo is the frame's filterings, and one more. The cursor is that which its function used, or nil.
-func (f *Frame) filteredTo(kept []int, used *cursor, rule string) []Filtering {
-	filtering := Filtering{Before: Frame{name: f.name}.holding(f.columns), Kept: kept, Follows: len(f.filterings)}
+func (f *Frame) filteredTo(kept []int, used *cursor, rule string) []filterUse {
+	filtering := filterUse{Before: Frame{name: f.name}.holding(f.columns), Kept: kept, Follows: len(f.filterings)}
 	filtering.Rule = rule
 	if used != nil {
 		for _, name := range slices.Sorted(maps.Keys(used.columns)) {
@@ -71,7 +47,7 @@ func (f *Frame) filteredTo(kept []int, used *cursor, rule string) []Filtering {
 }
 
 // lastFiltering points into a copy of the frame's filterings, at that which kept its rows. It is nil if none did.
-func (f *Frame) lastFiltering(filterings []Filtering) *Filtering {
+func (f *Frame) lastFiltering(filterings []filterUse) *filterUse {
 	k := len(filterings) - 1
 	if k < 0 || len(filterings[k].Kept) != f.Len() || filterings[k].JoinedOn != nil {
 		return nil
@@ -80,7 +56,7 @@ func (f *Frame) lastFiltering(filterings []Filtering) *Filtering {
 }
 
 // filteringsAfterSort is the frame's filterings, with the rows that the last one kept in their new order.
-func (f *Frame) filteringsAfterSort(order []int) []Filtering {
+func (f *Frame) filteringsAfterSort(order []int) []filterUse {
 	filterings := slices.Clone(f.filterings)
 	if last := f.lastFiltering(filterings); last != nil {
 		last.Kept = vec.Gather(last.Kept, order)
@@ -102,7 +78,7 @@ func (f *Frame) reshaped(columns []*store.Column, keys int, notes []string) (*Fr
 
 // filteringsAfter is the frame's filterings, with a change to its columns made in their rows too.
 // Rows that cannot take the change stay as they were.
-func (f *Frame) filteringsAfter(change func(before *Frame) (*Frame, error)) []Filtering {
+func (f *Frame) filteringsAfter(change func(before *Frame) (*Frame, error)) []filterUse {
 	filterings := slices.Clone(f.filterings)
 	for k := range filterings {
 		if changed, err := change(filterings[k].Before); err == nil {
@@ -122,7 +98,7 @@ func withoutColumn(name string) func(*Frame) (*Frame, error) {
 }
 
 // filteringsAfterRename is the frame's filterings, with a column's new name wherever they had the old.
-func (f *Frame) filteringsAfterRename(from, to string) []Filtering {
+func (f *Frame) filteringsAfterRename(from, to string) []filterUse {
 	filterings := f.filteringsAfter(func(before *Frame) (*Frame, error) { return before.Rename(from, to) })
 	for k := range filterings {
 		if at := slices.Index(filterings[k].Read, from); at >= 0 {
@@ -134,22 +110,22 @@ func (f *Frame) filteringsAfterRename(from, to string) []Filtering {
 
 // filterings are those of right and then of left, whose rows take the columns of right too.
 // To drop unmatched rows is one more.
-func (j *join) filterings(kept, added []int) []Filtering {
-	asJoined := func(f *Frame) []Filtering {
-		filterings := f.Filterings()
+func (j *join) filterings(kept, added []int) []filterUse {
+	asJoined := func(f *Frame) []filterUse {
+		filterings := f.someFilterings(false)
 		for k := range filterings {
 			filterings[k].JoinedOn = store.NamesOf(j.rightKeys)
 		}
 		return filterings
 	}
 
-	joined := append(j.left.JoinedFilterings(), asJoined(j.right)...)
+	joined := append(j.left.someFilterings(true), asJoined(j.right)...)
 	if added != nil {
 		return append(joined, asJoined(j.left)...) // those whom a filter removed may be back
 	}
 
 	left := *j.left
-	left.filterings = left.Filterings()
+	left.filterings = left.someFilterings(false)
 	if len(kept) < left.Len() {
 		left.filterings = left.filteredTo(kept, nil, "")
 	}

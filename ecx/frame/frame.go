@@ -24,7 +24,7 @@ type Frame struct {
 	views   []*Column
 
 	notes, ignored []string
-	filterings     []Filtering
+	filterings     []filterUse
 }
 
 // New makes a frame from columns made by [Numbers] and [Texts] or taken from other frames.

@@ -58,12 +58,8 @@ func withSource(source, value string) func(*Frame) (*Frame, error) {
 	return func(f *Frame) (*Frame, error) { return f.DeriveText(source, func(Row) string { return value }) }
 }
 
-// Append puts another frame's rows under these, as [Stack] does, and adds no column to tell them apart.
-func (f *Frame) Append(other *Frame) (*Frame, error) {
-	if f == nil || other == nil {
-		return nil, errNilFrame
-	}
-
+// appended puts another frame's rows under these, as [Stack] does, and adds no column to tell them apart.
+func (f *Frame) appended(other *Frame) (*Frame, error) {
 	both := f.above(other)
 	filterings := slices.Concat(f.filterings, other.filterings)
 	return Frame{name: both.name, notes: both.notes, ignored: f.ignored, filterings: filterings}.checked(both.columns)
@@ -126,18 +122,4 @@ func blankColumn(name string, like *Frame) *store.Column {
 		c.Places = like.columns[0].Places
 	}
 	return c
-}
-
-// Take is a column of some of these rows, which are counted from 0. Row -1 gives a missing value.
-func (c *Column) Take(rows []int) *Column {
-	return &Column{*store.TakeRows([]*store.Column{&c.data}, rows)[0]}
-}
-
-// With is the frame with one more column, or with this one in place of that of its name.
-func (f *Frame) With(c *Column) (*Frame, error) {
-	if f == nil || c == nil {
-		return nil, errNilFrame
-	}
-	values := c.data
-	return f.with(&values)
 }

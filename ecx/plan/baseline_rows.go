@@ -218,7 +218,7 @@ func (f *blindFile) ownValues(column *frame.Column, counts []bool) (*frame.Colum
 			}
 		}
 	}
-	return column.Take(taken), nil
+	return prepare.Frames.Take(column, taken), nil
 }
 
 // ofParameter marks the rows of a file that meet the rules which choose the parameter.
@@ -238,7 +238,7 @@ func (b *blinded) ofParameter(file *dataFile) ([]bool, error) {
 		if err := p.filter(r, sources{}, []*dataFile{rows}); err != nil {
 			return nil, err
 		}
-		filterings := rows.data.Filterings()
+		filterings := prepare.Frames.Filterings(rows.data)
 		kept = vec.Gather(kept, filterings[len(filterings)-1].Kept)
 	}
 

@@ -7,11 +7,14 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/bridge"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/limit"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
+
+var checkOptions = bridge.Borrow[bridge.Check[ecx.Columns, ecx.Options, ecx.Estimator, ecx.Finding]]()
 
 // Check reads no file. Its error is one that [Run] would give whatever the data, and its findings are the fields
 // that would not be used. It also gives the options of the primary estimator, with their defaults.
@@ -36,7 +39,7 @@ func (p Plan) Check() (primary ecx.Options, findings []ecx.Finding, err error) {
 	_, labelsErr := in.texts("label", withoutSign(p.Label), true)
 	_, unitsErr := in.texts("units", withoutSign(p.Units), false)
 
-	analyses, unused, err := ecx.Check(in.columns, q.options, p.estimators(q, ecx.Standard)...)
+	analyses, unused, err := checkOptions(in.columns, q.options, p.estimators(q, ecx.Standard)...)
 	if err := cmp.Or(err, labelsErr, unitsErr); err != nil {
 		return primary, nil, err
 	}

@@ -242,7 +242,7 @@ func (r *roll) checkAnswers(in *input) error {
 // forgetUnlistedValues lets the data lack a source or a control's value of which no patient was listed.
 func (in *input) forgetUnlistedValues() {
 	var earlier []*frame.Frame
-	for _, filtering := range in.data.Filterings() {
+	for _, filtering := range prepare.Frames.Filterings(in.data) {
 		earlier = append(earlier, filtering.Before)
 	}
 

@@ -65,7 +65,7 @@ func isCategory(column *frame.Column, rows []int) bool {
 	all := func(is func(value string) bool) bool {
 		return !slices.ContainsFunc(rows, func(row int) bool { return !is(column.Text(row)) })
 	}
-	return column.Kind() == frame.Text || column.IsFactor() ||
+	return column.Kind() == frame.Text || prepare.Frames.IsFactor(column) ||
 		all(func(value string) bool { return labels[value] != "" }) ||
 		all(func(value string) bool { return value == "0" || value == "1" })
 }

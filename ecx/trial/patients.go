@@ -146,7 +146,7 @@ func (r *Results) versionsOf(ro *roster, name string) (columns []*frame.Column, 
 		if err != nil {
 			return nil, nil, err
 		}
-		columns, analyses = append(columns, column.Take(rows)), append(analyses, result.AnalysisName())
+		columns, analyses = append(columns, prepare.Frames.Take(column, rows)), append(analyses, result.AnalysisName())
 	}
 
 	if columns == nil {

@@ -147,7 +147,7 @@ func (r *Results) unblinding(leader *Result, isFirst bool) (u plan.Blinding) {
 func (r *Results) choosesRecords() bool {
 	return slices.ContainsFunc(r.Analyses, func(result *Result) bool {
 		data, _ := result.Primary.Study.Patients()
-		return slices.ContainsFunc(data.Filterings(), func(f frame.Filtering) bool {
+		return slices.ContainsFunc(prepare.Frames.Filterings(data), func(f prepare.Filtering) bool {
 			return slices.ContainsFunc(f.Read, suspect.OccasionColumn) || slices.ContainsFunc(f.Read, suspect.RecordFlag)
 		})
 	})
@@ -260,7 +260,7 @@ func (re *reading) keysOf(data *frame.Frame) []patientKey {
 // failedRules gives the rule that took the last row of each patient whom a frame has lost.
 func (re *reading) failedRules(data *frame.Frame) map[patientKey]string {
 	fails := map[patientKey]string{}
-	for _, f := range data.Filterings() {
+	for _, f := range prepare.Frames.Filterings(data) {
 		keys := re.keysOf(f.Before)
 		for _, key := range keys {
 			fails[key] = f.Rule
@@ -274,7 +274,7 @@ func (re *reading) failedRules(data *frame.Frame) map[patientKey]string {
 
 // rulesOf has the reason that goes with each of a frame's filters, in their order.
 func rulesOf(data *frame.Frame) (reasons []string) {
-	for _, f := range data.Filterings() {
+	for _, f := range prepare.Frames.Filterings(data) {
 		reasons = vec.Union(reasons, failing(f.Rule))
 	}
 	return reasons
@@ -322,7 +322,7 @@ func (ro *roster) column(name string) *frame.Column {
 	for _, re := range ro.readings {
 		own, err := re.Data.Select(name)
 		if err == nil && stacked != nil {
-			own, err = stacked.Append(own)
+			own, err = prepare.Frames.Append(stacked, own)
 		}
 		if err == nil {
 			stacked, numbers = own, append(numbers, re.numbers...)
@@ -342,5 +342,5 @@ func (ro *roster) column(name string) *frame.Column {
 			return nil
 		}
 	}
-	return column.Take(rows)
+	return prepare.Frames.Take(column, rows)
 }

@@ -195,7 +195,7 @@ func (s *selector) applyCriterion(rule string) error {
 		return err
 	}
 
-	filterings := kept.Filterings()
+	filterings := prepare.Frames.Filterings(kept)
 	filtering, passes := filterings[len(filterings)-1], make([]bool, s.data.Len())
 	for _, row := range filtering.Kept {
 		passes[row] = true

@@ -96,14 +96,14 @@ func (s *Selection) isCategory(column *frame.Column) bool {
 	}
 
 	labels := column.ValueLabels()
-	if labels == nil && !column.IsFactor() {
+	if labels == nil && !Frames.IsFactor(column) {
 		return false
 	}
 	values := s.ValuesOf(column, s.FrameRows)
 
 	// With two codes, the choice changes only the names in tables. With more, they may be grades or places.
 	what, most := "labelled codes", 2
-	if column.IsFactor() {
+	if Frames.IsFactor(column) {
 		// R takes any factor for a category, but one of many numbers is more often a measurement with a stray word.
 		what, most = "factor levels", plausibleCodes
 	} else if slices.ContainsFunc(values, func(value string) bool { return labels[CodeOf(column, value)] == "" }) {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/bridge"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/suspect"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
@@ -15,9 +16,15 @@ import (
 // A filter that chooses patients has left them out, and they are counted by group. One that chooses a visit has
 // not: a patient with no row there is still in the trial, and comes back with a missing outcome.
 
+// Frames has the functions that frame keeps from its users.
+var Frames = bridge.Borrow[bridge.Frames[*frame.Frame, *frame.Column]]()
+
+// A Filtering is one filter on the way to a frame.
+type Filtering = bridge.Filtering[*frame.Frame]
+
 // A loss is what one filter did to the patients.
 type loss struct {
-	frame.Filtering
+	Filtering
 	records
 
 	// choosesVisit is set if the filter read a column that picks among a patient's rows, and choosesElse any other.
@@ -43,7 +50,7 @@ func (s *Selection) accountForFilters(asked Columns) error {
 		return err
 	}
 
-	joined := s.follow(s.data.JoinedFilterings())
+	joined := s.follow(Frames.JoinedFilterings(s.data))
 	data, err := s.withJoinedValues(joined)
 	if err != nil {
 		return err
@@ -52,7 +59,7 @@ func (s *Selection) accountForFilters(asked Columns) error {
 		if l.absentRows == nil {
 			continue
 		}
-		if data, err = data.Append(l.absentRows); err != nil {
+		if data, err = Frames.Append(data, l.absentRows); err != nil {
 			return err
 		}
 	}
@@ -72,7 +79,7 @@ func (s *Selection) accountForFilters(asked Columns) error {
 }
 
 // follow follows the patients through some filters.
-func (s *Selection) follow(filterings []frame.Filtering) (losses []*loss) {
+func (s *Selection) follow(filterings []Filtering) (losses []*loss) {
 	for k, filtering := range filterings {
 		l := &loss{Filtering: filtering, records: recordsOf(filtering.Before, s.Columns)}
 		if l.fullestVisit = l.fullestVisitOf(l.Read, l.Kept); l.fullestVisit == 0 {
@@ -101,7 +108,7 @@ func (s *Selection) choosesGroups(name string) bool {
 
 // losses sorts out the patients whom the frame's own filters removed. The rows must be in their groups.
 func (s *Selection) losses() ([]*loss, error) {
-	losses := s.follow(s.data.Filterings())
+	losses := s.follow(Frames.Filterings(s.data))
 	if losses == nil {
 		return nil, nil
 	}

@@ -95,12 +95,12 @@ func filled(data *frame.Frame, own *frame.Column, placeOf map[int]int) (*frame.F
 	if err != nil {
 		return nil, err
 	}
-	both, err := data.Append(below)
+	both, err := Frames.Append(data, below)
 	if err != nil {
 		return nil, err
 	}
 	if column, err = both.Column(column.Name()); err != nil {
 		return nil, err
 	}
-	return data.With(column.Take(rows))
+	return Frames.With(data, Frames.Take(column, rows))
 }

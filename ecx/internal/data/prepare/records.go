@@ -227,5 +227,5 @@ func (r records) ownValues(column *frame.Column, patients [][]int, ofParameter f
 		}
 		break
 	}
-	return column.Take(taken)
+	return Frames.Take(column, taken)
 }

@@ -1,0 +1,60 @@
+// Package bridge lets a public package lend functions to the rest of the module without exporting them, since an
+// export is a promise. The lender calls [Lend] in its init, and a package that imports the lender can then [Borrow].
+//
+// The lenders import this package, so their own types are type parameters here.
+package bridge
+
+import "reflect"
+
+var lent = map[reflect.Type]any{}
+
+// Lend keeps some functions under their type.
+func Lend[T any](functions T) { lent[reflect.TypeFor[T]()] = functions }
+
+// Borrow gives what was lent under a type.
+func Borrow[T any]() T { return lent[reflect.TypeFor[T]()].(T) }
+
+// Check is what ecx lends: the check of a study's columns and options that needs no data.
+type Check[Columns, Options, Estimator, Finding any] func(Columns, Options, ...Estimator) ([]Options, []Finding, error)
+
+// Frames is what frame lends.
+type Frames[Frame, Column any] struct {
+	// Filterings lists the filters that led to a frame, the earliest first, and JoinedFilterings those that led to
+	// the frames which were joined to it. Their slices must not be changed.
+	Filterings, JoinedFilterings func(Frame) []Filtering[Frame]
+
+	// Append puts one frame's rows under another's, as Stack does, and adds no column to tell them apart.
+	Append func(top, bottom Frame) (Frame, error)
+
+	// With is a frame with one more column, or with this one in place of that of its name.
+	With func(Frame, Column) (Frame, error)
+
+	// Take is a column of some rows, which are counted from 0. Row -1 gives a missing value.
+	Take func(c Column, rows []int) Column
+
+	// IsFactor reports whether a column is a factor of R whose levels are numbers. It holds
+	// those numbers, and is a category when it is a covariate.
+	IsFactor func(Column) bool
+}
+
+// A Filtering is one use of Frame.Filter on the way to a frame. From these a study counts the patients who were
+// left out, and finds those who only lack a row at the chosen visit.
+type Filtering[Frame any] struct {
+	// Before has the rows that the filter was given. It follows a later Rename, Join or Stack, and
+	// lacks any column that was derived afterwards.
+	Before Frame
+
+	// Kept lists the rows of Before that passed, counted from 0. Read names the columns that the filter read.
+	Kept []int
+	Read []string
+
+	// Rule is that given to Frame.FilterAs, or "".
+	Rule string
+
+	// Follows says how many of the filterings just before this one led to its rows. Any others were of another frame.
+	Follows int
+
+	// JoinedOn is set if the filter's frame was later joined to another on these keys. Its patients
+	// may then have lost only their values in that frame's columns, and not their rows.
+	JoinedOn []string
+}
