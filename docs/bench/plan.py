@@ -15,6 +15,7 @@ import time
 ROWS, OUTCOMES, ROUNDS = 3000, 30, 15
 NAMES = [f"y{k}" for k in range(OUTCOMES)]
 COMMON = {"id": "id", "source": "study=A", "arm": "arm=1", "covariates": "[x1, x2, x3, x4, x5]"}
+SELECT = "select:\n  where: [x1<2]\n  method: trim\n"
 
 
 def write_data():
@@ -29,15 +30,20 @@ def write_data():
             print(i, *(("A", i % 2) if i < ROWS / 3 else ("B", 0)), *x, *y, sep=",", file=out)
 
 
-def plan_command(method):
-    with open(f"{method}.yaml", "w") as out:
+def plan_command(name, sections="", locked=False):
+    with open(f"{name}.yaml", "w") as out:
         out.write("ecx-plan: 1\ncommon:\n  file: trial.csv\n")
         out.writelines(f"  {key}: {value}\n" for key, value in COMMON.items())
         out.write("analyses:\n")
-        out.writelines(f"  - {{name: {name}, outcome: {name}}}\n" for name in NAMES)
-        if method != "none":
-            out.write(f"testing:\n  method: {method}\n  family: [{', '.join(NAMES)}]\n")
-    return ["./ecx", "plan", "run", f"{method}.yaml"]
+        out.writelines(f"  - {{name: {outcome}, outcome: {outcome}}}\n" for outcome in NAMES)
+        out.write(sections)
+    if locked:
+        subprocess.run(["./ecx", "plan", "lock", f"{name}.yaml"], check=True, capture_output=True)
+    return ["./ecx", "plan", "run", f"{name}.yaml"]
+
+
+def testing(method):
+    return f"testing:\n  method: {method}\n  family: [{', '.join(NAMES)}]\n"
 
 
 def seconds(command):
@@ -57,8 +63,15 @@ with tempfile.TemporaryDirectory() as work:
     write_data()
 
     flags = [f"--{key}={value.strip('[]').replace(' ', '')}" for key, value in COMMON.items()]
-    commands = {"analyze": ["./ecx", "analyze", "trial.csv", "--outcome=y0", *flags]}
-    commands.update({f"plan, testing {method}": plan_command(method) for method in ("none", "holm", "max-t")})
+    commands = {
+        "analyze": ["./ecx", "analyze", "trial.csv", "--outcome=y0", *flags],
+        "plan": plan_command("plain"),
+        "plan, holm": plan_command("holm", testing("holm")),
+        "plan, max-t": plan_command("max-t", testing("max-t")),
+        "plan, locked": plan_command("locked", locked=True),
+        "plan, selected": plan_command("selected", SELECT),
+        "plan, selected, locked": plan_command("both", SELECT, locked=True),
+    }
 
     rounds = [{name: seconds(command) for name, command in commands.items()} for _ in range(ROUNDS)]
     medians = {name: [statistics.median(r[name][k] for r in rounds) for k in (0, 1)] for name in commands}

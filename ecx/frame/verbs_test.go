@@ -12,7 +12,6 @@ import (
 	"testing"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/data/calendar"
-	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/store"
 	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
@@ -214,7 +213,7 @@ func TestJoinMatchesByMeaning(t *testing.T) {
 
 	inner := kit.Must(labelledVisits().InnerJoin(written, "day"))
 	wantEqual(t, "by date", []string{"b", "a"}, inner.texts(4))
-	wantEqual(t, "rows removed", 1, prepare.Frames.Filterings(inner)[0].Before.Len()-inner.Len())
+	wantEqual(t, "rows removed", 1, inner.someFilterings(false)[0].Before.Len()-inner.Len())
 
 	// The same codes stand for other visits.
 	swapped := named("swapped", "visit,z\n1,late\n2,early\n")
