@@ -52,3 +52,10 @@ func Blind(
 	}
 	return sample.New(s.Sizes, terms, x, nil), s.Record, nil
 }
+
+// IsCategory reports whether a study of all a column's rows would take it for a category, without being told to.
+func IsCategory(data *frame.Frame, column *frame.Column) bool {
+	s := newSelection(data, Columns{})
+	s.FrameRows = vec.Sequence(data.Len())
+	return s.isCategory(column)
+}
