@@ -6,8 +6,9 @@ gbsg <- transform(read.csv("../../datasets/gbsg_rotterdam.csv"), trial = as.inte
 
 values <- list()
 pin <- function(name, x) values[[name]] <<- paste(sprintf("%.12g", x), collapse = " ")
+hash <- function(id) Reduce(function(h, x) (h + x)^2 %% 67108859, c(utf8ToInt(id), 0), 12345678)
 
-choose <- function(name, formula, d, ratio = 1, caliper = NULL, exact = NULL) {
+choose <- function(name, formula, d, ratio = 1, caliper = NULL, exact = NULL, by_hash = FALSE) {
   fit <- matchit(formula, d, method = NULL, link = "linear.logit", discard = "control")
   score <- fit$distance
   z <- d$trial == 1
@@ -23,6 +24,14 @@ choose <- function(name, formula, d, ratio = 1, caliper = NULL, exact = NULL) {
   pin(paste(name, "match"), which(m$weights[sorted$trial == 0] > 0) - 1)
   pin(paste(name, "unmatched"), sum(m$weights[sorted$trial == 1] == 0))
 
+  # A plan breaks ties by a hash of the id, which here is the place.
+  if (by_hash) {
+    first <- order(sapply(sprintf("%d", seq_len(sum(!z)) - 1L), hash))
+    shuffled <- rbind(d[z, ][turns, ], d[!z, ][first, ])
+    h <- matchit(formula, shuffled, distance = distance[turns, first], ratio = ratio, exact = exact)
+    pin(paste(name, "match by hash"), sort(first[h$weights[shuffled$trial == 0] > 0]) - 1)
+  }
+
   direct <- matchit(formula, d, link = "linear.logit", ratio = ratio, caliper = caliper, exact = exact)
   differ <- sum(xor(direct$weights[!z] > 0, m$weights[sorted$trial == 0] > 0))
   cat(name, "has", sum(duplicated(score)), "tied scores; the call with scores differs in", differ, "patients\n")
@@ -32,8 +41,8 @@ choose <- function(name, formula, d, ratio = 1, caliper = NULL, exact = NULL) {
 choose("pbc", trial ~ age + bili + albumin, pbc, caliper = 0.05)
 choose("pbc exact", trial ~ age + log(bili) + albumin + edema, pbc, caliper = 0.1, exact = ~ sex)
 choose("pbc ratio", trial ~ age + bili * albumin, pbc[pbc$trial == 0 | pbc$id <= 25, ], ratio = 3)
-choose("gbsg ties", trial ~ age + meno, gbsg, ratio = 2, caliper = 0.2)
-choose("gbsg exact", trial ~ age + size_class + log(nodes) + pgr + er, gbsg, 2, 0.2, exact = ~ meno + grade3)
+choose("gbsg ties", trial ~ age + meno, gbsg, ratio = 2, caliper = 0.2, by_hash = TRUE)
+choose("gbsg exact", trial ~ age + size_class + log(nodes) + pgr + er, gbsg, 2, 0.2, exact = ~ meno + grade3, by_hash = TRUE)
 m <- choose("gbsg", trial ~ age + meno + size_class + grade3 + log(nodes) + pgr + er, gbsg)
 
 balance <- summary(m)

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
@@ -40,7 +41,7 @@ func (s *selector) trimOrMatch(ctx context.Context) error {
 	if err != nil {
 		return s.fault("select", err)
 	}
-	sc, err := s.fitScore(trial, s.left)
+	sc, err := s.fitScore(trial, s.shuffled(s.left))
 	if err != nil || ctx.Err() != nil {
 		return s.fault("select.covariates", cmp.Or(err, ctx.Err()))
 	}
@@ -64,6 +65,33 @@ func (s *selector) trimOrMatch(ctx context.Context) error {
 
 	s.describe(sc)
 	return nil
+}
+
+// shuffled puts rows in the order that breaks ties, which is that of a hash of their ids. The ids' own order would
+// favour the first sites or years, or in a file that was sorted by outcome before it was numbered, the survivors.
+func (s *selector) shuffled(rows []int) []int {
+	ids, hashes := s.column(s.patients.ID), make([]int64, s.data.Len())
+	for _, row := range rows {
+		hashes[row] = hashOfID(ids.Text(row))
+	}
+	return slices.SortedStableFunc(slices.Values(rows), func(i, j int) int { return cmp.Compare(hashes[i], hashes[j]) })
+}
+
+// hashOfID is as docs/selection.md states it, and must never change, since locks hold whom it chose. The modulus is
+// the largest prime under 2²⁶, so R and SAS can repeat it exactly in their doubles.
+func hashOfID(id string) int64 {
+	const start, modulus = 12345678, 67108859
+
+	text := canonicalText(id)
+	if x, err := strconv.ParseFloat(text, 64); err == nil && text == canonicalNumber(x) {
+		text = strconv.FormatFloat(x, 'f', -1, 64)
+	}
+
+	h := int64(start)
+	for _, c := range text + "\x00" { // one more round parts the ids that differ only at the end
+		h = (h + int64(c)) * (h + int64(c)) % modulus
+	}
+	return h
 }
 
 // describeEligible compares those who meet the entry criteria with everyone. No choice rests on it, so it cannot fail.
@@ -295,7 +323,7 @@ func (s *selector) warnOfShortfall(sc *scoring, ratio, chosen int) {
 	text += " They stay in every analysis."
 	if chosen == len(s.left) {
 		text += fmt.Sprintf(" All %d external patients were taken, so matching changed nothing; "+
-			"a caliper would keep only the near ones.", chosen)
+			"a narrow caliper would keep only the near ones.", chosen)
 	}
 	s.Warn("unmatched", "%s", text)
 }
@@ -317,8 +345,8 @@ func (s *selector) noteTies(sc *scoring, strata, chosen []int) {
 	}
 
 	if tied := countIf(chosen, func(i int) bool { return passedOver[placeOf(i)] > 0 }); tied > 0 {
-		s.Findings = append(s.Findings, note("tied-scores", "Ids broke a tie in the score for %d of the %d chosen "+
-			"patients. That is fair only if the ids have nothing to do with the outcome.", tied, len(chosen)))
+		s.Findings = append(s.Findings, note("tied-scores", "A hash of the ids broke a tie in the score for %d of the "+
+			"%d chosen patients, so with other ids others would be chosen.", tied, len(chosen)))
 	}
 }
 

@@ -79,12 +79,12 @@ func textOf(findings []ecx.Finding, code string) string {
 // The expected patients are MatchIt's, from ecx/testdata/matchit.R.
 func TestSelectChoosesMatchItsPatients(t *testing.T) {
 	for name, selecting := range map[string]*Selecting{
-		"gbsg exact match": {
+		"gbsg exact match by hash": {
 			Method: Match, Covariates: []string{"age", "size_class", "log(nodes)", "pgr", "er"},
 			Ratio: 2, Caliper: 0.2, Exact: []string{"meno", "grade3"},
 		},
-		"gbsg ties match": {Method: Match, Covariates: []string{"age", "meno"}, Ratio: 2, Caliper: 0.2},
-		"gbsg ties trim":  {Method: Trim, Covariates: []string{"age", "meno"}},
+		"gbsg ties match by hash": {Method: Match, Covariates: []string{"age", "meno"}, Ratio: 2, Caliper: 0.2},
+		"gbsg ties trim":          {Method: Trim, Covariates: []string{"age", "meno"}},
 	} {
 		records := breastCancer(t)
 		slices.Reverse(records)
@@ -95,6 +95,27 @@ func TestSelectChoosesMatchItsPatients(t *testing.T) {
 		if got, want := fmt.Sprint(s.IDs), fmt.Sprint(kit.FromR(t, "matchit.csv", name)); got != want {
 			t.Errorf("%s chose %.200s, and MatchIt %.200s", name, got, want)
 		}
+	}
+}
+
+// Rotterdam's patients without a recurrence have the lower ids. With a score of one binary covariate, nearly every
+// match is a tie, and a fair one leaves each level with its share of recurrences, within sampling error.
+func TestTiesDoNotFollowTheOrderOfTheIDs(t *testing.T) {
+	records := breastCancer(t)
+	p := selectingPlan(t, tableOf(records, blindColumns))
+	p.Selecting = &Selecting{Method: Match, Covariates: []string{"meno"}}
+	ids := kit.Must(p.Select(t.Context())).IDs
+
+	for _, meno := range []string{"0", "1"} {
+		all := recordsWhere(records, func(r kit.Record) bool { return r["source"] != "gbsg" && r["meno"] == meno })
+		chosen := recordsWhere(all, func(r kit.Record) bool { return slices.Contains(ids, r["pid"]) })
+		recurred := func(some []kit.Record) float64 {
+			events := recordsWhere(some, func(r kit.Record) bool { return r["status"] == "1" })
+			return float64(len(events)) / float64(len(some))
+		}
+
+		const threeSEs = 0.06
+		kit.Between(t, "the share of recurrences among the chosen", recurred(chosen)-recurred(all), -threeSEs, threeSEs)
 	}
 }
 
@@ -294,9 +315,9 @@ func TestSelectAccountsForEveryone(t *testing.T) {
 			change: func(p *plan.Plan) { p.Missing, p.Estimand = ecx.IndicateMissing, ecx.ATE },
 			ids:    "2 3 4 5 7", steps: "not matched 2", code: "selection-changes-estimand", text: `"y"`,
 		},
-		"ids in order": {
+		"ties": { // by the hash in docs/selection.md, R orders these a, 9, c, 10, b
 			external: "C,E,39,a b,E,39,a 10,E,39,a 009,E,39,a A,E,39,a 6,E,99,b", selecting: Selecting{Method: Match},
-			ids: "009 10 A b", steps: "not matched 2", code: "tied-scores", text: "for 4 of the 4",
+			ids: "009 10 A C", steps: "not matched 2", code: "tied-scores", text: "for 4 of the 4",
 		},
 	} {
 		t.Run(name, func(t *testing.T) {

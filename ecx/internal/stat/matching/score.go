@@ -1,7 +1,7 @@
 // Package matching chooses external patients by their propensity score, the fitted probability of being in the
 // trial. It trims them to the trial's range of scores, or matches them to the trial's patients.
 //
-// A sample's rows must be in order of id within each source, since a tie goes to the earlier row.
+// A tie goes to the earlier row, so the order of a sample's rows must have nothing to do with the outcome.
 // No outcome and no arm is read.
 package matching
 
