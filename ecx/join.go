@@ -85,26 +85,33 @@ func emptyResult(index int) error {
 
 // effectsAmong restates each effect for all the patients. The variance that a correction adds for unseen
 // events belongs to one outcome, so each outcome has a further set of errors, which the others lack.
+// One column holds several outcomes if it has a row for each parameter or visit, so its cells tell them apart.
 func effectsAmong(results []*Result, patients *patientNumbers) []design.Quantity {
-	outcomeOf := func(r *Result) string {
-		c := r.Study.columns
-		return fmt.Sprint(c.Outcome, c.Event, c.Events, c.TimeToEvent)
+	type cell struct {
+		outcome, place string
+		patient        int
 	}
-	var outcomes []string
-	for _, r := range results {
-		outcomes = vec.Union(outcomes, outcomeOf(r))
-	}
+	further := map[cell]int{}
 
 	effects := make([]design.Quantity, len(results))
 	for k, r := range results {
-		q, rows := r.kept.Effect, patients.of[r.Study]
+		c, q, rows := r.Study.columns, r.kept.Effect, patients.of[r.Study]
 		q.Rows, q.Total = slices.Clone(rows), slices.Concat(q.Total, r.kept.Unseen)
 
-		offset := patients.count * (1 + slices.Index(outcomes, outcomeOf(r)))
-		for _, patient := range rows[:len(r.kept.Unseen)] {
-			q.Rows = append(q.Rows, offset+patient)
+		outcome := fmt.Sprint(c.Outcome, c.Event, c.Events, c.TimeToEvent)
+		column, _ := r.Study.data.Column(cmp.Or(c.Outcome, c.TimeToEvent.Time)) // the study has found it
+		for i := range r.kept.Unseen {
+			own := cell{outcome, column.Where(r.Study.frameRows[i]), rows[i]}
+			if _, known := further[own]; !known {
+				further[own] = patients.count + len(further)
+			}
+			q.Rows = append(q.Rows, further[own])
 		}
-		effects[k] = q.Among(patients.count * (1 + len(outcomes)))
+		effects[k] = q
+	}
+
+	for k, q := range effects {
+		effects[k] = q.Among(patients.count + len(further))
 	}
 	return effects
 }

@@ -41,20 +41,17 @@ func numberPatients(results []*Result) (*patientNumbers, error) {
 			"with no other; give each row an id of its own (Columns.ID, --id)")
 	}
 
-	// Each patient is numbered where they first appear.
-	type appearance struct {
-		study       *Study
-		row, number int
-	}
-	first, rows := map[string]appearance{}, 0
+	// Each patient is numbered where they first appear. Studies that share a patient of the trial are linked.
+	first, links := map[string][]appearance{}, vec.Sequence(len(studies))
 	p := &patientNumbers{of: map[*Study][]int{}}
 	for k, s := range studies {
-		shared := map[*Study][][2]*frame.Column{}
+		shared, taken := map[*Study][][2]*frame.Column{}, map[int]bool{}
 		for i, key := range keys[k] {
-			earlier, met := first[key]
+			here := appearance{study: s, index: k, row: i, source: key.Source, number: p.count}
+			earlier, met := here.among(first[key.Key], taken)
 			if !met {
-				earlier = appearance{s, i, len(first)}
-				first[key] = earlier
+				earlier, first[key.Key] = here, append(first[key.Key], here)
+				p.count++
 			} else {
 				if _, known := shared[earlier.study]; !known {
 					shared[earlier.study] = sharedColumns(earlier.study, s)
@@ -62,21 +59,77 @@ func numberPatients(results []*Result) (*patientNumbers, error) {
 				if err := checkSamePatient(earlier.study, earlier.row, s, i, shared[earlier.study]); err != nil {
 					return nil, err
 				}
+				if s.sample.InTrial(i) || earlier.study.sample.InTrial(earlier.row) {
+					link(links, earlier.index, k)
+				}
 			}
-			p.of[s], rows = append(p.of[s], earlier.number), rows+1
+			p.of[s], taken[earlier.number] = append(p.of[s], earlier.number), true
 		}
 	}
 
-	if p.count = len(first); p.count == rows && !byID {
-		p.warnings = warning("no-shared-patients", "The studies share no row, and are taken as independent. If one "+
-			"patient has a row in each, as at several visits, name the patients' ids (Columns.ID, --id).")
+	if slices.Max(links) > 0 && !(byID && haveOneID(studies)) {
+		p.warnings = warning("no-shared-patients", "Some of the studies share no row of a trial, so their trials are "+
+			"taken as independent. If one patient has a row in each, as at several visits, name one column of "+
+			"the patients' ids for them all (Columns.ID, --id).")
 	}
 	return p, nil
 }
 
+// An appearance is a patient's row in the study with an index.
+type appearance struct {
+	study              *Study
+	index, row, number int
+	source             string
+}
+
+// among finds the patient among those who have the same key, and whose number no other row of the study has taken.
+// Sources may number their patients alike, so it is the one on the same row of a file, or else of the same source.
+func (a appearance) among(others []appearance, taken map[int]bool) (_ appearance, found bool) {
+	onOneRow := func(b appearance) bool { return a.study.where(a.row) == b.study.where(b.row) }
+	ofOneSource := func(b appearance) bool {
+		// The values of two columns cannot be compared, and a trial alone may have no column.
+		if fold.Name(a.study.columns.Source.Column) != fold.Name(b.study.columns.Source.Column) {
+			return a.study.sample.InTrial(a.row) == b.study.sample.InTrial(b.row)
+		}
+		return a.source == b.source
+	}
+
+	// Writing a row's place is slow, and seldom needed.
+	if len(others) == 1 && !taken[others[0].number] && ofOneSource(others[0]) {
+		return others[0], true
+	}
+	for _, isSame := range []func(appearance) bool{onOneRow, ofOneSource} {
+		if k := slices.IndexFunc(others, func(b appearance) bool { return !taken[b.number] && isSame(b) }); k >= 0 {
+			return others[k], true
+		}
+	}
+	return appearance{}, false
+}
+
+// link gives two studies, and all that are linked to either, the lesser of their marks.
+func link(marks []int, j, k int) {
+	low, high := min(marks[j], marks[k]), max(marks[j], marks[k])
+	for i := range marks {
+		if marks[i] == high {
+			marks[i] = low
+		}
+	}
+}
+
+// haveOneID is false if the studies name different columns of ids.
+func haveOneID(studies []*Study) bool {
+	var names []string
+	for _, s := range studies {
+		if s.columns.ID != "" {
+			names = vec.Union(names, fold.Name(s.columns.ID))
+		}
+	}
+	return len(names) < 2
+}
+
 // patientKeys is nil unless every study has them.
-func patientKeys(studies []*Study, byID bool) [][]string {
-	keys := make([][]string, len(studies))
+func patientKeys(studies []*Study, byID bool) [][]prepare.Patient {
+	keys := make([][]prepare.Patient, len(studies))
 	err := parallel.Each(context.Background(), len(studies), nil, func(k int) error {
 		s := studies[k]
 		if keys[k] = prepare.Patients(s.data, s.columns.toPrepare(), s.frameRows, byID); keys[k] == nil {

@@ -201,3 +201,65 @@ func TestJoinTakesEachEndpointsOwnBaseline(t *testing.T) {
 		kit.Near(t, layout, kit.Must(ecx.Join(estimate("A"), estimate("B"))).Correlation[0][1], 1, 1e-9)
 	}
 }
+
+// The trial's own estimate is the same whether or not its study has external controls, and however it names them.
+func TestJoinMatchesPatientsHoweverTheSourceIsNamed(t *testing.T) {
+	next := counter()
+	whole := pbc().derive("id", func(frame.Row) float64 { return float64(next()) })
+	whole.columns.ID = "id"
+	alone := whole.filter(func(r frame.Row) bool { return r.Is("randomized", "1") })
+	alone.columns.Source = ecx.Coding{}
+	renamed := whole.deriveText("cohort", func(r frame.Row) string { return "cohort " + r.Text("randomized") })
+	renamed.columns.Source = ecx.Level("cohort", "cohort 1")
+
+	// The external patients take the ids of the first in the trial.
+	alike := whole.inExternal("id", func(id float64) float64 { return id - 312 })
+
+	for name, pair := range map[string][2]referenceCase{
+		"no source": {whole, alone}, "another column": {whole, renamed}, "ids alike": {alone, alike},
+	} {
+		joint := kit.Must(ecx.Join(pair[0].estimate(plainMD), pair[1].estimate(plainMD)))
+		kit.Near(t, name, joint.Correlation[0][1], 1, 1e-9)
+	}
+}
+
+func TestJoinWarnsIfOnlyTheExternalRowsAreMatched(t *testing.T) {
+	read := func(name string, treated int) *frame.Frame {
+		text := "arm,y\n"
+		for k := range 20 {
+			text += fmt.Sprintf("%d,%d\n", k%2*treated, k*k%7)
+		}
+		return kit.Must(frame.ReadOptions{}.Read(strings.NewReader(text), name))
+	}
+	at := func(visit string) *ecx.Result {
+		return referenceCase{
+			kit.Must(frame.Stack("source", read(visit, 1), read("registry", 0))),
+			ecx.Columns{Source: ecx.Level("source", "trial"), Arm: ecx.Level("arm", "1"), Outcome: "y"},
+		}.estimate(plainMD)
+	}
+	kit.Contains(t, joined(kit.Must(ecx.Join(at("week 4"), at("week 8"))).Warnings), "taken as independent")
+}
+
+// Two endpoints have one correlation, whether they are two columns or two parameters of one.
+func TestUnseenEventsOfTwoParametersAreIndependent(t *testing.T) {
+	wide, long := "id,arm,A,B\n", "id,arm,PARAMCD,y\n"
+	for k := range 40 {
+		a, b := map[bool]int{true: 1}[k == 1 || k == 3], map[bool]int{true: 1}[k == 5 || k == 7]
+		wide += fmt.Sprintf("%d,%d,%d,%d\n", k, k%2, a, b)
+		long += fmt.Sprintf("%d,%d,A,%d\n%[1]d,%[2]d,B,%[4]d\n", k, k%2, a, b)
+	}
+	read := func(text string) referenceCase {
+		return referenceCase{
+			kit.Must(frame.ReadOptions{}.Read(strings.NewReader(text), "endpoints")),
+			ecx.Columns{Arm: ecx.Level("arm", "1"), Outcome: "y", ID: "id"},
+		}
+	}
+	correlation := func(of func(string) referenceCase) float64 {
+		md := ecx.Options{Comparator: ecx.MD}
+		return kit.Must(ecx.Join(of("A").estimate(md), of("B").estimate(md))).Correlation[0][1]
+	}
+
+	kit.Near(t, "the correlation", correlation(func(parameter string) referenceCase {
+		return read(long).filter(func(r frame.Row) bool { return r.Is("PARAMCD", parameter) })
+	}), correlation(read(wide).analysing), 1e-12)
+}

@@ -73,6 +73,12 @@ func (r *Results) test(family []string) error {
 	if t.Correlation == nil {
 		if joined, err := ecx.Join(named...); err == nil {
 			t.Correlation = joined.Correlation
+			for _, f := range joined.Findings {
+				if f.Code == "no-shared-patients" {
+					r.Findings = append(r.Findings, ecx.NewFinding(f.Code, ecx.Note, "Of the family's correlation, "+
+						"which "+string(t.Method)+" does not use: "+f.String()))
+				}
+			}
 		} else {
 			r.Findings = append(r.Findings, note("part-left-out",
 				"The family's correlation is left out, and %s does not use it: %v.", t.Method, err))

@@ -123,32 +123,36 @@ func (s *Selection) idsOf(column *frame.Column, rows []int) (withID []int, keys 
 	return withID, keys
 }
 
+// A Patient is what tells a row's patient from the others of a study, whose sources may number theirs alike.
+type Patient struct{ Key, Source string }
+
 // Patients gives each of a study's rows a key that is the same in any other study of that patient: the id
-// with the source's value if byID, and otherwise the row's place in its file. It is nil if those are not distinct.
-func Patients(data *frame.Frame, columns Columns, rows []int, byID bool) []string {
+// if byID, and otherwise the row's place in its file. It is nil if two rows of one source share a key.
+func Patients(data *frame.Frame, columns Columns, rows []int, byID bool) []Patient {
 	s := newSelection(data, columns)
 	if s.findColumns() != nil {
 		return nil
 	}
 
-	keyOf := make([]string, data.Len())
+	idOf := make([]string, data.Len())
 	if byID {
 		for _, found := range s.findIDs(rows) {
 			for _, row := range found.rows {
-				keyOf[row] = fold.Value(found.column.Text(row)) + "\n" + fold.Value(s.source.Text(row))
+				idOf[row] = fold.Value(found.column.Text(row))
 			}
 		}
 	}
 
-	keys, seen := make([]string, len(rows)), make(map[string]bool, len(rows))
+	patients, seen := make([]Patient, len(rows)), make(map[Patient]bool, len(rows))
 	for k, row := range rows {
-		if keys[k] = keyOf[row]; !byID {
-			keys[k] = s.arm.Where(row)
+		p := Patient{Key: idOf[row], Source: fold.Value(s.source.Text(row))}
+		if !byID {
+			p = Patient{Key: s.arm.Where(row)}
 		}
-		if keys[k] == "" || seen[keys[k]] {
+		if p.Key == "" || seen[p] {
 			return nil
 		}
-		seen[keys[k]] = true
+		patients[k], seen[p] = p, true
 	}
-	return keys
+	return patients
 }
