@@ -11,11 +11,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"reflect"
 	"slices"
 	"strconv"
-	"strings"
 
 	"go.yaml.in/yaml/v4"
 
@@ -40,8 +40,13 @@ func Read(path string) (trial.Plan, error) {
 			"are found from its folder; name its file")
 	}
 
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		return trial.Plan{}, fmt.Errorf("%s is a folder; name the plan's file", path)
+	}
 	file, err := os.Open(path)
-	if err != nil {
+	if errors.Is(err, fs.ErrNotExist) {
+		return trial.Plan{}, fmt.Errorf("%w; name the plan's file with its ending, or start one with ecx plan new", err)
+	} else if err != nil {
 		return trial.Plan{}, fmt.Errorf("cannot read the plan: %w", err)
 	}
 	defer file.Close()
@@ -118,34 +123,14 @@ func (r *reader) document(text []byte) *yaml.Node {
 	return nil
 }
 
-// refuseSyntax adds the usual cause to the library's error. The library stops at the first, so tabs are sought here.
-func (r *reader) refuseSyntax(err error, text []byte) {
-	line, message := 0, err.Error()
-	if load, has := errors.AsType[*yaml.LoadError](err); has {
-		line, message = load.Mark.Line, load.Message
-		if load.ContextMark.Line > 0 && load.ContextMark.Line < line {
-			message += fmt.Sprintf(", in what starts on line %d", load.ContextMark.Line)
-		}
-	}
-
-	explained := false
-	for k, row := range strings.Split(string(text), "\n") {
-		content := strings.TrimLeft(row, " \t")
-		if strings.Contains(row[:len(row)-len(content)], "\t") && strings.TrimSpace(content) != "" {
-			r.refuse(k+1, "", "this line is indented with a tab; use spaces")
-			explained = explained || k+1 == line
-		}
-	}
-	if !explained {
-		r.refuse(line, "", "this is not valid YAML (%s); check the indentation, and put in single quotes a value "+
-			"that holds \": \" or starts with a sign such as *, > or -", message)
-	}
-}
-
 // afterVersion gives the file's other entries, and whether it is of a version that can be read.
 func (r *reader) afterVersion(root *yaml.Node) ([]entry, bool) {
 	entries := r.entries(root, "", 0)
 	k := slices.IndexFunc(entries, func(e entry) bool { return e.key.Value == versionKey })
+	if slices.ContainsFunc(entries, func(e entry) bool { return e.key.Value == "ecx-lock" }) {
+		r.refuse(0, "", "this is a lock; name the plan beside it")
+		return nil, false
+	}
 	if k < 0 {
 		r.refuse(root.Line, versionKey, "%s is missing; %s", versionKey, notAPlan)
 		return entries, true

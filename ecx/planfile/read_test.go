@@ -106,6 +106,22 @@ func TestAFaultHasItsLineAndItsRemedy(t *testing.T) {
 		analysis + "{outcome: bor=CR,PR}":      `unknown key "PR"; in braces a comma ends a value`,
 		analysis + "&a {<<: *a}":               "<< leads back to itself",
 		analysis + "<<: x":                     "<< takes the alias",
+
+		common + "id:a\n  file: b":                      ":3: put a space after the key's colon",
+		common + "id: a\n  arm = a=1\n  file: b":        ":4: a colon and a space follow a key",
+		common + "id: a\n\u00a0 arm: a=1\n  file: b":    ":4: this line has a word processor's non-breaking space",
+		common + `file: "C:\Users\a.csv"`:               ":3: in double quotes",
+		common + "title: \xc9tude":                      ":3: this line is not text in UTF-8",
+		common + "title: “A: b”":                        ":3: this line has a word processor's curly quotes",
+		common + "covariates: [“age”, “sex”]":           "curly quotes",
+		common + "arm: drug=Dose #2":                    `:3: arm would be cut off at "#2"`,
+		common + "covariates: a, site #2":               "covariates would be cut off",
+		common + "where:\n  - cohort=A #2":              ":4: where would be cut off",
+		analysis + "name: a\n-name: b\n  id: c":         ":4: put a space after the -",
+		analysis + "name: a\n– name: b\n  id: c":        ":4: this line starts with a word processor's dash",
+		analysis + "name: a\n  name: b":                 `start each analysis with "- name:"`,
+		"ecx-plan: 1\nanalyses:\n  a: {id: x}\n  b: {}": `start it with "- name: a"`,
+		`{"ecx-lock": 1, "hash": ""}`:                   "this is a lock",
 	} {
 		_, err := planfile.Parse([]byte(text), "p.yaml")
 		if faults, _ := errors.AsType[trial.Faults](err); len(faults) != 1 || !strings.Contains(err.Error(), want) {

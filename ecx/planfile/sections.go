@@ -56,8 +56,12 @@ func (r *reader) entries(mapping *yaml.Node, at string, depth int) []entry {
 			r.refuse(name.Line, at, "a key must be one word")
 			continue
 		case lines[name.Value] > 0:
-			r.refuse(name.Line, under(at, name.Value), "%s is given twice, here and on line %d; give it once",
-				name.Value, lines[name.Value])
+			remedy := "give it once"
+			if name.Value == "name" {
+				remedy = `start each analysis with "- name:"`
+			}
+			r.refuse(name.Line, under(at, name.Value), "%s is given twice, here and on line %d; %s",
+				name.Value, lines[name.Value], remedy)
 			continue
 		case name.Value == "<<":
 			merged = r.merge(name.Line, value, at, depth)
@@ -109,6 +113,10 @@ func (r *reader) fill(section reflect.Value, entries []entry, at string) {
 				"unknown key %s; in braces a comma ends a value, so put in quotes one that has it",
 				say.Quote(e.key.Value))
 			continue
+		case !known && e.value.Kind == yaml.MappingNode && at == "analyses.0" && e.key == entries[0].key:
+			r.refuse(e.key.Line, name, "unknown key %s; if that is an analysis, start it with \"- name: %s\"",
+				say.Quote(e.key.Value), say.OneLine(e.key.Value))
+			return
 		case !known:
 			r.refuse(e.key.Line, name, "%s", whyUnknown(e.key.Value, section.Type()))
 			continue

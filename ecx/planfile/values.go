@@ -4,6 +4,7 @@ import (
 	"encoding/csv"
 	"math"
 	"reflect"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -40,7 +41,8 @@ func (r *reader) value(field reflect.Value, node *yaml.Node, p place) {
 	case field.Kind() == reflect.Slice:
 		r.list(field, node, p)
 	case node.Kind == yaml.SequenceNode:
-		r.refuse(node.Line, p.at, "%s takes one value, not a list; write it as its flag's, without brackets", p.key)
+		r.refuse(node.Line, p.at, "%s takes one value, not a list; write it on the key's line, without brackets, "+
+			"and with commas if its flag takes several", p.key)
 	case field.Kind() == reflect.Pointer:
 		field.Set(reflect.New(field.Type().Elem()))
 		r.scalar(field.Elem(), node, p)
@@ -92,13 +94,21 @@ func (r *reader) split(node *yaml.Node, p place) (items []*yaml.Node) {
 		r.refuse(node.Line, p.at, "%s has a stray quote; write it as a list, with one item to a line", p.key)
 	}
 	for _, text := range slices.Concat(rows...) {
-		items = append(items, &yaml.Node{Kind: yaml.ScalarNode, Style: node.Style, Value: text, Line: node.Line})
+		item := *node
+		item.Value = text
+		items = append(items, &item)
 	}
 	return items
 }
 
 // isTagged reports whether a value starts with a word such as !x, which YAML takes off it.
 func isTagged(node *yaml.Node) bool { return node.Style&yaml.TaggedStyle != 0 && node.Tag != "!!str" }
+
+// These are a value such as “Low”, and the end of one such as Cohort #2.
+var (
+	curlyQuoted = regexp.MustCompile(`^[“‘].*[”’]$`)
+	numberSign  = regexp.MustCompile(`^#\d`)
+)
 
 // scalar sets one value, and reports whether it could.
 func (r *reader) scalar(field reflect.Value, node *yaml.Node, p place) bool {
@@ -111,6 +121,11 @@ func (r *reader) scalar(field reflect.Value, node *yaml.Node, p place) bool {
 			p.key, say.Quote(node.Tag))
 	case isEmpty(node):
 		r.refuse(node.Line, p.at, "%s has an empty item; fill it in, or remove it", p.key)
+	case isBare(node) && curlyQuoted.MatchString(node.Value):
+		r.refuse(node.Line, p.at, straightQuotes)
+	case isBare(node) && field.Kind() == reflect.String && numberSign.MatchString(node.LineComment):
+		r.refuse(node.Line, p.at, "%s would be cut off at %s, which YAML takes for a comment; put the value in "+
+			"quotes, or a space after the # if it is one", p.key, say.Quote(node.LineComment))
 	default:
 		wanted := set(field, node.Value)
 		if wanted == "" {
@@ -150,7 +165,7 @@ func set(field reflect.Value, text string) (wanted string) {
 	default:
 		x, err := strconv.ParseFloat(text, 64)
 		if err != nil || math.IsNaN(x) || math.IsInf(x, 0) {
-			return "a number, such as 0.5"
+			return "a number in plain digits, with a point for decimals and no % or units"
 		}
 		field.SetFloat(x)
 	}

@@ -32,8 +32,8 @@ func Write(path string, p trial.Plan) error {
 	return atomicfile.Write(path, text)
 }
 
-// CheckWrite refuses to replace one of the plan's data files or a locked plan, and to save a plan whose data could
-// not be read again.
+// CheckWrite refuses to replace one of the plan's data files, a locked plan or one that someone has worked on, and to
+// save a plan whose data could not be read again.
 func CheckWrite(path string, p trial.Plan) error {
 	moved := p.MovedTo(path)
 	if err := checkPlace(moved); err != nil {
@@ -46,7 +46,31 @@ func CheckWrite(path string, p trial.Plan) error {
 		}
 	}
 	_, err := Marshal(moved)
-	return cmp.Or(atomicfile.Check(path, moved.DataFiles()...), err)
+	if err := cmp.Or(atomicfile.Check(path, moved.DataFiles()...), err); err != nil {
+		return err
+	}
+
+	if !mayReplace(path, p) {
+		return fault.Options("%s has been edited, or holds more than this plan does, and would be lost; "+
+			"choose another name, or remove it", path)
+	}
+	return nil
+}
+
+// mayReplace is true of the file that the plan was read from, and of one that is just as [Write] would leave it
+// and has no more analyses or sections than the plan.
+func mayReplace(path string, p trial.Plan) bool {
+	if info, err := os.Stat(path); err != nil || info.Size() == 0 || atomicfile.SameFile(path, p.Origin.Path) {
+		return true
+	}
+
+	old, err := Read(path)
+	if err != nil {
+		return false
+	}
+	written, err := Marshal(old)
+	return err == nil && string(written) == old.Origin.Text && len(old.Analyses) <= len(p.Analyses) &&
+		len(sectionNode(reflect.ValueOf(old)).Content) <= len(sectionNode(reflect.ValueOf(p)).Content)
 }
 
 // checkPlace refuses a name that is not a plan file's, or that a lock belongs to.

@@ -120,3 +120,20 @@ func TestNothingOfValueIsReplaced(t *testing.T) {
 		}
 	}
 }
+
+func TestOnlyAPlanThatNobodyWorkedOnIsReplaced(t *testing.T) {
+	t.Chdir(t.TempDir())
+	one := trial.OfAnalysis(plan.Plan{File: "a.csv", Outcome: "y"})
+	kit.Must(0, planfile.Write("p.yaml", one))
+	kit.Must(0, planfile.Write("p.yaml", trial.OfAnalysis(plan.Plan{File: "a.csv", Outcome: "z"})))
+
+	saved := string(kit.Must(os.ReadFile("p.yaml")))
+	for _, added := range []string{"    not a plan", "# why\n", "testing:\n  method: holm\n", "  - name: second\n"} {
+		kit.Must(0, os.WriteFile("p.yaml", []byte(saved+added), 0o600))
+		kit.Fails(t, planfile.Write("p.yaml", one), "would be lost")
+	}
+
+	read := kit.Must(planfile.Read("p.yaml"))
+	read.Analyses = read.Analyses[:1]
+	kit.Must(0, planfile.Write("p.yaml", read))
+}
