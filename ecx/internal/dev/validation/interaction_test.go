@@ -83,6 +83,8 @@ func TestLongInteractionWithACommonEffect(t *testing.T) {
 	sexes, strata, zeroOne := []string{"Yes", "No"}, []string{"1", "2", "3"}, []string{"1", "0"}
 	const stratum = "strat" //nolint:misspell // the file's own name for it
 	races := []string{"White", "Other", "Black"}
+	byOdds := ctnPool
+	byOdds.endpoints = []endpoint{{column: "neg_at_week12", scale: ecx.OddsRatio}}
 
 	for _, s := range []subgroups{
 		{pool: ctnPool, column: "is_male", levels: sexes, controls: []int{40, 15}, effect: 2},
@@ -93,6 +95,8 @@ func TestLongInteractionWithACommonEffect(t *testing.T) {
 		{pool: gbsgPool, column: "meno", levels: zeroOne, controls: []int{50, 30}, dropout: true},
 		{pool: actgPool, column: "gender", levels: zeroOne, controls: []int{5, 5}, effect: 70, asItComes: true},
 		{pool: actgPool, endpoint: 2, column: "gender", levels: zeroOne, controls: []int{25, 5}, asItComes: true},
+		{pool: byOdds, column: "race", levels: races, controls: []int{42, 15, 10}, asItComes: true},
+		{pool: byOdds, column: "race", levels: races, controls: []int{48, 14, 5}, asItComes: true},
 	} {
 		var patients []map[string][]patient
 		for _, level := range s.levels {
