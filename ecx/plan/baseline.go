@@ -10,8 +10,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/cohort"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/suspect"
@@ -22,62 +22,8 @@ import (
 
 // This file decides which of a plan's columns, rules and files are of the baseline.
 
-// A Blinding says what [Runner.Baseline] is to keep, and what it must not see.
-type Blinding struct {
-	Needs []Need
-
-	// Analyses are those whose outcomes and arms are hidden, besides the plan's own.
-	Analyses []Plan
-
-	// Rules are those of the other analyses. The columns of any that are on the baseline are kept.
-	Rules []string
-
-	// Later lists rules that are left for the analysis, whatever the files now hold.
-	Later []string
-
-	// ByRow takes each row for a patient, and so needs no ids. It is not for files that are joined or listed by them.
-	ByRow bool
-}
-
-// A Need asks for the columns behind a name, a covariate such as log(x), or a rule such as age>=18.
-type Need struct {
-	Text string
-
-	// Key says who asks. An optional need is passed over if the files have no baseline value for it.
-	Key      string
-	Optional bool
-}
-
-// A NeedError says why a need cannot be met.
-type NeedError struct {
-	Need
-	Err error
-}
-
-func (e *NeedError) Error() string { return e.Key + ": " + e.Err.Error() }
-
-func (e *NeedError) Unwrap() error { return e.Err }
-
-// Needs lists what the plan uses of a patient's baseline, besides the id, the source and the columns of its rules.
-func (p Plan) Needs() (needs []Need) {
-	add := func(key string, texts ...string) {
-		for _, text := range texts {
-			needs = append(needs, Need{Text: text, Key: key})
-		}
-	}
-
-	add("covariates", p.Covariates...)
-	add("outcome-covariates", p.OutcomeCovariates...)
-	add("source-covariates", p.SourceCovariates...)
-	add("arm-covariates", p.ArmCovariates...)
-	add("bias-covariates", p.BiasCovariates...)
-	add("censoring-covariates", p.CensoringCovariates...)
-	add("strata", p.Strata...)
-	return needs
-}
-
-// Reading is the part of a plan that says who its patients are: its files, how they are read, its rules and its source.
-func (p Plan) Reading() Plan {
+// reading is the part of a plan that says who its patients are: its files, how they are read, its rules and its source.
+func (p Plan) reading() Plan {
 	return Plan{
 		File: p.File, External: p.External, Join: p.Join, ID: p.ID, Where: p.Where, WhereExternal: p.WhereExternal,
 		NA: p.NA, Blank: p.Blank, Verbatim: p.Verbatim, Delimiter: p.Delimiter, Decimal: p.Decimal,
@@ -87,35 +33,10 @@ func (p Plan) Reading() Plan {
 	}
 }
 
-// A Baseline is a plan's patients as they can be seen before any outcome or arm is known.
-type Baseline struct {
-	// Patients are those who meet the rules on their baseline, and Everyone is all who are in the files.
-	Patients
-	Everyone Patients
-
-	// Columns names those that were needed, and those of the rules that were applied.
-	Columns []string
-
-	// Later lists the rules that are left for the analysis. Unknown are those of them whose column is in no file, and
-	// Unlocked those whose column is not plainly of an outcome, an arm or a visit, as a per-protocol flag is not.
-	Later, Unknown, Unlocked []string
-
-	// Awaited lists the joined files that do not exist yet.
-	Awaited []string
-
-	// ExternalFiles has what the source's column calls each, if there are several.
-	ExternalFiles []string
-
-	// Outcomes and Arms list the hidden columns that the files have. Header lists all their columns.
-	Outcomes, Arms, Header []string
-
-	Findings []ecx.Finding
-}
-
-// Baseline reads a plan's patients, with a row for each. Outcomes and arms are dropped as soon as the files are
+// baseline reads a plan's patients, with a row for each. Outcomes and arms are dropped as soon as the files are
 // read. They need not exist yet, nor need a joined file that holds nothing else.
-func (r Runner) Baseline(p Plan, blinding Blinding) (*Baseline, error) {
-	b := &blinded{Baseline: &Baseline{}, plan: p.Reading(), outcome: cmp.Or(p.Outcome, p.Time)}
+func (r Runner) baseline(p Plan, blinding cohort.Blinding[Plan]) (*cohort.Baseline, error) {
+	b := &blinded{Baseline: &cohort.Baseline{}, plan: p.reading(), outcome: cmp.Or(p.Outcome, p.Time)}
 	if err := b.read(r); err != nil {
 		return nil, err
 	}
@@ -150,7 +71,7 @@ func (r Runner) Baseline(p Plan, blinding Blinding) (*Baseline, error) {
 
 // blinded is a baseline on its way. Its plan loses the rules that are left for the analysis.
 type blinded struct {
-	*Baseline
+	*cohort.Baseline
 	plan    Plan
 	outcome string
 	sources sources
@@ -260,7 +181,7 @@ func (b *blinded) columnOfRule(text string) (name string, isSeen bool) {
 }
 
 // sortRules keeps in the plan the rules that choose patients by their baseline, and leaves the rest for the analysis.
-func (b *blinded) sortRules(blinding Blinding) {
+func (b *blinded) sortRules(blinding cohort.Blinding[Plan]) {
 	keeps := func(rule string, files []*dataFile) bool {
 		name, _ := b.columnOfRule(rule)
 		if b.isPlainlyLater(name) || slices.Contains(blinding.Later, rule) ||
@@ -319,7 +240,7 @@ func (b *blinded) spelling(name string) string {
 }
 
 // meet adds the columns behind some needs.
-func (b *blinded) meet(needs []Need) error {
+func (b *blinded) meet(needs []cohort.Need) error {
 	for len(needs) > 0 {
 		// A list may have been split at a comma within a name.
 		need, taken := needs[0], 1
@@ -338,7 +259,7 @@ func (b *blinded) meet(needs []Need) error {
 		case err == nil:
 			b.Columns = vec.Union(b.Columns, names...)
 		case !need.Optional:
-			return &NeedError{need, err}
+			return &cohort.NeedError{Need: need, Err: err}
 		}
 	}
 	return nil

@@ -7,6 +7,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/cohort"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/suspect"
@@ -16,26 +17,6 @@ import (
 )
 
 // This file makes one row of each patient's rows, and says where each patient is from.
-
-// Patients have a row each.
-type Patients struct {
-	// Data has the ids in column ID, the source in column Source unless all are in the trial, and the baseline columns.
-	Data       *frame.Frame
-	ID, Source string
-
-	// Standing has that of each row.
-	Standing []Standing
-}
-
-// A Standing says whether a patient is in the trial.
-type Standing uint8
-
-// The standings. A patient is in neither group if their source is missing, or is not among those that were named.
-const (
-	InNeither Standing = iota
-	InTrial
-	IsExternal
-)
 
 // A blindFile is what is known of one file's patients.
 type blindFile struct {
@@ -257,7 +238,8 @@ func (b *blinded) collapse() error {
 	names := slices.DeleteFunc(slices.Clone(b.Columns), isID)
 	if b.plan.Source != "" {
 		if !has(b.source, framesOf(s.all())...) {
-			return &NeedError{Need{Text: b.plan.Source, Key: "source"}, b.errNoBaseline(b.source)}
+			need := cohort.Need{Text: b.plan.Source, Key: "source"}
+			return &cohort.NeedError{Need: need, Err: b.errNoBaseline(b.source)}
 		}
 		names = vec.Union(names, b.spelling(b.source))
 	}
@@ -311,7 +293,7 @@ func (f *blindFile) checkSites(data *frame.Frame) error {
 }
 
 // combine filters, joins and stacks copies of the collapsed files, as an analysis does its own.
-func (b *blinded) combine(p Plan, lists []*frame.Frame) (Patients, []ecx.Finding, error) {
+func (b *blinded) combine(p Plan, lists []*frame.Frame) (cohort.Patients, []ecx.Finding, error) {
 	copies := map[*dataFile]*dataFile{}
 	copyAll := func(files ...*dataFile) (copied []*dataFile) {
 		for _, file := range files {
@@ -328,28 +310,28 @@ func (b *blinded) combine(p Plan, lists []*frame.Frame) (Patients, []ecx.Finding
 	in := &input{}
 	p.Covariates = b.Columns
 	if err := p.combine(in, s); err != nil {
-		return Patients{}, nil, in.explain(err)
+		return cohort.Patients{}, nil, in.explain(err)
 	}
 	if in.data.Len() == 0 {
-		return Patients{}, nil, fault.WithNotes(p.errNoRows(in.data), in.data.Notes()...)
+		return cohort.Patients{}, nil, fault.WithNotes(p.errNoRows(in.data), in.data.Notes()...)
 	}
 
 	source := in.columns.Source
 	if p.Source != "" {
 		if source = coding(in.data, p.Source, p.ExternalValue); len(source.One) == 0 {
-			return Patients{}, nil, errNoSourceValue(p.Source)
+			return cohort.Patients{}, nil, errNoSourceValue(p.Source)
 		}
 		if b.revealsArm() {
 			source.One = source.One[:1]
 		}
 	}
 	standing, err := standingOf(in.data, source)
-	return Patients{Data: in.data, ID: p.ID, Source: source.Column, Standing: standing}, in.findings, err
+	return cohort.Patients{Data: in.data, ID: p.ID, Source: source.Column, Standing: standing}, in.findings, err
 }
 
 // standingOf gives that of each row.
-func standingOf(data *frame.Frame, source ecx.Coding) ([]Standing, error) {
-	standing := slices.Repeat([]Standing{InTrial}, data.Len())
+func standingOf(data *frame.Frame, source ecx.Coding) ([]cohort.Standing, error) {
+	standing := slices.Repeat([]cohort.Standing{cohort.InTrial}, data.Len())
 	if source.Column == "" {
 		return standing, nil
 	}
@@ -368,9 +350,9 @@ func standingOf(data *frame.Frame, source ecx.Coding) ([]Standing, error) {
 		switch {
 		case code >= 0 && slices.Contains(trial, levels[code]):
 		case code >= 0 && slices.Contains(external, levels[code]):
-			standing[row] = IsExternal
+			standing[row] = cohort.IsExternal
 		default:
-			standing[row] = InNeither
+			standing[row] = cohort.InNeither
 		}
 	}
 	return standing, nil

@@ -6,6 +6,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/cohort"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
@@ -15,8 +16,8 @@ import (
 
 // This file checks a plan against its baseline, which must have the columns that it needs.
 
-// CheckCovariates refuses a field that picks among the covariates, and names something that is not one.
-func (p Plan) CheckCovariates(b *Baseline) error {
+// checkCovariates refuses a field that picks among the covariates, and names something that is not one.
+func (p Plan) checkCovariates(b *cohort.Baseline) error {
 	listed := columnList(p.Covariates, b.Data)
 	behind, err := prepare.ColumnsBehind(b.Data, listed)
 	if err != nil {
@@ -44,14 +45,14 @@ func (p Plan) CheckCovariates(b *Baseline) error {
 	return inGo(err)
 }
 
-// TryCovariates encodes them as a study would, and gives what that finds in their values.
-func (p Plan) TryCovariates(b *Baseline) ([]ecx.Finding, error) {
-	rows := map[Standing][]int{}
+// tryCovariates encodes them as a study would, and gives what that finds in their values.
+func (p Plan) tryCovariates(b *cohort.Baseline) ([]ecx.Finding, error) {
+	rows := map[cohort.Standing][]int{}
 	for row, standing := range b.Standing {
 		rows[standing] = append(rows[standing], row)
 	}
 
-	_, record, err := prepare.Blind(b.Data, rows[InTrial], rows[IsExternal],
+	_, record, err := prepare.Blind(b.Data, rows[cohort.InTrial], rows[cohort.IsExternal],
 		columnList(p.Covariates, b.Data), columnList(p.Categorical, b.Data))
 
 	var findings []ecx.Finding
@@ -61,8 +62,8 @@ func (p Plan) TryCovariates(b *Baseline) ([]ecx.Finding, error) {
 	return findings, inGo(err)
 }
 
-// CheckSubgroup refuses a column or a rule by which [Runner.Subgroup] could not divide the trial.
-func (p Plan) CheckSubgroup(b *Baseline, by string) (err error) {
+// checkSubgroup refuses a column or a rule by which [Runner.subgroup] could not divide the trial.
+func (p Plan) checkSubgroup(b *cohort.Baseline, by string) (err error) {
 	defer func() { err = inGo(err) }()
 
 	d, err := p.divide(b.Data, by, ecx.Summary{})
@@ -71,14 +72,13 @@ func (p Plan) CheckSubgroup(b *Baseline, by string) (err error) {
 	}
 
 	// The whole trial is counted as treated.
-	var s Subgroup
-	var n ecx.Sizes
+	var n, noValue ecx.Sizes
 	for row, code := range d.codes {
 		switch {
-		case b.Standing[row] != InTrial:
+		case b.Standing[row] != cohort.InTrial:
 			continue
 		case code < 0:
-			s.NoValue.Treated++
+			noValue.Treated++
 		default:
 			d.levels[code].N.Treated++
 		}
@@ -86,13 +86,12 @@ func (p Plan) CheckSubgroup(b *Baseline, by string) (err error) {
 	}
 
 	slices.SortStableFunc(d.levels, d.order)
-	s.Levels = slices.DeleteFunc(d.levels, func(l Level) bool { return l.N.Treated == 0 && !d.isRule })
-	return s.checkLevels(d.column, n)
+	return d.checkLevels(n, noValue)
 }
 
-// ColumnOf finds the column of a rule, or of a field such as Arm, and says whether the files have it.
+// columnInHeader finds the column of a rule, or of a field such as Arm, and says whether the files have it.
 // It goes by their names alone.
-func (b *Baseline) ColumnOf(text string) (name string, isThere bool) {
+func columnInHeader(b *cohort.Baseline, text string) (name string, isThere bool) {
 	var header []*frame.Frame
 	for _, name := range b.Header {
 		if one, err := frame.New(frame.Texts(name, nil)); err == nil {

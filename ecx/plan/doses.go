@@ -12,12 +12,12 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
-// Doses gives a plan for each of some values of the arm's column, which compares it with the controls that
+// doses gives a plan for each of some values of the arm's column, which compares it with the controls that
 // they share. The plan's Arm may be a column alone. No outcome is looked at.
 //
 // If the plan has no Control, that is the one value which is not a dose, the Arm's own, or among the others that
 // are known to be treatments.
-func (r Runner) Doses(p Plan, doses []string, others ...string) (_ []Plan, err error) {
+func (r Runner) doses(p Plan, doses []string, others ...string) (_ []Plan, err error) {
 	defer func() { err = inGo(err) }()
 
 	if p.Arm == "" || p.SingleArm {

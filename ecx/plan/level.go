@@ -16,12 +16,12 @@ import (
 // leastArm is the smallest arm whose intervals docs/validation.md measures.
 const leastArm = 5
 
-// Run repeats the whole analysis with a rule in Where that keeps the level, and without its tools. An error says
+// run repeats the whole analysis with a rule in Where that keeps the level, and without its tools. An error says
 // why the level has no result that can stand beside the others.
 //
 // The primary result is by the whole's estimator. Only a level with no external patients
 // may have the trial's own in its place, if the plan names none.
-func (l Level) Run(ctx context.Context) (*Analysis, error) {
+func (l level) run(ctx context.Context) (*Analysis, error) {
 	whole := l.whole.Analyses[0]
 	switch {
 	case l.N.Treated < leastArm:
@@ -56,7 +56,7 @@ func (l Level) Run(ctx context.Context) (*Analysis, error) {
 }
 
 // accepts reports whether a result can be the level's primary one.
-func (l Level) accepts(r *ecx.Result) bool {
+func (l level) accepts(r *ecx.Result) bool {
 	isTrialAlone := l.N.External == 0 && !catalog.Find(r.Estimator).Needs.ExternalControls
 	return r.Estimator == l.whole.Analyses[0].Primary.Estimator || isTrialAlone
 }
@@ -110,7 +110,7 @@ func spanOfOutcomes(r *ecx.Result) float64 {
 
 // combine is the plan's, with the level's rules if l is not nil. They go with the plan's own if every file of
 // patients has their column. Otherwise they wait until the files are one, since they would pass over some patients.
-func (l *Level) combine(p *Plan, in *input, s sources) (err error) {
+func (l *level) combine(p *Plan, in *input, s sources) (err error) {
 	if l == nil {
 		return p.combine(in, s)
 	}
@@ -126,7 +126,7 @@ func (l *Level) combine(p *Plan, in *input, s sources) (err error) {
 }
 
 // keepCoding reads a level's columns as the whole's were, though it may lack some of their values.
-func (l *Level) keepCoding(in *input) {
+func (l *level) keepCoding(in *input) {
 	whole := l.whole.Analyses[0].Data
 	in.columns.Continuous = !whole.Binary && whole.FollowUp == nil
 

@@ -8,6 +8,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/cohort"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
@@ -179,7 +180,7 @@ func (p *Plan) listedRows(r *roll, data *frame.Frame, s sources) ([]bool, error)
 	}
 
 	for row := 0; row < len(keeps) && err == nil; row++ {
-		if keeps[row] = standing[row] != IsExternal; !keeps[row] {
+		if keeps[row] = standing[row] != cohort.IsExternal; !keeps[row] {
 			keeps[row], err = r.call(ids.Text(row), labelKeys[codes[row]], codeKeys[codes[row]])
 		}
 	}

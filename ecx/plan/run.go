@@ -31,7 +31,7 @@ type Runner struct {
 	Progress func(done, total int)
 
 	// level is set for the analysis of one level of a subgroup.
-	level *Level
+	level *level
 }
 
 // Run reads a plan's files, applies its estimators, and follows them up with its tools.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/cohort"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
@@ -19,20 +20,8 @@ import (
 
 // This file divides an analysis's patients into the levels of a subgroup.
 
-// A Subgroup is the patients of an analysis, divided by a column or a rule.
-type Subgroup struct {
-	// Label is what tables call the column.
-	Label string
-
-	// Levels are those that the trial has. ExternalOnly are the rest.
-	Levels, ExternalOnly []Level
-
-	// NoValue counts the patients who are in no level.
-	NoValue ecx.Sizes
-}
-
-// A Level is the patients who have one value of a subgroup's column, or are on one side of its rule.
-type Level struct {
+// A level has what it takes to analyse one level's patients.
+type level struct {
 	Value, Label string
 	N            ecx.Sizes
 
@@ -44,9 +33,9 @@ type Level struct {
 	runner Runner
 }
 
-// Subgroup divides the patients of results that this runner gave. by is a column, each of whose
+// subgroup divides the patients of results that this runner gave. by is a column, each of whose
 // values is a level, or a rule such as "age>=65", which has two.
-func (r Runner) Subgroup(whole *Results, by string) (_ *Subgroup, err error) {
+func (r Runner) subgroup(whole *Results, by string) (_ *cohort.Subgroup[*Analysis], err error) {
 	defer func() { err = inGo(err) }()
 
 	if whole.Cross != nil {
@@ -66,7 +55,8 @@ func (r Runner) Subgroup(whole *Results, by string) (_ *Subgroup, err error) {
 
 	// The study has a file's labels only for the columns that it uses.
 	name := d.column.Name()
-	s := &Subgroup{Label: say.WithUnits(cmp.Or(a.Data.Labels[name], d.column.Label(), name), a.Data.Units[name])}
+	s := &cohort.Subgroup[*Analysis]{}
+	s.Label = say.WithUnits(cmp.Or(a.Data.Labels[name], d.column.Label(), name), a.Data.Units[name])
 	for i, row := range rows {
 		n := &s.NoValue
 		if d.codes[row] >= 0 {
@@ -86,22 +76,24 @@ func (r Runner) Subgroup(whole *Results, by string) (_ *Subgroup, err error) {
 	slices.SortStableFunc(d.levels, d.order)
 	for _, l := range d.levels {
 		l.column, l.whole, l.runner = name, whole, r
-		if l.N.Treated+l.N.Control > 0 || d.isRule {
-			s.Levels = append(s.Levels, l)
-		} else if l.N.External > 0 {
-			s.ExternalOnly = append(s.ExternalOnly, l)
+		if d.isOutsideTrial(l) {
+			s.ExternalOnly += l.N.External
+		} else {
+			s.Levels = append(s.Levels, cohort.Level[*Analysis]{Value: l.Value, Label: l.Label, N: l.N, Run: l.run})
 		}
 	}
-	return s, s.checkLevels(d.column, a.N)
+	return s, d.checkLevels(a.N, s.NoValue)
 }
 
 // A division gives each row of a frame its level, or a negative number if it has no value.
 type division struct {
 	column *frame.Column
 	isRule bool
-	levels []Level
+	levels []level
 	codes  []int32
 }
+
+func (d *division) isOutsideTrial(l level) bool { return l.N.Treated+l.N.Control == 0 && !d.isRule }
 
 func (p *Plan) divide(data *frame.Frame, by string, summary ecx.Summary) (*division, error) {
 	column, err := data.Column(by)
@@ -115,7 +107,7 @@ func (p *Plan) divide(data *frame.Frame, by string, summary ecx.Summary) (*divis
 	var values []string
 	values, d.codes = prepare.LevelsOf(column)
 	for _, value := range values {
-		d.levels = append(d.levels, Level{
+		d.levels = append(d.levels, level{
 			Value: value, Label: naming.Value(summary, column.Name(), value),
 			rules: []string{column.Name() + "=" + value},
 		})
@@ -150,7 +142,7 @@ func (p *Plan) divideByRule(data *frame.Frame, text string) (*division, error) {
 	name, value := strings.TrimSpace(s.column), strings.TrimSpace(s.value)
 	d := &division{column: columnsNamed(name, data)[0], isRule: true, codes: slices.Repeat([]int32{-1}, data.Len())}
 	for k, operator := range operators {
-		l := Level{Value: name + operator + value, Label: operator + " " + value}
+		l := level{Value: name + operator + value, Label: operator + " " + value}
 		l.rules = []string{l.Value}
 		if operator == "!=" {
 			l.rules = append(l.rules, name+"!=") // which would otherwise keep the blanks
@@ -189,12 +181,12 @@ func (p *Plan) keep(data *frame.Frame, rules []string) (*frame.Frame, error) {
 
 // order is by number, or by the code of a labelled value. Among texts such as age groups, "<65" is first, ">80" last,
 // and the others go by any number that they start with.
-func (d *division) order(a, b Level) int {
+func (d *division) order(a, b level) int {
 	if d.isRule {
 		return 0
 	}
 
-	key := func(l Level) (side int, number float64) {
+	key := func(l level) (side int, number float64) {
 		code := prepare.CodeOf(d.column, l.Value)
 		if number, err := strconv.ParseFloat(code, 64); err == nil {
 			return 0, number
@@ -226,22 +218,23 @@ func partOf(column *frame.Column, c ecx.Columns, data *frame.Frame) string {
 }
 
 // checkLevels refuses a column that has too many values, or numbers that few patients share.
-func (s *Subgroup) checkLevels(column *frame.Column, n ecx.Sizes) error {
+func (d *division) checkLevels(n, noValue ecx.Sizes) error {
 	const mostLevels, mostSparse, patientsPerNumber = 20, 5, 10
 
-	inTrial, count := n.Treated+n.Control, len(s.Levels)
+	column, levels := d.column, slices.DeleteFunc(slices.Clone(d.levels), d.isOutsideTrial)
+	inTrial, count := n.Treated+n.Control, len(levels)
 	isSparse := count > mostSparse && inTrial < patientsPerNumber*count
 	switch {
-	case s.NoValue.Treated+s.NoValue.Control == inTrial:
+	case noValue.Treated+noValue.Control == inTrial:
 		return errors.New("no patient of the trial has a value in column " + say.Quote(column.Name()) +
 			"; check the column and its file")
 	case column.Kind() == frame.Numeric && (count > mostLevels || isSparse):
 		return fmt.Errorf("column %q has %d values in the trial, too many for a subgroup; give a rule, such as %s>=%s",
-			column.Name(), count, column.Name(), s.Levels[count/2].Value)
+			column.Name(), count, column.Name(), levels[count/2].Value)
 	case count > mostLevels:
 		return fmt.Errorf("column %q has %d values in the trial, and a subgroup may have %d; "+
 			"merge them in a new column, or give a rule such as %s=%s,%s",
-			column.Name(), count, mostLevels, column.Name(), s.Levels[0].Value, s.Levels[1].Value)
+			column.Name(), count, mostLevels, column.Name(), levels[0].Value, levels[1].Value)
 	}
 	return nil
 }

@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/cohort"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
-	"github.com/ecxstats/go-ecx/ecx/plan"
 )
 
 // This file makes the disposition. Each patient is followed by id, so the counts add up.
@@ -77,7 +77,7 @@ func (r *Results) beforeAnalysis(ro *roster) *account {
 	}
 
 	a.reach("In the data")
-	a.leaveOut(reasonIf(otherSource, func(p patient) bool { return p.standing == plan.InNeither }))
+	a.leaveOut(reasonIf(otherSource, func(p patient) bool { return p.standing == cohort.InNeither }))
 	a.leaveOut(func(k int) string { return failing(ro.patients[k].fails) }, ro.readings[0].rules...)
 	r.leaveOutUnchosen(a, ro, true)
 	a.reach(r.entered(ro))
@@ -89,7 +89,7 @@ func (r *Results) beforeAnalysis(ro *roster) *account {
 
 	// The selection is blind to arms, so it may have chosen these.
 	if a.leaveOut(reasonIf(treatedExternal, func(p patient) bool {
-		return p.standing == plan.IsExternal && p.arm != "" && !slices.Contains(arms.controls, p.arm)
+		return p.standing == cohort.IsExternal && p.arm != "" && !slices.Contains(arms.controls, p.arm)
 	})) {
 		a.reach("Available for analysis")
 	}
@@ -122,14 +122,15 @@ func (r *Results) entered(ro *roster) string {
 	if slices.ContainsFunc(r.Analyses, func(result *Result) bool { return result.N.Control > 0 }) {
 		word = "Randomized"
 	}
-	if slices.ContainsFunc(ro.patients, func(p patient) bool { return p.standing == plan.InTrial && p.arm == "" }) {
+	if slices.ContainsFunc(ro.patients, func(p patient) bool { return p.standing == cohort.InTrial && p.arm == "" }) {
 		word = "In the trial"
 	}
 
+	isRuledOut := func(p patient) bool { return p.standing == cohort.InTrial && p.fails != "" }
 	switch {
-	case slices.ContainsFunc(ro.patients, func(p patient) bool { return p.standing == plan.InTrial && p.fails != "" }):
+	case slices.ContainsFunc(ro.patients, isRuledOut):
 		return "Meeting the plan's rules"
-	case slices.ContainsFunc(ro.patients, func(p patient) bool { return p.standing == plan.IsExternal }):
+	case slices.ContainsFunc(ro.patients, func(p patient) bool { return p.standing == cohort.IsExternal }):
 		return word + ", or external and eligible"
 	}
 	return word
@@ -188,7 +189,7 @@ func (ro *roster) reasonsIn(result *Result) ([]string, error) {
 	for k, row := range rows {
 		if p := ro.patients[k]; row >= 0 {
 			reasons[k] = ofRow[row]
-		} else if isRosters && p.standing == plan.InTrial && !slices.Contains(compared, p.arm) {
+		} else if isRosters && p.standing == cohort.InTrial && !slices.Contains(compared, p.arm) {
 			reasons[k] = otherArm
 		}
 	}

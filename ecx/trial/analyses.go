@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/cohort"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/parallel"
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/progress"
 	"github.com/ecxstats/go-ecx/ecx/plan"
@@ -19,7 +20,7 @@ type job struct {
 	analysis, dose int
 
 	result    *Result
-	subgroups []*plan.Subgroup
+	subgroups []*cohort.Subgroup[*plan.Analysis]
 
 	// err is the job's failure, and key is where the plan asks for what failed.
 	err error
@@ -94,7 +95,7 @@ func (p Plan) do(ctx context.Context, runner plan.Runner, j *job) (key string, e
 	}
 
 	for _, by := range a.Subgroups {
-		subgroup, err := runner.Subgroup(alone, by)
+		subgroup, err := lent.Subgroup(runner, alone, by)
 		if err != nil {
 			return key + ".subgroups", fmt.Errorf("subgroup %s: %w", by, err)
 		}
@@ -128,7 +129,7 @@ func (p Plan) plansOf(runner plan.Runner, a Analysis) ([]plan.Plan, error) {
 			treatments = append(treatments, other.Doses...)
 		}
 	}
-	return runner.Doses(whole, a.Doses, treatments...)
+	return lent.Doses(runner, whole, a.Doses, treatments...)
 }
 
 // failures names every job that failed. Those with one cause, such as a missing file, are named together.

@@ -5,16 +5,21 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/bridge"
+	"github.com/ecxstats/go-ecx/ecx/internal/cohort"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/plan"
 )
 
+// lent has the functions that plan keeps from its users.
+var lent = bridge.Borrow[cohort.Lent[plan.Plan, plan.Runner, *plan.Results, *plan.Analysis]]()
+
 // baseline gives the trial's patients as they can be seen blind: a row for each, with the baseline columns that
 // the plan uses. An analysis with files of its own adds only the columns that the shared files have too.
 // The cache may be nil.
-func (p Plan) baseline(cache *plan.Cache) (*plan.Baseline, error) {
+func (p Plan) baseline(cache *plan.Cache) (*cohort.Baseline, error) {
 	shared := p.shared()
-	blinding := plan.Blinding{Needs: p.sharedNeeds()}
+	blinding := cohort.Blinding[plan.Plan]{Needs: p.sharedNeeds()}
 
 	for k, a := range p.Analyses {
 		whole := p.merged(a)
@@ -29,13 +34,13 @@ func (p Plan) baseline(cache *plan.Cache) (*plan.Baseline, error) {
 }
 
 // blind reads some patients without the outcome or the arm of any analysis.
-func (p Plan) blind(cache *plan.Cache, one plan.Plan, needs []plan.Need) (*plan.Baseline, error) {
-	return p.blindBy(cache, one, plan.Blinding{Needs: needs})
+func (p Plan) blind(cache *plan.Cache, one plan.Plan, needs []cohort.Need) (*cohort.Baseline, error) {
+	return p.blindBy(cache, one, cohort.Blinding[plan.Plan]{Needs: needs})
 }
 
 // blindBy keeps to the lock, if there is one, in which rules it leaves for the analysis. A flag that
 // arrives with the outcomes then changes neither the baseline nor the selection.
-func (p Plan) blindBy(cache *plan.Cache, one plan.Plan, blinding plan.Blinding) (*plan.Baseline, error) {
+func (p Plan) blindBy(cache *plan.Cache, one plan.Plan, blinding cohort.Blinding[plan.Plan]) (*cohort.Baseline, error) {
 	file, err := p.readLock()
 	if err != nil {
 		return nil, err
@@ -45,7 +50,7 @@ func (p Plan) blindBy(cache *plan.Cache, one plan.Plan, blinding plan.Blinding) 
 	for _, a := range p.Analyses {
 		blinding.Analyses = append(blinding.Analyses, p.merged(a))
 	}
-	return plan.Runner{Cache: cache}.Baseline(p.located(one), blinding)
+	return lent.Baseline(plan.Runner{Cache: cache}, p.located(one), blinding)
 }
 
 // shared is Common, with each key that it lacks and on which all the analyses agree. So it is the same whether such
@@ -74,9 +79,9 @@ func (p Plan) shared() plan.Plan {
 	}
 
 	// The first analysis lends its files, and not its choice of patients.
-	lent := p.merged(p.Analyses[0]).Reading()
-	lent.Where, lent.WhereExternal, lent.ExternalIDs = nil, nil, ""
-	return Plan{Common: shared}.merged(Analysis{Plan: lent})
+	first := lent.Reading(p.merged(p.Analyses[0]))
+	first.Where, first.WhereExternal, first.ExternalIDs = nil, nil, ""
+	return Plan{Common: shared}.merged(Analysis{Plan: first})
 }
 
 func sameFiles(a, b plan.Plan) bool {
@@ -86,12 +91,12 @@ func sameFiles(a, b plan.Plan) bool {
 }
 
 // sharedNeeds lists the columns of the selection and of the report.
-func (p Plan) sharedNeeds() []plan.Need {
+func (p Plan) sharedNeeds() []cohort.Need {
 	return slices.Concat(p.selectionNeeds(), needsOf("report.baseline", p.Report.Baseline))
 }
 
 // selectionNeeds lists the columns that choose the external patients.
-func (p Plan) selectionNeeds() []plan.Need {
+func (p Plan) selectionNeeds() []cohort.Need {
 	s := p.Selecting
 	if s == nil {
 		return nil
@@ -109,22 +114,31 @@ func (p Plan) selectionNeeds() []plan.Need {
 }
 
 // analysisNeeds lists the baseline columns of analysis k, each under the key at which it was written.
-func (p Plan) analysisNeeds(k int) []plan.Need {
+func (p Plan) analysisNeeds(k int) []cohort.Need {
 	a, own := p.Analyses[k], fmt.Sprintf("analyses.%d.", k)
 
-	needs := p.merged(a).Needs()
+	needs := columnNeeds(p.merged(a))
 	for j, need := range needs {
 		needs[j].Key = "common." + need.Key
-		if slices.Contains(a.Needs(), need) {
+		if slices.Contains(columnNeeds(a.Plan), need) {
 			needs[j].Key = own + need.Key
 		}
 	}
 	return append(needs, needsOf(own+"subgroups", a.Subgroups)...)
 }
 
-func needsOf(key string, texts []string) (needs []plan.Need) {
+// columnNeeds lists what an analysis uses of a baseline, besides the id, the source and the columns of its rules.
+func columnNeeds(one plan.Plan) []cohort.Need {
+	return slices.Concat(
+		needsOf("covariates", one.Covariates), needsOf("outcome-covariates", one.OutcomeCovariates),
+		needsOf("source-covariates", one.SourceCovariates), needsOf("arm-covariates", one.ArmCovariates),
+		needsOf("bias-covariates", one.BiasCovariates), needsOf("censoring-covariates", one.CensoringCovariates),
+		needsOf("strata", one.Strata))
+}
+
+func needsOf(key string, texts []string) (needs []cohort.Need) {
 	for _, text := range texts {
-		needs = append(needs, plan.Need{Text: text, Key: key})
+		needs = append(needs, cohort.Need{Text: text, Key: key})
 	}
 	return needs
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/cohort"
 	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
 	"github.com/ecxstats/go-ecx/ecx/plan"
 )
@@ -49,7 +50,7 @@ func TestBaselineIsTheSameHoweverOutcomesArrive(t *testing.T) {
 
 			want := [][]string{{"id", "age", "study"}, {"1", "50", "A"}, {"2", "61", "A"}, {"1", "55", "B"}}
 			if diff := cmp.Diff(want, b.Data.Records()) +
-				cmp.Diff([]plan.Standing{plan.InTrial, plan.InTrial, plan.IsExternal}, b.Standing) +
+				cmp.Diff([]cohort.Standing{cohort.InTrial, cohort.InTrial, cohort.IsExternal}, b.Standing) +
 				cmp.Diff([]string{"visit=2", "y>0"}, b.Later) + cmp.Diff(4, b.Everyone.Data.Len()); diff != "" {
 				t.Error(diff)
 			}

@@ -13,6 +13,7 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/cohort"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/plan"
@@ -50,13 +51,13 @@ func (c *checker) checkData(ctx context.Context, cache *plan.Cache) error {
 }
 
 // rows reads an analysis blind. It needs no ids, as the analysis itself needs none.
-func (c *checker) rows(cache *plan.Cache, one plan.Plan, needs []plan.Need) (*plan.Baseline, error) {
+func (c *checker) rows(cache *plan.Cache, one plan.Plan, needs []cohort.Need) (*cohort.Baseline, error) {
 	b, err := c.blind(cache, one, needs)
-	_, isNeed := errors.AsType[*plan.NeedError](err)
+	_, isNeed := errors.AsType[*cohort.NeedError](err)
 	if err == nil || isNeed || len(one.Join) > 0 || one.ExternalIDs != "" {
 		return b, err
 	}
-	return c.blindBy(cache, one, plan.Blinding{Needs: needs, ByRow: true})
+	return c.blindBy(cache, one, cohort.Blinding[plan.Plan]{Needs: needs, ByRow: true})
 }
 
 // filesExist refuses a shared file of patients that does not. An analysis's own, or one to join, may be yet to come.
@@ -107,8 +108,8 @@ func didYouMean(name string, among []string) string {
 }
 
 // needsIn lists the baseline columns of analysis k, each at its line.
-func (c *checker) needsIn(k int, whole plan.Plan) []plan.Need {
-	needs := whole.Needs()
+func (c *checker) needsIn(k int, whole plan.Plan) []cohort.Need {
+	needs := columnNeeds(whole)
 	for j, need := range needs {
 		needs[j].Key = c.at(k, need.Key)
 	}
@@ -118,11 +119,13 @@ func (c *checker) needsIn(k int, whole plan.Plan) []plan.Need {
 
 // meet reads the columns that are needed. It refuses and lists each that cannot be had, and gives nil after any
 // other fault.
-func (c *checker) meet(cache *plan.Cache, k int, one plan.Plan, needs []plan.Need) (_ *plan.Baseline, unmet []string) {
+func (c *checker) meet(
+	cache *plan.Cache, k int, one plan.Plan, needs []cohort.Need,
+) (_ *cohort.Baseline, unmet []string) {
 	left := slices.Clone(needs)
 	for {
 		b, err := c.rows(cache, one, left)
-		failure, isNeed := errors.AsType[*plan.NeedError](err)
+		failure, isNeed := errors.AsType[*cohort.NeedError](err)
 		switch {
 		case err == nil:
 			return b, unmet
@@ -132,24 +135,24 @@ func (c *checker) meet(cache *plan.Cache, k int, one plan.Plan, needs []plan.Nee
 		}
 
 		need := failure.Need
-		ofKey := slices.DeleteFunc(slices.Clone(needs), func(n plan.Need) bool { return n.Key != need.Key })
+		ofKey := slices.DeleteFunc(slices.Clone(needs), func(n cohort.Need) bool { return n.Key != need.Key })
 		c.refuseIn(k, item(need.Key, slices.Index(ofKey, need)), "%s: %s", lastOf(need.Key), inKeys(failure.Err))
-		left, unmet = slices.DeleteFunc(left, func(n plan.Need) bool { return n == need }), append(unmet, need.Text)
+		left, unmet = slices.DeleteFunc(left, func(n cohort.Need) bool { return n == need }), append(unmet, need.Text)
 	}
 }
 
 // checkColumns tries an analysis's covariates and subgroups on its patients' baseline. What their values are to blame
 // for is only warned of, since an outcome or an arm may yet take those patients out.
-func (c *checker) checkColumns(k int, whole plan.Plan, b *plan.Baseline, unmet []string) {
+func (c *checker) checkColumns(k int, whole plan.Plan, b *cohort.Baseline, unmet []string) {
 	isUnmet := func(text string) bool { return slices.Contains(unmet, text) }
 	for _, field := range reflect.ValueOf(&whole).Elem().Fields() {
 		if texts, isList := field.Interface().([]string); isList {
 			field.Set(reflect.ValueOf(slices.DeleteFunc(slices.Clone(texts), isUnmet)))
 		}
 	}
-	c.blame(k, &whole, func(one plan.Plan) error { return one.CheckCovariates(b) })
+	c.blame(k, &whole, func(one plan.Plan) error { return lent.CheckCovariates(one, b) })
 
-	findings, err := whole.TryCovariates(b)
+	findings, err := lent.TryCovariates(whole, b)
 	if err != nil {
 		findings = append(findings, warning("unfit-baseline", "As the files stand, the analysis would fail: %s.",
 			strings.TrimSuffix(inKeys(err), ".")))
@@ -163,7 +166,7 @@ func (c *checker) checkColumns(k int, whole plan.Plan, b *plan.Baseline, unmet [
 	}
 
 	for j, by := range c.Analyses[k].Subgroups {
-		if err := whole.CheckSubgroup(b, by); err != nil && !isUnmet(by) {
+		if err := lent.CheckSubgroup(whole, b, by); err != nil && !isUnmet(by) {
 			c.refuseIn(k, item(own(k, "subgroups"), j), "subgroups: %s", inKeys(err))
 		}
 	}
@@ -171,7 +174,7 @@ func (c *checker) checkColumns(k int, whole plan.Plan, b *plan.Baseline, unmet [
 
 // checkAbsent speaks of the columns and files that an analysis names and that are not there yet. Only their names
 // are looked at. Once the outcome and the arm have come, any other such column is a fault.
-func (c *checker) checkAbsent(k int, whole plan.Plan, b *plan.Baseline) {
+func (c *checker) checkAbsent(k int, whole plan.Plan, b *cohort.Baseline) {
 	for _, path := range b.Awaited {
 		c.add(warning("not-there-yet", "There is no file %s yet%s. It may hold only outcomes, arms and visits.",
 			path, nearestFile(path)), k, c.at(k, "join"))
@@ -181,7 +184,7 @@ func (c *checker) checkAbsent(k int, whole plan.Plan, b *plan.Baseline) {
 	isComplete := b.Awaited == nil
 	for j, text := range []string{whole.Arm, whole.Outcome, whole.Time, whole.Event, whole.Censored} {
 		key := []string{"arm", "outcome", "time", "event", "censored"}[j]
-		column, isThere := b.ColumnOf(text)
+		column, isThere := lent.ColumnOf(b, text)
 		switch {
 		case text == "" || isThere:
 			continue
@@ -197,7 +200,7 @@ func (c *checker) checkAbsent(k int, whole plan.Plan, b *plan.Baseline) {
 	for j, texts := range [][]string{whole.Where, whole.WhereExternal, whole.Blank, whole.Label, whole.Units} {
 		key := []string{"where", "where-external", "blank", "label", "units"}[j]
 		for _, text := range texts {
-			column, isThere := b.ColumnOf(text)
+			column, isThere := lent.ColumnOf(b, text)
 			switch at := c.itemAt(k, key, text); {
 			case isThere || fold.Name(column) == fold.Name(b.Source):
 			case (key == "label" || key == "units") && strings.ContainsAny(column, "(^:"): // a term, such as age^2

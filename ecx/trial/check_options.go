@@ -125,7 +125,7 @@ func (c *checker) warnOfUnshared() {
 	for field, value := range reflect.ValueOf(c.Common).Fields() {
 		key := keyOf(field)
 		takes := func(a Analysis) bool { return !states(a.Plan, key) && c.inherits(a, key) }
-		servesAll := states(c.Common.Reading(), key) || key == "covariates" || key == "title"
+		servesAll := states(lent.Reading(c.Common), key) || key == "covariates" || key == "title"
 
 		if !value.IsZero() && !servesAll && !slices.ContainsFunc(c.Analyses, takes) {
 			c.add(warning("unused-option", "No analysis takes %s from common; remove it there.", key),

@@ -6,10 +6,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/cohort"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/store"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
-	"github.com/ecxstats/go-ecx/ecx/plan"
 )
 
 // This file sorts a roster's patients into the columns of the tables.
@@ -66,9 +66,9 @@ func (r *Results) armValues() (v armValues) {
 func (r *Results) grouping(ro *roster, arms armValues) (g grouping) {
 	var others, sources []string
 	for _, p := range ro.patients {
-		if p.standing == plan.InTrial && p.arm != "" && !slices.Contains(arms.controls, p.arm) {
+		if p.standing == cohort.InTrial && p.arm != "" && !slices.Contains(arms.controls, p.arm) {
 			others = vec.Union(others, p.arm)
-		} else if p.standing == plan.IsExternal {
+		} else if p.standing == cohort.IsExternal {
 			sources = vec.Union(sources, p.source)
 		}
 	}
@@ -77,19 +77,19 @@ func (r *Results) grouping(ro *roster, arms armValues) (g grouping) {
 
 	for _, arm := range vec.Union(nil, slices.Concat(arms.treated, others, arms.controls, []string{""})...) {
 		g.add(Group{r.armName(arm, arms), TrialArm}, ro, func(p patient) bool {
-			return p.standing == plan.InTrial && p.arm == arm
+			return p.standing == cohort.InTrial && p.arm == arm
 		})
 	}
 	if len(g.groups) > 1 {
-		g.add(Group{"Trial total", WholeTrial}, ro, func(p patient) bool { return p.standing == plan.InTrial })
+		g.add(Group{"Trial total", WholeTrial}, ro, func(p patient) bool { return p.standing == cohort.InTrial })
 	}
 
 	for _, source := range sources {
 		g.add(Group{r.sourceName(ro, source, sources), ExternalSource}, ro, func(p patient) bool {
-			return p.standing == plan.IsExternal && p.source == source
+			return p.standing == cohort.IsExternal && p.source == source
 		})
 	}
-	g.add(Group{"Other or no source", NoSource}, ro, func(p patient) bool { return p.standing == plan.InNeither })
+	g.add(Group{"Other or no source", NoSource}, ro, func(p patient) bool { return p.standing == cohort.InNeither })
 	return g
 }
 

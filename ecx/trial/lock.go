@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/cohort"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
@@ -270,7 +271,7 @@ func (f *lockFile) lock(findings []ecx.Finding) *Lock {
 }
 
 // warnOfRules says which rules choose patients or rows by data that the lock does not hold.
-func (s *state) warnOfRules(b *plan.Baseline) {
+func (s *state) warnOfRules(b *cohort.Baseline) {
 	for _, rule := range b.Later {
 		switch {
 		case slices.Contains(b.Unknown, rule):

@@ -16,6 +16,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/cohort"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/plan"
@@ -55,8 +56,8 @@ func (p Plan) addBaseline(ctx context.Context, cache *plan.Cache, s *state) erro
 	known := map[string]read{}
 
 	// Most analyses of a plan have the same patients and covariates.
-	readTable := func(one plan.Plan, needs []plan.Need) (read, error) {
-		key := []any{one.Reading()}
+	readTable := func(one plan.Plan, needs []cohort.Need) (read, error) {
+		key := []any{lent.Reading(one)}
 		if len(one.Join) > 0 && len(one.External) > 0 {
 			key = append(key, one.Outcome, one.Time) // an external file that has the outcome takes nothing from a join
 		}
@@ -90,7 +91,7 @@ func (p Plan) addBaseline(ctx context.Context, cache *plan.Cache, s *state) erro
 		return known[string(text)], ctx.Err()
 	}
 
-	shared, isOptional := p.shared(), func(need plan.Need) bool { return need.Optional }
+	shared, isOptional := p.shared(), func(need cohort.Need) bool { return need.Optional }
 	first, err := readTable(shared, slices.DeleteFunc(p.sharedNeeds(), isOptional))
 	if err != nil {
 		return p.baselineFault(err)
@@ -186,7 +187,7 @@ func (s *state) checkArrived(analysis string, arrived, locked table) {
 	}
 }
 
-func canonicalTable(b *plan.Baseline) table {
+func canonicalTable(b *cohort.Baseline) table {
 	t := table{patients: patientsOf(b, b.Everyone), columns: map[string][]string{}}
 	for _, name := range b.Columns {
 		if column, err := b.Everyone.Data.Column(name); err == nil {
@@ -197,7 +198,7 @@ func canonicalTable(b *plan.Baseline) table {
 }
 
 // patientsOf gives the source and the id of each of some of a baseline's patients.
-func patientsOf(b *plan.Baseline, some plan.Patients) [][]string {
+func patientsOf(b *cohort.Baseline, some cohort.Patients) [][]string {
 	sources := slices.Repeat([]string{"trial"}, some.Data.Len())
 	if column, err := some.Data.Column(some.Source); err == nil {
 		sources = canonicalValues(column)
@@ -219,9 +220,9 @@ func patientsOf(b *plan.Baseline, some plan.Patients) [][]string {
 }
 
 // externalsOf is [patientsOf] for the external ones.
-func externalsOf(b *plan.Baseline, some plan.Patients) (externals [][]string) {
+func externalsOf(b *cohort.Baseline, some cohort.Patients) (externals [][]string) {
 	for row, patient := range patientsOf(b, some) {
-		if some.Standing[row] == plan.IsExternal {
+		if some.Standing[row] == cohort.IsExternal {
 			externals = append(externals, patient)
 		}
 	}

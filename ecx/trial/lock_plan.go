@@ -19,7 +19,7 @@ import (
 // that is added to a plan changes no earlier hash.
 func (p Plan) canonical() (map[string]any, error) {
 	shared, whole := p.shared(), p
-	whole.Common, whole.Analyses = p.withStems(shared.Reading()), nil
+	whole.Common, whole.Analyses = p.withStems(lent.Reading(shared)), nil
 	for _, a := range p.Analyses {
 		a.Plan = p.withStems(p.merged(a))
 		whole.Analyses = append(whole.Analyses, a)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/cohort"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/parallel"
@@ -26,7 +27,7 @@ func (r *Results) describePatients(cache *plan.Cache) error {
 	}
 
 	ro, err := r.newRoster(cache)
-	if need, isNeed := errors.AsType[*plan.NeedError](err); isNeed && need.Key == keyOfBaseline {
+	if need, isNeed := errors.AsType[*cohort.NeedError](err); isNeed && need.Key == keyOfBaseline {
 		return Faults{r.Plan.faultf(need.Key, "report: baseline: %s", inKeys(need.Err))}
 	}
 

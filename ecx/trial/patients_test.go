@@ -13,9 +13,9 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/plan"
 )
 
-// cohort is synthetic. Each of its groups has 20 patients, aged 41 to 60, and the studies share ids.
+// groupsCSV is synthetic. Each of its groups has 20 patients, aged 41 to 60, and the studies share ids.
 // The youngest of every group has no y. With visits, each has two rows, of which the second youngest lacks the last.
-func cohort(visits int, groups ...string) string {
+func groupsCSV(visits int, groups ...string) string {
 	random := rand.New(rand.NewPCG(1, uint64(len(groups))))
 	rows, ids := []string{"id,study,arm,visit,age,base,y"}, map[string]int{}
 	for _, group := range groups {
@@ -69,7 +69,7 @@ func lines(t *testing.T, r *Results) (all []string) {
 	return all
 }
 
-// The expected counts follow from the description of cohort.
+// The expected counts follow from the description of groupsCSV.
 func TestDispositionFollowsEachPatient(t *testing.T) {
 	y := plan.Plan{Outcome: "y"}
 	for name, c := range map[string]struct {
@@ -78,7 +78,7 @@ func TestDispositionFollowsEachPatient(t *testing.T) {
 		want  []string
 	}{
 		"doses and sources": {
-			map[string]string{"d.csv": cohort(1, "A,Low", "A,High", "A,Pbo", "B,Pbo", "B,Low", "C,Pbo", "D,Pbo")},
+			map[string]string{"d.csv": groupsCSV(1, "A,Low", "A,High", "A,Pbo", "B,Pbo", "B,Low", "C,Pbo", "D,Pbo")},
 			Plan{
 				Common: plan.Plan{
 					File: "d.csv", Source: "study=A", ExternalValue: "B,C", Arm: "arm", Control: "Pbo",
@@ -101,7 +101,7 @@ func TestDispositionFollowsEachPatient(t *testing.T) {
 			},
 		},
 		"visits in two files": {
-			map[string]string{"d.csv": cohort(2, "A,1", "A,0"), "registry.csv": cohort(2, "B,0")},
+			map[string]string{"d.csv": groupsCSV(2, "A,1", "A,0"), "registry.csv": groupsCSV(2, "B,0")},
 			Plan{
 				Common: plan.Plan{
 					File: "d.csv", External: []string{"registry.csv"}, Arm: "arm=1",
@@ -122,7 +122,7 @@ func TestDispositionFollowsEachPatient(t *testing.T) {
 			},
 		},
 		"doses that miss a visit": {
-			map[string]string{"d.csv": cohort(2, "A,Low", "A,High", "A,Pbo")},
+			map[string]string{"d.csv": groupsCSV(2, "A,Low", "A,High", "A,Pbo")},
 			Plan{
 				Common:   plan.Plan{File: "d.csv", Arm: "arm", Outcome: "y", Where: []string{"visit=2"}},
 				Analyses: []Analysis{{Name: "a", Doses: []string{"Low", "High"}}},
@@ -133,7 +133,7 @@ func TestDispositionFollowsEachPatient(t *testing.T) {
 			},
 		},
 		"a file for each analysis": {
-			map[string]string{"d.csv": cohort(1, "A,1", "A,0"), "e.csv": cohort(1, "A,1", "A,0", "A,0")},
+			map[string]string{"d.csv": groupsCSV(1, "A,1", "A,0"), "e.csv": groupsCSV(1, "A,1", "A,0", "A,0")},
 			Plan{Common: plan.Plan{Arm: "arm=1", Outcome: "y"}, Analyses: []Analysis{
 				{Name: "a", Plan: plan.Plan{File: "d.csv"}}, {Name: "b", Plan: plan.Plan{File: "e.csv"}},
 			}},
@@ -144,7 +144,7 @@ func TestDispositionFollowsEachPatient(t *testing.T) {
 			},
 		},
 		"a single arm without ids": {
-			map[string]string{"d.csv": strings.Replace(cohort(1, "A,1", "B,0"), "id,", "rank,", 1)},
+			map[string]string{"d.csv": strings.Replace(groupsCSV(1, "A,1", "B,0"), "id,", "rank,", 1)},
 			Plan{
 				Common: plan.Plan{
 					File: "d.csv", Source: "study=A", SingleArm: true, WhereExternal: []string{"age>45"},
@@ -169,7 +169,7 @@ func TestDispositionFollowsEachPatient(t *testing.T) {
 
 func TestBaselineTableHasEachPatientOnce(t *testing.T) {
 	p := Plan{
-		Origin:   folderOf(t, map[string]string{"d.csv": cohort(2, "A,1", "A,0", "B,0", "B,1")}),
+		Origin:   folderOf(t, map[string]string{"d.csv": groupsCSV(2, "A,1", "A,0", "B,0", "B,1")}),
 		Common:   plan.Plan{File: "d.csv", Source: "study=A", Arm: "arm=1", DropExternalTreated: true},
 		Analyses: []Analysis{{Name: "a", Plan: plan.Plan{Outcome: "y", Where: []string{"visit=2"}}}},
 	}
@@ -232,7 +232,8 @@ func TestEachParameterHasItsOwnBaseline(t *testing.T) {
 
 func TestRowsOfVisitsAreNotCountedAsPatients(t *testing.T) {
 	results := kit.Must(Plan{
-		Origin:   folderOf(t, map[string]string{"d.csv": strings.Replace(cohort(2, "A,1", "A,0"), "id,", "rank,", 1)}),
+		Origin: folderOf(t,
+			map[string]string{"d.csv": strings.Replace(groupsCSV(2, "A,1", "A,0"), "id,", "rank,", 1)}),
 		Common:   plan.Plan{File: "d.csv", Arm: "arm=1", Outcome: "y", Where: []string{"visit=2"}},
 		Analyses: []Analysis{{Name: "a"}},
 	}.Run(t.Context()))

@@ -58,7 +58,7 @@ func OfAnalysis(one plan.Plan) Plan {
 		one.BiasCovariates = one.Covariates // a file has no empty list that asks for aug-linear
 	}
 
-	common := one.Reading()
+	common := lent.Reading(one)
 	common.Arm, common.Control, common.SingleArm = one.Arm, one.Control, one.SingleArm
 	common.DropExternalTreated, common.Title = one.DropExternalTreated, one.Title
 	common.Covariates, common.Categorical = one.Covariates, one.Categorical

@@ -8,6 +8,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/cohort"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/suspect"
@@ -28,7 +29,7 @@ type roster struct {
 type patientKey struct{ source, id string }
 
 type patient struct {
-	standing plan.Standing
+	standing cohort.Standing
 
 	// source is an external patient's, and arm is "" if it is not known.
 	source, arm string
@@ -45,7 +46,7 @@ type reading struct {
 	plan plan.Plan
 
 	// Patients are all who are in the files. If they have no ID, each row is a patient, known by its place.
-	plan.Patients
+	cohort.Patients
 
 	// arm is the column of the patients' arms.
 	arm string
@@ -80,14 +81,14 @@ func (r *Results) newRoster(cache *plan.Cache) (*roster, error) {
 				leader = result
 			}
 		}
-		one = one.Reading()
+		one = lent.Reading(one)
 		one.Where, one.WhereExternal, one.ID = shared.Where, shared.WhereExternal, cmp.Or(one.ID, leader.Alone.Plan.ID)
 		if one.Source == "" && len(one.External) == 0 {
 			one.Source, one.ExternalValue = leader.Alone.Plan.Source, leader.Alone.Plan.ExternalValue
 		}
 
-		b, err := plan.Runner{Cache: cache}.Baseline(one, r.unblinding(leader, ro.readings == nil))
-		if _, isNeed := errors.AsType[*plan.NeedError](err); err != nil && !isNeed && !r.choosesRecords() {
+		b, err := lent.Baseline(plan.Runner{Cache: cache}, one, r.unblinding(leader, ro.readings == nil))
+		if _, isNeed := errors.AsType[*cohort.NeedError](err); err != nil && !isNeed && !r.choosesRecords() {
 			b, err = rowsAsPatients(cache, one, leader)
 		}
 		if err != nil {
@@ -106,7 +107,7 @@ func (r *Results) newRoster(cache *plan.Cache) (*roster, error) {
 func (ro *roster) addSelection(s *Selection) {
 	unseen := &Step{Reason: "not in the selection's data", Criterion: true}
 	for k, p := range ro.patients {
-		if p.standing == plan.IsExternal {
+		if p.standing == cohort.IsExternal {
 			ro.patients[k].removedBy = unseen
 		}
 	}
@@ -128,10 +129,10 @@ func (ro *roster) addSelection(s *Selection) {
 }
 
 // unblinding hides the outcomes alone. Only the first reading must have the columns that the plan lists.
-func (r *Results) unblinding(leader *Result, isFirst bool) (u plan.Blinding) {
-	u.Needs = []plan.Need{{Text: leader.Primary.Study.Columns().Arm.Column, Optional: true}}
+func (r *Results) unblinding(leader *Result, isFirst bool) (u cohort.Blinding[plan.Plan]) {
+	u.Needs = []cohort.Need{{Text: leader.Primary.Study.Columns().Arm.Column, Optional: true}}
 	for _, text := range r.described() {
-		need := plan.Need{Text: text, Key: keyOfBaseline, Optional: !isFirst || r.Plan.Report.Baseline == nil}
+		need := cohort.Need{Text: text, Key: keyOfBaseline, Optional: !isFirst || r.Plan.Report.Baseline == nil}
 		u.Needs = append(u.Needs, need)
 	}
 
@@ -148,13 +149,14 @@ func (r *Results) choosesRecords() bool {
 	return slices.ContainsFunc(r.Analyses, func(result *Result) bool {
 		data, _ := result.Primary.Study.Patients()
 		return slices.ContainsFunc(prepare.Frames.Filterings(data), func(f prepare.Filtering) bool {
-			return slices.ContainsFunc(f.Read, suspect.OccasionColumn) || slices.ContainsFunc(f.Read, suspect.RecordFlag)
+			return slices.ContainsFunc(f.Read, suspect.OccasionColumn) ||
+				slices.ContainsFunc(f.Read, suspect.RecordFlag)
 		})
 	})
 }
 
 // rowsAsPatients stands for the baseline of files that have no ids.
-func rowsAsPatients(cache *plan.Cache, one plan.Plan, leader *Result) (*plan.Baseline, error) {
+func rowsAsPatients(cache *plan.Cache, one plan.Plan, leader *Result) (*cohort.Baseline, error) {
 	// The outcome says which files a joined one is for.
 	one.Outcome, one.Time = leader.Alone.Plan.Outcome, leader.Alone.Plan.Time
 	kept, _, keptErr := plan.Runner{Cache: cache}.Frame(one)
@@ -165,18 +167,18 @@ func rowsAsPatients(cache *plan.Cache, one plan.Plan, leader *Result) (*plan.Bas
 	}
 
 	source := leader.Primary.Study.Columns().Source
-	everyone := plan.Patients{Data: all, Source: source.Column}
+	everyone := cohort.Patients{Data: all, Source: source.Column}
 	trial, external := sidesOf(all, source)
 	for _, value := range valuesOf(all, source.Column) {
-		standing := plan.InNeither
+		standing := cohort.InNeither
 		if source.Column == "" || slices.Contains(trial, value) {
-			standing = plan.InTrial
+			standing = cohort.InTrial
 		} else if slices.Contains(external, value) {
-			standing = plan.IsExternal
+			standing = cohort.IsExternal
 		}
 		everyone.Standing = append(everyone.Standing, standing)
 	}
-	return &plan.Baseline{Patients: plan.Patients{Data: kept}, Everyone: everyone}, nil
+	return &cohort.Baseline{Patients: cohort.Patients{Data: kept}, Everyone: everyone}, nil
 }
 
 // sidesOf lists the values that a study's coding takes for 1 and for 0, as [valuesOf] spells them.
@@ -188,11 +190,11 @@ func sidesOf(data *frame.Frame, c ecx.Coding) (one, zero []string) {
 }
 
 // add takes in the patients of one reading.
-func (ro *roster) add(one plan.Plan, b *plan.Baseline, arm string) {
+func (ro *roster) add(one plan.Plan, b *cohort.Baseline, arm string) {
 	re := &reading{plan: one, Patients: b.Everyone, arm: arm, rules: rulesOf(b.Data)}
 	sources, arms := valuesOf(re.Data, re.Source), valuesOf(re.Data, arm)
 	for row, standing := range re.Standing {
-		if standing == plan.InTrial {
+		if standing == cohort.InTrial {
 			re.trial = vec.Union(re.trial, sources[row])
 		}
 	}
@@ -202,7 +204,8 @@ func (ro *roster) add(one plan.Plan, b *plan.Baseline, arm string) {
 		number, known := ro.numbers[key]
 		if !known {
 			number, ro.numbers[key] = len(ro.patients), len(ro.patients)
-			ro.patients = append(ro.patients, patient{standing: re.Standing[row], source: key.source, fails: fails[key]})
+			ro.patients = append(ro.patients,
+				patient{standing: re.Standing[row], source: key.source, fails: fails[key]})
 		}
 		ro.patients[number].arm = cmp.Or(ro.patients[number].arm, arms[row])
 		re.numbers = append(re.numbers, number)

@@ -12,6 +12,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/cohort"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
@@ -57,7 +58,7 @@ type selector struct {
 }
 
 // selectFrom is [Plan.Select] of a baseline that has been read. It gives nil if the plan has no select.
-func (p Plan) selectFrom(ctx context.Context, b *plan.Baseline) (*Selection, error) {
+func (p Plan) selectFrom(ctx context.Context, b *cohort.Baseline) (*Selection, error) {
 	if p.Selecting == nil {
 		return nil, nil
 	}
@@ -93,20 +94,20 @@ func (p Plan) selectFrom(ctx context.Context, b *plan.Baseline) (*Selection, err
 }
 
 // start puts the patients in order, and counts those whom the plan's own rules have already removed.
-func (s *selector) start(b *plan.Baseline) error {
+func (s *selector) start(b *cohort.Baseline) error {
 	for _, row := range s.inOrderOfID() {
 		switch b.Standing[row] {
-		case plan.InTrial:
+		case cohort.InTrial:
 			s.trial = append(s.trial, row)
-		case plan.IsExternal:
+		case cohort.IsExternal:
 			s.left = append(s.left, row)
-		case plan.InNeither:
+		case cohort.InNeither:
 		}
 	}
 
 	s.Trial = len(s.trial)
 	for _, standing := range b.Everyone.Standing {
-		s.External += int(vec.Indicator(standing == plan.IsExternal))
+		s.External += int(vec.Indicator(standing == cohort.IsExternal))
 	}
 	if ruledOut := s.External - len(s.left); ruledOut > 0 {
 		s.Attrition = append(s.Attrition,
@@ -241,7 +242,7 @@ func (s *selector) remove(step Step, goes func(row int) bool) error {
 }
 
 // warnOfAnalyses says what the selection means for the analyses, as far as the plan shows that.
-func (s *selector) warnOfAnalyses(b *plan.Baseline) {
+func (s *selector) warnOfAnalyses(b *cohort.Baseline) {
 	var dropping, reweighted, unseen []string
 	for _, a := range s.Plan.Analyses {
 		whole := s.Plan.merged(a)
@@ -303,7 +304,7 @@ func countIf(rows []int, holds func(row int) bool) (n int) {
 
 // baselineFault places an error of reading the baseline at the key that asked for it.
 func (p Plan) baselineFault(err error) error {
-	if need, isNeed := errors.AsType[*plan.NeedError](err); isNeed {
+	if need, isNeed := errors.AsType[*cohort.NeedError](err); isNeed {
 		return Faults{p.faultf(need.Key, "%s: %s", need.Key[strings.LastIndex(need.Key, ".")+1:], inKeys(need.Err))}
 	}
 	return Faults{p.faultf("common.file", "%s", inKeys(err))}

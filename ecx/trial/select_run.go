@@ -10,6 +10,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/cohort"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/store"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
@@ -54,7 +55,7 @@ func (s *Selection) checkOwnFiles(runner plan.Runner, a Analysis) error {
 	for k := range needs {
 		needs[k].Optional = true
 	}
-	b, err := runner.Baseline(p.located(own), plan.Blinding{Needs: needs})
+	b, err := lent.Baseline(runner, p.located(own), cohort.Blinding[plan.Plan]{Needs: needs})
 	if err != nil {
 		return nil //nolint:nilerr // the analysis will say what is wrong with its files
 	}
@@ -77,7 +78,7 @@ func (s *Selection) checkOwnFiles(runner plan.Runner, a Analysis) error {
 
 	for row, standing := range b.Standing {
 		candidates := chosen[fold.Spelling(ids.Text(row))]
-		if standing != plan.IsExternal || candidates == nil {
+		if standing != cohort.IsExternal || candidates == nil {
 			continue
 		}
 		differs := func(seen int) bool { return firstDifference(pairs, row, seen) >= 0 }

@@ -123,7 +123,7 @@ func (s *selector) findCovariates() (columns []*frame.Column) {
 		covariates = s.shared.Covariates
 	}
 
-	for _, covariate := range s.patients.Covariates(covariates) {
+	for _, covariate := range lent.ColumnList(covariates, s.patients.Data) {
 		names, _ := prepare.ColumnsBehind(s.data, []string{covariate})
 		own := make([]*frame.Column, len(names))
 		for k, name := range names {
@@ -181,7 +181,7 @@ func (s *selector) removeIncomplete(columns []*frame.Column) (trial []int, err e
 
 func (s *selector) fitScore(trial, candidates []int) (*scoring, error) {
 	behind, _ := prepare.ColumnsBehind(s.data, s.Selection.Covariates) // they have been found
-	categorical := slices.DeleteFunc(s.patients.Covariates(s.shared.Categorical), func(name string) bool {
+	categorical := slices.DeleteFunc(lent.ColumnList(s.shared.Categorical, s.patients.Data), func(name string) bool {
 		return !slices.ContainsFunc(behind, func(used string) bool { return s.column(used) == s.column(name) })
 	})
 
@@ -355,7 +355,7 @@ func (s *selector) describe(sc *scoring) {
 	isChosen, candidates := s.marked(s.left), vec.Sequence(len(sc.candidates))
 	chosen := slices.DeleteFunc(slices.Clone(candidates), func(i int) bool { return !isChosen[sc.candidates[i]] })
 
-	names := s.patients.Names(s.shared)
+	names := lent.Names(s.shared, s.patients)
 	names.Covariates = s.Selection.Covariates
 	for _, b := range matching.Balances(sc.sample, chosen) {
 		s.Balance = append(s.Balance, Balance{

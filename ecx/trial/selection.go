@@ -5,8 +5,8 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/cohort"
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/atomicfile"
-	"github.com/ecxstats/go-ecx/ecx/plan"
 )
 
 // A Selection is the external patients whom a plan chose, and how like the trial's patients they are.
@@ -42,7 +42,7 @@ type Selection struct {
 	Findings []ecx.Finding `json:"findings"`
 
 	// patients are those of the baseline, and rows lists the chosen among them, in the order of IDs.
-	patients plan.Patients
+	patients cohort.Patients
 	rows     []int
 
 	// removedBy has, for each of the patients, the place in Attrition of the step that removed them, or −1.

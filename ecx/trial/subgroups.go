@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/cohort"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/parallel"
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/progress"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/finding"
@@ -16,16 +17,14 @@ import (
 
 // analyseSubgroups gives each job's result its subgroups. A level that fails is shown as such, and is no error.
 func (p Plan) analyseSubgroups(ctx context.Context, jobs []*job, report progress.Callback) error {
-	var asked []plan.Level
+	var asked []cohort.Level[*plan.Analysis]
 	var levels []*Level
 	for _, j := range jobs {
 		for k, divided := range j.subgroups {
 			s := Subgroup{
 				Column: p.Analyses[j.analysis].Subgroups[k], Label: divided.Label, NoValue: divided.NoValue,
-				Levels: make([]Level, len(divided.Levels)), Findings: []ecx.Finding{},
-			}
-			for _, l := range divided.ExternalOnly {
-				s.ExternalOnly += l.N.External
+				Levels: make([]Level, len(divided.Levels)), ExternalOnly: divided.ExternalOnly,
+				Findings: []ecx.Finding{},
 			}
 			for i, l := range divided.Levels {
 				asked, levels = append(asked, l), append(levels, &s.Levels[i])
@@ -51,7 +50,7 @@ func (p Plan) analyseSubgroups(ctx context.Context, jobs []*job, report progress
 	return nil
 }
 
-func analyseLevel(ctx context.Context, asked plan.Level) Level {
+func analyseLevel(ctx context.Context, asked cohort.Level[*plan.Analysis]) Level {
 	l := Level{Level: asked.Value, Label: asked.Label, N: asked.N, Estimates: []*ecx.Result{}}
 
 	a, err := asked.Run(ctx)
