@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/frame"
 	"github.com/ecxstats/go-ecx/ecx/internal/cohort"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
@@ -44,9 +43,9 @@ func (r *Results) describePatients(cache *plan.Cache) error {
 	}
 
 	if err != nil {
-		r.Findings = append(r.Findings, ecx.NewFinding("no-patient-tables", ecx.Warning,
-			"The patients could not all be followed and described, so a study report lacks a table of them: "+
-				inKeys(err)+"."))
+		r.Findings = append(r.Findings, warning("no-patient-tables",
+			"The patients could not all be followed and described, so a study report lacks a table of them: %s.",
+			inKeys(err)))
 	}
 	return nil
 }
