@@ -8,6 +8,8 @@ import (
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/frame"
 	"github.com/ecxstats/go-ecx/ecx/internal/bridge"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/limit"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
@@ -89,4 +91,49 @@ func (p *Plan) checkTools(level float64) error {
 	}
 	return cmp.Or(limit.Values("--sensitivity-b", len(p.SensitivityB)),
 		limit.Values("--curve-times", len(p.CurveTimes)), limit.Values("--missing-shifts", len(p.MissingShifts)))
+}
+
+// hasArms reports whether the files can be read and tell two arms apart, as a masked column does not.
+func (r Runner) hasArms(p Plan) bool {
+	in, err := r.read(&p)
+	if err != nil {
+		return false
+	}
+	arm, err := in.data.Column(columnOf(p.Arm, in.data))
+	if err != nil {
+		return false
+	}
+	levels, _ := prepare.LevelsOf(arm)
+	return len(levels) > 1
+}
+
+// checkArms sorts the patients into their groups as a study would, by their source and arm alone.
+func (r Runner) checkArms(p Plan) (err error) {
+	defer func() { err = inGo(err) }()
+
+	in, err := r.read(&p)
+	if err == nil {
+		err = p.fillColumns(in)
+	}
+	if err != nil {
+		return err
+	}
+	if p.ExternalIDs != "" {
+		in.forgetUnlistedValues()
+	}
+
+	// A column of zeros stands in for the outcome.
+	const outcome = "(no outcome)"
+	c := in.columns
+	columns := vec.Union(columnsNamed(c.Arm.Column, in.data), columnsNamed(c.Source.Column, in.data)...)
+	data, err := frame.New(append(columns, frame.Numbers(outcome, make([]float64, in.data.Len())))...)
+	if err != nil {
+		return err
+	}
+
+	_, err = prepare.Select(data.Named(in.data.Name()), prepare.Columns{
+		Source: prepare.Coding(c.Source), Arm: prepare.Coding(c.Arm), Outcome: outcome,
+		DropExternalTreated: c.DropExternalTreated, BySource: c.BySource, AllowRepeats: true,
+	})
+	return err
 }

@@ -52,13 +52,19 @@ func (p *Plan) checkInput() error {
 }
 
 func errNoSourceValue(flag string) error {
-	return fault.Options("--source needs the value that marks the trial, as in --source %s=VALUE",
-		strings.TrimSuffix(flag, "="))
+	return fault.Options("--source needs the value that marks the trial, as in --source %s", withValue(flag))
 }
 
 func errNoArmValue(flag string) error {
-	return fault.Options("--arm needs the value that marks the treated, as in --arm %s=VALUE",
-		strings.TrimSuffix(flag, "="))
+	return fault.Options("--arm needs the value that marks the treated, as in --arm %s", withValue(flag))
+}
+
+// withValue completes a flag that has only its column, or only its value.
+func withValue(flag string) string {
+	if strings.Contains(flag, "=") {
+		return strings.TrimSuffix(flag, "=") + "=VALUE"
+	}
+	return fmt.Sprintf("%s=VALUE, or COL=%[1]s if that is the value", flag)
 }
 
 func (p *Plan) externalPaths() []string { return distinctFiles(p.External) }

@@ -10,6 +10,7 @@ func init() {
 		Reading: Plan.reading, Baseline: Runner.baseline,
 		ColumnList: columnList, ColumnOf: columnInHeader, Names: Plan.namesOf,
 		CheckCovariates: Plan.checkCovariates, TryCovariates: Plan.tryCovariates, CheckSubgroup: Plan.checkSubgroup,
+		HasArms: Runner.hasArms, CheckArms: Runner.checkArms,
 		Doses: Runner.doses, Subgroup: Runner.subgroup,
 	})
 }

@@ -221,6 +221,8 @@ func (r *rule) test(file string, column *frame.Column, value string) (rowTest, e
 	switch {
 	case r.listsValues():
 		return func(row frame.Row) bool { return row.Is(r.column, value) }, nil
+	case !isNumber && strings.ContainsAny(value, "=<>"):
+		return nil, fault.Options("%q cannot be compared; give each condition as a rule of its own", value)
 	case !isNumber:
 		return nil, fault.Options("%q cannot be compared; give a number, or a date such as 2019-06-30", value)
 	}

@@ -46,6 +46,6 @@ func reviewTables(r *trial.Review) []*Table {
 			verdict.Warnings = append(verdict.Warnings, f.String())
 		}
 	}
-	verdict.Notes = append(verdict.Notes, "No fault was found. No value of an outcome or an arm was looked at.")
+	verdict.Notes = append(verdict.Notes, "No fault was found. No value of an outcome was looked at.")
 	return []*Table{analyses, estimands, verdict}
 }

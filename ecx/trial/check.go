@@ -1,12 +1,16 @@
 package trial
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
+	"os"
 	"slices"
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/atomicfile"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/plan"
 )
@@ -46,8 +50,8 @@ type Outline struct {
 	Level       float64         `json:"level"`
 }
 
-// Check finds every fault that it can without the values of an outcome or an arm, whose columns need not exist yet.
-// The error is then [Faults], with all of them.
+// Check finds every fault that it can without the values of an outcome. The error is then [Faults], with all of them.
+// The columns of the outcomes and the arm need not exist yet. If the arm's does, its values are looked for.
 func (p Plan) Check(ctx context.Context) (*Review, error) {
 	c, cache := p.examine(), &plan.Cache{}
 	if err := c.checkData(ctx, cache); err != nil {
@@ -62,13 +66,37 @@ func (p Plan) Check(ctx context.Context) (*Review, error) {
 		for _, d := range fromOutcomes(c.wholes[k]) {
 			c.add(warning("from-outcomes", "The plan cannot be locked yet: %s.", d.text), k, c.at(k, d.key))
 		}
-		c.warnOfUnstated(k)
 		review.Analyses = append(review.Analyses, outline(a, p.merged(a), c.primaries[k]))
 	}
-	c.warnOfUnshared()
-
+	c.warn(cache)
 	review.Findings = c.findings()
+
+	_, err := (&Results{Plan: p}).checkLock(ctx, cache)
+	if changed, is := errors.AsType[*ChangedError](err); is {
+		review.Findings = append(review.Findings, warning("lock-differs",
+			"The plan will not run until %s is amended: %s.", changed.Path, strings.Join(changed.Differences, "; ")))
+	} else if err != nil {
+		return nil, err
+	}
 	return review, nil
+}
+
+// warn adds what is doubtful in a plan that has no fault.
+func (c *checker) warn(cache *plan.Cache) {
+	for k := range c.Analyses {
+		c.warnOfUnstated(k)
+		c.warnOfRSyntax(k)
+		c.warnOfArms(cache, k)
+	}
+	c.warnOfUnshared()
+	c.warnOfBaselineTable(cache)
+}
+
+// unshared warns of each key of Common that no analysis takes. An analysis itself warns of those that it does not use.
+func (p Plan) unshared() []ecx.Finding {
+	c := &checker{Plan: p}
+	c.warnOfUnshared()
+	return c.findings()
 }
 
 // checkForm gives the faults that can be found without reading a file.
@@ -82,7 +110,19 @@ func (p Plan) checkForLock(ctx context.Context, cache *plan.Cache) error {
 			c.refuseIn(k, c.at(k, d.key), "%s", d.text)
 		}
 	}
+	c.checkLockIsOwn()
 	return c.checkData(ctx, cache)
+}
+
+// checkLockIsOwn refuses a plan whose lock would be another's too, as that of trial.yml is trial.yaml's.
+func (c *checker) checkLockIsOwn() {
+	for _, ending := range []string{".yaml", ".yml"} {
+		other := strings.TrimSuffix(c.LockPath(), ".lock") + ending
+		_, errOwn := os.Stat(c.Origin.Path)
+		if _, err := os.Stat(other); cmp.Or(err, errOwn) == nil && !atomicfile.SameFile(other, c.Origin.Path) {
+			c.refuse("", "%s would be the lock of %s too; rename one of the plans", c.LockPath(), other)
+		}
+	}
 }
 
 // A checker gathers all that is to be said of a plan.

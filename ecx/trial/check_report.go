@@ -3,8 +3,10 @@ package trial
 import (
 	"slices"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/cohort"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
+	"github.com/ecxstats/go-ecx/ecx/plan"
 )
 
 func (c *checker) checkReport() {
@@ -27,6 +29,37 @@ func (c *checker) checkReport() {
 		if !slices.ContainsFunc(c.Report.Baseline, isIt) {
 			c.refuse(item("report.categorical", j),
 				"report has %s under categorical but not under baseline; list it there too", say.Quote(name))
+		}
+	}
+}
+
+// warnOfBaselineTable tries to describe each column that the report lists.
+func (c *checker) warnOfBaselineTable(cache *plan.Cache) {
+	b, err := c.rows(cache, c.shared(), needsOf(keyOfBaseline, c.Report.Baseline))
+	if err != nil {
+		return
+	}
+
+	declared := c.Report.Categorical
+	for k, a := range c.Analyses {
+		declared = slices.Concat(declared, c.wholes[k].Categorical, a.Subgroups)
+	}
+	var rows []int
+	for row, standing := range b.Standing {
+		if standing != cohort.InNeither {
+			rows = append(rows, row)
+		}
+	}
+
+	for j, name := range c.Report.Baseline {
+		column, err := b.Data.Column(name)
+		if err == nil {
+			isIt := func(other string) bool { return fold.Name(other) == fold.Name(name) }
+			_, err = describeColumn(column, [][]int{rows}, slices.ContainsFunc(declared, isIt), nil)
+		}
+		if err != nil {
+			c.add(warning("unfit-baseline", "As the files stand, the baseline table would fail: %s.", inKeys(err)),
+				none, item(keyOfBaseline, j))
 		}
 	}
 }

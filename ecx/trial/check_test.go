@@ -1,6 +1,7 @@
 package trial_test
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -212,7 +213,7 @@ analyses:
 	wantRemarks(t, text, remarks)
 }
 
-func TestCheckSeesNoOutcomeOrArm(t *testing.T) {
+func TestCheckSeesNoOutcomeAndLetsTheArmBeMasked(t *testing.T) {
 	const text = checkedCommon + `  horizon: 50
   missing-outcome: weight
 select: {method: match}
@@ -240,6 +241,49 @@ analyses:
 
 	// One common serves both kinds of outcome.
 	kit.Must(planToCheck(t, text, unblinded).Run(t.Context()))
+}
+
+func TestCheckLooksForTheArmsOnceTheyAreThere(t *testing.T) {
+	const text = checkedCommon + `  join: later.csv  # There is no file
+analyses:
+  - {name: a, outcome: y, where: [y>100, flag=Y]}  # No file has the column "flag"
+  - {name: b, outcome: y, arm: arm=t1}             # column "arm" has no value "t1"
+  - {name: c, outcome: y, control: Placebo, arm: arm=T} # has no value "Placebo"
+  - {name: d, outcome: y, arm: arm, doses: [T, U]} # has no value "U"
+  - {name: e, outcome: y, arm: arm=C}              # an external row is treated
+  - {name: f, outcome: y, arm: arm, doses: T}
+  - {name: g, outcome: y==3}                       # with one = and no quotes
+report:
+  baseline: [age, crp]                             # column "crp" holds "<5"`
+
+	withCRP := func(row int) string {
+		return unblinded(row) + "," + cmp.Or(map[int]string{-1: "crp", 4: "<5"}[row], fmt.Sprint(row))
+	}
+	var remarks []string
+	for _, f := range kit.Must(planToCheck(t, text, withCRP).Check(t.Context())).Findings {
+		remarks = append(remarks, f.Text)
+	}
+	wantRemarks(t, text, remarks)
+}
+
+func TestARunWarnsOfAKeyThatNoAnalysisTakes(t *testing.T) {
+	p := planToCheck(t, checkedCommon+"  strata: sex\nanalyses: {name: a, outcome: y}", unblinded)
+	kit.Contains(t, fmt.Sprint(kit.Must(p.Run(t.Context())).Findings), "p.yaml:8: No analysis takes strata")
+}
+
+func TestCheckKnowsThePlansLock(t *testing.T) {
+	p := planToCheck(t, checkedCommon+"analyses: {name: a, outcome: y}", stillBlind)
+	twin := strings.TrimSuffix(p.Origin.Path, "aml") + "ml"
+	kit.Must(0, cmp.Or(os.WriteFile(p.Origin.Path, nil, 0o600), os.WriteFile(twin, nil, 0o600)))
+	_, err := p.Lock(t.Context())
+	kit.Fails(t, err, "p.yml too; rename one")
+
+	kit.Must(0, os.Remove(twin))
+	kit.Must(p.Lock(t.Context()))
+	kit.Lacks(t, fmt.Sprint(kit.Must(p.Check(t.Context())).Findings), "amended")
+
+	p.Common.Level = 0.9
+	kit.Contains(t, fmt.Sprint(kit.Must(p.Check(t.Context())).Findings), "p.lock is amended: analysis a: level")
 }
 
 func TestCheckTellsAMissingFileFromOneToCome(t *testing.T) {

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 
-	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/progress"
 	"github.com/ecxstats/go-ecx/ecx/plan"
 )
@@ -25,7 +24,7 @@ func (r Runner) Run(ctx context.Context, p Plan) (_ *Results, err error) {
 	ctx, report, end := progress.Count(ctx, "analyses", r.Progress)
 	defer end()
 
-	results := &Results{Plan: p, Findings: []ecx.Finding{}}
+	results := &Results{Plan: p, Findings: p.unshared()}
 	runner := plan.Runner{Cache: &plan.Cache{}}
 
 	if err := p.checkForm(); err != nil {

@@ -85,7 +85,9 @@ func (c *planRun) addTables(results *trial.Results) error {
 	}
 	if c.out.format != "csv" {
 		c.out.items = append(c.out.items, tables)
-		if c.details {
+		if c.details && c.out.format == "json" {
+			c.out.unused("details", "the JSON has every number without it")
+		} else if c.details {
 			return c.addDetails(results)
 		}
 		return nil

@@ -31,7 +31,7 @@ func planSelectCommand() *cobra.Command {
 
 	c.out.register(cmd.Flags(), true)
 	cmd.Flags().StringVar(&c.ids, "ids", "",
-		"write the chosen patients' ids to `FILE`, as CSV (default: beside the plan, as FILE.ids.csv)")
+		"write the chosen patients' ids to `FILE`, as CSV (default: trial.ids.csv, beside trial.yaml)")
 	return cmd
 }
 
@@ -43,6 +43,9 @@ func (c *planSelect) run(cmd *cobra.Command, args []string) error {
 
 	c.out.inputs = p.Files()
 	path := cmp.Or(c.ids, strings.TrimSuffix(args[0], filepath.Ext(args[0]))+".ids.csv")
+	if !strings.EqualFold(filepath.Ext(path), ".csv") {
+		return usagef("--ids is written as CSV, and cannot be called %s; end its name in .csv", path)
+	}
 	if isOpenAs(path, cmd.OutOrStdout()) || isOpenAs(path, cmd.ErrOrStderr()) {
 		return usagef("%s is also the command's standard output; choose another name", path)
 	}

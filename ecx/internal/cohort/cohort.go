@@ -21,6 +21,8 @@ type Lent[Plan, Runner, Results, Analysis any] struct {
 	CheckCovariates func(Plan, *Baseline) error
 	TryCovariates   func(Plan, *Baseline) ([]ecx.Finding, error)
 	CheckSubgroup   func(p Plan, b *Baseline, by string) error
+	HasArms         func(Runner, Plan) bool
+	CheckArms       func(Runner, Plan) error
 
 	Doses    func(r Runner, p Plan, doses []string, others ...string) ([]Plan, error)
 	Subgroup func(r Runner, whole Results, by string) (*Subgroup[Analysis], error)
