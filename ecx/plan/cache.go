@@ -10,17 +10,22 @@ import (
 // A Cache lets several plans share the reading of their files. It reads each once for each way of reading it,
 // and does not see later changes. The zero value is ready, and is safe for concurrent use.
 type Cache struct {
-	// reads has a function that reads once, under each path with its options.
-	reads sync.Map
+	// done has a function that works once, under each key.
+	done sync.Map
 }
 
-// readFile reads afresh if c is nil.
-func (c *Cache) readFile(path string, options frame.ReadOptions) (*frame.Frame, error) {
-	read := func() (*frame.Frame, error) { return options.ReadFile(path) }
+// once does some work only the first time that its key is given, or every time if c is nil.
+func once[T any](c *Cache, key string, work func() (T, error)) (T, error) {
 	if c == nil {
-		return read()
+		return work()
 	}
 
-	once, _ := c.reads.LoadOrStore(fmt.Sprintf("%q %#v", path, options), sync.OnceValues(read))
-	return once.(func() (*frame.Frame, error))()
+	first, _ := c.done.LoadOrStore(key, sync.OnceValues(work))
+	return first.(func() (T, error))()
+}
+
+func (c *Cache) readFile(path string, options frame.ReadOptions) (*frame.Frame, error) {
+	return once(c, fmt.Sprintf("read %q %#v", path, options), func() (*frame.Frame, error) {
+		return options.ReadFile(path)
+	})
 }

@@ -22,6 +22,9 @@ type sources struct {
 
 	// lists name the external patients to keep.
 	lists []*frame.Frame
+
+	// cache may be nil.
+	cache *Cache
 }
 
 // patients lists the files whose rows are analysed.

@@ -104,7 +104,7 @@ func (r Runner) read(p *Plan) (*input, error) {
 		return nil, fault.Options("a plan needs its patients; give either Plan.File or Runner.Data")
 	}
 
-	s := sources{trial: &dataFile{path: p.File, data: r.Data}}
+	s := sources{trial: &dataFile{path: p.File, data: r.Data}, cache: r.Cache}
 	for _, external := range p.externalPaths() {
 		s.externals = append(s.externals, &dataFile{path: external, sheet: p.ExternalSheet})
 	}

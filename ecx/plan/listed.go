@@ -116,33 +116,64 @@ func (r *roll) call(id, source, otherName string) (bool, error) {
 
 // keepListed takes the other external patients out of the files, before any rule does, as if they had never been there.
 func (p *Plan) keepListed(in *input, s sources, list *frame.Frame) error {
-	source, files := fileColumn, s.externals
+	// A trial's analyses mostly have the same files and the same list.
+	frames := append(framesOf(s.all()), list)
+	key := fmt.Sprintf("list %q %d", []string{p.ID, p.Source, p.ExternalValue}, len(s.externals))
+	for _, data := range frames {
+		key += fmt.Sprintf(" %p", data)
+	}
+
+	l, err := once(s.cache, key, func() (listing, error) {
+		kept, findings, err := p.callRoll(s, list)
+		return listing{frames, kept, findings}, err
+	})
+	for k, data := range l.kept {
+		s.patients()[k].data = data
+	}
+	in.add(l.findings...)
+	return err
+}
+
+// A listing is what a list leaves of the files of patients. It holds the frames that it was
+// made from, so that no others can take their addresses.
+type listing struct {
+	from, kept []*frame.Frame
+	findings   []ecx.Finding
+}
+
+func (p *Plan) callRoll(s sources, list *frame.Frame) (kept []*frame.Frame, _ []ecx.Finding, _ error) {
+	source := fileColumn
 	if p.Source != "" {
-		source, files = columnOf(p.Source, framesOf(s.all())...), s.patients()
+		source = columnOf(p.Source, framesOf(s.all())...)
 	}
 	r, err := p.newRoll(list, source)
 	if err != nil {
-		return err
+		return nil, nil, err
 	}
 
-	for _, file := range files {
-		keeps, err := p.listedRows(r, file.data, s)
+	kept = framesOf(s.patients())
+	for k, data := range kept {
+		if k == 0 && p.Source == "" {
+			continue // the trial has a file to itself
+		}
+		keeps, err := p.listedRows(r, data, s)
 		if err != nil {
-			return err
+			return nil, nil, err
 		}
 
 		at := -1
-		file.data, err = file.data.FilterAs(r.id+" among those chosen, for external patients only",
-			func(row frame.Row) bool {
-				row.Missing(r.id) // which makes it the filter's column
-				at++
-				return keeps[at]
-			})
+		kept[k], err = data.FilterAs(r.id+" among those chosen, for external patients only", func(row frame.Row) bool {
+			row.Missing(r.id) // which makes it the filter's column
+			at++
+			return keeps[at]
+		})
 		if err != nil {
-			return err
+			return nil, nil, err
 		}
 	}
-	return r.checkAnswers(in)
+
+	findings, err := r.checkAnswers()
+	return kept, findings, err
 }
 
 // listedRows marks the rows of a file that stay: those of the listed patients, and those that are not external.
@@ -219,7 +250,7 @@ func (p *Plan) listedThroughJoin(r *roll, ids *frame.Column, s sources) ([]bool,
 }
 
 // checkAnswers warns of the listed patients who were not found, and refuses a list of which none was.
-func (r *roll) checkAnswers(in *input) error {
+func (r *roll) checkAnswers() ([]ecx.Finding, error) {
 	var absent []string
 	for patient, source := range r.answered {
 		if source == "" {
@@ -230,14 +261,14 @@ func (r *roll) checkAnswers(in *input) error {
 
 	switch {
 	case len(absent) == len(r.answered):
-		return fmt.Errorf("none of the external patients here is among the %d in %s; "+
+		return nil, fmt.Errorf("none of the external patients here is among the %d in %s; "+
 			"check that the files have the same ids and sources", len(absent), r.name)
 	case absent != nil:
-		in.add(warning("absent-ids",
+		return []ecx.Finding{warning("absent-ids",
 			"The files have no external row for %d of the %d chosen patients, who are therefore left out: %s. "+
-				"Check that they have the same ids and sources.", len(absent), len(r.answered), say.List(absent)))
+				"Check that they have the same ids and sources.", len(absent), len(r.answered), say.List(absent))}, nil
 	}
-	return nil
+	return nil, nil
 }
 
 // forgetUnlistedValues lets the data lack a source or a control's value of which no patient was listed.

@@ -61,17 +61,16 @@ func (p Plan) shared() plan.Plan {
 		return shared
 	}
 
-	var wholes []reflect.Value
+	var wholes []*plan.Plan
 	for _, a := range p.Analyses {
-		wholes = append(wholes, reflect.ValueOf(p.merged(a)))
+		wholes = append(wholes, new(p.merged(a)))
 	}
-	for field, value := range reflect.ValueOf(&shared).Elem().Fields() {
-		first := wholes[0].FieldByIndex(field.Index)
-		differs := func(whole reflect.Value) bool {
-			return !reflect.DeepEqual(whole.FieldByIndex(field.Index).Interface(), first.Interface())
+	for key, first := range fieldsOf(wholes[0]) {
+		differs := func(whole *plan.Plan) bool {
+			return !reflect.DeepEqual(fieldOf(whole, key).Interface(), first.Interface())
 		}
-		if value.IsZero() && !first.IsZero() && !slices.ContainsFunc(wholes, differs) {
-			value.Set(first)
+		if !first.IsZero() && !states(shared, key) && !slices.ContainsFunc(wholes, differs) {
+			fieldOf(&shared, key).Set(first)
 		}
 	}
 	if shared.File != "" {

@@ -57,7 +57,7 @@ func (c *checker) warnOfArms(cache *plan.Cache, k int) {
 // warnOfRSyntax warns of arm==1 and arm="1", whose values no file is likely to have. It needs no data.
 func (c *checker) warnOfRSyntax(k int) {
 	for _, key := range []string{"arm", "outcome", "event", "censored"} {
-		_, value, _ := strings.Cut(valueOf(c.wholes[k], key).String(), "=")
+		_, value, _ := strings.Cut(fieldOf(&c.wholes[k], key).String(), "=")
 		if value = strings.TrimSpace(value); strings.IndexAny(value, `="'“‘`) == 0 && !strings.Contains(value, ",") {
 			c.add(warning("unfit-coding", "The value that %s looks for is %s; write COL=VALUE, with one = and no "+
 				"quotes round the value.", key, say.Quote(value)), k, c.at(k, key))

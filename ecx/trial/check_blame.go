@@ -92,10 +92,10 @@ func (c *checker) likeliest(k int, one plan.Plan, text string, errorOf func(plan
 
 // culpritsOf lists an analysis's keys, and the items of those that are lists of text. A stand-in is none.
 func culpritsOf(one plan.Plan) (culprits []culprit) {
-	for field, value := range reflect.ValueOf(one).Fields() {
+	for key, value := range fieldsOf(&one) {
 		add := func(part any, rest reflect.Value) {
-			s := culprit{key: keyOf(field), value: fmt.Sprint(part), without: one}
-			reflect.ValueOf(&s.without).Elem().FieldByIndex(field.Index).Set(rest)
+			s := culprit{key: key, value: fmt.Sprint(part), without: one}
+			fieldOf(&s.without, key).Set(rest)
 			if !strings.HasPrefix(s.value, standIn) && s.value != fmt.Sprint(standInHorizon) {
 				culprits = append(culprits, s)
 			}
@@ -104,9 +104,9 @@ func culpritsOf(one plan.Plan) (culprits []culprit) {
 		switch texts, _ := value.Interface().([]string); {
 		case value.IsZero():
 		case len(texts) == 0:
-			add(reflect.Indirect(value), reflect.Zero(field.Type))
+			add(reflect.Indirect(value), reflect.Zero(value.Type()))
 		case len(texts) == 1:
-			add(texts[0], reflect.Zero(field.Type))
+			add(texts[0], reflect.Zero(value.Type()))
 		default:
 			for j, text := range texts {
 				add(text, reflect.ValueOf(slices.Delete(slices.Clone(texts), j, j+1)))

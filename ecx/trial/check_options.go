@@ -2,7 +2,6 @@ package trial
 
 import (
 	"cmp"
-	"reflect"
 	"slices"
 	"strings"
 
@@ -27,24 +26,11 @@ func (c *checker) has(key string) bool { return c.Origin.Lines[key] > 0 }
 
 // itemAt is [checker.at] for an item of a key's list.
 func (c *checker) itemAt(k int, key, text string) string {
-	if texts, isList := valueOf(c.merged(c.Analyses[k]), key).Interface().([]string); isList {
+	if texts, isList := fieldOf(new(c.merged(c.Analyses[k])), key).Interface().([]string); isList {
 		key = item(key, slices.Index(texts, text))
 	}
 	return c.at(k, key)
 }
-
-// valueOf is an analysis's value for a key. It is false for a key that no analysis has.
-func valueOf(one plan.Plan, key string) reflect.Value {
-	for field, value := range reflect.ValueOf(one).Fields() {
-		if keyOf(field) == key {
-			return value
-		}
-	}
-	return reflect.ValueOf(false)
-}
-
-// states reports whether a key has a value that is not zero.
-func states(one plan.Plan, key string) bool { return !valueOf(one, key).IsZero() }
 
 // checkOptions adds analysis k to the checker's wholes and primaries.
 func (c *checker) checkOptions(k int) {
@@ -122,8 +108,7 @@ func keyNamedIn(sentence string, one plan.Plan) string {
 // warnOfUnshared warns of a key of Common that has no part in any analysis. Those that say who the patients are,
 // and the covariates, serve the selection and the baseline table too.
 func (c *checker) warnOfUnshared() {
-	for field, value := range reflect.ValueOf(c.Common).Fields() {
-		key := keyOf(field)
+	for key, value := range fieldsOf(&c.Common) {
 		takes := func(a Analysis) bool { return !states(a.Plan, key) && c.inherits(a, key) }
 		servesAll := states(lent.Reading(c.Common), key) || key == "covariates" || key == "title"
 

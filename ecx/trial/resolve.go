@@ -1,30 +1,20 @@
 package trial
 
 import (
-	"reflect"
 	"slices"
-	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx/plan"
 )
 
 // merged is an analysis with all that it takes from Common. Its paths are as they were written.
 func (p Plan) merged(a Analysis) plan.Plan {
-	whole := p.Common
-	fields := reflect.ValueOf(&whole).Elem()
-
-	for field, own := range reflect.ValueOf(a.Plan).Fields() {
-		if !own.IsZero() || !p.inherits(a, keyOf(field)) {
-			fields.FieldByIndex(field.Index).Set(own)
+	whole := a.Plan
+	for key, common := range fieldsOf(&p.Common) {
+		if !common.IsZero() && fieldOf(&whole, key).IsZero() && p.inherits(a, key) {
+			fieldOf(&whole, key).Set(common)
 		}
 	}
 	return whole
-}
-
-// keyOf is a field's name in a plan file.
-func keyOf(field reflect.StructField) string {
-	key, _, _ := strings.Cut(field.Tag.Get("json"), ",")
-	return key
 }
 
 // inherits reports whether an analysis that lacks a key takes Common's. It takes none that is only for the
@@ -63,8 +53,8 @@ func OfAnalysis(one plan.Plan) Plan {
 	common.DropExternalTreated, common.Title = one.DropExternalTreated, one.Title
 	common.Covariates, common.Categorical = one.Covariates, one.Categorical
 
-	for field, value := range reflect.ValueOf(&one).Elem().Fields() {
-		if states(common, keyOf(field)) {
+	for key, value := range fieldsOf(&one) {
+		if states(common, key) {
 			value.SetZero()
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync"
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/frame"
@@ -57,6 +58,9 @@ type reading struct {
 
 	// rules are the reasons for which those that all the analyses share leave a patient out.
 	rules []string
+
+	// keys has those of each frame that has been asked for, since analyses often share their frames.
+	keys *sync.Map
 }
 
 // newRoster reads the patients again, now with their arms.
@@ -191,7 +195,7 @@ func sidesOf(data *frame.Frame, c ecx.Coding) (one, zero []string) {
 
 // add takes in the patients of one reading.
 func (ro *roster) add(one plan.Plan, b *cohort.Baseline, arm string) {
-	re := &reading{plan: one, Patients: b.Everyone, arm: arm, rules: rulesOf(b.Data)}
+	re := &reading{plan: one, Patients: b.Everyone, arm: arm, rules: rulesOf(b.Data), keys: &sync.Map{}}
 	sources, arms := valuesOf(re.Data, re.Source), valuesOf(re.Data, arm)
 	for row, standing := range re.Standing {
 		if standing == cohort.InTrial {
@@ -234,6 +238,11 @@ func (ro *roster) readingFor(result *Result) *reading {
 
 // keysOf gives each row's patient, in any frame that was made from the reading's files.
 func (re *reading) keysOf(data *frame.Frame) []patientKey {
+	asked := [2]any{data, re.Source}
+	if keys, isKnown := re.keys.Load(asked); isKnown {
+		return keys.([]patientKey)
+	}
+
 	// Ids are read as they stand, since finding so many levels is slow.
 	sources, ids := valuesOf(data, re.Source), make([]string, data.Len())
 	if column, err := data.Column(re.ID); re.ID != "" && err == nil {
@@ -257,6 +266,7 @@ func (re *reading) keysOf(data *frame.Frame) []patientKey {
 			keys[row].id = data.Columns()[0].Where(row)
 		}
 	}
+	re.keys.Store(asked, keys)
 	return keys
 }
 
@@ -264,9 +274,14 @@ func (re *reading) keysOf(data *frame.Frame) []patientKey {
 func (re *reading) failedRules(data *frame.Frame) map[patientKey]string {
 	fails := map[patientKey]string{}
 	for _, f := range prepare.Frames.Filterings(data) {
-		keys := re.keysOf(f.Before)
-		for _, key := range keys {
-			fails[key] = f.Rule
+		keys, isKept := re.keysOf(f.Before), make([]bool, f.Before.Len())
+		for _, row := range f.Kept {
+			isKept[row] = true
+		}
+		for row, key := range keys {
+			if !isKept[row] {
+				fails[key] = f.Rule
+			}
 		}
 		for _, row := range f.Kept {
 			delete(fails, keys[row])
