@@ -49,6 +49,15 @@ func (r Runner) baseline(p Plan, blinding cohort.Blinding[Plan]) (*cohort.Baseli
 	if err := b.meet(blinding.Needs); err != nil {
 		return nil, err
 	}
+	if blinding.ForLock {
+		b.meeting = map[string]map[string]bool{}
+		for _, rule := range b.Later {
+			if !slices.Contains(blinding.Later, rule) && b.hold(rule) {
+				b.Held = append(b.Held, rule)
+			}
+		}
+		b.findConflicts(p)
+	}
 	if err := b.collapse(); err != nil {
 		return nil, err
 	}
@@ -62,6 +71,9 @@ func (r Runner) baseline(p Plan, blinding cohort.Blinding[Plan]) (*cohort.Baseli
 	unruled.Where, unruled.WhereExternal = nil, nil
 	if b.Everyone, b.Findings, err = b.combine(unruled, nil); err != nil {
 		return nil, err
+	}
+	if blinding.ForLock {
+		b.findUses(p, blinding.Subgroups)
 	}
 	if b.Patients = b.Everyone; len(b.plan.Where)+len(b.plan.WhereExternal)+len(lists) > 0 {
 		b.Patients, b.Findings, err = b.combine(b.plan, lists)
@@ -86,6 +98,9 @@ type blinded struct {
 
 	// parameters are the rules left for the analysis that may say which of a patient's rows have its baseline.
 	parameters []string
+
+	// meeting has the folded ids of those who meet each held rule that is on a joined file alone.
+	meeting map[string]map[string]bool
 }
 
 // read reads the files that exist.
@@ -230,8 +245,11 @@ func (b *blinded) leave(rule string) {
 // isPlainlyLater reports whether a column is an outcome or an arm, or is named as a visit, a parameter
 // or a record's flag is.
 func (b *blinded) isPlainlyLater(name string) bool {
-	return b.isHidden(name) || (b.revealsArm() && fold.Name(name) == fold.Name(b.source)) ||
-		suspect.OccasionColumn(name) || suspect.RecordFlag(name)
+	return b.isOutcomeOrArm(name) || suspect.OccasionColumn(name) || suspect.RecordFlag(name)
+}
+
+func (b *blinded) isOutcomeOrArm(name string) bool {
+	return b.isHidden(name) || (b.revealsArm() && fold.Name(name) == fold.Name(b.source))
 }
 
 // spelling is a column's name as the first file to have it spells it.

@@ -152,7 +152,7 @@ type state struct {
 	// ofOutcomes lists the rules that are about outcomes, arms or visits.
 	ofOutcomes []string
 
-	// conflicts are the ways in which a file that was awaited differs from the shared ones.
+	// conflicts are the ways in which the rows to be analysed differ from the baseline that is hashed.
 	conflicts []string
 }
 
@@ -161,7 +161,12 @@ func (p Plan) stateToLock(ctx context.Context, cache *plan.Cache) (*state, error
 	if err := p.checkForLock(ctx, cache); err != nil {
 		return nil, err
 	}
-	return p.state(ctx, cache, p.awaitedAnalyses())
+
+	s, err := p.state(ctx, cache, p.awaitedAnalyses())
+	if err == nil && s.conflicts != nil {
+		return nil, fmt.Errorf("the plan cannot be locked:\n  %s", strings.Join(s.conflicts, "\n  "))
+	}
+	return s, err
 }
 
 // state is the plan and its patients as they now are. The awaited analyses are those whose own files were
@@ -274,6 +279,7 @@ func (f *lockFile) lock(findings []ecx.Finding) *Lock {
 func (s *state) warnOfRules(b *cohort.Baseline) {
 	for _, rule := range b.Later {
 		switch {
+		case slices.Contains(b.Held, rule):
 		case slices.Contains(b.Unknown, rule):
 			column := strings.TrimSpace(rule[:max(0, strings.IndexAny(rule, "<>=!"))])
 			s.add(warning("lock-leaves-rule",

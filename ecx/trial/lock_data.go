@@ -35,15 +35,15 @@ type hashedTable struct {
 	Sources string            `json:"sources"`
 	Columns map[string]string `json:"columns"`
 
-	// Listed is set if a file of ids says which external patients to keep. It is the hash of those who are kept.
-	Listed string `json:"listed,omitempty"`
+	// Uses has the hashes of what is made of the columns, under the keys that docs/lock.md lists.
+	Uses map[string]string `json:"uses"`
 }
 
 // A table is a baseline in the form that is hashed.
 type table struct {
-	// patients has each one's source and id, and columns each one's values.
-	patients [][]string
-	columns  map[string][]string
+	// patients has each one's source and id, and columns and uses each one's values.
+	patients      [][]string
+	columns, uses map[string][]string
 }
 
 // addBaseline hashes the baseline data of the selection and the report, and of each analysis.
@@ -56,8 +56,8 @@ func (p Plan) addBaseline(ctx context.Context, cache *plan.Cache, s *state) erro
 	known := map[string]read{}
 
 	// Most analyses of a plan have the same patients and covariates.
-	readTable := func(one plan.Plan, needs []cohort.Need) (read, error) {
-		key := []any{lent.Reading(one)}
+	readTable := func(one plan.Plan, needs []cohort.Need, subgroups []string) (read, error) {
+		key := []any{lent.Reading(one), one.Covariates, one.Categorical}
 		if len(one.Join) > 0 && len(one.External) > 0 {
 			key = append(key, one.Outcome, one.Time) // an external file that has the outcome takes nothing from a join
 		}
@@ -69,30 +69,30 @@ func (p Plan) addBaseline(ctx context.Context, cache *plan.Cache, s *state) erro
 			return r, ctx.Err()
 		}
 
-		b, err := p.blind(cache, one, needs)
+		b, err := p.blindBy(cache, one, cohort.Blinding[plan.Plan]{Needs: needs, ForLock: true, Subgroups: subgroups})
 		if err != nil {
 			return read{}, err
 		}
 		s.Outcomes, s.Arms = vec.Union(s.Outcomes, b.Outcomes...), vec.Union(s.Arms, b.Arms...)
-		s.Later = vec.Union(s.Later, b.Unlocked...)
+		s.Later = vec.Union(s.Later, b.Later...)
 		s.warnOfRules(b)
 		for _, rule := range slices.Concat(one.Where, one.WhereExternal) {
-			if !slices.Contains(b.Later, rule) {
+			if !slices.Contains(b.Later, rule) || slices.Contains(b.Held, rule) {
 				applied = append(applied, rule)
 			}
 		}
+		for _, conflict := range b.Conflicts {
+			s.conflicts = vec.Union(s.conflicts, "baseline data: "+conflict)
+		}
 
 		t := canonicalTable(b)
-		hashed := t.hashed()
-		if one.ExternalIDs != "" {
-			hashed.Listed = hashOfRows(externalsOf(b, b.Patients))
-		}
-		known[string(text)] = read{t, hashed}
+		known[string(text)] = read{t, t.hashed()}
 		return known[string(text)], ctx.Err()
 	}
 
 	shared, isOptional := p.shared(), func(need cohort.Need) bool { return need.Optional }
-	first, err := readTable(shared, slices.DeleteFunc(p.sharedNeeds(), isOptional))
+	shared.Covariates = nil
+	first, err := readTable(shared, slices.DeleteFunc(p.sharedNeeds(), isOptional), nil)
 	if err != nil {
 		return p.baselineFault(err)
 	}
@@ -103,10 +103,11 @@ func (p Plan) addBaseline(ctx context.Context, cache *plan.Cache, s *state) erro
 		locked := own
 		if isAwaited {
 			locked = shared
+			locked.Covariates, locked.Categorical = own.Covariates, own.Categorical
 			locked.Where, locked.WhereExternal, locked.ExternalIDs = own.Where, own.WhereExternal, own.ExternalIDs
 		}
 
-		r, err := readTable(locked, p.analysisNeeds(k))
+		r, err := readTable(locked, p.analysisNeeds(k), a.Subgroups)
 		if err != nil {
 			return fmt.Errorf("analysis %s: %w", a.Name, p.baselineFault(err))
 		}
@@ -118,7 +119,7 @@ func (p Plan) addBaseline(ctx context.Context, cache *plan.Cache, s *state) erro
 			s.add(note("lock-awaits-file", "A file of analysis %s does not exist yet. Its baseline data are locked as "+
 				"the shared files have them, and it must agree with those.", a.Name))
 		case isAwaited:
-			arrived, err := readTable(own, p.analysisNeeds(k))
+			arrived, err := readTable(own, p.analysisNeeds(k), a.Subgroups)
 			if err != nil {
 				return fmt.Errorf("analysis %s: %w", a.Name, p.baselineFault(err))
 			}
@@ -155,7 +156,8 @@ func (s *state) checkArrived(analysis string, arrived, locked table) {
 		rowOf[[2]string(patient)] = row
 	}
 
-	unknown, differing := 0, map[string]int{}
+	unknown, differing, usedOtherwise := 0, map[string]int{}, map[string]bool{}
+	uses := keysOf(locked.uses, arrived.uses)
 	for row, patient := range arrived.patients {
 		lockedRow, found := rowOf[[2]string(patient)]
 		if !found {
@@ -165,6 +167,12 @@ func (s *state) checkArrived(analysis string, arrived, locked table) {
 		for name, values := range arrived.columns {
 			if then := locked.columns[name]; then == nil || then[lockedRow] != values[row] {
 				differing[name]++
+			}
+		}
+		for _, use := range uses {
+			then, now := locked.uses[use], arrived.uses[use]
+			if then == nil || now == nil || then[lockedRow] != now[row] {
+				usedOtherwise[use] = true
 			}
 		}
 	}
@@ -179,6 +187,11 @@ func (s *state) checkArrived(analysis string, arrived, locked table) {
 		conflict("column %s is not as in the shared files for %s",
 			say.Quote(name), say.Count(differing[name], "patient"))
 	}
+	for _, use := range uses {
+		if usedOtherwise[use] && len(differing) == 0 {
+			conflict("%s", changeOfUse(use))
+		}
+	}
 
 	if absent := len(locked.patients) - (len(arrived.patients) - unknown); absent > 0 {
 		s.add(warning("lock-awaits-file", "The file of analysis %s came after the lock, and lacks %d of the %s who "+
@@ -188,11 +201,23 @@ func (s *state) checkArrived(analysis string, arrived, locked table) {
 }
 
 func canonicalTable(b *cohort.Baseline) table {
-	t := table{patients: patientsOf(b, b.Everyone), columns: map[string][]string{}}
+	t := table{patients: patientsOf(b, b.Everyone), columns: map[string][]string{}, uses: maps.Clone(b.Verdicts)}
 	for _, name := range b.Columns {
 		if column, err := b.Everyone.Data.Column(name); err == nil {
-			t.columns[canonicalName(name)] = canonicalValues(column)
+			t.columns[canonicalName(name)] = canonicalValues(column, column.ValueLabels())
 		}
+	}
+	for _, column := range b.Numbers {
+		t.uses["number "+canonicalName(column.Name())] = canonicalValues(column, nil)
+	}
+
+	kept := map[[2]string]string{}
+	groups := map[cohort.Standing]string{cohort.InTrial: "trial", cohort.IsExternal: "external"}
+	for row, patient := range patientsOf(b, b.Patients) {
+		kept[[2]string(patient)] = groups[b.Standing[row]]
+	}
+	for _, patient := range t.patients {
+		t.uses["kept"] = append(t.uses["kept"], kept[[2]string(patient)])
 	}
 	return t
 }
@@ -201,7 +226,7 @@ func canonicalTable(b *cohort.Baseline) table {
 func patientsOf(b *cohort.Baseline, some cohort.Patients) [][]string {
 	sources := slices.Repeat([]string{"trial"}, some.Data.Len())
 	if column, err := some.Data.Column(some.Source); err == nil {
-		sources = canonicalValues(column)
+		sources = canonicalValues(column, column.ValueLabels())
 
 		// The names of external files may change with their formats and folders.
 		for row := range sources {
@@ -214,7 +239,7 @@ func patientsOf(b *cohort.Baseline, some cohort.Patients) [][]string {
 	ids, _ := some.Data.Column(some.ID) // a baseline has it
 	patients := make([][]string, len(sources))
 	for row := range patients {
-		patients[row] = []string{sources[row], canonicalText(ids.Text(row))}
+		patients[row] = []string{sources[row], canonicalCell(ids, ids.Text(row))}
 	}
 	return patients
 }
@@ -251,17 +276,25 @@ func (t table) hashed() hashedTable {
 		ids[row] = patient[1:]
 	}
 
-	h := hashedTable{
-		Patients: len(ids), IDs: hashOfRows(ids), Sources: hashOfRows(t.patients), Columns: map[string]string{},
-	}
-	for name, values := range t.columns {
-		cells := make([][]string, len(values))
-		for row, patient := range t.patients {
-			cells[row] = []string{patient[0], patient[1], values[row]}
+	// Rows that are in order already cost next to nothing to sort.
+	order := vec.Sequence(len(ids))
+	slices.SortFunc(order, func(i, j int) int { return slices.Compare(t.patients[i], t.patients[j]) })
+	hashEach := func(columns map[string][]string) map[string]string {
+		hashes := map[string]string{}
+		for name, values := range columns {
+			cells := make([][]string, len(values))
+			for k, row := range order {
+				cells[k] = []string{t.patients[row][0], t.patients[row][1], values[row]}
+			}
+			hashes[name] = hashOfRows(cells)
 		}
-		h.Columns[name] = hashOfRows(cells)
+		return hashes
 	}
-	return h
+
+	return hashedTable{
+		Patients: len(ids), IDs: hashOfRows(ids), Sources: hashOfRows(t.patients),
+		Columns: hashEach(t.columns), Uses: hashEach(t.uses),
+	}
 }
 
 // The canonical forms follow those of package fold, which is free to change, as they are not.
@@ -272,8 +305,8 @@ func canonicalName(name string) string {
 }
 
 // canonicalValues writes a column's values the same way from every format.
-func canonicalValues(c *frame.Column) []string {
-	values, labels, isDate := make([]string, c.Len()), c.ValueLabels(), c.IsDate()
+func canonicalValues(c *frame.Column, labels map[string]string) []string {
+	values, isDate := make([]string, c.Len()), c.IsDate()
 	for row := range values {
 		if c.Missing(row) {
 			continue
@@ -293,10 +326,20 @@ func canonicalValues(c *frame.Column) []string {
 			values[row] = canonicalNumber(x)
 			continue
 		}
-		values[row] = canonicalText(text)
+		values[row] = canonicalCell(c, text)
 	}
 	return values
 }
+
+// canonicalCell keeps a fraction's last zeros in a column of text, where the ids 1.1 and 1.10 are two patients.
+func canonicalCell(c *frame.Column, text string) string {
+	if text = strings.TrimSpace(text); c.Kind() == frame.Text && paddedFraction.MatchString(text) {
+		return text
+	}
+	return canonicalText(text)
+}
+
+var paddedFraction = regexp.MustCompile(`^\d+\.\d*[1-9]0+$`)
 
 // shortNumber matches a number that is written in digits. One that is longer than 15 bytes may be an id.
 var shortNumber = regexp.MustCompile(`^[-+]?(\d+\.?\d*|\.\d+)$`)
@@ -346,9 +389,6 @@ func tableDifferences(then, now hashedTable, samePlan bool) (differences []strin
 		return []string{"some patient's source has changed" + hidden}
 	}
 
-	if then.Listed != now.Listed {
-		differences = append(differences, "external-ids keeps other patients")
-	}
 	for _, name := range keysOf(then.Columns, now.Columns) {
 		switch before, after, column := then.Columns[name], now.Columns[name], "column "+say.Quote(name); {
 		case before == after:
@@ -360,7 +400,30 @@ func tableDifferences(then, now hashedTable, samePlan bool) (differences []strin
 			differences = append(differences, column+" is gone, or now differs between a patient's rows")
 		}
 	}
+	if differences != nil {
+		return differences // which would explain any other
+	}
+
+	for _, use := range keysOf(then.Uses, now.Uses) {
+		before, after := then.Uses[use], now.Uses[use]
+		if before != after && (samePlan || (before != "" && after != "")) {
+			differences = append(differences, changeOfUse(use))
+		}
+	}
 	return differences
+}
+
+// changeOfUse words a change under one key of a table's uses.
+func changeOfUse(use string) string {
+	switch kind, text, _ := strings.Cut(use, " "); kind {
+	case "number":
+		return fmt.Sprintf("column %s has another type, or other codes behind its labels, and so enters the models "+
+			"otherwise", say.Quote(text))
+	case "kept":
+		return "a rule, the source or external-ids keeps other patients"
+	default:
+		return fmt.Sprintf("other patients meet the %s %s", kind, say.Quote(text))
+	}
 }
 
 func otherPatients(noun string, then, now int) string {

@@ -45,7 +45,7 @@ type storedEntry struct {
 	Baseline []hashedTable  `json:"baseline"`
 	Chosen   int            `json:"chosen"`
 
-	// Later lists the rules whose columns were yet to come. They stay with the analysis once those arrive.
+	// Later lists the rules whose values are not locked. They stay with the analysis, whatever columns arrive.
 	Later []string `json:"later,omitempty"`
 
 	// Awaited lists the analyses whose own files were yet to come.

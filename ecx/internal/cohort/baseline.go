@@ -27,7 +27,24 @@ type Baseline struct {
 	// Outcomes and Arms list the hidden columns that the files have. Header lists all their columns.
 	Outcomes, Arms, Header []string
 
+	Uses
 	Findings []ecx.Finding
+}
+
+// Uses are what a lock must know besides the patients' values. Columns and lists have a row for each of Everyone.
+type Uses struct {
+	// Numbers has the covariates' columns that enter as numbers, and have more than two.
+	Numbers []*frame.Column
+
+	// Verdicts has each patient's level under "subgroup RULE", from 1, and whether they meet a held rule that is on
+	// a joined file under "rule RULE".
+	Verdicts map[string][]string
+
+	// Held lists the rules that are left for the analysis, but whose columns or verdicts are here all the same.
+	Held []string
+
+	// Conflicts has a sentence for each way in which the rows that would be analysed differ from the baseline.
+	Conflicts []string
 }
 
 // Patients have a row each.
@@ -65,6 +82,10 @@ type Blinding[Plan any] struct {
 
 	// ByRow takes each row for a patient, and so needs no ids. It is not for files that are joined or listed by them.
 	ByRow bool
+
+	// ForLock asks for a baseline's [Uses], in an analysis that has these Subgroups.
+	ForLock   bool
+	Subgroups []string
 }
 
 // A Need asks for the columns behind a name, a covariate such as log(x), or a rule such as age>=18.

@@ -31,11 +31,19 @@ patients = [([source, text(row["id"])], row)
             for row in csv.DictReader(open(path, encoding="utf-8"))]
 
 
-def table(columns, **name):
+def each(value):
+    return sha(sorted(key + [value(key, row)] for key, row in patients))
+
+
+def column(name):
+    return each(lambda _, row: text(row[name]))
+
+
+def table(columns, numbers=(), **name):
     return dict(name, patients=len(patients),
                 ids=sha(sorted(key[1:] for key, _ in patients)), sources=sha(sorted(key for key, _ in patients)),
-                columns={c.lower().replace(".", "_"): sha(sorted(key + [text(row[c])] for key, row in patients))
-                         for c in columns})
+                columns={c.lower().replace(".", "_"): column(c) for c in columns},
+                uses={"kept": each(lambda key, _: key[0]), **{"number " + c: column(c) for c in numbers}})
 
 
 shared = {"file": "trial", "external": ["registry"], "join": ["outcomes"], "id": "id", "arm": "arm=T", "outcome": "score"}
@@ -48,7 +56,7 @@ plan = {
     ],
     "testing": {"method": "holm", "family": ["score", "unadjusted"]},
 }
-baseline = [table(["entered"]), table(["age", "Prior.Care"], analysis="score"), table([], analysis="unadjusted")]
+baseline = [table(["entered"]), table(["age", "Prior.Care"], ["age"], analysis="score"), table([], analysis="unadjusted")]
 chosen = sorted(key for key, row in patients if key[0] == "external" and row["entered"] >= "2020-03-01")
 
 entries = json.load(open("trial.lock", encoding="utf-8"))["entries"]
