@@ -85,7 +85,7 @@ func Subgroups(results *trial.Results, of *trial.Result) *plot.Plot {
 	for _, g := range of.Subgroups {
 		test := "no test of interaction"
 		if g.PInteraction != nil {
-			test = "interaction p = " + say.StatedP(*g.PInteraction, d.P, 0.05)
+			test = "interaction p = " + say.StatedP(*g.PInteraction, d.P, 1-whole.Level)
 		}
 		rows.add("", "")
 		rows.add(shorten(g.Label, longestRow-1)+":", strings.NewReplacer("= <", "< ", "= >", "> ").Replace(test))

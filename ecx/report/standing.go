@@ -27,23 +27,8 @@ type standing struct {
 }
 
 func standingOf(results *trial.Results, r *trial.Result) *standing {
-	s := &standing{tests: results.Testing, own: results.Testing.Of(r.Name)}
-
-	if s.tests == nil {
-		s.isSole = len(results.Analyses) == 1 || (r.Role == trial.Primary && len(results.Leading()) == 1)
-	}
-	if s.own != nil && s.tests.Method == trial.Sequence {
-		for _, earlier := range s.tests.Hypotheses {
-			if earlier.Name == r.Name {
-				break
-			}
-			if !earlier.Rejected {
-				s.stoppedAt = earlier.Name
-				break
-			}
-		}
-	}
-	return s
+	tests := results.Testing
+	return &standing{tests: tests, own: tests.Of(r.Name), stoppedAt: tests.StoppedAt(r.Name), isSole: results.IsSole(r)}
 }
 
 // isOneOfSeveral reports whether the analysis's own interval is not enough for a claim. A nil standing's is.

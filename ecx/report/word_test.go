@@ -3,6 +3,7 @@ package report_test
 import (
 	"archive/zip"
 	"bytes"
+	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -81,4 +82,47 @@ func TestWordIsNeverWrittenOverAnInput(t *testing.T) {
 	if !bytes.Equal(data, kit.Must(os.ReadFile(link))) {
 		t.Error("the data were changed")
 	}
+}
+
+func wordText(t *testing.T, p trial.Plan) string {
+	path := filepath.Join(t.TempDir(), "tables.docx")
+	kit.Must(0, report.SaveWord(path, kit.Must(p.Run(t.Context()))))
+	return textOfWord(kit.Must(os.ReadFile(path)))
+}
+
+// A reader of the summary alone must not take a margin's p-value, or an unadjusted one, for a proven difference.
+func TestWordSummarySaysWhatWasTestedAndShown(t *testing.T) {
+	summaryOf := func(rest string) (summary, later string) {
+		summary, later, _ = strings.Cut(wordText(t, smallPlan(t, rest)), "Disposition")
+		return summary, later
+	}
+
+	summary, _ := summaryOf(`analyses: [{name: main, role: primary, outcome: none, "null": -1, alternative: greater}]`)
+	kit.Contains(t, summary, "(95% interval \u22120.45 to 0.45)", "one-sided, for an effect above \u22121")
+	kit.Lacks(t, summary, "confirms nothing")
+
+	summary, later := summaryOf(`analyses: [{name: main, role: primary, outcome: marginal, doses: [Low, High]}]`)
+	kit.Contains(t, summary, "confirms nothing")
+	kit.Contains(t, later, "confirms nothing")
+
+	summary, later = summaryOf(`
+analyses: [{name: first, outcome: none}, {name: main, role: primary, outcome: clear}]
+testing: {method: sequence, family: [first, main]}`)
+	kit.Contains(t, summary, "The null hypothesis (effect = 0) is not tested.")
+	kit.Contains(t, later, "Null hypothesis|not tested|", "Null hypothesis|not rejected|")
+}
+
+// Numbers that are codes do not say which of several arms an analysis takes for its control.
+func TestWordNamesCodedArmsIfThereAreSeveralPairs(t *testing.T) {
+	text := "arm,y\n"
+	for k := range 30 {
+		text += fmt.Sprintf("%d,%d\n", k%3, k*k%7)
+	}
+	kit.Contains(t, wordText(t, trial.Plan{
+		Common: plan.Plan{File: kit.Write(t, "synthetic.csv", text), Outcome: "y", Estimator: []string{"md"}},
+		Analyses: []trial.Analysis{
+			{Name: "active", Plan: plan.Plan{Arm: "arm=2", Control: "1"}},
+			{Name: "placebo", Plan: plan.Plan{Arm: "arm=1", Control: "0"}},
+		},
+	}), "arm=2 against arm=1", "Statistic|arm=2|arm=1|", "Statistic|arm=1|arm=0|")
 }

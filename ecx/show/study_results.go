@@ -21,20 +21,18 @@ type armColumn struct {
 	observed func(*trial.Observed) trial.Description
 }
 
-func armColumns(doses []*trial.Result) (columns []armColumn) {
+func armColumns(results *trial.Results, doses []*trial.Result) (columns []armColumn) {
 	for _, dose := range doses {
-		name := cmp.Or(dose.Data.Names.Treatment, "Treated")
-		if dose.Data.Names.Treatment == "" && dose.Dose != "" {
-			name = dose.Primary.Study.Columns().Arm.Column + "=" + dose.Dose
-		}
-		columns = append(columns, armColumn{name, dose,
+		name, _ := armsOf(results, dose)
+		columns = append(columns, armColumn{cmp.Or(name, "Treated"), dose,
 			func(n ecx.Sizes) int { return n.Treated },
 			func(o *trial.Observed) trial.Description { return o.Treated }})
 	}
 
 	first := doses[0]
+	_, control := armsOf(results, first)
 	return slices.DeleteFunc(append(columns,
-		armColumn{cmp.Or(first.Data.Names.Control, "Control"), first,
+		armColumn{cmp.Or(control, "Control"), first,
 			func(n ecx.Sizes) int { return n.Control },
 			func(o *trial.Observed) trial.Description { return o.Control }},
 		armColumn{"External", first,
@@ -45,7 +43,7 @@ func armColumns(doses []*trial.Result) (columns []armColumn) {
 
 // armsTable has one analysis, with a column for each group. A dose's comparison with the control is in its column.
 func armsTable(results *trial.Results, doses []*trial.Result) *Table {
-	first, columns := doses[0], armColumns(doses)
+	first, columns := doses[0], armColumns(results, doses)
 	s, outcome := statedFor(results, first), naming.OutcomeOf(first.Data)
 
 	title := "Analysis " + first.AnalysisName()
@@ -79,6 +77,12 @@ func armsTable(results *trial.Results, doses []*trial.Result) *Table {
 	compare("Adjusted p", func(a *trial.Result) cell {
 		if h := results.Testing.Of(a.Name); h != nil {
 			return s.p(h.AdjustedP)
+		}
+		return cell{}
+	})
+	compare("Null hypothesis", func(a *trial.Result) cell {
+		if h := results.Testing.Of(a.Name); h != nil {
+			return figures("%s", decision(results.Testing, h))
 		}
 		return cell{}
 	})
@@ -124,7 +128,6 @@ var populations = map[ecx.Estimand]string{
 
 // armsNotes say how the estimates were made.
 func armsNotes(results *trial.Results, doses []*trial.Result) (notes []string) {
-	var primaries []*ecx.Result
 	for _, dose := range doses {
 		r := dose.Primary
 		note := fmt.Sprintf("Estimator: %s. Estimand: %s", naming.Titled(r.Estimator), say.Estimand(string(r.Estimand)))
@@ -134,13 +137,12 @@ func armsNotes(results *trial.Results, doses []*trial.Result) (notes []string) {
 		if note += "."; len(dose.Data.Covariates) > 0 {
 			note += " The analysis's covariates are " + naming.Covariates(dose.Data, dose.Data.Covariates) + "."
 		}
-
-		named := *r
-		named.Label = dose.Name
-		notes, primaries = vec.Union(notes, note), append(primaries, &named)
+		notes = vec.Union(notes, note)
 	}
 
-	notes = slices.Concat(notes, testNotes(primaries), attributed(primaries, remarks(primaries, intervalNote)))
+	primaries := primariesByName(doses)
+	notes = slices.Concat(notes, testNotes(primaries), attributed(primaries, remarks(primaries, intervalNote)),
+		claimNotes(results, primaries))
 	if slices.ContainsFunc(doses, func(dose *trial.Result) bool { return results.Testing.Of(dose.Name) != nil }) {
 		notes = append(notes, fmt.Sprintf("Adjusted p is by %s, over %s. The interval is not adjusted.",
 			testingMethods[results.Testing.Method], say.Count(len(results.Testing.Family), "test")))

@@ -1,6 +1,7 @@
 package show
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -26,7 +27,7 @@ func trialTables(results *trial.Results) []*Table {
 	return slices.DeleteFunc(tables, func(t *Table) bool { return t == nil })
 }
 
-// primaryTable has a sentence for each of the leading results.
+// primaryTable has a sentence for each of the leading results, and says what its p-value tests and may claim.
 func primaryTable(results *trial.Results) *Table {
 	t := &Table{Title: "Primary result", prose: true}
 	for _, a := range results.Leading() {
@@ -35,15 +36,76 @@ func primaryTable(results *trial.Results) *Table {
 		}
 
 		r, s := a.Primary, statedFor(results, a)
+		treated, control := armsOf(results, a)
 		sentence := fmt.Sprintf("%s: %s, %s against %s: %s (%s %s %s), p %s", a.Name, effectOf(a),
-			naming.Treatment(a.Data), naming.Control(a.Data), s.effect(r.Estimate),
+			cmp.Or(treated, "treated"), cmp.Or(control, "control"), s.effect(r.Estimate),
 			say.Level(r.Level), naming.Interval(r), s.interval(r.Lower, r.Upper), equals(s.p(r.P)))
 		if h := results.Testing.Of(a.Name); h != nil {
-			sentence += ", adjusted p " + equals(s.p(h.AdjustedP))
+			sentence += fmt.Sprintf(", adjusted p %s. The null hypothesis (%s) is %s", equals(s.p(h.AdjustedP)),
+				nullOf(h), decision(results.Testing, h))
 		}
 		t.Notes = append(t.Notes, sentence+".")
 	}
+
+	leading := primariesByName(results.Leading())
+	t.Notes = slices.Concat(t.Notes, testNotes(leading), attributed(leading, remarks(leading, intervalNote)),
+		claimNotes(results, leading))
 	return t
+}
+
+// primariesByName has the primary estimate of each result, under the result's name.
+func primariesByName(some []*trial.Result) (primaries []*ecx.Result) {
+	for _, a := range some {
+		r := *a.Primary
+		r.Label = a.Name
+		primaries = append(primaries, &r)
+	}
+	return primaries
+}
+
+// claimNotes say which of some named estimates are among several, and in no family.
+func claimNotes(results *trial.Results, some []*ecx.Result) []string {
+	return attributed(some, remarks(some, func(r *ecx.Result) string {
+		if results.Testing.Of(r.Label) != nil || results.IsSole(results.Named(r.Label)) {
+			return ""
+		}
+		return "p is not adjusted for the plan's other results, so by itself it confirms nothing."
+	}))
+}
+
+// armsOf gives the names of a result's arms, or "" for none. If the plan compares
+// several pairs of arms, one without a name goes by its column and values.
+func armsOf(results *trial.Results, a *trial.Result) (treated, control string) {
+	treated, control = a.Data.Names.Treatment, a.Data.Names.Control
+	own := a.Primary.Study.Columns().Arm
+	isOther := func(b *trial.Result) bool { return !slices.Equal(b.Primary.Study.Columns().Arm.One, own.One) }
+	if a.N.Control == 0 || (a.Dose == "" && !slices.ContainsFunc(results.Analyses, isOther)) {
+		return treated, control
+	}
+
+	coded := func(values []string) string {
+		if len(values) == 0 {
+			return ""
+		}
+		return own.Column + "=" + strings.Join(values, ",")
+	}
+	return cmp.Or(treated, coded(own.One)), cmp.Or(control, coded(own.Zero))
+}
+
+// nullOf is such as "effect <= 0".
+func nullOf(h *trial.Hypothesis) string {
+	relation := map[ecx.Alternative]string{ecx.TwoSided: "=", ecx.Less: ">=", ecx.Greater: "<="}[h.Alternative]
+	return "effect " + relation + " " + say.Exact(h.Null)
+}
+
+func decision(tests *trial.Tests, h *trial.Hypothesis) string {
+	switch {
+	case tests.StoppedAt(h.Name) != "":
+		return "not tested"
+	case h.Rejected:
+		return "rejected"
+	}
+	return "not rejected"
 }
 
 // equals is such as "= 0.03" or "< 0.001".
@@ -70,7 +132,7 @@ func analysesTable(results *trial.Results) *Table {
 	t := NewTable("Analyses", "Analysis", "Role", "Effect", "Patients", "Estimator", "Estimand", "Level", "Estimate",
 		"Interval", "p", "Randomization p", "Adjusted p")
 
-	var all, named []*ecx.Result
+	var all, byName []*ecx.Result
 	for _, a := range results.Analyses {
 		s := statedFor(results, a)
 		for _, r := range a.Reported() {
@@ -87,8 +149,8 @@ func analysesTable(results *trial.Results) *Table {
 			t.Add(append(about, estimatorCell(r.Label), say.Estimand(string(r.Estimand)), say.Level(r.Level),
 				s.effect(r.Estimate), s.interval(r.Lower, r.Upper), s.p(r.P), permuted, adjusted)...)
 
-			all, named = append(all, r), append(named, new(*r))
-			named[len(named)-1].Label = a.Name
+			all, byName = append(all, r), append(byName, new(*r))
+			byName[len(byName)-1].Label = a.Name
 		}
 	}
 	if len(all) == 0 {
@@ -104,9 +166,13 @@ func analysesTable(results *trial.Results) *Table {
 		t.Header[slices.Index(t.Header, "Interval")] = say.Level(all[0].Level) + " " + naming.Interval(all...)
 	}
 
-	t.Notes = slices.Concat([]string{patientsNote}, testNotes(named), attributed(named, remarks(named, intervalNote)))
+	t.Notes = slices.Concat([]string{patientsNote}, testNotes(byName),
+		attributed(byName, remarks(byName, intervalNote)))
 	if len(all) > len(results.Analyses) {
 		t.Notes[0] += " An analysis's first estimator is its primary one."
+	}
+	if results.Testing != nil || len(results.Analyses) > 1 {
+		t.Notes[0] += " The intervals and p are not adjusted for there being several."
 	}
 	return t
 }
@@ -160,24 +226,13 @@ func testingTable(results *trial.Results) *Table {
 	t := NewTable(fmt.Sprintf("Testing by %s, %s at %s", testingMethods[tests.Method], sides, say.Level(tests.Alpha)),
 		"Analysis", "Null hypothesis", "Estimate", simultaneous, "p", "Adjusted p", "Decision")
 
-	stopped := false
 	for _, h := range tests.Hypotheses {
 		s, limits := statedFor(results, results.Named(h.Name)), cell{}
 		if h.Simultaneous != nil {
 			limits = s.interval(h.Simultaneous.Lower, h.Simultaneous.Upper)
 		}
 
-		decision := "rejected"
-		switch {
-		case stopped:
-			decision = "not tested"
-		case !h.Rejected:
-			decision, stopped = "not rejected", tests.Method == trial.Sequence
-		}
-
-		relation := map[ecx.Alternative]string{ecx.TwoSided: "=", ecx.Less: ">=", ecx.Greater: "<="}[h.Alternative]
-		t.Add(h.Name, "effect "+relation+" "+say.Exact(h.Null), s.effect(h.Result.Estimate), limits,
-			s.p(h.P), s.p(h.AdjustedP), decision)
+		t.Add(h.Name, nullOf(&h), s.effect(h.Result.Estimate), limits, s.p(h.P), s.p(h.AdjustedP), decision(tests, &h))
 	}
 
 	t.dropEmpty(simultaneous)

@@ -57,6 +57,11 @@ func (r *Results) Leading() []*Result {
 	return those(func(a *Result) bool { return a.AnalysisName() == first.AnalysisName() })
 }
 
+// IsSole reports whether a result needs no adjustment, as the plan has no family and no other primary result.
+func (r *Results) IsSole(a *Result) bool {
+	return r.Testing == nil && (len(r.Analyses) == 1 || (a.Role == Primary && len(r.Leading()) == 1))
+}
+
 // A Result is that of one analysis, or of one of its doses.
 type Result struct {
 	// Name has the dose too, as in "weeks/Low".

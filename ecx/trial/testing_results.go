@@ -59,6 +59,23 @@ func (l Limits) MarshalJSON() ([]byte, error) {
 	return json.Marshal(limits)
 }
 
+// StoppedAt names the earlier hypothesis that a fixed sequence failed to reject, so that the named one was not
+// tested. It is "" if there is none.
+func (t *Tests) StoppedAt(name string) string {
+	if t.Of(name) == nil || t.Method != Sequence {
+		return ""
+	}
+	for _, earlier := range t.Hypotheses {
+		if earlier.Name == name {
+			break
+		}
+		if !earlier.Rejected {
+			return earlier.Name
+		}
+	}
+	return ""
+}
+
 // Of finds the hypothesis of an analysis or a dose. It is nil if that is not in the family, or if t is nil.
 func (t *Tests) Of(name string) *Hypothesis {
 	if t == nil {

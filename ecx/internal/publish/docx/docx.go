@@ -11,6 +11,7 @@ import (
 	"encoding/xml"
 	"fmt"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"time"
 
@@ -40,8 +41,8 @@ type (
 
 func (h Heading) write(w *writer)    { w.paragraph("Heading1", "", run(string(h))) }
 func (s Subheading) write(w *writer) { w.paragraph("Heading2", "", run(string(s))) }
-func (p Paragraph) write(w *writer)  { w.paragraph("BodyText", "", run(string(p))) }
-func (p Warning) write(w *writer)    { w.paragraph("Warning", "", run(string(p))) }
+func (p Paragraph) write(w *writer)  { w.paragraph("BodyText", "", prose(string(p))) }
+func (p Warning) write(w *writer)    { w.paragraph("Warning", "", prose(string(p))) }
 
 // A page is A4, in twentieths of a point. Its margins leave an area that US Letter paper also holds.
 type page struct{ width, height, side, top int }
@@ -112,9 +113,9 @@ func (w *writer) notes(notes []string) {
 	}
 	for k, note := range notes {
 		if k < len(notes)-1 {
-			w.paragraph("TableNote", keepWithNext, run(note))
+			w.paragraph("TableNote", keepWithNext, prose(note))
 		} else {
-			w.paragraph("TableNote", "", run(note))
+			w.paragraph("TableNote", "", prose(note))
 		}
 	}
 }
@@ -122,6 +123,11 @@ func (w *writer) notes(notes []string) {
 func run(text string) string {
 	return `<w:r><w:t xml:space="preserve">` + escape(text) + `</w:t></w:r>`
 }
+
+var hyphenAsSign = regexp.MustCompile(`([ (])-(\d)`)
+
+// prose gives negative numbers a true minus sign, since a line may break after a hyphen and leave them positive.
+func prose(text string) string { return run(hyphenAsSign.ReplaceAllString(text, "$1\u2212$2")) }
 
 // field has its value in a plain run, which a program that knows nothing of fields can read.
 func field(instruction string, value int) string {
