@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/ecxstats/go-ecx/ecx"
 	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
 	"github.com/ecxstats/go-ecx/ecx/plan"
 	"github.com/ecxstats/go-ecx/ecx/report"
@@ -125,4 +126,42 @@ func TestWordNamesCodedArmsIfThereAreSeveralPairs(t *testing.T) {
 			{Name: "placebo", Plan: plan.Plan{Arm: "arm=1", Control: "0"}},
 		},
 	}), "arm=2 against arm=1", "Statistic|arm=2|arm=1|", "Statistic|arm=1|arm=0|")
+}
+
+// R's survfit and survdiff give the trial's medians as 3282 and 3428 days, and a chi-squared of 0.1017.
+func TestWordKeepsToTheStatedDecimals(t *testing.T) {
+	p := planForWord(t)
+	p.Analyses = p.Analyses[:1]
+	p.Analyses[0].Scale = ecx.RiskRatio
+	p.Selecting = &trial.Selecting{Method: trial.Trim}
+	p.Report = trial.Report{EstimateDecimals: new(3), PercentDecimals: new(2), TimeDecimals: new(1)}
+
+	text := wordText(t, p)
+	kit.Contains(t, text, "|3282.0|", "|3428.0|", "|0.102|", "Median times have 1 decimal.")
+	for _, row := range []string{`trial\|312(\|0\.\d{4}){3}\|`, `treated\|1000\|\d+\|\d+\|0\.\d{4}\|`} {
+		if !regexp.MustCompile(row).MatchString(text) {
+			t.Errorf("no row is like %s", row)
+		}
+	}
+}
+
+func TestWordNamesNoExternalFile(t *testing.T) {
+	p := smallPlan(t, "analyses: [{name: main, outcome: clear}]")
+	for k, name := range []string{"zeta.csv", "alpha.csv", "labelled.csv"} {
+		text := "id,arm,clear\n"
+		for i := range 10 + k {
+			text += fmt.Sprintf("%d,Placebo,%d\n", 1000*(k+1)+i, i%3)
+		}
+		kit.Must(0, os.WriteFile(filepath.Join(filepath.Dir(p.Origin.Path), name), []byte(text), 0o600))
+		p.Common.External = append(p.Common.External, name)
+	}
+	p.Common.Label = []string{"source=labelled.csv=Registry"}
+
+	text := wordText(t, p)
+	kit.Contains(t, text, "|External: file 1|External: file 2|External: Registry|", "|10|11|12|")
+	kit.Lacks(t, text, "zeta", "alpha")
+
+	// The plan is run from another folder than its own, where its paths start.
+	p.Common.ExternalValue = "alpha.csv,labelled.csv"
+	kit.Contains(t, wordText(t, p), "Patients analysed|40|40|23|")
 }

@@ -17,7 +17,7 @@ import (
 
 // mediansTable is nil if there are none.
 func mediansTable(km *ecx.KaplanMeier) *Table {
-	rows := medianRows(km)
+	rows := medianRows(km, timeCell)
 	if rows == nil {
 		return nil
 	}
@@ -43,12 +43,12 @@ func mediansTable(km *ecx.KaplanMeier) *Table {
 	return t
 }
 
-func medianRows(km *ecx.KaplanMeier) (rows [][]any) {
+func medianRows(km *ecx.KaplanMeier, rounded func(time float64) cell) (rows [][]any) {
 	orElse := func(time *float64, words string) cell {
 		if time == nil {
 			return figures("%s", words)
 		}
-		return timeCell(*time)
+		return rounded(*time)
 	}
 
 	for _, g := range followedGroups(km) {
@@ -117,7 +117,7 @@ func (m coxModel) row(s stated) []any {
 		row[2], row[3], row[4] = s.ratio(r.Estimate), figures("%s to %s", s.ratio(r.Lower), s.ratio(r.Upper)), s.p(r.P)
 	}
 	if !math.IsNaN(m.LogRank) {
-		row[5], row[6] = fixed(m.LogRank, 2), s.p(m.LogRankP)
+		row[5], row[6] = statedCell(m.LogRank, s.Ratio), s.p(m.LogRankP)
 	}
 	return row
 }
@@ -178,12 +178,17 @@ func modelNotes(km *ecx.KaplanMeier) []string {
 }
 
 // trialMediansTable is nil if none of the analyses is of a time to an event.
-func trialMediansTable(analyses ...*trial.Result) *Table {
+func trialMediansTable(results *trial.Results, analyses ...*trial.Result) *Table {
+	rounded := timeCell
+	if decimals := results.Plan.Report.TimeDecimals; decimals != nil {
+		rounded = func(time float64) cell { return statedCell(time, *decimals) }
+	}
+
 	t := NewTable("Median times to the event, unadjusted",
 		"Analysis", "Group", "Patients", "Events", "Median", "Interval")
 	return t.ofTimedAnalyses(analyses, func(a *trial.Result) (name string, rows [][]any, notes []string) {
 		km := a.KaplanMeier
-		return say.WithUnits(a.Name, outcomeOf(km.Study).Units), medianRows(km), medianNotes(km)
+		return say.WithUnits(a.Name, outcomeOf(km.Study).Units), medianRows(km, rounded), medianNotes(km)
 	})
 }
 

@@ -11,7 +11,7 @@ import (
 )
 
 func kaplanMeierTables(km *ecx.KaplanMeier) []*Table {
-	tables := []*Table{riskTable(km, fixed)}
+	tables := []*Table{riskTable(km, func(risk float64) cell { return fixed(risk, 3) })}
 	if km.Whole != nil || km.ToHorizon != nil {
 		tables = append(tables, hazardTable(km))
 	}
@@ -41,7 +41,7 @@ func followedGroups(km *ecx.KaplanMeier) []followedGroup {
 	}
 }
 
-func riskTable(km *ecx.KaplanMeier, rounded func(risk float64, decimals int) cell) *Table {
+func riskTable(km *ecx.KaplanMeier, rounded func(risk float64) cell) *Table {
 	method, measure := "Kaplan-Meier", "Risk"
 	if km.Competing {
 		method, measure = "Aalen-Johansen", "Incidence"
@@ -51,18 +51,17 @@ func riskTable(km *ecx.KaplanMeier, rounded func(risk float64, decimals int) cel
 		"Group", naming.Time(s), "At risk", "Events", measure, say.Level(km.Level)+" interval")
 	t.tidy = func() *Table { return tidyKaplanMeier(km) }
 
-	const decimals = 3
 	times := roundTimes(km)
 	for _, g := range followedGroups(km) {
 		for _, time := range times {
 			// After a group's last time nothing is known of its risk.
 			if state, followed := stateAt(g.steps, time); followed {
-				interval := figures("%s to %s", rounded(state.Lower, decimals), rounded(state.Upper, decimals))
+				interval := figures("%s to %s", rounded(state.Lower), rounded(state.Upper))
 				if state.Events == 0 || math.IsNaN(state.Lower) {
 					interval = cell{} // Greenwood's variance is 0, which is no measure of the uncertainty
 				}
 				t.Add(naming.Group(s, g.name), timeCell(time), state.AtRisk, state.Events,
-					rounded(state.Risk, decimals), interval)
+					rounded(state.Risk), interval)
 			}
 		}
 	}

@@ -87,7 +87,6 @@ func selectionBalanceTable(s *trial.Selection) *Table {
 		"SMD before", "SMD after")
 	tidy := NewTable("", "covariate", "trial_mean", "candidates_mean", "chosen_mean", "smd_before", "smd_after")
 
-	rounded := func(x float64, decimals int) cell { return numberCell(x, say.Stated(x, decimals)) }
 	ofPercent := (&trial.Results{Plan: s.Plan}).Decimals(nil).Percent
 
 	for _, b := range s.Balance {
@@ -97,10 +96,11 @@ func selectionBalanceTable(s *trial.Selection) *Table {
 			if b.Share {
 				return figures("%s%%", say.StatedPercent(100*x, ofPercent))
 			}
-			return rounded(x, decimals)
+			return statedCell(x, decimals)
 		}
 
-		t.Add(b.Label, mean(b.Trial), mean(b.Candidates), mean(b.Chosen), rounded(b.Before, 2), rounded(b.After, 2))
+		t.Add(b.Label, mean(b.Trial), mean(b.Candidates), mean(b.Chosen),
+			statedCell(b.Before, 2), statedCell(b.After, 2))
 		tidy.Add(b.Term, b.Trial, b.Candidates, b.Chosen, b.Before, b.After)
 	}
 
@@ -113,12 +113,15 @@ func selectionBalanceTable(s *trial.Selection) *Table {
 func selectionOverlapTable(s *trial.Selection) *Table {
 	t := NewTable("Overlap: the fitted probability of being in the trial",
 		"Group", "Patients", "Least", "Median", "Greatest", "Effective size")
+	decimals := (&trial.Results{Plan: s.Plan}).Decimals(nil).Chance()
+	score := func(x float64) cell { return numberCell(x, say.Apart(x, decimals, 0, 1)) }
+
 	for _, g := range s.Overlap {
 		effective := cell{}
 		if g.Effective != nil {
-			effective = fixed(*g.Effective, 0)
+			effective = statedCell(*g.Effective, 0)
 		}
-		t.Add(g.Group, g.N, g.Least, g.Median, g.Greatest, effective)
+		t.Add(g.Group, g.N, score(g.Least), score(g.Median), score(g.Greatest), effective)
 	}
 
 	t.Notes = []string{"The effective size is the number of patients that a group is worth once it is weighted " +

@@ -32,6 +32,8 @@ func statedFor(results *trial.Results, of *trial.Result) stated {
 	return s
 }
 
+func statedCell(x float64, decimals int) cell { return numberCell(x, say.Stated(x, decimals)) }
+
 func (s stated) effect(x float64) cell { return numberCell(x, say.Apart(x, s.Effect, s.nulls...)) }
 
 func (s stated) mean(x float64) cell { return numberCell(x, say.Apart(x, s.Mean, 0)) }

@@ -56,9 +56,9 @@ func StudyTables(results *trial.Results) (sections []Section) {
 	add(ResultsPart, nil, analysesTable(results), testingTable(results))
 
 	inOrder := slices.Concat(leadingFirst(results)...)
-	add(TimesPart, nil, trialMediansTable(inOrder...), trialHazardsTable(results, inOrder...))
+	add(TimesPart, nil, trialMediansTable(results, inOrder...), trialHazardsTable(results, inOrder...))
 	for _, a := range inOrder {
-		add(TimesPart, a, statedRiskTable(a))
+		add(TimesPart, a, statedRiskTable(results, a))
 	}
 	for _, a := range inOrder {
 		add(SubgroupsPart, a, subgroupsTable(results, a))
@@ -119,21 +119,20 @@ func alertsTable(results *trial.Results) *Table {
 	return t
 }
 
-func statedRiskTable(a *trial.Result) *Table {
+func statedRiskTable(results *trial.Results, a *trial.Result) *Table {
 	if a.KaplanMeier == nil {
 		return nil
 	}
 
-	t := riskTable(a.KaplanMeier, func(risk float64, decimals int) cell {
-		return numberCell(risk, say.Apart(risk, decimals, 0, 1))
-	})
+	decimals := results.Decimals(a).Chance()
+	t := riskTable(a.KaplanMeier, func(risk float64) cell { return numberCell(risk, say.Apart(risk, decimals, 0, 1)) })
 	t.Title = a.Name + ": " + t.Title
 	return t
 }
 
 func decimalsTable(results *trial.Results) *Table {
 	t := NewTable("Decimals of the estimates",
-		"Analysis", "Effect and its limits", "Arms' means or risks", "Hazard ratio")
+		"Analysis", "Effect and its limits", "Arms' means or risks", "Hazard ratio, chi-squared")
 	for _, doses := range leadingFirst(results) {
 		d, ofHazards := results.Decimals(doses[0]), cell{}
 		if doses[0].KaplanMeier != nil {
@@ -141,7 +140,7 @@ func decimalsTable(results *trial.Results) *Table {
 		}
 		t.Add(doses[0].AnalysisName(), d.Effect, d.Mean, ofHazards)
 	}
-	t.dropEmpty("Hazard ratio")
+	t.dropEmpty("Hazard ratio, chi-squared")
 
 	d, baseline := results.Decimals(nil), "A baseline range has the decimals of its data, a mean or a median one "+
 		"more, and an SD two more. Data that are not whole numbers count as having at most three significant "+
@@ -149,9 +148,14 @@ func decimalsTable(results *trial.Results) *Table {
 	if stated := results.Plan.Report.BaselineDecimals; stated != nil {
 		baseline = "Baseline figures have " + say.Count(*stated, "decimal") + "."
 	}
+	times := "Median times are as recorded, to six significant digits."
+	if stated := results.Plan.Report.TimeDecimals; stated != nil {
+		times = "Median times have " + say.Count(*stated, "decimal") + "."
+	}
 	t.Notes = []string{
 		fmt.Sprintf("p-values have %s, and percentages %d. %s", say.Count(d.P, "decimal"), d.Percent, baseline),
-		"Risks over time have 3 decimals, and standardized differences 2.",
+		fmt.Sprintf("Risks over time and propensity scores have %d decimals, and standardized differences 2. %s",
+			d.Chance(), times),
 		"Halves are rounded away from zero. A figure has more decimals where rounding would otherwise carry it " +
 			"onto or past no effect, a margin or the level of its test.",
 	}

@@ -16,7 +16,8 @@ import (
 // trialTables open with the lock and the primary result. All the warnings come last.
 func trialTables(results *trial.Results) []*Table {
 	tables := []*Table{lockStatus(results), primaryTable(results), analysesTable(results), testingTable(results)}
-	tables = append(tables, trialMediansTable(results.Analyses...), trialHazardsTable(results, results.Analyses...))
+	tables = append(tables, trialMediansTable(results, results.Analyses...),
+		trialHazardsTable(results, results.Analyses...))
 	for _, a := range results.Analyses {
 		tables = append(tables, subgroupsTable(results, a))
 	}

@@ -18,6 +18,7 @@ func (c *checker) checkReport() {
 	within("report.estimate-decimals", c.Report.EstimateDecimals, 0)
 	within("report.percent-decimals", c.Report.PercentDecimals, 0)
 	within("report.baseline-decimals", c.Report.BaselineDecimals, 0)
+	within("report.time-decimals", c.Report.TimeDecimals, 0)
 	within("report.p-decimals", c.Report.PDecimals, 1) // with none, every p-value would be "<1"
 	for k, a := range c.Analyses {
 		within(own(k, "estimate-decimals"), a.EstimateDecimals, 0)

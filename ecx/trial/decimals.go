@@ -14,11 +14,14 @@ type Decimals struct {
 	// Effect is for the estimate and its limits, and Mean for the arms' own means or risks.
 	Effect, Mean int
 
-	// Ratio is for a hazard ratio, whatever the analysis's own scale.
+	// Ratio is for a hazard ratio and its chi-squared, whatever the analysis's own scale.
 	Ratio int
 
 	P, Percent int
 }
+
+// Chance is for a risk over time or a propensity score, which is as precise as a percentage.
+func (d Decimals) Chance() int { return d.Percent + 2 }
 
 // Decimals are those that the plan states for one of the results, or else the defaults. The doses of an analysis
 // share theirs. With nil it gives those that are not of any one analysis.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/atomicfile"
@@ -86,6 +87,7 @@ func (p Plan) withPaths(change func(string) string) Plan {
 }
 
 func withPaths(one plan.Plan, change func(string) string) plan.Plan {
+	written := one.External
 	one.External, one.Join = slices.Clone(one.External), slices.Clone(one.Join)
 	paths := []*string{&one.File, &one.ExternalIDs}
 	for _, list := range [][]string{one.Join, one.External} {
@@ -97,6 +99,24 @@ func withPaths(one plan.Plan, change func(string) string) plan.Plan {
 	for _, path := range paths {
 		if *path != "" {
 			*path = change(*path)
+		}
+	}
+
+	// An external file's path is also its source's name, in a list of sources and in a label of the form COL=PATH=TEXT.
+	rename := func(source string) string {
+		if k := slices.Index(written, strings.TrimSpace(source)); k >= 0 && one.External[k] != written[k] {
+			return one.External[k]
+		}
+		return source
+	}
+	sources := strings.Split(one.ExternalValue, ",")
+	for k := range sources {
+		sources[k] = rename(sources[k])
+	}
+	one.ExternalValue, one.Label = strings.Join(sources, ","), slices.Clone(one.Label)
+	for k, label := range one.Label {
+		if parts := strings.SplitN(label, "=", 3); len(parts) == 3 {
+			one.Label[k] = parts[0] + "=" + rename(parts[1]) + "=" + parts[2]
 		}
 	}
 	return one

@@ -2,7 +2,7 @@ package trial
 
 import (
 	"cmp"
-	"path/filepath"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -73,7 +73,10 @@ func (r *Results) grouping(ro *roster, arms armValues) (g grouping) {
 		}
 	}
 	slices.Sort(others)
-	slices.Sort(sources)
+	files := ro.externalFiles()
+	slices.SortFunc(sources, func(a, b string) int {
+		return cmp.Or(slices.Index(files, a)-slices.Index(files, b), strings.Compare(a, b))
+	})
 
 	for _, arm := range vec.Union(nil, slices.Concat(arms.treated, others, arms.controls, []string{""})...) {
 		g.add(Group{r.armName(arm, arms), TrialArm}, ro, func(p patient) bool {
@@ -125,24 +128,24 @@ func (r *Results) armName(value string, arms armValues) string {
 	return value
 }
 
-// sourceName has no name for a lone source, unless that has a label. A file goes by its name without folder or ending.
+// sourceName has no name for a lone source, unless that has a label. A file goes by its place among the plan's.
 func (r *Results) sourceName(ro *roster, source string, all []string) string {
 	label := r.labelOf(cmp.Or(ro.readings[0].Source, "source") + "=" + source)
 	if label == "" && len(all) == 1 {
 		return "External"
 	}
+	if k := slices.Index(ro.externalFiles(), source); k >= 0 {
+		source = fmt.Sprint("file ", k+1)
+	}
+	return "External: " + cmp.Or(label, source)
+}
 
-	stem := func(source string) string {
-		readsIt := func(re *reading) bool { return slices.Contains(re.plan.External, source) }
-		if !slices.ContainsFunc(ro.readings, readsIt) {
-			return source
-		}
-		return strings.TrimSuffix(filepath.Base(source), filepath.Ext(source))
+// externalFiles are in the plan's order.
+func (ro *roster) externalFiles() (paths []string) {
+	for _, re := range ro.readings {
+		paths = vec.Union(paths, re.plan.External...)
 	}
-	if slices.ContainsFunc(all, func(other string) bool { return other != source && stem(other) == stem(source) }) {
-		return "External: " + cmp.Or(label, source)
-	}
-	return "External: " + cmp.Or(label, stem(source))
+	return paths
 }
 
 // labelOf is the first that any analysis has for COLUMN or COLUMN=VALUE.

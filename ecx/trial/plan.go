@@ -138,4 +138,5 @@ type Report struct {
 	PDecimals        *int `json:"p-decimals,omitzero"`
 	PercentDecimals  *int `json:"percent-decimals,omitzero"`
 	BaselineDecimals *int `json:"baseline-decimals,omitzero"`
+	TimeDecimals     *int `json:"time-decimals,omitzero"`
 }

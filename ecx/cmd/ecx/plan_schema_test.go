@@ -59,6 +59,7 @@ var keyHelp = map[string]string{
 	"report.p-decimals":        "the decimals of p-values",
 	"report.percent-decimals":  "the decimals of percentages",
 	"report.baseline-decimals": "the decimals of the baseline table's numbers",
+	"report.time-decimals":     "the decimals of median times and their limits",
 }
 
 type object = map[string]any
