@@ -72,6 +72,20 @@ testing: {method: `+method+`, family: [first, main]}`)))
 	}
 }
 
+// The interval of none is from −0.45 to 0.45, and that of marginal from 0.05 to 0.95.
+func TestSensitivityAnalysesAreHeldAgainstTheMainHypothesis(t *testing.T) {
+	kit.Contains(t, words(trialPage(t, smallPlan(t, `
+analyses:
+  - {name: alike, role: primary, outcome: none, "null": -1, alternative: greater}
+  - {name: bare, sensitivity-of: alike, outcome: none}
+  - {name: apart, sensitivity-of: alike, outcome: clear}
+  - {name: better, outcome: marginal}
+  - {name: eased, sensitivity-of: better, outcome: marginal, level: 0.999, "null": -1}`))),
+		"The conclusion holds: its unadjusted interval rejects the margin of 1 lower too.",
+		"only one has a margin",
+		"The conclusion does not hold: its unadjusted interval does not reject “no difference”.")
+}
+
 func TestSensitivityAnalysesSayWhetherTheConclusionHolds(t *testing.T) {
 	page := trialPage(t, smallPlan(t, `
 analyses:

@@ -8,6 +8,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
 	"github.com/ecxstats/go-ecx/ecx/plan"
 	"github.com/ecxstats/go-ecx/ecx/show"
 	"github.com/ecxstats/go-ecx/ecx/trial"
@@ -36,15 +37,25 @@ func departure(r *ecx.Result) float64 {
 // judge says whether the section's conclusion holds in a sensitivity analysis. That is judged by its own adjusted test
 // if it has one, and else by its interval. It can weaken a finding, and never make one.
 func (s *section) judge(variation *section) (holds bool, words string) {
-	r, v := s.Primary, variation.Primary
+	r, v, standing := s.Primary, variation.Primary, variation.standing
+
+	// The conclusion is about the section's hypothesis, whatever margin or side the variation states for itself.
+	hasOneScale := r.Scale == v.Scale && naming.OutcomeOf(s.Data).Same(naming.OutcomeOf(variation.Data))
+	if hasOneScale && (v.Null != r.Null || v.Alternative != r.Alternative) {
+		v, standing = new(*v), nil
+		v.Null, v.Alternative = r.Null, r.Alternative
+	}
+
 	null, test := nullValueInWords(v), "its unadjusted interval"
-	if variation.standing.isAdjusted() {
+	if standing.isAdjusted() {
 		test = "its adjusted test"
 	}
 
-	switch isShown, isFound := s.standing.rejects(r), variation.standing.rejects(v); {
+	switch isShown, isFound := s.standing.rejects(r), standing.rejects(v); {
 	case verdictOf(r) == noInterval || verdictOf(v) == noInterval:
 		return true, "The two cannot be compared, since one has no interval."
+	case hasMargin(r) != hasMargin(v):
+		return true, "The two cannot be compared, since their measures differ and only one has a margin."
 	case isShown && !isFound:
 		return false, fmt.Sprintf("The conclusion does not hold: %s does not reject %s.", test, null)
 	case !isShown && !isFound:
