@@ -14,9 +14,9 @@ import (
 // withEachKey gives a plan for each key, in which only that one is set.
 func withEachKey(t *testing.T) map[string]plan.Plan {
 	plans := map[string]plan.Plan{}
-	for field := range reflect.TypeFor[plan.Plan]().Fields() {
+	for key := range fieldsOf(&plan.Plan{}) {
 		var one plan.Plan
-		value := reflect.ValueOf(&one).Elem().FieldByIndex(field.Index)
+		value := fieldOf(&one, key)
 		switch value.Kind() {
 		case reflect.Slice:
 			value.Set(reflect.MakeSlice(value.Type(), 1, 1))
@@ -35,9 +35,9 @@ func withEachKey(t *testing.T) map[string]plan.Plan {
 		case reflect.Int, reflect.Uint64, reflect.Float64:
 			value.Set(reflect.ValueOf(1).Convert(value.Type()))
 		default:
-			t.Fatalf("%s is of a new kind; check that the lock holds it", field.Name)
+			t.Fatalf("%s is of a new kind; check that the lock holds it", key)
 		}
-		plans[keyOf(field)] = one
+		plans[key] = one
 	}
 	return plans
 }
@@ -62,9 +62,8 @@ func TestEveryKeyOfTextIsClassified(t *testing.T) {
 	)
 	listed, plans := strings.Fields(hidden+amongCovariates+namesNoBaseline), withEachKey(t)
 
-	for field := range reflect.TypeFor[plan.Plan]().Fields() {
-		key := keyOf(field)
-		isText := field.Type == reflect.TypeFor[string]() || field.Type == reflect.TypeFor[[]string]()
+	for key, field := range fieldsOf(&plan.Plan{}) {
+		isText := field.Type() == reflect.TypeFor[string]() || field.Type() == reflect.TypeFor[[]string]()
 		isLocked := len(columnNeeds(plans[key])) > 0 || states(lent.Reading(plans[key]), key)
 		if isText && isLocked == slices.Contains(listed, key) {
 			t.Errorf("%s must be either in columnNeeds or a plan's reading, or else listed here", key)
