@@ -12,12 +12,14 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
 )
 
-func init() { bridge.Lend(bridge.Check[Columns, Options, Estimator, Finding](checkWithoutData)) }
+type checker struct{}
 
-// checkWithoutData gives an error that [NewStudy] or [Study.Compare] would give whatever the data, and its
+func init() { bridge.Lend[bridge.Checker[Columns, Options, Estimator, Finding]](checker{}) }
+
+// Check needs no data. Its error is one that [NewStudy] or [Study.Compare] would give whatever the data, and its
 // findings are the options that no estimator would use. It also gives the options of each estimator that would
 // be applied, with their defaults. It does not look at the names of columns.
-func checkWithoutData(columns Columns, options Options, estimators ...Estimator) ([]Options, []Finding, error) {
+func (checker) Check(columns Columns, options Options, estimators ...Estimator) ([]Options, []Finding, error) {
 	columns = columns.withDefaults()
 	if err := columns.check(); err != nil {
 		return nil, nil, err

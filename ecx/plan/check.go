@@ -16,7 +16,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
-var checkOptions = bridge.Borrow[bridge.Check[ecx.Columns, ecx.Options, ecx.Estimator, ecx.Finding]]()
+var checker = bridge.Borrow[bridge.Checker[ecx.Columns, ecx.Options, ecx.Estimator, ecx.Finding]]()
 
 // Check reads no file. Its error is one that [Run] would give whatever the data, and its findings are the fields
 // that would not be used. It also gives the options of the primary estimator, with their defaults.
@@ -41,7 +41,7 @@ func (p Plan) Check() (primary ecx.Options, findings []ecx.Finding, err error) {
 	_, labelsErr := in.texts("label", withoutSign(p.Label), true)
 	_, unitsErr := in.texts("units", withoutSign(p.Units), false)
 
-	analyses, unused, err := checkOptions(in.columns, q.options, p.estimators(q, ecx.Standard)...)
+	analyses, unused, err := checker.Check(in.columns, q.options, p.estimators(q, ecx.Standard)...)
 	if err := cmp.Or(err, labelsErr, unitsErr); err != nil {
 		return primary, nil, err
 	}

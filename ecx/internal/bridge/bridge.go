@@ -1,7 +1,8 @@
 // Package bridge lets a public package lend functions to the rest of the module without exporting them, since an
 // export is a promise. The lender calls [Lend] in its init, and a package that imports the lender can then [Borrow].
 //
-// The lenders import this package, so their own types are type parameters here.
+// The lenders import this package, so their own types are type parameters here. Anything large is lent as an
+// interface, since the linker drops a method that is never called, and keeps every function in a struct.
 package bridge
 
 import "reflect"
@@ -14,8 +15,10 @@ func Lend[T any](functions T) { lent[reflect.TypeFor[T]()] = functions }
 // Borrow gives what was lent under a type.
 func Borrow[T any]() T { return lent[reflect.TypeFor[T]()].(T) }
 
-// Check is what ecx lends: the check of a study's columns and options that needs no data.
-type Check[Columns, Options, Estimator, Finding any] func(Columns, Options, ...Estimator) ([]Options, []Finding, error)
+// A Checker is what ecx lends: the check of a study's columns and options that needs no data.
+type Checker[Columns, Options, Estimator, Finding any] interface {
+	Check(Columns, Options, ...Estimator) ([]Options, []Finding, error)
+}
 
 // Frames is what frame lends.
 type Frames[Frame, Column any] struct {

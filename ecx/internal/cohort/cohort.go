@@ -9,23 +9,23 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/frame"
 )
 
-// Lent is what plan lends over the bridge. Each function is described where plan defines it.
-type Lent[Plan, Runner, Results, Analysis any] struct {
-	Reading  func(Plan) Plan
-	Baseline func(Runner, Plan, Blinding[Plan]) (*Baseline, error)
+// Lent is what plan lends over the bridge. Each method is described where plan does its work.
+type Lent[Plan, Runner, Results, Analysis any] interface {
+	Reading(p Plan) Plan
+	Baseline(r Runner, p Plan, blinding Blinding[Plan]) (*Baseline, error)
 
-	ColumnList func(list []string, frames ...*frame.Frame) []string
-	ColumnOf   func(b *Baseline, text string) (name string, isThere bool)
-	Names      func(Plan, Patients) ecx.Summary
+	ColumnList(list []string, data *frame.Frame) []string
+	ColumnOf(b *Baseline, text string) (name string, isThere bool)
+	Names(p Plan, patients Patients) ecx.Summary
 
-	CheckCovariates func(Plan, *Baseline) error
-	TryCovariates   func(Plan, *Baseline) ([]ecx.Finding, error)
-	CheckSubgroup   func(p Plan, b *Baseline, by string) error
-	HasArms         func(Runner, Plan) bool
-	CheckArms       func(Runner, Plan) error
+	CheckCovariates(p Plan, b *Baseline) error
+	TryCovariates(p Plan, b *Baseline) ([]ecx.Finding, error)
+	CheckSubgroup(p Plan, b *Baseline, by string) error
+	HasArms(r Runner, p Plan) bool
+	CheckArms(r Runner, p Plan) error
 
-	Doses    func(r Runner, p Plan, doses []string, others ...string) ([]Plan, error)
-	Subgroup func(r Runner, whole Results, by string) (*Subgroup[Analysis], error)
+	Doses(r Runner, p Plan, doses []string, others ...string) ([]Plan, error)
+	Subgroup(r Runner, whole Results, by string) (*Subgroup[Analysis], error)
 }
 
 // A Subgroup is the patients of an analysis, divided by a column or a rule.
