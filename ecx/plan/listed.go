@@ -60,7 +60,11 @@ type roll struct {
 type listedPatient struct{ source, id string }
 
 func (p *Plan) newRoll(list *frame.Frame, sourceColumn string) (*roll, error) {
+	// R's write.csv and pandas put their rows' numbers first, with no header.
 	ids := list.Columns()[0]
+	if ids.Name() == "column1" && len(list.Columns()) > 1 {
+		ids = list.Columns()[1]
+	}
 	if has(p.ID, list) {
 		ids = columnsNamed(p.ID, list)[0]
 	}

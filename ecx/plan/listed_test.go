@@ -45,6 +45,11 @@ func TestAListedPatientWhoMissedTheVisitStays(t *testing.T) {
 	}
 }
 
+func TestTheRowNumbersOfWriteCSVAreNotIDs(t *testing.T) {
+	_, _, err := plan.Runner{}.Study(listing(t, `"","x","study"`+"\n1,77,A\n2,78,A\n3,79,A\n"))
+	kit.Fails(t, err, "none of the external patients")
+}
+
 func TestAListIsRefused(t *testing.T) {
 	for list, want := range map[string]string{
 		"id\n1\n2\n":           "a column of sources",

@@ -102,8 +102,9 @@ func (p Plan) unshared() []ecx.Finding {
 // checkForm gives the faults that can be found without reading a file.
 func (p Plan) checkForm() error { return p.examine().err() }
 
-// checkForLock gives all the faults, among which a default that the outcomes would decide is then one.
-func (p Plan) checkForLock(ctx context.Context, cache *plan.Cache) error {
+// checkForLock gives all the faults, among which a default that the outcomes would decide is then one. If there are
+// none it gives a check's warnings, less those of files and rules, for which a lock has its own.
+func (p Plan) checkForLock(ctx context.Context, cache *plan.Cache) ([]ecx.Finding, error) {
 	c := p.examine()
 	for k, whole := range c.wholes {
 		for _, d := range fromOutcomes(whole) {
@@ -111,7 +112,17 @@ func (p Plan) checkForLock(ctx context.Context, cache *plan.Cache) error {
 		}
 	}
 	c.checkLockIsOwn()
-	return c.checkData(ctx, cache)
+	if err := c.checkData(ctx, cache); err != nil {
+		return nil, err
+	}
+
+	c.warn(cache)
+	c.remarks = slices.DeleteFunc(c.remarks, func(r *remark) bool {
+		return r.Severity == ecx.Note || slices.ContainsFunc(strings.Split(r.key, "."), func(part string) bool {
+			return slices.Contains([]string{"file", "external", "join", "where", "where-external"}, part)
+		})
+	})
+	return c.findings(), nil
 }
 
 // checkLockIsOwn refuses a plan whose lock would be another's too, as that of trial.yml is trial.yaml's.

@@ -286,6 +286,12 @@ func TestCheckKnowsThePlansLock(t *testing.T) {
 	kit.Contains(t, fmt.Sprint(kit.Must(p.Check(t.Context())).Findings), "p.lock is amended: analysis a: level")
 }
 
+func TestLockingGivesAChecksWarnings(t *testing.T) {
+	const analyses = "analyses: [{name: a, outcome: yy}, {name: b, outcome: y, arm: arm=U}]"
+	p := planToCheck(t, checkedCommon+analyses, unblinded)
+	kit.Contains(t, fmt.Sprint(kit.Must(p.Lock(t.Context())).Findings), `the column "yy" yet`, `no value "U"`)
+}
+
 func TestCheckTellsAMissingFileFromOneToCome(t *testing.T) {
 	p := planToCheck(t, checkedCommon+"  join: y.csv\nanalyses: {name: a, outcome: y}", stillBlind)
 	kit.Contains(t, fmt.Sprint(kit.Must(p.Check(t.Context())).Findings), "p.yaml:8: There is no file")

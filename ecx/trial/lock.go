@@ -158,15 +158,20 @@ type state struct {
 
 // stateToLock refuses a plan that has a fault, or that leaves something to be decided by the outcomes.
 func (p Plan) stateToLock(ctx context.Context, cache *plan.Cache) (*state, error) {
-	if err := p.checkForLock(ctx, cache); err != nil {
+	warnings, err := p.checkForLock(ctx, cache)
+	if err != nil {
 		return nil, err
 	}
 
 	s, err := p.state(ctx, cache, p.awaitedAnalyses())
-	if err == nil && s.conflicts != nil {
+	switch {
+	case err != nil:
+		return nil, err
+	case s.conflicts != nil:
 		return nil, fmt.Errorf("the plan cannot be locked:\n  %s", strings.Join(s.conflicts, "\n  "))
 	}
-	return s, err
+	s.findings = append(s.findings, warnings...)
+	return s, nil
 }
 
 // state is the plan and its patients as they now are. The awaited analyses are those whose own files were

@@ -1,6 +1,7 @@
 package trial
 
 import (
+	"reflect"
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/plan"
@@ -46,6 +47,12 @@ func (p Plan) inherits(a Analysis, key string) bool {
 func OfAnalysis(one plan.Plan) Plan {
 	if one.BiasCovariates != nil && len(one.BiasCovariates) == 0 {
 		one.BiasCovariates = one.Covariates // a file has no empty list that asks for aug-linear
+	}
+
+	for _, value := range fieldsOf(&one) {
+		if value.Kind() == reflect.Slice && value.Len() == 0 {
+			value.SetZero() // which a flag takes for its default, and a file for doing without
+		}
 	}
 
 	common := lent.Reading(one)
