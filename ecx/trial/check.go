@@ -53,6 +53,10 @@ type Outline struct {
 // Check finds every fault that it can without the values of an outcome. The error is then [Faults], with all of them.
 // The columns of the outcomes and the arm need not exist yet. If the arm's does, its values are looked for.
 func (p Plan) Check(ctx context.Context) (*Review, error) {
+	if _, err := p.readLock(); err != nil {
+		return nil, err
+	}
+
 	c, cache := p.examine(), &plan.Cache{}
 	if err := c.checkData(ctx, cache); err != nil {
 		return nil, err

@@ -284,6 +284,11 @@ func TestCheckKnowsThePlansLock(t *testing.T) {
 
 	p.Common.Level = 0.9
 	kit.Contains(t, fmt.Sprint(kit.Must(p.Check(t.Context())).Findings), "p.lock is amended: analysis a: level")
+
+	kit.Must(0, os.WriteFile(p.LockPath(), []byte("{"), 0o600))
+	_, err = p.Check(t.Context())
+	kit.Fails(t, err, "p.lock")
+	kit.Lacks(t, err.Error(), "analysis a")
 }
 
 func TestLockingGivesAChecksWarnings(t *testing.T) {
