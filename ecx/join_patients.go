@@ -67,7 +67,7 @@ func numberPatients(results []*Result) (*patientNumbers, error) {
 		}
 	}
 
-	if slices.Max(links) > 0 && !(byID && haveOneID(studies)) {
+	if slices.Max(links) > 0 && (!byID || !haveOneID(studies)) {
 		p.warnings = warning("no-shared-patients", "Some of the studies share no row of a trial, so their trials are "+
 			"taken as independent. If one patient has a row in each, as at several visits, name one column of "+
 			"the patients' ids for them all (Columns.ID, --id).")
