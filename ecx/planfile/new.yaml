@@ -2,7 +2,7 @@
 #
 # The plan of a whole trial. Replace each word in CAPITALS, and remove the "# " before any key that you want. Then:
 #
-#   ecx plan check FILE.yaml     finds its faults, without looking at an outcome or an arm
+#   ecx plan check FILE.yaml     finds its faults, without looking at an outcome
 #   ecx plan select FILE.yaml    shows which external patients it chooses
 #   ecx plan lock FILE.yaml      fixes the plan, the baseline data and those patients
 #   ecx plan run FILE.yaml       does the analyses, once the outcomes are in; add --report or --word for documents
