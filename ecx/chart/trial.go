@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/plot"
 
 	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/shown"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
@@ -44,7 +45,7 @@ func TrialFigures(results *trial.Results) []Figure {
 var notInFileNames = regexp.MustCompile(`[^\pL\pN_.]+`)
 
 // inStatedFigures writes a result as the trial's tables do.
-func inStatedFigures(r *ecx.Result, d trial.Decimals) string {
+func inStatedFigures(r *ecx.Result, d shown.Decimals) string {
 	marks := []float64{r.Scale.Null(), r.Null, 0}
 	return fmt.Sprintf("%s (%s to %s)", say.Apart(r.Estimate, d.Effect, marks...),
 		say.Apart(r.Lower, d.Effect, marks...), say.Apart(r.Upper, d.Effect, marks...))
@@ -57,7 +58,7 @@ func Subgroups(results *trial.Results, of *trial.Result) *plot.Plot {
 		return notice("There are no subgroups to draw")
 	}
 
-	whole, d := of.Primary, results.Decimals(of)
+	whole, d := of.Primary, shown.DecimalsOf(results, of)
 	a := describe(whole.Study)
 	a.source = whole.Label + ", with " + say.Level(whole.Level) + " " + naming.Interval(whole) + "s"
 	p := a.newPlot("Subgroups of "+of.Name, a.contrast(whole.Scale), "")
@@ -119,7 +120,7 @@ func Analyses(results *trial.Results) *plot.Plot {
 
 	var all []*ecx.Result
 	for _, result := range results.Analyses {
-		all = append(all, result.Reported()...)
+		all = append(all, shown.Reported(result)...)
 	}
 	first, a := all[0], describe(all[0].Study)
 	isAlike := !slices.ContainsFunc(all, func(r *ecx.Result) bool {
@@ -140,7 +141,7 @@ func Analyses(results *trial.Results) *plot.Plot {
 	p.Add(rule{scale.Null(), true, guideLine})
 	rows := &forestRows{plot: p}
 	for _, result := range results.Analyses {
-		reported := result.Reported()
+		reported := shown.Reported(result)
 		for _, r := range reported {
 			name, drawn, style := shorten(result.Name, longestRow), r.Interval, 0
 			if len(reported) > 1 {
@@ -153,7 +154,7 @@ func Analyses(results *trial.Results) *plot.Plot {
 				style = 1
 			}
 
-			dot := rows.addInterval(name, inStatedFigures(r, results.Decimals(result)), drawn, style)
+			dot := rows.addInterval(name, inStatedFigures(r, shown.DecimalsOf(results, result)), drawn, style)
 			if style == 1 && len(addKey(p).entries) == 0 {
 				addKey(p).add("primary", dot)
 			}

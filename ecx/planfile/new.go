@@ -12,8 +12,8 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/trial"
 )
 
-// SchemaName is that of the file in which the first line of a new plan tells an editor to look for [Schema].
-const SchemaName = "ecx-plan.schema.json"
+// schemaName is that of the file in which the first line of a new plan tells an editor to look for [Schema].
+const schemaName = "ecx-plan.schema.json"
 
 var (
 	//go:embed new.yaml
@@ -41,7 +41,7 @@ func New(path string) error {
 		return err
 	}
 
-	beside := filepath.Join(filepath.Dir(path), SchemaName)
+	beside := filepath.Join(filepath.Dir(path), schemaName)
 	if _, err := os.Lstat(beside); !errors.Is(err, fs.ErrNotExist) {
 		return nil
 	}

@@ -19,6 +19,7 @@ import (
 
 	"go.yaml.in/yaml/v4"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/bridge"
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/provenance"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/trial"
@@ -31,6 +32,9 @@ const (
 
 	mostBytes = 1 << 20
 )
+
+// plans has the functions that trial keeps from its users.
+var plans = bridge.Borrow[bridge.Plans[trial.Plan]]()
 
 // Read reads a plan file. If it can be opened, the error is [trial.Faults], with all that is wrong with its form.
 // Whether the plan makes sense is for [trial.Plan.Check] to say.
@@ -72,7 +76,7 @@ func Parse(text []byte, path string) (trial.Plan, error) {
 	if err := r.faults.Err(); err != nil {
 		return trial.Plan{}, err
 	}
-	return p.WithText(string(text)), nil
+	return plans.WithText(p, string(text)), nil
 }
 
 // A reader fills a plan from YAML's nodes, which have each value's line and its text as typed.

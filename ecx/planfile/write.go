@@ -25,7 +25,7 @@ func Write(path string, p trial.Plan) error {
 	if err := CheckWrite(path, p); err != nil {
 		return err
 	}
-	text, err := Marshal(p.MovedTo(path))
+	text, err := Marshal(plans.MovedTo(p, path))
 	if err != nil {
 		return err
 	}
@@ -35,18 +35,18 @@ func Write(path string, p trial.Plan) error {
 // CheckWrite refuses to replace one of the plan's data files, a locked plan or one that someone has worked on, and to
 // save a plan whose data could not be read again.
 func CheckWrite(path string, p trial.Plan) error {
-	moved := p.MovedTo(path)
+	moved := plans.MovedTo(p, path)
 	if err := checkPlace(moved); err != nil {
 		return err
 	}
 
-	for _, file := range moved.DataFiles() {
+	for _, file := range plans.DataFiles(moved) {
 		if info, err := os.Stat(file); file == "-" || (err == nil && !info.Mode().IsRegular()) {
 			return fault.Options("a plan cannot be saved with data from standard input or a pipe; name a file")
 		}
 	}
 	_, err := Marshal(moved)
-	if err := cmp.Or(atomicfile.Check(path, moved.DataFiles()...), err); err != nil {
+	if err := cmp.Or(atomicfile.Check(path, plans.DataFiles(moved)...), err); err != nil {
 		return err
 	}
 
@@ -68,8 +68,9 @@ func mayReplace(path string, p trial.Plan) bool {
 	if err != nil {
 		return false
 	}
+	text, _ := old.Text()
 	written, err := Marshal(old)
-	return err == nil && string(written) == old.Origin.Text && len(old.Analyses) <= len(p.Analyses) &&
+	return err == nil && string(written) == text && len(old.Analyses) <= len(p.Analyses) &&
 		len(sectionNode(reflect.ValueOf(old)).Content) <= len(sectionNode(reflect.ValueOf(p)).Content)
 }
 

@@ -94,7 +94,7 @@ func TestAWrittenPlanFindsItsData(t *testing.T) {
 	for path, want := range paths {
 		kit.Must(0, planfile.Write(path, trial.OfAnalysis(plan.Plan{File: "a.csv"})))
 		p := kit.Must(planfile.Read(path))
-		if _, err := os.Stat(p.DataFiles()[0]); err != nil || p.Common.File != want {
+		if _, err := os.Stat(p.Files()[0]); err != nil || p.Common.File != want {
 			t.Errorf("%s has the file %s, want %s: %v", path, p.Common.File, want, err)
 		}
 	}
@@ -102,7 +102,7 @@ func TestAWrittenPlanFindsItsData(t *testing.T) {
 
 func TestNothingOfValueIsReplaced(t *testing.T) {
 	t.Chdir(t.TempDir())
-	for _, name := range []string{"data.yaml", "locked.yaml", "locked.lock", planfile.SchemaName} {
+	for _, name := range []string{"data.yaml", "locked.yaml", "locked.lock", "ecx-plan.schema.json"} {
 		kit.Must(0, os.WriteFile(name, []byte("kept"), 0o600))
 	}
 

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/shown"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/trial"
 )
@@ -28,7 +29,9 @@ type standing struct {
 
 func standingOf(results *trial.Results, r *trial.Result) *standing {
 	tests := results.Testing
-	return &standing{tests: tests, own: tests.Of(r.Name), stoppedAt: tests.StoppedAt(r.Name), isSole: results.IsSole(r)}
+	return &standing{
+		tests: tests, own: tests.Of(r.Name), stoppedAt: tests.StoppedAt(r.Name), isSole: shown.IsSole(results, r),
+	}
 }
 
 // isOneOfSeveral reports whether the analysis's own interval is not enough for a claim. A nil standing's is.

@@ -8,14 +8,19 @@ import (
 	"html/template"
 	"slices"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/bridge"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/parallel"
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/atomicfile"
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/page"
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/progress"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/shown"
 	"github.com/ecxstats/go-ecx/ecx/plan"
 	"github.com/ecxstats/go-ecx/ecx/show"
 	"github.com/ecxstats/go-ecx/ecx/trial"
 )
+
+// ofShow has the functions that show keeps from its users.
+var ofShow = bridge.Borrow[bridge.Tables[*show.Table, *trial.Results, *trial.Result]]()
 
 // SaveTrial is [Save] for the results of a trial's plan. The page opens with the primary results, whose verdicts follow
 // the plan's testing. It goes on to the lock, the tables of a study report, and the details of each analysis.
@@ -23,7 +28,7 @@ func SaveTrial(ctx context.Context, path string, results *trial.Results) error {
 	if err := checkTrial(results); err != nil {
 		return err
 	}
-	if err := cmp.Or(page.CheckName(path), atomicfile.Check(path, results.Files()...)); err != nil {
+	if err := cmp.Or(page.CheckName(path), atomicfile.Check(path, results.Plan.Files()...)); err != nil {
 		return err
 	}
 
@@ -81,7 +86,7 @@ const mostDrawn = 6
 func newTrialReport(ctx context.Context, results *trial.Results, isWhole bool) (*trialReport, error) {
 	t := &trialReport{Results: results, outline: outline{ID: "chapter", level: 2}}
 	t.Parts = make([]*part, len(results.Analyses))
-	primary := results.Leading()
+	primary := shown.Leading(results)
 
 	err := parallel.Each(ctx, len(t.Parts), nil, func(k int) (err error) {
 		r := results.Analyses[k]

@@ -13,6 +13,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/num/parallel"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/page"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/shown"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/show"
 )
@@ -110,7 +111,7 @@ func (t *trialReport) Blocks(name string) []*block {
 	}
 
 	for _, b := range ofOne {
-		b.Folded = len(ofOne) > mostUnfolded && !slices.Contains(t.Leading(), b.Of)
+		b.Folded = len(ofOne) > mostUnfolded && !slices.Contains(shown.Leading(t.Results), b.Of)
 	}
 	return append(ofAll, ofOne...)
 }

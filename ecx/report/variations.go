@@ -125,7 +125,7 @@ func (t *trialReport) Varied() (all []varied) {
 		}
 
 		if one.Variations != nil {
-			one.Table = show.Analyses(t.Results, rows...)
+			one.Table = ofShow.Analyses(t.Results, rows...)
 			one.Table.Title = doses[0].Result.AnalysisName() + ", beside its sensitivity analyses"
 			all = append(all, one)
 		}

@@ -25,7 +25,7 @@ func SaveWord(path string, results *trial.Results) error {
 	if err := docx.CheckName(path); err != nil {
 		return err
 	}
-	if err := atomicfile.Check(path, results.Files()...); err != nil {
+	if err := atomicfile.Check(path, results.Plan.Files()...); err != nil {
 		return err
 	}
 
@@ -65,7 +65,7 @@ func wordTable(t *show.Table) []docx.Block {
 		warnings = append(warnings, docx.Warning("Warning: "+warning))
 	}
 
-	grid, notes := t.Grid(), finding.InReport.WordAll(t.Notes)
+	grid, notes := ofShow.Grid(t), finding.InReport.WordAll(t.Notes)
 	if len(grid.Header) == 0 {
 		blocks := warnings
 		if t.Title != "" {

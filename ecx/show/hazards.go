@@ -8,6 +8,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/shown"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/trial"
@@ -142,7 +143,7 @@ func modelsTable(km *ecx.KaplanMeier) *Table {
 		"log_rank", "log_rank_p", "level", "cause_specific")
 	t.tidy = func() *Table { return tidy }
 
-	s := stated{Decimals: trial.Decimals{Ratio: 2, P: 3}, levels: []float64{1 - km.Level}}
+	s := stated{Decimals: shown.Decimals{Ratio: 2, P: 3}, levels: []float64{1 - km.Level}}
 	for _, m := range models {
 		t.Add(m.row(s)...)
 		r := ratioOrNaN(&m.HazardComparison)

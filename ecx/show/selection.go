@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/shown"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/trial"
 )
@@ -87,7 +88,7 @@ func selectionBalanceTable(s *trial.Selection) *Table {
 		"SMD before", "SMD after")
 	tidy := NewTable("", "covariate", "trial_mean", "candidates_mean", "chosen_mean", "smd_before", "smd_after")
 
-	ofPercent := (&trial.Results{Plan: s.Plan}).Decimals(nil).Percent
+	ofPercent := shown.DecimalsOf(&trial.Results{Plan: s.Plan}, nil).Percent
 
 	for _, b := range s.Balance {
 		decimals := say.Decimals(max(math.Abs(b.Trial), math.Abs(b.Candidates)) / 10)
@@ -113,7 +114,7 @@ func selectionBalanceTable(s *trial.Selection) *Table {
 func selectionOverlapTable(s *trial.Selection) *Table {
 	t := NewTable("Overlap: the fitted probability of being in the trial",
 		"Group", "Patients", "Least", "Median", "Greatest", "Effective size")
-	decimals := (&trial.Results{Plan: s.Plan}).Decimals(nil).Chance()
+	decimals := shown.DecimalsOf(&trial.Results{Plan: s.Plan}, nil).Chance()
 	score := func(x float64) cell { return numberCell(x, say.Apart(x, decimals, 0, 1)) }
 
 	for _, g := range s.Overlap {

@@ -229,7 +229,7 @@ func filesBehind(item any) (files []string) {
 	case *plan.Results:
 		return v.Files()
 	case *trial.Results:
-		return v.Files()
+		return v.Plan.Files()
 	case *trial.Review:
 		return v.Plan.Files()
 	case *trial.Selection:

@@ -4,13 +4,14 @@ import (
 	"math"
 
 	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/shown"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/trial"
 )
 
 // stated makes the cells of one of a trial's analyses, to the decimals that its plan states.
 type stated struct {
-	trial.Decimals
+	shown.Decimals
 
 	// nulls are the effects, and levels the p-values, that rounding must not carry a number onto.
 	nulls, levels []float64
@@ -18,7 +19,7 @@ type stated struct {
 
 // statedFor takes nil for numbers that are of no one analysis.
 func statedFor(results *trial.Results, of *trial.Result) stated {
-	s := stated{Decimals: results.Decimals(of), levels: []float64{0.05}}
+	s := stated{Decimals: shown.DecimalsOf(results, of), levels: []float64{0.05}}
 	if of != nil && of.Analysis != nil && of.Primary != nil {
 		r := of.Primary
 		s.nulls, s.levels = []float64{r.Scale.Null(), r.Null}, []float64{1 - r.Level}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/shown"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/trial"
 )
@@ -76,17 +77,10 @@ func tablesOf(sections []Section) (tables []*Table) {
 	return tables
 }
 
-// Analyses is the table of all a trial's results, cut down to some of them.
-func Analyses(results *trial.Results, some ...*trial.Result) *Table {
-	fewer := *results
-	fewer.Analyses = some
-	return analysesTable(&fewer)
-}
-
 // leadingFirst has each analysis's results, which are several if it has doses. The primary analyses come first.
 func leadingFirst(results *trial.Results) [][]*trial.Result {
 	var leading, others [][]*trial.Result
-	first := results.Leading()
+	first := shown.Leading(results)
 	for _, a := range results.Analyses {
 		list := &others
 		if slices.Contains(first, a) {
@@ -105,7 +99,7 @@ func leadingFirst(results *trial.Results) [][]*trial.Result {
 // alertsTable has the findings that speak against a leading result, and says where the other warnings are.
 func alertsTable(results *trial.Results) *Table {
 	t := &Table{}
-	for _, a := range results.Leading() {
+	for _, a := range shown.Leading(results) {
 		for _, f := range a.Primary.Findings {
 			if f.Severity == ecx.Alert {
 				t.Warnings = append(t.Warnings, a.Name+": "+f.String())
@@ -124,7 +118,7 @@ func statedRiskTable(results *trial.Results, a *trial.Result) *Table {
 		return nil
 	}
 
-	decimals := results.Decimals(a).Chance()
+	decimals := shown.DecimalsOf(results, a).Chance()
 	t := riskTable(a.KaplanMeier, func(risk float64) cell { return numberCell(risk, say.Apart(risk, decimals, 0, 1)) })
 	t.Title = a.Name + ": " + t.Title
 	return t
@@ -134,7 +128,7 @@ func decimalsTable(results *trial.Results) *Table {
 	t := NewTable("Decimals of the estimates",
 		"Analysis", "Effect and its limits", "Arms' means or risks", "Hazard ratio, chi-squared")
 	for _, doses := range leadingFirst(results) {
-		d, ofHazards := results.Decimals(doses[0]), cell{}
+		d, ofHazards := shown.DecimalsOf(results, doses[0]), cell{}
 		if doses[0].KaplanMeier != nil {
 			ofHazards = figures("%d", d.Ratio)
 		}
@@ -142,8 +136,9 @@ func decimalsTable(results *trial.Results) *Table {
 	}
 	t.dropEmpty("Hazard ratio, chi-squared")
 
-	d, baseline := results.Decimals(nil), "A baseline range has the decimals of its data, a mean or a median one "+
-		"more, and an SD two more. Data that are not whole numbers count as having at most three significant "+
+	d := shown.DecimalsOf(results, nil)
+	baseline := "A baseline range has the decimals of its data, a mean or a median one " +
+		"more, and an SD two more. Data that are not whole numbers count as having at most three significant " +
 		"digits, or one decimal."
 	if stated := results.Plan.Report.BaselineDecimals; stated != nil {
 		baseline = "Baseline figures have " + say.Count(*stated, "decimal") + "."

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/shown"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/trial"
 )
@@ -98,7 +99,7 @@ func baselineTable(results *trial.Results) *Table {
 		}
 		for _, category := range c.Categories {
 			add(cmp.Or(category.Label, category.Level), func(g int) any {
-				return countAndPercent(category.N[g], category.Percent[g], results.Decimals(nil).Percent)
+				return countAndPercent(category.N[g], category.Percent[g], shown.DecimalsOf(results, nil).Percent)
 			})
 		}
 	}

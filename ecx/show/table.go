@@ -88,34 +88,6 @@ func (t *Table) addIn(group string, values ...any) {
 	t.Add(append([]any{name}, values...)...)
 }
 
-// A Grid is a table's cells as people see them, for a program that sets them in a form of its own.
-type Grid struct {
-	Header []string
-	Rows   [][]string
-
-	// Numeric marks the columns of figures.
-	Numeric []bool
-
-	// Grouped says that the first column names groups of rows, each on its first row only.
-	Grouped bool
-}
-
-// Grid gives every row as many cells as the header.
-func (t *Table) Grid() Grid {
-	header, rows, right := t.grid()
-	g := Grid{Header: header, Numeric: right, Grouped: t.grouped}
-	for _, row := range rows {
-		texts := make([]string, len(row))
-		for j, c := range row {
-			if texts[j] = c.text; c.title != "" {
-				texts[j] = c.title + " (" + c.text + ")"
-			}
-		}
-		g.Rows = append(g.Rows, texts)
-	}
-	return g
-}
-
 // Rounded is a value for [Table.Add] that is shown with a fixed number of decimals.
 func Rounded(x float64, decimals int) fmt.Stringer { return fixed(x, decimals) }
 

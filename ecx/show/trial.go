@@ -8,6 +8,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/shown"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/trial"
@@ -31,7 +32,7 @@ func trialTables(results *trial.Results) []*Table {
 // primaryTable has a sentence for each of the leading results, and says what its p-value tests and may claim.
 func primaryTable(results *trial.Results) *Table {
 	t := &Table{Title: "Primary result", prose: true}
-	for _, a := range results.Leading() {
+	for _, a := range shown.Leading(results) {
 		if a.Role != trial.Primary {
 			t.Title = "First analysis (none is marked as primary)"
 		}
@@ -48,7 +49,7 @@ func primaryTable(results *trial.Results) *Table {
 		t.Notes = append(t.Notes, sentence+".")
 	}
 
-	leading := primariesByName(results.Leading())
+	leading := primariesByName(shown.Leading(results))
 	t.Notes = slices.Concat(t.Notes, testNotes(leading), attributed(leading, remarks(leading, intervalNote)),
 		claimNotes(results, leading))
 	return t
@@ -67,7 +68,7 @@ func primariesByName(some []*trial.Result) (primaries []*ecx.Result) {
 // claimNotes say which of some named estimates are among several, and in no family.
 func claimNotes(results *trial.Results, some []*ecx.Result) []string {
 	return attributed(some, remarks(some, func(r *ecx.Result) string {
-		if results.Testing.Of(r.Label) != nil || results.IsSole(results.Named(r.Label)) {
+		if results.Testing.Of(r.Label) != nil || shown.IsSole(results, results.Named(r.Label)) {
 			return ""
 		}
 		return "p is not adjusted for the plan's other results, so by itself it confirms nothing."
@@ -136,7 +137,7 @@ func analysesTable(results *trial.Results) *Table {
 	var all, byName []*ecx.Result
 	for _, a := range results.Analyses {
 		s := statedFor(results, a)
-		for _, r := range a.Reported() {
+		for _, r := range shown.Reported(a) {
 			about, adjusted, permuted := make([]any, 4), cell{}, cell{}
 			if r == a.Primary {
 				about = []any{a.Name, roleOf(a), effectOf(a), patientsCell(a.N)}
@@ -249,7 +250,7 @@ func testingTable(results *trial.Results) *Table {
 func trialFindings(results *trial.Results) *Table {
 	findings, who := slices.Clone(results.Findings), map[ecx.Finding][]string{}
 	for _, a := range results.Analyses {
-		for _, f := range a.ReportedFindings() {
+		for _, f := range shown.ReportedFindings(a) {
 			findings, who[f] = vec.Union(findings, f), append(who[f], a.Name)
 		}
 	}

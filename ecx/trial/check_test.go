@@ -301,7 +301,7 @@ func TestCheckTellsAMissingFileFromOneToCome(t *testing.T) {
 	p := planToCheck(t, checkedCommon+"  join: y.csv\nanalyses: {name: a, outcome: y}", stillBlind)
 	kit.Contains(t, fmt.Sprint(kit.Must(p.Check(t.Context())).Findings), "p.yaml:8: There is no file")
 
-	kit.Must(0, os.Rename(p.DataFiles()[0], strings.TrimSuffix(p.DataFiles()[0], ".csv")+"2.csv"))
+	kit.Must(0, os.Rename(p.Files()[0], strings.TrimSuffix(p.Files()[0], ".csv")+"2.csv"))
 	_, err := p.Check(t.Context())
 	kit.Fails(t, err, "p.yaml:3: file: there is no file", `the nearest is "d2.csv"`)
 }

@@ -13,18 +13,15 @@ import (
 
 // Files lists the plan's own file, its lock and its data, so that a program can keep from writing over them.
 func (p Plan) Files() []string {
-	files := slices.DeleteFunc(p.DataFiles(), func(path string) bool { return path == "-" })
+	files := slices.DeleteFunc(p.dataFiles(), func(path string) bool { return path == "-" })
 	if path := p.Origin.Path; path != "" {
 		files = append(files, path, p.LockPath())
 	}
 	return files
 }
 
-// Files are those of the plan.
-func (r *Results) Files() []string { return r.Plan.Files() }
-
-// DataFiles lists the paths that the plan reads, from the working folder.
-func (p Plan) DataFiles() (files []string) {
+// dataFiles lists the paths that the plan reads, from the working folder.
+func (p Plan) dataFiles() (files []string) {
 	p.withPaths(func(path string) string {
 		files = vec.Union(files, p.locate(path))
 		return path
@@ -32,8 +29,8 @@ func (p Plan) DataFiles() (files []string) {
 	return files
 }
 
-// MovedTo is the plan as a file at another path would have it, with the same data.
-func (p Plan) MovedTo(path string) Plan {
+// movedTo is the plan as a file at another path would have it, with the same data.
+func (p Plan) movedTo(path string) Plan {
 	folder := atomicfile.Resolved(filepath.Dir(path))
 	moved := p.withPaths(func(file string) string {
 		if file == "-" {

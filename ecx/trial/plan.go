@@ -39,8 +39,8 @@ type Origin struct {
 	// Lines has the line of each key, under a name such as "common.arm" or "analyses.2.outcome". Lists count from 0.
 	Lines map[string]int
 
-	// Text is the file's, and AsRead is the plan's JSON as it then was. [Plan.WithText] sets them.
-	Text, AsRead string
+	// text is the file's, and asRead is the plan's JSON as it then was.
+	text, asRead string
 }
 
 // An Analysis is one question, such as the effect on one endpoint.

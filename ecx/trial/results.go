@@ -40,28 +40,6 @@ func (r *Results) Named(name string) *Result {
 	return nil
 }
 
-// Leading are the results that a report opens with: those whose role is primary or,
-// if none has it, those of the first analysis that is tested, or else of the first.
-func (r *Results) Leading() []*Result {
-	those := func(are func(*Result) bool) []*Result {
-		return slices.DeleteFunc(slices.Clone(r.Analyses), func(a *Result) bool { return !are(a) })
-	}
-	if primary := those(func(a *Result) bool { return a.Role == Primary }); len(primary) > 0 || len(r.Analyses) == 0 {
-		return primary
-	}
-
-	first := r.Analyses[0]
-	if r.Testing != nil {
-		first = r.Named(r.Testing.Family[0])
-	}
-	return those(func(a *Result) bool { return a.AnalysisName() == first.AnalysisName() })
-}
-
-// IsSole reports whether a result needs no adjustment, as the plan has no family and no other primary result.
-func (r *Results) IsSole(a *Result) bool {
-	return r.Testing == nil && (len(r.Analyses) == 1 || (a.Role == Primary && len(r.Leading()) == 1))
-}
-
 // A Result is that of one analysis, or of one of its doses.
 type Result struct {
 	// Name has the dose too, as in "weeks/Low".
@@ -81,6 +59,14 @@ type Result struct {
 	Observed *Observed `json:"observed,omitempty"`
 
 	Subgroups []Subgroup `json:"subgroups,omitempty"`
+}
+
+// AnalysisName is the name without the dose.
+func (r *Result) AnalysisName() string {
+	if r.Dose == "" {
+		return r.Name
+	}
+	return r.Name[:max(0, len(r.Name)-len("/"+r.Dose))]
 }
 
 // A Subgroup is an analysis repeated for each value of a column.

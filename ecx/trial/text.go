@@ -2,18 +2,18 @@ package trial
 
 import "encoding/json"
 
-// WithText is the plan with the text that it has just been read from.
-func (p Plan) WithText(text string) Plan {
-	p.Origin.Text, p.Origin.AsRead = text, p.inJSON()
+// withText is the plan with the text that it has just been read from.
+func (p Plan) withText(text string) Plan {
+	p.Origin.text, p.Origin.asRead = text, p.inJSON()
 	return p
 }
 
 // Text is that of the plan's file. If it has none, or a program has changed it since, this is its JSON.
 func (p Plan) Text() (text string, isOfFile bool) {
-	if now := p.inJSON(); p.Origin.Text == "" || now != p.Origin.AsRead {
+	if now := p.inJSON(); p.Origin.text == "" || now != p.Origin.asRead {
 		return now, false
 	}
-	return p.Origin.Text, true
+	return p.Origin.text, true
 }
 
 // inJSON adds each analysis's cleared keys, which the plan's own JSON lacks.

@@ -29,7 +29,7 @@ func planSchemaCommand() *cobra.Command {
 	return &cobra.Command{
 		Use: "schema", Args: cobra.NoArgs,
 		Short:   "Print the JSON Schema of a plan file, for editors",
-		Example: "  ecx plan schema > " + planfile.SchemaName,
+		Example: "  ecx plan schema > ecx-plan.schema.json",
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			_, err := io.WriteString(cmd.OutOrStdout(), planfile.Schema())
 			return err

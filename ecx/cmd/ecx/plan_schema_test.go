@@ -187,7 +187,7 @@ func (m *schemaMaker) value(kind reflect.Type, at string, allowed []string) obje
 func TestTheSchemaIsFresh(t *testing.T) {
 	made := makeSchema(t)
 	if *updateSchema {
-		path := filepath.Join(kit.Root(t), "ecx", "planfile", planfile.SchemaName)
+		path := filepath.Join(kit.Root(t), "ecx", "planfile", "ecx-plan.schema.json")
 		kit.Must(0, os.WriteFile(path, []byte(made), 0o600))
 	} else if invoke(t, "", "plan schema").stdout != made {
 		t.Error("the schema is out of date; run go test ./ecx/cmd/ecx -run SchemaIsFresh -update-schema")

@@ -20,6 +20,31 @@ type Checker[Columns, Options, Estimator, Finding any] interface {
 	Check(Columns, Options, ...Estimator) ([]Options, []Finding, error)
 }
 
+// Plans is what trial lends. Each method is described where trial does its work.
+type Plans[Plan any] interface {
+	DataFiles(p Plan) []string
+	MovedTo(p Plan, path string) Plan
+	WithText(p Plan, text string) Plan
+}
+
+// Tables is what show lends.
+type Tables[Table, Results, Result any] interface {
+	Analyses(results Results, some ...Result) Table
+	Grid(t Table) Grid
+}
+
+// A Grid is a table's cells as people see them.
+type Grid struct {
+	Header []string
+	Rows   [][]string
+
+	// Numeric marks the columns of figures.
+	Numeric []bool
+
+	// Grouped says that the first column names groups of rows, each on its first row only.
+	Grouped bool
+}
+
 // Frames is what frame lends.
 type Frames[Frame, Column any] struct {
 	// Filterings lists the filters that led to a frame, the earliest first, and JoinedFilterings those that led to

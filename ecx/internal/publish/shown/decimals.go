@@ -1,4 +1,4 @@
-package trial
+package shown
 
 import (
 	"cmp"
@@ -7,6 +7,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
+	"github.com/ecxstats/go-ecx/ecx/trial"
 )
 
 // Decimals are those with which tables show one analysis.
@@ -23,9 +24,9 @@ type Decimals struct {
 // Chance is for a risk over time or a propensity score, which is as precise as a percentage.
 func (d Decimals) Chance() int { return d.Percent + 2 }
 
-// Decimals are those that the plan states for one of the results, or else the defaults. The doses of an analysis
+// DecimalsOf gives those that the plan states for one of the results, or else the defaults. The doses of an analysis
 // share theirs. With nil it gives those that are not of any one analysis.
-func (r *Results) Decimals(of *Result) Decimals {
+func DecimalsOf(r *trial.Results, of *trial.Result) Decimals {
 	const ofRatio, ofRisk, ofP, ofPercent = 2, 3, 3, 1
 
 	report := r.Plan.Report
@@ -39,14 +40,15 @@ func (r *Results) Decimals(of *Result) Decimals {
 
 	isRatio := of.Primary.Scale != ecx.Difference
 	if outcome := naming.OutcomeOf(of.Data); !outcome.IsRisk() || outcome.Summarize != nil {
-		d.Mean = r.decimalsOfMeans(of)
+		d.Mean = decimalsOfMeans(r, of)
 	}
 	if d.Effect = d.Mean; isRatio {
 		d.Effect = ofRatio
 	}
 
 	stated := report.EstimateDecimals
-	if k := slices.IndexFunc(r.Plan.Analyses, func(a Analysis) bool { return a.Name == of.AnalysisName() }); k >= 0 {
+	isIt := func(a trial.Analysis) bool { return a.Name == of.AnalysisName() }
+	if k := slices.IndexFunc(r.Plan.Analyses, isIt); k >= 0 {
 		stated = cmp.Or(r.Plan.Analyses[k].EstimateDecimals, stated)
 	}
 	switch {
@@ -60,7 +62,7 @@ func (r *Results) Decimals(of *Result) Decimals {
 
 // decimalsOfMeans shows the least standard error of an analysis's doses to two significant digits,
 // and is at least 1, as the mean of whole numbers has.
-func (r *Results) decimalsOfMeans(of *Result) int {
+func decimalsOfMeans(r *trial.Results, of *trial.Result) int {
 	var errors []float64
 	for _, dose := range r.Analyses {
 		if dose.Analysis == nil || dose.AnalysisName() != of.AnalysisName() {
@@ -75,12 +77,4 @@ func (r *Results) decimalsOfMeans(of *Result) int {
 		errors = append(errors, se)
 	}
 	return min(max(say.Decimals(errors...), 1), say.MostDecimals)
-}
-
-// AnalysisName is the name without the dose.
-func (r *Result) AnalysisName() string {
-	if r.Dose == "" {
-		return r.Name
-	}
-	return r.Name[:max(0, len(r.Name)-len("/"+r.Dose))]
 }
