@@ -259,7 +259,13 @@ func (b *blinded) spelling(name string) string {
 
 // meet adds the columns behind some needs.
 func (b *blinded) meet(needs []cohort.Need) error {
+	met := map[string]bool{}
 	for len(needs) > 0 {
+		if met[needs[0].Text] {
+			needs = needs[1:]
+			continue
+		}
+
 		// A list may have been split at a comma within a name.
 		need, taken := needs[0], 1
 		for n, text := 2, need.Text; n <= len(needs) && !b.canMeet(need.Text); n++ {
@@ -275,7 +281,7 @@ func (b *blinded) meet(needs []cohort.Need) error {
 		}
 		switch {
 		case err == nil:
-			b.Columns = vec.Union(b.Columns, names...)
+			b.Columns, met[need.Text] = vec.Union(b.Columns, names...), true
 		case !need.Optional:
 			return &cohort.NeedError{Need: need, Err: err}
 		}
