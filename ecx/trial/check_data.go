@@ -145,7 +145,7 @@ func (c *checker) meet(
 // for is only warned of, since an outcome or an arm may yet take those patients out.
 func (c *checker) checkColumns(k int, whole plan.Plan, b *cohort.Baseline, unmet []string) {
 	isUnmet := func(text string) bool { return slices.Contains(unmet, text) }
-	for _, field := range reflect.ValueOf(&whole).Elem().Fields() {
+	for _, field := range fieldsOf(&whole) {
 		if texts, isList := field.Interface().([]string); isList {
 			field.Set(reflect.ValueOf(slices.DeleteFunc(slices.Clone(texts), isUnmet)))
 		}

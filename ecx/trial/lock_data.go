@@ -8,21 +8,15 @@ import (
 	"io/fs"
 	"maps"
 	"os"
-	"regexp"
 	"slices"
-	"strconv"
-	"strings"
 
-	"golang.org/x/text/unicode/norm"
-
-	"github.com/ecxstats/go-ecx/ecx/frame"
 	"github.com/ecxstats/go-ecx/ecx/internal/cohort"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/plan"
 )
 
-// This file hashes the baseline data, and names the differences between two sets of hashes.
+// This file hashes the baseline data.
 
 // A hashedTable stands for the baseline data of one analysis, or with no name for that of the selection and the report.
 // It covers everyone in the files, whether or not they meet the rules.
@@ -295,140 +289,4 @@ func (t table) hashed() hashedTable {
 		Patients: len(ids), IDs: hashOfRows(ids), Sources: hashOfRows(t.patients),
 		Columns: hashEach(t.columns), Uses: hashEach(t.uses),
 	}
-}
-
-// The canonical forms follow those of package fold, which is free to change, as they are not.
-
-func canonicalName(name string) string {
-	spaced := strings.NewReplacer("_", " ", ".", " ").Replace(name)
-	return strings.Join(strings.Fields(norm.NFC.String(strings.ToLower(spaced))), "_")
-}
-
-// canonicalValues writes a column's values the same way from every format.
-func canonicalValues(c *frame.Column, labels map[string]string) []string {
-	values, isDate := make([]string, c.Len()), c.IsDate()
-	for row := range values {
-		if c.Missing(row) {
-			continue
-		}
-
-		text := c.Text(row)
-		if label, labelled := labels[text]; labelled {
-			values[row] = canonicalText(label)
-			continue
-		}
-		if isDate {
-			if date, err := c.Date(row); err == nil {
-				text = date.String()
-			}
-		} else if c.Kind() == frame.Numeric {
-			x, _ := c.Float(row) // a numeric column gives no error
-			values[row] = canonicalNumber(x)
-			continue
-		}
-		values[row] = canonicalCell(c, text)
-	}
-	return values
-}
-
-// canonicalCell keeps a fraction's last zeros in a column of text, where the ids 1.1 and 1.10 are two patients.
-func canonicalCell(c *frame.Column, text string) string {
-	if text = strings.TrimSpace(text); c.Kind() == frame.Text && paddedFraction.MatchString(text) {
-		return text
-	}
-	return canonicalText(text)
-}
-
-var paddedFraction = regexp.MustCompile(`^\d+\.\d*[1-9]0+$`)
-
-// shortNumber matches a number that is written in digits. One that is longer than 15 bytes may be an id.
-var shortNumber = regexp.MustCompile(`^[-+]?(\d+\.?\d*|\.\d+)$`)
-
-const canonicalDigits = 15
-
-func canonicalText(text string) string {
-	text = strings.Join(strings.Fields(text), " ")
-	if len(text) <= canonicalDigits && shortNumber.MatchString(text) {
-		x, _ := strconv.ParseFloat(text, 64)
-		return canonicalNumber(x)
-	}
-	return norm.NFC.String(strings.ToLower(text))
-}
-
-// canonicalNumber keeps as many digits as R and Excel write to a CSV file.
-func canonicalNumber(x float64) string {
-	return strconv.FormatFloat(x+0, 'e', canonicalDigits-1, 64)
-}
-
-// dataDifferences compares two sets of hashes. If the plan has changed, so may the columns that it uses.
-func (p Plan) dataDifferences(then, now []hashedTable, samePlan bool) (differences []string) {
-	shared := p.shared()
-	for k, after := range now {
-		at := slices.IndexFunc(then, func(t hashedTable) bool { return t.Analysis == after.Analysis })
-		if at < 0 {
-			continue
-		}
-
-		what := "baseline data"
-		if k > 0 && !sameFiles(p.merged(p.Analyses[k-1]), shared) {
-			what += " of analysis " + after.Analysis
-		}
-		for _, difference := range tableDifferences(then[at], after, samePlan) {
-			differences = vec.Union(differences, what+": "+difference)
-		}
-	}
-	return differences
-}
-
-func tableDifferences(then, now hashedTable, samePlan bool) (differences []string) {
-	const hidden = ", so the columns cannot be compared"
-	switch {
-	case then.IDs != now.IDs:
-		return []string{otherPatients("patient", then.Patients, now.Patients) + hidden}
-	case then.Sources != now.Sources:
-		return []string{"some patient's source has changed" + hidden}
-	}
-
-	for _, name := range keysOf(then.Columns, now.Columns) {
-		switch before, after, column := then.Columns[name], now.Columns[name], "column "+say.Quote(name); {
-		case before == after:
-		case before != "" && after != "":
-			differences = append(differences, column+" has changed for some patient")
-		case samePlan && before == "":
-			differences = append(differences, column+" is now used as baseline data, and was not locked")
-		case samePlan:
-			differences = append(differences, column+" is gone, or now differs between a patient's rows")
-		}
-	}
-	if differences != nil {
-		return differences // which would explain any other
-	}
-
-	for _, use := range keysOf(then.Uses, now.Uses) {
-		before, after := then.Uses[use], now.Uses[use]
-		if before != after && (samePlan || (before != "" && after != "")) {
-			differences = append(differences, changeOfUse(use))
-		}
-	}
-	return differences
-}
-
-// changeOfUse words a change under one key of a table's uses.
-func changeOfUse(use string) string {
-	switch kind, text, _ := strings.Cut(use, " "); kind {
-	case "number":
-		return fmt.Sprintf("column %s has another type, or other codes behind its labels, and so enters the models "+
-			"otherwise", say.Quote(text))
-	case "kept":
-		return "a rule, the source or external-ids keeps other patients"
-	default:
-		return fmt.Sprintf("other patients meet the %s %s", kind, say.Quote(text))
-	}
-}
-
-func otherPatients(noun string, then, now int) string {
-	if then == now {
-		return fmt.Sprintf("there are as many %ss as were locked, %d, but not the same ones", noun, now)
-	}
-	return fmt.Sprintf("the lock has %s, and there are now %d", say.Count(then, noun), now)
 }
