@@ -110,7 +110,7 @@ func TestWordSummarySaysWhatWasTestedAndShown(t *testing.T) {
 analyses: [{name: first, outcome: none}, {name: main, role: primary, outcome: clear}]
 testing: {method: sequence, family: [first, main]}`)
 	kit.Contains(t, summary, "The null hypothesis (effect = 0) is not tested.")
-	kit.Contains(t, later, "Null hypothesis|not tested|", "Null hypothesis|not rejected|")
+	kit.Contains(t, later, "Null hypothesis (effect = 0)|not tested|", "Null hypothesis (effect = 0)|not rejected|")
 }
 
 // Numbers that are codes do not say which of several arms an analysis takes for its control.

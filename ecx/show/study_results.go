@@ -80,7 +80,7 @@ func armsTable(results *trial.Results, doses []*trial.Result) *Table {
 		}
 		return cell{}
 	})
-	compare("Null hypothesis", func(a *trial.Result) cell {
+	compare("Null hypothesis ("+nullOf(first.Primary)+")", func(a *trial.Result) cell {
 		if h := results.Testing.Of(a.Name); h != nil {
 			return figures("%s", decision(results.Testing, h))
 		}

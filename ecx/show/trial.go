@@ -44,7 +44,7 @@ func primaryTable(results *trial.Results) *Table {
 			say.Level(r.Level), naming.Interval(r), s.interval(r.Lower, r.Upper), equals(s.p(r.P)))
 		if h := results.Testing.Of(a.Name); h != nil {
 			sentence += fmt.Sprintf(", adjusted p %s. The null hypothesis (%s) is %s", equals(s.p(h.AdjustedP)),
-				nullOf(h), decision(results.Testing, h))
+				nullOf(r), decision(results.Testing, h))
 		}
 		t.Notes = append(t.Notes, sentence+".")
 	}
@@ -95,9 +95,9 @@ func armsOf(results *trial.Results, a *trial.Result) (treated, control string) {
 }
 
 // nullOf is such as "effect <= 0".
-func nullOf(h *trial.Hypothesis) string {
-	relation := map[ecx.Alternative]string{ecx.TwoSided: "=", ecx.Less: ">=", ecx.Greater: "<="}[h.Alternative]
-	return "effect " + relation + " " + say.Exact(h.Null)
+func nullOf(r *ecx.Result) string {
+	relation := map[ecx.Alternative]string{ecx.TwoSided: "=", ecx.Less: ">=", ecx.Greater: "<="}[r.Alternative]
+	return "effect " + relation + " " + say.Exact(r.Null)
 }
 
 func decision(tests *trial.Tests, h *trial.Hypothesis) string {
@@ -234,7 +234,8 @@ func testingTable(results *trial.Results) *Table {
 			limits = s.interval(h.Simultaneous.Lower, h.Simultaneous.Upper)
 		}
 
-		t.Add(h.Name, nullOf(&h), s.effect(h.Result.Estimate), limits, s.p(h.P), s.p(h.AdjustedP), decision(tests, &h))
+		t.Add(h.Name, nullOf(h.Result), s.effect(h.Result.Estimate), limits,
+			s.p(h.P), s.p(h.AdjustedP), decision(tests, &h))
 	}
 
 	t.dropEmpty(simultaneous)
