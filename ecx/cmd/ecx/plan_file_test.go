@@ -50,8 +50,8 @@ func TestASavedPlanGivesTheCommandsNumbers(t *testing.T) {
 		"datasets/pbc_2y.csv --source randomized=1 --arm arm=1 --outcome death_2y --covariates age,log(bili) " +
 			"--where edema=0,0.5 --known-b 0 --bound 0.05 --scale ratio --null 1.3 --bias-covariates= --title NO",
 		"datasets/pbc_surv.csv --source randomized=1 --arm arm=1 --time time --event status=2 --competing 1 " +
-			"--horizon 1826 --covariates age,stage --categorical stage --na stage=8,9 --randomization-test 50 --seed 7 " +
-			"--outcome-covariates=",
+			"--horizon 1826 --covariates age,stage --categorical stage --na stage=8,9 --randomization-test 50 " +
+			"--seed 7 --outcome-covariates=",
 	} {
 		path := filepath.Join(t.TempDir(), "saved.yaml")
 		direct := invoke(t, "", "analyze "+line+" --format json --save-plan", path)
