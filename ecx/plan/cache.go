@@ -8,7 +8,8 @@ import (
 )
 
 // A Cache lets several plans share the reading of their files. It reads each once for each way of reading it,
-// and does not see later changes. The zero value is ready, and is safe for concurrent use.
+// and does not see later changes. It applies each list of external patients once too.
+// The zero value is ready, and is safe for concurrent use.
 type Cache struct {
 	// done has a function that works once, under each key.
 	done sync.Map
