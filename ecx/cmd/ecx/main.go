@@ -34,15 +34,20 @@ const (
 )
 
 func main() {
-	if os.Getenv("GOGC") == "" {
-		// Data sit in a few large arrays that are cheap to scan, so collecting often keeps the peak low.
-		debug.SetGCPercent(20)
-	}
+	// Data sit in a few large arrays that are cheap to scan, so collecting often keeps the peak low.
+	collectGarbageAt(20)
 	progress.NewBar = nil // a cell that starts the command keeps its display to itself
 
 	os.Exit(untilInterrupted(func(ctx context.Context) int {
 		return run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr)
 	}))
+}
+
+// collectGarbageAt sets the percentage by which the heap grows between collections, unless the user has.
+func collectGarbageAt(percent int) {
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(percent)
+	}
 }
 
 func usagef(format string, args ...any) error { return fault.Options(format, args...) }

@@ -49,6 +49,7 @@ func (c *planRun) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 
+	collectGarbageAt(100) // every analysis is kept, and each collection would scan them all
 	results, err := trial.Runner{Progress: show.Progress("analyses")}.Run(cmd.Context(), p)
 	if err != nil {
 		return err

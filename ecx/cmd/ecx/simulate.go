@@ -3,8 +3,6 @@ package main
 import (
 	"cmp"
 	"context"
-	"os"
-	"runtime/debug"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -60,9 +58,7 @@ func simulation(cmd *cobra.Command, replicates int, figures bool, work simulatio
 			return err
 		}
 
-		if os.Getenv("GOGC") == "" {
-			debug.SetGCPercent(400) // replicates are small and short-lived
-		}
+		collectGarbageAt(400) // replicates are small and short-lived
 		config.Progress = show.Progress(cmd.Name())
 		document, err := work(cmd, args, config, &out)
 		if err != nil {
