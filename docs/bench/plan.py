@@ -71,6 +71,7 @@ with tempfile.TemporaryDirectory() as work:
         "plan, locked": plan_command("locked", locked=True),
         "plan, selected": plan_command("selected", SELECT),
         "plan, selected, locked": plan_command("both", SELECT, locked=True),
+        "plan, all with max-t": plan_command("all", SELECT + testing("max-t"), locked=True),
     }
 
     rounds = [{name: seconds(command) for name, command in commands.items()} for _ in range(ROUNDS)]

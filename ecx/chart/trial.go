@@ -86,10 +86,10 @@ func Subgroups(results *trial.Results, of *trial.Result) *plot.Plot {
 	for _, g := range of.Subgroups {
 		test := "no test of interaction"
 		if g.PInteraction != nil {
-			test = "interaction p = " + say.StatedP(*g.PInteraction, d.P, 1-whole.Level)
+			test = "interaction p " + say.AfterP(say.StatedP(*g.PInteraction, d.P, 1-whole.Level))
 		}
 		rows.add("", "")
-		rows.add(shorten(g.Label, longestRow-1)+":", strings.NewReplacer("= <", "< ", "= >", "> ").Replace(test))
+		rows.add(shorten(g.Label, longestRow-1)+":", test)
 
 		for _, l := range g.Levels {
 			switch r := l.Primary; {

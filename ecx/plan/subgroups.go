@@ -5,14 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/frame"
 	"github.com/ecxstats/go-ecx/ecx/internal/cohort"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
-	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
@@ -179,28 +177,12 @@ func (p *Plan) keep(data *frame.Frame, rules []string) (*frame.Frame, error) {
 	return file.data, nil
 }
 
-// order is by number, or by the code of a labelled value. Among texts such as age groups, "<65" is first, ">80" last,
-// and the others go by any number that they start with.
+// order leaves a rule's two levels as they are.
 func (d *division) order(a, b level) int {
 	if d.isRule {
 		return 0
 	}
-
-	key := func(l level) (side int, number float64) {
-		code := prepare.CodeOf(d.column, l.Value)
-		if number, err := strconv.ParseFloat(code, 64); err == nil {
-			return 0, number
-		}
-
-		side = int(vec.Indicator(strings.HasPrefix(code, ">")) - vec.Indicator(strings.HasPrefix(code, "<")))
-		digits := strings.TrimLeft(code, "<>= ")
-		digits = strings.TrimSuffix(digits, strings.TrimLeft(digits, "0123456789."))
-		number, _ = strconv.ParseFloat(digits, 64) // it is 0 if there is none
-		return side, number
-	}
-	sideA, numberA := key(a)
-	sideB, numberB := key(b)
-	return cmp.Or(sideA-sideB, cmp.Compare(numberA, numberB), strings.Compare(a.Value, b.Value))
+	return cohort.CompareLevels(d.column, a.Value, b.Value)
 }
 
 // partOf says which part a column has that keeps it from being a subgroup, or is "".

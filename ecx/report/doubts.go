@@ -202,8 +202,7 @@ func (s *section) doubtAgreement() []doubt {
 
 	var facts []string
 	for _, r := range dissenters[:min(named, len(dissenters))] {
-		facts = append(facts, fmt.Sprintf("%s finds %s, %s.", titled(r), m.change(r.Estimate),
-			s.dissentOf(r)))
+		facts = append(facts, fmt.Sprintf("%s finds %s, %s.", titled(r), m.change(r.Estimate), s.dissentOf(r)))
 	}
 	if rest := dissenters[len(facts):]; len(rest) > 0 {
 		facts = append(facts, "Others that differ: "+labelsOf(rest)+".")

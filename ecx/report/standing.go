@@ -3,7 +3,6 @@ package report
 import (
 	"fmt"
 	"math"
-	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/shown"
@@ -68,10 +67,8 @@ func (s *standing) adjustmentInWords() string {
 		name = "the adjustment for a fixed sequence of "
 	}
 
-	p := "= " + s.adjustedP(true)
-	p = strings.NewReplacer("= <", "< ", "= >", "> ").Replace(p)
 	return fmt.Sprintf("%s%s (adjusted p %s, against a level of %.4g)",
-		name, say.Count(len(s.tests.Hypotheses), "test"), p, s.tests.Alpha)
+		name, say.Count(len(s.tests.Hypotheses), "test"), say.AfterP(s.adjustedP(true)), s.tests.Alpha)
 }
 
 // nullValueInWords is the value that a result's interval is held against.

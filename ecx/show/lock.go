@@ -45,13 +45,7 @@ func lockTables(l *trial.Lock, findings []ecx.Finding) []*Table {
 	t.Add("Hash of the chosen patients"+since, l.Last().Hashes.Chosen)
 
 	t.Notes = []string{trial.LockCaveat}
-	for _, f := range findings {
-		if f.Severity == ecx.Note {
-			t.Notes = append(t.Notes, f.String())
-		} else {
-			t.Warnings = append(t.Warnings, f.String())
-		}
-	}
+	t.addFindings(findings)
 	if len(l.Amendments) == 0 {
 		return []*Table{t}
 	}

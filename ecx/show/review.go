@@ -39,13 +39,7 @@ func reviewTables(r *trial.Review) []*Table {
 	}
 
 	verdict := &Table{}
-	for _, f := range r.Findings {
-		if f.Severity == ecx.Note {
-			verdict.Notes = append(verdict.Notes, f.String())
-		} else {
-			verdict.Warnings = append(verdict.Warnings, f.String())
-		}
-	}
+	verdict.addFindings(r.Findings)
 	verdict.Notes = append(verdict.Notes, "No fault was found. No value of an outcome was looked at.")
 	return []*Table{analyses, estimands, verdict}
 }

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/shown"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/trial"
@@ -27,13 +26,7 @@ func selectionTables(s *trial.Selection) []*Table {
 
 func selectionFindings(s *trial.Selection) *Table {
 	t := &Table{}
-	for _, f := range s.Findings {
-		if f.Severity == ecx.Note {
-			t.Notes = append(t.Notes, f.String())
-		} else {
-			t.Warnings = append(t.Warnings, f.String())
-		}
-	}
+	t.addFindings(s.Findings)
 	return t
 }
 

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/finding"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
@@ -86,6 +87,17 @@ func (t *Table) addIn(group string, values ...any) {
 		name.text = ""
 	}
 	t.Add(append([]any{name}, values...)...)
+}
+
+// addFindings puts each among the notes or the warnings, by its severity.
+func (t *Table) addFindings(findings []ecx.Finding) {
+	for _, f := range findings {
+		if f.Severity == ecx.Note {
+			t.Notes = append(t.Notes, f.String())
+		} else {
+			t.Warnings = append(t.Warnings, f.String())
+		}
+	}
 }
 
 // Rounded is a value for [Table.Add] that is shown with a fixed number of decimals.

@@ -41,10 +41,10 @@ func primaryTable(results *trial.Results) *Table {
 		treated, control := armsOf(results, a)
 		sentence := fmt.Sprintf("%s: %s, %s against %s: %s (%s %s %s), p %s", a.Name, effectOf(a),
 			cmp.Or(treated, "treated"), cmp.Or(control, "control"), s.effect(r.Estimate),
-			say.Level(r.Level), naming.Interval(r), s.interval(r.Lower, r.Upper), equals(s.p(r.P)))
+			say.Level(r.Level), naming.Interval(r), s.interval(r.Lower, r.Upper), say.AfterP(s.p(r.P).text))
 		if h := results.Testing.Of(a.Name); h != nil {
-			sentence += fmt.Sprintf(", adjusted p %s. The null hypothesis (%s) is %s", equals(s.p(h.AdjustedP)),
-				nullOf(r), decision(results.Testing, h))
+			sentence += fmt.Sprintf(", adjusted p %s. The null hypothesis (%s) is %s",
+				say.AfterP(s.p(h.AdjustedP).text), nullOf(r), decision(results.Testing, h))
 		}
 		t.Notes = append(t.Notes, sentence+".")
 	}
@@ -108,14 +108,6 @@ func decision(tests *trial.Tests, h *trial.Hypothesis) string {
 		return "rejected"
 	}
 	return "not rejected"
-}
-
-// equals is such as "= 0.03" or "< 0.001".
-func equals(p cell) string {
-	if strings.IndexAny(p.text, "<>") == 0 {
-		return p.text[:1] + " " + strings.TrimSpace(p.text[1:])
-	}
-	return "= " + p.text
 }
 
 // effectOf is such as "Risk difference in death".

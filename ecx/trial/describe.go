@@ -1,7 +1,6 @@
 package trial
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -11,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/cohort"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 )
@@ -119,8 +119,7 @@ func decimalsOf(values []float64) int {
 	recorded, sizes := 0, []float64{}
 	for _, x := range values {
 		// A file of single precision holds 3.1 as 3.0999999.
-		rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'g', recordedDigits, 64), 64)
-		_, fraction, _ := strings.Cut(strconv.FormatFloat(rounded, 'f', -1, 64), ".")
+		_, fraction, _ := strings.Cut(strconv.FormatFloat(vec.ToDigits(x, recordedDigits), 'f', -1, 64), ".")
 		if recorded = max(recorded, len(fraction)); x != 0 {
 			sizes = append(sizes, math.Abs(x))
 		}
@@ -148,7 +147,7 @@ func countCategories(column *frame.Column, groups [][]int) []Category {
 	}
 
 	order := slices.DeleteFunc(vec.Sequence(len(levels)), func(k int) bool { return counts[k] == nil })
-	slices.SortFunc(order, func(j, k int) int { return compareLevels(column, levels[j], levels[k]) })
+	slices.SortFunc(order, func(j, k int) int { return cohort.CompareLevels(column, levels[j], levels[k]) })
 
 	categories := []Category{}
 	for _, k := range order {
@@ -161,26 +160,4 @@ func countCategories(column *frame.Column, groups [][]int) []Category {
 		categories = append(categories, c)
 	}
 	return categories
-}
-
-// compareLevels puts numbers first and in order, and bands of them such as "<65", "65-80" and ">80" too.
-func compareLevels(column *frame.Column, a, b string) int {
-	place := func(level string) (number float64, side int) {
-		code := prepare.CodeOf(column, level)
-		if strings.IndexAny(code, "<≤") == 0 {
-			side = -1
-		} else if strings.IndexAny(code, ">≥") == 0 {
-			side = 1
-		}
-
-		if _, err := fmt.Sscanf(strings.TrimLeft(code, "<>=≤≥[( "), "%g", &number); err != nil {
-			return math.Inf(1), 0
-		}
-		return number, side
-	}
-
-	numberOfA, sideOfA := place(a)
-	numberOfB, sideOfB := place(b)
-	return cmp.Or(cmp.Compare(numberOfA, numberOfB), sideOfA-sideOfB,
-		cmp.Compare(strings.ToLower(a), strings.ToLower(b)), cmp.Compare(a, b))
 }

@@ -54,7 +54,7 @@ func usagef(format string, args ...any) error { return fault.Options(format, arg
 
 func rootCommand(args []string) *cobra.Command {
 	return group("ecx", "Augment a randomized trial with external controls",
-		analyzeCommand(args), crossCommand(args), planCommand(args), inspectCommand(), validateCommand(),
+		analyzeCommand(args), crossCommand(args), planCommand(), inspectCommand(), validateCommand(),
 		simulateCommand(), notebookCommand(args))
 }
 

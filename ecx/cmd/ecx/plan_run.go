@@ -24,7 +24,7 @@ type planRun struct {
 	report, word, numbers outputFile
 }
 
-func planRunCommand(_ []string) *cobra.Command {
+func planRunCommand() *cobra.Command {
 	c := &planRun{}
 	cmd := &cobra.Command{
 		Use: "run FILE.yaml", Short: "Do all of a plan's analyses", Args: cobra.ExactArgs(1), RunE: c.run,

@@ -63,6 +63,14 @@ func StatedP(p float64, decimals int, levels ...float64) string {
 	return Apart(p, decimals, levels...)
 }
 
+// AfterP turns a p-value as a table has it into what follows "p" in a sentence, such as "= 0.03" or "< 0.001".
+func AfterP(p string) string {
+	if strings.IndexAny(p, "<>") == 0 {
+		return p[:1] + " " + p[1:]
+	}
+	return "= " + p
+}
+
 // StatedPercent writes a percentage, without its sign, so that only none is 0 and only all is 100.
 func StatedPercent(percent float64, decimals int) string {
 	text, least := Stated(percent, decimals), math.Pow10(-decimals)
