@@ -51,6 +51,10 @@ func TestASignalEndsAReadThatWaitsForInput(t *testing.T) {
 }
 
 func TestAnInterruptEndsACellAndItsChildrenAndLeavesNothing(t *testing.T) {
+	if _, err := exec.LookPath("sh"); err != nil {
+		t.Skip("the cells start a shell, and there is none on PATH")
+	}
+
 	t.Chdir(t.TempDir())
 	kit.Must(0, syscall.Mkfifo("alive", 0o600))
 	kit.Must(0, os.WriteFile("a.ipynb", []byte(kit.Notebook("# Finished by then")), 0o600))
