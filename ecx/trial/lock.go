@@ -86,14 +86,12 @@ func (e *ChangedError) Error() string {
 // Lock fixes the plan, the baseline data that it uses and the patients whom it selects. It writes
 // the lock beside the plan's file, as trial.lock for trial.yaml, and never replaces one.
 func (p Plan) Lock(ctx context.Context) (*Lock, error) {
-	file, err := p.readLock()
+	file, err := p.lockToWrite()
 	switch {
 	case err != nil:
 		return nil, err
-	case file.path == "":
-		return nil, errNoLockPath
 	case file.Entries != nil:
-		return nil, errLockExists(file.path)
+		return nil, fmt.Errorf("%s exists, and a lock is never replaced; record a change by %s", file.path, amendRemedy)
 	}
 
 	now, err := p.stateToLock(ctx, &plan.Cache{})
@@ -108,12 +106,10 @@ func (p Plan) Amend(ctx context.Context, reason string) (*Lock, error) {
 	if reason = strings.TrimSpace(reason); reason == "" {
 		return nil, fault.Options("an amendment needs a reason; say why the plan or the data changed")
 	}
-	file, err := p.readLock()
+	file, err := p.lockToWrite()
 	switch {
 	case err != nil:
 		return nil, err
-	case file.path == "":
-		return nil, errNoLockPath
 	case file.Entries == nil:
 		return nil, fmt.Errorf("there is no %s to amend; lock the plan, which needs no reason", file.path)
 	}
@@ -137,10 +133,12 @@ func (p Plan) Amend(ctx context.Context, reason string) (*Lock, error) {
 
 const amendRemedy = "ecx plan lock FILE.yaml --amend REASON, or in Go by Plan.Amend"
 
-var errNoLockPath = errors.New("a lock is kept beside the plan's file, and this plan has none; set Plan.Origin.Path")
-
-func errLockExists(path string) error {
-	return fmt.Errorf("%s exists, and a lock is never replaced; record a change by %s", path, amendRemedy)
+// lockToWrite is [Plan.readLock] for a plan that must have a place for its lock.
+func (p Plan) lockToWrite() (*lockFile, error) {
+	if p.LockPath() == "" {
+		return nil, errors.New("a lock is kept beside the plan's file, and this plan has none; set Plan.Origin.Path")
+	}
+	return p.readLock()
 }
 
 // A state is an entry with what is known of it only while its files are at hand.

@@ -8,7 +8,10 @@
 // Packages show, chart and report render what the steps give.
 package trial
 
-import "github.com/ecxstats/go-ecx/ecx/plan"
+import (
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/plan"
+)
 
 // A Plan is all the analyses of one trial. Each field has the name of its key in a plan file.
 type Plan struct {
@@ -120,9 +123,9 @@ type TestingMethod string
 
 // The methods of testing. Sequence tests in the family's order.
 const (
-	Holm     TestingMethod = "holm"
-	Sequence TestingMethod = "sequence"
-	MaxT     TestingMethod = "max-t"
+	Holm     = TestingMethod(ecx.Holm)
+	Sequence = TestingMethod(ecx.FixedSequence)
+	MaxT     = TestingMethod(ecx.MaxT)
 )
 
 // Report says what the tables of a study report hold.
