@@ -27,9 +27,16 @@ type Columns struct {
 	Continuous bool
 	// TimeToEvent is given in place of Outcome for patients who are followed until an event.
 	TimeToEvent TimeToEvent
+	// Exposure makes Outcome a count of events. It is the column of each patient's time at risk, or number of
+	// chances, and the arms are then compared by their rates.
+	Exposure string
+	// Visits is given for an outcome that is measured several times.
+	Visits Visits
 	// Covariates enter every model, unless [Options] narrow them. Text columns become categories. Besides a column,
 	// one may be "log(x)", a power such as "x^2", or an interaction such as "a:b", which means what it does in R.
 	Covariates []string
+	// TrialCovariates are those that only the trial's patients have, such as the site.
+	TrialCovariates []string
 	// Categorical names the covariates that are categories though they look like numbers.
 	Categorical []string
 	// Missing says what to do about missing values. The default is [DropMissing].
@@ -45,6 +52,12 @@ type Columns struct {
 	ID string
 	// AllowRepeats says that repeated patients are meant, as in a resample. Each row then counts as a patient.
 	AllowRepeats bool
+
+	// StratifiedBy names the columns within whose values the trial was randomized in blocks.
+	// They are read for the trial's rows alone, and change the standard error but not the estimate.
+	StratifiedBy []string
+	// Cluster is the column whose values, such as sites, were sampled whole.
+	Cluster string
 
 	// Labels say what tables, figures and reports call a column or, under a key such as "arm=1", one of its values.
 	// A file's own labels are the default, and an empty label sets one aside.
@@ -94,7 +107,8 @@ func (c Coding) clone() Coding { return Level(c.Column, c.One...).Versus(c.Zero.
 
 func (c Columns) clone() Columns {
 	c.Source, c.Arm, c.TimeToEvent = c.Source.clone(), c.Arm.clone(), c.TimeToEvent.clone()
-	c.Events = slices.Clone(c.Events)
+	c.Events, c.Visits = slices.Clone(c.Events), c.Visits.clone()
+	c.TrialCovariates, c.StratifiedBy = slices.Clone(c.TrialCovariates), slices.Clone(c.StratifiedBy)
 	c.Covariates, c.Categorical = slices.Clone(c.Covariates), slices.Clone(c.Categorical)
 	c.Labels, c.Units = maps.Clone(c.Labels), maps.Clone(c.Units)
 	return c
@@ -143,5 +157,7 @@ func (c Columns) toPrepare() prepare.Columns {
 		KeepMissingOutcomes: c.MissingOutcome == WeightOutcomes,
 		Continuous:          c.Continuous,
 		Events:              c.Events, ID: c.ID, AllowRepeats: c.AllowRepeats, BySource: c.BySource,
+		Exposure: c.Exposure, Visits: c.Visits.toPrepare(), TrialCovariates: c.TrialCovariates,
+		StratifiedBy: c.StratifiedBy, Cluster: c.Cluster,
 	}
 }

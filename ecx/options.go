@@ -71,6 +71,11 @@ type Options struct {
 	// For a log-rank test see [Study.StratifiedKaplanMeier].
 	Strata []string
 
+	// Dropout is for a study with [Visits]. It defaults to [MissingAtRandom].
+	Dropout DropoutAssumption
+	// Drift is the most by which b may differ, at a visit after a crossover, from its mean up to then.
+	Drift float64
+
 	// SE is the method for standard errors and intervals. It defaults to [Corrected].
 	SE SEMethod
 	// Level is that of the confidence or credible intervals. Zero means 0.95.

@@ -83,6 +83,8 @@ type Summary struct {
 	Events  Sizes  `json:"events"`
 	// FollowUp is set for a time to an event.
 	FollowUp *FollowUp `json:"follow_up,omitempty"`
+	// Attendance is set for an outcome at several visits.
+	Attendance *Attendance `json:"attendance,omitempty"`
 	// WeightedOutcomes counts the analysed patients whose outcome is missing, under [WeightOutcomes].
 	WeightedOutcomes Sizes `json:"weighted_outcomes,omitzero"`
 	// Covariates are those that the models can use.

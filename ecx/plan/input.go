@@ -169,6 +169,12 @@ func (p *Plan) fillColumns(in *input) error {
 		Source: c.Source, Outcome: outcome.Column, Missing: p.Missing, MissingOutcome: p.MissingOutcome,
 		Covariates: columnList(p.Covariates, data), Categorical: columnList(p.Categorical, data),
 		DropExternalTreated: p.DropExternalTreated, BySource: p.BySource, ID: p.ID, AllowRepeats: p.AllowRepeats,
+		Exposure: p.Exposure, TrialCovariates: columnList(p.TrialCovariates, data),
+		StratifiedBy: columnList(p.StratifiedBy, data), Cluster: p.Cluster,
+		Visits: ecx.Visits{
+			Column: p.Visit, Outcomes: columnList(p.VisitColumns, data), At: p.At,
+			Baseline: p.Baseline, Change: p.Change, Crossover: p.Crossover,
+		},
 		TimeToEvent: ecx.TimeToEvent{
 			Time: p.Time, Event: coding(data, p.Event, ""), Censored: coding(data, p.Censored, ""), Name: p.EventName,
 			Horizon: p.Horizon, Summary: p.Summary, CensoringModel: p.CensoringModel, Covariates: p.CensoringCovariates,

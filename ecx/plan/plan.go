@@ -56,11 +56,12 @@ type Plan struct {
 	Cross bool `json:"cross,omitzero"`
 
 	// Outcome is a column, with the event's values if need be, as in "response=CR,PR".
-	Outcome        string                   `json:"outcome,omitzero"`
-	MissingOutcome ecx.MissingOutcomePolicy `json:"missing-outcome,omitzero"`
-	Covariates     []string                 `json:"covariates,omitzero"`
-	Categorical    []string                 `json:"categorical,omitzero"`
-	Missing        ecx.MissingPolicy        `json:"missing,omitzero"`
+	Outcome         string                   `json:"outcome,omitzero"`
+	MissingOutcome  ecx.MissingOutcomePolicy `json:"missing-outcome,omitzero"`
+	Covariates      []string                 `json:"covariates,omitzero"`
+	TrialCovariates []string                 `json:"trial-covariates,omitzero"`
+	Categorical     []string                 `json:"categorical,omitzero"`
+	Missing         ecx.MissingPolicy        `json:"missing,omitzero"`
 
 	// These give a time to an event in place of Outcome.
 	Time                string             `json:"time,omitzero"`
@@ -72,6 +73,25 @@ type Plan struct {
 	Summary             ecx.TimeSummary    `json:"summary,omitzero"`
 	CensoringModel      ecx.CensoringModel `json:"censoring-model,omitzero"`
 	CensoringCovariates []string           `json:"censoring-covariates,omitzero"`
+
+	// Exposure makes Outcome a count.
+	Exposure string `json:"exposure,omitzero"`
+
+	// These are for an outcome at several visits, as in [ecx.Visits]. Visit is a long file's column, and
+	// VisitColumns has a wide file's outcomes. IntercurrentFile lists patients and visits.
+	Visit            string                `json:"visit,omitzero"`
+	VisitColumns     []string              `json:"visit-columns,omitzero"`
+	At               string                `json:"at,omitzero"`
+	Baseline         string                `json:"baseline,omitzero"`
+	Change           bool                  `json:"change,omitzero"`
+	IntercurrentFile string                `json:"intercurrent-file,omitzero"`
+	Dropout          ecx.DropoutAssumption `json:"dropout,omitzero"`
+	Crossover        string                `json:"crossover,omitzero"`
+	Drift            float64               `json:"drift,omitzero"`
+
+	// These say how patients were randomized and sampled.
+	StratifiedBy []string `json:"stratified-by,omitzero"`
+	Cluster      string   `json:"cluster,omitzero"`
 
 	// Estimator lists names such as "aug-const". The report opens with Primary, and the tools follow it up.
 	Estimator []string     `json:"estimator,omitzero"`

@@ -47,6 +47,9 @@ type Analysis struct {
 	Priors           []*ecx.PriorSensitivity `json:"-"`
 	PriorSensitivity *ecx.PriorSensitivity   `json:"prior_sensitivity,omitempty"`
 
+	// Visits has each estimator's effects at all the visits, in the order of the results.
+	Visits []*ecx.VisitEffects `json:"visits,omitempty"`
+
 	KaplanMeier        *ecx.KaplanMeier        `json:"kaplan_meier,omitempty"`
 	Curves             *ecx.Curves             `json:"curves,omitempty"`
 	MissingSensitivity *ecx.MissingSensitivity `json:"missing_sensitivity,omitempty"`

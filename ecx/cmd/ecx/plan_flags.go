@@ -43,7 +43,9 @@ var libraryDefaults = map[string]string{
 // addInput adds the flags that say which files to read and which columns to use.
 func (f *planFlags) addInput() {
 	f.under("Which patients?", patientFlags)
-	f.under("What outcome, if it is missing or is a time to an event?", outcomeFlags)
+	f.under("What outcome, if it is missing, a count or a time to an event?", outcomeFlags)
+	f.under("Is the outcome measured at several visits?", visitFlags)
+	f.under("Were patients randomized in strata, or sampled in clusters?", samplingFlags)
 	f.under("How are the files read?", func(flags *pflag.FlagSet, p *plan.Plan) {
 		readFlags(flags, p)
 		flags.StringVar(&p.ExternalSheet, "external-sheet", "", "the sheet of --external, if its `NAME` differs")
@@ -73,6 +75,8 @@ func patientFlags(flags *pflag.FlagSet, p *plan.Plan) {
 	flags.BoolVar(&p.DropExternalTreated, "drop-external-treated", false,
 		"leave out treated external rows, which are otherwise an error")
 
+	flags.StringSliceVar(&p.TrialCovariates, "trial-covariates", nil,
+		"covariates, as `a,b`, that only the trial's patients have, such as the site")
 	flags.StringSliceVar(&p.Categorical, "categorical", nil,
 		"covariates, as `a,b`, whose numbers are codes for categories")
 	flags.StringVar((*string)(&p.Missing), "missing", "", "what to do about missing values: `drop|refuse|indicator`")
@@ -96,6 +100,7 @@ func whereFlag(flags *pflag.FlagSet, p *plan.Plan) {
 func outcomeFlags(flags *pflag.FlagSet, p *plan.Plan) {
 	flags.StringVar((*string)(&p.MissingOutcome), "missing-outcome", "",
 		"what to do about patients without an outcome: `drop|weight`")
+	flags.StringVar(&p.Exposure, "exposure", "", "the `COL` of times at risk, or of chances, if --outcome is a count")
 
 	flags.StringVar(&p.Time, "time", "", "the `COL` of times to an event or to censoring, in place of --outcome")
 	flags.StringVar(&p.Event, "event", "", "`COL[=VALUES]`: the column and the values that mark the event")
@@ -112,6 +117,28 @@ func outcomeFlags(flags *pflag.FlagSet, p *plan.Plan) {
 			"or on the covariates alike in both arms (default cox)")
 	flags.StringSliceVar(&p.CensoringCovariates, "censoring-covariates", nil,
 		"the `COLS` in those Cox models (default all)")
+}
+
+func visitFlags(flags *pflag.FlagSet, p *plan.Plan) {
+	flags.StringVar(&p.Visit, "visit", "", "the `COL` that names the visit, in a file with a row for each patient and visit")
+	flags.StringSliceVar(&p.VisitColumns, "visit-columns", nil,
+		"the outcome's `COLS` in order, in a file with a column for each visit; in place of --outcome")
+	flags.StringVar(&p.At, "at", "", "the `VISIT` to analyse (default the last)")
+	flags.StringVar(&p.Baseline, "baseline", "", "the `VISIT` before treatment, whose outcome is a covariate")
+	flags.BoolVar(&p.Change, "change", false, "analyse the change from --baseline")
+
+	flags.StringVar(&p.IntercurrentFile, "intercurrent-file", "",
+		"a `FILE` of patients and visits; each patient's outcomes from that visit on are set aside")
+	flags.StringVar((*string)(&p.Dropout), "dropout", "",
+		"`mar|jump-to-reference|copy-increments`: what becomes of the treated who drop out (default mar)")
+	flags.StringVar(&p.Crossover, "crossover", "", "the last `VISIT` before the trial's controls take the treatment")
+	flags.Float64Var(&p.Drift, "drift", 0, "the most, `D`, by which b may drift after the crossover")
+}
+
+func samplingFlags(flags *pflag.FlagSet, p *plan.Plan) {
+	flags.StringSliceVar(&p.StratifiedBy, "stratified-by", nil,
+		"the `COLS` within whose values the trial was randomized in blocks")
+	flags.StringVar(&p.Cluster, "cluster", "", "the `COL` of clusters, such as sites, that were sampled whole")
 }
 
 const fileHelp = "FILE is CSV, TSV, xlsx, SAS transport, sas7bdat, Stata, R (rds, RData), SPSS (sav),\n" +

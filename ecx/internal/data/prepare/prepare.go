@@ -27,7 +27,12 @@ type Columns struct {
 	Events                  []string
 	Continuous              bool
 	TimeToEvent             TimeToEvent
+	Exposure                string
+	Visits                  Visits
 	Covariates, Categorical []string
+	TrialCovariates         []string
+	StratifiedBy            []string
+	Cluster                 string
 	// RefuseMissing makes a missing value an error, and FillMissing fills a covariate's. Otherwise its row is dropped.
 	RefuseMissing, FillMissing bool
 	// KeepMissingOutcomes leaves a row that lacks only its outcome in the study, whatever those two say.
@@ -44,6 +49,8 @@ type Selection struct {
 	Columns Columns
 	// Outcome is the outcome's column. For a time to an event it has the times, and Status is set too.
 	Outcome, Status *frame.Column
+	// Schedule is set if the outcome is measured at several visits.
+	Schedule *Schedule
 	// Used lists all the columns that are read, each once.
 	Used []*frame.Column
 	// FrameRows lists the analysed rows, in a sample's order. Sizes counts those of each group.
