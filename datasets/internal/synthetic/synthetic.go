@@ -1,4 +1,4 @@
-// Package synthetic generates the synthetic TECOS/EXSCEL-style trials. No value
+// Package synthetic generates the synthetic TECOS/EXSCEL-style trials, and a trial with visits. No value
 // in them comes from a patient.
 package synthetic
 
