@@ -73,7 +73,8 @@ func (o Options) checkRandomization() error {
 	case o.RandomizationTest == 0 && len(o.Strata) > 0:
 		return fault.Options("strata belong to the randomization test, or to the log-rank test of a time to an event " +
 			"(Study.StratifiedKaplanMeier, --time); ask for the first (Options.RandomizationTest, " +
-			"--randomization-test N), or list them as covariates to adjust for them")
+			"--randomization-test N), declare them as the randomization's (Columns.StratifiedBy, --stratified-by), " +
+			"or adjust for them (Columns.TrialCovariates, --trial-covariates)")
 	}
 	return nil
 }

@@ -52,7 +52,7 @@ func (s *Study) plan(given Options) (*plan, error) {
 		Permutations: o.RandomizationTest, Seed: o.Seed, Progress: o.Progress,
 	}}
 
-	for _, step := range []func(*plan) error{s.resolveModels, s.resolveB, s.checkNeeds} {
+	for _, step := range []func(*plan) error{s.resolveModels, s.resolveB, s.setTrialTermsApart, s.checkNeeds} {
 		if err := step(p); err != nil {
 			return nil, err
 		}
@@ -94,7 +94,8 @@ func (s *Study) resolveModels(p *plan) error {
 	}
 
 	if p.row.Needs.Score {
-		r.Score = nuisance.NewPrognosticScore(s.sample, r.Outcome.Terms, o.Seed)
+		shared, _ := s.sample.SplitTrialTerms(r.Outcome.Terms)
+		r.Score = nuisance.NewPrognosticScore(s.sample, shared, o.Seed)
 	}
 
 	// An estimator of the trial alone must not count a level that only the external controls have.

@@ -18,7 +18,7 @@ import (
 
 // checkCovariates refuses a field that picks among the covariates, and names something that is not one.
 func (p Plan) checkCovariates(b *cohort.Baseline) error {
-	listed := columnList(p.Covariates, b.Data)
+	listed := slices.Concat(columnList(p.Covariates, b.Data), columnList(p.TrialCovariates, b.Data))
 	behind, err := prepare.ColumnsBehind(b.Data, listed)
 	if err != nil {
 		return inGo(err)

@@ -106,7 +106,7 @@ func (d *design) refuseDisjoint(c covariate, values []float64, category bool) er
 			detail += fmt.Sprintf(" (the trial has %s, the external data %s)", span(trial), span(external))
 		}
 
-		remedy := "Put it in the same units and coding in both, or leave it out"
+		remedy := "Put it in the same units and coding in both, leave it out, or " + asTrialCovariate
 		if c.isPlain() && d.selection.namesPlaces(c[0].column) {
 			remedy = leaveOutPlaces
 		}

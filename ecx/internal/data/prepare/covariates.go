@@ -46,31 +46,48 @@ type design struct {
 // those that are constant or collinear. The recorded outcome y breaks ties
 // between a category's levels, and shows up a covariate that is a copy of it.
 func (s *Selection) EncodeCovariates(y []float64) (terms []sample.Term, x [][]float64, err error) {
-	d := &design{
-		selection: s, y: y,
-		categories: map[*frame.Column]*category{}, partOf: map[string][]string{}, indicators: map[string]int{},
-	}
+	d := newDesign(s, y)
 	s.derived = map[string]covariate{}
-	covariates, err := parseCovariates(s.data, s.Columns.Covariates)
-	if err == nil {
-		covariates, err = d.withMargins(covariates)
-	}
+	covariates, err := d.addAll(s.Columns.Covariates)
 	if err != nil {
 		return nil, nil, err
 	}
 
+	d.dropCollinear(0)
+	if err := d.refuseOutcomeCopies(covariates); err != nil {
+		return nil, nil, err
+	}
+	err = d.addTrialCovariates()
+	return d.terms, d.x, err
+}
+
+func newDesign(s *Selection, y []float64) *design {
+	return &design{
+		selection: s, y: y,
+		categories: map[*frame.Column]*category{}, partOf: map[string][]string{}, indicators: map[string]int{},
+	}
+}
+
+// addAll adds the named covariates, and returns them with any that their interactions bring in.
+func (d *design) addAll(names []string) ([]covariate, error) {
+	covariates, err := parseCovariates(d.selection.data, names)
+	if err == nil {
+		covariates, err = d.withMargins(covariates)
+	}
+	if err != nil {
+		return nil, err
+	}
+
 	for _, c := range covariates {
 		if err := d.add(c); err != nil {
-			return nil, nil, err
+			return nil, err
 		}
 	}
 	if d.described != nil {
-		s.Record.Describe("Categories, with their number of levels and reference level: %s.",
+		d.selection.Record.Describe("Categories, with their number of levels and reference level: %s.",
 			strings.Join(d.described, ", "))
 	}
-
-	d.dropCollinear()
-	return d.terms, d.x, d.refuseOutcomeCopies(covariates)
+	return covariates, nil
 }
 
 func (d *design) add(c covariate) error {
@@ -231,15 +248,15 @@ func observedMean(values []float64) float64 {
 	return mean
 }
 
-// dropCollinear leaves out the columns that the intercept and the earlier ones determine.
-func (d *design) dropCollinear() {
+// dropCollinear leaves out those columns, from the first on, that the intercept and the earlier ones determine.
+func (d *design) dropCollinear(first int) {
 	intercept := vec.Fill(make([]float64, len(d.y)), 1)
 	aliased := glm.Aliased(append([][]float64{intercept}, d.x...), len(d.y))
 
 	var terms []sample.Term
 	var x [][]float64
 	for j, t := range d.terms {
-		if slices.Contains(aliased, j+1) {
+		if j >= first && slices.Contains(aliased, j+1) {
 			d.selection.Record.Warn("dropped-covariate",
 				"Covariate %q is collinear with those before it and was dropped.", t.Name)
 		} else {

@@ -117,7 +117,8 @@ func (s *Selection) rowsLacking(column *frame.Column) []int {
 	var rows []int
 	for row, g := range s.groups {
 		// An external row that is in its group without an arm needs none.
-		if column.Missing(row) && !s.leftOut[row] && (column != s.arm || g != sample.ExternalControls) {
+		needsNone := column == s.arm && g == sample.ExternalControls
+		if column.Missing(row) && !s.leftOut[row] && !needsNone && s.isReadIn(column, g) {
 			rows = append(rows, row)
 		}
 	}
@@ -159,6 +160,9 @@ func (s *Selection) refuseMissing(column *frame.Column, count Count, everyone sa
 		remedy := "supply it for them"
 		if column != s.Outcome && column != s.Status {
 			remedy += ", or leave it out of the analysis"
+		}
+		if g == sample.ExternalControls && slices.Contains(s.covariates, column) {
+			remedy += ", or " + asTrialCovariate
 		}
 		return fmt.Errorf("column %q is missing for all the %s; %s", column.Name(), g, remedy)
 	}

@@ -9,19 +9,24 @@ import (
 
 // Sites differ between sources by nature, and to recode them so that they agree would merge strangers.
 const (
-	leaveOutPlaces = "If its values are different sites or studies, leave it out (Columns.Covariates, --covariates); " +
-		"recode only one that has two names"
-	poolPlaces = "if these are different sites or studies, pool them or leave the column out; " +
-		"recode only one that has two names"
+	leaveOutPlaces = "If its values are different sites or studies, " + asTrialCovariate +
+		"; recode only one that has two names"
+	poolPlaces = "if these are different sites or studies, pool them, or " + asTrialCovariate +
+		"; recode only one that has two names"
 )
+
+// namesSite reports whether a column's name is that of a site or a study. ADaM pools the sites in SITEGR1.
+func namesSite(column *frame.Column) bool {
+	pooled, _, _ := strings.Cut(column.Name(), "GR")
+	return suspect.SiteColumn(pooled) || suspect.SiteColumn(column.Name())
+}
 
 // namesPlaces reports whether a covariate seems to be a site or a study: by its name, or since there are several
 // sources and no two share a value.
 func (s *Selection) namesPlaces(column *frame.Column) bool {
 	const severalSources = 4
 
-	// ADaM pools the sites in SITEGR1.
-	if name, _, _ := strings.Cut(column.Name(), "GR"); suspect.SiteColumn(name) || suspect.SiteColumn(column.Name()) {
+	if namesSite(column) {
 		return true
 	}
 

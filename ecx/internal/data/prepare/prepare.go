@@ -66,6 +66,8 @@ type Selection struct {
 	// id is the column of patients' ids if the user named one, and categories are the covariates declared so.
 	id                     *frame.Column
 	covariates, categories []*frame.Column
+	// trialOnly lists those of the covariates that are read for the trial's rows alone.
+	trialOnly []*frame.Column
 	// derived has each covariate that is not a column as it stands, and each column of an interaction with a
 	// category, under the key of its label. Of such a covariate, the list above has the columns that it is made of.
 	derived map[string]covariate
@@ -171,7 +173,7 @@ func (s *Selection) findColumns() error {
 		}
 		s.Status, s.Used = status, append(s.Used, status)
 	}
-	return cmp.Or(s.refuseTwoParts(), s.findCategories(), s.findID())
+	return cmp.Or(s.findTrialCovariates(), s.refuseTwoParts(), s.findCategories(), s.findID())
 }
 
 // findCategories finds the covariates that the user called categorical.
@@ -222,7 +224,8 @@ func (s *Selection) refuseTwoParts() error {
 // refuseFaults names a cell in use that is not what it shows, such as a spreadsheet's #VALUE!.
 func (s *Selection) refuseFaults() error {
 	for _, column := range s.Used {
-		if err := firstFault(column, func(row int) bool { return !s.leftOut[row] }); err != nil {
+		isRead := func(row int) bool { return !s.leftOut[row] && s.isReadIn(column, s.groups[row]) }
+		if err := firstFault(column, isRead); err != nil {
 			return err
 		}
 	}

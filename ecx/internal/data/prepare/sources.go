@@ -34,7 +34,9 @@ func (s *Selection) compareSources() error {
 
 	// Follow-up may rightly be longer in one source, so times have a check of their own.
 	// Each source may have its own reasons for censoring.
-	columns := slices.Clone(s.covariates)
+	columns := slices.DeleteFunc(slices.Clone(s.covariates), func(c *frame.Column) bool {
+		return !s.isReadIn(c, sample.ExternalControls)
+	})
 	switch {
 	case s.Status == nil:
 		columns = slices.Insert(columns, 0, s.Outcome)

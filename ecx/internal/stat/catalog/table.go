@@ -24,7 +24,7 @@ var All = []*Estimator{
 	{
 		Name: "mdp", Title: "Trial only, adjusted in each arm",
 		Short:  "Trial only, adjusted",
-		Method: infer.Direct(estimator.PredictedDifference), Standard: true,
+		Method: infer.Direct(estimator.WithTrialTerms(estimator.PredictedDifference)), Standard: true,
 		Assumption: "Randomization alone: the trial's arms, adjusted for covariates.",
 		IgnoresB:   true,
 		Needs:      Needs{TrialControls: true, ATT: true},
@@ -33,7 +33,7 @@ var All = []*Estimator{
 	{
 		Name: "ancova", Title: "Trial only, adjusted in one model",
 		Short:      "Trial only, one model",
-		Method:     infer.Direct(estimator.TrialANCOVA),
+		Method:     infer.Direct(estimator.WithTrialTerms(estimator.TrialANCOVA)),
 		Assumption: "Randomization alone: the trial's arms, adjusted for covariates in one model.",
 		IgnoresB:   true,
 		Needs:      Needs{TrialControls: true, ATT: true},
@@ -42,7 +42,7 @@ var All = []*Estimator{
 	{
 		Name: "ancova-score", Title: "Trial, adjusted for a prognostic score from the external controls",
 		Short:      "Trial, prognostic score",
-		Method:     infer.Direct(estimator.ScoreANCOVA),
+		Method:     infer.Direct(estimator.WithTrialTerms(estimator.ScoreANCOVA)),
 		Assumption: "Randomization alone: external controls only give each patient a prognostic score.",
 		IgnoresB:   true,
 		Needs:      Needs{TrialControls: true, ExternalControls: true, ATT: true, Score: true},
@@ -60,7 +60,7 @@ var All = []*Estimator{
 	{
 		Name: "dr", Title: "Doubly robust in the trial, with a model of all controls",
 		Short:      "Trial, doubly robust",
-		Method:     infer.Direct(estimator.DoublyRobust),
+		Method:     infer.Direct(estimator.WithTrialTerms(estimator.DoublyRobust)),
 		Assumption: "Randomization alone: external controls only help to fit the adjustment.",
 		IgnoresB:   true,
 		Needs:      Needs{TrialControls: true, ExternalControls: true, ATT: true},
@@ -78,7 +78,7 @@ var All = []*Estimator{
 	{
 		Name: "ancova-const", Title: "One regression, with a term for the source",
 		Short:      "Regression, constant gap",
-		Method:     infer.Direct(estimator.PooledANCOVAWithSource),
+		Method:     infer.Direct(estimator.WithTrialTerms(estimator.PooledANCOVAWithSource)),
 		Assumption: "Randomization: one linear model, with a shift for the source.",
 		Needs:      Needs{TrialControls: true, ExternalControls: true, ATT: true, Difference: true},
 		Reads:      OutcomeCovariates,
@@ -111,7 +111,7 @@ var (
 	ConstantB = &Estimator{
 		Name: "aug-const", Title: "Augmented, with a constant difference between the sources",
 		Short:  "Augmented, constant gap",
-		Method: infer.Direct(estimator.ConstantB), Standard: true,
+		Method: infer.Direct(estimator.WithTrialTerms(estimator.ConstantB)), Standard: true,
 		Statement: "b(X) is constant",
 		Assumption: "b(X) is one constant, estimated from the two control groups, " +
 			"and the outcome model is right.",
@@ -123,7 +123,7 @@ var (
 	LinearB = &Estimator{
 		Name: "aug-linear", Title: "Augmented, with a linear difference between the sources",
 		Short:               "Augmented, linear gap",
-		Method:              infer.Direct(estimator.LinearB),
+		Method:              infer.Direct(estimator.WithTrialTerms(estimator.LinearB)),
 		Statement:           "b(X) is linear",
 		Assumption:          "That {b}.",
 		ProtectedAssumption: onlyForPrecision,
@@ -133,7 +133,7 @@ var (
 	FreeB = &Estimator{
 		Name: "aug-flex", Title: "Augmented, with any difference between the sources",
 		Short:  "Augmented, any gap",
-		Method: infer.Direct(estimator.FreeB), Standard: true,
+		Method: infer.Direct(estimator.WithTrialTerms(estimator.FreeB)), Standard: true,
 		Statement: "b(X) is free",
 		Assumption: "Nothing about b(X), but that the outcome models " +
 			"or the models for source and arm are right.",

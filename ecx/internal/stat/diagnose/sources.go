@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/estimator"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/nuisance"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
@@ -44,7 +45,9 @@ func (p Pair) Weights() GroupWeights {
 // chance Π (n − i) / (N − i). A gap counts only if that is under 5% over all the terms and both sides.
 func (p Pair) BeyondRange() (term sample.Term, share float64) {
 	s, n := p.Sample, p.Sample.Sizes.Of(sample.Trial)
-	for j, x := range s.X {
+	shared, _ := s.SplitTrialTerms(vec.Sequence(len(s.X)))
+	for _, j := range shared {
+		x := s.X[j]
 		source := s.Rows(sample.ExternalControls).Of(x)
 		least, greatest := slices.Min(source), slices.Max(source)
 		below := floats.Count(func(v float64) bool { return v < least }, x)
@@ -54,7 +57,7 @@ func (p Pair) BeyondRange() (term sample.Term, share float64) {
 		for i := range m {
 			chance *= float64(n-i) / float64(s.N-i)
 		}
-		if own := float64(m) / float64(n); own > share && chance < 0.05/float64(2*len(s.X)) {
+		if own := float64(m) / float64(n); own > share && chance < 0.05/float64(2*len(shared)) {
 			term, share = s.Terms[j], own
 		}
 	}

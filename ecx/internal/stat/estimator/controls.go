@@ -149,6 +149,7 @@ func separateControls(fits *nuisance.Fitter, spec nuisance.Spec) (*controlFit, e
 	}
 
 	fit := &controlFit{mu10: trial.Mean, models: []*nuisance.Model{trial}}
+	spec.Terms, _ = fits.Sample.SplitTrialTerms(spec.Terms)
 	for _, source := range fits.Sample.Sources() {
 		external, err := fits.Fit(nuisance.Task{
 			Target: nuisance.Outcome, Group: sample.ExternalControls, Source: source, Spec: spec,

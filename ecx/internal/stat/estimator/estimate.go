@@ -43,6 +43,8 @@ type Estimate struct {
 	AllowsForSkew bool
 	// UsesTreatedShare says that e_A is the treated share, for want of a stated arm model.
 	UsesTreatedShare bool
+	// UsesTrialTerms says that the models have the covariates that only the trial has.
+	UsesTrialTerms bool
 	// ControlSlopes counts the parameters, besides their mean, that rest on the trial's
 	// controls alone. SlopesOfArmModel says that they are the arm model's.
 	ControlSlopes    int

@@ -16,6 +16,8 @@ type Plan struct {
 
 	// The models of the outcome, e_Z and e_A, and of the two FWL residuals.
 	Outcome, Source, Arm, U, V nuisance.Spec
+	// TrialTerms are for [WithTrialTerms].
+	TrialTerms TrialTerms
 	// Allocation is a known e_A, or 0. StatesArm says that the user gave it or an arm model.
 	Allocation float64
 	StatesArm  bool

@@ -35,7 +35,7 @@ func newMixture(fits *nuisance.Fitter, plan *Plan, work *sample.Workspace) (*mix
 	analytic.SE, analytic.KeepsEffect = plan.SE.Analytic(), false
 	m := &mixture{fits: fits, plan: &analytic}
 
-	constant, err := estimator.Evaluate(estimator.ConstantB, fits, &plan.Plan)
+	constant, err := estimator.Evaluate(estimator.WithTrialTerms(estimator.ConstantB), fits, &plan.Plan)
 	if err != nil {
 		return nil, plan.named(err)
 	}

@@ -74,7 +74,7 @@ type evidence struct {
 // newEvidence is good for as long as the workspace is.
 func newEvidence(fits *nuisance.Fitter, plan *Plan, work *sample.Workspace) (e *evidence, err error) {
 	e = &evidence{sample: fits.Sample}
-	if e.means, err = estimator.Means(estimator.ConstantB, fits, &plan.Plan); err != nil {
+	if e.means, err = estimator.Means(estimator.WithTrialTerms(estimator.ConstantB), fits, &plan.Plan); err != nil {
 		return nil, err
 	}
 	if e.bs, err = NewSourceBs(fits, plan, work); err != nil {
@@ -146,7 +146,7 @@ type Posteriors struct {
 func NewPosteriors(fits *nuisance.Fitter, plan *Plan, work *sample.Workspace) (*Posteriors, error) {
 	analytic := *plan
 	analytic.SE, analytic.KeepsEffect = plan.SE.Analytic(), false
-	shared, err := Direct(estimator.ConstantB).Analyse(fits, &analytic)
+	shared, err := Direct(estimator.WithTrialTerms(estimator.ConstantB)).Analyse(fits, &analytic)
 	if err != nil {
 		return nil, err
 	}

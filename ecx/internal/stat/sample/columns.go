@@ -10,12 +10,28 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 )
 
-// Described gives the rows of a table of balance: each term's name and its values in their own units,
-// and those of the reference level after a category of more than two.
+// SplitTrialTerms parts some columns into those that the sources share, and those that only the trial has.
+func (s *Sample) SplitTrialTerms(terms []int) (shared, own []int) {
+	for _, j := range terms {
+		if s.Terms[j].TrialOnly {
+			own = append(own, j)
+		} else {
+			shared = append(shared, j)
+		}
+	}
+	return shared, own
+}
+
+// Described gives the rows of a table of the sources' balance: each shared term's name and its values
+// in their own units, and those of the reference level after a category of more than two.
 func (s *Sample) Described() iter.Seq2[string, []float64] {
 	return func(yield func(string, []float64) bool) {
 		everyRow, notReference := vec.Sequence(s.N), make([]float64, s.N)
 		for j, t := range s.Terms {
+			if t.TrialOnly {
+				continue
+			}
+
 			values := s.InOwnUnits(j, everyRow)
 			if !yield(t.Name, values) {
 				return

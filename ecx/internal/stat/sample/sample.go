@@ -80,6 +80,8 @@ type Term struct {
 	Indicator        bool
 	// ByLevel says that the column is an interaction with one level of a category.
 	ByLevel bool
+	// TrialOnly says that only the trial has the covariate. The column is centred there, and 0 elsewhere.
+	TrialOnly bool
 	// SortsDownward says that rows with the level come first in the canonical order.
 	SortsDownward bool
 	Scaling       glm.Scaling
