@@ -31,6 +31,8 @@ func (checker) Check(columns Columns, options Options, estimators ...Estimator) 
 			"the time in the units of %q by which the outcome is measured; use the protocol's", t.Time)
 	case t.isGiven():
 		return standIn(columns, family.OfTime(t.Summary, t.Horizon)).rehearse(options, estimators)
+	case columns.Exposure != "":
+		return standIn(columns, family.Count).rehearse(options, estimators)
 	case columns.Event != "" || len(columns.Events) > 0:
 		return standIn(columns, family.Binary).rehearse(options, estimators)
 	}
@@ -58,7 +60,7 @@ func standIn(columns Columns, kind family.Family) *Study {
 		N: n, Events: Sizes{Treated: n.Treated / 2, Control: n.Control / 2, External: n.External / 2},
 		Outcome: columns.Outcome, FollowUp: &FollowUp{Summary: columns.TimeToEvent.Summary},
 	}
-	if kind.Timed() || columns.MissingOutcome == WeightOutcomes {
+	if kind.Timed() || kind.PerExposure() || columns.MissingOutcome == WeightOutcomes {
 		s.sample.Completion = &sample.Completion{Recorded: s.sample.Y}
 	}
 	return s

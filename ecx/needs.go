@@ -8,6 +8,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // ErrNotIdentified matches, under [errors.Is], the error of asking a single-arm
@@ -48,10 +49,14 @@ func (s *Study) checkRatio(p *plan) error {
 	case !hasScale && kind.Timed():
 		return fault.Options("the summary %s is not a risk, and has no odds ratio; use the difference or the ratio",
 			s.summary.FollowUp.Summary)
+	case !hasScale && kind.PerExposure():
+		return fault.Options("a rate is not a risk, and has no odds ratio; use the difference or the ratio")
 	case !hasScale:
 		return fmt.Errorf("the scale %s needs a binary outcome, and %q is continuous; use the difference",
 			scale, s.summary.Outcome)
-	case !kind.IsRisk():
+	case !kind.Bounded() && !kind.PerExposure():
+		return s.refuseNegative()
+	case kind.Bounded() && !kind.IsRisk():
 		return nil
 	}
 
@@ -67,4 +72,16 @@ func (s *Study) checkRatio(p *plan) error {
 		}
 	}
 	return nil
+}
+
+// refuseNegative is for a ratio of means, which says nothing of an outcome that can have either sign.
+func (s *Study) refuseNegative() error {
+	negative := s.sample.NegativeRows()
+	if len(negative) == 0 {
+		return nil
+	}
+
+	first := slices.MinFunc(negative, func(i, j int) int { return s.frameRows[i] - s.frameRows[j] })
+	return fmt.Errorf("%s: the outcome %q is negative, in %s in all, and a ratio of means needs one that never is; "+
+		"use the difference", s.where(first), s.summary.Outcome, say.Count(len(negative), "row"))
 }

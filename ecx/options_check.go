@@ -43,7 +43,7 @@ func (o Options) checkEstimator(kind *family.Family) error {
 	case row.Needs.ATT && o.Estimand != ATT:
 		return fault.Options("%s estimates only the ATT; use an augmented estimator for the estimand %s",
 			row.Name, o.Estimand)
-	case row.Needs.Difference && o.Scale != Difference && !kind.Timed():
+	case row.Needs.Difference && o.Scale != Difference && kind.IsRisk() && !kind.Timed():
 		return fault.Options("%s is a linear regression and gives only a difference; use ancova or another "+
 			"estimator for a ratio", row.Name)
 	}

@@ -25,15 +25,28 @@ func (s *Study) supplyOutcomes() error {
 	switch r := s.response.(type) {
 	case *response.Incomplete:
 		s.summary.WeightedOutcomes = Sizes(r.Missing(s.sample.Sizes))
+	case *response.Counted:
+		exposure, err := s.data.Column(s.columns.Exposure)
+		if err != nil {
+			return err
+		}
+		s.summary.Rates = newRates(r, s.sample, exposure.Name())
+		s.summary.Events = s.summary.Rates.events()
+		return s.supplyUnadjusted(r.Unadjusted())
 	case *response.Censored:
 		s.summary.FollowUp = newFollowUp(r, s.sample, s.columns.TimeToEvent)
 		s.summary.Events = s.summary.FollowUp.Events
 		if r.ByCox {
-			s.unadjusted = &outcome{sample: s.sample.WithOutcome(nil), response: r.Unadjusted()}
-			return s.unadjusted.response.Supply(s.unadjusted.sample, sample.Heap)
+			return s.supplyUnadjusted(r.Unadjusted())
 		}
 	}
 	return nil
+}
+
+// supplyUnadjusted gives the study the outcome of an estimator that uses no covariates.
+func (s *Study) supplyUnadjusted(r response.Response) error {
+	s.unadjusted = &outcome{sample: s.sample.WithOutcome(nil), response: r}
+	return r.Supply(s.unadjusted.sample, sample.Heap)
 }
 
 // withDefaults fills in the options for the study's outcome, which is a continuous one if the study is nil.

@@ -119,6 +119,9 @@ func (s *Study) resolveModel(m Model, link glm.Link, o *Options) (spec nuisance.
 	case spec.Form == nuisance.Logistic && link != glm.LogOdds && s.sample.Family.Timed():
 		err = fault.Options("a logistic model needs a risk, and a restricted mean is a time; " +
 			"use a linear or flexible model")
+	case spec.Form == nuisance.Logistic && link == glm.Log:
+		err = fault.Options("a logistic model needs a risk, and a count with an exposure has a rate; " +
+			"use a linear or flexible model")
 	case spec.Form == nuisance.Logistic && link != glm.LogOdds:
 		err = fmt.Errorf("a logistic model needs a binary outcome, and %q is continuous; "+
 			"use a linear or flexible model", s.summary.Outcome)

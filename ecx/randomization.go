@@ -75,6 +75,9 @@ func (s *Study) strataFor(o Options) ([][]int, error) {
 	case s.sample.SingleArm():
 		return nil, errors.New("a single-arm trial was not randomized, so it has no randomization test; " +
 			"report a sensitivity analysis instead")
+	case s.sample.Family.PerExposure() && o.Null != o.Scale.Null():
+		return nil, errors.New("a margin does not say what each patient's count would have been in the " +
+			"other arm, so it has no randomization test; test the margin by the interval, and no effect by permutation")
 	case s.sample.Completion != nil && o.Null != o.Scale.Null():
 		return nil, errors.New("a margin does not say what each censored or missing outcome would have been in the " +
 			"other arm, so it has no randomization test; test the margin by the interval, and no effect by permutation")

@@ -83,6 +83,8 @@ type Summary struct {
 	Events  Sizes  `json:"events"`
 	// FollowUp is set for a time to an event.
 	FollowUp *FollowUp `json:"follow_up,omitempty"`
+	// Rates is set for a count with an exposure. Events then has each group's sum of the counts.
+	Rates *Rates `json:"rates,omitempty"`
 	// Attendance is set for an outcome at several visits.
 	Attendance *Attendance `json:"attendance,omitempty"`
 	// WeightedOutcomes counts the analysed patients whose outcome is missing, under [WeightOutcomes].
@@ -144,6 +146,7 @@ func (s Summary) clone() Summary {
 	s.Dropped, s.Missing = cloneList(s.Dropped), cloneList(s.Missing)
 	s.Notes, s.Warnings = cloneList(s.Notes), cloneList(s.Warnings)
 	s.FollowUp, s.Sources = s.FollowUp.clone(), slices.Clone(s.Sources)
+	s.Rates = s.Rates.clone()
 	s.Filtered, s.Findings = slices.Clone(s.Filtered), cloneList(s.Findings)
 	s.Labels, s.Units = maps.Clone(s.Labels), maps.Clone(s.Units)
 	return s

@@ -15,7 +15,7 @@ import (
 
 // checkMissingCodes warns of a code for missing in any column that is used as numbers.
 func (s *Selection) checkMissingCodes() error {
-	analysed := append([]*frame.Column{s.Outcome}, s.covariates...)
+	analysed := append(s.measured(), s.covariates...)
 
 	// A code also spoils a change from baseline, and passes an entry criterion. In a visit or a site it is only a name.
 	isMeasure := func(name string) bool { return !suspect.KeyColumn(name) }

@@ -91,6 +91,8 @@ func (s *Selection) waysToKeep(column *frame.Column, lacking Count) []string {
 		return []string{"fill the covariates (IndicateMissing, --missing indicator)"}
 	case s.Status != nil:
 		return []string{"give each a status, and " + giveTheTime}
+	case s.Exposure != nil:
+		return []string{"give each the events and the exposure up to when they were last seen, or 0 for both"}
 	}
 	return []string{"weight for the missing outcomes (WeightOutcomes, --missing-outcome weight)"}
 }
@@ -158,7 +160,7 @@ func (s *Selection) refuseMissing(column *frame.Column, count Count, everyone sa
 		}
 
 		remedy := "supply it for them"
-		if column != s.Outcome && column != s.Status {
+		if column != s.Outcome && column != s.Status && column != s.Exposure {
 			remedy += ", or leave it out of the analysis"
 		}
 		if g == sample.ExternalControls && slices.Contains(s.covariates, column) {

@@ -49,6 +49,8 @@ type Selection struct {
 	Columns Columns
 	// Outcome is the outcome's column. For a time to an event it has the times, and Status is set too.
 	Outcome, Status *frame.Column
+	// Exposure is set if the outcome is a count.
+	Exposure *frame.Column
 	// Schedule is set if the outcome is measured at several visits.
 	Schedule *Schedule
 	// Used lists all the columns that are read, each once.
@@ -173,7 +175,7 @@ func (s *Selection) findColumns() error {
 		}
 		s.Status, s.Used = status, append(s.Used, status)
 	}
-	return cmp.Or(s.findTrialCovariates(), s.refuseTwoParts(), s.findCategories(), s.findID())
+	return cmp.Or(s.findTrialCovariates(), s.refuseTwoParts(), s.findExposure(), s.findCategories(), s.findID())
 }
 
 // findCategories finds the covariates that the user called categorical.

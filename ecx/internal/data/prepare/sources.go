@@ -32,12 +32,13 @@ func (s *Selection) compareSources() error {
 		return nil
 	}
 
-	// Follow-up may rightly be longer in one source, so times have a check of their own.
+	// Follow-up may rightly be longer in one source, so times and counts have a check of their own.
 	// Each source may have its own reasons for censoring.
 	columns := slices.DeleteFunc(slices.Clone(s.covariates), func(c *frame.Column) bool {
 		return !s.isReadIn(c, sample.ExternalControls)
 	})
 	switch {
+	case s.Exposure != nil:
 	case s.Status == nil:
 		columns = slices.Insert(columns, 0, s.Outcome)
 	case !s.Columns.TimeToEvent.MarksCensored:

@@ -12,9 +12,10 @@ import (
 // Two units of time surely differ, and are refused. Two others may be spellings of one, and are warned of.
 func (s *Selection) checkStatedUnits() error {
 	for _, stated := range s.unusedColumns(suspect.MayHoldUnits) {
-		for _, measure := range slices.Concat([]*frame.Column{s.Outcome}, s.covariates) {
+		for _, measure := range slices.Concat(s.measured(), s.covariates) {
 			isItsOwn := suspect.UnitsOf(stated.Name(), measure.Name())
-			mayBeItsOwn := measure == s.Outcome && s.Status != nil && suspect.UnitsAlone(stated.Name())
+			isTime := measure == s.Exposure || (measure == s.Outcome && s.Status != nil)
+			mayBeItsOwn := isTime && suspect.UnitsAlone(stated.Name())
 			if measure.Kind() != frame.Numeric || (!isItsOwn && !mayBeItsOwn) {
 				continue
 			}

@@ -1,4 +1,4 @@
-// Package glm fits linear and logistic regressions to designs stored by column.
+// Package glm fits linear, logistic and Poisson regressions to designs stored by column.
 //
 // Columns should be centred and scaled, with the intercept first. A column that
 // depends on earlier ones keeps its place and gets the coefficient zero, so

@@ -40,11 +40,14 @@ type Family struct {
 
 // The families of outcomes that are not times.
 var (
-	Continuous = Family{Scales: []Scale{Difference}, Words: wordsOfMean}
+	// Continuous has a ratio only where the outcome is never negative.
+	Continuous = Family{Scales: []Scale{Difference, RiskRatio}, Words: wordsOfMean}
 	Binary     = Family{
 		Link: glm.LogOdds, Greatest: 1, EventSize: 1, EventSquare: 1,
 		Scales: []Scale{Difference, RiskRatio, OddsRatio}, Words: wordsOfEvent,
 	}
+	// Count is a number of events in an exposure. Its means, and b, are rates.
+	Count = Family{Link: glm.Log, Scales: []Scale{Difference, RiskRatio}, Words: wordsOfCount}
 )
 
 // Risk is that of an event by the horizon.
@@ -105,7 +108,10 @@ func (f Family) Bounded() bool { return f.Greatest > 0 }
 // IsRisk reports whether the outcome's means are risks, so that b is a difference in risks.
 func (f Family) IsRisk() bool { return f.Link == glm.LogOdds }
 
-// IsRate reports whether the arms are described by events for each unit of time.
+// PerExposure reports whether the outcome's means are events for each unit of exposure.
+func (f Family) PerExposure() bool { return f.Link == glm.Log }
+
+// IsRate reports whether the arms are described by an average hazard, while b is a difference in risks.
 func (f Family) IsRate() bool { return f.Summarize != nil }
 
 // OfB is the family of what b is a difference in.

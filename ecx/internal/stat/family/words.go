@@ -18,12 +18,18 @@ const incidence = " A competing event rules out this one, so the risk is a cumul
 
 var (
 	wordsOfMean = Words{
-		Mean: "mean", Means: "means", Units: "outcome's units", Of: "mean",
+		Mean: "mean", Means: "means", Units: "outcome's units", Of: "mean", Ratio: "Ratio of means of",
 		Plain: "average of {name}", Defined: "the mean of {name}",
 	}
 	wordsOfEvent = Words{
 		Mean: "risk", Means: "risks", Units: "risk", Of: "risk of", Ratio: "Risk ratio of",
 		Plain: "probability of {name}", Defined: "the risk of {name}",
+	}
+	wordsOfCount = Words{
+		Mean: "rate", Means: "rates", Units: "rate", Of: "rate of", Ratio: "Rate ratio of",
+		Plain: "rate of {name}", Defined: "the rate of {name}",
+		Meaning: " A rate is the expected count over the expected exposure. " +
+			"An adjusted one is that of like patients, averaged over the population.",
 	}
 	wordsOfRisk = Words{
 		Mean: "risk", Means: "risks", Units: "risk", Of: "risk of", Ratio: "Risk ratio of", Until: " by",

@@ -54,6 +54,7 @@ type kind struct {
 // kinds is the table of responses. The first row that applies is used, and the last always does.
 var kinds = []kind{
 	{applies: isTimeToEvent, read: readTimeToEvent},
+	{applies: isCounted, read: readCounted},
 	{applies: hasMissingOutcomes, read: readIncomplete},
 	{applies: isBinary, read: readBinary},
 	{applies: always, read: readContinuous},

@@ -40,7 +40,7 @@ func readTimeToEvent(s *prepare.Selection) (Reading, error) {
 		ByCox: t.ByCox, SharedSlopes: t.SharedSlopes,
 	}
 	followUp := r.FollowUp(s.Sizes, s.SeveralSources())
-	doubt := followUp.doubtUnits(s)
+	doubt := doubtUnits(s, "times", r.Time, r.isStretched)
 	if err := followUp.checkHorizon(s.Outcome.Name(), doubt); err != nil {
 		return Reading{}, err
 	}

@@ -67,6 +67,8 @@ type Completion struct {
 	// SinceLastEvent has, for a censored risk, how much each run's censoring since its
 	// last event has raised the squared weight of an event.
 	SinceLastEvent map[Run]float64
+	// ExpectedExposure is set for a count, which is then Recorded. One more event adds its inverse to the row's Y.
+	ExpectedExposure []float64
 }
 
 // A Term is one encoded column: a numeric covariate, a level's indicator, or a missing value's indicator.
@@ -179,6 +181,12 @@ func (s *Sample) recorded() []float64 {
 		return s.Completion.Recorded
 	}
 	return s.Y
+}
+
+// NegativeRows lists those whose outcome was seen to be below 0.
+func (s *Sample) NegativeRows() []int {
+	y := s.recorded()
+	return slices.DeleteFunc(vec.Sequence(s.N), func(i int) bool { return !(y[i] < 0) })
 }
 
 // Events counts the events that were seen in each group, if the outcome is binary. It is zero for any other outcome.

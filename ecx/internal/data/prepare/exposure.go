@@ -1,0 +1,37 @@
+package prepare
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/ecxstats/go-ecx/ecx/frame"
+)
+
+// findExposure looks up the exposure of a count, if there is one.
+func (s *Selection) findExposure() error {
+	if s.Columns.Exposure == "" {
+		return nil
+	}
+	exposure, err := s.data.Column(s.Columns.Exposure)
+	switch {
+	case err != nil:
+		return err
+	case slices.Contains(s.covariates, exposure):
+		return fmt.Errorf("column %q is the exposure and cannot also be a covariate, since treatment may change it and "+
+			"the rate allows for it already; remove it from the covariates", exposure.Name())
+	case slices.Contains(s.Used, exposure):
+		return fmt.Errorf("column %q is the exposure, and cannot also be the count, the source or the arm; "+
+			"give it one part", exposure.Name())
+	}
+
+	s.Exposure, s.Used = exposure, append(s.Used, exposure)
+	return nil
+}
+
+// measured lists the outcome's column, and that of any exposure.
+func (s *Selection) measured() []*frame.Column {
+	if s.Exposure == nil {
+		return []*frame.Column{s.Outcome}
+	}
+	return []*frame.Column{s.Outcome, s.Exposure}
+}
