@@ -21,6 +21,7 @@ func (s *Study) supplyOutcomes() error {
 		return err
 	}
 	s.summary.Events, s.unadjusted = Sizes(s.sample.Events()), nil
+	s.summary.Sampling, s.sample.Resupply = s.countSampling(), s.response.Supply
 
 	switch r := s.response.(type) {
 	case *response.Incomplete:

@@ -84,6 +84,7 @@ func (r *Result) Settings() []Setting {
 	if r.Study != nil && r.Study.columns.BySource {
 		settings = append(settings, Setting{"sources", "each with its own b"})
 	}
+	settings = append(settings, r.Study.samplingSettings()...)
 	if r.Posterior != nil {
 		settings = append(settings, r.Posterior.settings()...)
 	}

@@ -67,6 +67,9 @@ func NewStudy(data *frame.Frame, columns Columns) (_ *Study, err error) {
 		externalName: joinedName(selection.Sources),
 	}
 	s.sample.SourceSizes = selection.SeveralSources()
+	if err := s.readSampling(selection); err != nil {
+		return nil, err
+	}
 	s.summary = newSummary(data, cmp.Or(columns.TimeToEvent.Name, reading.Name, selection.Outcome.Name()), s.sample)
 	if err := s.addLabels(selection, reading); err != nil {
 		return nil, err

@@ -71,6 +71,8 @@ type Summary struct {
 	N    Sizes `json:"n"`
 	// Sources is set if several external sources each have a b of their own.
 	Sources []SourceSize `json:"sources,omitempty"`
+	// Sampling is set if there are strata of randomization, or clusters.
+	Sampling Sampling `json:"sampling,omitzero"`
 	// Filtered has what each filter took out before the study was made.
 	// That of a joined frame counts nothing, since it takes a patient's values and not their row.
 	Filtered []Filtered `json:"filtered,omitempty"`
@@ -148,6 +150,7 @@ func (s Summary) clone() Summary {
 	s.FollowUp, s.Sources = s.FollowUp.clone(), slices.Clone(s.Sources)
 	s.Rates = s.Rates.clone()
 	s.Filtered, s.Findings = slices.Clone(s.Filtered), cloneList(s.Findings)
+	s.Sampling.StratifiedBy = slices.Clone(s.Sampling.StratifiedBy)
 	s.Labels, s.Units = maps.Clone(s.Labels), maps.Clone(s.Units)
 	return s
 }

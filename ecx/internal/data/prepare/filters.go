@@ -40,6 +40,8 @@ type loss struct {
 	// absent are the patients who come back, and leftOut the others. absentRows has a row for each of the first.
 	absent, leftOut Count
 	absentRows      *frame.Frame
+	// gone lists those of leftOut who are in a group.
+	gone []lostPatient
 }
 
 // accountForFilters brings back the patients who only missed the visit, and counts the others.
@@ -250,6 +252,7 @@ func (s *Selection) sortOut(
 			absent = append(absent, rows)
 		default:
 			l.leftOut.add(g)
+			l.gone = append(l.gone, lostPatient{l.Before, rows[0], g})
 		}
 	}
 	if absent == nil {

@@ -19,7 +19,7 @@ func (s *Selection) recordLosses(losses []*loss) {
 	var treated, controls int
 
 	for _, l := range losses {
-		l.leftOut.What = filterOn(l.Read)
+		l.leftOut.What, s.filteredOut = filterOn(l.Read), append(s.filteredOut, l.gone...)
 		removed := l.Before.Len() - len(l.Kept) - l.absent.total()
 		s.Record.Filtered = append(s.Record.Filtered, Filtered{
 			Count: l.leftOut, Rows: removed, Rule: l.Rule,

@@ -81,6 +81,8 @@ type Selection struct {
 	// groups and leftOut have every row of the frame.
 	groups  []sample.Group
 	leftOut []bool
+	// filteredOut lists the groups' patients whom a filter took before that.
+	filteredOut []lostPatient
 
 	// numbers has the analysed rows of each column that a check has read, until [Selection.Numbers] hands them on.
 	numbers map[*frame.Column][]float64

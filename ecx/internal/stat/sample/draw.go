@@ -17,7 +17,7 @@ import (
 func (s *Sample) Rearranged(rows []int, sizes Sizes, work *Workspace) *Sample {
 	drawn := &Sample{Family: s.Family, Terms: s.Terms, X: make([][]float64, len(s.X)), origin: rows}
 	drawn.setGroups(sizes, work)
-	drawn.SourceSizes = s.sourcesOf(rows)
+	drawn.SourceSizes, drawn.Sampling = s.sourcesOf(rows), s.Sampling.of(rows)
 	for j, column := range s.X {
 		drawn.X[j] = work.Gather(column, rows)
 	}
@@ -128,6 +128,6 @@ func (s *Sample) NullTrialRows(sizes Sizes, seed uint64) []int {
 // AsStudy is the sample of the given rows as a study's own, from which others can be drawn.
 func (s *Sample) AsStudy(rows []int, sizes Sizes) *Sample {
 	study := s.Rearranged(rows, sizes, Heap)
-	study.origin = nil
+	study.origin, study.Sampling = nil, study.withNoneLost()
 	return study
 }

@@ -26,6 +26,8 @@ type Sample struct {
 	// SourceSizes is set if there are several external sources, and each has a b of its own.
 	SourceSizes []SourceSize
 
+	Sampling
+
 	// Y is the outcome as it is analysed, which the study's response supplies.
 	Y []float64
 	// Family is the kind of outcome.
@@ -34,6 +36,9 @@ type Sample struct {
 	Completion *Completion
 	// More has the other outcomes, if the family summarizes an arm by several.
 	More [][]float64
+	// Resupply gives a sample that is drawn from this one its outcomes, as this one got its own.
+	// If it is nil, a jackknife takes them as data.
+	Resupply func(drawn *Sample, work *Workspace) error
 
 	// Z is 1 in the trial, A is 1 if treated, and Ones is the intercept's column.
 	Z, A, Ones []float64
@@ -108,7 +113,7 @@ func New(sizes Sizes, terms []Term, x [][]float64, kind *family.Family) *Sample 
 func (s *Sample) WithOutcome(y []float64) *Sample {
 	return &Sample{
 		Sizes: s.Sizes, N: s.N, SourceSizes: s.SourceSizes, Y: y, Family: s.Family, Completion: s.Completion,
-		Z: s.Z, A: s.A, Ones: s.Ones, X: s.X, Terms: s.Terms,
+		Z: s.Z, A: s.A, Ones: s.Ones, X: s.X, Terms: s.Terms, Sampling: s.Sampling,
 		weights: s.weights, origin: s.origin, resampleOf: s.resampleOf,
 	}
 }
@@ -236,5 +241,5 @@ func (s *Sample) sortKeys() [][]float64 {
 	if s.Completion != nil {
 		keys = append(keys, s.Completion.Details...)
 	}
-	return keys
+	return append(keys, s.Sampling.sortKeys()...)
 }
