@@ -34,6 +34,7 @@ func describe(study *ecx.Study) about {
 	} else {
 		a.outcome.Name = shorten(a.outcome.Name, 22)
 	}
+	a.outcome.Visit = shorten(a.outcome.Visit, 22)
 	if s.FollowUp != nil {
 		t := study.Columns().TimeToEvent
 		a.competing = cmp.Or(t.Event.Column, t.Censored.Column) + "=" + strings.Join(t.Competing, ",")
@@ -53,10 +54,10 @@ func (a about) isLabelled() bool {
 	return a.summary.Names.Outcome != a.summary.Outcome || a.outcome.Units != ""
 }
 
-// newPlot starts a figure of the study. An axis that names a horizon or a label is long, so it may take a second line.
+// newPlot starts a figure of the study. An axis that names a horizon, a visit or a label may take a second line.
 func (a about) newPlot(title, xLabel, yLabel string) *plot.Plot {
 	p := a.plainPlot(title, xLabel, yLabel)
-	if a.outcome.Timed() || a.isLabelled() {
+	if a.outcome.Timed() || a.isLabelled() || a.summary.Attendance != nil {
 		// A stand-in may be longer than the label that it stands for.
 		grows := func(label string) int {
 			plain := lettersOf(p).Plain(label, p.X.Label.TextStyle.Font)

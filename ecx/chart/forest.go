@@ -65,6 +65,9 @@ func forest(names []string, groups [][]*ecx.Result) *plot.Plot {
 	}
 
 	p := a.newPlot(title, a.contrast(first.Scale), "")
+	if !differ(naming.Dropout) {
+		nameDropout(p, naming.Dropout(first))
+	}
 	for g, name := range names {
 		lettersOf(p).Name(name, "Trial "+strings.Join(sourceOf(groups[g]), ", "), fmt.Sprint("Trial ", g+1))
 	}
@@ -86,6 +89,12 @@ func forest(names []string, groups [][]*ecx.Result) *plot.Plot {
 			}
 			if mixed {
 				suffix += ", " + estimand(r)
+			}
+			if visit := describe(r.Study).outcome.Visit; visit != "" && a.outcome.Name == "" {
+				suffix += ", " + visit
+			}
+			if differ(naming.Dropout) && naming.Dropout(r) != "" {
+				suffix += ", " + naming.Dropout(r)
 			}
 
 			figures := inFigures(r.Interval, say.Decimals(leastSE))

@@ -9,6 +9,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/atomicfile"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/shown"
 	"github.com/ecxstats/go-ecx/ecx/plan"
 )
 
@@ -49,6 +50,13 @@ func addFigure[T any](figures *[]Figure, name string, draw func(*T) *plot.Plot, 
 }
 
 func figuresOf(a *plan.Analysis) (f []Figure) {
+	if drawn := shown.DrawnVisits(a); len(drawn) > 0 {
+		f = append(f, Figure{"visits", OverVisits(drawn...)})
+	}
+	addFigure(&f, "b-over-visits", BOverVisits, shown.WithB(a.Visits))
+	addFigure(&f, "dropout", Dropout, a.Primary.Study, a.Data.Attendance != nil)
+	addFigure(&f, "visit-means", VisitMeans, a.Primary.Study, a.Data.Attendance != nil)
+
 	if s := a.SourceComparison; s != nil {
 		addFigure(&f, "sources", SourceForest, s, s.Sources[0].B != nil)
 		addFigure(&f, "left-out", LeftOut, s, len(s.Sources) > 1)

@@ -117,7 +117,12 @@ func eventLabel(s ecx.Summary) string {
 }
 
 func summaryTable(s ecx.Summary) *Table {
-	t := NewTable(withSource("Rows", s.Name), "Rows",
+	counted := "Rows"
+	if s.Attendance != nil {
+		counted = "Patients"
+	}
+
+	t := NewTable(withSource(counted, s.Name), counted,
 		naming.Group(s, "Treated"), naming.Group(s, "Trial controls"), "External", "In no group", "Total")
 	add := func(what string, c ecx.Count) { t.Add(what, c.Treated, c.Control, c.External, c.Ungrouped, c.Total()) }
 	add("Analysed", ecx.Count{Sizes: s.N})
@@ -133,11 +138,12 @@ func summaryTable(s ecx.Summary) *Table {
 		add("Censored before "+horizon, ecx.Count{Sizes: f.CensoredEarly})
 		add("Event-free and at risk at "+horizon, ecx.Count{Sizes: f.AtRisk})
 	} else if s.Binary {
-		add(aside("Events", eventLabel(s)), ecx.Count{Sizes: s.Events})
+		add(naming.OutcomeOf(s).Measured(aside("Events", eventLabel(s))), ecx.Count{Sizes: s.Events})
 	}
 	if s.WeightedOutcomes.Total() > 0 {
 		add("Outcome missing, weighted", ecx.Count{Sizes: s.WeightedOutcomes})
 	}
+	addAttendance(s, add)
 	analysed := len(t.rows)
 
 	for _, f := range s.Filtered {

@@ -79,10 +79,10 @@ func studyOf(c *ecx.Comparison) *ecx.Study {
 }
 
 func estimateRows(results []*ecx.Result, trials []string) *Table {
-	t := NewTable("Estimates", "Trial", "Outcome", "Estimator", "Estimand", "Scale", "Level", "Estimate", "SE",
-		"Interval", "p", "Randomization p", "b (SE)", "SE method")
+	t := NewTable("Estimates", "Trial", "Outcome", "Estimator", "Estimand", "Dropout", "Scale", "Level",
+		"Estimate", "SE", "Interval", "p", "Randomization p", "b (SE)", "SE method")
 	outcome, shared := sharedOutcome(results)
-	if shared || !anyTimed(results) {
+	if shared || (!anyTimed(results) && !anyVisits(results)) {
 		defer t.drop("Outcome")
 	}
 	if !slices.ContainsFunc(results, func(r *ecx.Result) bool { return r.Randomization != nil }) {
@@ -106,7 +106,7 @@ func estimateRows(results []*ecx.Result, trials []string) *Table {
 		d := say.Decimals(ses[r.Scale]...)
 		trial := naming.Source(r.Study, trials[i])
 		t.Add(labelled(trials[i], trial), outcomeOf(r.Study).Measure(), estimatorCell(labels[i]),
-			say.Estimand(string(r.Estimand)), r.Scale,
+			say.Estimand(string(r.Estimand)), naming.Dropout(r), r.Scale,
 			say.Level(r.Level), fixed(r.Estimate, d), fixed(r.SE, d), limits(r.Interval, d), pValue(r.P),
 			randomizationP(r), meanB(r, say.Decimals(bSEs...)), seMethod(r))
 		t.Warnings = vec.Union(t.Warnings, r.Warnings...)
@@ -118,15 +118,18 @@ func estimateRows(results []*ecx.Result, trials []string) *Table {
 		}
 	}
 
-	t.dropUniform("Estimand", "Scale", "Level", "SE method")
+	t.dropUniform("Estimand", "Dropout", "Scale", "Level", "SE method")
 	first, has := results[0], func(name string) bool { return slices.Contains(t.Header, name) }
 	if !has("Scale") {
 		t.Title = outcome.Contrast(string(first.Scale))
-	} else if outcome.Timed() {
+	} else if outcome.Timed() || outcome.Visit != "" {
 		t.Title += " for the " + outcome.Measure()
 	}
 	if !has("Estimand") {
 		t.Title += ", " + say.Estimand(string(first.Estimand))
+	}
+	if !has("Dropout") {
+		t.Title += assuming(first)
 	}
 	if !has("Level") {
 		t.Header[slices.Index(t.Header, "Interval")] = say.Level(first.Level) + " " + naming.Interval(results...)
@@ -149,7 +152,8 @@ func estimateRows(results []*ecx.Result, trials []string) *Table {
 	}
 
 	t.Title, t.Notes = withSource(t.Title, summaryOf(first.Study).Name), append(t.Notes, note)
-	t.Notes = slices.Concat(t.Notes, completionNotes(results), formulaNotes(results), testNotes(results))
+	t.Notes = slices.Concat(t.Notes, completionNotes(results), visitNotes(results), formulaNotes(results),
+		testNotes(results))
 	t.tidy = func() *Table { return tidyEstimates(results, trials) }
 	return t
 }
@@ -184,6 +188,9 @@ func tidyEstimates(results []*ecx.Result, trials []string) *Table {
 	t.dropUniform("trial")
 	if anyTimed(results) {
 		appendFollowUp(t, results)
+	}
+	if anyVisits(results) {
+		appendVisits(t, results)
 	}
 	if slices.ContainsFunc(results, func(r *ecx.Result) bool { return r.Posterior != nil }) {
 		appendPosteriors(t, results)

@@ -58,7 +58,7 @@ var listKeys = map[string]listKey{
 
 	"points": {atKey, "category x b shift value"}, "results": {atKey, "bound.delta"},
 	"treated": {atKey, "time"}, "control": {atKey, "time"}, "external": {atKey, "time"},
-	"difference": {atKey, "time"}, "b": {atKey, "time"},
+	"difference": {atKey, "time"}, "b": {atKey, "time visit"}, "effect": {atKey, "visit"}, "visits": {atKey, "visit"},
 }
 
 // inOrderOf has the lists whose items are named by those of another list, further out.
@@ -183,6 +183,8 @@ func namesOf(list *node, at place) (keyColumn, []string) {
 	switch {
 	case key == "matches":
 		by.column, first = atKey, 0 // its item k counts the patients with k matches
+	case key == "visits" && len(list.items) > 0 && list.items[0].field("effect") != nil:
+		by = listKeys["gains"] // an analysis's has an item for each estimator, and an attendance's for each visit
 	case key == "family":
 		by.column = analysisKey
 	case !isKnown:

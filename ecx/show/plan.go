@@ -59,7 +59,15 @@ func planTables(results *plan.Results) ([]*Table, error) {
 
 // toolsOf lists those that ran. A prior's posterior counts as one wherever the sources' b's are given.
 func toolsOf(a *plan.Analysis) []any {
-	tools := []any{a.SourceComparison}
+	var tools []any
+	if len(a.Visits) > 0 {
+		tools = append(tools, a.Visits)
+	}
+	if a.Data.Attendance != nil {
+		tools = append(tools, dropoutTable(a.Data))
+	}
+
+	tools = append(tools, a.SourceComparison)
 	for _, r := range a.Results {
 		if a.Sources != nil {
 			tools = append(tools, r.Posterior)

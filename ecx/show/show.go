@@ -137,6 +137,13 @@ func Tables(item any) ([]*Table, error) {
 	case *ecx.PriorSensitivity:
 		return priorSensitivityTables(v), nil
 
+	case *ecx.VisitEffects:
+		return visitTables([]*ecx.VisitEffects{v})
+	case []*ecx.VisitEffects:
+		return visitTables(v)
+	case *ecx.Attendance:
+		return one(dropoutTable(ecx.Summary{Attendance: v}))
+
 	case *ecx.Curves:
 		return one(curvesTable(v))
 	case *ecx.KaplanMeier:

@@ -21,6 +21,7 @@ const (
 	BaselinePart    Part = "Baseline characteristics"
 	SelectionPart   Part = "Selection of external patients"
 	ResultsPart     Part = "Results"
+	VisitsPart      Part = "Visits and dropout"
 	TimesPart       Part = "Times to an event"
 	SubgroupsPart   Part = "Subgroups"
 	FindingsPart    Part = "Warnings and notes"
@@ -57,6 +58,9 @@ func StudyTables(results *trial.Results) (sections []Section) {
 	add(ResultsPart, nil, analysesTable(results), testingTable(results))
 
 	inOrder := slices.Concat(leadingFirst(results)...)
+	for _, a := range inOrder {
+		add(VisitsPart, a, statedVisitTables(results, a)...)
+	}
 	add(TimesPart, nil, trialMediansTable(results, inOrder...), trialHazardsTable(results, inOrder...))
 	for _, a := range inOrder {
 		add(TimesPart, a, statedRiskTable(results, a))

@@ -9,6 +9,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/shown"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/trial"
 )
@@ -54,6 +55,10 @@ func dispositionTable(results *trial.Results) *Table {
 		if n := r.Data.WeightedOutcomes.Total(); n > 0 {
 			t.Notes = append(t.Notes, fmt.Sprintf("Those analysed in %s include %s with no outcome, "+
 				"for whom the others are weighted.", r.Name, say.Count(n, "patient")))
+		}
+		if n := naming.Unseen(r.Data).Total(); n > 0 {
+			t.Notes = append(t.Notes, fmt.Sprintf("Those analysed in %s include %s with no outcome at %s.",
+				r.Name, say.Count(n, "patient"), naming.Visit(r.Data, r.Data.Attendance.At)))
 		}
 	}
 	return t

@@ -99,7 +99,9 @@ func addObserved(t *Table, s stated, columns []armColumn) {
 		}
 		t.addIn("Observed", row...)
 	}
-	lacking := func(c armColumn) int { return c.of(c.result.Data.WeightedOutcomes) }
+	lacking := func(c armColumn) int {
+		return c.of(c.result.Data.WeightedOutcomes) + c.of(naming.Unseen(c.result.Data))
+	}
 
 	add("Patients analysed", func(c armColumn) any { return c.of(c.result.N) })
 	if slices.ContainsFunc(columns, func(c armColumn) bool { return lacking(c) > 0 }) {
@@ -142,7 +144,7 @@ func armsNotes(results *trial.Results, doses []*trial.Result) (notes []string) {
 
 	primaries := primariesByName(doses)
 	notes = slices.Concat(notes, testNotes(primaries), attributed(primaries, remarks(primaries, intervalNote)),
-		claimNotes(results, primaries))
+		attributed(primaries, remarks(primaries, dropoutNote)), claimNotes(results, primaries))
 	if slices.ContainsFunc(doses, func(dose *trial.Result) bool { return results.Testing.Of(dose.Name) != nil }) {
 		notes = append(notes, fmt.Sprintf("Adjusted p is by %s, over %s. The interval is not adjusted.",
 			testingMethods[results.Testing.Method], say.Count(len(results.Testing.Family), "test")))

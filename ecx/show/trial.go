@@ -17,6 +17,9 @@ import (
 // trialTables open with the lock and the primary result. All the warnings come last.
 func trialTables(results *trial.Results) []*Table {
 	tables := []*Table{lockStatus(results), primaryTable(results), analysesTable(results), testingTable(results)}
+	for _, a := range shown.Leading(results) {
+		tables = append(tables, statedVisitTables(results, a)...)
+	}
 	tables = append(tables, trialMediansTable(results, results.Analyses...),
 		trialHazardsTable(results, results.Analyses...))
 	for _, a := range results.Analyses {
@@ -51,7 +54,7 @@ func primaryTable(results *trial.Results) *Table {
 
 	leading := primariesByName(shown.Leading(results))
 	t.Notes = slices.Concat(t.Notes, testNotes(leading), attributed(leading, remarks(leading, intervalNote)),
-		claimNotes(results, leading))
+		attributed(leading, remarks(leading, dropoutNote)), claimNotes(results, leading))
 	return t
 }
 
@@ -123,8 +126,8 @@ func patientsCell(n ecx.Sizes) cell {
 
 // analysesTable has a row for each analysis's primary result, and under it any other estimator that it asks for.
 func analysesTable(results *trial.Results) *Table {
-	t := NewTable("Analyses", "Analysis", "Role", "Effect", "Patients", "Estimator", "Estimand", "Level", "Estimate",
-		"Interval", "p", "Randomization p", "Adjusted p")
+	t := NewTable("Analyses", "Analysis", "Role", "Effect", "Patients", "Estimator", "Estimand", "Dropout", "Level",
+		"Estimate", "Interval", "p", "Randomization p", "Adjusted p")
 
 	var all, byName []*ecx.Result
 	for _, a := range results.Analyses {
@@ -140,8 +143,8 @@ func analysesTable(results *trial.Results) *Table {
 			if r.Randomization != nil {
 				permuted = s.p(r.Randomization.P)
 			}
-			t.Add(append(about, estimatorCell(r.Label), say.Estimand(string(r.Estimand)), say.Level(r.Level),
-				s.effect(r.Estimate), s.interval(r.Lower, r.Upper), s.p(r.P), permuted, adjusted)...)
+			t.Add(append(about, estimatorCell(r.Label), say.Estimand(string(r.Estimand)), naming.Dropout(r),
+				say.Level(r.Level), s.effect(r.Estimate), s.interval(r.Lower, r.Upper), s.p(r.P), permuted, adjusted)...)
 
 			all, byName = append(all, r), append(byName, new(*r))
 			byName[len(byName)-1].Label = a.Name
@@ -151,7 +154,7 @@ func analysesTable(results *trial.Results) *Table {
 		return t
 	}
 
-	t.dropEmpty("Role", "Randomization p", "Adjusted p")
+	t.dropEmpty("Role", "Dropout", "Randomization p", "Adjusted p")
 	t.dropUniform("Estimand", "Level")
 	if !slices.Contains(t.Header, "Estimand") {
 		t.Title += ", " + say.Estimand(string(all[0].Estimand))
@@ -174,6 +177,8 @@ func analysesTable(results *trial.Results) *Table {
 // intervalNote says what an interval rests on, unless it is the default.
 func intervalNote(r *ecx.Result) string {
 	switch {
+	case naming.AfterCrossover(summaryOf(r.Study)):
+		return crossoverNote(r.Study.Summary(), r.Options.Drift)
 	case r.Bound != nil:
 		return fmt.Sprintf("%s assumes |b| <= %s.", r.Estimator, say.Short(r.Bound.Delta))
 	case r.Credible:

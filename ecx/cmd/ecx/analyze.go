@@ -175,6 +175,7 @@ func (c *studyCommand) sureFigures() []string {
 	add(c.Prior != "", "prior-b", "prior-type-i-error", "prior-power", "prior-scale", "prior-weight")
 	add(c.Curves || c.CurveTimes != nil || (c.Time != "" && len(c.Strata) > 0), "kaplan-meier")
 	add(c.Curves || c.CurveTimes != nil, "incidence", "difference")
+	add(c.Visit != "" || len(c.VisitColumns) > 0, "visits", "dropout", "visit-means")
 	add(c.Diagnostics, "love", "overlap", "weights", "fwl", "gain")
 	add(c.BiasCurve != "", "bias-curve")
 	add(c.Sensitivity || c.SensitivityB != nil, "sensitivity")

@@ -49,7 +49,7 @@ func (o *output) forTables(a plan.Analysis, p plan.Plan) *plan.Analysis {
 		o.note(line)
 	}
 	if !p.Diagnostics {
-		a.Sources, a.SourceComparison = nil, nil
+		a.Sources, a.SourceComparison, a.Visits, a.Data.Attendance = nil, nil, nil, nil
 	}
 	if !p.Sensitivity && p.MissingShifts == nil {
 		a.MissingSensitivity = nil

@@ -19,7 +19,7 @@ func OutcomeOf(s ecx.Summary) Outcome {
 	} else if !s.Binary {
 		outcome.Family, outcome.Units = family.Continuous, s.Units[s.Outcome]
 	}
-	return outcome
+	return outcome.atVisit(s)
 }
 
 // Interval names the results' intervals: they are credible ones only if all the results are Bayesian.

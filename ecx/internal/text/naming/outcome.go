@@ -20,13 +20,17 @@ type Outcome struct {
 	// Units are those of a continuous outcome or of the times, or "".
 	Units string
 
+	// Visit is the one that is analysed, in words, or "". Change says that the outcome is a change from baseline.
+	Visit  string
+	Change bool
+
 	family.Family
 }
 
 // Same reports whether estimates for the two outcomes can share a title.
 func (o Outcome) Same(other Outcome) bool {
 	return o.Column == other.Column && o.Name == other.Name && o.Units == other.Units &&
-		o.Words == other.Words && o.Horizon == other.Horizon
+		o.Words == other.Words && o.Horizon == other.Horizon && o.Visit == other.Visit && o.Change == other.Change
 }
 
 // Measure names the number that each arm has, such as "risk of death by time 1826".
@@ -53,13 +57,16 @@ func (o Outcome) Contrast(scale string) string {
 
 // Fill completes one of the family's phrases, with the name as it is to be written.
 func (o Outcome) Fill(phrase, name string) string {
-	return strings.NewReplacer("{name}", name, "{horizon}", o.HorizonInWords()).Replace(phrase)
+	if o.Change {
+		phrase = strings.Replace(phrase, " of {name}", " {name}", 1)
+	}
+	return strings.NewReplacer("{name}", o.Measured(name), "{horizon}", o.HorizonInWords()).Replace(phrase)
 }
 
-// dated is the name with the horizon, or else with any units.
+// dated is the name with the horizon, or else with any units and visit.
 func (o Outcome) dated() string {
 	if !o.Timed() {
-		return say.WithUnits(o.Name, o.Units)
+		return o.Measured(say.WithUnits(o.Name, o.Units))
 	}
 	return o.Name + o.Words.Until + " " + o.HorizonInWords()
 }

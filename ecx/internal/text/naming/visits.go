@@ -1,0 +1,162 @@
+package naming
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/ecxstats/go-ecx/ecx"
+)
+
+// VisitLabel is a visit's label or else its name, for a column or an axis of visits.
+func VisitLabel(s ecx.Summary, visit string) string {
+	if s.Attendance == nil || s.Attendance.Column == "" {
+		return cmp.Or(lookUp(s.Labels, visit), visit)
+	}
+	return Value(s, s.Attendance.Column, visit)
+}
+
+// Visit names a visit in a sentence. A bare number follows its column's name, as in "week 12".
+func Visit(s ecx.Summary, visit string) string {
+	label := VisitLabel(s, visit)
+	if _, err := strconv.ParseFloat(label, 64); err != nil {
+		return label
+	}
+	return visitColumn(s, "visit") + " " + label
+}
+
+// Visits heads a column or an axis of visits. It names their column if they are bare numbers.
+func Visits(s ecx.Summary) string {
+	if s.Attendance == nil || Visit(s, s.Attendance.At) == VisitLabel(s, s.Attendance.At) {
+		return "Visit"
+	}
+	if column := visitColumn(s, "visit"); !strings.EqualFold(column, "visit") {
+		return "Visit (" + column + ")"
+	}
+	return "Visit"
+}
+
+func visitColumn(s ecx.Summary, otherwise string) string {
+	if s.Attendance == nil {
+		return otherwise
+	}
+	return cmp.Or(lookUp(s.Labels, s.Attendance.Column), s.Attendance.Column, otherwise)
+}
+
+// PlaceOf is that of a visit among a study's, or -1.
+func PlaceOf(s ecx.Summary, visit string) int {
+	if s.Attendance == nil {
+		return -1
+	}
+	return slices.IndexFunc(s.Attendance.Visits, func(v ecx.VisitCount) bool { return v.Visit == visit })
+}
+
+// Analysed has the counts at the visit that is analysed. They are zero in a study without visits.
+func Analysed(s ecx.Summary) ecx.VisitCount {
+	if s.Attendance != nil {
+		if k := PlaceOf(s, s.Attendance.At); k >= 0 {
+			return s.Attendance.Visits[k]
+		}
+	}
+	return ecx.VisitCount{}
+}
+
+// Unseen counts the patients who have no outcome at the visit that is analysed.
+func Unseen(s ecx.Summary) ecx.Sizes {
+	v := Analysed(s)
+	return ecx.Sizes{
+		Treated: v.Gaps.Treated + v.DroppedOut.Treated, Control: v.Gaps.Control + v.DroppedOut.Control,
+		External: v.Gaps.External + v.DroppedOut.External,
+	}
+}
+
+// AfterCrossover reports whether the trial's controls have taken the treatment by the visit that is analysed.
+func AfterCrossover(s ecx.Summary) bool {
+	a := s.Attendance
+	return a != nil && a.Crossover != "" && PlaceOf(s, a.At) > PlaceOf(s, a.Crossover)
+}
+
+// Dropout names what a result assumes of those who dropped out. It is "" in a study without visits.
+func Dropout(r *ecx.Result) string {
+	if r == nil || r.Study == nil || r.Study.Summary().Attendance == nil {
+		return ""
+	}
+	switch r.Options.Dropout {
+	case ecx.JumpToReference:
+		return "jump to reference"
+	case ecx.CopyIncrements:
+		return "copy increments in reference"
+	}
+	return "missing at random"
+}
+
+// atVisit gives the outcome the visit that is analysed. In a wide file the outcome's column is itself the visit.
+func (o Outcome) atVisit(s ecx.Summary) Outcome {
+	if a := s.Attendance; a != nil {
+		o.Change = a.Change
+		if visit := Visit(s, a.At); visit != o.Name {
+			o.Visit = visit
+		}
+	}
+	return o
+}
+
+// OverVisits is a study's outcome at no one visit.
+func OverVisits(s ecx.Summary) Outcome {
+	o := OutcomeOf(s)
+	if s.Attendance != nil && s.Attendance.Column == "" && s.Outcome == s.Attendance.At {
+		o.Name = "outcome"
+	}
+	o.Visit = ""
+	return o
+}
+
+// Measured completes the outcome's name, as in "change from baseline in weight at Week 12".
+func (o Outcome) Measured(name string) string {
+	if o.Change {
+		name = "change from baseline in " + name
+	}
+	if o.Visit != "" {
+		name += " at " + o.Visit
+	}
+	return name
+}
+
+// A GroupVisits is one group's part of a study's attendance.
+type GroupVisits struct {
+	// Name is "treated", "trial controls" or "external controls".
+	Name   string
+	N      int
+	Visits []GroupVisit
+}
+
+// A GroupVisit is one group's part of an [ecx.VisitCount]. Percent is that of its patients who were seen.
+type GroupVisit struct {
+	Visit                            string
+	Seen, Gaps, DroppedOut, SetAside int
+	Percent                          float64
+	Mean                             *float64
+}
+
+// Attended arranges a study's attendance by group, and leaves out a group that has no patients.
+func Attended(s ecx.Summary) []GroupVisits {
+	if s.Attendance == nil {
+		return nil
+	}
+
+	groups := []GroupVisits{{Name: "treated"}, {Name: "trial controls"}, {Name: "external controls"}}
+	for k := range groups {
+		g := &groups[k]
+		of := func(n ecx.Sizes) int { return []int{n.Treated, n.Control, n.External}[k] }
+		for _, v := range s.Attendance.Visits {
+			g.N = of(v.Seen) + of(v.Gaps) + of(v.DroppedOut)
+			g.Visits = append(g.Visits, GroupVisit{
+				Visit: v.Visit, Seen: of(v.Seen), Gaps: of(v.Gaps), DroppedOut: of(v.DroppedOut), SetAside: of(v.SetAside),
+				Percent: 100 * float64(of(v.Seen)) / float64(g.N),
+				Mean:    []*float64{v.TreatedMean, v.ControlMean, v.ExternalMean}[k],
+			})
+		}
+	}
+	return slices.DeleteFunc(groups, func(g GroupVisits) bool { return g.N == 0 })
+}
