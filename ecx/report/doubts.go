@@ -41,7 +41,7 @@ var checks = []check{
 	(*section).doubtAlerts, (*section).doubtAssumption, (*section).doubtAgreement, (*section).doubtRandomization,
 	(*section).doubtSensitivity, (*section).doubtOtherAlerts, (*section).doubtGap, (*section).doubtOverlap,
 	(*section).doubtChecks, (*section).doubtRecords, (*section).doubtDropped, (*section).doubtOutcomes,
-	(*section).doubtWarnings,
+	(*section).doubtDropout, (*section).doubtWarnings,
 }
 
 // A jointDoubt is what all the sections have to say under one lead.
@@ -106,7 +106,7 @@ func joinTexts(lead string, sections []*section, raised [][]doubt) string {
 	if len(meanings) == 1 {
 		parts = append(parts, meanings[0])
 	}
-	return strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), " ")
+	return strings.Join(slices.DeleteFunc(parts, isEmpty), " ")
 }
 
 func (s *section) doubtAlerts() []doubt {
@@ -122,6 +122,9 @@ func (s *section) doubtAlerts() []doubt {
 // isProtected reports whether randomization alone makes a result valid, however the external controls differ.
 func isProtected(r *ecx.Result) bool {
 	row := rowOf(r)
+	if naming.AfterCrossover(r.Study.Summary()) {
+		return false
+	}
 	if naming.BorrowedNothing(r) {
 		// It is then aug-const, which has the randomization formula for the ATT unless a variance ratio is given.
 		return r.Estimand == ecx.ATT && r.Options.VarianceRatio == 0 && !r.Options.EstimateVarianceRatio
@@ -140,6 +143,10 @@ func (s *section) doubtAssumption() []doubt {
 		}}
 	case isProtected(r):
 		return nil
+	case naming.AfterCrossover(s.Data):
+		return []doubt{{lead, "The trial's controls took the treatment after " + crossover(s.Data) + ".",
+			"The estimate is off if the external controls drifted from what the trial's would have been by more than " +
+				"it allows for, and these data cannot check that."}}
 	case r.Posterior != nil:
 		return []doubt{{lead: lead, fact: priceInWords(r.Posterior.Price)}}
 	case rowOf(r).AssumesB && !naming.BorrowedNothing(r):

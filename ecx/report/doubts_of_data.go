@@ -105,7 +105,7 @@ func (s *section) doubtOverlap() []doubt {
 func (s *section) doubtChecks() []doubt {
 	var fact string
 	switch hasControls := s.Data.N.Control > 0; {
-	case s.Data.N.External == 0:
+	case s.Data.N.External == 0 || naming.AfterCrossover(s.Data): // another doubt says that of a crossover
 		return nil
 	case s.Diagnostics == nil:
 		fact = "The external controls could not be compared with the trial's patients."

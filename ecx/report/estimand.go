@@ -42,10 +42,14 @@ func (s *section) Attributes(o Options) []attribute {
 	}
 
 	events := attribute{Name: "Intercurrent events", Stated: strings.TrimSpace(o.IntercurrentEvents)}
-	if events.Stated == "" {
+	switch a := s.Data.Attendance; {
+	case events.Stated != "":
+	case a != nil && a.Intercurrent.Total() > 0:
+		events.Missing = "Which kinds of event are listed was not stated."
+	default:
 		events.Missing = "How events such as stopping or switching treatment were dealt with was not stated."
 	}
-	events.Known = "The analysis takes each patient's arm and outcome as the data record them."
+	events.Known = eventsInWords(r)
 
 	return []attribute{
 		s.treatmentAttribute(), population,
@@ -91,6 +95,10 @@ func variableInWords(s ecx.Summary) string {
 	name := quoted(outcome.Name)
 	if !strings.HasPrefix(outcome.Name, outcome.Column) {
 		name += " (" + outcome.Column + " in the data)"
+	}
+
+	if name = outcome.Measured(name); outcome.Change {
+		name = "The " + name
 	}
 
 	switch {

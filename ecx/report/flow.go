@@ -110,6 +110,10 @@ func (s *section) groupBox(what, arm string, of func(ecx.Sizes) int) box {
 	if f != nil && of(f.CensoredEarly) > 0 {
 		b.Details = append(b.Details, fmt.Sprintf("%d censored early", of(f.CensoredEarly)))
 	}
+	if a := s.Data.Attendance; a != nil {
+		b.Details = append(b.Details,
+			fmt.Sprintf("%d seen at %s", of(naming.Analysed(s.Data).Seen), naming.Visit(s.Data, a.At)))
+	}
 	if missing := of(s.Data.WeightedOutcomes); missing > 0 {
 		b.Details = append(b.Details, fmt.Sprintf("%d without an outcome", missing))
 	}

@@ -107,6 +107,9 @@ func (s *section) estimates(alone, hasRandomization bool) *estimates {
 	if s.TrialOnly != nil {
 		shown = append(shown, s.TrialOnly)
 	}
+	if mixed := s.mixedModel(); mixed != nil {
+		shown = append(shown, mixed)
+	}
 
 	units := strings.TrimSpace(m.meanUnits)
 	if m.meanUnits == "%" && m.scale == ecx.Difference {
@@ -176,12 +179,14 @@ func titled(r *ecx.Result) string { return naming.Title(rowOf(r).Name) + " (" + 
 
 // ownMeans says what md's means are. They are as observed only if no outcome is censored or missing.
 func (s *section) ownMeans() string {
-	f, missing := s.Data.FollowUp, s.Data.WeightedOutcomes
+	f, missing, unseen := s.Data.FollowUp, s.Data.WeightedOutcomes, naming.Unseen(s.Data)
 	switch {
 	case f != nil && f.CensoredEarly.Treated+f.CensoredEarly.Control > 0:
 		return "observed, allowing for incomplete follow-up"
 	case missing.Treated+missing.Control > 0:
 		return "observed, allowing for missing outcomes"
+	case unseen.Treated+unseen.Control > 0:
+		return "observed, allowing for dropout at random"
 	case s.subgroup() != "":
 		return "observed in the subgroup"
 	}
@@ -239,6 +244,10 @@ func (s *section) notes() []string {
 	}
 	if s.TrialOnly != nil && r.Estimand != ecx.ATT {
 		notes = append(notes, "The rows after the primary one are for the trial's own patients, another population.")
+	}
+	if visit := crossover(s.Data); visit != "" {
+		notes = append(notes, "The control figure is an estimate of how the trial's controls would have fared had they "+
+			"not taken the treatment after "+visit+".")
 	}
 	if r.Credible {
 		notes = append(notes, "With a prior, the primary row's p is from the posterior, and is not a p-value.")

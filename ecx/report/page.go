@@ -42,6 +42,7 @@ var layout = template.Must(template.New("").Funcs(template.FuncMap{
 	"censoring": censoringInWords, "missing": missingInWords, "unitsOfB": unitsOfBInWords,
 	"kaplanMeier": chart.KaplanMeier, "survival": chart.Survival, "difference": chart.CurveDifference,
 	"curveOfB": chart.CurveOfB, "tipping": chart.MissingSensitivity,
+	"dropout": show.Dropout, "assumedDropout": naming.Dropout,
 	"sourceForest": chart.SourceForest, "leftOut": chart.LeftOut,
 	"sourceBalance": chart.SourceBalance, "sourceOverlap": chart.SourceOverlap,
 	"posteriorOfB": chart.PosteriorOfB, "priorTypeI": chart.PriorTypeIError, "priorPower": chart.PriorPower,

@@ -66,7 +66,9 @@ func fileName(options Options, comparisons []*ecx.Comparison) string {
 
 // identify writes down all that makes a result what it is.
 func identify(w io.Writer, r *ecx.Result, dataHash string) {
-	fmt.Fprintf(w, "%s %#v %q\n", dataHash, r.Study.Columns(), r.Study.Summary().Labels)
+	columns := r.Study.Columns()
+	columns.Visits.Intercurrent = nil // it would print as an address, and the data's hash has what it set aside
+	fmt.Fprintf(w, "%s %#v %q\n", dataHash, columns, r.Study.Summary().Labels)
 	fmt.Fprintf(w, "%q %q %q %q %v\n", r.Label, r.Estimator, r.Options.Bias, r.Settings(), r.Options.PowerAt)
 
 	// A tilt, a known b(X) and the strata's values show only in the numbers. These are

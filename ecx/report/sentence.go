@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
@@ -77,8 +78,8 @@ func (s *section) sentence() sentence {
 	if subgroup := s.subgroup(); subgroup != "" {
 		subject = "in " + subgroup + ", " + subject
 	}
-	if proviso := provisoOf(r); proviso != "" {
-		subject = proviso + ", " + subject
+	if provisos := slices.DeleteFunc([]string{provisoOf(r), dropoutProviso(r)}, isEmpty); len(provisos) > 0 {
+		subject = strings.Join(provisos, ", and ") + ", " + subject
 	}
 
 	return sentence{
@@ -91,6 +92,8 @@ func (s *section) sentence() sentence {
 	}
 }
 
+func isEmpty(text string) bool { return text == "" }
+
 // capitalized is for a phrase that starts with one of the report's own words.
 func capitalized(phrase string) string { return strings.ToUpper(phrase[:1]) + phrase[1:] }
 
@@ -101,6 +104,8 @@ func provisoOf(r *ecx.Result) string {
 	gap := gapMeasure(r, ecx.Interval{})
 
 	switch row := rowOf(r); {
+	case naming.AfterCrossover(r.Study.Summary()):
+		return "if " + theGap + " " + steadyGap(r)
 	case !row.AssumesB || naming.BorrowedNothing(r):
 		return ""
 	case r.Credible:

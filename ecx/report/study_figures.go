@@ -2,10 +2,12 @@ package report
 
 import (
 	"fmt"
+	"slices"
 
 	"gonum.org/v1/plot"
 
 	"github.com/ecxstats/go-ecx/ecx/chart"
+	"github.com/ecxstats/go-ecx/ecx/internal/publish/shown"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/show"
@@ -49,6 +51,14 @@ func studyFigures(results *trial.Results, s show.Section) (figures []studyFigure
 		}
 		add(chart.KaplanMeier(&curves), fmt.Sprintf("%s of %s: %s", caption, a.Name, outcome.Name),
 			reading+". The curves are not adjusted or weighted. The numbers at risk are under the axis.")
+
+	case s.Part == show.VisitsPart && slices.Contains(shown.Leading(results), a):
+		for k, f := range visitFigures(a.Analysis, shown.ReportedVisits(a)) {
+			if k == 0 && len(a.Visits) > 0 {
+				f.reading += " Dropout: " + naming.Dropout(a.Primary) + "."
+			}
+			add(f.plot, f.caption+" in "+a.Name, f.reading)
+		}
 
 	case s.Part == show.SubgroupsPart:
 		add(chart.Subgroups(results, a), "Forest plot of the subgroups of "+a.Name, fmt.Sprintf(

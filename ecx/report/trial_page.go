@@ -85,6 +85,12 @@ func (f studyFigure) Picture() (template.HTML, error) {
 	return picture(f.plot, f.caption, chart.Options{DPI: 160})
 }
 
+// Titled is the figure under its own title, with what is drawn as its caption.
+func (f studyFigure) Titled() (template.HTML, error) {
+	picture, err := figure(f.plot)
+	return picture + template.HTML("<figcaption>"+template.HTMLEscapeString(f.reading)+"</figcaption>"), err
+}
+
 // Caption is followed by what is drawn.
 func (f studyFigure) Caption() template.HTML {
 	return template.HTML("<b>" + template.HTMLEscapeString(f.caption) + ".</b> " + template.HTMLEscapeString(f.reading))
@@ -94,7 +100,7 @@ func (f studyFigure) Caption() template.HTML {
 var partsOfStudy = map[string]show.Part{
 	"results": show.ResultsPart, "disposition": show.DispositionPart, "selection": show.SelectionPart,
 	"baseline": show.BaselinePart, "subgroups": show.SubgroupsPart, "times": show.TimesPart,
-	"findings": show.FindingsPart, "decimals": show.DecimalsPart,
+	"findings": show.FindingsPart, "decimals": show.DecimalsPart, "visits": show.VisitsPart,
 }
 
 // Blocks are those of one part of the study report. Those of the whole trial come before those of one result.

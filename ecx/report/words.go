@@ -19,6 +19,9 @@ func defaultTitle(sections []*section) string {
 	if outcome.Timed() && !slices.ContainsFunc(sections, differs) {
 		title = "Effect on the " + outcome.Measure()
 	}
+	if outcome.Visit != "" && !slices.ContainsFunc(sections, differs) {
+		title = "Effect on " + outcome.Measured(outcome.Name)
+	}
 	if !slices.ContainsFunc(sections, func(s *section) bool { return s.subgroup() == "" }) {
 		title += ", in a subgroup"
 	}
@@ -29,6 +32,9 @@ func defaultTitle(sections []*section) string {
 }
 
 func assumptionInWords(r *ecx.Result) string {
+	if crossover(r.Study.Summary()) != "" {
+		return "b " + steadyGap(r) + ". Randomization does not protect an estimate after the crossover."
+	}
 	text := rowOf(r).Assumes(r.Options.Bias.String(), r.Formula == ecx.RandomizationFormula)
 	return text + borrowingInWords(r)
 }
