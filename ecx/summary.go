@@ -160,6 +160,9 @@ func cloneList[T any](list []T) []T { return append([]T{}, list...) }
 
 // observed counts the analysed patients, less those whose outcome is missing.
 func (s Summary) observed() Sizes {
+	if a := s.Attendance; a != nil {
+		return a.Visits[slices.IndexFunc(a.Visits, func(v VisitCount) bool { return v.Visit == a.At })].Seen
+	}
 	n, missing := s.N, s.WeightedOutcomes
 	return Sizes{n.Treated - missing.Treated, n.Control - missing.Control, n.External - missing.External}
 }

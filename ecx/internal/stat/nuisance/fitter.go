@@ -25,6 +25,7 @@ type Fitter struct {
 	parent *Fitter
 	// These are made when they are first asked for.
 	ofMore     []*Fitter
+	atVisit    map[int]*Fitter
 	pooled     *Fitter
 	withSource map[sample.Source]*Fitter
 }
@@ -52,7 +53,7 @@ func (f *Fitter) StartFrom(original *Fitter) { f.warmStart = original }
 // It is for a step of a sweep over b, whose fits would pile up and serve no other.
 func (f *Fitter) Branch() *Fitter {
 	branch := *f
-	branch.done, branch.ofMore, branch.pooled = slices.Clone(f.done), nil, nil
+	branch.done, branch.ofMore, branch.atVisit, branch.pooled = slices.Clone(f.done), nil, nil, nil
 	return &branch
 }
 
@@ -67,6 +68,29 @@ func (f *Fitter) OfMore() []*Fitter {
 		f.ofMore = append(f.ofMore, f.For(f.Sample.WithOutcome(y)))
 	}
 	return f.ofMore
+}
+
+// AtVisit is the fitter for the outcome at the visit in place k, if it is measured at several.
+func (f *Fitter) AtVisit(k int) (*Fitter, error) {
+	if k == f.Sample.Completion.Visit {
+		return f, nil
+	}
+	if f.atVisit[k] != nil {
+		return f.atVisit[k], nil
+	}
+
+	other, err := f.Sample.Completion.AtVisit(k)
+	if err != nil {
+		return nil, err
+	}
+	if f.Sample.SourceSizes == nil && other.SourceSizes != nil {
+		other = other.Pooled()
+	}
+	if f.atVisit == nil {
+		f.atVisit = map[int]*Fitter{}
+	}
+	f.atVisit[k] = f.For(other)
+	return f.atVisit[k], nil
 }
 
 // Pooled is the fitter for the sample with its external controls taken as one source.

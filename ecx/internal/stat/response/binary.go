@@ -2,6 +2,7 @@ package response
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
@@ -24,6 +25,10 @@ func isBinary(s *prepare.Selection) bool {
 	if err != nil || s.Outcome.IsDate() {
 		return s.Outcome.Kind() == frame.Text
 	}
+	return hasBinaryNumbers(s, y)
+}
+
+func hasBinaryNumbers(s *prepare.Selection, y []float64) bool {
 	if s.Columns.Continuous {
 		return vec.Distinct(y, 1) != nil // which is refused as such
 	}
@@ -32,9 +37,18 @@ func isBinary(s *prepare.Selection) bool {
 
 // readBinary codes the event as 1, and the rest as 0.
 func readBinary(s *prepare.Selection) (Reading, error) {
+	reading, err := binaryOf(s, s.ValuesOf(s.Outcome, s.FrameRows))
+	if err != nil {
+		return Reading{}, err
+	}
+	y := eventsIn(s, s.Outcome, reading.Events)
+	reading.Response, reading.Recorded = Observed(y), y
+	return reading, nil
+}
+
+// binaryOf chooses the event among an outcome's values, and describes it. The reading has no response yet.
+func binaryOf(s *prepare.Selection, values []string) (Reading, error) {
 	name := s.Outcome.Name()
-	levels, codes := s.LevelsOf(s.Outcome)
-	values := s.ValuesOf(s.Outcome, s.FrameRows)
 	if len(values) == 1 {
 		return Reading{}, fmt.Errorf("the outcome %q is %s in every group, so there is nothing to compare; "+
 			"check the column, or choose an outcome that varies", name, say.List(values))
@@ -57,19 +71,24 @@ func readBinary(s *prepare.Selection) (Reading, error) {
 				"the protocol does not count that as no event, list it as missing %s.",
 			name, say.Quote(others[unknown]), listAsMissing)
 	}
+	return Reading{Family: family.Binary, Events: events, EventIsYes: isTheYes(events, others)}, nil
+}
 
+// eventsIn is 1 in the analysed rows where a column has an event, and NaN where it is missing.
+func eventsIn(s *prepare.Selection, column *frame.Column, events []string) []float64 {
+	levels, codes := s.LevelsOf(column)
 	isEvent := make([]float64, len(levels))
 	for code, level := range levels {
 		isEvent[code] = vec.Indicator(slices.Contains(events, level))
 	}
-	y := make([]float64, len(s.FrameRows))
+
+	y := vec.Fill(make([]float64, len(s.FrameRows)), math.NaN())
 	for i, row := range s.FrameRows {
-		y[i] = isEvent[codes[row]]
+		if code := codes[row]; code >= 0 {
+			y[i] = isEvent[code]
+		}
 	}
-	return Reading{
-		Response: Observed(y), Recorded: y, Family: family.Binary, Events: events,
-		EventIsYes: isTheYes(events, others),
-	}, nil
+	return y
 }
 
 // without is a copy of the values, less some.

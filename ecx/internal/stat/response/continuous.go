@@ -20,12 +20,16 @@ const listAsMissing = "(ReadOptions.MissingIn, --na COL=VALUE)"
 
 // readContinuous takes the numbers as they are, if their size can be computed with.
 func readContinuous(s *prepare.Selection) (Reading, error) {
-	name := s.Outcome.Name()
 	y, err := s.Numbers(s.Outcome)
 	if err != nil {
 		return Reading{}, err
 	}
+	return continuousOf(s, y)
+}
 
+// continuousOf checks and describes the numbers of a continuous outcome.
+func continuousOf(s *prepare.Selection, y []float64) (Reading, error) {
+	name := s.Outcome.Name()
 	low, high := floats.Min(y), floats.Max(y)
 	if max(-low, high) > largestOutcome || high-low < 1/largestOutcome {
 		return Reading{}, fmt.Errorf("the outcome %q runs from %g to %g, too extreme to compute with; change its units",

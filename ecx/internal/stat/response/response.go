@@ -55,6 +55,7 @@ type kind struct {
 var kinds = []kind{
 	{applies: isTimeToEvent, read: readTimeToEvent},
 	{applies: isCounted, read: readCounted},
+	{applies: isRepeated, read: readRepeated},
 	{applies: hasMissingOutcomes, read: readIncomplete},
 	{applies: isBinary, read: readBinary},
 	{applies: always, read: readContinuous},

@@ -74,6 +74,10 @@ type Completion struct {
 	SinceLastEvent map[Run]float64
 	// ExpectedExposure is set for a count, which is then Recorded. One more event adds its inverse to the row's Y.
 	ExpectedExposure []float64
+	// AtVisit is set for an outcome at several visits, of which Details has all and Visit is the place of this one.
+	// It gives the sample of the same rows with another visit's completed outcome.
+	AtVisit func(k int) (*Sample, error)
+	Visit   int
 }
 
 // A Term is one encoded column: a numeric covariate, a level's indicator, or a missing value's indicator.

@@ -1,0 +1,159 @@
+package response
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/num/glm"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/survival"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
+)
+
+// A history is what one source recorded up to visit K, in the notation of [Repeated]. Visits count from 1.
+//
+// Its rows are in an order of its own: the first arm from those who left first to those who stayed, and then any
+// second arm the other way round. So the rows with R_j = 1 are one slice of each column, as are those of either arm.
+type history struct {
+	sample *sample.Sample
+	work   *sample.Workspace
+
+	// order has the sample's row for each of these. arms are the source's one or two groups.
+	order []int
+	arms  []sample.Rows
+	// followed has the rows with R_j = 1, for j from 0 to K.
+	followed []sample.Rows
+
+	weights []float64
+	// y has the outcomes at visits 1 to K, in places 0 to K − 1.
+	y [][]float64
+
+	// intercepts are a column of ones, and the indicator of any second arm.
+	// H_j is the first width[j] of the columns in slopes.
+	intercepts, slopes [][]float64
+	width              []int
+}
+
+func newHistory(s *sample.Sample, source sample.Rows, visits [][]float64, work *sample.Workspace) *history {
+	h := &history{sample: s, work: work}
+	h.sortRows(source, visits)
+
+	h.weights = work.Gather(s.Weights(), h.order)
+	for _, y := range visits {
+		h.y = append(h.y, work.Gather(y, h.order))
+	}
+
+	h.intercepts = [][]float64{source.Of(s.Ones)}
+	if len(h.arms) > 1 {
+		h.intercepts = append(h.intercepts, work.Zeros(source.Len()))
+		vec.Fill(h.arms[1].Of(h.intercepts[1]), 1)
+	}
+	for _, column := range s.Columns(s.IndependentIn(source, vec.Sequence(len(s.X)))) {
+		h.slopes = append(h.slopes, work.Gather(column, h.order))
+	}
+
+	h.width = []int{len(h.slopes)}
+	for j := 1; j < len(visits); j++ {
+		if filled := h.withGapsFilled(j); filled != nil {
+			h.slopes = append(h.slopes, filled)
+		}
+		h.width = append(h.width, len(h.slopes))
+	}
+	return h
+}
+
+// sortRows sets the order, the arms and the rows that were followed to each visit.
+func (h *history) sortRows(source sample.Rows, visits [][]float64) {
+	h.order, h.followed = make([]int, 0, source.Len()), make([]sample.Rows, len(visits)+1)
+
+	for k, run := range h.sample.RunsWithin(source) {
+		byLastVisit := make([][]int, len(visits)+1)
+		for i := run.Rows.Start; i < run.Rows.End; i++ {
+			last := len(visits)
+			for last > 0 && math.IsNaN(visits[last-1][i]) {
+				last--
+			}
+			byLastVisit[last] = append(byLastVisit[last], i)
+		}
+
+		arm := sample.Rows{Start: len(h.order), End: len(h.order) + run.Rows.Len()}
+		h.arms = append(h.arms, arm)
+		if k == 0 {
+			for j, rows := range byLastVisit {
+				h.followed[j] = sample.Rows{Start: len(h.order), End: arm.End}
+				h.order = append(h.order, rows...)
+			}
+			continue
+		}
+		for j, rows := range slices.Backward(byLastVisit) {
+			h.order = append(h.order, rows...)
+			h.followed[j].End = len(h.order)
+		}
+	}
+}
+
+// overlap is the rows that two runs of them share.
+func overlap(a, b sample.Rows) sample.Rows {
+	return sample.Rows{Start: max(a.Start, b.Start), End: min(a.End, b.End)}
+}
+
+// canBear reports whether a model has enough cases for its slopes. They need as many as a Cox model's do.
+func canBear(cases float64, slopes int) bool {
+	return cases >= survival.HitsPerCoefficient*float64(slopes)
+}
+
+// design is that of the source's model on H_j. With too few cases it keeps only the intercepts.
+func (h *history) design(cases float64, j int) [][]float64 {
+	if !canBear(cases, h.width[j]) {
+		return h.intercepts
+	}
+	return slices.Concat(h.intercepts, h.slopes[:h.width[j]])
+}
+
+// problem is the regression of y on x within some rows.
+func (h *history) problem(y []float64, x [][]float64, rows sample.Rows) glm.Problem {
+	p := glm.Problem{X: glm.Slice(x, rows.Start, rows.End), Y: rows.Of(y)}
+	if h.sample.HasWeights() {
+		p.W = rows.Of(h.weights)
+	}
+	return p
+}
+
+// withGapsFilled is the standardized outcome at visit j of those with R_j = 1. One who missed it and came back
+// takes its regression on H_(j−1) among those who were seen. It is nil if the source has none, or all are alike.
+func (h *history) withGapsFilled(j int) []float64 {
+	y, followed := h.y[j-1], h.followed[j]
+
+	seen := make([]int, 0, followed.Len())
+	for i := followed.Start; i < followed.End; i++ {
+		if !math.IsNaN(y[i]) {
+			seen = append(seen, i)
+		}
+	}
+	values := h.work.Gather(y, seen)
+	if !vec.Varies(values) {
+		return nil
+	}
+
+	filled := h.work.Copy(y)
+	if len(seen) < followed.Len() {
+		p := glm.Problem{Y: values, W: h.work.Gather(h.weights, seen)}
+		x := h.design(floats.Sum(p.W), j-1)
+		for _, column := range x {
+			p.X = append(p.X, h.work.Gather(column, seen))
+		}
+
+		glm.Linear(p, h.work.Scratch(len(seen))).Predict(followed.Of(filled), glm.Slice(x, followed.Start, followed.End))
+		for _, i := range seen {
+			filled[i] = y[i]
+		}
+	}
+
+	mean, sd := stat.MeanStdDev(values, nil)
+	floats.AddConst(-mean, filled)
+	floats.Scale(1/sd, filled)
+	return filled
+}

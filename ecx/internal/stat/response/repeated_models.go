@@ -1,0 +1,170 @@
+package response
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/num/glm"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
+)
+
+// A step goes from visit j − 1 to visit j. Its vectors have all of a history's rows.
+type step struct {
+	// fit is the regression of Q_j on design.
+	fit    *glm.Fit
+	design [][]float64
+	// residual is R_j (Q_j − Q_(j−1)), and weight is R_j / (p_1 ⋯ p_j).
+	residual, weight []float64
+}
+
+// complete gives the history's rows of the sample their Y*, and what lies behind that.
+func (h *history) complete() error {
+	completed, steps := h.regressBackward()
+	chance, err := h.weighForward(steps)
+	if err != nil {
+		return err
+	}
+	for _, step := range steps {
+		floats.Add(completed, h.work.Product(step.weight, step.residual))
+	}
+
+	s := h.sample
+	h.store(s.Y, completed)
+	h.store(s.Completion.ChanceKnown, chance)
+	if !s.IsResample() {
+		leverage := h.work.Zeros(len(h.order))
+		steps[len(steps)-1].fit.Leverage(h.followed[len(steps)].Of(leverage))
+		h.store(s.Completion.Leverage, leverage)
+		h.store(s.Completion.ThroughModel, h.throughModels(steps))
+	}
+	return nil
+}
+
+// store puts values in the sample's order.
+func (h *history) store(dst, values []float64) {
+	for k, i := range h.order {
+		dst[i] = values[k]
+	}
+}
+
+// regressBackward gives Q_0, and each step its regression. Both arms share the slopes, or both have none: fitted
+// arm by arm, a small arm loses its slopes before a large one, and their biases no longer cancel.
+func (h *history) regressBackward() (q []float64, steps []step) {
+	n := len(h.order)
+	q, steps = h.y[len(h.y)-1], make([]step, len(h.y))
+
+	for j := len(h.y); j > 0; j-- {
+		stayed, before := h.followed[j], h.followed[j-1]
+		x := h.design(floats.Sum(stayed.Of(h.weights)), j-1)
+		fit := glm.Linear(h.problem(q, x, stayed), h.work.Scratch(stayed.Len()))
+
+		earlier, residual := h.work.Zeros(n), h.work.Zeros(n)
+		fit.Predict(before.Of(earlier), glm.Slice(x, before.Start, before.End))
+		floats.SubTo(stayed.Of(residual), stayed.Of(q), stayed.Of(earlier))
+		q, steps[j-1] = earlier, step{fit: fit, design: x, residual: residual}
+	}
+	return q, steps
+}
+
+// weighForward gives each step its weights, and returns each row's p_1 ⋯ p_K.
+func (h *history) weighForward(steps []step) ([]float64, error) {
+	chance := h.work.Filled(len(h.order), 1)
+	for j := 1; j <= len(steps); j++ {
+		p, err := h.chanceOfStaying(j)
+		if err != nil {
+			return nil, err
+		}
+		floats.Mul(chance, p)
+
+		stayed, weight := h.followed[j], h.work.Zeros(len(h.order))
+		floats.DivTo(stayed.Of(weight), stayed.Of(h.intercepts[0]), stayed.Of(chance))
+		steps[j-1].weight = weight
+	}
+	return chance, nil
+}
+
+// chanceOfStaying is p_j. An arm has a model of its own if it can bear one, and otherwise takes the source's,
+// or failing that its share who stayed. One who has left already takes that share too.
+func (h *history) chanceOfStaying(j int) ([]float64, error) {
+	n, atRisk := len(h.order), h.followed[j-1]
+	stayed, p := h.work.Zeros(n), h.work.Scratch(n)
+	vec.Fill(h.followed[j].Of(stayed), 1)
+
+	// A logistic model's cases are those with the rarer response.
+	cases := func(rows sample.Rows) float64 {
+		weights := rows.Of(h.weights)
+		stayers := floats.Sum(overlap(rows, h.followed[j]).Of(h.weights))
+		return min(stayers, floats.Sum(weights)-stayers)
+	}
+	fit := func(intercepts [][]float64, rows sample.Rows) error {
+		problem := h.problem(stayed, slices.Concat(intercepts, h.slopes[:h.width[j-1]]), rows)
+		_, err := glm.Logistic(problem, nil, rows.Of(p), h.work.Scratch(rows.Len()))
+		return err
+	}
+
+	// An arm that loses nobody has p = 1, and tells nothing of the slopes.
+	var own, sharing []sample.Rows
+	for _, arm := range h.arms {
+		rows := overlap(arm, atRisk)
+		vec.Fill(arm.Of(p), stat.Mean(rows.Of(stayed), rows.Of(h.weights)))
+
+		switch {
+		case rows == overlap(arm, h.followed[j]) || h.width[j-1] == 0:
+		case canBear(cases(rows), h.width[j-1]):
+			own = append(own, rows)
+		default:
+			sharing = append(sharing, rows)
+		}
+	}
+
+	if sharing != nil && len(own)+len(sharing) > 1 && canBear(cases(atRisk), h.width[j-1]) {
+		if err := fit(h.intercepts, atRisk); err != nil {
+			return nil, err
+		}
+	}
+	for _, rows := range own {
+		if err := fit(h.intercepts[:1], rows); err != nil {
+			return nil, err
+		}
+	}
+	return p, nil
+}
+
+// throughModels is what each row's residuals add to its completed outcome's influence, by moving the regressions.
+// It is worked out for the source's mean or, with two arms, the difference of their means. With c a row's
+// weight in that, w_j the step's weight and w_0 = 1, the derivative in Q_j by way of the earlier regressions is
+//
+//	d_j = X_j (X_j′ X_j)⁻¹ Σ x_j [ c (w_(j−1) − w_j) + d_(j−1) ],   d_0 = 0
+//
+// and the row adds Σ_j d_j (Q_j − Q_(j−1)) / c. If the p are right then d is near 0. If they are not, or have no
+// slopes, the regressions are extrapolated to those who left, and have an error to match.
+func (h *history) throughModels(steps []step) []float64 {
+	n := len(h.order)
+	c := h.work.Scratch(n)
+	for k, arm := range h.arms {
+		vec.Fill(arm.Of(c), float64(1-2*k)/float64(arm.Len()))
+	}
+
+	added, d, earlierWeight := h.work.Zeros(n), h.work.Zeros(n), h.intercepts[0]
+	for k, step := range steps {
+		before, stayed := h.followed[k], h.followed[k+1]
+		for i := before.Start; i < before.End; i++ {
+			d[i] += c[i] * (earlierWeight[i] - step.weight[i])
+		}
+
+		gradient := make([]float64, len(step.design))
+		for place, column := range step.design {
+			gradient[place] = floats.Dot(before.Of(column), before.Of(d))
+		}
+		step.fit.DerivativeInY(stayed.Of(d), gradient)
+
+		for i := stayed.Start; i < stayed.End; i++ {
+			added[i] += d[i] * step.residual[i] / c[i]
+		}
+		earlierWeight = step.weight
+	}
+	return added
+}

@@ -1,0 +1,114 @@
+package response
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
+)
+
+func isRepeated(s *prepare.Selection) bool { return s.Schedule != nil }
+
+// readRepeated reads the outcomes of all the visits as one kind, with one event.
+func readRepeated(s *prepare.Selection) (Reading, error) {
+	schedule := s.Schedule
+	reading, y, err := readVisits(s, schedule.Outcomes)
+	if err != nil {
+		return Reading{}, err
+	}
+	r := &Repeated{Names: schedule.Names, Y: y, At: schedule.At, Crossover: schedule.Crossover}
+
+	// For the checks of the covariates, a missing outcome takes the least observed value.
+	least := slices.Min(seenOf(y...))
+	reading.Response, reading.Recorded = r, slices.Clone(y[r.At])
+	for i, value := range reading.Recorded {
+		if math.IsNaN(value) {
+			reading.Recorded[i] = least
+		}
+	}
+
+	reading.Review = func(completed *sample.Sample) {
+		s.Record.Describe("Missed visits: patients who drop out are kept, and their outcomes are completed from " +
+			"the group, the covariates and the earlier outcomes.")
+		r.Review(completed, &s.Record)
+	}
+	return reading, nil
+}
+
+// readVisits gives the outcome's kind, and its values at each visit.
+func readVisits(s *prepare.Selection, visits []*frame.Column) (Reading, [][]float64, error) {
+	y := make([][]float64, len(visits))
+	isText := func(c *frame.Column) bool { return c.Kind() == frame.Text }
+
+	if s.Columns.Event == "" && len(s.Columns.Events) == 0 {
+		var err error
+		for j := 0; j < len(visits) && err == nil; j++ {
+			y[j], err = s.Numbers(visits[j])
+		}
+
+		switch seen := seenOf(y...); {
+		case err != nil && !slices.ContainsFunc(visits, isText):
+			return Reading{}, nil, err
+		case err == nil && len(seen) > 0 && !hasBinaryNumbers(s, seen):
+			reading, err := continuousOf(s, seen)
+			return reading, y, err
+		}
+	}
+
+	var values []string
+	for _, visit := range visits {
+		values = append(values, s.ValuesOf(visit, s.FrameRows)...)
+	}
+	slices.Sort(values)
+	reading, err := binaryOf(s, slices.Compact(values))
+	if err != nil {
+		return Reading{}, nil, err
+	}
+	for j, visit := range visits {
+		y[j] = eventsIn(s, visit, reading.Events)
+	}
+	return reading, y, nil
+}
+
+// seenOf lists the outcomes of every visit that were not missed.
+func seenOf(y ...[]float64) []float64 { return slices.DeleteFunc(slices.Concat(y...), math.IsNaN) }
+
+// Review warns of what the completion of a study's own sample rests on.
+func (r *Repeated) Review(s *sample.Sample, record *prepare.Record) {
+	visit := say.Quote(r.Names[r.At])
+
+	if sources := r.withoutSlopes(s); sources != nil {
+		record.Warn("missing-by-group",
+			"Too few of the %s were seen at the visit %s for a regression on the covariates and the earlier "+
+				"outcomes, so some of those who left are taken to be like those who stayed, whatever their "+
+				"history. Use fewer covariates or visits.", strings.Join(sources, " and the "), visit)
+	}
+	if unlikely := unlikelyKnown(s, s.Completion.ChanceKnown); unlikely != "" {
+		record.Warn("large-weights",
+			"The chance of staying until the visit %s is under %g for %s. Their outcomes rest on a few patients "+
+				"with large weights; rely on the tipping points (Study.MissingSensitivity, --missing-shifts).",
+			visit, leastChanceKnown, unlikely)
+	}
+}
+
+// withoutSlopes names the sources with dropout whose last regression, which has the fewest cases, has no slopes.
+func (r *Repeated) withoutSlopes(s *sample.Sample) (names []string) {
+	for _, source := range sourcesWithMissing(s, r.Y[r.At]) {
+		slopes := len(s.IndependentIn(source.Rows, vec.Sequence(len(s.X))))
+		for j := range r.At {
+			if vec.Varies(seenOf(source.Rows.Of(r.Y[j]))) {
+				slopes++
+			}
+		}
+
+		if !canBear(float64(len(seenOf(source.Rows.Of(r.Y[r.At])))), slopes) {
+			names = append(names, source.String())
+		}
+	}
+	return names
+}
