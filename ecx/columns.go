@@ -129,7 +129,7 @@ func (c Columns) check() error {
 	err := cmp.Or(
 		fault.OneOf("missing-value policy", c.Missing, DropMissing, RefuseMissing, IndicateMissing),
 		fault.OneOf("missing-outcome policy", cmp.Or(c.MissingOutcome, DropOutcomes), DropOutcomes, WeightOutcomes),
-		c.checkExposure(),
+		c.checkVisits(), c.checkExposure(),
 	)
 
 	switch {

@@ -12,8 +12,23 @@ func init() {
 		Append:           (*Frame).appended,
 		With:             func(f *Frame, c *Column) (*Frame, error) { return f.with(new(c.data)) },
 		IsFactor:         func(c *Column) bool { return c.data.Factor },
+		Holding:          (*Frame).withOnly,
+		Renamed:          func(c *Column, name string) *Column { return &Column{*c.data.Renamed(name)} },
+		Revalued: func(c *Column, numbers []float64) *Column {
+			d := c.data
+			return &Column{store.Column{Name: d.Name, Label: d.Label, Kind: store.Numeric, Places: d.Places, Numbers: numbers}}
+		},
 		Take: func(c *Column, rows []int) *Column {
 			return &Column{*store.TakeRows([]*store.Column{&c.data}, rows)[0]}
 		},
 	})
+}
+
+// withOnly is a frame with the name and the history of f, and these very columns.
+func (f *Frame) withOnly(columns []*Column) (*Frame, error) {
+	made, err := New(columns...)
+	if err == nil {
+		made.name, made.notes, made.ignored, made.filterings = f.name, f.notes, f.ignored, f.filterings
+	}
+	return made, err
 }

@@ -32,7 +32,7 @@ func (p *Plan) checkInput() error {
 		return fault.Options("give either --source COL=TRIAL or --external FILE, not both")
 	case p.Source == "" && p.externalPaths() == nil && needsExternals:
 		return fault.Options("this analysis needs external patients; give either --source COL=TRIAL or --external FILE")
-	case (p.Outcome == "") == (p.Time == ""):
+	case (p.Outcome == "") == (p.Time == "") && len(p.VisitColumns) == 0:
 		return fault.Options("give --outcome COL, or else --time COL with --event or --censored")
 	case p.Source != "" && !hasValue(p.Source):
 		return errNoSourceValue(p.Source)
@@ -165,6 +165,10 @@ func (p *Plan) errNoRows(trial *frame.Frame) error {
 // fillColumns reads the fields that name columns and values, now that the data can say where each name ends.
 func (p *Plan) fillColumns(in *input) error {
 	c, data, outcome := &in.columns, in.data, coding(in.data, p.Outcome, "")
+	visitColumns, events := p.visitColumns(data)
+	if events != "" {
+		outcome.One = splitValues(visitColumns[len(visitColumns)-1], events, data)
+	}
 	*c = ecx.Columns{
 		Source: c.Source, Outcome: outcome.Column, Missing: p.Missing, MissingOutcome: p.MissingOutcome,
 		Covariates: columnList(p.Covariates, data), Categorical: columnList(p.Categorical, data),
@@ -172,7 +176,7 @@ func (p *Plan) fillColumns(in *input) error {
 		Exposure: p.Exposure, TrialCovariates: columnList(p.TrialCovariates, data),
 		StratifiedBy: columnList(p.StratifiedBy, data), Cluster: p.Cluster,
 		Visits: ecx.Visits{
-			Column: p.Visit, Outcomes: columnList(p.VisitColumns, data), At: p.At,
+			Column: p.Visit, Outcomes: visitColumns, At: p.At,
 			Baseline: p.Baseline, Change: p.Change, Crossover: p.Crossover,
 		},
 		TimeToEvent: ecx.TimeToEvent{
@@ -203,8 +207,11 @@ func (p *Plan) fillColumns(in *input) error {
 	return nil
 }
 
-// outcomeColumn is the outcome's or the time's.
+// outcomeColumn is the outcome's, the last visit's or the time's.
 func (p *Plan) outcomeColumn(frames ...*frame.Frame) string {
+	if visitColumns, _ := p.visitColumns(frames...); len(visitColumns) > 0 {
+		return visitColumns[len(visitColumns)-1]
+	}
 	return cmp.Or(columnOf(p.Outcome, frames...), p.Time)
 }
 

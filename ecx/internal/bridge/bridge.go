@@ -60,6 +60,13 @@ type Frames[Frame, Column any] struct {
 	// Take is a column of some rows, which are counted from 0. Row -1 gives a missing value.
 	Take func(c Column, rows []int) Column
 
+	// Holding is a frame with the name, the notes and the filters of another, and these columns.
+	Holding func(Frame, []Column) (Frame, error)
+
+	// Renamed is a column under another name, and Revalued has other numbers. Each keeps the places of its rows.
+	Renamed  func(c Column, name string) Column
+	Revalued func(c Column, numbers []float64) Column
+
 	// IsFactor reports whether a column is a factor of R whose levels are numbers. It holds
 	// those numbers, and is a category when it is a covariate.
 	IsFactor func(Column) bool

@@ -45,7 +45,7 @@ type loss struct {
 }
 
 // accountForFilters brings back the patients who only missed the visit, and counts the others.
-// If any come back, it starts again from the columns that were asked for.
+// If any come back, or the frame has visits to gather, it starts again from the columns that were asked for.
 func (s *Selection) accountForFilters(asked Columns) error {
 	losses, err := s.losses()
 	if err != nil {
@@ -66,18 +66,26 @@ func (s *Selection) accountForFilters(asked Columns) error {
 		}
 	}
 	if data != s.data {
-		*s = *newSelection(data, asked)
-		if err := s.findColumns(); err != nil {
+		if err := s.startAgain(data, asked); err != nil {
 			return err
 		}
-		if err := s.assignGroups(); err != nil {
-			return err
-		}
+	}
+	if err := s.gatherVisits(asked); err != nil {
+		return err
 	}
 
 	s.recordLosses(losses)
 	s.recordJoined(joined)
 	return nil
+}
+
+// startAgain forgets what was found, and puts the rows of another frame in their groups.
+func (s *Selection) startAgain(data *frame.Frame, columns Columns) error {
+	*s = *newSelection(data, columns)
+	if err := s.findColumns(); err != nil {
+		return err
+	}
+	return s.assignGroups()
 }
 
 // follow follows the patients through some filters.

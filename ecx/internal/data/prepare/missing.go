@@ -79,7 +79,7 @@ func (s *Selection) applyMissingPolicy(everyone Count) error {
 
 // keepsRowsLacking reports whether the column is an outcome that will be completed where it is missing.
 func (s *Selection) keepsRowsLacking(column *frame.Column) bool {
-	return s.Columns.KeepMissingOutcomes && column == s.Outcome
+	return (s.Columns.KeepMissingOutcomes || s.Schedule != nil) && column == s.Outcome
 }
 
 // waysToKeep says how the trial's patients who lack a column's value could stay in the study.
@@ -154,6 +154,9 @@ func (s *Selection) dropIncomplete(rows []int, description string, everyone samp
 
 // refuseMissing refuses a column that a whole group lacks, and any missing value if that is the policy.
 func (s *Selection) refuseMissing(column *frame.Column, count Count, everyone sample.Sizes, firstRow int) error {
+	if column == s.Outcome && s.Schedule != nil {
+		return nil // every visit is checked, once the patients are known
+	}
 	if g, whole := wholeGroup(count.Sizes, everyone); whole {
 		if count.Sizes.Of(sample.Trial) == everyone.Of(sample.Trial) {
 			g = sample.Trial

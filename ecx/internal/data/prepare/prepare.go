@@ -90,6 +90,9 @@ type Selection struct {
 }
 
 func newSelection(data *frame.Frame, columns Columns) *Selection {
+	if wide := columns.Visits.Outcomes; len(wide) > 0 {
+		columns.Outcome = cmp.Or(columns.Outcome, wide[len(wide)-1])
+	}
 	return &Selection{
 		Columns: columns, data: data,
 		numbers: map[*frame.Column][]float64{}, levels: map[*frame.Column]codedLevels{},
@@ -113,7 +116,7 @@ func Select(data *frame.Frame, columns Columns) (*Selection, error) {
 }
 
 // Data is the frame to which the rows refer: that which was given, and then a row for each patient
-// who had none at the visit that a filter chose.
+// who had none at the visit that a filter chose. A long frame has been gathered into one row for each patient.
 func (s *Selection) Data() *frame.Frame { return s.data }
 
 func (c Columns) check() error {

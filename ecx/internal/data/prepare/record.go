@@ -26,6 +26,12 @@ func (r *Record) Describe(format string, args ...any) {
 	r.Coding = append(r.Coding, fmt.Sprintf(format, args...))
 }
 
+// include adds what another record says of how the columns were read.
+func (r *Record) include(other Record) {
+	r.Coding, r.Notes = append(r.Coding, other.Coding...), append(r.Notes, other.Notes...)
+	r.Findings = append(r.Findings, other.Findings...)
+}
+
 // Sentences are the notes and the warnings, for an error that they may explain.
 func (r *Record) Sentences() []string {
 	sentences := slices.Clone(r.Notes)

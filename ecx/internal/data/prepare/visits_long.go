@@ -1,0 +1,308 @@
+package prepare
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/suspect"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
+)
+
+// This file gathers a long frame into one row for each patient.
+
+// mostVisits is more than a model of each visit on all the earlier ones can bear.
+const mostVisits = 100
+
+// A long is the selection of a long frame, whose rows are in their groups.
+type long struct {
+	*Selection
+	LongRows
+	visit *frame.Column
+
+	// unwanted marks the patients of another arm or source. Their rows are not checked.
+	unwanted []bool
+	// rows has, for each of the schedule's visits, each patient's row or -1.
+	rows [][]int
+}
+
+// readLong gives the schedule of a long frame, and the columns that describe its patients.
+func (s *Selection) readLong(record *Record) (*Schedule, []*frame.Column, error) {
+	visit, err := s.data.Column(s.Columns.Visits.Column)
+	if err != nil {
+		return nil, nil, err
+	}
+	if visit == s.id || slices.Contains(s.Used, visit) {
+		return nil, nil, fmt.Errorf("column %q names the visit, and cannot also be the id, the outcome, the source, "+
+			"the arm or a covariate; give it one part", visit.Name())
+	}
+
+	l := &long{Selection: new(*s), visit: visit, LongRows: GatherPatients(s.data, s.id, s.source, visit)}
+	l.unwanted = make([]bool, len(l.First))
+	for row, patient := range l.Patient {
+		if patient >= 0 && s.leftOut[row] {
+			l.unwanted[patient] = true
+		}
+	}
+	if err := cmp.Or(firstFault(visit, l.isWanted), firstFault(s.id, l.isWanted), l.checkUnplaced(record)); err != nil {
+		return nil, nil, err
+	}
+
+	schedule, err := l.findVisits(record)
+	if err != nil {
+		return nil, nil, err
+	}
+	columns, err := l.describePatients(record)
+	return schedule, columns, cmp.Or(err, l.refuseMovedPatients())
+}
+
+func (l *long) isWanted(row int) bool { return l.Patient[row] >= 0 && !l.unwanted[l.Patient[row]] }
+
+// checkUnplaced accounts for the rows with no id or no visit.
+func (l *long) checkUnplaced(record *Record) error {
+	var noID, noVisit []int
+	for row, patient := range l.Patient {
+		switch {
+		case patient < 0 && !l.leftOut[row] && !l.Outcome.Missing(row):
+			return fmt.Errorf("%s: the id %q is missing, so the outcome there is no patient's; fill it in or remove "+
+				"the row", l.Outcome.Where(row), l.Columns.ID)
+		case patient < 0:
+			noID = append(noID, row)
+		case l.isWanted(row) && l.visit.Missing(row) && !l.Outcome.Missing(row):
+			noVisit = append(noVisit, row)
+		}
+	}
+
+	if noID != nil {
+		record.Warn("unplaced-rows", "Left out %s with no id in column %q, first at %s. If they are patients who "+
+			"were never seen, give each an id.", say.Count(len(noID), "row"), l.Columns.ID, l.arm.Where(noID[0]))
+	}
+	if noVisit != nil {
+		record.Warn("unplaced-rows", "Left out %s with no visit in column %q, first at %s. The patients stay.",
+			say.Count(len(noVisit), "outcome"), l.visit.Name(), l.Outcome.Where(noVisit[0]))
+	}
+	return nil
+}
+
+// findVisits puts in order the visits at which some patient has an outcome.
+func (l *long) findVisits(record *Record) (*Schedule, error) {
+	levels, codes := l.LevelsOf(l.visit)
+
+	var rows, seen []int
+	for row, code := range codes {
+		if code >= 0 && l.isWanted(row) {
+			if rows = append(rows, row); !l.Outcome.Missing(row) {
+				seen = append(seen, row)
+			}
+		}
+	}
+	names := l.ValuesOf(l.visit, seen)
+
+	switch {
+	case names == nil:
+		return nil, fmt.Errorf("no row has both a visit in %q and an outcome in %q; check those columns",
+			l.visit.Name(), l.Outcome.Name())
+	case len(names) > mostVisits || l.visit.IsDate():
+		return nil, fmt.Errorf("column %q holds %s, and seems to say when each patient came; name the column of "+
+			"planned visits, such as AVISIT, of which there may be %d (Visits.Column, --visit)",
+			l.visit.Name(), say.ListUpTo(names, 3), mostVisits)
+	}
+	l.accountForEmpty(record, without(l.ValuesOf(l.visit, rows), names))
+
+	names, err := l.inOrder(names, seen, record)
+	if err != nil {
+		return nil, err
+	}
+
+	placeOf := make([]int, len(levels))
+	for code, level := range levels {
+		placeOf[code] = slices.Index(names, level)
+	}
+	for range names {
+		l.rows = append(l.rows, slices.Repeat([]int{-1}, len(l.First)))
+	}
+	for _, row := range rows {
+		if place := placeOf[codes[row]]; place >= 0 {
+			if earlier := l.rows[place][l.Patient[row]]; earlier >= 0 {
+				return nil, l.errTwoRows(names[place], earlier, row)
+			}
+			l.rows[place][l.Patient[row]] = row
+		}
+	}
+
+	schedule := &Schedule{Names: names, long: l}
+	for _, rows := range l.rows {
+		schedule.Outcomes = append(schedule.Outcomes, Frames.Take(l.Outcome, rows))
+	}
+	return schedule, nil
+}
+
+// without is a copy of the values, less some.
+func without(values, some []string) []string {
+	return slices.DeleteFunc(slices.Clone(values), func(v string) bool { return slices.Contains(some, v) })
+}
+
+// accountForEmpty names the visits at which nobody has an outcome, as is usual of a change at baseline.
+func (l *long) accountForEmpty(record *Record, visits []string) {
+	if len(visits) == 0 {
+		return
+	}
+
+	text := fmt.Sprintf("No patient has %q where %q is %s, so that is not among the visits.",
+		l.Outcome.Name(), l.visit.Name(), say.List(visits))
+	if slices.ContainsFunc(visits, func(name string) bool { return !isBeforeTreatment(name) }) {
+		record.Warn("empty-visit", "%s", text)
+	} else {
+		record.Notes = append(record.Notes, text)
+	}
+}
+
+// inOrder sorts the visits by their names or, failing that, by their codes or by a column such as AVISITN.
+func (l *long) inOrder(names []string, rows []int, record *Record) ([]string, error) {
+	baseline := ""
+	if k, err := LevelOf(l.visit, names, l.Columns.Visits.Baseline); err == nil {
+		baseline = names[k]
+	}
+
+	order, why := orderByName(names, baseline)
+	if why == nil {
+		return vec.Gather(names, order), nil
+	}
+
+	name := l.visit.Name()
+	for _, column := range []*frame.Column{l.Optional(name + "N"), l.Optional(name + "NUM"), l.visit} {
+		if numbers := l.numbersOf(names, column, rows); numbers != nil {
+			if order = orderByNumber(names, numbers); order != nil {
+				names = vec.Gather(names, order)
+				record.Warn("visit-order", "The visits are in the order of their numbers in column %q, since by their "+
+					"names %v: %s. Leave out any that is not at one time for every patient, as an unscheduled or a "+
+					"last visit is not (Frame.Filter, --where %s).",
+					column.Name(), why, say.ListUpTo(names, mostVisits), say.Argument(name+"!", "VISIT"))
+				return names, nil
+			}
+		}
+	}
+	return nil, fmt.Errorf("the visits in column %q cannot be put in order: %w. Give a visit one name in every source, "+
+		"and leave out any that is not at one time for every patient (Frame.Filter, --where %s); or number them in a "+
+		"column %q", name, why, say.Argument(name+"!", "VISIT"), name+"N")
+}
+
+// numbersOf gives each visit its number in a column. It gives nil unless each has just one in those rows.
+func (l *long) numbersOf(names []string, column *frame.Column, rows []int) []float64 {
+	if column == nil || column.Kind() != frame.Numeric {
+		return nil
+	}
+
+	levels, codes := l.LevelsOf(l.visit)
+	numberOf := map[string]float64{}
+	for _, row := range rows {
+		x, _ := column.Float(row) // a numeric column gives no error
+		if earlier, known := numberOf[levels[codes[row]]]; known && x != earlier && !math.IsNaN(x) {
+			return nil
+		} else if !math.IsNaN(x) {
+			numberOf[levels[codes[row]]] = x
+		}
+	}
+	if len(numberOf) < len(names) {
+		return nil
+	}
+
+	numbers := make([]float64, len(names))
+	for k, name := range names {
+		numbers[k] = numberOf[name]
+	}
+	return numbers
+}
+
+// errTwoRows names two rows of one patient at one visit, and the column that could choose between them.
+func (l *long) errTwoRows(visit string, first, second int) error {
+	remedy := "Keep one of them, or correct the ids (Columns.ID, --id)"
+	for _, named := range []func(string) bool{suspect.ParameterColumn, suspect.RecordFlag, suspect.VisitColumn} {
+		differing := slices.DeleteFunc(l.unusedColumns(named), func(c *frame.Column) bool {
+			return fold.Value(c.Text(first)) == fold.Value(c.Text(second))
+		})
+		if len(differing) == 0 {
+			continue
+		}
+
+		// PARAMCD is shorter to type than PARAM.
+		c := differing[max(0, slices.IndexFunc(differing, func(c *frame.Column) bool {
+			return strings.HasSuffix(fold.Skeleton(c.Name()), "cd")
+		}))]
+		rule := say.Argument(c.Name(), cmp.Or(c.Text(first), c.Text(second)))
+		if suspect.DerivationColumn(c.Name()) {
+			rule = say.Argument(c.Name()+"!", cmp.Or(c.Text(second), c.Text(first)))
+		}
+		remedy = fmt.Sprintf("Column %q is %s and %s there; choose by it, as in (Frame.Filter, --where %s)",
+			c.Name(), say.Quote(c.Text(first)), say.Quote(c.Text(second)), rule)
+		break
+	}
+
+	return fmt.Errorf("patient %s has two rows for visit %s, at %s and %s. %s", say.Quote(l.LongRows.id.Text(first)),
+		say.Quote(visit), l.visit.Where(first), l.visit.Where(second), remedy)
+}
+
+// describePatients gives, with one row for each patient, every column that does not vary within one.
+// It is an error if a column that the study reads does.
+func (l *long) describePatients(record *Record) (columns []*frame.Column, err error) {
+	needed := slices.Clone(l.Used)
+	for _, name := range slices.Concat(l.Columns.StratifiedBy, []string{l.Columns.Cluster}) {
+		needed = append(needed, l.Optional(name))
+	}
+
+	var varying []string
+	for _, column := range l.data.Columns() {
+		isNeeded := slices.Contains(needed, column)
+		if column == l.Outcome || column == l.visit || (suspect.RecordFlag(column.Name()) && !isNeeded) {
+			continue
+		}
+
+		switch rows, err := l.OwnRows(column, func(patient int) bool { return l.unwanted[patient] && column != l.arm }); {
+		case err == nil:
+			columns = append(columns, Frames.Take(column, rows))
+		case isNeeded:
+			return nil, err
+		default:
+			varying = append(varying, column.Name())
+		}
+	}
+
+	note := fmt.Sprintf("Gathered %s into one for each of %s.",
+		say.Count(l.data.Len(), "row"), say.Count(len(l.First), "patient"))
+	if varying != nil {
+		note += fmt.Sprintf(" Columns that vary within a patient were left behind: %s.", say.List(varying))
+	}
+	record.Notes = append(record.Notes, note)
+	return columns, nil
+}
+
+// refuseMovedPatients refuses a source that varies within a patient. Sources may number their patients alike,
+// but two such patients would seldom have no visit in common.
+func (l *long) refuseMovedPatients() error {
+	_, ids := l.LevelsOf(l.LongRows.id)
+	isSeen := func(patients ...int) bool {
+		return slices.ContainsFunc(l.rows, func(rows []int) bool {
+			return !slices.ContainsFunc(patients, func(patient int) bool { return rows[patient] < 0 })
+		})
+	}
+
+	var moved error
+	firstWith := slices.Repeat([]int{-1}, len(l.First))
+	for patient, row := range l.First {
+		switch other := firstWith[ids[row]]; {
+		case !isSeen(patient):
+		case other < 0:
+			firstWith[ids[row]] = patient
+		case isSeen(patient, other):
+			return nil
+		case moved == nil && !sameValue(l.source, l.First[other], row):
+			moved = l.errVaries(l.source, l.First[other], row)
+		}
+	}
+	return moved
+}
