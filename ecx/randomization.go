@@ -81,6 +81,9 @@ func (s *Study) strataFor(o Options) ([][]int, error) {
 	case s.sample.Completion != nil && o.Null != o.Scale.Null():
 		return nil, errors.New("a margin does not say what each censored or missing outcome would have been in the " +
 			"other arm, so it has no randomization test; test the margin by the interval, and no effect by permutation")
+	case !s.sample.Family.Bounded() && o.Scale != Difference && o.Null != o.Scale.Null():
+		return nil, errors.New("the randomization test takes a margin as a difference, and not as a ratio of means; " +
+			"test the margin by the interval, and no effect by permutation")
 	case s.sample.Family.IsRisk() && o.Null != o.Scale.Null():
 		return nil, errors.New("a margin does not say what each patient's binary outcome would have been in the " +
 			"other arm, so it has no randomization test; test the margin by the interval, and no effect by permutation")

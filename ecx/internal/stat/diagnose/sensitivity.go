@@ -10,6 +10,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/num/bayes"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/search"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/estimator"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/nuisance"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
@@ -130,6 +131,11 @@ func PlausibleB(s *sample.Sample, atZero *infer.Analysis, weightedB *infer.Inter
 	low, high := slices.Min(marks), slices.Max(marks)
 	margin := 0.15 * max(high-low, atZero.Effect.SE/-perB)
 	low, high = low-margin, high+margin
+	if !s.Family.Bounded() && (s.Family.PerExposure() || plan.Scale != family.Difference) {
+		// The controls' mean, moved by b, must stay clear of 0.
+		const mostLost = 0.9
+		low = min(max(low, -mostLost*est.Psi0), 0)
+	}
 	if !s.Family.IsRisk() {
 		return search.Grid(low, high, points)
 	}

@@ -180,6 +180,9 @@ var errNoVariance = errors.New("the outcome is fitted exactly, so there is no va
 
 // CheckInterval refuses an interval that rounding or overflow has made meaningless.
 func CheckInterval(i Interval, scale family.Scale, s *sample.Sample) error {
+	// Past this a ratio's limits are each a thousandfold from their middle.
+	const widestRatio = 1e6
+
 	size := 1.0
 	if scale == family.Difference {
 		// If the outcome hardly varies, its own size sets the rounding.
@@ -190,6 +193,9 @@ func CheckInterval(i Interval, scale family.Scale, s *sample.Sample) error {
 	switch {
 	case !(i.SE > 1e-13*size):
 		return errNoVariance
+	case scale != family.Difference && !s.Family.Bounded() && !(i.Upper < widestRatio*i.Lower):
+		return fmt.Errorf("one of the %s is too near 0, for its error, to give the ratio an interval; "+
+			"use the difference", s.Family.Words.Means)
 	case !vec.Finite(i.Lower) || !vec.Finite(i.Upper):
 		return errors.New("the interval has no finite limit, as there are too few events; use the difference")
 	}

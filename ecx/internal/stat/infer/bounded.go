@@ -8,6 +8,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx/internal/num/search"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/estimator"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/nuisance"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 )
@@ -125,8 +126,8 @@ func (m *mixture) edge(d direction, delta float64, work *sample.Workspace) edge 
 	}
 	bias := max(float64(d)*(me.Contrast-known.Contrast), 0)
 
-	// A risk's error depends on the risk, above all that of its logarithm. A mean's does not.
-	if s.Family.IsRisk() || m.me.terms != nil {
+	// A risk's error depends on the risk, above all that of its logarithm. A mean's does not, but its logarithm's does.
+	if s.Family.IsRisk() || m.me.terms != nil || scale != family.Difference {
 		return edge{bias: bias, unbiased: m.component(known, work)}
 	}
 	return edge{bias: bias, unbiased: m.me}

@@ -47,7 +47,7 @@ func between(first, second design.Quantity, work *sample.Workspace) contrast {
 // the limits of an estimate that is at heart the mean of the first group against that of the second.
 func (c *Correction) measure(of contrast, link family.RiskLink, first, second sample.Group) Measured {
 	if !c.usesScore() {
-		return Measured{of.whole, c.allowForSkew(c.Uncertainty(of.whole), of.whole, first, second)}
+		return Measured{of.whole, c.allowForSkew(c.Uncertainty(of.whole), of.whole, link.Scale, first, second)}
 	}
 	return Measured{of.whole, c.scoreUncertainty(of, link)}
 }

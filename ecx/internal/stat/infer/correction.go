@@ -70,6 +70,9 @@ func newCorrection(s *sample.Sample, models estimator.Models, method SEMethod, w
 		c.addWeightingLeverage(models.Weighting)
 	}
 	c.countObservedRowsOnly(work)
+	if s.Family.PerExposure() {
+		c.weighByExposure()
+	}
 
 	if c.usesScore() {
 		c.unseen, c.designEffect = work.Zeros(s.N), designEffects(s)
@@ -79,6 +82,9 @@ func newCorrection(s *sample.Sample, models estimator.Models, method SEMethod, w
 			c.addUnseenEvents(m)
 		} else {
 			c.measureSkewness(m)
+		}
+		if s.Family.PerExposure() {
+			c.addUnseenCounts(m)
 		}
 		c.coverExactFits(m)
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/num/glm"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/design"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/estimator"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 )
@@ -36,6 +37,9 @@ type simulatedTrial struct {
 	// link is set for means with bounds, which are drawn as risks. unit is then a risk of 1 in the outcome's units.
 	link *family.RiskLink
 	unit float64
+	// perEffect is, for means without bounds, the difference that an effect of 1 makes. For the logarithm of a
+	// ratio that is the controls' mean, and the treated are drawn as if they had been scaled to that mean.
+	perEffect float64
 
 	treated, controls groupSampler
 	sources           []groupSampler
@@ -86,7 +90,7 @@ func (p *Posteriors) simulatedTrial(ctx context.Context) *simulatedTrial {
 	if p.evidence.correction.usesScore() {
 		t.drawRisks(ctx, p, rng)
 	} else {
-		t.drawMeans(p.evidence, rng)
+		t.drawMeans(p.evidence, p.Shared.Estimate, rng)
 	}
 	return t
 }
@@ -128,7 +132,7 @@ func (t *simulatedTrial) drawRisks(ctx context.Context, p *Posteriors, rng *rand
 
 // drawMeans splits the variances of the effect and of the b's among the groups.
 // Each keeps the weights that the study gives its outcomes, and draws from the residuals of its own side.
-func (t *simulatedTrial) drawMeans(e *evidence, rng *rand.Rand) {
+func (t *simulatedTrial) drawMeans(e *evidence, est *estimator.Estimate, rng *rand.Rand) {
 	s := e.sample
 	residuals := make([]float64, s.N)
 	for _, m := range e.means.Models.Outcome {
@@ -154,7 +158,8 @@ func (t *simulatedTrial) drawMeans(e *evidence, rng *rand.Rand) {
 		return residualSampler(rng, rows.Of(r.DerivativeInY), pool, variance)
 	}
 
-	effect := design.Combine([]float64{1, -1}, e.errors[:2], sample.Heap)
+	t.perEffect = -1 / est.C0
+	effect := design.Combine([]float64{est.C1 * t.perEffect, -1}, e.errors[:2], sample.Heap)
 	whole := e.correction.varianceOf(effect)
 	ofTreated, ofControls := restOf(effect), max(whole-restOf(effect), 1e-6*whole)
 	groups, _ := e.correction.groupErrorsOf(effect)

@@ -34,7 +34,7 @@ func (t *simulatedTrial) truths(w simulatedWorld) (treated, controls float64, so
 		sources = append(sources, controls-w.among.bOf(k, w.b)/t.unit)
 	}
 	if t.link == nil {
-		return controls + effect, controls, sources, true
+		return controls + effect*t.perEffect, controls, sources, true
 	}
 
 	for k := range sources {
@@ -71,7 +71,7 @@ func (t *simulatedTrial) posteriors(w simulatedWorld) []drawnPosterior {
 			if t.link != nil {
 				return trial.scoreZ(b, *t.link, t.plan.Hypothesis.Null)
 			}
-			return trial.studentZ(b, t.plan.Hypothesis.Null, t.allowsForSkew)
+			return trial.studentZ(b, t.plan.Hypothesis.Null*t.perEffect, t.allowsForSkew)
 		}
 
 		for i := block * simulatedTrials / blocks; i < (block+1)*simulatedTrials/blocks; i++ {

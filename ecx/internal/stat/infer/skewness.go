@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/design"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 )
 
@@ -17,7 +18,11 @@ import (
 type Skew struct{ above, below expansion }
 
 // An expansion turns a quantile q into a margin of q + constant + quadratic q² + cubic q³ standard errors.
-type expansion struct{ constant, quadratic, cubic float64 }
+type expansion struct {
+	constant, quadratic, cubic float64
+	// bend is set for the logarithm of a ratio, and then takes that margin to the logarithm's own.
+	bend float64
+}
 
 // z95 is the normal quantile of a 95% interval.
 var z95 = distuv.UnitNormal.Quantile(0.975)
@@ -39,16 +44,21 @@ func (s Skew) HeavierTail() (probability float64, upper bool) {
 
 // apply gives the margin.
 func (x expansion) apply(q float64) float64 {
+	return bent(x.polynomial(q), x.bend)
+}
+
+func (x expansion) polynomial(q float64) float64 {
 	return x.constant + q + x.quadratic*q*q + x.cubic*q*q*q
 }
 
-// undo is the inverse of apply, by Newton's method. The slope of apply is never under 0.86.
+// undo is the inverse of apply, by Newton's method. The polynomial's slope is never under 0.86.
 func (x expansion) undo(margin float64) float64 {
 	const mostSteps, tolerance = 100, 1e-7
 
+	margin = unbent(margin, x.bend)
 	q := margin - x.constant
 	for range mostSteps {
-		step := (x.apply(q) - margin) / (1 + 2*x.quadratic*q + 3*x.cubic*q*q)
+		step := (x.polynomial(q) - margin) / (1 + 2*x.quadratic*q + 3*x.cubic*q*q)
 		if q -= step; !(math.Abs(step) > tolerance) {
 			break
 		}
@@ -66,12 +76,18 @@ func heavyTail(gamma float64) expansion {
 
 // allowForSkew moves the limits of u, the uncertainty of r, for an estimate from a continuous
 // outcome that is at heart the mean of the first group against that of the second.
-func (c *Correction) allowForSkew(u Uncertainty, r design.Quantity, first, second sample.Group) Uncertainty {
+func (c *Correction) allowForSkew(
+	u Uncertainty, r design.Quantity, scale family.Scale, first, second sample.Group,
+) Uncertainty {
 	if !c.on || !(u.SE > 0) {
 		return u
 	}
 
 	groups, fromCovariates := c.groupErrorsOf(r)
 	u.skew = skewOf(groups, fromCovariates, first, second)
+	if scale != family.Difference {
+		kappa := curvatureOfRatio(groups, u.SE)
+		u.skew.above.bend, u.skew.below.bend = kappa, -kappa
+	}
 	return u
 }

@@ -40,8 +40,11 @@ func (r *Counted) Subset(rows []int) Response {
 func (r *Counted) Supply(s *sample.Sample, work *sample.Workspace) error {
 	count, exposure := s.FromStudy(r.Count, work), s.FromStudy(r.Exposure, work)
 	for _, run := range s.Runs() {
-		if floats.Max(run.Rows.Of(exposure)) == 0 {
-			return fmt.Errorf("none of the %s has any exposure, so they have no rate; check the exposure's column", run)
+		// A resample needs only its estimate, for which one patient will do.
+		exposed := floats.Count(func(t float64) bool { return t > 0 }, run.Rows.Of(exposure))
+		if exposed == 0 || (exposed == 1 && !s.IsResample()) {
+			return fmt.Errorf("the exposure is over 0 for %d of the %d %s, and a group needs at least two for its rate; "+
+				"check the exposure's column", exposed, run.Rows.Len(), run)
 		}
 	}
 
@@ -70,7 +73,9 @@ func (r *Counted) Supply(s *sample.Sample, work *sample.Workspace) error {
 			s.Y[i] += (count[i] - exposure[i]*rate[i]) / t
 		}
 	}
-	s.Completion = &sample.Completion{Recorded: count, Details: [][]float64{exposure}, ExpectedExposure: expected}
+	s.Completion = &sample.Completion{
+		Recorded: count, Details: [][]float64{exposure}, Exposure: exposure, ExpectedExposure: expected,
+	}
 	return checkCompleted(s)
 }
 
