@@ -5,9 +5,11 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/response"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/limit"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // NullTrial resamples the study's own controls into a trial in which treatment
@@ -16,6 +18,11 @@ import (
 // exactly nil, while the outcome's real shape, the real b(X) and the real faults
 // of any model are kept. The new study's Columns and Hash are those of s.
 // Several sources keep their shares of the external group.
+//
+// A patient brings all their visits, with their dropout, or their count with its exposure. With strata, the drawn
+// patients are randomized in blocks within theirs. With clusters, as many as the study has are drawn with
+// replacement, and then patients from those; if whole clusters were randomized, they are again. A visit
+// after a crossover is refused, since the trial's controls are treated by then.
 func (s *Study) NullTrial(n Sizes, seed uint64) (*Study, error) {
 	if err := s.checkMade(); err != nil {
 		return nil, err
@@ -24,8 +31,11 @@ func (s *Study) NullTrial(n Sizes, seed uint64) (*Study, error) {
 		return nil, err
 	}
 
-	rows := s.sample.NullTrialRows(sample.Sizes(n), seed)
-	trial, err := s.ofRows(rows, n)
+	drawn, rows, err := s.sample.NullTrial(sample.Sizes(n), seed)
+	if err != nil {
+		return nil, err
+	}
+	trial, err := s.ofSample(drawn, rows)
 	if err != nil {
 		return nil, err
 	}
@@ -42,13 +52,25 @@ func (s *Study) checkNullTrial(n Sizes) error {
 		return err
 	}
 
-	switch {
+	if r, hasVisits := s.response.(*response.Repeated); hasVisits && r.Crossover >= 0 && r.At > r.Crossover {
+		return fault.Options("null trials are drawn from the trial's controls, who are treated after the crossover "+
+			"(Visits.Crossover, --crossover), so the effect at %s would not be nil; analyse %s or an earlier "+
+			"visit (Visits.At, --at)", say.Quote(r.Names[r.At]), say.Quote(r.Names[r.Crossover]))
+	}
+
+	switch sampling := s.summary.Sampling; {
+	case sampling.ClusterRandomized && sampling.Strata > 0:
+		return fault.Options("null trials cannot randomize whole clusters (Columns.Cluster, --cluster) within " +
+			"strata (Columns.StratifiedBy, --stratified-by); leave out the strata")
 	case n.Treated < 1 || min(n.Control, n.External) < 0 || n.Control+n.External == 0:
 		return fault.Options("a null trial has the sizes %d/%d/%d; use some treated patients and some controls",
 			n.Treated, n.Control, n.External)
 	case s.summary.N.Control < 2:
 		return errors.New("null trials are drawn from the trial's controls, and there are fewer than two; " +
 			"use the control arm of an earlier trial as the trial")
+	case sampling.Clusters > 0 && sample.CountWith(s.sample.ClusterSizes(), sample.TrialControls) < 2:
+		return errors.New("null trials are drawn from the clusters that have trial controls, and there is " +
+			"only one; use more clusters, or leave them out (Columns.Cluster, --cluster)")
 	case n.External > 0 && s.summary.N.External == 0:
 		return errors.New("there are no external controls to draw; check the source's coding, or ask for none")
 	case s.sample.SourceSizes != nil && n.External > 0 && slices.Min(s.sample.NullTrialSources(n.External)) < 2:

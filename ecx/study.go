@@ -99,11 +99,16 @@ func NewStudy(data *frame.Frame, columns Columns) (_ *Study, err error) {
 
 // ofRows is the study of some of the sample's rows, which fill the three groups in order.
 func (s *Study) ofRows(rows []int, n Sizes) (*Study, error) {
+	return s.ofSample(s.sample.AsStudy(rows, sample.Sizes(n)), rows)
+}
+
+// ofSample is the study of a new sample, which is made of these rows of its own.
+func (s *Study) ofSample(drawn *sample.Sample, rows []int) (*Study, error) {
 	part := *s
-	part.sample, part.response = s.sample.AsStudy(rows, sample.Sizes(n)), s.response.Subset(rows)
+	part.sample, part.response = drawn, s.response.Subset(rows)
 	part.frameRows = vec.Gather(s.frameRows, rows)
 	part.summary = newSummary(s.data, s.summary.Outcome, part.sample)
-	part.summary.Rows = n.Total()
+	part.summary.Rows = drawn.N
 	part.summary.Labels, part.summary.Units, part.summary.Names = s.summary.Labels, s.summary.Units, s.summary.Names
 	part.summary.SourceColumn = s.summary.SourceColumn
 

@@ -5,13 +5,14 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/sim"
 )
 
-func pointTable(title string, points []sim.DesignPoint, warnings []string, e *sim.Endpoint) *Table {
+func pointTable(title string, points []sim.DesignPoint, warnings, notes []string, e *sim.Endpoint) *Table {
 	t := NewTable(title, "Analysis", "Treated", "Controls", "External", "True b", "Power, %", "Type I error, %",
 		"Below / above, %", "Length", "Failed")
 	tidy := NewTable("", slices.Concat(
@@ -19,8 +20,12 @@ func pointTable(title string, points []sim.DesignPoint, warnings []string, e *si
 		withErrors("power", "type_i", "length", "type_i_below", "type_i_above"),
 		[]string{"null", "alternative"})...)
 	t.tidy, t.Warnings = func() *Table { return tidy }, slices.Clone(warnings)
+	hasScale := e != nil || len(notes) > 0
+	if hasScale {
+		tidy.Header = append(tidy.Header, "scale")
+	}
 	if e != nil {
-		tidy.Header = slices.Concat(tidy.Header, []string{"scale"}, endpointHeader)
+		tidy.Header = append(tidy.Header, endpointHeader...)
 	}
 
 	for _, p := range points {
@@ -32,9 +37,14 @@ func pointTable(title string, points []sim.DesignPoint, warnings []string, e *si
 		row = append(row, p.Null, p.Alternative)
 
 		t.Notes = vec.Union(t.Notes, designNote(p))
+		if hasScale {
+			row = append(row, p.Scale)
+		}
 		if e != nil {
-			row = slices.Concat(row, []any{p.Scale}, endpointCells(e))
+			row = append(row, endpointCells(e)...)
 			t.Notes = vec.Union(t.Notes, unitsNote(e, p.Scale))
+		} else if hasScale && p.Scale != ecx.Difference {
+			t.Notes = vec.Union(t.Notes, "The effect is a ratio, and lengths are those of its logarithm.")
 		}
 		tidy.Add(row...)
 
@@ -44,6 +54,7 @@ func pointTable(title string, points []sim.DesignPoint, warnings []string, e *si
 		}
 	}
 	addPriorPoints(t, tidy, points)
+	t.Notes = append(t.Notes, notes...)
 	if e != nil {
 		t.Notes = append(t.Notes, endpointNote(e))
 	}
@@ -94,12 +105,16 @@ func designNote(p sim.DesignPoint) string {
 	if side, oneSided := naming.Sides[p.Alternative]; oneSided {
 		test = fmt.Sprintf("one-sided at %s, for an effect %s", eachTail, side)
 	}
-	return fmt.Sprintf("The true effect is %s. Tests are %s %s.", say.Short(p.Effect), test, say.Exact(p.Null))
+	effect := say.Short(p.Effect)
+	if p.Dropout != "" {
+		effect += " under " + string(p.Dropout)
+	}
+	return fmt.Sprintf("The true effect is %s. Tests are %s %s.", effect, test, say.Exact(p.Null))
 }
 
 func designTable(d *sim.Design) *Table {
 	title := simulated(withEndpoint("Design", d.Endpoint), d.Replicates, d.Seed)
-	return pointTable(title, d.Points, d.Warnings, d.Endpoint)
+	return pointTable(title, d.Points, d.Warnings, d.Notes, d.Endpoint)
 }
 
 func sizingTable(s *sim.Sizing) *Table {
@@ -124,7 +139,7 @@ func sizingTable(s *sim.Sizing) *Table {
 	}
 
 	title := withEndpoint("Fewest trial controls for "+say.Level(s.Power)+" power", s.Endpoint)
-	t := pointTable(simulated(title, s.Replicates, s.Seed), points, s.Warnings, s.Endpoint)
+	t := pointTable(simulated(title, s.Replicates, s.Seed), points, s.Warnings, s.Notes, s.Endpoint)
 	t.Notes, t.Warnings = append(t.Notes, notes...), append(t.Warnings, unreached...)
 	t.full = func() *Table { return withReached(t.tidy(), s.Needs) }
 	return t

@@ -20,6 +20,9 @@ func nullCheckTable(c *sim.NullCheck) *Table {
 	if f := c.FollowUp; f != nil {
 		outcome += ", " + naming.Endpoint(f, c.Units)
 	}
+	if a := c.Attendance; a != nil {
+		outcome += ", visit " + say.Quote(a.At)
+	}
 	title := fmt.Sprintf("Null trials of %s, %d replicates, seed %d", outcome, c.Replicates, c.Seed)
 	t := NewTable(withSource(title, c.Data),
 		"Sizes", "Analysis", "Bias", "SD", "Bias over SD", "Below, %", "Above, %", "Failed")
@@ -57,11 +60,37 @@ func nullCheckTable(c *sim.NullCheck) *Table {
 		fmt.Sprintf("Both arms are resampled from the %d trial controls, and the external group from the %d external "+
 			"controls, so treatment does nothing. Sizes are treated/control/external.", c.Drawn.Control,
 			c.Drawn.External),
-		fmt.Sprintf("Below and Above count the %s intervals wholly on that side of no effect; each should be %s. %s",
-			say.Level(first.Level), say.Level((1-first.Level)/2), monteCarloNote),
 	}
+	t.Notes = append(append(t.Notes, drawingNotes(c)...),
+		fmt.Sprintf("Below and Above count the %s intervals wholly on that side of no effect; each should be %s. %s",
+			say.Level(first.Level), say.Level((1-first.Level)/2), monteCarloNote))
 	if first.Scale != ecx.Difference {
 		t.Notes = append(t.Notes, "The bias and SD of a ratio are those of its logarithm.")
 	}
 	return t
+}
+
+// drawingNotes say how null trials keep a study's visits, counts, strata and clusters.
+func drawingNotes(c *sim.NullCheck) (notes []string) {
+	if c.Attendance != nil {
+		notes = append(notes, "Each patient is drawn with all their visits and their dropout. Both arms therefore "+
+			"drop out as the controls did, and dropout that differs by arm is not tried.")
+	}
+	if c.Rates != nil {
+		notes = append(notes, "Each patient is drawn with their count and their exposure.")
+	}
+
+	switch s := c.Sampling; {
+	case s.ClusterRandomized:
+		notes = append(notes, fmt.Sprintf("Each trial has %d clusters, as many in each arm as the study has. They are "+
+			"drawn with replacement from the control clusters, and the patients from within them.", s.TrialClusters))
+	case s.Clusters > 0:
+		notes = append(notes, fmt.Sprintf("Each trial has %d clusters. They are drawn with replacement from those with "+
+			"controls, and both arms from within them, so the effect is nil in every cluster.", s.TrialClusters))
+	}
+	if c.Sampling.Strata > 0 {
+		notes = append(notes, fmt.Sprintf("The drawn patients are randomized in blocks within their strata of %s.",
+			say.List(c.Sampling.StratifiedBy)))
+	}
+	return notes
 }

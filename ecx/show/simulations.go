@@ -72,6 +72,9 @@ func simulationTable(simulations []*sim.Simulation) *Table {
 	if len(simulations) == 1 && first.Endpoint != nil {
 		t.Notes = append(t.Notes, endpointNote(first.Endpoint))
 	}
+	if len(simulations) == 1 {
+		t.Notes = append(t.Notes, first.Notes...)
+	}
 	t.tidy = func() *Table { return tidySimulations(simulations) }
 	return t
 }

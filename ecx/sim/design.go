@@ -42,6 +42,8 @@ type DesignPoint struct {
 	B      float64   `json:"b"`
 	Effect float64   `json:"effect"`
 	Scale  ecx.Scale `json:"scale"`
+	// Dropout is the assumption under which that is the effect, if the analysis states one.
+	Dropout ecx.DropoutAssumption `json:"dropout,omitempty"`
 	// Level is the intervals'.
 	Level float64 `json:"level"`
 	// Null and Alternative are those of the analysis, with their defaults.
@@ -85,6 +87,8 @@ type Design struct {
 	Warnings   []string      `json:"warnings"`
 	// Endpoint is set if the scenario has follow-up.
 	Endpoint *Endpoint `json:"endpoint,omitempty"`
+	// Notes say how visits, counts, ratios of means and strata were simulated.
+	Notes []string `json:"notes,omitempty"`
 }
 
 func (p Plan) analyses() []ecx.Options {
@@ -92,7 +96,7 @@ func (p Plan) analyses() []ecx.Options {
 	if len(analyses) == 0 {
 		analyses = []ecx.Options{{Comparator: ecx.MDP}, {Bias: ecx.ZeroBias()}, {}}
 	}
-	return withScales(analyses, p.Scenario.FollowUp.Summary)
+	return withScales(analyses, p.Scenario.outcome().family())
 }
 
 // base is the plan's scenario with its treated arm. It refuses too much work at these numbers of trial controls.
@@ -172,7 +176,7 @@ func (p Plan) Evaluate(ctx context.Context, config Config) (*Design, error) {
 			}
 		}
 	}
-	design.Endpoint = base.endpoint()
+	design.Endpoint, design.Notes = base.endpoint(), base.notes()
 	return design, nil
 }
 
@@ -236,6 +240,7 @@ func (s Scenario) designPoints(
 		points[k] = DesignPoint{
 			Label: p.Label, N: s.Sizes, B: b, Effect: p.Truth, Scale: p.Scale, Level: cmp.Or(analyses[k].Level, 0.95),
 			Null: t.null, Alternative: t.alternative, Length: p.Length, Failed: p.Failed + null.Failed,
+			Dropout:    analyses[k].Dropout,
 			Prior:      priorPoints[k],
 			Power:      t.power(p),
 			TypeI:      t.rejections(null),

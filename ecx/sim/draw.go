@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -18,14 +19,12 @@ import (
 // drawColumns come before the covariates in a draw's frame.
 var drawColumns = []string{"z", "a", "y", "y11", "y10", "y00", "e_z"}
 
-// followUpColumns come after those if the scenario has follow-up.
-var followUpColumns = []string{"time", "status"}
-
 // A Draw is one synthetic data set, with the outcomes that no real study sees.
 type Draw struct {
 	// Z, A and Y are the source, the arm and the observed outcome. With follow-up, Y is what would
 	// be observed if nobody were censored: 1 for the event by the horizon or, for
-	// the restricted mean, the time of that event or the horizon, whichever is earlier.
+	// the restricted mean, the time of that event or the horizon, whichever is earlier. With visits it is the outcome
+	// at the analysed one if nobody missed it, and for a count it is that over the source's mean exposure.
 	Z, A, Y []float64
 	// Y11, Y10 and Y00 are every patient's Y¹(1), Y¹(0) and Y⁰(0).
 	Y11, Y10, Y00 []float64
@@ -38,10 +37,12 @@ type Draw struct {
 	// 2 for a competing event, and 0 for a patient who was censored or reached the horizon.
 	Time, Status []float64
 
-	// followUp is the scenario's, and times11 and times10 are the times of the events behind Y11 and Y10.
-	followUp         FollowUp
-	times11, times10 []float64
-	sourceShares     []float64
+	// outcome is the scenario's, and more has whatever other columns it keeps.
+	outcome outcome
+	more    [][]float64
+	// stratum is set if the trial was randomized in blocks.
+	stratum      []float64
+	sourceShares []float64
 }
 
 // Draw simulates one data set.
@@ -57,35 +58,46 @@ func (s Scenario) Draw(seed uint64) (*Draw, error) {
 	return s.draw(m, rand.New(rand.NewPCG(seed, 0)))
 }
 
-func (s Scenario) draw(m mix, rng *rand.Rand) (*Draw, error) {
-	n := cmp.Or(s.Sizes.Total(), s.N)
+// newDraw has room for n patients.
+func (s Scenario) newDraw(n int) *Draw {
 	column := func() []float64 { return make([]float64, n) }
 	d := &Draw{
 		Z: column(), A: column(), Y: column(), Y11: column(), Y10: column(), Y00: column(), EZ: column(),
-		Names: slices.Clone(s.Covariates.names), sourceShares: s.SourceShares,
+		Names: slices.Clone(s.Covariates.names), outcome: s.outcome(), sourceShares: s.SourceShares,
 	}
 	for range d.Names {
 		d.X = append(d.X, column())
 	}
-	timed := s.timed()
-	if timed {
-		d.followUp, d.Time, d.Status, d.times11, d.times10 = s.FollowUp, column(), column(), column(), column()
+	if s.strata.of != nil {
+		d.stratum = slices.Repeat([]float64{math.NaN()}, n)
 	}
+	d.outcome.begin(d, n)
+	return d
+}
 
-	outcome := func(mean, noiseSD float64, errors []float64) float64 {
-		switch {
-		case s.Binary:
-			return indicate(rng.Float64() < mean)
-		case errors != nil:
-			return mean + noiseSD*errors[rng.IntN(len(errors))]
+// begin makes room for more columns.
+func (d *Draw) begin(columns, n int) {
+	for range columns {
+		d.more = append(d.more, make([]float64, n))
+	}
+}
+
+func (s Scenario) draw(m mix, rng *rand.Rand) (_ *Draw, err error) {
+	d := s.newDraw(cmp.Or(s.Sizes.Total(), s.N))
+	var inBlocks [][]float64
+	if d.stratum != nil {
+		if inBlocks, err = s.enrolInBlocks(rng); err != nil {
+			return nil, err
 		}
-		return mean + noiseSD*rng.NormFloat64()
 	}
 
 	x := make([]float64, s.Covariates.width)
-	for i := range n {
-		inTrial, treated, err := s.enrol(rng, i, x)
-		if err != nil {
+	for i := range d.Y {
+		inTrial, treated := true, i < s.Sizes.Treated
+		if i < len(inBlocks) {
+			copy(x, inBlocks[i])
+			d.stratum[i] = s.strata.of(x)
+		} else if inTrial, treated, err = s.enrol(rng, i, x); err != nil {
 			return nil, err
 		}
 		p, err := s.at(x)
@@ -96,35 +108,23 @@ func (s Scenario) draw(m mix, rng *rand.Rand) (*Draw, error) {
 		for j := range d.X {
 			d.X[j][i] = x[j]
 		}
-		d.EZ[i], _ = m.apply(p.eZ)
+		d.EZ[i], _ = m.apply(p.score)
 		d.Z[i], d.A[i] = indicate(inTrial), indicate(treated)
-		if timed {
-			d.follow(rng, i, x, p)
-		} else {
-			d.Y11[i] = outcome(p.treated, s.NoiseSD, s.trialErrors)
-			d.Y10[i] = outcome(p.control, s.NoiseSD, s.trialErrors)
-			d.Y00[i] = outcome(p.external, cmp.Or(s.ExternalNoiseSD, s.NoiseSD), s.externalErrors)
-		}
-		d.Y[i] = d.A[i]*d.Y11[i] + (d.Z[i]-d.A[i])*d.Y10[i] + (1-d.Z[i])*d.Y00[i]
+		d.outcome.draw(rng, &s, d, i, x, p)
+		d.Y[i] = d.own(i, d.Y11[i], d.Y10[i], d.Y00[i])
 	}
 	return d, nil
 }
 
-// follow draws patient i's three event times, and what is seen of the one that belongs to their group.
-func (d *Draw) follow(rng *rand.Rand, i int, x []float64, p patient) {
-	f := d.followUp
-	treated, control, external := f.eventTime(rng, p.treated), f.eventTime(rng, p.control), f.eventTime(rng, p.external)
-	d.times11[i], d.times10[i] = treated, control
-	d.Y11[i], d.Y10[i], d.Y00[i] = f.outcomeAt(treated).value, f.outcomeAt(control).value, f.outcomeAt(external).value
-
-	own := external
+// own picks the value that belongs to patient i's group.
+func (d *Draw) own(i int, treated, control, external float64) float64 {
 	switch {
 	case d.A[i] == 1:
-		own = treated
+		return treated
 	case d.Z[i] == 1:
-		own = control
+		return control
 	}
-	d.Time[i], d.Status[i] = f.observe(rng, x, d.Z[i] == 1, own)
+	return external
 }
 
 // enrol draws patient i's covariates into x, and their source and arm.
@@ -153,25 +153,38 @@ func indicate(condition bool) float64 {
 	return 0
 }
 
-// Frame has the columns z, a, y, y11, y10, y00 and e_z, then time and status if
-// there is follow-up, and then the covariates.
+// Frame has the columns z, a, y, y11, y10, y00 and e_z, then what else is recorded, and then the covariates.
+// What is recorded is time and status, or count and exposure, or a column for each visit; and any stratum.
 func (d *Draw) Frame() (*frame.Frame, error) {
 	return d.frame(d.Z, d.A, d.Y, d.Y11, d.Y10, d.Y00, d.EZ)
 }
 
+// kind is the draw's outcome. One that no scenario made has only its Y.
+func (d *Draw) kind() outcome {
+	if d.outcome == nil {
+		return single{}
+	}
+	return d.outcome
+}
+
+func (d *Draw) recorded() []*frame.Column {
+	columns := d.kind().recorded(d)
+	if d.stratum != nil {
+		columns = append(columns, frame.Numbers(stratumColumn, d.stratum))
+	}
+	return columns
+}
+
+func numbers(names []string, values [][]float64) []*frame.Column {
+	columns := make([]*frame.Column, len(values))
+	for j := range values {
+		columns[j] = frame.Numbers(names[j], values[j])
+	}
+	return columns
+}
+
 func (d *Draw) frame(first ...[]float64) (*frame.Frame, error) {
-	var columns []*frame.Column
-	for j, values := range first {
-		columns = append(columns, frame.Numbers(drawColumns[j], values))
-	}
-	if d.Time != nil {
-		for j, values := range [][]float64{d.Time, d.Status} {
-			columns = append(columns, frame.Numbers(followUpColumns[j], values))
-		}
-	}
-	for j, name := range d.Names {
-		columns = append(columns, frame.Numbers(name, d.X[j]))
-	}
+	columns := slices.Concat(numbers(drawColumns, first), d.recorded(), numbers(d.Names, d.X[:len(d.Names)]))
 	data, err := frame.New(columns...)
 	if err != nil {
 		return nil, err
@@ -179,8 +192,8 @@ func (d *Draw) frame(first ...[]float64) (*frame.Frame, error) {
 	return data.Named("synthetic draw"), nil
 }
 
-// Study is the study of what can be observed: z, a, y and the covariates. With
-// follow-up it has the time and the status in place of y. Several sources have a z of 2, 3 and so on.
+// Study is the study of what can be observed: z, a, y and the covariates. With follow-up,
+// counts or visits it has what is recorded in place of y. Several sources have a z of 2, 3 and so on.
 func (d *Draw) Study() (*ecx.Study, error) {
 	data, err := d.frame(d.sources(), d.A, d.Y)
 	if err != nil {
@@ -188,19 +201,10 @@ func (d *Draw) Study() (*ecx.Study, error) {
 	}
 	columns := ecx.Columns{Source: ecx.Level("z", "1"), Arm: ecx.Level("a", "1"), Covariates: d.Names}
 	columns.BySource = len(d.sourceShares) > 1
-	if d.Time == nil {
-		columns.Outcome = "y"
-		return ecx.NewStudy(data, columns)
+	if d.stratum != nil {
+		columns.StratifiedBy = []string{stratumColumn}
 	}
-
-	f := d.followUp
-	columns.TimeToEvent = ecx.TimeToEvent{
-		Time: "time", Event: ecx.Level("status", "1"),
-		Horizon: f.Horizon, Summary: f.Summary, CensoringModel: f.CensoringModel,
-	}
-	if slices.Contains(d.Status, statusCompeting) {
-		columns.TimeToEvent.Competing = []string{"2"}
-	}
+	d.kind().name(d, &columns)
 	return ecx.NewStudy(data, columns)
 }
 
@@ -227,14 +231,15 @@ func (d *Draw) sources() []float64 {
 // realized is this draw's own mean of Y¹(1) − Y¹(0) in the target population, the paper's yardstick.
 func (d *Draw) realized(o ecx.Options) float64 {
 	var means weightedMeans
+	followUp, timed := d.outcome.(FollowUp)
 	tilt, membership := tiltOf(o), d.Z
-	if o.Estimand == ecx.ATO || o.Tilt != nil {
+	if needsScore(o) {
 		membership = d.EZ
 	}
 	for i, e := range membership {
 		treated, control := quotient{d.Y11[i], 1}, quotient{d.Y10[i], 1}
-		if d.Time != nil {
-			treated, control = d.followUp.outcomeAt(d.times11[i]), d.followUp.outcomeAt(d.times10[i])
+		if timed {
+			treated, control = followUp.outcomeAt(d.more[0][i]), followUp.outcomeAt(d.more[1][i])
 		}
 		means.add(tilt(e), treated, control)
 	}

@@ -5,8 +5,10 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/frame"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
 )
@@ -137,16 +139,53 @@ func (f FollowUp) observe(rng *rand.Rand, x []float64, inTrial bool, event float
 	return end, statusCensored
 }
 
-// scaleOf is an analysis's scale, with the default that goes with the summary. That is "" without follow-up.
-func scaleOf(o ecx.Options, summary ecx.TimeSummary) ecx.Scale {
-	return cmp.Or(o.Scale, ecx.Scale(family.OfTime(summary, 0).Scales[0]))
+// followUpColumns follow a draw's own if the scenario has follow-up.
+var followUpColumns = []string{"time", "status"}
+
+// begin keeps, as the draw's further columns, the times of the events behind Y11 and Y10.
+func (FollowUp) begin(d *Draw, n int) {
+	d.Time, d.Status = make([]float64, n), make([]float64, n)
+	d.begin(2, n)
 }
 
+// draw gives patient i three event times, and records what is seen of the one that belongs to their group.
+func (f FollowUp) draw(rng *rand.Rand, _ *Scenario, d *Draw, i int, x []float64, p patient) {
+	treated, control, external := f.eventTime(rng, p.treated), f.eventTime(rng, p.control), f.eventTime(rng, p.external)
+	d.more[0][i], d.more[1][i] = treated, control
+	d.Y11[i], d.Y10[i], d.Y00[i] = f.outcomeAt(treated).value, f.outcomeAt(control).value, f.outcomeAt(external).value
+	d.Time[i], d.Status[i] = f.observe(rng, x, d.Z[i] == 1, d.own(i, treated, control, external))
+}
+
+func (FollowUp) recorded(d *Draw) []*frame.Column {
+	return numbers(followUpColumns, [][]float64{d.Time, d.Status})
+}
+
+func (f FollowUp) name(d *Draw, c *ecx.Columns) {
+	c.TimeToEvent = ecx.TimeToEvent{
+		Time: "time", Event: ecx.Level("status", "1"),
+		Horizon: f.Horizon, Summary: f.Summary, CensoringModel: f.CensoringModel,
+	}
+	if slices.Contains(d.Status, statusCompeting) {
+		c.TimeToEvent.Competing = []string{"2"}
+	}
+}
+
+func (FollowUp) moved(risk Func, change float64) Func { return byLogHazard(risk, change) }
+
+func (f FollowUp) target(*Scenario, ecx.Options) targetFunc {
+	return func(_ []float64, p patient) (treated, control quotient) {
+		return f.expected(p.treated), f.expected(p.control)
+	}
+}
+
+// notes has none, since an [Endpoint] has the figures.
+func (FollowUp) notes(*Scenario) []string { return nil }
+
 // withScales copies the analyses and states each one's scale, so that its truth and its null value are on that scale.
-func withScales(analyses []ecx.Options, summary ecx.TimeSummary) []ecx.Options {
+func withScales(analyses []ecx.Options, kind family.Family) []ecx.Options {
 	stated := make([]ecx.Options, len(analyses))
 	for k, o := range analyses {
-		o.Scale = scaleOf(o, summary)
+		o.Scale = cmp.Or(o.Scale, ecx.Scale(kind.Scales[0]))
 		stated[k] = o
 	}
 	return stated

@@ -30,6 +30,10 @@ type NullCheck struct {
 	Points []NullPoint `json:"points"`
 	// FollowUp is the study's, if its outcome is a time to an event.
 	FollowUp *ecx.FollowUp `json:"follow_up,omitempty"`
+	// Attendance and Rates are the study's, if it has visits or a count, and Sampling has its strata and clusters.
+	Attendance *ecx.Attendance `json:"attendance,omitempty"`
+	Rates      *ecx.Rates      `json:"rates,omitempty"`
+	Sampling   ecx.Sampling    `json:"sampling,omitzero"`
 	// Warnings are of options that no analysis used.
 	Warnings []string `json:"warnings,omitempty"`
 	// OutcomeLabel and Units are for tables and figures. For a time to an event, the units are those of the time.
@@ -61,8 +65,8 @@ type NullPoint struct {
 // the study's own. No model makes these data, so every model in an analysis is as
 // wrong as it is for the real patients. It fails if an analysis gives fewer than two estimates.
 //
-// Censored and missing outcomes are resampled as they were recorded, and completed afresh in
-// each trial. One in which that cannot be done, as when nobody in a group reaches the horizon, counts as failed.
+// Censored and missing outcomes, visits and counts are resampled as they were recorded, and completed afresh in each
+// trial. One in which that cannot be done, as when nobody in a group reaches the horizon, counts as failed.
 func NullTrials(
 	ctx context.Context, study *ecx.Study, sizes []ecx.Sizes, config Config, analyses ...ecx.Options,
 ) (*NullCheck, error) {
@@ -85,15 +89,12 @@ func NullTrials(
 		return nil, err
 	}
 
-	var timeSummary ecx.TimeSummary
-	if summary.FollowUp != nil {
-		timeSummary = summary.FollowUp.Summary
-	}
-	analyses = withScales(analyses, timeSummary)
+	analyses = withScales(analyses, naming.OutcomeOf(summary).Family)
 
 	check := &NullCheck{
 		Data: summary.Name, Outcome: summary.Outcome, Replicates: config.replicates(), Seed: config.Seed,
 		Drawn: ecx.Sizes{Control: summary.N.Control, External: summary.N.External}, FollowUp: summary.FollowUp,
+		Attendance: summary.Attendance, Rates: summary.Rates, Sampling: summary.Sampling,
 		OutcomeLabel: summary.Names.Outcome, Units: naming.OutcomeOf(summary).Units,
 	}
 	ctx = provenance.Seed(ctx, "null trials", config.Seed)
@@ -135,7 +136,8 @@ func (c *NullCheck) add(
 ) error {
 	noEffect := func(o ecx.Options) float64 { return o.Scale.Null() }
 	summary := study.Summary()
-	completed := summary.FollowUp != nil || summary.WeightedOutcomes.Total() > 0
+	mayFail := summary.FollowUp != nil || summary.WeightedOutcomes.Total() > 0 || summary.Attendance != nil ||
+		summary.Rates != nil || summary.Sampling.Clusters > 0
 
 	trials := make([][]trial, config.replicates())
 	err := parallel.AtMost(ctx, limit.TrialsAtOnce(n.Total()), len(trials), config.Progress, func(i int) error {
@@ -144,7 +146,7 @@ func (c *NullCheck) add(
 		if err == nil {
 			err = checkHorizon(null)
 		}
-		if err != nil && completed && !errors.Is(err, ecx.ErrOptions) {
+		if err != nil && mayFail && !errors.Is(err, ecx.ErrOptions) {
 			trials[i] = slices.Repeat([]trial{{err: err}}, len(analyses))
 			return nil
 		}

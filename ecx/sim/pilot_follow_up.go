@@ -27,18 +27,19 @@ type riskCurve struct {
 
 // takeFollowUp sets the scenario's follow-up from a pilot with a time to an event. It
 // returns the trial's control risk and b(X), in risk, for each of the pilot's rows.
-func (s *Scenario) takeFollowUp(study *ecx.Study, p pilot) (control, b []float64, err error) {
-	recorded := study.Summary().FollowUp
-	if (len(p.controls) > 0 && recorded.Events.Control == 0) || recorded.Events.External == 0 {
+func (s *Scenario) takeFollowUp(p *pilot) (control, b []float64, err error) {
+	recorded := p.summary.FollowUp
+	if (len(p.controls) > 0 && recorded.Events.Control == 0) || (len(p.external) > 0 && recorded.Events.External == 0) {
 		return nil, nil, fmt.Errorf("the pilot's trial controls have %d events by the horizon and its external "+
 			"controls %d, so their risks cannot be fitted; use a later horizon or a larger pilot",
 			recorded.Events.Control, recorded.Events.External)
 	}
-	km, err := study.KaplanMeier(0)
+	km, err := p.study.KaplanMeier(0)
 	if err != nil {
 		return nil, nil, err
 	}
 
+	s.Binary = true
 	f := &s.FollowUp
 	f.Horizon, f.Summary, f.CensoringModel = recorded.Horizon, recorded.Summary, recorded.CensoringModel
 	f.ExternalCensoring, f.externalCensorings = pooledCourse(f.Horizon, km.External).censoring()
@@ -56,6 +57,9 @@ func (s *Scenario) takeFollowUp(study *ecx.Study, p pilot) (control, b []float64
 		curve = riskCurve{ofTrial.risk, false}
 	}
 	f.Censoring, f.censorings = ofTrial.censoring()
+	if len(p.external) == 0 {
+		f.ExternalCensoring, f.externalCensorings = f.Censoring, f.censorings
+	}
 
 	if f.censoringModel() == ecx.KMCensoring && len(p.x) > 1 {
 		s.Warnings = append(s.Warnings, "The design's censoring does not depend on the covariates, so it cannot "+
@@ -66,15 +70,12 @@ func (s *Scenario) takeFollowUp(study *ecx.Study, p pilot) (control, b []float64
 	if err != nil {
 		return nil, nil, err
 	}
-	for i := range control {
-		b = append(b, control[i]-external[i])
-	}
-	return control, b, nil
+	return control, difference(control, external), nil
 }
 
 // takeEvents sets the events' timing from the controls' curve of risk, and returns
 // each row's risk by the horizon as a trial control and as an external one.
-func (f *FollowUp) takeEvents(p pilot, curve riskCurve) (control, external []float64, err error) {
+func (f *FollowUp) takeEvents(p *pilot, curve riskCurve) (control, external []float64, err error) {
 	if f.family().IsRisk() {
 		control, external, err = p.fitShares(p.y)
 		if err == nil {
@@ -105,21 +106,13 @@ func (f *FollowUp) takeEvents(p pilot, curve riskCurve) (control, external []flo
 
 // fitShares regresses the controls' y on the covariates and the source, and predicts every row under each source.
 // The logistic equations keep each group's mean, and need only that mean within 0 to 1, not each completed value.
-func (p pilot) fitShares(y []float64) (control, external []float64, err error) {
+func (p *pilot) fitShares(y []float64) (control, external []float64, err error) {
 	n := len(y)
-	inTrial := make([]float64, n)
-	for _, i := range p.controls {
-		inTrial[i] = 1
-	}
-
 	rows := slices.Concat(p.controls, p.external)
-	problem := glm.Problem{Y: vec.Gather(y, rows)}
-	for _, column := range p.x {
-		problem.X = append(problem.X, vec.Gather(column, rows))
-	}
+	problem := glm.Problem{X: gatherRows(p.x, rows), Y: vec.Gather(y, rows)}
 	var source []int
-	if len(p.controls) > 0 {
-		source, problem.X = []int{len(p.x)}, append(problem.X, vec.Gather(inTrial, rows))
+	if len(p.controls) > 0 && len(p.external) > 0 {
+		source, problem.X = []int{len(p.x)}, append(problem.X, vec.Gather(p.indicator(p.controls), rows))
 	}
 
 	fit, err := glm.Logistic(problem, nil, make([]float64, len(rows)), make([]float64, len(rows)))
@@ -134,15 +127,16 @@ func (p pilot) fitShares(y []float64) (control, external []float64, err error) {
 	control, external = make([]float64, n), make([]float64, n)
 	fit.Predict(external, p.x)
 	if source == nil {
+		external = p.inStrata(y, external, 1)
 		return external, external, nil
 	}
-	fit.Predict(control, append(slices.Clone(p.x), slices.Repeat([]float64{1}, n)))
-	return control, external, nil
+	fit.Predict(control, append(slices.Clone(p.x), p.x[0]))
+	return p.inStrata(y, control, 1), external, nil
 }
 
 // timingOf finds the H under which the controls' mean risk grows over time as the curve does. The curve's own
 // cumulative hazard would not do: those at most risk leave first, so it rises earlier than any one patient's.
-func (p pilot) timingOf(curve riskCurve, control, external []float64) piecewise {
+func (p *pilot) timingOf(curve riskCurve, control, external []float64) piecewise {
 	hazards := vec.Gather(control, p.controls)
 	if curve.withExternal {
 		hazards = append(hazards, vec.Gather(external, p.external)...)

@@ -13,39 +13,25 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
-// A pilot is a study's rows, and the fit whose slopes all its controls share.
-type pilot struct {
-	// x is the intercept and the standardized covariates.
-	x                           [][]float64
-	y, mu10, mu00               []float64
-	treated, controls, external []int
+// mostBetweenStrata is the greatest share of the errors' variance that strata may explain.
+const mostBetweenStrata = 0.99
+
+// takeNoise sets the scenario's errors from the pilot. What its strata explain of them moves into the means.
+func (s *Scenario) takeNoise(p *pilot) (control, b []float64, _ error) {
+	control, b = s.takeErrors(p)
+	if p.recorded.Strata != nil {
+		effects, variance := p.strataEffects(p.y, control), s.NoiseSD*s.NoiseSD
+		control = floats.AddTo(make([]float64, len(control)), control, effects)
+		s.NoiseSD = math.Sqrt(variance - min(p.strataVariance(effects), mostBetweenStrata*variance))
+	}
+	if len(p.external) == 0 {
+		s.ExternalNoiseSD, s.externalErrors, b = s.NoiseSD, s.trialErrors, make([]float64, len(b))
+	}
+	return control, b, nil
 }
 
-func newPilot(covariates [][]float64, fitted map[string][]float64) pilot {
-	p := pilot{y: fitted["y"], mu10: fitted["mu10"], mu00: fitted["mu00"]}
-	p.x = [][]float64{slices.Repeat([]float64{1}, len(p.y))}
-	for _, column := range covariates {
-		column = slices.Clone(column)
-		glm.Standardize(column)
-		p.x = append(p.x, column)
-	}
-
-	for i, z := range fitted["z"] {
-		switch {
-		case fitted["a"][i] == 1:
-			p.treated = append(p.treated, i)
-		case z == 1:
-			p.controls = append(p.controls, i)
-		default:
-			p.external = append(p.external, i)
-		}
-	}
-	return p
-}
-
-// takeNoise sets the scenario's errors from the pilot. It returns the trial's
-// mean control outcome and b(X) for each of the pilot's rows.
-func (s *Scenario) takeNoise(p pilot) (control, b []float64) {
+// takeErrors returns the trial's mean control outcome and b(X) for each of the pilot's rows.
+func (s *Scenario) takeErrors(p *pilot) (control, b []float64) {
 	share := float64(len(p.controls)) / float64(len(p.controls)+len(p.external))
 	external := p.fitGroup(p.external, p.mu00, 1-share)
 	s.ExternalNoiseSD, s.externalErrors = math.Sqrt(external.variance()), external.errors()
@@ -71,7 +57,7 @@ func (s *Scenario) takeNoise(p pilot) (control, b []float64) {
 			say.Short(math.Sqrt(treated.variance())), say.Short(math.Sqrt(controls.variance()))))
 	}
 	s.NoiseSD, s.trialErrors = math.Sqrt(trial.variance()), trial.errors()
-	return controls.mean, floats.SubTo(make([]float64, len(p.y)), controls.mean, external.mean)
+	return controls.mean, difference(controls.mean, external.mean)
 }
 
 // A groupFit is one group's mean at every row of the pilot, with its own rows' residuals.
@@ -87,14 +73,14 @@ func (g groupFit) variance() float64 { return g.squares() / g.df }
 // errors are the residuals with variance 1, or nil, for normal ones, if they do not vary.
 func (g groupFit) errors() []float64 {
 	errors := slices.Clone(g.residuals)
-	if glm.Standardize(errors).SD == 0 {
+	if len(errors) == 0 || glm.Standardize(errors).SD == 0 {
 		return nil
 	}
 	return errors
 }
 
 // aroundSharedFit takes a group's residuals from the shared slopes, of which it determined the given share.
-func (p pilot) aroundSharedFit(rows []int, shared []float64, share float64) groupFit {
+func (p *pilot) aroundSharedFit(rows []int, shared []float64, share float64) groupFit {
 	g := groupFit{mean: shared, df: max(float64(len(rows)-1)-share*float64(len(p.x)-1), 1)}
 	for _, i := range rows {
 		g.residuals = append(g.residuals, p.y[i]-shared[i])
@@ -107,7 +93,7 @@ func (p pilot) aroundSharedFit(rows []int, shared []float64, share float64) grou
 // statistic for the difference, a share 1/F of the variance that its own slopes
 // add is noise, as in the adjusted R². So the difference is shrunk by √(1 − 1/F),
 // and a group with F under 1 keeps the shared slopes.
-func (p pilot) fitGroup(rows []int, shared []float64, share float64) groupFit {
+func (p *pilot) fitGroup(rows []int, shared []float64, share float64) groupFit {
 	g := p.aroundSharedFit(rows, shared, share)
 	if len(rows) <= len(p.x) {
 		return g

@@ -113,6 +113,8 @@ type Simulation struct {
 	Analyses   []Performance `json:"analyses"`
 	// Endpoint is set if the scenario has follow-up.
 	Endpoint *Endpoint `json:"endpoint,omitempty"`
+	// Notes say how visits, counts, ratios of means and strata were simulated.
+	Notes []string `json:"notes,omitempty"`
 	// Warnings are of options that no analysis used.
 	Warnings []string `json:"warnings,omitempty"`
 }
@@ -134,12 +136,12 @@ func Run(ctx context.Context, scenario Scenario, config Config, analyses ...ecx.
 
 	simulation, err := run(ctx, scenario, config, analyses...)
 	if err == nil {
-		simulation.Endpoint = scenario.endpoint()
+		simulation.Endpoint, simulation.Notes = scenario.endpoint(), scenario.notes()
 	}
 	return simulation, err
 }
 
-// run leaves out the endpoint, which a design needs only once.
+// run leaves out the endpoint and the notes, which a design needs only once.
 func run(ctx context.Context, scenario Scenario, config Config, analyses ...ecx.Options) (*Simulation, error) {
 	n := config.replicates()
 	analyses, err := config.check(analyses)
@@ -149,7 +151,7 @@ func run(ctx context.Context, scenario Scenario, config Config, analyses ...ecx.
 	if err := cmp.Or(scenario.checkAtMost(limit.Patients), scenario.check()); err != nil {
 		return nil, err
 	}
-	analyses = withScales(analyses, scenario.FollowUp.Summary)
+	analyses = withScales(analyses, scenario.outcome().family())
 
 	m, err := scenario.mix()
 	if err != nil {

@@ -64,6 +64,11 @@ type Scenario struct {
 
 	// trialErrors and externalErrors, if set, are drawn from in place of the standard normal.
 	trialErrors, externalErrors []float64
+	// kind, if set, is the outcome that a pilot gave, and strata are the pilot's.
+	kind   outcome
+	strata strata
+	// score, if set, is e_Z given the measured covariates, where Source knows more than they do.
+	score Func
 }
 
 // Covariates is a distribution of covariates. The zero value has none.
@@ -114,6 +119,9 @@ func (s Scenario) each(visit func(x []float64, weight float64)) {
 
 func (s Scenario) fixed() bool { return s.Sizes != ecx.Sizes{} }
 
+// isAdditive reports whether an outcome is its mean plus an error.
+func (s Scenario) isAdditive() bool { return !s.Binary && !s.isLogLinear() }
+
 func (s Scenario) check() error { return cmp.Or(s.checkPatients(), s.checkSizes()) }
 
 func (s Scenario) checkPatients() error {
@@ -125,7 +133,11 @@ func (s Scenario) checkPatients() error {
 		return fmt.Errorf("scenario %q lacks Source, Treated or Control; set all three", s.Name)
 	case s.Covariates.width > 0 && s.Covariates.draw == nil:
 		return errors.New("the covariates have no function that draws them; give one to NewCovariates")
-	case !s.Binary && !(s.NoiseSD > 0 && s.NoiseSD < math.MaxFloat64):
+	case s.kind != nil && (s.Binary != s.kind.family().IsRisk() || s.timed()):
+		return fmt.Errorf("scenario %q has its pilot's kind of outcome; leave Binary and FollowUp as they were", s.Name)
+	case s.isLogLinear() && (s.NoiseSD != 0 || s.ExternalNoiseSD != 0):
+		return fmt.Errorf("the spread in scenario %q goes with its means; leave NoiseSD and ExternalNoiseSD at 0", s.Name)
+	case s.isAdditive() && !(s.NoiseSD > 0 && s.NoiseSD < math.MaxFloat64):
 		return fmt.Errorf("scenario %q has NoiseSD %g; make it positive, or set Binary", s.Name, s.NoiseSD)
 	case !(s.ExternalNoiseSD >= 0 && s.ExternalNoiseSD < math.MaxFloat64):
 		return fmt.Errorf("scenario %q has ExternalNoiseSD %g; make it positive, or 0 for NoiseSD",
@@ -139,6 +151,8 @@ func (s Scenario) checkSizes() error {
 	case s.fixed() && (n.Treated < 1 || n.Control < 0 || n.External < 0):
 		return fmt.Errorf("scenario %q has the sizes %+v; use at least one treated patient, and no negative size",
 			s.Name, n)
+	case !s.fixed() && s.strata.of != nil:
+		return fmt.Errorf("scenario %q is randomized in blocks, which needs the arms' sizes; set Sizes", s.Name)
 	case !s.fixed() && (s.N < 1 || s.Arm == nil):
 		return fmt.Errorf("scenario %q has no size; set Sizes, or N and Arm", s.Name)
 	case slices.ContainsFunc(s.SourceShares, func(x float64) bool { return !(x > 0 && x < math.MaxFloat64) }):
@@ -158,11 +172,20 @@ func (s Scenario) checkAtMost(patients int) error {
 func (s Scenario) atOnce() int { return limit.TrialsAtOnce(cmp.Or(s.Sizes.Total(), s.N)) }
 
 // A patient holds the scenario's functions at one x.
-type patient struct{ eZ, treated, control, external float64 }
+type patient struct{ eZ, score, treated, control, external float64 }
 
-func (s Scenario) at(x []float64) (patient, error) {
+func (s Scenario) meansAt(x []float64) patient {
 	p := patient{eZ: s.Source(x), treated: s.Treated(x), control: s.Control(x)}
-	p.external = p.control - s.B.orZero(x)
+	p.score, p.external = p.eZ, p.control-s.B.orZero(x)
+	if s.score != nil {
+		p.score = s.score(x)
+	}
+	return p
+}
+
+// at is meansAt, checked.
+func (s Scenario) at(x []float64) (patient, error) {
+	p := s.meansAt(x)
 	low, high := min(p.treated, p.control, p.external), max(p.treated, p.control, p.external)
 	switch {
 	case !(p.eZ >= 0 && p.eZ <= 1):
@@ -171,6 +194,8 @@ func (s Scenario) at(x []float64) (patient, error) {
 		return p, fmt.Errorf("scenario %q: the means are %g, %g and %g at x = %.3g; "+
 			"make them finite and, for a binary outcome, 0 to 1",
 			s.Name, p.treated, p.control, p.external, x)
+	case low < -1e-12*high && s.isLogLinear():
+		return p, fmt.Errorf("scenario %q: a mean is %g at x = %.3g; make it positive", s.Name, low, x)
 	}
 	if err := s.FollowUp.checkChances(x); err != nil {
 		return p, fmt.Errorf("scenario %q: %w", s.Name, err)

@@ -25,6 +25,8 @@ type Sizing struct {
 	Warnings []string `json:"warnings"`
 	// Endpoint is set if the scenario has follow-up.
 	Endpoint *Endpoint `json:"endpoint,omitempty"`
+	// Notes say how visits, counts, ratios of means and strata were simulated.
+	Notes []string `json:"notes,omitempty"`
 }
 
 // A Need is the smallest trial found that reaches the power or, if none did, the largest tried.
@@ -81,7 +83,7 @@ func (p Plan) FewestControls(ctx context.Context, power float64, config Config) 
 		sizing.Needs = append(sizing.Needs, need)
 		sizing.Warnings = vec.Union(sizing.Warnings, priors.warnings([]DesignPoint{need.DesignPoint})...)
 	}
-	sizing.Endpoint = base.endpoint()
+	sizing.Endpoint, sizing.Notes = base.endpoint(), base.notes()
 	return sizing, nil
 }
 

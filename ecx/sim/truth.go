@@ -7,6 +7,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/glm"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
 )
 
 // Truth is the population's value of the options' estimand, on their scale. It
@@ -14,6 +15,7 @@ import (
 //
 // With follow-up it compares the summaries without censoring. An average hazard is the
 // population's risk over its restricted mean, and its default scale is the ratio.
+// With visits it is the effect at the analysed one, under the options' assumption about dropout.
 func (s Scenario) Truth(options ecx.Options) (float64, error) {
 	if err := s.check(); err != nil {
 		return 0, err
@@ -22,7 +24,7 @@ func (s Scenario) Truth(options ecx.Options) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	truths, err := s.truths(m, withScales([]ecx.Options{options}, s.FollowUp.Summary))
+	truths, err := s.truths(m, withScales([]ecx.Options{options}, s.outcome().family()))
 	if err != nil {
 		return 0, err
 	}
@@ -31,15 +33,23 @@ func (s Scenario) Truth(options ecx.Options) (float64, error) {
 
 // truths integrates once for all the analyses, whose scales are stated.
 func (s Scenario) truths(m mix, analyses []ecx.Options) (truths []float64, err error) {
-	means := make([]weightedMeans, len(analyses))
+	means, targets := make([]weightedMeans, len(analyses)), make([]targetFunc, len(analyses))
 	for k, o := range analyses {
-		means[k].tilt = tiltOf(o)
+		means[k].tilt, targets[k] = tiltOf(o), s.outcome().target(&s, o)
 		if means[k].tilt == nil {
 			return nil, fmt.Errorf("%w: unknown estimand %q, or a tilt without its Weight", ecx.ErrOptions, o.Estimand)
 		}
 		if summary := s.FollowUp.summary(); o.Scale == ecx.OddsRatio && s.FollowUp.family().CountsTime {
 			return nil, fmt.Errorf("%w: the summary %s has no odds ratio; use a difference or a ratio",
 				ecx.ErrOptions, summary)
+		}
+		if o.Scale == ecx.RiskRatio && s.isAdditive() {
+			return nil, fault.Options("the outcomes of scenario %q can be negative, so it has no ratio; use a "+
+				"difference, or a pilot at one visit that is never negative (sim.RatioFromPilot, --scale ratio)", s.Name)
+		}
+		if o.Scale == ecx.OddsRatio && !s.Binary {
+			return nil, fault.Options("scenario %q has no odds ratio, as its outcome is not binary; use another scale",
+				s.Name)
 		}
 	}
 
@@ -50,9 +60,14 @@ func (s Scenario) truths(m mix, analyses []ecx.Options) (truths []float64, err e
 		var p patient
 		p, err = s.at(x)
 		eZ, density := m.apply(p.eZ)
-		treated, control := s.FollowUp.expected(p.treated), s.FollowUp.expected(p.control)
-		for k := range means {
-			means[k].add(weight*density*means[k].tilt(eZ), treated, control)
+		score, _ := m.apply(p.score)
+		for k, o := range analyses {
+			membership := eZ
+			if needsScore(o) {
+				membership = score
+			}
+			treated, control := targets[k](x, p)
+			means[k].add(weight*density*means[k].tilt(membership), treated, control)
 		}
 	})
 
@@ -65,6 +80,9 @@ func (s Scenario) truths(m mix, analyses []ecx.Options) (truths []float64, err e
 	}
 	return truths, err
 }
+
+// needsScore reports whether the target population is one that only e_Z describes, and not membership of the trial.
+func needsScore(o ecx.Options) bool { return o.Estimand == ecx.ATO || o.Tilt != nil }
 
 func tiltOf(o ecx.Options) func(float64) float64 {
 	if o.Tilt != nil {

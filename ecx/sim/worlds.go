@@ -58,19 +58,22 @@ func byLogHazard(chance Func, change float64) Func {
 	return func(x []float64) float64 { return riskOf(ratio * hazardOf(chance(x))) }
 }
 
-// moved is the risk Control with a constant added to its log odds or, with follow-up, to its log hazard.
-func (s Scenario) moved(change float64) Func {
-	if s.timed() {
-		return byLogHazard(s.Control, change)
-	}
-	return func(x []float64) float64 { return glm.Expit(glm.Logit(s.Control(x)) + change) }
-}
+// moved is Control with a constant added on the scale of the outcome's model.
+func (s Scenario) moved(change float64) Func { return s.outcome().moved(s.Control, change) }
 
-// shifted is Control moved so that the trial's mean outcome changes by the given amount.
-// It moves by a constant: in log odds if binary, and in log hazard with follow-up.
+// shifted is Control moved so that the trial's mean outcome changes by the given amount. It moves
+// by a constant: in log odds if binary, in log hazard with follow-up, and in the logarithm if it is never negative.
 func (s Scenario) shifted(change float64) (Func, error) {
-	if !s.Binary || change == 0 {
-		return func(x []float64) float64 { return s.Control(x) + change }, nil
+	if s.isAdditive() || change == 0 {
+		return single{}.moved(s.Control, change), nil
+	}
+	if s.isLogLinear() {
+		mean := s.trialMean(s.Control)
+		if !(mean+change > 0) {
+			return nil, fmt.Errorf("the controls' %s of %.3g would become %.3g; use a smaller change",
+				s.outcome().family().Words.Mean, mean, mean+change)
+		}
+		return s.moved(math.Log1p(change / mean)), nil
 	}
 	if s.inTime() {
 		return s.shiftedInTime(change)
@@ -121,7 +124,8 @@ func (s Scenario) withEachB(values []float64) ([]Scenario, error) {
 
 // endsOfB lists the least and the greatest b that an analysis allows, if it has a
 // known or bounded one. For a binary outcome they stop where the external risk would leave 0 to 1,
-// and for a restricted mean where the external one would leave the range that a hazard ratio can give it.
+// for a restricted mean where the external one would leave the range that a hazard ratio can give it,
+// and for an outcome that is never negative where the external mean would reach 0.
 func (s Scenario) endsOfB(analysis ecx.Options) []float64 {
 	low, high, ok := analysis.Bias.Range()
 	if !ok || !(low <= high) {
@@ -137,6 +141,9 @@ func (s Scenario) endsOfB(analysis ecx.Options) []float64 {
 		risk := s.trialMean(s.Control)
 		possible := func(b float64) float64 { return min(max(b, risk-1+2*leastRisk), risk-2*leastRisk) }
 		low, high = possible(low), possible(high)
+	} else if s.isLogLinear() {
+		most := (1 - leastRisk) * s.trialMean(s.Control)
+		low, high = min(low, most), min(high, most)
 	}
 	if low == high {
 		return []float64{low}
@@ -150,41 +157,57 @@ type nullEffect struct {
 	scale    ecx.Scale
 	estimand ecx.Estimand
 	tilt     *ecx.Tilt
+	dropout  ecx.DropoutAssumption
 }
 
 func nullEffectOf(o ecx.Options) nullEffect {
 	if testOf(o).null == o.Scale.Null() {
 		return nullEffect{}
 	}
-	return nullEffect{o.Null, o.Scale, o.Estimand, o.Tilt}
+	return nullEffect{o.Null, o.Scale, o.Estimand, o.Tilt, o.Dropout}
 }
 
 // withEffect gives the scenario in which treatment moves Control by a constant,
 // as in shifted, so that the effect is the null one.
 func (s Scenario) withEffect(null nullEffect) (Scenario, error) {
 	world := s
-	if !s.Binary || null == (nullEffect{}) {
-		world.Treated = func(x []float64) float64 { return s.Control(x) + null.margin }
+	options := ecx.Options{Scale: null.scale, Estimand: null.estimand, Tilt: null.tilt, Dropout: null.dropout}
+	if null == (nullEffect{}) || (s.isAdditive() && null.dropout == "") {
+		world.Treated = single{}.moved(s.Control, null.margin)
 		return world, nil
+	}
+	if s.isAdditive() {
+		// Dropout leaves the same share of any effect.
+		world.Treated = s.moved(null.margin)
+		left, err := world.Truth(options)
+		world.Treated = s.moved(null.margin * null.margin / left)
+		return world, err
 	}
 
 	var err error
 	gap := func(move float64) float64 {
 		var truth float64
 		world.Treated = s.moved(move)
-		truth, err = world.Truth(ecx.Options{Scale: null.scale, Estimand: null.estimand, Tilt: null.tilt})
+		truth, err = world.Truth(options)
 		if null.scale == ecx.Difference {
 			return truth - null.margin
 		}
 		return math.Log(truth / null.margin)
 	}
 	missed := gap(search.Root(gap, -farthest, farthest, 1e-10))
-	if s.timed() && null.scale == ecx.Difference {
-		missed /= null.margin // the unit of time may make any difference small
+	if (s.timed() || s.isLogLinear()) && null.scale == ecx.Difference {
+		missed /= null.margin // the units may make any difference small
+	}
+	if null.dropout != "" {
+		missed /= 100 // the shares who drop out are simulated, and so move in small steps
 	}
 	if err == nil && !(math.Abs(missed) < 1e-6) {
-		err = fmt.Errorf("no risk under treatment gives the null value %g in scenario %q; use a smaller margin",
-			null.margin, s.Name)
+		what := "risk"
+		if s.isLogLinear() {
+			what = s.outcome().family().Words.Mean
+		}
+		err = fmt.Errorf("no %s under treatment gives the null value %g in scenario %q; use a smaller margin",
+			what, null.margin, s.Name)
 	}
 	return world, err
 }

@@ -3,10 +3,12 @@ package main
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/chart"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
 	"github.com/ecxstats/go-ecx/ecx/sim"
@@ -22,6 +24,7 @@ type designFlags struct {
 	effect, power float64
 	noiseSD       float64
 	sources       int
+	dropoutShares []float64
 }
 
 func designCommand() *cobra.Command {
@@ -31,7 +34,8 @@ func designCommand() *cobra.Command {
 		Long: "Find the power, type I error and interval length of hybrid trials.\n" +
 			"Patients come from --scenario, or from a PILOT file read as by ecx analyze.\n" +
 			"For a time to an event, use a pilot with --time, or --scenario censored, whose risks\n" +
-			"hold by whatever --horizon is given (default 3).",
+			"hold by whatever --horizon is given (default 3).\n" +
+			"Visits, counts and strata come from a pilot with --visit, --exposure or --stratified-by.",
 		Example: "  ecx simulate design --scenario sim1 --treated 200 --controls 25,50,100 " +
 			"--external-sizes 500 --b 0,0.2\n" +
 			"  ecx simulate design --scenario censored --summary rmst --censored-share 0.2 --treated 200 " +
@@ -41,11 +45,14 @@ func designCommand() *cobra.Command {
 	flags := cmd.Flags()
 	flags.StringVar(&f.setting, "scenario", "", "the `NAME` of a built-in scenario: "+scenarioNames)
 	flags.Float64Var(&f.effect, "effect", 0,
-		"with a pilot, the difference `X` in means, risks or restricted means to detect,\n"+
-			"or the ratio of average hazards")
+		"with a pilot, the difference `X` in means, risks, rates or restricted means to detect;\n"+
+			"or the ratio of average hazards, or with --scale ratio that of rates or means")
 	flags.Float64Var(&f.noiseSD, "noise-sd", 0,
 		"the trial's residual SD `X`, in place of the pilot's or the scenario's")
 	f.followUp.register(flags)
+	flags.Float64SliceVar(&f.dropoutShares, "dropout-share", nil,
+		"the share `P` of controls with no outcome at the analysed visit, or two shares as TRIAL,EXTERNAL\n"+
+			"(default the pilot's)")
 	flags.IntVar(&f.design.Treated, "treated", 0, "the size `N` of the treated arm")
 	flags.IntSliceVar(&f.design.Controls, "controls", nil,
 		"a `LIST` of numbers of trial controls; with --power, the range to search")
@@ -89,10 +96,20 @@ func (f *designFlags) run(cmd *cobra.Command, args []string, config sim.Config, 
 	}
 
 	if s := &f.design.Scenario; cmd.Flags().Changed("noise-sd") {
-		if s.Binary || !(f.noiseSD > 0) {
-			return nil, usagef("--noise-sd is %g; it must be positive, and needs a continuous outcome", f.noiseSD)
+		if s.NoiseSD == 0 || !(f.noiseSD > 0) {
+			return nil, usagef("--noise-sd is %g; it must be positive, and needs a continuous outcome "+
+				"whose effect is a difference", f.noiseSD)
 		}
-		s.NoiseSD, s.ExternalNoiseSD, s.Warnings = f.noiseSD, cmp.Or(s.ExternalNoiseSD, s.NoiseSD), nil
+		s.NoiseSD, s.ExternalNoiseSD = f.noiseSD, cmp.Or(s.ExternalNoiseSD, s.NoiseSD)
+		s.Warnings = slices.DeleteFunc(s.Warnings, func(w string) bool { return strings.Contains(w, "--noise-sd") })
+	}
+
+	if shares := f.dropoutShares; len(shares) > 2 {
+		return nil, usagef("--dropout-share has %d values; give one, or two as TRIAL,EXTERNAL", len(shares))
+	} else if len(shares) > 0 {
+		if f.design.Scenario, err = f.design.Scenario.WithDropoutShares(shares[0], shares[len(shares)-1]); err != nil {
+			return nil, err
+		}
 	}
 
 	if cmd.Flags().Changed("sources") {
@@ -133,6 +150,16 @@ func (f *designFlags) fromSetting(flags *pflag.FlagSet, out *output) (sim.Scenar
 		}
 	}
 
+	ofDesign := planFlags{flags: &pflag.FlagSet{}}
+	ofDesign.under("", visitFlags)
+	ofDesign.under("", samplingFlags)
+	for _, name := range append(flagNames(ofDesign.flags), "exposure", "trial-covariates") {
+		if flags.Changed(name) {
+			return sim.Scenario{}, usagef("--%s is for reading a pilot file, and no --scenario has visits, counts, "+
+				"strata, clusters or trial covariates; give a pilot with --effect", name)
+		}
+	}
+
 	if f.BySource && !flags.Changed("sources") {
 		return sim.Scenario{}, usagef("--by-source is for reading a pilot file; " +
 			"for a --scenario with several sources, use --sources")
@@ -156,6 +183,11 @@ func (f *designFlags) fromSetting(flags *pflag.FlagSet, out *output) (sim.Scenar
 	return f.followUp.applyToSetting(flags, scenario, f.Plan)
 }
 
+func flagNames(flags *pflag.FlagSet) (names []string) {
+	flags.VisitAll(func(flag *pflag.Flag) { names = append(names, flag.Name) })
+	return names
+}
+
 func (f *designFlags) fromPilot(cmd *cobra.Command, path string, out *output) (sim.Scenario, error) {
 	if cmd.Flags().Changed("shape") {
 		return sim.Scenario{}, usagef("a pilot's events keep their own timing; leave out --shape")
@@ -165,7 +197,12 @@ func (f *designFlags) fromPilot(cmd *cobra.Command, path string, out *output) (s
 		return sim.Scenario{}, err
 	}
 
-	scenario, err := sim.FromPilot(study, f.effect)
+	// The effect on a risk or a restricted mean is a difference, whatever the scale of its analysis.
+	fromPilot, summary := sim.FromPilot, study.Summary()
+	if f.design.Analyses[0].Scale == ecx.RiskRatio && !summary.Binary && summary.FollowUp == nil {
+		fromPilot = sim.RatioFromPilot
+	}
+	scenario, err := fromPilot(study, f.effect)
 	if err != nil {
 		return scenario, err
 	}

@@ -106,25 +106,6 @@ func (s *Sample) Folds(k int, seed uint64) []int {
 	return folds
 }
 
-// NullTrialRows draws, with replacement, the rows of a trial in which treatment
-// does nothing: both arms come from the trial's controls, and the rest from each external source.
-func (s *Sample) NullTrialRows(sizes Sizes, seed uint64) []int {
-	rng, order := rand.New(rand.NewPCG(seed, 0x0171a1)), s.CanonicalOrder()
-
-	rows := make([]int, 0, sizes.Of(Everyone))
-	drawFrom := func(from Rows, n int) {
-		for range n {
-			rows = append(rows, order[from.Start+rng.IntN(from.Len())])
-		}
-	}
-
-	drawFrom(s.Rows(TrialControls), sizes.Of(Trial))
-	for k, n := range s.NullTrialSources(sizes.External) {
-		drawFrom(s.RunOf(s.Sources()[k]).Rows, n)
-	}
-	return rows
-}
-
 // AsStudy is the sample of the given rows as a study's own, from which others can be drawn.
 func (s *Sample) AsStudy(rows []int, sizes Sizes) *Sample {
 	study := s.Rearranged(rows, sizes, Heap)
