@@ -20,6 +20,10 @@ const (
 	// within a millionth of a standard error of the maximum. Below tooSmallToSee rounding may hide the fall.
 	converged     = 1e-12
 	tooSmallToSee = 1e-4
+
+	// mostUncertainty bounds the trace of H⁻¹, which is half the summed variances of θ. A change of 1 in θ spans all
+	// that a correlation can be, so beyond this the steps have stopped on a ridge, and not at a maximum.
+	mostUncertainty = 1e3
 )
 
 // maximize starts from independent visits, and takes steps by the average information. Newton's steps
@@ -50,7 +54,7 @@ func (m *model) maximize(ctx context.Context) (*Fit, error) {
 		switch decrement := mat.Dot(step, d.gradient); {
 		case decrement >= converged:
 			p = p.descend(step, decrement)
-		case isHessian:
+		case isHessian && inverse(curvature).Trace() < mostUncertainty:
 			return &Fit{Deviance: p.deviance, Iterations: iteration, Aliased: m.aliased, at: p, hessian: curvature}, nil
 		default:
 			return nil, m.notIdentified()

@@ -109,8 +109,16 @@ func (f *Fit) Contrast(weights []float64) Contrast {
 	relative := p.varianceGradient(c.direction)
 	relative.ScaleVec(1/variance, relative)
 
-	c.Estimate, c.SE, c.DF = mat.Dot(c.weights, p.beta), math.Sqrt(variance), 1/mat.Dot(relative, solve(f.hessian, relative))
+	c.Estimate, c.SE = mat.Dot(c.weights, p.beta), math.Sqrt(variance)
+	c.DF = 1 / mat.Dot(relative, solve(f.hessian, relative))
 	return c
+}
+
+// Effect is the contrast of the arms at one visit.
+func (f *Fit) Effect(visit int) Contrast {
+	weights := make([]float64, f.at.visits)
+	weights[visit] = 1
+	return f.Contrast(weights)
 }
 
 // Covariance is that of two contrasts of one fit.
