@@ -122,6 +122,6 @@ func (o Options) withoutColumns() Options {
 			m.Covariates = nil
 		}
 	}
-	o.Strata, o.Bias.covariates = nil, nil
+	o.Strata, o.Bias.covariates, o.CommonSlopes = nil, nil, nil
 	return o
 }

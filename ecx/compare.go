@@ -21,8 +21,8 @@ type Comparison struct {
 	Findings []Finding `json:"findings"`
 }
 
-// Standard stands, among the estimators given to [Study.Compare] or [CrossAugment], for those of md, mdp,
-// aug-me, aug-const and aug-flex that exist for the data. One of those that cannot be fitted is only warned of.
+// Standard stands, among the estimators given to [Study.Compare] or [CrossAugment], for those of md, mmrm,
+// mdp, aug-me, aug-const and aug-flex that exist for the data. One of those that cannot be fitted is only warned of.
 const Standard Comparator = "standard"
 
 // Compare applies each estimator with the same options. With none, it applies the [Standard] ones and the options' own.
@@ -110,6 +110,7 @@ func (s *Study) standardEstimators(o Options, askedFor []Estimator) []Estimator 
 		case !row.Standard:
 		case slices.ContainsFunc(askedFor, func(e Estimator) bool { return e != nil && e.Name() == row.Name }):
 		case row.Needs.ATT && !isATT:
+		case row.Needs.Visits && !s.suitsMixed(o):
 		case row.Needs.TrialControls && n.Control == 0:
 		case row.Needs.ExternalControls && n.External == 0 && isATT:
 			// For another estimand none would be left, so these stay, and their error says why.

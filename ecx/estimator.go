@@ -133,6 +133,10 @@ const (
 	// external controls alone. It rests on randomization, and is as precise as [ANCOVA] however unlike they are.
 	// Of the outcome model it takes only the covariates. The score depends on the seed.
 	ANCOVAScore Comparator = "ancova-score"
+	// MMRM is the mixed model for repeated measures, of the trial alone, for a continuous outcome with [Visits].
+	// The arm and the covariates have a coefficient at each visit, but for Options.CommonSlopes. One unstructured
+	// covariance is fitted by REML. Its means are least-squares means, and its interval is [ModelBased].
+	MMRM Comparator = "mmrm"
 	// PS pools the controls, weighting external ones by their odds of being in the trial. It assumes b(X) = 0.
 	PS Comparator = "ps"
 	// DR is the trial's doubly robust estimator, with its control model fitted to all controls.

@@ -76,6 +76,9 @@ type Options struct {
 	// Drift is the most by which b may differ, at a visit after a crossover, from its mean up to then.
 	Drift float64
 
+	// CommonSlopes names the covariates to which [MMRM] gives one slope for all the visits, and not one at each.
+	CommonSlopes []string
+
 	// SE is the method for standard errors and intervals. It defaults to [Corrected].
 	SE SEMethod
 	// Level is that of the confidence or credible intervals. Zero means 0.95.
@@ -133,6 +136,8 @@ const (
 	Plugin SEMethod = "plugin"
 	// NoSE computes the estimate alone, for speed. Its errors, limits and p-value are NaN.
 	NoSE SEMethod = "none"
+	// ModelBased is that of a result of [MMRM], with Satterthwaite's degrees of freedom. It cannot be asked for.
+	ModelBased SEMethod = "model-based"
 )
 
 // ErrOptions matches, under [errors.Is], the errors that are the fault of the

@@ -76,6 +76,8 @@ type Result struct {
 	Bootstrap *BootstrapCounts `json:"bootstrap,omitempty"`
 	Bound     *Bound           `json:"bound,omitempty"`
 	Posterior *Posterior       `json:"posterior,omitempty"`
+	// MixedModel is set for mmrm.
+	MixedModel *MixedModel `json:"mixed_model,omitempty"`
 	// Randomization is set if the options ask for that test.
 	Randomization *Randomization `json:"randomization,omitempty"`
 
@@ -126,6 +128,9 @@ func (s *session) newResult(p *plan, a *infer.Analysis) *Result {
 	}
 	if a.Bound != nil {
 		r.Bound = s.newBound(p, a.Bound)
+	}
+	if a.Mixed != nil {
+		r.MixedModel = s.study.newMixedModel(p, a.Mixed)
 	}
 	if a.Posterior != nil {
 		s.addPosterior(r, p, a)

@@ -26,7 +26,7 @@ func everyEstimator() []ecx.Estimator {
 		ecx.ZeroBias(), ecx.KnownBias(0.02), ecx.ConstantBias(), ecx.LinearBias(), ecx.FreeBias(),
 		ecx.BoundedBias(0.02),
 	}
-	for _, name := range catalog.Names((*catalog.Estimator).IsComparator) {
+	for _, name := range catalog.Names(comparesOneVisit) {
 		estimators = append(estimators, ecx.Comparator(name))
 	}
 	return estimators

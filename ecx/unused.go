@@ -80,6 +80,8 @@ func (r *Result) options() []option {
 		{given.Folds != 0, u.folds, "number of folds (Options.Folds, --folds)", "no model here is cross-fitted"},
 		{given.Replicates != 0, r.SEMethod == Bootstrap,
 			"number of replicates (Options.Replicates, --replicates)", "there is no bootstrap"},
+		{len(given.CommonSlopes) > 0, o.Comparator == MMRM,
+			"choice of common slopes (Options.CommonSlopes, --common-slopes)", "mmrm is not among the estimators"},
 		{given.PowerAt != 0, r.Posterior != nil,
 			"effect for the power (Options.PowerAt, --power-at)", "there is no prior"},
 	}

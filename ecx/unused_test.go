@@ -21,7 +21,7 @@ func TestAnOptionIsWarnedOfIfItChangesNothing(t *testing.T) {
 		ecx.ZeroBias(), ecx.KnownBias(0.02), ecx.ConstantBias(), ecx.LinearBias(), ecx.FreeBias(),
 		ecx.BoundedBias(0.02),
 	}
-	for _, name := range catalog.Names((*catalog.Estimator).IsComparator) {
+	for _, name := range catalog.Names(comparesOneVisit) {
 		estimators = append(estimators, ecx.Comparator(name))
 	}
 	age, spline := []string{"age"}, ecx.Model{Learner: learn.Spline{}}
@@ -95,3 +95,5 @@ func TestAResultPrintsBrieflyAndMarshalsWithoutAnSE(t *testing.T) {
 		t.Errorf("read back %v with an SE of %v", *read.Estimate, read.SE)
 	}
 }
+
+func comparesOneVisit(e *catalog.Estimator) bool { return e.IsComparator() && !e.Needs.Visits }

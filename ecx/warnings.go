@@ -23,6 +23,7 @@ func (s *session) warnings(p *plan, a *infer.Analysis) []Finding {
 	}
 
 	warnings = append(warnings, s.limitWarnings(p, a)...)
+	warnings = append(warnings, s.mixedWarnings(p, a)...)
 	warnings = append(warnings, s.trialCovariateWarnings(p, a)...)
 
 	if asked := p.resolved.SE; a.SE == infer.Corrected && (asked == infer.Bootstrap || asked == infer.Plugin) {

@@ -73,14 +73,14 @@ func (p *Plan) request() (*request, error) {
 		q.listed = vec.Union(q.listed, row)
 	}
 
-	// The primary estimator is brought in, unless it is a standard one.
+	// The primary estimator is brought in, unless it is a standard one that every outcome has.
 	if p.Primary != "" {
 		switch row, err := findEstimator(p.Primary); {
 		case err != nil:
 			return nil, fmt.Errorf("--primary: %w", err)
 		case q.listed != nil:
 			q.listed = vec.Union(q.listed, row)
-		case !row.Standard && !p.argumentOf(row).given:
+		case (!row.Standard || row.Needs.Visits) && !p.argumentOf(row).given:
 			q.added = append(q.added, row)
 		}
 	}

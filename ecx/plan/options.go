@@ -24,7 +24,8 @@ func (p *Plan) options() (ecx.Options, error) {
 		OutcomeModel: ecx.Model{Covariates: p.OutcomeCovariates},
 		SourceModel:  ecx.Model{Covariates: p.SourceCovariates},
 		ArmModel:     ecx.Model{Covariates: p.ArmCovariates}, EstimateVarianceRatio: p.VarianceRatio == "estimate",
-		Null: p.Null, Alternative: p.Alternative, PowerAt: p.PowerAt,
+		CommonSlopes: p.CommonSlopes,
+		Null:         p.Null, Alternative: p.Alternative, PowerAt: p.PowerAt,
 		RandomizationTest: p.RandomizationTest, Strata: p.Strata, Dropout: p.Dropout, Drift: p.Drift,
 		SE: p.SE, Level: p.Level, Replicates: p.Replicates, BCa: p.BCa, Fractional: p.Fractional, Seed: p.Seed,
 	}

@@ -119,6 +119,7 @@ type Plan struct {
 	OutcomeCovariates []string `json:"outcome-covariates,omitzero"`
 	SourceCovariates  []string `json:"source-covariates,omitzero"`
 	ArmCovariates     []string `json:"arm-covariates,omitzero"`
+	CommonSlopes      []string `json:"common-slopes,omitzero"`
 	Fit               ecx.Fit  `json:"fit,omitzero"`
 	Allocation        float64  `json:"allocation,omitzero"`
 	VarianceRatio     string   `json:"variance-ratio,omitzero"`

@@ -15,6 +15,8 @@ import (
 // standardEstimators are those that the library compares by default.
 var standardEstimators = catalog.Names((*catalog.Estimator).IsStandard)
 
+var standardWithoutVisits = catalog.Names(func(e *catalog.Estimator) bool { return e.Standard && !e.Needs.Visits })
+
 // estimatorFlag lists the catalog. defaults names the estimators that are used if none is listed.
 func estimatorFlag(flags *pflag.FlagSet, p *plan.Plan, defaults []string) {
 	usage := fmt.Sprintf("a `LIST` of these (default %s, where they exist)", strings.Join(defaults, ","))

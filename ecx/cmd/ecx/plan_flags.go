@@ -133,6 +133,8 @@ func visitFlags(flags *pflag.FlagSet, p *plan.Plan) {
 		"`mar|jump-to-reference|copy-increments`: what becomes of the treated who drop out (default mar)")
 	flags.StringVar(&p.Crossover, "crossover", "", "the last `VISIT` before the trial's controls take the treatment")
 	flags.Float64Var(&p.Drift, "drift", 0, "the most, `D`, by which b may drift after the crossover")
+	flags.StringSliceVar(&p.CommonSlopes, "common-slopes", nil,
+		"the covariates, as `a,b`, that have one slope for all visits in mmrm, and not one at each")
 }
 
 func samplingFlags(flags *pflag.FlagSet, p *plan.Plan) {

@@ -152,11 +152,11 @@ func runCommand() *cobra.Command {
 		"how the analyses allow for censoring: `cox|km|cox-shared` (default cox)")
 	followUp.register(cmd.Flags())
 
-	options.addSimulated(standardEstimators)
+	options.addSimulated(standardWithoutVisits)
 	options.under(estimandHeading, hypothesisFlags)
 
 	run := func(cmd *cobra.Command, args []string, config sim.Config, out *output) (any, error) {
-		analyses, err := options.analyses(standardEstimators, out)
+		analyses, err := options.analyses(standardWithoutVisits, out)
 		scenario, scenarioErr := sim.Setting(args[0]).Scenario(*b, *m)
 		if err := cmp.Or(err, scenarioErr, out.checkFiles(cmd, "sampling")); err != nil {
 			return nil, err

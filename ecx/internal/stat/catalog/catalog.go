@@ -75,6 +75,8 @@ type Needs struct {
 	Theta bool
 	// Score says that it adjusts for a prognostic score.
 	Score bool
+	// Visits says that it models the outcomes that were recorded at several visits, and not a completed one.
+	Visits bool
 	// Argument is what the user gives it.
 	Argument Argument
 }

@@ -22,6 +22,17 @@ var All = []*Estimator{
 		Needs: Needs{TrialControls: true, ATT: true},
 	},
 	{
+		// It comes before mdp, which is the primary estimator of a trial alone whether or not this converges.
+		Name: "mmrm", Title: "Trial only, mixed model for repeated measures",
+		Short:  "Trial only, mixed model",
+		Method: infer.MMRM{}, Standard: true,
+		Assumption: "Randomization, and outcomes missing at random under a linear model of the trial's visits " +
+			"with one covariance for both arms.",
+		IgnoresB: true,
+		Needs:    Needs{TrialControls: true, ATT: true, Difference: true, Visits: true},
+		Reads:    OutcomeCovariates,
+	},
+	{
 		Name: "mdp", Title: "Trial only, adjusted in each arm",
 		Short:  "Trial only, adjusted",
 		Method: infer.Direct(estimator.WithTrialTerms(estimator.PredictedDifference)), Standard: true,

@@ -45,6 +45,8 @@ type Analysis struct {
 	// Bound is set for aug-bounded, and Posterior for aug-prior.
 	Bound     *Bound
 	Posterior *Posterior
+	// Mixed is set for mmrm.
+	Mixed *Mixed
 	// Bootstrap is set if the intervals are to come from one, which [RunBootstraps] then does.
 	Bootstrap *BootstrapJob
 

@@ -21,6 +21,9 @@ type Plan struct {
 	// Prior is aug-prior's. A VagueSD of 0 stands for the SD of the controls' outcomes.
 	Prior bayes.Prior
 
+	// Mixed is mmrm's.
+	Mixed MixedPlan
+
 	// Replicates, BCa and Fractional are for a bootstrap.
 	Replicates      int
 	BCa, Fractional bool
@@ -42,6 +45,8 @@ const (
 	Bootstrap SEMethod = "bootstrap"
 	Plugin    SEMethod = "plugin"
 	NoSE      SEMethod = "none"
+	// ModelBased is mmrm's, and is never asked for.
+	ModelBased SEMethod = "model-based"
 )
 
 // Analytic is the method for work that needs a formula which holds: the

@@ -1,0 +1,181 @@
+package ecx
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/response"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
+)
+
+// A MixedModel is the fit behind a result of [MMRM].
+type MixedModel struct {
+	// Deviance is −2 times the restricted (REML) log-likelihood, as SAS and R print it.
+	Deviance float64 `json:"deviance"`
+	// Covariance is that of a patient's outcomes given the arm and the covariates.
+	// It has a row and a column for each of Visits.
+	Visits     []string    `json:"visits"`
+	Covariance [][]float64 `json:"covariance"`
+	// CommonSlopes names the covariates that have one slope for all the visits. The others have one at each.
+	CommonSlopes []string `json:"common_slopes,omitempty"`
+	Iterations   int      `json:"iterations"`
+}
+
+func (s *Study) newMixedModel(p *plan, m *infer.Mixed) *MixedModel {
+	return &MixedModel{
+		Deviance: m.Fit.Deviance, Visits: slices.Clone(p.resolved.Mixed.Visits), Covariance: m.Fit.Covariance(),
+		CommonSlopes: s.covariatesOf(p.resolved.Mixed.Common), Iterations: m.Fit.Iterations,
+	}
+}
+
+func (s *Study) covariatesOf(terms []int) (names []string) {
+	for _, j := range terms {
+		names = vec.Union(names, s.sample.Terms[j].Covariate)
+	}
+	return names
+}
+
+// resolveMixed tells mmrm of its visits and its common slopes, or refuses it.
+func (s *Study) resolveMixed(p *plan) (err error) {
+	mixed, o := &p.resolved.Mixed, p.options
+	if len(o.CommonSlopes) > 0 {
+		if mixed.Common, err = s.termsOf(o.CommonSlopes); err != nil {
+			return err
+		}
+	}
+	if !p.row.Needs.Visits {
+		return nil
+	}
+	if err := s.refuseMixed(); err != nil {
+		return err
+	}
+
+	inModel, _ := s.termsOf(o.OutcomeModel.Covariates) // they have been resolved
+	for _, j := range mixed.Common {
+		if o.OutcomeModel.InterceptOnly || !slices.Contains(inModel, j) {
+			return fault.Options("%s is given a common slope, but is not in the outcome's model; add it there "+
+				"(Options.OutcomeModel, --outcome-covariates)", say.Quote(s.sample.Terms[j].Covariate))
+		}
+	}
+
+	// After a crossover the controls are treated, and their outcomes follow another model.
+	if repeated, isRead := s.response.(*response.Repeated); isRead {
+		mixed.Visits, mixed.At = repeated.Names, repeated.At
+		if repeated.Crossover >= 0 {
+			mixed.Visits = mixed.Visits[:repeated.Crossover+1]
+		}
+	}
+	return nil
+}
+
+// refuseMixed says why the study has no mmrm, if it has none.
+func (s *Study) refuseMixed() error {
+	switch {
+	case !s.columns.Visits.isGiven():
+		return fault.Options("mmrm needs an outcome at several visits (Columns.Visits, --visit); " +
+			"with one visit it is ancova, so use that")
+	case s.columns.Cluster != "":
+		return fault.Options("mmrm takes patients as independent, and cannot allow for clusters " +
+			"(Columns.Cluster, --cluster); use ancova or the default, which do")
+	case s.sample.Family.Bounded():
+		return errors.New("mmrm is for a continuous outcome, and this one is binary; use ancova or the default, " +
+			"which also allow for dropout")
+	}
+	return nil
+}
+
+// suitsMixed reports whether mmrm is a standard estimator: it can do all that the options ask, and will be quick.
+func (s *Study) suitsMixed(o Options) bool {
+	const mostVisits, mostCoefficients = 12, 150
+
+	o = s.withDefaults(o)
+	if s.refuseMixed() != nil || o.Scale != Difference || (o.Dropout != "" && o.Dropout != MissingAtRandom) {
+		return false
+	}
+
+	visits := 0
+	if repeated, isRead := s.response.(*response.Repeated); isRead {
+		if visits = len(repeated.Names); repeated.Crossover >= 0 && repeated.At > repeated.Crossover {
+			return false
+		}
+	}
+	isQuick := visits <= mostVisits && visits*(2+len(s.sample.Terms)) <= mostCoefficients && o.RandomizationTest == 0
+	return len(o.CommonSlopes) > 0 || (isQuick && (o.SE == Corrected || o.SE == NoSE))
+}
+
+// mixedWarnings say what mmrm's fit and its interval leave out.
+func (s *session) mixedWarnings(p *plan, a *infer.Analysis) []Finding {
+	if a.Mixed == nil {
+		return nil
+	}
+
+	warnings := aliasWarnings(a.Mixed)
+	if a.SE == infer.NoSE {
+		return warnings
+	}
+	if asked := p.options.SE; asked != Corrected {
+		warnings = append(warnings, warning("other-interval",
+			"mmrm has no %s interval; it uses the model's own, with Satterthwaite's degrees of freedom.", asked)...)
+	}
+
+	// At this ratio a tail of 2.5% has become 5%.
+	const tooNarrow = 1.2
+	if ratio := a.Mixed.SandwichSE / a.Effect.SE; ratio > tooNarrow {
+		warnings = append(warnings, warning("mmrm-covariance",
+			"mmrm gives both arms one covariance, but the patients' own residuals give an SE %.0f%% larger than "+
+				"the model's, so its interval may be too narrow; compare ancova, which does not assume that.",
+			100*(ratio-1))...)
+	}
+	return append(warnings, s.study.mixedStrataWarnings(p)...)
+}
+
+func aliasWarnings(m *infer.Mixed) []Finding {
+	var slopes []string
+	for _, alias := range m.Fit.Aliased {
+		slope := say.Quote(alias.Covariate)
+		if alias.Visit != "" {
+			slope += " at visit " + say.Quote(alias.Visit)
+		}
+		slopes = append(slopes, slope)
+	}
+	if slopes == nil {
+		return nil
+	}
+	return warning("mmrm-aliased",
+		"mmrm cannot estimate the slope of %s from the patients who were seen, and takes it as 0. That leaves the "+
+			"effect as it is, but may move both arms' means; give the covariate one slope for all visits "+
+			"(Options.CommonSlopes, --common-slopes), or pool its rare levels.", say.List(slopes))
+}
+
+// mixedStrataWarnings are for strata of randomization that are not in the model, which is mmrm's only use of them.
+func (s *Study) mixedStrataWarnings(p *plan) []Finding {
+	inModel := s.covariatesOf(slices.Concat(p.resolved.Outcome.Terms, p.resolved.TrialTerms.Outcome))
+	unused := slices.DeleteFunc(slices.Clone(s.columns.StratifiedBy), func(column string) bool {
+		return slices.ContainsFunc(inModel, func(covariate string) bool { return fold.Name(covariate) == fold.Name(column) })
+	})
+	if len(unused) == 0 {
+		return nil
+	}
+	return warning("mmrm-strata",
+		"mmrm allows for strata of randomization only as covariates, and lacks %s, so its interval may be too "+
+			"wide; adjust for that too (Columns.TrialCovariates, --trial-covariates).", say.List(unused))
+}
+
+// mixedSettings are those of a result of mmrm.
+func (r *Result) mixedSettings() []Setting {
+	if r.MixedModel == nil {
+		return nil
+	}
+
+	slopes := "one at each visit"
+	if common := r.MixedModel.CommonSlopes; common != nil {
+		slopes = fmt.Sprintf("one for all visits for %s, otherwise %s", say.ListUpTo(common, prepare.MaxTerms), slopes)
+	}
+	return []Setting{{"mmrm's covariance", "unstructured, by REML"}, {"mmrm's slopes", slopes}}
+}
