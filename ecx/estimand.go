@@ -108,8 +108,8 @@ func derivative(f func(float64) float64, e float64) float64 {
 // A Scale is the way in which the two mean outcomes are contrasted.
 type Scale string
 
-// The scales. The two ratios need a binary outcome or a [Risk]. RiskRatio is
-// also the ratio of two restricted means, or of two average hazards.
+// The scales. OddsRatio needs a binary outcome or a [Risk]. RiskRatio is also the ratio of two restricted means,
+// average hazards or rates, and that of the means of any outcome that is never negative.
 const (
 	Difference Scale = "difference"
 	RiskRatio  Scale = "ratio"

@@ -60,11 +60,7 @@ func (s *Study) checkRatio(p *plan) error {
 		return nil
 	}
 
-	controls := sample.AllControls
-	if p.row.Needs.TrialControls {
-		controls = sample.TrialControls
-	}
-	for _, g := range []sample.Group{sample.Treated, controls} {
+	for _, g := range []sample.Group{sample.Treated, p.controls()} {
 		events, patients := sample.Sizes(s.summary.Events).Of(g), sample.Sizes(s.summary.observed()).Of(g)
 		if events == 0 || (events == patients && scale == OddsRatio) {
 			return fmt.Errorf("%s: the %s have %d events in %d patients, so the %s has no finite estimate and "+
@@ -72,6 +68,14 @@ func (s *Study) checkRatio(p *plan) error {
 		}
 	}
 	return nil
+}
+
+// controls are those on whom the estimator rests.
+func (p *plan) controls() sample.Group {
+	if p.row.Needs.TrialControls {
+		return sample.TrialControls
+	}
+	return sample.AllControls
 }
 
 // refuseNegative is for a ratio of means, which says nothing of an outcome that can have either sign.

@@ -47,6 +47,7 @@ func (s *Study) supplyOutcomes() error {
 // supplyUnadjusted gives the study the outcome of an estimator that uses no covariates.
 func (s *Study) supplyUnadjusted(r response.Response) error {
 	s.unadjusted = &outcome{sample: s.sample.WithOutcome(nil), response: r}
+	s.unadjusted.sample.Resupply = r.Supply
 	return r.Supply(s.unadjusted.sample, sample.Heap)
 }
 

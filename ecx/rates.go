@@ -75,3 +75,29 @@ func (c Columns) checkExposure() error {
 	}
 	return nil
 }
+
+// countWarnings say if too few patients have an event for a count's interval to be trusted.
+func (s *session) countWarnings(p *plan) []Finding {
+	rates, n := s.study.summary.Rates, s.study.summary.N
+	if rates == nil {
+		return nil
+	}
+
+	for _, g := range []sample.Group{sample.Treated, p.controls()} {
+		switch withEvent := sample.Sizes(rates.WithEvent).Of(g); {
+		case withEvent == 0:
+			return warning("no-events",
+				"None of the %s has an event, so every interval is approximate and may not cover; "+
+					"confirm it with a randomization test.", g)
+		case withEvent < fewEventsOfCount:
+			return warning("few-events",
+				"Only %d of the %d %s had an event, so intervals that rest on them may not cover at their stated "+
+					"level; report the difference, and confirm it with a randomization test.",
+				withEvent, sample.Sizes(n).Of(g), g)
+		}
+	}
+	return nil
+}
+
+// fewEventsOfCount is the number of patients with an event below which a group's dispersion cannot be told.
+const fewEventsOfCount = 5

@@ -129,11 +129,13 @@ func (p *Posterior) settings() []Setting {
 	}
 }
 
-// outcomeSettings say how a censored or missing outcome was completed.
+// outcomeSettings say how a count, or a censored or missing outcome, was completed.
 func (s *Study) outcomeSettings(row *catalog.Estimator) []Setting {
 	switch {
 	case s == nil:
 		return nil
+	case s.summary.Rates != nil:
+		return []Setting{{"exposure", s.summary.Rates.Exposure}}
 	case s.summary.FollowUp != nil:
 		f := s.summary.FollowUp
 		model := string(f.CensoringModel)

@@ -53,7 +53,7 @@ func (s *session) estimateWarnings(
 	warnings = append(warnings, s.rangeWarnings(p, est)...)
 
 	if se != infer.NoSE {
-		warnings = append(warnings, s.coverageWarnings(p, est, formula)...)
+		warnings = slices.Concat(warnings, s.countWarnings(p), s.coverageWarnings(p, est, formula))
 	}
 	if est.Fitted.EZ != nil {
 		warnings = append(warnings, s.overlapWarnings(p, est.Fitted.EZ)...)
@@ -66,7 +66,10 @@ func (s *session) rangeWarnings(p *plan, est *estimator.Estimate) []Finding {
 	kind := s.study.sample.Family
 	means, most := kind.Words.Means, kind.GreatestSummary()
 	lowest, highest := min(est.Psi1, est.Psi0), max(est.Psi1, est.Psi0)
-	if !kind.Bounded() || (lowest >= -family.NoRisk && highest <= most*(1+family.NoRisk)) {
+	if kind.PerExposure() {
+		most = math.Inf(1)
+	}
+	if most == 0 || (lowest >= -family.NoRisk && highest <= most*(1+family.NoRisk)) {
 		return nil
 	}
 

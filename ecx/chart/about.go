@@ -35,6 +35,8 @@ func describe(study *ecx.Study) about {
 		a.outcome.Name = shorten(a.outcome.Name, 22)
 	}
 	a.outcome.Visit = shorten(a.outcome.Visit, 22)
+	exposure := &a.outcome.Exposure
+	exposure.Name, exposure.Units = shorten(exposure.Name, 22), shorten(exposure.Units, 16)
 	if s.FollowUp != nil {
 		t := study.Columns().TimeToEvent
 		a.competing = cmp.Or(t.Event.Column, t.Censored.Column) + "=" + strings.Join(t.Competing, ",")
@@ -57,7 +59,7 @@ func (a about) isLabelled() bool {
 // newPlot starts a figure of the study. An axis that names a horizon, a visit or a label may take a second line.
 func (a about) newPlot(title, xLabel, yLabel string) *plot.Plot {
 	p := a.plainPlot(title, xLabel, yLabel)
-	if a.outcome.Timed() || a.isLabelled() || a.summary.Attendance != nil {
+	if a.outcome.Timed() || a.outcome.PerExposure() || a.isLabelled() || a.summary.Attendance != nil {
 		// A stand-in may be longer than the label that it stands for.
 		grows := func(label string) int {
 			plain := lettersOf(p).Plain(label, p.X.Label.TextStyle.Font)
@@ -121,7 +123,7 @@ func (a about) contrast(scale ecx.Scale) string { return a.outcome.Contrast(stri
 
 // units is what b and residuals are measured in.
 func (a about) units() string {
-	if a.outcome.Bounded() {
+	if a.outcome.Bounded() || a.outcome.PerExposure() {
 		return "(" + a.outcome.OfB().Measure() + ")"
 	}
 	if a.outcome.Units != "" {

@@ -133,7 +133,7 @@ func (r *forestRows) finish() {
 // forestAxis has fewer ticks than other axes of an effect, since the rows' labels and figures leave it short.
 func forestAxis(p *plot.Plot, outcome naming.Outcome, scale ecx.Scale) {
 	effectAxis(&p.X, scale)
-	if outcome.IsRate() && scale == ecx.Difference {
+	if (outcome.IsRate() || outcome.PerExposure()) && scale == ecx.Difference {
 		p.X.Tick.Marker = plot.TickerFunc(sparseTicks)
 	} else if scale == ecx.Difference {
 		p.X.Tick.Marker = plot.TickerFunc(fewTicks)

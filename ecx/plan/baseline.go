@@ -139,7 +139,7 @@ func (b *blinded) hide(analyses []Plan) {
 	b.hidden, b.source = map[string]string{}, columnOf(b.plan.Source, frames...)
 
 	for _, a := range analyses {
-		for k, flag := range []string{a.Arm, a.Outcome, a.Time, a.Event, a.Censored} {
+		for k, flag := range []string{a.Arm, a.Outcome, a.Time, a.Event, a.Censored, a.Exposure} {
 			name, what, present := columnOf(flag, frames...), "an outcome", &b.Outcomes
 			if k == 0 {
 				what, present = "the arm", &b.Arms

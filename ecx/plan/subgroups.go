@@ -191,6 +191,7 @@ func partOf(column *frame.Column, c ecx.Columns, data *frame.Frame) string {
 	for _, part := range [][2]string{
 		{"source", c.Source.Column}, {"arm", c.Arm.Column},
 		{"outcome", c.Outcome}, {"outcome", t.Time}, {"outcome", t.Event.Column}, {"outcome", t.Censored.Column},
+		{"exposure", c.Exposure},
 	} {
 		if part[1] != "" && slices.Contains(columnsNamed(part[1], data), column) {
 			return part[0]

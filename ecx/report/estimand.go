@@ -104,6 +104,9 @@ func variableInWords(s ecx.Summary) string {
 	switch {
 	case outcome.Timed():
 		return "The time to the event " + name + ", up to " + outcome.HorizonInWords() + asInTrial + competingInWords(s)
+	case outcome.PerExposure():
+		exposure := exposureOf(outcome)
+		return "The count of " + name + " over the exposure " + say.WithUnits(exposure.Name, exposure.Units) + asInTrial
 	case outcome.IsRisk():
 		return "Whether a patient has the outcome " + name + asInTrial
 	case outcome.Units != "":
@@ -120,7 +123,7 @@ func competingInWords(s ecx.Summary) string {
 	return " " + quoted(s.Names.Competing) + " is a competing event."
 }
 
-// subjectInWords names what each arm has, and explains it if it is of a time to an event.
+// subjectInWords names what each arm has, and explains it if it is of a time to an event or a count.
 func subjectInWords(r *ecx.Result) (subject, meaning string) {
 	s := r.Study.Summary()
 	outcome := naming.OutcomeOf(s)
@@ -136,6 +139,9 @@ func subjectInWords(r *ecx.Result) (subject, meaning string) {
 		if meaning += outcome.Words.Meaning; f.Competing.Total() > 0 {
 			meaning += outcome.Words.Competing
 		}
+	}
+	if outcome.PerExposure() {
+		meaning = " Rates are " + exposureOf(outcome).Per(1) + "." + outcome.Words.Meaning
 	}
 	return outcome.Fill(defined, quoted(outcome.Name)), meaning
 }

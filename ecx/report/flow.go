@@ -9,6 +9,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // A flow follows the rows from the data into the three groups. Rows is the sum of Dropped and Analysed.
@@ -106,6 +107,9 @@ func (s *section) groupBox(what, arm string, of func(ecx.Sizes) int) box {
 	f := s.Data.FollowUp
 	if naming.OutcomeOf(s.Data).Bounded() {
 		b.Details = append(b.Details, fmt.Sprintf("%d with the event", of(s.Data.Events)))
+	}
+	if s.Data.Rates != nil {
+		b.Details = append(b.Details, say.Count(of(s.Data.Events), "event"))
 	}
 	if f != nil && of(f.CensoredEarly) > 0 {
 		b.Details = append(b.Details, fmt.Sprintf("%d censored early", of(f.CensoredEarly)))

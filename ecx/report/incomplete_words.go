@@ -9,13 +9,13 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
 )
 
-// unitsOfBInWords says which mean outcome b compares, for a time to an event.
+// unitsOfBInWords says which mean outcome b compares, for a time to an event or a count.
 func unitsOfBInWords(s ecx.Summary) string {
 	outcome := naming.OutcomeOf(s)
-	if !outcome.Timed() {
+	if !outcome.Timed() && !outcome.PerExposure() {
 		return ""
 	}
-	outcome.Name = quoted(outcome.Name)
+	outcome.Name, outcome.Exposure = quoted(outcome.Name), exposureOf(outcome)
 	return " Here b is a difference in the " + outcome.OfB().Measure() + "."
 }
 

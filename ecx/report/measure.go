@@ -37,6 +37,10 @@ func measureOf(outcome naming.Outcome, r *ecx.Result) measure {
 		m.factor = math.Pow10(max(0, -magnitude(max(r.TreatedMean, r.ControlMean))))
 		m.meanUnits = fmt.Sprintf(" per %s %s", say.Exact(m.factor), cmp.Or(outcome.Units, "units of time"))
 		m.differenceUnits = m.meanUnits
+	case outcome.PerExposure():
+		m.factor = math.Pow10(max(0, -magnitude(max(r.TreatedMean, r.ControlMean))))
+		m.meanUnits = " " + exposureOf(outcome).Per(m.factor)
+		m.differenceUnits = m.meanUnits
 	case outcome.IsRisk():
 		m.factor, m.meanUnits, m.differenceUnits = 100, "%", " percentage points"
 	case outcome.Units != "":

@@ -39,7 +39,7 @@ var layout = template.Must(template.New("").Funcs(template.FuncMap{
 	"love":       chart.Love, "overlap": chart.Overlap, "fwl": chart.FWL, "sensitivity": chart.Sensitivity,
 	"gain": chart.Gain, "borrowing": chart.Borrowing, "biasCurve": chart.BiasCurve,
 	"baseline": show.Baseline, "withoutBaseline": withoutBaseline,
-	"censoring": censoringInWords, "missing": missingInWords, "unitsOfB": unitsOfBInWords,
+	"censoring": censoringInWords, "missing": missingInWords, "unitsOfB": unitsOfBInWords, "exposure": exposureInWords,
 	"kaplanMeier": chart.KaplanMeier, "survival": chart.Survival, "difference": chart.CurveDifference,
 	"curveOfB": chart.CurveOfB, "tipping": chart.MissingSensitivity,
 	"dropout": show.Dropout, "assumedDropout": naming.Dropout,

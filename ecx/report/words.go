@@ -16,6 +16,9 @@ func defaultTitle(sections []*section) string {
 	differs := func(s *section) bool { return !naming.OutcomeOf(s.Data).Same(outcome) }
 
 	title := "Effect on " + outcome.Name
+	if outcome.PerExposure() && !slices.ContainsFunc(sections, differs) {
+		title = "Effect on the rate of " + outcome.Name
+	}
 	if outcome.Timed() && !slices.ContainsFunc(sections, differs) {
 		title = "Effect on the " + outcome.Measure()
 	}

@@ -137,6 +137,8 @@ func summaryTable(s ecx.Summary) *Table {
 		}
 		add("Censored before "+horizon, ecx.Count{Sizes: f.CensoredEarly})
 		add("Event-free and at risk at "+horizon, ecx.Count{Sizes: f.AtRisk})
+	} else if s.Rates != nil {
+		addCounts(s, add)
 	} else if s.Binary {
 		add(naming.OutcomeOf(s).Measured(aside("Events", eventLabel(s))), ecx.Count{Sizes: s.Events})
 	}
@@ -171,6 +173,9 @@ func summaryTable(s ecx.Summary) *Table {
 			median(f.Median.Treated, s.N.Treated), median(f.Median.Control, s.N.Control),
 			median(f.Median.External, s.N.External)})
 		t.Notes = slices.Insert(t.Notes, len(s.Coding), "Median follow-up is by the reverse Kaplan-Meier method.")
+	}
+	if s.Rates != nil {
+		t.rows = slices.Insert(t.rows, analysed, rateRows(s)...)
 	}
 	return t
 }

@@ -122,7 +122,7 @@ func estimateRows(results []*ecx.Result, trials []string) *Table {
 	first, has := results[0], func(name string) bool { return slices.Contains(t.Header, name) }
 	if !has("Scale") {
 		t.Title = outcome.Contrast(string(first.Scale))
-	} else if outcome.Timed() || outcome.Visit != "" {
+	} else if outcome.Timed() || outcome.PerExposure() || outcome.Visit != "" {
 		t.Title += " for the " + outcome.Measure()
 	}
 	if !has("Estimand") {
@@ -189,6 +189,7 @@ func tidyEstimates(results []*ecx.Result, trials []string) *Table {
 	if anyTimed(results) {
 		appendFollowUp(t, results)
 	}
+	appendExposures(t, results)
 	if anyVisits(results) {
 		appendVisits(t, results)
 	}

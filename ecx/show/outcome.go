@@ -36,7 +36,7 @@ func anyTimed(results []*ecx.Result) bool {
 func bNote(results []*ecx.Result) string {
 	const averaged = ", averaged over the trial's patients."
 	outcome, _ := sharedOutcome(results)
-	if outcome.Timed() {
+	if outcome.Timed() || outcome.PerExposure() {
 		return defineB(outcome) + averaged
 	}
 
@@ -52,9 +52,9 @@ func defineB(outcome naming.Outcome) string {
 	return "b is the trial controls' " + outcome.OfB().Measure() + ", minus that of like external controls"
 }
 
-// unitsOfB is a note for a time to an event, whose b is not in the units of any one column.
+// unitsOfB is a note for a time to an event or a count, whose b is not in the units of any one column.
 func unitsOfB(study *ecx.Study) []string {
-	if outcome := outcomeOf(study); outcome.Timed() {
+	if outcome := outcomeOf(study); outcome.Timed() || outcome.PerExposure() {
 		return []string{defineB(outcome) + "."}
 	}
 	return nil

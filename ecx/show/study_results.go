@@ -19,6 +19,7 @@ type armColumn struct {
 	result   *trial.Result
 	of       func(ecx.Sizes) int
 	observed func(*trial.Observed) trial.Description
+	crude    func(*ecx.Rates) ecx.CrudeRate
 }
 
 func armColumns(results *trial.Results, doses []*trial.Result) (columns []armColumn) {
@@ -26,7 +27,8 @@ func armColumns(results *trial.Results, doses []*trial.Result) (columns []armCol
 		name, _ := armsOf(results, dose)
 		columns = append(columns, armColumn{cmp.Or(name, "Treated"), dose,
 			func(n ecx.Sizes) int { return n.Treated },
-			func(o *trial.Observed) trial.Description { return o.Treated }})
+			func(o *trial.Observed) trial.Description { return o.Treated },
+			func(r *ecx.Rates) ecx.CrudeRate { return r.Treated }})
 	}
 
 	first := doses[0]
@@ -34,10 +36,12 @@ func armColumns(results *trial.Results, doses []*trial.Result) (columns []armCol
 	return slices.DeleteFunc(append(columns,
 		armColumn{cmp.Or(control, "Control"), first,
 			func(n ecx.Sizes) int { return n.Control },
-			func(o *trial.Observed) trial.Description { return o.Control }},
+			func(o *trial.Observed) trial.Description { return o.Control },
+			func(r *ecx.Rates) ecx.CrudeRate { return r.Control }},
 		armColumn{"External", first,
 			func(n ecx.Sizes) int { return n.External },
-			func(o *trial.Observed) trial.Description { return o.External }},
+			func(o *trial.Observed) trial.Description { return o.External },
+			func(r *ecx.Rates) ecx.CrudeRate { return r.External }},
 	), func(c armColumn) bool { return c.of(c.result.N) == 0 })
 }
 
@@ -112,6 +116,8 @@ func addObserved(t *Table, s stated, columns []armColumn) {
 	case first.Observed != nil:
 		form := trial.Characteristic{Decimals: trial.DescriptionDecimals{Mean: s.Mean, SD: s.Mean}}
 		add("Mean (SD)", func(c armColumn) any { return meanAndSD(form, c.observed(c.result.Observed)) })
+	case first.Data.Rates != nil:
+		addObservedRates(s, first.Data, add)
 	case first.Data.FollowUp != nil:
 		add("Events by "+naming.OutcomeOf(first.Data).HorizonInWords(),
 			func(c armColumn) any { return c.of(c.result.Data.Events) })

@@ -248,6 +248,9 @@ func outline(a Analysis, whole plan.Plan, primary ecx.Options) Outline {
 		Null:      primary.Null, Alternative: primary.Alternative, Level: primary.Level,
 	}
 
+	if whole.Exposure != "" {
+		o.Outcome += ", per unit of " + whole.Exposure
+	}
 	if whole.Time != "" {
 		event, summary := whole.Event, whole.Summary
 		if event == "" {

@@ -182,8 +182,8 @@ func (c *checker) checkAbsent(k int, whole plan.Plan, b *cohort.Baseline) {
 
 	isBlind := b.Awaited != nil || len(b.Outcomes)+len(b.Arms) == 0
 	isComplete := b.Awaited == nil
-	for j, text := range []string{whole.Arm, whole.Outcome, whole.Time, whole.Event, whole.Censored} {
-		key := []string{"arm", "outcome", "time", "event", "censored"}[j]
+	for j, text := range []string{whole.Arm, whole.Outcome, whole.Time, whole.Event, whole.Censored, whole.Exposure} {
+		key := []string{"arm", "outcome", "time", "event", "censored", "exposure"}[j]
 		column, isThere := lent.ColumnOf(b, text)
 		switch {
 		case text == "" || isThere:

@@ -9,9 +9,9 @@ type Observed struct {
 	External Description `json:"external"`
 }
 
-// observed is nil for an event or a time to one, which the summary counts.
+// observed is nil for an event, a time to one or a count of them, which the summary counts.
 func (r *Result) observed() *Observed {
-	if r.Data.Binary || r.Data.FollowUp != nil {
+	if r.Data.Binary || r.Data.FollowUp != nil || r.Data.Rates != nil {
 		return nil
 	}
 

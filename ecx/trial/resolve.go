@@ -30,8 +30,12 @@ func (p Plan) inherits(a Analysis, key string) bool {
 		if isPlain {
 			return false
 		}
-	case "outcome", "missing-outcome", "missing-shifts":
+	case "outcome", "exposure":
 		if isTimed {
+			return false
+		}
+	case "missing-outcome", "missing-shifts":
+		if isCount := a.Exposure != "" || (p.Common.Exposure != "" && p.inherits(a, "exposure")); isTimed || isCount {
 			return false
 		}
 	case "strata":

@@ -35,3 +35,8 @@ func (s *Selection) measured() []*frame.Column {
 	}
 	return []*frame.Column{s.Outcome, s.Exposure}
 }
+
+// isOfOutcome reports whether a column is the outcome, or its status or exposure.
+func (s *Selection) isOfOutcome(column *frame.Column) bool {
+	return column == s.Outcome || column == s.Status || column == s.Exposure
+}

@@ -270,7 +270,7 @@ func (s *Selection) sortOut(
 	// Even an outcome that never varies was not recorded at this visit.
 	var columns []*frame.Column
 	for _, column := range l.Before.Columns() {
-		if now := s.Optional(column.Name()); now != nil && now != s.Outcome && now != s.Status {
+		if now := s.Optional(column.Name()); now != nil && !s.isOfOutcome(now) {
 			columns = append(columns, l.ownValues(column, absent, ofParameter))
 		}
 	}

@@ -96,7 +96,7 @@ func (s *Selection) biasFrom(l *loss) string {
 
 	isOutcome := func(name string) bool {
 		column := s.Optional(name)
-		return column != nil && (column == s.Outcome || column == s.Status)
+		return column != nil && s.isOfOutcome(column)
 	}
 	patients := fmt.Sprintf("%s (%s)", say.Count(l.leftOut.total(), "patient"), l.leftOut.inWords())
 

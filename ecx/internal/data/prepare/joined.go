@@ -26,7 +26,7 @@ func (s *Selection) withJoinedValues(losses []*loss) (data *frame.Frame, err err
 		patientOf := s.matchPatients(l, absent, ofParameter)
 		for _, used := range s.Used {
 			then, missing := l.Before.Column(used.Name())
-			if missing != nil || used == s.Outcome || used == s.Status {
+			if missing != nil || s.isOfOutcome(used) {
 				continue
 			}
 			if data, err = filled(data, l.ownValues(then, absent, ofParameter), patientOf); err != nil {

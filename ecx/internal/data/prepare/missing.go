@@ -163,7 +163,7 @@ func (s *Selection) refuseMissing(column *frame.Column, count Count, everyone sa
 		}
 
 		remedy := "supply it for them"
-		if column != s.Outcome && column != s.Status && column != s.Exposure {
+		if !s.isOfOutcome(column) {
 			remedy += ", or leave it out of the analysis"
 		}
 		if g == sample.ExternalControls && slices.Contains(s.covariates, column) {

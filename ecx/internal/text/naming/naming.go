@@ -16,6 +16,8 @@ func OutcomeOf(s ecx.Summary) Outcome {
 	if f := s.FollowUp; f != nil {
 		outcome.Family, outcome.Units = family.OfTime(f.Summary, f.Horizon), lookUp(s.Units, f.Time)
 		outcome.Competing = s.Names.Competing
+	} else if s.Rates != nil {
+		outcome.Family, outcome.Units, outcome.Exposure = family.Count, s.Units[s.Outcome], exposureOf(s)
 	} else if !s.Binary {
 		outcome.Family, outcome.Units = family.Continuous, s.Units[s.Outcome]
 	}

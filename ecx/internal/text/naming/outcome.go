@@ -24,17 +24,26 @@ type Outcome struct {
 	Visit  string
 	Change bool
 
+	// Exposure is set for a count.
+	Exposure Exposure
+
 	family.Family
 }
 
 // Same reports whether estimates for the two outcomes can share a title.
 func (o Outcome) Same(other Outcome) bool {
-	return o.Column == other.Column && o.Name == other.Name && o.Units == other.Units &&
+	return o.Column == other.Column && o.Name == other.Name && o.Units == other.Units && o.Exposure == other.Exposure &&
 		o.Words == other.Words && o.Horizon == other.Horizon && o.Visit == other.Visit && o.Change == other.Change
 }
 
 // Measure names the number that each arm has, such as "risk of death by time 1826".
-func (o Outcome) Measure() string { return cmp.Or(o.Words.Of, "mean") + " " + o.dated() }
+func (o Outcome) Measure() string {
+	measure := cmp.Or(o.Words.Of, "mean") + " " + o.dated()
+	if o.PerExposure() {
+		measure += " " + o.Exposure.Per(1)
+	}
+	return measure
+}
 
 // OfB is the outcome that b is a difference in.
 func (o Outcome) OfB() Outcome {
