@@ -98,8 +98,10 @@ func effectsAmong(results []*Result, patients *patientNumbers) []design.Quantity
 		c, q, rows := r.Study.columns, r.kept.Effect, patients.of[r.Study]
 		q.Rows, q.Total = slices.Clone(rows), slices.Concat(q.Total, r.kept.Unseen)
 
-		outcome := fmt.Sprint(c.Outcome, c.Event, c.Events, c.TimeToEvent)
-		column, _ := r.Study.data.Column(cmp.Or(c.Outcome, c.TimeToEvent.Time)) // the study has found it
+		outcome, column := fmt.Sprint(c.Outcome, c.Event, c.Events, c.TimeToEvent, c.Exposure), r.Study.outcomeColumn
+		if a := r.Study.summary.Attendance; a != nil {
+			outcome += fmt.Sprint(a.At, a.Baseline, a.Change)
+		}
 		for i := range r.kept.Unseen {
 			own := cell{outcome, column.Where(r.Study.frameRows[i]), rows[i]}
 			if _, known := further[own]; !known {
@@ -123,6 +125,10 @@ func effectsAmong(results []*Result, patients *patientNumbers) []design.Quantity
 // for a small arm, skewness or few events. P is two-sided, for a difference of 0 or a ratio of 1.
 // docs/validation.md measures the error rates, which are too high between two estimators of a skewed outcome.
 func (j *Joined) Contrast(weights ...float64) (Interval, error) {
+	return j.contrast(weights, infer.Hypothesis{})
+}
+
+func (j *Joined) contrast(weights []float64, h infer.Hypothesis) (Interval, error) {
 	if len(weights) != len(j.effects) || vec.FirstNotFinite(weights) >= 0 || floats.Norm(weights, 1) == 0 {
 		return Interval{}, fault.Options("a contrast of %s has the weights %v; give a finite one for each, not all 0",
 			say.Count(len(j.effects), "result"), weights)
@@ -147,5 +153,5 @@ func (j *Joined) Contrast(weights ...float64) (Interval, error) {
 	if !(variance > 1e-12*apart) {
 		return Interval{}, errors.New("the contrast has no variance, as its results are the same; check the weights")
 	}
-	return Interval(sum.Interval(contrast.Value, math.Sqrt(variance), first.Level, family.Scale(first.Scale))), nil
+	return Interval(sum.Test(contrast.Value, math.Sqrt(variance), first.Level, family.Scale(first.Scale), h)), nil
 }

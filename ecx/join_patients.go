@@ -28,8 +28,14 @@ func numberPatients(results []*Result) (*patientNumbers, error) {
 	for _, r := range results {
 		studies = vec.Union(studies, r.Study)
 	}
-	if n := studies[0].sample.N; len(studies) == 1 {
-		return &patientNumbers{of: map[*Study][]int{studies[0]: vec.Sequence(n)}, count: n}, nil
+
+	// The studies of one study's visits share its very rows.
+	if !slices.ContainsFunc(studies, func(s *Study) bool { return &s.frameRows[0] != &studies[0].frameRows[0] }) {
+		p := &patientNumbers{of: map[*Study][]int{}, count: studies[0].sample.N}
+		for _, s := range studies {
+			p.of[s] = vec.Sequence(p.count)
+		}
+		return p, nil
 	}
 
 	keys, byID := patientKeys(studies, true), true

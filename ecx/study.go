@@ -30,8 +30,9 @@ type Study struct {
 	unadjusted *outcome
 	// frameRows gives the frame's row for each of the sample's.
 	frameRows []int
-	// used lists the frame's columns that were read.
-	used []*frame.Column
+	// used lists the frame's columns that were read, and outcomeColumn is the one with the outcome or its time.
+	used          []*frame.Column
+	outcomeColumn *frame.Column
 	// externalName is the source's values among the external controls, as a name for them all.
 	externalName string
 }
@@ -64,7 +65,7 @@ func NewStudy(data *frame.Frame, columns Columns) (_ *Study, err error) {
 	s := &Study{
 		data: data, columns: columns, frameRows: selection.FrameRows, used: selection.Used,
 		sample: sample.New(selection.Sizes, terms, x, &reading.Family), response: reading.Response,
-		externalName: joinedName(selection.Sources),
+		externalName: joinedName(selection.Sources), outcomeColumn: selection.Outcome,
 	}
 	s.sample.SourceSizes = selection.SeveralSources()
 	if err := s.readSampling(selection); err != nil {

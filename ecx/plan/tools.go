@@ -14,9 +14,11 @@ import (
 type Tool string
 
 // The tools, in the order in which they run. Curves includes KaplanMeier, and TrialOnly includes Unadjusted.
+// OverVisits sets Visits.
 const (
 	SourceComparison   Tool = "comparison of the sources"
 	PriorSensitivity   Tool = "sensitivity to the prior"
+	OverVisits         Tool = "estimate over the visits"
 	KaplanMeier        Tool = "Kaplan-Meier analysis"
 	Curves             Tool = "estimate over time"
 	MissingSensitivity Tool = "tipping analysis of the missing outcomes"
@@ -28,7 +30,7 @@ const (
 )
 
 var allTools = []Tool{
-	SourceComparison, PriorSensitivity, KaplanMeier, Curves, MissingSensitivity,
+	SourceComparison, PriorSensitivity, OverVisits, KaplanMeier, Curves, MissingSensitivity,
 	Diagnostics, BiasCurve, Sensitivity, Borrowing, TrialOnly,
 }
 
@@ -48,7 +50,7 @@ func (p *Plan) tools() (asked, usual []Tool) {
 			asked = append(asked, tool)
 		}
 	}
-	return asked, []Tool{SourceComparison, MissingSensitivity}
+	return asked, []Tool{SourceComparison, OverVisits, MissingSensitivity}
 }
 
 // With is a copy of the results in which the tools have run too, wherever they apply. None runs twice.
@@ -97,6 +99,8 @@ func (a *Analysis) applies(tool Tool, p *Plan) bool {
 	switch tool {
 	case SourceComparison:
 		return columns.BySource && a.N.External > 0
+	case OverVisits:
+		return a.Data.Attendance != nil
 	case KaplanMeier, Curves:
 		return a.Data.FollowUp != nil || slices.Contains(asked, tool)
 	case MissingSensitivity:
@@ -122,6 +126,8 @@ func (a *Analysis) run(ctx context.Context, tool Tool, p *Plan) (err error) {
 		return a.varyPriors(ctx)
 	case TrialOnly:
 		return a.findTrialOnly(ctx)
+	case OverVisits:
+		return a.findVisits(ctx)
 	case KaplanMeier:
 		return a.findKaplanMeier(p)
 	case Curves:

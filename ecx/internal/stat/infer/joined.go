@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/num/mvn"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/search"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/design"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
@@ -82,19 +83,47 @@ func (s WeightedSum) margin(d direction, probability float64) float64 {
 	return math.Sqrt(max(square, 0))
 }
 
-// Interval is that around the sum, which has the given value and standard error. P is the two-sided
-// level at which a limit reaches 0, and is no less than about 1e-15.
-func (s WeightedSum) Interval(sum, se, level float64, scale family.Scale) Interval {
+// Test is the interval around the sum, which has the given value and standard error. P is from the
+// level at which a limit reaches the null value, and is no less than about 1e-15.
+func (s WeightedSum) Test(sum, se, level float64, scale family.Scale, h Hypothesis) Interval {
 	const greatestZ = 8
-	beyondZero := func(z float64) float64 {
-		margin := s.margin(direction(math.Copysign(1, sum)), distuv.UnitNormal.Survival(z))
-		return math.Atan2(margin, math.Abs(sum)) - math.Pi/4 // an angle stays finite when the margin does not
+	excess := sum - h.Null
+	beyondNull := func(z float64) float64 {
+		margin := s.margin(direction(math.Copysign(1, excess)), distuv.UnitNormal.Survival(z))
+		return math.Atan2(margin, math.Abs(excess)) - math.Pi/4 // an angle stays finite when the margin does not
 	}
-	z := search.Root(beyondZero, 1e-9, greatestZ, 1e-10)
+	z := math.Copysign(search.Root(beyondNull, 1e-9, greatestZ, 1e-10), excess)
+	p := h.Alternative.pValue(distuv.UnitNormal.Survival(-z), distuv.UnitNormal.Survival(z))
 
 	eachTail := (1 - level) / 2
 	return Interval{
-		Estimate: scale.Report(sum), SE: se, P: 2 * distuv.UnitNormal.Survival(z),
+		Estimate: scale.Report(sum), SE: se, P: p,
 		Lower: scale.Report(sum - s.margin(above, eachTail)), Upper: scale.Report(sum + s.margin(below, eachTail)),
 	}
+}
+
+// MeanOfLimits is the mean of some intervals, on the scale's link. It takes their errors to be perfectly correlated
+// and their worst biases to coincide, so it holds however they are related, and errs on the wide side. It has no P.
+func MeanOfLimits(intervals []Interval, scale family.Scale) Interval {
+	n := float64(len(intervals))
+
+	var estimate, se, lower, upper float64
+	for _, i := range intervals {
+		estimate, se = estimate+scale.Contrast(i.Estimate)/n, se+i.SE/n
+		lower, upper = lower+scale.Contrast(i.Lower)/n, upper+scale.Contrast(i.Upper)/n
+	}
+	return Interval{
+		Estimate: scale.Report(estimate), SE: se, Lower: scale.Report(lower), Upper: scale.Report(upper), P: math.NaN(),
+	}
+}
+
+// SimultaneousTail is the tail that each limit may have, if the two-sided intervals
+// of estimates with these correlations are all to hold at once. It is that of the largest |t|.
+func SimultaneousTail(correlation [][]float64, level float64) float64 {
+	return mvn.NewMaximum(correlation, true).Critical(1-level) / 2
+}
+
+// Limits are those of a difference's own interval, if each tail has the given probability.
+func (m Measured) Limits(eachTail float64) (lower, upper float64) {
+	return m.Uncertainty.limit(m.Value, above, eachTail), m.Uncertainty.limit(m.Value, below, eachTail)
 }
