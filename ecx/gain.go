@@ -1,6 +1,7 @@
 package ecx
 
 import (
+	"errors"
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/diagnose"
@@ -23,6 +24,11 @@ type Gain struct {
 
 // addGains measures the standard augmented estimators, and the options' own if it is another.
 func (s *session) addGains(d *Diagnostics, options Options) error {
+	if s.study.sample.Cluster != nil {
+		return errors.New("it is counted in patients, and with clusters more patients may add no precision; " +
+			"compare the estimators' standard errors")
+	}
+
 	biases := []Bias{ZeroBias(), ConstantBias(), FreeBias()}
 	if !slices.ContainsFunc(biases, func(b Bias) bool { return b.Name() == options.Bias.Name() }) {
 		biases = append(biases, options.Bias)

@@ -1,6 +1,9 @@
 package ecx
 
 import (
+	"slices"
+
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/design"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/diagnose"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
@@ -10,6 +13,7 @@ import (
 // Interaction tests that the levels of a subgroup share one effect: one difference, or one ratio. Each result is
 // a whole analysis of one level's patients. It is Wald's test, with Welch's allowance for estimated variances.
 // Ratios with the corrected interval get its score form. docs/multiplicity.md has both.
+// Levels that share strata or clusters are correlated, and are tested by their covariance.
 //
 // The results must share their scale and estimand, and no patient. aug-bounded and aug-prior are refused.
 func Interaction(levels ...*Result) (Test, error) {
@@ -17,7 +21,11 @@ func Interaction(levels ...*Result) (Test, error) {
 		return Test{}, err
 	}
 
-	test := testEqual(levels)
+	test, err := testEqual(levels)
+	if err != nil {
+		return Test{}, err
+	}
+
 	reading := "Not rejected, which does not show that it holds: a trial sized for its overall effect " +
 		"seldom detects a difference between subgroups."
 	rejected := test.P < 1-levels[0].Level
@@ -28,7 +36,11 @@ func Interaction(levels ...*Result) (Test, error) {
 	return newTest("no-interaction", "the levels share one effect", test, rejected, reading), nil
 }
 
-func testEqual(levels []*Result) diagnose.FTest {
+func testEqual(levels []*Result) (diagnose.FTest, error) {
+	if slices.ContainsFunc(levels, func(r *Result) bool { return !design.IsIndependent(r.Study.sample) }) {
+		return testEqualJointly(levels)
+	}
+
 	var effects []infer.Interval
 	var scored []*infer.Kept
 	for _, r := range levels {
@@ -40,9 +52,25 @@ func testEqual(levels []*Result) diagnose.FTest {
 	}
 
 	if len(scored) == len(levels) {
-		return diagnose.TestEqualByScore(scored)
+		return diagnose.TestEqualByScore(scored), nil
 	}
-	return diagnose.TestEqual(effects)
+	return diagnose.TestEqual(effects), nil
+}
+
+// testEqualJointly is for levels that share strata or clusters. It has the fewest degrees of freedom that any has.
+func testEqualJointly(levels []*Result) (diagnose.FTest, error) {
+	joined, err := Join(levels...)
+	if err != nil {
+		return diagnose.FTest{}, err
+	}
+
+	least := 0.0
+	for _, r := range levels {
+		if r.DF > 0 && (least == 0 || r.DF < least) {
+			least = r.DF
+		}
+	}
+	return diagnose.TestEqualJointly(joined.effects, joined.Covariance, least)
 }
 
 func checkLevels(levels []*Result) error {

@@ -36,6 +36,7 @@ type Joined struct {
 
 // Join finds the covariance of results that may share patients: those of several estimators, outcomes,
 // doses or subgroups. It is the sum, over the patients, of the product of each one's influence on the two.
+// Strata and clusters are allowed for, and the studies must then have the same.
 //
 // Results of different studies are matched by the patients' ids, if each study has one for every row,
 // and otherwise by the rows' places in their file. aug-bounded and aug-prior cannot be joined.
@@ -48,8 +49,11 @@ func Join(results ...*Result) (*Joined, error) {
 		return nil, err
 	}
 
-	j := &Joined{Results: slices.Clone(results), design: design.Of(results[0].Study.sample)}
-	j.effects = effectsAmong(results, patients)
+	j := &Joined{Results: slices.Clone(results), effects: effectsAmong(results, patients)}
+	if j.design, err = jointDesign(results, patients); err != nil {
+		return nil, err
+	}
+	j.keepOwnVariances()
 	j.Covariance, j.Correlation = design.Matrices(j.design, j.effects)
 
 	for _, r := range results {

@@ -84,6 +84,7 @@ func (s *Study) KaplanMeier(level float64) (*KaplanMeier, error) {
 
 // StratifiedKaplanMeier is [Study.KaplanMeier] for a trial that was randomized within the values of some columns.
 // It adds the stratified log-rank test and hazard ratio, and stratifies the adjusted one. The curves are the same.
+// With no strata it takes those of Columns.StratifiedBy, if there are any.
 func (s *Study) StratifiedKaplanMeier(level float64, strata ...string) (*KaplanMeier, error) {
 	censored, err := s.censored("Kaplan-Meier curves")
 	if err != nil {
@@ -104,11 +105,11 @@ func (s *Study) StratifiedKaplanMeier(level float64, strata ...string) (*KaplanM
 		Strata:  []string{},
 	}
 
-	findings, err := km.compareArms(censored, strata)
+	findings, err := km.compareArms(censored, s.strataOrOwn(strata))
 	if err != nil {
 		return nil, err
 	}
-	km.Findings, km.Warnings = gather(s.summary.Findings, findings)
+	km.Findings, km.Warnings = gather(s.summary.Findings, findings, s.curveWarnings(strata))
 	return km, nil
 }
 

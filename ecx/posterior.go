@@ -26,7 +26,7 @@ type Posterior struct {
 
 	// Sources has one entry if the external controls are pooled.
 	Sources []PosteriorB `json:"sources"`
-	// Worth is the borrowing's, in randomized controls. It is nil unless the estimand is the ATT.
+	// Worth is the borrowing's, in randomized controls. It is nil with clusters, or unless the estimand is the ATT.
 	Worth *Gain `json:"worth"`
 	Price Price `json:"price"`
 
@@ -78,7 +78,7 @@ func (s *session) addPosterior(r *Result, p *plan, a *infer.Analysis) {
 
 	posterior.Sources, posterior.Price = s.study.posteriorBs(found, r.Level), s.newPrice(p, found, r.Estimate)
 	r.warn(s.sourceWarnings(p))
-	if p.options.Estimand != ATT {
+	if p.options.Estimand != ATT || s.study.sample.Cluster != nil { // the worth is in independent controls
 		return
 	}
 

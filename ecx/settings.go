@@ -79,7 +79,7 @@ func (r *Result) Settings() []Setting {
 	if o.RandomizationTest > 0 {
 		settings = append(settings,
 			Setting{"randomization test", say.Count(o.RandomizationTest, "permutation")},
-			Setting{"strata", say.ListUpTo(o.Strata, prepare.MaxTerms)})
+			Setting{"strata", say.ListUpTo(r.Study.strataOrOwn(o.Strata), prepare.MaxTerms)})
 	}
 	if r.Study != nil && r.Study.columns.BySource {
 		settings = append(settings, Setting{"sources", "each with its own b"})

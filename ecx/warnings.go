@@ -22,7 +22,7 @@ func (s *session) warnings(p *plan, a *infer.Analysis) []Finding {
 		warnings = append(warnings, s.imbalanceWarnings()...)
 	}
 
-	warnings = append(warnings, s.limitWarnings(p, a)...)
+	warnings = slices.Concat(warnings, s.limitWarnings(p, a), s.study.samplingWarnings(p, a))
 	warnings = append(warnings, s.mixedWarnings(p, a)...)
 	warnings = append(warnings, s.trialCovariateWarnings(p, a)...)
 
@@ -130,7 +130,8 @@ const imbalanceLevel = 0.001
 
 // imbalanceWarnings warn if the arms differ by more than chance, for e_A is then not the treated share.
 func (s *session) imbalanceWarnings() []Finding {
-	if diagnose.ImbalanceP(s.fits) >= imbalanceLevel {
+	// The test is of patients who were randomized one by one.
+	if s.study.summary.Sampling.ClusterRandomized || diagnose.ImbalanceP(s.fits) >= imbalanceLevel {
 		return nil
 	}
 	return warning("imbalanced-arms",

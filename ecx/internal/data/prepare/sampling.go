@@ -141,7 +141,9 @@ func (s *Selection) readStrata(columns []*frame.Column, into *sample.Sampling) e
 
 	s.Record.Describe("The trial was randomized within %s of %s.",
 		countStrata(len(names)), say.List(s.Columns.StratifiedBy))
-	return nil
+	err := s.checkStrata(into)
+	s.forgetFewLost(into)
+	return err
 }
 
 func countStrata(n int) string {
@@ -238,6 +240,7 @@ func (s *Selection) readClusters(column *frame.Column, into *sample.Sampling) er
 
 	into.Cluster, into.Clusters, _ = numberRows(ofRows)
 	s.Record.Describe("Column %q has %s, each sampled whole.", column.Name(), say.Count(len(into.Clusters), "cluster"))
+	s.checkClusters(into)
 	return nil
 }
 

@@ -19,10 +19,29 @@ type Design interface {
 
 	// Draw is a bootstrap resample of a study's sample.
 	Draw(s *sample.Sample, rng *rand.Rand, weights sample.WeightDraw, work *sample.Workspace) *sample.Sample
+
+	// Stretch says how a quantity's replicates must be spread to have its variance, and the degrees of
+	// freedom of the t distribution whose tails they are to have, or 0.
+	Stretch(q Quantity) (factor, df float64)
+
+	// Apart restates the rows' errors as independent ones, with about the same variance.
+	Apart(errors []float64) []float64
 }
 
 // Of is a sample's design. Every variance and every bootstrap asks for it here.
-func Of(*sample.Sample) Design { return independent{} }
+// Clusters come before strata: what blocks balance within a cluster is not in its error.
+func Of(s *sample.Sample) Design {
+	switch {
+	case IsIndependent(s):
+		return independent{}
+	case s.Cluster != nil:
+		return clustered{clusterOf: s.Cluster, sizes: s.ClusterSizes()}
+	}
+	return stratifiedOf(s)
+}
+
+// IsIndependent reports whether a sample has neither strata nor clusters.
+func IsIndependent(s *sample.Sample) bool { return s == nil || (s.Stratum == nil && s.Cluster == nil) }
 
 // independent has each patient sampled on their own.
 type independent struct{}
@@ -36,6 +55,10 @@ func (independent) Draw(
 ) *sample.Sample {
 	return s.Resample(rng, weights, work)
 }
+
+func (independent) Stretch(Quantity) (factor, df float64) { return 1, 0 }
+
+func (independent) Apart(errors []float64) []float64 { return errors }
 
 // Correlation is 1 for two quantities without errors. If only one has any, it is 0.
 func Correlation(d Design, a, b Quantity) float64 {

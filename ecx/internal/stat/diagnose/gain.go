@@ -24,7 +24,7 @@ func NewYardstick(s *sample.Sample, trialOnly *infer.Analysis) Yardstick {
 		all := c.Quantity(0, trialOnly.Estimate.ContrastInfluence(), sample.Heap)
 
 		// The controls' outcomes alone: neither the treated rows, nor anyone's covariates.
-		ofControls := design.Quantity{Total: all.FromResidual, DerivativeInY: all.DerivativeInY}
+		ofControls := design.Quantity{Total: design.Of(s).Apart(all.FromResidual), DerivativeInY: all.DerivativeInY}
 		clear(s.Rows(sample.Treated).Of(ofControls.Total))
 		clear(s.Rows(sample.Treated).Of(ofControls.DerivativeInY))
 		fromControls = c.Covariance(ofControls, ofControls)

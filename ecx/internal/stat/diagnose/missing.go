@@ -22,7 +22,8 @@ func SweepMissing(
 ) (*Sweep, error) {
 	effectAt := func(shift float64) (infer.Interval, error) {
 		s := fits.Sample.WithOutcome(nil)
-		if err := r.Shifted(g, shift).Supply(s, sample.Heap); err != nil {
+		s.Resupply = r.Shifted(g, shift).Supply
+		if err := s.Resupply(s, sample.Heap); err != nil {
 			return infer.Interval{}, err
 		}
 		a, err := m.Analyse(fits.For(s), plan)

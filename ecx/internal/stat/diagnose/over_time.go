@@ -60,6 +60,12 @@ func RisksOverTime(
 	var treated, control, difference, b infer.Series
 	for _, time := range times {
 		s := completion.RiskBy(time)
+		s.Resupply = func(drawn *sample.Sample, _ *sample.Workspace) error {
+			drawn.Completion = &sample.Completion{}
+			atTime := r.Fit(drawn).RiskBy(time)
+			drawn.Y, drawn.Completion = atTime.Y, atTime.Completion
+			return nil
+		}
 		atTime := fits.For(s)
 
 		est, err := estimator.Evaluate(f, atTime, ofRisk.WithBScaled(shareOfB(study, s, r, time)))

@@ -37,6 +37,14 @@ func CostsOf(study *sample.Sample, events sample.Sizes) []Cost {
 // Means runs an estimator as far as the two arms' summaries. Those are its means, unless the family makes
 // them of several outcomes' means. b, θ and the fitted values are then those of the first outcome.
 func Means(f Func, fits *nuisance.Fitter, plan *Plan) (*Estimate, error) {
+	est, err := summaries(f, fits, plan)
+	if err != nil {
+		return nil, err
+	}
+	return est, est.jackknife(f, fits, plan)
+}
+
+func summaries(f Func, fits *nuisance.Fitter, plan *Plan) (*Estimate, error) {
 	first, err := f(fits, plan)
 	summarize := fits.Sample.Family.Summarize
 	if err != nil || summarize == nil {

@@ -24,10 +24,20 @@ type Theta struct {
 
 	sample *sample.Sample
 	terms  []int
+	// changes has those of each of Coef, if there are clusters.
+	changes []nuisance.Changes
 }
 
 // FitTheta estimates θ alone, by the plan's fit. Its models' residuals are the controls' own.
 func FitTheta(fits *nuisance.Fitter, plan *Plan) (Models, error) {
+	models, err := fitTheta(fits, plan)
+	if err != nil {
+		return Models{}, err
+	}
+	return models, models.Theta.jackknife(fits, plan)
+}
+
+func fitTheta(fits *nuisance.Fitter, plan *Plan) (Models, error) {
 	if !plan.FWL {
 		controls, err := jointControls(fits, plan)
 		if err != nil {
@@ -80,6 +90,10 @@ func (t *Theta) Value(weights []float64) float64 { return floats.Dot(weights, t.
 
 // Influence is that of the linear combination weights′θ.
 func (t *Theta) Influence(weights []float64) nuisance.InfluenceFunc {
+	return t.influence(weights).WithChanges(weights, t.changes)
+}
+
+func (t *Theta) influence(weights []float64) nuisance.InfluenceFunc {
 	return func(influence *nuisance.Influence, scratch *sample.Workspace) {
 		if t.FWL != nil {
 			t.throughFWL(influence, weights, scratch)

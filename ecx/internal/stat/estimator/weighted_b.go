@@ -36,11 +36,13 @@ type WeightedB struct {
 	place int
 	// These are the two mean residuals in b_w, and Σ o.
 	trialResidual, externalResidual, totalOdds float64
+	// changes has those of InTrial and InSource, if there are clusters.
+	changes []nuisance.Changes
 }
 
 // FitWeightedB is the weighted b of all the external controls together, which is what an assumed b is held against.
 func FitWeightedB(fits *nuisance.Fitter, plan *Plan) (*WeightedB, error) {
-	bs, err := FitWeightedBs(fits.Pooled(), plan)
+	bs, err := jackknifedBs(fits, func(f *nuisance.Fitter) ([]*WeightedB, error) { return weightedBs(f.Pooled(), plan) })
 	if err != nil {
 		return nil, err
 	}
@@ -50,6 +52,10 @@ func FitWeightedB(fits *nuisance.Fitter, plan *Plan) (*WeightedB, error) {
 // FitWeightedBs gives each source's. It uses the plan's models and nothing else of it.
 // The sample must have no weights.
 func FitWeightedBs(fits *nuisance.Fitter, plan *Plan) ([]*WeightedB, error) {
+	return jackknifedBs(fits, func(f *nuisance.Fitter) ([]*WeightedB, error) { return weightedBs(f, plan) })
+}
+
+func weightedBs(fits *nuisance.Fitter, plan *Plan) ([]*WeightedB, error) {
 	// Either fit of a constant b would do, and the joint one always has a solution.
 	constant := &Plan{Outcome: plan.Outcome, U: plan.U, V: plan.V, FWL: plan.Outcome.CrossFitted()}
 	controls, err := controlsWithTheta(fits, constant)
@@ -149,9 +155,9 @@ func (b *WeightedB) Leverage() []float64 {
 
 // Influence is that of c1 InTrial + c0 InSource. With 1 and −1 it is that of b_w.
 func (b *WeightedB) Influence(c1, c0 float64) nuisance.InfluenceFunc {
-	return func(influence *nuisance.Influence, scratch *sample.Workspace) {
+	return nuisance.InfluenceFunc(func(influence *nuisance.Influence, scratch *sample.Workspace) {
 		b.influence(c1, c0, influence, scratch)
-	}
+	}).WithChanges([]float64{c1, c0}, b.changes)
 }
 
 func (b *WeightedB) influence(c1, c0 float64, influence *nuisance.Influence, scratch *sample.Workspace) {

@@ -33,6 +33,8 @@ type BootstrapJob struct {
 	entries []estimator.Entry
 	// accelerations are BCa's, or zero.
 	accelerations quantities
+	// stretches has that of the contrast, of the mean of b, and then of each entry.
+	stretches []stretch
 }
 
 // quantities holds a number for each thing that a bootstrap gives an error to.
@@ -47,6 +49,11 @@ func newBootstrapJob(a *Analysis, f estimator.Func, s *sample.Sample, plan *Plan
 	theta := a.Estimate.Models.Theta
 	if theta != nil {
 		j.entries = theta.Entries()
+	}
+
+	j.stretches = []stretch{stretchOf(s, a.Estimate.ContrastInfluence()), stretchOf(s, a.Estimate.BInfluence)}
+	for _, entry := range j.entries {
+		j.stretches = append(j.stretches, stretchOf(s, theta.Influence(entry.Weights)))
 	}
 
 	j.accelerations.theta = make([]float64, len(j.entries))
@@ -151,17 +158,18 @@ func (j *BootstrapJob) finish(replicates replicated[quantities]) error {
 		}
 	}
 
-	ofContrast := distributionOf(func(q quantities) float64 { return q.contrast })
+	ofContrast := distributionOf(func(q quantities) float64 { return q.contrast }).stretched(j.stretches[0])
 	a.Effect, j.BeyondDraws = ofContrast.interval(plan.Level, plan.Scale, plan.Hypothesis)
 	if !(a.Effect.SE > 0) {
 		return plan.named(errNoVariance)
 	}
 
 	if a.BMeanSE > 0 {
-		a.BMeanSE = distributionOf(func(q quantities) float64 { return q.bMean }).standardError()
+		ofB := distributionOf(func(q quantities) float64 { return q.bMean }).stretched(j.stretches[1])
+		a.BMeanSE = ofB.standardError()
 	}
 	for k := range a.Theta {
-		ofEntry := distributionOf(func(q quantities) float64 { return q.theta[k] })
+		ofEntry := distributionOf(func(q quantities) float64 { return q.theta[k] }).stretched(j.stretches[2+k])
 		a.Theta[k].Interval, _ = ofEntry.interval(plan.Level, family.Difference, Hypothesis{})
 	}
 	return nil

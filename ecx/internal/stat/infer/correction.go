@@ -138,7 +138,10 @@ func (c *Correction) coverExactFits(m *nuisance.Model) {
 	meanSquare := math.Pow(floats.Distance(m.Rows.Of(m.Y), m.Fitted, 2), 2) / floats.Sum(factors)
 	for k := range factors {
 		if factors[k] < exactFit {
-			added[k], factors[k] = meanSquare, exactFit
+			factors[k] = exactFit
+			if cluster := c.sample.Cluster; cluster == nil || cluster[m.Rows.Start+k] == sample.None {
+				added[k] = meanSquare // leaving out a cluster shows its error without any residual
+			}
 		}
 	}
 }

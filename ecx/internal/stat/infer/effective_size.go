@@ -24,12 +24,14 @@ func (c *Correction) scoreUncertainty(of contrast, link family.RiskLink) Uncerta
 		test.second, sd0 = c.proportionOf(of.terms[1], link)
 		v1, v0 := c.varianceOf(of.terms[0]), c.varianceOf(of.terms[1])
 		correlation = (v1 + v0 - variance) / (2 * math.Sqrt(v1*v0))
+		correlation = min(max(correlation, -1), 1) // strata give each of the three variances its own limits
 		test.setCorrelation(correlation, sd1*sd1, sd0*sd0)
 		test.setSizesApart(correlation, sd1, sd0)
 	}
 
 	se := math.Sqrt(sd1*sd1 + sd0*sd0 - 2*correlation*sd1*sd0)
-	return Uncertainty{SE: se, DF: c.scoreDF(of.whole, variance), score: test}
+	df := c.scoreDF(c.byRow(of.whole, variance))
+	return Uncertainty{SE: se, DF: c.withinClusters(df, of.whole), score: test}
 }
 
 // setSizesApart takes the covariance from each risk's variance, given the two standard errors on the link's scale.

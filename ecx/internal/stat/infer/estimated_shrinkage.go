@@ -18,14 +18,14 @@ import "github.com/ecxstats/go-ecx/ecx/internal/stat/design"
 // costOfShrinkage gives the two under the normal prior s J, for the row errors e of t − λ′b.
 // In the coordinates of [bayes.Data], B + P is diagonal.
 func (e *evidence) costOfShrinkage(s float64, rows design.Quantity) (bias, variance float64) {
-	runs := e.sample.Runs()
+	runs, errors := e.sample.Runs(), design.Of(e.sample).Apart(rows.Total)
 	for k, phi := range e.coordinates {
 		_, own := e.data.Coordinate(k)
 
 		for _, run := range runs {
 			var sum, squares, third float64
 			for i := run.Rows.Start; i < run.Rows.End; i++ {
-				product := phi[i] * rows.Total[i]
+				product := phi[i] * errors[i]
 				sum, squares, third = sum+product, squares+product*product, third+product*phi[i]
 			}
 			bias -= third / (own + s)

@@ -21,7 +21,8 @@ type likeTrial struct {
 	low, high float64
 
 	// The variance of a risk depends on that risk, and so on b. data has the covariance of the b's for each
-	// of riskSDs, or only the study's own if the outcome is no event. risk is that of the trial's controls.
+	// of riskSDs, or only the study's own if the outcome is no event or there are clusters.
+	// risk is that of the trial's controls.
 	data []*bayes.Data
 	risk float64
 }
@@ -53,7 +54,7 @@ func (p *Posteriors) likeTrial() (*likeTrial, error) {
 		// The external mean is the trial controls' less b. Theirs is taken anywhere within two standard errors.
 		t.low, t.high = min(max(control-2*controlSE, 0)-greatest, 0), max(min(control+2*controlSE, greatest), 0)
 	}
-	if !e.sample.Family.IsRisk() {
+	if !e.sample.Family.IsRisk() || e.sample.Cluster != nil {
 		t.data = []*bayes.Data{e.data}
 		return t, nil
 	}

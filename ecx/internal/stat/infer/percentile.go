@@ -22,6 +22,8 @@ type bootstrapDistribution struct {
 	// bca asks for Efron's (1987) bias-corrected and accelerated interval, and not the percentile one.
 	bca          bool
 	acceleration float64
+	// df is that of the t distribution whose tails the limits are to have, or 0.
+	df float64
 }
 
 func (d bootstrapDistribution) standardError() float64 { return stat.StdDev(d.draws, nil) }
@@ -92,7 +94,8 @@ func (d bootstrapDistribution) lowerLimit(tail, null float64) (limit, p float64,
 // interval has both limits, and the p-value that goes with them. beyond says that a limit is just the furthest draw.
 func (d bootstrapDistribution) interval(level float64, scale family.Scale, h Hypothesis) (_ Interval, beyond bool) {
 	// With few events many draws equal the null value, and rounding must not put them on either side of it.
-	tie := 1e-6 * d.standardError()
+	tie, se := 1e-6*d.standardError(), d.standardError()
+	d = d.withTailsOfT()
 	d.draws = slices.Clone(d.draws)
 	for i, draw := range d.draws {
 		if math.Abs(draw-h.Null) < tie {
@@ -103,7 +106,7 @@ func (d bootstrapDistribution) interval(level float64, scale family.Scale, h Hyp
 	lower, pGreater, lowerBeyond := d.lowerLimit((1-level)/2, h.Null)
 	minusUpper, pLess, upperBeyond := d.mirrored().lowerLimit((1-level)/2, -h.Null)
 	return Interval{
-		Estimate: scale.Report(d.original), SE: d.standardError(),
+		Estimate: scale.Report(d.original), SE: se, DF: d.df,
 		Lower: scale.Report(lower), Upper: scale.Report(0 - minusUpper), P: h.Alternative.pValue(pLess, pGreater),
 	}, lowerBeyond || upperBeyond
 }

@@ -64,7 +64,7 @@ func (p *Posteriors) needsSimulation() bool {
 	e := p.evidence
 	controls := float64(e.sample.Sizes.Control)
 	switch {
-	case !e.correction.on:
+	case !e.correction.on, !design.IsIndependent(e.sample): // the simulation draws independent patients
 		return false
 	case len(e.bs.Values) > 1 || controls < controlsForNormalTheory:
 		return true

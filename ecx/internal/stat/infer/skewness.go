@@ -83,6 +83,7 @@ func (c *Correction) allowForSkew(
 		return u
 	}
 
+	r, _ = c.byRow(r, 0)
 	groups, fromCovariates := c.groupErrorsOf(r)
 	u.skew = skewOf(groups, fromCovariates, first, second)
 	if scale != family.Difference {

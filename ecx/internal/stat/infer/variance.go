@@ -31,12 +31,19 @@ func (c *Correction) Quantity(value float64, of nuisance.InfluenceFunc, work *sa
 			q.FromResidual[i] *= scale
 		}
 	}
+	if influence.Changes != nil {
+		design.Jackknifed(c.sample, q, influence.Changes)
+	}
 	return q
 }
 
 // Covariance is that of two estimates, by the formula of [Correction].
 func (c *Correction) Covariance(a, b design.Quantity) float64 {
-	sum := design.Of(c.sample).Cov(a, b)
+	return c.plusAdded(design.Of(c.sample).Cov(a, b), a, b)
+}
+
+// plusAdded adds to a covariance that which no residual shows.
+func (c *Correction) plusAdded(sum float64, a, b design.Quantity) float64 {
 	for i, added := range c.addedVariance {
 		sum += a.DerivativeInY[i] * b.DerivativeInY[i] * added
 	}
@@ -63,13 +70,18 @@ func (c *Correction) UncertaintyOf(quantity nuisance.InfluenceFunc) Uncertainty 
 	return u
 }
 
-// Uncertainty is the standard error and, if it is corrected, its degrees of freedom.
+// Uncertainty is the standard error and, if it is corrected or for clusters, its degrees of freedom.
 func (c *Correction) Uncertainty(r design.Quantity) Uncertainty {
 	variance := c.varianceOf(r)
-	if !c.on || variance == 0 {
-		return Uncertainty{SE: math.Sqrt(variance)}
+	switch {
+	case variance == 0:
+		return Uncertainty{}
+	case !c.on:
+		return Uncertainty{SE: math.Sqrt(variance), DF: c.withinClusters(0, r)}
 	}
-	return Uncertainty{SE: math.Sqrt(variance), DF: min(c.satterthwaite(r, variance), design.Of(c.sample).DF(r))}
+
+	df := min(c.satterthwaite(c.byRow(r, variance)), design.Of(c.sample).DF(r))
+	return Uncertainty{SE: math.Sqrt(variance), DF: df}
 }
 
 // satterthwaite combines the groups' degrees of freedom, as Welch's t-test does (Satterthwaite, 1946):

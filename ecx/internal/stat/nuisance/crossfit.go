@@ -51,6 +51,14 @@ func (f *Fitter) predictFold(m *Model, folds []int, fold int) error {
 		}
 	}
 
+	switch {
+	case test == nil:
+		return nil // a resample may lack a fold's clusters
+	case train == nil:
+		return fmt.Errorf("the %s has all its patients in the clusters of one fold, so it cannot be cross-fitted; %s",
+			m.title(), m.remedy("use a linear or logistic model"))
+	}
+
 	fitted, err := learner.Fit(f.ctx, learn.Data{
 		X: inOwnUnits(s, spec.Terms, train), Y: vec.Gather(m.Y, train),
 		Probability: spec.Link == glm.LogOdds, Seed: spec.adaptive.seed*1000 + uint64(fold),

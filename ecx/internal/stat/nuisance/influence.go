@@ -33,6 +33,8 @@ type Influence struct {
 	DerivativeInY []float64
 	// DerivativeInB is its derivative in a constant that is added to an assumed b.
 	DerivativeInB float64
+	// Changes is set if the estimate was refitted without each cluster.
+	Changes Changes
 
 	// OfWholeEvents asks for derivatives that hold for a change of a whole event; see [Model.pad].
 	OfWholeEvents bool

@@ -85,15 +85,19 @@ func FromStudy[T any](s *Sample, values []T) []T {
 	return vec.Gather(values, s.origin)
 }
 
-// Folds deals each run's rows evenly into k folds, and returns each row's. A
-// resampled row keeps the fold of its original, so that no copy of it helps to predict it.
+// Folds deals each run's rows, or else whole clusters, evenly into k folds, and returns each row's.
+// A resampled row keeps the fold of its original, so that no copy of it helps to predict it.
 func (s *Sample) Folds(k int, seed uint64) []int {
 	if s.IsResample() {
 		return vec.Gather(s.resampleOf.Folds(k, seed), s.origin)
 	}
 
-	order := slices.Clone(s.CanonicalOrder())
 	rng := rand.New(rand.NewPCG(seed, 0xf01d))
+	if s.Cluster != nil {
+		return s.clusterFolds(k, rng)
+	}
+
+	order := slices.Clone(s.CanonicalOrder())
 	for _, run := range s.Runs() {
 		rows := order[run.Rows.Start:run.Rows.End]
 		rng.Shuffle(len(rows), func(i, j int) { rows[i], rows[j] = rows[j], rows[i] })
@@ -109,6 +113,6 @@ func (s *Sample) Folds(k int, seed uint64) []int {
 // AsStudy is the sample of the given rows as a study's own, from which others can be drawn.
 func (s *Sample) AsStudy(rows []int, sizes Sizes) *Sample {
 	study := s.Rearranged(rows, sizes, Heap)
-	study.origin, study.Sampling = nil, study.withNoneLost()
+	study.origin, study.Sampling = nil, study.WithNoneLost()
 	return study
 }

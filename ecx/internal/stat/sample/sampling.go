@@ -39,8 +39,8 @@ func (s Sampling) of(rows []int) Sampling {
 	return s
 }
 
-// withNoneLost is for a sample that stands for a whole trial of its own.
-func (s Sampling) withNoneLost() Sampling {
+// WithNoneLost is for a sample that stands for a whole trial of its own.
+func (s Sampling) WithNoneLost() Sampling {
 	s.Strata = slices.Clone(s.Strata)
 	for k := range s.Strata {
 		s.Strata[k].Lost = Sizes{}
@@ -66,12 +66,13 @@ func (s Sampling) sortKeys() [][]float64 {
 }
 
 // StratumSizes counts each stratum's rows in the two arms.
-func (s *Sample) StratumSizes() []Sizes { return s.countBy(s.Stratum, len(s.Strata)) }
+func (s *Sample) StratumSizes() []Sizes { return s.Sizes.CountBy(s.Stratum, len(s.Strata)) }
 
 // ClusterSizes counts each cluster's rows in the three groups.
-func (s *Sample) ClusterSizes() []Sizes { return s.countBy(s.Cluster, len(s.Clusters)) }
+func (s *Sample) ClusterSizes() []Sizes { return s.Sizes.CountBy(s.Cluster, len(s.Clusters)) }
 
-func (s *Sample) countBy(numbers []int, count int) []Sizes {
+// CountBy counts, in a sample of these sizes, the rows that have each of the numbers from 0 up to count.
+func (s Sizes) CountBy(numbers []int, count int) []Sizes {
 	if numbers == nil {
 		return nil
 	}
