@@ -9,6 +9,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx/internal/num/bayes"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/design"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 )
 
@@ -53,6 +54,8 @@ func (p *Posteriors) likeTrial() (*likeTrial, error) {
 	if greatest := e.sample.Family.Greatest; greatest > 0 {
 		// The external mean is the trial controls' less b. Theirs is taken anywhere within two standard errors.
 		t.low, t.high = min(max(control-2*controlSE, 0)-greatest, 0), max(min(control+2*controlSE, greatest), 0)
+	} else if e.sample.Family.PerExposure() || p.plan.Scale != family.Difference {
+		t.high = max(control+2*controlSE, 0) // the external mean is never negative
 	}
 	if !e.sample.Family.IsRisk() || e.sample.Cluster != nil {
 		t.data = []*bayes.Data{e.data}

@@ -38,8 +38,18 @@ func (s Skew) toward(d direction) expansion {
 // HeavierTail is how often a symmetric 95% interval would miss on its worse side, and whether
 // that is the upper limit's. A limit that is short by δ adds δ times the normal density to its 2.5%.
 func (s Skew) HeavierTail() (probability float64, upper bool) {
-	lowerShortfall, upperShortfall := s.above.apply(z95)-z95, s.below.apply(z95)-z95
+	lowerShortfall, upperShortfall := s.above.shortfall(s.below), s.below.shortfall(s.above)
 	return 0.025 + max(lowerShortfall, upperShortfall)*distuv.UnitNormal.Prob(z95), upperShortfall > lowerShortfall
+}
+
+// shortfall is by how much a symmetric 95% limit is short on this side. A light tail is given no credit in
+// the limits, but it does offset the bend of a logarithm. It is as light as the opposite one is heavy.
+func (x expansion) shortfall(opposite expansion) float64 {
+	margin := x.polynomial(z95)
+	if x.bend != 0 && x.quadratic == 0 {
+		margin -= opposite.constant + opposite.quadratic*z95*z95
+	}
+	return bent(margin, x.bend) - z95
 }
 
 // apply gives the margin.
