@@ -10,8 +10,9 @@ type Attendance struct {
 	Crossover string `json:"crossover,omitempty"`
 
 	Visits []VisitCount `json:"visits"`
-	// Intercurrent counts the patients who had an intercurrent event.
-	Intercurrent Sizes `json:"intercurrent,omitzero"`
+	// Intercurrent counts the patients who had an intercurrent event, and Kinds those of each kind that was named.
+	Intercurrent Sizes   `json:"intercurrent,omitzero"`
+	Kinds        []Count `json:"kinds,omitempty"`
 }
 
 // A VisitCount accounts for every analysed patient at one visit. Its first three counts sum to the groups' sizes.

@@ -24,6 +24,8 @@ func (s *Study) supplyOutcomes() error {
 	s.summary.Sampling, s.sample.Resupply = s.countSampling(), s.response.Supply
 
 	switch r := s.response.(type) {
+	case *response.Repeated:
+		s.summary.Attendance = s.attendance()
 	case *response.Incomplete:
 		s.summary.WeightedOutcomes = Sizes(r.Missing(s.sample.Sizes))
 	case *response.Counted:

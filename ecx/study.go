@@ -33,6 +33,8 @@ type Study struct {
 	// used lists the frame's columns that were read, and outcomeColumn is the one with the outcome or its time.
 	used          []*frame.Column
 	outcomeColumn *frame.Column
+	// schedule is set for an outcome at several visits.
+	schedule *prepare.Schedule
 	// externalName is the source's values among the external controls, as a name for them all.
 	externalName string
 }
@@ -66,6 +68,10 @@ func NewStudy(data *frame.Frame, columns Columns) (_ *Study, err error) {
 		data: data, columns: columns, frameRows: selection.FrameRows, used: selection.Used,
 		sample: sample.New(selection.Sizes, terms, x, &reading.Family), response: reading.Response,
 		externalName: joinedName(selection.Sources), outcomeColumn: selection.Outcome,
+	}
+	if selection.Schedule != nil {
+		s.schedule = selection.Schedule.WithoutRows()
+		s.used = vec.Union(slices.Clone(s.used), s.schedule.Outcomes...)
 	}
 	s.sample.SourceSizes = selection.SeveralSources()
 	if err := s.readSampling(selection); err != nil {
@@ -136,6 +142,9 @@ func (s *Study) Columns() Columns { return s.columns.clone() }
 // Patients gives the study's frame, and those of its rows, from 0, that are analysed. The treated come first, then
 // the trial's controls and then the external ones, in the numbers that the summary's N has. The frame ends with a
 // row for each patient who had none at the visit that a filter chose.
+//
+// With [Visits] it has one row for each patient, and the outcomes as they are analysed: none that was set aside, and
+// changes if those were asked for. A long frame's are in columns such as "AVAL at Week 8".
 func (s *Study) Patients() (data *frame.Frame, rows []int) { return s.data, slices.Clone(s.frameRows) }
 
 // Hash is the SHA-256, in hexadecimal, of the values in the columns that the

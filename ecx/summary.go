@@ -66,7 +66,7 @@ type Summary struct {
 	// Name is the frame's file or data set, or "".
 	Name string `json:"name"`
 	// Rows is the number of rows in the frame, with one for each patient who had none at the chosen visit.
-	// N is the number analysed.
+	// With [Visits] it counts patients. N is the number analysed.
 	Rows int   `json:"rows"`
 	N    Sizes `json:"n"`
 	// Sources is set if several external sources each have a b of their own.
@@ -151,6 +151,7 @@ func (s Summary) clone() Summary {
 	s.Rates = s.Rates.clone()
 	s.Filtered, s.Findings = slices.Clone(s.Filtered), cloneList(s.Findings)
 	s.Sampling.StratifiedBy = slices.Clone(s.Sampling.StratifiedBy)
+	s.Attendance = s.Attendance.clone()
 	s.Labels, s.Units = maps.Clone(s.Labels), maps.Clone(s.Units)
 	return s
 }

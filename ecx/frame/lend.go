@@ -13,7 +13,11 @@ func init() {
 		With:             func(f *Frame, c *Column) (*Frame, error) { return f.with(new(c.data)) },
 		IsFactor:         func(c *Column) bool { return c.data.Factor },
 		Holding:          (*Frame).withOnly,
-		Renamed:          func(c *Column, name string) *Column { return &Column{*c.data.Renamed(name)} },
+		Renamed: func(c *Column, name string) *Column {
+			other := *c
+			other.data.Name, other.data.Label = name, ""
+			return &other
+		},
 		Revalued: func(c *Column, numbers []float64) *Column {
 			d := c.data
 			return &Column{store.Column{Name: d.Name, Label: d.Label, Kind: store.Numeric, Places: d.Places, Numbers: numbers}}

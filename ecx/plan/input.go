@@ -143,6 +143,9 @@ func (r Runner) load(p *Plan) (*input, error) {
 	if err := p.fillColumns(in); err != nil {
 		return nil, err
 	}
+	if in.columns.Visits.Intercurrent, err = r.intercurrent(p); err != nil {
+		return nil, err
+	}
 	if r.ExternalIDs != nil || p.ExternalIDs != "" {
 		in.forgetUnlistedValues()
 	}

@@ -1,10 +1,12 @@
 package plan
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
 )
 
 // This file reads the files of an outcome at several visits.
@@ -20,4 +22,20 @@ func (p *Plan) visitColumns(frames ...*frame.Frame) (columns []string, events st
 
 	column, events := splitFlag(strings.Join(p.VisitColumns[last:], ","), frames...)
 	return append(columnList(p.VisitColumns[:last], frames...), column), events
+}
+
+// intercurrent reads the list of intercurrent events, or gives nil if there is none.
+func (r Runner) intercurrent(p *Plan) (*frame.Frame, error) {
+	switch p.IntercurrentFile {
+	case "":
+		return nil, nil
+	case "-":
+		return nil, fault.Options("--intercurrent-file cannot be standard input; name a file")
+	}
+
+	list, err := r.Cache.readFile(p.IntercurrentFile, frame.ReadOptions{Encoding: p.Encoding})
+	if err != nil {
+		return nil, fmt.Errorf("--intercurrent-file: %w", err)
+	}
+	return list, nil
 }

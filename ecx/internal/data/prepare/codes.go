@@ -7,6 +7,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/suspect"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
@@ -15,13 +16,16 @@ import (
 
 // checkMissingCodes warns of a code for missing in any column that is used as numbers.
 func (s *Selection) checkMissingCodes() error {
-	analysed := append(s.measured(), s.covariates...)
-
 	// A code also spoils a change from baseline, and passes an entry criterion. In a visit or a site it is only a name.
 	isMeasure := func(name string) bool { return !suspect.KeyColumn(name) }
 	consulted := slices.DeleteFunc(s.unusedColumns(isMeasure), func(c *frame.Column) bool { return !c.Consulted() })
 
-	for _, column := range append(analysed, consulted...) {
+	s.checkCodesIn(append(s.measures(), consulted...))
+	return nil
+}
+
+func (s *Selection) checkCodesIn(columns []*frame.Column) {
+	for _, column := range vec.Union(nil, columns...) {
 		if column.IsDate() {
 			s.checkPlaceholderDates(column)
 			continue
@@ -55,7 +59,6 @@ func (s *Selection) checkMissingCodes() error {
 			column.Name(), strings.Join(written, " or "), say.Count(len(rows), "row"),
 			column.Where(slices.Min(rows)), say.Argument(column.Name(), written...))
 	}
-	return nil
 }
 
 // checkFarOut warns of a value that is too far from the rest to be a patient's.

@@ -79,6 +79,16 @@ func (l *loss) choosesKinds() bool {
 // splitsMany reports whether a filter kept only some of the rows of many patients, as one on a visit's day does.
 func (l *loss) splitsMany() bool { return float64(len(l.split)) > fewPatients*float64(len(l.several)) }
 
+// tookValuesOf reports whether a filter took a value of a column from a patient whom it kept.
+func (l *loss) tookValuesOf(name string) bool {
+	column, err := l.Before.Column(name)
+	kept := slices.Sorted(slices.Values(l.Kept))
+	return err == nil && slices.ContainsFunc(slices.Concat(l.split...), func(row int) bool {
+		_, isKept := slices.BinarySearch(kept, row)
+		return !isKept && !column.Missing(row)
+	})
+}
+
 func filterOn(columns []string) string {
 	if len(columns) == 0 {
 		return "filter"
@@ -112,6 +122,9 @@ func (s *Selection) biasFrom(l *loss) string {
 	case inGroups > 0 && slices.ContainsFunc(l.Read, isOutcome):
 		return "left out " + patients + " by their outcome, which can bias every estimate. " +
 			"Choose patients by what was known at baseline."
+	case s.Schedule != nil && slices.ContainsFunc(l.Read, isOutcome) && l.tookValuesOf(s.Outcome.Name()):
+		return "left out visits by their outcome. They count as missed, but are not missing at random, " +
+			"which can bias every estimate. If the values are codes, list them as missing (ReadOptions.MissingIn, --na)."
 	case inGroups > 0 && l.Read != nil && l.splitsMany():
 		return "kept no row of " + patients + ", and only some rows of others. If it chooses a visit, they may " +
 			"only have missed it, and leaving them out can bias every estimate. To count their outcomes as " +

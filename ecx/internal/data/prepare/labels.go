@@ -34,6 +34,13 @@ func (s *Selection) Labels(given map[string]string) (map[string]string, error) {
 		labels[column.Name()] = label
 	}
 
+	if v := s.Schedule; v != nil && v.long != nil {
+		labels[v.Column] = strings.TrimSpace(v.long.visit.Label())
+		if label := cmp.Or(own[s.Outcome.Name()], labels[s.Outcome.Name()]); label != "" && v.baseline != nil {
+			labels[v.baseline.Name()] = label + " at " + v.Baseline
+		}
+	}
+
 	maps.Copy(labels, own)
 	for key, c := range s.derived {
 		if _, isOwn := own[key]; !isOwn {
@@ -46,6 +53,9 @@ func (s *Selection) Labels(given map[string]string) (map[string]string, error) {
 // Units gives the user's units, under the columns' names as the frame spells them.
 func (s *Selection) Units(given map[string]string) (map[string]string, error) {
 	units, err := respell(given, "units", s.nameOf)
+	if v := s.Schedule; err == nil && v != nil && v.baseline != nil {
+		units[v.baseline.Name()] = cmp.Or(units[v.baseline.Name()], units[s.Outcome.Name()])
+	}
 	return withoutBlanks(units), err
 }
 
@@ -54,6 +64,9 @@ func (s *Selection) nameOf(typed string) (string, error) {
 	column, err := s.data.Column(typed)
 	if err == nil {
 		return column.Name(), nil
+	}
+	if v := s.Schedule; v != nil && v.long != nil && v.long.Optional(typed) == v.long.visit {
+		return v.Column, nil
 	}
 
 	if c, parseErr := parseCovariate(s.data, typed); parseErr == nil {

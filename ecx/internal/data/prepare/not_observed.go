@@ -30,7 +30,9 @@ func (s *Selection) checkImputed() error {
 
 		methods := s.ValuesOf(column, rows)
 		remedy := "and weight for the missing outcomes (WeightOutcomes, --missing-outcome weight)"
-		if s.Status != nil {
+		if s.Columns.Visits.Column != "" {
+			remedy = "so that those visits count as missed"
+		} else if s.Status != nil {
 			remedy = "once each of those patients has a row that is censored when last seen"
 		}
 		s.Record.Warn(finding.ImputedOutcomes,

@@ -106,7 +106,8 @@ func Select(data *frame.Frame, columns Columns) (*Selection, error) {
 	for _, step := range []func() error{
 		s.findColumns, s.assignGroups, func() error { return s.accountForFilters(columns) },
 		s.refuseTablesOfSummaries, s.refuseFaults, s.handleMissing, s.orderRows, s.orderSources, s.readAhead,
-		s.refuseDelayedEntry, s.checkRepeats, s.checkImputed, s.checkMissingCodes, s.checkStatedUnits, s.compareSources,
+		s.refuseDelayedEntry, s.checkRepeats, s.checkVisits, s.checkImputed, s.checkMissingCodes, s.checkStatedUnits,
+		s.compareSources, s.takeChanges,
 	} {
 		if err := step(); err != nil {
 			return s, err

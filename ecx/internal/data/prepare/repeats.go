@@ -86,9 +86,9 @@ func (s *Selection) checkEvenVisits() {
 			s.Record.Warn("repeated-rows",
 				"Each patient seems to have a row for each value of %q: rows with the same %s are spread over "+
 					"them too evenly for chance. The rows would count as different patients, and the standard "+
-					"errors be too small. Keep one of %s (Frame.Filter, --where %s). %s.",
+					"errors be too small. Keep one of %s (Frame.Filter, --where %s)%s. %s.",
 				visit.Name(), alike, say.List(s.ValuesOf(visit, s.FrameRows)), say.Argument(visit.Name(), "VALUE"),
-				ifRepeatsAreMeant)
+				s.orUseEveryVisit(visit), ifRepeatsAreMeant)
 			return
 		}
 	}
@@ -143,7 +143,8 @@ func (s *Selection) checkIDs(id *frame.Column, sets [][]int) error {
 			"column %s. %s. %s", visit.Name(), finding, s.keepOneVisit(visit, sets), ifRepeatsAreMeant)
 	case certain || 2*s.countAlike(sets) >= len(sets):
 		return fmt.Errorf("a patient on several rows would count as several patients: column %s. "+
-			"Keep one row for each, or name the column of true ids (Columns.ID, --id). %s", finding, ifRepeatsAreMeant)
+			"Keep one row for each, or name the column of true ids (Columns.ID, --id)%s. %s",
+			finding, s.orUseEveryVisit(nil), ifRepeatsAreMeant)
 	}
 
 	s.Record.Warn("repeated-ids",
@@ -228,8 +229,22 @@ func (s *Selection) keepOneVisit(visit *frame.Column, sets [][]int) string {
 		return !slices.ContainsFunc(s.Used, func(c *frame.Column) bool { return c != s.arm && c.Missing(row) })
 	}
 	if slices.ContainsFunc(rows, hasEverything) {
-		return fmt.Sprintf("Keep one of %s (Frame.Filter, --where %s)", values, say.Argument(visit.Name(), "VALUE"))
+		return fmt.Sprintf("Keep one of %s (Frame.Filter, --where %s)%s", values, say.Argument(visit.Name(), "VALUE"),
+			s.orUseEveryVisit(visit))
 	}
 	return fmt.Sprintf("No row of %s has every value, so put each patient's on one row: export the baseline and "+
 		"the outcome as two files, and join them (frame.Join, --join FILE --id COL)", values)
+}
+
+// orUseEveryVisit is the other remedy for a patient's several rows, if they may be visits. The column may be nil.
+func (s *Selection) orUseEveryVisit(visit *frame.Column) string {
+	switch {
+	case s.Status != nil || s.Exposure != nil || s.Schedule != nil:
+		return ""
+	case visit == nil:
+		return ", or if the rows are visits, name their column (Visits.Column, --visit)"
+	case suspect.ParameterColumn(visit.Name()):
+		return ""
+	}
+	return fmt.Sprintf(", or use every visit (Visits.Column, --visit %s)", say.ForShell(visit.Name()))
 }

@@ -37,23 +37,28 @@ func (s *Selection) compareSources() error {
 	columns := slices.DeleteFunc(slices.Clone(s.covariates), func(c *frame.Column) bool {
 		return !s.isReadIn(c, sample.ExternalControls)
 	})
+	sources := s.externalSources()
 	switch {
 	case s.Exposure != nil:
+	case s.Schedule != nil:
+		s.compareVisits(sources)
 	case s.Status == nil:
 		columns = slices.Insert(columns, 0, s.Outcome)
 	case !s.Columns.TimeToEvent.MarksCensored:
 		columns = slices.Insert(columns, 0, s.Status)
 	}
 
-	sources := s.externalSources()
 	for _, column := range columns {
 		if difference := s.firstDifference(column, sources); difference != "" {
-			s.differences = append(s.differences, difference)
-			s.Record.Warn("sources-differ",
-				"%s", difference)
+			s.warnOfDifference(difference)
 		}
 	}
 	return nil
+}
+
+func (s *Selection) warnOfDifference(difference string) {
+	s.differences = append(s.differences, difference)
+	s.Record.Warn("sources-differ", "%s", difference)
 }
 
 // externalSources lists each external source, if there are a few, and then all of them together.

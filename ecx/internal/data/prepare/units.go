@@ -2,7 +2,6 @@ package prepare
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/suspect"
@@ -12,7 +11,7 @@ import (
 // Two units of time surely differ, and are refused. Two others may be spellings of one, and are warned of.
 func (s *Selection) checkStatedUnits() error {
 	for _, stated := range s.unusedColumns(suspect.MayHoldUnits) {
-		for _, measure := range slices.Concat(s.measured(), s.covariates) {
+		for _, measure := range s.measures() {
 			isItsOwn := suspect.UnitsOf(stated.Name(), measure.Name())
 			isTime := measure == s.Exposure || (measure == s.Outcome && s.Status != nil)
 			mayBeItsOwn := isTime && suspect.UnitsAlone(stated.Name())

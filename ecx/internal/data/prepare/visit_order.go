@@ -40,6 +40,8 @@ type visitTime struct {
 	// Days, weeks and months are all one series, in days. It is "" if the name gives no time.
 	series  string
 	numbers []float64
+	// days is the length of the name's unit of time, or 0.
+	days float64
 	// anySeries is set for a baseline or a screening, which can be compared with every visit.
 	anySeries bool
 }
@@ -90,7 +92,7 @@ func timeOf(name string) visitTime {
 	case t.numbers == nil || startsWithSmallerUnit(words):
 		return visitTime{}
 	case len(t.numbers) == 1 && days > 0:
-		t.series, t.numbers[0] = "days", days*t.numbers[0]
+		t.series, t.numbers[0], t.days = "days", days*t.numbers[0], days
 	default:
 		t.series = strings.Join(words, "#")
 	}
@@ -156,4 +158,17 @@ func outOfOrder(names []string) (first, second string, found bool) {
 		}
 	}
 	return "", "", false
+}
+
+// Numbers has the number in each visit's name, if they rise and are all in one unit. Otherwise it is nil.
+func (v *Schedule) Numbers() (numbers []float64) {
+	times := timesOf(v.Names, "")
+	for k, t := range times {
+		if len(t.numbers) != 1 || t.series != times[0].series || t.days != times[0].days ||
+			(k > 0 && t.numbers[0] <= times[k-1].numbers[0]) {
+			return nil
+		}
+		numbers = append(numbers, t.numbers[0]/cmp.Or(t.days, 1))
+	}
+	return numbers
 }

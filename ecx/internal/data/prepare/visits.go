@@ -33,11 +33,22 @@ type Schedule struct {
 	// Crossover is that of the last visit before the controls cross over, or -1 if they never do.
 	At, Crossover int
 
-	// baseline has the outcome before treatment, or is nil. baselineVisit is the name of that visit.
-	baseline      *frame.Column
-	baselineVisit string
+	// Column is the name of a long frame's column of visits, and Baseline that of the baseline visit. Each may be "".
+	Column, Baseline string
+	// Intercurrent is nil unless a list of such events was given.
+	Intercurrent *Intercurrent
+
+	// baseline has the outcome at that visit, or is nil.
+	baseline *frame.Column
 	// long is nil for a wide frame.
 	long *long
+}
+
+// WithoutRows is a copy that does not hold on to a long frame, for a study to keep.
+func (v *Schedule) WithoutRows() *Schedule {
+	kept := *v
+	kept.long = nil
+	return &kept
 }
 
 // gatherVisits starts again with a frame that has one row for each patient, and the outcome at the analysed visit.
@@ -60,8 +71,16 @@ func (s *Selection) gatherVisits(asked Columns) error {
 		return err
 	}
 
-	data, err := Frames.Holding(s.data, schedule.addTo(columns))
+	data, err := Frames.Holding(s.data, columns)
 	if err != nil {
+		return err
+	}
+	if asked.Visits.Intercurrent != nil {
+		if err := schedule.setAside(s, data, &found); err != nil {
+			return fmt.Errorf("the intercurrent events (Visits.Intercurrent, --intercurrent-file): %w", err)
+		}
+	}
+	if data, err = Frames.Holding(data, schedule.addTo(columns)); err != nil {
 		return err
 	}
 	asked.Outcome = schedule.Outcomes[schedule.At].Name()
@@ -168,9 +187,9 @@ func (v *Schedule) takeBaseline(s *Selection, record *Record) error {
 			fmt.Sprintf("Visits before the baseline are not used: %s.", say.List(v.Names[:k])))
 	}
 
-	v.baseline, v.baselineVisit = v.named(k), v.Names[k]
+	v.baseline, v.Baseline = v.named(k), v.Names[k]
 	v.Names, v.Outcomes = v.Names[k+1:], v.Outcomes[k+1:]
-	record.Describe("Baseline: the outcome at %s is the covariate %q.", say.Quote(v.baselineVisit), v.baseline.Name())
+	record.Describe("Baseline: the outcome at %s is the covariate %q.", say.Quote(v.Baseline), v.baseline.Name())
 	return nil
 }
 

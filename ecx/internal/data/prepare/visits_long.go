@@ -135,7 +135,7 @@ func (l *long) findVisits(record *Record) (*Schedule, error) {
 		}
 	}
 
-	schedule := &Schedule{Names: names, long: l}
+	schedule := &Schedule{Names: names, Column: l.visit.Name(), long: l}
 	for _, rows := range l.rows {
 		schedule.Outcomes = append(schedule.Outcomes, Frames.Take(l.Outcome, rows))
 	}
@@ -250,8 +250,8 @@ func (l *long) errTwoRows(visit string, first, second int) error {
 // describePatients gives, with one row for each patient, every column that does not vary within one.
 // It is an error if a column that the study reads does.
 func (l *long) describePatients(record *Record) (columns []*frame.Column, err error) {
-	needed := slices.Clone(l.Used)
-	for _, name := range slices.Concat(l.Columns.StratifiedBy, []string{l.Columns.Cluster}) {
+	needed := append(slices.Clone(l.Used), l.Optional(l.Columns.Cluster))
+	for _, name := range l.Columns.StratifiedBy {
 		needed = append(needed, l.Optional(name))
 	}
 
@@ -262,7 +262,10 @@ func (l *long) describePatients(record *Record) (columns []*frame.Column, err er
 			continue
 		}
 
-		switch rows, err := l.OwnRows(column, func(patient int) bool { return l.unwanted[patient] && column != l.arm }); {
+		isUnread := func(patient int) bool {
+			return column != l.arm && (l.unwanted[patient] || !l.isReadIn(column, l.groups[l.First[patient]]))
+		}
+		switch rows, err := l.OwnRows(column, isUnread); {
 		case err == nil:
 			columns = append(columns, Frames.Take(column, rows))
 		case isNeeded:
