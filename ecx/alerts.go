@@ -130,6 +130,8 @@ func (s *session) counterpartAlerts(p *plan, analysis string) []Finding {
 	remedy := "use aug-const"
 	if s.study.sample.SingleArm() {
 		remedy = "use the ATO"
+	} else if s.study.sample.AfterCrossover() {
+		remedy = "rely on the visits up to the crossover"
 	}
 	return alert("poor-overlap",
 		"Poor overlap for the %s of %s, which leans on the external controls: %.0f%% of its "+

@@ -37,6 +37,9 @@ type BiasPoint struct {
 func (s *Study) BiasCurve(ctx context.Context, options Options, covariate string) (*BiasCurve, error) {
 	options.Fit = FWL
 
+	if err := s.checkBeforeCrossover("the curve of b"); err != nil {
+		return nil, err
+	}
 	ctx, end := progress.Busy(ctx, "curve of b", options.Progress)
 	defer end()
 

@@ -59,6 +59,9 @@ type Borrowing struct {
 // Borrowing computes aug-bounded for each bound in deltas, or for a range that
 // runs from full borrowing to almost none. The options' own estimator is ignored.
 func (s *Study) Borrowing(ctx context.Context, options Options, deltas ...float64) (*Borrowing, error) {
+	if err := s.checkBeforeCrossover("the range of bounds on b"); err != nil {
+		return nil, err
+	}
 	if err := limit.Values("the list of bounds", len(deltas)); err != nil {
 		return nil, err
 	}

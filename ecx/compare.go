@@ -109,6 +109,7 @@ func (s *Study) standardEstimators(o Options, askedFor []Estimator) []Estimator 
 		switch {
 		case !row.Standard:
 		case slices.ContainsFunc(askedFor, func(e Estimator) bool { return e != nil && e.Name() == row.Name }):
+		case s.sample.AfterCrossover() && row != catalog.ConstantB:
 		case row.Needs.ATT && !isATT:
 		case row.Needs.Visits && !s.suitsMixed(o):
 		case row.Needs.TrialControls && n.Control == 0:

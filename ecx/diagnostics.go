@@ -49,6 +49,9 @@ type FWLResiduals struct {
 // tests are by formula, never by bootstrap. A part that cannot be computed for
 // these data is left empty, with a warning.
 func (s *Study) Diagnose(ctx context.Context, options Options) (*Diagnostics, error) {
+	if err := s.checkBeforeCrossover("the diagnosis of the external controls"); err != nil {
+		return nil, err
+	}
 	ctx, end := progress.Busy(ctx, "diagnostics", options.Progress)
 	defer end()
 
@@ -57,6 +60,7 @@ func (s *Study) Diagnose(ctx context.Context, options Options) (*Diagnostics, er
 	if err != nil {
 		return nil, err
 	}
+	p.resolved.Dropout = "" // the weights are those of the analysed visit
 	est, err := estimator.Evaluate(estimator.ZeroB, session.fits, &p.resolved.Plan)
 	if err != nil {
 		return nil, err

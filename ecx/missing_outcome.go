@@ -36,6 +36,8 @@ type MissingSensitivity struct {
 	// Null and Alternative are those of the options, with their defaults.
 	Null        float64     `json:"null"`
 	Alternative Alternative `json:"alternative"`
+	// Dropout is set for a study with visits, and is the assumption from which the shifts start.
+	Dropout DropoutAssumption `json:"dropout,omitempty"`
 	// Groups has each group with missing outcomes. While one is shifted, the others' stay missing at random.
 	Groups []MissingShifts `json:"groups"`
 
@@ -71,7 +73,8 @@ type TippingShift struct {
 
 // MissingSensitivity repeats the options' analysis with each group's missing outcomes shifted by
 // each of the shifts, on the outcome's scale. With none, it chooses a range in both directions.
-// The study needs [WeightOutcomes]. Intervals are by formula, never by bootstrap.
+// The study needs [WeightOutcomes] or [Visits]. With visits, the shift is of the outcome at the analysed visit, for
+// those who lack it, and comes on top of the options' Dropout. Intervals are by formula, never by bootstrap.
 func (s *Study) MissingSensitivity(
 	ctx context.Context, options Options, shifts ...float64,
 ) (*MissingSensitivity, error) {
@@ -82,7 +85,7 @@ func (s *Study) MissingSensitivity(
 	if err != nil {
 		return nil, err
 	}
-	if err := s.checkShifts(shifts); err != nil {
+	if err := s.checkShifts(p, shifts); err != nil {
 		return nil, err
 	}
 	atRandom, err := session.answer(p.given)
@@ -93,14 +96,14 @@ func (s *Study) MissingSensitivity(
 	o := p.options
 	out := &MissingSensitivity{
 		Estimator: p.row.Name, Estimand: o.Estimand, Scale: o.Scale, Level: o.Level,
-		Null: o.Null, Alternative: o.Alternative, Groups: []MissingShifts{},
+		Null: o.Null, Alternative: o.Alternative, Dropout: s.dropoutOrDefault(o), Groups: []MissingShifts{},
 		Study: s, Findings: atRandom.result.Findings,
 	}
 
 	shifts = slices.Compact(slices.Sorted(slices.Values(shifts)))
-	missing := sample.Sizes(s.summary.WeightedOutcomes)
+	missing := s.missingOutcomes()
 	for _, g := range missing.Present(sample.Everyone) {
-		incomplete := s.response.(*response.Incomplete)
+		incomplete := s.response.(response.Shiftable)
 		sweep, err := diagnose.SweepMissing(session.fits, incomplete, g, p.row.Method, &p.resolved, shifts)
 		if err != nil {
 			return nil, err
@@ -111,10 +114,27 @@ func (s *Study) MissingSensitivity(
 	return out, ctx.Err()
 }
 
-func (s *Study) checkShifts(shifts []float64) error {
-	if s.columns.MissingOutcome != WeightOutcomes {
+// missingOutcomes counts those that an estimate depends on. After a crossover the trial's controls have none.
+func (s *Study) missingOutcomes() sample.Sizes {
+	n, seen := s.summary.N, s.summary.observed()
+	if s.sample.AfterCrossover() {
+		seen.Control = n.Control
+	}
+	return sample.Sizes{
+		Treated: n.Treated - seen.Treated, Control: n.Control - seen.Control, External: n.External - seen.External,
+	}
+}
+
+func (s *Study) checkShifts(p *plan, shifts []float64) error {
+	switch {
+	case s.columns.MissingOutcome != WeightOutcomes && !s.sample.HasVisits():
 		return fault.Options("tipping points for missing outcomes need those patients kept in the study " +
 			"(WeightOutcomes, --missing-outcome weight)")
+	case !analysesCompleted(p.row):
+		return fault.Options("%s has no tipping points for missing outcomes; use ancova for the trial alone", p.row.Name)
+	case p.resolved.Dropout.IsReferenceBased() && s.sample.Family.IsRisk():
+		return fault.Options("%s gives no patient a risk of their own to shift, so a binary outcome has no tipping "+
+			"points under it; start from missing at random (Options.Dropout, --dropout)", p.options.Dropout)
 	}
 
 	for _, shift := range shifts {

@@ -52,7 +52,10 @@ func (s *Study) plan(given Options) (*plan, error) {
 		Permutations: o.RandomizationTest, Seed: o.Seed, Progress: o.Progress,
 	}}
 
-	for _, step := range []func(*plan) error{s.resolveModels, s.resolveB, s.checkClusters, s.setTrialTermsApart, s.resolveMixed, s.checkNeeds} {
+	for _, step := range []func(*plan) error{
+		s.resolveDropout, s.resolveCrossover, s.resolveModels, s.resolveB, s.checkClusters, s.setTrialTermsApart,
+		s.resolveMixed, s.checkNeeds,
+	} {
 		if err := step(p); err != nil {
 			return nil, err
 		}

@@ -78,6 +78,9 @@ type Result struct {
 	Posterior *Posterior       `json:"posterior,omitempty"`
 	// MixedModel is set for mmrm.
 	MixedModel *MixedModel `json:"mixed_model,omitempty"`
+	// Dropout is set under a reference-based assumption, and Crossover at a visit after one.
+	Dropout   *Dropout   `json:"dropout,omitempty"`
+	Crossover *Crossover `json:"crossover,omitempty"`
 	// Randomization is set if the options ask for that test.
 	Randomization *Randomization `json:"randomization,omitempty"`
 
@@ -122,6 +125,8 @@ func (s *session) newResult(p *plan, a *infer.Analysis) *Result {
 	}
 	r.warn(s.warnings(p, a))
 	r.setIntervals(a)
+	r.Dropout = newDropout(p, est)
+	s.addCrossover(r, p, a)
 
 	if theta := est.Models.Theta; theta != nil {
 		r.Fit, r.ThetaLogOdds = o.Fit, theta.InLogOdds()
@@ -149,6 +154,7 @@ func (r *Result) setIntervals(a *infer.Analysis) {
 func (r *Result) addBootstrap(p *plan, a *infer.Analysis) {
 	failures := a.Bootstrap.Failures
 	r.setIntervals(a)
+	r.setDrift(a)
 	r.Bootstrap = &BootstrapCounts{Replicates: p.options.Replicates, Failed: failures.Count}
 
 	if failures.Count > 0 {

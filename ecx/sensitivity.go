@@ -53,6 +53,9 @@ type TippingPoint struct {
 // With none, it covers 0, the weighted b and the tipping points. The options'
 // own estimator is ignored, and intervals are by formula, never by bootstrap.
 func (s *Study) Sensitivity(ctx context.Context, options Options, values ...float64) (*Sensitivity, error) {
+	if err := s.checkBeforeCrossover("the sensitivity analysis of b"); err != nil {
+		return nil, err
+	}
 	if err := limit.Values("the list of b", len(values)); err != nil {
 		return nil, err
 	}

@@ -85,6 +85,7 @@ func (r *Result) Settings() []Setting {
 		settings = append(settings, Setting{"sources", "each with its own b"})
 	}
 	settings = append(settings, r.Study.samplingSettings()...)
+	settings = append(settings, r.Study.visitSettings(o)...)
 	settings = append(settings, r.mixedSettings()...)
 	if r.Posterior != nil {
 		settings = append(settings, r.Posterior.settings()...)

@@ -39,6 +39,9 @@ type Source struct {
 // source left out in turn. It warns of a source that is too small or too unlike the trial. The
 // sources are told apart only under [Columns.BySource]. Intervals are by formula, never by bootstrap.
 func (s *Study) Sources(ctx context.Context, options Options) (*Sources, error) {
+	if err := s.checkBeforeCrossover("the comparison of the sources"); err != nil {
+		return nil, err
+	}
 	ctx, end := progress.Busy(ctx, "sources", options.Progress)
 	defer end()
 

@@ -32,6 +32,10 @@ func (r *Result) uses(o Options) uses {
 		sourceModel: reads.Has(catalog.SourceModel), varianceRatio: reads.Has(catalog.VarianceRatio) && hasControls,
 		fit: row.Needs.Theta, residualModels: row.Needs.Theta && o.Fit == FWL,
 	}
+	// After a crossover the options of θ and r serve only any earlier visits' effects.
+	if r.Crossover != nil && o.Dropout != CopyIncrements {
+		u.fit, u.residualModels, u.varianceRatio = false, false, false
+	}
 	if reads.Has(catalog.OutcomeForm) {
 		u.inPlaceOfLearner = r.Study.withDefaults(Options{}).OutcomeModel.Learner
 	}

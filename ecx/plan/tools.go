@@ -96,6 +96,11 @@ func (a *Analysis) applies(tool Tool, p *Plan) bool {
 	asked, _ := p.tools()
 	columns := a.Primary.Study.Columns()
 
+	// After a crossover the other tools would compare with controls who are on the treatment.
+	if a.Primary.Crossover != nil && tool != OverVisits && tool != MissingSensitivity {
+		return slices.Contains(asked, tool) && tool != PriorSensitivity
+	}
+
 	switch tool {
 	case SourceComparison:
 		return columns.BySource && a.N.External > 0
@@ -104,13 +109,22 @@ func (a *Analysis) applies(tool Tool, p *Plan) bool {
 	case KaplanMeier, Curves:
 		return a.Data.FollowUp != nil || slices.Contains(asked, tool)
 	case MissingSensitivity:
-		return columns.MissingOutcome == ecx.WeightOutcomes || slices.Contains(asked, tool)
+		return columns.MissingOutcome == ecx.WeightOutcomes || a.canShiftMissedVisits() || slices.Contains(asked, tool)
 	case BiasCurve:
 		return p.BiasCurve != ""
 	case TrialOnly:
 		return a.N.Control > 0
 	}
 	return columns.Source.Column != "" || slices.Contains(asked, tool)
+}
+
+// canShiftMissedVisits reports whether some patients missed the analysed visit, and the primary result has tipping points.
+func (a *Analysis) canShiftMissedVisits() bool {
+	visits, r := a.Data.Attendance, a.Primary
+	if visits == nil || r.Options.Comparator == ecx.MMRM || (a.Data.Binary && r.Dropout != nil) {
+		return false
+	}
+	return slices.ContainsFunc(visits.Visits, func(v ecx.VisitCount) bool { return v.Visit == visits.At && v.Seen != a.N })
 }
 
 func (a *Analysis) addOfTool(findings ...ecx.Finding) {

@@ -18,7 +18,7 @@ import (
 // With no values, a risk goes from −1 to 1, which makes every missing outcome a non-event and
 // an event. Another outcome goes two standard deviations each way, or four if that finds a tipping point.
 func SweepMissing(
-	fits *nuisance.Fitter, r *response.Incomplete, g sample.Group, m infer.Method, plan *infer.Plan, values []float64,
+	fits *nuisance.Fitter, r response.Shiftable, g sample.Group, m infer.Method, plan *infer.Plan, values []float64,
 ) (*Sweep, error) {
 	effectAt := func(shift float64) (infer.Interval, error) {
 		s := fits.Sample.WithOutcome(nil)
@@ -41,7 +41,7 @@ func SweepMissing(
 		return sweep(search.Grid(-1, 1, steps), effectAt, plan)
 	}
 
-	sd := stat.StdDev(slices.DeleteFunc(slices.Clone(r.Y), math.IsNaN), nil)
+	sd := stat.StdDev(slices.DeleteFunc(slices.Clone(fits.Sample.Completion.Recorded), math.IsNaN), nil)
 	near, err := sweep(search.Grid(-2*sd, 2*sd, steps), effectAt, plan)
 	if err != nil || near.Tipping != nil {
 		return near, err

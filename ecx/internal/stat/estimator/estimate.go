@@ -50,6 +50,11 @@ type Estimate struct {
 	ControlSlopes    int
 	SlopesOfArmModel bool
 
+	// Completers is the share of the treated who were seen at the analysed visit, if a [Dropout] rests on that.
+	Completers float64
+	// PerDrift is the effect's bias for each unit by which b drifts after a crossover.
+	PerDrift float64
+
 	// Contrast is g(ψ1) − g(ψ0), and C1 and C0 are its derivatives in ψ1 and ψ0. [Evaluate] sets them.
 	Contrast, C1, C0 float64
 }

@@ -36,6 +36,8 @@ type Plan struct {
 	KnownB []float64
 	// BTerms are the sample's columns in which b(X) is linear.
 	BTerms []int
+	// Dropout is for an outcome at several visits.
+	Dropout Dropout
 	// Score is set for an estimator that adjusts for one.
 	Score *nuisance.PrognosticScore
 }

@@ -45,6 +45,9 @@ func Means(f Func, fits *nuisance.Fitter, plan *Plan) (*Estimate, error) {
 }
 
 func summaries(f Func, fits *nuisance.Fitter, plan *Plan) (*Estimate, error) {
+	if fits.Sample.HasVisits() {
+		f = acrossVisits(f)
+	}
 	first, err := f(fits, plan)
 	summarize := fits.Sample.Family.Summarize
 	if err != nil || summarize == nil {

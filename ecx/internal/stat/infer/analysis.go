@@ -47,6 +47,8 @@ type Analysis struct {
 	Posterior *Posterior
 	// Mixed is set for mmrm.
 	Mixed *Mixed
+	// Drift is set if the interval rests on visits after a crossover.
+	Drift *Drift
 	// Bootstrap is set if the intervals are to come from one, which [RunBootstraps] then does.
 	Bootstrap *BootstrapJob
 
@@ -152,6 +154,9 @@ func (a *Analysis) addEffectInterval(c *Correction, plan *Plan) {
 		if plan.KeepsEffect {
 			a.Kept = c.keep(effect.whole, uncertainty)
 		}
+		a.allowForDrift(plan, c.sample.Family, func(h Hypothesis) Interval {
+			return uncertainty.Test(est.Contrast, plan.Level, plan.Scale, h)
+		})
 	})
 }
 

@@ -29,6 +29,7 @@ type BootstrapJob struct {
 	analysis  *Analysis
 	estimator estimator.Func
 	plan      *Plan
+	family    *family.Family
 	// entries are θ's in the original fit, and every replicate reports the same ones.
 	entries []estimator.Entry
 	// accelerations are BCa's, or zero.
@@ -45,7 +46,7 @@ type quantities struct {
 
 // newBootstrapJob takes from the original fit what the intervals will need: θ's entries, and BCa's accelerations.
 func newBootstrapJob(a *Analysis, f estimator.Func, s *sample.Sample, plan *Plan) *BootstrapJob {
-	j := &BootstrapJob{analysis: a, estimator: f, plan: plan}
+	j := &BootstrapJob{analysis: a, estimator: f, plan: plan, family: s.Family}
 	theta := a.Estimate.Models.Theta
 	if theta != nil {
 		j.entries = theta.Entries()
@@ -163,6 +164,10 @@ func (j *BootstrapJob) finish(replicates replicated[quantities]) error {
 	if !(a.Effect.SE > 0) {
 		return plan.named(errNoVariance)
 	}
+	a.allowForDrift(plan, j.family, func(h Hypothesis) Interval {
+		interval, _ := ofContrast.interval(plan.Level, plan.Scale, h)
+		return interval
+	})
 
 	if a.BMeanSE > 0 {
 		ofB := distributionOf(func(q quantities) float64 { return q.bMean }).stretched(j.stretches[1])

@@ -20,6 +20,8 @@ type Kept struct {
 	Unseen []float64
 
 	uncertainty Uncertainty
+	// worstBias is what a drift of b adds to each margin.
+	worstBias float64
 }
 
 // keep copies an effect out of its workspace.
@@ -36,7 +38,9 @@ func (c *Correction) keep(effect design.Quantity, u Uncertainty) *Kept {
 
 // Limits are those of the effect's own interval, on its scale, if each tail has the given probability.
 func (k *Kept) Limits(eachTail float64, scale family.Scale) (lower, upper float64) {
-	limit := func(d direction) float64 { return scale.Report(k.uncertainty.limit(k.Effect.Value, d, eachTail)) }
+	limit := func(d direction) float64 {
+		return scale.Report(k.uncertainty.limit(k.Effect.Value, d, eachTail) - float64(d)*k.worstBias)
+	}
 	return limit(above), limit(below)
 }
 
@@ -45,7 +49,7 @@ func (k *Kept) Distance(truth float64) float64 {
 	const leastTail = 1e-300
 
 	u, value := k.uncertainty, k.Effect.Value
-	tail := min(u.tail(value, above, truth), u.tail(value, below, truth), 0.5)
+	tail := min(u.tail(value, above, truth+k.worstBias), u.tail(value, below, truth-k.worstBias), 0.5)
 	return -distuv.UnitNormal.Quantile(max(tail, leastTail))
 }
 
@@ -61,12 +65,15 @@ type WeightedSum struct {
 // that way, takes the place of its standard error, so its allowance for skewness or few events is kept:
 //
 //	margin² = Σ_j Σ_k ρ_jk m_j m_k,    m_k = weight_k × |effect_k − limit_k|
+//
+// The worst biases of a drift are no errors of chance, and are added in full.
 func (s WeightedSum) margin(d direction, probability float64) float64 {
-	m := make([]float64, len(s.Effects))
+	m, bias := make([]float64, len(s.Effects)), 0.0
 	for k, e := range s.Effects {
 		if s.Weights[k] == 0 {
 			continue
 		}
+		bias += math.Abs(s.Weights[k]) * e.worstBias
 		side := math.Copysign(1, s.Weights[k]) * float64(d)
 		limit := e.uncertainty.limit(e.Effect.Value, direction(side), probability)
 		if m[k] = s.Weights[k] * max(side*(e.Effect.Value-limit), 0); math.IsInf(m[k], 0) {
@@ -80,7 +87,7 @@ func (s WeightedSum) margin(d direction, probability float64) float64 {
 			square += s.Correlation[j][k] * m[j] * m[k]
 		}
 	}
-	return math.Sqrt(max(square, 0))
+	return math.Sqrt(max(square, 0)) + bias
 }
 
 // Test is the interval around the sum, which has the given value and standard error. P is from the

@@ -15,6 +15,8 @@ type Plan struct {
 	SE         SEMethod
 	Level      float64
 	Hypothesis Hypothesis
+	// Drift bounds that of b after a crossover.
+	Drift float64
 	// KeepsEffect asks for [Analysis.Kept].
 	KeepsEffect bool
 

@@ -17,10 +17,8 @@ func (c *Correction) Quantity(value float64, of nuisance.InfluenceFunc, work *sa
 		of = of.OfWholeEvents()
 	}
 	influence := of.Evaluate(c.sample.N, work)
-	if completion := c.sample.Completion; c.on && completion != nil {
-		for i, added := range completion.ThroughModel {
-			influence.FromResidual[i] += influence.DerivativeInY[i] * added
-		}
+	if c.on {
+		influence.AddThroughCompletion(influence.FromResidual, c.sample)
 	}
 
 	q := influence.Quantity(value)

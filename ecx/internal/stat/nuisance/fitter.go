@@ -72,7 +72,7 @@ func (f *Fitter) OfMore() []*Fitter {
 
 // AtVisit is the fitter for the outcome at the visit in place k, if it is measured at several.
 func (f *Fitter) AtVisit(k int) (*Fitter, error) {
-	if k == f.Sample.Completion.Visit {
+	if c := f.Sample.Completion; k == c.Visit && !c.Shifted {
 		return f, nil
 	}
 	if f.atVisit[k] != nil {

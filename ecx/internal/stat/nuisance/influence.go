@@ -33,6 +33,8 @@ type Influence struct {
 	DerivativeInY []float64
 	// DerivativeInB is its derivative in a constant that is added to an assumed b.
 	DerivativeInB float64
+	// FromCompletion is set for an estimate of several completed outcomes; see [Influence.AddThroughCompletion].
+	FromCompletion []float64
 	// Changes is set if the estimate was refitted without each cluster.
 	Changes Changes
 
@@ -57,6 +59,18 @@ func (influence *Influence) Quantity(value float64) design.Quantity {
 	return design.Quantity{
 		Value: value, Total: influence.FromDesign,
 		FromResidual: influence.FromResidual, DerivativeInY: influence.DerivativeInY,
+	}
+}
+
+// AddThroughCompletion adds to dst what each row's residuals do by moving the models that completed the outcomes of s.
+func (influence *Influence) AddThroughCompletion(dst []float64, s *sample.Sample) {
+	switch {
+	case influence.FromCompletion != nil:
+		floats.Add(dst, influence.FromCompletion)
+	case s.Completion != nil:
+		for i, added := range s.Completion.ThroughModel {
+			dst[i] += influence.DerivativeInY[i] * added
+		}
 	}
 }
 

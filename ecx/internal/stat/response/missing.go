@@ -29,8 +29,8 @@ type Incomplete struct {
 	shift   float64
 }
 
-// Shifted is the response if one group's missing outcomes are higher, on average, than those of like patients.
-func (r *Incomplete) Shifted(g sample.Group, shift float64) *Incomplete {
+// Shifted implements [Shiftable].
+func (r *Incomplete) Shifted(g sample.Group, shift float64) Response {
 	return &Incomplete{Y: r.Y, shifted: g, shift: shift}
 }
 

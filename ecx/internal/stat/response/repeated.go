@@ -78,10 +78,17 @@ func (r *Repeated) complete(
 	s.Completion = &sample.Completion{
 		Recorded: y, Details: visits, ChanceKnown: work.Filled(s.N, 1), OfMissing: true,
 		Leverage: work.Zeros(s.N), ThroughModel: work.Zeros(s.N), Visit: r.At, AtVisit: atVisit,
+		Predicted: work.Copy(y),
 	}
 
-	for _, run := range runsWithMissing(s, y) {
-		if seen := run.Rows.Len() - floats.Count(math.IsNaN, run.Rows.Of(y)); seen < 2 {
+	if r.AfterCrossover() {
+		if err := r.holdControlsAtCrossover(s, work); err != nil {
+			return err
+		}
+	}
+
+	for _, run := range runsWithMissing(s, s.Completion.Recorded) {
+		if seen := run.Rows.Len() - floats.Count(math.IsNaN, run.Rows.Of(s.Completion.Recorded)); seen < 2 {
 			return fmt.Errorf("at the visit %s the outcome is observed for %d of the %d %s, and a group needs at "+
 				"least two; analyse another visit (Visits.At, --at)", say.Quote(r.Names[r.At]), seen, run.Rows.Len(), run)
 		}
@@ -105,8 +112,13 @@ func (r *Repeated) complete(
 }
 
 // sourcesWithMissing lists those of the trial and the external sources in which some of y is missing.
+// After a crossover the treated stand alone for the trial.
 func sourcesWithMissing(s *sample.Sample, y []float64) []sample.Run {
-	return slices.DeleteFunc(s.TrialAndSources(), func(run sample.Run) bool { return !floats.HasNaN(run.Rows.Of(y)) })
+	sources := s.TrialAndSources()
+	if s.AfterCrossover() {
+		sources[0] = s.RunsWithin(s.Rows(sample.Treated))[0]
+	}
+	return slices.DeleteFunc(sources, func(run sample.Run) bool { return !floats.HasNaN(run.Rows.Of(y)) })
 }
 
 // keepLikeOutcomes is for a group in which none of those seen has the event, or all have. Its completed outcomes are
@@ -117,6 +129,7 @@ func keepLikeOutcomes(s *sample.Sample) {
 		seen := slices.DeleteFunc(slices.Clone(run.Rows.Of(s.Completion.Recorded)), math.IsNaN)
 		if !vec.Varies(seen) {
 			vec.Fill(run.Rows.Of(s.Y), seen[0])
+			vec.Fill(run.Rows.Of(s.Completion.Predicted), seen[0])
 			clear(run.Rows.Of(s.Completion.ThroughModel))
 		}
 	}

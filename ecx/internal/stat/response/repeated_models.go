@@ -27,12 +27,15 @@ func (h *history) complete() error {
 	if err != nil {
 		return err
 	}
+	predicted := h.work.Copy(completed)
 	for _, step := range steps {
 		floats.Add(completed, h.work.Product(step.weight, step.residual))
+		floats.Add(predicted, step.residual)
 	}
 
 	s := h.sample
 	h.store(s.Y, completed)
+	h.store(s.Completion.Predicted, predicted)
 	h.store(s.Completion.ChanceKnown, chance)
 	if !s.IsResample() {
 		leverage := h.work.Zeros(len(h.order))

@@ -78,6 +78,12 @@ type Completion struct {
 	// It gives the sample of the same rows with another visit's completed outcome.
 	AtVisit func(k int) (*Sample, error)
 	Visit   int
+	// Predicted is then each row's outcome or, if it was missed, its regression on their history.
+	// Shifted says that some of those were moved, for a tipping point. AtVisit still gives them unmoved.
+	Predicted []float64
+	Shifted   bool
+	// BeforeCrossover counts the visits up to a crossover, if this one comes after it.
+	BeforeCrossover int
 }
 
 // A Term is one encoded column: a numeric covariate, a level's indicator, or a missing value's indicator.
@@ -202,8 +208,12 @@ func (s *Sample) NegativeRows() []int {
 func (s *Sample) Events() Sizes {
 	var events Sizes
 	if s.Family.IsRisk() {
+		recorded := s.recorded()
+		if s.HasVisits() {
+			recorded = s.Completion.Details[s.Completion.Visit] // which a crossover leaves as it was
+		}
 		for _, g := range Groups {
-			events.Add(g, floats.Count(func(y float64) bool { return y == 1 }, s.Rows(g).Of(s.recorded())))
+			events.Add(g, floats.Count(func(y float64) bool { return y == 1 }, s.Rows(g).Of(recorded)))
 		}
 	}
 	return events
