@@ -43,7 +43,7 @@ func (s *section) Attributes(o Options) []attribute {
 
 	events := attribute{Name: "Intercurrent events", Stated: strings.TrimSpace(o.IntercurrentEvents)}
 	switch a := s.Data.Attendance; {
-	case events.Stated != "":
+	case events.Stated != "" || (a != nil && len(a.Kinds) > 0):
 	case a != nil && a.Intercurrent.Total() > 0:
 		events.Missing = "Which kinds of event are listed was not stated."
 	default:

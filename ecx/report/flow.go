@@ -3,7 +3,6 @@ package report
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
@@ -54,7 +53,7 @@ func (s *section) Flow() flow {
 			removed.What = "failing the rule " + name
 		}
 		if filtered.Total() > 0 {
-			removed.Details = []string{"patients: " + byGroup(filtered.Count)}
+			removed.Details = []string{"patients: " + naming.ByGroup(filtered.Count)}
 		}
 		f.Rows, f.Dropped = f.Rows+filtered.Rows, append(f.Dropped, removed)
 	}
@@ -67,7 +66,7 @@ func (s *section) Flow() flow {
 			dropped.What = plain
 		}
 		if c.What == prepare.MissingValue {
-			dropped.Details = []string{byGroup(c)}
+			dropped.Details = []string{naming.ByGroup(c)}
 		}
 		f.Dropped = append(f.Dropped, dropped)
 	}
@@ -81,17 +80,6 @@ func (s *section) Flow() flow {
 	}
 	f.Groups = []box{treated, control, external}
 	return f
-}
-
-func byGroup(c ecx.Count) string {
-	groups := []string{"treated", "trial control", "external", "in no group"}
-	var parts []string
-	for k, n := range []int{c.Treated, c.Control, c.External, c.Ungrouped} {
-		if n > 0 {
-			parts = append(parts, fmt.Sprintf("%d %s", n, groups[k]))
-		}
-	}
-	return strings.Join(parts, ", ")
 }
 
 // groupBox describes the group that of picks from the counts.

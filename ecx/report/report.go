@@ -131,6 +131,7 @@ var (
 	openingTools = []plan.Tool{plan.Diagnostics, plan.TrialOnly}
 	usualTools   = slices.Concat(openingTools, []plan.Tool{
 		plan.Sensitivity, plan.SourceComparison, plan.PriorSensitivity, plan.MissingSensitivity, plan.Curves,
+		plan.OverVisits,
 	})
 )
 

@@ -11,6 +11,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 	"github.com/ecxstats/go-ecx/ecx/plan"
+	"github.com/ecxstats/go-ecx/ecx/show"
 )
 
 // This file has what a report says of visits, dropout and a crossover.
@@ -42,7 +43,15 @@ func (s *section) VisitFigures() []studyFigure {
 	return visitFigures(s.Analysis, shown.DrawnVisits(s.Analysis))
 }
 
-func isMixedModel(r *ecx.Result) bool { return rowOf(r).Name == "mmrm" }
+// Covariances are the tables of any mixed model's fit.
+func (s *section) Covariances() (tables []*show.Table, err error) {
+	if k := slices.IndexFunc(s.Results, isMixedModel); k >= 0 {
+		tables, err = show.Tables(s.Results[k])
+	}
+	return tables[min(1, len(tables)):], err // the first is of the estimate
+}
+
+func isMixedModel(r *ecx.Result) bool { return r.MixedModel != nil }
 
 // mixedModel is the result of mmrm that can stand beside the primary and the trial-only ones, or nil.
 func (s *section) mixedModel() *ecx.Result {
@@ -107,9 +116,9 @@ func eventsInWords(r *ecx.Result) string {
 	events := s.Attendance.Intercurrent
 	if events.Total() > 0 {
 		whom = "have such an event or drop out"
-		text = fmt.Sprintf("An intercurrent event is listed for %s (%s). Their outcomes from that event on are set "+
-			"aside, which takes %s from %s.", say.Count(events.Total(), "patient"), byGroup(ecx.Count{Sizes: events}),
-			say.Count(naming.Analysed(s).SetAside.Total(), "recorded outcome"), naming.Visit(s, s.Attendance.At))
+		text = fmt.Sprintf("%s Their outcomes from that event on are set aside, which takes %s from %s.",
+			naming.IntercurrentEvents(s), say.Count(naming.Analysed(s).SetAside.Total(), "recorded outcome"),
+			naming.Visit(s, s.Attendance.At))
 	}
 
 	switch what, isStated := referenceBased[r.Options.Dropout]; {

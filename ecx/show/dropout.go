@@ -58,6 +58,9 @@ func attendanceTable(s ecx.Summary, mean func(float64) cell, percentDecimals int
 	} else {
 		t.drop("Set aside")
 	}
+	if events := naming.IntercurrentEvents(s); events != "" {
+		t.Notes = append(t.Notes, events)
+	}
 	if outcome.Name != "" {
 		t.Notes = append(t.Notes, "The last column is the "+outcome.Measure()+" among those seen. "+
 			"It does not allow for who left, so a difference in it is not an effect.")
@@ -114,7 +117,7 @@ func crossoverNote(s ecx.Summary, drift float64) string {
 	return note + "at its mean up to then, which the data cannot test."
 }
 
-// visitNotes say what the results assume of dropout and of a crossover.
+// visitNotes say what the results assume of dropout and of a crossover, and how any mixed model was fitted.
 func visitNotes(results []*ecx.Result) []string {
 	afterCrossover := func(r *ecx.Result) string {
 		if s := summaryOf(r.Study); naming.AfterCrossover(s) {
@@ -122,7 +125,8 @@ func visitNotes(results []*ecx.Result) []string {
 		}
 		return ""
 	}
-	return attributed(results, slices.Concat(remarks(results, dropoutNote), remarks(results, afterCrossover)))
+	return attributed(results, slices.Concat(
+		remarks(results, dropoutNote), remarks(results, afterCrossover), remarks(results, mixedModelNote)))
 }
 
 func anyVisits(results []*ecx.Result) bool {

@@ -224,6 +224,9 @@ func resultTables(r *ecx.Result) []*Table {
 	if r.Posterior != nil {
 		return append(tables, posteriorTables(r.Posterior)...)
 	}
+	if r.MixedModel != nil {
+		return append(tables, covarianceTable(r.MixedModel, summaryOf(r.Study)))
+	}
 	if len(r.Theta) == 0 {
 		return tables
 	}

@@ -73,7 +73,7 @@ func enrol(rng *rand.Rand) []scored {
 
 	for i := range 240 {
 		p := draw(48, 29)
-		p.id, p.study, p.arm = fmt.Sprintf("R%03d", i+1), "synthetic-registry", "Untreated"
+		p.id, p.study = fmt.Sprintf("R%03d", i+1), "synthetic-registry"
 		patients = append(patients, p)
 	}
 	return patients
@@ -95,7 +95,7 @@ func (p scored) attend(rng *rand.Rand) (rows [][]string, rescuedAt string) {
 	if inTrial {
 		level += 0.6 * (float64(p.site[0]-'A') - 2.5)
 	}
-	leaving := map[string]float64{"Active": -2.5, "Placebo": -2.3, "Untreated": -2.1}[p.arm]
+	leaving := map[string]float64{"Active": -2.5, "Placebo": -2.3, "": -2.1}[p.arm]
 
 	last, noise := p.baseline, 3*rng.NormFloat64()
 	for j, effect := range visitEffects {

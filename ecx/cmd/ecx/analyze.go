@@ -31,7 +31,12 @@ func analyzeCommand(args []string) *cobra.Command {
 
   # A time to an event, with a bound on how far the external controls may differ
   ecx analyze datasets/pbc_surv.csv --source randomized=1 --arm arm=1 --time time --event status=2 \
-    --competing 1 --horizon 1826 --covariates age,bili,albumin --bound 0.05`,
+    --competing 1 --horizon 1826 --covariates age,bili,albumin --bound 0.05
+
+  # Repeated visits with dropout, in synthetic data, beside the usual mixed model
+  ecx analyze datasets/synthetic_visits.csv --source STUDYID=synthetic-trial --arm TRT01P=Active \
+    --id USUBJID --visit AVISIT --outcome AVAL --baseline Baseline --change --covariates AGE,SEX \
+    --estimator mmrm,aug-const`,
 	}, args)
 }
 

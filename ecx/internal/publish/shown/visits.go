@@ -26,7 +26,7 @@ func ReportedVisits(r *trial.Result) []*ecx.VisitEffects { return visitsOf(r.Ana
 func DrawnVisits(a *plan.Analysis) []*ecx.VisitEffects {
 	drawn := []*ecx.Result{a.Primary}
 	for _, r := range a.Results {
-		if r.Estimator == "mmrm" && r != a.Primary {
+		if r.MixedModel != nil && r != a.Primary {
 			drawn = append(drawn, r)
 		}
 	}

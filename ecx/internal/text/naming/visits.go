@@ -2,11 +2,13 @@ package naming
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // VisitLabel is a visit's label or else its name, for a column or an axis of visits.
@@ -159,4 +161,35 @@ func Attended(s ecx.Summary) []GroupVisits {
 		}
 	}
 	return slices.DeleteFunc(groups, func(g GroupVisits) bool { return g.N == 0 })
+}
+
+// IntercurrentEvents is a sentence that counts the patients with one, by group and by any kind. It is "" if none has.
+func IntercurrentEvents(s ecx.Summary) string {
+	a := s.Attendance
+	if a == nil || a.Intercurrent.Total() == 0 {
+		return ""
+	}
+
+	text := "An intercurrent event is listed for " + say.Count(a.Intercurrent.Total(), "patient") +
+		" (" + ByGroup(ecx.Count{Sizes: a.Intercurrent}) + ")"
+	var kinds []string
+	for _, kind := range a.Kinds {
+		kinds = append(kinds, say.Quote(kind.What)+" for "+ByGroup(kind))
+	}
+	if kinds != nil {
+		text += ": " + strings.Join(kinds, "; ")
+	}
+	return text + "."
+}
+
+// ByGroup is such as "3 treated, 1 external". It leaves out a group that has none.
+func ByGroup(c ecx.Count) string {
+	groups := []string{"treated", "trial control", "external", "in no group"}
+	var parts []string
+	for k, n := range []int{c.Treated, c.Control, c.External, c.Ungrouped} {
+		if n > 0 {
+			parts = append(parts, fmt.Sprintf("%d %s", n, groups[k]))
+		}
+	}
+	return strings.Join(parts, ", ")
 }
