@@ -144,6 +144,10 @@ func hazardLines(km *ecx.KaplanMeier) []string {
 		return nil
 	}
 
+	if km.Study != nil && km.Study.Columns().Cluster != "" {
+		lines = append(lines, "    with no allowance for the clusters")
+	}
+
 	name := "Hazard ratio"
 	if km.Competing {
 		name = "Cause-specific hazard ratio"

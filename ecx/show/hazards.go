@@ -81,7 +81,7 @@ func medianNotes(km *ecx.KaplanMeier) []string {
 	if km.Medians.External != nil {
 		notes = append(notes, notWeighted)
 	}
-	return notes
+	return append(notes, ignoresClusters(km.Study)...)
 }
 
 // A coxModel is one comparison of the trial's arms over all follow-up. An adjusted one has no log-rank test.
@@ -175,7 +175,7 @@ func modelNotes(km *ecx.KaplanMeier) []string {
 			notes[len(notes)-1] += " Left out, as adding nothing in the trial: " + list(a.LeftOut, naming.Term) + "."
 		}
 	}
-	return notes
+	return append(notes, ignoresClusters(km.Study)...)
 }
 
 // trialMediansTable is nil if none of the analyses is of a time to an event.

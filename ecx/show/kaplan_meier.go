@@ -67,6 +67,7 @@ func riskTable(km *ecx.KaplanMeier, rounded func(risk float64) cell) *Table {
 	}
 
 	t.Notes = []string{"At risk counts the patients followed until that time or longer, and Events those by then."}
+	t.Notes = append(t.Notes, ignoresClusters(km.Study)...)
 	if km.Competing {
 		t.Notes = append(t.Notes, competes(km.Study)+".")
 	}
@@ -161,5 +162,6 @@ func hazardTable(km *ecx.KaplanMeier) *Table {
 			" ends follow-up here, so these compare the rates among patients "+
 			"still free of both events, and not the cumulative incidences.")
 	}
+	t.Notes = append(t.Notes, ignoresClusters(km.Study)...)
 	return t
 }

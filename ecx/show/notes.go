@@ -60,10 +60,12 @@ func formulaNotes(results []*ecx.Result) []string {
 	return []string{"Formula: " + strings.Join(parts, "; ") + "."}
 }
 
-// testNotes say what the p-values test, unless that is the two-sided test of no effect.
+// testNotes say how any strata or clusters are allowed for, and what the p-values
+// test, unless that is the two-sided test of no effect.
 func testNotes(results []*ecx.Result) []string {
 	wald := func(r *ecx.Result) string { return hypothesisNote(r.Null, r.Scale, r.Alternative, r.Level) }
-	return attributed(results, slices.Concat(remarks(results, wald), remarks(results, randomizationNote)))
+	return attributed(results, slices.Concat(
+		remarks(results, samplingNote), remarks(results, wald), remarks(results, randomizationNote)))
 }
 
 // attributed writes out the remarks, each after the labels of its results unless it is about them all.
@@ -110,9 +112,6 @@ func randomizationNote(r *ecx.Result) string {
 	if test.Exact {
 		count = fmt.Sprintf("all %d permutations", test.Permutations)
 	}
-	within := "the trial"
-	if len(r.Options.Strata) > 0 {
-		within = "strata of " + say.List(r.Options.Strata)
-	}
+	within := permutedWithin(r)
 	return fmt.Sprintf("The randomization p is from %s of the arms within %s, and holds whatever b is.", count, within)
 }

@@ -23,6 +23,9 @@ func subgroupsTable(results *trial.Results, a *trial.Result) *Table {
 		"Patients", "Estimate", say.Level(whole.Level)+" "+naming.Interval(whole), "Interaction p", "Remarks")
 	t.Add("All", nil, patientsCell(a.N), s.effect(whole.Estimate), s.interval(whole.Lower, whole.Upper), nil, nil)
 	t.Notes = []string{patientsNote + " Nothing here is adjusted for the number of subgroups."}
+	if note := samplingNote(whole); note != "" {
+		t.Notes = append(t.Notes, note+" Each level has those of its own patients.")
+	}
 
 	for _, g := range a.Subgroups {
 		name, p := g.Label, cell{text: "none", aligned: true}

@@ -132,7 +132,8 @@ func columnNeeds(one plan.Plan) []cohort.Need {
 		needsOf("covariates", one.Covariates), needsOf("outcome-covariates", one.OutcomeCovariates),
 		needsOf("source-covariates", one.SourceCovariates), needsOf("arm-covariates", one.ArmCovariates),
 		needsOf("bias-covariates", one.BiasCovariates), needsOf("censoring-covariates", one.CensoringCovariates),
-		needsOf("strata", one.Strata))
+		needsOf("strata", one.Strata), needsOf("stratified-by", one.StratifiedBy),
+		needsOf("cluster", slices.DeleteFunc([]string{one.Cluster}, func(name string) bool { return name == "" })))
 }
 
 func needsOf(key string, texts []string) (needs []cohort.Need) {

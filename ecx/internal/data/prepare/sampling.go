@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
@@ -140,14 +139,10 @@ func (s *Selection) readStrata(columns []*frame.Column, into *sample.Sampling) e
 	s.countLost(into, numberOf)
 
 	s.Record.Describe("The trial was randomized within %s of %s.",
-		countStrata(len(names)), say.List(s.Columns.StratifiedBy))
+		say.Strata(len(names)), say.List(s.Columns.StratifiedBy))
 	err := s.checkStrata(into)
 	s.forgetFewLost(into)
 	return err
-}
-
-func countStrata(n int) string {
-	return strings.Replace(say.Count(n, "stratum"), "stratums", "strata", 1)
 }
 
 // A lostPatient is in one of the groups, but is not analysed.

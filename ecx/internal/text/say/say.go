@@ -49,6 +49,14 @@ func Count(n int, noun string) string {
 	return fmt.Sprintf("%d %ss", n, noun)
 }
 
+// Strata is [Count] for strata.
+func Strata(n int) string {
+	if n == 1 {
+		return "1 stratum"
+	}
+	return fmt.Sprintf("%d strata", n)
+}
+
 // OneLine keeps a user's text from moving the cursor or breaking a row.
 func OneLine(text string) string {
 	return strings.Map(func(r rune) rune {
