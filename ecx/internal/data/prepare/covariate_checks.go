@@ -181,13 +181,18 @@ func (d *design) refuseOutcomeCopies(covariates []covariate) error {
 		return nil
 	}
 
-	y := slices.Clone(d.y)
-	glm.Standardize(y)
+	recorded := namedValues{fmt.Sprintf("outcome %q", d.selection.Outcome.Name()), slices.Clone(d.y)}
+	outcomes := append([]namedValues{recorded}, d.selection.exposureAndRate(d.y)...)
+	for _, outcome := range outcomes {
+		glm.Standardize(outcome.values)
+	}
 
 	refuse := func(name string, standardized []float64) error {
-		if correlation := floats.Dot(y, standardized) / float64(len(y)); math.Abs(correlation) > 1-1e-10 {
-			return fmt.Errorf("covariate %q is a copy of the outcome %q; remove it from the covariates",
-				name, d.selection.Outcome.Name())
+		for _, outcome := range outcomes {
+			correlation := floats.Dot(outcome.values, standardized) / float64(len(d.y))
+			if math.Abs(correlation) > 1-1e-10 {
+				return fmt.Errorf("covariate %q is a copy of the %s; remove it from the covariates", name, outcome.what)
+			}
 		}
 		return nil
 	}

@@ -40,3 +40,27 @@ func (s *Selection) measured() []*frame.Column {
 func (s *Selection) isOfOutcome(column *frame.Column) bool {
 	return column == s.Outcome || column == s.Status || column == s.Exposure
 }
+
+// namedValues has a number for each analysed row, and what those are called in a sentence.
+type namedValues struct {
+	what   string
+	values []float64
+}
+
+// exposureAndRate gives what else of a count a covariate must not copy. A patient without exposure has the rate 0.
+func (s *Selection) exposureAndRate(count []float64) []namedValues {
+	if s.Exposure == nil {
+		return nil
+	}
+
+	exposure, _ := s.Numbers(s.Exposure) // which gave no error before
+	rate := make([]float64, len(count))
+	for i, t := range exposure {
+		if t > 0 {
+			rate[i] = count[i] / t
+		}
+	}
+	return []namedValues{
+		{fmt.Sprintf("exposure %q", s.Exposure.Name()), exposure}, {fmt.Sprintf("rate of %q", s.Outcome.Name()), rate},
+	}
+}

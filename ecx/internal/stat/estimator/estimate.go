@@ -9,6 +9,7 @@ package estimator
 import (
 	"fmt"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/nuisance"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 )
@@ -88,8 +89,12 @@ func Evaluate(f Func, fits *nuisance.Fitter, plan *Plan) (*Estimate, error) {
 // Contrasted is a copy of an estimate that [Means] gave, with its two means contrasted.
 func (e Estimate) Contrasted(s *sample.Sample, plan *Plan) (*Estimate, error) {
 	if !plan.Scale.Admits(e.Psi1) || !plan.Scale.Admits(e.Psi0) {
-		return nil, fmt.Errorf("the estimated %s are %.3g with treatment and %.3g without, which have no %s; "+
-			"use the difference", s.Family.Words.Means, e.Psi1, e.Psi0, plan.Scale)
+		fault := fmt.Sprintf("have no %s; use the difference", plan.Scale)
+		if !s.Family.Bounded() && min(e.Psi1, e.Psi0) > 0 && max(e.Psi1, e.Psi0) < 1000*family.NoRisk {
+			fault = "are too small to compute a ratio with; change their units"
+		}
+		return nil, fmt.Errorf("the estimated %s are %.3g with treatment and %.3g without, which %s",
+			s.Family.Words.Means, e.Psi1, e.Psi0, fault)
 	}
 
 	scale := plan.Scale

@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
@@ -145,14 +144,15 @@ func (r *Counted) review(completed *sample.Sample, s *prepare.Selection) {
 
 	isSlight := make([]bool, completed.N)
 	for _, run := range completed.Runs() {
-		least := leastChanceKnown * stat.Mean(run.Rows.Of(r.Exposure), nil)
+		exposed := slices.DeleteFunc(slices.Clone(run.Rows.Of(r.Exposure)), func(t float64) bool { return t == 0 })
+		least := leastChanceKnown * vec.Median(exposed)
 		for i := run.Rows.Start; i < run.Rows.End; i++ {
 			isSlight[i] = completed.Completion.ExpectedExposure[i] < least
 		}
 	}
 	if i, others := firstWhere(s, func(i int) bool { return isSlight[i] }); i >= 0 {
 		s.Record.Warn("large-weights",
-			"Patients like the one at %s%s have under %s of their group's mean exposure, so their rate rests on "+
+			"Patients like the one at %s%s have under %s of their group's usual exposure, so their rate rests on "+
 				"next to nothing and each of their events has a large weight. Merge rare levels, or use fewer covariates.",
 			s.Exposure.Where(s.FrameRows[i]), others, say.Level(leastChanceKnown))
 	}

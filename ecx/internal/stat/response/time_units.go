@@ -5,7 +5,6 @@ import (
 	"maps"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
@@ -127,8 +126,13 @@ func (r *Censored) medianEvent(p pace) float64 {
 func (r *Counted) isStretched(short, long pace) bool {
 	const farLowerRate = 20
 
+	// One patient with a huge count or exposure must not decide it.
 	rate := func(p pace) float64 {
-		return floats.Sum(vec.Gather(r.Count, p.rows)) / floats.Sum(vec.Gather(r.Exposure, p.rows))
+		var events, greatest, exposure float64
+		for _, i := range p.rows {
+			events, greatest, exposure = events+r.Count[i], max(greatest, r.Count[i]), exposure+min(r.Exposure[i], p.late)
+		}
+		return (events - greatest) / exposure
 	}
 	stretch, shortRate, longRate := long.late/short.late, rate(short), rate(long)
 	if !(shortRate > 0 && longRate > 0) {
