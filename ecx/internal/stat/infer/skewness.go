@@ -95,10 +95,27 @@ func (c *Correction) allowForSkew(
 
 	r, _ = c.byRow(r, 0)
 	groups, fromCovariates := c.groupErrorsOf(r)
+	if completion := c.sample.Completion; completion != nil && completion.AtVisit != nil {
+		temperSkewness(&groups, u.DF)
+	}
 	u.skew = skewOf(groups, fromCovariates, first, second)
 	if scale != family.Difference {
 		kappa := curvatureOfRatio(groups, u.SE)
 		u.skew.above.bend, u.skew.below.bend = kappa, -kappa
 	}
 	return u
+}
+
+// temperSkewness is for an arm that dropout has left with two or three patients. The expansion is in powers of γ q, so
+// it fails at the t quantiles of so few degrees of freedom, where it can lengthen a margin fiftyfold. γ is scaled to
+// lengthen that of a 95% interval by the same factor as in an arm of five.
+func temperSkewness(groups *sample.PerGroup[groupErrors], df float64) {
+	const fewestDF = 4
+
+	if df > 0 && df < fewestDF {
+		factor := Quantile(0.975, fewestDF) / Quantile(0.975, df)
+		for _, g := range sample.Groups {
+			groups.At(g).skewness *= factor
+		}
+	}
 }

@@ -30,6 +30,8 @@ type history struct {
 	weights []float64
 	// y has the outcomes at visits 1 to K, in places 0 to K − 1.
 	y [][]float64
+	// least and most bound a prediction; see [history.predict].
+	least, most float64
 
 	// intercepts are a column of ones, and the indicator of any second arm.
 	// H_j is the first width[j] of the columns in slopes.
@@ -42,9 +44,16 @@ func newHistory(s *sample.Sample, source sample.Rows, visits [][]float64, work *
 	h.sortRows(source, visits)
 
 	h.weights = work.Gather(s.Weights(), h.order)
+	low, high := math.Inf(1), math.Inf(-1)
 	for _, y := range visits {
 		h.y = append(h.y, work.Gather(y, h.order))
+		for _, value := range source.Of(y) {
+			if !math.IsNaN(value) {
+				low, high = min(low, value), max(high, value)
+			}
+		}
 	}
+	h.least, h.most = low-(high-low)/2, high+(high-low)/2
 
 	h.intercepts = [][]float64{source.Of(s.Ones)}
 	if len(h.arms) > 1 {
@@ -105,12 +114,17 @@ func canBear(cases float64, slopes int) bool {
 	return cases >= survival.HitsPerCoefficient*float64(slopes)
 }
 
-// design is that of the source's model on H_j. With too few cases it keeps only the intercepts.
+// design is that of the source's linear model on H_j. With too few cases it keeps only the latest outcome, which
+// says most of what is to come and of why a patient leaves, or failing that only the intercepts.
 func (h *history) design(cases float64, j int) [][]float64 {
-	if !canBear(cases, h.width[j]) {
-		return h.intercepts
+	width := h.width[j]
+	switch {
+	case canBear(cases, width):
+		return slices.Concat(h.intercepts, h.slopes[:width])
+	case width > h.width[0] && canBear(cases, 1):
+		return slices.Concat(h.intercepts, h.slopes[width-1:width])
 	}
-	return slices.Concat(h.intercepts, h.slopes[:h.width[j]])
+	return h.intercepts
 }
 
 // problem is the regression of y on x within some rows.
@@ -120,6 +134,18 @@ func (h *history) problem(y []float64, x [][]float64, rows sample.Rows) glm.Prob
 		p.W = rows.Of(h.weights)
 	}
 	return p
+}
+
+// predict sets some rows of dst to a regression's values, and lists the rows that it held within bounds. A slope from
+// a few like patients may be of any size, so nothing lies further beyond the source's outcomes than half their range.
+func (h *history) predict(dst []float64, fit *glm.Fit, x [][]float64, rows sample.Rows) (held []int) {
+	fit.Predict(rows.Of(dst), glm.Slice(x, rows.Start, rows.End))
+	for i := rows.Start; i < rows.End; i++ {
+		if dst[i] < h.least || dst[i] > h.most {
+			dst[i], held = min(max(dst[i], h.least), h.most), append(held, i)
+		}
+	}
+	return held
 }
 
 // withGapsFilled is the standardized outcome at visit j of those with R_j = 1. One who missed it and came back
@@ -146,7 +172,7 @@ func (h *history) withGapsFilled(j int) []float64 {
 			p.X = append(p.X, h.work.Gather(column, seen))
 		}
 
-		glm.Linear(p, h.work.Scratch(len(seen))).Predict(followed.Of(filled), glm.Slice(x, followed.Start, followed.End))
+		h.predict(filled, glm.Linear(p, h.work.Scratch(len(seen))), x, followed)
 		for _, i := range seen {
 			filled[i] = y[i]
 		}

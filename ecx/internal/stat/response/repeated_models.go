@@ -13,9 +13,10 @@ import (
 
 // A step goes from visit j − 1 to visit j. Its vectors have all of a history's rows.
 type step struct {
-	// fit is the regression of Q_j on design.
+	// fit is the regression of Q_j on design. held lists the rows in which Q_(j−1) is a bound, and not its prediction.
 	fit    *glm.Fit
 	design [][]float64
+	held   []int
 	// residual is R_j (Q_j − Q_(j−1)), and weight is R_j / (p_1 ⋯ p_j).
 	residual, weight []float64
 }
@@ -53,8 +54,8 @@ func (h *history) store(dst, values []float64) {
 	}
 }
 
-// regressBackward gives Q_0, and each step its regression. Both arms share the slopes, or both have none: fitted
-// arm by arm, a small arm loses its slopes before a large one, and their biases no longer cancel.
+// regressBackward gives Q_0, and each step its regression. Both arms share the slopes, and lose them together.
+// Fitted arm by arm, a small arm would lose its slopes before a large one, and their biases would not cancel.
 func (h *history) regressBackward() (q []float64, steps []step) {
 	n := len(h.order)
 	q, steps = h.y[len(h.y)-1], make([]step, len(h.y))
@@ -65,9 +66,9 @@ func (h *history) regressBackward() (q []float64, steps []step) {
 		fit := glm.Linear(h.problem(q, x, stayed), h.work.Scratch(stayed.Len()))
 
 		earlier, residual := h.work.Zeros(n), h.work.Zeros(n)
-		fit.Predict(before.Of(earlier), glm.Slice(x, before.Start, before.End))
+		held := h.predict(earlier, fit, x, before)
 		floats.SubTo(stayed.Of(residual), stayed.Of(q), stayed.Of(earlier))
-		q, steps[j-1] = earlier, step{fit: fit, design: x, residual: residual}
+		q, steps[j-1] = earlier, step{fit: fit, design: x, held: held, residual: residual}
 	}
 	return q, steps
 }
@@ -156,6 +157,9 @@ func (h *history) throughModels(steps []step) []float64 {
 		before, stayed := h.followed[k], h.followed[k+1]
 		for i := before.Start; i < before.End; i++ {
 			d[i] += c[i] * (earlierWeight[i] - step.weight[i])
+		}
+		for _, i := range step.held {
+			d[i] = 0
 		}
 
 		gradient := make([]float64, len(step.design))

@@ -85,8 +85,8 @@ func (r *Repeated) Review(s *sample.Sample, record *prepare.Record) {
 	if sources := r.withoutSlopes(s); sources != nil {
 		record.Warn("missing-by-group",
 			"Too few of the %s were seen at the visit %s for a regression on the covariates and the earlier "+
-				"outcomes, so some of those who left are taken to be like those who stayed, whatever their "+
-				"history. Use fewer covariates or visits.", strings.Join(sources, " and the "), visit)
+				"outcomes, so those who left are completed from their latest outcome at most. If dropout depends on "+
+				"more than that, use fewer covariates or visits.", strings.Join(sources, " and the "), visit)
 	}
 	if unlikely := unlikelyKnown(s, s.Completion.ChanceKnown); unlikely != "" {
 		record.Warn("large-weights",
@@ -96,7 +96,7 @@ func (r *Repeated) Review(s *sample.Sample, record *prepare.Record) {
 	}
 }
 
-// withoutSlopes names the sources with dropout whose last regression, which has the fewest cases, has no slopes.
+// withoutSlopes names the sources with dropout whose last regression, which has the fewest cases, lacks slopes.
 func (r *Repeated) withoutSlopes(s *sample.Sample) (names []string) {
 	for _, source := range sourcesWithMissing(s, r.Y[r.At]) {
 		slopes := len(s.IndependentIn(source.Rows, vec.Sequence(len(s.X))))
