@@ -47,12 +47,16 @@ func (s *session) coverageWarnings(p *plan, est *estimator.Estimate, formula est
 	}
 	rarer := kind.Informative(events.Control, n.Control)
 
+	remedy := "prefer aug-const, or use fewer covariates"
+	if est.UsesTrialTerms {
+		remedy = "prefer ancova, or use fewer covariates of the trial alone"
+	}
+
 	switch {
 	case binary && parameters > 1 && rarer < eventsPerParameter*parameters:
 		return warning("few-events",
-			"%s fits %d parameters to trial controls with %s in %d patients, %s; prefer aug-const, "+
-				"or use fewer covariates.",
-			name, parameters, say.Count(events.Control, "event"), n.Control, mayNotCover)
+			"%s fits %d parameters to trial controls with %s in %d patients, %s; %s.",
+			name, parameters, say.Count(events.Control, "event"), n.Control, mayNotCover, remedy)
 	case binary && (rarer == 0 || (rarer < fewEvents && p.options.Scale != Difference)):
 		return warning("few-events",
 			"The trial controls have %s in %d patients, so intervals that rest on them may not cover at "+
@@ -64,8 +68,8 @@ func (s *session) coverageWarnings(p *plan, est *estimator.Estimate, formula est
 			name, say.Count(n.Control, "trial control"), mayNotCover)
 	case n.Control < controlsForEach*parameters:
 		return warning("few-controls",
-			"%s fits %s to %s, %s; prefer aug-const, or use fewer covariates.",
-			name, say.Count(parameters, "parameter"), say.Count(n.Control, "trial control"), mayNotCover)
+			"%s fits %s to %s, %s; %s.",
+			name, say.Count(parameters, "parameter"), say.Count(n.Control, "trial control"), mayNotCover, remedy)
 	}
 	return nil
 }

@@ -68,6 +68,16 @@ func TestInfluenceIsTheDerivativeInARowsWeight(t *testing.T) {
 	}
 }
 
+func TestInfluenceWithATrialCovariate(t *testing.T) {
+	study := kit.Must(NewStudy(kit.Must(frame.ReadFile("../datasets/pbc_2y.csv")), Columns{
+		Source: Level("randomized", "1"), Arm: Level("arm", "1"),
+		Outcome: "death_2y", Covariates: []string{"age", "bili"}, TrialCovariates: []string{"albumin"},
+	}))
+	for k, options := range analysesToDifferentiate() {
+		t.Run(fmt.Sprint(k, " ", options.Estimator().Name()), func(t *testing.T) { checkInfluence(t, study, options) })
+	}
+}
+
 // The rows that are nudged include one of each external source.
 func TestInfluenceWithSeveralSources(t *testing.T) {
 	data := kit.Must(kit.Must(frame.ReadFile("../datasets/pbc_2y.csv")).DeriveText("source", func(r frame.Row) string {

@@ -52,8 +52,10 @@ func (p Plan) tryCovariates(b *cohort.Baseline) ([]ecx.Finding, error) {
 		rows[standing] = append(rows[standing], row)
 	}
 
-	_, record, err := prepare.Blind(b.Data, rows[cohort.InTrial], rows[cohort.IsExternal],
-		columnList(p.Covariates, b.Data), columnList(p.Categorical, b.Data))
+	_, record, err := prepare.Blind(b.Data, rows[cohort.InTrial], rows[cohort.IsExternal], prepare.Columns{
+		Covariates: columnList(p.Covariates, b.Data), TrialCovariates: columnList(p.TrialCovariates, b.Data),
+		Categorical: columnList(p.Categorical, b.Data),
+	})
 
 	var findings []ecx.Finding
 	for _, f := range record.Findings {

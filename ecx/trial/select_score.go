@@ -186,7 +186,8 @@ func (s *selector) fitScore(trial, candidates []int) (*scoring, error) {
 	})
 
 	sc := &scoring{trial: trial, candidates: candidates}
-	encoded, record, err := prepare.Blind(s.data, trial, candidates, s.Selection.Covariates, categorical)
+	encoded, record, err := prepare.Blind(s.data, trial, candidates,
+		prepare.Columns{Covariates: s.Selection.Covariates, Categorical: categorical})
 	if sc.sample = encoded; err == nil {
 		sc.score, err = matching.Fit(encoded)
 	}

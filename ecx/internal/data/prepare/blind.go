@@ -12,10 +12,9 @@ import (
 // Blind checks and encodes the covariates of some of a frame's rows as a study would, but without an outcome or
 // an arm. The sample has the trial's rows and then the external ones, in the order given, and counts the whole trial
 // as treated. Missing values are filled, with an indicator. Even after an error, the record has what was found.
-func Blind(
-	data *frame.Frame, trial, external []int, covariates, categorical []string,
-) (*sample.Sample, Record, error) {
-	s := newSelection(data, Columns{Covariates: covariates, Categorical: categorical})
+// Of the columns it reads only the two lists of covariates, and Categorical.
+func Blind(data *frame.Frame, trial, external []int, columns Columns) (*sample.Sample, Record, error) {
+	s := newSelection(data, columns)
 	s.FrameRows, s.Sizes = slices.Concat(trial, external), sample.Sizes{Treated: len(trial), External: len(external)}
 
 	s.groups, s.leftOut = make([]sample.Group, data.Len()), slices.Repeat([]bool{true}, data.Len())
@@ -29,7 +28,7 @@ func Blind(
 	constant := frame.Numbers("", make([]float64, data.Len()))
 	s.source, s.arm, s.Outcome = constant, constant, constant
 
-	behind, err := ColumnsBehind(data, covariates)
+	behind, err := ColumnsBehind(data, columns.Covariates)
 	for _, name := range behind {
 		column, err := data.Column(name)
 		if err != nil {
@@ -37,9 +36,9 @@ func Blind(
 		}
 		s.covariates = vec.Union(s.covariates, column)
 	}
-	s.Used = s.covariates
+	s.Used = slices.Clone(s.covariates)
 
-	if err := cmp.Or(err, s.findCategories(), s.refuseFaults()); err != nil {
+	if err := cmp.Or(err, s.findTrialCovariates(), s.findCategories(), s.refuseFaults()); err != nil {
 		return nil, s.Record, err
 	}
 	if err := cmp.Or(s.checkMissingCodes(), s.compareSources()); err != nil {

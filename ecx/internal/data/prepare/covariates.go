@@ -57,8 +57,15 @@ func (s *Selection) EncodeCovariates(y []float64) (terms []sample.Term, x [][]fl
 	if err := d.refuseOutcomeCopies(covariates); err != nil {
 		return nil, nil, err
 	}
-	err = d.addTrialCovariates()
-	return d.terms, d.x, err
+	if err := d.addTrialCovariates(); err != nil {
+		return nil, nil, err
+	}
+
+	if d.described != nil {
+		s.Record.Describe("Categories, with their number of levels and reference level: %s.",
+			strings.Join(d.described, ", "))
+	}
+	return d.terms, d.x, nil
 }
 
 func newDesign(s *Selection, y []float64) *design {
@@ -82,10 +89,6 @@ func (d *design) addAll(names []string) ([]covariate, error) {
 		if err := d.add(c); err != nil {
 			return nil, err
 		}
-	}
-	if d.described != nil {
-		d.selection.Record.Describe("Categories, with their number of levels and reference level: %s.",
-			strings.Join(d.described, ", "))
 	}
 	return covariates, nil
 }

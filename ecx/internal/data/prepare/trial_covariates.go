@@ -99,6 +99,7 @@ func (d *design) addTrialCovariates() error {
 	own.dropCollinear(len(d.terms))
 
 	var names []string
+	d.described = append(d.described, own.described...)
 	for j := len(d.terms); j < len(own.terms); j++ {
 		d.terms = append(d.terms, own.terms[j])
 		d.x = append(d.x, slices.Concat(own.x[j], make([]float64, s.Sizes.External)))

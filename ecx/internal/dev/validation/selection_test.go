@@ -64,7 +64,7 @@ func (c selecting) intervals(t *testing.T, d patients) []ecx.Interval {
 	trial, external := all[:c.n.Treated+c.n.Control], all[c.n.Treated+c.n.Control:]
 	intervals := make([]ecx.Interval, len(selectionMethods)*len(selectionEstimators))
 
-	s, _, err := prepare.Blind(frameOf(all), trial, external, d.names, nil)
+	s, _, err := prepare.Blind(frameOf(all), trial, external, prepare.Columns{Covariates: d.names})
 	if err != nil {
 		return intervals
 	}

@@ -56,7 +56,8 @@ func (c realCase) read(t *testing.T) (*sample.Sample, matching.Rule) {
 		rule.Strata = append(rule.Strata, slices.Index(strata, key))
 	}
 
-	s, _, err := prepare.Blind(kit.Must(frame.ReadFile(path)), trial, external, strings.Fields(c.covariates), nil)
+	s, _, err := prepare.Blind(kit.Must(frame.ReadFile(path)), trial, external,
+		prepare.Columns{Covariates: strings.Fields(c.covariates)})
 	return kit.Must(s, err), rule
 }
 

@@ -1,6 +1,8 @@
 package nuisance
 
 import (
+	"slices"
+
 	"github.com/ecxstats/go-ecx/ecx/internal/num/spline"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
@@ -25,7 +27,7 @@ func covariateDesign(s *sample.Sample, t Task) Design {
 	d := Design{Columns: make([][]float64, 0, width), Names: make([]string, 0, width)}
 	d.Add("intercept", s.Ones)
 
-	for _, j := range t.Spec.Terms {
+	for _, j := range t.termsIn(s) {
 		term := s.Terms[j]
 		d.Add(term.Name, s.X[j])
 		if t.Spec.Form != Spline || term.Indicator {
@@ -38,6 +40,19 @@ func covariateDesign(s *sample.Sample, t Task) Design {
 		}
 	}
 	return d
+}
+
+// termsIn leaves out of a model with a term for the source any covariate of the trial alone that would stand for
+// that term. The indicator of a site with no controls does, since it has one value in the trial and another outside.
+func (t Task) termsIn(s *sample.Sample) []int {
+	isTrialOnly := func(j int) bool { return s.Terms[j].TrialOnly }
+	if !t.Extra.Source || !slices.ContainsFunc(t.Spec.Terms, isTrialOnly) {
+		return t.Spec.Terms
+	}
+
+	shared, own := s.SplitTrialTerms(t.Spec.Terms)
+	inTrial := sample.Rows{Start: t.rows(s).Start, End: s.Rows(sample.Trial).End}
+	return append(shared, s.IndependentIn(inTrial, own)...)
 }
 
 // SourceName is the name of a source's column Z, and [SourceByName] that of Z times a covariate.

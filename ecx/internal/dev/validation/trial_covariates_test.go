@@ -1,0 +1,37 @@
+package validation
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/frame"
+	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
+	"github.com/ecxstats/go-ecx/ecx/sim"
+)
+
+// Each CTN trial has eight or nine sites of its own, which with 25 controls is three for each.
+func TestLongTheSiteAsATrialCovariate(t *testing.T) {
+	kit.Long(t)
+	data := kit.Must(frame.ReadFile(kit.Shared(t, "data/ctn_counts.csv")))
+	sizes := []ecx.Sizes{unbalanced, {Treated: 200, Control: 100, External: 500}}
+
+	for _, c := range []struct{ trial, outcome string }{
+		{"27", "neg_weeks_12"}, {"51", "neg_weeks_12"}, {"51", "neg_at_week12"},
+	} {
+		study := kit.Must(ecx.NewStudy(data, ecx.Columns{
+			Source: ecx.Level("project", c.trial), Arm: ecx.Level("arm", "1"), DropExternalTreated: true,
+			Outcome: c.outcome, Covariates: strings.Fields("age is_male injects"),
+			TrialCovariates: []string{"site_masked"},
+		}))
+		check := kit.Must(sim.NullTrials(t.Context(), study, sizes, nullTrials,
+			ecx.Options{}, ecx.Options{Comparator: ecx.ANCOVA}))
+
+		for _, point := range check.Points {
+			name := describe(t, "CTN-00"+c.trial+" "+c.outcome, point)
+			if point.Label == "aug-const" {
+				kit.Between(t, name+": the heavier tail", heavierTail(point), 0, 0.035)
+			}
+		}
+	}
+}
