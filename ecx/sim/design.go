@@ -112,7 +112,10 @@ func (p Plan) base(config Config, controls ...int) (Scenario, error) {
 	}
 
 	base := p.Scenario
-	base.Sizes.Treated = p.Treated
+	base.Sizes.Treated, base.Sizes.External = p.Treated, max(slices.Max(p.External), 0)
+	if base.Sizes.External == 0 {
+		base.Warnings = slices.DeleteFunc(slices.Clone(base.Warnings), func(w string) bool { return w == noExternalPilot })
+	}
 	_, err := config.check(p.analyses())
 	return base, cmp.Or(err,
 		limit.Groups(limit.Patients, p.Treated, slices.Max(controls), slices.Max(p.External)),

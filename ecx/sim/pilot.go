@@ -122,12 +122,15 @@ func (*Scenario) takeEvent(p *pilot) (control, b []float64, err error) {
 	return control, difference(control, p.mu00), nil
 }
 
+// noExternalPilot is a warning that a design without external controls leaves out.
+const noExternalPilot = "The pilot has no external controls, so the simulated ones are like its trial controls, " +
+	"but for b. Real ones differ more, and add less power."
+
 // takeSources says which patients are in the trial and in which stratum, and how the others are dealt among sources.
 func (s *Scenario) takeSources(p *pilot) {
 	s.Source = p.hide(p.eZ)
 	if len(p.external) == 0 {
-		s.Warnings = append(s.Warnings, "The pilot has no external controls, so any simulated ones are like its "+
-			"trial controls, but for b. Real ones differ more, and add less power.")
+		s.Warnings = append(s.Warnings, noExternalPilot)
 	}
 
 	if labels := p.recorded.Strata; labels != nil {

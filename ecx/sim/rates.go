@@ -78,13 +78,19 @@ func (counted) name(_ *Draw, c *ecx.Columns) {
 
 func (c counted) notes(s *Scenario) []string {
 	treated, control := s.trialMean(s.Treated), s.trialMean(s.Control)
+	spread := func(inTrial bool) string {
+		return fmt.Sprintf("the mean exposure is %s and the dispersion %s",
+			say.Short(*c.meanExposure.of(inTrial)), say.Short(*c.dispersion.of(inTrial)))
+	}
+	counts := "Counts are negative binomial, in the pilot's exposures. In the trial " + spread(true)
+	if s.Sizes.External > 0 {
+		counts += "; outside it " + spread(false)
+	}
+
 	return []string{
 		fmt.Sprintf("The trial's rate for each unit of exposure is %s with treatment and %s without, a ratio of %s. "+
 			"b is a difference in rates.", say.Short(treated), say.Short(control), say.Short(treated/control)),
-		fmt.Sprintf("Exposures are drawn from the pilot's, with a mean of %s in the trial and %s outside it. "+
-			"Counts are negative binomial, with dispersions of %s and %s; 0 is Poisson.",
-			say.Short(c.meanExposure.trial), say.Short(c.meanExposure.external),
-			say.Short(c.dispersion.trial), say.Short(c.dispersion.external)),
+		counts + ". A dispersion of 0 is Poisson.",
 	}
 }
 

@@ -164,14 +164,18 @@ func (r repeated) notes(s *Scenario) []string {
 	if r.binary {
 		scale = ", in log odds"
 	}
-	unseen := func(group int) string { return say.Percent(r.unseen(s, group)) }
+	unseen := fmt.Sprintf("%s of the treated and %s of trial controls have no outcome",
+		say.Percent(r.unseen(s, ofTreated)), say.Percent(r.unseen(s, ofControls)))
+	if s.Sizes.External > 0 {
+		unseen += fmt.Sprintf(", nor have %s of external controls", say.Percent(r.unseen(s, ofExternal)))
+	}
+
 	return []string{
 		fmt.Sprintf("The analysed visit is %s, number %d of %d. If nobody dropped out the effect there would be %s. "+
 			"It grows to that visit in equal steps, and b is the same at every visit%s.",
 			say.Quote(r.names[r.at]), r.at+1, len(r.names), say.Short(s.trialMean(s.Treated)-s.trialMean(s.Control)),
 			scale),
-		fmt.Sprintf("Outcomes are correlated, and dropout depends on the last one seen, as in the pilot. At that "+
-			"visit %s of the treated, %s of trial controls and %s of external controls have no outcome.",
-			unseen(ofTreated), unseen(ofControls), unseen(ofExternal)),
+		"Outcomes are correlated, and dropout depends on the last one seen, as in the pilot. At that visit " +
+			unseen + ".",
 	}
 }
