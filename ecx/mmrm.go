@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
@@ -52,7 +53,7 @@ func (s *Study) resolveMixed(p *plan) (err error) {
 	if !p.row.Needs.Visits {
 		return nil
 	}
-	if err := s.refuseMixed(); err != nil {
+	if err := s.refuseMixed(o); err != nil {
 		return err
 	}
 
@@ -74,15 +75,20 @@ func (s *Study) resolveMixed(p *plan) (err error) {
 	return nil
 }
 
-// refuseMixed says why the study has no mmrm, if it has none.
-func (s *Study) refuseMixed() error {
-	switch {
+// refuseMixed says why the study has no mmrm under the options, if it has none.
+func (s *Study) refuseMixed(o Options) error {
+	switch repeated, isRead := s.response.(*response.Repeated); {
 	case !s.columns.Visits.isGiven():
 		return fault.Options("mmrm needs an outcome at several visits (Columns.Visits, --visit); " +
 			"with one visit it is ancova, so use that")
+	case o.Scale != Difference:
+		return fault.Options("mmrm is a linear model and gives only a difference; use ancova or the default for a ratio")
 	case s.columns.Cluster != "":
 		return fault.Options("mmrm takes patients as independent, and cannot allow for clusters " +
 			"(Columns.Cluster, --cluster); use ancova or the default, which do")
+	case isRead && repeated.Crossover >= 0 && repeated.At > repeated.Crossover:
+		return fault.Options("mmrm compares the trial's arms, and the controls are treated after the visit %s; "+
+			"analyse that one (Visits.At, --at), or use the default", say.Quote(repeated.Names[repeated.Crossover]))
 	case s.sample.Family.Bounded():
 		return errors.New("mmrm is for a continuous outcome, and this one is binary; use ancova or the default, " +
 			"which also allow for dropout")
@@ -95,15 +101,13 @@ func (s *Study) suitsMixed(o Options) bool {
 	const mostVisits, mostCoefficients = 12, 150
 
 	o = s.withDefaults(o)
-	if s.refuseMixed() != nil || o.Scale != Difference || (o.Dropout != "" && o.Dropout != MissingAtRandom) {
+	if s.refuseMixed(o) != nil || (o.Dropout != "" && o.Dropout != MissingAtRandom) {
 		return false
 	}
 
 	visits := 0
 	if repeated, isRead := s.response.(*response.Repeated); isRead {
-		if visits = len(repeated.Names); repeated.Crossover >= 0 && repeated.At > repeated.Crossover {
-			return false
-		}
+		visits = len(repeated.Names)
 	}
 	isQuick := visits <= mostVisits && visits*(2+len(s.sample.Terms)) <= mostCoefficients && o.RandomizationTest == 0
 	return len(o.CommonSlopes) > 0 || (isQuick && (o.SE == Corrected || o.SE == NoSE))
@@ -135,22 +139,29 @@ func (s *session) mixedWarnings(p *plan, a *infer.Analysis) []Finding {
 	return append(warnings, s.study.mixedStrataWarnings(p)...)
 }
 
+// aliasWarnings name the slopes that were left out, visit by visit.
 func aliasWarnings(m *infer.Mixed) []Finding {
-	var slopes []string
+	var visits, places []string
+	covariates := map[string][]string{}
 	for _, alias := range m.Fit.Aliased {
-		slope := say.Quote(alias.Covariate)
-		if alias.Visit != "" {
-			slope += " at visit " + say.Quote(alias.Visit)
-		}
-		slopes = append(slopes, slope)
+		visits = vec.Union(visits, alias.Visit)
+		covariates[alias.Visit] = append(covariates[alias.Visit], alias.Covariate)
 	}
-	if slopes == nil {
+	if visits == nil {
 		return nil
 	}
+
+	for _, visit := range visits {
+		place := " at visit " + say.Quote(visit)
+		if visit == "" {
+			place = " at any visit"
+		}
+		places = append(places, say.List(covariates[visit])+place)
+	}
 	return warning("mmrm-aliased",
-		"mmrm cannot estimate the slope of %s from the patients who were seen, and takes it as 0. That leaves the "+
-			"effect as it is, but may move both arms' means; give the covariate one slope for all visits "+
-			"(Options.CommonSlopes, --common-slopes), or pool its rare levels.", say.List(slopes))
+		"The patients who were seen give mmrm no slope for %s, so it takes that as 0. This does not move the "+
+			"effect, but may move both arms' means; give the covariate one slope for all visits "+
+			"(Options.CommonSlopes, --common-slopes), or pool its rare levels.", strings.Join(places, ", nor for "))
 }
 
 // mixedStrataWarnings are for strata of randomization that are not in the model, which is mmrm's only use of them.
@@ -165,6 +176,25 @@ func (s *Study) mixedStrataWarnings(p *plan) []Finding {
 	return warning("mmrm-strata",
 		"mmrm allows for strata of randomization only as covariates, and lacks %s, so its interval may be too "+
 			"wide; adjust for that too (Columns.TrialCovariates, --trial-covariates).", say.List(unused))
+}
+
+// addByMixedModel takes the simultaneous intervals and the average from the model's own covariance of the effects.
+func (e *VisitEffects) addByMixedModel(visits []visitAnalysis) {
+	var places []int
+	for _, v := range visits {
+		places = append(places, v.place)
+	}
+	mixed, plan := visits[0].analysis.Mixed, &visits[0].plan.resolved
+	e.Simultaneous, e.Average = string(MaxT), new(Interval(mixed.Average(places, plan)))
+
+	eachTail := infer.SimultaneousTail(mixed.Correlation(places), e.Level)
+	for _, v := range visits {
+		r := v.result
+		margin := r.SE * infer.Quantile(1-eachTail, r.DF)
+		e.Effect = append(e.Effect, VisitPoint{
+			Visit: v.name, Interval: r.Interval, BandLower: r.Estimate - margin, BandUpper: r.Estimate + margin,
+		})
+	}
 }
 
 // mixedSettings are those of a result of mmrm.

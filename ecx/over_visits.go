@@ -27,7 +27,7 @@ func (s *Study) OverVisits(ctx context.Context, options Options) (*VisitEffects,
 	ctx, end := progress.Busy(ctx, "visits", options.Progress)
 	defer end()
 
-	own, err := s.analyseVisit(ctx, repeated.At, options.analytic())
+	own, err := s.analyseVisit(ctx, repeated.At, options.analytic(), nil)
 	if err != nil {
 		return nil, err
 	}
@@ -39,7 +39,7 @@ func (s *Study) OverVisits(ctx context.Context, options Options) (*VisitEffects,
 	for k, name := range repeated.Names {
 		v := own
 		if k != repeated.At {
-			if v, err = s.analyseVisit(ctx, k, options.analytic()); err != nil {
+			if v, err = s.analyseVisit(ctx, k, options.analytic(), own.analysis.Mixed); err != nil {
 				failures.add(name, err)
 				continue
 			}
@@ -50,9 +50,12 @@ func (s *Study) OverVisits(ctx context.Context, options Options) (*VisitEffects,
 		return nil, ctx.Err()
 	}
 
-	if slices.ContainsFunc(e.Results, func(r *Result) bool { return r.kept == nil }) {
+	switch {
+	case own.analysis.Mixed != nil:
+		e.addByMixedModel(visits)
+	case slices.ContainsFunc(e.Results, func(r *Result) bool { return r.kept == nil }):
 		err = e.addByBonferroni(visits)
-	} else {
+	default:
 		err = e.addByMaximum(visits)
 	}
 	if err != nil {
@@ -64,7 +67,7 @@ func (s *Study) OverVisits(ctx context.Context, options Options) (*VisitEffects,
 
 	var ofInterval []Finding
 	if options.SE != "" && options.SE != options.analytic().SE {
-		ofInterval = warning("other-interval", "The effects over the visits have the corrected interval.")
+		ofInterval = warning("other-interval", "The effects over the visits have the %s interval.", r.SEMethod)
 	}
 	ofB := e.addB(visits, repeated)
 	e.Findings, e.Warnings = gather(r.Findings, findingsElsewhere(visits, r), ofInterval,
@@ -81,7 +84,10 @@ type visitAnalysis struct {
 }
 
 // analyseVisit is the ordinary estimate of the study at the visit in place k.
-func (s *Study) analyseVisit(ctx context.Context, k int, options Options) (v visitAnalysis, err error) {
+// mmrm fits all the visits at once, so it is given what it found at another.
+func (s *Study) analyseVisit(
+	ctx context.Context, k int, options Options, found *infer.Mixed,
+) (v visitAnalysis, err error) {
 	study, err := s.atVisit(k)
 	if err != nil {
 		return v, err
@@ -89,6 +95,9 @@ func (s *Study) analyseVisit(ctx context.Context, k int, options Options) (v vis
 	v.place, v.name = k, s.response.(*response.Repeated).Names[k]
 	if v.session, err = study.newSession(ctx); err != nil {
 		return v, err
+	}
+	if found != nil {
+		v.session.mixedFit = found.Fit
 	}
 	v.answer, err = v.session.answer(options)
 	return v, err

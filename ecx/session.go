@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/num/mmrm"
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/provenance"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/diagnose"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
@@ -19,6 +20,8 @@ type session struct {
 	weightedBs diagnose.WeightedBs
 	// unadjustedFits are those of the study's unadjusted outcome, if it has one.
 	unadjustedFits *nuisance.Fitter
+	// mixedFit, if set, is mmrm's fit from another visit of the same study, with the same options.
+	mixedFit *mmrm.Fit
 	// recordSeed tells a notebook's page of a use of random numbers.
 	recordSeed func(use string, seed uint64)
 }
@@ -48,6 +51,7 @@ func (s *session) fitsFor(p *plan) (*nuisance.Fitter, response.Response) {
 func (s *session) analyse(p *plan) (*infer.Analysis, error) {
 	s.recordSeeds(&p.resolved)
 	p.resolved.KeepsEffect = !infer.IntervalsOnly(s.fits.Context())
+	p.resolved.Mixed.Fit = s.mixedFit
 
 	fits, _ := s.fitsFor(p)
 	return p.row.Method.Analyse(fits, &p.resolved)

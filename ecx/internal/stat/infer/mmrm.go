@@ -38,6 +38,34 @@ type Mixed struct {
 	SandwichSE float64
 }
 
+// Correlation is that of the effects at the visits in the given places, by the model.
+func (m *Mixed) Correlation(visits []int) [][]float64 {
+	var effects []mmrm.Contrast
+	for _, visit := range visits {
+		effects = append(effects, m.Fit.Effect(visit))
+	}
+
+	correlation := make([][]float64, len(effects))
+	for j, a := range effects {
+		correlation[j] = vec.Fill(make([]float64, len(effects)), 1)
+		for k, b := range effects[:j] {
+			correlation[j][k] = a.Covariance(b) / (a.SE * b.SE)
+			correlation[k][j] = correlation[j][k]
+		}
+	}
+	return correlation
+}
+
+// Average is the mean of the effects at the visits in the given places.
+func (m *Mixed) Average(visits []int, plan *Plan) Interval {
+	weights := make([]float64, len(plan.Mixed.Visits))
+	for _, visit := range visits {
+		weights[visit] = 1 / float64(len(visits))
+	}
+	average := m.Fit.Contrast(weights)
+	return Uncertainty{SE: average.SE, DF: average.DF}.Test(average.Estimate, plan.Level, plan.Scale, plan.Hypothesis)
+}
+
 // Analyse implements [Method].
 func (m MMRM) Analyse(fits *nuisance.Fitter, plan *Plan) (*Analysis, error) {
 	fit := plan.Mixed.Fit
