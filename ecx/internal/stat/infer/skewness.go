@@ -21,7 +21,7 @@ type Skew struct{ above, below expansion }
 type expansion struct {
 	constant, quadratic, cubic float64
 	// bend is set for the logarithm of a ratio, and then takes that margin to the logarithm's own.
-	bend float64
+	bend bend
 }
 
 // z95 is the normal quantile of a 95% interval.
@@ -46,15 +46,15 @@ func (s Skew) HeavierTail() (probability float64, upper bool) {
 // the limits, but it does offset the bend of a logarithm. It is as light as the opposite one is heavy.
 func (x expansion) shortfall(opposite expansion) float64 {
 	margin := x.polynomial(z95)
-	if x.bend != 0 && x.quadratic == 0 {
+	if x.bend.kappa != 0 && x.quadratic == 0 {
 		margin -= opposite.constant + opposite.quadratic*z95*z95
 	}
-	return bent(margin, x.bend) - z95
+	return x.bend.apply(margin) - z95
 }
 
 // apply gives the margin.
 func (x expansion) apply(q float64) float64 {
-	return bent(x.polynomial(q), x.bend)
+	return x.bend.apply(x.polynomial(q))
 }
 
 func (x expansion) polynomial(q float64) float64 {
@@ -65,7 +65,7 @@ func (x expansion) polynomial(q float64) float64 {
 func (x expansion) undo(margin float64) float64 {
 	const mostSteps, tolerance = 100, 1e-7
 
-	margin = unbent(margin, x.bend)
+	margin = x.bend.undo(margin)
 	q := margin - x.constant
 	for range mostSteps {
 		step := (x.polynomial(q) - margin) / (1 + 2*x.quadratic*q + 3*x.cubic*q*q)
@@ -100,8 +100,7 @@ func (c *Correction) allowForSkew(
 	}
 	u.skew = skewOf(groups, fromCovariates, first, second)
 	if scale != family.Difference {
-		kappa := curvatureOfRatio(groups, u.SE)
-		u.skew.above.bend, u.skew.below.bend = kappa, -kappa
+		u.skew.above.bend, u.skew.below.bend = bendsOf(groups, u.SE)
 	}
 	return u
 }
