@@ -21,6 +21,8 @@ type Sensitivity struct {
 	// Null and Alternative are those of the options, with their defaults.
 	Null        float64     `json:"null"`
 	Alternative Alternative `json:"alternative"`
+	// Dropout is set for a study with visits.
+	Dropout DropoutAssumption `json:"dropout,omitempty"`
 	// Points has aug-known at each value of b, in increasing order.
 	Points []SensitivityPoint `json:"points"`
 	// Tipping lists the values of b within that range at which a limit of the
@@ -78,7 +80,7 @@ func (s *Study) Sensitivity(ctx context.Context, options Options, values ...floa
 	o := p.options
 	out := &Sensitivity{
 		Estimand: o.Estimand, Scale: o.Scale, Level: o.Level, Null: o.Null, Alternative: o.Alternative,
-		Study: s, Tipping: []TippingPoint{},
+		Dropout: s.dropoutOrDefault(o), Study: s, Tipping: []TippingPoint{},
 		Findings: append(warnings, session.counterpartAlerts(p, "the sensitivity analysis")...),
 	}
 	if !s.sample.SingleArm() {

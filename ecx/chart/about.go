@@ -34,7 +34,7 @@ func describe(study *ecx.Study) about {
 	} else {
 		a.outcome.Name = shorten(a.outcome.Name, 22)
 	}
-	a.outcome.Visit = shorten(a.outcome.Visit, 22)
+	a.outcome.Visit = shortVisit(a.outcome.Visit)
 	exposure := &a.outcome.Exposure
 	exposure.Name, exposure.Units = shorten(exposure.Name, 22), shorten(exposure.Units, 16)
 	if s.FollowUp != nil {

@@ -22,6 +22,7 @@ func Sensitivity(s *ecx.Sensitivity) *plot.Plot {
 	a := describe(s.Study)
 	p := a.newPlot("Sensitivity of the "+say.Estimand(string(s.Estimand))+" to the systematic difference",
 		"Assumed b "+a.units(), a.contrast(s.Scale))
+	nameDropout(p, naming.Assumptions[s.Dropout])
 	legend := addKey(p)
 
 	var x []float64

@@ -68,6 +68,9 @@ func forest(names []string, groups [][]*ecx.Result) *plot.Plot {
 	if !differ(naming.Dropout) {
 		nameDropout(p, naming.Dropout(first))
 	}
+	if !slices.ContainsFunc(all, func(r *ecx.Result) bool { return r.Crossover == nil }) {
+		p.Title.Text += "; after the controls' crossover"
+	}
 	for g, name := range names {
 		lettersOf(p).Name(name, "Trial "+strings.Join(sourceOf(groups[g]), ", "), fmt.Sprint("Trial ", g+1))
 	}

@@ -25,6 +25,7 @@ func MissingSensitivity(s *ecx.MissingSensitivity) *plot.Plot {
 	a := describe(s.Study).by(s.Estimator)
 	title := fmt.Sprintf("Sensitivity of the %s to missing outcomes", say.Estimand(string(s.Estimand)))
 	p := a.newPlot(title, "Shift in one group's missing outcomes "+a.units(), a.contrast(s.Scale))
+	nameDropout(p, naming.Assumptions[s.Dropout])
 	legend := addKey(p)
 	null := cmp.Or(s.Null, s.Scale.Null())
 

@@ -11,6 +11,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // A visitAxis places visits by their numbers or, if they have none, evenly.
@@ -85,15 +86,15 @@ func (v visitAxis) finish(p *plot.Plot, s ecx.Summary) {
 // ticks slants labels that would touch, and leaves out those that would even so.
 func (v visitAxis) ticks(p *plot.Plot, s ecx.Summary) plot.ConstantTicks {
 	// The visits take about this many points in the narrowest figure, and a slanted label needs that many.
-	const width, slanted, longestVisit = 270, 15, 20
+	const width, slanted = 270, 15
 
 	span, _ := v.extent()
 	apart := func(j, k int) vg.Length { return vg.Length(width * (v.x[k] - v.x[j]) / span) }
 
 	ticks, style, touch := make([]plot.Tick, len(v.x)), &p.X.Tick.Label, false
 	for k, name := range v.names {
-		ticks[k] = plot.Tick{Value: v.x[k], Label: shorten(naming.VisitLabel(s, name), longestVisit)}
-		lettersOf(p).Name(ticks[k].Label, shorten(name, longestVisit), fmt.Sprint("visit ", k+1))
+		ticks[k] = plot.Tick{Value: v.x[k], Label: shortVisit(naming.VisitLabel(s, name))}
+		lettersOf(p).Name(ticks[k].Label, shortVisit(name), fmt.Sprint("visit ", k+1))
 		if k > 0 && (style.Width(ticks[k-1].Label)+style.Width(ticks[k].Label))/2+4 > apart(k-1, k) {
 			touch = true
 		}
@@ -104,12 +105,22 @@ func (v visitAxis) ticks(p *plot.Plot, s ecx.Summary) plot.ConstantTicks {
 
 	style.Rotation, style.XAlign, style.YAlign = math.Pi/4, draw.XRight, draw.YCenter
 	next := len(ticks) - 1
-	for k := next - 1; k >= 0; k-- {
-		if apart(k, next) < slanted {
+	for k := next; k >= 0; k-- {
+		if k < next && apart(k, next) < slanted {
 			ticks[k].Label = ""
 		} else {
-			next = k
+			ticks[k].Label, next = ticks[k].Label+"  ", k // the spaces keep it clear of its tick
 		}
 	}
 	return ticks
+}
+
+// shortVisit keeps both ends of a long name, since either may have the visit's number.
+func shortVisit(name string) string {
+	const start, end = 10, 9
+	letters := []rune(say.OneLine(name))
+	if len(letters) <= start+3+end {
+		return string(letters)
+	}
+	return string(letters[:start]) + "..." + string(letters[len(letters)-end:])
 }

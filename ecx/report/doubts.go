@@ -146,7 +146,7 @@ func (s *section) doubtAssumption() []doubt {
 	case naming.AfterCrossover(s.Data):
 		return []doubt{{lead, "The trial's controls took the treatment after " + crossover(s.Data) + ".",
 			"The estimate is off if the external controls drifted from what the trial's would have been by more than " +
-				"it allows for, and these data cannot check that."}}
+				"it allows for, and these data cannot check that. " + driftInWords(r)}}
 	case r.Posterior != nil:
 		return []doubt{{lead: lead, fact: priceInWords(r.Posterior.Price)}}
 	case rowOf(r).AssumesB && !naming.BorrowedNothing(r):

@@ -141,7 +141,11 @@ func (s *section) estimates(alone, hasRandomization bool) *estimates {
 	isUnadjusted := func(r *ecx.Result) bool { return rowOf(r).Unadjusted }
 	if u := s.Unadjusted; u != nil && !slices.ContainsFunc(shown, isUnadjusted) {
 		figures := []string{m.mean(u.TreatedMean), m.mean(u.ControlMean)}
-		group.Rows = append(group.Rows, estimateRow{Role: capitalized(s.ownMeans()), Figures: figures})
+		role := capitalized(s.ownMeans())
+		if naming.Dropout(u) != naming.Dropout(s.Primary) {
+			role += " (" + naming.Dropout(u) + ")"
+		}
+		group.Rows = append(group.Rows, estimateRow{Role: role, Figures: figures})
 	}
 
 	for k, row := range group.Rows {
@@ -186,7 +190,7 @@ func (s *section) ownMeans() string {
 	case missing.Treated+missing.Control > 0:
 		return "observed, allowing for missing outcomes"
 	case unseen.Treated+unseen.Control > 0:
-		return "observed, allowing for dropout at random"
+		return "observed, allowing for dropout"
 	case s.subgroup() != "":
 		return "observed in the subgroup"
 	}

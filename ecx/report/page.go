@@ -42,14 +42,14 @@ var layout = template.Must(template.New("").Funcs(template.FuncMap{
 	"censoring": censoringInWords, "missing": missingInWords, "unitsOfB": unitsOfBInWords, "exposure": exposureInWords,
 	"kaplanMeier": chart.KaplanMeier, "survival": chart.Survival, "difference": chart.CurveDifference,
 	"curveOfB": chart.CurveOfB, "tipping": chart.MissingSensitivity,
-	"dropout": show.Dropout, "assumedDropout": naming.Dropout,
+	"dropout": show.Dropout, "assumptions": constant(naming.Assumptions),
 	"sourceForest": chart.SourceForest, "leftOut": chart.LeftOut,
 	"sourceBalance": chart.SourceBalance, "sourceOverlap": chart.SourceOverlap,
 	"posteriorOfB": chart.PosteriorOfB, "priorTypeI": chart.PriorTypeIError, "priorPower": chart.PriorPower,
 	"priorScale": chart.PriorScale, "priorWeight": chart.PriorWeight, "price": naming.WorstTypeI,
 }).ParseFS(templates, "*.html"))
 
-func constant(text string) func() string { return func() string { return text } }
+func constant[T any](value T) func() T { return func() T { return value } }
 
 // An outline notes a page's headings, or those of a part of it, for the contents as the template writes them.
 type outline struct {

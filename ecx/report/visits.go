@@ -63,12 +63,6 @@ func (s *section) mixedModel() *ecx.Result {
 	return nil
 }
 
-// referenceBased has what each assumption other than missing at random says of treated patients who drop out.
-var referenceBased = map[ecx.DropoutAssumption]string{
-	ecx.JumpToReference: "lose the treatment's effect at once",
-	ecx.CopyIncrements:  "keep the effect that they had, and then change as the controls do",
-}
-
 // crossover names the last visit before it. It is "" unless the analysed visit comes later.
 func crossover(s ecx.Summary) string {
 	if !naming.AfterCrossover(s) {
@@ -89,7 +83,7 @@ func steadyGap(r *ecx.Result) string {
 // dropoutProviso starts the finding with what it supposes of dropout and of intercurrent events, or is "".
 func dropoutProviso(r *ecx.Result) string {
 	s := r.Study.Summary()
-	switch what, isStated := referenceBased[r.Options.Dropout]; {
+	switch what, isStated := naming.ReferenceBased[r.Options.Dropout]; {
 	case s.Attendance == nil:
 		return ""
 	case isStated && naming.Analysed(s).SetAside.Treated > 0:
@@ -121,18 +115,18 @@ func eventsInWords(r *ecx.Result) string {
 			naming.Visit(s, s.Attendance.At))
 	}
 
-	switch what, isStated := referenceBased[r.Options.Dropout]; {
+	switch what, isStated := naming.ReferenceBased[r.Options.Dropout]; {
 	case whom == "":
 	case isStated:
 		text += fmt.Sprintf(" Treated patients who %s are assumed to %s (%s). That stands for a treatment-policy "+
 			"strategy in which they stop the treatment, but rests on this assumption and not on their outcomes. "+
 			"Controls are assumed to go on like those who stayed (missing at random).", whom, what, naming.Dropout(r))
 	case events.Total() > 0:
-		text += " This is a hypothetical strategy: the effect is that if nobody had had such an event or dropped " +
-			"out. It is estimated on the assumption that those outcomes are missing at random."
+		text += " This is a hypothetical strategy: it asks what the effect would be had nobody had such an event or " +
+			"dropped out, and assumes that those outcomes are missing at random."
 	default:
-		text += " For dropout the strategy is hypothetical: the effect is that if every patient had gone on like " +
-			"those who stayed (missing at random)."
+		text += " For dropout the strategy is hypothetical: it asks what the effect would be had every patient " +
+			"gone on like those who stayed (missing at random)."
 	}
 
 	if visit := crossover(s); visit != "" {
@@ -161,17 +155,15 @@ func (s *section) VisitMethods() (paragraphs []string) {
 	}
 
 	if unseen > 0 && slices.ContainsFunc(s.Results, isCompleted) {
-		paragraphs = append(paragraphs, "The outcome is completed before an estimator sees it. Working back from "+
-			visit+", it is regressed on the covariates and the outcomes up to each earlier visit, within each source "+
-			"and with an intercept for each arm. Those predictions are corrected by the patients who stayed, weighted "+
-			"by their inverse chances of staying from logistic models. Either the regressions or those models must "+
-			"be right. A missed visit before a later one is filled by regression, where it serves as a predictor.")
+		paragraphs = append(paragraphs, "The outcome is completed before the effect is estimated. "+
+			"Working back from "+visit+", it is regressed on the covariates and the outcomes up to each earlier "+
+			"visit, within each source and with an intercept for each arm. Those predictions are corrected by the "+
+			"patients who stayed, weighted by their inverse chances of staying from logistic models. Either the "+
+			"regressions or those models must be right. A missed visit before a later one is filled by regression, "+
+			"to serve as a predictor.")
 	}
-	if slices.ContainsFunc(s.Results, isMixedModel) {
-		paragraphs = append(paragraphs, "mmrm is the mixed model for repeated measures, fitted to the outcomes that "+
-			"were seen in the trial alone. The arm and the covariates have their own effects at each visit, and the "+
-			"arms share one unstructured covariance. It is fitted by restricted maximum likelihood (REML), with "+
-			"Satterthwaite's degrees of freedom. With dropout, its linear model must be right.")
+	if k := slices.IndexFunc(s.Results, isMixedModel); k >= 0 {
+		paragraphs = append(paragraphs, mixedModelInWords(s.Results[k].MixedModel, data))
 	}
 	if last := crossover(data); last != "" {
 		paragraphs = append(paragraphs, s.crossoverInWords(last))
@@ -179,10 +171,21 @@ func (s *section) VisitMethods() (paragraphs []string) {
 	return paragraphs
 }
 
+func mixedModelInWords(m *ecx.MixedModel, s ecx.Summary) string {
+	except := ""
+	if len(m.CommonSlopes) > 0 {
+		except = ", other than " + naming.Covariates(s, m.CommonSlopes) + ","
+	}
+	return "mmrm is the mixed model for repeated measures, fitted to the outcomes that were seen in the trial alone. " +
+		"The arm and any covariates" + except + " have their own effects at each visit, and the arms share one " +
+		"unstructured covariance. It is fitted by restricted maximum likelihood (REML), with Satterthwaite's degrees " +
+		"of freedom. With dropout, its linear model must be right."
+}
+
 func assumedOfUnseen(r *ecx.Result) string {
 	const atRandom = "missing at random: like those of the patients who stayed, in the same group and with the same " +
 		"covariates and earlier outcomes."
-	if what, isStated := referenceBased[r.Options.Dropout]; isStated {
+	if what, isStated := naming.ReferenceBased[r.Options.Dropout]; isStated {
 		return fmt.Sprintf("Treated patients who drop out are taken to %s (%s). The other outcomes are taken to be %s",
 			what, naming.Dropout(r), atRandom)
 	}
@@ -195,9 +198,21 @@ func (s *section) crossoverInWords(last string) string {
 		"The estimate compares the treated with like external controls, and takes off the mean of b over the visits "+
 		"up to then: a difference in differences. It assumes that b %s, which the data cannot test.", last, steadyGap(r))
 	if r.Options.Drift > 0 {
-		return text + " The interval is widened to allow for the worst such drift."
+		text += " The interval is widened to allow for the worst such drift."
+	} else {
+		text += " The interval allows for no drift, and any would pass into the estimate in full."
 	}
-	return text + " The interval allows for no drift, and any would pass into the estimate in full."
+	return strings.TrimSpace(text + " " + driftInWords(r))
+}
+
+// driftInWords says how much drift the result can bear, and whether b was steady while it could be seen.
+func driftInWords(r *ecx.Result) string {
+	if r.Crossover == nil {
+		return ""
+	}
+	m := gapMeasure(r, r.Interval)
+	inUnits := func(x float64) string { return m.effect(x) + m.differenceUnits }
+	return strings.Join(naming.OfDrift(r.Crossover, inUnits), " ")
 }
 
 // doubtDropout is for the patients who lack an outcome at the analysed visit.
@@ -213,7 +228,7 @@ func (s *section) doubtDropout() []doubt {
 	}
 
 	meaning := "They are taken to have fared like similar patients who stayed, which the data cannot check."
-	if what, isStated := referenceBased[s.Primary.Options.Dropout]; isStated {
+	if what, isStated := naming.ReferenceBased[s.Primary.Options.Dropout]; isStated {
 		meaning = "The treated who left are taken to " + what + ", and the others to have fared like similar " +
 			"patients who stayed. The data cannot check either."
 	}

@@ -39,6 +39,9 @@ func assumptionInWords(r *ecx.Result) string {
 		return "b " + steadyGap(r) + ". Randomization does not protect an estimate after the crossover."
 	}
 	text := rowOf(r).Assumes(r.Options.Bias.String(), r.Formula == ecx.RandomizationFormula)
+	if naming.Unseen(r.Study.Summary()).Total() > 0 {
+		text = strings.Replace(text, "Randomization alone", "Randomization, with the assumption about dropout below", 1)
+	}
 	return text + borrowingInWords(r)
 }
 

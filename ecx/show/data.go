@@ -160,7 +160,9 @@ func summaryTable(s ecx.Summary) *Table {
 		add("Dropped: "+c.What, c)
 	}
 	for _, c := range s.Missing {
-		add("Missing: "+naming.Column(s, c.What), c)
+		if s.Attendance == nil || c != (ecx.Count{What: s.Outcome, Sizes: naming.Unseen(s)}) { // those are above
+			add("Missing: "+naming.Column(s, c.What), c)
+		}
 	}
 	t.dropUniform("In no group")
 	t.Notes = slices.Concat(s.Coding, []string{"Covariates: " + say.ListUpTo(s.Covariates, 100) + "."}, s.Notes)

@@ -222,6 +222,7 @@ func describeB(b ecx.Interval) string {
 func sensitivityTable(s *ecx.Sensitivity) *Table {
 	title := fmt.Sprintf("%s, %s, at each assumed b, with %s intervals",
 		contrast(s.Study, s.Scale), say.Estimand(string(s.Estimand)), say.Level(s.Level))
+	title += assuming(naming.Assumptions[s.Dropout])
 	t := NewTable(withSource(title, summaryOf(s.Study).Name), "Assumed b", "Estimate", "SE", "Lower", "Upper", "p")
 	for _, p := range s.Points {
 		row := intervalColumns(p.Interval, say.Decimals(s.Points[0].SE), given(p.B))
@@ -261,7 +262,7 @@ func borrowingTable(b *ecx.Borrowing) *Table {
 
 	title := fmt.Sprintf("%s, %s, under each bound on b, with %s intervals", contrast(yardstick.Study, yardstick.Scale),
 		say.Estimand(string(yardstick.Estimand)), say.Level(yardstick.Level))
-	t := NewTable(withSource(title, summaryOf(yardstick.Study).Name),
+	t := NewTable(withSource(title+assuming(naming.Dropout(yardstick)), summaryOf(yardstick.Study).Name),
 		"Bound", "Weight on ME", "Estimate", "SE", "Lower", "Upper",
 		"Length over "+yardstick.Estimator+"'s", "Contradicted")
 	for _, r := range b.Results {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
@@ -54,7 +55,7 @@ func attendanceTable(s ecx.Summary, mean func(float64) cell, percentDecimals int
 	t.Notes = []string{"A patient with a gap missed that visit, and was seen at a later one. " +
 		"One who has dropped out has no outcome from that visit on."}
 	if slices.ContainsFunc(s.Attendance.Visits, func(v ecx.VisitCount) bool { return v.SetAside.Total() > 0 }) {
-		t.Notes[0] += " They include those whose outcome was recorded, but is set aside after an intercurrent event."
+		t.Notes[0] += " That count includes any whose outcome is set aside after an intercurrent event."
 	} else {
 		t.drop("Set aside")
 	}
@@ -70,12 +71,12 @@ func attendanceTable(s ecx.Summary, mean func(float64) cell, percentDecimals int
 	return t
 }
 
-// assuming ends a title with what a result assumes of dropout, if its study has visits.
-func assuming(r *ecx.Result) string {
-	if assumption := naming.Dropout(r); assumption != "" {
-		return ", dropout: " + assumption
+// assuming ends a title with what is assumed of dropout, if anything is.
+func assuming(assumption string) string {
+	if assumption == "" {
+		return ""
 	}
-	return ""
+	return ", dropout: " + assumption
 }
 
 // dropoutCode is the assumption as it is stated, for CSV.
@@ -90,13 +91,9 @@ func dropoutNote(r *ecx.Result) string {
 		return ""
 	}
 
-	const others = " Other missing outcomes are taken to be missing at random."
-	switch r.Options.Dropout {
-	case ecx.JumpToReference:
-		return "Jump to reference: treated patients who drop out lose the treatment's effect at once." + others
-	case ecx.CopyIncrements:
-		return "Copy increments in reference: treated patients who drop out keep the effect that they had, " +
-			"and then change as the controls do." + others
+	if what, isStated := naming.ReferenceBased[r.Options.Dropout]; isStated {
+		return upperFirst(naming.Dropout(r)) + ": treated patients who drop out " + what +
+			". The controls' missing outcomes are taken to be missing at random."
 	}
 
 	given := "the group, the covariates and the earlier outcomes"
@@ -120,10 +117,11 @@ func crossoverNote(s ecx.Summary, drift float64) string {
 // visitNotes say what the results assume of dropout and of a crossover, and how any mixed model was fitted.
 func visitNotes(results []*ecx.Result) []string {
 	afterCrossover := func(r *ecx.Result) string {
-		if s := summaryOf(r.Study); naming.AfterCrossover(s) {
-			return crossoverNote(s, r.Options.Drift)
+		if r.Crossover == nil {
+			return ""
 		}
-		return ""
+		note := crossoverNote(r.Study.Summary(), r.Crossover.Drift) + " The b here is that mean."
+		return strings.Join(append([]string{note}, naming.OfDrift(r.Crossover, say.Short)...), " ")
 	}
 	return attributed(results, slices.Concat(
 		remarks(results, dropoutNote), remarks(results, afterCrossover), remarks(results, mixedModelNote)))

@@ -129,7 +129,7 @@ func estimateRows(results []*ecx.Result, trials []string) *Table {
 		t.Title += ", " + say.Estimand(string(first.Estimand))
 	}
 	if !has("Dropout") {
-		t.Title += assuming(first)
+		t.Title += assuming(naming.Dropout(first))
 	}
 	if !has("Level") {
 		t.Header[slices.Index(t.Header, "Interval")] = say.Level(first.Level) + " " + naming.Interval(results...)

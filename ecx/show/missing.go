@@ -13,6 +13,7 @@ import (
 func missingSensitivityTable(s *ecx.MissingSensitivity) *Table {
 	title := fmt.Sprintf("%s, %s, %s, if the missing outcomes are shifted, with %s intervals",
 		contrast(s.Study, s.Scale), s.Estimator, say.Estimand(string(s.Estimand)), say.Level(s.Level))
+	title += assuming(naming.Assumptions[s.Dropout])
 	t := NewTable(withSource(title, summaryOf(s.Study).Name), "Group", "Shift", "Estimate", "SE", "Lower", "Upper", "p")
 	t.Warnings, t.tidy = slices.Clone(s.Warnings), func() *Table { return tidyShifts(s) }
 	if len(s.Groups) == 0 {
@@ -40,7 +41,11 @@ func missingSensitivityTable(s *ecx.MissingSensitivity) *Table {
 	if outcomeOf(s.Study).IsRisk() {
 		shift = "A shift is added to the risk, within 0 to 1, of one group's patients whose outcome is missing"
 	}
-	t.Notes = []string{shift + ", while the other groups' stay missing at random. " + byFormula}
+	others := ", while the other groups' stay missing at random. "
+	if naming.ReferenceBased[s.Dropout] != "" {
+		others = ", on top of what " + naming.Assumptions[s.Dropout] + " gives. "
+	}
+	t.Notes = []string{shift + others + byFormula}
 	if note := hypothesisNote(s.Null, s.Scale, s.Alternative, s.Level); note != "" {
 		t.Notes = append(t.Notes, note)
 	}
@@ -62,14 +67,19 @@ func tippingNotes(s *ecx.MissingSensitivity, g ecx.MissingShifts) []string {
 	if outcomeOf(s.Study).IsRisk() {
 		measure = "missing patients' risk is"
 	}
+	than := "in like patients who were observed"
+	if naming.ReferenceBased[s.Dropout] != "" {
+		than = "is assumed"
+	}
+
 	var notes []string
 	for _, tip := range g.Tipping {
 		direction := "higher"
 		if tip.Shift < 0 {
 			direction = "lower"
 		}
-		notes = append(notes, fmt.Sprintf("Tipping point for %s: if the %s %s %s than in like patients who were "+
-			"observed, the %s limit meets %s.", who, measure, say.Short(math.Abs(tip.Shift)), direction, tip.Limit,
+		notes = append(notes, fmt.Sprintf("Tipping point for %s: if the %s %s %s than %s, the %s limit meets %s.",
+			who, measure, say.Short(math.Abs(tip.Shift)), direction, than, tip.Limit,
 			say.NullValue(s.Null, s.Scale.Null())))
 	}
 	return notes

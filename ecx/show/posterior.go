@@ -193,7 +193,7 @@ func priorSensitivityTables(s *ecx.PriorSensitivity) []*Table {
 func sweepTable(r *ecx.Result, sweep ecx.PriorSweep, part string) *Table {
 	title := fmt.Sprintf("%s, %s, at each %s of the prior, with %s credible intervals",
 		contrast(r.Study, r.Scale), say.Estimand(string(r.Estimand)), part, say.Level(r.Level))
-	t := NewTable(withSource(title, summaryOf(r.Study).Name),
+	t := NewTable(withSource(title+assuming(naming.Dropout(r)), summaryOf(r.Study).Name),
 		"Prior's "+part, "Estimate", "SD", "Lower", "Upper", "Vague weight left", "Worst type I error, %")
 	for _, p := range sweep.Points {
 		row := intervalColumns(p.Interval, say.Decimals(r.SE), p.Value)

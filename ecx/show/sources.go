@@ -57,6 +57,7 @@ func leftOutTable(s *ecx.Sources) *Table {
 	all := s.All
 	title := fmt.Sprintf("%s, %s, by %s with each source left out",
 		contrast(all.Study, all.Scale), say.Estimand(string(all.Estimand)), all.Label)
+	title += assuming(naming.Dropout(all))
 	t := NewTable(withSource(title, summaryOf(all.Study).Name), "Left out", "External controls", "Estimate", "SE",
 		say.Level(all.Level)+" "+naming.Interval(all), "p", "Worst type I error, %")
 	tidy := NewTable("",

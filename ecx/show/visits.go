@@ -118,7 +118,7 @@ func visitEffectsTable(all []*ecx.VisitEffects, round rounding) *Table {
 		t.Title += ", " + say.Estimand(string(first.Estimand))
 	}
 	if lacks("Dropout") {
-		t.Title += assuming(firsts[0])
+		t.Title += assuming(naming.Dropout(firsts[0]))
 	}
 	if lacks("Level") {
 		t.Header[slices.Index(t.Header, "Interval")] = say.Level(first.Level) + " " + naming.Interval(firsts...)

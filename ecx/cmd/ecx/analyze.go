@@ -114,7 +114,7 @@ func toolFlags(flags *pflag.FlagSet, p *plan.Plan) {
 	flags.BoolVar(&p.Borrowing, "borrowing", false, "add aug-bounded across bounds on b")
 
 	flags.BoolVar(&p.Curves, "curves", false,
-		"add Kaplan-Meier and adjusted curves, medians, hazard ratios and log-rank tests")
+		"add Kaplan-Meier and adjusted curves, medians, hazard ratios and log-rank tests; or to CSV, every visit")
 	flags.Float64SliceVar(&p.CurveTimes, "curve-times", nil, "the same, at a `LIST` of times")
 	flags.Float64SliceVar(&p.MissingShifts, "missing-shifts", nil,
 		"a `LIST` of amounts by which weighted missing outcomes may differ from like patients'")
@@ -178,8 +178,9 @@ func (c *studyCommand) sureFigures() []string {
 	}
 
 	add(c.Prior != "", "prior-b", "prior-type-i-error", "prior-power", "prior-scale", "prior-weight")
-	add(c.Curves || c.CurveTimes != nil || (c.Time != "" && len(c.Strata) > 0), "kaplan-meier")
-	add(c.Curves || c.CurveTimes != nil, "incidence", "difference")
+	curves := c.Time != "" && (c.Curves || c.CurveTimes != nil)
+	add(curves || (c.Time != "" && len(c.Strata) > 0), "kaplan-meier")
+	add(curves, "incidence", "difference")
 	add(c.Visit != "" || len(c.VisitColumns) > 0, "visits", "dropout", "visit-means")
 	add(c.Diagnostics, "love", "overlap", "weights", "fwl", "gain")
 	add(c.BiasCurve != "", "bias-curve")

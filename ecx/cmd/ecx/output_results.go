@@ -49,7 +49,11 @@ func (o *output) forTables(a plan.Analysis, p plan.Plan) *plan.Analysis {
 		o.note(line)
 	}
 	if !p.Diagnostics {
-		a.Sources, a.SourceComparison, a.Visits, a.Data.Attendance = nil, nil, nil, nil
+		a.Sources, a.SourceComparison = nil, nil
+	}
+	if a.Data.Attendance != nil && !p.Curves {
+		a.Visits, a.Data.Attendance = nil, nil
+		o.note("The CSV has the analysed visit alone; --curves adds tables of every visit, and of dropout.")
 	}
 	if !p.Sensitivity && p.MissingShifts == nil {
 		a.MissingSensitivity = nil
