@@ -12,6 +12,7 @@ func init() {
 		Append:           (*Frame).appended,
 		With:             func(f *Frame, c *Column) (*Frame, error) { return f.with(new(c.data)) },
 		IsFactor:         func(c *Column) bool { return c.data.Factor },
+		JoinMany:         joinMany,
 		Holding:          (*Frame).withOnly,
 		Renamed: func(c *Column, name string) *Column {
 			other := *c

@@ -1,10 +1,10 @@
 package plan
 
 import (
-	"cmp"
 	"errors"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -32,12 +32,20 @@ func (p Plan) reading() Plan {
 // baseline reads a plan's patients, with a row for each. Outcomes and arms are dropped as soon as the files are
 // read. They need not exist yet, nor need a joined file that holds nothing else.
 func (r Runner) baseline(p Plan, blinding cohort.Blinding[Plan]) (*cohort.Baseline, error) {
-	b := &blinded{Baseline: &cohort.Baseline{}, plan: p.reading(), outcome: cmp.Or(p.Outcome, p.Time)}
+	b := &blinded{Baseline: &cohort.Baseline{}, plan: p.reading(), whole: p}
 	if err := b.read(r); err != nil {
 		return nil, err
 	}
 
-	b.hide(append([]Plan{p}, blinding.Analyses...))
+	analyses := append([]Plan{p}, blinding.Analyses...)
+	for _, a := range analyses {
+		b.sources.listFirst(a.Visit, p.ID)
+	}
+	if err := b.addBaselineVisit(p); err != nil {
+		return nil, err
+	}
+
+	b.hide(analyses)
 	if err := b.findPatients(blinding.ByRow); err != nil {
 		return nil, err
 	}
@@ -80,10 +88,10 @@ func (r Runner) baseline(p Plan, blinding cohort.Blinding[Plan]) (*cohort.Baseli
 // blinded is a baseline on its way. Its plan loses the rules that are left for the analysis.
 type blinded struct {
 	*cohort.Baseline
-	plan    Plan
-	outcome string
-	sources sources
-	files   map[*dataFile]*blindFile
+	// whole is the plan with all its fields.
+	plan, whole Plan
+	sources     sources
+	files       map[*dataFile]*blindFile
 
 	// hidden says what each hidden column is, under its folded name.
 	hidden map[string]string
@@ -91,6 +99,9 @@ type blinded struct {
 	// source is the source's column, if the plan names one. sourceIsArm is set if it is an arm's too.
 	source      string
 	sourceIsArm bool
+
+	// absentVisit is the error to give if the outcome at the baseline visit is needed, and no file has it.
+	absentVisit error
 
 	// parameters are the rules left for the analysis that may say which of a patient's rows have its baseline.
 	parameters []string
@@ -139,7 +150,12 @@ func (b *blinded) hide(analyses []Plan) {
 	b.hidden, b.source = map[string]string{}, columnOf(b.plan.Source, frames...)
 
 	for _, a := range analyses {
-		for k, flag := range []string{a.Arm, a.Outcome, a.Time, a.Event, a.Censored, a.Exposure} {
+		if _, err := os.Stat(a.IntercurrentFile); err == nil {
+			b.Outcomes = vec.Union(b.Outcomes, filepath.Base(a.IntercurrentFile))
+		}
+
+		flags := []string{a.Arm, a.Outcome, a.Time, a.Event, a.Censored, a.Exposure}
+		for k, flag := range append(flags, a.laterColumns(frames...)...) {
 			name, what, present := columnOf(flag, frames...), "an outcome", &b.Outcomes
 			if k == 0 {
 				what, present = "the arm", &b.Arms
@@ -151,7 +167,7 @@ func (b *blinded) hide(analyses []Plan) {
 				b.sourceIsArm = true
 			default:
 				b.hidden[fold.Name(name)] = what
-				if has(name, frames...) {
+				if has(name, frames...) && (k == 0 || !a.hasOnlyBaseline(frames...)) {
 					*present = vec.Union(*present, name)
 				}
 			}
@@ -167,7 +183,7 @@ func (b *blinded) hide(analyses []Plan) {
 	b.files = map[*dataFile]*blindFile{}
 	for _, file := range b.sources.all() {
 		b.Header = vec.Union(b.Header, file.data.Names()...)
-		b.files[file] = &blindFile{hasOutcome: has(columnOf(b.outcome, frames...), file.data)}
+		b.files[file] = &blindFile{hasOutcome: has(b.whole.outcomeColumn(frames...), file.data)}
 
 		// A new frame has none of the reader's notes, which may speak of hidden values.
 		seen := slices.DeleteFunc(file.data.Columns(), func(c *frame.Column) bool { return b.isHidden(c.Name()) })
@@ -241,7 +257,11 @@ func (b *blinded) leave(rule string) {
 // isPlainlyLater reports whether a column is an outcome or an arm, or is named as a visit, a parameter
 // or a record's flag is.
 func (b *blinded) isPlainlyLater(name string) bool {
-	return b.isOutcomeOrArm(name) || suspect.OccasionColumn(name) || suspect.RecordFlag(name)
+	return b.isOutcomeOrArm(name) || suspect.OccasionColumn(name) || suspect.RecordFlag(name) || b.isVisit(name)
+}
+
+func (b *blinded) isVisit(name string) bool {
+	return b.whole.Visit != "" && fold.Name(name) == fold.Name(b.whole.Visit)
 }
 
 func (b *blinded) isOutcomeOrArm(name string) bool {

@@ -23,7 +23,8 @@ func (b *blinded) findUses(p Plan, subgroups []string) {
 	b.Verdicts = map[string][]string{}
 
 	declared := columnList(p.Categorical, data)
-	behind, _ := prepare.ColumnsBehind(data, columnList(p.Covariates, data)) // they were needed, and so are there
+	covariates := columnList(slices.Concat(p.Covariates, p.TrialCovariates, []string{p.baselineColumn()}), data)
+	behind, _ := prepare.ColumnsBehind(data, covariates) // they were needed, and so are there
 	for _, name := range behind {
 		column, err := data.Column(name)
 		isDeclared := func(other string) bool { return fold.Name(other) == fold.Name(name) }
@@ -68,7 +69,7 @@ func (b *blinded) hold(rule string) bool {
 
 	switch columns := columnsNamed(name, framesOf(b.sources.all())...); {
 	case !isSeen || b.isOutcomeOrArm(name) || suspect.NeverOfPatient(name) || suspect.RecordFlag(name),
-		b.splitsPatients(name):
+		b.isVisit(name), b.splitsPatients(name):
 		return false
 	case suspect.OccasionColumn(name) && !slices.ContainsFunc(columns, varies):
 		return false // the later visits may be yet to come
@@ -148,6 +149,12 @@ func (b *blinded) findBlank(file *dataFile, name string, analysed []bool) {
 	f, column := b.files[file], columnsNamed(name, file.data)[0]
 	own, err := b.ownValues(file, name)
 	for k := 0; err == nil && k < len(f.patients); k++ {
+		// With visits, a patient's rows are read together.
+		hasIt := func(row int) bool { return analysed[row] && !column.Missing(row) }
+		if b.whole.Visit != "" && (slices.ContainsFunc(f.patients[k], hasIt) || name == b.whole.baselineColumn()) {
+			continue
+		}
+
 		for _, row := range f.patients[k] {
 			if analysed[row] && column.Missing(row) && !own.Missing(k) {
 				b.Conflicts = append(b.Conflicts, fmt.Sprintf("column %s is blank at %s, which the rules keep, "+

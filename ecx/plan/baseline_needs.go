@@ -104,6 +104,9 @@ func (b *blinded) errNoBaseline(text string) error {
 	if strings.ContainsAny(text, "(^:*") {
 		_, err = prepare.ColumnsBehind(frames[0], []string{text})
 	}
+	if b.absentVisit != nil && text == b.whole.baselineColumn() {
+		err = b.absentVisit
+	}
 	if b.Awaited != nil {
 		return fmt.Errorf("%w. If it is in %s, that file holds baseline data and must exist by now", err, b.Awaited[0])
 	}

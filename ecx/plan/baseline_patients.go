@@ -96,7 +96,10 @@ func (b *blinded) combine(p Plan, lists []*frame.Frame) (cohort.Patients, []ecx.
 	}
 
 	in := &input{}
-	p.Covariates = b.Columns
+	ofTrial := slices.Concat(b.whole.TrialCovariates, b.whole.StratifiedBy, []string{b.whole.Cluster})
+	p.Covariates = slices.DeleteFunc(slices.Clone(b.Columns), func(name string) bool {
+		return slices.ContainsFunc(ofTrial, func(own string) bool { return fold.Name(own) == fold.Name(name) })
+	})
 	if err := p.combine(in, s); err != nil {
 		return cohort.Patients{}, nil, in.explain(err)
 	}

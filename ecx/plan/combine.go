@@ -67,10 +67,15 @@ func (p *Plan) combine(in *input, s sources) error {
 		}
 	}
 
-	unfiltered := framesOf(s.patients())
+	in.unfiltered = framesOf(s.patients())
 	rules, err := p.rules(s)
 	if err != nil {
 		return err
+	}
+	for _, file := range s.all() {
+		for _, r := range rules {
+			file.data = p.spread(p.spread(file.data, columnOf(p.Source, file.data)), r.column)
+		}
 	}
 
 	for _, list := range s.lists {
@@ -82,7 +87,7 @@ func (p *Plan) combine(in *input, s sources) error {
 	// A rule for the external rows waits for the join if only that tells them from the trial's.
 	var waiting []*rule
 	for _, r := range rules {
-		if r.externalOnly && p.needsJoin(r, s) {
+		if (r.externalOnly && p.needsJoin(r, s)) || p.choosesAfterJoin(r, s) {
 			waiting = append(waiting, r)
 		} else if err := p.filter(r, s, s.all()); err != nil {
 			return err
@@ -95,14 +100,18 @@ func (p *Plan) combine(in *input, s sources) error {
 	for _, r := range rules {
 		s.warnOfUnfiltered(in, r, fed, columnOf(p.Arm, frames...))
 		p.warnOfJoinedRule(in, r, s)
-		p.warnOfUnlikeSources(in, r, unfiltered)
+		p.warnOfUnlikeSources(in, r, in.unfiltered)
 	}
 
 	for _, joined := range s.joined {
 		if err := p.join(in, fed, joined.data, len(s.joined) > 1); err != nil {
 			return err
 		}
-		p.warnOfUnmatched(in, unfiltered, joined.data)
+		if p.isLong(joined.data) {
+			p.warnOfUnlisted(in, joined.data)
+		} else {
+			p.warnOfUnmatched(in, in.unfiltered, joined.data)
+		}
 	}
 	for _, r := range waiting {
 		if err := p.filter(r, s, s.patients()); err != nil {
@@ -129,7 +138,7 @@ func (p *Plan) join(in *input, fed []*dataFile, joined *frame.Frame, oneOfSevera
 	}
 
 	for _, file := range fed {
-		both, err := frame.Join(file.data, joined, p.ID)
+		both, err := p.joinFiles(file.data, joined)
 		if err != nil {
 			return err
 		}

@@ -14,6 +14,8 @@ import (
 func (p *Plan) stack(in *input, trial *frame.Frame, externals []*frame.Frame) (err error) {
 	frames := append([]*frame.Frame{trial}, externals...)
 	used := []string{p.outcomeColumn(frames...), columnOf(p.Event, frames...), columnOf(p.Censored, frames...)}
+	visits, _ := p.visitColumns(frames...)
+	used = append(append(used, visits...), p.Visit)
 	for _, covariate := range columnList(p.Covariates, frames...) {
 		used = append(used, columnsBehind(covariate, frames...)...)
 	}

@@ -86,6 +86,9 @@ type input struct {
 	data    *frame.Frame
 	columns ecx.Columns
 
+	// unfiltered has the trial's file and then the external ones, as they were read.
+	unfiltered []*frame.Frame
+
 	// study is nil until it is made.
 	study *ecx.Study
 
@@ -121,6 +124,7 @@ func (r Runner) read(p *Plan) (*input, error) {
 	}
 
 	in := &input{findings: p.ignoredOptions(s)}
+	s.listFirst(p.Visit, p.ID)
 	if err := r.level.combine(p, in, s); err != nil {
 		return nil, in.explain(fault.WithNotes(err, s.notes()...))
 	}
@@ -143,7 +147,7 @@ func (r Runner) load(p *Plan) (*input, error) {
 	if err := p.fillColumns(in); err != nil {
 		return nil, err
 	}
-	if in.columns.Visits.Intercurrent, err = r.intercurrent(p); err != nil {
+	if err := r.addIntercurrent(p, in); err != nil {
 		return nil, err
 	}
 	if r.ExternalIDs != nil || p.ExternalIDs != "" {
@@ -186,6 +190,10 @@ func (p *Plan) fillColumns(in *input) error {
 			Time: p.Time, Event: coding(data, p.Event, ""), Censored: coding(data, p.Censored, ""), Name: p.EventName,
 			Horizon: p.Horizon, Summary: p.Summary, CensoringModel: p.CensoringModel, Covariates: p.CensoringCovariates,
 		},
+	}
+
+	if p.IntercurrentFile != "" {
+		c.Visits.Intercurrent = &frame.Frame{} // which stands for it in a check, until it is read
 	}
 
 	t := &c.TimeToEvent

@@ -47,3 +47,5 @@ func (lender) Doses(r Runner, p Plan, doses []string, others ...string) ([]Plan,
 func (lender) Subgroup(r Runner, whole *Results, by string) (*cohort.Subgroup[*Analysis], error) {
 	return r.subgroup(whole, by)
 }
+
+func (lender) BaselineColumn(p Plan) string { return p.baselineColumn() }

@@ -120,7 +120,7 @@ func (l *level) combine(p *Plan, in *input, s sources) (err error) {
 		return p.combine(in, s)
 	}
 	if err = p.combine(in, s); err == nil {
-		in.data, err = p.keep(in.data, l.rules)
+		in.data, err = p.keep(p.spread(in.data, l.column), l.rules)
 	}
 	return err
 }
@@ -129,6 +129,9 @@ func (l *level) combine(p *Plan, in *input, s sources) (err error) {
 func (l *level) keepCoding(in *input) {
 	whole := l.whole.Analyses[0].Data
 	in.columns.Continuous = !whole.Binary && whole.FollowUp == nil
+	if whole.Attendance != nil {
+		in.columns.Visits.At = whole.Attendance.At // the level may lack the last visit
+	}
 
 	// A list is never emptied, as that would stand for every other value.
 	for _, c := range []*ecx.Coding{&in.columns.Source, &in.columns.Arm} {

@@ -10,6 +10,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/frame"
 	"github.com/ecxstats/go-ecx/ecx/internal/cohort"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/naming"
@@ -94,6 +95,11 @@ type division struct {
 func (d *division) isOutsideTrial(l level) bool { return l.N.Treated+l.N.Control == 0 && !d.isRule }
 
 func (p *Plan) divide(data *frame.Frame, by string, summary ecx.Summary) (*division, error) {
+	if p.Visit != "" && strings.HasPrefix(fold.Name(by), fold.Name(prepare.AtVisit(columnOf(p.Outcome), ""))+" ") {
+		return nil, fmt.Errorf("%s is the outcome at a visit; for a subgroup by the baseline, give that a column of its "+
+			"own, as ADaM's BASE is", say.Quote(by))
+	}
+
 	column, err := data.Column(by)
 	if err != nil && splitsOf(by, ruleOperators...) != nil {
 		return p.divideByRule(data, by)
@@ -196,6 +202,11 @@ func partOf(column *frame.Column, c ecx.Columns, data *frame.Frame) string {
 		if part[1] != "" && slices.Contains(columnsNamed(part[1], data), column) {
 			return part[0]
 		}
+	}
+
+	isIt := func(name string) bool { return slices.Contains(columnsNamed(name, data), column) }
+	if slices.ContainsFunc(c.Visits.Outcomes, isIt) && !isIt(c.Visits.Baseline) {
+		return "outcome"
 	}
 	return ""
 }

@@ -67,11 +67,11 @@ var repeated = []string{
 }
 
 // mayBeZero are the numbers for which 0 means what it says. For any other it would stand for the default.
-var mayBeZero = []string{"null", "seed", "vague-weight", "randomization-test"}
+var mayBeZero = []string{"null", "seed", "vague-weight", "randomization-test", "drift"}
 
 // isAllIfEmpty reports whether a list, under its name in Origin.Lines, has a default that an empty one would not undo.
 func isAllIfEmpty(name string) bool {
-	return strings.HasSuffix(name, "-covariates") ||
+	return (strings.HasSuffix(name, "-covariates") && name != "common.trial-covariates") ||
 		slices.Contains([]string{"common.na", "common.estimator", "select.covariates", "report.baseline"}, name)
 }
 

@@ -25,7 +25,8 @@ func (p Plan) baseline(cache *plan.Cache) (*cohort.Baseline, error) {
 		whole := p.merged(a)
 		apart := !sameFiles(whole, shared)
 		for _, need := range p.analysisNeeds(k) {
-			need.Optional = apart || !slices.Equal(whole.Where, shared.Where)
+			ownBaseline := need.Text == lent.BaselineColumn(whole) && need.Text != lent.BaselineColumn(shared)
+			need.Optional = apart || ownBaseline || !slices.Equal(whole.Where, shared.Where)
 			blinding.Needs = append(blinding.Needs, need)
 		}
 		blinding.Rules = vec.Union(blinding.Rules, slices.Concat(whole.Where, whole.WhereExternal)...)
@@ -46,9 +47,9 @@ func (p Plan) blindBy(cache *plan.Cache, one plan.Plan, blinding cohort.Blinding
 		return nil, err
 	}
 
-	blinding.Later, blinding.Analyses = file.last().Later, []plan.Plan{p.Common}
+	blinding.Later, blinding.Analyses = file.last().Later, []plan.Plan{p.located(p.Common)}
 	for _, a := range p.Analyses {
-		blinding.Analyses = append(blinding.Analyses, p.merged(a))
+		blinding.Analyses = append(blinding.Analyses, p.located(p.merged(a)))
 	}
 	return lent.Baseline(plan.Runner{Cache: cache}, p.located(one), blinding)
 }
@@ -119,7 +120,7 @@ func (p Plan) analysisNeeds(k int) []cohort.Need {
 	needs := columnNeeds(p.merged(a))
 	for j, need := range needs {
 		needs[j].Key = "common." + need.Key
-		if slices.Contains(columnNeeds(a.Plan), need) {
+		if slices.Contains(columnNeeds(a.Plan), need) || (need.Key == "baseline" && a.Baseline != "") {
 			needs[j].Key = own + need.Key
 		}
 	}
@@ -133,7 +134,16 @@ func columnNeeds(one plan.Plan) []cohort.Need {
 		needsOf("source-covariates", one.SourceCovariates), needsOf("arm-covariates", one.ArmCovariates),
 		needsOf("bias-covariates", one.BiasCovariates), needsOf("censoring-covariates", one.CensoringCovariates),
 		needsOf("strata", one.Strata), needsOf("stratified-by", one.StratifiedBy),
-		needsOf("cluster", slices.DeleteFunc([]string{one.Cluster}, func(name string) bool { return name == "" })))
+		needsOf("trial-covariates", one.TrialCovariates),
+		needOf("cluster", one.Cluster), needOf("baseline", lent.BaselineColumn(one)))
+}
+
+// needOf lists none if the text is "".
+func needOf(key, text string) []cohort.Need {
+	if text == "" {
+		return nil
+	}
+	return needsOf(key, []string{text})
 }
 
 func needsOf(key string, texts []string) (needs []cohort.Need) {

@@ -248,6 +248,9 @@ func outline(a Analysis, whole plan.Plan, primary ecx.Options) Outline {
 		Null:      primary.Null, Alternative: primary.Alternative, Level: primary.Level,
 	}
 
+	if whole.Visit != "" || len(whole.VisitColumns) > 0 {
+		o.Outcome = outcomeAtVisit(whole)
+	}
 	if whole.Exposure != "" {
 		o.Outcome += ", per unit of " + whole.Exposure
 	}
@@ -262,4 +265,13 @@ func outline(a Analysis, whole plan.Plan, primary ecx.Options) Outline {
 		o.Outcome = fmt.Sprintf("%s, %s by %s %s", event, summary, whole.Time, say.Exact(whole.Horizon))
 	}
 	return o
+}
+
+// outcomeAtVisit says which visit is analysed, and what becomes of those who leave.
+func outcomeAtVisit(whole plan.Plan) string {
+	text := cmp.Or(whole.Outcome, strings.Join(whole.VisitColumns, ", ")) + " at " + cmp.Or(whole.At, "the last visit")
+	if whole.Change {
+		text = "change from " + whole.Baseline + " in " + text
+	}
+	return text + ", dropout " + string(cmp.Or(whole.Dropout, ecx.MissingAtRandom))
 }

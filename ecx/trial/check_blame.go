@@ -131,7 +131,8 @@ func completions(one plan.Plan) (all []plan.Plan) {
 		}
 	}
 
-	lacksOutcome, hasEvent := one.Outcome == "" && one.Time == "", one.Event != "" || one.Censored != ""
+	lacksOutcome := one.Outcome == "" && one.Time == "" && len(one.VisitColumns) == 0
+	hasEvent := one.Event != "" || one.Censored != ""
 	add(lacksOutcome && !hasEvent, func(p *plan.Plan) { p.Outcome = standIn })
 	add(lacksOutcome && hasEvent, func(p *plan.Plan) { p.Time = standIn })
 	add(one.Arm == "" && !one.SingleArm, func(p *plan.Plan) { p.Arm = standIn + "=1" })

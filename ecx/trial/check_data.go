@@ -180,13 +180,24 @@ func (c *checker) checkAbsent(k int, whole plan.Plan, b *cohort.Baseline) {
 			path, nearestFile(path)), k, c.at(k, "join"))
 	}
 
+	if path := c.locate(whole.IntercurrentFile); path != "" {
+		if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
+			c.add(warning("not-there-yet", "There is no file %s yet%s.", path, nearestFile(path)),
+				k, c.at(k, "intercurrent-file"))
+		}
+	}
+
 	isBlind := b.Awaited != nil || len(b.Outcomes)+len(b.Arms) == 0
 	isComplete := b.Awaited == nil
-	for j, text := range []string{whole.Arm, whole.Outcome, whole.Time, whole.Event, whole.Censored, whole.Exposure} {
-		key := []string{"arm", "outcome", "time", "event", "censored", "exposure"}[j]
+	var hidden []cohort.Need
+	for _, key := range []string{"arm", "outcome", "time", "event", "censored", "exposure", "visit"} {
+		hidden = append(hidden, needOf(key, fieldOf(&whole, key).String())...)
+	}
+	for _, need := range append(hidden, needsOf("visit-columns", whole.VisitColumns)...) {
+		key, text := need.Key, need.Text
 		column, isThere := lent.ColumnOf(b, text)
 		switch {
-		case text == "" || isThere:
+		case isThere:
 			continue
 		case isBlind:
 			c.add(note("not-there-yet", "No file has the column %s yet.", say.Quote(column)), k, c.at(k, key))

@@ -69,8 +69,8 @@ func (c *checker) checkFilesNamed(k int, whole *plan.Plan) {
 		c.refuseIn(k, "common", "no file of patients is named; give file under common")
 	}
 
-	for j, paths := range [][]string{{whole.File}, whole.External, whole.Join} {
-		if key := []string{"file", "external", "join"}[j]; slices.Contains(paths, "-") {
+	for j, paths := range [][]string{{whole.File}, whole.External, whole.Join, {whole.IntercurrentFile}} {
+		if key := []string{"file", "external", "join", "intercurrent-file"}[j]; slices.Contains(paths, "-") {
 			c.refuseIn(k, c.at(k, key), "%s is -, and a plan cannot read standard input, "+
 				"since it must find the same data each time; name a file", key)
 		}
@@ -87,7 +87,7 @@ func (c *checker) checkZeros(k int, whole plan.Plan, primary ecx.Options) {
 	}
 
 	for _, key := range c.Analyses[k].Cleared {
-		if strings.HasSuffix(key, "-covariates") && !states(c.Common, key) {
+		if strings.HasSuffix(key, "-covariates") && key != "trial-covariates" && !states(c.Common, key) {
 			c.refuseIn(k, own(k, key), "%s is empty, which would mean all the covariates; list some, or remove it", key)
 		}
 	}

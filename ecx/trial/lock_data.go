@@ -51,9 +51,10 @@ func (p Plan) addBaseline(ctx context.Context, cache *plan.Cache, s *state) erro
 
 	// Most analyses of a plan have the same patients and covariates.
 	readTable := func(one plan.Plan, needs []cohort.Need, subgroups []string) (read, error) {
-		key := []any{lent.Reading(one), one.Covariates, one.Categorical}
+		key := []any{lent.Reading(one), one.Covariates, one.TrialCovariates, one.Categorical, one.Visit}
 		if len(one.Join) > 0 && len(one.External) > 0 {
-			key = append(key, one.Outcome, one.Time) // an external file that has the outcome takes nothing from a join
+			// An external file that has the outcome takes nothing from a join.
+			key = append(key, one.Outcome, one.Time, one.VisitColumns)
 		}
 		for _, need := range needs {
 			key = append(key, need.Text)
@@ -85,7 +86,7 @@ func (p Plan) addBaseline(ctx context.Context, cache *plan.Cache, s *state) erro
 	}
 
 	shared, isOptional := p.shared(), func(need cohort.Need) bool { return need.Optional }
-	shared.Covariates = nil
+	shared.Covariates, shared.TrialCovariates = nil, nil
 	first, err := readTable(shared, slices.DeleteFunc(p.sharedNeeds(), isOptional), nil)
 	if err != nil {
 		return p.baselineFault(err)
@@ -98,6 +99,7 @@ func (p Plan) addBaseline(ctx context.Context, cache *plan.Cache, s *state) erro
 		if isAwaited {
 			locked = shared
 			locked.Covariates, locked.Categorical = own.Covariates, own.Categorical
+			locked.TrialCovariates = own.TrialCovariates
 			locked.Where, locked.WhereExternal, locked.ExternalIDs = own.Where, own.WhereExternal, own.ExternalIDs
 		}
 
@@ -136,7 +138,7 @@ func (p Plan) awaitedAnalyses() (names []string) {
 }
 
 func (p Plan) lacksFile(one plan.Plan) bool {
-	one.Join, one.ExternalIDs = nil, ""
+	one.Join, one.ExternalIDs, one.IntercurrentFile = nil, "", ""
 	return slices.ContainsFunc(p.located(one).Files(), func(path string) bool {
 		_, err := os.Stat(path)
 		return errors.Is(err, fs.ErrNotExist)

@@ -54,10 +54,10 @@ func TestALockHoldsEveryKey(t *testing.T) {
 // A key that names a baseline column must be in columnNeeds or in a plan's reading, or its values escape the lock.
 func TestEveryKeyOfTextIsClassified(t *testing.T) {
 	const (
-		hidden          = "arm outcome time event censored "
-		amongCovariates = "categorical bias-curve "
+		hidden          = "arm outcome time event censored exposure visit-columns intercurrent-file "
+		amongCovariates = "categorical bias-curve common-slopes "
 		namesNoBaseline = "control competing event-name estimator primary prior variance-ratio " +
-			"outcome-model source-model arm-model u-model v-model " +
+			"visit at crossover outcome-model source-model arm-model u-model v-model " +
 			"label units title treatment-name control-name population intercurrent-events"
 	)
 	listed, plans := strings.Fields(hidden+amongCovariates+namesNoBaseline), withEachKey(t)

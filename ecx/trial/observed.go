@@ -17,7 +17,7 @@ func (r *Result) observed() *Observed {
 
 	// The study has found the column, and read its numbers.
 	data, rows := r.Primary.Study.Patients()
-	outcome, _ := data.Column(r.Primary.Study.Columns().Outcome)
+	outcome, _ := data.Column(r.Data.Outcome)
 	describe := func(rows []int) Description {
 		values, _ := numbersIn(outcome, slices.DeleteFunc(slices.Clone(rows), outcome.Missing))
 		return describeNumbers(values)

@@ -84,6 +84,9 @@ func (r *Results) described() (names []string) {
 func (r *Results) usedBy(result *Result) (names []string) {
 	data, _ := result.Primary.Study.Patients()
 	texts := result.Primary.Study.Columns().Covariates
+	if baseline := lent.BaselineColumn(result.Alone.Plan); baseline != "" {
+		texts = append(texts, baseline)
+	}
 	if s := r.Plan.Selecting; s != nil {
 		texts = slices.Concat(texts, s.Covariates, s.Exact)
 	}

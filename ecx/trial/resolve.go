@@ -18,11 +18,14 @@ func (p Plan) merged(a Analysis) plan.Plan {
 	return whole
 }
 
-// inherits reports whether an analysis that lacks a key takes Common's. It takes none that is only for the
-// other kind of outcome, so that times to an event and plain outcomes can share one Common.
+// inherits reports whether an analysis that lacks a key takes Common's. It takes none that is only for
+// another kind of outcome, so that times to an event, counts, visits and plain outcomes can share one Common.
 func (p Plan) inherits(a Analysis, key string) bool {
-	isPlain := a.Time == "" && (a.Outcome != "" || p.Common.Time == "")
-	isTimed := a.Outcome == "" && (a.Time != "" || (p.Common.Outcome == "" && p.Common.Time != ""))
+	isWide := len(a.VisitColumns) > 0
+	isPlain := a.Time == "" && (a.Outcome != "" || isWide || p.Common.Time == "")
+	isTimed := a.Outcome == "" && !isWide && (a.Time != "" || (p.Common.Outcome == "" && p.Common.Time != ""))
+	takes := func(key string) bool { return states(a.Plan, key) || (states(p.Common, key) && p.inherits(a, key)) }
+	hasVisits := func() bool { return takes("visit") || takes("visit-columns") }
 
 	switch key {
 	case "time", "event", "censored", "competing", "event-name", "horizon", "summary", "censoring-model",
@@ -31,11 +34,19 @@ func (p Plan) inherits(a Analysis, key string) bool {
 			return false
 		}
 	case "outcome", "exposure":
-		if isTimed {
+		if isTimed || isWide || (key == "exposure" && a.Visit != "") {
 			return false
 		}
 	case "missing-outcome", "missing-shifts":
-		if isCount := a.Exposure != "" || (p.Common.Exposure != "" && p.inherits(a, "exposure")); isTimed || isCount {
+		if isTimed || takes("exposure") || (key == "missing-outcome" && hasVisits()) {
+			return false
+		}
+	case "visit", "visit-columns":
+		if isTimed || isWide || a.Exposure != "" || (key == "visit-columns" && a.Outcome+a.Visit != "") {
+			return false
+		}
+	case "at", "baseline", "change", "intercurrent-file", "dropout", "crossover", "drift", "common-slopes":
+		if !hasVisits() {
 			return false
 		}
 	case "strata":

@@ -63,7 +63,11 @@ func (r *Results) newRoster(cache *plan.Cache) (*roster, error) {
 				leader = result
 			}
 		}
-		one = lent.Reading(one)
+		// The outcome at a baseline visit is a column of the baseline too.
+		visit, outcome, baseline := one.Visit, one.Outcome, one.Baseline
+		if one = lent.Reading(one); baseline != "" && ro.readings == nil {
+			one.Visit, one.Outcome, one.Baseline = visit, outcome, baseline
+		}
 		one.Where, one.WhereExternal, one.ID = shared.Where, shared.WhereExternal, cmp.Or(one.ID, leader.Alone.Plan.ID)
 		if one.Source == "" && len(one.External) == 0 {
 			one.Source, one.ExternalValue = leader.Alone.Plan.Source, leader.Alone.Plan.ExternalValue
@@ -130,10 +134,11 @@ func (r *Results) unblinding(leader *Result, isFirst bool) (u cohort.Blinding[pl
 func (r *Results) choosesRecords() bool {
 	return slices.ContainsFunc(r.Analyses, func(result *Result) bool {
 		data, _ := result.Primary.Study.Patients()
-		return slices.ContainsFunc(prepare.Frames.Filterings(data), func(f prepare.Filtering) bool {
-			return slices.ContainsFunc(f.Read, suspect.OccasionColumn) ||
-				slices.ContainsFunc(f.Read, suspect.RecordFlag)
-		})
+		return result.Alone.Plan.Visit != "" ||
+			slices.ContainsFunc(prepare.Frames.Filterings(data), func(f prepare.Filtering) bool {
+				return slices.ContainsFunc(f.Read, suspect.OccasionColumn) ||
+					slices.ContainsFunc(f.Read, suspect.RecordFlag)
+			})
 	})
 }
 
@@ -141,6 +146,7 @@ func (r *Results) choosesRecords() bool {
 func rowsAsPatients(cache *plan.Cache, one plan.Plan, leader *Result) (*cohort.Baseline, error) {
 	// The outcome says which files a joined one is for.
 	one.Outcome, one.Time = leader.Alone.Plan.Outcome, leader.Alone.Plan.Time
+	one.VisitColumns = leader.Alone.Plan.VisitColumns
 	kept, _, keptErr := plan.Runner{Cache: cache}.Frame(one)
 	one.Where, one.WhereExternal = nil, nil
 	all, _, err := plan.Runner{Cache: cache}.Frame(one)

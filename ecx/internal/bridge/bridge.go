@@ -60,6 +60,9 @@ type Frames[Frame, Column any] struct {
 	// Take is a column of some rows, which are counted from 0. Row -1 gives a missing value.
 	Take func(c Column, rows []int) Column
 
+	// JoinMany is frame.Join for a right frame that has several rows for an id.
+	JoinMany func(left, right Frame, id string) (Frame, error)
+
 	// Holding is a frame with the name, the notes and the filters of another, and these columns.
 	Holding func(Frame, []Column) (Frame, error)
 

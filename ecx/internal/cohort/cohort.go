@@ -16,6 +16,7 @@ type Lent[Plan, Runner, Results, Analysis any] interface {
 
 	ColumnList(list []string, data *frame.Frame) []string
 	ColumnOf(b *Baseline, text string) (name string, isThere bool)
+	BaselineColumn(p Plan) string
 	Names(p Plan, patients Patients) ecx.Summary
 
 	CheckCovariates(p Plan, b *Baseline) error

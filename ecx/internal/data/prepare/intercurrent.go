@@ -1,6 +1,7 @@
 package prepare
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -168,25 +169,37 @@ type owner struct {
 
 func newRoll(patients *frame.Frame, c Columns) roll {
 	r := roll{owners: map[string][]owner{}, source: c.Source.Column}
-	for _, data := range withEarlierRows(patients) {
-		id, err := data.Column(c.ID)
-		if err != nil {
-			continue
-		}
-
-		source, _ := data.Column(c.Source.Column) // which a trial alone does not have
-		for row := range data.Len() {
-			key, o := fold.Value(id.Text(row)), owner{source: shownValue(source, row), row: row}
-			isKnown := func(other owner) bool { return other.source == o.source || o.source == "" }
-			if data != patients {
-				if o.row = -1; slices.ContainsFunc(r.owners[key], isKnown) {
-					continue
-				}
-			}
-			r.owners[key] = append(r.owners[key], o)
-		}
+	for row, key := range keysOf(patients, c) {
+		r.owners[key.Key] = append(r.owners[key.Key], owner{key.Source, row})
+	}
+	for _, data := range withEarlierRows(patients)[1:] {
+		r.addLeftOut(data, c)
 	}
 	return r
+}
+
+// addLeftOut adds those of a frame's patients whom the roll does not have.
+func (r roll) addLeftOut(data *frame.Frame, c Columns) {
+	for _, key := range keysOf(data, c) {
+		isKnown := func(o owner) bool { return o.source == key.Source || key.Source == "" }
+		if !slices.ContainsFunc(r.owners[key.Key], isKnown) {
+			r.owners[key.Key] = append(r.owners[key.Key], owner{key.Source, -1})
+		}
+	}
+}
+
+// keysOf gives each row's id and source. It is nil if the frame has no ids.
+func keysOf(data *frame.Frame, c Columns) (keys []Patient) {
+	id, err := data.Column(c.ID)
+	if err != nil {
+		return nil
+	}
+
+	source, _ := data.Column(c.Source.Column) // which is nil for a trial alone
+	for row := range data.Len() {
+		keys = append(keys, Patient{Key: fold.Value(id.Text(row)), Source: shownValue(source, row)})
+	}
+	return keys
 }
 
 // shownValue is the folded label or value of a row, or "" if there is no column.
@@ -221,4 +234,31 @@ func (r roll) find(e eventList, row int) (int, error) {
 		return 0, fmt.Errorf("several patients have the id %s; give each their own (Columns.ID, --id)", id)
 	}
 	return owners[0].row, nil
+}
+
+// EventsOfSome is a list of events without those of the patients who are in one frame, and not in a part of it.
+// What is wrong with the list is left for the study to name, unless the part would hide it.
+func EventsOfSome(list, everyone, part *frame.Frame, c Columns) (*frame.Frame, error) {
+	e, err := readEventList(list, c)
+	if err != nil {
+		return list, nil //nolint:nilerr // as said above
+	}
+
+	all, some := roll{map[string][]owner{}, c.Source.Column}, roll{map[string][]owner{}, c.Source.Column}
+	all.addLeftOut(everyone, c)
+	for _, data := range withEarlierRows(part) {
+		some.addLeftOut(data, c)
+	}
+
+	row := -1
+	kept, filterErr := list.Filter(func(frame.Row) bool {
+		row++
+		_, notInAll := all.find(e, row)
+		_, notInSome := some.find(e, row)
+		if notInAll != nil && len(all.owners[fold.Value(e.id.Text(row))]) > 1 && err == nil {
+			err = fmt.Errorf("%s: %w", e.id.Where(row), notInAll)
+		}
+		return notInAll != nil || notInSome == nil
+	})
+	return kept, cmp.Or(err, filterErr)
 }

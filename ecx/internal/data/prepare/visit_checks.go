@@ -50,7 +50,7 @@ func (s *Selection) checkAfterBaseline(k int) error {
 	case isFirstNumbers && slices.Min(values) == 0 && slices.Max(values) == 0 && vec.Distinct(last, 2) == nil:
 		return fmt.Errorf("the outcome is 0 for every patient at the first visit, %s, as a change from baseline is at "+
 			"the baseline; %s", name, v.leaveOut(k))
-	case namesBaseline(v.Names[k]):
+	case NamesBaseline(v.Names[k]):
 		return fmt.Errorf("the visit %s seems to be before treatment; make the baseline a covariate "+
 			"(Visits.Baseline, --baseline VISIT), or %s", name, v.leaveOut(k))
 	case isBeforeTreatment(v.Names[k]):

@@ -29,8 +29,8 @@ var daysIn = map[string]float64{
 	"m": 365.25 / 12, "mo": 365.25 / 12, "month": 365.25 / 12, "yr": 365.25, "year": 365.25,
 }
 
-// namesBaseline reports whether a visit's name says that it comes before treatment.
-func namesBaseline(name string) bool {
+// NamesBaseline reports whether a visit's name says that it comes before treatment.
+func NamesBaseline(name string) bool {
 	return baselineName.MatchString(fold.Skeleton(name)) || screeningName.MatchString(fold.Skeleton(name))
 }
 
@@ -50,7 +50,7 @@ type visitTime struct {
 func timesOf(names []string, baseline string) []visitTime {
 	// The hyphen of Week-4 is no minus sign if every numbered visit has one.
 	hyphensJoin := !slices.ContainsFunc(names, func(name string) bool {
-		return numberInName.MatchString(name) && !wordAndHyphen.MatchString(name) && !namesBaseline(name)
+		return numberInName.MatchString(name) && !wordAndHyphen.MatchString(name) && !NamesBaseline(name)
 	})
 
 	times := make([]visitTime, len(names))
@@ -65,7 +65,7 @@ func timesOf(names []string, baseline string) []visitTime {
 		switch own := times[k].numbers; {
 		case screeningName.MatchString(fold.Skeleton(name)):
 			times[k] = visitTime{anySeries: true, numbers: append([]float64{math.Inf(-1)}, own...)}
-		case namesBaseline(name) || (name == baseline && own == nil):
+		case NamesBaseline(name) || (name == baseline && own == nil):
 			times[k] = visitTime{anySeries: true, numbers: append([]float64{0, math.Inf(1)}, own...)}
 		}
 	}

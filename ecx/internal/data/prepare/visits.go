@@ -198,8 +198,11 @@ func (v *Schedule) named(k int) *frame.Column {
 	if v.long == nil {
 		return v.Outcomes[k]
 	}
-	return Frames.Renamed(v.Outcomes[k], v.Outcomes[k].Name()+" at "+v.Names[k])
+	return Frames.Renamed(v.Outcomes[k], AtVisit(v.Outcomes[k].Name(), v.Names[k]))
 }
+
+// AtVisit is the name of a long frame's outcome at one visit, once each patient has one row.
+func AtVisit(outcome, visit string) string { return outcome + " at " + visit }
 
 // addTo gives some columns with the schedule's outcomes, each in place of any that has its name.
 func (v *Schedule) addTo(columns []*frame.Column) []*frame.Column {
@@ -221,5 +224,5 @@ func (v *Schedule) addTo(columns []*frame.Column) []*frame.Column {
 // isBeforeTreatment reports whether a visit is named as a baseline is, or numbered 0 or less.
 func isBeforeTreatment(name string) bool {
 	numbers := timeOf(name).numbers
-	return namesBaseline(name) || (len(numbers) == 1 && numbers[0] <= 0)
+	return NamesBaseline(name) || (len(numbers) == 1 && numbers[0] <= 0)
 }
