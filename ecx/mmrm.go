@@ -77,7 +77,7 @@ func (s *Study) resolveMixed(p *plan) (err error) {
 
 // refuseMixed says why the study has no mmrm under the options, if it has none.
 func (s *Study) refuseMixed(o Options) error {
-	switch repeated, isRead := s.response.(*response.Repeated); {
+	switch {
 	case !s.columns.Visits.isGiven():
 		return fault.Options("mmrm needs an outcome at several visits (Columns.Visits, --visit); " +
 			"with one visit it is ancova, so use that")
@@ -86,9 +86,6 @@ func (s *Study) refuseMixed(o Options) error {
 	case s.columns.Cluster != "":
 		return fault.Options("mmrm takes patients as independent, and cannot allow for clusters " +
 			"(Columns.Cluster, --cluster); use ancova or the default, which do")
-	case isRead && repeated.Crossover >= 0 && repeated.At > repeated.Crossover:
-		return fault.Options("mmrm compares the trial's arms, and the controls are treated after the visit %s; "+
-			"analyse that one (Visits.At, --at), or use the default", say.Quote(repeated.Names[repeated.Crossover]))
 	case s.sample.Family.Bounded():
 		return errors.New("mmrm is for a continuous outcome, and this one is binary; use ancova or the default, " +
 			"which also allow for dropout")

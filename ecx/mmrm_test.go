@@ -82,6 +82,10 @@ func TestMMRMUsesTheVisitsUpToACrossover(t *testing.T) {
 		r := kit.Must(study.Estimate(mmrmOptions))
 		kit.Near(t, model, r.Estimate, kit.FromR(t, "mmrm.csv", model+" estimate")[1], 1e-5)
 		kit.Near(t, model, r.MixedModel.Deviance, kit.FromR(t, "mmrm.csv", model+" deviance")[0], 1e-4)
+
+		effects := kit.Must(study.OverVisits(t.Context(), mmrmOptions)).Effect
+		kit.Near(t, model+": visits", float64(len(effects)), float64(len(r.MixedModel.Visits)), 0)
+		kit.Near(t, model, effects[2].BandLower, kit.FromR(t, "mmrm.csv", model+" band_lower")[2], 5e-3)
 	}
 }
 

@@ -39,6 +39,7 @@ func (s *Study) OverVisits(ctx context.Context, options Options) (*VisitEffects,
 	for k, name := range repeated.Names {
 		v := own
 		if k != repeated.At {
+			var err error
 			if v, err = s.analyseVisit(ctx, k, options.analytic(), own.analysis.Mixed); err != nil {
 				failures.add(name, err)
 				continue
