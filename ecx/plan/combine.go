@@ -85,9 +85,12 @@ func (p *Plan) combine(in *input, s sources) error {
 	}
 
 	// A rule for the external rows waits for the join if only that tells them from the trial's.
+	// With visits, so does one that chooses patients by a joined file, and then those that choose among their rows.
 	var waiting []*rule
+	var afterJoin bool
 	for _, r := range rules {
-		if (r.externalOnly && p.needsJoin(r, s)) || p.choosesAfterJoin(r, s) {
+		afterJoin = afterJoin || p.choosesAfterJoin(r, s)
+		if (r.externalOnly && p.needsJoin(r, s)) || (afterJoin && !has(r.column, s.trial.data)) {
 			waiting = append(waiting, r)
 		} else if err := p.filter(r, s, s.all()); err != nil {
 			return err

@@ -105,11 +105,17 @@ func (p *Plan) joinFiles(left, right *frame.Frame) (*frame.Frame, error) {
 	return left.LeftJoin(right, p.ID, p.Visit)
 }
 
-// choosesAfterJoin reports whether a rule chooses patients by a column that only a joined file has.
+// choosesAfterJoin reports whether a rule chooses patients by a column that the trial takes from a joined file.
 // Before the join it would take only their outcomes, and they would count as having dropped out.
+// It goes by the rows that are left, since such as BASE describes the patient once the parameter is chosen.
 func (p *Plan) choosesAfterJoin(r *rule, s sources) bool {
-	return (p.Visit != "" || len(p.VisitColumns) > 0) && !r.splitsPatients && !has(r.column, framesOf(s.patients())...) &&
-		!suspect.OccasionColumn(r.column) && !suspect.RecordFlag(r.column)
+	hasVisits := p.Visit != "" || len(p.VisitColumns) > 0
+	if !hasVisits || has(r.column, s.trial.data) || suspect.OccasionColumn(r.column) || suspect.RecordFlag(r.column) {
+		return false
+	}
+	return slices.ContainsFunc(framesOf(s.joined), func(data *frame.Frame) bool {
+		return prepare.ChoosesPatients(data, p.ID, columnOf(p.Source, data))(r.column)
+	})
 }
 
 // spread puts a patient's value of a column on all their rows of a long frame, if it is given only on some.
