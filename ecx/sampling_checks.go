@@ -58,8 +58,9 @@ func (s *Study) samplingWarnings(p *plan, a *infer.Analysis) (warnings []Finding
 	}
 
 	if a.Posterior != nil && !design.IsIndependent(s.sample) {
-		warnings = append(warnings, warning("approximate-price", "With strata or clusters the price of a prior is "+
-			"by normal theory, and is not simulated. With few controls, events or clusters it may be too low.")...)
+		warnings = append(warnings, warning("approximate-price", "With strata or clusters the price of a prior, "+
+			"and its agreement with the data, are by normal theory alone. With few controls, events or clusters "+
+			"both may be too low.")...)
 	}
 	return warnings
 }

@@ -71,6 +71,8 @@ func followedToOne(c *ecx.Columns) {
 	c.Outcome, c.TimeToEvent = "", ecx.TimeToEvent{Time: "time", Event: ecx.Level("status", "1"), Horizon: 1}
 }
 
+func atTwoVisits(c *ecx.Columns) { c.Outcome, c.Visits.Outcomes = "", []string{"first", "gaps"} }
+
 func rowsWhere(data *frame.Frame, column string, keep func(float64) bool) *frame.Frame {
 	return kit.Must(data.Filter(func(r frame.Row) bool { return keep(r.Float(column)) }))
 }
@@ -118,7 +120,8 @@ func TestStrataAndClustersMatchR(t *testing.T) {
 	fromR := func(name string) []float64 { return kit.FromR(t, "sampling.csv", name) }
 
 	for _, comparator := range []ecx.Comparator{ecx.MD, ecx.ANCOVA} {
-		r, want := estimate("", comparator, func(c *ecx.Columns) { c.Cluster = "SITEID" }), fromR(string(comparator)+" by site")
+		r := estimate("", comparator, func(c *ecx.Columns) { c.Cluster = "SITEID" })
+		want := fromR(string(comparator) + " by site")
 		kit.Near(t, "estimate", r.Estimate, want[0], 1e-10)
 		kit.Near(t, "jackknife", r.SE, want[1], 1e-10)
 	}
@@ -159,9 +162,8 @@ func TestClustersRefitEverything(t *testing.T) {
 		"censored md": {followedToOne, ecx.Options{Comparator: ecx.MD}},
 		"missing":     {func(c *ecx.Columns) { c.Outcome, c.MissingOutcome = "gaps", ecx.WeightOutcomes }, ecx.Options{}},
 		"counts":      {func(c *ecx.Columns) { c.Outcome, c.Exposure = "count", "time" }, ecx.Options{}},
-		"visits": {func(c *ecx.Columns) {
-			c.Outcome, c.Visits.Outcomes = "", []string{"first", "gaps"}
-		}, ecx.Options{}},
+		"visits":      {atTwoVisits, ecx.Options{}}, "jump": {atTwoVisits, ecx.Options{Dropout: ecx.JumpToReference}},
+		"crossover":         {func(c *ecx.Columns) { atTwoVisits(c); c.Visits.Crossover = "first" }, ecx.Options{}},
 		"site adjusted for": {func(c *ecx.Columns) { c.TrialCovariates = []string{"site"} }, ecx.Options{}},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -205,7 +207,8 @@ func TestClustersReachTheTools(t *testing.T) {
 		return kit.Must(plain(rowsWhere(rows, "sex", func(v float64) bool { return v == sex }), changes...).Estimate(o))
 	}
 	levels := []*ecx.Result{ofSex(data, 0, bySite), ofSex(data, 1, bySite)}
-	se := leaveOneOut(data, 8, func(rows *frame.Frame) float64 { return ofSex(rows, 0).Estimate - ofSex(rows, 1).Estimate })
+	contrast := func(rows *frame.Frame) float64 { return ofSex(rows, 0).Estimate - ofSex(rows, 1).Estimate }
+	se := leaveOneOut(data, 8, contrast)
 	kit.Near(t, "contrast", kit.Must(kit.Must(ecx.Join(levels...)).Contrast(1, -1)).SE, se, 1e-8)
 	kit.Near(t, "interaction", kit.Must(ecx.Interaction(levels...)).F,
 		math.Pow((levels[0].Estimate-levels[1].Estimate)/se, 2), 1e-6)
@@ -262,11 +265,12 @@ func TestStratifiedCovarianceIsPositiveDefinite(t *testing.T) {
 	for seed := range uint64(20) {
 		rng := rand.New(rand.NewPCG(seed, 1))
 		data := kit.Must(multicentre(6).Derive("lopsided", func(r frame.Row) float64 {
-			return r.Float("grade") + 4*float64(rng.IntN(1+int(seed))) + 100*vec.Indicator(rng.Float64() < 0.2+0.6*r.Float("a"))
+			mostlyTreated := vec.Indicator(rng.Float64() < 0.2+0.6*r.Float("a"))
+			return r.Float("grade") + 4*float64(rng.IntN(1+int(seed)/2)) + 100*mostlyTreated
 		}))
 
 		var results []*ecx.Result
-		for _, outcome := range []string{"y", "event", "first", "grade"} {
+		for _, outcome := range []string{"y", "event", "first", "count"} {
 			study := kit.Must(multicentreStudy(data, func(c *ecx.Columns) {
 				c.Outcome, c.StratifiedBy = outcome, []string{"lopsided"}
 			}))
@@ -334,7 +338,8 @@ func TestDoubtfulStrataAndClusters(t *testing.T) {
 	kit.Fails(t, err, "single-arm")
 
 	// A registry with no sites, and one that is a single site, both stay whole and are taken as independent.
-	none, one := kit.Must(withSite(replaced(240, 360, blank), cluster)), kit.Must(withSite(replaced(240, 360, 99), cluster))
+	none := kit.Must(withSite(replaced(240, 360, blank), cluster))
+	one := kit.Must(withSite(replaced(240, 360, 99), cluster))
 	me := ecx.Options{Bias: ecx.ZeroBias()}
 	kit.Near(t, "SE", kit.Must(one.Estimate(me)).SE, kit.Must(none.Estimate(me)).SE, 1e-12)
 	for _, s := range []*ecx.Study{none, one} {

@@ -47,11 +47,11 @@ func (s *Selection) checkStrata(sampling *sample.Sampling) error {
 	return nil
 }
 
-// unbalancedStratum finds one whose treated are further from their share than a part of a block would leave them.
-// It counts if the strata together are half as far out as with no blocks at all, or it alone is far beyond that.
+// unbalancedStratum finds the one that is furthest from the trial's treated share, and reports whether blocks would
+// have left the strata so. It goes by the terms of Pearson's chi-squared, which average 1 if there are no blocks.
 func unbalancedStratum(strata []sample.Sizes) (worst int, found bool) {
-	// A block of 12 with equal arms is at most 3 patients out.
-	const mostOfBlock, farBeyond = 3, 9
+	// A block of 12 with equal arms is at most 3 patients out. A stratum of under 4 takes nothing off the variance.
+	const mostOfBlock, leastSize = 3, 4
 
 	var treated, total float64
 	for _, n := range strata {
@@ -59,16 +59,27 @@ func unbalancedStratum(strata []sample.Sizes) (worst int, found bool) {
 	}
 	p := treated / total
 
-	var chiSquared, greatest float64
+	var count, sum, greatest, beyondBlock float64
 	for k, n := range strata {
 		size := float64(n.Of(sample.Trial))
+		if size < leastSize {
+			continue
+		}
+
 		excess := float64(n.Treated) - p*size
 		term := excess * excess / (p * (1 - p) * size)
-		if chiSquared += term; math.Abs(excess) > mostOfBlock && term > greatest {
+		if count, sum = count+1, sum+term; term > greatest {
 			worst, greatest = k, term
 		}
+		if math.Abs(excess) > mostOfBlock {
+			beyondBlock = max(beyondBlock, term)
+		}
 	}
-	return worst, greatest > farBeyond || (greatest > 0 && 2*chiSquared > float64(len(strata)-1))
+
+	oneFarOut := beyondBlock > 9
+	fewAndLarge := beyondBlock > 0 && sum > (count-1)/2
+	manyAndSmall := count >= 10 && sum > 0.75*count
+	return worst, oneFarOut || fewAndLarge || manyAndSmall
 }
 
 // forgetFewLost takes the analysed patients for the whole trial, as the usual formula does, if they are 95% of it.
