@@ -18,6 +18,9 @@ const (
 func (s *session) coverageWarnings(p *plan, est *estimator.Estimate, formula estimator.Formula) []Finding {
 	const mayNotCover = "so its interval may not cover at its stated level"
 	name, kind, n, events := p.row.Name, s.study.sample.Family, s.study.summary.observed(), s.study.summary.Events
+	if s.study.sample.AfterCrossover() {
+		n.Control, events.Control = s.study.controlsAtCrossover()
+	}
 
 	// A time to an event is as short of information as a binary outcome when events are few.
 	binary := kind.Bounded()

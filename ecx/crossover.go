@@ -4,11 +4,14 @@ import (
 	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/catalog"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/diagnose"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/response"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
@@ -34,6 +37,12 @@ func (s *Study) crossoverVisit() string {
 		return r.Names[r.Crossover]
 	}
 	return ""
+}
+
+// controlsAtCrossover counts the trial's controls who were seen then, on whom a later estimate rests, and their events.
+func (s *Study) controlsAtCrossover() (seen, events int) {
+	y := s.sample.Rows(sample.TrialControls).Of(s.sample.Completion.Recorded)
+	return len(y) - floats.Count(math.IsNaN, y), floats.Count(func(y float64) bool { return y == 1 }, y)
 }
 
 // checkBeforeCrossover refuses, at a later visit, something that needs untreated controls in the trial.
