@@ -220,6 +220,26 @@ func TestStrataPredictAsFarAsThePilotShows(t *testing.T) {
 	kit.Near(t, "the SD with strata that F does not support", chance.NoiseSD, math.Sqrt(1.25), 0.01)
 }
 
+// Whatever the strata are given, the counts or outcomes must vary as much in all as the pilot's do. Here 100 strata
+// have the means 6 or 14 and their patients are ±4 from those, for a variance of 32.
+func TestStrataLeaveTheWholeSpreadOfALogLinearOutcome(t *testing.T) {
+	var arm, strata, y []float64
+	for i := range 400 {
+		arm, strata = append(arm, float64(i%2)), append(strata, float64(i/4))
+		y = append(y, float64(2+8*(i/4%2)+8*(i/2%2)))
+	}
+	data := kit.Must(frame.New(frame.Numbers("arm", arm), frame.Numbers("s", strata), frame.Numbers("y", y),
+		frame.Numbers("years", slices.Repeat([]float64{1}, 400))))
+
+	for _, exposure := range []string{"", "years"} {
+		study := kit.Must(ecx.NewStudy(data, ecx.Columns{
+			Arm: ecx.Level("arm", "1"), Outcome: "y", Exposure: exposure, StratifiedBy: []string{"s"},
+		}))
+		draw := drawOf(kit.Must(sim.RatioFromPilot(study, 1)), ecx.Sizes{Treated: 30_000, Control: 30_000})
+		kit.Near(t, "the variance", stat.Variance(draw.Y, nil), 32, 0.025)
+	}
+}
+
 func TestADesignWithVisitsAndStrataIsTheSameOnAnyNumberOfCores(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
 	study := visitsPilot(func(c *ecx.Columns) { c.StratifiedBy = []string{"SEVERITY"} })

@@ -2,6 +2,7 @@ package sim
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -17,6 +18,8 @@ import (
 type rateFit struct {
 	// control and external are each row's rate as a trial control and as an external one, and own that in its group.
 	control, external, own []float64
+	// inStratum is own with what the row's stratum adds, which control has too.
+	inStratum []float64
 	// inflation undoes the closeness of fitted values to their own outcomes, in a sum of squares.
 	inflation float64
 }
@@ -60,13 +63,28 @@ func (p *pilot) fitRates(counts, exposure []float64) (rateFit, error) {
 
 	// A stratum multiplies the rate in both arms alike.
 	inStrata := p.inStrata(p.y, r.control, noLimit)
+	r.inStratum = slices.Clone(r.own)
 	for i, rate := range r.control {
 		if rate > 0 {
-			r.own[i] *= inStrata[i] / rate
+			r.inStratum[i] *= inStrata[i] / rate
 		}
 	}
 	r.control = inStrata
 	return r, nil
+}
+
+// rateSums are sums over some rows: of the squared residuals without regard to strata, of the part of those that
+// the strata explain, and of the means within strata and their squares.
+type rateSums struct{ residuals, betweenStrata, means, squares float64 }
+
+func (r rateFit) sums(counts, exposure []float64, rows []int) (s rateSums) {
+	for _, i := range rows {
+		overall, mean := exposure[i]*r.own[i], exposure[i]*r.inStratum[i]
+		s.residuals += (counts[i] - overall) * (counts[i] - overall)
+		s.betweenStrata += (mean - overall) * (mean - overall)
+		s.means, s.squares = s.means+mean, s.squares+mean*mean
+	}
+	return s
 }
 
 // takeCounts gives the scenario the pilot's exposures and overdispersion.
@@ -81,12 +99,9 @@ func (s *Scenario) takeCounts(p *pilot) (control, b []float64, err error) {
 	for _, inTrial := range []bool{true, false} {
 		// The dispersion is the moment estimate Σ [(N − μ)² − μ] / Σ μ². It keeps the
 		// mean of (N − μ)², which is what the variance of an estimated rate rests on.
-		var excess, squares float64
 		rows := p.source(inTrial)
-		for _, i := range rows {
-			mean := exposure[i] * fit.own[i]
-			excess, squares = excess+fit.inflation*(counts[i]-mean)*(counts[i]-mean)-mean, squares+mean*mean
-		}
+		sums := fit.sums(counts, exposure, rows)
+		excess, squares := fit.inflation*sums.residuals-sums.betweenStrata-sums.means, sums.squares
 
 		exposures := vec.Gather(exposure, rows)
 		*c.exposures.of(inTrial), *c.meanExposure.of(inTrial) = exposures, stat.Mean(exposures, nil)
@@ -120,6 +135,14 @@ func (s *Scenario) takeFactors(p *pilot) (control, b []float64, err error) {
 		floats.Div(values, chances)
 		floats.Mul(chances, chances)
 		floats.Scale(1/stat.Mean(values, chances), values)
+
+		// What the strata explain is in the means, so the factors give it up.
+		if sums := fit.sums(p.y, p.x[0], rows); sums.betweenStrata > 0 {
+			left := 1 - min(sums.betweenStrata/sums.residuals, mostBetweenStrata)
+			shrinkage := min(math.Sqrt(left*floats.Sum(chances)/sums.squares), 1)
+			floats.Scale(shrinkage, values)
+			floats.AddConst(1-shrinkage, values)
+		}
 		*o.factors.of(inTrial) = factors{values, floats.CumSum(chances, chances)}
 	}
 	s.kind = o
