@@ -24,6 +24,9 @@ func Tails(c *sim.NullCheck) *plot.Plot {
 	if f := c.FollowUp; f != nil {
 		title = "False findings in null trials: " + naming.Endpoint(f, c.Units)
 	}
+	if c.Attendance != nil {
+		source = "visit " + c.Attendance.At + "; " + source
+	}
 	p := newPlot(title, source, "One-sided type I error (%)", "")
 	lettersOf(p).Name(c.Units, "units")
 

@@ -110,6 +110,10 @@ func fromPilot(study *ecx.Study, forRatio bool) (Scenario, error) {
 		}
 	}
 	s.Covariates = empirical(p.names, p.columns)
+
+	if s.kind != nil {
+		s.Warnings = append(s.Warnings, s.checkPrecision(p)...)
+	}
 	return s, nil
 }
 

@@ -258,6 +258,20 @@ func TestADesignWithVisitsAndStrataIsTheSameOnAnyNumberOfCores(t *testing.T) {
 	}
 }
 
+// In resamples of CTN-0051's patients the estimate has an SD of 0.069, and in its design one of 0.055.
+func TestADesignWarnsIfItIsMorePreciseThanItsPilot(t *testing.T) {
+	const warning = "more precise than the pilot"
+	kit.Lacks(t, fmt.Sprint(kit.Must(sim.FromPilot(binaryVisitsPilot(), 0.1)).Warnings), warning)
+
+	data := kit.Must(frame.ReadFile(kit.Shared(t, "data/visits/ctn_visits.csv")))
+	data = kit.Must(data.Derive("clean", func(r frame.Row) float64 { return math.Floor(r.Float("neg_share")) }))
+	study := kit.Must(ecx.NewStudy(data, ecx.Columns{
+		Source: ecx.Level("project", "51"), Arm: ecx.Level("arm", "1"), DropExternalTreated: true, ID: "who",
+		Covariates: []string{"age", "is_male", "injects"}, Outcome: "clean", Visits: ecx.Visits{Column: "week"},
+	}))
+	kit.Contains(t, fmt.Sprint(kit.Must(sim.FromPilot(study, 0.1)).Warnings), warning)
+}
+
 func TestAPilotRefusesWhatADesignLacks(t *testing.T) {
 	for flag, change := range map[string]func(*ecx.Columns){
 		"--cluster":          func(c *ecx.Columns) { c.Cluster = "SITEID" },
