@@ -95,7 +95,7 @@ func (c *Correction) allowForSkew(
 
 	r, _ = c.byRow(r, 0)
 	groups, fromCovariates := c.groupErrorsOf(r)
-	if completion := c.sample.Completion; completion != nil && completion.AtVisit != nil {
+	if done := c.sample.Completion; done != nil && (done.AtVisit != nil || done.Exposure != nil) {
 		temperSkewness(&groups, u.DF)
 	}
 	u.skew = skewOf(groups, fromCovariates, first, second)
@@ -105,7 +105,8 @@ func (c *Correction) allowForSkew(
 	return u
 }
 
-// temperSkewness is for an arm that dropout has left with two or three patients. The expansion is in powers of γ q, so
+// temperSkewness is for an arm that dropout, or a lack of exposure,
+// has left with two or three patients. The expansion is in powers of γ q, so
 // it fails at the t quantiles of so few degrees of freedom, where it can lengthen a margin fiftyfold. γ is scaled to
 // lengthen that of a 95% interval by the same factor as in an arm of five.
 func temperSkewness(groups *sample.PerGroup[groupErrors], df float64) {
