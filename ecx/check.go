@@ -8,6 +8,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/bridge"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/response"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
 )
@@ -63,7 +64,29 @@ func standIn(columns Columns, kind family.Family) *Study {
 	if kind.Timed() || kind.PerExposure() || columns.MissingOutcome == WeightOutcomes {
 		s.sample.Completion = &sample.Completion{Recorded: s.sample.Y}
 	}
+	if columns.Visits.isGiven() {
+		s.standInVisits()
+	}
 	return s
+}
+
+// standInVisits gives a stand-in two visits: the analysed one, and the crossover or some other.
+func (s *Study) standInVisits() {
+	v := s.columns.Visits
+	r := &response.Repeated{Names: []string{v.At, v.Crossover}, Y: [][]float64{s.sample.Y, s.sample.Y}, Crossover: -1}
+	s.response = r
+	s.sample.Completion = &sample.Completion{
+		Recorded: s.sample.Y, AtVisit: func(int) (*sample.Sample, error) { return s.sample, nil },
+	}
+
+	switch {
+	case v.Crossover == "":
+	case v.toPrepare().IsAfterCrossover():
+		slices.Reverse(r.Names)
+		r.At, r.Crossover, s.sample.Completion.BeforeCrossover = 1, 0, 1
+	default:
+		r.Crossover = 1
+	}
 }
 
 // rehearse is [Study.Compare] up to the point at which it would fit a model.

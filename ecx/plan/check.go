@@ -75,11 +75,11 @@ func (p *Plan) checkTools(level float64) error {
 	isPast := func(time float64) bool { return !(time >= 0 && time <= p.Horizon) }
 
 	switch nominal := (1 - level) / 2; {
-	case p.Time == "" && ((p.Curves && p.Visit == "" && len(p.VisitColumns) == 0) || p.CurveTimes != nil):
+	case p.Time == "" && ((p.Curves && !p.hasVisits()) || p.CurveTimes != nil):
 		return fault.Options("--curves and --curve-times need a time to an event; remove them, or give --time")
 	case slices.ContainsFunc(p.CurveTimes, isPast):
 		return fault.Options("--curve-times must be from 0 to the horizon, %s", say.Exact(p.Horizon))
-	case p.MissingShifts != nil && p.MissingOutcome != ecx.WeightOutcomes:
+	case p.MissingShifts != nil && p.MissingOutcome != ecx.WeightOutcomes && !p.hasVisits():
 		return fault.Options("--missing-shifts needs the patients without an outcome kept in the study, " +
 			"as in --missing-outcome weight")
 	case p.SingleArm && (p.Borrowing || p.BiasCurve != ""):

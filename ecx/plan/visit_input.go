@@ -16,6 +16,8 @@ import (
 
 // This file reads the files of an outcome at several visits.
 
+func (p *Plan) hasVisits() bool { return p.Visit != "" || len(p.VisitColumns) > 0 }
+
 // visitColumns lists those of a wide file. The last may end in the event's values, as in r1,r2,r3=CR,PR.
 func (p *Plan) visitColumns(frames ...*frame.Frame) (columns []string, events string) {
 	last := slices.IndexFunc(p.VisitColumns, func(item string) bool {
@@ -109,8 +111,7 @@ func (p *Plan) joinFiles(left, right *frame.Frame) (*frame.Frame, error) {
 // Before the join it would take only their outcomes, and they would count as having dropped out.
 // It goes by the rows that are left, since such as BASE describes the patient once the parameter is chosen.
 func (p *Plan) choosesAfterJoin(r *rule, s sources) bool {
-	hasVisits := p.Visit != "" || len(p.VisitColumns) > 0
-	if !hasVisits || has(r.column, s.trial.data) || suspect.OccasionColumn(r.column) || suspect.RecordFlag(r.column) {
+	if !p.hasVisits() || has(r.column, s.trial.data) || suspect.OccasionColumn(r.column) || suspect.RecordFlag(r.column) {
 		return false
 	}
 	return slices.ContainsFunc(framesOf(s.joined), func(data *frame.Frame) bool {

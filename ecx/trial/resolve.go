@@ -46,7 +46,7 @@ func (p Plan) inherits(a Analysis, key string) bool {
 			return false
 		}
 	case "at", "baseline", "change", "intercurrent-file", "dropout", "crossover", "drift", "common-slopes":
-		if !hasVisits() {
+		if !hasVisits() || (key == "drift" && !takes("crossover")) || (key == "change" && !takes("baseline")) {
 			return false
 		}
 	case "strata":

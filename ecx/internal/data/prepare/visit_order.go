@@ -172,3 +172,20 @@ func (v *Schedule) Numbers() (numbers []float64) {
 	}
 	return numbers
 }
+
+// IsAfterCrossover reports whether the visits' names alone show that the analysed one follows the crossover.
+// The last is taken to.
+func (v Visits) IsAfterCrossover() bool {
+	place := func(visit string) int {
+		return slices.IndexFunc(v.Outcomes, func(name string) bool { return fold.Name(name) == fold.Name(visit) })
+	}
+	order, err := orderByName([]string{v.Crossover, v.At}, "")
+
+	switch {
+	case len(v.Outcomes) > 0:
+		return place(v.Crossover) < len(v.Outcomes)-1 && (v.At == "" || place(v.Crossover) < place(v.At))
+	case v.At == "":
+		return true
+	}
+	return err == nil && order[0] == 0
+}
