@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/design"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/nuisance"
@@ -57,6 +58,11 @@ func (s *Study) samplingWarnings(p *plan, a *infer.Analysis) (warnings []Finding
 		}
 	}
 
+	if count := s.summary.Sampling.TrialClusters; (a.Bound != nil || a.Posterior != nil) && 0 < count &&
+		count < prepare.FewClusters {
+		warnings = append(warnings, warning("few-clusters", "%s weighs the external controls by variances from only "+
+			"%d clusters, so its interval may be too short; aug-const is safer.", p.row.Name, count)...)
+	}
 	if a.Posterior != nil && !design.IsIndependent(s.sample) {
 		warnings = append(warnings, warning("approximate-price", "With strata or clusters the price of a prior, "+
 			"and its agreement with the data, are by normal theory alone. With few controls, events or clusters "+

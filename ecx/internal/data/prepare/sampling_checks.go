@@ -94,10 +94,11 @@ func (s *Selection) forgetFewLost(sampling *sample.Sampling) {
 	}
 }
 
+// FewClusters is the number of a trial's clusters below which they are warned of.
+const FewClusters = 15
+
 // checkClusters says if the variance rests on few of them.
 func (s *Selection) checkClusters(sampling *sample.Sampling) {
-	const few = 15
-
 	name, sizes := s.Columns.Cluster, s.Sizes.CountBy(sampling.Cluster, len(sampling.Clusters))
 	if sample.ClusterRandomized(sizes) {
 		s.Record.Describe("Each of the trial's clusters is all in one arm, so the clusters are taken as randomized: "+
@@ -105,7 +106,7 @@ func (s *Selection) checkClusters(sampling *sample.Sampling) {
 			sample.CountWith(sizes, sample.Treated), sample.CountWith(sizes, sample.TrialControls))
 	}
 
-	if count := sample.CountWith(sizes, sample.Trial); count < few {
+	if count := sample.CountWith(sizes, sample.Trial); count < FewClusters {
 		s.Record.Warn("few-clusters", "The trial has only %d clusters of %q. A standard error from so few is itself "+
 			"unsure, and may by chance be far too small or too large; the interval allows for that, and is wide.",
 			count, name)
