@@ -37,10 +37,6 @@ func Interaction(levels ...*Result) (Test, error) {
 }
 
 func testEqual(levels []*Result) (diagnose.FTest, error) {
-	if slices.ContainsFunc(levels, func(r *Result) bool { return !design.IsIndependent(r.Study.sample) }) {
-		return testEqualJointly(levels)
-	}
-
 	var effects []infer.Interval
 	var scored []*infer.Kept
 	for _, r := range levels {
@@ -51,26 +47,17 @@ func testEqual(levels []*Result) (diagnose.FTest, error) {
 		}
 	}
 
+	if slices.ContainsFunc(levels, func(r *Result) bool { return !design.IsIndependent(r.Study.sample) }) {
+		joined, err := Join(levels...)
+		if err != nil {
+			return diagnose.FTest{}, err
+		}
+		return diagnose.TestEqualJointly(effects, joined.Covariance, levels[0].Study.sample.Cluster != nil)
+	}
 	if len(scored) == len(levels) {
 		return diagnose.TestEqualByScore(scored), nil
 	}
 	return diagnose.TestEqual(effects), nil
-}
-
-// testEqualJointly is for levels that share strata or clusters. It has the fewest degrees of freedom that any has.
-func testEqualJointly(levels []*Result) (diagnose.FTest, error) {
-	joined, err := Join(levels...)
-	if err != nil {
-		return diagnose.FTest{}, err
-	}
-
-	least := 0.0
-	for _, r := range levels {
-		if r.DF > 0 && (least == 0 || r.DF < least) {
-			least = r.DF
-		}
-	}
-	return diagnose.TestEqualJointly(joined.effects, joined.Covariance, least)
 }
 
 func checkLevels(levels []*Result) error {

@@ -133,11 +133,22 @@ func TestEqual(effects []infer.Interval) FTest {
 	}
 	mean /= total
 
-	w, lambda := wald{q: len(effects) - 1}, 0.0
+	w := wald{q: len(effects) - 1}
 	for _, e := range effects {
-		z, othersShare := (e.Estimate-mean)/e.SE, 1-1/(e.SE*e.SE*total)
+		z := (e.Estimate - mean) / e.SE
 		w.statistic += z * z
-		if e.DF > 0 {
+	}
+	return w.byWelch(effects)
+}
+
+// byWelch is the test of [TestEqual], given its W.
+func (w wald) byWelch(effects []infer.Interval) FTest {
+	var total, lambda float64
+	for _, e := range effects {
+		total += 1 / (e.SE * e.SE)
+	}
+	for _, e := range effects {
+		if othersShare := 1 - 1/(e.SE*e.SE*total); e.DF > 0 {
 			lambda += othersShare * othersShare / e.DF
 		}
 	}
