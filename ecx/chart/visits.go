@@ -32,7 +32,7 @@ func OverVisits(effects ...*ecx.VisitEffects) *plot.Plot {
 		return slices.ContainsFunc(effects, func(e *ecx.VisitEffects) bool { return of(e) != of(first) })
 	}
 	if differ(func(e *ecx.VisitEffects) string {
-		return fmt.Sprint(describeVisits(e.Study).contrast(e.Scale), e.Level, visitsOf(e))
+		return fmt.Sprint(describeVisits(e.Study).contrast(e.Scale), e.Level, axisOf(e).names)
 	}) {
 		return notice("Effects in one figure need the same outcome, scale, level and visits")
 	}
@@ -51,7 +51,7 @@ func OverVisits(effects ...*ecx.VisitEffects) *plot.Plot {
 	}
 
 	p.Add(rule{first.Scale.Null(), false, guideLine})
-	axis, legend := newVisitAxis(a.summary, first.Effect), addKey(p)
+	axis, legend := axisOf(first), addKey(p)
 	span, closest := axis.extent()
 	step := min(0.03*span, 0.7*closest/float64(len(effects)))
 
@@ -144,12 +144,7 @@ func describeVisits(study *ecx.Study) about {
 	return a
 }
 
-func visitsOf(e *ecx.VisitEffects) (names []string) {
-	for _, p := range e.Effect {
-		names = append(names, p.Visit)
-	}
-	return names
-}
+func axisOf(e *ecx.VisitEffects) visitAxis { return newVisitAxis(describe(e.Study).summary, e.Effect) }
 
 func dropoutOf(e *ecx.VisitEffects) string {
 	if len(e.Results) == 0 {

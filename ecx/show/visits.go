@@ -124,7 +124,8 @@ func visitEffectsTable(all []*ecx.VisitEffects, round rounding) *Table {
 		t.Header[slices.Index(t.Header, "Interval")] = say.Level(first.Level) + " " + naming.Interval(firsts...)
 	}
 
-	t.Notes = slices.Concat(visitEffectNotes(all), testNotes(firsts))
+	restsOn := attributed(firsts, remarks(firsts, intervalNote))
+	t.Notes = slices.Concat(visitEffectNotes(all), restsOn, testNotes(firsts))
 	t.tidy = func() *Table { return tidyVisits(all, labels) }
 	return t
 }
@@ -144,6 +145,7 @@ func visitEffectNotes(all []*ecx.VisitEffects) []string {
 	if isRatio {
 		note += " A ratio's SE is that of its logarithm."
 	}
+	note += " " + byFormula
 
 	if a := s.Attendance; a != nil && a.Crossover != "" {
 		return []string{note, crossoverNote(s, firstResult(first).Options.Drift)}
@@ -168,7 +170,7 @@ func visitBTable(all []*ecx.VisitEffects, round rounding) *Table {
 
 	t.Notes = []string{fmt.Sprintf("This is the weighted b: the trial controls' %s, minus that of external controls "+
 		"weighted to resemble the trial. p is for b = 0.", naming.OverVisits(s).Measure())}
-	if len(e.B) < len(e.Effect) {
+	if a := s.Attendance; a != nil && a.Crossover != "" {
 		t.Notes[0] += " It cannot be estimated after the crossover."
 	}
 	t.tidy = func() *Table { return tidy }
