@@ -73,6 +73,7 @@ func TestNothingIsClipped(t *testing.T) {
 	figures := everyFigure(t)
 	maps.Copy(figures, figuresOfIncompleteOutcomes(t))
 	maps.Copy(figures, figuresOfSourcesAndAPrior(t))
+	maps.Copy(figures, figuresOfVisits(t))
 	for name, p := range figures {
 		for _, width := range []float64{0, 5.4} {
 			picture := kit.Must(png.Decode(render(p, chart.Options{DPI: 72, Width: width})))

@@ -183,6 +183,8 @@ func intervalNote(r *ecx.Result) string {
 		return fmt.Sprintf("%s assumes |b| <= %s.", r.Estimator, say.Short(r.Bound.Delta))
 	case r.Credible:
 		return r.Estimator + " has a credible interval, and its p is the posterior's tail."
+	case r.MixedModel != nil:
+		return r.Estimator + " has the mixed model's own interval."
 	case r.SEMethod != ecx.Corrected:
 		return "Intervals: " + seMethod(r) + "."
 	}

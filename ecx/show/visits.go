@@ -69,7 +69,7 @@ func firstResult(e *ecx.VisitEffects) *ecx.Result {
 	if len(e.Results) > 0 {
 		return e.Results[0]
 	}
-	return &ecx.Result{Label: e.Estimator, Estimator: e.Estimator, Study: e.Study}
+	return &ecx.Result{Label: e.Estimator, Estimator: e.Estimator, SEMethod: ecx.Corrected, Study: e.Study}
 }
 
 func visitCell(s ecx.Summary, visit string) cell { return labelled(visit, naming.VisitLabel(s, visit)) }

@@ -54,7 +54,11 @@ func ReportedFindings(r *trial.Result) []ecx.Finding {
 	}
 	return slices.DeleteFunc(findings, func(f ecx.Finding) bool {
 		has := func(result *ecx.Result) bool {
-			return slices.ContainsFunc(result.Findings, func(own ecx.Finding) bool { return own.Text == f.Text })
+			found := result.Findings
+			for _, overVisits := range visitsOf(r.Analysis, result) {
+				found = slices.Concat(found, overVisits.Findings)
+			}
+			return slices.ContainsFunc(found, func(own ecx.Finding) bool { return own.Text == f.Text })
 		}
 		isOfOthers := slices.ContainsFunc(r.Results, has) && !slices.ContainsFunc(reported, has)
 		return f.Code == string(finding.Reading) || (isOfOthers && f.Code != string(finding.UnusedOption))
