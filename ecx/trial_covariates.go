@@ -49,6 +49,11 @@ func (s *session) trialCovariateWarnings(p *plan, a *infer.Analysis) []Finding {
 	if used || names == nil || p.row.Unadjusted {
 		return nil
 	}
+	if s.study.sample.AfterCrossover() {
+		return warning("trial-covariates-unused",
+			"After the crossover %s does not adjust for %s, which only the trial has, since it compares the "+
+				"treated with the external controls.", p.row.Name, say.List(names))
+	}
 	return warning("trial-covariates-unused",
 		"%s does not adjust for %s, which only the trial has, since it pools the two control groups; "+
 			"the trial's own estimators do, and so does the default for the ATT.", p.row.Name, say.List(names))
