@@ -62,9 +62,6 @@ func (c Columns) checkExposure() error {
 	case c.TimeToEvent.isGiven():
 		return fault.Options("%s is for a count of events, and a time to an event (Columns.TimeToEvent, --time) "+
 			"has none; use one of the two", exposure)
-	case c.Visits.isGiven():
-		return fault.Options("%s cannot go with visits (Columns.Visits, --visit); sum each patient's events and "+
-			"exposure over the visits, and analyse those", exposure)
 	case c.Event != "" || len(c.Events) > 0:
 		return fault.Options("with %s the outcome is a number of events, so no value of it is the event; "+
 			"name only its column", exposure)
