@@ -78,7 +78,9 @@ func TestMMRMAgreesWithRAtEveryVisit(t *testing.T) {
 
 func TestMMRMUsesTheVisitsUpToACrossover(t *testing.T) {
 	for model, crossover := range map[string]string{"by visit": "", "three visits": "y3"} {
-		study := kit.Must(mixedTrial(withRegistry, func(c *ecx.Columns) { c.Visits.At, c.Visits.Crossover = "y2", crossover }))
+		study := kit.Must(mixedTrial(withRegistry, func(c *ecx.Columns) {
+			c.Visits.At, c.Visits.Crossover = "y2", crossover
+		}))
 		r := kit.Must(study.Estimate(mmrmOptions))
 		kit.Near(t, model, r.Estimate, kit.FromR(t, "mmrm.csv", model+" estimate")[1], 1e-5)
 		kit.Near(t, model, r.MixedModel.Deviance, kit.FromR(t, "mmrm.csv", model+" deviance")[0], 1e-4)

@@ -45,7 +45,8 @@ func storedTrial(t *testing.T) mmrm.Data {
 	return data
 }
 
-// synthetic has complete outcomes whose neighbouring visits have the given correlation. Every second patient is treated.
+// synthetic has complete outcomes whose neighbouring visits have the given correlation.
+// Every second patient is treated.
 func synthetic(patients, visits int, correlation float64) mmrm.Data {
 	rng := rand.New(rand.NewPCG(1, 2))
 	data := mmrm.Data{Outcomes: make([][]float64, visits)}
@@ -228,4 +229,32 @@ func TestAFitCanBeCancelled(t *testing.T) {
 	if _, err := mmrm.New(ctx, storedTrial(t)); !errors.Is(err, context.Canceled) {
 		t.Errorf("the error is %v", err)
 	}
+}
+
+// In tiny trials whose outcomes are mostly tied, the likelihood often has a ridge and no maximum.
+// Steps stop on it too, with degrees of freedom near 0.
+func TestTinyTrialsAreFittedOrRefused(t *testing.T) {
+	rng, fitted := rand.New(rand.NewPCG(3, 4)), 0
+	for range 400 {
+		data := synthetic(16, 3, 0)
+		for i := range data.Arm {
+			y := float64(rng.IntN(3))
+			for visit, outcomes := range data.Outcomes {
+				switch chance := rng.Float64(); {
+				case math.IsNaN(y) || (visit > 0 && chance < 0.3):
+					y = math.NaN()
+				case chance > 0.6 && y < 2:
+					y++
+				}
+				outcomes[i] = y
+			}
+		}
+
+		if fit, err := mmrm.New(t.Context(), data); err == nil {
+			fitted++
+			kit.Between(t, "SE", fit.Effect(2).SE, 0.05, 5)
+			kit.Between(t, "df", fit.Effect(2).DF, 0.1, 30)
+		}
+	}
+	kit.Between(t, "trials fitted", float64(fitted), 100, 390)
 }
