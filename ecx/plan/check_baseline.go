@@ -39,8 +39,12 @@ func (p Plan) checkCovariates(b *cohort.Baseline) error {
 		}
 	}
 
+	if baseline := p.baselineColumn(); has(baseline, b.Data) {
+		known = vec.Union(known, baseline)
+	}
+
 	picked := slices.Concat(p.OutcomeCovariates, p.SourceCovariates, p.ArmCovariates, p.BiasCovariates,
-		p.CensoringCovariates, columnList([]string{p.BiasCurve}))
+		p.CensoringCovariates, p.CommonSlopes, columnList([]string{p.BiasCurve}))
 	_, err = prepare.PickTerms(b.Data, known, nil, picked)
 	return inGo(err)
 }
