@@ -188,7 +188,7 @@ func TestARatioOfMeansIsNeverNegativeAndKeepsTheSpread(t *testing.T) {
 	kit.Near(t, "the external mean", stat.Mean(y[2*n:], nil), stat.Mean(external, nil), 0.015)
 	kit.Near(t, "its SD", stat.StdDev(y[2*n:], nil), stat.PopStdDev(external, nil), 0.02)
 
-	_, err := kit.Must(sim.FromPilot(study, 1)).Truth(ecx.Options{Scale: ecx.RiskRatio})
+	_, err := sim.Run(t.Context(), kit.Must(sim.FromPilot(study, 1)), sim.Config{}, ecx.Options{Scale: ecx.RiskRatio})
 	kit.Fails(t, err, "can be negative", "RatioFromPilot")
 }
 

@@ -18,6 +18,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/progress"
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/provenance"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/finding"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/limit"
 )
@@ -152,6 +153,12 @@ func run(ctx context.Context, scenario Scenario, config Config, analyses ...ecx.
 		return nil, err
 	}
 	analyses = withScales(analyses, scenario.outcome().family())
+	isRatio := func(o ecx.Options) bool { return o.Scale == ecx.RiskRatio }
+	if scenario.isAdditive() && slices.ContainsFunc(analyses, isRatio) {
+		return nil, fault.Options("the outcomes of scenario %q can be negative, so it has no ratio; use a "+
+			"difference, or a pilot at one visit that is never negative (sim.RatioFromPilot, --scale ratio)",
+			scenario.Name)
+	}
 
 	m, err := scenario.mix()
 	if err != nil {

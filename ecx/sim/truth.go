@@ -7,7 +7,6 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/glm"
-	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
 )
 
 // Truth is the population's value of the options' estimand, on their scale. It
@@ -43,13 +42,9 @@ func (s Scenario) truths(m mix, analyses []ecx.Options) (truths []float64, err e
 			return nil, fmt.Errorf("%w: the summary %s has no odds ratio; use a difference or a ratio",
 				ecx.ErrOptions, summary)
 		}
-		if o.Scale == ecx.RiskRatio && s.isAdditive() {
-			return nil, fault.Options("the outcomes of scenario %q can be negative, so it has no ratio; use a "+
-				"difference, or a pilot at one visit that is never negative (sim.RatioFromPilot, --scale ratio)", s.Name)
-		}
-		if o.Scale == ecx.OddsRatio && !s.Binary {
-			return nil, fault.Options("scenario %q has no odds ratio, as its outcome is not binary; use another scale",
-				s.Name)
+		if o.Scale == ecx.OddsRatio && s.isLogLinear() {
+			return nil, fmt.Errorf("%w: %s have no odds ratio; use a difference or a ratio",
+				ecx.ErrOptions, s.kind.family().Words.Means)
 		}
 	}
 
