@@ -85,8 +85,8 @@ func drawingNotes(c *sim.NullCheck) (notes []string) {
 		notes = append(notes, fmt.Sprintf("Each trial has %d clusters, as many in each arm as the study has. They are "+
 			"drawn with replacement from the control clusters, and the patients from within them.", s.TrialClusters))
 	case s.Clusters > 0:
-		notes = append(notes, fmt.Sprintf("Each trial has %d clusters. They are drawn with replacement from those with "+
-			"controls, and both arms from within them, so the effect is nil in every cluster.", s.TrialClusters))
+		notes = append(notes, fmt.Sprintf("Each trial has %d clusters. They are drawn with replacement from those "+
+			"with controls, and both arms from within them, so the effect is nil in every cluster.", s.TrialClusters))
 	}
 	if c.Sampling.Strata > 0 {
 		notes = append(notes, fmt.Sprintf("The drawn patients are randomized in blocks within their strata of %s.",

@@ -114,7 +114,8 @@ func (p Plan) base(config Config, controls ...int) (Scenario, error) {
 	base := p.Scenario
 	base.Sizes.Treated, base.Sizes.External = p.Treated, max(slices.Max(p.External), 0)
 	if base.Sizes.External == 0 {
-		base.Warnings = slices.DeleteFunc(slices.Clone(base.Warnings), func(w string) bool { return w == noExternalPilot })
+		isMoot := func(warning string) bool { return warning == noExternalPilot }
+		base.Warnings = slices.DeleteFunc(slices.Clone(base.Warnings), isMoot)
 	}
 	_, err := config.check(p.analyses())
 	return base, cmp.Or(err,

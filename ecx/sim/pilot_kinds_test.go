@@ -115,7 +115,8 @@ func TestDropoutDependsOnEarlierOutcomesAndTheTruthOnTheAssumption(t *testing.T)
 	for dropout, want := range map[ecx.DropoutAssumption]float64{
 		"": -4, ecx.MissingAtRandom: -4, ecx.JumpToReference: jump, ecx.CopyIncrements: copied,
 	} {
-		kit.Near(t, "the truth under "+string(dropout), kit.Must(scenario.Truth(ecx.Options{Dropout: dropout})), want, 0.01)
+		truth := kit.Must(scenario.Truth(ecx.Options{Dropout: dropout}))
+		kit.Near(t, "the truth under "+string(dropout), truth, want, 0.01)
 	}
 }
 

@@ -242,7 +242,8 @@ func (p *pilot) fitLeaving(rows []int, means [][]float64, unit float64) leaving 
 			if j == 0 {
 				leavers = append(leavers, indicate(end[i] == 0))
 			} else if last := y[j-1][i]; !math.IsNaN(last) {
-				leavers, departures = append(leavers, indicate(end[i] == j)), append(departures, (last-means[j-1][i])/unit)
+				leavers = append(leavers, indicate(end[i] == j))
+				departures = append(departures, (last-means[j-1][i])/unit)
 			}
 		}
 

@@ -136,7 +136,8 @@ func (s Scenario) checkPatients() error {
 	case s.kind != nil && (s.Binary != s.kind.family().IsRisk() || s.timed()):
 		return fmt.Errorf("scenario %q has its pilot's kind of outcome; leave Binary and FollowUp as they were", s.Name)
 	case s.isLogLinear() && (s.NoiseSD != 0 || s.ExternalNoiseSD != 0):
-		return fmt.Errorf("the spread in scenario %q goes with its means; leave NoiseSD and ExternalNoiseSD at 0", s.Name)
+		return fmt.Errorf("the spread in scenario %q goes with its means; leave NoiseSD and ExternalNoiseSD at 0",
+			s.Name)
 	case s.isAdditive() && !(s.NoiseSD > 0 && s.NoiseSD < math.MaxFloat64):
 		return fmt.Errorf("scenario %q has NoiseSD %g; make it positive, or set Binary", s.Name, s.NoiseSD)
 	case !(s.ExternalNoiseSD >= 0 && s.ExternalNoiseSD < math.MaxFloat64):

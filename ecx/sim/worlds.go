@@ -131,17 +131,18 @@ func (s Scenario) endsOfB(analysis ecx.Options) []float64 {
 	if !ok || !(low <= high) {
 		return nil // the analysis itself refuses a negative bound
 	}
-	if s.inTime() {
+	switch {
+	case s.inTime():
 		mean := s.restrictedMean(s.Control)
 		least, most := mean-s.restrictedMean(s.moved(-farthest)), mean-s.restrictedMean(s.moved(farthest))
 		margin := leastRisk * s.FollowUp.Horizon
 		possible := func(b float64) float64 { return min(max(b, min(least+margin, 0)), max(most-margin, 0)) }
 		low, high = possible(low), possible(high)
-	} else if s.Binary {
+	case s.Binary:
 		risk := s.trialMean(s.Control)
 		possible := func(b float64) float64 { return min(max(b, risk-1+2*leastRisk), risk-2*leastRisk) }
 		low, high = possible(low), possible(high)
-	} else if s.isLogLinear() {
+	case s.isLogLinear():
 		most := (1 - leastRisk) * s.trialMean(s.Control)
 		low, high = min(low, most), min(high, most)
 	}

@@ -22,7 +22,8 @@ func TestInBlocksBalancesFullBlocksAndGivesEveryoneOneChance(t *testing.T) {
 			inStratum[strata[i]]++
 			chances[i] += 1.0 / draws
 		}
-		if inStratum[0] != 8 || inStratum[1] != 12 || !slices.Equal(slices.Sorted(slices.Values(order)), vec.Sequence(36)) {
+		hasAll := slices.Equal(slices.Sorted(slices.Values(order)), vec.Sequence(len(strata)))
+		if inStratum[0] != 8 || inStratum[1] != 12 || !hasAll {
 			t.Fatalf("the strata have %v treated, in the order %v", inStratum, order)
 		}
 	}
