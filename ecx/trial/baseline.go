@@ -134,7 +134,7 @@ func columnNeeds(one plan.Plan) []cohort.Need {
 		needsOf("source-covariates", one.SourceCovariates), needsOf("arm-covariates", one.ArmCovariates),
 		needsOf("bias-covariates", one.BiasCovariates), needsOf("censoring-covariates", one.CensoringCovariates),
 		needsOf("strata", one.Strata), needsOf("stratified-by", one.StratifiedBy),
-		needsOf("trial-covariates", one.TrialCovariates),
+		needsOf("trial-covariates", one.TrialCovariates), needsOf("common-slopes", one.CommonSlopes),
 		needOf("cluster", one.Cluster), needOf("baseline", lent.BaselineColumn(one)))
 }
 
