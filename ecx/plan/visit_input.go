@@ -67,24 +67,20 @@ func (r Runner) addIntercurrent(p *Plan, in *input) error {
 // isLong reports whether a file has a row for each patient and visit.
 func (p *Plan) isLong(data *frame.Frame) bool { return p.Visit != "" && has(p.Visit, data) }
 
-// listFirst makes a joined file the main one, if it lists every patient of a long main file and more.
-// The rest were never seen at a visit, and must not vanish.
+// listFirst makes a joined file the main one, if it lists every patient of a long main file.
+// Any others in it were never seen at a visit, and must not vanish.
 func (s *sources) listFirst(visit, id string) {
 	if visit == "" || !has(visit, s.trial.data) {
 		return
 	}
 
 	for k, joined := range s.joined {
-		hasMore := func(a, b *frame.Frame) bool {
-			rest, err := a.AntiJoin(b, id)
-			return err != nil || rest.Len() > 0
-		}
+		unlisted, err := s.trial.data.AntiJoin(joined.data, id)
 		mayBeExternal := slices.ContainsFunc(s.externals, func(e *dataFile) bool {
 			return shareIDs(id, e.data, joined.data)
 		})
 
-		if !has(visit, joined.data) && !mayBeExternal && !hasMore(s.trial.data, joined.data) &&
-			hasMore(joined.data, s.trial.data) {
+		if err == nil && unlisted.Len() == 0 && !has(visit, joined.data) && !mayBeExternal {
 			s.trial, s.joined[k] = joined, s.trial
 			return
 		}

@@ -1,0 +1,101 @@
+package trial_test
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"strings"
+	"testing"
+
+	"github.com/ecxstats/go-ecx/ecx"
+	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
+)
+
+const planOfVisits = `ecx-plan: 1
+common:
+  file: long.csv
+  join: [d.csv]
+  id: id
+  source: study=A
+  arm: arm=T
+  covariates: [age]
+  estimator: [aug-const]
+  visit: week
+  outcome: score
+  baseline: 0
+  change: true
+  intercurrent-file: events.csv
+  where: [PARAMCD=A]
+select:
+  method: match
+analyses:
+  - {name: long, subgroups: [sex], missing-shifts: [-1, 1]}
+  - {name: other, where: [PARAMCD=B], at: 8, dropout: jump-to-reference}
+  - {name: mixed, estimator: [mmrm]}
+testing: {method: holm, family: [long, other]}
+`
+
+// longScores has synthetic scores of two parameters up to some week. Every seventh patient misses week 16.
+func longScores(lastWeek int) string {
+	text := "id,PARAMCD,week,score\n"
+	for k := range 120 {
+		for p, parameter := range []string{"A", "B"} {
+			for week := 0; week <= lastWeek && (week < 16 || k%7 > 0); week += 8 {
+				score := rand.New(rand.NewPCG(uint64(k), uint64(p+week))).NormFloat64()
+				text += fmt.Sprintf("p%d,%s,%d,%.3f\n", k, parameter, week, score)
+			}
+		}
+	}
+	return text
+}
+
+func TestALockCoversTheBaselineVisitAndNoLaterOne(t *testing.T) {
+	f := &lockFolder{T: t, dir: t.TempDir(), rows: syntheticPatients()}
+	f.write("trial.yaml", planOfVisits)
+	f.write("d.csv", f.rows.csv(blindColumns))
+	_, err := f.plan().Lock(t.Context())
+	kit.Fails(t, err, "long.csv")
+
+	f.write("long.csv", longScores(0))
+	if lock := kit.Must(f.plan().Lock(t.Context())); strings.Contains(fmt.Sprint(lock.Findings), "already had outcomes") {
+		t.Errorf("a baseline was taken for an outcome: %v", lock.Findings)
+	}
+
+	f.save()
+	f.write("long.csv", longScores(16))
+	f.write("events.csv", "id,week\np2,16\np119,8\np118,8\np117,8\n")
+	results := f.runsAsLocked()
+
+	long := results.Analyses[0]
+	if long.N != (ecx.Sizes{Treated: 20, Control: 20, External: 40}) || long.Data.Attendance.Intercurrent.Treated != 1 {
+		t.Errorf("analysed %v, with %+v", long.N, long.Data.Attendance)
+	}
+	if at := results.Analyses[1].Data.Attendance.At; at != "8" {
+		t.Errorf("the second analysis is at %s", at)
+	}
+
+	f.write("long.csv", strings.Replace(longScores(16), "p3,B,8,", "p3,B,8,1", 1))
+	f.write("long.csv", strings.Replace(f.read("long.csv"), ",1-", ",-1", 1))
+	f.runsAsLocked()
+
+	lines := strings.Split(longScores(16), "\n")
+	lines[1] = "p0,A,0,7"
+	f.write("long.csv", strings.Join(lines, "\n"))
+	f.isRefused("score_at_0")
+}
+
+func TestAWideFileIsLockedByItsBaselineColumn(t *testing.T) {
+	f, _ := lockedBlind(t, `ecx-plan: 1
+common: {file: d.csv, id: id, source: study=A, arm: arm=T, outcome: y, missing-outcome: weight, estimator: [aug-const]}
+analyses:
+  - {name: wide, visit-columns: [y, z], baseline: age, subgroups: [site]}
+  - {name: plain}
+`)
+	results := f.runsAsLocked()
+	if wide, plain := results.Analyses[0].Data, results.Analyses[1].Data; wide.Outcome != "z" || plain.Attendance != nil {
+		t.Errorf("analysed %s, and the other has %v", wide.Outcome, plain.Attendance)
+	}
+
+	f.rows[0]["age"] = "99"
+	f.save()
+	f.isRefused("age")
+}
