@@ -3,6 +3,7 @@ package ecx
 import (
 	"cmp"
 
+	"github.com/ecxstats/go-ecx/ecx/frame"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/response"
 )
@@ -63,7 +64,12 @@ func (s *Study) addLabels(selection *prepare.Selection, reading response.Reading
 
 	names := Names{Trial: selection.TrialName(labels)}
 	names.Treatment, names.Control = selection.ArmNames(labels)
-	names.Outcome = cmp.Or(s.columns.TimeToEvent.Name, outcomeLabel(selection, reading, labels))
+	names.Outcome = cmp.Or(s.columns.TimeToEvent.Name, outcomeLabel(selection, selection.Outcome, reading, labels))
+	if s.schedule != nil {
+		for _, column := range s.schedule.Outcomes {
+			s.outcomeNames = append(s.outcomeNames, outcomeLabel(selection, column, reading, labels))
+		}
+	}
 	if reading.Competing != nil {
 		names.Competing = prepare.EventName(selection.Status, reading.Competing, false, labels)
 	}
@@ -73,8 +79,9 @@ func (s *Study) addLabels(selection *prepare.Selection, reading response.Reading
 	return nil
 }
 
-func outcomeLabel(selection *prepare.Selection, reading response.Reading, labels map[string]string) string {
-	column := selection.Outcome
+func outcomeLabel(
+	selection *prepare.Selection, column *frame.Column, reading response.Reading, labels map[string]string,
+) string {
 	switch {
 	case reading.Events == nil:
 		return cmp.Or(labels[column.Name()], column.Name())

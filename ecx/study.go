@@ -33,8 +33,9 @@ type Study struct {
 	// used lists the frame's columns that were read, and outcomeColumn is the one with the outcome or its time.
 	used          []*frame.Column
 	outcomeColumn *frame.Column
-	// schedule is set for an outcome at several visits.
-	schedule *prepare.Schedule
+	// schedule is set for an outcome at several visits, and outcomeNames has what it is called at each.
+	schedule     *prepare.Schedule
+	outcomeNames []string
 	// externalName is the source's values among the external controls, as a name for them all.
 	externalName string
 }

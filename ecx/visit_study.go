@@ -53,11 +53,10 @@ func (s *Study) atVisit(k int) (*Study, error) {
 
 	other, there := *s, here.AtVisit(k)
 	other.sample, other.response, other.columns.Visits.At = completed, there, there.Names[k]
-	other.summary.Events = Sizes(completed.Events())
-	if attendance := s.summary.Attendance; attendance != nil {
-		other.summary.Attendance = new(*attendance)
-		other.summary.Attendance.At = there.Names[k]
-	}
+	other.outcomeColumn = s.schedule.Outcomes[k]
+	other.summary.Outcome, other.summary.Names.Outcome = other.outcomeColumn.Name(), s.outcomeNames[k]
+	other.summary.Events, other.summary.Attendance = Sizes(completed.Events()), new(*s.summary.Attendance)
+	other.summary.Attendance.At = there.Names[k]
 
 	// Each visit's completion has findings of its own.
 	var record prepare.Record

@@ -1,10 +1,12 @@
 package validation
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -14,6 +16,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/frame"
 	kit "github.com/ecxstats/go-ecx/ecx/internal/dev/testkit"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/glm"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/parallel"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 )
 
@@ -208,8 +211,20 @@ func visitWorlds(t *testing.T) []visitWorld {
 	}
 }
 
-// mostTail is the most that either tail of the default may be.
-const mostTail = 0.035
+// checkVisitTails holds both tails to the target of 3.5%. A case in visitGaps is held to what was measured.
+func checkVisitTails(t *testing.T, name string, c tails) {
+	t.Helper()
+	t.Log(name, c)
+	if measured, isGap := visitGaps[name]; isGap {
+		kit.Near(t, name+": the worse tail", max(c.below, c.above), measured, 0.003)
+	} else {
+		kit.Between(t, name+": the worse tail", max(c.below, c.above), 0, 0.035)
+	}
+}
+
+// visitGaps are the cases that miss their target, with their worse tail or their SD over mmrm's.
+var visitGaps = map[string]float64{
+}
 
 func TestLongVisits(t *testing.T) {
 	kit.Long(t)
@@ -217,12 +232,75 @@ func TestLongVisits(t *testing.T) {
 		effects := w.effects()
 		truth := map[ecx.Scale]float64{ecx.Difference: effects[len(effects)-1]}
 
-		for _, n := range []ecx.Sizes{fewControls, moreControls} {
+		for _, n := range []ecx.Sizes{fewControls, moreControls, {Treated: 20, Control: 5, External: 100}} {
 			c := countMisses(t, 4000, func(seed int) []miss {
-				return missesOf(t, w.study(n, seed), []ecx.Options{{}}, truth)
-			})[0]
-			t.Log(w.name, n, c)
-			kit.Between(t, fmt.Sprint(w.name, " ", n, ": the worse tail"), max(c.below, c.above), 0, mostTail)
+				// A small trial is refused if under two of its controls stay, and another is then drawn.
+				study := w.study(n, seed)
+				for again := 1; study == nil && n.Control == 5 && again < 10; again++ {
+					study = w.study(n, seed+again*4000)
+				}
+				return missesOf(t, study, []ecx.Options{{}}, truth)
+			})
+			checkVisitTails(t, fmt.Sprint(w.name, " ", n), c[0])
+		}
+	}
+}
+
+// A trial misses if the simultaneous interval of any visit does.
+func TestLongVisitsTogether(t *testing.T) {
+	kit.Long(t)
+	worlds := visitWorlds(t)
+
+	for _, c := range []struct {
+		world visitWorld
+		n     ecx.Sizes
+	}{{worlds[0], fewControls}, {worlds[2], fewControls}, {worlds[4], moreControls}} {
+		effects := c.world.effects()
+		counts := countMisses(t, 4000, func(seed int) []miss {
+			e, err := c.world.study(c.n, seed).OverVisits(t.Context(), ecx.Options{})
+			if err != nil || e.Average == nil {
+				return nil
+			}
+
+			var band miss
+			for k, p := range e.Effect {
+				band = miss{band.below || p.BandUpper < effects[k], band.above || p.BandLower > effects[k]}
+			}
+			average := stat.Mean(effects, nil)
+			return []miss{band, {e.Average.Upper < average, e.Average.Lower > average}}
+		})
+		checkVisitTails(t, fmt.Sprint(c.world.name, " ", c.n, ", all visits"), counts[0])
+		checkVisitTails(t, fmt.Sprint(c.world.name, " ", c.n, ", average"), counts[1])
+	}
+}
+
+// The default's SD should be within 5% of mmrm's, in the same trials.
+func TestLongVisitsAgainstMMRM(t *testing.T) {
+	kit.Long(t)
+	const trials = 1000
+
+	for _, w := range visitWorlds(t) {
+		if strings.Contains(w.name, "binary") {
+			continue
+		}
+		for _, n := range []ecx.Sizes{fewControls, moreControls} {
+			ofDefault, ofMMRM := make([]float64, trials), make([]float64, trials)
+			kit.Must(0, parallel.Each(t.Context(), trials, nil, func(seed int) error {
+				results, errs := w.study(n, seed).EstimateEach(t.Context(), ecx.Options{}, ecx.Options{Comparator: ecx.MMRM})
+				if err := errors.Join(errs...); err != nil {
+					return err
+				}
+				ofDefault[seed], ofMMRM[seed] = results[0].Estimate, results[1].Estimate
+				return nil
+			}))
+
+			name, ratio := fmt.Sprint(w.name, " ", n, ", SD"), stat.StdDev(ofDefault, nil)/stat.StdDev(ofMMRM, nil)
+			t.Logf("%s %.3f", name, ratio)
+			if measured, isGap := visitGaps[name]; isGap {
+				kit.Near(t, name, ratio, measured, 0.003)
+			} else {
+				kit.Between(t, name, ratio, 0, 1.05)
+			}
 		}
 	}
 }

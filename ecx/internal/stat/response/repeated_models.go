@@ -1,6 +1,7 @@
 package response
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -17,7 +18,7 @@ type step struct {
 	fit    *glm.Fit
 	design [][]float64
 	held   []int
-	// residual is R_j (Q_j − Q_(j−1)), and weight is R_j / (p_1 ⋯ p_j).
+	// residual is R_j (Q_j − Q_(j−1)), and weight is R_j / (p_1 ⋯ p_j), up to [mostWeight].
 	residual, weight []float64
 }
 
@@ -84,11 +85,21 @@ func (h *history) weighForward(steps []step) ([]float64, error) {
 		floats.Mul(chance, p)
 
 		stayed, weight := h.followed[j], h.work.Zeros(len(h.order))
-		floats.DivTo(stayed.Of(weight), stayed.Of(h.intercepts[0]), stayed.Of(chance))
+		for _, arm := range h.arms {
+			rows := overlap(arm, stayed)
+			most := mostWeight(floats.Sum(h.weights), floats.Sum(rows.Of(h.weights))/floats.Sum(arm.Of(h.weights)))
+			for i := rows.Start; i < rows.End; i++ {
+				weight[i] = min(1/chance[i], most)
+			}
+		}
 		steps[j-1].weight = weight
 	}
 	return chance, nil
 }
+
+// mostWeight bounds a weight in a source of n patients by √n log n / 5, as R's tmle does by default. That grows without
+// limit, so large samples lose nothing. It is at least twice the mean weight of an arm in which the given share stayed.
+func mostWeight(n, share float64) float64 { return max(math.Sqrt(n)*math.Log(n)/5, 2/share) }
 
 // chanceOfStaying is p_j. An arm has a model of its own if it can bear one, and otherwise takes the source's,
 // or failing that its share who stayed. One who has left already takes that share too.

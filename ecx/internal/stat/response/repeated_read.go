@@ -88,12 +88,32 @@ func (r *Repeated) Review(s *sample.Sample, record *prepare.Record) {
 				"outcomes, so those who left are completed from their latest outcome at most. If dropout depends on "+
 				"more than that, use fewer covariates or visits.", strings.Join(sources, " and the "), visit)
 	}
+
+	const remedy = "rely on the tipping points (Study.MissingSensitivity, --missing-shifts)"
 	if unlikely := unlikelyKnown(s, s.Completion.ChanceKnown); unlikely != "" {
-		record.Warn("large-weights",
-			"The chance of staying until the visit %s is under %g for %s. Their outcomes rest on a few patients "+
-				"with large weights; rely on the tipping points (Study.MissingSensitivity, --missing-shifts).",
-			visit, leastChanceKnown, unlikely)
+		record.Warn("large-weights", "The chance of staying until the visit %s is under %g for %s. Their outcomes "+
+			"rest on a few patients with large weights; %s.", visit, leastChanceKnown, unlikely, remedy)
+	} else if groups := withOneLargeWeight(s); groups != nil {
+		record.Warn("large-weights", "Among the %s, one patient who stayed until the visit %s stands for over a tenth "+
+			"of the group, since most like them left. The estimate leans on that patient; %s.",
+			strings.Join(groups, " and the "), visit, remedy)
 	}
+}
+
+// withOneLargeWeight names the groups in which one weight is over a tenth of the whole, and three times the mean.
+func withOneLargeWeight(s *sample.Sample) (names []string) {
+	for _, run := range runsWithMissing(s, s.Completion.Recorded) {
+		n, seen, largest := float64(run.Rows.Len()), 0.0, 0.0
+		for i := run.Rows.Start; i < run.Rows.End; i++ {
+			if !math.IsNaN(s.Completion.Recorded[i]) {
+				seen, largest = seen+1, max(largest, 1/s.Completion.ChanceKnown[i])
+			}
+		}
+		if largest > max(n/10, 3*n/seen) {
+			names = append(names, run.String())
+		}
+	}
+	return names
 }
 
 // withoutSlopes names the sources with dropout whose last regression, which has the fewest cases, lacks slopes.
