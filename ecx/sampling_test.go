@@ -139,7 +139,9 @@ func TestStrataAndClustersMatchR(t *testing.T) {
 }
 
 // leaveOneOut is the jackknife by its definition: a whole new study, without any clusters, for each site left out.
-func leaveOneOut(data *frame.Frame, sites int, statistic func(*frame.Frame) float64) float64 {
+func leaveOneOut(data *frame.Frame, statistic func(*frame.Frame) float64) float64 {
+	const sites = 8 // six of the trial, and two more
+
 	whole, squares := statistic(data), 0.0
 	for site := range sites {
 		rest := rowsWhere(data, "site", func(own float64) bool { return own != float64(site) })
@@ -150,6 +152,7 @@ func leaveOneOut(data *frame.Frame, sites int, statistic func(*frame.Frame) floa
 
 func TestClustersRefitEverything(t *testing.T) {
 	data, same := multicentre(6), func(*ecx.Columns) {}
+	weighted := func(c *ecx.Columns) { c.Outcome, c.MissingOutcome = "gaps", ecx.WeightOutcomes }
 	for name, c := range map[string]struct {
 		columns func(*ecx.Columns)
 		options ecx.Options
@@ -160,7 +163,7 @@ func TestClustersRefitEverything(t *testing.T) {
 		"by source":   {func(c *ecx.Columns) { c.BySource = true }, ecx.Options{}},
 		"censored":    {followedToOne, ecx.Options{}},
 		"censored md": {followedToOne, ecx.Options{Comparator: ecx.MD}},
-		"missing":     {func(c *ecx.Columns) { c.Outcome, c.MissingOutcome = "gaps", ecx.WeightOutcomes }, ecx.Options{}},
+		"missing":     {weighted, ecx.Options{}},
 		"counts":      {func(c *ecx.Columns) { c.Outcome, c.Exposure = "count", "time" }, ecx.Options{}},
 		"visits":      {atTwoVisits, ecx.Options{}}, "jump": {atTwoVisits, ecx.Options{Dropout: ecx.JumpToReference}},
 		"crossover":         {func(c *ecx.Columns) { atTwoVisits(c); c.Visits.Crossover = "first" }, ecx.Options{}},
@@ -173,13 +176,13 @@ func TestClustersRefitEverything(t *testing.T) {
 			}
 			got := kit.Must(kit.Must(multicentreStudy(data, c.columns, bySite)).Estimate(c.options))
 
-			kit.Near(t, "SE", got.SE, leaveOneOut(data, 8, func(rows *frame.Frame) float64 {
+			kit.Near(t, "SE", got.SE, leaveOneOut(data, func(rows *frame.Frame) float64 {
 				if got.Scale != ecx.Difference {
 					return math.Log(plain(rows).Estimate)
 				}
 				return plain(rows).Estimate
 			}), 1e-6)
-			kit.Near(t, "b's SE", got.BMeanSE, leaveOneOut(data, 8, func(rows *frame.Frame) float64 {
+			kit.Near(t, "b's SE", got.BMeanSE, leaveOneOut(data, func(rows *frame.Frame) float64 {
 				return plain(rows).BMean
 			}), 1e-6)
 			kit.Between(t, "df", got.DF, 2, 5)
@@ -196,11 +199,11 @@ func TestClustersReachTheTools(t *testing.T) {
 
 	weightedB := func(s *ecx.Study) ecx.Interval { return kit.Must(s.Borrowing(t.Context(), o, 1)).WeightedB }
 	kit.Near(t, "weighted b", weightedB(study).SE,
-		leaveOneOut(data, 8, func(rows *frame.Frame) float64 { return weightedB(plain(rows)).Estimate }), 1e-8)
+		leaveOneOut(data, func(rows *frame.Frame) float64 { return weightedB(plain(rows)).Estimate }), 1e-8)
 
 	early := func(s *ecx.Study) ecx.CurvePoint { return kit.Must(s.Curves(t.Context(), o, 0.5, 1)).Difference[0] }
-	kit.Near(t, "a curve", early(plain(data, followedToOne, bySite)).SE,
-		leaveOneOut(data, 8, func(rows *frame.Frame) float64 { return early(plain(rows, followedToOne)).Estimate }), 1e-6)
+	earlyRisk := func(rows *frame.Frame) float64 { return early(plain(rows, followedToOne)).Estimate }
+	kit.Near(t, "a curve", early(plain(data, followedToOne, bySite)).SE, leaveOneOut(data, earlyRisk), 1e-6)
 
 	// The two sexes share the sites.
 	ofSex := func(rows *frame.Frame, sex float64, changes ...func(*ecx.Columns)) *ecx.Result {
@@ -208,10 +211,10 @@ func TestClustersReachTheTools(t *testing.T) {
 	}
 	levels := []*ecx.Result{ofSex(data, 0, bySite), ofSex(data, 1, bySite)}
 	contrast := func(rows *frame.Frame) float64 { return ofSex(rows, 0).Estimate - ofSex(rows, 1).Estimate }
-	se := leaveOneOut(data, 8, contrast)
+	se := leaveOneOut(data, contrast)
 	kit.Near(t, "contrast", kit.Must(kit.Must(ecx.Join(levels...)).Contrast(1, -1)).SE, se, 1e-8)
 	kit.Near(t, "interaction", kit.Must(ecx.Interaction(levels...)).F,
-		math.Pow((levels[0].Estimate-levels[1].Estimate)/se, 2), 1e-6)
+		contrast(data)*contrast(data)/(se*se), 1e-6)
 
 	// A bound or a prior that lets the external controls go gives the default's error.
 	for _, s := range []*ecx.Study{study, plain(data, inGrades)} {
@@ -224,7 +227,8 @@ func TestClustersReachTheTools(t *testing.T) {
 // Past 200 clusters the smallest are not refitted. Clusters of one then give about the error of independent patients.
 func TestManyClusters(t *testing.T) {
 	data := multicentre(6)
-	alone := kit.Must(kit.Must(multicentreStudy(data, func(c *ecx.Columns) { c.Cluster = "id" })).Estimate(ecx.Options{}))
+	study := kit.Must(multicentreStudy(data, func(c *ecx.Columns) { c.Cluster = "id" }))
+	alone := kit.Must(study.Estimate(ecx.Options{}))
 	kit.Near(t, "SE", alone.SE/kit.Must(kit.Must(multicentreStudy(data)).Estimate(ecx.Options{})).SE, 1, 0.02)
 }
 
@@ -275,14 +279,15 @@ func TestStratifiedCovarianceIsPositiveDefinite(t *testing.T) {
 				c.Outcome, c.StratifiedBy = outcome, []string{"lopsided"}
 			}))
 			kit.Contains(t, codesIn(study.Summary().Findings), "unbalanced-strata")
-			results = append(results, kit.Must(study.Compare(t.Context(), ecx.Options{}, ecx.MD, ecx.ZeroBias())).Results...)
+			compared := kit.Must(study.Compare(t.Context(), ecx.Options{}, ecx.MD, ecx.ZeroBias()))
+			results = append(results, compared.Results...)
 		}
 
 		joined := kit.Must(ecx.Join(results...))
 		if !new(mat.Cholesky).Factorize(mat.NewSymDense(len(results), slices.Concat(joined.Covariance...))) {
 			t.Fatalf("seed %d: the covariance is not positive definite", seed)
 		}
-		kit.Near(t, "variance", joined.Covariance[0][0], math.Pow(results[0].SE, 2), 1e-12)
+		kit.Near(t, "variance", joined.Covariance[0][0], results[0].SE*results[0].SE, 1e-12)
 	}
 }
 

@@ -18,8 +18,9 @@ func samplingNote(r *ecx.Result) string {
 		if r.SEMethod == ecx.Bootstrap {
 			method = "are from resampling"
 		}
-		return fmt.Sprintf("Standard errors %s the %d clusters of %s. The trial has %d, so t has at most %s of freedom.",
-			method, n.Clusters, columnNames(s, n.Cluster), n.TrialClusters, say.Count(n.TrialClusters-1, "degree"))
+		return fmt.Sprintf("Standard errors %s the %d clusters of %s. The trial has %d, so t has at most "+
+			"%s of freedom.", method, n.Clusters, columnNames(s, n.Cluster), n.TrialClusters,
+			say.Count(n.TrialClusters-1, "degree"))
 	case n.Strata > 0 && r.Estimator != ecx.MMRM.Name():
 		return fmt.Sprintf("Standard errors allow for randomization in blocks within %s of %s.",
 			say.Strata(n.Strata), columnNames(s, n.StratifiedBy...))

@@ -219,7 +219,8 @@ func (s *Selection) readClusters(column *frame.Column, into *sample.Sampling) er
 		case own[0].key == "" || slices.ContainsFunc(own, func(c combination) bool { return c.key != own[0].key }):
 		case run.Group != sample.ExternalControls:
 			return fmt.Errorf("all the %s are in the cluster %s of %q, so nothing shows how clusters vary; "+
-				"name smaller clusters, or none (Columns.Cluster, --cluster)", run, say.Quote(own[0].name), column.Name())
+				"name smaller clusters, or none (Columns.Cluster, --cluster)",
+				run, say.Quote(own[0].name), column.Name())
 		default:
 			s.Record.Warn("unclustered-externals", "All the %s are in the cluster %s of %q, which cannot be left out. "+
 				"They are taken as independent, and what they share is part of b.",

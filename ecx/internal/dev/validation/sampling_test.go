@@ -62,7 +62,8 @@ func ctnBySite(t *testing.T, binary bool) sampledPool {
 	}
 
 	for _, r := range kit.Records(t, kit.Shared(t, "data/ctn_counts.csv")) {
-		one := sampledPatient{r.Float(outcome), r.Float("age"), vec.Indicator(r["is_male"] == "Yes"), r.Float("site_masked")}
+		male := vec.Indicator(r["is_male"] == "Yes")
+		one := sampledPatient{r.Float(outcome), r.Float("age"), male, r.Float("site_masked")}
 		switch {
 		case r["arm"] != "0":
 		case r["project"] == "27":
@@ -202,7 +203,8 @@ func (w sampledWorld) measure(t *testing.T, trials int, o ecx.Options) (worseTai
 	for _, r := range results {
 		if r != nil {
 			below, above = below+vec.Indicator(r.Upper < truth), above+vec.Indicator(r.Lower > truth)
-			estimates, errors, lengths = append(estimates, r.Estimate), append(errors, r.SE), append(lengths, r.Upper-r.Lower)
+			estimates, errors = append(estimates, r.Estimate), append(errors, r.SE)
+			lengths = append(lengths, r.Upper-r.Lower)
 		}
 	}
 	n := float64(len(estimates))
@@ -217,8 +219,8 @@ func (w sampledWorld) measure(t *testing.T, trials int, o ecx.Options) (worseTai
 }
 
 var (
-	fourToOne  = ecx.Sizes{Treated: 100, Control: 25, External: 200}
-	oneToOne = ecx.Sizes{Treated: 100, Control: 100, External: 200}
+	fourToOne = ecx.Sizes{Treated: 100, Control: 25, External: 200}
+	oneToOne  = ecx.Sizes{Treated: 100, Control: 100, External: 200}
 )
 
 // checkSampled holds the default to its target: no tail over 3.5% in 4,000 trials.

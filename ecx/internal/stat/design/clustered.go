@@ -16,6 +16,9 @@ type clustered struct {
 	sizes []sample.Sizes
 }
 
+// count is the number of clusters with a patient of the group.
+func (d clustered) count(g sample.Group) float64 { return float64(sample.CountWith(d.sizes, g)) }
+
 // sums has each cluster's error.
 func (d clustered) sums(errors []float64) []float64 {
 	sums := make([]float64, len(d.sizes))
@@ -59,15 +62,13 @@ func (d clustered) DF(q Quantity) float64 {
 	}
 
 	share := external / d.Cov(q, q)
-	return min(ofTrial, 1/(math.Pow(1-share, 2)/ofTrial+share*share/max(count-1, 1)))
+	return min(ofTrial, 1/((1-share)*(1-share)/ofTrial+share*share/max(count-1, 1)))
 }
 
 // trialDF is G − 1, or Welch's for two means of as many like clusters as have each arm, if that is less.
 // For a trial that randomized its clusters evenly that is G − 2.
 func (d clustered) trialDF() float64 {
-	count := func(g sample.Group) float64 { return float64(sample.CountWith(d.sizes, g)) }
-
-	df, treated, controls := count(sample.Trial)-1, count(sample.Treated), count(sample.TrialControls)
+	df, treated, controls := d.count(sample.Trial)-1, d.count(sample.Treated), d.count(sample.TrialControls)
 	if min(treated, controls) > 1 {
 		share := controls / (treated + controls)
 		df = min(df, 1/(share*share/(treated-1)+(1-share)*(1-share)/(controls-1)))
@@ -83,9 +84,9 @@ func (clustered) Draw(
 
 // Stretch makes up for the divisor G of a bootstrap's variance, and for the error in a variance from few clusters.
 func (d clustered) Stretch(q Quantity) (factor, df float64) {
-	perPool := float64(sample.CountWith(d.sizes, sample.Trial))
+	perPool := d.count(sample.Trial)
 	if sample.ClusterRandomized(d.sizes) {
-		perPool = float64(min(sample.CountWith(d.sizes, sample.Treated), sample.CountWith(d.sizes, sample.TrialControls)))
+		perPool = min(d.count(sample.Treated), d.count(sample.TrialControls))
 	}
 	return math.Sqrt(perPool / (perPool - 1)), d.DF(q)
 }
@@ -98,7 +99,7 @@ func (d clustered) Stretch(q Quantity) (factor, df float64) {
 // combined and joined by patient. A cluster whose change is NaN was not refitted, and keeps its errors.
 func Jackknifed(s *sample.Sample, q Quantity, changes []float64) {
 	d := clustered{clusterOf: s.Cluster, sizes: s.ClusterSizes()}
-	sums, count := d.sums(q.Total), float64(sample.CountWith(d.sizes, sample.Everyone))
+	sums, count := d.sums(q.Total), d.count(sample.Everyone)
 
 	factor := math.Sqrt((count - 1) / count)
 	for i, cluster := range d.clusterOf {

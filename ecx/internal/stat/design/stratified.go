@@ -172,7 +172,7 @@ func (d stratified) DF(q Quantity) float64 {
 	whole, inverse := floats.Dot(apart, apart)+OutsideCov(q, q), 0.0
 	for arm, variance := range variances {
 		if variance > 0 {
-			inverse += math.Pow(variance/whole, 2) / max(df[arm], 1)
+			inverse += variance * variance / (whole * whole) / max(df[arm], 1)
 		}
 	}
 	return min(1/inverse, float64(len(apart)))

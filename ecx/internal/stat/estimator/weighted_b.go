@@ -42,7 +42,8 @@ type WeightedB struct {
 
 // FitWeightedB is the weighted b of all the external controls together, which is what an assumed b is held against.
 func FitWeightedB(fits *nuisance.Fitter, plan *Plan) (*WeightedB, error) {
-	bs, err := jackknifedBs(fits, func(f *nuisance.Fitter) ([]*WeightedB, error) { return weightedBs(f.Pooled(), plan) })
+	pooled := func(f *nuisance.Fitter) ([]*WeightedB, error) { return weightedBs(f.Pooled(), plan) }
+	bs, err := jackknifedBs(fits, pooled)
 	if err != nil {
 		return nil, err
 	}

@@ -95,7 +95,8 @@ func newEvidence(fits *nuisance.Fitter, plan *Plan, work *sample.Workspace) (e *
 
 	for k := range e.bs.Values {
 		weights, _ := e.data.Coordinate(k)
-		e.coordinates = append(e.coordinates, design.Of(e.sample).Apart(design.Combine(weights, e.bs.Errors, work).Total))
+		errors := design.Combine(weights, e.bs.Errors, work).Total
+		e.coordinates = append(e.coordinates, design.Of(e.sample).Apart(errors))
 	}
 	return e, nil
 }
