@@ -16,7 +16,7 @@ func TestMMRMInAPlan(t *testing.T) {
 			Covariates: []string{"age", "site"}, CommonSlopes: []string{"site"}, Primary: "mmrm",
 		},
 		Analyses: []trial.Analysis{
-			{Name: "last", Subgroups: []string{"age>=55"}}, {Name: "second", Plan: plan.Plan{At: "y2"}},
+			{Name: "last", Subgroups: []string{"age>=59"}}, {Name: "second", Plan: plan.Plan{At: "y2"}},
 		},
 		Testing: &trial.Testing{Method: trial.MaxT, Family: []string{"last", "second"}},
 	})
