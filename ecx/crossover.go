@@ -95,9 +95,9 @@ func (s *session) addCrossover(r *Result, p *plan, a *infer.Analysis) {
 
 	if p.options.Drift == 0 {
 		r.warn(warning("no-drift",
-			"After the crossover there are no untreated controls in the trial, so aug-const is the only estimator, and "+
-				"randomization does not protect it. It assumes that b stays at its mean up to the visit %s, with no "+
-				"drift, and the data cannot test that; state a bound (Options.Drift, --drift).", say.Quote(visit)))
+			"After the crossover there are no untreated controls in the trial, so aug-const is the only estimator, "+
+				"and randomization does not protect it. It assumes that b stays at its mean up to the visit %s, with "+
+				"no drift, and the data cannot test that; state a bound (Options.Drift, --drift).", say.Quote(visit)))
 	}
 	if s.study.summary.Sources != nil {
 		r.warn(warning("sources-pooled",
@@ -134,7 +134,8 @@ func (s *session) steadyAlerts(r *Result, p *plan) []Finding {
 	}
 	return alert("b-changes",
 		"b differs between the visits up to the crossover (p %s), so it may well have drifted after it. "+
-			"Rely on aug-const there only with a bound that allows for that (Options.Drift, --drift).", say.PValue(test.P))
+			"Rely on aug-const there only with a bound that allows for that (Options.Drift, --drift).",
+		say.PValue(test.P))
 }
 
 // visitSettings say what is assumed of dropout, and of b after a crossover.

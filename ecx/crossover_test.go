@@ -96,7 +96,9 @@ func TestDriftMovesEachLimitByItsWorstBias(t *testing.T) {
 	const drift = 0.6
 	study, drifted := extension(t, unchanged), extension(t, adding(-drift, "Untreated", "Week 12", "Week 16"))
 
-	for _, o := range []Options{{}, {SE: Bootstrap, Replicates: 100}, {Dropout: JumpToReference}, {Dropout: CopyIncrements}} {
+	for _, o := range []Options{
+		{}, {SE: Bootstrap, Replicates: 100}, {Dropout: JumpToReference}, {Dropout: CopyIncrements},
+	} {
 		none := kit.Must(study.Estimate(o))
 		o.Drift = drift
 		bounded, biased := kit.Must(study.Estimate(o)), kit.Must(drifted.Estimate(o))
@@ -109,7 +111,8 @@ func TestDriftMovesEachLimitByItsWorstBias(t *testing.T) {
 
 		o.Drift = *none.Crossover.TippingDrift
 		kit.Near(t, "p at the tipping drift", kit.Must(study.Estimate(o)).P, 0.05, 1e-6)
-		if !slices.ContainsFunc(none.Findings, hasCode("no-drift")) || slices.ContainsFunc(bounded.Findings, hasCode("no-drift")) {
+		warns := hasCode("no-drift")
+		if !slices.ContainsFunc(none.Findings, warns) || slices.ContainsFunc(bounded.Findings, warns) {
 			t.Errorf("only the first should warn that it assumes no drift: %v; %v", none.Warnings, bounded.Warnings)
 		}
 	}
@@ -118,7 +121,8 @@ func TestDriftMovesEachLimitByItsWorstBias(t *testing.T) {
 // Two of the four visits come after the crossover.
 func TestDriftOverTheVisits(t *testing.T) {
 	study := extension(t, unchanged)
-	none, bounded := kit.Must(study.OverVisits(t.Context(), Options{})), kit.Must(study.OverVisits(t.Context(), Options{Drift: 20}))
+	none := kit.Must(study.OverVisits(t.Context(), Options{}))
+	bounded := kit.Must(study.OverVisits(t.Context(), Options{Drift: 20}))
 
 	for j, bias := range []float64{0, 0, 20, 20} {
 		kit.Near(t, "band", bounded.Effect[j].BandUpper, none.Effect[j].BandUpper+bias, 1e-10)

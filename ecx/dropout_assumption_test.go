@@ -33,7 +33,8 @@ func asResponse(data *frame.Frame, c *Columns) *frame.Frame {
 func TestReferenceBasedFigures(t *testing.T) {
 	ctn := kit.Must(NewStudy(kit.Must(frame.ReadFile(kit.Shared(t, "data/visits/ctn_visits.csv"))), Columns{
 		Source: Level("project", "51"), Arm: Level("arm", "1"), DropExternalTreated: true, ID: "who",
-		Outcome: "neg_share", Covariates: []string{"age", "is_male", "injects"}, Visits: Visits{Column: "week", At: "12"},
+		Outcome: "neg_share", Covariates: []string{"age", "is_male", "injects"},
+		Visits: Visits{Column: "week", At: "12"},
 	}))
 	jump := kit.Must(ctn.Estimate(Options{Dropout: JumpToReference, SE: Sandwich}))
 	copied := kit.Must(ctn.Estimate(Options{Dropout: CopyIncrements, SE: Sandwich}))
@@ -154,12 +155,13 @@ func TestTippingPointsWithVisits(t *testing.T) {
 		for k, slope := range slopes {
 			points := tipping.Groups[k].Points
 			kit.Near(t, "the limit with no shift", points[0].Upper, unshifted.Upper, 1e-10)
-			kit.Near(t, string(assumption)+" "+tipping.Groups[k].Group, points[1].Estimate, unshifted.Estimate+20*slope, 1e-10)
+			kit.Near(t, string(assumption)+" "+tipping.Groups[k].Group,
+				points[1].Estimate, unshifted.Estimate+20*slope, 1e-10)
 		}
 
 		at := tipping.Groups[0].Tipping[0].Shift
-		kit.Near(t, "p at the tipping point", kit.Must(study.MissingSensitivity(t.Context(), o, at)).Groups[0].Points[0].P,
-			0.05, 1e-4)
+		there := kit.Must(study.MissingSensitivity(t.Context(), o, at)).Groups[0].Points[0]
+		kit.Near(t, "p at the tipping point", there.P, 0.05, 1e-4)
 	}
 }
 

@@ -131,7 +131,8 @@ func (s *Study) checkShifts(p *plan, shifts []float64) error {
 		return fault.Options("tipping points for missing outcomes need those patients kept in the study " +
 			"(WeightOutcomes, --missing-outcome weight)")
 	case !analysesCompleted(p.row):
-		return fault.Options("%s has no tipping points for missing outcomes; use ancova for the trial alone", p.row.Name)
+		return fault.Options("%s has no tipping points for missing outcomes; use ancova for the trial alone",
+			p.row.Name)
 	case p.resolved.Dropout.IsReferenceBased() && s.sample.Family.IsRisk():
 		return fault.Options("%s gives no patient a risk of their own to shift, so a binary outcome has no tipping "+
 			"points under it; start from missing at random (Options.Dropout, --dropout)", p.options.Dropout)

@@ -16,7 +16,8 @@ func TestAfterACrossoverOnlyItsOwnToolsRun(t *testing.T) {
 	results := kit.Must(kit.Must(Run(t.Context(), p)).With(t.Context(), allTools...))
 
 	a := results.Analyses[0]
-	if err := results.Failure(allTools...); err != nil || a.TrialOnly != nil || a.Unadjusted != nil || a.Diagnostics != nil {
+	err := results.Failure(allTools...)
+	if err != nil || a.TrialOnly != nil || a.Unadjusted != nil || a.Diagnostics != nil {
 		t.Errorf("a tool has compared the treated with crossed-over controls, or tried to: %v", err)
 	}
 	if a.MissingSensitivity == nil || a.MissingSensitivity.Dropout != ecx.JumpToReference {
@@ -26,6 +27,6 @@ func TestAfterACrossoverOnlyItsOwnToolsRun(t *testing.T) {
 	kit.Near(t, "worst bias", a.Primary.Crossover.WorstBias, 0.5*104/120, 1e-12)
 
 	p.Sensitivity = true
-	_, err := Run(t.Context(), p)
+	_, err = Run(t.Context(), p)
 	kit.Fails(t, err, "sensitivity analysis", "after the crossover")
 }

@@ -119,13 +119,14 @@ func (a *Analysis) applies(tool Tool, p *Plan) bool {
 	return columns.Source.Column != "" || slices.Contains(asked, tool)
 }
 
-// canShiftMissedVisits reports whether some patients missed the analysed visit, and the primary result has tipping points.
+// canShiftMissedVisits reports whether anyone missed the analysed visit, and the primary result has tipping points.
 func (a *Analysis) canShiftMissedVisits() bool {
 	visits, r := a.Data.Attendance, a.Primary
 	if visits == nil || r.Options.Comparator == ecx.MMRM || (a.Data.Binary && r.Dropout != nil) {
 		return false
 	}
-	return slices.ContainsFunc(visits.Visits, func(v ecx.VisitCount) bool { return v.Visit == visits.At && v.Seen != a.N })
+	isMissed := func(v ecx.VisitCount) bool { return v.Visit == visits.At && v.Seen != a.N }
+	return slices.ContainsFunc(visits.Visits, isMissed)
 }
 
 func (a *Analysis) addOfTool(findings ...ecx.Finding) {

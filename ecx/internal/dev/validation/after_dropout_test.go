@@ -181,7 +181,8 @@ func TestLongDropoutAssumptionsAndCrossover(t *testing.T) {
 				before, _ := blinded.EstimateEach(ctx,
 					ecx.Options{Dropout: ecx.JumpToReference}, ecx.Options{Dropout: ecx.CopyIncrements})
 				after, _ := extended.EstimateEach(ctx,
-					ecx.Options{}, ecx.Options{Drift: w.drift}, ecx.Options{Drift: w.drift, Dropout: ecx.CopyIncrements})
+					ecx.Options{}, ecx.Options{Drift: w.drift},
+					ecx.Options{Drift: w.drift, Dropout: ecx.CopyIncrements})
 
 				for k, r := range slices.Concat(before, after) {
 					if r == nil {

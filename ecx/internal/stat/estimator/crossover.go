@@ -33,7 +33,8 @@ func differenceInDifferences(fits *nuisance.Fitter, plan *Plan) (*Estimate, erro
 	est.Psi0 += est.BMean
 	est.Influence = func(c1, c0 float64) nuisance.InfluenceFunc {
 		_, ofB := bs.Sum(sample.Heap.Scaled(c0, each))
-		return sumOfVisits(visitTerm{fits.Sample, now.Influence(c1, c0)}, visitTerm{fits.Sample, inTrialY(fits.Sample, ofB)})
+		s := fits.Sample
+		return sumOfVisits(visitTerm{s, now.Influence(c1, c0)}, visitTerm{s, inTrialY(s, ofB)})
 	}
 
 	est.Models.Outcome = append(slices.Clip(now.Models.Outcome), bs[len(bs)-1].Models.Outcome[0])
@@ -140,7 +141,8 @@ func againstExternals(fits *nuisance.Fitter, plan *Plan, arm sample.Group) (*Est
 		Psi1: modelled + inArm.value, Psi0: modelled + external.value, Influence: influenceOf,
 		Fitted: FittedValues{EZ: eZ.values, EA: eA.values, Mu00: mu},
 		Models: Models{
-			Outcome: []*nuisance.Model{armMean, outcome}, Weighting: eA.model, Others: []*nuisance.Model{source, eA.model},
+			Outcome: []*nuisance.Model{armMean, outcome}, Weighting: eA.model,
+			Others: []*nuisance.Model{source, eA.model},
 		},
 	}, nil
 }
