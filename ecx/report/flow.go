@@ -42,6 +42,9 @@ func (s *section) Flow() flow {
 	var boxed []string
 	for _, filtered := range data.Filtered {
 		name := filterName(filtered)
+		if a := data.Attendance; a != nil && a.Column != "" {
+			filtered.Rows = filtered.Total() // a long file's diagram counts patients
+		}
 		if filtered.Rows == 0 {
 			f.Filters = vec.Union(f.Filters, name)
 			continue

@@ -70,6 +70,18 @@ func TestThePageSaysWhatIsAssumedOfVisits(t *testing.T) {
 	}
 }
 
+// 41 of the 420 patients are 60 or older.
+func TestTheDiagramOfALongFileCountsPatients(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "report.html")
+	kit.Must(0, report.SaveResults(t.Context(), path, kit.Must(plan.Run(t.Context(), plan.Plan{
+		File: filepath.Join(kit.Root(t), "datasets", "synthetic_visits.csv"), Where: []string{"AGE<60", "AVISIT!=Week 4"},
+		Source: "STUDYID=synthetic-trial", Arm: "TRT01P=Active", ID: "USUBJID", Outcome: "AVAL",
+		Visit: "AVISIT", Baseline: "Baseline", Estimator: []string{"md"}, Label: []string{"AVISIT=Week 16=the end"},
+	}))))
+	kit.Contains(t, words(string(kit.Must(os.ReadFile(path)))), "420 patients in the datafiltered by “AVISIT!=Week 4”",
+		"41 failing the rule “AGE<60”", "379 analysed", "97 seen at the end")
+}
+
 func TestAReportWithIntercurrentEventsReplacesItself(t *testing.T) {
 	dir, fast := t.TempDir(), ecx.Options{SE: ecx.Sandwich}
 	for range 2 {
@@ -91,5 +103,6 @@ func TestAStudyReportHasItsVisits(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "tables.docx")
 	kit.Must(0, report.SaveWord(path, results))
 	kit.Contains(t, textOfWord(kit.Must(os.ReadFile(path))), "Visits and dropout", "With an outcome|95|39|160|",
-		"Week 16|95 (79.2%)|0|25|9|", "include 126 patients with no outcome at Week 16", "Effect at each visit in main")
+		"Week 16|95 (79.2%)|0|25|9|", "include 126 patients with no outcome at Week 16", "Effect at each visit in main",
+		"sets aside 14 recorded outcomes at Week 16")
 }

@@ -91,9 +91,14 @@ func dropoutNote(r *ecx.Result) string {
 		return ""
 	}
 
+	events := ""
+	if n := naming.Analysed(s).SetAside.Total(); n > 0 {
+		events = fmt.Sprintf(" An intercurrent event counts as dropout, which sets aside %s at %s.",
+			say.Count(n, "recorded outcome"), naming.Visit(s, s.Attendance.At))
+	}
 	if what, isStated := naming.ReferenceBased[r.Options.Dropout]; isStated {
 		return upperFirst(naming.Dropout(r)) + ": treated patients who drop out " + what +
-			". The controls' missing outcomes are taken to be missing at random."
+			". The controls' missing outcomes are taken to be missing at random." + events
 	}
 
 	given := "the group, the covariates and the earlier outcomes"
@@ -101,7 +106,7 @@ func dropoutNote(r *ecx.Result) string {
 		given = "the group and the earlier outcomes"
 	}
 	return "Patients who drop out stay in the analysis. Their outcomes are taken to be missing at random given " +
-		given + "."
+		given + "." + events
 }
 
 // crossoverNote says what the estimates after a crossover rest on.

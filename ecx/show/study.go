@@ -58,9 +58,7 @@ func StudyTables(results *trial.Results) (sections []Section) {
 	add(ResultsPart, nil, analysesTable(results), testingTable(results))
 
 	inOrder := slices.Concat(leadingFirst(results)...)
-	for _, a := range inOrder {
-		add(VisitsPart, a, statedVisitTables(results, a)...)
-	}
+	sections = append(sections, visitSections(results, inOrder)...)
 	add(TimesPart, nil, trialMediansTable(results, inOrder...), trialHazardsTable(results, inOrder...))
 	for _, a := range inOrder {
 		add(TimesPart, a, statedRiskTable(results, a))

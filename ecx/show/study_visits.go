@@ -1,9 +1,35 @@
 package show
 
 import (
+	"strings"
+
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/shown"
 	"github.com/ecxstats/go-ecx/ecx/trial"
 )
+
+// visitSections has the tables of each of some results that has visits. One that several share, as
+// an analysis and its sensitivity analyses do that of dropout, stands with the first under all their names.
+func visitSections(results *trial.Results, some []*trial.Result) (sections []Section) {
+	first, whose := map[string]*Table{}, map[*Table][]string{}
+	for _, a := range some {
+		s := Section{Part: VisitsPart, Of: a}
+		for _, t := range statedVisitTables(results, a) {
+			text := t.text()
+			if first[text] == nil {
+				first[text], s.Tables = t, append(s.Tables, t)
+			}
+			whose[first[text]] = append(whose[first[text]], a.Name)
+		}
+		if s.Tables != nil {
+			sections = append(sections, s)
+		}
+	}
+
+	for t, names := range whose {
+		t.Title = strings.Join(names, ", ") + ": " + t.Title
+	}
+	return sections
+}
 
 // statedVisitTables are one of a trial's results at each visit, its b and its dropout, to the plan's decimals.
 // There are none without visits.
@@ -25,10 +51,5 @@ func statedVisitTables(results *trial.Results, a *trial.Result) (tables []*Table
 			tables = append(tables, b)
 		}
 	}
-	tables = append(tables, attendanceTable(a.Data, s.mean, s.Percent))
-
-	for _, t := range tables {
-		t.Title = a.Name + ": " + t.Title
-	}
-	return tables
+	return append(tables, attendanceTable(a.Data, s.mean, s.Percent))
 }

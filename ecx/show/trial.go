@@ -17,9 +17,7 @@ import (
 // trialTables open with the lock and the primary result. All the warnings come last.
 func trialTables(results *trial.Results) []*Table {
 	tables := []*Table{lockStatus(results), primaryTable(results), analysesTable(results), testingTable(results)}
-	for _, a := range shown.Leading(results) {
-		tables = append(tables, statedVisitTables(results, a)...)
-	}
+	tables = append(tables, tablesOf(visitSections(results, shown.Leading(results)))...)
 	tables = append(tables, trialMediansTable(results, results.Analyses...),
 		trialHazardsTable(results, results.Analyses...))
 	for _, a := range results.Analyses {
@@ -184,7 +182,7 @@ func intervalNote(r *ecx.Result) string {
 	case r.Credible:
 		return r.Estimator + " has a credible interval, and its p is the posterior's tail."
 	case r.MixedModel != nil:
-		return r.Estimator + " has the mixed model's own interval."
+		return "The mixed model's interval is model-based."
 	case r.SEMethod != ecx.Corrected:
 		return "Intervals: " + seMethod(r) + "."
 	}

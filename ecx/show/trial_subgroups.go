@@ -19,7 +19,8 @@ func subgroupsTable(results *trial.Results, a *trial.Result) *Table {
 	}
 
 	whole, s := a.Primary, statedFor(results, a)
-	t := NewTable(fmt.Sprintf("Subgroups of %s: %s, by %s", a.Name, effectOf(a), whole.Label), "Subgroup", "Level",
+	title := fmt.Sprintf("Subgroups of %s: %s, by %s", a.Name, effectOf(a), whole.Label)
+	t := NewTable(title+assuming(naming.Dropout(whole)), "Subgroup", "Level",
 		"Patients", "Estimate", say.Level(whole.Level)+" "+naming.Interval(whole), "Interaction p", "Remarks")
 	t.Add("All", nil, patientsCell(a.N), s.effect(whole.Estimate), s.interval(whole.Lower, whole.Upper), nil, nil)
 	t.Notes = []string{patientsNote + " Nothing here is adjusted for the number of subgroups."}

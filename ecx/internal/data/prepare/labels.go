@@ -111,11 +111,18 @@ func (s *Selection) labelKey(typed string) (string, error) {
 		return name, nil
 	}
 
+	find := func(name string) (*frame.Column, error) {
+		if v := s.Schedule; v != nil && v.long != nil && v.long.Optional(name) == v.long.visit {
+			return v.long.visit, nil // the frame of patients no longer has it
+		}
+		return s.data.Column(name)
+	}
+
 	name := typed
-	column, err := s.data.Column(name)
+	column, err := find(name)
 	for err != nil && strings.Contains(name, "=") {
 		name = name[:strings.LastIndex(name, "=")]
-		column, err = s.data.Column(name)
+		column, err = find(name)
 	}
 	if err != nil {
 		return "", err

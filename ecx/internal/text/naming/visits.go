@@ -25,25 +25,26 @@ func Visit(s ecx.Summary, visit string) string {
 	if _, err := strconv.ParseFloat(label, 64); err != nil {
 		return label
 	}
-	return visitColumn(s, "visit") + " " + label
+	return visitColumn(s) + " " + label
 }
 
 // Visits heads a column or an axis of visits. It names their column if they are bare numbers.
 func Visits(s ecx.Summary) string {
-	if s.Attendance == nil || Visit(s, s.Attendance.At) == VisitLabel(s, s.Attendance.At) {
+	isBare := func(v ecx.VisitCount) bool { return Visit(s, v.Visit) != VisitLabel(s, v.Visit) }
+	if s.Attendance == nil || !slices.ContainsFunc(s.Attendance.Visits, isBare) {
 		return "Visit"
 	}
-	if column := visitColumn(s, "visit"); !strings.EqualFold(column, "visit") {
+	if column := visitColumn(s); !strings.EqualFold(column, "visit") {
 		return "Visit (" + column + ")"
 	}
 	return "Visit"
 }
 
-func visitColumn(s ecx.Summary, otherwise string) string {
+func visitColumn(s ecx.Summary) string {
 	if s.Attendance == nil {
-		return otherwise
+		return "visit"
 	}
-	return cmp.Or(lookUp(s.Labels, s.Attendance.Column), s.Attendance.Column, otherwise)
+	return cmp.Or(lookUp(s.Labels, s.Attendance.Column), s.Attendance.Column, "visit")
 }
 
 // PlaceOf is that of a visit among a study's, or -1.
