@@ -46,8 +46,9 @@ func figuresOfVisits(t *testing.T) map[string]*plot.Plot {
 	}
 
 	return map[string]*plot.Plot{
-		"visits": chart.OverVisits(effects), "b over visits": chart.BOverVisits(effects), "20 visits": chart.OverVisits(many),
-		"dropout": chart.Dropout(study), "visit means": chart.VisitMeans(study),
+		"visits": chart.OverVisits(effects), "b over visits": chart.BOverVisits(effects),
+		"20 visits": chart.OverVisits(many),
+		"dropout":   chart.Dropout(study), "visit means": chart.VisitMeans(study),
 		"forest at a visit":  chart.Forest(effects.Results...),
 		"tipping at a visit": chart.MissingSensitivity(kit.Must(study.MissingSensitivity(t.Context(), jump, -1, 0, 1))),
 	}
@@ -79,7 +80,9 @@ func TestRatiosOverVisitsHaveALogAxisThatHoldsTheWiderInterval(t *testing.T) {
 
 func TestFiguresOfVisitsSayWhyTheyAreEmpty(t *testing.T) {
 	plain, one := pbc("death"), []ecx.VisitPoint{{Visit: "1"}}
-	for _, p := range []*plot.Plot{chart.OverVisits(), chart.OverVisits(nil), chart.Dropout(plain), chart.VisitMeans(nil)} {
+	for _, p := range []*plot.Plot{
+		chart.OverVisits(), chart.OverVisits(nil), chart.Dropout(plain), chart.VisitMeans(nil),
+	} {
 		kit.Contains(t, textOf(p), "There are no visits")
 	}
 	kit.Contains(t, textOf(chart.BOverVisits(&ecx.VisitEffects{Effect: one})), "There is no b")

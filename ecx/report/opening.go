@@ -250,8 +250,8 @@ func (s *section) notes() []string {
 		notes = append(notes, "The rows after the primary one are for the trial's own patients, another population.")
 	}
 	if visit := crossover(s.Data); visit != "" {
-		notes = append(notes, "The control figure is an estimate of how the trial's controls would have fared had they "+
-			"not taken the treatment after "+visit+".")
+		notes = append(notes, "The control figure is an estimate of how the trial's controls would have fared "+
+			"had they not taken the treatment after "+visit+".")
 	}
 	if r.Credible {
 		notes = append(notes, "With a prior, the primary row's p is from the posterior, and is not a p-value.")

@@ -146,7 +146,8 @@ func (s *section) VisitMethods() (paragraphs []string) {
 	visit, unseen := naming.Visit(data, data.Attendance.At), naming.Unseen(data).Total()
 	isCompleted := func(r *ecx.Result) bool { return !isMixedModel(r) }
 	if unseen == 0 {
-		paragraphs = append(paragraphs, "Every patient has an outcome at "+visit+", so nothing is assumed of dropout there.")
+		paragraphs = append(paragraphs,
+			"Every patient has an outcome at "+visit+", so nothing is assumed of dropout there.")
 	} else {
 		paragraphs = append(paragraphs, fmt.Sprintf("Every estimator also makes an assumption about the %d of %d "+
 			"patients who have no outcome at %s, and who stay in the analysis. %s The data cannot test this. "+
@@ -196,7 +197,8 @@ func (s *section) crossoverInWords(last string) string {
 	r := s.Primary
 	text := fmt.Sprintf("After %s the trial's controls take the treatment, so the trial has no randomized comparison. "+
 		"The estimate compares the treated with like external controls, and takes off the mean of b over the visits "+
-		"up to then: a difference in differences. It assumes that b %s, which the data cannot test.", last, steadyGap(r))
+		"up to then: a difference in differences. It assumes that b %s, which the data cannot test.",
+		last, steadyGap(r))
 	if r.Options.Drift > 0 {
 		text += " The interval is widened to allow for the worst such drift."
 	} else {

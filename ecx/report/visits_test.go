@@ -37,7 +37,8 @@ func TestThePageSaysWhatIsAssumedOfVisits(t *testing.T) {
 				"Had there been no intercurrent events, the average change from baseline in “AVAL” at Week 16 was",
 				"listed for 15 patients (9 treated, 6 trial control)", "takes 14 recorded outcomes from Week 16",
 				"This is a hypothetical strategy", "25 of 120 treated, 21 of 60 trial controls, 80 of 240 external",
-				"For comparison: Trial only, mixed model (mmrm)", "420 patients in the data", "Covariance of the visits",
+				"For comparison: Trial only, mixed model (mmrm)", "420 patients in the data",
+				"Covariance of the visits",
 				"AVAL at each visit", "b at each visit", "Dropout by group and visit",
 			},
 			lacks: []string{"Randomization alone", "as the data record them", "rows in the data", "were left out"},
@@ -54,7 +55,8 @@ func TestThePageSaysWhatIsAssumedOfVisits(t *testing.T) {
 			options: ecx.Options{Drift: 0.5},
 			change:  func(c *ecx.Columns) { c.Outcome, c.Visits.Crossover = "AVALOLE", "Week 8" },
 			has: []string{
-				"If the gap between trial controls and similar external controls stays within 0.5 of its mean up to Week 8",
+				"If the gap between trial controls and similar external controls stays within 0.5 " +
+					"of its mean up to Week 8",
 				"Randomization does not protect this estimate. The trial's controls took the treatment after Week 8",
 				"a difference in differences", "Significance is lost if b may drift by",
 			},
@@ -74,7 +76,8 @@ func TestThePageSaysWhatIsAssumedOfVisits(t *testing.T) {
 func TestTheDiagramOfALongFileCountsPatients(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "report.html")
 	kit.Must(0, report.SaveResults(t.Context(), path, kit.Must(plan.Run(t.Context(), plan.Plan{
-		File: filepath.Join(kit.Root(t), "datasets", "synthetic_visits.csv"), Where: []string{"AGE<60", "AVISIT!=Week 4"},
+		File:   filepath.Join(kit.Root(t), "datasets", "synthetic_visits.csv"),
+		Where:  []string{"AGE<60", "AVISIT!=Week 4"},
 		Source: "STUDYID=synthetic-trial", Arm: "TRT01P=Active", ID: "USUBJID", Outcome: "AVAL",
 		Visit: "AVISIT", Baseline: "Baseline", Estimator: []string{"md"}, Label: []string{"AVISIT=Week 16=the end"},
 	}))))

@@ -15,7 +15,8 @@ func mixedModelNote(r *ecx.Result) string {
 		return ""
 	}
 
-	note := "The mixed model has an unstructured covariance, and a -2 REML log-likelihood of " + say.Fixed(m.Deviance, 2)
+	note := "The mixed model has an unstructured covariance, and a -2 REML log-likelihood of " +
+		say.Fixed(m.Deviance, 2)
 	if r.DF > 0 {
 		note += ". Satterthwaite's degrees of freedom are " + say.Fixed(r.DF, 1)
 	}

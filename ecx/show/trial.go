@@ -142,7 +142,8 @@ func analysesTable(results *trial.Results) *Table {
 				permuted = s.p(r.Randomization.P)
 			}
 			t.Add(append(about, estimatorCell(r.Label), say.Estimand(string(r.Estimand)), naming.Dropout(r),
-				say.Level(r.Level), s.effect(r.Estimate), s.interval(r.Lower, r.Upper), s.p(r.P), permuted, adjusted)...)
+				say.Level(r.Level), s.effect(r.Estimate), s.interval(r.Lower, r.Upper),
+				s.p(r.P), permuted, adjusted)...)
 
 			all, byName = append(all, r), append(byName, new(*r))
 			byName[len(byName)-1].Label = a.Name

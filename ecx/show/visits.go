@@ -55,7 +55,8 @@ func (r rounding) cells(p ecx.VisitPoint) []any {
 		return figures("%s to %s", r.estimate(lower), r.estimate(upper))
 	}
 	return []any{
-		r.estimate(p.Estimate), r.estimate(p.SE), between(p.Lower, p.Upper), between(p.BandLower, p.BandUpper), r.p(p.P),
+		r.estimate(p.Estimate), r.estimate(p.SE),
+		between(p.Lower, p.Upper), between(p.BandLower, p.BandUpper), r.p(p.P),
 	}
 }
 

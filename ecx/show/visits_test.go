@@ -28,7 +28,9 @@ func TestEffectsOverVisits(t *testing.T) {
 			{Visit: "=early", Interval: interval(1.2, 0.25, 0.8, 1.8, 0.4), BandLower: 0.7, BandUpper: 2.1},
 			{Visit: "late", Interval: interval(2, 0.3, 1.25, 3.2, 0.02), BandLower: 1.1, BandUpper: 3.6},
 		},
-		B:       []ecx.VisitPoint{{Visit: "late", Interval: interval(0.1, 0.05, 0.02, 0.18, 0.045), BandLower: math.NaN()}},
+		B: []ecx.VisitPoint{
+			{Visit: "late", Interval: interval(0.1, 0.05, 0.02, 0.18, 0.045), BandLower: math.NaN()},
+		},
 		Average: new(interval(1.55, 0.2, 1.1, 2.2, 0.03)),
 	}
 
@@ -38,7 +40,8 @@ func TestEffectsOverVisits(t *testing.T) {
 		"late | 2.00 | 0.30 | 1.25 to 3.20 | 1.10 to 3.60 | 0.020",
 		"Average | 1.55 | 0.20 | 1.10 to 2.20 | | 0.030")
 	wantLines(t, tables[0].Notes, "all 2 visits at once. The average counts each visit equally. That of ratios is geo")
-	wantCells(t, tables[1], "Visit | b | SE | 90% interval | Simultaneous | p", "late | 0.100 | 0.050 | 0.020 to 0.180 | | 0.045")
+	wantCells(t, tables[1], "Visit | b | SE | 90% interval | Simultaneous | p",
+		"late | 0.100 | 0.050 | 0.020 to 0.180 | | 0.045")
 	wantCSV(t, tables[0],
 		"estimator,quantity,visit,estimate,se,lower,upper,band_lower,band_upper,p,level,estimand,scale,dropout,label",
 		"aug-const,effect,'=early,1.2,0.25,0.8,1.8,0.7,2.1,0.4,0.9,att,ratio,mar,aug-const",

@@ -32,7 +32,9 @@ func (p scored) severity() string {
 // row for each patient and attended visit, and another with a row for each intercurrent event.
 func Visits(seed uint64) (visits, intercurrent []byte, err error) {
 	rng := rand.New(rand.NewPCG(seed, 2))
-	rows := [][]string{{"USUBJID", "STUDYID", "TRT01P", "SITEID", "SEVERITY", "AGE", "SEX", "AVISIT", "AVAL", "AVALOLE"}}
+	rows := [][]string{
+		{"USUBJID", "STUDYID", "TRT01P", "SITEID", "SEVERITY", "AGE", "SEX", "AVISIT", "AVAL", "AVALOLE"},
+	}
 	events := [][]string{{"USUBJID", "AVISIT"}}
 
 	for _, p := range enrol(rng) {
@@ -111,7 +113,8 @@ func (p scored) attend(rng *rand.Rand) (rows [][]string, rescuedAt string) {
 		if j < 3 && rng.Float64() < 0.03 {
 			continue
 		}
-		last = math.Round(level - 3*math.Sqrt(float64(j+1)) + effect*one(p.arm == "Active") + noise - 5*one(rescuedAt != ""))
+		mean := level - 3*math.Sqrt(float64(j+1)) + effect*one(p.arm == "Active")
+		last = math.Round(mean + noise - 5*one(rescuedAt != ""))
 
 		// In the extension, the trial's controls take the treatment after week 8.
 		extension := last

@@ -106,7 +106,8 @@ func OfDrift(c *ecx.Crossover, inUnits func(float64) string) (sentences []string
 		sentences = append(sentences, "Significance is lost if b may drift by "+inUnits(*c.TippingDrift)+" or more.")
 	}
 	if c.PSteady != nil {
-		sentences = append(sentences, "The test that b was steady up to the crossover has p "+say.PValue(*c.PSteady)+".")
+		sentences = append(sentences,
+			"The test that b was steady up to the crossover has p "+say.PValue(*c.PSteady)+".")
 	}
 	return sentences
 }
@@ -172,7 +173,8 @@ func Attended(s ecx.Summary) []GroupVisits {
 		for _, v := range s.Attendance.Visits {
 			g.N = of(v.Seen) + of(v.Gaps) + of(v.DroppedOut)
 			g.Visits = append(g.Visits, GroupVisit{
-				Visit: v.Visit, Seen: of(v.Seen), Gaps: of(v.Gaps), DroppedOut: of(v.DroppedOut), SetAside: of(v.SetAside),
+				Visit: v.Visit, Seen: of(v.Seen), Gaps: of(v.Gaps),
+				DroppedOut: of(v.DroppedOut), SetAside: of(v.SetAside),
 				Percent: 100 * float64(of(v.Seen)) / float64(g.N),
 				Mean:    []*float64{v.TreatedMean, v.ControlMean, v.ExternalMean}[k],
 			})
