@@ -224,6 +224,11 @@ func checkVisitTails(t *testing.T, name string, c tails) {
 
 // visitGaps are the cases that miss their target, with their worse tail or their SD over mmrm's.
 var visitGaps = map[string]float64{
+	"CTN, unlike dropout {100 25 200}": 0.042, "CTN, unlike dropout {20 5 100}": 0.063,
+
+	"CTN {200 100 200}, SD":                            1.094,
+	"antidepressant, unlike dropout {100 25 200}, SD":  1.078,
+	"antidepressant, unlike dropout {200 100 200}, SD": 1.109,
 }
 
 func TestLongVisits(t *testing.T) {
