@@ -98,8 +98,9 @@ func TestEveryEstimatorOfCountsFollowsTheUnitOfExposure(t *testing.T) {
 	estimators := func(perDay float64) []ecx.Estimator {
 		b := 0.0005 * perDay
 		return []ecx.Estimator{
-			ecx.MD, ecx.MDP, ecx.ANCOVA, ecx.PS, ecx.DR, ecx.ANCOVAME, ecx.ANCOVAConst, ecx.ZeroBias(), ecx.ConstantBias(),
-			ecx.LinearBias(), ecx.FreeBias(), ecx.KnownBias(b), ecx.BoundedBias(b), ecx.PriorBias(ecx.Prior{Scale: b}),
+			ecx.MD, ecx.MDP, ecx.ANCOVA, ecx.PS, ecx.DR, ecx.ANCOVAME, ecx.ANCOVAConst,
+			ecx.ZeroBias(), ecx.ConstantBias(), ecx.LinearBias(), ecx.FreeBias(),
+			ecx.KnownBias(b), ecx.BoundedBias(b), ecx.PriorBias(ecx.Prior{Scale: b}),
 		}
 	}
 	for k, estimator := range estimators(1) {
@@ -195,7 +196,8 @@ func TestUnitsOfExposureAreChecked(t *testing.T) {
 
 	// Ten times the follow-up, with ten times the events, is no fault.
 	longer := func(x float64, r frame.Row) float64 { return x * (10 - 9*r.Float("z")) }
-	kit.Lacks(t, joined(cgdHybrid().with("days", longer).with("infections", longer).study().Summary().Warnings), "units")
+	study := cgdHybrid().with("days", longer).with("infections", longer).study()
+	kit.Lacks(t, joined(study.Summary().Warnings), "units")
 }
 
 func TestACountOfZeroOrOneIsNotBinary(t *testing.T) {
@@ -209,7 +211,8 @@ func TestACountOfZeroOrOneIsNotBinary(t *testing.T) {
 
 // With no events in an exposure of 5, the exact upper limit of a Poisson rate is 3.69 / 5.
 func TestAnArmWithoutEventsHasAnHonestInterval(t *testing.T) {
-	c := countsOf(slices.Concat(slices.Repeat([]string{"1,1,0,1", "1,1,1,1"}, 100), slices.Repeat([]string{"1,0,0,1"}, 5))...)
+	treated := slices.Repeat([]string{"1,1,0,1", "1,1,1,1"}, 100)
+	c := countsOf(slices.Concat(treated, slices.Repeat([]string{"1,0,0,1"}, 5))...)
 	got := c.estimate(ecx.Options{Comparator: ecx.MD})
 
 	kit.Between(t, "the controls' greatest rate", got.TreatedMean-got.Lower, 3.69/5, 2*3.69/5)
@@ -254,7 +257,8 @@ func TestARatioOfMeansNeedsNoNegativeValue(t *testing.T) {
 
 	negative := albumin().with("albumin", func(x float64, _ frame.Row) float64 { return x - 2.7 })
 	kit.Fails(t, negative.refusal(ecx.Options{Scale: ecx.RiskRatio}), "line 2:", `"albumin" is negative`)
-	kit.Fails(t, albumin().refusal(ecx.Options{Scale: ecx.RiskRatio, Null: 1.1, RandomizationTest: 99}), "ratio of means")
+	margin := ecx.Options{Scale: ecx.RiskRatio, Null: 1.1, RandomizationTest: 99}
+	kit.Fails(t, albumin().refusal(margin), "ratio of means")
 }
 
 // With symmetric outcomes and next to no error in the treated mean m1, Fieller's limits are m1 / (m0 ± t SE).

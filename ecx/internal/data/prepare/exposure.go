@@ -17,8 +17,8 @@ func (s *Selection) findExposure() error {
 	case err != nil:
 		return err
 	case slices.Contains(s.covariates, exposure):
-		return fmt.Errorf("column %q is the exposure and cannot also be a covariate, since treatment may change it and "+
-			"the rate allows for it already; remove it from the covariates", exposure.Name())
+		return fmt.Errorf("column %q is the exposure and cannot also be a covariate, since treatment may change it "+
+			"and the rate allows for it already; remove it from the covariates", exposure.Name())
 	case slices.Contains(s.Used, exposure):
 		return fmt.Errorf("column %q is the exposure, and cannot also be the count, the source or the arm; "+
 			"give it one part", exposure.Name())

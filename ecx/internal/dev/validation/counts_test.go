@@ -49,7 +49,8 @@ func positiveTests(t *testing.T) countWorld {
 			continue
 		}
 		row := []float64{
-			r.Float("positive"), r.Float("tests"), r.Float("age"), vec.Indicator(r["is_male"] == "Yes"), r.Float("injects"),
+			r.Float("positive"), r.Float("tests"),
+			r.Float("age"), vec.Indicator(r["is_male"] == "Yes"), r.Float("injects"),
 		}
 		if r["project"] == "51" {
 			w.trial = append(w.trial, row)
@@ -218,7 +219,7 @@ func TestLongBoundedRates(t *testing.T) {
 	}
 }
 
-// A treatment that multiplies every outcome leaves the error of a log ratio as it is, so null trials stand for those too.
+// A treatment that multiplies every outcome leaves the error of a log ratio as it is, so null trials will do.
 func TestLongRatioOfMeans(t *testing.T) {
 	kit.Long(t)
 	bilirubin := population{"bilirubin", pbc.file, pbc.source, pbc.trial, pbc.arm, "bili", "age albumin edema", ""}

@@ -43,8 +43,8 @@ func (r *Counted) Supply(s *sample.Sample, work *sample.Workspace) error {
 		// A resample needs only its estimate, for which one patient will do.
 		exposed := floats.Count(func(t float64) bool { return t > 0 }, run.Rows.Of(exposure))
 		if exposed == 0 || (exposed == 1 && !s.IsResample()) {
-			return fmt.Errorf("the exposure is over 0 for %d of the %d %s, and a group needs at least two for its rate; "+
-				"check the exposure's column", exposed, run.Rows.Len(), run)
+			return fmt.Errorf("the exposure is over 0 for %d of the %d %s, and a group needs at least two "+
+				"for its rate; check the exposure's column", exposed, run.Rows.Len(), run)
 		}
 	}
 
@@ -108,7 +108,8 @@ type logLinear struct {
 // fit sets the source's part of mean, which starts at 0, to the fitted mean of y. A row without weight is only
 // predicted. A run in which y is always 0 keeps the mean 0, which is the limit of its intercept.
 func (m logLinear) fit(mean, y, weight []float64) error {
-	runs := slices.DeleteFunc(slices.Clone(m.runs), func(run sample.Run) bool { return floats.Max(run.Rows.Of(y)) == 0 })
+	allZero := func(run sample.Run) bool { return floats.Max(run.Rows.Of(y)) == 0 }
+	runs := slices.DeleteFunc(slices.Clone(m.runs), allZero)
 	if len(m.x) == 0 || len(runs) == 0 {
 		for _, run := range runs {
 			w := run.Rows.Of(weight)

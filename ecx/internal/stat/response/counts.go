@@ -100,7 +100,8 @@ func (r *Counted) check(s *prepare.Selection) error {
 		},
 		{
 			func(n, t float64) bool { return n > 0 && t == 0 },
-			"there can be no events without exposure", "correct one of the two, and count the first day as a day at risk",
+			"there can be no events without exposure",
+			"correct one of the two, and count the first day as a day at risk",
 		},
 		{
 			func(n, t float64) bool {
@@ -118,9 +119,11 @@ func (r *Counted) check(s *prepare.Selection) error {
 
 	switch {
 	case floats.Max(r.Count) == 0:
-		return fmt.Errorf("the count %q is 0 for every patient, so there is nothing to compare; check the column", count)
+		return fmt.Errorf("the count %q is 0 for every patient, so there is nothing to compare; check the column",
+			count)
 	case slices.Equal(r.Count, r.Exposure):
-		return fmt.Errorf("the exposure %q is a copy of the count %q; name the column of times at risk", exposure, count)
+		return fmt.Errorf("the exposure %q is a copy of the count %q; name the column of times at risk",
+			exposure, count)
 	}
 	return nil
 }
@@ -153,7 +156,8 @@ func (r *Counted) review(completed *sample.Sample, s *prepare.Selection) {
 	if i, others := firstWhere(s, func(i int) bool { return isSlight[i] }); i >= 0 {
 		s.Record.Warn("large-weights",
 			"Patients like the one at %s%s have under %s of their group's usual exposure, so their rate rests on "+
-				"next to nothing and each of their events has a large weight. Merge rare levels, or use fewer covariates.",
+				"next to nothing and each of their events has a large weight. Merge rare levels, or use fewer "+
+				"covariates.",
 			s.Exposure.Where(s.FrameRows[i]), others, say.Level(leastChanceKnown))
 	}
 }

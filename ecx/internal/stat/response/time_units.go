@@ -130,7 +130,8 @@ func (r *Counted) isStretched(short, long pace) bool {
 	rate := func(p pace) float64 {
 		var events, greatest, exposure float64
 		for _, i := range p.rows {
-			events, greatest, exposure = events+r.Count[i], max(greatest, r.Count[i]), exposure+min(r.Exposure[i], p.late)
+			events, greatest = events+r.Count[i], max(greatest, r.Count[i])
+			exposure += min(r.Exposure[i], p.late)
 		}
 		return (events - greatest) / exposure
 	}
