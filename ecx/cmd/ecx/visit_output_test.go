@@ -27,5 +27,5 @@ func TestCSVOfVisitsIsOneTableUnlessMoreAreAskedFor(t *testing.T) {
 
 	all := invoke(t, "", analyzeSyntheticVisits+"--format csv --curves")
 	kit.Contains(t, all.stdout, "aug-const,effect,Week 4,", "aug-const,average,,", "treated,Week 16,120,104,0,16,0,")
-	kit.Lacks(t, all.stderr, "warning")
+	kit.Lacks(t, all.stderr, "There is no", "--curves") // no curves of a time to an event are tried
 }
