@@ -82,7 +82,8 @@ func (s *Study) refuseMixed(o Options) error {
 		return fault.Options("mmrm needs an outcome at several visits (Columns.Visits, --visit); " +
 			"with one visit it is ancova, so use that")
 	case o.Scale != Difference:
-		return fault.Options("mmrm is a linear model and gives only a difference; use ancova or the default for a ratio")
+		return fault.Options("mmrm is a linear model and gives only a difference; " +
+			"use ancova or the default for a ratio")
 	case s.columns.Cluster != "":
 		return fault.Options("mmrm takes patients as independent, and cannot allow for clusters " +
 			"(Columns.Cluster, --cluster); use ancova or the default, which do")
@@ -165,7 +166,7 @@ func aliasWarnings(m *infer.Mixed) []Finding {
 func (s *Study) mixedStrataWarnings(p *plan) []Finding {
 	inModel := s.covariatesOf(slices.Concat(p.resolved.Outcome.Terms, p.resolved.TrialTerms.Outcome))
 	unused := slices.DeleteFunc(slices.Clone(s.columns.StratifiedBy), func(column string) bool {
-		return slices.ContainsFunc(inModel, func(covariate string) bool { return fold.Name(covariate) == fold.Name(column) })
+		return slices.ContainsFunc(inModel, func(name string) bool { return fold.Name(name) == fold.Name(column) })
 	})
 	if len(unused) == 0 {
 		return nil

@@ -19,7 +19,8 @@ func sixVisits(patients int) (*frame.Frame, ecx.Columns) {
 	values := make([][]float64, len(names))
 
 	for id := range patients {
-		arm, x1, x2, x3, noise := float64(id%2), rng.NormFloat64(), rng.NormFloat64(), rng.NormFloat64(), rng.NormFloat64()
+		arm, x1, x2, x3 := float64(id%2), rng.NormFloat64(), rng.NormFloat64(), rng.NormFloat64()
+		noise := rng.NormFloat64()
 		for visit := 1.0; visit <= 6 && (visit == 1 || rng.Float64() > 0.06); visit++ {
 			noise = 0.7*noise + 0.7*rng.NormFloat64()
 			if rng.Float64() < 0.05 {

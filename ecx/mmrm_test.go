@@ -208,7 +208,7 @@ func TestMMRMSaysWhatTheDataDoNotAllow(t *testing.T) {
 	}).Estimate(mmrmOptions)
 	kit.Fails(t, err, "mmrm is for a continuous outcome")
 
-	// An outcome that was carried forward makes the covariance singular. Among the standard estimators that is a warning.
+	// An outcome that was carried forward makes the covariance singular. Unless mmrm was asked for, that only warns.
 	carried := twoVisits(func(i int, _ bool) (x, y1, y2 float64) {
 		return float64(i % 5), float64(i % 7), float64(i % 7)
 	})

@@ -50,7 +50,8 @@ func (m *model) checkAttendance() error {
 		for earlier := range visit {
 			if patients, _ := m.seenAt(visit, earlier); patients == 0 {
 				return fmt.Errorf("nobody in the trial has an outcome at both visit %q and visit %q, so their "+
-					"covariance cannot be estimated; leave one out, or make them one visit", m.data.Visits[earlier], name)
+					"covariance cannot be estimated; leave one out, or make them one visit",
+					m.data.Visits[earlier], name)
 			}
 		}
 	}

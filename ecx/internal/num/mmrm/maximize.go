@@ -60,7 +60,8 @@ func (m *model) maximize(ctx context.Context) (*Fit, error) {
 			return nil, m.notIdentified()
 		}
 	}
-	return nil, fmt.Errorf("the fit did not converge in %d iterations, with %s; %w", iteration, m.thinnest(), ErrTooRich)
+	return nil, fmt.Errorf("the fit did not converge in %d iterations, with %s; %w",
+		iteration, m.thinnest(), ErrTooRich)
 }
 
 // outcomeVariances are those of each visit's outcomes. It refuses a visit that leaves no residual.
