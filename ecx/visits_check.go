@@ -28,8 +28,9 @@ func (c Columns) checkVisits() error {
 	case c.ID == "" && v.Intercurrent != nil:
 		return fault.Options("intercurrent events need the column that identifies patients (Columns.ID, --id)")
 	case c.MissingOutcome != "":
-		return fault.Options("with visits, a patient who lacks an outcome always stays in the study; leave the policy " +
-			"unset (Columns.MissingOutcome, --missing-outcome), and choose an assumption (Options.Dropout, --dropout)")
+		return fault.Options("with visits, a patient who lacks an outcome always stays in the study; leave the " +
+			"policy unset (Columns.MissingOutcome, --missing-outcome), and choose an assumption " +
+			"(Options.Dropout, --dropout)")
 	case v.Change && v.Baseline == "":
 		return fault.Options("a change (Visits.Change, --change) needs the visit that it is from " +
 			"(Visits.Baseline, --baseline)")

@@ -80,7 +80,8 @@ func TestAttendanceAccountsForEveryPatient(t *testing.T) {
 	columns.Visits.Change = true
 	summary := kit.Must(ecx.NewStudy(frameOfLines(longLines(true)...), columns)).Summary()
 
-	if summary.N != inEachGroup(20) || summary.Rows != 60 || !slices.Equal(summary.Covariates, []string{"age", "AVAL at Baseline"}) {
+	if summary.N != inEachGroup(20) || summary.Rows != 60 ||
+		!slices.Equal(summary.Covariates, []string{"age", "AVAL at Baseline"}) {
 		t.Fatalf("analysed %v of %d, with %q", summary.N, summary.Rows, summary.Covariates)
 	}
 	for k, want := range [][3]int{{19, 0, 1}, {16, 1, 3}, {17, 0, 3}} {
@@ -125,7 +126,9 @@ func TestLongAndWideFilesAgreeInAnyOrder(t *testing.T) {
 			lines[k] = strings.Join([]string{cells[0], "", "", "", cells[4], cells[5]}, ",")
 		}
 	}
-	rand.New(rand.NewPCG(1, 2)).Shuffle(len(lines)-1, func(i, j int) { lines[i+1], lines[j+1] = lines[j+1], lines[i+1] })
+	rand.New(rand.NewPCG(1, 2)).Shuffle(len(lines)-1, func(i, j int) {
+		lines[i+1], lines[j+1] = lines[j+1], lines[i+1]
+	})
 	columns = longColumns()
 	columns.Visits.At, columns.Visits.Change = " week 8", true
 	got := kit.Must(kit.Must(ecx.NewStudy(frameOfLines(lines...), columns)).Estimate(ecx.Options{}))
@@ -137,38 +140,72 @@ func TestLongAndWideFilesAgreeInAnyOrder(t *testing.T) {
 func TestFaultsOfALongFileAreNamed(t *testing.T) {
 	lines := longLines(false)
 	numbered := func(line string) string { return fmt.Sprint(len(strings.Split(line, ",")[4])) }
-	twoParameters := append(withLongColumn(lines, "PARAMCD", func(string) string { return "A" }), "p1,T,A,47,Week 4,3,B")
-	unitOf := func(line string) string { return map[bool]string{true: "weeks", false: "days"}[strings.Contains(line, "E,C")] }
+	twoParameters := append(withLongColumn(lines, "PARAMCD", func(string) string {
+		return "A"
+	}), "p1,T,A,47,Week 4,3,B")
+	unitOf := func(line string) string {
+		return map[bool]string{true: "weeks", false: "days"}[strings.Contains(line, "E,C")]
+	}
 
 	for name, c := range map[string]struct {
 		lines []string
 		edit  func(*ecx.Columns)
 		want  []string
 	}{
-		"two rows":       {lines: append(lines[:len(lines):len(lines)], "p1,T,A,47,week 4,3"), want: []string{`"p1"`, "line 4 and", "line 218"}},
+		"two rows": {
+			lines: append(lines[:len(lines):len(lines)], "p1,T,A,47,week 4,3"),
+			want:  []string{`"p1"`, "line 4 and", "line 218"},
+		},
 		"two parameters": {lines: twoParameters, want: []string{`"PARAMCD" is "A" and "B"`}},
-		"arm varies":     {lines: edited(lines, "p5,T,A,52,Week 8", ",A,", ",C,"), want: []string{`"arm" varies`, `"p5"`}},
-		"age varies":     {lines: edited(lines, "p5,T,A,52,Week 8", "52", "53"), want: []string{`"age" varies`, `"53"`}},
-		"source varies":  {lines: edited(lines, "p25,T,C,54,Week 8", ",T,", ",E,"), want: []string{`"study" varies`, `"p25"`}},
+		"arm varies": {
+			lines: edited(lines, "p5,T,A,52,Week 8", ",A,", ",C,"),
+			want:  []string{`"arm" varies`, `"p5"`},
+		},
+		"age varies": {
+			lines: edited(lines, "p5,T,A,52,Week 8", "52", "53"),
+			want:  []string{`"age" varies`, `"53"`},
+		},
+		"source varies": {
+			lines: edited(lines, "p25,T,C,54,Week 8", ",T,", ",E,"),
+			want:  []string{`"study" varies`, `"p25"`},
+		},
 		"cluster varies": {
 			lines: withLongColumn(lines, "clinic", numbered), edit: func(c *ecx.Columns) { c.Cluster = "clinic" },
 			want: []string{`"clinic" varies`},
 		},
-		"no id":        {lines: edited(lines, "p5,T,A,52,Week 8", "p5", ""), want: []string{"line 16", `id "id" is missing`}},
-		"no order":     {lines: edited(lines, "", "Week 16", "End"), want: []string{"cannot be put in order", `"End"`}},
-		"another name": {lines: edited(lines, ",E,C", "Week 16", "Month 4"), want: []string{"none of the external", `"Week 16"`, `"Month 4"`}},
-		"two units":    {lines: withLongColumn(lines, "AVALU", unitOf), want: []string{"AVALU", "weeks"}},
+		"no id": {
+			lines: edited(lines, "p5,T,A,52,Week 8", "p5", ""),
+			want:  []string{"line 16", `id "id" is missing`},
+		},
+		"no order": {lines: edited(lines, "", "Week 16", "End"), want: []string{"cannot be put in order", `"End"`}},
+		"another name": {
+			lines: edited(lines, ",E,C", "Week 16", "Month 4"),
+			want:  []string{"none of the external", `"Week 16"`, `"Month 4"`},
+		},
+		"two units": {lines: withLongColumn(lines, "AVALU", unitOf), want: []string{"AVALU", "weeks"}},
 		"baseline left in": {
-			lines: lines, edit: func(c *ecx.Columns) { c.Visits.Baseline = "" }, want: []string{`"Baseline" seems to be before`},
+			lines: lines, edit: func(c *ecx.Columns) { c.Visits.Baseline = "" },
+			want: []string{`"Baseline" seems to be before`},
 		},
-		"unknown visit": {lines: lines, edit: func(c *ecx.Columns) { c.Visits.At = "Week 9" }, want: []string{`no visit "Week 9"`}},
-		"at baseline":   {lines: lines, edit: func(c *ecx.Columns) { c.Visits.At = "Baseline" }, want: []string{"after the baseline"}},
+		"unknown visit": {
+			lines: lines, edit: func(c *ecx.Columns) { c.Visits.At = "Week 9" },
+			want: []string{`no visit "Week 9"`},
+		},
+		"at baseline": {
+			lines: lines, edit: func(c *ecx.Columns) { c.Visits.At = "Baseline" },
+			want: []string{"after the baseline"},
+		},
 		"no visits": {
-			lines: lines, edit: func(c *ecx.Columns) { c.Visits = ecx.Visits{} }, want: []string{"use every visit (Visits.Column"},
+			lines: lines, edit: func(c *ecx.Columns) { c.Visits = ecx.Visits{} },
+			want: []string{"use every visit (Visits.Column"},
 		},
-		"option alone": {lines: lines, edit: func(c *ecx.Columns) { c.Visits.Column = "" }, want: []string{"Visits.Baseline", "needs visits"}},
+		"option alone": {
+			lines: lines, edit: func(c *ecx.Columns) { c.Visits.Column = "" },
+			want: []string{"Visits.Baseline", "needs visits"},
+		},
 		"policy": {
-			lines: lines, edit: func(c *ecx.Columns) { c.MissingOutcome = ecx.DropOutcomes }, want: []string{"always stays"},
+			lines: lines, edit: func(c *ecx.Columns) { c.MissingOutcome = ecx.DropOutcomes },
+			want: []string{"always stays"},
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -187,10 +224,14 @@ func TestDoubtsAboutALongFileAreWarnedOf(t *testing.T) {
 	number := func(line string) string {
 		return fmt.Sprint(slices.Index([]string{"Baseline", "Week 4", "Week 8", "End"}, strings.Split(line, ",")[4]))
 	}
-	imputed := func(line string) string { return map[bool]string{true: "LOCF"}[strings.HasPrefix(line, "p5,T,A,52,Week 4")] }
+	imputed := func(line string) string {
+		return map[bool]string{true: "LOCF"}[strings.HasPrefix(line, "p5,T,A,52,Week 4")]
+	}
 
 	for want, lines := range map[string][]string{
-		`numbers in column "AVISITN"`:                    withLongColumn(edited(lines, "", "Week 16", "End"), "AVISITN", number),
+		`numbers in column "AVISITN"`: withLongColumn(edited(lines, "", "Week 16", "End"),
+			"AVISITN", number),
+		`"p5" at d.csv line 14 and "q5"`:                 edited(lines, "p5,T,A,52,Week 8", "p5", "q5"),
 		"1 outcome with no visit":                        append(slices.Clone(lines), "p5,T,A,52,,30"),
 		`"AVISIT" is "Week 24", so that is not`:          append(slices.Clone(lines), "p5,T,A,52,Week 24,"),
 		`"AVAL" holds 999 in 1 row, first at d.csv line`: append(slices.Clone(lines), "p1,T,A,47,Week 8,999"),
@@ -207,11 +248,13 @@ func TestEveryVisitOfAWideFileIsChecked(t *testing.T) {
 	for patient := range 90 {
 		y1, y2, y3 := 50+random.Float64(), 50+random.Float64(), 50+random.Float64()
 		grams := y2 * []float64{1, 1, 1000}[patient/30]
-		lines = append(lines, fmt.Sprintf("%c,%c,0,%g,%g,%g,%g,%g", "TTE"[patient/30], "ACC"[patient/30], y1, y2, y3, 2*y1, grams))
+		lines = append(lines,
+			fmt.Sprintf("%c,%c,0,%g,%g,%g,%g,%g", "TTE"[patient/30], "ACC"[patient/30], y1, y2, y3, 2*y1, grams))
 	}
 	study := func(covariates []string, visits ...string) (*ecx.Study, error) {
 		return ecx.NewStudy(frameOfLines(lines...), ecx.Columns{
-			Source: ecx.Level("study", "T"), Arm: ecx.Level("arm", "A"), Covariates: covariates, Visits: ecx.Visits{Outcomes: visits},
+			Source: ecx.Level("study", "T"), Arm: ecx.Level("arm",
+				"A"), Covariates: covariates, Visits: ecx.Visits{Outcomes: visits},
 		})
 	}
 
@@ -222,7 +265,8 @@ func TestEveryVisitOfAWideFileIsChecked(t *testing.T) {
 	_, err = study([]string{"y1"}, "y1", "y3")
 	kit.Fails(t, err, `"y1" is the outcome at a visit`)
 
-	kit.Contains(t, strings.Join(kit.Must(study(nil, "y1", "grams", "y3")).Summary().Warnings, ""), `at the visit "grams"`)
+	kit.Contains(t, strings.Join(kit.Must(study(nil, "y1", "grams", "y3")).Summary().Warnings, ""),
+		`at the visit "grams"`)
 	kit.Contains(t, strings.Join(kit.Must(study(nil, "y2", "y1")).Summary().Warnings, ""), `"y2" before "y1"`)
 }
 
@@ -257,19 +301,24 @@ func TestAnIntercurrentEventIsAsIfLaterRowsWereAbsent(t *testing.T) {
 	whole := kit.Must(ecx.NewStudy(frameOfLines(lines...), columns))
 	cut := kit.Must(ecx.NewStudy(frameOfLines(slices.DeleteFunc(slices.Clone(lines), func(line string) bool {
 		isLate := strings.Contains(line, "Week 8") || strings.Contains(line, "Week 16")
-		return isLate && (strings.HasPrefix(line, "p3,T") || strings.HasPrefix(line, "p25,") || strings.HasPrefix(line, "p7,E"))
+		return isLate && (strings.HasPrefix(line, "p3,T") || strings.HasPrefix(line, "p25,") ||
+			strings.HasPrefix(line, "p7,E"))
 	})...), columns))
 
-	columns.Visits.Intercurrent = frameOfLines("patient,from,why,study", "p3,Week 8,rescue,T", "P25,week 8,rescue,", "p7,Week 8,surgery,E")
+	columns.Visits.Intercurrent = frameOfLines("patient,from,why,study", "p3,Week 8,rescue,T", "P25,week 8,rescue,",
+		"p7,Week 8,surgery,E")
 	study := kit.Must(ecx.NewStudy(frameOfLines(lines...), columns))
 	if study.Hash() != cut.Hash() || study.Hash() == whole.Hash() {
 		t.Error("the hash is not that of the outcomes which are left")
 	}
 
 	a := study.Summary().Attendance
-	kinds := []ecx.Count{{What: "rescue", Sizes: ecx.Sizes{Treated: 1, Control: 1}}, {What: "surgery", Sizes: ecx.Sizes{External: 1}}}
-	got := []any{a.Intercurrent, a.Kinds, a.Visits[0].SetAside, a.Visits[1].SetAside, a.Visits[2].SetAside, a.Visits[1].DroppedOut}
-	want := []any{inEachGroup(1), kinds, ecx.Sizes{}, ecx.Sizes{Control: 1, External: 1}, inEachGroup(1), inEachGroup(4)}
+	kinds := []ecx.Count{{What: "rescue", Sizes: ecx.Sizes{Treated: 1, Control: 1}},
+		{What: "surgery", Sizes: ecx.Sizes{External: 1}}}
+	got := []any{a.Intercurrent, a.Kinds, a.Visits[0].SetAside, a.Visits[1].SetAside, a.Visits[2].SetAside,
+		a.Visits[1].DroppedOut}
+	want := []any{inEachGroup(1), kinds, ecx.Sizes{}, ecx.Sizes{Control: 1, External: 1}, inEachGroup(1),
+		inEachGroup(4)}
 	if diff := cmp.Diff(want, got); diff != "" {
 		t.Error(diff)
 	}
@@ -288,13 +337,16 @@ func TestAnIntercurrentEventIsAsIfLaterRowsWereAbsent(t *testing.T) {
 }
 
 func TestAFilterOnVisitsLosesNoPatient(t *testing.T) {
-	data := kit.Must(frameOfLines(longLines(false)...).Filter(func(r frame.Row) bool { return r.Is("AVISIT", "Week 4", "Week 16") }))
+	data := kit.Must(frameOfLines(longLines(false)...).Filter(func(r frame.Row) bool {
+		return r.Is("AVISIT", "Week 4", "Week 16")
+	}))
 	columns := longColumns()
 	columns.Visits.Baseline = ""
 	columns.Visits.Intercurrent = frameOfLines("id,visit", "p25,Week 8")
 	summary := kit.Must(ecx.NewStudy(data, columns)).Summary()
 
-	if visits := summary.Attendance.Visits; summary.N != inEachGroup(20) || visits[0].SetAside.Total() != 0 || visits[1].SetAside.Control != 1 {
+	if visits := summary.Attendance.Visits; summary.N != inEachGroup(20) || visits[0].SetAside.Total() != 0 ||
+		visits[1].SetAside.Control != 1 {
 		t.Errorf("analysed %v, with %+v", summary.N, visits)
 	}
 
@@ -309,7 +361,8 @@ func BenchmarkReadLong(b *testing.B) {
 		for patient := range patients {
 			for k, visit := range longVisits {
 				if y, ok := longOutcome(patient, k); ok {
-					lines = append(lines, fmt.Sprintf("p%d,%c,%c,%d,%s,%d", patient, "TTE"[patient%3], "ACC"[patient%3], 40+patient*7%23, visit, y))
+					lines = append(lines, fmt.Sprintf("p%d,%c,%c,%d,%s,%d", patient, "TTE"[patient%3],
+						"ACC"[patient%3], 40+patient*7%23, visit, y))
 				}
 			}
 		}

@@ -21,7 +21,9 @@ func init() {
 		},
 		Revalued: func(c *Column, numbers []float64) *Column {
 			d := c.data
-			return &Column{store.Column{Name: d.Name, Label: d.Label, Kind: store.Numeric, Places: d.Places, Numbers: numbers}}
+			return &Column{store.Column{
+				Name: d.Name, Label: d.Label, Kind: store.Numeric, Places: d.Places, Numbers: numbers,
+			}}
 		},
 		Take: func(c *Column, rows []int) *Column {
 			return &Column{*store.TakeRows([]*store.Column{&c.data}, rows)[0]}

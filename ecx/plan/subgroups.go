@@ -96,8 +96,8 @@ func (d *division) isOutsideTrial(l level) bool { return l.N.Treated+l.N.Control
 
 func (p *Plan) divide(data *frame.Frame, by string, summary ecx.Summary) (*division, error) {
 	if p.Visit != "" && strings.HasPrefix(fold.Name(by), fold.Name(prepare.AtVisit(columnOf(p.Outcome), ""))+" ") {
-		return nil, fmt.Errorf("%s is the outcome at a visit; for a subgroup by the baseline, give that a column of its "+
-			"own, as ADaM's BASE is", say.Quote(by))
+		return nil, fmt.Errorf("%s is the outcome at a visit; for a subgroup by the baseline, give that a column of "+
+			"its own, as ADaM's BASE is", say.Quote(by))
 	}
 
 	column, err := data.Column(by)

@@ -107,7 +107,8 @@ func (p *Plan) joinFiles(left, right *frame.Frame) (*frame.Frame, error) {
 // Before the join it would take only their outcomes, and they would count as having dropped out.
 // It goes by the rows that are left, since such as BASE describes the patient once the parameter is chosen.
 func (p *Plan) choosesAfterJoin(r *rule, s sources) bool {
-	if !p.hasVisits() || has(r.column, s.trial.data) || suspect.OccasionColumn(r.column) || suspect.RecordFlag(r.column) {
+	if !p.hasVisits() || has(r.column, s.trial.data) || suspect.OccasionColumn(r.column) ||
+		suspect.RecordFlag(r.column) {
 		return false
 	}
 	return slices.ContainsFunc(framesOf(s.joined), func(data *frame.Frame) bool {
@@ -159,6 +160,7 @@ func (p *Plan) warnOfUnlisted(in *input, joined *frame.Frame) {
 
 	if ids, _ := columnsNamed(p.ID, joined)[0].Levels(); len(ids) > 0 {
 		in.add(warning("unmatched-patients", "%s has no row for %s of %s, such as %s. They are left out; check that "+
-			"this was meant.", in.unfiltered[0].Name(), say.Count(len(ids), "patient"), joined.Name(), say.Quote(ids[0])))
+			"this was meant.",
+			in.unfiltered[0].Name(), say.Count(len(ids), "patient"), joined.Name(), say.Quote(ids[0])))
 	}
 }

@@ -31,7 +31,8 @@ func adamFiles(t *testing.T, first, n int, arms string) (list, long string) {
 			}
 		}
 	}
-	return kit.Write(t, fmt.Sprint("adsl", first, ".csv"), patients), kit.Write(t, fmt.Sprint("adqs", first, ".csv"), visits)
+	return kit.Write(t, fmt.Sprint("adsl", first, ".csv"), patients), kit.Write(t, fmt.Sprint("adqs", first, ".csv"),
+		visits)
 }
 
 func adamPlan(file string, join ...string) plan.Plan {
@@ -65,7 +66,8 @@ func TestAListJoinsALongFileEitherWayRound(t *testing.T) {
 		for _, p := range []plan.Plan{adamPlan(list, long), adamPlan(long, list)} {
 			p.Where = append(p.Where, c.rule)
 			if s := summaryOfPlan(t, p); s.N != c.n || s.Attendance.Visits[1].Seen != c.seen {
-				t.Errorf("%s: analysed %v and saw %v, want %v and %v", c.rule, s.N, s.Attendance.Visits[1].Seen, c.n, c.seen)
+				t.Errorf("%s: analysed %v and saw %v, want %v and %v", c.rule, s.N, s.Attendance.Visits[1].Seen, c.n,
+					c.seen)
 			}
 		}
 	}
@@ -83,7 +85,8 @@ func TestEventsOfExternalPatientsWhoWereNotChosenArePassedOver(t *testing.T) {
 	_, external := adamFiles(t, 200, 30, "C")
 
 	p := adamPlan(list, long)
-	p.External, p.IntercurrentFile = []string{external}, kit.Write(t, "ice.csv", "USUBJID,AVISIT\n205,Week 16\n229,Week 8\n")
+	p.External, p.IntercurrentFile = []string{external}, kit.Write(t, "ice.csv",
+		"USUBJID,AVISIT\n205,Week 16\n229,Week 8\n")
 	p.ExternalIDs = kit.Write(t, "ids.csv", "USUBJID\n201\n202\n203\n204\n205\n206\n207\n")
 	s := summaryOfPlan(t, p)
 	if s.N.External != 7 || s.Attendance.Intercurrent != (ecx.Sizes{External: 1}) {
@@ -102,8 +105,10 @@ func TestEventsAreNamedInEitherLayout(t *testing.T) {
 	kit.Contains(t, strings.Join(summaryOfPlan(t, p).Coding, "\n"), `event is "CR", "PR"; no event is "SD"`)
 
 	wide := "arm,r1,r2\n" + strings.Repeat("T,CR,PR\nT,SD,SD\nT,PR,CR\nT,SD,\nC,SD,SD\nC,PR,SD\nC,SD,CR\n", 5)
-	s := summaryOfPlan(t, plan.Plan{File: kit.Write(t, "d.csv", wide), Arm: "arm=T", VisitColumns: []string{"r1", "r2=CR", "PR"}})
-	if s.Events != (ecx.Sizes{Treated: 10, Control: 5}) || !slices.Contains(s.Coding, `Visits, in order: "r1", "r2". The outcome is analysed at "r2".`) {
+	s := summaryOfPlan(t, plan.Plan{File: kit.Write(t, "d.csv", wide), Arm: "arm=T",
+		VisitColumns: []string{"r1", "r2=CR", "PR"}})
+	if s.Events != (ecx.Sizes{Treated: 10, Control: 5}) ||
+		!slices.Contains(s.Coding, `Visits, in order: "r1", "r2". The outcome is analysed at "r2".`) {
 		t.Errorf("got the events %v, with %q", s.Events, s.Coding)
 	}
 }

@@ -73,6 +73,13 @@ analyses:
   #   horizon: 365                  # in the units of the time
   #   summary: risk                 # or rmst or average-hazard
 
+  # An outcome at several visits.
+  # - name: repeated
+  #   outcome: OUTCOME_COLUMN
+  #   visit: VISIT_COLUMN           # in a file with a row for each patient and visit
+  #   at: Week 24                   # the visit that is tested
+  #   baseline: Baseline            # its outcome is a covariate, and is locked
+
 # Holds down the chance of any false claim over a family of analyses. An analysis with doses stands for them all.
 # A sequence tests in the family's order. Give its analyses an alternative, or harm would pass as benefit does.
 # testing:

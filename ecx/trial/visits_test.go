@@ -56,7 +56,8 @@ func TestALockCoversTheBaselineVisitAndNoLaterOne(t *testing.T) {
 	kit.Fails(t, err, "long.csv")
 
 	f.write("long.csv", longScores(0))
-	if lock := kit.Must(f.plan().Lock(t.Context())); strings.Contains(fmt.Sprint(lock.Findings), "already had outcomes") {
+	if lock := kit.Must(f.plan().Lock(t.Context())); strings.Contains(fmt.Sprint(lock.Findings),
+		"already had outcomes") {
 		t.Errorf("a baseline was taken for an outcome: %v", lock.Findings)
 	}
 
@@ -91,7 +92,8 @@ analyses:
   - {name: plain}
 `)
 	results := f.runsAsLocked()
-	if wide, plain := results.Analyses[0].Data, results.Analyses[1].Data; wide.Outcome != "z" || plain.Attendance != nil {
+	if wide, plain := results.Analyses[0].Data, results.Analyses[1].Data; wide.Outcome != "z" ||
+		plain.Attendance != nil {
 		t.Errorf("analysed %s, and the other has %v", wide.Outcome, plain.Attendance)
 	}
 

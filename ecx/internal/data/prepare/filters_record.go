@@ -124,7 +124,8 @@ func (s *Selection) biasFrom(l *loss) string {
 			"Choose patients by what was known at baseline."
 	case s.Schedule != nil && slices.ContainsFunc(l.Read, isOutcome) && l.tookValuesOf(s.Outcome.Name()):
 		return "left out visits by their outcome. They count as missed, but are not missing at random, " +
-			"which can bias every estimate. If the values are codes, list them as missing (ReadOptions.MissingIn, --na)."
+			"which can bias every estimate. If the values are codes, list them as missing " +
+			"(ReadOptions.MissingIn, --na)."
 	case inGroups > 0 && l.Read != nil && l.splitsMany():
 		return "kept no row of " + patients + ", and only some rows of others. If it chooses a visit, they may " +
 			"only have missed it, and leaving them out can bias every estimate. To count their outcomes as " +

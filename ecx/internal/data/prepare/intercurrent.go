@@ -50,7 +50,8 @@ func readEventList(list *frame.Frame, c Columns) (e eventList, err error) {
 
 	switch {
 	case e.visit == nil:
-		return e, fmt.Errorf("they need a column of patients and one of visits, and have only %s", say.List(list.Names()))
+		return e, fmt.Errorf("they need a column of patients and one of visits, and have only %s",
+			say.List(list.Names()))
 	case len(rest) > 0:
 		return e, fmt.Errorf("they have the columns %s; keep the patient, the visit, and if you wish the kind of "+
 			"event and the source's column", say.List(list.Names()))
@@ -110,7 +111,8 @@ func (v *Schedule) setAside(s *Selection, patients *frame.Frame, record *Record)
 		v.Outcomes[k] = Frames.Take(outcome, rows)
 	}
 
-	record.Describe("Intercurrent events: %d listed. Each patient's outcomes from that visit on are set aside.", list.Len())
+	record.Describe("Intercurrent events: %d listed. Each patient's outcomes from that visit on are set aside.",
+		list.Len())
 	return nil
 }
 
@@ -140,7 +142,8 @@ func (v *Schedule) firstAffected(s *Selection, visit string) (int, error) {
 		return err == nil
 	})
 	order, err := orderByName(append(slices.Clone(v.Names), visit), "")
-	if k = slices.Index(order, len(v.Names)); !isInFile || err != nil || !slices.IsSorted(slices.Delete(order, k, k+1)) {
+	k = slices.Index(order, len(v.Names))
+	if !isInFile || err != nil || !slices.IsSorted(slices.Delete(order, k, k+1)) {
 		return 0, unknown
 	}
 	return k, nil
@@ -219,14 +222,17 @@ func (r roll) find(e eventList, row int) (int, error) {
 	owners := r.owners[fold.Value(e.id.Text(row))]
 	if source := shownValue(e.source, row); source != "" {
 		id += " of " + say.Quote(e.source.Text(row))
-		owners = slices.DeleteFunc(slices.Clone(owners), func(o owner) bool { return o.source != source && o.source != "" })
+		owners = slices.DeleteFunc(slices.Clone(owners), func(o owner) bool {
+			return o.source != source && o.source != ""
+		})
 	}
 
 	switch {
 	case e.id.Missing(row):
 		return 0, fmt.Errorf("the patient is missing from column %q; fill it in or remove the row", e.id.Name())
 	case len(owners) == 0:
-		return 0, fmt.Errorf("the data have no patient %s; correct the id in column %q, or remove the row", id, e.id.Name())
+		return 0, fmt.Errorf("the data have no patient %s; correct the id in column %q, or remove the row", id,
+			e.id.Name())
 	case len(owners) > 1 && owners[0].source != owners[1].source:
 		return 0, fmt.Errorf("patient %s is in both %s and %s; add a column %q to say which is meant",
 			id, say.Quote(owners[0].source), say.Quote(owners[1].source), r.source)

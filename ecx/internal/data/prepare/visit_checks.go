@@ -112,7 +112,8 @@ func (s *Selection) refuseCopyOfVisit(k int) error {
 			}
 		}
 
-		if covariate != s.Schedule.baseline && len(x) >= fewestPatients && math.Abs(stat.Correlation(x, y, nil)) > 1-1e-10 {
+		if covariate != s.Schedule.baseline && len(x) >= fewestPatients &&
+			math.Abs(stat.Correlation(x, y, nil)) > 1-1e-10 {
 			return fmt.Errorf("covariate %q is a copy of the outcome at the visit %s; remove it from the covariates, "+
 				"or if that visit is the baseline, %s", covariate.Name(), say.Quote(s.Schedule.Names[k]),
 				s.Schedule.leaveOut(k))

@@ -122,7 +122,8 @@ func orderByName(names []string, baseline string) ([]int, error) {
 		for k := range j {
 			switch order, known := times[j].compare(times[k]); {
 			case !known:
-				return nil, fmt.Errorf("nothing says whether %s or %s comes first", say.Quote(names[k]), say.Quote(names[j]))
+				return nil, fmt.Errorf("nothing says whether %s or %s comes first", say.Quote(names[k]),
+					say.Quote(names[j]))
 			case order == 0:
 				return nil, fmt.Errorf("%s and %s seem to be one visit", say.Quote(names[k]), say.Quote(names[j]))
 			}

@@ -115,9 +115,9 @@ func (s *Selection) readWide(record *Record) (*Schedule, []*frame.Column, error)
 			return nil, nil, fault.Options("column %q is listed for two visits; list it once "+
 				"(Visits.Outcomes, --visit-columns)", column.Name())
 		case column == s.id || (slices.Contains(s.Used, column) && column != s.Outcome && column != baseline):
-			return nil, nil, fmt.Errorf("column %q is the outcome at a visit, and cannot also be the id, the source, the "+
-				"arm or a covariate; if it was measured before treatment, say so (Visits.Baseline, --baseline)",
-				column.Name())
+			return nil, nil, fmt.Errorf("column %q is the outcome at a visit, and cannot also be the id, the "+
+				"source, the arm or a covariate; if it was measured before treatment, say so "+
+				"(Visits.Baseline, --baseline)", column.Name())
 		}
 		schedule.Names, schedule.Outcomes = append(schedule.Names, column.Name()), append(schedule.Outcomes, column)
 	}

@@ -58,7 +58,11 @@ func (s *Selection) readLong(record *Record) (*Schedule, []*frame.Column, error)
 		return nil, nil, err
 	}
 	columns, err := l.describePatients(record)
-	return schedule, columns, cmp.Or(err, l.refuseMovedPatients())
+	if err != nil {
+		return nil, nil, err
+	}
+	l.checkSplitPatients(columns, record)
+	return schedule, columns, l.refuseMovedPatients()
 }
 
 func (l *long) isWanted(row int) bool { return l.Patient[row] >= 0 && !l.unwanted[l.Patient[row]] }
@@ -187,7 +191,8 @@ func (l *long) inOrder(names []string, rows []int, record *Record) ([]string, er
 			}
 		}
 	}
-	return nil, fmt.Errorf("the visits in column %q cannot be put in order: %w. Give a visit one name in every source, "+
+	return nil, fmt.Errorf("the visits in column %q cannot be put in order: %w. Give a visit one name in every "+
+		"source, "+
 		"and leave out any that is not at one time for every patient (Frame.Filter, --where %s); or number them in a "+
 		"column %q", name, why, say.Argument(name+"!", "VISIT"), name+"N")
 }
@@ -288,24 +293,56 @@ func (l *long) describePatients(record *Record) (columns []*frame.Column, err er
 // but two such patients would seldom have no visit in common.
 func (l *long) refuseMovedPatients() error {
 	_, ids := l.LevelsOf(l.LongRows.id)
-	isSeen := func(patients ...int) bool {
-		return slices.ContainsFunc(l.rows, func(rows []int) bool {
-			return !slices.ContainsFunc(patients, func(patient int) bool { return rows[patient] < 0 })
-		})
-	}
-
 	var moved error
 	firstWith := slices.Repeat([]int{-1}, len(l.First))
 	for patient, row := range l.First {
 		switch other := firstWith[ids[row]]; {
-		case !isSeen(patient):
+		case !l.shareVisit(patient):
 		case other < 0:
 			firstWith[ids[row]] = patient
-		case isSeen(patient, other):
+		case l.shareVisit(patient, other):
 			return nil
 		case moved == nil && !sameValue(l.source, l.First[other], row):
 			moved = l.errVaries(l.source, l.First[other], row)
 		}
 	}
 	return moved
+}
+
+// shareVisit reports whether some patients all have a row at one visit.
+func (l *long) shareVisit(patients ...int) bool {
+	return slices.ContainsFunc(l.rows, func(rows []int) bool {
+		return !slices.ContainsFunc(patients, func(patient int) bool { return rows[patient] < 0 })
+	})
+}
+
+// checkSplitPatients looks for a slip in an id, which makes two patients of one. They are next to each other,
+// share no visit, and are alike in every other column, more often than chance explains.
+func (l *long) checkSplitPatients(own []*frame.Column, record *Record) {
+	const surprise = 0.05
+
+	var apart, alike, split int
+	for p := 1; p < len(l.First); p++ {
+		isApart := l.shareVisit(p-1) && l.shareVisit(p) && !l.shareVisit(p-1, p)
+		isAlike := !slices.ContainsFunc(own, func(c *frame.Column) bool {
+			return c.Name() != l.LongRows.id.Name() && !c.Missing(p-1) && !c.Missing(p) && !sameValue(c, p-1, p)
+		})
+
+		if isApart {
+			apart++
+		}
+		if isAlike {
+			alike++
+		}
+		if isApart && isAlike {
+			split = p
+		}
+	}
+
+	if id := l.LongRows.id; split > 0 && float64(apart*alike) < surprise*float64(len(l.First)) {
+		first, second := l.First[split-1], l.First[split]
+		record.Warn("split-patient", "The ids %s at %s and %s at %s share no visit, and their other columns are "+
+			"alike. They count as two patients; if they are one, correct the id.",
+			say.Quote(id.Text(first)), id.Where(first), say.Quote(id.Text(second)), id.Where(second))
+	}
 }
