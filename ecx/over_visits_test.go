@@ -223,7 +223,8 @@ func TestAVisitThatAllButOneOfAGroupMissed(t *testing.T) {
 
 func TestAnArmWithNoEventsAtAVisit(t *testing.T) {
 	v := newVisitTrial(visitSizes, 3).change(asEvent)
-	study := v.change(func(visit, i int, y float64) float64 { return y * vec.Indicator(visit != 1 || i >= 120) }).study()
+	v.change(func(visit, i int, y float64) float64 { return y * vec.Indicator(visit != 1 || i >= 120) })
+	study := v.study()
 
 	e := kit.Must(study.OverVisits(t.Context(), ecx.Options{Comparator: ecx.MD}))
 	r := e.Results[1]
@@ -276,8 +277,10 @@ func TestThinCompletionsAreWarnedOf(t *testing.T) {
 	}).study()
 	kit.Contains(t, warningsOf(steep), `staying until the visit "y2"`, "large weights")
 
-	// That patient's weight is at most √200 log 200 / 5 = 15, so their outcome moves the treated mean by about 15 / 120.
-	treatedMean := func(s *ecx.Study) float64 { return kit.Must(s.Estimate(ecx.Options{Comparator: ecx.MD})).TreatedMean }
+	// That patient's weight is at most √200 log 200 / 5 = 15, among 120 treated.
+	treatedMean := func(s *ecx.Study) float64 {
+		return kit.Must(s.Estimate(ecx.Options{Comparator: ecx.MD})).TreatedMean
+	}
 	v.y[1][0]++
 	kit.Between(t, "its weight", 120*(treatedMean(v.study())-treatedMean(steep)), 1, 15)
 }

@@ -35,7 +35,8 @@ func (s *Study) repeated(tool string) (*response.Repeated, error) {
 	}
 	r, isRepeated := s.response.(*response.Repeated)
 	if !isRepeated {
-		return nil, fault.Options("%s needs an outcome that is measured at several visits (Columns.Visits, --visit)", tool)
+		return nil, fault.Options("%s needs an outcome that is measured at several visits "+
+			"(Columns.Visits, --visit)", tool)
 	}
 	return r, nil
 }

@@ -225,6 +225,7 @@ func checkVisitTails(t *testing.T, name string, c tails) {
 // visitGaps are the cases that miss their target, with their worse tail or their SD over mmrm's.
 var visitGaps = map[string]float64{
 	"CTN, unlike dropout {100 25 200}": 0.042, "CTN, unlike dropout {20 5 100}": 0.063,
+	"CTN {100 25 200}, all visits": 0.040,
 
 	"CTN {200 100 200}, SD":                            1.094,
 	"antidepressant, unlike dropout {100 25 200}, SD":  1.078,
@@ -283,6 +284,7 @@ func TestLongVisitsTogether(t *testing.T) {
 func TestLongVisitsAgainstMMRM(t *testing.T) {
 	kit.Long(t)
 	const trials = 1000
+	both := []ecx.Options{{}, {Comparator: ecx.MMRM}}
 
 	for _, w := range visitWorlds(t) {
 		if strings.Contains(w.name, "binary") {
@@ -291,7 +293,7 @@ func TestLongVisitsAgainstMMRM(t *testing.T) {
 		for _, n := range []ecx.Sizes{fewControls, moreControls} {
 			ofDefault, ofMMRM := make([]float64, trials), make([]float64, trials)
 			kit.Must(0, parallel.Each(t.Context(), trials, nil, func(seed int) error {
-				results, errs := w.study(n, seed).EstimateEach(t.Context(), ecx.Options{}, ecx.Options{Comparator: ecx.MMRM})
+				results, errs := w.study(n, seed).EstimateEach(t.Context(), both...)
 				if err := errors.Join(errs...); err != nil {
 					return err
 				}

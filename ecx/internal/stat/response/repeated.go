@@ -90,7 +90,8 @@ func (r *Repeated) complete(
 	for _, run := range runsWithMissing(s, s.Completion.Recorded) {
 		if seen := len(seenOf(run.Rows.Of(s.Completion.Recorded))); seen < 2 {
 			return fmt.Errorf("at the visit %s the outcome is observed for %d of the %d %s, and a group needs at "+
-				"least two; analyse another visit (Visits.At, --at)", say.Quote(r.Names[r.At]), seen, run.Rows.Len(), run)
+				"least two; analyse another visit (Visits.At, --at)",
+				say.Quote(r.Names[r.At]), seen, run.Rows.Len(), run)
 		}
 	}
 
