@@ -55,7 +55,7 @@ func TestALockHoldsEveryKey(t *testing.T) {
 func TestEveryKeyOfTextIsClassified(t *testing.T) {
 	const (
 		hidden          = "arm outcome time event censored exposure visit-columns intercurrent-file "
-		amongCovariates = "categorical bias-curve common-slopes "
+		amongCovariates = "categorical bias-curve "
 		namesNoBaseline = "control competing event-name estimator primary prior variance-ratio " +
 			"visit at crossover outcome-model source-model arm-model u-model v-model " +
 			"label units title treatment-name control-name population intercurrent-events"

@@ -3,6 +3,7 @@ package trial_test
 import (
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -100,4 +101,29 @@ analyses:
 	f.rows[0]["age"] = "99"
 	f.save()
 	f.isRefused("age")
+}
+
+func TestTheBaselineVisitIsDescribedForEveryDose(t *testing.T) {
+	f := &lockFolder{T: t, dir: t.TempDir(), rows: syntheticPatients()}
+	for k := 0; k < 40; k += 4 {
+		f.rows[k]["arm"] = "H"
+	}
+	f.save()
+	f.write("long.csv", longScores(16))
+	f.write("trial.yaml", `ecx-plan: 1
+common: {file: d.csv, join: [long.csv], id: id, source: study=A, arm: arm, visit: week, outcome: score, baseline: 0}
+analyses:
+  - {name: a, where: [PARAMCD=A], doses: [T, H], estimator: [ancova]}
+  - {name: b, where: [PARAMCD=B], doses: [T, H], estimator: [ancova]}
+`)
+
+	columns := kit.Must(f.plan().Run(t.Context())).Baseline.Columns
+	if len(columns) != 2 {
+		t.Fatalf("described %+v, want each parameter's baseline", columns)
+	}
+	for _, c := range columns {
+		if c.Column != "score at 0" || slices.Max(c.Missing) > 0 {
+			t.Errorf("%s is missing for %v", c.Column, c.Missing)
+		}
+	}
 }

@@ -130,13 +130,18 @@ func (l *long) findVisits(record *Record) (*Schedule, error) {
 	for range names {
 		l.rows = append(l.rows, slices.Repeat([]int{-1}, len(l.First)))
 	}
-	for _, row := range rows {
-		if place := placeOf[codes[row]]; place >= 0 {
-			if earlier := l.rows[place][l.Patient[row]]; earlier >= 0 {
-				return nil, l.errTwoRows(names[place], earlier, row)
-			}
-			l.rows[place][l.Patient[row]] = row
+
+	// The patients of other arms have their outcomes too, since a trial's table of baselines describes every dose.
+	for row, patient := range l.Patient {
+		if patient < 0 || codes[row] < 0 || placeOf[codes[row]] < 0 {
+			continue
 		}
+
+		place := placeOf[codes[row]]
+		if earlier := l.rows[place][patient]; earlier >= 0 && !l.unwanted[patient] {
+			return nil, l.errTwoRows(names[place], earlier, row)
+		}
+		l.rows[place][patient] = row
 	}
 
 	schedule := &Schedule{Names: names, Column: l.visit.Name(), long: l}
