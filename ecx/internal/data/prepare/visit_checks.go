@@ -103,7 +103,7 @@ func (s *Selection) refuseCopyOfVisit(k int) error {
 	const fewestPatients = 10
 
 	outcome := s.analysed(s.Schedule.Outcomes[k])
-	var x, y []float64
+	x, y := make([]float64, 0, len(outcome)), make([]float64, 0, len(outcome))
 	for _, covariate := range s.covariates {
 		x, y = x[:0], y[:0]
 		for i, value := range s.analysed(covariate) {
