@@ -284,24 +284,3 @@ func TestThinCompletionsAreWarnedOf(t *testing.T) {
 	v.y[1][0]++
 	kit.Between(t, "its weight", 120*(treatedMean(v.study())-treatedMean(steep)), 1, 15)
 }
-
-// BenchmarkVisits goes from a wide frame to the default's interval, at the last of six visits or at all of them.
-func BenchmarkVisits(b *testing.B) {
-	for _, patients := range []int{1000, 10_000, 100_000} {
-		n := ecx.Sizes{Treated: patients * 4 / 10, Control: patients * 2 / 10, External: patients * 4 / 10}
-		data, columns := newVisitTrial(n, 6).frame()
-
-		b.Run(fmt.Sprint("last/", patients), func(b *testing.B) {
-			b.ReportAllocs()
-			for b.Loop() {
-				kit.Must(kit.Must(ecx.NewStudy(data, columns)).Estimate(ecx.Options{}))
-			}
-		})
-		b.Run(fmt.Sprint("all/", patients), func(b *testing.B) {
-			b.ReportAllocs()
-			for b.Loop() {
-				kit.Must(kit.Must(ecx.NewStudy(data, columns)).OverVisits(b.Context(), ecx.Options{}))
-			}
-		})
-	}
-}

@@ -42,15 +42,25 @@ func sixVisits(patients int) (*frame.Frame, ecx.Columns) {
 	}
 }
 
-// BenchmarkMMRM goes from a long frame to the last visit's interval, as R's mmrm and df_1d do.
-func BenchmarkMMRM(b *testing.B) {
+// BenchmarkVisits goes from a long frame to the last visit's interval, as R's mmrm and df_1d do, or to those of
+// all the visits. For the default, half of the controls are taken as external.
+func BenchmarkVisits(b *testing.B) {
 	for _, patients := range []int{1000, 10_000, 100_000} {
-		b.Run(fmt.Sprint(patients), func(b *testing.B) {
-			data, columns := sixVisits(patients)
-			b.ReportAllocs()
-			for b.Loop() {
-				kit.Must(kit.Must(ecx.NewStudy(data, columns)).Estimate(ecx.Options{Comparator: ecx.MMRM}))
-			}
-		})
+		data, trial := sixVisits(patients)
+		data = kit.Must(data.Derive("source", func(r frame.Row) float64 { return math.Mod(r.Float("id"), 4) }))
+		hybrid := trial
+		hybrid.Source = ecx.Level("source", "1", "2", "3")
+
+		run := func(name string, columns ecx.Columns, analyse func(*ecx.Study)) {
+			b.Run(fmt.Sprint(name, "/", patients), func(b *testing.B) {
+				b.ReportAllocs()
+				for b.Loop() {
+					analyse(kit.Must(ecx.NewStudy(data, columns)))
+				}
+			})
+		}
+		run("mmrm", trial, func(s *ecx.Study) { kit.Must(s.Estimate(ecx.Options{Comparator: ecx.MMRM})) })
+		run("default", hybrid, func(s *ecx.Study) { kit.Must(s.Estimate(ecx.Options{})) })
+		run("all", hybrid, func(s *ecx.Study) { kit.Must(s.OverVisits(b.Context(), ecx.Options{})) })
 	}
 }
