@@ -81,8 +81,12 @@ func (p *plan) controls() sample.Group {
 // refuseNegative is for a ratio of means, which says nothing of an outcome that can have either sign.
 func (s *Study) refuseNegative() error {
 	negative := s.sample.NegativeRows()
-	if len(negative) == 0 {
+	switch {
+	case len(negative) == 0:
 		return nil
+	case s.columns.Visits.Change:
+		return fmt.Errorf("a change from baseline in %q can be negative, and a ratio of means needs an outcome that "+
+			"never is; use the difference, or the outcome itself (Visits.Change, --change)", s.summary.Outcome)
 	}
 
 	first := slices.MinFunc(negative, func(i, j int) int { return s.frameRows[i] - s.frameRows[j] })

@@ -88,5 +88,9 @@ func (s *Study) strataFor(o Options) ([][]int, error) {
 		return nil, errors.New("a margin does not say what each patient's binary outcome would have been in the " +
 			"other arm, so it has no randomization test; test the margin by the interval, and no effect by permutation")
 	}
+
+	if err := s.schedule.CheckConstant(o.Strata); err != nil {
+		return nil, err
+	}
 	return prepare.Strata(s.data, s.strataOrOwn(o.Strata), s.sample, s.frameRows)
 }

@@ -58,7 +58,7 @@ type option struct {
 func (r *Result) options() []option {
 	const notRead, needsFWL = "no estimator here reads it", "no estimator here finds b by the fwl fit"
 	given, o := r.Options, r.Study.withDefaults(r.Options)
-	u, outcome := r.uses(o), given.OutcomeModel
+	u, outcome, v := r.uses(o), given.OutcomeModel, r.Study.schedule
 
 	// A learner that an estimator sets aside may be the very one that it fits.
 	fitsLearner := u.outcomeLearner ||
@@ -86,6 +86,8 @@ func (r *Result) options() []option {
 			"number of replicates (Options.Replicates, --replicates)", "there is no bootstrap"},
 		{len(given.CommonSlopes) > 0, o.Comparator == MMRM,
 			"choice of common slopes (Options.CommonSlopes, --common-slopes)", "mmrm is not among the estimators"},
+		{given.Drift != 0, v != nil && v.Crossover < len(v.Names)-1,
+			"drift of b (Options.Drift, --drift)", "no visit comes after the crossover"},
 		{given.PowerAt != 0, r.Posterior != nil,
 			"effect for the power (Options.PowerAt, --power-at)", "there is no prior"},
 	}

@@ -376,3 +376,35 @@ func BenchmarkReadLong(b *testing.B) {
 		})
 	}
 }
+
+func TestAnOutcomeThatDescribesThePatientIsWarnedOf(t *testing.T) {
+	data := frameOfLines(withLongColumn(longLines(false), "died", func(line string) string {
+		return fmt.Sprint(line[strings.Index(line, ",")-1] % 2)
+	})...)
+	columns := longColumns()
+	kit.Lacks(t, fmt.Sprint(kit.Must(ecx.NewStudy(data, columns)).Summary().Warnings), "from one visit to another")
+
+	columns.Outcome = "died"
+	kit.Contains(t, fmt.Sprint(kit.Must(ecx.NewStudy(data, columns)).Summary().Warnings),
+		`No patient's "died" changes from one visit to another`)
+}
+
+func TestOptionsThatALongFileCannotServeAreNamed(t *testing.T) {
+	lines := withLongColumn(longLines(false), "stage", func(line string) string { return fmt.Sprint(len(line) % 2) })
+	columns := longColumns()
+	_, err := ecx.NewStudy(frameOfLines(edited(lines, ",E,", "Baseline", "Day 0")...), columns)
+	kit.Fails(t, err, `none of the external controls has an outcome at the baseline "Baseline"`)
+
+	columns.Visits.Change, columns.Visits.Crossover = true, "Week 16"
+	study := kit.Must(ecx.NewStudy(frameOfLines(lines...), columns))
+	_, err = study.Estimate(ecx.Options{RandomizationTest: 99, Strata: []string{"Stage"}})
+	kit.Fails(t, err, `"stage" varies within a patient`)
+	_, err = study.Estimate(ecx.Options{Scale: ecx.RiskRatio})
+	kit.Fails(t, err, "a change from baseline", "--change")
+
+	const unused = "no visit comes after the crossover"
+	kit.Contains(t, fmt.Sprint(kit.Must(study.Estimate(ecx.Options{Drift: 1})).Warnings), unused)
+	columns.Visits.Crossover, columns.Visits.At = "Week 8", "Week 8"
+	study = kit.Must(ecx.NewStudy(frameOfLines(lines...), columns))
+	kit.Lacks(t, fmt.Sprint(kit.Must(study.Estimate(ecx.Options{Drift: 1})).Warnings), unused)
+}

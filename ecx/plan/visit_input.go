@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -50,6 +51,11 @@ func (r Runner) intercurrent(p *Plan) (*frame.Frame, error) {
 // addIntercurrent gives the input its intercurrent events, less those of the external patients who were not chosen.
 func (r Runner) addIntercurrent(p *Plan, in *input) error {
 	list, err := r.intercurrent(p)
+	if errors.Is(err, fault.ErrNoRows) {
+		in.add(warning("no-intercurrent", "%s has a header and no rows, so no patient has an intercurrent event; "+
+			"check that it is complete.", p.IntercurrentFile))
+		err = nil
+	}
 	if err == nil && list != nil && (r.ExternalIDs != nil || p.ExternalIDs != "") {
 		everyone, c := in.unfiltered[0], in.columns
 		if len(in.unfiltered) > 1 {

@@ -112,3 +112,13 @@ func TestEventsAreNamedInEitherLayout(t *testing.T) {
 		t.Errorf("got the events %v, with %q", s.Events, s.Coding)
 	}
 }
+
+func TestAListOfEventsMayHaveNone(t *testing.T) {
+	p := adamPlan(adamFiles(t, 100, 40, "TC"))
+	p.IntercurrentFile = kit.Write(t, "ice.csv", "USUBJID,AVISIT\n")
+	study, findings, err := plan.Runner{}.Study(p)
+	kit.Contains(t, fmt.Sprint(kit.Must(findings, err)), "no patient has an intercurrent event")
+	if seen := study.Summary().Attendance.Visits[1].Seen; seen != (ecx.Sizes{Treated: 18, Control: 20}) {
+		t.Errorf("saw %v", seen)
+	}
+}

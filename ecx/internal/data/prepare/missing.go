@@ -162,6 +162,12 @@ func (s *Selection) refuseMissing(column *frame.Column, count Count, everyone sa
 			g = sample.Trial
 		}
 
+		if v := s.Schedule; v != nil && column == v.baseline {
+			return fmt.Errorf("none of the %s has an outcome at the baseline %s. If it has another name there, give "+
+				"it one in every source; if not, do without a baseline (Visits.Baseline, --baseline)",
+				g, say.Quote(v.Baseline))
+		}
+
 		remedy := "supply it for them"
 		if !s.isOfOutcome(column) {
 			remedy += ", or leave it out of the analysis"

@@ -29,7 +29,39 @@ func (s *Selection) checkVisits() error {
 			return err
 		}
 	}
+	s.checkOutcomeVaries()
 	return s.checkLongRows()
+}
+
+// checkOutcomeVaries warns of a long frame's outcome that describes the patient, as one joined from their list does.
+func (s *Selection) checkOutcomeVaries() {
+	const fewestRepeats = 20
+
+	if s.Schedule.long == nil {
+		return
+	}
+
+	var repeats int
+	for _, patient := range s.FrameRows {
+		first := -1
+		for _, rows := range s.Schedule.long.rows {
+			switch row, outcome := rows[patient], s.Schedule.long.Outcome; {
+			case row < 0 || outcome.Missing(row):
+			case first < 0:
+				first = row
+			case !sameValue(outcome, first, row):
+				return
+			default:
+				repeats++
+			}
+		}
+	}
+
+	if repeats >= fewestRepeats {
+		s.Record.Warn("constant-outcome", "No patient's %q changes from one visit to another. If it is measured once, "+
+			"a patient who lacks a visit's row wrongly counts as lacking it: analyse one row for each patient, with "+
+			"no visits (Visits.Column, --visit).", s.Outcome.Name())
+	}
 }
 
 // leaveOut says how to do without a visit.

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
@@ -42,6 +43,18 @@ type Schedule struct {
 	baseline *frame.Column
 	// long is nil for a wide frame.
 	long *long
+	// varying has, by folded name, why each column that varies within a patient was left behind.
+	varying map[string]error
+}
+
+// CheckConstant refuses a column that was left behind, since it varies within a patient. The schedule may be nil.
+func (v *Schedule) CheckConstant(columns []string) error {
+	for _, name := range columns {
+		if v != nil && v.varying[fold.Name(name)] != nil {
+			return v.varying[fold.Name(name)]
+		}
+	}
+	return nil
 }
 
 // WithoutRows is a copy that does not hold on to a long frame, for a study to keep.

@@ -57,7 +57,7 @@ func (s *Selection) readLong(record *Record) (*Schedule, []*frame.Column, error)
 	if err != nil {
 		return nil, nil, err
 	}
-	columns, err := l.describePatients(record)
+	columns, err := l.describePatients(schedule, record)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -259,13 +259,14 @@ func (l *long) errTwoRows(visit string, first, second int) error {
 
 // describePatients gives, with one row for each patient, every column that does not vary within one.
 // It is an error if a column that the study reads does.
-func (l *long) describePatients(record *Record) (columns []*frame.Column, err error) {
+func (l *long) describePatients(schedule *Schedule, record *Record) (columns []*frame.Column, err error) {
 	needed := append(slices.Clone(l.Used), l.Optional(l.Columns.Cluster))
 	for _, name := range l.Columns.StratifiedBy {
 		needed = append(needed, l.Optional(name))
 	}
 
 	var varying []string
+	schedule.varying = map[string]error{}
 	for _, column := range l.data.Columns() {
 		isNeeded := slices.Contains(needed, column)
 		if column == l.Outcome || column == l.visit || (suspect.RecordFlag(column.Name()) && !isNeeded) {
@@ -281,7 +282,7 @@ func (l *long) describePatients(record *Record) (columns []*frame.Column, err er
 		case isNeeded:
 			return nil, err
 		default:
-			varying = append(varying, column.Name())
+			varying, schedule.varying[fold.Name(column.Name())] = append(varying, column.Name()), err
 		}
 	}
 

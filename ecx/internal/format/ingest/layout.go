@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/data/suspect"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
@@ -110,7 +111,7 @@ func (l *Layout) Notes() []string {
 
 // ErrNoRows is the error for a table that has only its header.
 func (l *Layout) ErrNoRows() error {
-	return fmt.Errorf("there are no rows under the header on line %d; check that the file is complete", l.HeaderLine)
+	return fmt.Errorf("%w on line %d; check that the file is complete", fault.ErrNoRows, l.HeaderLine)
 }
 
 // NamedWidth is the number of columns up to the last that has a name.

@@ -10,6 +10,9 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
+// ErrNoRows matches the error for a table that has only its header.
+var ErrNoRows = errors.New("there are no rows under the header")
+
 // ErrOptions matches every error that this package makes. Package ecx exports it.
 var ErrOptions = errors.New("invalid options")
 
