@@ -34,10 +34,9 @@ type courseWorld struct {
 // completersWorld has those who completed the antidepressant trial. The treated then leave when they
 // do badly, and the controls a little more often when they do well. The logit is not linear in either.
 func completersWorld(t *testing.T) courseWorld {
-	courses := coursesOf(t, "antidepressant.csv", "PATIENT", "VISIT", "CHANGE", []string{"4", "5", "6", "7"},
-		func(r kit.Record) (string, []float64) {
-			return "all", []float64{(r.Float("BASVAL") - 18) / 5, vec.Indicator(r["GENDER"] == "F")}
-		})["all"]
+	courses := depressionCourses(t, func(r kit.Record) (string, []float64) {
+		return "all", []float64{(r.Float("BASVAL") - 18) / 5, vec.Indicator(r["GENDER"] == "F")}
+	})["all"]
 
 	return courseWorld{
 		name: "antidepressant", effects: [4]float64{-1, -2, -4, -5}, b: 2, drift: 1,
@@ -69,13 +68,12 @@ func responseWorld(t *testing.T) courseWorld {
 
 // opioidWorld has CTN-0051's controls, with their own dropout and gaps.
 func opioidWorld(t *testing.T) courseWorld {
-	courses := coursesOf(t, "ctn_visits.csv", "who", "week", "neg_share", []string{"4", "8", "12", "16"},
-		func(r kit.Record) (string, []float64) {
-			if r["arm"] != "0" || r["injects"] == "" || r["age"] == "" {
-				return "", nil
-			}
-			return r["project"], []float64{r.Float("injects"), r.Float("age"), vec.Indicator(r["is_male"] == "Yes")}
-		})["51"]
+	courses := ctnCourses(t, 4, func(r kit.Record) (string, []float64) {
+		if r["arm"] != "0" {
+			return "", nil
+		}
+		return r["project"], []float64{r.Float("injects"), r.Float("age"), vec.Indicator(r["is_male"] == "Yes")}
+	})["51"]
 	return courseWorld{name: "CTN", courses: courses, effects: [4]float64{0.1, 0.2, 0.25, 0.3}, b: 0.15, drift: 0.05}
 }
 

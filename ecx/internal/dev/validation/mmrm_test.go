@@ -31,24 +31,10 @@ type mmrmWorld struct {
 	controlSpread float64
 }
 
-// readVisits gathers a long file's patients who have every covariate.
-func readVisits(records []kit.Record, id, visit, outcome string, visits, covariates []string) (patients sheet) {
-	place := map[string]int{}
-	for _, r := range records {
-		k := slices.Index(visits, r[visit])
-		if k < 0 || slices.ContainsFunc(covariates, func(name string) bool { return r[name] == "" }) {
-			continue
-		}
-		if _, known := place[r[id]]; !known {
-			patient := vec.Fill(make([]float64, len(visits)), math.NaN())
-			for _, name := range covariates {
-				patient = append(patient, r.Float(name))
-			}
-			place[r[id]], patients = len(patients), append(patients, patient)
-		}
-		if r[outcome] != "" {
-			patients[place[r[id]]][k] = r.Float(outcome)
-		}
+// sheetOf has a row for each course: its outcomes, and then its covariates.
+func sheetOf(courses []course) (patients sheet) {
+	for _, c := range courses {
+		patients = append(patients, slices.Concat(c.y, c.x))
 	}
 	return patients
 }
@@ -107,14 +93,16 @@ func TestLongMMRMTails(t *testing.T) {
 	kit.Long(t)
 	const trials = 4000
 
-	depressed := slices.DeleteFunc(readVisits(kit.Records(t, kit.Shared(t, "data/visits/antidepressant.csv")),
-		"PATIENT", "VISIT", "CHANGE", []string{"4", "5", "6", "7"}, []string{"BASVAL"}), floats.HasNaN)
+	depressed := slices.DeleteFunc(sheetOf(depressionCourses(t, func(r kit.Record) (string, []float64) {
+		return "all", []float64{r.Float("BASVAL")}
+	})["all"]), floats.HasNaN)
 	byArm := mmrmWorld{patients: depressed, visits: 4, effect: -3, dropsOut: true}
 	unequal := mmrmWorld{patients: depressed, visits: 4, effect: -3, dropsOut: true, controlSpread: 1.5}
 
 	// These patients keep their own dropout and gaps, and their outcome is a share that is often 0 or 1.
-	opioid := mmrmWorld{visits: 3, patients: readVisits(kit.Records(t, kit.Shared(t, "data/visits/ctn_visits.csv")),
-		"who", "week", "neg_share", []string{"4", "8", "12"}, []string{"age", "injects"})}
+	opioid := mmrmWorld{visits: 3, patients: sheetOf(ctnCourses(t, 3, func(r kit.Record) (string, []float64) {
+		return "all", []float64{r.Float("age"), r.Float("injects")}
+	})["all"])}
 
 	for _, c := range []struct {
 		name              string

@@ -60,25 +60,38 @@ func coursesOf(
 	return groups
 }
 
-// ctnWorld has the share of negative urine tests up to week 12, which about four in ten of the trial's controls lack.
-func ctnWorld(t *testing.T) visitWorld {
-	groups := coursesOf(t, "ctn_visits.csv", "who", "week", "neg_share", []string{"4", "8", "12"},
+// ctnCourses have the share of negative urine tests at the first few visits, of those with every covariate.
+func ctnCourses(t *testing.T, visits int, describe func(kit.Record) (string, []float64)) map[string][]course {
+	return coursesOf(t, "ctn_visits.csv", "who", "week", "neg_share", []string{"4", "8", "12", "16"}[:visits],
 		func(r kit.Record) (string, []float64) {
-			if r["arm"] != "0" || r["injects"] == "" {
+			if r["injects"] == "" || r["age"] == "" {
 				return "", nil
 			}
-			return r["project"], []float64{r.Float("age"), vec.Indicator(r["is_male"] == "Yes"), r.Float("injects")}
+			return describe(r)
 		})
+}
+
+// depressionCourses have the change in the Hamilton score at four visits.
+func depressionCourses(t *testing.T, describe func(kit.Record) (string, []float64)) map[string][]course {
+	return coursesOf(t, "antidepressant.csv", "PATIENT", "VISIT", "CHANGE", []string{"4", "5", "6", "7"}, describe)
+}
+
+// ctnWorld has the share of negative urine tests up to week 12, which about four in ten of the trial's controls lack.
+func ctnWorld(t *testing.T) visitWorld {
+	groups := ctnCourses(t, 3, func(r kit.Record) (string, []float64) {
+		if r["arm"] != "0" {
+			return "", nil
+		}
+		return r["project"], []float64{r.Float("age"), vec.Indicator(r["is_male"] == "Yes"), r.Float("injects")}
+	})
 	return visitWorld{name: "CTN", trial: groups["51"], external: groups["27"]}
 }
 
-// depressionWorld has the change in the Hamilton score at four visits.
-// The trial had no external controls, so those who took the drug stand in for them.
+// depressionWorld is of a trial that had no external controls, so those who took the drug stand in for them.
 func depressionWorld(t *testing.T) visitWorld {
-	groups := coursesOf(t, "antidepressant.csv", "PATIENT", "VISIT", "CHANGE", []string{"4", "5", "6", "7"},
-		func(r kit.Record) (string, []float64) {
-			return r["THERAPY"], []float64{r.Float("BASVAL"), vec.Indicator(r["GENDER"] == "F")}
-		})
+	groups := depressionCourses(t, func(r kit.Record) (string, []float64) {
+		return r["THERAPY"], []float64{r.Float("BASVAL"), vec.Indicator(r["GENDER"] == "F")}
+	})
 	return visitWorld{name: "antidepressant", trial: groups["PLACEBO"], external: groups["DRUG"]}
 }
 
