@@ -5,16 +5,13 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
 )
 
 // TestEqualJointly is [TestEqual] for estimates that share strata or clusters, whose W is that of their q differences
 // from the first. With clusters all the variances come from the same few errors. W is then taken as Hotelling's T²,
-// with the fewest degrees of freedom ν that any estimate has:
-//
-//	F = W (ν − q + 1) / (ν q),  on q and ν − q + 1
+// with the fewest degrees of freedom that any estimate has.
 func TestEqualJointly(effects []infer.Interval, covariance [][]float64, clustered bool) (FTest, error) {
 	q, nu := len(effects)-1, math.Inf(1)
 	for _, e := range effects {
@@ -29,18 +26,12 @@ func TestEqualJointly(effects []infer.Interval, covariance [][]float64, clustere
 		}
 	}
 
-	var factor mat.Cholesky
-	var solved mat.VecDense
-	residualDF := nu - float64(q) + 1
-	if (clustered && residualDF < 1) || !factor.Factorize(ofDifferences) ||
-		factor.SolveVecTo(&solved, differences) != nil {
+	w, err := waldOf(differences, ofDifferences)
+	switch {
+	case err != nil || (clustered && nu < float64(q)):
 		return FTest{}, fmt.Errorf("there are too few clusters or patients to compare %d levels; merge some", q+1)
+	case clustered:
+		return w.byHotelling(nu), nil
 	}
-
-	w := wald{statistic: mat.Dot(differences, &solved), q: q}
-	if !clustered {
-		return w.byWelch(effects), nil
-	}
-	f := w.statistic * residualDF / (nu * float64(q))
-	return FTest{F: f, DF: q, ResidualDF: residualDF, P: distuv.F{D1: float64(q), D2: residualDF}.Survival(f)}, nil
+	return w.byWelch(effects), nil
 }

@@ -3,8 +3,6 @@ package diagnose
 import (
 	"errors"
 
-	"gonum.org/v1/gonum/stat/distuv"
-
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/design"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/estimator"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
@@ -15,9 +13,7 @@ import (
 // TestSteadyB tests that b is the same at the visits up to a crossover, of which there must be at least two.
 //
 // The Wald statistic W is that of b's q changes from one visit to the next. With the corrected variance it is
-// taken as Hotelling's T², whose ν is the harmonic mean of their degrees of freedom:
-//
-//	F = W (ν − q + 1) / (ν q),  on q and ν − q + 1
+// taken as Hotelling's T², whose ν is the harmonic mean of their degrees of freedom.
 func TestSteadyB(fits *nuisance.Fitter, plan *infer.Plan) (FTest, error) {
 	bs, err := estimator.BsUpToCrossover(fits, &plan.Plan)
 	if err != nil {
@@ -41,15 +37,12 @@ func TestSteadyB(fits *nuisance.Fitter, plan *infer.Plan) (FTest, error) {
 		w, err = newWald(c, changes)
 	})
 
-	q, nu := float64(w.q), 1/w.meanInverseDF
+	nu := 1 / w.meanInverseDF
 	switch {
-	case err != nil || nu < q:
+	case err != nil || nu < float64(w.q):
 		return FTest{}, errors.New("too few of the trial's controls were seen, or their outcomes do not change")
 	case w.meanInverseDF == 0:
 		return w.chiSquared(), nil
 	}
-
-	residualDF := nu - q + 1
-	f := w.statistic * residualDF / (nu * q)
-	return FTest{F: f, DF: w.q, ResidualDF: residualDF, P: distuv.F{D1: q, D2: residualDF}.Survival(f)}, nil
+	return w.byHotelling(nu), nil
 }

@@ -39,9 +39,7 @@ func TestZero(b infer.Interval) FTest {
 // TestSlopes tests that all of θ but its intercepts is zero, that is, that b(X) is constant.
 //
 // The Wald statistic of the q slopes is W = θ′ Cov⁻¹ θ. With the plain sandwich it is
-// chi-squared. With the corrected one it is taken as Hotelling's T² with ν degrees of freedom:
-//
-//	F = W (ν − q + 1) / (ν q),  on q and ν − q + 1
+// chi-squared. With the corrected one it is taken as Hotelling's T².
 func TestSlopes(s *sample.Sample, models estimator.Models, method infer.SEMethod) (FTest, error) {
 	slopes := slices.DeleteFunc(models.Theta.Entries(), func(e estimator.Entry) bool { return !e.IsSlope })
 	if len(slopes) == 0 {
@@ -72,14 +70,11 @@ func TestSlopes(s *sample.Sample, models estimator.Models, method infer.SEMethod
 	// A variance rests on a row's fourth power and a covariance on two squares,
 	// so under normal covariates the whole matrix has more freedom than its diagonal.
 	nu := 3 * (q + 1) / (2 * (q + 2)) / w.meanInverseDF
-	residualDF := nu - q + 1
-	if residualDF < 1 {
+	if nu < q {
 		return FTest{}, fmt.Errorf("there are too few trial controls for %d slopes; name fewer covariates for b(X)",
 			len(slopes))
 	}
-
-	f := w.statistic * residualDF / (nu * q)
-	return FTest{F: f, DF: len(slopes), ResidualDF: residualDF, P: distuv.F{D1: q, D2: residualDF}.Survival(f)}, nil
+	return w.byHotelling(nu), nil
 }
 
 // TestEqualBs tests that several sources have the same weighted b, by each one's difference from the best known.
@@ -195,19 +190,36 @@ func newWald(c *infer.Correction, quantities []design.Quantity) (wald, error) {
 	for k, q := range quantities {
 		estimates.SetVec(k, q.Value)
 	}
-	var factor mat.Cholesky
-	var solved mat.VecDense
-	if !factor.Factorize(c.Covariances(quantities)) || factor.SolveVecTo(&solved, estimates) != nil {
-		return wald{}, mat.ErrSingular
+	w, err := waldOf(estimates, c.Covariances(quantities))
+	if err != nil {
+		return w, err
 	}
 
-	w := wald{statistic: mat.Dot(estimates, &solved), q: len(quantities)}
 	for _, r := range quantities {
 		if df := c.Uncertainty(r).DF; df > 0 {
 			w.meanInverseDF += 1 / df / float64(w.q)
 		}
 	}
 	return w, nil
+}
+
+func waldOf(estimates *mat.VecDense, covariance mat.Symmetric) (wald, error) {
+	var factor mat.Cholesky
+	var solved mat.VecDense
+	if !factor.Factorize(covariance) || factor.SolveVecTo(&solved, estimates) != nil {
+		return wald{}, mat.ErrSingular
+	}
+	return wald{statistic: mat.Dot(estimates, &solved), q: estimates.Len()}, nil
+}
+
+// byHotelling takes W as Hotelling's T² with ν degrees of freedom, which must be at least q:
+//
+//	F = W (ν − q + 1) / (ν q),  on q and ν − q + 1
+func (w wald) byHotelling(nu float64) FTest {
+	q := float64(w.q)
+	df := nu - q + 1
+	f := w.statistic * df / (nu * q)
+	return FTest{F: f, DF: w.q, ResidualDF: df, P: distuv.F{D1: q, D2: df}.Survival(f)}
 }
 
 // chiSquared is the test in large samples.
