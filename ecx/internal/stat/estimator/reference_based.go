@@ -26,10 +26,10 @@ type keptEffect struct {
 	visit  int
 	share  float64
 	sample *sample.Sample
-	*Estimate
+	est    *Estimate
 }
 
-func (k keptEffect) effect() float64 { return k.Psi1 - k.Psi0 }
+func (k keptEffect) effect() float64 { return k.est.Psi1 - k.est.Psi0 }
 
 // referenceBased is an estimator under one of the assumptions of Carpenter, Roger and Kenward (Journal of
 // Biopharmaceutical Statistics, 2013). With t_j its effect at visit j if outcomes are missing at random, K the
@@ -61,7 +61,7 @@ func referenceBased(f Func, fits *nuisance.Fitter, plan *Plan) (*Estimate, error
 		if err != nil {
 			return nil, err
 		}
-		kept = append(kept, keptEffect{visit: j, share: share, sample: at.Sample, Estimate: est})
+		kept = append(kept, keptEffect{visit: j, share: share, sample: at.Sample, est: est})
 	}
 
 	last := kept[len(kept)-1]
@@ -69,14 +69,14 @@ func referenceBased(f Func, fits *nuisance.Fitter, plan *Plan) (*Estimate, error
 	est.Psi1, est.PerDrift, est.Completers = own.Psi1-last.effect(), 0, last.share
 	for _, k := range kept {
 		est.Psi1 += k.share * k.effect()
-		est.PerDrift += k.share * k.PerDrift
-		if k.Estimate != own {
-			est.Models.Others = slices.Concat(est.Models.Others, k.Models.Outcome, k.Models.Others)
+		est.PerDrift += k.share * k.est.PerDrift
+		if k.est != own {
+			est.Models.Others = slices.Concat(est.Models.Others, k.est.Models.Outcome, k.est.Models.Others)
 		}
 	}
 
 	est.Influence = diluted(s, own, kept, func(e *Estimate) influenceOfMeans { return e.Influence })
-	if !slices.ContainsFunc(kept, func(k keptEffect) bool { return k.PluginInfluence == nil }) {
+	if !slices.ContainsFunc(kept, func(k keptEffect) bool { return k.est.PluginInfluence == nil }) {
 		est.PluginInfluence = diluted(s, own, kept, func(e *Estimate) influenceOfMeans { return e.PluginInfluence })
 	}
 	return &est, nil
@@ -111,7 +111,7 @@ func diluted(s *sample.Sample, own *Estimate, kept []keptEffect, of func(*Estima
 			if k.visit == s.Completion.Visit {
 				c -= c1
 			}
-			terms = append(terms, visitTerm{k.sample, of(k.Estimate)(c, -c)})
+			terms = append(terms, visitTerm{k.sample, of(k.est)(c, -c)})
 		}
 		return sumOfVisits(terms...)
 	}
