@@ -21,9 +21,7 @@ func (s *Study) attendance() *Attendance {
 
 	a := &Attendance{
 		At: r.Names[r.At], Column: s.schedule.Column, Baseline: s.schedule.Baseline, Change: s.columns.Visits.Change,
-	}
-	if r.Crossover >= 0 {
-		a.Crossover = r.Names[r.Crossover]
+		Crossover: s.crossoverVisit(),
 	}
 
 	// From the last visit back, so that it is known who is seen later.

@@ -3,7 +3,6 @@ package ecx
 import (
 	"slices"
 
-	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
@@ -33,11 +32,8 @@ func (s *Study) setTrialTermsApart(p *plan) error {
 }
 
 // trialCovariates names the covariates behind the trial's own terms in a plan.
-func (s *Study) trialCovariates(p *plan) (names []string) {
-	for _, j := range slices.Concat(p.resolved.TrialTerms.Outcome, p.resolved.TrialTerms.Arm) {
-		names = vec.Union(names, s.sample.Terms[j].Covariate)
-	}
-	return names
+func (s *Study) trialCovariates(p *plan) []string {
+	return s.covariatesOf(slices.Concat(p.resolved.TrialTerms.Outcome, p.resolved.TrialTerms.Arm))
 }
 
 // trialCovariateWarnings say if an estimator that adjusts for covariates has left out the trial's own.

@@ -7,8 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// ErrNoLogLinearFit says that the log-linear equations could not be solved.
-var ErrNoLogLinearFit = errors.New("the log-linear equations have no solution")
+var errNoLogLinearFit = errors.New("the log-linear equations have no solution")
 
 // Poisson solves X'W(Y - exp(X coef)) = 0 by Newton's method, for any Y that is never negative and not all 0.
 // It writes the fitted values to mean, using eta as work space.
@@ -24,7 +23,7 @@ func Poisson(p Problem, mean, eta []float64) (*Fit, error) {
 		events, total = floats.Dot(p.W, p.Y), floats.Sum(p.W)
 	}
 	if !(events > 0) {
-		return nil, ErrNoLogLinearFit
+		return nil, errNoLogLinearFit
 	}
 
 	// At a flat start the rank does not depend on the response.
@@ -52,7 +51,7 @@ func Poisson(p Problem, mean, eta []float64) (*Fit, error) {
 			return f, nil
 		}
 	}
-	return nil, ErrNoLogLinearFit
+	return nil, errNoLogLinearFit
 }
 
 // climbPoisson takes the step, halving it until the likelihood rises from the given one, and returns the new one.

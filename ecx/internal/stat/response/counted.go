@@ -7,7 +7,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/num/glm"
-	"github.com/ecxstats/go-ecx/ecx/internal/num/survival"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 )
@@ -79,8 +78,7 @@ func (r *Counted) Supply(s *sample.Sample, work *sample.Workspace) error {
 	return checkCompleted(s)
 }
 
-// slopesOf gives the covariates of a source's two models. They need as many
-// patients with an event for each slope as a Cox model does, and otherwise there are none.
+// slopesOf gives the covariates of a source's two models. Their cases are the patients with an event.
 func (r *Counted) slopesOf(s *sample.Sample, source sample.Run, count []float64) [][]float64 {
 	if r.Crude {
 		return nil
@@ -90,11 +88,10 @@ func (r *Counted) slopesOf(s *sample.Sample, source sample.Run, count []float64)
 	for i := source.Rows.Start; i < source.Rows.End; i++ {
 		withEvent += s.Weights()[i] * vec.Indicator(count[i] > 0)
 	}
-	terms := s.IndependentIn(source.Rows, vec.Sequence(len(s.X)))
-	if withEvent < survival.HitsPerCoefficient*float64(len(terms)) {
-		return nil
+	if x := covariatesIn(s, source.Rows); canBear(withEvent, len(x)) {
+		return x
 	}
-	return s.Columns(terms)
+	return nil
 }
 
 // A logLinear is a model of one source, with an intercept for each of its runs and the slopes of x.
@@ -127,9 +124,7 @@ func (m logLinear) fit(mean, y, weight []float64) error {
 
 	weighted := slices.DeleteFunc(vec.Sequence(rows.Len()), func(k int) bool { return weight[rows.Start+k] == 0 })
 	problem := glm.Problem{Y: m.work.Gather(rows.Of(y), weighted), W: m.work.Gather(rows.Of(weight), weighted)}
-	for _, column := range design {
-		problem.X = append(problem.X, m.work.Gather(column, weighted))
-	}
+	problem.X = m.work.GatherColumns(design, weighted)
 	fit, err := glm.Log.Fit(problem, nil, m.work.Zeros(len(weighted)), m.work.Zeros(len(weighted)))
 	if err != nil {
 		return err

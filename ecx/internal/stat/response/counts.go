@@ -133,8 +133,7 @@ func (r *Counted) review(completed *sample.Sample, s *prepare.Selection) {
 	var crude []string
 	for _, source := range completed.TrialAndSources() {
 		exposure := source.Rows.Of(r.Exposure)
-		canMatter := floats.Min(exposure) < floats.Max(exposure) &&
-			completed.IndependentIn(source.Rows, vec.Sequence(len(completed.X))) != nil
+		canMatter := floats.Min(exposure) < floats.Max(exposure) && len(covariatesIn(completed, source.Rows)) > 0
 		if canMatter && len(r.slopesOf(completed, source, r.Count)) == 0 {
 			crude = append(crude, source.String())
 		}

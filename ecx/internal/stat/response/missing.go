@@ -130,19 +130,27 @@ func readIncomplete(s *prepare.Selection) (Reading, error) {
 	}
 	s.Record = observed.Record
 
-	// For the checks of the covariates, a missing outcome takes the least observed value.
-	values, least := reading.Recorded, slices.Min(reading.Recorded)
-	y, recorded := make([]float64, len(s.FrameRows)), make([]float64, len(s.FrameRows))
+	values, y := reading.Recorded, vec.Fill(make([]float64, len(s.FrameRows)), math.NaN())
 	for i, row := range s.FrameRows {
-		y[i], recorded[i] = math.NaN(), least
 		if !s.Outcome.Missing(row) {
-			y[i], recorded[i], values = values[0], values[0], values[1:]
+			y[i], values = values[0], values[1:]
 		}
 	}
 
-	reading.Response, reading.Recorded = &Incomplete{Y: y}, recorded
+	reading.Response, reading.Recorded = &Incomplete{Y: y}, forChecks(y, reading.Recorded)
 	reading.Review = func(completed *sample.Sample) { reviewIncomplete(completed, &s.Record) }
 	return reading, nil
+}
+
+// forChecks is y as the checks of the covariates take it, with the least outcome that was seen for a missing one.
+func forChecks(y, seen []float64) []float64 {
+	filled, least := slices.Clone(y), slices.Min(seen)
+	for i, value := range y {
+		if math.IsNaN(value) {
+			filled[i] = least
+		}
+	}
+	return filled
 }
 
 func reviewIncomplete(s *sample.Sample, record *prepare.Record) {

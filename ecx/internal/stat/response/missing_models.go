@@ -8,7 +8,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/num/glm"
-	"github.com/ecxstats/go-ecx/ecx/internal/num/survival"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 )
@@ -34,7 +33,7 @@ type groupModel struct {
 // modelsOf gives the model of the outcome's mean, and that of being observed.
 func modelsOf(s *sample.Sample, g sample.Run, y, observed []float64) (ofMean, ofChance groupModel) {
 	source := s.SourceOf(g).Rows
-	x := s.Columns(s.IndependentIn(source, vec.Sequence(len(s.X))))
+	x := covariatesIn(s, source)
 	return groupModel{sample: s, y: y, link: s.Family.Link, x: x, own: g, wider: source},
 		groupModel{sample: s, y: observed, link: glm.LogOdds, x: x, own: g, wider: g.Rows}
 }
@@ -92,14 +91,12 @@ func (m groupModel) cases(g sample.Run) float64 {
 }
 
 // sharesSlopesWith lists the groups to which the slopes are fitted, the model's own first, or is nil if there are none.
-// They need as many cases for each slope as a Cox model does.
 func (m groupModel) sharesSlopesWith() []sample.Run {
-	needed := survival.HitsPerCoefficient * float64(len(m.x))
 	groups, cases := []sample.Run{m.own}, m.cases(m.own)
-	if cases == 0 || needed == 0 {
+	if cases == 0 || len(m.x) == 0 {
 		return nil
 	}
-	if cases >= needed {
+	if canBear(cases, len(m.x)) {
 		return groups
 	}
 
@@ -108,7 +105,7 @@ func (m groupModel) sharesSlopesWith() []sample.Run {
 			groups, cases = append(groups, g), cases+more
 		}
 	}
-	if cases >= needed {
+	if canBear(cases, len(m.x)) {
 		return groups
 	}
 	return nil
@@ -148,12 +145,9 @@ func (m groupModel) fit() (groupFit, error) {
 		}
 	}
 
-	problem := glm.Problem{Y: vec.Gather(m.y, fitted)}
+	problem := glm.Problem{X: sample.Heap.GatherColumns(design, fitted), Y: vec.Gather(m.y, fitted)}
 	if s.HasWeights() {
 		problem.W = vec.Gather(s.Weights(), fitted)
-	}
-	for _, column := range design {
-		problem.X = append(problem.X, vec.Gather(column, fitted))
 	}
 
 	var err error

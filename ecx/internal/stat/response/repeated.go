@@ -2,7 +2,6 @@ package response
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"sync"
 
@@ -42,10 +41,7 @@ func (r *Repeated) AtVisit(k int) *Repeated {
 // Subset implements [Response].
 func (r *Repeated) Subset(rows []int) Response {
 	subset := *r
-	subset.Y = make([][]float64, len(r.Y))
-	for j, y := range r.Y {
-		subset.Y[j] = vec.Gather(y, rows)
-	}
+	subset.Y = sample.Heap.GatherColumns(r.Y, rows)
 	return &subset
 }
 
@@ -127,7 +123,7 @@ func sourcesWithMissing(s *sample.Sample, y []float64) []sample.Run {
 // above or below 0, and a ratio of any size.
 func keepLikeOutcomes(s *sample.Sample) {
 	for _, run := range runsWithMissing(s, s.Completion.Recorded) {
-		seen := slices.DeleteFunc(slices.Clone(run.Rows.Of(s.Completion.Recorded)), math.IsNaN)
+		seen := seenOf(run.Rows.Of(s.Completion.Recorded))
 		if !vec.Varies(seen) {
 			vec.Fill(run.Rows.Of(s.Y), seen[0])
 			vec.Fill(run.Rows.Of(s.Completion.Predicted), seen[0])

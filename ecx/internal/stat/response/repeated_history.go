@@ -8,7 +8,6 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/ecxstats/go-ecx/ecx/internal/num/glm"
-	"github.com/ecxstats/go-ecx/ecx/internal/num/survival"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 )
@@ -43,10 +42,9 @@ func newHistory(s *sample.Sample, source sample.Rows, visits [][]float64, work *
 	h := &history{sample: s, work: work}
 	h.sortRows(source, visits)
 
-	h.weights = work.Gather(s.Weights(), h.order)
+	h.weights, h.y = work.Gather(s.Weights(), h.order), work.GatherColumns(visits, h.order)
 	low, high := math.Inf(1), math.Inf(-1)
 	for _, y := range visits {
-		h.y = append(h.y, work.Gather(y, h.order))
 		for _, value := range source.Of(y) {
 			if !math.IsNaN(value) {
 				low, high = min(low, value), max(high, value)
@@ -60,9 +58,7 @@ func newHistory(s *sample.Sample, source sample.Rows, visits [][]float64, work *
 		h.intercepts = append(h.intercepts, work.Zeros(source.Len()))
 		vec.Fill(h.arms[1].Of(h.intercepts[1]), 1)
 	}
-	for _, column := range s.Columns(s.IndependentIn(source, vec.Sequence(len(s.X)))) {
-		h.slopes = append(h.slopes, work.Gather(column, h.order))
-	}
+	h.slopes = work.GatherColumns(covariatesIn(s, source), h.order)
 
 	h.width = []int{len(h.slopes)}
 	for j := 1; j < len(visits); j++ {
@@ -107,11 +103,6 @@ func (h *history) sortRows(source sample.Rows, visits [][]float64) {
 // overlap is the rows that two runs of them share.
 func overlap(a, b sample.Rows) sample.Rows {
 	return sample.Rows{Start: max(a.Start, b.Start), End: min(a.End, b.End)}
-}
-
-// canBear reports whether a model has enough cases for its slopes. They need as many as a Cox model's do.
-func canBear(cases float64, slopes int) bool {
-	return cases >= survival.HitsPerCoefficient*float64(slopes)
 }
 
 // design is that of the source's linear model on H_j. With too few cases it keeps only the latest outcome, which
@@ -168,9 +159,7 @@ func (h *history) withGapsFilled(j int) []float64 {
 	if len(seen) < followed.Len() {
 		p := glm.Problem{Y: values, W: h.work.Gather(h.weights, seen)}
 		x := h.design(floats.Sum(p.W), j-1)
-		for _, column := range x {
-			p.X = append(p.X, h.work.Gather(column, seen))
-		}
+		p.X = h.work.GatherColumns(x, seen)
 
 		h.predict(filled, glm.Linear(p, h.work.Scratch(len(seen))), x, followed)
 		for _, i := range seen {

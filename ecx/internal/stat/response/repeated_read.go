@@ -23,15 +23,7 @@ func readRepeated(s *prepare.Selection) (Reading, error) {
 	}
 	r := &Repeated{Names: schedule.Names, Y: y, At: schedule.At, Crossover: schedule.Crossover}
 
-	// For the checks of the covariates, a missing outcome takes the least observed value.
-	least := slices.Min(seenOf(y...))
-	reading.Response, reading.Recorded = r, slices.Clone(y[r.At])
-	for i, value := range reading.Recorded {
-		if math.IsNaN(value) {
-			reading.Recorded[i] = least
-		}
-	}
-
+	reading.Response, reading.Recorded = r, forChecks(y[r.At], seenOf(y...))
 	reading.Review = func(completed *sample.Sample) {
 		s.Record.Describe("Missed visits: patients who drop out are kept, and their outcomes are completed from " +
 			"the group, the covariates and the earlier outcomes.")
@@ -119,7 +111,7 @@ func withOneLargeWeight(s *sample.Sample) (names []string) {
 // withoutSlopes names the sources with dropout whose last regression, which has the fewest cases, lacks slopes.
 func (r *Repeated) withoutSlopes(s *sample.Sample) (names []string) {
 	for _, source := range sourcesWithMissing(s, r.Y[r.At]) {
-		slopes := len(s.IndependentIn(source.Rows, vec.Sequence(len(s.X))))
+		slopes := len(covariatesIn(s, source.Rows))
 		for j := range r.At {
 			if vec.Varies(seenOf(source.Rows.Of(r.Y[j]))) {
 				slopes++

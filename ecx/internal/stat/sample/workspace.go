@@ -76,6 +76,15 @@ func (w *Workspace) Gather(values []float64, rows []int) []float64 {
 	return vec.GatherTo(w.Scratch(len(rows)), values, rows)
 }
 
+// GatherColumns is [Workspace.Gather] for each of some columns.
+func (w *Workspace) GatherColumns(columns [][]float64, rows []int) [][]float64 {
+	gathered := make([][]float64, len(columns))
+	for j, column := range columns {
+		gathered[j] = w.Gather(column, rows)
+	}
+	return gathered
+}
+
 // Scaled is c × a.
 func (w *Workspace) Scaled(c float64, a []float64) []float64 {
 	return floats.ScaleTo(w.Scratch(len(a)), c, a)

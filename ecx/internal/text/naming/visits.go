@@ -47,8 +47,8 @@ func visitColumn(s ecx.Summary) string {
 	return cmp.Or(lookUp(s.Labels, s.Attendance.Column), s.Attendance.Column, "visit")
 }
 
-// PlaceOf is that of a visit among a study's, or -1.
-func PlaceOf(s ecx.Summary, visit string) int {
+// placeOf is that of a visit among a study's, or -1.
+func placeOf(s ecx.Summary, visit string) int {
 	if s.Attendance == nil {
 		return -1
 	}
@@ -58,7 +58,7 @@ func PlaceOf(s ecx.Summary, visit string) int {
 // Analysed has the counts at the visit that is analysed. They are zero in a study without visits.
 func Analysed(s ecx.Summary) ecx.VisitCount {
 	if s.Attendance != nil {
-		if k := PlaceOf(s, s.Attendance.At); k >= 0 {
+		if k := placeOf(s, s.Attendance.At); k >= 0 {
 			return s.Attendance.Visits[k]
 		}
 	}
@@ -77,7 +77,7 @@ func Unseen(s ecx.Summary) ecx.Sizes {
 // AfterCrossover reports whether the trial's controls have taken the treatment by the visit that is analysed.
 func AfterCrossover(s ecx.Summary) bool {
 	a := s.Attendance
-	return a != nil && a.Crossover != "" && PlaceOf(s, a.At) > PlaceOf(s, a.Crossover)
+	return a != nil && a.Crossover != "" && placeOf(s, a.At) > placeOf(s, a.Crossover)
 }
 
 // Dropout names what a result assumes of those who dropped out. It is "" in a study without visits.
