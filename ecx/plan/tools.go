@@ -39,8 +39,8 @@ func (p *Plan) tools() (asked, usual []Tool) {
 	for tool, isAsked := range map[Tool]bool{
 		PriorSensitivity:   p.Sensitivity,
 		KaplanMeier:        p.Time != "" && len(p.Strata) > 0,
-		OverVisits:         p.Curves && p.Time == "",
-		Curves:             (p.Curves && p.Time != "") || p.CurveTimes != nil,
+		OverVisits:         p.Curves && p.hasVisits(),
+		Curves:             (p.Curves && !p.hasVisits()) || p.CurveTimes != nil,
 		MissingSensitivity: p.MissingShifts != nil,
 		Diagnostics:        p.Diagnostics,
 		BiasCurve:          p.BiasCurve != "",
