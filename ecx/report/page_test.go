@@ -123,8 +123,9 @@ func TestSaveInGivesEachAnalysisItsOwnFile(t *testing.T) {
 	again := save(report.Options{}, compare(t, trial.Named("elsewhere/pbc.csv"), columns, ecx.Options{}, ecx.MD))
 
 	kit.Near(t, "files", float64(len(kit.Must(os.ReadDir(dir)))), float64(len(paths)), 0)
-	name := regexp.MustCompile(`report-death_2y-[0-9a-f]{12}\.html$`)
-	if slices.Index(paths, again) != 0 || !name.MatchString(again) {
+
+	// It had this name before Columns had visits, counts, strata or clusters.
+	if slices.Index(paths, again) != 0 || filepath.Base(again) != "report-death_2y-53de969c70db.html" {
 		t.Errorf("the first analysis went to %s, and then to %s", paths[0], again)
 	}
 }

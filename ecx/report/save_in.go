@@ -7,7 +7,9 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
+	"reflect"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx"
@@ -66,9 +68,7 @@ func fileName(options Options, comparisons []*ecx.Comparison) string {
 
 // identify writes down all that makes a result what it is.
 func identify(w io.Writer, r *ecx.Result, dataHash string) {
-	columns := r.Study.Columns()
-	columns.Visits.Intercurrent = nil // it would print as an address, and the data's hash has what it set aside
-	fmt.Fprintf(w, "%s %#v %q\n", dataHash, columns, r.Study.Summary().Labels)
+	fmt.Fprintf(w, "%s %s %q\n", dataHash, spell(r.Study.Columns()), r.Study.Summary().Labels)
 	fmt.Fprintf(w, "%q %q %q %q %v\n", r.Label, r.Estimator, r.Options.Bias, r.Settings(), r.Options.PowerAt)
 
 	// A tilt, a known b(X) and the strata's values show only in the numbers. These are
@@ -78,4 +78,21 @@ func identify(w io.Writer, r *ecx.Result, dataHash string) {
 	if r.Randomization != nil {
 		fmt.Fprintln(w, say.Fixed(r.Randomization.P, 6))
 	}
+}
+
+// spelledIfSet are the fields of [ecx.Columns] that have no part in the name of a study without them.
+// Any new field belongs here, or it would rename every report.
+var spelledIfSet = []string{"Exposure", "Visits", "TrialCovariates", "StratifiedBy", "Cluster"}
+
+// spell writes the columns in Go's syntax.
+func spell(columns ecx.Columns) string {
+	columns.Visits.Intercurrent = nil // it would print as an address, and the data's hash has what it set aside
+
+	var fields []string
+	for field, value := range reflect.ValueOf(columns).Fields() {
+		if !value.IsZero() || !slices.Contains(spelledIfSet, field.Name) {
+			fields = append(fields, fmt.Sprintf("%s:%#v", field.Name, value))
+		}
+	}
+	return "ecx.Columns{" + strings.Join(fields, ", ") + "}"
 }
