@@ -75,8 +75,9 @@ analyses:
 
   # An outcome at several visits.
   # - name: repeated
-  #   outcome: OUTCOME_COLUMN
-  #   visit: VISIT_COLUMN           # in a file with a row for each patient and visit
+  #   join: [VISITS.csv]            # with a row for each patient and visit
+  #   outcome: VALUE_COLUMN
+  #   visit: VISIT_COLUMN
   #   at: Week 24                   # the visit that is tested
   #   baseline: Baseline            # its outcome is a covariate, and is locked
 

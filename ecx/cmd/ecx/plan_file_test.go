@@ -88,11 +88,19 @@ func TestANewPlanPassesItsCheckOnceFilledIn(t *testing.T) {
 	invoke(t, "", "plan new trial.yaml").refused(t, exitBadUsage, "already exists")
 	invoke(t, "", "plan check trial.yaml").refused(t, exitBadData, "trial.yaml:16: file: there is no file PATIENTS.csv")
 
+	visits := "id,visit,score\n"
+	for i, r := range kit.Records(t, data) {
+		for k, visit := range []string{"Baseline", "Week 12", "Week 24"} {
+			visits += fmt.Sprintf("%s,%s,%d\n", r["id"], visit, i*i%(17+6*k))
+		}
+	}
+	kit.Must(0, os.WriteFile("VISITS.csv", []byte(visits), 0o600))
+
 	filled := strings.NewReplacer(
 		"PATIENTS.csv", data, "ID_COLUMN", "id", "SOURCE_COLUMN=TRIAL", "randomized=1", "ARM_COLUMN=TREATED", "arm=1",
 		"CONTROL", "0", "COVARIATE_1", "age", "COVARIATE_2", "bili", "OUTCOME_COLUMN", "death",
 		"SUBGROUP_COLUMN", "sex", "TIME_COLUMN", "time", "STATUS_COLUMN=EVENT", "death=1", "LOW, HIGH", "1",
-		"# external: ", "# External: ", "# join: ", "# Join: ",
+		"VALUE_COLUMN", "score", "VISIT_COLUMN", "visit", "# external: ", "# External: ", "# join: ", "# Join: ",
 	).Replace(string(kit.Must(os.ReadFile("trial.yaml"))))
 
 	for _, text := range []string{filled, uncommented(filled)} {
