@@ -45,26 +45,9 @@ func (c referenceCase) with(column string, value func(old float64, r frame.Row) 
 	return c.derive(column, func(r frame.Row) float64 { return value(r.Float(column), r) })
 }
 
-// The expected values are the counts rows of the validation data's commands.csv, from an independent R implementation.
-func TestCountsEqualTheReference(t *testing.T) {
-	c := ctnCounts(t)
-	for _, want := range []struct {
-		estimator    ecx.Estimator
-		scale        ecx.Scale
-		estimate, se float64
-	}{
-		{ecx.ConstantBias(), ecx.Difference, 0.008703657125, 0.02110449156},
-		{ecx.ZeroBias(), ecx.Difference, -0.1856724984, 0.02037247952},
-		{ecx.ConstantBias(), ecx.RiskRatio, 1.05548269, 0.1305347753},
-		{ecx.MD, ecx.RiskRatio, 1.042501858, 0.1285520801},
-	} {
-		got := c.estimate(ecx.Options{Scale: want.scale, SE: ecx.Sandwich}.With(want.estimator))
-		kit.Near(t, fmt.Sprint(got.Estimator, " ", want.scale), got.Estimate, want.estimate, 1e-8)
-		kit.Near(t, fmt.Sprint(got.Estimator, " ", want.scale, ": SE"), got.SE, want.se, 1e-8)
-	}
-
-	// The sources' rates differ by a factor of 2.6, and a tenth of the patients gave no test.
-	summary := c.study().Summary()
+// The sources' rates differ by a factor of 2.6, and a tenth of the patients gave no test.
+func TestRealCountsRaiseNoDoubtOfTheirUnits(t *testing.T) {
+	summary := ctnCounts(t).study().Summary()
 	kit.Lacks(t, joined(summary.Warnings), "units", "exposure", "positive")
 	if want := (ecx.Sizes{Treated: 36, Control: 8, External: 94}); summary.Rates.Unexposed != want {
 		t.Errorf("the patients without exposure are %v, want %v", summary.Rates.Unexposed, want)

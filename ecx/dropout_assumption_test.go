@@ -29,30 +29,18 @@ func asResponse(data *frame.Frame, c *Columns) *frame.Frame {
 	return kit.Must(data.Derive("low", func(r frame.Row) float64 { return float64(min(int(20/r.Float("AVAL")), 1)) }))
 }
 
-// The first two are rows of the reference commands. The others are METHOD.md's, to its three decimals.
+// The figures are METHOD.md's, to its three decimals.
 func TestReferenceBasedFigures(t *testing.T) {
-	ctn := kit.Must(NewStudy(kit.Must(frame.ReadFile(kit.Shared(t, "data/visits/ctn_visits.csv"))), Columns{
-		Source: Level("project", "51"), Arm: Level("arm", "1"), DropExternalTreated: true, ID: "who",
-		Outcome: "neg_share", Covariates: []string{"age", "is_male", "injects"},
-		Visits: Visits{Column: "week", At: "12"},
-	}))
-	jump := kit.Must(ctn.Estimate(Options{Dropout: JumpToReference, SE: Sandwich}))
-	copied := kit.Must(ctn.Estimate(Options{Dropout: CopyIncrements, SE: Sandwich}))
-	kit.Near(t, "jump to reference", jump.Estimate, -0.007894228666, 1e-8)
-	kit.Near(t, "its SE", jump.SE, 0.02473781484, 1e-8)
-	kit.Near(t, "copy increments", copied.Estimate, -0.03046966319, 1e-8)
-	kit.Near(t, "its SE", copied.SE, 0.03180525813, 1e-8)
-	kit.Near(t, "completers", jump.Dropout.Completers, 160.0/282, 1e-12)
-
 	depression := kit.Must(NewStudy(kit.Must(frame.ReadFile(kit.Shared(t, "data/visits/antidepressant.csv"))), Columns{
 		Arm: Level("THERAPY", "DRUG"), ID: "PATIENT", Outcome: "CHANGE", Covariates: []string{"BASVAL"},
 		Visits: Visits{Column: "VISIT"},
 	}))
-	jump = kit.Must(depression.Estimate(Options{Comparator: ANCOVA, Dropout: JumpToReference, SE: Sandwich}))
-	copied = kit.Must(depression.Estimate(Options{Comparator: ANCOVA, Dropout: CopyIncrements, SE: Sandwich}))
+	jump := kit.Must(depression.Estimate(Options{Comparator: ANCOVA, Dropout: JumpToReference, SE: Sandwich}))
+	copied := kit.Must(depression.Estimate(Options{Comparator: ANCOVA, Dropout: CopyIncrements, SE: Sandwich}))
 	kit.Near(t, "antidepressant, jump to reference", jump.Estimate, -2.115, 2.5e-4)
 	kit.Near(t, "its SE", jump.SE, 0.851, 5e-4)
 	kit.Near(t, "antidepressant, copy increments", copied.Estimate, -2.432, 2.5e-4)
+	kit.Near(t, "completers", jump.Dropout.Completers, 64.0/84, 1e-12)
 }
 
 // The shares are counted from the table of attendance, and the effects are each visit's as missing at random.

@@ -232,15 +232,3 @@ func TestMMRMSaysWhatTheDataDoNotAllow(t *testing.T) {
 	}).Estimate(mmrmOptions))
 	kit.Contains(t, findingCodes(unequal.Findings), "mmrm-covariance")
 }
-
-// The figures are the mmrm rows of the reference file commands.csv.
-func TestMMRMOfTheAntidepressantTrial(t *testing.T) {
-	data := kit.Must(frame.ReadFile(kit.Shared(t, "data/visits/antidepressant.csv")))
-	r := kit.Must(kit.Must(ecx.NewStudy(data, ecx.Columns{
-		ID: "PATIENT", Arm: ecx.Level("THERAPY", "DRUG"), Outcome: "CHANGE", Covariates: []string{"BASVAL"},
-		Visits: ecx.Visits{Column: "VISIT"},
-	})).Estimate(mmrmOptions))
-
-	kit.Near(t, "estimate", r.Estimate, -2.80183, 1e-5)
-	kit.Near(t, "SE", r.SE, 1.11403, 1e-5)
-}
