@@ -111,7 +111,8 @@ func TestSitesUnderAnotherName(t *testing.T) {
 	}).deriveText("ward", func(r frame.Row) string { return "w" + r.Text("randomized") })
 
 	err := c.withOnly("ward").refusal(ecx.Options{})
-	kit.Fails(t, err, "different sites or studies, leave it out", `only the external data have "w2", "w3", "w4"`)
+	kit.Fails(t, err, "different sites or studies, make it a covariate of the trial alone",
+		`only the external data have "w2", "w3", "w4"`)
 }
 
 func TestTermsWithMissingValues(t *testing.T) {

@@ -40,7 +40,8 @@ func TestAPlanTakesTheExposureAsPartOfTheOutcome(t *testing.T) {
   scale: ratio
 analyses:
 `
-	path := kit.Write(t, "plan.yaml", common+"  - name: rate\n    subgroups: [inherit]\n  - name: mean\n    exposure: []\n")
+	path := kit.Write(t, "plan.yaml",
+		common+"  - name: rate\n    subgroups: [inherit]\n  - name: mean\n    exposure: []\n")
 	kit.Contains(t, invoke(t, "", "plan run", path).stdout,
 		"Rate ratio of infections", "Ratio of means of infections", "X-linked")
 

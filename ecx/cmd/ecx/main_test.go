@@ -146,14 +146,14 @@ func TestExitCodes(t *testing.T) {
 		invoke(t, "", line).refused(t, exitBadUsage, want)
 	}
 	for line, want := range map[string]string{
-		"analyze absent.csv" + pbcColumns:                    "absent.csv",
-		analyzePBC + "--covariates agee":                     `did you mean "age"`,
-		changed(analyzePBC, "--arm arm=0"):                   "--drop-external-treated",
-		analyzePBC + "--missing refuse":                      "line 298",
-		analyzePBC + "--where sex=x":                         `no value "x"`,
-		analyzePBC + "--report absent/r.html":                "cannot write",
-		changed(analyzePBC, "--outcome edema --scale ratio"): "binary outcome",
-		"notebook run absent.ipynb":                          "absent.ipynb",
+		"analyze absent.csv" + pbcColumns:                         "absent.csv",
+		analyzePBC + "--covariates agee":                          `did you mean "age"`,
+		changed(analyzePBC, "--arm arm=0"):                        "--drop-external-treated",
+		analyzePBC + "--missing refuse":                           "line 298",
+		analyzePBC + "--where sex=x":                              `no value "x"`,
+		analyzePBC + "--report absent/r.html":                     "cannot write",
+		changed(analyzePBC, "--outcome edema --scale odds-ratio"): "binary outcome",
+		"notebook run absent.ipynb":                               "absent.ipynb",
 	} {
 		invoke(t, "", line).refused(t, exitBadData, want)
 	}

@@ -120,7 +120,8 @@ func outcomeFlags(flags *pflag.FlagSet, p *plan.Plan) {
 }
 
 func visitFlags(flags *pflag.FlagSet, p *plan.Plan) {
-	flags.StringVar(&p.Visit, "visit", "", "the `COL` that names the visit, in a file with a row for each patient and visit")
+	flags.StringVar(&p.Visit, "visit", "",
+		"the `COL` that names the visit, in a file with a row for each patient and visit")
 	flags.StringSliceVar(&p.VisitColumns, "visit-columns", nil,
 		"the outcome's `COLS` in order, in a file with a column for each visit; in place of --outcome")
 	flags.StringVar(&p.At, "at", "", "the `VISIT` to analyse (default the last)")

@@ -93,7 +93,7 @@ func TestATrialAloneSaysNothingOfExternalControls(t *testing.T) {
 func TestHelpIsGroupedByQuestion(t *testing.T) {
 	help := invoke(t, "", "analyze --help").stdout
 	first, _, _ := strings.Cut(help, "Which patients?")
-	wantSame(t, "the examples", strings.Count(first, "ecx analyze datasets/"), 3)
+	wantSame(t, "the examples", strings.Count(first, "ecx analyze datasets/"), 4)
 	wantSame(t, "the first flags", strings.Fields(strings.Join(
 		regexp.MustCompile(`(?m)^ {6}--\S+`).FindAllString(first, -1), " ")),
 		[]string{"--source", "--arm", "--outcome", "--covariates", "--estimator", "--report"})

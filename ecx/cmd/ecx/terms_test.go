@@ -86,7 +86,8 @@ func TestSitesAsACovariate(t *testing.T) {
 
 	// The sources are named as their sites are.
 	o := analyze("SITEGR1=701,703,704,705,708")
-	o.refused(t, exitBadData, `"SITEID" determines the source`, "different sites or studies, leave it out",
+	o.refused(t, exitBadData, `"SITEID" determines the source`,
+		"different sites or studies, make it a covariate of the trial alone (--trial-covariates)",
 		`only the external data have "706", "707", "709"`)
 	kit.Lacks(t, o.stderr, `" of "`, "same units")
 
