@@ -86,7 +86,7 @@ func (r *Result) options() []option {
 			"number of replicates (Options.Replicates, --replicates)", "there is no bootstrap"},
 		{len(given.CommonSlopes) > 0, o.Comparator == MMRM,
 			"choice of common slopes (Options.CommonSlopes, --common-slopes)", "mmrm is not among the estimators"},
-		{given.Drift != 0, v != nil && v.Crossover < len(v.Names)-1,
+		{given.Drift != 0, v == nil || v.Crossover < len(v.Names)-1,
 			"drift of b (Options.Drift, --drift)", "no visit comes after the crossover"},
 		{given.PowerAt != 0, r.Posterior != nil,
 			"effect for the power (Options.PowerAt, --power-at)", "there is no prior"},

@@ -158,15 +158,18 @@ func (t *trialReport) Estimands() (all []estimand) {
 		}
 
 		for k, a := range first.Attributes(first.Options) {
-			var stated, missing, known []string
+			var stated, missing, known, knownByDose []string
 			for _, dose := range doses {
 				own := dose.Attributes(dose.Options)[k]
 				stated, missing, known =
 					vec.Union(stated, own.Stated), vec.Union(missing, own.Missing), vec.Union(known, own.Known)
+				knownByDose = append(knownByDose, dose.Result.Dose+": "+own.Known)
 			}
 
 			if len(known) > 1 && a.Name == treatment {
 				known = []string{dosesInWords(doses)}
+			} else if len(known) > 1 {
+				known = knownByDose
 			}
 			e.Attributes = append(e.Attributes, attribute{a.Name, strings.TrimSpace(strings.Join(stated, "\n")),
 				strings.TrimSpace(strings.Join(missing, " ")), strings.Join(known, " ")})

@@ -104,6 +104,9 @@ func eventsInWords(r *ecx.Result) string {
 	}
 
 	text, whom := "The analysis takes each patient's arm and outcomes as the data record them, and sets none aside.", ""
+	if crossover(s) != "" {
+		text = "No outcome is set aside for a listed event."
+	}
 	if naming.Analysed(s).DroppedOut.Total() > 0 {
 		whom = "drop out"
 	}
@@ -130,8 +133,8 @@ func eventsInWords(r *ecx.Result) string {
 	}
 
 	if visit := crossover(s); visit != "" {
-		text += " The trial's controls take the treatment after " + visit + ". For that the strategy is " +
-			"hypothetical: the comparison is with their having stayed on the control."
+		text += " The trial's controls take the treatment after " + visit + ", and their later outcomes are not " +
+			"used. For that the strategy is hypothetical: the comparison is with their having stayed on the control."
 	}
 	return text
 }
@@ -143,16 +146,17 @@ func (s *section) VisitMethods() (paragraphs []string) {
 		return nil
 	}
 
-	visit, unseen := naming.Visit(data, data.Attendance.At), naming.Unseen(data).Total()
+	lacking, where := lackingOutcome(data)
+	visit, unseen := naming.Visit(data, data.Attendance.At), lacking.Total()
 	isCompleted := func(r *ecx.Result) bool { return !isMixedModel(r) }
 	if unseen == 0 {
 		paragraphs = append(paragraphs,
-			"Every patient has an outcome at "+visit+", so nothing is assumed of dropout there.")
+			"Every patient has an outcome at "+where+", so nothing is assumed of dropout there.")
 	} else {
 		paragraphs = append(paragraphs, fmt.Sprintf("Every estimator also makes an assumption about the %d of %d "+
 			"patients who have no outcome at %s, and who stay in the analysis. %s The data cannot test this. "+
 			"It fails if patients left for a reason that foretold their later outcomes and was not recorded.",
-			unseen, data.N.Total(), visit, assumedOfUnseen(s.Primary)))
+			unseen, data.N.Total(), where, assumedOfUnseen(s.Primary)))
 	}
 
 	if unseen > 0 && slices.ContainsFunc(s.Results, isCompleted) {
@@ -217,15 +221,40 @@ func driftInWords(r *ecx.Result) string {
 	return strings.Join(naming.OfDrift(r.Crossover, inUnits), " ")
 }
 
+// lastUsed has each group's counts at the last of its visits that is used. That is the analysed one, except for
+// trial controls who have crossed over.
+func lastUsed(s ecx.Summary) ecx.VisitCount {
+	v := naming.Analysed(s)
+	if naming.AfterCrossover(s) {
+		last := s.Attendance.Visits[naming.PlaceOf(s, s.Attendance.Crossover)]
+		v.Seen.Control, v.SetAside.Control = last.Seen.Control, last.SetAside.Control
+	}
+	return v
+}
+
+// lackingOutcome counts the patients who have none at that visit, and names it.
+func lackingOutcome(s ecx.Summary) (n ecx.Sizes, where string) {
+	if s.Attendance == nil {
+		return n, ""
+	}
+
+	n, where = naming.Unseen(s), naming.Visit(s, s.Attendance.At)
+	if last := crossover(s); last != "" {
+		n.Control = s.N.Control - lastUsed(s).Seen.Control
+		where += " (" + last + " for the trial's controls)"
+	}
+	return n, where
+}
+
 // doubtDropout is for the patients who lack an outcome at the analysed visit.
 func (s *section) doubtDropout() []doubt {
-	unseen, n := naming.Unseen(s.Data), s.Data.N
+	unseen, where := lackingOutcome(s.Data)
 	if unseen.Total() == 0 {
 		return nil
 	}
 
-	fact := "There is no outcome at " + naming.Visit(s.Data, s.Data.Attendance.At) + " for " + outOf(unseen, n) + "."
-	if aside := naming.Analysed(s.Data).SetAside.Total(); aside > 0 {
+	fact := "There is no outcome at " + where + " for " + outOf(unseen, s.Data.N) + "."
+	if aside := lastUsed(s.Data).SetAside.Total(); aside > 0 {
 		fact += fmt.Sprintf(" For %d of them it was set aside after an intercurrent event.", aside)
 	}
 

@@ -59,8 +59,12 @@ func TestThePageSaysWhatIsAssumedOfVisits(t *testing.T) {
 					"of its mean up to Week 8",
 				"Randomization does not protect this estimate. The trial's controls took the treatment after Week 8",
 				"a difference in differences", "Significance is lost if b may drift by",
+				// 48 of the 60 were seen at Week 8.
+				"(Week 8 for the trial's controls) for 16 of 120 treated, 12 of 60 trial controls", "108 of 420",
 			},
-			lacks: []string{"Randomization alone", "Randomization, with", "rests on randomization", "Trial only"},
+			lacks: []string{
+				"Randomization alone", "Randomization, with", "rests on randomization", "Trial only", "sets none aside",
+			},
 		},
 	} {
 		t.Run(name, func(t *testing.T) {

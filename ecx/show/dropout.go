@@ -87,18 +87,23 @@ func dropoutCode(r *ecx.Result) ecx.DropoutAssumption {
 // dropoutNote says what a result assumes of the patients who lack an outcome at its visit.
 func dropoutNote(r *ecx.Result) string {
 	s := summaryOf(r.Study)
+	if n := naming.Analysed(s).SetAside.Total(); n > 0 {
+		return fmt.Sprintf("%s An intercurrent event counts as dropout, which sets aside %s at %s.",
+			assumptionNote(r), say.Count(n, "recorded outcome"), naming.Visit(s, s.Attendance.At))
+	}
+	return assumptionNote(r)
+}
+
+// assumptionNote is that note, without the count of the outcomes that are set aside.
+func assumptionNote(r *ecx.Result) string {
+	s := summaryOf(r.Study)
 	if naming.Unseen(s).Total() == 0 {
 		return ""
 	}
 
-	events := ""
-	if n := naming.Analysed(s).SetAside.Total(); n > 0 {
-		events = fmt.Sprintf(" An intercurrent event counts as dropout, which sets aside %s at %s.",
-			say.Count(n, "recorded outcome"), naming.Visit(s, s.Attendance.At))
-	}
 	if what, isStated := naming.ReferenceBased[r.Options.Dropout]; isStated {
 		return upperFirst(naming.Dropout(r)) + ": treated patients who drop out " + what +
-			". The controls' missing outcomes are taken to be missing at random." + events
+			". The controls' missing outcomes are taken to be missing at random."
 	}
 
 	given := "the group, the covariates and the earlier outcomes"
@@ -106,7 +111,7 @@ func dropoutNote(r *ecx.Result) string {
 		given = "the group and the earlier outcomes"
 	}
 	return "Patients who drop out stay in the analysis. Their outcomes are taken to be missing at random given " +
-		given + "." + events
+		given + "."
 }
 
 // crossoverNote says what the estimates after a crossover rest on.
@@ -128,8 +133,15 @@ func visitNotes(results []*ecx.Result) []string {
 		note := crossoverNote(r.Study.Summary(), r.Crossover.Drift) + " The b here is that mean."
 		return strings.Join(append([]string{note}, naming.OfDrift(r.Crossover, say.Short)...), " ")
 	}
+
+	// Several studies, as in a cross-augmentation, have their own counts, which are in their tables of patients.
+	ofDropout := dropoutNote
+	setAside := func(r *ecx.Result) ecx.Sizes { return naming.Analysed(summaryOf(r.Study)).SetAside }
+	if slices.ContainsFunc(results, func(r *ecx.Result) bool { return setAside(r) != setAside(results[0]) }) {
+		ofDropout = assumptionNote
+	}
 	return attributed(results, slices.Concat(
-		remarks(results, dropoutNote), remarks(results, afterCrossover), remarks(results, mixedModelNote)))
+		remarks(results, ofDropout), remarks(results, afterCrossover), remarks(results, mixedModelNote)))
 }
 
 func anyVisits(results []*ecx.Result) bool {

@@ -273,5 +273,8 @@ func outcomeAtVisit(whole plan.Plan) string {
 	if whole.Change {
 		text = "change from " + whole.Baseline + " in " + text
 	}
+	if whole.Crossover != "" {
+		text += ", crossover after " + whole.Crossover + ", drift " + say.Exact(whole.Drift)
+	}
 	return text + ", dropout " + string(cmp.Or(whole.Dropout, ecx.MissingAtRandom))
 }

@@ -85,6 +85,17 @@ func TestALockCoversTheBaselineVisitAndNoLaterOne(t *testing.T) {
 	f.isRefused("score_at_0")
 }
 
+func TestTheOutlineNamesACrossover(t *testing.T) {
+	f := &lockFolder{T: t, dir: t.TempDir(), rows: syntheticPatients()}
+	f.save()
+	f.write("long.csv", longScores(0))
+	f.write("trial.yaml", strings.Replace(planOfVisits, "{name: mixed, estimator: [mmrm]}",
+		"{name: open, crossover: 8, drift: 0.5}", 1))
+	review := fmt.Sprint(kit.Must(f.plan().Check(t.Context())))
+	kit.Contains(t, review, "crossover after 8, drift 0.5")
+	kit.Lacks(t, review, "was not used")
+}
+
 func TestAWideFileIsLockedByItsBaselineColumn(t *testing.T) {
 	f, _ := lockedBlind(t, `ecx-plan: 1
 common: {file: d.csv, id: id, source: study=A, arm: arm=T, outcome: y, missing-outcome: weight, estimator: [aug-const]}
