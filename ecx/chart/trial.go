@@ -148,7 +148,9 @@ func Analyses(results *trial.Results) *plot.Plot {
 				name += ", " + r.Label
 			}
 			if !isAlike {
-				name, drawn = name+"\n"+shorten(describe(r.Study).contrast(r.Scale), longestLabel), inStandardErrors(r)
+				// In full, a change would leave no room for the outcome and the visit.
+				effect := strings.Replace(describe(r.Study).contrast(r.Scale), "mean change from baseline", "change", 1)
+				name, drawn = name+"\n"+shorten(effect, longestLabel), inStandardErrors(r)
 			}
 			if result.Role == trial.Primary && r == result.Primary {
 				style = 1

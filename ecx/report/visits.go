@@ -226,7 +226,8 @@ func driftInWords(r *ecx.Result) string {
 func lastUsed(s ecx.Summary) ecx.VisitCount {
 	v := naming.Analysed(s)
 	if naming.AfterCrossover(s) {
-		last := s.Attendance.Visits[naming.PlaceOf(s, s.Attendance.Crossover)]
+		a := s.Attendance
+		last := a.Visits[slices.IndexFunc(a.Visits, func(v ecx.VisitCount) bool { return v.Visit == a.Crossover })]
 		v.Seen.Control, v.SetAside.Control = last.Seen.Control, last.SetAside.Control
 	}
 	return v
