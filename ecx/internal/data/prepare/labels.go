@@ -2,14 +2,12 @@ package prepare
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
 	"strings"
 
 	"github.com/ecxstats/go-ecx/ecx/frame"
-	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/store"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
@@ -118,10 +116,6 @@ func (s *Selection) labelKey(typed string) (string, error) {
 			return v.long.visit, nil // the frame of patients no longer has it
 		}
 		return s.data.Column(name)
-	}
-
-	if name, _, _ := strings.Cut(typed, "="); s.Schedule != nil && fold.Name(name) == fold.Name(s.Schedule.Column) {
-		return "", errors.New("a visit takes no label, and is shown as the data name it; rename it there")
 	}
 
 	name := typed
