@@ -64,7 +64,7 @@ func (c Columns) checkExposure() error {
 			"has none; use one of the two", exposure)
 	case c.Event != "" || len(c.Events) > 0:
 		return fault.Options("with %s the outcome is a number of events, so no value of it is the event; "+
-			"name only its column", exposure)
+			"name only its column if it is a count, and otherwise do without the exposure", exposure)
 	case c.MissingOutcome == WeightOutcomes:
 		return fault.Options("a count with %s has no weighting for missing outcomes (WeightOutcomes, "+
 			"--missing-outcome weight); leave that unset, and give each such patient the events and the exposure up "+

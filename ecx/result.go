@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/estimator"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
@@ -96,6 +97,8 @@ type Result struct {
 	fitted           fittedValues
 	kept             *infer.Kept
 	usesTreatedShare bool
+	// trialTerms are empty if the estimator left out the covariates that only the trial has.
+	trialTerms estimator.TrialTerms
 }
 
 // String is one line, such as "aug-const: -0.04 (95% interval -0.106 to 0.024), p = 0.227; 1 warning".
@@ -122,6 +125,9 @@ func (s *session) newResult(p *plan, a *infer.Analysis) *Result {
 		Formula: Formula(a.Formula), VarianceRatio: est.VarianceRatio,
 		Study: s.study, Options: p.given, fitted: newFittedValues(fits.Sample, est),
 		kept: a.Kept, usesTreatedShare: est.UsesTreatedShare,
+	}
+	if usesTrialTerms(a) {
+		r.trialTerms = p.resolved.TrialTerms
 	}
 	r.warn(s.warnings(p, a))
 	r.setIntervals(a)

@@ -35,7 +35,8 @@ func (r *Result) Settings() []Setting {
 		return notUsed
 	}
 
-	outcome, arm := o.OutcomeModel, ifUsed(uses.armModel, o.ArmModel.describe())
+	describe := r.Study.describeModel
+	outcome, arm := o.OutcomeModel, ifUsed(uses.armModel, describe(o.ArmModel, r.trialTerms.Arm))
 	if !uses.outcomeLearner {
 		outcome.Learner = uses.inPlaceOfLearner
 	}
@@ -62,11 +63,11 @@ func (r *Result) Settings() []Setting {
 		{"estimand", string(o.Estimand)},
 		{"scale", string(o.Scale)},
 		{"fit", ifUsed(uses.fit, string(o.Fit))},
-		{"outcome model", ifUsed(uses.outcomeCovariates, outcome.describe())},
-		{"source model", ifUsed(uses.sourceModel, o.SourceModel.describe())},
+		{"outcome model", ifUsed(uses.outcomeCovariates, describe(outcome, r.trialTerms.Outcome))},
+		{"source model", ifUsed(uses.sourceModel, describe(o.SourceModel, nil))},
 		{"arm model", arm},
-		{"U model", ifUsed(uses.residualModels, o.UModel.describe())},
-		{"V model", ifUsed(uses.residualModels, o.VModel.describe())},
+		{"U model", ifUsed(uses.residualModels, describe(o.UModel, nil))},
+		{"V model", ifUsed(uses.residualModels, describe(o.VModel, nil))},
 		{"variance ratio", ifUsed(uses.varianceRatio, ratio)},
 		{"standard error", se},
 		{"level", say.Exact(o.Level)},
@@ -84,6 +85,7 @@ func (r *Result) Settings() []Setting {
 	if r.Study != nil && r.Study.columns.BySource {
 		settings = append(settings, Setting{"sources", "each with its own b"})
 	}
+	settings = append(settings, r.trialCovariateSettings(o, uses)...)
 	settings = append(settings, r.Study.samplingSettings()...)
 	settings = append(settings, r.Study.visitSettings(o)...)
 	settings = append(settings, r.mixedSettings()...)
@@ -155,12 +157,16 @@ func (s *Study) outcomeSettings(row *catalog.Estimator) []Setting {
 	return nil
 }
 
-func (m Model) describe() string {
+func (m Model) learnerName() string {
 	name := fmt.Sprintf("%T", m.Learner)
 	if builtIn, ok := strings.CutPrefix(strings.TrimPrefix(name, "*"), "learn."); ok {
 		name = builtIn + strings.TrimSuffix(strings.TrimPrefix(fmt.Sprintf("%+v", m.Learner), "&"), "{}")
 	}
+	return name
+}
 
+func (m Model) describe() string {
+	name := m.learnerName()
 	switch {
 	case m.InterceptOnly:
 		return name + ", intercept only"

@@ -91,8 +91,9 @@ type Summary struct {
 	Attendance *Attendance `json:"attendance,omitempty"`
 	// WeightedOutcomes counts the analysed patients whose outcome is missing, under [WeightOutcomes].
 	WeightedOutcomes Sizes `json:"weighted_outcomes,omitzero"`
-	// Covariates are those that the models can use.
-	Covariates []string `json:"covariates"`
+	// Covariates are those that the models can use. TrialCovariates are those of them that only the trial has.
+	Covariates      []string `json:"covariates"`
+	TrialCovariates []string `json:"trial_covariates,omitempty"`
 	// Labels and Units are those of [Columns], with the file's own labels, under keys as the frame spells them.
 	Labels map[string]string `json:"labels,omitempty"`
 	Units  map[string]string `json:"units,omitempty"`
@@ -117,6 +118,9 @@ func newSummary(data *frame.Frame, outcome string, s *sample.Sample) Summary {
 	}
 	for _, term := range s.Terms {
 		summary.Covariates = vec.Union(summary.Covariates, term.Covariate)
+		if term.TrialOnly {
+			summary.TrialCovariates = vec.Union(summary.TrialCovariates, term.Covariate)
+		}
 	}
 	for _, source := range s.SourceSizes {
 		summary.Sources = append(summary.Sources, SourceSize(source))
@@ -148,7 +152,7 @@ func (s Summary) clone() Summary {
 	s.Dropped, s.Missing = cloneList(s.Dropped), cloneList(s.Missing)
 	s.Notes, s.Warnings = cloneList(s.Notes), cloneList(s.Warnings)
 	s.FollowUp, s.Sources = s.FollowUp.clone(), slices.Clone(s.Sources)
-	s.Rates = s.Rates.clone()
+	s.Rates, s.TrialCovariates = s.Rates.clone(), slices.Clone(s.TrialCovariates)
 	s.Filtered, s.Findings = slices.Clone(s.Filtered), cloneList(s.Findings)
 	s.Sampling.StratifiedBy = slices.Clone(s.Sampling.StratifiedBy)
 	s.Attendance = s.Attendance.clone()

@@ -3,6 +3,8 @@ package ecx
 import (
 	"slices"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/estimator"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
@@ -31,18 +33,15 @@ func (s *Study) setTrialTermsApart(p *plan) error {
 	return nil
 }
 
-// trialCovariates names the covariates behind the trial's own terms in a plan.
-func (s *Study) trialCovariates(p *plan) []string {
-	return s.covariatesOf(slices.Concat(p.resolved.TrialTerms.Outcome, p.resolved.TrialTerms.Arm))
+func usesTrialTerms(a *infer.Analysis) bool {
+	return a.Estimate.UsesTrialTerms ||
+		slices.ContainsFunc(a.MixedWith, func(other *estimator.Estimate) bool { return other.UsesTrialTerms })
 }
 
 // trialCovariateWarnings say if an estimator that adjusts for covariates has left out the trial's own.
 func (s *session) trialCovariateWarnings(p *plan, a *infer.Analysis) []Finding {
-	names, used := s.study.trialCovariates(p), a.Estimate.UsesTrialTerms
-	for _, other := range a.MixedWith {
-		used = used || other.UsesTrialTerms
-	}
-	if used || names == nil || p.row.Unadjusted {
+	names := s.study.covariatesOf(slices.Concat(p.resolved.TrialTerms.Outcome, p.resolved.TrialTerms.Arm))
+	if usesTrialTerms(a) || names == nil || p.row.Unadjusted {
 		return nil
 	}
 	if s.study.sample.AfterCrossover() {
@@ -50,7 +49,58 @@ func (s *session) trialCovariateWarnings(p *plan, a *infer.Analysis) []Finding {
 			"After the crossover %s does not adjust for %s, which only the trial has, since it compares the "+
 				"treated with the external controls.", p.row.Name, say.List(names))
 	}
+
+	var still string
+	if d := s.study.summary; d.Rates != nil {
+		still = " The trial's models of the rate and the exposure still take every covariate."
+	} else if d.FollowUp != nil || d.Attendance != nil || d.WeightedOutcomes.Total() > 0 {
+		still = " The models that complete the trial's unseen outcomes may still take every covariate."
+	}
 	return warning("trial-covariates-unused",
 		"%s does not adjust for %s, which only the trial has, since it pools the two control groups; "+
-			"the trial's own estimators do, and so does the default for the ATT.", p.row.Name, say.List(names))
+			"the trial's own estimators do, and so does the default for the ATT.%s", p.row.Name, say.List(names), still)
+}
+
+// describeModel names a model's learner and its covariates. own are those of its terms that only the trial has.
+func (s *Study) describeModel(m Model, own []int) string {
+	if s == nil || len(s.summary.TrialCovariates) == 0 || m.InterceptOnly || len(own) > 0 {
+		return m.describe()
+	}
+	if len(m.Covariates) == 0 {
+		return m.learnerName() + " on the shared covariates"
+	}
+
+	m.Covariates = slices.DeleteFunc(slices.Clone(m.Covariates), func(name string) bool {
+		terms, err := s.termsOf([]string{name})
+		shared, _ := s.sample.SplitTrialTerms(terms)
+		return err == nil && shared == nil
+	})
+	m.InterceptOnly = len(m.Covariates) == 0
+	return m.describe()
+}
+
+// trialCovariateSettings say which of the trial's own covariates the result's models have.
+func (r *Result) trialCovariateSettings(o Options, u uses) []Setting {
+	if r.Study == nil || len(r.Study.summary.TrialCovariates) == 0 {
+		return nil
+	}
+
+	var terms []int
+	if u.outcomeCovariates {
+		terms = r.trialTerms.Outcome
+	}
+	if u.armModel && !r.usesTreatedShare {
+		terms = slices.Concat(terms, r.trialTerms.Arm)
+	}
+
+	value := say.ListUpTo(r.Study.covariatesOf(terms), prepare.MaxTerms)
+	switch {
+	case o.row() != nil && o.row().Unadjusted:
+		value = notUsed
+	case len(terms) == 0:
+		value = "left out"
+	case r.Formula == MixedFormula:
+		value += ", in its aug-const part"
+	}
+	return []Setting{{"trial covariates", value}}
 }

@@ -132,3 +132,32 @@ func TestTrialCovariatesAreRefusedWhereTheyCannotBe(t *testing.T) {
 		kit.Fails(t, err, phrase)
 	}
 }
+
+func TestSettingsSayWhichModelsHaveATrialCovariate(t *testing.T) {
+	study := kit.Must(ecx.NewStudy(withOwnBilirubin()))
+	if got := study.Summary().TrialCovariates; !slices.Equal(got, []string{"log(own)"}) {
+		t.Errorf("the trial's covariates are %q", got)
+	}
+
+	both := ecx.Model{Covariates: []string{"age", "log(own)"}}
+	for _, c := range []struct {
+		options            ecx.Options
+		outcome, trialsOwn string
+	}{
+		{ecx.Options{}, "Linear on all covariates", `"log(own)"`},
+		{ecx.Options{OutcomeModel: both}, `Linear on "age", "log(own)"`, `"log(own)"`},
+		{ecx.Options{OutcomeModel: ecx.Model{Covariates: []string{"age"}}}, `Linear on "age"`, "left out"},
+		{ecx.Options{Bias: ecx.ZeroBias()}, "Linear on the shared covariates", "left out"},
+		{ecx.Options{Bias: ecx.ZeroBias(), OutcomeModel: both}, `Linear on "age"`, "left out"},
+	} {
+		settings := kit.Must(study.Estimate(c.options)).Settings()
+		for _, want := range []ecx.Setting{
+			{Name: "outcome model", Value: c.outcome}, {Name: "trial covariates", Value: c.trialsOwn},
+			{Name: "source model", Value: "Logistic on the shared covariates"},
+		} {
+			if !slices.Contains(settings, want) {
+				t.Errorf("%v is not among %v", want, settings)
+			}
+		}
+	}
+}

@@ -58,7 +58,8 @@ func (p Plan) tryCovariates(b *cohort.Baseline) ([]ecx.Finding, error) {
 
 	_, record, err := prepare.Blind(b.Data, rows[cohort.InTrial], rows[cohort.IsExternal], prepare.Columns{
 		Covariates: columnList(p.Covariates, b.Data), TrialCovariates: columnList(p.TrialCovariates, b.Data),
-		Categorical: columnList(p.Categorical, b.Data),
+		Categorical:  columnList(p.Categorical, b.Data),
+		StratifiedBy: columnList(p.StratifiedBy, b.Data), Cluster: p.Cluster,
 	})
 
 	var findings []ecx.Finding

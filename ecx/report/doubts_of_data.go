@@ -111,7 +111,7 @@ func (s *section) doubtChecks() []doubt {
 		fact = "The external controls could not be compared with the trial's patients."
 	case hasControls && s.test(zeroB) == nil:
 		fact = "It could not be tested whether the external controls fared like the trial's."
-	case hasControls && s.test(constantB) == nil && len(s.Data.Covariates) > 0:
+	case hasControls && s.test(constantB) == nil && len(naming.SharedCovariates(s.Data)) > 0:
 		fact = "It could not be tested whether the gap between the two control groups is the same for all patients."
 	default:
 		return nil

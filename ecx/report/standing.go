@@ -12,6 +12,8 @@ import (
 
 // A standing is an analysis's place among the tests of a trial's plan. That decides what its result may claim.
 type standing struct {
+	name string
+
 	// tests is nil if the plan has none, and own is if the analysis is outside their family.
 	tests *trial.Tests
 	own   *trial.Hypothesis
@@ -29,7 +31,8 @@ type standing struct {
 func standingOf(results *trial.Results, r *trial.Result) *standing {
 	tests := results.Testing
 	return &standing{
-		tests: tests, own: tests.Of(r.Name), stoppedAt: tests.StoppedAt(r.Name), isSole: shown.IsSole(results, r),
+		name: r.Name, tests: tests, own: tests.Of(r.Name), stoppedAt: tests.StoppedAt(r.Name),
+		isSole: shown.IsSole(results, r),
 	}
 }
 

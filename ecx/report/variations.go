@@ -62,10 +62,10 @@ func (s *section) judge(variation *section) (holds bool, words string) {
 		return true, fmt.Sprintf("The conclusion holds: %s does not reject %s either.", test, null)
 	case !isShown && rejects(r) && !isReversed(r, v):
 		return true, fmt.Sprintf("Like the unadjusted interval of %s, %s rejects %s. "+
-			"That cannot make up for the plan's test of %[1]s, which failed.", quoted(s.Heading), test, null)
+			"That cannot make up for the plan's test of %[1]s, which failed.", quoted(s.standing.name), test, null)
 	case !isShown:
 		return false, fmt.Sprintf("The result differs: %s rejects %s. "+
-			"That cannot make up for the test of %s, which failed.", test, null, quoted(s.Heading))
+			"That cannot make up for the test of %s, which failed.", test, null, quoted(s.standing.name))
 	case s.Data.Outcome != variation.Data.Outcome && isReversed(r, v):
 		return false, fmt.Sprintf("The conclusion is in doubt: %s rejects %s in the opposite direction, "+
 			"though of another outcome.", test, null)

@@ -165,7 +165,8 @@ func summaryTable(s ecx.Summary) *Table {
 		}
 	}
 	t.dropUniform("In no group")
-	t.Notes = slices.Concat(s.Coding, []string{"Covariates: " + say.ListUpTo(s.Covariates, 100) + "."}, s.Notes)
+	covariates := naming.AllCovariates(s, func(names []string) string { return say.ListUpTo(names, 100) })
+	t.Notes = slices.Concat(s.Coding, []string{"Covariates: " + covariates + "."}, s.Notes)
 	t.Warnings, t.prose = slices.Clone(s.Warnings), true
 
 	// The medians are not counts, so they have no total and no say in which columns are kept.

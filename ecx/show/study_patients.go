@@ -85,10 +85,18 @@ func baselineTable(results *trial.Results) *Table {
 			name += " (" + c.Column + ")"
 		}
 
+		if c.TrialOnly {
+			name += ", in the trial alone"
+		}
+
 		add := func(statistic string, of func(group int) any) {
 			row := []any{statistic}
-			for group := range b.Groups {
-				row = append(row, of(group))
+			for k, group := range b.Groups {
+				if c.TrialOnly && group.Kind == trial.ExternalSource {
+					row = append(row, figures(none))
+				} else {
+					row = append(row, of(k))
+				}
 			}
 			t.addIn(name, row...)
 		}

@@ -143,7 +143,11 @@ func armsNotes(results *trial.Results, doses []*trial.Result) (notes []string) {
 			note += ", the effect in " + who
 		}
 		if note += "."; len(dose.Data.Covariates) > 0 {
-			note += " The analysis's covariates are " + naming.Covariates(dose.Data, dose.Data.Covariates) + "."
+			list := func(names []string) string { return naming.Covariates(dose.Data, names) }
+			note += " The analysis's covariates are " + naming.AllCovariates(dose.Data, list) + "."
+		}
+		if slices.ContainsFunc(r.Findings, func(f ecx.Finding) bool { return f.Code == "trial-covariates-unused" }) {
+			note += " This estimator does not adjust for those of the trial alone."
 		}
 		notes = vec.Union(notes, note)
 	}

@@ -20,6 +20,9 @@ type Characteristic struct {
 	// Analysis is set if the values are one analysis's own, as a baseline score is.
 	Analysis string `json:"analysis,omitempty"`
 
+	// TrialOnly says that it is a covariate of the trial alone, so that no external control is counted.
+	TrialOnly bool `json:"trial_only,omitempty"`
+
 	// N counts the patients who have a value, and Missing the others.
 	N       []int `json:"n"`
 	Missing []int `json:"missing"`

@@ -150,6 +150,9 @@ func (c *checker) checkColumns(k int, whole plan.Plan, b *cohort.Baseline, unmet
 			field.Set(reflect.ValueOf(slices.DeleteFunc(slices.Clone(texts), isUnmet)))
 		}
 	}
+	if isUnmet(whole.Cluster) {
+		whole.Cluster = ""
+	}
 	c.blame(k, &whole, func(one plan.Plan) error { return lent.CheckCovariates(one, b) })
 
 	findings, err := lent.TryCovariates(whole, b)

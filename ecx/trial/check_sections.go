@@ -181,6 +181,7 @@ func (c *checker) checkTesting() {
 	// Each member is put beside the first, as a result with nothing but its hypothesis.
 	var first *ecx.Result
 	var tested []string
+	var firstSampling string
 	for j, name := range t.Family {
 		key := item("testing.family", j)
 		k, members := c.membersOf(name)
@@ -195,13 +196,32 @@ func (c *checker) checkTesting() {
 
 		if o := c.primaries[k]; o.Level != 0 {
 			r := &ecx.Result{Label: name, Study: &ecx.Study{}, Level: o.Level, Alternative: o.Alternative}
-			first = cmp.Or(first, r)
+			if first == nil {
+				first, firstSampling = r, samplingOf(c.wholes[k])
+			}
+			if t.Method == MaxT && samplingOf(c.wholes[k]) != firstSampling {
+				c.refuse(key, "family: max-t cannot take %s with %s, since they differ in their strata or clusters; "+
+					"give them the same, or use holm or sequence", name, first.Label)
+			}
 			if _, err := ecx.Adjust(ecx.Holm, first, r); err != nil {
 				c.refuse(key, "family: %s", inKeys(err))
 			}
 			c.checkJoinable(key, name, o)
 		}
 	}
+}
+
+// samplingOf is the same for analyses whose variances are found alike. Clusters decide them if there are any.
+func samplingOf(one plan.Plan) string {
+	if one.Cluster != "" {
+		return "cluster " + fold.Name(one.Cluster)
+	}
+
+	key := "strata"
+	for name := range strings.SplitSeq(strings.Join(one.StratifiedBy, ","), ",") {
+		key += " " + fold.Name(name)
+	}
+	return key
 }
 
 // checkJoinable refuses a member of the family whose covariance with the others max-t would need, and cannot have.

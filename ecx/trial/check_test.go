@@ -158,10 +158,12 @@ analyses:
   - {name: c, outcome: y, level: 0.9}
   - {name: d, outcome: y, alternative: less}
   - {name: e, outcome: y, se: bootstrap}
+  - {name: f, outcome: y, cluster: nodes}
 testing:
   method: max-t
   family:
     - a
+    - f                 # differ in their strata or clusters
     - a/T               # twice
     - a/X               # did you mean "a/T"
     - b                 # max-t cannot take b

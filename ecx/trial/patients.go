@@ -81,7 +81,25 @@ func (r *Results) described() (names []string) {
 }
 
 // usedBy lists the columns behind the covariates and the subgroups of one result, and behind the selection's score.
-func (r *Results) usedBy(result *Result) (names []string) {
+func (r *Results) usedBy(result *Result) []string {
+	return vec.Union(r.sharedBy(result), ownColumns(result)...)
+}
+
+// ownColumns are those behind the covariates that only the trial has.
+func ownColumns(result *Result) []string {
+	data, _ := result.Primary.Study.Patients()
+	names, _ := prepare.ColumnsBehind(data, result.Primary.Study.Columns().TrialCovariates) // the study found them
+	return names
+}
+
+// isTrialOnly is true of a column whose external values no analysis reads, and that the plan does not ask to see.
+func (r *Results) isTrialOnly(name string) bool {
+	return r.Plan.Report.Baseline == nil &&
+		!slices.ContainsFunc(r.Analyses, func(a *Result) bool { return slices.Contains(r.sharedBy(a), name) })
+}
+
+// sharedBy lists those of [Results.usedBy] that are read for the external controls too.
+func (r *Results) sharedBy(result *Result) (names []string) {
 	data, _ := result.Primary.Study.Patients()
 	texts := result.Primary.Study.Columns().Covariates
 	if baseline := lent.BaselineColumn(result.Alone.Plan); baseline != "" {
@@ -113,12 +131,20 @@ func (r *Results) characteristics(ro *roster, g grouping) (*Characteristics, err
 			return nil, err
 		}
 
+		members, isTrialOnly := slices.Clone(g.members), r.isTrialOnly(name)
+		for k, group := range g.groups {
+			if isTrialOnly && group.Kind == ExternalSource {
+				members[k] = nil
+			}
+		}
+
 		for k, column := range columns {
-			c, err := describeColumn(column, g.members, r.isCategorical(name), r.Plan.Report.BaselineDecimals)
+			c, err := describeColumn(column, members, r.isCategorical(column), r.Plan.Report.BaselineDecimals)
 			if err != nil {
 				return nil, err
 			}
 
+			c.TrialOnly = isTrialOnly
 			c.Analysis, c.Label = analyses[k], cmp.Or(r.labelOf(c.Column), c.Label)
 			c.Units = r.firstText(c.Column, func(result *Result) map[string]string { return result.Data.Units })
 			for j, category := range c.Categories {
@@ -158,14 +184,17 @@ func (r *Results) versionsOf(ro *roster, name string) (columns []*frame.Column, 
 	return columns, analyses, err
 }
 
-// isCategorical is true of a column that is declared so, or whose every value is a subgroup's level.
-func (r *Results) isCategorical(name string) bool {
+// isCategorical is true of a column that is declared so, whose every value is a subgroup's level, or that is
+// the trial's site.
+func (r *Results) isCategorical(column *frame.Column) bool {
+	name := column.Name()
 	isIt := func(declared string) bool { return fold.Name(declared) == fold.Name(name) }
 	if slices.ContainsFunc(r.Plan.Report.Categorical, isIt) {
 		return true
 	}
 	return slices.ContainsFunc(r.Analyses, func(a *Result) bool {
 		return slices.ContainsFunc(a.Primary.Study.Columns().Categorical, isIt) ||
+			(prepare.NamesSite(column) && slices.ContainsFunc(ownColumns(a), isIt)) ||
 			slices.ContainsFunc(a.Subgroups, func(s Subgroup) bool { return isIt(s.Column) })
 	})
 }

@@ -12,7 +12,7 @@ import (
 // Blind checks and encodes the covariates of some of a frame's rows as a study would, but without an outcome or
 // an arm. The sample has the trial's rows and then the external ones, in the order given, and counts the whole trial
 // as treated. Missing values are filled, with an indicator. Even after an error, the record has what was found.
-// Of the columns it reads only the two lists of covariates, and Categorical.
+// Of the columns it reads only the two lists of covariates, Categorical, and the strata and the cluster.
 func Blind(data *frame.Frame, trial, external []int, columns Columns) (*sample.Sample, Record, error) {
 	s := newSelection(data, columns)
 	s.FrameRows, s.Sizes = slices.Concat(trial, external), sample.Sizes{Treated: len(trial), External: len(external)}
@@ -41,7 +41,7 @@ func Blind(data *frame.Frame, trial, external []int, columns Columns) (*sample.S
 	if err := cmp.Or(err, s.findTrialCovariates(), s.findCategories(), s.refuseFaults()); err != nil {
 		return nil, s.Record, err
 	}
-	if err := cmp.Or(s.checkMissingCodes(), s.compareSources()); err != nil {
+	if err := cmp.Or(s.checkMissingCodes(), s.compareSources(), s.refuseUnsampled()); err != nil {
 		return nil, s.Record, err
 	}
 

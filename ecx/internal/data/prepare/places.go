@@ -15,8 +15,8 @@ const (
 		"; recode only one that has two names"
 )
 
-// namesSite reports whether a column's name is that of a site or a study. ADaM pools the sites in SITEGR1.
-func namesSite(column *frame.Column) bool {
+// NamesSite reports whether a column's name is that of a site or a study. ADaM pools the sites in SITEGR1.
+func NamesSite(column *frame.Column) bool {
 	pooled, _, _ := strings.Cut(column.Name(), "GR")
 	return suspect.SiteColumn(pooled) || suspect.SiteColumn(column.Name())
 }
@@ -26,7 +26,7 @@ func namesSite(column *frame.Column) bool {
 func (s *Selection) namesPlaces(column *frame.Column) bool {
 	const severalSources = 4
 
-	if namesSite(column) {
+	if NamesSite(column) {
 		return true
 	}
 

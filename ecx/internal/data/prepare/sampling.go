@@ -117,6 +117,18 @@ func (s *Selection) refuseMissingInTrial(columns []*frame.Column, part string) e
 	return nil
 }
 
+// refuseUnsampled is the part of [Selection.Sampling]'s checks that needs no arm.
+func (s *Selection) refuseUnsampled() error {
+	refuse := func(part string, names ...string) error {
+		columns, err := s.samplingColumns(names, part)
+		return cmp.Or(err, s.refuseMissingInTrial(columns, part))
+	}
+	if err := refuse("stratum", s.Columns.StratifiedBy...); err != nil || s.Columns.Cluster == "" {
+		return err
+	}
+	return refuse("cluster", s.Columns.Cluster)
+}
+
 func (s *Selection) readStrata(columns []*frame.Column, into *sample.Sampling) error {
 	if s.Sizes.Control == 0 {
 		return errors.New("a single-arm trial was not randomized, so it has no strata; " +
@@ -236,8 +248,26 @@ func (s *Selection) readClusters(column *frame.Column, into *sample.Sampling) er
 
 	into.Cluster, into.Clusters, _ = numberRows(ofRows)
 	s.Record.Describe("Column %q has %s, each sampled whole.", column.Name(), say.Count(len(into.Clusters), "cluster"))
+	if both := s.clustersInBothSources(into.Cluster); both > 0 {
+		s.Record.Describe("The trial and the external data share %s, since their patients have the same value.",
+			say.Count(both, "cluster"))
+	}
 	s.checkClusters(into)
 	return nil
+}
+
+// clustersInBothSources counts those that have both trial and external patients. Reused site numbers make them.
+func (s *Selection) clustersInBothSources(ofRows []int) int {
+	firstExternal := s.Sizes.Rows(sample.ExternalControls).Start
+	inTrial, both := map[int]bool{}, map[int]bool{}
+	for i, cluster := range ofRows {
+		if i < firstExternal {
+			inTrial[cluster] = true
+		} else if inTrial[cluster] {
+			both[cluster] = true
+		}
+	}
+	return len(both)
 }
 
 // missingIn lists those of some rows that lack the column's value.

@@ -32,7 +32,7 @@ func (s *Selection) findTrialCovariates() error {
 
 		s.covariates, s.Used = append(s.covariates, column), vec.Union(s.Used, column)
 		s.trialOnly = append(s.trialOnly, column)
-		if namesSite(column) {
+		if NamesSite(column) {
 			s.categories = append(s.categories, column) // its numbers are names
 		}
 	}
@@ -98,15 +98,10 @@ func (d *design) addTrialCovariates() error {
 	own.terms, own.x = terms, columns
 	own.dropCollinear(len(d.terms))
 
-	var names []string
 	d.described = append(d.described, own.described...)
 	for j := len(d.terms); j < len(own.terms); j++ {
 		d.terms = append(d.terms, own.terms[j])
 		d.x = append(d.x, slices.Concat(own.x[j], make([]float64, s.Sizes.External)))
-		names = vec.Union(names, own.terms[j].Covariate)
-	}
-	if names != nil {
-		trial.Record.Describe("Covariates of the trial alone: %s.", say.List(names))
 	}
 	return nil
 }

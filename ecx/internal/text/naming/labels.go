@@ -100,6 +100,24 @@ func Covariates(s ecx.Summary, names []string) string {
 	return say.List(labels)
 }
 
+// SharedCovariates are those that the external controls have too.
+func SharedCovariates(s ecx.Summary) []string {
+	isOwn := func(name string) bool { return slices.Contains(s.TrialCovariates, name) }
+	return slices.DeleteFunc(slices.Clone(s.Covariates), isOwn)
+}
+
+// AllCovariates words a study's covariates by list, with the trial's own apart.
+func AllCovariates(s ecx.Summary, list func([]string) string) string {
+	switch shared := SharedCovariates(s); {
+	case len(s.TrialCovariates) == 0:
+		return list(shared)
+	case len(shared) == 0:
+		return list(s.TrialCovariates) + ", in the trial alone"
+	default:
+		return list(shared) + "; and in the trial alone, " + list(s.TrialCovariates)
+	}
+}
+
 // Time heads a column of times, with any units.
 func Time(s ecx.Summary) string { return say.WithUnits("Time", OutcomeOf(s).Units) }
 
