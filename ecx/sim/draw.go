@@ -12,6 +12,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/frame"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/publish/provenance"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 )
@@ -109,7 +110,7 @@ func (s Scenario) draw(m mix, rng *rand.Rand) (_ *Draw, err error) {
 			d.X[j][i] = x[j]
 		}
 		d.EZ[i], _ = m.apply(p.score)
-		d.Z[i], d.A[i] = indicate(inTrial), indicate(treated)
+		d.Z[i], d.A[i] = vec.Indicator(inTrial), vec.Indicator(treated)
 		d.outcome.draw(rng, &s, d, i, x, p)
 		d.Y[i] = d.own(i, d.Y11[i], d.Y10[i], d.Y00[i])
 	}
@@ -144,13 +145,6 @@ func (s Scenario) enrol(rng *rand.Rand, i int, x []float64) (inTrial, treated bo
 			return inTrial, i < s.Sizes.Treated, nil
 		}
 	}
-}
-
-func indicate(condition bool) float64 {
-	if condition {
-		return 1
-	}
-	return 0
 }
 
 // Frame has the columns z, a, y, y11, y10, y00 and e_z, then what else is recorded, and then the covariates.

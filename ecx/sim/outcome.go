@@ -7,6 +7,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/frame"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/glm"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 )
 
@@ -71,7 +72,7 @@ func (single) target(*Scenario, ecx.Options) targetFunc {
 func (o single) draw(rng *rand.Rand, s *Scenario, d *Draw, i int, _ []float64, p patient) {
 	around := func(mean, noiseSD float64, errors []float64) float64 {
 		if o.binary {
-			return indicate(rng.Float64() < mean)
+			return vec.Indicator(rng.Float64() < mean)
 		}
 		return mean + noiseSD*drawError(rng, errors)
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/num/glm"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/search"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 )
 
 // pilotPieces is the number of equal pieces of follow-up within which a pilot's hazards are taken as constant.
@@ -109,7 +110,7 @@ func (f *FollowUp) takeEvents(p *pilot, curve riskCurve) (control, external []fl
 func (p *pilot) fitShares(y []float64) (control, external []float64, err error) {
 	n := len(y)
 	rows := slices.Concat(p.controls, p.external)
-	problem := glm.Problem{X: gatherRows(p.x, rows), Y: vec.Gather(y, rows)}
+	problem := glm.Problem{X: sample.Heap.GatherColumns(p.x, rows), Y: vec.Gather(y, rows)}
 	var source []int
 	if len(p.controls) > 0 && len(p.external) > 0 {
 		source, problem.X = []int{len(p.x)}, append(problem.X, vec.Gather(p.indicator(p.controls), rows))

@@ -11,6 +11,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/num/glm"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/survival"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
 )
 
@@ -40,7 +41,9 @@ func (p *pilot) fitRates(counts, exposure []float64) (rateFit, error) {
 
 	x = append(slices.Clone(x), p.indicator(p.treated), p.indicator(p.external))
 	rows := slices.DeleteFunc(vec.Sequence(n), func(i int) bool { return exposure[i] == 0 })
-	problem := glm.Problem{X: gatherRows(x, rows), Y: vec.Gather(counts, rows), W: vec.Gather(exposure, rows)}
+	problem := glm.Problem{
+		X: sample.Heap.GatherColumns(x, rows), Y: vec.Gather(counts, rows), W: vec.Gather(exposure, rows),
+	}
 	floats.Div(problem.Y, problem.W)
 	fit, err := glm.Poisson(problem, make([]float64, len(rows)), make([]float64, len(rows)))
 	if err != nil {

@@ -8,7 +8,6 @@ import (
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/bridge"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/glm"
-	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
 )
 
@@ -147,14 +146,6 @@ func (p *pilot) indicator(rows []int) []float64 {
 		column[i] = 1
 	}
 	return column
-}
-
-func gatherRows(columns [][]float64, rows []int) [][]float64 {
-	gathered := make([][]float64, len(columns))
-	for j, column := range columns {
-		gathered[j] = vec.Gather(column, rows)
-	}
-	return gathered
 }
 
 func difference(a, b []float64) []float64 { return floats.SubTo(make([]float64, len(a)), a, b) }

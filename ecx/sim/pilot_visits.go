@@ -15,6 +15,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx/internal/num/search"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/survival"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
@@ -70,7 +71,7 @@ type visitsFit struct {
 // intercept for each arm, and the covariance is unstructured. With too few patients it has no slopes.
 func (p *pilot) fitVisits(inTrial bool) (visitsFit, error) {
 	rows, visits := p.source(inTrial), len(p.recorded.Visits)
-	y := gatherRows(p.recorded.Visits, rows)
+	y := sample.Heap.GatherColumns(p.recorded.Visits, rows)
 
 	x := append(slices.Clone(p.x), p.indicator(p.treated))
 	for j, column := range y {
@@ -85,7 +86,7 @@ func (p *pilot) fitVisits(inTrial bool) (visitsFit, error) {
 		}
 	}
 
-	normal, err := fitNormal(gatherRows(x, rows), y)
+	normal, err := fitNormal(sample.Heap.GatherColumns(x, rows), y)
 	if err != nil {
 		return visitsFit{}, fmt.Errorf("the pilot's visits cannot be fitted: %w", err)
 	}
@@ -159,7 +160,7 @@ func (r *repeated) takeRisks(p *pilot, fits bySource[visitsFit]) (risks bySource
 
 	for _, inTrial := range []bool{true, false} {
 		rows, fit := p.source(inTrial), fits.of(inTrial)
-		means, risk := gatherRows(fit.control, rows), gatherRows(*risks.of(inTrial), rows)
+		means, risk := sample.Heap.GatherColumns(fit.control, rows), sample.Heap.GatherColumns(*risks.of(inTrial), rows)
 		total := func(j, k int) float64 { return fit.covariance.At(j, k) + stat.Covariance(means[j], means[k], nil) }
 
 		latent := mat.NewSymDense(len(r.names), nil)
@@ -237,12 +238,12 @@ func (p *pilot) fitLeaving(rows []int, means [][]float64, unit float64) leaving 
 		var remaining, gaps float64
 		for _, i := range rows {
 			if end[i] > j {
-				remaining, gaps = remaining+1, gaps+indicate(math.IsNaN(y[j][i]))
+				remaining, gaps = remaining+1, gaps+vec.Indicator(math.IsNaN(y[j][i]))
 			}
 			if j == 0 {
-				leavers = append(leavers, indicate(end[i] == 0))
+				leavers = append(leavers, vec.Indicator(end[i] == 0))
 			} else if last := y[j-1][i]; !math.IsNaN(last) {
-				leavers = append(leavers, indicate(end[i] == j))
+				leavers = append(leavers, vec.Indicator(end[i] == j))
 				departures = append(departures, (last-means[j-1][i])/unit)
 			}
 		}
@@ -262,7 +263,7 @@ func (p *pilot) fitLeaving(rows []int, means [][]float64, unit float64) leaving 
 	for _, j := range modelled[1:] {
 		column := make([]float64, len(left))
 		for k, visit := range visitOf {
-			column[k] = indicate(visit == j)
+			column[k] = vec.Indicator(visit == j)
 		}
 		problem.X = append(problem.X, column)
 	}

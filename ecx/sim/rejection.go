@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/ecxstats/go-ecx/ecx"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 )
 
 // A test rejects its null value when an interval lies wholly on the side of its alternative.
@@ -25,7 +26,7 @@ func (t test) rejects(i ecx.Interval) bool {
 func (t test) rejections(p Performance) Measure {
 	count, n := 0.0, float64(len(p.Intervals)+p.Failed)
 	for _, i := range p.Intervals {
-		count += indicate(t.rejects(i))
+		count += vec.Indicator(t.rejects(i))
 	}
 	share := count / n
 	return Measure{share, math.Sqrt(share * (1 - share) / n)}

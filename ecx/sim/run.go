@@ -271,9 +271,9 @@ func summarize(trials [][]trial, k int, o ecx.Options, truth float64) (Performan
 		i := t.interval
 		p.Fit, p.Intervals = t.fit, append(p.Intervals, i)
 		errs, lengths = append(errs, link(i.Estimate)-link(truth)), append(lengths, link(i.Upper)-link(i.Lower))
-		covered = append(covered, indicate(i.Lower <= truth && truth <= i.Upper))
-		rejected = append(rejected, indicate(test.rejects(i)))
-		above, below = append(above, indicate(i.Lower > truth)), append(below, indicate(i.Upper < truth))
+		covered = append(covered, vec.Indicator(i.Lower <= truth && truth <= i.Upper))
+		rejected = append(rejected, vec.Indicator(test.rejects(i)))
+		above, below = append(above, vec.Indicator(i.Lower > truth)), append(below, vec.Indicator(i.Upper < truth))
 		// A draw with no events under one treatment has no ratio of its own.
 		if miss := link(i.Estimate) - link(t.realized); !math.IsNaN(miss) && !math.IsInf(miss, 0) {
 			paperErrs = append(paperErrs, miss)

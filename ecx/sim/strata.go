@@ -67,7 +67,7 @@ func (p *pilot) strataEffects(y, mean []float64) []float64 {
 		return difference(problem.Y, fitted), float64(len(rows) - rank)
 	}
 	problem := glm.Problem{
-		X: gatherRows(append(slices.Clone(p.x), p.indicator(p.treated)), rows),
+		X: sample.Heap.GatherColumns(append(slices.Clone(p.x), p.indicator(p.treated)), rows),
 		Y: vec.Gather(difference(y, mean), rows),
 	}
 	overall, overallDF := residuals(problem)

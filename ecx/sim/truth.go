@@ -7,6 +7,7 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/glm"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 )
 
 // Truth is the population's value of the options' estimand, on their scale. It
@@ -110,7 +111,7 @@ func (f FollowUp) expected(mean float64) quotient {
 
 // outcomeAt is the part of a patient whose event comes at this time.
 func (f FollowUp) outcomeAt(time float64) quotient {
-	return f.quotientOf(indicate(time <= f.Horizon), min(time, f.Horizon))
+	return f.quotientOf(vec.Indicator(time <= f.Horizon), min(time, f.Horizon))
 }
 
 type weightedMeans struct {

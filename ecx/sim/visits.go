@@ -12,6 +12,7 @@ import (
 	"github.com/ecxstats/go-ecx/ecx"
 	"github.com/ecxstats/go-ecx/ecx/frame"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/glm"
+	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
@@ -92,7 +93,7 @@ func (r repeated) drawPath(rng *rand.Rand, s *Scenario, group int, x []float64, 
 	for j, e := range into.departure {
 		mean := r.meanAt(j, group, x, p)
 		if r.binary {
-			into.y[j] = indicate(distuv.UnitNormal.CDF(e) < mean)
+			into.y[j] = vec.Indicator(distuv.UnitNormal.CDF(e) < mean)
 			into.departure[j] = into.y[j] - mean
 		} else {
 			into.y[j] = mean + sd*e
