@@ -9,12 +9,13 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/ecxstats/go-ecx/ecx/frame"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
-// This file puts visits in order by the numbers in their names.
+// This file puts visits in order, by the numbers in their names or in another column.
 
 var (
 	screeningName = regexp.MustCompile(`^(screen(ing)?|scr|runin)(visit)?\d*$`)
@@ -32,6 +33,12 @@ var daysIn = map[string]float64{
 // NamesBaseline reports whether a visit's name says that it comes before treatment.
 func NamesBaseline(name string) bool {
 	return baselineName.MatchString(fold.Skeleton(name)) || screeningName.MatchString(fold.Skeleton(name))
+}
+
+// isBeforeTreatment reports whether a visit is named as a baseline is, or numbered 0 or less.
+func isBeforeTreatment(name string) bool {
+	numbers := timeOf(name).numbers
+	return NamesBaseline(name) || (len(numbers) == 1 && numbers[0] <= 0)
 }
 
 // A visitTime is what a visit's name says of when it is.
@@ -189,4 +196,61 @@ func (v Visits) IsAfterCrossover() bool {
 		return true
 	}
 	return err == nil && order[0] == 0
+}
+
+// inOrder sorts the visits by their names or, failing that, by their codes or by a column such as AVISITN.
+func (l *long) inOrder(names []string, rows []int, record *Record) ([]string, error) {
+	baseline := ""
+	if k, err := LevelOf(l.visit, names, l.Columns.Visits.Baseline); err == nil {
+		baseline = names[k]
+	}
+
+	order, why := orderByName(names, baseline)
+	if why == nil {
+		return vec.Gather(names, order), nil
+	}
+
+	name := l.visit.Name()
+	for _, column := range []*frame.Column{l.Optional(name + "N"), l.Optional(name + "NUM"), l.visit} {
+		if numbers := l.numbersOf(names, column, rows); numbers != nil {
+			if order = orderByNumber(names, numbers); order != nil {
+				names = vec.Gather(names, order)
+				record.Warn("visit-order", "The visits are in the order of their numbers in column %q, since by their "+
+					"names %v: %s. Leave out any that is not at one time for every patient, as an unscheduled or a "+
+					"last visit is not (Frame.Filter, --where %s).",
+					column.Name(), why, say.ListUpTo(names, mostVisits), say.Argument(name+"!", "VISIT"))
+				return names, nil
+			}
+		}
+	}
+	return nil, fmt.Errorf("the visits in column %q cannot be put in order: %w. Give a visit one name in every "+
+		"source, and leave out any that is not at one time for every patient (Frame.Filter, --where %s); or number "+
+		"them in a column %q", name, why, say.Argument(name+"!", "VISIT"), name+"N")
+}
+
+// numbersOf gives each visit its number in a column. It gives nil unless each has just one in those rows.
+func (l *long) numbersOf(names []string, column *frame.Column, rows []int) []float64 {
+	if column == nil || column.Kind() != frame.Numeric {
+		return nil
+	}
+
+	levels, codes := l.LevelsOf(l.visit)
+	numberOf := map[string]float64{}
+	for _, row := range rows {
+		x, _ := column.Float(row) // a numeric column gives no error
+		if earlier, known := numberOf[levels[codes[row]]]; known && x != earlier && !math.IsNaN(x) {
+			return nil
+		} else if !math.IsNaN(x) {
+			numberOf[levels[codes[row]]] = x
+		}
+	}
+	if len(numberOf) < len(names) {
+		return nil
+	}
+
+	numbers := make([]float64, len(names))
+	for k, name := range names {
+		numbers[k] = numberOf[name]
+	}
+	return numbers
 }

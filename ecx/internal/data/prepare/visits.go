@@ -233,9 +233,3 @@ func (v *Schedule) addTo(columns []*frame.Column) []*frame.Column {
 	}
 	return columns
 }
-
-// isBeforeTreatment reports whether a visit is named as a baseline is, or numbered 0 or less.
-func isBeforeTreatment(name string) bool {
-	numbers := timeOf(name).numbers
-	return NamesBaseline(name) || (len(numbers) == 1 && numbers[0] <= 0)
-}
