@@ -137,19 +137,3 @@ func (s *session) steadyAlerts(r *Result, p *plan) []Finding {
 			"Rely on aug-const there only with a bound that allows for that (Options.Drift, --drift).",
 		say.PValue(test.P))
 }
-
-// visitSettings say what is assumed of dropout, and of b after a crossover.
-func (s *Study) visitSettings(o Options) []Setting {
-	dropout := s.dropoutOrDefault(o)
-	if dropout == "" {
-		return nil
-	}
-
-	settings := []Setting{{"dropout", string(dropout)}}
-	if s.sample.AfterCrossover() {
-		return append(settings, Setting{"drift of b", say.Exact(o.Drift)})
-	} else if s.crossoverVisit() != "" {
-		return append(settings, Setting{"drift of b", notUsed})
-	}
-	return settings
-}

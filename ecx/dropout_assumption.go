@@ -5,8 +5,8 @@ import (
 
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/catalog"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/estimator"
-	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
+	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
 
 // A DropoutAssumption says what becomes of treated patients after their last visit.
@@ -52,20 +52,11 @@ func (s *Study) resolveDropout(p *plan) error {
 	case p.row.Needs.Argument == catalog.Prior:
 		return fault.Options("aug-prior cannot take %s, under which the type I error that a prior costs is not worked "+
 			"out; use a bound (BoundedBias, --bound), or take dropout to be missing at random %s", stated, option)
-	case !analysesCompleted(p.row):
+	case p.row.Needs.Visits:
 		return fault.Options("%s takes dropout to be missing at random, and cannot take %s; "+
 			"use ancova for the trial alone", p.row.Name, stated)
 	}
 	return nil
-}
-
-// analysesCompleted reports whether an estimator works from the completed outcomes, as all do but a mixed model.
-func analysesCompleted(row *catalog.Estimator) bool {
-	switch row.Method.(type) {
-	case infer.Direct, infer.Bounded, infer.WithPrior:
-		return true
-	}
-	return false
 }
 
 // newDropout is nil unless the assumption is reference-based.
@@ -82,4 +73,20 @@ func (s *Study) dropoutOrDefault(o Options) DropoutAssumption {
 		return ""
 	}
 	return cmp.Or(o.Dropout, MissingAtRandom)
+}
+
+// visitSettings say what is assumed of dropout, and of b after a crossover.
+func (s *Study) visitSettings(o Options) []Setting {
+	dropout := s.dropoutOrDefault(o)
+	if dropout == "" {
+		return nil
+	}
+
+	settings := []Setting{{"dropout", string(dropout)}}
+	if s.sample.AfterCrossover() {
+		return append(settings, Setting{"drift of b", say.Exact(o.Drift)})
+	} else if s.crossoverVisit() != "" {
+		return append(settings, Setting{"drift of b", notUsed})
+	}
+	return settings
 }

@@ -130,7 +130,7 @@ func (s *Study) checkShifts(p *plan, shifts []float64) error {
 	case s.columns.MissingOutcome != WeightOutcomes && !s.sample.HasVisits():
 		return fault.Options("tipping points for missing outcomes need those patients kept in the study " +
 			"(WeightOutcomes, --missing-outcome weight)")
-	case !analysesCompleted(p.row):
+	case p.row.Needs.Visits:
 		return fault.Options("%s has no tipping points for missing outcomes; use ancova for the trial alone",
 			p.row.Name)
 	case p.resolved.Dropout.IsReferenceBased() && s.sample.Family.IsRisk():

@@ -176,25 +176,6 @@ func (s *Study) mixedStrataWarnings(p *plan) []Finding {
 			"wide; adjust for that too (Columns.TrialCovariates, --trial-covariates).", say.List(unused))
 }
 
-// addByMixedModel takes the simultaneous intervals and the average from the model's own covariance of the effects.
-func (e *VisitEffects) addByMixedModel(visits []visitAnalysis) {
-	var places []int
-	for _, v := range visits {
-		places = append(places, v.place)
-	}
-	mixed, plan := visits[0].analysis.Mixed, &visits[0].plan.resolved
-	e.Simultaneous, e.Average = string(MaxT), new(Interval(mixed.Average(places, plan)))
-
-	eachTail := infer.SimultaneousTail(mixed.Correlation(places), e.Level)
-	for _, v := range visits {
-		r := v.result
-		margin := r.SE * infer.Quantile(1-eachTail, r.DF)
-		e.Effect = append(e.Effect, VisitPoint{
-			Visit: v.name, Interval: r.Interval, BandLower: r.Estimate - margin, BandUpper: r.Estimate + margin,
-		})
-	}
-}
-
 // mixedSettings are those of a result of mmrm.
 func (r *Result) mixedSettings() []Setting {
 	if r.MixedModel == nil {

@@ -125,6 +125,25 @@ func (e *VisitEffects) addByMaximum(visits []visitAnalysis) error {
 	return err
 }
 
+// addByMixedModel takes the simultaneous intervals and the average from the model's own covariance of the effects.
+func (e *VisitEffects) addByMixedModel(visits []visitAnalysis) {
+	var places []int
+	for _, v := range visits {
+		places = append(places, v.place)
+	}
+	mixed, plan := visits[0].analysis.Mixed, &visits[0].plan.resolved
+	e.Simultaneous, e.Average = string(MaxT), new(Interval(mixed.Average(places, plan)))
+
+	eachTail := infer.SimultaneousTail(mixed.Correlation(places), e.Level)
+	for _, v := range visits {
+		r := v.result
+		margin := r.SE * infer.Quantile(1-eachTail, r.DF)
+		e.Effect = append(e.Effect, VisitPoint{
+			Visit: v.name, Interval: r.Interval, BandLower: r.Estimate - margin, BandUpper: r.Estimate + margin,
+		})
+	}
+}
+
 // addByBonferroni is for limits that allow for a bound or a prior. Those say nothing of how b is related
 // from visit to visit, so both the bands and the average take the worst case.
 func (e *VisitEffects) addByBonferroni(visits []visitAnalysis) error {
