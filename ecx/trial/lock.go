@@ -161,6 +161,13 @@ func (p Plan) stateToLock(ctx context.Context, cache *plan.Cache) (*state, error
 		return nil, err
 	}
 
+	for _, a := range p.Analyses {
+		if one := p.merged(a); one.Visit != "" && one.At == "" {
+			return nil, fmt.Errorf("analysis %s has no key at, so its visit would be whichever is the last when the "+
+				"outcomes arrive; name the visit before locking", say.Quote(a.Name))
+		}
+	}
+
 	s, err := p.state(ctx, cache, p.awaitedAnalyses())
 	switch {
 	case err != nil:

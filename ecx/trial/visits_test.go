@@ -22,6 +22,7 @@ common:
   estimator: [aug-const]
   visit: week
   outcome: score
+  at: 16
   baseline: 0
   change: true
   intercurrent-file: events.csv
@@ -57,6 +58,11 @@ func TestALockCoversTheBaselineVisitAndNoLaterOne(t *testing.T) {
 	kit.Fails(t, err, "long.csv")
 
 	f.write("long.csv", longScores(0))
+	f.write("trial.yaml", strings.Replace(planOfVisits, "  at: 16\n", "", 1))
+	_, err = f.plan().Lock(t.Context())
+	kit.Fails(t, err, `analysis "long" has no key at`)
+
+	f.write("trial.yaml", planOfVisits)
 	if lock := kit.Must(f.plan().Lock(t.Context())); strings.Contains(fmt.Sprint(lock.Findings),
 		"already had outcomes") {
 		t.Errorf("a baseline was taken for an outcome: %v", lock.Findings)
