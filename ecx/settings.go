@@ -44,7 +44,7 @@ func (r *Result) Settings() []Setting {
 	case uses.allocation && o.Allocation != 0:
 		arm = "known allocation " + say.Exact(o.Allocation)
 	case r.usesTreatedShare && r.Formula == MixedFormula:
-		arm = "the treated share in its aug-const part, otherwise " + arm
+		arm = "the treated share in its aug-const part, otherwise " + describe(o.ArmModel, nil)
 	case r.usesTreatedShare:
 		arm = "the treated share"
 	}
