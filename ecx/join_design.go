@@ -18,8 +18,8 @@ func jointDesign(results []*Result, patients *patientNumbers) (design.Design, er
 	for _, r := range results {
 		if first := results[0]; r.Study.samplingKey() != first.Study.samplingKey() {
 			return nil, fault.Options("%s and %s differ in their strata or clusters, and so have no covariance; give "+
-				"them the same strata (Columns.StratifiedBy, --stratified-by) and clusters (Columns.Cluster, --cluster)",
-				first.Label, r.Label)
+				"them the same strata (Columns.StratifiedBy, --stratified-by) and clusters "+
+				"(Columns.Cluster, --cluster)", first.Label, r.Label)
 		}
 
 		c := r.Study.columns
