@@ -140,3 +140,10 @@ func (c *Cohort) Hits(status Status, horizon float64) float64 {
 	}
 	return total
 }
+
+// WithFirst is the same cohort with only the first few of its covariates.
+func (c *Cohort) WithFirst(covariates int) *Cohort {
+	fewer := *c
+	fewer.sorted.X = c.sorted.X[:covariates]
+	return &fewer
+}

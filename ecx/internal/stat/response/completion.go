@@ -1,6 +1,8 @@
 package response
 
 import (
+	"slices"
+
 	"github.com/ecxstats/go-ecx/ecx/internal/num/survival"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
@@ -73,25 +75,26 @@ func (r *Censored) strata(s *sample.Sample, status survival.Status) []sample.Run
 	return s.Runs()
 }
 
-// termsOf lists the columns in the Cox models of a run. A level that its source lacks does not count as a coefficient.
-func (r *Censored) termsOf(s *sample.Sample, run sample.Run) []int {
+// slopesOf gives the columns for the Cox models of a run. A level that its source lacks does not count as one.
+func (r *Censored) slopesOf(s *sample.Sample, run sample.Run) slopes {
 	switch {
 	case !r.ByCox:
-		return nil
+		return slopes{}
 	case r.SharedSlopes:
-		return r.Terms
+		return slopesOf(s, r.Terms)
 	}
-	return s.IndependentIn(s.SourceOf(run).Rows, r.Terms)
+	return slopesOf(s, s.IndependentIn(s.SourceOf(run).Rows, r.Terms))
 }
 
 // Fit fits the models.
 func (r *Censored) Fit(s *sample.Sample) Completion {
 	cohorts, censoredEarly := map[sample.Run]*survival.Cohort{}, false
 	completion := Completion{sample: s, response: r, cohorts: cohorts, completers: map[sample.Run]survival.Completer{}}
+	ofRun := map[sample.Run]slopes{}
 	for _, source := range s.TrialAndSources() {
-		x := s.Columns(r.termsOf(s, source))
+		x := r.slopesOf(s, source)
 		for _, run := range s.RunsWithin(source.Rows) {
-			cohorts[run] = r.Cohort(s, run.Rows, x)
+			cohorts[run], ofRun[run] = r.Cohort(s, run.Rows, slices.Concat(x.shared, x.ofTrial)), x
 			completion.completers[run] = survival.ByKaplanMeier{Cohort: cohorts[run]}
 			censoredEarly = censoredEarly || cohorts[run].Hits(survival.Censored, r.Horizon) > 0
 		}
@@ -103,10 +106,14 @@ func (r *Censored) Fit(s *sample.Sample) Completion {
 	hazards := func(status survival.Status) map[sample.Run]survival.Hazard {
 		byRun := map[sample.Run]survival.Hazard{}
 		for _, stratum := range r.strata(s, status) {
-			runs := s.RunsWithin(stratum.Rows)
+			runs, hits := s.RunsWithin(stratum.Rows), 0.0
+			for _, run := range runs {
+				hits += cohorts[run].Hits(status, r.Horizon)
+			}
+
 			var together []*survival.Cohort
 			for _, run := range runs {
-				together = append(together, cohorts[run])
+				together = append(together, cohorts[run].WithFirst(len(ofRun[run].borneBy(hits))))
 			}
 			for k, hazard := range survival.FitCox(together, status, r.Horizon).Hazards {
 				byRun[runs[k]] = hazard

@@ -78,20 +78,20 @@ func (r *Counted) Supply(s *sample.Sample, work *sample.Workspace) error {
 	return checkCompleted(s)
 }
 
-// slopesOf gives the covariates of a source's two models. Their cases are the patients with an event.
+// slopesOf gives the covariates of a source's two models.
 func (r *Counted) slopesOf(s *sample.Sample, source sample.Run, count []float64) [][]float64 {
 	if r.Crude {
 		return nil
 	}
+	return covariatesIn(s, source.Rows).borneBy(casesOfCount(s, source, count))
+}
 
-	withEvent := 0.0
+// casesOfCount is the weight of a source's patients with an event.
+func casesOfCount(s *sample.Sample, source sample.Run, count []float64) (withEvent float64) {
 	for i := source.Rows.Start; i < source.Rows.End; i++ {
 		withEvent += s.Weights()[i] * vec.Indicator(count[i] > 0)
 	}
-	if x := covariatesIn(s, source.Rows); canBear(withEvent, len(x)) {
-		return x
-	}
-	return nil
+	return withEvent
 }
 
 // A logLinear is a model of one source, with an intercept for each of its runs and the slopes of x.

@@ -133,8 +133,11 @@ func (r *Counted) review(completed *sample.Sample, s *prepare.Selection) {
 	var crude []string
 	for _, source := range completed.TrialAndSources() {
 		exposure := source.Rows.Of(r.Exposure)
-		canMatter := floats.Min(exposure) < floats.Max(exposure) && len(covariatesIn(completed, source.Rows)) > 0
-		if canMatter && len(r.slopesOf(completed, source, r.Count)) == 0 {
+		switch x, cases := covariatesIn(completed, source.Rows), casesOfCount(completed, source, r.Count); {
+		case !vec.Varies(exposure):
+		case x.losesTrialSlopes(cases):
+			warnOfTrialSlopes(&s.Record, "exposure-by-group", "exposure")
+		case !canBear(cases, x.count()):
 			crude = append(crude, source.String())
 		}
 	}

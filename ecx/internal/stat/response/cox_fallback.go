@@ -29,8 +29,16 @@ func (f *FollowUp) hits(status survival.Status, rows sample.Rows) int {
 // withoutCovariates lists the strata whose model of one kind of ending keeps its coefficients at 0.
 func (f *FollowUp) withoutCovariates(s *sample.Sample, status survival.Status) []sample.Run {
 	return slices.DeleteFunc(f.response.strata(s, status), func(stratum sample.Run) bool {
-		return f.hits(status, stratum.Rows) >= survival.HitsPerCoefficient*len(f.response.termsOf(s, stratum))
+		x := f.response.slopesOf(s, stratum)
+		return x.count() == 0 || len(x.borneBy(float64(f.hits(status, stratum.Rows)))) > 0
 	})
+}
+
+// losesTrialSlopes reports whether a censored trial's model of the event has slopes, but not the trial's own.
+func (f *FollowUp) losesTrialSlopes(s *sample.Sample) bool {
+	stratum := f.response.strata(s, survival.Event)[0]
+	x, hits := f.response.slopesOf(s, stratum), float64(f.hits(survival.Event, stratum.Rows))
+	return len(x.shared) > 0 && x.losesTrialSlopes(hits) && f.hits(survival.Censored, s.Rows(sample.Trial)) > 0
 }
 
 // SourcesWithoutCovariates names those that have patients for whom neither the model of the event nor that of

@@ -138,6 +138,9 @@ func (f *FollowUp) review(s *sample.Sample, record *prepare.Record) {
 			f.modelsWithoutCovariates(s))
 	}
 
+	if f.losesTrialSlopes(s) {
+		warnOfTrialSlopes(record, "censoring-by-group", "censoring")
+	}
 	if sources := f.SourcesWithoutCovariates(s); sources != nil {
 		record.Warn("censoring-by-group",
 			"There are too few events and censorings for Cox models with %s, so censoring in the %s is taken "+

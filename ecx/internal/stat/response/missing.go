@@ -157,7 +157,11 @@ func reviewIncomplete(s *sample.Sample, record *prepare.Record) {
 	record.Describe("Missing outcomes: kept by weighting, and taken to be missing at random given the group and " +
 		"the covariates.")
 
-	if groups := withoutCovariates(s); groups != nil && len(s.X) > 0 {
+	groups, losesTrialSlopes := withoutCovariates(s)
+	if losesTrialSlopes {
+		warnOfTrialSlopes(record, "missing-by-group", "a missing outcome")
+	}
+	if groups != nil && len(s.X) > 0 {
 		record.Warn("missing-by-group",
 			"The %s have too few patients for so many covariates, so their missing outcomes are taken to be "+
 				"like their observed ones, whatever the covariates. Use fewer covariates.",

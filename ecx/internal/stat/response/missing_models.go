@@ -23,7 +23,7 @@ type groupModel struct {
 	y    []float64
 	link glm.Link
 	// x has the covariates that the group's source would have on its own.
-	x [][]float64
+	x slopes
 
 	own sample.Run
 	// wider has the rows whose slopes it may share.
@@ -57,18 +57,23 @@ func runsWithMissing(s *sample.Sample, y []float64) []sample.Run {
 }
 
 // withoutCovariates names the groups with missing outcomes in which neither model has slopes.
-func withoutCovariates(s *sample.Sample) []string {
+// It also reports whether there is a group whose models have some, but neither has the trial's own.
+func withoutCovariates(s *sample.Sample) (names []string, losesTrialSlopes bool) {
 	y := s.Completion.Recorded
 	observed := isObserved(y, sample.Heap)
 
-	var names []string
 	for _, g := range runsWithMissing(s, y) {
 		ofMean, ofChance := modelsOf(s, g, y, observed)
-		if ofMean.sharesSlopesWith() == nil && ofChance.sharesSlopesWith() == nil {
+		_, inMean := ofMean.sharesSlopesWith()
+		_, inChance := ofChance.sharesSlopesWith()
+
+		if most := max(len(inMean), len(inChance)); most == 0 {
 			names = append(names, g.String())
+		} else if most < ofMean.x.count() {
+			losesTrialSlopes = true
 		}
 	}
-	return names
+	return names, losesTrialSlopes
 }
 
 // cases is what a group gives the slopes: its fitted rows or, for a logistic model, those with the rarer response.
@@ -90,14 +95,15 @@ func (m groupModel) cases(g sample.Run) float64 {
 	return zeros + others
 }
 
-// sharesSlopesWith lists the groups to which the slopes are fitted, the model's own first, or is nil if there are none.
-func (m groupModel) sharesSlopesWith() []sample.Run {
+// sharesSlopesWith lists the groups to which the slopes are fitted, the model's own first, with those slopes' columns.
+// Both are nil if there are none.
+func (m groupModel) sharesSlopesWith() (groups []sample.Run, x [][]float64) {
 	groups, cases := []sample.Run{m.own}, m.cases(m.own)
-	if cases == 0 || len(m.x) == 0 {
-		return nil
+	if cases == 0 {
+		return nil, nil
 	}
-	if canBear(cases, len(m.x)) {
-		return groups
+	if x = m.x.borneBy(cases); len(x) > 0 {
+		return groups, x
 	}
 
 	for _, g := range m.sample.RunsWithin(m.wider) {
@@ -105,10 +111,10 @@ func (m groupModel) sharesSlopesWith() []sample.Run {
 			groups, cases = append(groups, g), cases+more
 		}
 	}
-	if canBear(cases, len(m.x)) {
-		return groups
+	if x = m.x.borneBy(cases); len(x) > 0 {
+		return groups, x
 	}
-	return nil
+	return nil, nil
 }
 
 // A groupFit is a fitted groupModel. The rows that it was fitted to start with the group's own.
@@ -121,10 +127,10 @@ type groupFit struct {
 }
 
 func (m groupModel) fit() (groupFit, error) {
-	s, own := m.sample, m.own.Rows
-	groups, covariates, link := m.sharesSlopesWith(), m.x, m.link
+	s, own, link := m.sample, m.own.Rows, m.link
+	groups, covariates := m.sharesSlopesWith()
 	if groups == nil {
-		groups, covariates, link = []sample.Run{m.own}, nil, glm.Identity
+		groups, link = []sample.Run{m.own}, glm.Identity
 	}
 
 	// The other group's indicator comes last, so that it counts as zero in a prediction.

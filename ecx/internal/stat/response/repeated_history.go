@@ -33,9 +33,10 @@ type history struct {
 	least, most float64
 
 	// intercepts are a column of ones, and the indicator of any second arm.
-	// H_j is the first width[j] of the columns in slopes.
-	intercepts, slopes [][]float64
-	width              []int
+	// H_j is the first width[j] of the shared columns in slopes, with the trial's own.
+	intercepts [][]float64
+	slopes     slopes
+	width      []int
 }
 
 func newHistory(s *sample.Sample, source sample.Rows, visits [][]float64, work *sample.Workspace) *history {
@@ -58,14 +59,15 @@ func newHistory(s *sample.Sample, source sample.Rows, visits [][]float64, work *
 		h.intercepts = append(h.intercepts, work.Zeros(source.Len()))
 		vec.Fill(h.arms[1].Of(h.intercepts[1]), 1)
 	}
-	h.slopes = work.GatherColumns(covariatesIn(s, source), h.order)
+	x := covariatesIn(s, source)
+	h.slopes = slopes{work.GatherColumns(x.shared, h.order), work.GatherColumns(x.ofTrial, h.order)}
 
-	h.width = []int{len(h.slopes)}
+	h.width = []int{len(h.slopes.shared)}
 	for j := 1; j < len(visits); j++ {
 		if filled := h.withGapsFilled(j); filled != nil {
-			h.slopes = append(h.slopes, filled)
+			h.slopes.shared = append(h.slopes.shared, filled)
 		}
-		h.width = append(h.width, len(h.slopes))
+		h.width = append(h.width, len(h.slopes.shared))
 	}
 	return h
 }
@@ -105,17 +107,17 @@ func overlap(a, b sample.Rows) sample.Rows {
 	return sample.Rows{Start: max(a.Start, b.Start), End: min(a.End, b.End)}
 }
 
+// upTo is H_j.
+func (h *history) upTo(j int) slopes { return slopes{h.slopes.shared[:h.width[j]], h.slopes.ofTrial} }
+
 // design is that of the source's linear model on H_j. With too few cases it keeps only the latest outcome, which
 // says most of what is to come and of why a patient leaves, or failing that only the intercepts.
 func (h *history) design(cases float64, j int) [][]float64 {
-	width := h.width[j]
-	switch {
-	case canBear(cases, width):
-		return slices.Concat(h.intercepts, h.slopes[:width])
-	case width > h.width[0] && canBear(cases, 1):
-		return slices.Concat(h.intercepts, h.slopes[width-1:width])
+	x := h.upTo(j).borneBy(cases)
+	if width := h.width[j]; len(x) == 0 && width > h.width[0] && canBear(cases, 1) {
+		x = h.slopes.shared[width-1 : width]
 	}
-	return h.intercepts
+	return slices.Concat(h.intercepts, x)
 }
 
 // problem is the regression of y on x within some rows.

@@ -109,13 +109,13 @@ func (h *history) chanceOfStaying(j int) ([]float64, error) {
 	vec.Fill(h.followed[j].Of(stayed), 1)
 
 	// A logistic model's cases are those with the rarer response.
-	cases := func(rows sample.Rows) float64 {
+	slopesIn := func(rows sample.Rows) [][]float64 {
 		weights := rows.Of(h.weights)
 		stayers := floats.Sum(overlap(rows, h.followed[j]).Of(h.weights))
-		return min(stayers, floats.Sum(weights)-stayers)
+		return h.upTo(j - 1).borneBy(min(stayers, floats.Sum(weights)-stayers))
 	}
 	fit := func(intercepts [][]float64, rows sample.Rows) error {
-		problem := h.problem(stayed, slices.Concat(intercepts, h.slopes[:h.width[j-1]]), rows)
+		problem := h.problem(stayed, slices.Concat(intercepts, slopesIn(rows)), rows)
 		_, err := glm.Logistic(problem, nil, rows.Of(p), h.work.Scratch(rows.Len()))
 		return err
 	}
@@ -127,15 +127,15 @@ func (h *history) chanceOfStaying(j int) ([]float64, error) {
 		vec.Fill(arm.Of(p), stat.Mean(rows.Of(stayed), rows.Of(h.weights)))
 
 		switch {
-		case rows == overlap(arm, h.followed[j]) || h.width[j-1] == 0:
-		case canBear(cases(rows), h.width[j-1]):
+		case rows == overlap(arm, h.followed[j]):
+		case len(slopesIn(rows)) > 0:
 			own = append(own, rows)
 		default:
 			sharing = append(sharing, rows)
 		}
 	}
 
-	if sharing != nil && len(own)+len(sharing) > 1 && canBear(cases(atRisk), h.width[j-1]) {
+	if sharing != nil && len(own)+len(sharing) > 1 && len(slopesIn(atRisk)) > 0 {
 		if err := fit(h.intercepts, atRisk); err != nil {
 			return nil, err
 		}

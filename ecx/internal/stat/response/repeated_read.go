@@ -74,7 +74,16 @@ func seenOf(y ...[]float64) []float64 { return slices.DeleteFunc(slices.Concat(y
 func (r *Repeated) Review(s *sample.Sample, record *prepare.Record) {
 	visit := say.Quote(r.Names[r.At])
 
-	if sources := r.withoutSlopes(s); sources != nil {
+	var sources []string
+	for _, source := range sourcesWithMissing(s, r.Y[r.At]) {
+		switch x, cases := r.lastRegression(s, source.Rows); {
+		case x.losesTrialSlopes(cases):
+			warnOfTrialSlopes(record, "missing-by-group", "dropout")
+		case !canBear(cases, x.count()):
+			sources = append(sources, source.String())
+		}
+	}
+	if sources != nil {
 		record.Warn("missing-by-group",
 			"Too few of the %s were seen at the visit %s for a regression on the covariates and the earlier "+
 				"outcomes, so those who left are completed from their latest outcome at most. If dropout depends on "+
@@ -108,19 +117,13 @@ func withOneLargeWeight(s *sample.Sample) (names []string) {
 	return names
 }
 
-// withoutSlopes names the sources with dropout whose last regression, which has the fewest cases, lacks slopes.
-func (r *Repeated) withoutSlopes(s *sample.Sample) (names []string) {
-	for _, source := range sourcesWithMissing(s, r.Y[r.At]) {
-		slopes := len(covariatesIn(s, source.Rows))
-		for j := range r.At {
-			if vec.Varies(seenOf(source.Rows.Of(r.Y[j]))) {
-				slopes++
-			}
-		}
-
-		if !canBear(float64(len(seenOf(source.Rows.Of(r.Y[r.At])))), slopes) {
-			names = append(names, source.String())
+// lastRegression gives the slopes and the cases of a source's, which has the fewest. It is only for counting them.
+func (r *Repeated) lastRegression(s *sample.Sample, source sample.Rows) (x slopes, cases float64) {
+	x = covariatesIn(s, source)
+	for _, y := range r.Y[:r.At] {
+		if vec.Varies(seenOf(source.Of(y))) {
+			x.shared = append(x.shared, y)
 		}
 	}
-	return names
+	return x, float64(len(seenOf(source.Of(r.Y[r.At]))))
 }
