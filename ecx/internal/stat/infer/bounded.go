@@ -147,7 +147,11 @@ func (m *mixture) bestWeight(high, low edge) float64 {
 	}
 
 	length := func(w float64) float64 { return w*(high.bias+low.bias) + margins(w) }
-	return search.Minimum(length, 0, 1, 1e-3)
+	w := search.Minimum(length, 0, 1, 1e-3)
+	if m.fits.Sample.Cluster != nil && length(0) <= length(w) {
+		return 0 // any other weight costs a degree of freedom, so the length jumps here
+	}
+	return w
 }
 
 // expectedSE gives one limit's standard error as a function of w, for a binary outcome. It is

@@ -35,6 +35,22 @@ func (e *evidence) costOfShrinkage(s float64, rows design.Quantity) (bias, varia
 	return bias, max(variance, 0)
 }
 
+// lessFittedDF takes from the clusters' degrees of freedom those that λ was fitted with.
+// It is the slope of a ridge regression, and has trace(B (B + P)⁻¹).
+func (e *evidence) lessFittedDF(u Uncertainty, s float64, rows design.Quantity) Uncertainty {
+	if e.sample.Cluster == nil || e.coordinates == nil || u.score != nil {
+		return u
+	}
+
+	left := design.Of(e.sample).DF(rows)
+	for k := range e.coordinates {
+		_, own := e.data.Coordinate(k)
+		left -= own / (own + s)
+	}
+	u.DF = min(u.DF, max(left, 1))
+	return u
+}
+
 // withBias moves both limits, for an estimate that is expected to be too high by the bias.
 func (u Uncertainty) withBias(bias float64) Uncertainty {
 	u.skew.above.constant += bias / u.SE

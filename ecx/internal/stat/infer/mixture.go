@@ -77,6 +77,8 @@ func (m *mixture) uncertainty(w float64, other component) Uncertainty {
 		u = c.uncertaintyOfEffect(mixed, m.plan.Scale, constant.estimate.Psi1, psi0)
 		if u.score != nil {
 			u.score.second.size = c.sizeOfMixedControls(constant, other, w, u.score.link)
+		} else if w > 0 {
+			u = c.withFittedWeight(u, mixed.whole)
 		}
 	})
 	return u

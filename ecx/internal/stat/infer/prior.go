@@ -240,7 +240,7 @@ func (p *Posteriors) under(component bayes.Component) (part partOfEffect, err er
 		if !p.Shared.AllowsForSkew {
 			u.skew = Skew{}
 		}
-		part.uncertainty = u.withBias(bias)
+		part.uncertainty = e.lessFittedDF(u, component.S, effect.whole).withBias(bias)
 		part.noise = variance + noiseOfSE(part.uncertainty, p.plan.Level)
 	})
 	return part, nil

@@ -1,6 +1,8 @@
 package infer
 
 import (
+	"math"
+
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
@@ -35,6 +37,20 @@ func (c *Correction) withinClusters(df float64, r design.Quantity) float64 {
 		return most
 	}
 	return min(df, most)
+}
+
+// withFittedWeight is for a mixture whose weight was chosen to make its own variance least. That regresses the
+// clusters' errors in one estimate on their differences from the other's, and costs what any slope does: of
+// d degrees of freedom d − 1 are left, and the variance is too small by that ratio. Among patients it is negligible.
+func (c *Correction) withFittedWeight(u Uncertainty, r design.Quantity) Uncertainty {
+	if !c.on || c.sample.Cluster == nil {
+		return u
+	}
+
+	d := design.Of(c.sample).DF(r)
+	left := max(d-1, 1)
+	u.SE, u.DF = u.SE*math.Sqrt(d/left), min(u.DF, left)
+	return u
 }
 
 // A stretch adapts a bootstrap's replicates to the design; see [design.Design].
