@@ -138,6 +138,23 @@ func leaveOneOut(data *frame.Frame, statistic func(*frame.Frame) float64) float6
 	return math.Sqrt(squares * float64(sites-1) / float64(sites))
 }
 
+func TestExternalClustersDoNotMoveTheTrialsOwnInterval(t *testing.T) {
+	data := multicentre(6)
+	trial := rowsWhere(data, "source", func(source float64) bool { return source == 0 })
+	alone := func(c *ecx.Columns) { c.Source = ecx.Coding{} }
+	binary := func(c *ecx.Columns) { c.Outcome = "event" }
+
+	for _, outcome := range []func(*ecx.Columns){bySite, binary, followedToOne, atTwoVisits} {
+		for _, comparator := range []ecx.Comparator{ecx.MD, ecx.ANCOVA} {
+			options := ecx.Options{Comparator: comparator}
+			got := kit.Must(kit.Must(multicentreStudy(data, outcome, bySite)).Estimate(options))
+			want := kit.Must(kit.Must(multicentreStudy(trial, outcome, bySite, alone)).Estimate(options))
+			kit.Near(t, "SE", got.SE, want.SE, 1e-7)
+			kit.Near(t, "lower limit", got.Lower, want.Lower, 1e-7)
+		}
+	}
+}
+
 func TestClustersRefitEverything(t *testing.T) {
 	data, same := multicentre(6), func(*ecx.Columns) {}
 	weighted := func(c *ecx.Columns) { c.Outcome, c.MissingOutcome = "gaps", ecx.WeightOutcomes }
@@ -147,13 +164,12 @@ func TestClustersRefitEverything(t *testing.T) {
 	}{
 		"default": {same, ecx.Options{}}, "ATE": {same, ecx.Options{Bias: ecx.FreeBias(), Estimand: ecx.ATE}},
 		"fwl": {same, ecx.Options{Fit: ecx.FWL}}, "known b": {same, ecx.Options{Bias: ecx.KnownBias(0.3)}},
-		"odds ratio":  {func(c *ecx.Columns) { c.Outcome = "event" }, ecx.Options{Scale: ecx.OddsRatio}},
-		"by source":   {func(c *ecx.Columns) { c.BySource = true }, ecx.Options{}},
-		"censored":    {followedToOne, ecx.Options{}},
-		"censored md": {followedToOne, ecx.Options{Comparator: ecx.MD}},
-		"missing":     {weighted, ecx.Options{}},
-		"counts":      {func(c *ecx.Columns) { c.Outcome, c.Exposure = "count", "time" }, ecx.Options{}},
-		"visits":      {atTwoVisits, ecx.Options{}}, "jump": {atTwoVisits, ecx.Options{Dropout: ecx.JumpToReference}},
+		"odds ratio": {func(c *ecx.Columns) { c.Outcome = "event" }, ecx.Options{Scale: ecx.OddsRatio}},
+		"by source":  {func(c *ecx.Columns) { c.BySource = true }, ecx.Options{}},
+		"censored":   {followedToOne, ecx.Options{}},
+		"missing":    {weighted, ecx.Options{}},
+		"counts":     {func(c *ecx.Columns) { c.Outcome, c.Exposure = "count", "time" }, ecx.Options{}},
+		"visits":     {atTwoVisits, ecx.Options{}}, "jump": {atTwoVisits, ecx.Options{Dropout: ecx.JumpToReference}},
 		"crossover":         {func(c *ecx.Columns) { atTwoVisits(c); c.Visits.Crossover = "first" }, ecx.Options{}},
 		"site adjusted for": {func(c *ecx.Columns) { c.TrialCovariates = []string{"site"} }, ecx.Options{}},
 	} {

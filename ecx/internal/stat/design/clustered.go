@@ -99,12 +99,38 @@ func (d clustered) Stretch(q Quantity) (factor, df float64) {
 // combined and joined by patient. A cluster whose change is NaN was not refitted, and keeps its errors.
 func Jackknifed(s *sample.Sample, q Quantity, changes []float64) {
 	d := clustered{clusterOf: s.Cluster, sizes: s.ClusterSizes()}
-	sums, count := d.sums(q.Total), d.count(sample.Everyone)
-
-	factor := math.Sqrt((count - 1) / count)
+	sums, factor := d.sums(q.Total), d.jackknifeFactor(sample.Everyone)
 	for i, cluster := range d.clusterOf {
 		if cluster != sample.None && !math.IsNaN(changes[cluster]) {
 			q.Total[i] += (factor*changes[cluster] - sums[cluster]) / float64(d.sizes[cluster].Of(sample.Everyone))
 		}
 	}
+}
+
+// jackknifeFactor is √((G − 1) / G), for the G clusters of a group.
+func (d clustered) jackknifeFactor(g sample.Group) float64 { return math.Sqrt(1 - 1/d.count(g)) }
+
+// ForTrialAlone is the factor for the changes in an estimate's two means. It is 1, unless no external cluster moves
+// either. It then takes those clusters out of G, so that they do not move the standard error either.
+func ForTrialAlone(s *sample.Sample, changes ...[]float64) float64 {
+	const roundOff = 1e-6
+
+	d := clustered{sizes: s.ClusterSizes()}
+	var ofTrial, ofExternals float64
+	for _, ofMean := range changes {
+		for cluster, change := range ofMean {
+			switch {
+			case math.IsNaN(change):
+			case d.sizes[cluster].Of(sample.Trial) > 0:
+				ofTrial = max(ofTrial, math.Abs(change))
+			default:
+				ofExternals = max(ofExternals, math.Abs(change))
+			}
+		}
+	}
+
+	if ofExternals < roundOff*ofTrial {
+		return d.jackknifeFactor(sample.Trial) / d.jackknifeFactor(sample.Everyone)
+	}
+	return 1
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/design"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/nuisance"
 )
@@ -35,8 +36,9 @@ func (e *Estimate) jackknife(f Func, fits *nuisance.Fitter, plan *Plan) error {
 	means, influence := []nuisance.Changes{
 		alongLink(changes[0], e.Psi1, plan.Scale), alongLink(changes[1], e.Psi0, plan.Scale),
 	}, e.Influence
+	factor := design.ForTrialAlone(fits.Sample, changes[0], changes[1])
 	e.Influence = func(c1, c0 float64) nuisance.InfluenceFunc {
-		return influence(c1, c0).WithChanges([]float64{c1, c0}, means)
+		return influence(c1, c0).WithChanges([]float64{factor * c1, factor * c0}, means)
 	}
 
 	if e.BInfluence != nil {
