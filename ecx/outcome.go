@@ -50,7 +50,6 @@ func (s *Study) supplyOutcomes() error {
 func (s *Study) supplyUnadjusted(r response.Response) error {
 	s.unadjusted = &outcome{sample: s.sample.WithOutcome(nil), response: r}
 	s.unadjusted.sample.Resupply = r.Supply
-	s.unadjusted.sample.Resupply = r.Supply
 	return r.Supply(s.unadjusted.sample, sample.Heap)
 }
 

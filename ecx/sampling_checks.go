@@ -5,11 +5,14 @@ import (
 	"fmt"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/ecxstats/go-ecx/ecx/internal/data/fold"
 	"github.com/ecxstats/go-ecx/ecx/internal/data/prepare"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/design"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/infer"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/nuisance"
+	"github.com/ecxstats/go-ecx/ecx/internal/stat/sample"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/fault"
 	"github.com/ecxstats/go-ecx/ecx/internal/text/say"
 )
@@ -68,7 +71,24 @@ func (s *Study) samplingWarnings(p *plan, a *infer.Analysis) (warnings []Finding
 			"and its agreement with the data, are by normal theory alone. With few controls, events or clusters "+
 			"both may be too low.")...)
 	}
-	return warnings
+	return append(warnings, s.alikeClusterWarnings(p, a)...)
+}
+
+// alikeClusterWarnings say if the jackknife's standard error is far under that of independent patients.
+// A few clusters can agree by chance, and their interval is then much too short.
+func (s *Study) alikeClusterWarnings(p *plan, a *infer.Analysis) []Finding {
+	if s.sample.Cluster == nil || a.SE == infer.NoSE || a.Bound != nil || a.Posterior != nil {
+		return nil
+	}
+
+	influence := a.Estimate.ContrastInfluence().Evaluate(s.sample.N, sample.Heap).Quantity(0).Total
+	independent := floats.Norm(influence, 2)
+	if a.Effect.SE >= independent/2 {
+		return nil
+	}
+	return warning("alike-clusters", "The clusters agree so closely that the standard error of %s is under half "+
+		"that of independent patients, %s. That is most likely chance; report the interval without clusters "+
+		"(Columns.Cluster, --cluster) too.", p.row.Name, say.Short(independent))
 }
 
 // ignoredStrata warns if a test has strata of its own, which leave out some that the trial was randomized in.

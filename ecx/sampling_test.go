@@ -155,6 +155,29 @@ func TestExternalClustersDoNotMoveTheTrialsOwnInterval(t *testing.T) {
 	}
 }
 
+// Sites that take the patients in turn, in the order of their outcomes, have nearly the same effect.
+func TestClustersThatAgreeTooWellAreWarnedOf(t *testing.T) {
+	data := multicentre(6)
+	a, y := floatsOf(data, "a"), floatsOf(data, "y")
+	data = kit.Must(data.Derive("dealt", func(r frame.Row) float64 {
+		below := 0
+		for i := range 240 {
+			if a[i] == r.Float("a") && y[i] < r.Float("y") {
+				below++
+			}
+		}
+		return float64(below % 6)
+	}))
+
+	for cluster, want := range map[string]bool{"site": false, "dealt": true} {
+		study := kit.Must(multicentreStudy(data, func(c *ecx.Columns) { c.Cluster = cluster }))
+		codes := codesIn(kit.Must(study.Estimate(ecx.Options{Comparator: ecx.MD})).Findings)
+		if strings.Contains(codes, "alike-clusters") != want {
+			t.Errorf("by %s the findings are%s", cluster, codes)
+		}
+	}
+}
+
 func TestClustersRefitEverything(t *testing.T) {
 	data, same := multicentre(6), func(*ecx.Columns) {}
 	weighted := func(c *ecx.Columns) { c.Outcome, c.MissingOutcome = "gaps", ecx.WeightOutcomes }
