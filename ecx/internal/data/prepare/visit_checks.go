@@ -181,6 +181,7 @@ func (s *Selection) checkLongRows() error {
 
 	records := v.long.Selection
 	records.Record, records.covariates = Record{}, nil
+	records.FrameRows = slices.Grow(records.FrameRows, len(s.FrameRows)*len(outcomes))
 	for _, patient := range s.FrameRows {
 		for k, outcome := range outcomes {
 			if row := rowsAt[k][patient]; !outcome.Missing(patient) {

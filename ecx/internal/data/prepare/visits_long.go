@@ -95,7 +95,7 @@ func (l *long) checkUnplaced(record *Record) error {
 func (l *long) findVisits(record *Record) (*Schedule, error) {
 	levels, codes := l.LevelsOf(l.visit)
 
-	var rows, seen []int
+	rows, seen := make([]int, 0, len(codes)), make([]int, 0, len(codes))
 	for row, code := range codes {
 		if code >= 0 && l.isWanted(row) {
 			if rows = append(rows, row); !l.Outcome.Missing(row) {
