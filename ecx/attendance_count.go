@@ -78,18 +78,7 @@ func (s *Study) countEvents(events *prepare.Intercurrent) (all Sizes, kinds []Co
 }
 
 // count counts each group's rows of the sample that meet a condition.
-func (s *Study) count(meets func(i int) bool) Sizes {
-	var n sample.Sizes
-	for _, g := range sample.Groups {
-		rows := s.sample.Sizes.Rows(g)
-		for i := rows.Start; i < rows.End; i++ {
-			if meets(i) {
-				n.Add(g, 1)
-			}
-		}
-	}
-	return Sizes(n)
-}
+func (s *Study) count(meets func(i int) bool) Sizes { return Sizes(s.sample.Sizes.CountWhere(meets)) }
 
 // meanSeen is the mean of a group's outcomes, or nil if all were missed.
 func (s *Study) meanSeen(y []float64, g sample.Group) *float64 {

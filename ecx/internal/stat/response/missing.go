@@ -41,20 +41,7 @@ func (r *Incomplete) Subset(rows []int) Response {
 
 // Missing counts the missing outcomes of a study whose groups have the given sizes.
 func (r *Incomplete) Missing(sizes sample.Sizes) sample.Sizes {
-	return countWhere(sizes, r.Y, math.IsNaN)
-}
-
-// countWhere counts each group's values that meet a condition.
-func countWhere(sizes sample.Sizes, values []float64, condition func(float64) bool) sample.Sizes {
-	var counts sample.Sizes
-	for _, g := range sample.Groups {
-		for _, v := range sizes.Rows(g).Of(values) {
-			if condition(v) {
-				counts.Add(g, 1)
-			}
-		}
-	}
-	return counts
+	return sizes.CountWhere(func(i int) bool { return math.IsNaN(r.Y[i]) })
 }
 
 // Supply implements [Response].
@@ -180,7 +167,7 @@ const leastChanceKnown = 0.05
 
 // unlikelyKnown counts in words the patients below that chance, or is "" if there are none.
 func unlikelyKnown(s *sample.Sample, chances []float64) string {
-	unlikely := countWhere(s.Sizes, chances, func(p float64) bool { return p < leastChanceKnown })
+	unlikely := s.Sizes.CountWhere(func(i int) bool { return chances[i] < leastChanceKnown })
 
 	var counts []string
 	for _, g := range unlikely.Present(sample.Everyone) {

@@ -62,6 +62,20 @@ type Sizes PerGroup[int]
 // Add counts n more in one of the three groups.
 func (s *Sizes) Add(g Group, n int) { *(*PerGroup[int])(s).At(g) += n }
 
+// CountWhere counts each group's rows that meet a condition, in a sample of these sizes.
+func (s Sizes) CountWhere(meets func(row int) bool) Sizes {
+	var counts Sizes
+	for _, g := range Groups {
+		rows := s.Rows(g)
+		for i := rows.Start; i < rows.End; i++ {
+			if meets(i) {
+				counts.Add(g, 1)
+			}
+		}
+	}
+	return counts
+}
+
 // Of is the count in a group, or in a union of groups.
 func (s Sizes) Of(g Group) int {
 	count := 0

@@ -10,8 +10,6 @@ import (
 	"slices"
 	"sync"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/ecxstats/go-ecx/ecx/internal/num/glm"
 	"github.com/ecxstats/go-ecx/ecx/internal/num/vec"
 	"github.com/ecxstats/go-ecx/ecx/internal/stat/family"
@@ -206,17 +204,15 @@ func (s *Sample) NegativeRows() []int {
 
 // Events counts the events that were seen in each group, if the outcome is binary. It is zero for any other outcome.
 func (s *Sample) Events() Sizes {
-	var events Sizes
-	if s.Family.IsRisk() {
-		recorded := s.recorded()
-		if s.HasVisits() {
-			recorded = s.Completion.Details[s.Completion.Visit] // which a crossover leaves as it was
-		}
-		for _, g := range Groups {
-			events.Add(g, floats.Count(func(y float64) bool { return y == 1 }, s.Rows(g).Of(recorded)))
-		}
+	if !s.Family.IsRisk() {
+		return Sizes{}
 	}
-	return events
+
+	recorded := s.recorded()
+	if s.HasVisits() {
+		recorded = s.Completion.Details[s.Completion.Visit] // which a crossover leaves as it was
+	}
+	return s.Sizes.CountWhere(func(i int) bool { return recorded[i] == 1 })
 }
 
 // CanonicalOrder lists the rows with each run sorted by its values. Folds,
