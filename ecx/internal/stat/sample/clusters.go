@@ -24,7 +24,7 @@ func (s *Sample) WithoutCluster(cluster int, work *Workspace) *Sample {
 		}
 	}
 
-	rest := s.withRowWeights(weights, work)
+	rest := s.ofClustersKept(weights, work)
 	if rest != nil {
 		rest.weights = nil
 	}
@@ -45,32 +45,21 @@ func (s *Sample) ResampleClusters(rng *rand.Rand, draw WeightDraw, work *Workspa
 				}
 			}
 		}
-		if resample := s.withRowWeights(weights, work); resample != nil {
+		if resample := s.ofClustersKept(weights, work); resample != nil {
 			return resample
 		}
 	}
 }
 
-// withRowWeights is the resample of the rows that have any weight, or nil if an arm or a source has none.
-func (s *Sample) withRowWeights(weights []float64, work *Workspace) *Sample {
-	order, kept := s.CanonicalOrder(), make([]int, 0, s.N)
-
-	var sizes Sizes
+// ofClustersKept is the resample of the clusters that have any weight, or nil if an arm or a source has none.
+func (s *Sample) ofClustersKept(weights []float64, work *Workspace) *Sample {
 	for _, run := range s.Runs() {
-		before := len(kept)
-		for _, i := range order[run.Rows.Start:run.Rows.End] {
-			if weights[i] > 0 {
-				kept = append(kept, i)
-			}
-		}
-		if len(kept) == before {
+		if floats.Sum(run.Rows.Of(weights)) == 0 {
 			return nil
 		}
-		sizes.Add(run.Group, len(kept)-before)
 	}
 
-	resample := s.Rearranged(kept, sizes, work)
-	resample.weights, resample.resampleOf = work.Gather(weights, kept), s
+	resample := s.withRowWeights(weights, work)
 	resample.centreTrialTerms()
 	return resample
 }

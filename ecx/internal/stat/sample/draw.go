@@ -45,24 +45,35 @@ func Dirichlet(rng *rand.Rand, weights []float64) {
 
 // Resample is a bootstrap resample. It draws weights within each run, and keeps the rows that get any.
 func (s *Sample) Resample(rng *rand.Rand, draw WeightDraw, work *Workspace) *Sample {
-	order, drawnWeights := s.CanonicalOrder(), work.Zeros(s.N)
-	kept, keptWeights := make([]int, 0, s.N), work.Zeros(s.N)[:0]
+	drawn := work.Zeros(s.N)
+	for _, run := range s.Runs() {
+		draw(rng, run.Rows.Of(drawn))
+	}
+
+	weights := work.Scratch(s.N)
+	for place, row := range s.CanonicalOrder() {
+		weights[row] = drawn[place]
+	}
+	return s.withRowWeights(weights, work)
+}
+
+// withRowWeights is the resample of the rows that have any weight.
+func (s *Sample) withRowWeights(weights []float64, work *Workspace) *Sample {
+	order, kept := s.CanonicalOrder(), make([]int, 0, s.N)
 
 	var sizes Sizes
 	for _, run := range s.Runs() {
-		rows, before := run.Rows, len(kept)
-		draw(rng, rows.Of(drawnWeights))
-		for place := rows.Start; place < rows.End; place++ {
-			if drawnWeights[place] > 0 {
-				kept = append(kept, order[place])
-				keptWeights = append(keptWeights, drawnWeights[place])
+		before := len(kept)
+		for _, i := range order[run.Rows.Start:run.Rows.End] {
+			if weights[i] > 0 {
+				kept = append(kept, i)
 			}
 		}
 		sizes.Add(run.Group, len(kept)-before)
 	}
 
 	resample := s.Rearranged(kept, sizes, work)
-	resample.weights, resample.resampleOf = keptWeights, s
+	resample.weights, resample.resampleOf = work.Gather(weights, kept), s
 	return resample
 }
 
