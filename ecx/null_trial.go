@@ -52,7 +52,7 @@ func (s *Study) checkNullTrial(n Sizes) error {
 		return err
 	}
 
-	if r, hasVisits := s.response.(*response.Repeated); hasVisits && r.Crossover >= 0 && r.At > r.Crossover {
+	if r, hasVisits := s.response.(*response.Repeated); hasVisits && r.AfterCrossover() {
 		return fault.Options("null trials are drawn from the trial's controls, who are treated after the crossover "+
 			"(Visits.Crossover, --crossover), so the effect at %s would not be nil; analyse %s or an earlier "+
 			"visit (Visits.At, --at)", say.Quote(r.Names[r.At]), say.Quote(r.Names[r.Crossover]))

@@ -226,8 +226,7 @@ func driftInWords(r *ecx.Result) string {
 func lastUsed(s ecx.Summary) ecx.VisitCount {
 	v := naming.Analysed(s)
 	if naming.AfterCrossover(s) {
-		a := s.Attendance
-		last := a.Visits[slices.IndexFunc(a.Visits, func(v ecx.VisitCount) bool { return v.Visit == a.Crossover })]
+		last := naming.CountsAt(s, s.Attendance.Crossover)
 		v.Seen.Control, v.SetAside.Control = last.Seen.Control, last.SetAside.Control
 	}
 	return v

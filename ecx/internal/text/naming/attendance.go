@@ -11,10 +11,16 @@ import (
 
 // Analysed has the counts at the visit that is analysed. They are zero in a study without visits.
 func Analysed(s ecx.Summary) ecx.VisitCount {
-	if s.Attendance != nil {
-		if k := placeOf(s, s.Attendance.At); k >= 0 {
-			return s.Attendance.Visits[k]
-		}
+	if s.Attendance == nil {
+		return ecx.VisitCount{}
+	}
+	return CountsAt(s, s.Attendance.At)
+}
+
+// CountsAt has the counts at a visit. They are zero if the study has no such visit.
+func CountsAt(s ecx.Summary, visit string) ecx.VisitCount {
+	if k := placeOf(s, visit); k >= 0 {
+		return s.Attendance.Visits[k]
 	}
 	return ecx.VisitCount{}
 }
