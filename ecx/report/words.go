@@ -16,15 +16,16 @@ func defaultTitle(sections []*section) string {
 	differs := func(s *section) bool { return !naming.OutcomeOf(s.Data).Same(outcome) }
 
 	title := "Effect on " + outcome.Name
-	if outcome.PerExposure() && !slices.ContainsFunc(sections, differs) {
+	switch {
+	case slices.ContainsFunc(sections, differs):
+	case outcome.Visit != "":
+		title = "Effect on " + outcome.Measured(outcome.Name)
+	case outcome.Timed():
+		title = "Effect on the " + outcome.Measure()
+	case outcome.PerExposure():
 		title = "Effect on the rate of " + outcome.Name
 	}
-	if outcome.Timed() && !slices.ContainsFunc(sections, differs) {
-		title = "Effect on the " + outcome.Measure()
-	}
-	if outcome.Visit != "" && !slices.ContainsFunc(sections, differs) {
-		title = "Effect on " + outcome.Measured(outcome.Name)
-	}
+
 	if !slices.ContainsFunc(sections, func(s *section) bool { return s.subgroup() == "" }) {
 		title += ", in a subgroup"
 	}
